@@ -1,0 +1,24 @@
+// Each folder names its public symbols in its own index.
+export * from "./butler/index.ts";
+export * from "./datasets/index.ts";
+export * from "./datastore/index.ts";
+export * from "./dimensions/index.ts";
+export {
+  ButlerError,
+  ConflictingDefinitionError,
+  InvalidArgumentError,
+  isButlerError,
+  messageOf,
+  ReadOnlyError,
+} from "./errors.ts";
+export * from "./exports/index.ts";
+export * from "./expressions/index.ts";
+export * from "./geometry/index.ts";
+export * from "./queries/index.ts";
+export * from "./registry/index.ts";
+export * from "./storage-classes/index.ts";
+export { didYouMean, nearestName } from "./suggest.ts";
+export * from "./tables/index.ts";
+export * from "./time/index.ts";
+export * from "./transfers/index.ts";
+export * from "./yaml/index.ts";

@@ -1,0 +1,23 @@
+packages:
+  - packages/*
+  - apps/*
+
+# An install from a git URL runs npm first, so pnpm has to replace its node_modules without asking.
+confirmModulesPurge: false
+
+catalog:
+  "@bokuweb/zstd-wasm": ^0.0.27
+  "@noble/hashes": ^2.5.1
+  "@types/sql.js": ^1.16.1
+  commander: ^14.0.0
+  fast-png: ^8.0.0
+  fflate: ^0.8.4
+  hyparquet: ^1.33.0
+  hyparquet-compressors: ^1.1.2
+  hyparquet-writer: ^0.17.0
+  jiti: ^2.7.0
+  libsql: ^0.5.29
+  sql.js: ^1.17.0
+  xz-decompress: ^0.2.3
+  yaml: ^2.9.1
+  zod: ^4.6.7
