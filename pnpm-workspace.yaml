@@ -16,6 +16,7 @@ catalog:
   hyparquet-compressors: ^1.1.2
   hyparquet-writer: ^0.17.0
   jiti: ^2.7.0
+  js-yaml: ^5.5.0
   libsql: ^0.5.29
   sql.js: ^1.17.0
   xz-decompress: ^0.2.3

@@ -1,1 +1,14 @@
-export {};
+export { Box } from "./box.ts";
+export { Circle } from "./circle.ts";
+export { IntersectionRegion, UnionRegion } from "./compound.ts";
+export { ConvexPolygon } from "./convex-polygon.ts";
+export { decodeRegion } from "./decode.ts";
+export type { Ellipse } from "./ellipse.ts";
+export { GeometryError } from "./errors.ts";
+export { HealpixPixelization } from "./healpix.ts";
+export { HtmPixelization } from "./htm.ts";
+export type { EnvelopeOptions, Pixelization } from "./pixelization.ts";
+export { regionFromPos } from "./pos.ts";
+export { type IndexRange, RangeSet } from "./range-set.ts";
+export { Region, type RegionKind } from "./region.ts";
+export { angleBetween, unitVector, type Vector3, vectorFromDegrees, vectorToDegrees } from "./vector.ts";

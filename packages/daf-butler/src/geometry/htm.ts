@@ -1,0 +1,106 @@
+import { ConvexPolygon } from "./convex-polygon.ts";
+import { orientation } from "./orientation.ts";
+import { checkIndex, checkLevel, type EnvelopeOptions, limitedEnvelope, type Pixelization } from "./pixelization.ts";
+import { type IndexRange, RangeSet } from "./range-set.ts";
+import type { Region } from "./region.ts";
+import { unitVector, type Vector3 } from "./vector.ts";
+
+type Triangle = readonly [Vector3, Vector3, Vector3];
+
+/** Where the equator meets RA 0, 90, 180 and 270. */
+const EQUATOR: readonly Vector3[] = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [-1, 0, 0],
+  [0, -1, 0],
+];
+/** Every search passes through the top of the mesh, so its 2,728 triangles are kept once made. */
+const FIRST_UNCACHED_INDEX = 16 * 4 ** 3;
+const cachedChildren = new Map<number, readonly ConvexPolygon[]>();
+
+/** Roots 8 to 11 go eastward round the south pole, and 12 to 15 westward round the north pole. */
+function rootTriangle(index: number): Triangle {
+  if (index < 12) return [EQUATOR[index - 8]!, [0, 0, -1], EQUATOR[(index - 7) % 4]!];
+  return [EQUATOR[(16 - index) % 4]!, [0, 0, 1], EQUATOR[15 - index]!];
+}
+
+function midpoint(a: Vector3, b: Vector3): Vector3 {
+  return unitVector(a[0] + b[0], a[1] + b[1], a[2] + b[2]);
+}
+
+function split([a, b, c]: Triangle): Triangle[] {
+  const ab = midpoint(a, b);
+  const bc = midpoint(b, c);
+  const ca = midpoint(c, a);
+  return [
+    [a, ab, ca],
+    [b, bc, ab],
+    [c, ca, bc],
+    [bc, ca, ab],
+  ];
+}
+
+function childrenOf(index: number, parent: ConvexPolygon): readonly ConvexPolygon[] {
+  const known = index < FIRST_UNCACHED_INDEX ? cachedChildren.get(index) : undefined;
+  if (known) return known;
+  const children = split(parent.vertices as Triangle).map((triangle) => new ConvexPolygon(triangle));
+  if (index < FIRST_UNCACHED_INDEX) cachedChildren.set(index, children);
+  return children;
+}
+
+function search(region: Region, level: number, wanted: "envelope" | "interior"): RangeSet {
+  const found: IndexRange[] = [];
+  const visit = (index: number, triangle: ConvexPolygon, levelsLeft: number): void => {
+    if (!region.mayOverlap(triangle)) return;
+    if ((levelsLeft === 0 && wanted === "envelope") || region.covers(triangle)) {
+      found.push([index * 4 ** levelsLeft, (index + 1) * 4 ** levelsLeft]);
+    } else if (levelsLeft > 0) {
+      const children = childrenOf(index, triangle);
+      for (let child = 0; child < 4; child++) visit(4 * index + child, children[child]!, levelsLeft - 1);
+    }
+  };
+  for (let root = 8; root < 16; root++) visit(root, new ConvexPolygon(rootTriangle(root)), level);
+  return new RangeSet(found);
+}
+
+/** The Hierarchical Triangular Mesh, numbered as in `lsst.sphgeom`. */
+export class HtmPixelization implements Pixelization {
+  constructor(readonly level: number) {
+    checkLevel(level);
+  }
+
+  get universe(): RangeSet {
+    return new RangeSet([[8, 16]]).refined(this.level);
+  }
+
+  index(point: Vector3): number {
+    const [x, y, z] = point;
+    const quadrant = y > 0 ? (x > 0 ? 0 : 1) : x < 0 ? 2 : y < 0 ? 3 : 0;
+    let index = z < 0 ? 8 + quadrant : 15 - quadrant;
+    let triangle = rootTriangle(index);
+    for (let level = 0; level < this.level; level++) {
+      const children = split(triangle);
+      // A corner child has one edge inside its parent; the middle child takes what they leave.
+      const child = children.findIndex(([, from, to], at) => at === 3 || orientation(from, to, point) >= 0);
+      index = 4 * index + child;
+      triangle = children[child]!;
+    }
+    return index;
+  }
+
+  pixel(index: number): ConvexPolygon {
+    checkIndex(`htm${this.level}`, index, 8 * 4 ** this.level, 16 * 4 ** this.level);
+    let triangle = rootTriangle(Math.floor(index / 4 ** this.level));
+    for (let left = this.level - 1; left >= 0; left--) triangle = split(triangle)[Math.floor(index / 4 ** left) % 4]!;
+    return new ConvexPolygon(triangle);
+  }
+
+  envelope(region: Region, { maxRanges }: EnvelopeOptions = {}): RangeSet {
+    const envelopeAt = (level: number): RangeSet => search(region, level, "envelope");
+    return maxRanges ? limitedEnvelope(this.level, maxRanges, envelopeAt, this.universe) : envelopeAt(this.level);
+  }
+
+  interior(region: Region): RangeSet {
+    return search(region, this.level, "interior");
+  }
+}

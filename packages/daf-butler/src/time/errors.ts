@@ -1,0 +1,7 @@
+import { ButlerError } from "../errors.ts";
+
+/** Text that is not a time, or a time that a repository cannot hold. */
+export class InvalidTimeError extends ButlerError {
+  override readonly name = "InvalidTimeError";
+  readonly code = "INVALID_TIME";
+}

@@ -1,0 +1,216 @@
+import { EVENT_ID, type Event, getScalarValue, SCALAR_STYLE, type ScalarEvent } from "js-yaml";
+import { messageOf } from "../errors.ts";
+import { base64ToBytes } from "./bytes.ts";
+import { positionAt, YamlError } from "./errors.ts";
+import { plainScalarType, readBool, readFloat, readInt, readTimestamp } from "./scalars.ts";
+import { isPlainObject, setOwn, YamlTagged } from "./values.ts";
+
+export interface YamlOptions {
+  /** The name to show in errors. */
+  readonly file?: string;
+  /**
+   * Readers by tag, such as `!uuid`. One gets a scalar's text, or the finished list or mapping. `!!timestamp` also
+   * receives dates that have no tag.
+   */
+  readonly tags?: Readonly<Record<string, (value: unknown) => unknown>>;
+  /** Whether a tag without a reader is an error (the default) or becomes a `YamlTagged`. */
+  readonly unknownTags?: "refuse" | "keep";
+  /** Whether a repeated key replaces the earlier one (the default, as in PyYAML) or is an error. */
+  readonly duplicateKeys?: "replace" | "refuse";
+  /** Gives a `Map` for a mapping with a key that is not a string. By default such keys become strings. */
+  readonly typedKeys?: boolean;
+}
+
+/** For each list and mapping, the offset in the text of each item or key. */
+export type Offsets = WeakMap<object, Map<string, number>>;
+
+/** Aliases share their value, but whoever walks or writes the result pays for every copy. */
+const MAX_ALIASED_NODES = 5_000_000;
+const MERGE = Symbol("merge");
+
+export function offsetOf(event: Event): number {
+  if (event.type === EVENT_ID.ALIAS) return event.anchorStart - 1;
+  if (event.type === EVENT_ID.DOCUMENT || event.type === EVENT_ID.POP) return 0;
+  if (event.tagStart >= 0) return event.tagStart;
+  return Math.max(0, event.type === EVENT_ID.SCALAR ? event.valueStart : event.start);
+}
+
+/** Turns the parser's events into values, with the meanings that PyYAML's safe loader gives them. */
+export class ValueBuilder {
+  private next = 0;
+  private nodes = 0;
+  private aliasedNodes = 0;
+  private readonly anchors = new Map<string, { value: unknown; nodes: number }>();
+
+  constructor(
+    private readonly text: string,
+    private readonly events: readonly Event[],
+    private readonly options: YamlOptions,
+    private readonly offsets?: Offsets,
+  ) {}
+
+  document(): unknown {
+    if (this.events.length === 0) return null;
+    this.next = 1;
+    const value = this.atEnd() ? null : this.node();
+    const extra = this.events[this.next + 2];
+    if (extra) this.fail(extra, 'A second document starts here, but one is expected. Remove the "---" before it.');
+    return value;
+  }
+
+  private atEnd(): boolean {
+    return this.events[this.next]!.type === EVENT_ID.POP;
+  }
+
+  private fail(event: Event, problem: string, cause?: unknown): never {
+    throw new YamlError(problem, this.options.file, positionAt(this.text, offsetOf(event)), { cause });
+  }
+
+  private node(isKey = false): unknown {
+    const event = this.events[this.next++]!;
+    if (event.type === EVENT_ID.DOCUMENT || event.type === EVENT_ID.POP) return this.fail(event, "A value is missing.");
+    const anchor = event.anchorStart < 0 ? undefined : this.text.slice(event.anchorStart, event.anchorEnd);
+    if (event.type === EVENT_ID.ALIAS) return this.alias(event, anchor!);
+    const nodesBefore = this.nodes++;
+    const tag = event.tagStart < 0 ? undefined : this.tagName(this.text.slice(event.tagStart, event.tagEnd));
+    let value: unknown;
+    if (event.type === EVENT_ID.SCALAR) value = this.scalar(event, tag, isKey);
+    else {
+      value = event.type === EVENT_ID.SEQUENCE ? this.sequence() : this.mapping();
+      if (tag) value = this.convert(event, tag, value);
+    }
+    if (anchor !== undefined) this.anchors.set(anchor, { value, nodes: this.nodes - nodesBefore });
+    return value;
+  }
+
+  private alias(event: Event, name: string): unknown {
+    const target = this.anchors.get(name);
+    if (!target)
+      this.fail(event, `No finished value above has the anchor &${name}. Put "*${name}" in quotes if it is text.`);
+    this.nodes += target.nodes;
+    this.aliasedNodes += target.nodes;
+    if (this.aliasedNodes > MAX_ALIASED_NODES) {
+      this.fail(event, `Aliases expand to more than ${MAX_ALIASED_NODES} values. Nest fewer of them.`);
+    }
+    return target.value;
+  }
+
+  private tagName(written: string): string {
+    return written.replace(/^!<(.*)>$/, "$1").replace(/^tag:yaml\.org,2002:/, "!!");
+  }
+
+  private scalar(event: ScalarEvent, tag: string | undefined, isKey: boolean): unknown {
+    const text = getScalarValue(this.text, event);
+    if (tag && tag !== "!") return this.convert(event, tag, text);
+    const type = event.style === SCALAR_STYLE.PLAIN ? plainScalarType(text) : "str";
+    if (type === "merge") return isKey ? MERGE : text;
+    if (type === "str" || (type === "timestamp" && isKey)) return text;
+    return this.convert(event, `!!${type}`, text);
+  }
+
+  private convert(event: Event, tag: string, value: unknown): unknown {
+    const { tags, unknownTags } = this.options;
+    try {
+      if (tags && Object.hasOwn(tags, tag)) return tags[tag]!(value);
+      const standard = typeof value === "string" ? standardScalar(tag, value) : standardCollection(tag, value);
+      if (standard !== undefined) return standard;
+    } catch (error) {
+      this.fail(event, messageOf(error).replace(/\.?$/, "."), error);
+    }
+    if (unknownTags === "keep") return new YamlTagged(tag, value);
+    return this.fail(event, `The tag ${tag} is not supported here. Put the value in quotes if it is text.`);
+  }
+
+  private sequence(): unknown[] {
+    const items: unknown[] = [];
+    const offsets = this.offsets && new Map<string, number>();
+    while (!this.atEnd()) {
+      offsets?.set(String(items.length), offsetOf(this.events[this.next]!));
+      items.push(this.node());
+    }
+    this.next++;
+    if (offsets) this.offsets?.set(items, offsets);
+    return items;
+  }
+
+  private mapping(): object {
+    const keys: unknown[] = [];
+    const values: unknown[] = [];
+    const offsets = this.offsets && new Map<string, number>();
+    const seen = this.options.duplicateKeys === "refuse" ? new Set<unknown>() : undefined;
+    let inherited = 0;
+    while (!this.atEnd()) {
+      const event = this.events[this.next]!;
+      const key = this.node(true);
+      const value = this.node();
+      if (key === MERGE) {
+        // Later entries win below, so what is merged goes first, and the first of several sources last.
+        const entries = (Array.isArray(value) ? value.toReversed() : [value]).flatMap((s) => this.entriesOf(event, s));
+        for (const [mergedKey, mergedValue] of entries) {
+          keys.splice(inherited, 0, mergedKey);
+          values.splice(inherited++, 0, mergedValue);
+        }
+        continue;
+      }
+      if (typeof key === "object" && key !== null && !this.options.typedKeys) {
+        this.fail(event, "A key must be text or a number. Put it in quotes if it holds braces or brackets.");
+      }
+      if (seen?.has(key)) this.fail(event, `The key "${key}" appears twice. Keep one.`);
+      seen?.add(key);
+      offsets?.set(String(key), offsetOf(event));
+      keys.push(key);
+      values.push(value);
+    }
+    this.next++;
+    const result = this.assemble(keys, values);
+    if (offsets) this.offsets?.set(result, offsets);
+    return result;
+  }
+
+  private assemble(keys: unknown[], values: unknown[]): object {
+    if (this.options.typedKeys && keys.some((key) => typeof key !== "string")) {
+      return new Map(keys.map((key, at) => [key, values[at]]));
+    }
+    const result: Record<string, unknown> = {};
+    for (let at = 0; at < keys.length; at++) setOwn(result, String(keys[at]), values[at]);
+    return result;
+  }
+
+  private entriesOf(event: Event, source: unknown): [unknown, unknown][] {
+    if (source instanceof Map) return [...source];
+    if (isPlainObject(source)) return Object.entries(source);
+    return this.fail(event, '"<<" merges a mapping or a list of mappings.');
+  }
+}
+
+function standardScalar(tag: string, text: string): unknown {
+  switch (tag) {
+    case "!!int":
+      return readInt(text);
+    case "!!float":
+      return readFloat(text);
+    case "!!null":
+      return null;
+    case "!!bool":
+      return readBool(text);
+    case "!!str":
+      return text;
+    case "!!timestamp":
+      return readTimestamp(text);
+    case "!!binary":
+      return base64ToBytes(text);
+    default:
+      return undefined;
+  }
+}
+
+function standardCollection(tag: string, value: unknown): unknown {
+  if (!Array.isArray(value)) {
+    if (tag === "!!set") return new Set(value instanceof Map ? value.keys() : Object.keys(value as object));
+    return tag === "!!map" || tag === "!" ? value : undefined;
+  }
+  if (tag === "!!omap" || tag === "!!pairs") {
+    return value.flatMap((pair) => (pair instanceof Map ? [...pair] : Object.entries(pair)));
+  }
+  return tag === "!!seq" || tag === "!!python/tuple" || tag === "!" ? value : undefined;
+}

@@ -1,0 +1,89 @@
+import { messageOf } from "../errors.ts";
+import { JsonError } from "./errors.ts";
+import { decodeText } from "./text.ts";
+import { isPlainObject, setOwn } from "./values.ts";
+
+const MAY_NEED_CARE = /NaN|Infinity|(?:^|[\s:,[-])\d{16}/;
+const STRING_OR_SPECIAL = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|(?<![\d.eE+-])-?[1-9]\d{15,}(?![\d.eE])/g;
+
+/** A prefix that no string of the data has, for values that cross native JSON in disguise. */
+function newMarker(): string {
+  return `@${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}:`;
+}
+
+function unmask(value: unknown, marker: string): unknown {
+  if (typeof value === "string" && value.startsWith(marker)) {
+    const token = value.slice(marker.length);
+    return /\d/.test(token) && !Number.isSafeInteger(Number(token)) ? BigInt(token) : Number(token);
+  }
+  if (Array.isArray(value)) for (let at = 0; at < value.length; at++) value[at] = unmask(value[at], marker);
+  else if (isPlainObject(value)) for (const key of Object.keys(value)) setOwn(value, key, unmask(value[key], marker));
+  return value;
+}
+
+/**
+ * Reads JSON as Python writes it: `NaN`, `Infinity` and `-Infinity` are numbers, and integers beyond 2^53 become
+ * `bigint`.
+ * @throws JsonError
+ */
+export function parseJson(input: string | Uint8Array, options: { readonly file?: string } = {}): unknown {
+  const text = typeof input === "string" ? input : decodeText(input, options.file);
+  let marker: string | undefined;
+  const mask = (token: string): string => {
+    if (token.startsWith('"')) return token;
+    marker ??= newMarker();
+    return `"${marker}${token}"`;
+  };
+  try {
+    const value: unknown = JSON.parse(MAY_NEED_CARE.test(text) ? text.replace(STRING_OR_SPECIAL, mask) : text);
+    return marker === undefined ? value : unmask(value, marker);
+  } catch (cause) {
+    const reason = marker === undefined ? messageOf(cause) : messageOf(cause).replaceAll(marker, "");
+    throw new JsonError(`${options.file ?? "The text"} is not valid JSON: ${reason}`, { cause });
+  }
+}
+
+export interface StringifyJsonOptions {
+  /** Spaces per level. Without it the text is one line. */
+  readonly indent?: number;
+  /** How NaN and infinities are written: bare, as Python does (the default), in quotes, or as `null`. */
+  readonly nonFinite?: "constants" | "strings" | "null";
+}
+
+/** Whether native JSON writes the value without loss. */
+function isOrdinary(value: unknown, depth: number): boolean {
+  if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  if (typeof value !== "object" || value === null) return typeof value !== "bigint";
+  if (depth > 200) return false;
+  if (Array.isArray(value)) return value.every((item) => isOrdinary(item, depth + 1));
+  if (!isPlainObject(value) || "toJSON" in value) return false;
+  for (const key in value) if (!isOrdinary(value[key], depth + 1)) return false;
+  return true;
+}
+
+/**
+ * Writes JSON that `parseJson` and Python read back without loss. A `Map` becomes an object; a `Set` or typed array
+ * becomes a list.
+ * @throws JsonError for a cycle.
+ */
+export function stringifyJson(value: unknown, options: StringifyJsonOptions = {}): string {
+  const { indent, nonFinite = "constants" } = options;
+  if (isOrdinary(value, 0)) return JSON.stringify(value, undefined, indent) ?? "null";
+  const marker = newMarker();
+  const mask = (_key: string, item: unknown): unknown => {
+    if (typeof item === "bigint") return marker + item;
+    if (typeof item === "number" && !Number.isFinite(item)) {
+      return nonFinite === "null" ? null : `${nonFinite === "constants" ? marker : ""}${item}`;
+    }
+    // All digits would read back as an integer.
+    if (typeof item === "number")
+      return Math.abs(item) > Number.MAX_SAFE_INTEGER ? marker + item.toExponential() : item;
+    if (item instanceof Map) return Object.fromEntries(item);
+    return item instanceof Set || ArrayBuffer.isView(item) ? Array.from(item as Iterable<unknown>) : item;
+  };
+  try {
+    return (JSON.stringify(value, mask, indent) ?? "null").replace(new RegExp(`"${marker}([^"]+)"`, "g"), "$1");
+  } catch (cause) {
+    throw new JsonError(`The value cannot be written as JSON: ${messageOf(cause)}`, { cause });
+  }
+}

@@ -1,0 +1,77 @@
+import { type Event, parseEvents, YAMLException } from "js-yaml";
+import { type Offsets, ValueBuilder, type YamlOptions } from "./builder.ts";
+import { positionAt, type TextPosition, YamlError } from "./errors.ts";
+import { decodeText } from "./text.ts";
+
+/** Keys and list indexes, from the top of a document. */
+export type YamlPath = readonly PropertyKey[];
+
+/** A parsed file that remembers where its parts were written. */
+export interface YamlDocument {
+  readonly value: unknown;
+  readonly file: string | undefined;
+  /** Where a key or list item is, or else the nearest one above it that exists. */
+  positionOf(path: YamlPath): TextPosition;
+  /** `file:line`, to start a message with. */
+  placeOf(path: YamlPath): string;
+  /** An error about a part of the document, for the caller to throw. */
+  errorAt(path: YamlPath, problem: string): YamlError;
+}
+
+const MAX_DEPTH = 200;
+const MAX_REPAIRS = 2000;
+
+function readEvents(input: string | Uint8Array, file: string | undefined): { text: string; events: Event[] } {
+  let text = typeof input === "string" ? input.replace(/^\ufeff/, "") : decodeText(input, file);
+  for (let repairs = 0; ; repairs++) {
+    try {
+      return { text, events: parseEvents(text, { maxDepth: MAX_DEPTH }) };
+    } catch (error) {
+      if (!(error instanceof YAMLException)) throw error;
+      const offset = error.mark?.position ?? 0;
+      if (error.reason !== "deficient indentation" || repairs === MAX_REPAIRS || offset >= text.length) {
+        const reason = offset >= text.length ? "the text ends before a bracket or quote is closed" : error.reason;
+        throw new YamlError(`This is not valid YAML: ${reason}.`, file, positionAt(text, offset), { cause: error });
+      }
+      // PyYAML lets lines inside brackets and quotes start anywhere, and real pipelines rely on it. Leading spaces
+      // mean nothing there, so the line is indented as the standard asks.
+      const lineStart = text.lastIndexOf("\n", offset) + 1;
+      text = `${text.slice(0, lineStart)}${" ".repeat(offset - lineStart + 8)}${text.slice(lineStart)}`;
+    }
+  }
+}
+
+/**
+ * Reads one YAML document as PyYAML's safe loader does. Integers beyond 2^53 become `bigint`, timestamps `Date`,
+ * `!!binary` `Uint8Array` and `!!set` `Set`; an empty text is `null`.
+ * @throws YamlError with the file and line.
+ */
+export function parseYaml(input: string | Uint8Array, options: YamlOptions = {}): unknown {
+  const { text, events } = readEvents(input, options.file);
+  return new ValueBuilder(text, events, options).document();
+}
+
+/** Like `parseYaml`, for callers that report the line of a value which they refuse. */
+export function parseYamlDocument(input: string | Uint8Array, options: YamlOptions = {}): YamlDocument {
+  const { file } = options;
+  const { text, events } = readEvents(input, file);
+  const offsets: Offsets = new WeakMap();
+  const value = new ValueBuilder(text, events, options, offsets).document();
+  const positionOf = (path: YamlPath): TextPosition => {
+    let node = value;
+    let offset = 0;
+    for (const step of path) {
+      if (typeof node !== "object" || node === null) break;
+      offset = offsets.get(node)?.get(String(step)) ?? offset;
+      node = node instanceof Map ? node.get(step) : (node as Record<PropertyKey, unknown>)[step];
+    }
+    return positionAt(text, offset);
+  };
+  return {
+    value,
+    file,
+    positionOf,
+    placeOf: (path) => `${file ?? "YAML"}:${positionOf(path).line}`,
+    errorAt: (path, problem) => new YamlError(problem, file, positionOf(path)),
+  };
+}
