@@ -1,1 +1,4 @@
-export {};
+import { butlerProgram } from "@skybutler/cli";
+import { main } from "./main.ts";
+
+await main(butlerProgram);

@@ -1,1 +1,4 @@
-export {};
+import { pipetaskProgram } from "@skybutler/cli";
+import { main } from "./main.ts";
+
+await main(pipetaskProgram);

@@ -1,1 +1,12 @@
-export {};
+export * from "./framework/index.ts";
+export { butlerProgram, pipetaskProgram } from "./programs.ts";
+export {
+  collectionsOption,
+  confirmOption,
+  datasetTypeOption,
+  registerDatasetTypesOption,
+  repoArgument,
+  transferDimensionsOption,
+  transferOption,
+  whereOption,
+} from "./shared/options.ts";

@@ -1,0 +1,6 @@
+import { type ProgramDefinition, runProgram } from "@skybutler/cli";
+import manifest from "../package.json" with { type: "json" };
+
+export async function main(program: ProgramDefinition): Promise<void> {
+  process.exitCode = await runProgram({ ...program, version: manifest.version }, process.argv.slice(2));
+}
