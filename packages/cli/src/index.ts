@@ -10,3 +10,4 @@ export {
   transferOption,
   whereOption,
 } from "./shared/options.ts";
+export { type Cell, formatTable, type TableLayout } from "./shared/text-table.ts";

@@ -58,7 +58,8 @@ export const option = {
 /** Declares positional arguments, named as the usage line shows them: `"REPO"`. */
 export const argument = {
   /** One word, required unless made `.optional()` or given a `.default()`. */
-  text: (name: string, help: string): Parameter<string> => single({ kind: "argument", spelling: name, help }).required(),
+  text: (name: string, help: string): Parameter<string> =>
+    single({ kind: "argument", spelling: name, help }).required(),
   /** One of `choices`, typed in any case. */
   choice: <const C extends string>(name: string, help: string, choices: readonly C[]): Parameter<C> =>
     single({ kind: "argument", spelling: name, help, choices })

@@ -86,7 +86,8 @@ export class CommandLog {
   /** Records a message in the log files alone, for one that the screen shows in another form. */
   writeToFiles(entry: LogMessage): void {
     const levelno = typeof entry.level === "number" ? entry.level : LEVELS[entry.level];
-    for (const file of this.settings.logFile) appendFileSync(file, this.#format(entry, levelno, file.endsWith(".json")));
+    for (const file of this.settings.logFile)
+      appendFileSync(file, this.#format(entry, levelno, file.endsWith(".json")));
   }
 
   #format({ name, message, time = new Date(), labels }: LogMessage, levelno: number, json: boolean): string {

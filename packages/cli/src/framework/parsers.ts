@@ -28,7 +28,9 @@ export function splitKeyValues(values: string | readonly string[], syntax: KeyVa
     const at = word.indexOf(separator);
     if (at < 0) {
       if (defaultKey !== undefined) return [defaultKey, allowed(word)];
-      throw new UsageError(`"${word}" is not of the form ${reverse ? `VALUE${separator}KEY` : `KEY${separator}VALUE`}.`);
+      throw new UsageError(
+        `"${word}" is not of the form ${reverse ? `VALUE${separator}KEY` : `KEY${separator}VALUE`}.`,
+      );
     }
     const [left, right] = [word.slice(0, at), word.slice(at + separator.length)];
     return reverse ? [right, allowed(left)] : [left, allowed(right)];

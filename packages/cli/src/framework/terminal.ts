@@ -57,7 +57,8 @@ export function processTerminal(): Terminal {
     out: writer(1),
     err: writer(2),
     readLine,
-    columns: () => (fstatSync(2).isCharacterDevice() && process.stderr.isTTY ? process.stderr.columns || 80 : undefined),
+    columns: () =>
+      fstatSync(2).isCharacterDevice() && process.stderr.isTTY ? process.stderr.columns || 80 : undefined,
   };
 }
 

@@ -1,0 +1,87 @@
+/** A cell of a text table. Null prints as `None`, and booleans as `True` and `False`, as in Python. */
+export type Cell = string | number | bigint | boolean | null | undefined;
+
+/** How `formatTable` lays out its cells. */
+export interface TableLayout {
+  /** Right by default. Headings are always centred. */
+  readonly align?: "left" | "right";
+}
+
+const LINES_PER_WRITE = 2000;
+
+function textOf(cell: Cell): string {
+  if (typeof cell === "string") return cell;
+  if (typeof cell === "boolean") return cell ? "True" : "False";
+  return cell === null || cell === undefined ? "None" : String(cell);
+}
+
+// Control characters from a repository would break the rows, or be obeyed by the terminal.
+const CONTROL = /\p{Cc}/u;
+
+function visible(text: string): string {
+  const escapeOf = (character: string): string =>
+    ({ "\t": "\\t", "\n": "\\n" })[character] ?? `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  return text.replace(/\p{Cc}/gu, escapeOf);
+}
+
+function centre(text: string, width: number): string {
+  const margin = width - text.length;
+  return (" ".repeat((margin >> 1) + (margin & width & 1)) + text).padEnd(width);
+}
+
+/** Hands a table to `write` a few thousand lines at a time, so that a big one is never a single string. */
+export function writeTable(
+  write: (text: string) => void,
+  columns: readonly string[],
+  rows: readonly (readonly Cell[])[],
+  { align = "right" }: TableLayout = {},
+): void {
+  const layouts = columns.map((name, column) => {
+    let width = Math.max(3, name.length);
+    let plain = true;
+    let previous: Cell = "";
+    for (const row of rows) {
+      const cell = row[column];
+      if (cell === previous) continue;
+      previous = cell;
+      const risky = typeof cell === "string" && CONTROL.test(cell);
+      if (risky) plain = false;
+      width = Math.max(width, (risky ? visible(cell) : textOf(cell)).length);
+    }
+    // Sorted tables repeat most cells from one row to the next, so each column keeps its last one ready.
+    return { width, plain, cell: "" as Cell, padded: `${column ? " " : ""}${" ".repeat(width)}` };
+  });
+  let lines = [
+    columns.map((name, column) => centre(name, layouts[column]!.width)).join(" "),
+    layouts.map(({ width }) => "-".repeat(width)).join(" "),
+  ];
+  for (const row of rows) {
+    if (lines.length >= LINES_PER_WRITE) {
+      write(`${lines.join("\n")}\n`);
+      lines = [];
+    }
+    let line = "";
+    for (let column = 0; column < layouts.length; column++) {
+      const layout = layouts[column]!;
+      if (row[column] !== layout.cell) {
+        layout.cell = row[column];
+        const text = layout.plain ? textOf(layout.cell) : visible(textOf(layout.cell));
+        layout.padded = (column ? " " : "") + (align === "left" ? text.padEnd(layout.width) : text.padStart(layout.width));
+      }
+      line += layout.padded;
+    }
+    lines.push(align === "left" ? line.trimEnd() : line);
+  }
+  write(`${lines.join("\n")}\n`);
+}
+
+/** Lays out a table as astropy prints one: centred headings, a rule of dashes, then the rows. No final newline. */
+export function formatTable(
+  columns: readonly string[],
+  rows: readonly (readonly Cell[])[],
+  layout?: TableLayout,
+): string {
+  const parts: string[] = [];
+  writeTable((text) => parts.push(text), columns, rows, layout);
+  return parts.join("").slice(0, -1);
+}
