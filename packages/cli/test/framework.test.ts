@@ -155,7 +155,11 @@ describe("options files", () => {
 
 describe("running", () => {
   it("prints our errors as one line, and a stack only on request", async () => {
-    expect(await run(demo, ["act", "refuse"])).toEqual({ status: 1, stdout: "", stderr: "Error: It cannot be done.\n" });
+    expect(await run(demo, ["act", "refuse"])).toEqual({
+      status: 1,
+      stdout: "",
+      stderr: "Error: It cannot be done.\n",
+    });
     expect((await run(demo, ["act", "crash"])).stderr).toMatch(/^Error: oops\n.*--log-level DEBUG.*\n$/);
     expect((await run(demo, ["act", "crash", "--log-level", "debug"])).stderr).toContain("TypeError: oops\n    at ");
   });
@@ -182,7 +186,9 @@ describe("running", () => {
   });
 
   it("asks until it gets an answer, and fails without one", async () => {
-    const statuses = [["what", "Yes"], [""], []].map(async (input) => (await run(demo, ["act", "ask"], { input })).status);
+    const statuses = [["what", "Yes"], [""], []].map(
+      async (input) => (await run(demo, ["act", "ask"], { input })).status,
+    );
     expect(await Promise.all(statuses)).toEqual([0, 7, 1]);
   });
 

@@ -61,7 +61,7 @@ export function assignOperands(parameters: ParameterSet, operands: readonly stri
   const rest = [...operands];
   const entries = Object.entries(parameters);
   const given = entries.flatMap(([key, { shape }], index) => {
-    const count = shape.many ? Math.max(1, rest.length - (entries.length - index - 1)) : 1;
+    const count = shape.many ? Math.max(shape.required ? 1 : 0, rest.length - (entries.length - index - 1)) : 1;
     return rest.splice(0, count).map((value) => ({ key, value }));
   });
   if (rest.length) throw new UsageError(`Unexpected ${rest.length > 1 ? "arguments" : "argument"}: ${rest.join(" ")}`);

@@ -66,7 +66,8 @@ export function writeTable(
       if (row[column] !== layout.cell) {
         layout.cell = row[column];
         const text = layout.plain ? textOf(layout.cell) : visible(textOf(layout.cell));
-        layout.padded = (column ? " " : "") + (align === "left" ? text.padEnd(layout.width) : text.padStart(layout.width));
+        layout.padded =
+          (column ? " " : "") + (align === "left" ? text.padEnd(layout.width) : text.padStart(layout.width));
       }
       line += layout.padded;
     }
