@@ -1,0 +1,58 @@
+import type { ReadParameters, StorageClass } from "./storage-class.ts";
+
+/** The bytes of one stored file, wherever it is. Reading a range fetches only that range. */
+export interface ByteSource {
+  /** For messages, and for the file's extension. */
+  readonly uri: string;
+  readonly size: number;
+  /** Reads `length` bytes from `offset`, or fewer at the end of the file; by default, everything. */
+  read(offset?: number, length?: number): Promise<Uint8Array>;
+}
+
+/** What a formatter produces. Chunks go to storage as they come, so a large file is never whole in memory. */
+export type FileContent = string | Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+export interface WriteContext {
+  readonly storageClass: StorageClass;
+  /** The `parameters` of this formatter's entry in `butler.yaml`. */
+  readonly parameters: Readonly<Record<string, unknown>>;
+}
+
+export interface ReadContext {
+  /** The class that the file was written as. */
+  readonly storageClass: StorageClass;
+  /** The caller's read parameters, as far as the formatter lists them in `readParameters`. */
+  readonly parameters: ReadParameters;
+}
+
+/** Turns values into files and back. */
+export interface Formatter<T = unknown> {
+  /** The name stored with each file. For a format that Python Butler has too, the name of its Python class. */
+  readonly name: string;
+  /** Of the files that it writes, with the dot. */
+  readonly extension: string;
+  /** Further extensions of files that it reads. */
+  readonly otherExtensions?: readonly string[];
+  /** The read parameters that `read` applies itself; the storage class applies the others. */
+  readonly readParameters?: readonly string[];
+  /** The extension, where it depends on the write parameters. */
+  extensionFor?(parameters: WriteContext["parameters"]): string;
+  write(value: T, context: WriteContext): FileContent | Promise<FileContent>;
+  read(source: ByteSource, context: ReadContext): Promise<T>;
+  /** Reads one component without the rest. On `undefined`, the whole value is read and the component taken from it. */
+  readComponent?(source: ByteSource, component: string, context: ReadContext): Promise<unknown>;
+}
+
+/** The whole of a source as UTF-8 text. */
+export async function readText(source: ByteSource): Promise<string> {
+  return new TextDecoder().decode(await source.read());
+}
+
+/** Bytes in memory as a source. */
+export function sourceOfBytes(bytes: Uint8Array, uri: string = "memory"): ByteSource {
+  return {
+    uri,
+    size: bytes.length,
+    read: async (offset = 0, length = bytes.length) => bytes.subarray(offset, offset + length),
+  };
+}
