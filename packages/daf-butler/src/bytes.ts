@@ -1,0 +1,16 @@
+import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
+
+export const toHex: (bytes: Uint8Array) => string = bytesToHex;
+export const fromHex: (hex: string) => Uint8Array = hexToBytes;
+
+export function toBase64(bytes: Uint8Array): string {
+  let binary = "";
+  for (const byte of bytes) binary += String.fromCharCode(byte);
+  return btoa(binary);
+}
+
+export function fromBase64(text: string): Uint8Array {
+  // Buffer is several times faster than atob on Node 20, and every region that a query reads passes through here.
+  if (typeof Buffer !== "undefined") return Buffer.from(text, "base64");
+  return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+}

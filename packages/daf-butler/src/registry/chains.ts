@@ -1,0 +1,55 @@
+import { sql } from "../sql/fragment.ts";
+import { CollectionCycleError } from "./errors.ts";
+import type { RegistryTables } from "./tables.ts";
+
+/** `prepend` and `extend` move a child that is already a member. */
+export type ChainMode = "redefine" | "prepend" | "extend" | "remove";
+
+export interface ChainOptions {
+  /** `redefine` by default. */
+  readonly mode?: ChainMode;
+  /** Put the contents of any chains among the children in their place. */
+  readonly flatten?: boolean;
+}
+
+function combine(mode: ChainMode, current: readonly string[], given: readonly string[]): readonly string[] {
+  const isGiven = new Set(given);
+  const others = current.filter((name) => !isGiven.has(name));
+  switch (mode) {
+    case "redefine":
+      return given;
+    case "prepend":
+      return [...given, ...others];
+    case "extend":
+      return [...others, ...given];
+    case "remove":
+      return others;
+  }
+}
+
+/** Reads and rewrites the chain in one transaction, so that two processes adding to it both get their way. */
+export function editChain(
+  { db, collections }: RegistryTables,
+  parent: string,
+  children: readonly string[],
+  { mode = "redefine", flatten = false }: ChainOptions,
+): Promise<void> {
+  return db.transaction(async () => {
+    const chain = await collections.get(parent, { type: "CHAINED", purpose: "have children" });
+    const given = await (flatten ? collections.flatten(children) : collections.getMany([...new Set(children)]));
+    const names = combine(
+      mode,
+      chain.children,
+      given.map(({ name }) => name),
+    );
+    const reached = new Map((await collections.walk(names)).map(({ name, id }) => [name, id]));
+    if (reached.has(parent)) {
+      throw new CollectionCycleError(
+        `The chain "${parent}" would contain itself, through ${children.join(", ")}. It was left as it was.`,
+      );
+    }
+    await db.execute(sql`DELETE FROM collection_chain WHERE parent = ${chain.id}`);
+    const rows = names.map((name, position) => [chain.id, position, reached.get(name)!]);
+    await db.insertMany("collection_chain", ["parent", "position", "child"], rows);
+  });
+}

@@ -1,0 +1,61 @@
+import type { DataCoordinate } from "../dimensions/data-coordinate.ts";
+import type { DimensionElement } from "../dimensions/element.ts";
+import type { DimensionRecord } from "../dimensions/record.ts";
+import { DimensionRecordStore } from "../dimensions/record-store.ts";
+import { type DataIdValue, keyOfValues } from "../dimensions/values.ts";
+import { groupBy } from "../group-by.ts";
+import type { Database } from "../sql/database.ts";
+import { allOf, identifier, identifiers, lookUp, sql } from "../sql/fragment.ts";
+import { keyColumns } from "./dimension-schema.ts";
+import { decodeRecord, recordColumns } from "./record-rows.ts";
+import type { RegistryTables } from "./tables.ts";
+
+/** The records with these values of `element.required`, in one query. Keys without a record are passed over. */
+export async function fetchRecords(
+  db: Database,
+  element: DimensionElement,
+  keys: readonly (readonly DataIdValue[])[],
+): Promise<DimensionRecord[]> {
+  if (keys.length === 0) return [];
+  const columns = keyColumns(element);
+  const from =
+    keys.length > 1
+      ? lookUp(element.name, columns, keys)
+      : sql`${identifier(element.name)} t WHERE ${allOf(columns.map((name, position) => sql`${identifier(name)} = ${keys[0]![position]!}`))}`;
+  const rows = await db.query(sql`SELECT ${identifiers(recordColumns(element), "t")} FROM ${from}`);
+  return rows.map((row) => decodeRecord(element, row));
+}
+
+/** Adds to `store` the records that data IDs of one dimension group need and that it lacks, with a query per element. */
+async function loadRecords(
+  db: Database,
+  store: DimensionRecordStore,
+  dataIds: readonly DataCoordinate[],
+): Promise<void> {
+  const { dimensions } = dataIds[0]!;
+  const rows = dataIds.map(({ values, hasFull }) => (hasFull ? values : [...values]) as DataIdValue[]);
+  const partial = rows.filter((row) => row.length < dimensions.size);
+  for (const element of dimensions.lookupOrder) {
+    if (!element.hasOwnTable) continue;
+    const positions = element.required.map((name) => dimensions.indexOf(name));
+    const keyOf = (row: readonly DataIdValue[]): DataIdValue[] => positions.map((position) => row[position]!);
+    const distinct = new Map(rows.map(keyOf).map((key) => [keyOfValues(key), key]));
+    const lacking = [...distinct.values()].filter((key) => !key.includes(undefined!) && !store.get(element, key));
+    store.add(element.name, await fetchRecords(db, element, lacking));
+    for (const name of element.implied) {
+      const position = dimensions.indexOf(name);
+      for (const row of partial) row[position] ??= store.get(element, keyOf(row))?.[name] as DataIdValue;
+    }
+  }
+}
+
+/** Gives data IDs their implied values and records. Passing one `store` to several calls saves fetching twice. */
+export async function expandDataIds(
+  { db, universe }: RegistryTables,
+  dataIds: readonly DataCoordinate[],
+  store: DimensionRecordStore = new DimensionRecordStore(universe),
+): Promise<DataCoordinate[]> {
+  const bare = dataIds.filter(({ hasRecords }) => !hasRecords);
+  for (const group of groupBy(bare, ({ dimensions }) => dimensions).values()) await loadRecords(db, store, group);
+  return dataIds.map((dataId) => (dataId.hasRecords ? dataId : store.expand(dataId)));
+}

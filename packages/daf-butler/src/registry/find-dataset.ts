@@ -1,0 +1,76 @@
+import { hyphenate } from "../datasets/dataset-id.ts";
+import { DatasetRef } from "../datasets/dataset-ref.ts";
+import type { DatasetType } from "../datasets/dataset-type.ts";
+import { DataCoordinate, type DataId, toMapping } from "../dimensions/data-coordinate.ts";
+import { listOf } from "../group-by.ts";
+import { allOf, identifier, integer, isIn, type Sql, sql } from "../sql/fragment.ts";
+import { Timespan } from "../time/index.ts";
+import { CalibrationLookupError } from "./errors.ts";
+import { expandDataIds } from "./expansion.ts";
+import type { RegistryTables } from "./tables.ts";
+
+export interface FindDatasetOptions {
+  /** Searched in order; the first that has the dataset wins. */
+  readonly collections: string | readonly string[];
+  /** When a calibration must be valid. By default, during the data ID's exposure, visit or night, or else at any time. */
+  readonly timespan?: Timespan;
+}
+
+/** The time of the observation that a data ID names, which may have more dimensions than the calibration. */
+async function timespanOf(tables: RegistryTables, dataId: DataId): Promise<Timespan> {
+  const { universe } = tables;
+  const mapping = toMapping(dataId);
+  const temporal = Object.keys(mapping).filter((name) => universe.has(name) && universe.element(name).temporal);
+  const observation = DataCoordinate.standardize(dataId, { dimensions: universe.conform(temporal) });
+  return (await expandDataIds(tables, [observation]))[0]!.timespan ?? new Timespan(null, null);
+}
+
+/** The one dataset that a search finds first. It has its own short statement, since every `get` comes through here. */
+export async function findDataset(
+  tables: RegistryTables,
+  datasetType: string | DatasetType,
+  given: DataId,
+  options: FindDatasetOptions,
+): Promise<DatasetRef | undefined> {
+  const type = await tables.datasetTypes.get(datasetType);
+  const { dimensions, name } = type.datasetType;
+  const dataId = DataCoordinate.standardize(given, { dimensions });
+  const path = await tables.collections.flatten(listOf(options.collections));
+  const search = (table: string, calibration: boolean, ...conditions: Sql[]): Promise<[number, string, string][]> => {
+    const ids = path.filter((collection) => (collection.type === "CALIBRATION") === calibration).map(({ id }) => id);
+    const matches = dimensions.required.map((key) => sql`${identifier("t", key)} = ${dataId.get(key)!}`);
+    return tables.db.query(sql`
+      SELECT t.collection_id, t.dataset_id, c.name FROM ${identifier(table)} t
+      CROSS JOIN dataset d ON d.id = t.dataset_id CROSS JOIN collection c ON c.collection_id = d.run_id
+      WHERE ${allOf([sql`t.dataset_type_id = ${type.id}`, isIn(sql`t.collection_id`, ids), ...matches, ...conditions])}`);
+  };
+  const rows = await search(type.tagsTable, false);
+  let timespan = options.timespan;
+  if (type.calibsTable && path.some((collection) => collection.type === "CALIBRATION")) {
+    timespan ??= await timespanOf(tables, given);
+    const [begin, end] = timespan.nsec;
+    rows.push(
+      ...(await search(
+        type.calibsTable,
+        true,
+        sql`timespan_end > ${integer(begin)} AND timespan_begin < ${integer(end)}`,
+      )),
+    );
+  }
+  const holders = new Set(rows.map(([collection]) => collection));
+  const first = path.find(({ id }) => holders.has(id));
+  if (!first) return undefined;
+  const found = rows.filter(([collection]) => collection === first.id);
+  const [, id, run] = found[0]!;
+  if (found.some(([, other]) => other !== id)) {
+    throw new CalibrationLookupError(
+      `"${first.name}" has more than one ${name} for ${dataId} that is valid during ${timespan}. Add an exposure to the data ID, or give a shorter timespan.`,
+    );
+  }
+  return new DatasetRef({
+    datasetType: typeof datasetType === "string" ? type.datasetType : datasetType,
+    dataId,
+    run,
+    id: hyphenate(id),
+  });
+}

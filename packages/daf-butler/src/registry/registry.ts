@@ -1,0 +1,329 @@
+import type { DatasetId } from "../datasets/dataset-id.ts";
+import type { DatasetRef } from "../datasets/dataset-ref.ts";
+import type { DatasetType } from "../datasets/dataset-type.ts";
+import { DataCoordinate, type DataId, type DataIdMapping, isDataCoordinate } from "../dimensions/data-coordinate.ts";
+import type { DimensionRecordInput, RecordOf } from "../dimensions/record.ts";
+import type { DimensionRecordStore } from "../dimensions/record-store.ts";
+import { DimensionUniverse } from "../dimensions/universe.ts";
+import { listOf } from "../group-by.ts";
+import type { Database } from "../sql/database.ts";
+import { IN_MEMORY, openDatabase } from "../sql/open.ts";
+import type { SqliteEngine } from "../sql/open-file.ts";
+import type { Timespan } from "../time/index.ts";
+import { createLayout, type RegistryLayout, readLayout } from "./attributes.ts";
+import { certify, decertify } from "./calibrations.ts";
+import { type ChainOptions, editChain } from "./chains.ts";
+import { type CollectionInfo, type CollectionQueryOptions, Collections, type CollectionType } from "./collections.ts";
+import { DatasetTypes } from "./dataset-types.ts";
+import { getDatasets, importDatasets, insertDatasets, removeDatasets } from "./datasets.ts";
+import { expandDataIds, fetchRecords } from "./expansion.ts";
+import { type FindDatasetOptions, findDataset } from "./find-dataset.ts";
+import { type InsertRecordsOptions, insertRecords, type SyncOutcome, syncRecord } from "./records.ts";
+import { type CollectionSummary, fetchSummaries } from "./summaries.ts";
+import type { RegistryTables } from "./tables.ts";
+import { associate, disassociate } from "./tags.ts";
+
+export interface RegistryOptions {
+  /** By default `SKYBUTLER_SQLITE` decides, or else the native engine if it is installed. */
+  readonly engine?: SqliteEngine;
+  /** Called when another process keeps the database locked for more than two seconds; we wait up to five minutes. */
+  readonly onBusy?: (message: string) => void;
+}
+
+export interface ExpandOptions {
+  /** The dimensions of the result; by default those that the data ID names. */
+  readonly dimensions?: Iterable<string>;
+  readonly defaults?: DataIdMapping;
+  /** Records to use before asking the database; those fetched are added to it. */
+  readonly records?: DimensionRecordStore;
+}
+
+type Names = string | readonly string[];
+
+/** The catalogue of a repository: what exists and what it means. It knows nothing of files. */
+export class Registry implements AsyncDisposable {
+  /** The location of a registry that lives in memory only. */
+  static readonly IN_MEMORY: string = IN_MEMORY;
+
+  readonly universe: DimensionUniverse;
+  readonly #tables: RegistryTables;
+
+  private constructor(db: Database, layout: RegistryLayout) {
+    this.universe = layout.universe;
+    this.#tables = {
+      ...layout,
+      db,
+      collections: new Collections(db),
+      datasetTypes: new DatasetTypes(db, layout.universe),
+    };
+  }
+
+  static async #on(db: Database, layout: Promise<RegistryLayout>): Promise<Registry> {
+    try {
+      return new Registry(db, await layout);
+    } catch (error) {
+      await db.close();
+      throw error;
+    }
+  }
+
+  /** Makes a new SQLite registry, open for writing. */
+  static async create(
+    file: string,
+    options: RegistryOptions & { readonly universe?: DimensionUniverse } = {},
+  ): Promise<Registry> {
+    const db = await openDatabase(file, true, { ...options, mayCreate: true });
+    return Registry.#on(db, createLayout(db, options.universe ?? DimensionUniverse.default()));
+  }
+
+  /**
+   * Opens a SQLite file, or a copy in memory of one's contents.
+   * @throws IncompatibleSchemaError
+   */
+  static async open(
+    file: string | Uint8Array,
+    options: RegistryOptions & { readonly writeable?: boolean } = {},
+  ): Promise<Registry> {
+    const db = await openDatabase(file, options.writeable ?? false, options);
+    return Registry.#on(db, readLayout(db));
+  }
+
+  /** @internal */
+  get database(): Database {
+    return this.#tables.db;
+  }
+
+  get isWriteable(): boolean {
+    return this.#tables.db.isWriteable;
+  }
+
+  /** How many SQL statements it has run, for tests that guard against a query per dataset. */
+  get statementCount(): number {
+    return this.#tables.db.statementCount;
+  }
+
+  /** Runs `work` atomically. Every call on this registry that `work` awaits takes part; transactions nest. */
+  transaction<T>(work: (registry: this) => Promise<T>): Promise<T> {
+    return this.#tables.db.transaction(() => work(this));
+  }
+
+  close(): Promise<void> {
+    return this.#tables.db.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  // Collections
+
+  /** Resolves to whether it is new. An existing one of the same type is left as it is. */
+  registerCollection(name: string, type: CollectionType, { doc }: { readonly doc?: string } = {}): Promise<boolean> {
+    return this.#tables.collections.register(name, type, doc);
+  }
+
+  registerRun(name: string, options?: { readonly doc?: string }): Promise<boolean> {
+    return this.registerCollection(name, "RUN", options);
+  }
+
+  /** Removing a run unregisters its datasets. @throws OrphanedRecordError if they have files, or it is in a chain. */
+  removeCollection(name: string): Promise<void> {
+    return this.#tables.collections.remove(name);
+  }
+
+  /** @throws MissingCollectionError */
+  getCollection(name: string): Promise<CollectionInfo> {
+    return this.#tables.collections.get(name);
+  }
+
+  findCollection(name: string): Promise<CollectionInfo | undefined> {
+    return this.#tables.collections.find(name);
+  }
+
+  /** Collections by name or shell pattern. @throws MissingCollectionError for a plain name that does not exist. */
+  queryCollections(expressions: Names = "*", options?: CollectionQueryOptions): Promise<CollectionInfo[]> {
+    return this.#tables.collections.query(listOf(expressions), options);
+  }
+
+  /** The collections that a search of `names` looks in, in order and with no chains. */
+  flattenCollections(names: Names): Promise<CollectionInfo[]> {
+    return this.#tables.collections.flatten(listOf(names));
+  }
+
+  /** Redefines or edits a chain. @throws CollectionCycleError */
+  setCollectionChain(parent: string, children: Names, options: ChainOptions = {}): Promise<void> {
+    return editChain(this.#tables, parent, listOf(children), options);
+  }
+
+  setCollectionDocumentation(name: string, doc: string | undefined): Promise<void> {
+    return this.#tables.collections.setDoc(name, doc);
+  }
+
+  /** The chains that list this collection directly, by name. */
+  async getCollectionParentChains(name: string): Promise<string[]> {
+    return (await this.#tables.collections.parents([name])).get(name)!;
+  }
+
+  async getCollectionSummary(name: string): Promise<CollectionSummary> {
+    return (await this.getCollectionSummaries([name])).get(name)!;
+  }
+
+  getCollectionSummaries(names: readonly string[]): Promise<Map<string, CollectionSummary>> {
+    return fetchSummaries(this.#tables, names);
+  }
+
+  // Dataset types
+
+  /** Resolves to whether it is new. @throws ConflictingDefinitionError if the name has another definition. */
+  registerDatasetType(datasetType: DatasetType): Promise<boolean> {
+    return this.#tables.datasetTypes.register(datasetType);
+  }
+
+  /** @throws MissingDatasetTypeError */
+  async getDatasetType(name: string): Promise<DatasetType> {
+    return (await this.#tables.datasetTypes.get(name)).datasetType;
+  }
+
+  async findDatasetType(name: string): Promise<DatasetType | undefined> {
+    return (await this.#tables.datasetTypes.find(name))?.datasetType;
+  }
+
+  /** Dataset types by name or shell pattern. Plain names that are not registered are added to `missing`. */
+  queryDatasetTypes(
+    expressions: Names = "*",
+    { missing }: { readonly missing?: string[] } = {},
+  ): Promise<DatasetType[]> {
+    return this.#tables.datasetTypes.query(listOf(expressions), missing);
+  }
+
+  /** Removes types by name or shell pattern. @throws OrphanedRecordError if any still has datasets. */
+  removeDatasetType(expressions: Names): Promise<void> {
+    return this.#tables.datasetTypes.remove(listOf(expressions));
+  }
+
+  // Dimension records
+
+  /** Inserts all of the records or none, and resolves to the number written. */
+  async insertDimensionData(
+    element: string,
+    records: Iterable<DimensionRecordInput>,
+    options: InsertRecordsOptions = {},
+  ): Promise<number> {
+    return insertRecords(this.#tables, this.universe.element(element), records, options);
+  }
+
+  /** Inserts a record unless it exists. @throws ConflictingDefinitionError if it differs and `update` is not set. */
+  async syncDimensionData(
+    element: string,
+    record: DimensionRecordInput,
+    { update = false }: { readonly update?: boolean } = {},
+  ): Promise<SyncOutcome> {
+    return syncRecord(this.#tables, this.universe.element(element), record, update);
+  }
+
+  /** The records of one element for many data IDs, each once and in one query. Absent ones are passed over. */
+  async fetchDimensionRecords<Name extends string>(
+    element: Name,
+    dataIds: Iterable<DataId>,
+  ): Promise<RecordOf<Name>[]> {
+    const dimensions = this.universe.conform([element]);
+    const definition = this.universe.element(element);
+    const distinct = new Map(
+      Array.from(dataIds, (dataId) => DataCoordinate.standardize(dataId, { dimensions })).map((dataId) => [
+        dataId.key,
+        dataId,
+      ]),
+    );
+    const keys = [...distinct.values()].map((dataId) => definition.required.map((name) => dataId.get(name)!));
+    return (await fetchRecords(this.#tables.db, definition, keys)) as RecordOf<Name>[];
+  }
+
+  /**
+   * The data ID with its implied values and records.
+   * @throws DataIdValueError if a record is missing, InconsistentDataIdError if the records contradict it.
+   */
+  async expandDataId(dataId: DataId, options?: ExpandOptions): Promise<DataCoordinate> {
+    return (await this.expandDataIds([dataId], options))[0]!;
+  }
+
+  /** Like `expandDataId`, with one query per element however many data IDs there are. */
+  async expandDataIds(
+    dataIds: Iterable<DataId>,
+    { dimensions, defaults, records }: ExpandOptions = {},
+  ): Promise<DataCoordinate[]> {
+    const { universe } = this;
+    const group = dimensions && universe.conform(dimensions);
+    const standard = Array.from(dataIds, (dataId) =>
+      DataCoordinate.standardize(dataId, {
+        universe,
+        defaults,
+        dimensions: group ?? (isDataCoordinate(dataId) ? universe.conform(dataId.dimensions) : undefined),
+      }),
+    );
+    return expandDataIds(this.#tables, standard, records);
+  }
+
+  /** The same datasets with expanded data IDs. */
+  async expandRefs(refs: readonly DatasetRef[], options?: Pick<ExpandOptions, "records">): Promise<DatasetRef[]> {
+    const dataIds = await this.expandDataIds(
+      refs.map(({ dataId }) => dataId),
+      options,
+    );
+    return refs.map((ref, position) => ref.withDataId(dataIds[position]!));
+  }
+
+  // Datasets
+
+  /** Registers new datasets of any types and runs: all or none. @throws ConflictingDefinitionError */
+  insertDatasets(refs: Iterable<DatasetRef>): Promise<void> {
+    return insertDatasets(this.#tables, refs);
+  }
+
+  /** Like `insertDatasets`, but passes over those that are registered already. Resolves to the new ones. */
+  importDatasets(refs: Iterable<DatasetRef>): Promise<DatasetRef[]> {
+    return importDatasets(this.#tables, [...refs]);
+  }
+
+  /** @throws OrphanedRecordError if a datastore still holds any of them. */
+  removeDatasets(refs: Iterable<DatasetRef>): Promise<void> {
+    return removeDatasets(this.#tables, refs);
+  }
+
+  /** The datasets with these ids, in order; unknown ids are passed over. */
+  getDatasets(ids: Iterable<DatasetId>): Promise<DatasetRef[]> {
+    return getDatasets(this.#tables, [...ids]);
+  }
+
+  /** The dataset that a search finds first. @throws CalibrationLookupError if several calibrations are valid. */
+  findDataset(
+    datasetType: string | DatasetType,
+    dataId: DataId,
+    options: FindDatasetOptions,
+  ): Promise<DatasetRef | undefined> {
+    return findDataset(this.#tables, datasetType, dataId, options);
+  }
+
+  /** Adds datasets to a tagged collection, each taking the place of any other with its type and data ID. */
+  associate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
+    return associate(this.#tables, collection, refs);
+  }
+
+  disassociate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
+    return disassociate(this.#tables, collection, refs);
+  }
+
+  /** Makes calibrations valid for `timespan`. @throws ConflictingDefinitionError if ranges would overlap. */
+  certify(collection: string, refs: Iterable<DatasetRef>, timespan: Timespan): Promise<void> {
+    return certify(this.#tables, collection, refs, timespan);
+  }
+
+  /** Cuts `timespan` out of a type's validity ranges, for all data IDs or the given ones. */
+  decertify(
+    collection: string,
+    datasetType: string | DatasetType,
+    timespan: Timespan,
+    { dataIds }: { readonly dataIds?: Iterable<DataId> } = {},
+  ): Promise<void> {
+    return decertify(this.#tables, collection, datasetType, timespan, dataIds);
+  }
+}

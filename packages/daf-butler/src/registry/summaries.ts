@@ -1,0 +1,82 @@
+import type { DatasetRef } from "../datasets/dataset-ref.ts";
+import type { DatasetType } from "../datasets/dataset-type.ts";
+import type { DataIdValue } from "../dimensions/values.ts";
+import { groupBy } from "../group-by.ts";
+import { identifier, isIn, sql } from "../sql/fragment.ts";
+import type { CollectionRecord } from "./collections.ts";
+import type { DatasetTypeRecord } from "./dataset-types.ts";
+import type { RegistryTables } from "./tables.ts";
+
+/** What a collection may hold. Removing datasets does not shrink it, so it can list too much, but never too little. */
+export interface CollectionSummary {
+  readonly datasetTypes: readonly DatasetType[];
+  /** The values of each governor dimension (`instrument`, `skymap`) that occurs. */
+  readonly governors: Readonly<Record<string, readonly DataIdValue[]>>;
+}
+
+/** The column that a summary table is about: a governor's name, or this. */
+const TYPE_COLUMN = "dataset_type_id";
+const tableOf = (column: string): string => `collection_summary_${column === TYPE_COLUMN ? "dataset_type" : column}`;
+
+/** Must come before the datasets' own rows, which refer to these. */
+export async function noteInSummary(
+  { db }: RegistryTables,
+  collection: CollectionRecord,
+  type: DatasetTypeRecord,
+  refs: readonly DatasetRef[],
+): Promise<void> {
+  for (const column of [TYPE_COLUMN, ...type.datasetType.dimensions.governors]) {
+    const values = column === TYPE_COLUMN ? [type.id] : [...new Set(refs.map(({ dataId }) => dataId.get(column)!))];
+    const rows = values.map((value) => [collection.id, value]);
+    await db.insertMany(tableOf(column), ["collection_id", column], rows, "ON CONFLICT DO NOTHING");
+  }
+}
+
+/** The ids of those collections whose summary lists this dataset type, or this value of a governor. */
+export async function collectionsWith(
+  { db }: RegistryTables,
+  what: DatasetTypeRecord | readonly [governor: string, value: DataIdValue],
+): Promise<Set<number>> {
+  const [column, value] = "id" in what ? [TYPE_COLUMN, what.id] : what;
+  return new Set(
+    await db.column<number>(
+      sql`SELECT collection_id FROM ${identifier(tableOf(column))} WHERE ${identifier(column)} = ${value}`,
+    ),
+  );
+}
+
+/** The summary of each named collection; a chain's covers all that it contains. */
+export async function fetchSummaries(
+  tables: RegistryTables,
+  names: readonly string[],
+): Promise<Map<string, CollectionSummary>> {
+  const records = new Map((await tables.collections.walk(names)).map((record) => [record.name, record]));
+  const ids = [...records.values()].map(({ id }) => id);
+  const rowsByColumn = new Map<string, Map<number, [number, DataIdValue][]>>();
+  for (const column of [TYPE_COLUMN, ...tables.universe.governors]) {
+    const rows = await tables.db.query<[number, DataIdValue]>(
+      sql`SELECT collection_id, ${identifier(column)} FROM ${identifier(tableOf(column))} WHERE ${isIn(sql`collection_id`, ids)}`,
+    );
+    rowsByColumn.set(
+      column,
+      groupBy(rows, ([id]) => id),
+    );
+  }
+  const types = new Map(
+    (await tables.datasetTypes.all()).map(({ id, datasetType }) => [id as DataIdValue, datasetType]),
+  );
+  const summarize = (name: string): CollectionSummary => {
+    const reached = new Set([name]);
+    for (const member of reached) for (const child of records.get(member)!.children) reached.add(child);
+    const valuesOf = (column: string): DataIdValue[] => {
+      const rows = [...reached].flatMap((member) => rowsByColumn.get(column)!.get(records.get(member)!.id) ?? []);
+      return [...new Set(rows.map(([, value]) => value))];
+    };
+    const governors = tables.universe.governors.map((governor) => [governor, valuesOf(governor)] as const);
+    return {
+      datasetTypes: valuesOf(TYPE_COLUMN).flatMap((id) => types.get(id) ?? []),
+      governors: Object.fromEntries(governors.filter(([, values]) => values.length > 0)),
+    };
+  };
+  return new Map(names.map((name) => [name, summarize(name)]));
+}

@@ -1,0 +1,52 @@
+import type { DatasetRef } from "../datasets/dataset-ref.ts";
+import { InvalidArgumentError } from "../errors.ts";
+import { identifier, identifiers, isIn, selectRows, sql } from "../sql/fragment.ts";
+import { batchesFor, getDatasets, membershipColumns, membershipRow } from "./datasets.ts";
+import { storedId } from "./record-rows.ts";
+import { noteInSummary } from "./summaries.ts";
+import type { RegistryTables } from "./tables.ts";
+
+const TAGGED = { type: "TAGGED", purpose: "have datasets added or taken out" } as const;
+
+/** The registered datasets that `refs` stand for, each once. */
+export async function registeredDatasets(tables: RegistryTables, refs: Iterable<DatasetRef>): Promise<DatasetRef[]> {
+  const wanted = new Map(Array.from(refs, (ref) => [ref.id, ref]));
+  const found = await getDatasets(tables, [...wanted.keys()]);
+  for (const { id } of found) wanted.delete(id);
+  const [unknown] = wanted.values();
+  if (unknown)
+    throw new InvalidArgumentError(`The dataset ${unknown} is not in this repository. Put or import it first.`);
+  return found;
+}
+
+/** Adds datasets to a tagged collection, each taking the place of any other with its type and data ID. */
+export function associate(tables: RegistryTables, name: string, refs: Iterable<DatasetRef>): Promise<void> {
+  const { db } = tables;
+  return db.transaction(async () => {
+    const collection = await tables.collections.get(name, TAGGED);
+    for (const batch of await batchesFor(tables, collection, await registeredDatasets(tables, refs))) {
+      const latest = new Map(batch.refs.map((ref) => [ref.dataId.key, ref]));
+      const rows = [...latest.values()].map((ref) => membershipRow(batch, ref));
+      const columns = membershipColumns(batch.type);
+      const key = columns.slice(0, -1);
+      await noteInSummary(tables, collection, batch.type, batch.refs);
+      await db.execute(
+        sql`DELETE FROM ${identifier(batch.type.tagsTable)} WHERE (${identifiers(key)}) IN (${selectRows(key, rows)})`,
+      );
+      await db.insertMany(batch.type.tagsTable, columns, rows);
+    }
+  });
+}
+
+/** Takes datasets out of a tagged collection; those that are not in it are ignored. */
+export function disassociate(tables: RegistryTables, name: string, refs: Iterable<DatasetRef>): Promise<void> {
+  return tables.db.transaction(async () => {
+    const collection = await tables.collections.get(name, TAGGED);
+    for (const { type, refs: members } of await batchesFor(tables, collection, refs)) {
+      const ids = members.map(({ id }) => storedId(id));
+      await tables.db.execute(
+        sql`DELETE FROM ${identifier(type.tagsTable)} WHERE collection_id = ${collection.id} AND ${isIn(sql`dataset_id`, ids)}`,
+      );
+    }
+  });
+}

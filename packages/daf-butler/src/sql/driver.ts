@@ -1,0 +1,34 @@
+/** Integers come back as `number`, or as `bigint` where a number could not hold them. */
+export type SqlValue = string | number | bigint | null;
+export type Row = SqlValue[];
+
+export interface Statement {
+  readonly text: string;
+  readonly params: readonly SqlValue[];
+}
+
+export interface TableIndex {
+  readonly name: string;
+  readonly columns: readonly string[];
+}
+
+/** One connection to a database. `Database` sees to it that transactions do not interleave. */
+export interface SqlDriver {
+  /** For messages. */
+  readonly location: string;
+  query(statement: Statement): Promise<Row[]>;
+  /** The rows in pages, without holding a lock between pages. Absent where all is in memory anyway. */
+  pages?(statement: Statement): AsyncIterable<Row[]>;
+  /** Resolves to the number of rows changed. */
+  execute(statement: Statement): Promise<number>;
+  /** Starts a transaction that already holds the right to write, waiting for it if need be. */
+  begin(): Promise<void>;
+  commit(): Promise<void>;
+  rollback(): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface DriverOptions {
+  /** Called once when another process has kept the database locked for a noticeable time. */
+  readonly onBusy?: (message: string) => void;
+}

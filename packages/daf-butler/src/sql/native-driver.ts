@@ -1,0 +1,116 @@
+import { createRequire } from "node:module";
+import type Libsql from "libsql";
+import { messageOf } from "../errors.ts";
+import type { DriverOptions, Row, SqlDriver, Statement } from "./driver.ts";
+import { DatabaseError, translateSqliteError } from "./errors.ts";
+import { Sql } from "./fragment.ts";
+import { narrowRow } from "./narrow-row.ts";
+import { patience } from "./patience.ts";
+import { StatementCache } from "./statement-cache.ts";
+
+const PAGE_ROWS = 5000;
+
+/** The native engine, or nothing where it is not installed or has no binary for this platform. */
+export function loadNativeEngine(): typeof Libsql | undefined {
+  try {
+    return createRequire(import.meta.url)("libsql");
+  } catch {
+    return undefined;
+  }
+}
+
+/** A SQLite file with real locks, shared safely with other processes, Python's too. */
+export class NativeDriver implements SqlDriver {
+  readonly #db: Libsql.Database;
+  readonly #options: DriverOptions;
+  readonly #readers: StatementCache<Libsql.Statement<unknown[]>>;
+  readonly #writers: StatementCache<Libsql.Statement<unknown[]>>;
+  #hasBegun = false;
+  #streams = 0;
+
+  constructor(
+    Engine: typeof Libsql,
+    readonly location: string,
+    options: DriverOptions,
+  ) {
+    this.#options = options;
+    try {
+      // Always opened for writing where the file allows it, so that a reader too can undo a killed writer's journal.
+      this.#db = new Engine(location);
+      this.#db.exec("PRAGMA foreign_keys = ON");
+    } catch (error) {
+      throw translateSqliteError(error, location);
+    }
+    this.#readers = new StatementCache((text) => this.#db.prepare(text).raw().safeIntegers());
+    this.#writers = new StatementCache((text) => this.#db.prepare(text));
+  }
+
+  /** Waits here and not in SQLite, whose waiting would block the thread. */
+  async #whenFree<T>(step: () => T): Promise<T> {
+    let wait: (() => Promise<void>) | undefined;
+    for (;;) {
+      try {
+        return step();
+      } catch (error) {
+        if (!/database is locked/.test(messageOf(error))) throw translateSqliteError(error, this.location);
+        wait ??= patience(this.location, this.#options);
+        await wait();
+      }
+    }
+  }
+
+  query({ text, params }: Statement): Promise<Row[]> {
+    return this.#whenFree(() => {
+      const rows = this.#readers.get(text).all(params) as Row[];
+      for (const row of rows) narrowRow(row);
+      return rows;
+    });
+  }
+
+  /** Goes through a temporary table: an open cursor would keep every other process from committing. */
+  async *pages({ text, params }: Statement): AsyncGenerator<Row[]> {
+    const table = `temp.stream_${this.#streams++}`;
+    await this.#whenFree(() => this.#db.prepare(`CREATE TABLE ${table} AS ${text}`).run(params));
+    try {
+      const page = `SELECT * FROM ${table} WHERE rowid > ? ORDER BY rowid LIMIT ${PAGE_ROWS}`;
+      for (let done = 0; ; done += PAGE_ROWS) {
+        const rows = await this.query(new Sql(page, [done]));
+        if (rows.length > 0) yield rows;
+        if (rows.length < PAGE_ROWS) return;
+      }
+    } finally {
+      if (this.#db.open) await this.#whenFree(() => this.#db.exec(`DROP TABLE IF EXISTS ${table}`));
+    }
+  }
+
+  execute({ text, params }: Statement): Promise<number> {
+    return this.#whenFree(() => {
+      // After a full disk SQLite may end the transaction itself. Writing on would commit half of it.
+      if (this.#hasBegun && !this.#db.inTransaction) {
+        throw new DatabaseError(`An earlier failure ended the transaction on ${this.location}; none of it was saved.`);
+      }
+      return this.#writers.get(text).run(params).changes;
+    });
+  }
+
+  async begin(): Promise<void> {
+    await this.#whenFree(() => this.#db.exec("BEGIN IMMEDIATE"));
+    this.#hasBegun = true;
+  }
+
+  async commit(): Promise<void> {
+    await this.#whenFree(() => this.#db.exec("COMMIT"));
+    this.#hasBegun = false;
+  }
+
+  async rollback(): Promise<void> {
+    this.#hasBegun = false;
+    if (this.#db.inTransaction) await this.#whenFree(() => this.#db.exec("ROLLBACK"));
+  }
+
+  async close(): Promise<void> {
+    this.#readers.clear();
+    this.#writers.clear();
+    this.#db.close();
+  }
+}

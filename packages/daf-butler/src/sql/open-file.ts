@@ -1,0 +1,42 @@
+import { existsSync, realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import type { DriverOptions, SqlDriver } from "./driver.ts";
+import { DatabaseError } from "./errors.ts";
+import { loadNativeEngine, NativeDriver } from "./native-driver.ts";
+
+export type SqliteEngine = "native" | "sqljs";
+
+export interface FileOptions extends DriverOptions {
+  /** By default `SKYBUTLER_SQLITE` decides, or else the native engine if it is installed. */
+  readonly engine?: SqliteEngine;
+  readonly mayCreate?: boolean;
+}
+
+export async function openSqliteFile(file: string, options: FileOptions): Promise<SqlDriver> {
+  const exists = existsSync(file);
+  if (!exists && !options.mayCreate) {
+    throw new DatabaseError(
+      `The registry ${file} does not exist. Check "registry.db" in butler.yaml, or run "butler create".`,
+    );
+  }
+  // Through its real name, so that replacing the file does not replace a link to it.
+  const path = exists ? realpathSync(file) : resolve(file);
+  const wanted = options.engine ?? (process.env.SKYBUTLER_SQLITE || undefined);
+  if (wanted !== undefined && wanted !== "native" && wanted !== "sqljs") {
+    throw new DatabaseError(
+      `There is no SQLite engine "${wanted}". Set SKYBUTLER_SQLITE to native or sqljs, or unset it.`,
+    );
+  }
+  const native = wanted === "sqljs" ? undefined : loadNativeEngine();
+  if (native) return new NativeDriver(native, path, options);
+  if (wanted === "native") {
+    throw new DatabaseError(
+      'The native SQLite engine does not load. Run "npm install libsql", or unset SKYBUTLER_SQLITE.',
+    );
+  }
+  const [{ loadSqlJs, SqlJsDriver }, { SqlJsFileDriver }] = await Promise.all([
+    import("./sqljs-driver.ts"),
+    import("./sqljs-file-driver.ts"),
+  ]);
+  return new SqlJsFileDriver(new SqlJsDriver(await loadSqlJs(), path), path, options);
+}
