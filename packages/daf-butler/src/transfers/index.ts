@@ -1,1 +1,2 @@
-export {};
+export type { TransferMode } from "./modes.ts";
+export type { RetrieveOptions } from "./retrieve.ts";

@@ -1,0 +1,53 @@
+// The `storageClasses` section of butler.yaml, in both directions.
+import { sectionOf } from "../../datastore/file-rules.ts";
+import { describeStorageClass, findStorageClass } from "../../storage-classes/known.ts";
+import { rubinClasses } from "../../storage-classes/rubin-classes.ts";
+import type { StorageClass } from "../../storage-classes/storage-class.ts";
+import { type ConfigData, mergeConfigs } from "./read-config.ts";
+
+export function describeDeclared(section: unknown): void {
+  for (const [name, entry] of Object.entries(sectionOf(section))) {
+    const { pytype, inheritsFrom, components, derivedComponents, parameters, converters } = sectionOf(entry);
+    describeStorageClass(name, {
+      pytype: typeof pytype === "string" ? pytype : "",
+      inheritsFrom: typeof inheritsFrom === "string" ? inheritsFrom : undefined,
+      components: sectionOf(components) as Record<string, string>,
+      derivedComponents: sectionOf(derivedComponents) as Record<string, string>,
+      parameters: Array.isArray(parameters) ? parameters.map(String) : [],
+      accepts: Object.keys(sectionOf(converters)),
+    });
+  }
+}
+
+/** The classes that every repository has. */
+export function declaredClasses(): ConfigData {
+  return Object.fromEntries(Object.entries(rubinClasses()).map(([name, { accepts: _, ...entry }]) => [name, entry]));
+}
+
+const isEmpty = (value: object): boolean => Object.keys(value).length === 0;
+
+/** What to add to a configuration so that Python Butler knows a class, and the classes that it refers to. */
+export function declarationsFor(storageClass: StorageClass, config: Readonly<ConfigData>): ConfigData {
+  const present = { ...rubinClasses(), ...sectionOf(config.storageClasses) };
+  const storageClasses: ConfigData = {};
+  const formatters: ConfigData = {};
+  const pending = [storageClass];
+  for (const { name, pytype, inheritsFrom, components, derivedComponents, parameters, formatter } of pending) {
+    if (name in present || name in storageClasses) continue;
+    const parts = Object.entries({ components, derivedComponents, parameters }).filter(([, value]) => !isEmpty(value));
+    storageClasses[name] = {
+      // Python sees a class of ours as any object at all, unless it is told better.
+      pytype: pytype || "object",
+      ...(inheritsFrom && { inheritsFrom }),
+      ...Object.fromEntries(parts),
+      // Python refuses a class with components and no delegate.
+      ...(!isEmpty(components) && { delegate: "lsst.daf.butler.StorageClassDelegate" }),
+    };
+    if (formatter?.name.startsWith("lsst.")) formatters[name] = formatter.name;
+    const related = [inheritsFrom, ...Object.values(components), ...Object.values(derivedComponents)];
+    pending.push(...related.flatMap((other) => (other && findStorageClass(other)) || []));
+  }
+  if (isEmpty(storageClasses)) return {};
+  const isChain = "datastores" in sectionOf(config.datastore);
+  return mergeConfigs({ storageClasses }, isEmpty(formatters) || isChain ? {} : { datastore: { formatters } });
+}

@@ -1,0 +1,67 @@
+import { ButlerConfigError } from "../../datastore/errors.ts";
+import { findSource, sizeOf } from "../../datastore/storage/files.ts";
+import { environmentVariable } from "../../datastore/storage/local.ts";
+import { folderOf, toLocation } from "../../datastore/storage/locations.ts";
+import { isPlainObject } from "../../storage-classes/built-in.ts";
+import { readText } from "../../storage-classes/formatter.ts";
+import { parseYaml } from "../../yaml/index.ts";
+
+/** A configuration, or a section of one, as plain data. */
+export type ConfigData = Record<string, unknown>;
+
+/** Lays configurations over one another. Mappings merge at every depth; anything else is replaced. */
+export function mergeConfigs(...layers: readonly unknown[]): ConfigData {
+  const merged = new Map<string, unknown>();
+  for (const [key, value] of layers.filter(isPlainObject).flatMap((layer) => Object.entries(layer))) {
+    merged.set(key, isPlainObject(value) ? mergeConfigs(merged.get(key), value) : value);
+  }
+  return Object.fromEntries(merged);
+}
+
+class Include {
+  constructor(readonly path: unknown) {}
+}
+
+async function included(path: unknown, from: string, chain: readonly string[], alsoHere: boolean): Promise<unknown> {
+  const name = String(path).replace(/\$\{(\w+)\}|\$(\w+)/g, (text, a, b) => environmentVariable(a ?? b) ?? text);
+  const candidates = [...(alsoHere ? [toLocation(name)] : []), toLocation(name, folderOf(from))];
+  for (const location of candidates) {
+    if (chain.includes(location)) throw new ButlerConfigError(`${location} includes itself, by way of ${from}.`);
+    if ((await sizeOf(location)) !== undefined) return readDocument(location, chain);
+  }
+  throw new ButlerConfigError(`${from} includes "${name}", but there is no file at ${candidates.at(-1)}.`);
+}
+
+/** Replaces each `!include FILE` with the file, and lays each mapping over its `includeConfigs`. */
+async function withIncludes(value: unknown, from: string, chain: readonly string[]): Promise<unknown> {
+  if (value instanceof Include) {
+    const load = (path: unknown): Promise<unknown> => included(path, from, chain, false);
+    if (Array.isArray(value.path)) return Promise.all(value.path.map(load));
+    if (!isPlainObject(value.path)) return load(value.path);
+    const entries = Object.entries(value.path).map(async ([key, path]) => [key, await load(path)]);
+    return Object.fromEntries(await Promise.all(entries));
+  }
+  if (Array.isArray(value)) return Promise.all(value.map((item) => withIncludes(item, from, chain)));
+  if (!isPlainObject(value)) return value;
+  const { includeConfigs = [], ...rest } = value;
+  const own = Object.entries(rest).map(async ([key, item]) => [key, await withIncludes(item, from, chain)]);
+  const bases = [includeConfigs].flat().map((path) => included(path, from, chain, true));
+  const [layers, entries] = await Promise.all([Promise.all(bases), Promise.all(own)]);
+  return mergeConfigs(...layers, Object.fromEntries(entries));
+}
+
+async function readDocument(location: string, chain: readonly string[]): Promise<unknown> {
+  const source = await findSource(location);
+  if (!source) throw new ButlerConfigError(`There is no configuration file at ${location}.`);
+  const text = await readText(source);
+  const data = parseYaml(text, { file: location, tags: { "!include": (path: unknown) => new Include(path) } });
+  return text.includes("include") ? withIncludes(data, location, [...chain, location]) : data;
+}
+
+/** Reads a YAML or JSON configuration with its includes. */
+export async function readConfig(path: string): Promise<ConfigData> {
+  const location = toLocation(path);
+  const data = (await readDocument(location, [])) ?? {};
+  if (!isPlainObject(data)) throw new ButlerConfigError(`${location} must hold a mapping of keys to values.`);
+  return data;
+}

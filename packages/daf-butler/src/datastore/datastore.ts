@@ -1,0 +1,43 @@
+import type { DatasetRef } from "../datasets/index.ts";
+import type { ReadParameters, StorageClass } from "../storage-classes/storage-class.ts";
+import type { FileDatastore } from "./file-datastore.ts";
+
+/** How to read a dataset. */
+export interface ReadOptions<T = unknown> {
+  /** Options of the storage class that narrow the read, such as `columns`. */
+  readonly parameters?: ReadParameters | undefined;
+  /** A compatible class to convert to. Given as a value rather than a name, it also types the result. */
+  readonly storageClass?: StorageClass<T> | string | undefined;
+}
+
+/** Where a dataset is: in one file, or in one for each component. */
+export interface DatasetUris {
+  readonly primary: string | undefined;
+  readonly components: Readonly<Record<string, string>>;
+}
+
+/** Holds the values of datasets. It knows nothing of collections or queries. Results are keyed by dataset id. */
+export interface Datastore {
+  /** The root of this datastore, or of each one in a chain, by name. */
+  readonly roots: ReadonlyMap<string, string | undefined>;
+  /** Those of its parts that hold files. */
+  readonly fileStores: readonly FileDatastore[];
+  accepts(ref: DatasetRef): boolean;
+  put(items: readonly (readonly [value: unknown, ref: DatasetRef])[]): Promise<void>;
+  get(ref: DatasetRef, options: ReadOptions): Promise<unknown>;
+  /** The datasets that it has a record of. */
+  known(refs: readonly DatasetRef[]): Promise<Set<string>>;
+  /** The datasets that it can really read. */
+  stored(refs: readonly DatasetRef[]): Promise<Set<string>>;
+  uris(refs: readonly DatasetRef[], predict: boolean): Promise<Map<string, DatasetUris>>;
+  /** The first half of a deletion, which a transaction can undo. */
+  trash(refs: readonly DatasetRef[]): Promise<void>;
+  /** The second half, which cannot be undone, and can be run again if it was interrupted. */
+  emptyTrash(): Promise<void>;
+}
+
+/** A dataset, for a message. */
+export function describeRef({ datasetType, dataId, run }: DatasetRef): string {
+  const values = Object.entries(dataId.required).map(([name, value]) => `${name}=${value}`);
+  return `"${datasetType.name}" (${[...values, `run ${run}`].join(", ")})`;
+}

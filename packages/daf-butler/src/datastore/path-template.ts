@@ -1,0 +1,150 @@
+import { type DatasetRef, DatasetType } from "../datasets/index.ts";
+import { didYouMean } from "../suggest.ts";
+import { ButlerConfigError } from "./errors.ts";
+import { containedPath } from "./storage/locations.ts";
+
+interface Field {
+  /** The text before the field. */
+  readonly literal: string;
+  /** The first of these that a dataset has is used. Each is a name, with a field of its record after a dot. */
+  readonly choices: readonly (readonly [name: string, field: string | undefined])[];
+  readonly optional: boolean;
+  readonly keepsSlashes: boolean;
+  readonly format: string;
+}
+
+const SPECIAL = ["datasetType", "component", "run", "id"];
+const FORMAT = /^(?:(.)?([<>]))?(0)?(\d+)?(?:\.(\d+))?([dsfx])?$/;
+
+function formatValue(value: unknown, format: string): string {
+  if (format === "") return value === null ? "None" : value === true ? "True" : value === false ? "False" : `${value}`;
+  const [, fill, align, zero, width, precision, kind] = FORMAT.exec(format)!;
+  const numeric = typeof value !== "string";
+  let text = formatValue(value, "");
+  if (kind === "f") text = Number(value).toFixed(Number(precision ?? 6));
+  else if (kind === "x") text = (value as number).toString(16);
+  else if (precision !== undefined && !numeric) text = text.slice(0, Number(precision));
+  const size = Number(width ?? 0);
+  if (zero && !align && text.startsWith("-")) return `-${text.slice(1).padStart(size - 1, "0")}`;
+  const padding = fill ?? (zero ? "0" : " ");
+  return (align ?? (numeric ? ">" : "<")) === ">" ? text.padStart(size, padding) : text.padEnd(size, padding);
+}
+
+function onlySkypix(type: DatasetType): string | undefined {
+  const { skypix } = type.dimensions;
+  return skypix.length === 1 ? skypix[0] : undefined;
+}
+
+/**
+ * A pattern for file names, in Python Butler's syntax. `{detector}` is a value of the data ID, `{exposure.obs_id}` a
+ * field of a record, and `{a|b}` the first that applies. After a colon, `?` makes a field optional, `/` keeps its
+ * slashes, and `04d` pads it. `{datasetType}`, `{component}`, `{run}`, `{id}` and `{skypix}` describe the dataset.
+ */
+export class PathTemplate {
+  readonly text: string;
+  readonly #fields: Field[] = [];
+  readonly #ending: string;
+
+  constructor(text: string) {
+    this.text = text;
+    let literal = "";
+    for (const [token, body] of text.matchAll(/\{\{|\}\}|\{([^{}]*)\}|[^{}]+|./g)) {
+      if (token === "{" || token === "}") throw this.#error(`has an unmatched "${token}"`);
+      if (body === undefined) {
+        literal += token === "{{" || token === "}}" ? token[0] : token;
+        continue;
+      }
+      const [names = "", flags = ""] = body.split(":");
+      const format = flags.replace(/[?/]/g, "");
+      if (names === "" || !FORMAT.test(format)) throw this.#error(`has a field that cannot be read, ${token}`);
+      const choices = names.replace(/!s$/, "").split("|").map(DatasetType.splitName);
+      this.#fields.push({ literal, choices, optional: flags.includes("?"), keepsSlashes: flags.includes("/"), format });
+      literal = "";
+    }
+    this.#ending = literal;
+  }
+
+  /** Whether it uses fields of dimension records, so that data IDs must be expanded. */
+  get needsRecords(): boolean {
+    return this.#fields.some(({ choices }) => choices.some(([, field]) => field !== undefined));
+  }
+
+  /** The template with a dataset's values in it. Characters that trouble file systems become `_`. */
+  fill(ref: DatasetRef, component: string | undefined = ref.datasetType.component): string {
+    let path = "";
+    for (const field of this.#fields) {
+      const value = this.#valueOf(field, ref, component);
+      if (value === undefined) {
+        if (!field.optional) throw this.#missing(field, ref.datasetType);
+        // A separator goes with its field, but a folder boundary stays.
+        if (field.literal.includes("/")) path += field.literal;
+        continue;
+      }
+      const unsafe = field.keepsSlashes ? /[ <>:"\\|?*]/g : /[ <>:"\\|?*/]/g;
+      path += field.literal + formatValue(typeof value === "string" ? value.replace(unsafe, "_") : value, field.format);
+    }
+    return path + this.#ending;
+  }
+
+  /** A dataset's path within a datastore, without its extension. */
+  format(ref: DatasetRef, component?: string): string {
+    if (component !== undefined && !this.#mentions("component")) throw this.#error("has no {component} field");
+    const path = this.fill(ref, component);
+    const start = path.lastIndexOf("/") + 1;
+    const name = path.slice(start).replaceAll(".", "_").replaceAll("#", "HASH");
+    return containedPath(path.slice(0, start) + name, `The path template, for run "${ref.run}",`);
+  }
+
+  /** Why this template would not give every dataset of a type its own file, if it would not. */
+  problemWith(type?: DatasetType): string | undefined {
+    const problem = (text: string): string => this.#error(text).message;
+    if (this.#mentions("collection")) return problem("uses {collection}; use {run}");
+    if (!this.#mentions("run") && !this.#mentions("id")) return problem("needs a {run} or an {id} field");
+    if (this.text.includes("../")) return problem("leads to a parent folder");
+    if (!type) return undefined;
+    const skypix = onlySkypix(type);
+    const applies = (name: string): boolean =>
+      name === "skypix" ? skypix !== undefined : SPECIAL.includes(name) || type.dimensions.has(name);
+    const unmet = this.#fields.find(({ optional, choices }) => !optional && !choices.some(([name]) => applies(name)));
+    if (unmet) return this.#missing(unmet, type).message;
+    if (this.#mentions("id")) return undefined;
+    const used = this.#fields.map(({ choices }) => choices.find(([name]) => applies(name))?.[0]);
+    const unused = [...type.dimensions.required].filter(
+      (name) => !used.includes(name) && !(name === skypix && used.includes("skypix")),
+    );
+    return unused.length > 0 ? problem(`leaves out ${unused.join(", ")}, which "${type.name}" requires`) : undefined;
+  }
+
+  #mentions(name: string): boolean {
+    return this.#fields.some(({ choices }) => choices.some(([choice]) => choice === name));
+  }
+
+  #valueOf({ choices }: Field, ref: DatasetRef, component: string | undefined): unknown {
+    const { dataId, datasetType } = ref;
+    for (const [choice, field] of choices) {
+      if (choice === "run") return ref.run;
+      if (choice === "id") return ref.id;
+      if (choice === "datasetType") return DatasetType.splitName(datasetType.name)[0];
+      if (choice === "component" && component !== undefined) return component;
+      const name = choice === "skypix" ? onlySkypix(datasetType) : choice;
+      if (name === undefined || !datasetType.dimensions.has(name)) continue;
+      if (field === undefined) {
+        const value = dataId.get(name);
+        if (value !== undefined) return value;
+      } else if (dataId.hasRecords) return dataId.record(name)?.[field];
+      else throw this.#error(`uses ${name}.${field}, so the data ID of "${datasetType.name}" must be expanded first`);
+    }
+    return undefined;
+  }
+
+  #missing({ choices }: Field, type: DatasetType): ButlerConfigError {
+    const name = choices[0]!.filter(Boolean).join(".");
+    const names = [...type.dimensions.names, "datasetType", "run", "id"];
+    const advice = didYouMean(name, names) || ` It has ${names.join(", ")}.`;
+    return new ButlerConfigError(`${this.#error(`needs {${name}}, which "${type.name}" lacks`).message}${advice}`);
+  }
+
+  #error(problem: string): ButlerConfigError {
+    return new ButlerConfigError(`The template "${this.text}" ${problem}.`);
+  }
+}

@@ -1,0 +1,98 @@
+import type { DatasetRef } from "../datasets/index.ts";
+import { isButlerError, messageOf } from "../errors.ts";
+import { UnsupportedFormatError } from "../storage-classes/errors.ts";
+import type { ByteSource } from "../storage-classes/formatter.ts";
+import { findFormatter, storageClassOrOpaque } from "../storage-classes/known.ts";
+import type { StorageClass } from "../storage-classes/storage-class.ts";
+import { describeRef, type ReadOptions } from "./datastore.ts";
+import { CorruptDatasetError } from "./errors.ts";
+import { type HeldValue, readValue, wantedClass } from "./read-value.ts";
+import type { DatastoreRecord } from "./records.ts";
+
+type Open = (record: DatastoreRecord) => Promise<ByteSource>;
+
+/** The one file that holds what `ref` names. */
+export function onlyFile(ref: DatasetRef, records: readonly DatastoreRecord[]): DatastoreRecord {
+  const component = ref.datasetType.component ?? null;
+  const record = records.find((candidate) => candidate.component === component);
+  if (record) return record;
+  throw new UnsupportedFormatError(
+    component === null
+      ? `${describeRef(ref)} is stored as one file per component. Ask for one of them, or use getURIs.`
+      : `${describeRef(ref)} has no file of its own. Ask for the whole dataset.`,
+  );
+}
+
+function heldInFile(ref: DatasetRef, record: DatastoreRecord, wanted: StorageClass, open: Open): HeldValue {
+  // A class that the caller hands over serves even if it was never registered.
+  const given = wanted.name === record.storageClass && wanted.formatter !== undefined;
+  const storageClass = given ? wanted : storageClassOrOpaque(record.storageClass);
+  const own = storageClass.formatter;
+  const formatter = own?.name === record.formatter ? own : findFormatter(record.formatter);
+  if (!formatter) {
+    const reason = /pickle/i.test(record.formatter)
+      ? "is a Python pickle, which is never read"
+      : `was written by ${record.formatter}, for which no formatter is registered here`;
+    throw new UnsupportedFormatError(`${describeRef(ref)} ${reason}. Fetch the file with getBytes or getURI.`);
+  }
+  const parse = async (read: (source: ByteSource) => Promise<unknown> | undefined): Promise<unknown> => {
+    const source = await open(record);
+    try {
+      return await read(source);
+    } catch (error) {
+      if (isButlerError(error) && !/YAML|JSON/.test(error.code)) throw error;
+      const message = `Cannot read ${describeRef(ref)} from ${source.uri}: ${messageOf(error)}`;
+      throw new CorruptDatasetError(message, { cause: error });
+    }
+  };
+  return {
+    storageClass,
+    handles: formatter.readParameters ?? [],
+    read: (parameters) => parse((source) => formatter.read(source, { storageClass, parameters })),
+    readComponent: (component, parameters) =>
+      parse((source) => formatter.readComponent?.(source, component, { storageClass, parameters })),
+  };
+}
+
+function heldInParts(
+  ref: DatasetRef,
+  records: readonly DatastoreRecord[],
+  wanted: StorageClass,
+  open: Open,
+): HeldValue {
+  const storageClass = storageClassOrOpaque(ref.datasetType.parentStorageClass ?? ref.datasetType.storageClass);
+  const readPart = (record: DatastoreRecord): Promise<unknown> => heldInFile(ref, record, wanted, open).read({});
+  return {
+    storageClass,
+    handles: [],
+    async read(): Promise<unknown> {
+      const parts: Record<string, unknown> = {};
+      for (const record of records) parts[record.component!] = await readPart(record);
+      return storageClass.assemble ? storageClass.assemble(parts) : parts;
+    },
+    async readComponent(component): Promise<unknown> {
+      const record = records.find((candidate) => candidate.component === component);
+      if (record) return readPart(record);
+      return component in storageClass.components ? null : undefined;
+    },
+  };
+}
+
+/** Reads a dataset from the files that its records name. */
+export async function readFiles(
+  ref: DatasetRef,
+  records: readonly DatastoreRecord[],
+  options: ReadOptions,
+  open: Open,
+): Promise<unknown> {
+  const wanted = wantedClass(ref, options);
+  if (wanted.name === "Bytes" && ref.datasetType.storageClass !== "Bytes") {
+    return (await open(onlyFile(ref, records))).read();
+  }
+  const whole = records.find(({ component }) => component === null);
+  return readValue(
+    whole ? heldInFile(ref, whole, wanted, open) : heldInParts(ref, records, wanted, open),
+    ref,
+    options,
+  );
+}

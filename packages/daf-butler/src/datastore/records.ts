@@ -1,0 +1,116 @@
+import { groupBy } from "../group-by.ts";
+import { isAbsolute, joinLocation, toLocation } from "./storage/locations.ts";
+
+/** What a datastore knows of one file of one dataset. Plain JSON, so it travels in graphs and between processes. */
+export interface DatastoreRecord {
+  readonly datasetId: string;
+  /** The name of the datastore. */
+  readonly datastore: string;
+  /** The registry table that holds this datastore's records. */
+  readonly table: string;
+  /** Relative to the datastore's root, or a URI. A member of a zip archive ends in `#zip-path=NAME`. */
+  readonly path: string;
+  readonly formatter: string;
+  /** The class that the file was written as. */
+  readonly storageClass: string;
+  /** Set when a dataset is stored as one file per component. */
+  readonly component: string | null;
+  readonly checksum: string | null;
+  /** In bytes; -1 when it was not recorded. */
+  readonly fileSize: number;
+}
+
+/** Where a file datastore keeps its records: the registry, or memory in a worker. */
+export interface RecordStore {
+  fetch(datasetIds: readonly string[]): Promise<DatastoreRecord[]>;
+  /** The records of these files, including those of members if a file is an archive. */
+  atPaths(paths: readonly string[]): Promise<DatastoreRecord[]>;
+  insert(records: readonly DatastoreRecord[]): Promise<void>;
+  /** Marks datasets for deletion. Their records stay, so that an interrupted deletion can be finished. */
+  trash(datasetIds: readonly string[]): Promise<void>;
+  /** The records of everything in the trash. */
+  trashed(): Promise<DatastoreRecord[]>;
+  /** Removes every trace of datasets. */
+  forget(datasetIds: readonly string[]): Promise<void>;
+  all(): Promise<DatastoreRecord[]>;
+}
+
+/** Lets file operations follow the outcome of the registry's transaction. */
+export interface TransactionHooks {
+  onCommit(action: () => Promise<void>): void | Promise<void>;
+  onRollback(undo: () => Promise<void>): void;
+}
+
+/** Without a registry, every step is final at once. */
+export const noTransactions: TransactionHooks = { onCommit: (action) => action(), onRollback: () => {} };
+
+export const byDataset = (records: Iterable<DatastoreRecord>): Map<string, DatastoreRecord[]> =>
+  groupBy(records, (record) => record.datasetId);
+
+// A "#" in a folder's name is part of the path; only one in the last part, or before "zip-path=", starts a fragment.
+const FRAGMENT = /#(zip-path=.*|[^/#]*)$/;
+
+/** The file that a record's path names, without any member of it. */
+export const artifactPath = (path: string): string => (path.includes("#") ? path.replace(FRAGMENT, "") : path);
+
+/** The member of a zip archive that a record's path names, if it does. */
+export const zipMember = (path: string): string | undefined => /#zip-path=(.*)$/.exec(path)?.[1];
+
+/** The location of the file behind a record's path. */
+export function artifactLocation(root: string, path: string): string {
+  const file = artifactPath(path);
+  return isAbsolute(file) ? toLocation(file) : joinLocation(root, file);
+}
+
+export class MemoryRecordStore implements RecordStore {
+  readonly #records: Map<string, DatastoreRecord[]>;
+  #trash: DatastoreRecord[] = [];
+
+  constructor(records: readonly DatastoreRecord[] = []) {
+    this.#records = new Map();
+    this.add(records);
+  }
+
+  add(records: readonly DatastoreRecord[]): void {
+    for (const record of records) {
+      const others = this.#records.get(record.datasetId)?.filter(({ component }) => component !== record.component);
+      this.#records.set(record.datasetId, others ? [...others, record] : [record]);
+    }
+  }
+
+  of(datasetIds: Iterable<string>): DatastoreRecord[] {
+    return [...datasetIds].flatMap((id) => this.#records.get(id) ?? []);
+  }
+
+  async fetch(datasetIds: readonly string[]): Promise<DatastoreRecord[]> {
+    return this.of(datasetIds);
+  }
+
+  async atPaths(paths: readonly string[]): Promise<DatastoreRecord[]> {
+    const wanted = new Set(paths);
+    return (await this.all()).filter(({ path }) => wanted.has(artifactPath(path)));
+  }
+
+  async insert(records: readonly DatastoreRecord[]): Promise<void> {
+    this.add(records);
+  }
+
+  async trash(datasetIds: readonly string[]): Promise<void> {
+    this.#trash = this.#trash.concat(this.of(datasetIds));
+    for (const id of datasetIds) this.#records.delete(id);
+  }
+
+  async trashed(): Promise<DatastoreRecord[]> {
+    return this.#trash;
+  }
+
+  async forget(datasetIds: readonly string[]): Promise<void> {
+    const ids = new Set(datasetIds);
+    this.#trash = this.#trash.filter(({ datasetId }) => !ids.has(datasetId));
+    for (const id of ids) this.#records.delete(id);
+  }
+
+  async all(): Promise<DatastoreRecord[]> {
+    return [...this.#records.values()].flat();
+  }
+}

@@ -1,0 +1,205 @@
+// Small files use the synchronous calls: a trip through the thread pool costs several times the call itself.
+import * as fs from "node:fs";
+import { homedir } from "node:os";
+import { dirname, join, relative, resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { isButlerError, messageOf } from "../../errors.ts";
+import type { FileContent } from "../../storage-classes/formatter.ts";
+import { StorageError } from "../errors.ts";
+import { chunksOf, type Storage, temporaryName } from "./storage.ts";
+
+const SMALL = 1 << 20;
+const LARGEST_CALL = 1 << 30;
+
+const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+
+function explained(error: unknown, action: string, path: string): unknown {
+  if (isButlerError(error) || (error as NodeJS.ErrnoException | undefined)?.syscall === undefined) return error;
+  const reason = /^\w+: ([^,]+)/.exec(messageOf(error))?.[1] ?? messageOf(error);
+  return new StorageError(`Cannot ${action} ${path}: ${reason}.`, { cause: error });
+}
+
+/** Makes the folder only when the first try shows that it is missing. */
+function inFolder<T>(path: string, create: () => T): T {
+  try {
+    return create();
+  } catch (error) {
+    if (codeOf(error) !== "ENOENT") throw error;
+    fs.mkdirSync(dirname(path), { recursive: true });
+    return create();
+  }
+}
+
+function statOf(path: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    if (codeOf(error) === "ENOTDIR" || codeOf(error) === "ELOOP") return undefined;
+    throw explained(error, "look at", path);
+  }
+}
+
+function unlink(path: string): void {
+  try {
+    fs.unlinkSync(path);
+  } catch (error) {
+    if (codeOf(error) !== "ENOENT" && codeOf(error) !== "ENOTDIR") throw error;
+  }
+}
+
+async function writeTo(path: string, content: FileContent): Promise<number> {
+  const file = inFolder(path, () => fs.openSync(path, "w"));
+  let size = 0;
+  const append = (chunk: Uint8Array): void => {
+    for (let done = 0; done < chunk.length; ) {
+      done += fs.writeSync(file, chunk, done, Math.min(chunk.length - done, LARGEST_CALL));
+    }
+    size += chunk.length;
+  };
+  try {
+    if (typeof content === "string") append(Buffer.from(content));
+    else for await (const chunk of chunksOf(content)) append(chunk);
+    return size;
+  } finally {
+    fs.closeSync(file);
+  }
+}
+
+/** Creates a file under a temporary name and renames it, so that `path` never holds half a file. */
+async function replace<T>(path: string, create: (temporary: string) => T | Promise<T>): Promise<T> {
+  const temporary = temporaryName(path);
+  try {
+    const result = await create(temporary);
+    fs.renameSync(temporary, path);
+    return result;
+  } catch (error) {
+    fs.rmSync(temporary, { force: true, recursive: false, maxRetries: 0 });
+    throw error;
+  }
+}
+
+async function* filesUnder(folder: string): AsyncGenerator<string> {
+  if (!isLocalFolder(folder)) return;
+  for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) yield* filesUnder(path);
+    else if (!(entry.isSymbolicLink() && isLocalFolder(path))) yield path;
+  }
+}
+
+export const localStorage: Storage = {
+  async size(path): Promise<number | undefined> {
+    const stats = statOf(path);
+    return stats?.isFile() ? stats.size : undefined;
+  },
+  async read(path, offset, length): Promise<Uint8Array> {
+    // Not from Buffer's pool: readers lay typed arrays over these bytes, which needs an aligned start.
+    const bytes = new Uint8Array(length > SMALL ? Buffer.allocUnsafeSlow(length).buffer : new ArrayBuffer(length));
+    let file: number | undefined;
+    try {
+      file = fs.openSync(path, "r");
+      let done = 0;
+      for (let count = 1; count > 0 && done < length; done += count) {
+        count = fs.readSync(file, bytes, done, Math.min(length - done, LARGEST_CALL), offset + done);
+      }
+      return done === length ? bytes : bytes.subarray(0, done);
+    } catch (error) {
+      throw explained(error, "read", path);
+    } finally {
+      if (file !== undefined) fs.closeSync(file);
+    }
+  },
+  async write(path, content, options): Promise<number> {
+    try {
+      if (options?.atomic === false) return await writeTo(path, content);
+      return await replace(path, (temporary) => writeTo(temporary, content));
+    } catch (error) {
+      throw explained(error, "write", path);
+    }
+  },
+  async rename(from, to): Promise<void> {
+    try {
+      inFolder(to, () => fs.renameSync(from, to));
+    } catch (error) {
+      throw explained(error, `rename ${from} to`, to);
+    }
+  },
+  async remove(path): Promise<void> {
+    try {
+      unlink(path);
+    } catch (error) {
+      throw explained(error, "remove", path);
+    }
+  },
+  list: filesUnder,
+};
+
+export type LocalTransfer = "copy" | "link" | "hardlink" | "symlink" | "relsymlink" | "share";
+
+/** Makes `to` a copy of `from` or a link to it. "link" falls back from a hard link to a symbolic one, "share" to a copy. */
+export async function transferLocally(from: string, to: string, mode: LocalTransfer): Promise<void> {
+  const create = (path: string): void => {
+    // Links point at the real file, so that they outlive any link that led to it.
+    const real = fs.realpathSync.native(from);
+    if (mode === "link" || mode === "hardlink" || mode === "share") {
+      try {
+        fs.linkSync(real, path);
+        return;
+      } catch (error) {
+        if (mode === "hardlink" || codeOf(error) === "ENOENT") throw error;
+      }
+    }
+    if (mode === "copy" || mode === "share") fs.copyFileSync(real, path, fs.constants.COPYFILE_FICLONE);
+    else fs.symlinkSync(mode === "relsymlink" ? relative(fs.realpathSync.native(dirname(path)), real) : real, path);
+  };
+  try {
+    await replace(to, (temporary) => inFolder(temporary, () => create(temporary)));
+  } catch (error) {
+    throw explained(error, `${mode === "share" ? "transfer" : mode} ${from} to`, to);
+  }
+}
+
+/** A path with every symbolic link resolved, as far as it exists. */
+export function realPath(path: string): string {
+  try {
+    return fs.realpathSync.native(path);
+  } catch {
+    const parent = dirname(path);
+    return parent === path ? path : join(realPath(parent), relative(parent, path));
+  }
+}
+
+/** Where the directory entry itself is: links among the folders are resolved, a link at the end is not. */
+export const realEntry = (path: string): string => join(realPath(dirname(path)), relative(dirname(path), path));
+
+export const isLocalFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false;
+
+export function makeLocalFolder(path: string): void {
+  try {
+    fs.mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw explained(error, "create the folder", path);
+  }
+}
+
+/** Removes `folder` and those above it while they are empty, stopping below `root`. */
+export function removeEmptyFolders(folder: string, root: string): void {
+  try {
+    for (let path = folder; path.length > root.length && path.startsWith(root); path = dirname(path))
+      fs.rmdirSync(path);
+  } catch {
+    // It holds something, which is the usual way for this to end.
+  }
+}
+
+export function absolutePath(path: string, base: string = "."): string {
+  if (path.startsWith("file:")) return fileURLToPath(path);
+  return resolve(base, path.replace(/^~(?=$|\/)/, homedir()));
+}
+
+export const fileUri = (path: string): string =>
+  /^\/[\w./~-]*$/.test(path) ? `file://${path}` : pathToFileURL(path).href.replace(/[+,=&;@!$'()]/g, percentEncoded);
+
+const percentEncoded = (character: string): string => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
+
+export const environmentVariable = (name: string): string | undefined => process.env[name] || undefined;

@@ -1,0 +1,52 @@
+import { InvalidArgumentError } from "../../errors.ts";
+import { absolutePath, fileUri } from "./local.ts";
+
+const SCHEME = /^([a-z][a-z0-9+.-]+):\/\//i;
+
+export const schemeOf = (location: string): string | undefined => SCHEME.exec(location)?.[1]?.toLowerCase();
+export const isLocal = (location: string): boolean => !SCHEME.test(location);
+export const isAbsolute = (path: string): boolean => /^(\/|file:|[a-z]:[\\/])/i.test(path) || SCHEME.test(path);
+
+/** A user's path or URL as a location: an absolute local path, or a URL of another scheme, with no final slash. */
+export function toLocation(path: string, base?: string): string {
+  if (SCHEME.test(path) && !path.startsWith("file:")) return path.replace(/\/+$/, "");
+  if (base !== undefined && !isLocal(base) && !isAbsolute(path)) return new URL(path, `${base}/`).href;
+  return absolutePath(path, base !== undefined && isLocal(base) ? base : undefined);
+}
+
+export const toUri = (location: string): string => (isLocal(location) ? fileUri(location) : location);
+export const folderOf = (location: string): string => location.slice(0, location.lastIndexOf("/")) || "/";
+export const nameOf = (location: string): string => location.slice(location.lastIndexOf("/") + 1);
+export const joinLocation = (folder: string, path: string): string => `${folder === "/" ? "" : folder}/${path}`;
+
+/** The path of `location` within `folder`, if it is there. */
+export function relativeTo(location: string, folder: string): string | undefined {
+  const prefix = joinLocation(folder, "");
+  return location.startsWith(prefix) ? location.slice(prefix.length) : undefined;
+}
+
+/** The extension, with its dot. That of a compressed file includes the one before, as in `.fits.gz`. */
+export function extensionOf(location: string): string {
+  return /(\.[^./]+)?\.(gz|bz2|xz|fz)$|\.[^./]+$/.exec(nameOf(location))?.[0] ?? "";
+}
+
+/**
+ * Tidies a relative path, and refuses one that would lead out of its folder.
+ *
+ * @throws InvalidArgumentError
+ */
+export function containedPath(path: string, origin: string): string {
+  const kept: string[] = [];
+  for (const part of path.split(/[/\\]/)) {
+    if (part === "" || part === ".") continue;
+    if (part.includes("\0") || (part === ".." && kept.length === 0)) {
+      throw new InvalidArgumentError(
+        `${origin} gives the path ${JSON.stringify(path)}, which leads out of its folder.`,
+      );
+    }
+    if (part === "..") kept.pop();
+    else kept.push(part);
+  }
+  if (kept.length === 0) throw new InvalidArgumentError(`${origin} gives an empty file name.`);
+  return kept.join("/");
+}

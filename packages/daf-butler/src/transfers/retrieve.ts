@@ -1,0 +1,122 @@
+import type { DatasetRef } from "../datasets/index.ts";
+import { type Datastore, describeRef } from "../datastore/datastore.ts";
+import { StorageError } from "../datastore/errors.ts";
+import { notStored } from "../datastore/file-datastore.ts";
+import { PathTemplate } from "../datastore/path-template.ts";
+import { artifactPath, zipMember } from "../datastore/records.ts";
+import { chunksOfSource, sizeOf, storageFor } from "../datastore/storage/files.ts";
+import { makeLocalFolder } from "../datastore/storage/local.ts";
+import {
+  containedPath,
+  extensionOf,
+  folderOf,
+  isAbsolute,
+  isLocal,
+  joinLocation,
+  toLocation,
+} from "../datastore/storage/locations.ts";
+import { ConflictingDefinitionError } from "../errors.ts";
+import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
+import { checkMode, type FileTransfer, isSameFile, placeFile, type TransferMode } from "./modes.ts";
+import { INDEX_NAME, zipIndexText } from "./zip-index.ts";
+
+export interface RetrieveOptions {
+  /** `auto`, the default, copies, so that nothing done to the result can harm the repository. */
+  readonly transfer?: TransferMode | undefined;
+  /** Keep the folders that the files have in the datastore. True unless given. */
+  readonly preservePath?: boolean | undefined;
+  readonly overwrite?: boolean | undefined;
+  /** Names the files instead, as in `stack-{group}-{band}.fits`. Without an extension, each keeps its own. */
+  readonly template?: string | undefined;
+  /** Also write `_butler_zip_index.json`, which tells what each file is. True unless there is a template. */
+  readonly writeIndex?: boolean | undefined;
+}
+
+function storedPath(artifact: Artifact): string {
+  const { store, record } = artifact;
+  const path = isAbsolute(record.path)
+    ? store.locationOf(record).replace(/^\w+:\/\/[^/]*/, "")
+    : artifactPath(record.path);
+  return zipMember(record.path) === undefined
+    ? path
+    : `${path.includes("/") ? folderOf(path) : ""}/${fileNameOf(artifact)}`;
+}
+
+/** The name of each file to be made. With a template, a file that holds several datasets appears once for each. */
+function nameFiles(
+  artifacts: readonly Artifact[],
+  { template, preservePath = true }: RetrieveOptions,
+): [string, Artifact][] {
+  if (template === undefined) {
+    const nameOf = preservePath ? storedPath : fileNameOf;
+    return artifacts.map((artifact) => [containedPath(nameOf(artifact), describeRef(artifact.refs[0]!)), artifact]);
+  }
+  const pattern = new PathTemplate(template);
+  return artifacts.flatMap((artifact) =>
+    artifact.refs.map((ref): [string, Artifact] => {
+      const extension = /\.\w+$/.test(template) ? "" : extensionOf(fileNameOf(artifact));
+      const name = pattern.fill(ref, artifact.record.component ?? undefined) + extension;
+      return [containedPath(name, `The template "${template}"`), { ...artifact, refs: [ref] }];
+    }),
+  );
+}
+
+function distinct(named: readonly [string, Artifact][], { template }: RetrieveOptions): Map<string, Artifact> {
+  const files = new Map<string, Artifact>();
+  for (const [name, artifact] of named) {
+    const other = files.get(name);
+    if (other && other.record !== artifact.record) {
+      const [first, second] = [other.refs[0]!, artifact.refs[0]!];
+      const differing = first.dataId.dimensions.required.find(
+        (key) => first.dataId.get(key) !== second.dataId.get(key),
+      );
+      const field = first.datasetType.name !== second.datasetType.name ? "datasetType" : (differing ?? "run");
+      const advice = template
+        ? `Add a field that tells them apart, such as {${field}}.`
+        : "Preserve the paths, or give a template.";
+      throw new ConflictingDefinitionError(
+        `${describeRef(first)} and ${describeRef(second)} would both be written to "${name}". ${advice}`,
+      );
+    }
+    files.set(name, other ? { ...other, refs: [...other.refs, ...artifact.refs] } : artifact);
+  }
+  return files;
+}
+
+/** Copies or links the files of datasets into a folder. Everything is checked before anything is written. */
+export async function retrieveArtifacts(
+  datastore: Datastore,
+  refs: readonly DatasetRef[],
+  destination: string,
+  options: RetrieveOptions,
+): Promise<string[]> {
+  const { transfer = "auto", overwrite = false, writeIndex = options.template === undefined } = options;
+  checkMode(transfer, ["move", "direct", "split", "none"], "retrieving files");
+  const folder = toLocation(destination);
+  if ((await sizeOf(folder)) !== undefined) throw new StorageError(`${folder} is a file. Name a folder to write into.`);
+  const { artifacts, missing } = await findArtifacts(datastore, refs);
+  if (missing[0]) throw notStored(missing[0]);
+  const files = distinct(nameFiles(artifacts, options), options);
+  for (const [name, { store, record, refs }] of files) {
+    await store.open(record, refs[0]!);
+    const target = joinLocation(folder, name);
+    if (isSameFile(store.locationOf(record), target)) {
+      throw new ConflictingDefinitionError(`${target} is the repository's own file. Name another folder.`);
+    }
+    if (!overwrite && (await sizeOf(target)) !== undefined) {
+      throw new ConflictingDefinitionError(
+        `${target} exists already. Allow overwriting (--clobber), or name another folder.`,
+      );
+    }
+  }
+  if (isLocal(folder)) makeLocalFolder(folder);
+  for (const [name, { store, record, refs }] of files) {
+    const target = joinLocation(folder, name);
+    if (zipMember(record.path) !== undefined) {
+      await storageFor(target).write(target, chunksOfSource(await store.open(record, refs[0]!)));
+    } else await placeFile(store.locationOf(record), target, transfer === "auto" ? "copy" : (transfer as FileTransfer));
+  }
+  if (writeIndex && files.size > 0)
+    await storageFor(folder).write(joinLocation(folder, INDEX_NAME), zipIndexText(files));
+  return [...files.keys()].map((name) => joinLocation(folder, name));
+}

@@ -1,0 +1,39 @@
+import type { DatasetRef } from "../datasets/index.ts";
+import type { Datastore } from "../datastore/datastore.ts";
+import { notStored } from "../datastore/file-datastore.ts";
+import { sizeOf, writeFileAtomically } from "../datastore/storage/files.ts";
+import { joinLocation, toLocation } from "../datastore/storage/locations.ts";
+import { zipChunks } from "../datastore/zip/writer.ts";
+import { ConflictingDefinitionError, InvalidArgumentError } from "../errors.ts";
+import { type ByteSource, sourceOfBytes } from "../storage-classes/formatter.ts";
+import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
+import { INDEX_NAME, zipIndexText, zipNameFor } from "./zip-index.ts";
+
+/** Packs the files of datasets, with an index of what they are, into an archive in `folder`. */
+export async function writeZip(
+  datastore: Datastore,
+  refs: readonly DatasetRef[],
+  folder: string,
+  overwrite: boolean,
+): Promise<string> {
+  if (refs.length === 0) throw new InvalidArgumentError("There are no datasets to put in the archive.");
+  const { artifacts, missing } = await findArtifacts(datastore, refs);
+  if (missing[0]) throw notStored(missing[0]);
+  const files = new Map<string, Artifact>();
+  const sources: [string, ByteSource][] = [];
+  for (const artifact of artifacts) {
+    const [ref] = artifact.refs as [DatasetRef];
+    // Files from different folders may share a name, so each starts with part of its dataset's id.
+    const short = `${ref.id.slice(0, 8)}-${fileNameOf(artifact)}`;
+    const name = files.has(short) ? `${ref.id}-${fileNameOf(artifact)}` : short;
+    files.set(name, artifact);
+    sources.push([name, await artifact.store.open(artifact.record, ref)]);
+  }
+  const path = joinLocation(toLocation(folder), zipNameFor(files.keys()));
+  if (!overwrite && (await sizeOf(path)) !== undefined) {
+    throw new ConflictingDefinitionError(`${path} exists already. Allow overwriting, or name another folder.`);
+  }
+  const index = sourceOfBytes(new TextEncoder().encode(zipIndexText(files)));
+  await writeFileAtomically(path, zipChunks([[INDEX_NAME, index], ...sources]));
+  return path;
+}

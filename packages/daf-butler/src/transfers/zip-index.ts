@@ -1,0 +1,148 @@
+// The index that tells what the members of an archive are, in Python Butler's form.
+import { sha1 } from "@noble/hashes/legacy.js";
+import { fromHex, toHex } from "../bytes.ts";
+import { DatasetRef, DatasetType, parseDatasetId } from "../datasets/index.ts";
+import { CorruptDatasetError } from "../datastore/errors.ts";
+import { fileInfoToJson, type SerializedFileInfo } from "../datastore/records-json.ts";
+import {
+  type DataIdMapping,
+  DimensionRecordStore,
+  type DimensionUniverse,
+  recordFromJson,
+  recordToJson,
+} from "../dimensions/index.ts";
+import { ConflictingDefinitionError, isButlerError, messageOf } from "../errors.ts";
+import { parseJson, stringifyJson } from "../yaml/index.ts";
+import type { Artifact } from "./artifacts.ts";
+
+export const INDEX_NAME = "_butler_zip_index.json";
+const ID_NAMESPACE = "840b31d905cd5161b2c800d32b280d0f";
+
+interface IndexJson {
+  readonly index_version: string;
+  readonly refs: {
+    readonly container_version: string;
+    readonly universe_version: number;
+    readonly universe_namespace: string;
+    readonly dataset_types: Record<
+      string,
+      { name: string; storageClass: string; dimensions: readonly string[]; isCalibration?: boolean }
+    >;
+    readonly compact_refs: Record<string, { dataset_type_name: string; run: string; data_id: DataIdMapping }>;
+    readonly dimension_records?: Record<string, unknown[][]> | null;
+  };
+  readonly artifact_map: Record<string, { info: SerializedFileInfo; ids: string[] }>;
+}
+
+export interface ZipIndex {
+  /** Expanded, if the archive has dimension records. */
+  readonly refs: DatasetRef[];
+  readonly members: { readonly name: string; readonly info: SerializedFileInfo; readonly ids: string[] }[];
+}
+
+/** An archive is named by the version 5 UUID of its members' names, so the same datasets give the same name. */
+export function zipNameFor(members: Iterable<string>): string {
+  const names = new TextEncoder().encode([...members].sort().join(","));
+  const digest = sha1.create().update(fromHex(ID_NAMESPACE)).update(names).digest();
+  digest[6] = (digest[6]! & 0x0f) | 0x50;
+  digest[8] = (digest[8]! & 0x3f) | 0x80;
+  return `${parseDatasetId(toHex(digest.subarray(0, 16)))}.zip`;
+}
+
+function recordsToJson(refs: readonly DatasetRef[], universe: DimensionUniverse): Record<string, unknown[][]> | null {
+  if (!refs.every(({ dataId }) => dataId.hasRecords)) return null;
+  const store = new DimensionRecordStore(universe);
+  for (const { dataId } of refs) store.addFrom(dataId);
+  const names = new Set(refs.flatMap(({ dataId }) => dataId.dimensions.elements));
+  const elements = universe.elements.filter(({ name, skypix }) => names.has(name) && !skypix);
+  return Object.fromEntries(
+    elements.map((element) => [
+      element.name,
+      store.records(element.name).map((record) => Object.values(recordToJson(element, record))),
+    ]),
+  );
+}
+
+export function zipIndexText(files: ReadonlyMap<string, Artifact>): string {
+  const refs = [...files.values()].flatMap((artifact) => artifact.refs);
+  const { universe } = refs[0]!.datasetType.dimensions;
+  const index: IndexJson = {
+    index_version: "V1",
+    refs: {
+      container_version: "V1",
+      universe_version: universe.version,
+      universe_namespace: universe.namespace,
+      dataset_types: Object.fromEntries(
+        refs.map(({ datasetType: { name, storageClass, dimensions, isCalibration } }) => [
+          name,
+          { name, storageClass, dimensions: dimensions.required, isCalibration },
+        ]),
+      ),
+      compact_refs: Object.fromEntries(
+        refs.map(({ id, datasetType, run, dataId }) => [
+          id,
+          { dataset_type_name: datasetType.name, run, data_id: dataId.mapping },
+        ]),
+      ),
+      dimension_records: recordsToJson(refs, universe),
+    },
+    artifact_map: Object.fromEntries(
+      [...files].map(([name, { record, refs }]) => [
+        name,
+        { info: fileInfoToJson(record), ids: refs.map(({ id }) => id) },
+      ]),
+    ),
+  };
+  return `${stringifyJson(index)}\n`;
+}
+
+function fromJson({ index_version, refs: container, artifact_map }: IndexJson, universe: DimensionUniverse): ZipIndex {
+  if (index_version !== "V1") throw new Error(`its version is ${index_version}, and only V1 is known`);
+  if (container.universe_namespace !== universe.namespace) {
+    throw new ConflictingDefinitionError(
+      `The archive uses the dimensions of "${container.universe_namespace}", and this repository those of "${universe.namespace}".`,
+    );
+  }
+  const types = new Map(
+    Object.values(container.dataset_types).map(({ name, storageClass, isCalibration, dimensions }) => [
+      name,
+      new DatasetType({ name, storageClass, isCalibration, dimensions: universe.conform(dimensions ?? []) }),
+    ]),
+  );
+  // Records are lists without field names, so they mean something only in the universe that wrote them.
+  const records = container.universe_version === universe.version ? container.dimension_records : null;
+  const store = new DimensionRecordStore(universe);
+  for (const [name, rows] of Object.entries(records ?? {})) {
+    store.add(
+      name,
+      rows.map((row) => recordFromJson(universe.element(name), row)),
+    );
+  }
+  const refs = Object.entries(container.compact_refs).map(([id, { dataset_type_name, run, data_id }]) => {
+    const ref = new DatasetRef({
+      id: parseDatasetId(id),
+      datasetType: types.get(dataset_type_name)!,
+      run,
+      dataId: data_id,
+    });
+    return records ? ref.withDataId(store.expand(ref.dataId)) : ref;
+  });
+  const members = Object.entries(artifact_map).map(([name, { info, ids }]) => ({
+    name,
+    info,
+    ids: ids.map(parseDatasetId),
+  }));
+  const listed = new Set(refs.map(({ id }) => id));
+  const stranger = members.find(({ ids }) => !ids.every((id) => listed.has(id)));
+  if (stranger) throw new Error(`"${stranger.name}" belongs to a dataset that it does not list`);
+  return { refs, members };
+}
+
+export function parseZipIndex(text: string, universe: DimensionUniverse, archive: string): ZipIndex {
+  try {
+    return fromJson(parseJson(text) as IndexJson, universe);
+  } catch (error) {
+    if (isButlerError(error, "CONFLICTING_DEFINITION")) throw error;
+    throw new CorruptDatasetError(`The index of ${archive} cannot be used: ${messageOf(error)}`, { cause: error });
+  }
+}
