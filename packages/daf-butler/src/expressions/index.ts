@@ -1,3 +1,4 @@
+export { DataIdMatch } from "./data-id-match.ts";
 export { ExpressionError } from "./errors.ts";
 export { parseExpression } from "./parse.ts";
 export { formatExpression } from "./print.ts";

@@ -1,3 +1,4 @@
+import { tableStorageClasses } from "../tables/storage-classes.ts";
 import { bytesFormatter, configFormatter, jsonFormatter, textFormatter, yamlFormatter } from "./data-formatters.ts";
 import { type ButlerLogRecords as LogRecords, logRecordsFormatter } from "./log-records.ts";
 import { type Packages as PackageVersions, packagesFormatter } from "./packages.ts";
@@ -83,5 +84,15 @@ export const ButlerLogRecords = defineStorageClass<ButlerLogRecords>({
 
 /** The classes that this package can read and write. Their formatters are registered along with them. */
 export function builtInStorageClasses(): StorageClass[] {
-  return [StructuredDataDict, StructuredDataList, Integer, Bytes, PlainText, ConfigText, Packages, ButlerLogRecords];
+  return [
+    StructuredDataDict,
+    StructuredDataList,
+    Integer,
+    Bytes,
+    PlainText,
+    ConfigText,
+    Packages,
+    ButlerLogRecords,
+    ...tableStorageClasses(),
+  ];
 }

@@ -1,0 +1,77 @@
+import { isButlerError } from "../errors.ts";
+import { decodeText } from "../yaml/text.ts";
+import { cellFromText, cellToText, guessType, settleDatetimes } from "./cells.ts";
+import type { Column, ColumnSchema, ColumnType } from "./column.ts";
+import { type DelimitedRow, joinDelimited, splitDelimited } from "./delimited.ts";
+import { TableError } from "./errors.ts";
+import { Table } from "./table.ts";
+
+export interface CsvOptions {
+  /** The name to show in errors. */
+  readonly file?: string;
+  /** One character; a comma by default. */
+  readonly delimiter?: string;
+  /** One type for all columns, or types by name. Others are guessed from their cells. */
+  readonly types?: ColumnType | Readonly<Record<string, ColumnType>>;
+}
+
+export function textOf(input: string | Uint8Array, file: string): string {
+  return typeof input === "string" ? input.replace(/^\ufeff/, "") : decodeText(input, file);
+}
+
+export function readColumn(
+  schema: ColumnSchema,
+  rows: readonly DelimitedRow[],
+  position: number,
+  file: string,
+): Column {
+  const values = rows.map(({ line, fields }) => {
+    try {
+      const cell = cellFromText(fields[position]!, schema);
+      if (cell !== undefined) return cell;
+    } catch (error) {
+      if (!isButlerError(error, "INVALID_JSON")) throw error;
+    }
+    throw new TableError(
+      `${file}:${line}: Column "${schema.name}" is of type ${schema.type}, but holds "${fields[position]}".`,
+    );
+  });
+  return {
+    ...schema,
+    values: schema.type === "datetime" && !schema.shape ? settleDatetimes(values as bigint[]) : values,
+  };
+}
+
+/**
+ * Reads CSV whose first row names the columns. An empty cell is `null`.
+ * @throws TableError with the file and line.
+ */
+export function parseCsv(input: string | Uint8Array, options: CsvOptions = {}): Table {
+  const { file = "CSV", delimiter = ",", types = {} } = options;
+  const [header, ...rows] = splitDelimited(textOf(input, file), delimiter, file);
+  const columns = (header?.fields ?? []).map((name, position) => {
+    const given = typeof types === "string" ? types : Object.hasOwn(types, name) ? types[name] : undefined;
+    const type = given ?? guessType(rows.map((row) => row.fields[position]!));
+    return readColumn({ name: name || `col${position}`, type }, rows, position, file);
+  });
+  return new Table(columns);
+}
+
+/** A leading apostrophe makes a spreadsheet show the text instead of running it. */
+function defuse(text: string): string {
+  return /^\s*[=+\-@]|^[\t\r]/.test(text) && !/^[-+]?\d+(?:\.\d+)?$/.test(text) ? `'${text}` : text;
+}
+
+/** Writes CSV that is safe to open in a spreadsheet: text that could start a formula gets an apostrophe before it. */
+export function formatCsv(table: Table<object>, { delimiter = "," }: Pick<CsvOptions, "delimiter"> = {}): string {
+  if (table.columns.length === 0) return "";
+  const lines = [joinDelimited(table.columnNames.map(defuse), delimiter)];
+  for (let row = 0; row < table.length; row++) {
+    const fields = table.columns.map((column) => {
+      const text = cellToText(column.values[row], column);
+      return column.type === "string" ? defuse(text) : text;
+    });
+    lines.push(joinDelimited(fields, delimiter));
+  }
+  return lines.join("");
+}

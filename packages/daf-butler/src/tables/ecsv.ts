@@ -1,0 +1,44 @@
+import { formatAstropyHeader, parseAstropyHeader } from "./astropy-header.ts";
+import { cellToText } from "./cells.ts";
+import { readColumn, textOf } from "./csv.ts";
+import { joinDelimited, splitDelimited } from "./delimited.ts";
+import { TableError } from "./errors.ts";
+import { Table } from "./table.ts";
+
+/**
+ * Reads astropy's ECSV: delimited text under a YAML header of types, units and metadata. An empty cell is `null`.
+ * @throws TableError with the file and line.
+ */
+export function parseEcsv(input: string | Uint8Array, { file = "ECSV" }: { readonly file?: string } = {}): Table {
+  const text = textOf(input, file);
+  if (!/^\s*#\s*%ECSV /.test(text)) throw new TableError(`${file} is not ECSV: its first line must be "# %ECSV 1.0".`);
+  const comments = text.slice(0, /^ *[^#\s]/m.exec(text)?.index).split(/\r?\n/);
+  const yaml = comments.map((line) => (/^#(?:#|\s*%ECSV)/.test(line) ? "" : line.replace(/^# ?/, ""))).join("\n");
+  const { columns, meta, delimiter } = parseAstropyHeader(yaml, file);
+  const [names, ...rows] = splitDelimited(text, delimiter, file);
+  const [found, declared] = [names?.fields ?? [], columns.map((column) => column.name)].map((list) => list.join(", "));
+  if (found !== declared)
+    throw new TableError(`${file} declares the columns ${declared}, but its data has ${found || "none"}.`);
+  return new Table(
+    columns.map((schema, position) => readColumn(schema, rows, position, file)),
+    { meta },
+  );
+}
+
+/** Writes ECSV 1.0, with a space between fields as astropy does. */
+export function formatEcsv(table: Table<object>): string {
+  const lines = `%ECSV 1.0\n---\n${formatAstropyHeader(table)}`
+    .split("\n")
+    .slice(0, -1)
+    .map((line) => `# ${line}\n`);
+  lines.push(joinDelimited(table.columnNames, " "));
+  for (let row = 0; row < table.length; row++) {
+    lines.push(
+      joinDelimited(
+        table.columns.map((column) => cellToText(column.values[row], column)),
+        " ",
+      ),
+    );
+  }
+  return lines.join("");
+}
