@@ -9,6 +9,7 @@ catalog:
   "@bokuweb/zstd-wasm": ^0.0.27
   "@noble/hashes": ^2.5.1
   "@types/sql.js": ^1.16.1
+  "@uwdata/flechette": ^2.7.0
   commander: ^14.0.0
   fast-png: ^8.0.0
   fflate: ^0.8.4
@@ -16,7 +17,6 @@ catalog:
   hyparquet-compressors: ^1.1.2
   hyparquet-writer: ^0.17.0
   jiti: ^2.7.0
-  js-yaml: ^5.5.0
   libsql: ^0.5.29
   sql.js: ^1.17.0
   xz-decompress: ^0.2.3

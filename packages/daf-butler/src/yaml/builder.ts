@@ -1,7 +1,7 @@
-import { EVENT_ID, type Event, getScalarValue, SCALAR_STYLE, type ScalarEvent } from "js-yaml";
+import { fromBase64 } from "../bytes.ts";
 import { messageOf } from "../errors.ts";
-import { base64ToBytes } from "./bytes.ts";
 import { positionAt, YamlError } from "./errors.ts";
+import { END, type YamlEvent } from "./events.ts";
 import { plainScalarType, readBool, readFloat, readInt, readTimestamp } from "./scalars.ts";
 import { isPlainObject, setOwn, YamlTagged } from "./values.ts";
 
@@ -28,13 +28,6 @@ export type Offsets = WeakMap<object, Map<string, number>>;
 const MAX_ALIASED_NODES = 5_000_000;
 const MERGE = Symbol("merge");
 
-export function offsetOf(event: Event): number {
-  if (event.type === EVENT_ID.ALIAS) return event.anchorStart - 1;
-  if (event.type === EVENT_ID.DOCUMENT || event.type === EVENT_ID.POP) return 0;
-  if (event.tagStart >= 0) return event.tagStart;
-  return Math.max(0, event.type === EVENT_ID.SCALAR ? event.valueStart : event.start);
-}
-
 /** Turns the parser's events into values, with the meanings that PyYAML's safe loader gives them. */
 export class ValueBuilder {
   private next = 0;
@@ -44,46 +37,39 @@ export class ValueBuilder {
 
   constructor(
     private readonly text: string,
-    private readonly events: readonly Event[],
+    private readonly events: readonly YamlEvent[],
     private readonly options: YamlOptions,
     private readonly offsets?: Offsets,
   ) {}
 
   document(): unknown {
-    if (this.events.length === 0) return null;
-    this.next = 1;
-    const value = this.atEnd() ? null : this.node();
-    const extra = this.events[this.next + 2];
-    if (extra) this.fail(extra, 'A second document starts here, but one is expected. Remove the "---" before it.');
-    return value;
+    return this.node();
   }
 
   private atEnd(): boolean {
-    return this.events[this.next]!.type === EVENT_ID.POP;
+    return this.events[this.next] === END;
   }
 
-  private fail(event: Event, problem: string, cause?: unknown): never {
-    throw new YamlError(problem, this.options.file, positionAt(this.text, offsetOf(event)), { cause });
+  private fail(event: YamlEvent, problem: string, cause?: unknown): never {
+    throw new YamlError(problem, this.options.file, positionAt(this.text, event.offset), { cause });
   }
 
   private node(isKey = false): unknown {
     const event = this.events[this.next++]!;
-    if (event.type === EVENT_ID.DOCUMENT || event.type === EVENT_ID.POP) return this.fail(event, "A value is missing.");
-    const anchor = event.anchorStart < 0 ? undefined : this.text.slice(event.anchorStart, event.anchorEnd);
-    if (event.type === EVENT_ID.ALIAS) return this.alias(event, anchor!);
+    const { kind, tag, anchor } = event;
+    if (kind === "alias") return this.alias(event, event.text);
     const nodesBefore = this.nodes++;
-    const tag = event.tagStart < 0 ? undefined : this.tagName(this.text.slice(event.tagStart, event.tagEnd));
     let value: unknown;
-    if (event.type === EVENT_ID.SCALAR) value = this.scalar(event, tag, isKey);
+    if (kind === "plain" || kind === "quoted") value = this.scalar(event, isKey);
     else {
-      value = event.type === EVENT_ID.SEQUENCE ? this.sequence() : this.mapping();
+      value = kind === "list" ? this.sequence() : this.mapping();
       if (tag) value = this.convert(event, tag, value);
     }
     if (anchor !== undefined) this.anchors.set(anchor, { value, nodes: this.nodes - nodesBefore });
     return value;
   }
 
-  private alias(event: Event, name: string): unknown {
+  private alias(event: YamlEvent, name: string): unknown {
     const target = this.anchors.get(name);
     if (!target)
       this.fail(event, `No finished value above has the anchor &${name}. Put "*${name}" in quotes if it is text.`);
@@ -95,20 +81,16 @@ export class ValueBuilder {
     return target.value;
   }
 
-  private tagName(written: string): string {
-    return written.replace(/^!<(.*)>$/, "$1").replace(/^tag:yaml\.org,2002:/, "!!");
-  }
-
-  private scalar(event: ScalarEvent, tag: string | undefined, isKey: boolean): unknown {
-    const text = getScalarValue(this.text, event);
+  private scalar(event: YamlEvent, isKey: boolean): unknown {
+    const { kind, tag, text } = event;
     if (tag && tag !== "!") return this.convert(event, tag, text);
-    const type = event.style === SCALAR_STYLE.PLAIN ? plainScalarType(text) : "str";
+    const type = kind === "plain" ? plainScalarType(text) : "str";
     if (type === "merge") return isKey ? MERGE : text;
     if (type === "str" || (type === "timestamp" && isKey)) return text;
     return this.convert(event, `!!${type}`, text);
   }
 
-  private convert(event: Event, tag: string, value: unknown): unknown {
+  private convert(event: YamlEvent, tag: string, value: unknown): unknown {
     const { tags, unknownTags } = this.options;
     try {
       if (tags && Object.hasOwn(tags, tag)) return tags[tag]!(value);
@@ -125,7 +107,7 @@ export class ValueBuilder {
     const items: unknown[] = [];
     const offsets = this.offsets && new Map<string, number>();
     while (!this.atEnd()) {
-      offsets?.set(String(items.length), offsetOf(this.events[this.next]!));
+      offsets?.set(String(items.length), this.events[this.next]!.offset);
       items.push(this.node());
     }
     this.next++;
@@ -157,7 +139,7 @@ export class ValueBuilder {
       }
       if (seen?.has(key)) this.fail(event, `The key "${key}" appears twice. Keep one.`);
       seen?.add(key);
-      offsets?.set(String(key), offsetOf(event));
+      offsets?.set(String(key), event.offset);
       keys.push(key);
       values.push(value);
     }
@@ -176,7 +158,7 @@ export class ValueBuilder {
     return result;
   }
 
-  private entriesOf(event: Event, source: unknown): [unknown, unknown][] {
+  private entriesOf(event: YamlEvent, source: unknown): [unknown, unknown][] {
     if (source instanceof Map) return [...source];
     if (isPlainObject(source)) return Object.entries(source);
     return this.fail(event, '"<<" merges a mapping or a list of mappings.');
@@ -198,7 +180,8 @@ function standardScalar(tag: string, text: string): unknown {
     case "!!timestamp":
       return readTimestamp(text);
     case "!!binary":
-      return base64ToBytes(text);
+      if (/[^\sA-Za-z\d+/=]/.test(text)) throw new Error("A !!binary value must be base64");
+      return new Uint8Array(fromBase64(text));
     default:
       return undefined;
   }

@@ -1,6 +1,8 @@
-import { type Event, parseEvents, YAMLException } from "js-yaml";
+import { scanBlockStyle } from "./block-scanner.ts";
 import { type Offsets, ValueBuilder, type YamlOptions } from "./builder.ts";
 import { positionAt, type TextPosition, YamlError } from "./errors.ts";
+import type { YamlEvent } from "./events.ts";
+import { scanAny } from "./full-scanner.ts";
 import { decodeText } from "./text.ts";
 
 /** Keys and list indexes, from the top of a document. */
@@ -18,27 +20,10 @@ export interface YamlDocument {
   errorAt(path: YamlPath, problem: string): YamlError;
 }
 
-const MAX_DEPTH = 200;
-const MAX_REPAIRS = 2000;
-
-function readEvents(input: string | Uint8Array, file: string | undefined): { text: string; events: Event[] } {
-  let text = typeof input === "string" ? input.replace(/^\ufeff/, "") : decodeText(input, file);
-  for (let repairs = 0; ; repairs++) {
-    try {
-      return { text, events: parseEvents(text, { maxDepth: MAX_DEPTH }) };
-    } catch (error) {
-      if (!(error instanceof YAMLException)) throw error;
-      const offset = error.mark?.position ?? 0;
-      if (error.reason !== "deficient indentation" || repairs === MAX_REPAIRS || offset >= text.length) {
-        const reason = offset >= text.length ? "the text ends before a bracket or quote is closed" : error.reason;
-        throw new YamlError(`This is not valid YAML: ${reason}.`, file, positionAt(text, offset), { cause: error });
-      }
-      // PyYAML lets lines inside brackets and quotes start anywhere, and real pipelines rely on it. Leading spaces
-      // mean nothing there, so the line is indented as the standard asks.
-      const lineStart = text.lastIndexOf("\n", offset) + 1;
-      text = `${text.slice(0, lineStart)}${" ".repeat(offset - lineStart + 8)}${text.slice(lineStart)}`;
-    }
-  }
+function readEvents(input: string | Uint8Array, file: string | undefined): { text: string; events: YamlEvent[] } {
+  const text = typeof input === "string" ? input.replace(/^\ufeff/, "") : decodeText(input, file);
+  const events = scanBlockStyle(text);
+  return events ? { text, events } : scanAny(text, file);
 }
 
 /**

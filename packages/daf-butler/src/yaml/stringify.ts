@@ -1,4 +1,4 @@
-import { bytesToBase64 } from "./bytes.ts";
+import { toBase64 } from "../bytes.ts";
 import { YamlError } from "./errors.ts";
 import { plainScalarType, writeFloat } from "./scalars.ts";
 import { isPlainObject, YamlFloat, YamlTagged } from "./values.ts";
@@ -47,7 +47,7 @@ function writeScalar(value: unknown): string | undefined {
       .toISOString()
       .replace("T", " ")
       .replace(/(\.000)?Z$/, "+00:00");
-  if (value instanceof Uint8Array) return `!!binary ${bytesToBase64(value) || "''"}`;
+  if (value instanceof Uint8Array) return `!!binary ${toBase64(value) || "''"}`;
   return undefined;
 }
 

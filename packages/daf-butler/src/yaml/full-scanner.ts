@@ -1,0 +1,61 @@
+import { type Document, isAlias, isMap, isScalar, isSeq, type Node, parseDocument, type YAMLError } from "yaml";
+import { positionAt, YamlError } from "./errors.ts";
+import { END, MAX_DEPTH, type YamlEvent, yamlEvent } from "./events.ts";
+
+/** How many characters may be parsed again in the hope of mending indentation. */
+const REPAIR_BUDGET = 2_000_000;
+
+/** The library gives only the structure. What scalars and tags mean is decided in one place, for both scanners. */
+function parse(text: string): Document.Parsed {
+  return parseDocument(text, { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, prettyErrors: false });
+}
+
+/**
+ * PyYAML lets lines inside brackets and quotes start anywhere, and real pipelines rely on it. Leading spaces mean
+ * nothing there, so the line at which the library gave up is indented as the standard asks.
+ */
+function mendIndentation(text: string, errors: readonly YAMLError[]): string | undefined {
+  const error = errors.find(({ message }) => /sufficiently indented|^Missing closing .quote/.test(message));
+  const line = error && /^(\s*\n)?( *)\S/.exec(text.slice(error.pos[0]));
+  if (!line) return undefined;
+  const start = line[1] ? error.pos[0] + line[1].length : text.lastIndexOf("\n", error.pos[0]) + 1;
+  const indent = /^ */.exec(text.slice(start))![0].length;
+  return indent > 2 * MAX_DEPTH ? undefined : `${text.slice(0, start)}${" ".repeat(indent + 8)}${text.slice(start)}`;
+}
+
+function problemOf({ code, message }: YAMLError): string {
+  if (code === "MULTIPLE_DOCS") return 'A second document starts here, but one is expected. Remove the "---".';
+  if (code === "RESOURCE_EXHAUSTION") return `Values are nested more than ${MAX_DEPTH} deep.`;
+  return `This is not valid YAML. ${message}.`;
+}
+
+/** Reads any YAML. The text that comes back, which the offsets refer to, has the same lines. */
+export function scanAny(original: string, file: string | undefined): { text: string; events: YamlEvent[] } {
+  let text = original;
+  let document = parse(text);
+  const [first] = document.errors;
+  for (let spent = 0; first && document.errors.length > 0; spent += text.length) {
+    const mended = spent < REPAIR_BUDGET ? mendIndentation(text, document.errors) : undefined;
+    if (!mended) throw new YamlError(problemOf(first), file, positionAt(original, first.pos[0]), { cause: first });
+    text = mended;
+    document = parse(text);
+  }
+  const events: YamlEvent[] = [];
+  const visit = (node: unknown, depth: number): void => {
+    const { range, tag, anchor } = (node ?? {}) as Partial<Node & { anchor: string }>;
+    const offset = range?.[0] ?? events.at(-1)?.offset ?? 0;
+    if (depth > MAX_DEPTH)
+      throw new YamlError(`Values are nested more than ${MAX_DEPTH} deep.`, file, positionAt(text, offset));
+    if (isAlias(node)) events.push(yamlEvent("alias", node.source, offset));
+    else if (isScalar(node))
+      events.push(yamlEvent(node.type === "PLAIN" ? "plain" : "quoted", node.source ?? "", offset, tag, anchor));
+    else if (isSeq(node) || isMap(node)) {
+      events.push(yamlEvent(isSeq(node) ? "list" : "mapping", "", offset, tag, anchor));
+      for (const child of isSeq(node) ? node.items : node.items.flatMap(({ key, value }) => [key, value]))
+        visit(child, depth + 1);
+      events.push(END);
+    } else events.push(yamlEvent("plain", "", offset));
+  };
+  visit(document.contents, 0);
+  return { text, events };
+}
