@@ -137,7 +137,9 @@ export class FileDatastore implements Datastore {
    * replaces, or in a dimension that it leaves out, would share a file; the later one gets its id in its name.
    */
   async withFreePaths<T extends { readonly path: string; readonly datasetId: string }>(files: T[]): Promise<T[]> {
-    const taken = new Set((await this.records.atPaths(files.map(({ path }) => path))).map(({ path }) => path));
+    const taken = new Set(
+      (await this.records.atPaths(files.map(({ path }) => path))).map(({ path }) => artifactPath(path)),
+    );
     return files.map((file) => {
       const free = taken.has(file.path)
         ? { ...file, path: file.path.replace(/(\.[^/]*)?$/, (extension) => `_${file.datasetId}${extension}`) }

@@ -1,7 +1,7 @@
 import type { DatastoreRecord } from "./records.ts";
 
 const RECORD_CLASS = "lsst.daf.butler.datastore.stored_file_info.StoredFileInfo";
-const NO_COMPONENT = "__NULL_STRING__";
+export const NO_COMPONENT = "__NULL_STRING__";
 
 /** One file, as Python Butler serializes it. */
 export interface SerializedFileInfo {

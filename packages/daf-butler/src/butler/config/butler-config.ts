@@ -116,13 +116,18 @@ export class ButlerConfig {
     return toLocation(path!.replace(ROOT_TAG, () => this.root));
   }
 
-  /** `data`, with the built-in storage classes and formatters spelt out too. */
-  expanded(): ConfigData {
+  /** `data`, with the default formatters spelt out: all that decides where files go and how they are written. */
+  standalone(): ConfigData {
     const formatters = Object.fromEntries(
       rubinFormatters().flatMap(([formatter, , classes]) => classes.split(" ").map((name) => [name, formatter])),
     );
     const datastore = datastoreKind(this.data.datastore) === "FileDatastore" ? { formatters } : {};
-    return mergeConfigs({ datastore, registry: {}, storageClasses: declaredClasses() }, this.data);
+    return mergeConfigs({ datastore }, this.data);
+  }
+
+  /** `standalone`, with the built-in storage classes spelt out too. */
+  expanded(): ConfigData {
+    return mergeConfigs({ datastore: {}, registry: {}, storageClasses: declaredClasses() }, this.standalone());
   }
 
   /**

@@ -1,0 +1,103 @@
+import { ButlerConfigError } from "../datastore/errors.ts";
+import { sectionOf } from "../datastore/file-rules.ts";
+import { datastoreKind, membersOf, prepareDatastore, ROOT_TAG } from "../datastore/from-config.ts";
+import { removeFile, sizeOf, writeFileAtomically } from "../datastore/storage/files.ts";
+import { makeLocalFolder } from "../datastore/storage/local.ts";
+import { isLocal, joinLocation, toLocation, toUri } from "../datastore/storage/locations.ts";
+import { type DimensionConfig, DimensionUniverse } from "../dimensions/index.ts";
+import { ConflictingDefinitionError } from "../errors.ts";
+import { Registry, type RegistryOptions } from "../registry/index.ts";
+import { registerStorageClass } from "../storage-classes/known.ts";
+import type { StorageClass } from "../storage-classes/storage-class.ts";
+import { stringifyYaml } from "../yaml/index.ts";
+import { ButlerConfig, type ConfigOptions, configFileOf } from "./config/butler-config.ts";
+import { declarationsFor } from "./config/declarations.ts";
+import { defaultRegistry } from "./config/defaults.ts";
+import { type ConfigData, mergeConfigs, readConfig } from "./config/read-config.ts";
+
+export interface CreateOptions extends ConfigOptions, RegistryOptions {
+  /** Settings for `butler.yaml`: a file, or its contents. */
+  readonly config?: string | Readonly<ConfigData> | undefined;
+  /** The dimensions, if not the default ones: a file, its contents, or a universe. */
+  readonly dimensionConfig?: string | DimensionConfig | DimensionUniverse | undefined;
+  /** Write the defaults into `butler.yaml` too, so that later changes to them do not affect the repository. */
+  readonly standalone?: boolean | undefined;
+  /** Let `config` say where the datastore and the SQLite file are. Otherwise both are in the root. */
+  readonly override?: boolean | undefined;
+  /** Where to write the configuration, if not in the root. */
+  readonly outfile?: string | undefined;
+  /** Classes to register in this process and declare in `butler.yaml`. */
+  readonly storageClasses?: readonly StorageClass[] | undefined;
+}
+
+export async function universeOf(config: CreateOptions["dimensionConfig"]): Promise<DimensionUniverse> {
+  if (config === undefined) return DimensionUniverse.default();
+  if (typeof config !== "string") return "conform" in config ? config : DimensionUniverse.fromConfig(config);
+  const data = await readConfig(config);
+  return DimensionUniverse.fromConfig((data.dimensions ?? data) as DimensionConfig);
+}
+
+/** Fixes where each datastore keeps its files and records, so that the repository can be moved as a whole. */
+function placed(seed: unknown, full: unknown, root: string, override: boolean): ConfigData {
+  const { cls, records } = sectionOf(full);
+  if (datastoreKind(full) === "FileDatastore") {
+    return mergeConfigs({ cls, records, root }, seed, override ? {} : { root });
+  }
+  const members = membersOf(full);
+  const datastores = membersOf(seed).map((member, index) => ({
+    datastore: placed(member, members[index], `${root}/${datastoreKind(member)}_${index}`, override),
+  }));
+  const tables = datastores.flatMap(({ datastore }) => sectionOf(datastore.records).table ?? []);
+  if (new Set(tables).size < tables.length) {
+    throw new ButlerConfigError("Each file datastore of a chain needs its own records.table. Name one in each.");
+  }
+  return mergeConfigs(seed, datastores.length > 0 ? { datastores } : {});
+}
+
+/** What a new repository's `butler.yaml` holds. */
+export async function initialConfig(root: string, options: CreateOptions): Promise<ConfigData> {
+  const { config = {}, override = false, storageClasses = [] } = options;
+  const { root: _root, ...seed } = typeof config === "string" ? await readConfig(config) : config;
+  const full = (await ButlerConfig.fromData(seed, { ...options, root })).data;
+  const { db, managers } = sectionOf(full.registry);
+  const keepsDatabase = override || !String(db).startsWith("sqlite");
+  let data = mergeConfigs(seed, {
+    datastore: placed(seed.datastore, full.datastore, ROOT_TAG, override),
+    registry: { db: keepsDatabase ? db : defaultRegistry().db, managers },
+  });
+  registerStorageClass(...storageClasses);
+  for (const storageClass of storageClasses) data = mergeConfigs(data, declarationsFor(storageClass, data));
+  return data;
+}
+
+/** Makes the registry, then the configuration: a folder is a repository only once it has both. */
+export async function createRepository(path: string, options: CreateOptions): Promise<[ButlerConfig, Registry]> {
+  const root = toLocation(path);
+  const file = options.outfile === undefined ? joinLocation(root, "butler.yaml") : configFileOf(options.outfile);
+  if ((await sizeOf(file)) !== undefined) {
+    throw new ConflictingDefinitionError(`${file} exists already. Use that repository, or name another folder.`);
+  }
+  const universe = await universeOf(options.dimensionConfig);
+  const data = {
+    ...(await initialConfig(root, options)),
+    ...(options.outfile !== undefined && { root: `${toUri(root)}/` }),
+  };
+  const config = await ButlerConfig.fromData(data, { ...options, root, file });
+  // A bad seed is refused before anything is written.
+  prepareDatastore(sectionOf(config.data.datastore), root, universe);
+  const { registryLocation } = config;
+  const inMemory = registryLocation === Registry.IN_MEMORY;
+  if (!inMemory && (await sizeOf(registryLocation))) {
+    throw new ConflictingDefinitionError(`${registryLocation} exists already. Remove it, or name another folder.`);
+  }
+  if (isLocal(root)) makeLocalFolder(root);
+  const registry = await Registry.create(registryLocation, { ...options, universe });
+  try {
+    await writeFileAtomically(file, stringifyYaml(options.standalone ? config.standalone() : data, { sortKeys: true }));
+  } catch (error) {
+    await registry.close();
+    if (!inMemory) await removeFile(registryLocation);
+    throw error;
+  }
+  return [config, registry];
+}

@@ -1,0 +1,23 @@
+import { openSource, writeFileAtomically } from "../datastore/storage/files.ts";
+import type { Registry } from "../registry/index.ts";
+import { readText } from "../storage-classes/formatter.ts";
+import type { StorageClass } from "../storage-classes/storage-class.ts";
+import type { ButlerConfig } from "./config/butler-config.ts";
+import { declarationsFor } from "./config/declarations.ts";
+import { readConfig } from "./config/read-config.ts";
+
+/** Adds a storage class to `butler.yaml` unless Python Butler knows it already. Resolves to whether it did. */
+export async function declare(config: ButlerConfig, registry: Registry, storageClass: StorageClass): Promise<boolean> {
+  const { file } = config;
+  if (file === undefined || !declarationsFor(storageClass, config.data).storageClasses) return false;
+  // The registry's write lock also keeps two processes from editing the file at once.
+  return registry.transaction(async () => {
+    const additions = declarationsFor(storageClass, await readConfig(file));
+    if (!additions.storageClasses) return false;
+    const { withAdditions } = await import("./config/edit-config.ts");
+    const before = await readText(await openSource(file));
+    await writeFileAtomically(file, withAdditions(before, additions, file));
+    registry.database.onRollback(() => writeFileAtomically(file, before));
+    return true;
+  });
+}

@@ -1,0 +1,48 @@
+import type { Datastore } from "../datastore/datastore.ts";
+import { sectionOf } from "../datastore/file-rules.ts";
+import { prepareDatastore } from "../datastore/from-config.ts";
+import { RegistryRecordStore } from "../datastore/registry-records.ts";
+import { removeFile, storageFor } from "../datastore/storage/files.ts";
+import type { Registry } from "../registry/index.ts";
+import type { ButlerConfig } from "./config/butler-config.ts";
+
+/** An open repository, which a Butler shares with its clones. It closes with the last of them. */
+export class Repository {
+  readonly datastore: Datastore;
+  readonly #users = new Set<object>();
+
+  private constructor(
+    readonly config: ButlerConfig,
+    readonly registry: Registry,
+  ) {
+    const { database } = registry;
+    const make = prepareDatastore(sectionOf(config.data.datastore), config.root, registry.universe);
+    this.datastore = make({
+      hooks: database,
+      recordsFor: ({ name, table }) => new RegistryRecordStore(database, name, table),
+    });
+  }
+
+  /** Takes over a registry, and closes it if the rest cannot be opened. */
+  static async on(config: ButlerConfig, registry: Registry, run: string | undefined): Promise<Repository> {
+    try {
+      const repository = new Repository(config, registry);
+      if (run !== undefined && registry.isWriteable) await registry.registerRun(run);
+      return repository;
+    } catch (error) {
+      await registry.close();
+      throw error;
+    }
+  }
+
+  acquire(user: object): void {
+    this.#users.add(user);
+  }
+
+  async release(user: object): Promise<void> {
+    if (!this.#users.delete(user) || this.#users.size > 0) return;
+    await this.registry.close();
+    const { root } = this.config;
+    if (root.startsWith("memory://")) for await (const file of storageFor(root).list(root)) await removeFile(file);
+  }
+}

@@ -1,0 +1,114 @@
+// Changes that span the registry and the datastore.
+import { hyphenate } from "../datasets/dataset-id.ts";
+import type { DatasetRef, DatasetType } from "../datasets/index.ts";
+import { type Datastore, describeRef } from "../datastore/datastore.ts";
+import { valueToStore } from "../datastore/encode.ts";
+import type { FileDatastore } from "../datastore/file-datastore.ts";
+import type { DatastoreRecord } from "../datastore/records.ts";
+import { ConflictingDefinitionError } from "../errors.ts";
+import { CollectionTypeError, type Registry } from "../registry/index.ts";
+import { isIn, sql } from "../sql/fragment.ts";
+import { registeredType } from "./find.ts";
+import type { PruneOptions } from "./limited-butler.ts";
+
+/** The same datasets, as the repository defines their types and with records for the path template. */
+export async function asRegistered(registry: Registry, refs: readonly DatasetRef[]): Promise<DatasetRef[]> {
+  const types = new Map<DatasetType, DatasetType>();
+  for (const { datasetType } of refs) {
+    if (!types.has(datasetType)) types.set(datasetType, await registeredType(registry, datasetType));
+  }
+  return registry.expandRefs(refs.map((ref) => ref.withDatasetType(types.get(ref.datasetType)!)));
+}
+
+export function putAll(
+  registry: Registry,
+  datastore: Datastore,
+  items: readonly (readonly [unknown, DatasetRef])[],
+): Promise<DatasetRef[]> {
+  // The rows go in first, so that a conflict is found before any file is touched, and are committed last.
+  return registry.transaction(async () => {
+    const refs = await asRegistered(
+      registry,
+      items.map(([, ref]) => ref),
+    );
+    const values = items.map(([value, ref], at) => valueToStore(value, ref, refs[at]!.datasetType.storageClass));
+    await registry.importDatasets(refs);
+    await datastore.put(refs.map((ref, at) => [values[at], ref]));
+    return items.map(([, ref], at) => ref.withDataId(refs[at]!.dataId));
+  });
+}
+
+/** Adds the records of files that are in place, passing over datasets that have theirs already. */
+export async function addRecords(
+  store: FileDatastore,
+  records: readonly DatastoreRecord[],
+  refs: readonly DatasetRef[],
+): Promise<void> {
+  const present = new Set(
+    (await store.records.fetch(records.map(({ datasetId }) => datasetId))).map(({ datasetId }) => datasetId),
+  );
+  const fresh = records.filter(({ datasetId }) => !present.has(datasetId));
+  const owners = new Map<string, string>();
+  for (const { path, datasetId } of [...(await store.records.atPaths(fresh.map(({ path }) => path))), ...fresh]) {
+    const owner = owners.get(path) ?? datasetId;
+    owners.set(path, owner);
+    const ref = owner === datasetId ? undefined : refs.find(({ id }) => id === datasetId);
+    if (!ref) continue;
+    throw new ConflictingDefinitionError(
+      `${describeRef(ref)} has the same file as the dataset ${owner}: ${path}. ` +
+        "Give its type a template that tells data IDs apart, under datastore.templates in butler.yaml.",
+    );
+  }
+  await store.records.insert(fresh);
+}
+
+/** Files go only once the registry's change is final, and under its write lock, so that none is a newcomer's. */
+function emptyTrashOnCommit(registry: Registry, datastore: Datastore): Promise<void> {
+  return registry.database.onCommit(() => registry.transaction(() => datastore.emptyTrash()));
+}
+
+export function prune(
+  registry: Registry,
+  datastore: Datastore,
+  refs: readonly DatasetRef[],
+  options: PruneOptions,
+): Promise<void> {
+  const { disassociate = true, unstore = false, purge = false, tags = [] } = options;
+  return registry.transaction(async () => {
+    if (unstore) await datastore.trash(refs);
+    if (purge) await registry.removeDatasets(refs);
+    else if (disassociate) for (const tag of tags) await registry.disassociate(tag, refs);
+    if (unstore) await emptyTrashOnCommit(registry, datastore);
+  });
+}
+
+export function removeRuns(
+  registry: Registry,
+  datastore: Datastore,
+  names: readonly string[],
+  unlinkFromChains: boolean,
+): Promise<void> {
+  return registry.transaction(async () => {
+    const runs = await registry.queryCollections(names);
+    const other = runs.find(({ type }) => type !== "RUN");
+    if (other) {
+      throw new CollectionTypeError(
+        `"${other.name}" is a ${other.type} collection, not a RUN. Use "butler remove-collections".`,
+      );
+    }
+    const ids = await registry.database.column<string>(sql`
+      SELECT d.id FROM collection c CROSS JOIN dataset d ON d.run_id = c.collection_id
+      WHERE ${isIn(
+        sql`c.name`,
+        runs.map(({ name }) => name),
+      )}`);
+    await datastore.trash(await registry.getDatasets(ids.map(hyphenate)));
+    for (const { name } of runs) {
+      for (const chain of unlinkFromChains ? await registry.getCollectionParentChains(name) : []) {
+        await registry.setCollectionChain(chain, [name], { mode: "remove" });
+      }
+      await registry.removeCollection(name);
+    }
+    await emptyTrashOnCommit(registry, datastore);
+  });
+}

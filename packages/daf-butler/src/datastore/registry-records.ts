@@ -1,0 +1,136 @@
+import { hyphenate } from "../datasets/dataset-id.ts";
+import { storedId } from "../registry/record-rows.ts";
+import type { Database } from "../sql/database.ts";
+import { createTable } from "../sql/ddl.ts";
+import { identifier, identifiers, isIn, type Sql, selectRows, sql } from "../sql/fragment.ts";
+import { artifactPath, type DatastoreRecord, type RecordStore } from "./records.ts";
+import { NO_COMPONENT } from "./records-json.ts";
+
+const COLUMNS = ["dataset_id", "path", "formatter", "storage_class", "component", "checksum", "file_size"];
+const LOCATION = ["datastore_name", "dataset_id"];
+
+type RecordRow = [string, string, string, string, string, string | null, number | bigint | null];
+
+const hasId = (ids: readonly string[]): Sql => isIn(sql`dataset_id`, ids.map(storedId));
+
+/** A file datastore's records in the registry's database, in Python Butler's tables. */
+export class RegistryRecordStore implements RecordStore {
+  readonly #table: Sql;
+  readonly #columns: Sql = identifiers(COLUMNS, "t");
+  #exists = false;
+
+  constructor(
+    private readonly db: Database,
+    private readonly datastore: string,
+    private readonly table: string,
+  ) {
+    this.#table = identifier(table);
+  }
+
+  /** Python Butler makes the table only when a repository is first opened for writing. */
+  async #hasTable(): Promise<boolean> {
+    if (this.#exists) return true;
+    this.#exists = (await this.db.query(sql`SELECT 1 FROM pragma_table_info(${this.table})`)).length > 0;
+    this.db.onRollback(() => {
+      this.#exists = false;
+    });
+    return this.#exists;
+  }
+
+  async ensureTable(): Promise<void> {
+    if (await this.#hasTable()) return;
+    const statements = createTable({
+      name: this.table,
+      columns: [
+        { name: "dataset_id", type: "UUID" },
+        ...["path", "formatter", "storage_class"].map((name) => ({ name, type: "TEXT" as const, notNull: true })),
+        { name: "component", type: "TEXT", length: 32 },
+        { name: "checksum", type: "TEXT" },
+        { name: "file_size", type: "BIGINT" },
+      ],
+      primaryKey: ["dataset_id", "component"],
+      indexes: [["path"]],
+    });
+    await this.db.transaction(async () => {
+      for (const statement of statements) await this.db.execute(statement);
+      await this.db.insertMany("opaque_meta", ["table_name"], [[this.table]], "ON CONFLICT DO NOTHING");
+    });
+  }
+
+  async #select(from: Sql): Promise<DatastoreRecord[]> {
+    if (!(await this.#hasTable())) return [];
+    const rows = await this.db.query<RecordRow>(sql`SELECT ${this.#columns} FROM ${from}`);
+    return rows.map(([id, path, formatter, storageClass, component, checksum, fileSize]) => ({
+      datasetId: hyphenate(id),
+      datastore: this.datastore,
+      table: this.table,
+      path,
+      formatter,
+      storageClass,
+      component: component === NO_COMPONENT ? null : component,
+      checksum,
+      fileSize: Number(fileSize ?? -1),
+    }));
+  }
+
+  async fetch(ids: readonly string[]): Promise<DatastoreRecord[]> {
+    return ids.length === 0 ? [] : this.#select(sql`${this.#table} t WHERE ${hasId(ids)}`);
+  }
+
+  async atPaths(paths: readonly string[]): Promise<DatastoreRecord[]> {
+    if (paths.length === 0) return [];
+    const wanted = new Set(paths);
+    const keys = selectRows(
+      ["path"],
+      [...wanted].map((path) => [path]),
+    );
+    // "$" follows "#", so this range of the index holds the path and its fragments.
+    const near = await this.#select(
+      sql`(${keys}) k CROSS JOIN ${this.#table} t ON t.path >= k.path AND t.path < k.path || '$'`,
+    );
+    return near.filter(({ path }) => wanted.has(artifactPath(path)));
+  }
+
+  async insert(records: readonly DatastoreRecord[]): Promise<void> {
+    if (records.length === 0) return;
+    const rows = records.map(({ datasetId, path, formatter, storageClass, component, checksum, fileSize }) => [
+      storedId(datasetId),
+      path,
+      formatter,
+      storageClass,
+      component ?? NO_COMPONENT,
+      checksum,
+      fileSize,
+    ]);
+    const places = rows.map(([id]) => [this.datastore, id!]);
+    await this.ensureTable();
+    await this.db.insertMany("dataset_location", LOCATION, places, "ON CONFLICT DO NOTHING");
+    await this.db.insertMany(this.table, COLUMNS, rows);
+  }
+
+  async trash(ids: readonly string[]): Promise<void> {
+    if (ids.length === 0) return;
+    const ours = sql`FROM dataset_location WHERE datastore_name = ${this.datastore} AND ${hasId(ids)}`;
+    await this.db.execute(sql`
+      INSERT INTO dataset_location_trash (datastore_name, dataset_id)
+      SELECT datastore_name, dataset_id ${ours} ON CONFLICT DO NOTHING`);
+    await this.db.execute(sql`DELETE ${ours}`);
+  }
+
+  trashed(): Promise<DatastoreRecord[]> {
+    return this.#select(sql`
+      dataset_location_trash b CROSS JOIN ${this.#table} t ON t.dataset_id = b.dataset_id
+      WHERE b.datastore_name = ${this.datastore}`);
+  }
+
+  async forget(ids: readonly string[]): Promise<void> {
+    await this.db.execute(sql`DELETE FROM ${this.#table} WHERE ${hasId(ids)}`);
+    for (const table of [sql`dataset_location`, sql`dataset_location_trash`]) {
+      await this.db.execute(sql`DELETE FROM ${table} WHERE datastore_name = ${this.datastore} AND ${hasId(ids)}`);
+    }
+  }
+
+  all(): Promise<DatastoreRecord[]> {
+    return this.#select(sql`${this.#table} t ORDER BY t.path`);
+  }
+}

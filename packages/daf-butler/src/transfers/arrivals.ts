@@ -1,0 +1,81 @@
+import type { FileDatastore } from "../datastore/file-datastore.ts";
+import type { DatastoreRecord } from "../datastore/records.ts";
+import { chunksOfSource, removeFile, storageFor } from "../datastore/storage/files.ts";
+import { realEntry, realPath } from "../datastore/storage/local.ts";
+import { isLocal, joinLocation, relativeTo } from "../datastore/storage/locations.ts";
+import { ConflictingDefinitionError } from "../errors.ts";
+import type { Registry } from "../registry/index.ts";
+import type { ByteSource } from "../storage-classes/formatter.ts";
+import { type FileTransfer, isSameFile, placeFile } from "./modes.ts";
+
+/** A file on its way into a datastore. */
+export interface Arrival {
+  /** The file's location, or the bytes of a member of an archive. Absent if it stays where it is. */
+  readonly from: string | ByteSource | undefined;
+  /** The path to record: where it should go, or where it stays. */
+  readonly path: string;
+  /** The first dataset that it serves. */
+  readonly datasetId: string;
+  /** The records to make, given the path that it got. */
+  records(path: string): Omit<DatastoreRecord, "datastore" | "table">[];
+}
+
+/** The path of a file within a datastore, if it is there, through whatever links lead to either. */
+export function pathWithin({ settings: { root } }: FileDatastore, location: string): string | undefined {
+  const plain = relativeTo(location, root);
+  return plain ?? (isLocal(location) && isLocal(root) ? relativeTo(realEntry(location), realPath(root)) : undefined);
+}
+
+async function checkSources(store: FileDatastore, moving: readonly Arrival[], mode: FileTransfer): Promise<void> {
+  const inside = new Set(moving.flatMap(({ from }) => (typeof from === "string" && pathWithin(store, from)) || []));
+  if (inside.size === 0) return;
+  const [owned] = mode === "move" ? await store.records.atPaths([...inside]) : [];
+  if (owned) {
+    throw new ConflictingDefinitionError(
+      `${owned.path} belongs to the dataset ${owned.datasetId}, so it cannot be moved. Copy it.`,
+    );
+  }
+  const clash = moving.find(
+    ({ from, path }) => inside.has(path) && (typeof from !== "string" || pathWithin(store, from) !== path),
+  );
+  if (clash) {
+    throw new ConflictingDefinitionError(
+      `${clash.path} is both a file to take in and the destination of another. Move the files out of ${store.settings.root} first.`,
+    );
+  }
+}
+
+/** Puts files in place and records them, within the open transaction: if that fails, the files go again. */
+export async function receive(store: FileDatastore, arrivals: readonly Arrival[], mode: FileTransfer): Promise<void> {
+  const { root, name: datastore, table } = store.settings;
+  const moving = await store.withFreePaths(arrivals.filter(({ from }) => from !== undefined));
+  await checkSources(store, moving, mode);
+  for (const { from, path } of moving) {
+    const target = joinLocation(root, path);
+    if (typeof from === "string" && isSameFile(from, target)) continue;
+    if (typeof from === "string") await placeFile(from, target, mode);
+    else await storageFor(target).write(target, chunksOfSource(from!));
+    store.hooks.onRollback(() => removeFile(target));
+    // The original goes last of all, so that no failure or kill can lose it.
+    if (mode === "move" && typeof from === "string") await store.hooks.onCommit(() => removeFile(from));
+  }
+  const all = [...arrivals.filter(({ from }) => from === undefined), ...moving];
+  await store.records.insert(
+    all.flatMap(({ path, records }) => records(path).map((record) => ({ ...record, datastore, table }))),
+  );
+}
+
+/** Runs `work` in a transaction. A dry run makes every check that the real one would, and is then undone. */
+export async function transactionUnlessDry<T>(registry: Registry, dryRun: boolean, work: () => Promise<T>): Promise<T> {
+  if (!dryRun) return registry.transaction(work);
+  const undo: { result?: T } = {};
+  await registry
+    .transaction(async () => {
+      undo.result = await work();
+      throw undo;
+    })
+    .catch((error) => {
+      if (error !== undo) throw error;
+    });
+  return undo.result as T;
+}

@@ -1,0 +1,133 @@
+import type { Butler } from "../butler/butler.ts";
+import type { LimitedButler } from "../butler/limited-butler.ts";
+import type { DatasetRef } from "../datasets/index.ts";
+import { describeRef } from "../datastore/datastore.ts";
+import { DatasetTypeNotSupportedError } from "../datastore/errors.ts";
+import { type FileDatastore, notStored } from "../datastore/file-datastore.ts";
+import { artifactPath, zipMember } from "../datastore/records.ts";
+import { containedPath, extensionOf, isAbsolute, toUri } from "../datastore/storage/locations.ts";
+import { InvalidArgumentError } from "../errors.ts";
+import type { Registry } from "../registry/index.ts";
+import { adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
+import { type Arrival, pathWithin, receive, transactionUnlessDry } from "./arrivals.ts";
+import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
+import { checkMode, type FileTransfer, type TransferMode } from "./modes.ts";
+
+export interface TransferOptions {
+  /** With `auto`, the default, a file that the source knows by its absolute path stays where it is. */
+  readonly transfer?: TransferMode | undefined;
+  /** Pass over datasets that the source has not stored, instead of failing. True unless given. */
+  readonly skipMissing?: boolean | undefined;
+  readonly registerDatasetTypes?: boolean | undefined;
+  /** Also bring the dimension records that the datasets need. Those that are here already are kept. */
+  readonly transferDimensions?: boolean | undefined;
+  /** Make every check, and change nothing. */
+  readonly dryRun?: boolean | undefined;
+}
+
+const registryOf = (butler: LimitedButler): Registry | undefined => (butler as { registry?: Registry }).registry;
+
+/** The datasets as the source defines them, whatever component or storage class the caller's refs name. */
+async function asInSource(source: LimitedButler, refs: readonly DatasetRef[]): Promise<DatasetRef[]> {
+  const distinct = [...new Map(refs.map((ref) => [ref.id, ref.composite])).values()];
+  const registry = registryOf(source);
+  if (!registry) return distinct;
+  const types = new Map((await registry.queryDatasetTypes()).map((type) => [type.name, type]));
+  return registry.expandRefs(
+    distinct.map((ref) => ref.withDatasetType(types.get(ref.datasetType.name) ?? ref.datasetType)),
+  );
+}
+
+async function copyDimensions(target: Butler, refs: readonly DatasetRef[]): Promise<void> {
+  const bare = refs.find(({ dataId }) => !dataId.hasRecords);
+  if (bare)
+    throw new InvalidArgumentError(
+      `${describeRef(bare)} carries no dimension records, and its butler has no registry.`,
+    );
+  const records = recordsOfRefs(refs);
+  if (!records) return;
+  await insertMissingRecords(target.registry, records);
+}
+
+async function arrivalOf(
+  store: FileDatastore,
+  artifact: Artifact,
+  refs: DatasetRef[],
+  mode: TransferMode,
+): Promise<Arrival> {
+  const { record } = artifact;
+  const source = await artifact.store.open(record, refs[0]!);
+  const location = artifact.store.locationOf(record);
+  const fragment = record.path.slice(artifactPath(record.path).length);
+  const external = isAbsolute(record.path);
+  const common = {
+    datasetId: refs[0]!.id,
+    records: (path: string) => refs.map(({ id }) => ({ ...record, datasetId: id, path })),
+  };
+  // A worker's outputs are in this very datastore already.
+  if (!external && pathWithin(store, location) === artifactPath(record.path))
+    return { ...common, from: undefined, path: record.path };
+  if (mode === "direct" || (external && (mode === "auto" || mode === "split"))) {
+    return { ...common, from: undefined, path: toUri(location) + fragment };
+  }
+  const inArchive = zipMember(record.path) !== undefined;
+  const part =
+    record.component === null ? undefined : { component: record.component, storageClass: record.storageClass };
+  const path =
+    external || inArchive
+      ? store.settings.rules.stemOf(refs[0]!, part) + extensionOf(fileNameOf(artifact)).replace(/[^\w.]/g, "_")
+      : containedPath(artifactPath(record.path), `The record of ${describeRef(refs[0]!)}`);
+  if (inArchive) return { ...common, from: source, path };
+  return { ...common, from: location, path, records: (final) => common.records(final + fragment) };
+}
+
+async function transferFiles(
+  store: FileDatastore,
+  artifacts: readonly Artifact[],
+  refs: ReadonlyMap<string, DatasetRef>,
+  { transfer = "auto", dryRun }: TransferOptions,
+): Promise<void> {
+  const present = new Set((await store.records.fetch([...refs.keys()])).map(({ datasetId }) => datasetId));
+  const arrivals: Arrival[] = [];
+  for (const artifact of artifacts) {
+    const wanted = artifact.refs
+      .map(({ id }) => refs.get(id)!)
+      .filter((ref) => !present.has(ref.id) && store.accepts(ref));
+    if (wanted.length > 0) arrivals.push(await arrivalOf(store, artifact, wanted, transfer));
+  }
+  if (!dryRun) await receive(store, arrivals, transfer === "split" ? "auto" : (transfer as FileTransfer));
+}
+
+/** Copies datasets between butlers: all of them, or none. Those that the target has already are left alone. */
+export async function transferFrom(
+  target: Butler,
+  source: LimitedButler,
+  given: readonly DatasetRef[],
+  options: TransferOptions,
+): Promise<DatasetRef[]> {
+  const { transfer = "auto", skipMissing = true, dryRun = false } = options;
+  // Moving would leave the source's registry with records of files that are gone.
+  checkMode(transfer, registryOf(source) ? ["none", "move"] : ["none"], "a transfer between repositories");
+  const all = await asInSource(source, given);
+  const { artifacts, missing } = await findArtifacts(source.datastore, all);
+  const inMemory = await source.datastore.known(missing);
+  const absent = new Set(missing.filter(({ id }) => !inMemory.has(id)).map(({ id }) => id));
+  if (!skipMissing && absent.size > 0) throw notStored(all.find(({ id }) => absent.has(id))!);
+  const wanted = all.filter(({ id }) => !absent.has(id));
+  return transactionUnlessDry(target.registry, dryRun, async () => {
+    if (options.transferDimensions) await copyDimensions(target, wanted);
+    const refs = await adopt(target, wanted, options.registerDatasetTypes ?? false);
+    const refused = refs.find((ref) => !target.datastore.accepts(ref));
+    if (refused)
+      throw new DatasetTypeNotSupportedError(`The constraints of ${target.root} turn away ${describeRef(refused)}.`);
+    const byId = new Map(refs.map((ref) => [ref.id, ref]));
+    const { fileStores } = target.datastore;
+    for (const store of fileStores) await transferFiles(store, artifacts, byId, options);
+    // Where either side holds objects rather than files, the value itself travels.
+    const values = refs.filter((ref) => inMemory.has(ref.id) || !fileStores.some((store) => store.accepts(ref)));
+    const held = await target.datastore.known(values);
+    for (const ref of dryRun ? [] : values)
+      if (!held.has(ref.id)) await target.datastore.put([[await source.get(ref), ref]]);
+    return refs;
+  });
+}

@@ -1,0 +1,86 @@
+import type { Butler } from "../butler/butler.ts";
+import type { DatasetRef } from "../datasets/index.ts";
+import { describeRef } from "../datastore/datastore.ts";
+import { CorruptDatasetError } from "../datastore/errors.ts";
+import { fileInfoFromJson } from "../datastore/records-json.ts";
+import { openZipMember } from "../datastore/zip/reader.ts";
+import { ConflictingDefinitionError } from "../errors.ts";
+import { type ByteSource, readText } from "../storage-classes/formatter.ts";
+import { adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
+import { type Arrival, receive, transactionUnlessDry } from "./arrivals.ts";
+import { locate, pathInPlace, storesFor } from "./ingest.ts";
+import { checkMode, type FileTransfer, type TransferMode } from "./modes.ts";
+import { INDEX_NAME, parseZipIndex, type ZipIndex, zipNameFor } from "./zip-index.ts";
+
+export interface IngestZipOptions {
+  /** How the archive gets into the datastore; `auto` unless given. */
+  readonly transfer?: TransferMode | undefined;
+  /** Also insert the dimension records that the archive holds. */
+  readonly transferDimensions?: boolean | undefined;
+  /** Register the dataset types that are new. True unless given. */
+  readonly registerDatasetTypes?: boolean | undefined;
+  /** Pass over datasets that are stored already, instead of failing. */
+  readonly skipExisting?: boolean | undefined;
+  /** Make every check, and change nothing. */
+  readonly dryRun?: boolean | undefined;
+}
+
+async function readIndex(butler: Butler, archive: ByteSource): Promise<ZipIndex> {
+  const member = await openZipMember(archive, INDEX_NAME);
+  if (!member) {
+    throw new CorruptDatasetError(
+      `${archive.uri} has no ${INDEX_NAME}, so a Butler did not make it. Unpack it and use "butler ingest-files".`,
+    );
+  }
+  const index = parseZipIndex(await readText(member), butler.dimensions, archive.uri);
+  for (const { name, info } of index.members) {
+    const size = (await openZipMember(archive, name))?.size;
+    if (size === undefined || (info.file_size >= 0 && size !== Number(info.file_size))) {
+      throw new CorruptDatasetError(`${archive.uri} lists "${name}", which is missing from it or has another size.`);
+    }
+  }
+  return index;
+}
+
+/** Takes in an archive as one file. Its datasets are read from it in place. */
+export async function ingestZip(butler: Butler, path: string, options: IngestZipOptions): Promise<DatasetRef[]> {
+  const { transfer = "auto", dryRun = false } = options;
+  checkMode(transfer, [], "ingest");
+  const archive = await locate(butler, path, transfer);
+  const index = await readIndex(butler, archive);
+  return transactionUnlessDry(butler.registry, dryRun, async () => {
+    const known = await butler.datastore.known(index.refs);
+    const fresh = index.refs.filter(({ id }) => !known.has(id));
+    if (known.size > 0 && !options.skipExisting) {
+      const example = describeRef(index.refs.find(({ id }) => known.has(id))!);
+      throw new ConflictingDefinitionError(
+        `${known.size} of the archive's datasets are stored already, such as ${example}. Nothing was ingested.`,
+      );
+    }
+    if (fresh.length === 0) return [];
+    const records = options.transferDimensions
+      ? recordsOfRefs(fresh.filter(({ dataId }) => dataId.hasRecords))
+      : undefined;
+    if (records) await insertMissingRecords(butler.registry, records);
+    const refs = await adopt(butler, fresh, options.registerDatasetTypes ?? true);
+    const name = zipNameFor(index.members.map((member) => member.name));
+    for (const store of storesFor(butler, refs, archive.uri, transfer)) {
+      const inPlace = pathInPlace(store, archive.uri, transfer);
+      const { name: datastore, table } = store.settings;
+      const arrival: Arrival = {
+        from: inPlace === undefined ? archive.uri : undefined,
+        path: inPlace ?? `zips/${name.slice(0, 4)}/${name}`,
+        datasetId: refs[0]!.id,
+        records: (final) =>
+          index.members.flatMap((member) => {
+            const info = { ...member.info, path: `${final}#zip-path=${member.name}` };
+            return member.ids
+              .filter((id) => !known.has(id))
+              .map((datasetId) => fileInfoFromJson(info, { datasetId, datastore, table }));
+          }),
+      };
+      if (!dryRun) await receive(store, [arrival], transfer as FileTransfer);
+    }
+    return refs;
+  });
+}
