@@ -10,3 +10,4 @@ export type {
   ExpressionSpan,
   RegionFunction,
 } from "./tree.ts";
+export { childrenOf } from "./tree.ts";

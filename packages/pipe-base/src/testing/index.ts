@@ -1,1 +1,1 @@
-export {};
+export { ProbeTask } from "./probe-task.ts";

@@ -1,0 +1,112 @@
+import { relative } from "node:path";
+import { didYouMean, isButlerError } from "@skybutler/daf-butler";
+import { applyConfigText, retargetByName } from "../configs/apply-text.ts";
+import { ConfigError, LocatedError, type SourceLocation } from "../configs/errors.ts";
+import { TaskConfig } from "../configs/task-config.ts";
+import { Instrument } from "../tasks/instrument.ts";
+import { loadPipelineTaskClass } from "../tasks/loading/load-class.ts";
+import { brokenContracts } from "./contracts.ts";
+import { PipelineError } from "./errors.ts";
+import { TaskNode } from "./graph/task-node.ts";
+import type { PipelineDefinition, Setting, TaskEntry } from "./yaml/definition.ts";
+import { folderOf, locate, readLocated } from "./yaml/locations.ts";
+
+/** Gets each mistake. Building a graph throws the first; `lint` collects them all. */
+export type Report = (error: LocatedError) => void;
+
+/** Runs one piece of work, and reports its error with a place and the task's label. */
+async function attempt<T>(
+  work: () => T | Promise<T>,
+  place: SourceLocation | undefined,
+  subject: string,
+  report: Report,
+): Promise<T | undefined> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!isButlerError(error)) throw error;
+    const [problem, location] =
+      error instanceof LocatedError ? [error.problem, error.location] : [error.message, place];
+    const Kind = error.code === "INVALID_CONFIG" ? ConfigError : PipelineError;
+    report(new Kind(`${subject}: ${problem}`, location ?? place, { cause: error }));
+    return undefined;
+  }
+}
+
+async function applySetting(
+  config: TaskConfig,
+  setting: Setting,
+  task: TaskEntry,
+  parameters: ReadonlyMap<string, unknown>,
+): Promise<void> {
+  const { field, location } = setting;
+  const parameter = typeof setting.value === "string" ? /^parameters\.(\w+)$/.exec(setting.value)?.[1] : undefined;
+  if (parameter !== undefined && !parameters.has(parameter)) {
+    throw new ConfigError(`The pipeline has no parameter "${parameter}".${didYouMean(parameter, parameters.keys())}`);
+  }
+  const value = parameter === undefined ? setting.value : parameters.get(parameter);
+  const path = field.split(".");
+  if (path.length > 1 && path.at(-1) === "retarget" && typeof value === "string") {
+    await retargetByName(config, path.slice(0, -1), value, {
+      folder: task.folder,
+      textFolder: setting.folder,
+      location,
+    });
+  } else config.set(path, value, { location, parseText: true });
+}
+
+async function configureTask(
+  label: string,
+  { tasks, parameters }: PipelineDefinition,
+  instrument: Instrument | undefined,
+  taskPath: string,
+  report: Report,
+): Promise<TaskNode | undefined> {
+  const task = tasks.get(label)!;
+  const { folder } = task;
+  const step = <T>(place: SourceLocation | undefined, work: () => T | Promise<T>): Promise<T | undefined> =>
+    attempt(work, place, `Task "${label}"`, report);
+  const refuse = (place: SourceLocation | undefined, problem: string): void =>
+    report(new ConfigError(`Task "${label}": ${problem}`, place));
+
+  const loaded = await step(task.location, () => loadPipelineTaskClass(task.className, { folder }));
+  if (!loaded) return undefined;
+  const config = new TaskConfig(loaded.taskClass, {}, loaded);
+  const options = { folder, parameters: Object.fromEntries(parameters) };
+  const name = loaded.taskClass.defaultName ?? task.className.replace(/^.*[#.]/, "");
+  await step(task.location, () => instrument?.applyConfigOverrides(name, config, options));
+  for (const { files, python, dataId, settings } of task.blocks) {
+    if (dataId) refuse(dataId.location, 'A config block cannot be limited to a "dataId".');
+    for (const origin of files) {
+      await step(origin.location, async () => {
+        const file = locate(origin.path, origin);
+        const text = await readLocated(file, "config file", origin);
+        await applyConfigText(config, text, { ...options, file, textFolder: folderOf(file) });
+      });
+    }
+    if (python) refuse(python.location, 'Its "python" block cannot be run here. Write it as plain config settings.');
+    for (const setting of settings) await step(setting.location, () => applySetting(config, setting, task, parameters));
+  }
+  return step(task.location, () => TaskNode.fromConfig(label, config, relative(taskPath, folder) || undefined));
+}
+
+/** Imports and configures every task, and checks the contracts. Tasks that cannot be made are left out. */
+export async function configurePipeline(
+  definition: PipelineDefinition,
+  taskPath: string,
+  report: Report,
+): Promise<{ tasks: TaskNode[]; instrument: Instrument | undefined }> {
+  const named = definition.instrument;
+  const instrument =
+    named && (await attempt(() => Instrument.fromString(named.className, named), named.location, "Instrument", report));
+  const nodes = new Map<string, TaskNode>();
+  for (const label of definition.tasks.keys()) {
+    const node = await configureTask(label, definition, instrument, taskPath, report);
+    if (node) nodes.set(label, node);
+  }
+  const isBroken = (name: string): boolean => definition.tasks.has(name) && !nodes.has(name);
+  const contracts = definition.contracts.filter(({ expression }) => !expression.match(/\w+/g)?.some(isBroken));
+  const configs = new Map([...nodes].map(([label, node]) => [label, node.config]));
+  for (const error of brokenContracts(contracts, configs)) report(error);
+  return { tasks: [...nodes.values()], instrument };
+}

@@ -1,0 +1,23 @@
+import { relative, resolve } from "node:path";
+import { isButlerError } from "@skybutler/daf-butler";
+import { applyConfigText } from "../../configs/apply-text.ts";
+import { TaskConfig } from "../../configs/task-config.ts";
+import { TaskLoadError } from "../../tasks/errors.ts";
+import { loadPipelineTaskClass } from "../../tasks/loading/load-class.ts";
+import { TaskNode } from "./task-node.ts";
+
+/** Makes a node afresh from a class name and a stored config. */
+export async function importTaskNode(
+  stored: Pick<TaskNode, "label" | "taskClassName" | "configText"> & { readonly folder?: string | undefined },
+  taskPath: string = ".",
+): Promise<TaskNode> {
+  const { label, taskClassName, configText } = stored;
+  const folder = resolve(taskPath, stored.folder ?? ".");
+  const loaded = await loadPipelineTaskClass(taskClassName, { folder }).catch((error: unknown) => {
+    if (!isButlerError(error)) throw error;
+    throw new TaskLoadError(`Cannot load the task "${label}". ${error.message}`, { cause: error });
+  });
+  const config = new TaskConfig(loaded.taskClass, {}, loaded);
+  await applyConfigText(config, configText, { file: `the stored config of "${label}"`, folder });
+  return TaskNode.fromConfig(label, config, relative(taskPath, folder) || undefined);
+}

@@ -1,0 +1,229 @@
+import { dirname, resolve } from "node:path";
+import { didYouMean, type Registry, writeFileAtomically } from "@skybutler/daf-butler";
+import type { SourceLocation } from "../configs/errors.ts";
+import { configurePipeline, type Report } from "./configure.ts";
+import { PipelineError } from "./errors.ts";
+import { PipelineGraph, type Step, type TaskSubset } from "./graph/pipeline-graph.ts";
+import { checkLabels, combine, expandLabels, keepTasks, type SubsetMode } from "./yaml/combine.ts";
+import {
+  type ConfigBlock,
+  emptyDefinition,
+  type PipelineDefinition,
+  type PipelineWarning,
+  type TaskEntry,
+  withBlock,
+} from "./yaml/definition.ts";
+import { folderOf, locate } from "./yaml/locations.ts";
+import { parseDefinition, readDefinition } from "./yaml/read.ts";
+import { writeDefinition } from "./yaml/write.ts";
+
+const definitions = /* @__PURE__ */ new WeakMap<Pipeline, PipelineDefinition>();
+
+/** The parts of a pipeline with their places in its files, for the rest of this package. */
+export function definitionOf(pipeline: Pipeline): PipelineDefinition {
+  return definitions.get(pipeline)!;
+}
+
+function wrap(definition: PipelineDefinition, folder: string): Pipeline {
+  const pipeline = new Pipeline(definition.description, { folder });
+  definitions.set(pipeline, definition);
+  return pipeline;
+}
+
+/** The graph of a pipeline's tasks, with each mistake in them passed to `report`. */
+export async function graphOf(pipeline: Pipeline, report: Report): Promise<PipelineGraph> {
+  const { description, folder: taskPath, subsets, steps } = pipeline;
+  const { tasks, instrument } = await configurePipeline(definitionOf(pipeline), taskPath, report);
+  const dataId = instrument && { instrument: instrument.getName() };
+  return new PipelineGraph({ description, dataId, taskPath, tasks, subsets, steps });
+}
+
+/**
+ * A pipeline as its YAML describes it. It loads, subsets, lists and saves without importing any task; `toGraph`
+ * imports and configures them. Mistakes are thrown as `PipelineError`, `ConfigError` or `ContractError`.
+ */
+export class Pipeline {
+  /** The folder of the pipeline's file. */
+  readonly folder: string;
+
+  constructor(description = "anonymous", { folder = "." }: { folder?: string } = {}) {
+    this.folder = resolve(folder);
+    definitions.set(this, emptyDefinition(description));
+  }
+
+  /** Reads a file and its imports. `file.yaml#a,b` keeps those tasks or subsets, and `#a..b` the tasks between two. */
+  static async fromUri(uri: string | URL): Promise<Pipeline> {
+    const [, written = "", fragment] = /^(.*?)(?:#([^#/]*))?$/s.exec(String(uri)) ?? [];
+    const origin = { folder: resolve(), location: undefined };
+    const file = locate(written, origin);
+    const pipeline = wrap(await readDefinition(file, origin), folderOf(file));
+    if (!fragment) return pipeline;
+    const range = /^([^.,]*)\.\.([^.,]*)$/.exec(fragment);
+    if (range) return pipeline.subsetFromLabels(await pipeline.#between(range[1]!, range[2]!));
+    return pipeline.subsetFromLabels(
+      fragment
+        .split(/,|%2C/i)
+        .map((label) => label.trim())
+        .filter(Boolean),
+    );
+  }
+
+  /** Reads YAML text. Its relative paths start from `folder`. */
+  static async fromString(text: string, { folder = "." }: { folder?: string } = {}): Promise<Pipeline> {
+    return wrap(await parseDefinition(text, "pipeline", resolve(folder)), folder);
+  }
+
+  get description(): string {
+    return this.#own.description;
+  }
+
+  /** The class name of the instrument. */
+  get instrument(): string | undefined {
+    return this.#own.instrument?.className;
+  }
+
+  /** The class name of each task, by label, in the order of the file. */
+  get tasks(): ReadonlyMap<string, string> {
+    return new Map([...this.#own.tasks].map(([label, task]) => [label, task.className]));
+  }
+
+  get parameters(): ReadonlyMap<string, unknown> {
+    return this.#own.parameters;
+  }
+
+  get subsets(): ReadonlyMap<string, TaskSubset> {
+    const subsets = [...this.#own.subsets];
+    return new Map(
+      subsets.map(([label, each]) => [
+        label,
+        { description: each.description ?? "", tasks: new Set(each.tasks.keys()) },
+      ]),
+    );
+  }
+
+  /** The steps that still have tasks. */
+  get steps(): Step[] {
+    const { steps, subsets } = this.#own;
+    return steps
+      .filter(({ label }) => subsets.get(label)?.tasks.size)
+      .map(({ label, dimensions }) => ({ label, dimensions }));
+  }
+
+  get warnings(): readonly PipelineWarning[] {
+    return this.#own.warnings;
+  }
+
+  /** A pipeline of some tasks and subsets. Contracts that mention any other task are left out. */
+  subsetFromLabels(labels: Iterable<string>, mode: SubsetMode = "DROP"): Pipeline {
+    const wanted = [...labels];
+    const known = [...this.#own.tasks.keys(), ...this.#own.subsets.keys()];
+    const unknown = wanted.find((label) => !known.includes(label));
+    if (unknown !== undefined) {
+      const hint = didYouMean(unknown, known) || " List them with --show pipeline.";
+      throw new PipelineError(`The pipeline has no task or subset "${unknown}".${hint}`);
+    }
+    const part = keepTasks(this.#own, expandLabels(this.#own, wanted), mode);
+    // Steps must cover every task, which a choice that cuts through one of them cannot do.
+    if (
+      expandLabels(
+        part,
+        part.steps.map(({ label }) => label),
+      ).size < part.tasks.size
+    )
+      part.steps = [];
+    return wrap(part, this.folder);
+  }
+
+  /** Adds the tasks of another pipeline, as an import would. */
+  mergePipeline(other: Pipeline): void {
+    definitions.set(this, combine(this.#own, [[other.#own, undefined]]));
+  }
+
+  /** Sets the instrument. Here and below, a relative path starts from the current folder. */
+  addInstrument(className: string, location?: SourceLocation): void {
+    this.#own.instrument = { className, location, folder: resolve() };
+  }
+
+  /** Adds a task, or replaces the one with that label. The default label is the last part of the class name. */
+  addTask(className: string, label: string = className.replace(/^.*[#.]/, ""), location?: SourceLocation): void {
+    if (label === "parameters" || this.#own.subsets.has(label))
+      throw new PipelineError(`The label "${label}" is taken.`, location);
+    this.#own.tasks.set(label, { className, blocks: [], location, folder: resolve() });
+  }
+
+  /** Removes a task, from subsets too, with the contracts that mention it. */
+  removeTask(label: string, location?: SourceLocation): void {
+    this.#task(label, location);
+    definitions.set(
+      this,
+      keepTasks(this.#own, new Set([...this.#own.tasks.keys()].filter((each) => each !== label)), "EDIT"),
+    );
+  }
+
+  /** Sets a config field of a task or, with the label `parameters`, a parameter. Text is read as in YAML config. */
+  addConfigOverride(label: string, field: string, value: unknown, location?: SourceLocation): void {
+    if (label === "parameters") this.#own.parameters.set(field, value);
+    else this.#addBlock(label, { files: [], settings: [{ field, value, location, folder: resolve() }] }, location);
+  }
+
+  addConfigFile(label: string, path: string, location?: SourceLocation): void {
+    this.#addBlock(label, { files: [{ path, location, folder: resolve() }], settings: [] }, location);
+  }
+
+  /** Adds a subset, or replaces the one with that label. */
+  addLabeledSubset(label: string, tasks: Iterable<string>, description?: string): void {
+    const subset = { tasks: new Map([...tasks].map((task) => [task, undefined])), description, location: undefined };
+    checkLabels({ ...this.#own, subsets: new Map(this.#own.subsets).set(label, subset) });
+    this.#own.subsets.set(label, subset);
+  }
+
+  /** Imports and configures the tasks and checks the contracts. With a registry, the graph is also resolved. */
+  async toGraph(registry?: Registry): Promise<PipelineGraph> {
+    const graph = await graphOf(this, (error) => {
+      throw error;
+    });
+    if (registry) await graph.resolve(registry);
+    return graph;
+  }
+
+  /** Writes the pipeline as one file, with its imports expanded and its relative paths adjusted. */
+  async writeToUri(path: string): Promise<void> {
+    await writeFileAtomically(resolve(path), this.#toYaml(dirname(resolve(path))));
+  }
+
+  /** The pipeline as YAML, with its imports expanded. */
+  toString(): string {
+    return this.#toYaml(this.folder);
+  }
+
+  get #own(): PipelineDefinition {
+    return definitionOf(this);
+  }
+
+  #toYaml(folder: string): string {
+    const steps = this.steps.map((step) => ({ ...step, location: undefined }));
+    return writeDefinition({ ...this.#own, steps }, folder);
+  }
+
+  #task(label: string, location?: SourceLocation): TaskEntry {
+    const task = this.#own.tasks.get(label);
+    if (task) return task;
+    throw new PipelineError(
+      `The pipeline has no task "${label}".${didYouMean(label, this.#own.tasks.keys())}`,
+      location,
+    );
+  }
+
+  #addBlock(label: string, block: ConfigBlock, location: SourceLocation | undefined): void {
+    this.#own.tasks.set(label, withBlock(this.#task(label, location), block));
+  }
+
+  /** The tasks on any path from one to the other; an empty label leaves that end open. Only the graph can tell. */
+  async #between(first: string, last: string): Promise<string[]> {
+    for (const label of [first, last].filter(Boolean)) this.#task(label);
+    const graph = await wrap({ ...this.#own, contracts: [] }, this.folder).toGraph();
+    const after = first ? graph.descendantsOf([first], { init: true }).add(first) : graph.tasks;
+    const before = last ? graph.ancestorsOf([last], { init: true }).add(last) : graph.tasks;
+    return [...graph.tasks.keys()].filter((label) => after.has(label) && before.has(label));
+  }
+}

@@ -1,0 +1,49 @@
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { homedir } from "node:os";
+import { delimiter, dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { decodeText, messageOf, openSource } from "@skybutler/daf-butler";
+import { PipelineError } from "../errors.ts";
+import type { Origin } from "./definition.ts";
+
+const REMOTE = /^(https?|s3):\/\//;
+
+function variable(name: string, written: string, { location }: Origin): string {
+  const value = process.env[name];
+  if (value !== undefined) return value;
+  throw new PipelineError(`"${written}" needs the environment variable ${name}, which is not set.`, location);
+}
+
+/**
+ * The file or URL behind a location. It may hold `$VARIABLES`, or be a URI: `eups://name/...` starts from `$NAME_DIR`
+ * and `resource://a.b/...` from `a/b` in `$PYTHONPATH`. A relative path is tried from its own file, then from here.
+ */
+export function locate(written: string, origin: Origin): string {
+  const text = written.replace(/\$(?:(\w+)|\{(\w+)\})/g, (_, bare, braced) =>
+    variable(bare ?? braced, written, origin),
+  );
+  if (REMOTE.test(text)) return text;
+  if (text.startsWith("file://")) return fileURLToPath(text);
+  const [, scheme, name = "", rest = ""] = /^(eups|resource):\/\/([^/]+)\/(.*)$/.exec(text) ?? [];
+  if (scheme === "eups") return resolve(variable(`${name.toUpperCase()}_DIR`, written, origin), rest);
+  const roots = scheme ? variable("PYTHONPATH", written, origin).split(delimiter) : [origin.folder, "."];
+  const path = scheme ? join(...name.split("."), rest) : text.replace(/^~(?=\/)/, () => homedir());
+  const candidates = roots.map((root) => resolve(root, path));
+  return candidates.find((file) => existsSync(file)) ?? candidates[0]!;
+}
+
+/** The folder that a file's relative paths start from. Code is never fetched, so for a URL it is the current one. */
+export function folderOf(file: string): string {
+  return REMOTE.test(file) ? resolve() : dirname(file);
+}
+
+export async function readLocated(file: string, kind: string, { location }: Origin): Promise<string> {
+  try {
+    return decodeText(REMOTE.test(file) ? await (await openSource(file)).read() : await readFile(file), file);
+  } catch (error) {
+    const reasons: Record<string, string> = { ENOENT: "there is no such file", EISDIR: "it is a folder" };
+    const reason = reasons[String((error as { code?: string }).code)] ?? messageOf(error).replace(/\.$/, "");
+    throw new PipelineError(`Cannot read the ${kind} ${file}: ${reason}.`, location, { cause: error });
+  }
+}

@@ -1,0 +1,116 @@
+import { realpathSync } from "node:fs";
+import { isAbsolute } from "node:path";
+import { didYouMean, parseYamlDocument } from "@skybutler/daf-butler";
+import { PipelineError } from "../errors.ts";
+import { combine, expandLabels, keepTasks } from "./combine.ts";
+import type { Origin, PipelineDefinition } from "./definition.ts";
+import { Field } from "./field.ts";
+import { folderOf, locate, readLocated } from "./locations.ts";
+import { readSections } from "./sections.ts";
+
+const IMPORT_KEYS = [
+  "location",
+  "include",
+  "exclude",
+  "rename",
+  "importContracts",
+  "importSteps",
+  "labeledSubsetModifyMode",
+  "instrument",
+];
+
+function chosenTasks(source: PipelineDefinition, item: Field): Set<string> {
+  const [include, exclude] = [item.at("include"), item.at("exclude")];
+  if (include.items().length > 0 && exclude.items().length > 0)
+    exclude.fail('An import takes "include" or "exclude", not both.');
+  const isInclusive = !include.isAbsent && exclude.items().length === 0;
+  const listed = (isInclusive ? include : exclude).items();
+  const known = [...source.tasks.keys(), ...source.subsets.keys()];
+  for (const label of listed.filter((each) => !known.includes(each.text()))) {
+    const message = `The imported pipeline has no task or subset "${label.text()}".${didYouMean(label.text(), known)}`;
+    source.warnings.push({
+      message,
+      location: label.location,
+      minor: !isInclusive && !didYouMean(label.text(), known),
+    });
+  }
+  const named = expandLabels(
+    source,
+    listed.map((label) => label.text()),
+  );
+  return new Set([...source.tasks.keys()].filter((label) => named.has(label) === isInclusive));
+}
+
+/** Relabels tasks. As in Python, subsets and contracts keep the old label, so that a file can be imported twice. */
+function rename(source: PipelineDefinition, kept: Set<string>, renames: Field): void {
+  const taken = new Set(source.tasks.keys());
+  for (const [label, field] of renames.entries()) {
+    const [task, target] = [source.tasks.get(label), field.text()];
+    if (taken.has(target)) field.fail(`Cannot rename "${label}" to "${target}": that label is taken.`);
+    if (!task) {
+      const message = `The imported pipeline has no task "${label}" to rename.${didYouMean(label, source.tasks.keys())}`;
+      source.warnings.push({ message, location: field.location });
+    } else if (kept.delete(label)) {
+      source.tasks.delete(label);
+      source.tasks.set(target, task);
+      kept.add(target);
+      taken.add(target);
+    }
+  }
+}
+
+async function readImport(item: Field, folder: string, trail: readonly string[]): Promise<PipelineDefinition> {
+  const isShort = typeof item.value === "string";
+  if (!isShort) item.expectKeys(IMPORT_KEYS);
+  const where = isShort ? item : item.at("location");
+  const [written = "", fragment] = where.text().split("#");
+  const origin = { folder, location: where.location };
+  const source = await readDefinition(locate(written, origin), origin, trail);
+  if (fragment)
+    source.warnings.push({ message: `"#${fragment}" has no effect on an import: use "include".`, ...origin });
+  if (isShort) return keepTasks(source, new Set(source.tasks.keys()), "DROP");
+
+  const mode = item.at("labeledSubsetModifyMode");
+  const modeName = mode.optionalText() ?? "DROP";
+  if (modeName !== "DROP" && modeName !== "EDIT") return mode.fail(`The mode "${modeName}" must be DROP or EDIT.`);
+  const instrument = item.at("instrument");
+  if (instrument.value !== undefined) {
+    const className = instrument.optionalText() ?? "None";
+    source.instrument = className === "None" ? undefined : { className, folder, location: instrument.location };
+  }
+  if (!item.at("importContracts").flag(true)) source.contracts = [];
+  if (!item.at("importSteps").flag(true)) source.steps = [];
+  const kept = chosenTasks(source, item);
+  rename(source, kept, item.at("rename"));
+  return keepTasks(source, kept, modeName);
+}
+
+/** `trail` holds the files whose imports led here. */
+export async function parseDefinition(
+  text: string,
+  file: string,
+  folder: string,
+  trail: readonly string[] = [],
+): Promise<PipelineDefinition> {
+  const document = parseYamlDocument(text, { file, duplicateKeys: "refuse" });
+  const top = new Field(document, document.value);
+  const own = readSections(top, folder);
+  const imports = [];
+  for (const item of top.at("imports").items())
+    imports.push([await readImport(item, folder, trail), item.location] as const);
+  return combine(own, imports);
+}
+
+export async function readDefinition(
+  file: string,
+  origin: Origin,
+  trail: readonly string[] = [],
+): Promise<PipelineDefinition> {
+  const text = await readLocated(file, "pipeline", origin);
+  const identity = isAbsolute(file) && !file.startsWith("/dev/") ? realpathSync(file) : file;
+  if (trail.includes(identity)) {
+    const cycle = [...trail.slice(trail.indexOf(identity)), identity].join(" -> ");
+    throw new PipelineError(`These pipelines import one another in a cycle: ${cycle}.`, origin.location);
+  }
+  return parseDefinition(text, file, folderOf(file), [...trail, identity]);
+}

@@ -1,0 +1,37 @@
+import { ButlerError } from "@skybutler/daf-butler";
+
+/** A task whose declaration, or whose use of its connections, cannot be right. */
+export class TaskDefinitionError extends ButlerError {
+  override readonly name = "TaskDefinitionError";
+  readonly code = "INVALID_TASK";
+}
+
+/** A task or instrument class that cannot be found or imported. */
+export class TaskLoadError extends ButlerError {
+  override readonly name = "TaskLoadError";
+  readonly code = "TASK_NOT_LOADED";
+}
+
+/** Several datasets for a connection that is not `multiple`. */
+export class ScalarError extends ButlerError {
+  override readonly name = "ScalarError";
+  readonly code = "TOO_MANY_DATASETS";
+}
+
+/** Fewer datasets for a prerequisite input than its `minimum`. */
+export class MissingPrerequisiteError extends ButlerError {
+  override readonly name = "MissingPrerequisiteError";
+  readonly code = "MISSING_PREREQUISITE";
+}
+
+/** A read or write of a dataset that is not part of the quantum. */
+export class NotInQuantumError extends ButlerError {
+  override readonly name = "NotInQuantumError";
+  readonly code = "NOT_IN_QUANTUM";
+}
+
+/** A key that a `TaskMetadata` lacks, or a value that it cannot hold. */
+export class MetadataError extends ButlerError {
+  override readonly name = "MetadataError";
+  readonly code = "INVALID_METADATA";
+}

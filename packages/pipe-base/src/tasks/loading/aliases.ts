@@ -1,0 +1,55 @@
+import { readFileSync } from "node:fs";
+import { delimiter, dirname, resolve } from "node:path";
+import { didYouMean, messageOf, parseYaml } from "@skybutler/daf-butler";
+import { isPlainObject } from "../../configs/python/literals.ts";
+import { TaskLoadError } from "../errors.ts";
+
+/** What a Python dotted name means here. */
+export interface Alias {
+  /** `package#Export` or `./file.ts#Export`. */
+  readonly target: string;
+  readonly configClass: string | undefined;
+  /** The folder of the alias file. */
+  readonly folder: string;
+}
+
+const files = new Map<string, Map<string, Alias>>();
+
+function readAliases(file: string): Map<string, Alias> {
+  let data: unknown;
+  try {
+    data = parseYaml(readFileSync(file, "utf8")) ?? {};
+  } catch (error) {
+    throw new TaskLoadError(`Cannot read ${file}, which SKYBUTLER_ALIASES lists: ${messageOf(error)}`, {
+      cause: error,
+    });
+  }
+  if (!isPlainObject(data)) throw new TaskLoadError(`${file} must map Python names to tasks.`);
+  const entries = Object.entries(data).map(([name, entry]) => {
+    const fields = isPlainObject(entry) ? entry : { task: entry };
+    const [target, configClass] = [fields.task ?? fields.class, fields.configClass];
+    if (typeof target !== "string" || !target.includes("#") || !["string", "undefined"].includes(typeof configClass)) {
+      throw new TaskLoadError(
+        `${file}: the alias "${name}" needs a "task:" such as package#Export or ./file.ts#Export.`,
+      );
+    }
+    return [name, { target, configClass: configClass as string | undefined, folder: dirname(file) }] as const;
+  });
+  return new Map(entries);
+}
+
+/** Looks a name up in the files that `SKYBUTLER_ALIASES` lists; the first to have it wins. */
+export function resolveAlias(name: string): Alias {
+  const known: string[] = [];
+  for (const listed of (process.env.SKYBUTLER_ALIASES ?? "").split(delimiter).filter(Boolean)) {
+    const file = resolve(listed);
+    const aliases = files.get(file) ?? readAliases(file);
+    files.set(file, aliases);
+    if (aliases.has(name)) return aliases.get(name)!;
+    known.push(...aliases.keys());
+  }
+  throw new TaskLoadError(
+    `"${name}" is a Python name with no alias.${didYouMean(name, known)} ` +
+      "Name a class as package#Export or ./file.ts#Export, or map this name to one in a file listed in SKYBUTLER_ALIASES.",
+  );
+}

@@ -1,0 +1,21 @@
+/** Modules by the name that tasks import them under, each behind a lazy import. */
+export type ModuleTable = Readonly<Record<string, () => Promise<object>>>;
+
+const KEY = Symbol.for("skybutler.builtinModules");
+
+/** The modules of the running installation. Tasks get these, and never a second copy from beside their own file. */
+export function builtinModules(): Map<string, () => Promise<object>> {
+  const holder = globalThis as { [KEY]?: Map<string, () => Promise<object>> };
+  holder[KEY] ??= new Map<string, () => Promise<object>>([
+    ["@skybutler/daf-butler", () => import("@skybutler/daf-butler")],
+    ["@skybutler/pipe-base", () => import("../../index.ts")],
+    ["@skybutler/pipe-base/testing", () => import("../../testing/index.ts")],
+    ["zod", () => import("zod")],
+  ]);
+  return holder[KEY];
+}
+
+/** Adds modules that pipelines and `.ts` tasks can name although they are not on disk, as in a bundled program. */
+export function registerBuiltinModules(modules: ModuleTable): void {
+  for (const [name, load] of Object.entries(modules)) builtinModules().set(name, load);
+}

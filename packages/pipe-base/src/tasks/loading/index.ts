@@ -1,0 +1,20 @@
+// Loading needs the file system, so it stays behind a dynamic import: reading a graph must not pull it in.
+import type { PipelineTaskClass } from "../pipeline-task.ts";
+import type { LoadedTask, LoadOptions } from "./load-class.ts";
+
+/**
+ * Loads the task behind a pipeline's `class:`: `package#Export`, `./file.ts#Export` or an aliased Python name.
+ *
+ * @throws TaskLoadError
+ */
+export async function loadPipelineTask(
+  className: string,
+  options?: LoadOptions,
+): Promise<LoadedTask<PipelineTaskClass>> {
+  return (await import("./load-class.ts")).loadPipelineTaskClass(className, options);
+}
+
+/** Imports a package or a file, TypeScript included, with `@skybutler/*` and `zod` taken from this installation. */
+export async function importModule(specifier: string, fromFolder?: string): Promise<Record<string, unknown>> {
+  return (await import("./load-class.ts")).loadModule(specifier, fromFolder);
+}

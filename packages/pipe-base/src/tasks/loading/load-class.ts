@@ -1,0 +1,78 @@
+import { relative, resolve, sep } from "node:path";
+import { didYouMean } from "@skybutler/daf-butler";
+import { isDottedName } from "../../configs/config-text.ts";
+import type { TaskNames } from "../../configs/task-config.ts";
+import { TaskLoadError } from "../errors.ts";
+import type { PipelineTaskClass } from "../pipeline-task.ts";
+import type { TaskClass } from "../task.ts";
+import { resolveAlias } from "./aliases.ts";
+import { builtinModules } from "./builtin-modules.ts";
+import { fileSources } from "./code-version.ts";
+
+export interface LoadOptions {
+  /** Where relative files and packages are sought from. By default, the current folder. */
+  readonly folder?: string | undefined;
+}
+
+/** A task class with the names that it was loaded under. */
+export interface LoadedTask<T extends TaskClass = TaskClass> extends TaskNames {
+  readonly taskClass: T;
+}
+
+async function open(specifier: string, folder: string): Promise<{ exports: object; source?: () => string }> {
+  const builtin = builtinModules().get(specifier);
+  if (builtin) return { exports: await builtin() };
+  const { importFile, locateModule, sourceOf } = await import("./import-file.ts");
+  const file = locateModule(specifier, folder);
+  return { exports: await importFile(file), source: () => sourceOf(file) };
+}
+
+export async function loadModule(specifier: string, folder: string = "."): Promise<Record<string, unknown>> {
+  return (await open(specifier, resolve(folder))).exports as Record<string, unknown>;
+}
+
+/** The export behind `package#Export`, `./file.ts#Export` or an aliased Python name, if it passes `accept`. */
+export async function loadClass<T>(
+  className: string,
+  kind: string,
+  accept: (value: object) => boolean,
+  { folder = "." }: LoadOptions,
+): Promise<TaskNames & { value: T }> {
+  const isFile = /\.[mc]?[jt]s$/.test(className);
+  const alias = isDottedName(className) && !isFile ? resolveAlias(className) : undefined;
+  const target = alias?.target ?? className;
+  const hash = target.lastIndexOf("#");
+  const [specifier, name] = hash < 0 ? [target, "default"] : [target.slice(0, hash), target.slice(hash + 1)];
+  const { exports, source } = await open(specifier, resolve(alias?.folder ?? folder));
+  const fits = (value: unknown): value is object => typeof value === "function" && accept(value);
+  const value = (exports as Record<string, unknown>)[name];
+  if (!fits(value)) {
+    const offered = Object.entries(exports).flatMap(([key, item]) => (fits(item) ? key : []));
+    const hint = didYouMean(name, offered) || (offered.length > 0 ? ` It has: ${offered.join(", ")}.` : "");
+    const problem =
+      hash < 0 ? `Write ${specifier}#Export to name a ${kind}.` : `${specifier} exports no ${kind} "${name}".`;
+    throw new TaskLoadError(problem + hint);
+  }
+  if (source) fileSources().set(value, source);
+  return { value: value as T, className, configClass: alias?.configClass };
+}
+
+export async function loadTask(className: string, options: LoadOptions = {}): Promise<LoadedTask> {
+  const { value, configClass } = await loadClass<TaskClass>(className, "task", (c) => "makeField" in c, options);
+  return { taskClass: value, className, configClass };
+}
+
+export async function loadPipelineTaskClass(
+  name: string,
+  options: LoadOptions = {},
+): Promise<LoadedTask<PipelineTaskClass>> {
+  const found = await loadClass<PipelineTaskClass>(name, "pipeline task", (c) => "makeConnections" in c, options);
+  return { taskClass: found.value, className: name, configClass: found.configClass };
+}
+
+/** A relative path or class name as seen from another folder. Any other name is returned as it is. */
+export function rebaseClassName(className: string, from: string, to: string = "."): string {
+  if (!/^\.\.?\//.test(className) || resolve(from) === resolve(to)) return className;
+  const path = relative(to, resolve(from, className)).split(sep).join("/");
+  return path.startsWith("../") ? path : `./${path}`;
+}

@@ -1,0 +1,17 @@
+import { defineStorageClass, jsonFormatter, registerStorageClass, type StorageClass } from "@skybutler/daf-butler";
+import { TaskMetadata, type TaskMetadataJson } from "./metadata.ts";
+
+/** The storage class of each quantum's `<label>_metadata` dataset. Its name in a repository is `TaskMetadata`. */
+export const TaskMetadataStorage: StorageClass<TaskMetadata> = /* @__PURE__ */ defineStorageClass<TaskMetadata>({
+  name: "TaskMetadata",
+  pytype: "lsst.pipe.base.TaskMetadata",
+  formatter: jsonFormatter,
+  is: (value) => TaskMetadata.is(value),
+  toData: (value) => value.toJSON(),
+  fromData: (data) => TaskMetadata.fromJSON(data as TaskMetadataJson),
+});
+
+/** Makes `butler.get` give a `TaskMetadata` for datasets of that class. Configuring any task also does this. */
+export function registerPipeBaseStorage(): void {
+  registerStorageClass(TaskMetadataStorage);
+}

@@ -1,0 +1,76 @@
+import { DataIdMatch, messageOf, StructuredDataDict } from "@skybutler/daf-butler";
+import * as z from "zod";
+import { type Connection, input, output, prerequisiteInput } from "../tasks/connection-types.ts";
+import { defineTask } from "../tasks/define-task.ts";
+import { NoWorkFound } from "../tasks/outcomes.ts";
+
+const MODULUS = 1_000_003n;
+const FLAGS = ["many", "optional", "calibration", "unconstraining"];
+
+function connect<C extends Connection>(
+  specs: Record<string, string>,
+  make: (options: Parameters<typeof input>[0]) => C,
+): Record<string, C> {
+  const entries = Object.entries(specs).map(([name, spec]) => {
+    const words = spec.split(/\s+/).filter(Boolean);
+    const connection = make({
+      name,
+      storageClass: StructuredDataDict,
+      dimensions: words.filter((word) => !FLAGS.includes(word)),
+      multiple: words.includes("many"),
+      minimum: words.includes("optional") ? 0 : 1,
+      isCalibration: words.includes("calibration"),
+      deferGraphConstraint: words.includes("unconstraining"),
+    });
+    return [name, connection];
+  });
+  return Object.fromEntries(entries);
+}
+
+const specs = (doc: string): z.ZodDefault<z.ZodRecord<z.ZodString, z.ZodString>> =>
+  z.record(z.string(), z.string()).default({}).describe(doc);
+
+const matcher = (doc: string): z.ZodDefault<z.ZodString> =>
+  z
+    .string()
+    .superRefine((text, context) => {
+      try {
+        new DataIdMatch(text);
+      } catch (error) {
+        context.addIssue(messageOf(error));
+      }
+    })
+    .default("")
+    .describe(doc);
+
+/**
+ * A task whose whole shape is set in its config, to try a pipeline before its tasks are written. It reads every input
+ * and writes `{checksum, inputs}` to every output, so that the outputs show whether the right inputs were used.
+ */
+export const ProbeTask = defineTask({
+  name: "probe",
+  version: "1",
+  config: z.strictObject({
+    dimensions: z.array(z.string()).default([]).describe("The dimensions of one quantum."),
+    inputs: specs(`For each dataset type read, its dimensions and any of: ${FLAGS.join(", ")}.`),
+    prerequisites: specs("The prerequisite inputs, in the same form."),
+    outputs: specs("The outputs, in the same form."),
+    fail_on: matcher("A quantum that matches this where expression fails."),
+    no_work_on: matcher("A quantum that matches this where expression has no work."),
+    sleep: z.number().min(0).default(0).describe("How long each quantum waits first, in seconds."),
+    salt: z.int().default(0).describe("A term of every checksum."),
+  }),
+  dimensions: (config) => config.dimensions,
+  inputs: (config) => ({ ...connect(config.inputs, input), ...connect(config.prerequisites, prerequisiteInput) }),
+  outputs: (config) => connect(config.outputs, output),
+  async runQuantum({ config, dataId, context, inputRefs, outputRefs }) {
+    if (config.sleep > 0) await new Promise((done) => setTimeout(done, config.sleep * 1000));
+    if (config.fail_on && new DataIdMatch(config.fail_on).match(dataId)) throw new Error(`Probe failure on ${dataId}`);
+    if (config.no_work_on && new DataIdMatch(config.no_work_on).match(dataId))
+      throw new NoWorkFound(`No work on ${dataId}`);
+    const read = await context.get<{ checksum: number }>(Object.values(inputRefs).flat());
+    const total = 31n * read.reduce((sum, { checksum }) => sum + BigInt(checksum), 0n) + BigInt(config.salt);
+    const result = { checksum: Number(((total % MODULUS) + MODULUS) % MODULUS), inputs: read.length };
+    for (const ref of Object.values(outputRefs).flat()) await context.put(result, ref!);
+  },
+});
