@@ -1,0 +1,99 @@
+import type { ByteSource } from "@skybutler/daf-butler";
+
+/** Bytes that can be read in any order: a file, an HTTP resource, a browser's `Blob`. */
+export interface ByteRanges extends Partial<Pick<ByteSource, "uri">> {
+  readonly size: number;
+  /** Gives `length` bytes from `offset`, or fewer at the end. */
+  read(offset: number, length: number): Promise<Uint8Array>;
+}
+
+export function rangesOf(bytes: Uint8Array | ByteRanges): ByteRanges {
+  if (!ArrayBuffer.isView(bytes)) return bytes;
+  return { size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) };
+}
+
+export function concatenate(chunks: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return whole;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function readBigEndian(bytes: Uint8Array, offset: number, width: number): number {
+  let value = 0;
+  for (let i = 0; i < width; i++) value = value * 256 + bytes[offset + i]!;
+  return value;
+}
+
+export function utf8(text: string): Uint8Array {
+  return new TextEncoder().encode(text);
+}
+
+/** A growing buffer, so that large documents are made without large strings. */
+export class ByteBuilder {
+  bytes: Uint8Array;
+  length = 0;
+  readonly #encoder = new TextEncoder();
+
+  constructor(capacity = 1 << 16) {
+    this.bytes = new Uint8Array(capacity);
+  }
+
+  /** Makes room for `count` more bytes, which may replace `bytes`. */
+  reserve(count: number): void {
+    if (this.length + count <= this.bytes.length) return;
+    const larger = new Uint8Array(Math.max(this.length + count, Math.ceil(this.bytes.length * 1.5)));
+    larger.set(this.view());
+    this.bytes = larger;
+  }
+
+  byte(value: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = value;
+  }
+
+  append(chunk: Uint8Array): void {
+    this.reserve(chunk.length);
+    // A call of `set` costs more than copying a few bytes.
+    if (chunk.length > 12) this.bytes.set(chunk, this.length);
+    else for (let i = 0; i < chunk.length; i++) this.bytes[this.length + i] = chunk[i]!;
+    this.length += chunk.length;
+  }
+
+  text(text: string): void {
+    this.reserve(text.length * 3);
+    this.length += this.#encoder.encodeInto(text, this.bytes.subarray(this.length)).written;
+  }
+
+  bigEndian(value: number, width: number): void {
+    this.reserve(width);
+    for (let i = width - 1, rest = value; i >= 0; i--, rest = Math.floor(rest / 256)) {
+      this.bytes[this.length + i] = rest % 256;
+    }
+    this.length += width;
+  }
+
+  littleEndian(value: number, width: number): void {
+    this.bigEndian(value, width);
+    this.bytes.subarray(this.length - width, this.length).reverse();
+  }
+
+  /** Hands over what has been written, and starts again. */
+  take(): Uint8Array {
+    const taken = this.bytes.slice(0, this.length);
+    this.length = 0;
+    return taken;
+  }
+
+  /** What has been written; valid until the next change. */
+  view(): Uint8Array {
+    return this.bytes.subarray(0, this.length);
+  }
+}

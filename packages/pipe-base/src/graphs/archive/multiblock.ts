@@ -1,0 +1,47 @@
+import type { Address } from "./addresses.ts";
+import { ByteBuilder, type ByteRanges, concatenate, readBigEndian } from "./bytes.ts";
+import type { ZipMember } from "./zip-reader.ts";
+
+/** A multi-block member is blocks end to end, each after its length. `ends` receives where each block stops. */
+export function* multiblockChunks(
+  blocks: Iterable<Uint8Array>,
+  intSize: number,
+  ends: number[],
+): Generator<Uint8Array> {
+  const out = new ByteBuilder();
+  let offset = 0;
+  for (const block of blocks) {
+    out.bigEndian(block.length, intSize);
+    out.append(block);
+    offset += intSize + block.length;
+    ends.push(offset);
+    if (out.length >= 1 << 20) yield out.take();
+  }
+  yield out.view();
+}
+
+export async function forEachBlock(
+  member: ZipMember,
+  intSize: number,
+  visit: (block: Uint8Array) => void,
+): Promise<void> {
+  let rest: Uint8Array = new Uint8Array();
+  for await (const page of member.pages()) {
+    const bytes = rest.length > 0 ? concatenate([rest, page]) : page;
+    let at = 0;
+    while (at + intSize <= bytes.length) {
+      const end = at + intSize + readBigEndian(bytes, at, intSize);
+      if (end > bytes.length) break;
+      visit(bytes.subarray(at + intSize, end));
+      at = end;
+    }
+    rest = bytes.subarray(at);
+  }
+  if (rest.length > 0) throw new Error("its last block is cut short");
+}
+
+export async function readBlock(member: ByteRanges, address: Address, intSize: number): Promise<Uint8Array> {
+  const bytes = await member.read(address.offset, address.size);
+  if (readBigEndian(bytes, 0, intSize) !== bytes.length - intSize) throw new Error("its index and blocks disagree");
+  return bytes.subarray(intSize);
+}

@@ -1,0 +1,89 @@
+import { type DimensionRecordStore, InvalidArgumentError, recordToJson, stringifyJson } from "@skybutler/daf-butler";
+import { addressChunks } from "../archive/addresses.ts";
+import { ByteBuilder, utf8 } from "../archive/bytes.ts";
+import { multiblockChunks } from "../archive/multiblock.ts";
+import { zipChunks } from "../archive/zip-writer.ts";
+import { Zstd } from "../archive/zstd.ts";
+import type { GraphContents } from "../contents.ts";
+import { QuantumEncoder } from "./quantum-json.ts";
+
+function dimensionData(records: DimensionRecordStore, { store, pipelineGraph }: GraphContents): Uint8Array {
+  const out = new ByteBuilder();
+  const { universe } = pipelineGraph;
+  out.text("{");
+  for (const name of pipelineGraph.getAllDimensions({ prerequisites: true }).elements) {
+    const element = universe.element(name);
+    if (element.skypix) continue;
+    let all = records.records(name);
+    if (!element.hasOwnTable) {
+      // Python wants the records of a view, such as `band`, spelled out.
+      const target = store.pool.table(universe.conform([name]));
+      for (const table of store.pool.tables.values()) {
+        if (!table.dimensions.has(name)) continue;
+        const add = table.projector(target);
+        for (let row = 0; row < table.size; row++) if (table.hasImplied(row)) add(row);
+      }
+      all = Array.from({ length: target.size }, (_, row) => records.find(element, target.dataId(row))!);
+    }
+    out.text(`${out.length > 1 ? "," : ""}${JSON.stringify(name)}:[`);
+    for (const [position, record] of all.entries()) {
+      out.text((position > 0 ? "," : "") + stringifyJson(Object.values(recordToJson(element, record))));
+    }
+    out.text("]");
+  }
+  out.text("}");
+  return out.view();
+}
+
+function* quantumBlocks(contents: GraphContents, encoder: QuantumEncoder, zstd: Zstd): Generator<Uint8Array> {
+  const out = new ByteBuilder();
+  for (const [label, [begin, end]] of contents.ranges) {
+    const encode = encoder.forTask(label);
+    for (let index = begin; index < end; index++) {
+      out.length = 0;
+      encode(index, out);
+      yield zstd.compress(out.view());
+    }
+  }
+}
+
+function* members(contents: GraphContents, zstd: Zstd): Generator<[string, Iterable<Uint8Array>]> {
+  const document = (name: string, json: Uint8Array): [string, Uint8Array[]] => [
+    `${name}.json.zst`,
+    [zstd.compress(json)],
+  ];
+  const header = contents.headerJson();
+  const encoder = new QuantumEncoder(contents);
+  yield document("header", utf8(stringifyJson(header)));
+  yield document("pipeline_graph", utf8(stringifyJson(contents.pipelineGraph.toJSON())));
+  yield document("thin_graph", encoder.thinGraph());
+  yield document("dimension_data", dimensionData(contents.parts.dimensionRecords(), contents));
+  yield document("init_quanta", encoder.initQuanta());
+  const ends: number[] = [];
+  yield ["quantum_datasets.mb", multiblockChunks(quantumBlocks(contents, encoder, zstd), header.int_size, ends)];
+  const addresses = addressChunks(
+    contents.store.quantumIds,
+    contents.quanta,
+    { intSize: header.int_size, columns: 1 },
+    (index) => {
+      const offset = ends[index - 1] ?? 0;
+      return { offset, size: ends[index]! - offset };
+    },
+  );
+  yield ["quanta.addr", addresses];
+}
+
+/** The bytes of a `.qg` file, made as they are taken. */
+export async function* graphChunks(contents: GraphContents): AsyncGenerator<Uint8Array> {
+  if (contents.parts.connectionsAreGuessed) {
+    throw new InvalidArgumentError(
+      "A .qgraph file lacks the names of connections. To save it, load it with importTasks.",
+    );
+  }
+  const zstd = await Zstd.open();
+  try {
+    yield* zipChunks(members(contents, zstd));
+  } finally {
+    zstd.close();
+  }
+}

@@ -1,0 +1,113 @@
+import {
+  ConflictingDefinitionError,
+  type DatasetRef,
+  type LimitedButler,
+  type Packages,
+  QuantumBackedButler,
+} from "@skybutler/daf-butler";
+import manifest from "@skybutler/pipe-base/package.json" with { type: "json" };
+import { StoredConfig } from "../configs/index.ts";
+import type { TaskNode } from "../pipelines/index.ts";
+import type { GraphContents } from "./contents.ts";
+import { GLOBAL_INIT } from "./store/graph-store.ts";
+
+const ADVICE = "A run holds one version of each; write to a new run.";
+
+function tasksWithInit({ pipelineGraph, store }: GraphContents): TaskNode[] {
+  return [...pipelineGraph.tasks.values()].filter(({ label }) => store.inits.has(label));
+}
+
+function alreadyExists(ref: DatasetRef): ConflictingDefinitionError {
+  return new ConflictingDefinitionError(
+    `The run "${ref.run}" already holds ${ref.datasetType.name}. Extend the run (--extend-run), or write to a new one.`,
+  );
+}
+
+export function globalInitOutputs(contents: GraphContents): DatasetRef[] {
+  return Array.from(contents.store.inits.get(GLOBAL_INIT)?.outputs ?? [], (dataset) => contents.ref(dataset));
+}
+
+/** Compares all before it writes any, so that a conflict leaves the run as it was. */
+export async function writeConfigs(contents: GraphContents, butler: LimitedButler, compare: boolean): Promise<void> {
+  const missing: [string, DatasetRef][] = [];
+  for (const task of tasksWithInit(contents)) {
+    const name = task.init.configOutput.datasetTypeName;
+    const ref = contents.initRefs(task.label, "outputs").find(({ datasetType }) => datasetType.name === name);
+    if (!ref) continue;
+    if (!(await butler.stored(ref))) missing.push([task.configText, ref]);
+    else if (!compare) throw alreadyExists(ref);
+    else {
+      const differences = new StoredConfig(String(await butler.get(ref))).differences(task.storedConfig);
+      if (differences.length === 0) continue;
+      throw new ConflictingDefinitionError(
+        `The config of "${task.label}" differs from the one in the run "${ref.run}" (stored != new):\n  ${differences.join("\n  ")}\n${ADVICE}`,
+      );
+    }
+  }
+  for (const [config, ref] of missing) await butler.put(config, ref);
+}
+
+export async function writePackages(contents: GraphContents, butler: LimitedButler, compare: boolean): Promise<void> {
+  const ref = globalInitOutputs(contents).find(({ datasetType }) => datasetType.name === "packages");
+  if (!ref) return;
+  const current: Packages = { skybutler: manifest.version, node: process.versions.node };
+  let stored: Packages = {};
+  if (await butler.stored(ref)) {
+    if (!compare) throw alreadyExists(ref);
+    stored = (await butler.get(ref)) as Packages;
+    const changed = Object.keys(current).filter((name) => name in stored && stored[name] !== current[name]);
+    if (changed.length > 0) {
+      const spelled = changed.map((name) => `${name} ${stored[name]}, now ${current[name]}`).join("; ");
+      throw new ConflictingDefinitionError(
+        `The run "${ref.run}" was begun with other software (${spelled}). Write to a new run, or pass --no-versions.`,
+      );
+    }
+    if (Object.keys(current).every((name) => name in stored)) return;
+    await butler.pruneDatasets([ref], { unstore: true, purge: true });
+  }
+  await butler.put({ ...stored, ...current }, ref);
+}
+
+/** Constructs, in order, just the tasks that have init outputs still to write. */
+export async function writeInitOutputs(contents: GraphContents, butler: LimitedButler, skip: boolean): Promise<void> {
+  const pending = new Map<TaskNode, [connection: string, ref: DatasetRef][]>();
+  const byName = (refs: DatasetRef[], name: string): DatasetRef | undefined =>
+    refs.find(({ datasetType }) => datasetType.name === name);
+  for (const task of tasksWithInit(contents)) {
+    for (const [connection, edge] of task.init.outputs) {
+      const ref = byName(contents.initRefs(task.label, "outputs"), edge.datasetTypeName);
+      if (!ref) continue;
+      if (!(await butler.stored(ref))) pending.set(task, [...(pending.get(task) ?? []), [connection, ref]]);
+      else if (!skip) throw alreadyExists(ref);
+    }
+  }
+  await contents.pipelineGraph.importTasks({ labels: Array.from(pending.keys(), ({ label }) => label) });
+  for (const [{ label }, outputs] of pending) {
+    const node = contents.task(label);
+    const initInputs: Record<string, unknown> = {};
+    for (const [connection, edge] of node.init.inputs) {
+      initInputs[connection] = await butler.get(byName(contents.initRefs(label, "inputs"), edge.datasetTypeName)!);
+    }
+    const task = await node.instantiate({ initInputs });
+    for (const [connection, ref] of outputs) await butler.put(task.initOutputs[connection], ref);
+  }
+}
+
+export function makeInitQbb(
+  contents: GraphContents,
+  repo: string,
+  searchPaths?: readonly string[],
+): Promise<QuantumBackedButler> {
+  const { store, pipelineGraph } = contents;
+  const outputs = [...store.inits.values()].flatMap((init) => [...init.outputs]);
+  const inputs = [...store.inits.values()].flatMap((init) => [...init.inputs]).filter((d) => !outputs.includes(d));
+  const ids = (datasets: number[]): string[] => datasets.map((dataset) => store.refs.ids.get(dataset));
+  return QuantumBackedButler.fromPredicted(repo, {
+    inputs: ids(inputs),
+    outputs: ids(outputs),
+    datastoreRecords: contents.datastoreRecordsOf(inputs),
+    dimensions: pipelineGraph.universe,
+    datasetTypes: [...store.datasetTypes.values()],
+    searchPaths,
+  });
+}

@@ -1,0 +1,102 @@
+import { InvalidArgumentError } from "@skybutler/daf-butler";
+import type { ByteBuilder } from "../archive/bytes.ts";
+
+const HYPHEN = 45;
+const RANDOM_BATCH = 1 << 14;
+
+let random: Uint8Array | undefined;
+let randomUsed = RANDOM_BATCH;
+let now = 0;
+
+function digit(code: number): number {
+  if (code >= 48 && code <= 57) return code - 48;
+  const lower = code | 32;
+  return lower >= 97 && lower <= 102 ? lower - 87 : -256;
+}
+
+function hexCode(nibble: number): number {
+  return nibble + (nibble < 10 ? 48 : 87);
+}
+
+/** UUIDs as 16 bytes each, a fifth of the memory that strings take. */
+export class UuidColumn {
+  #bytes = new Uint8Array(256);
+  readonly #text = new Uint8Array(36);
+
+  /** Reads a UUID, with or without hyphens. */
+  static parse(id: string, into: Uint8Array = new Uint8Array(16), offset = 0): Uint8Array {
+    let at = 0;
+    for (let i = 0; i < 16; i++, at += 2) {
+      if (id.charCodeAt(at) === HYPHEN) at++;
+      const byte = digit(id.charCodeAt(at)) * 16 + digit(id.charCodeAt(at + 1));
+      if (byte < 0 || (i === 15 && at + 2 !== id.length)) throw new InvalidArgumentError(`"${id}" is not a UUID.`);
+      into[offset + i] = byte;
+    }
+    return into;
+  }
+
+  #reserve(row: number): Uint8Array {
+    if ((row + 1) * 16 > this.#bytes.length) {
+      const larger = new Uint8Array(Math.ceil((row + 1) * 1.5) * 16);
+      larger.set(this.#bytes);
+      this.#bytes = larger;
+    }
+    return this.#bytes;
+  }
+
+  set(row: number, id: string): void {
+    UuidColumn.parse(id, this.#reserve(row), row * 16);
+  }
+
+  /** Gives the row a new version 7 UUID: the time, then random bits. */
+  generate(row: number): void {
+    if (!random || randomUsed === RANDOM_BATCH || Date.now() - now > 1000) {
+      random = crypto.getRandomValues(random ?? new Uint8Array(RANDOM_BATCH));
+      [randomUsed, now] = [0, Date.now()];
+      for (let at = 0; at < RANDOM_BATCH; at += 16) {
+        for (let i = 5, rest = now; i >= 0; i--, rest = Math.floor(rest / 256)) random[at + i] = rest % 256;
+        random[at + 6] = 0x70 | (random[at + 6]! & 0x0f);
+        random[at + 8] = 0x80 | (random[at + 8]! & 0x3f);
+      }
+    }
+    const bytes = this.#reserve(row);
+    for (let i = 0; i < 16; i++) bytes[row * 16 + i] = random[randomUsed++]!;
+  }
+
+  #spell(row: number, into: Uint8Array, offset: number): void {
+    const bytes = this.#bytes;
+    for (let i = 0, at = offset; i < 16; i++) {
+      if (i === 4 || i === 6 || i === 8 || i === 10) into[at++] = HYPHEN;
+      const byte = bytes[row * 16 + i]!;
+      into[at++] = hexCode(byte >> 4);
+      into[at++] = hexCode(byte & 15);
+    }
+  }
+
+  get(row: number): string {
+    this.#spell(row, this.#text, 0);
+    return Reflect.apply(String.fromCharCode, undefined, this.#text);
+  }
+
+  /** Appends the hyphenated text of a row. */
+  write(row: number, out: ByteBuilder): void {
+    out.reserve(36);
+    this.#spell(row, out.bytes, out.length);
+    out.length += 36;
+  }
+
+  bytesOf(row: number): Uint8Array {
+    return this.#bytes.subarray(row * 16, row * 16 + 16);
+  }
+
+  compare(a: number, b: number): number {
+    const bytes = this.#bytes;
+    let i = 0;
+    while (i < 15 && bytes[a * 16 + i] === bytes[b * 16 + i]) i++;
+    return bytes[a * 16 + i]! - bytes[b * 16 + i]!;
+  }
+
+  copyFrom(other: UuidColumn): void {
+    this.#bytes = other.#bytes.slice();
+  }
+}
