@@ -6,6 +6,10 @@ import type { DimensionRecordInput, RecordOf } from "../dimensions/record.ts";
 import type { DimensionRecordStore } from "../dimensions/record-store.ts";
 import { DimensionUniverse } from "../dimensions/universe.ts";
 import { listOf } from "../group-by.ts";
+import { Query } from "../queries/query.ts";
+import { type ResolveOptions, resolveDataId } from "../queries/resolve-data-id.ts";
+import type { DatasetAssociation } from "../queries/shapes.ts";
+import type { QueryDefaults } from "../queries/spec.ts";
 import type { Database } from "../sql/database.ts";
 import { IN_MEMORY, openDatabase } from "../sql/open.ts";
 import type { SqliteEngine } from "../sql/open-file.ts";
@@ -113,6 +117,11 @@ export class Registry implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  /** Starts a query for data IDs, datasets or records. */
+  query(defaults: QueryDefaults = {}): Query {
+    return new Query(this.#tables, { defaults, dimensions: [], wheres: [], searches: [], uploads: [] });
   }
 
   // Collections
@@ -263,6 +272,15 @@ export class Registry implements AsyncDisposable {
     return expandDataIds(this.#tables, standard, records);
   }
 
+  /**
+   * Replaces record fields in a data ID (`"exposure.obs_id"`, `seq_num`, a detector's name) with the dimensions
+   * that they identify. A data ID without any costs no query.
+   * @throws DataIdValueError unless they identify exactly one record.
+   */
+  resolveDataId(dataId: DataId, options: ResolveOptions = {}): Promise<DataIdMapping> {
+    return resolveDataId(this.query({ dataId: options.defaults }), this.universe, dataId, options);
+  }
+
   /** The same datasets with expanded data IDs. */
   async expandRefs(refs: readonly DatasetRef[], options?: Pick<ExpandOptions, "records">): Promise<DatasetRef[]> {
     const dataIds = await this.expandDataIds(
@@ -301,6 +319,11 @@ export class Registry implements AsyncDisposable {
     options: FindDatasetOptions,
   ): Promise<DatasetRef | undefined> {
     return findDataset(this.#tables, datasetType, dataId, options);
+  }
+
+  /** Which of these collections, all by default, hold each dataset of a type, and with what validity range. */
+  queryDatasetAssociations(datasetType: string | DatasetType, collections: Names = "*"): Promise<DatasetAssociation[]> {
+    return this.query().datasetAssociations(datasetType, collections).toArray();
   }
 
   /** Adds datasets to a tagged collection, each taking the place of any other with its type and data ID. */

@@ -1,0 +1,96 @@
+import { columnsOf as storedColumns } from "../registry/dimension-schema.ts";
+import { ingestDateAsTai } from "../registry/ingest-date.ts";
+import type { RegistryTables } from "../registry/tables.ts";
+import { allOf, identifier, integer, join, NOTHING, type Sql, sql } from "../sql/fragment.ts";
+import { Timespan } from "../time/index.ts";
+import { type ColumnLocator, compileLiteral, compilePredicate } from "./compile.ts";
+import { chooseIndex, orderSources } from "./join-order.ts";
+import type { Plan } from "./plan.ts";
+import { hasValidityRanges, type Search } from "./searches.ts";
+import { datasetsAlias, recordsAlias, type Source, sourcesOf } from "./sources.ts";
+import { type Column, columnsOf, type DatasetField, fixedValue } from "./terms.ts";
+
+/** A plan as SQL, lacking only the list of what to select. */
+export interface Joins {
+  readonly locate: ColumnLocator;
+  /** The whole statement, given what follows the word SELECT. */
+  select(list: Sql): Sql;
+}
+
+function locateDatasetField(tables: RegistryTables, search: Search, field: DatasetField): Sql[] {
+  const column = (name: string): Sql => identifier(datasetsAlias(search.name), name);
+  const ofDataset = (name: Sql): Sql => sql`(SELECT ${name} FROM dataset WHERE dataset.id = ${column("dataset_id")})`;
+  const nameOf = (id: Sql): Sql => sql`(SELECT collection.name FROM collection WHERE collection.collection_id = ${id})`;
+  switch (field) {
+    case "dataset_id":
+      return [column("dataset_id")];
+    case "collection":
+      return [nameOf(column("collection_id"))];
+    case "run":
+      return [
+        nameOf(
+          search.collections.every(({ type }) => type === "RUN") ? column("collection_id") : ofDataset(sql`run_id`),
+        ),
+      ];
+    case "ingest_date":
+      return [ofDataset(ingestDateAsTai(tables, sql`ingest_date`))];
+    case "timespan":
+      return hasValidityRanges(search)
+        ? [column("timespan_begin"), column("timespan_end")]
+        : new Timespan(null, null).nsec.map(integer);
+  }
+}
+
+async function fromItem(
+  { db, universe }: RegistryTables,
+  source: Source,
+  known: ReadonlySet<string>,
+  isInner: boolean,
+): Promise<Sql> {
+  const alias = identifier(source.alias);
+  if (typeof source.from !== "string") {
+    // Under a LIMIT, SQLite computes a subquery once and indexes it, where it would otherwise rerun it in every loop.
+    return sql`(${source.from}${isInner && source.kind === "upload" ? sql` LIMIT -1` : NOTHING}) ${alias}`;
+  }
+  const isInDoubt =
+    [...source.columns.keys()].some((name) => known.has(name)) &&
+    (source.kind !== "records" || !source.keys.every((name) => known.has(name)));
+  const index = isInDoubt ? chooseIndex(universe, source, known, await db.indexesOf(source.from)) : undefined;
+  return sql`${identifier(source.from)} ${alias}${index ? sql` INDEXED BY ${identifier(index.name)}` : NOTHING}`;
+}
+
+/** Joins what a plan needs, and the tables behind `wanted`. The plan must have no overlaps on the sky left. */
+export async function buildJoins(tables: RegistryTables, plan: Plan, wanted: readonly Column[]): Promise<Joins> {
+  const predicates = plan.conditions.map(({ predicate }) => predicate);
+  const sources = orderSources(plan, sourcesOf(plan, [...wanted, ...predicates.flatMap(columnsOf)]));
+  const constants = new Map(
+    predicates.map(fixedValue).flatMap((pair) => (pair ? [[pair[0].name, compileLiteral(pair[1])] as const] : [])),
+  );
+  const keys = new Map<string, Sql>();
+  const items: Sql[] = [];
+  const conditions: Sql[] = [];
+  for (const source of sources) {
+    items.push(await fromItem(tables, source, new Set([...constants.keys(), ...keys.keys()]), items.length > 0));
+    for (const [column, test] of source.filters ?? [])
+      conditions.push(sql`${identifier(source.alias, column)} ${test}`);
+    for (const [dimension, name] of source.columns) {
+      const column = identifier(source.alias, name);
+      const value = constants.get(dimension) ?? keys.get(dimension);
+      if (value) conditions.push(sql`${column} = ${value}`);
+      if (!keys.has(dimension)) keys.set(dimension, column);
+    }
+  }
+  const locate: ColumnLocator = (column) => {
+    if (column.kind === "key") return [keys.get(column.element.name)!];
+    if (column.kind === "datasetField") {
+      return locateDatasetField(tables, plan.searches.find(({ name }) => name === column.datasetType)!, column.field);
+    }
+    return storedColumns({ name: column.field, type: column.type }).map((name) =>
+      identifier(recordsAlias(column.element.name), name),
+    );
+  };
+  const where = allOf([...conditions, ...predicates.map((predicate) => compilePredicate(predicate, locate))]);
+  // CROSS JOIN is how SQLite is told to keep the order.
+  const from = items.length > 0 ? sql`FROM ${join(items, " CROSS JOIN ")}` : NOTHING;
+  return { locate, select: (list) => sql`SELECT ${list} ${from} WHERE ${where}` };
+}

@@ -1,0 +1,113 @@
+import type { DimensionGroup } from "../dimensions/group.ts";
+import type { RegistryTables } from "../registry/tables.ts";
+import { identifier, join, NOTHING, rowKey, type Sql, sql } from "../sql/fragment.ts";
+import { compileTerm } from "./compile.ts";
+import { InvalidQueryError } from "./errors.ts";
+import { resolveIdentifier } from "./identifiers.ts";
+import { buildJoins, type Joins } from "./joins.ts";
+import { TYPE_NAMES } from "./literals.ts";
+import type { Plan } from "./plan.ts";
+import { hasValidityRanges, type Search } from "./searches.ts";
+import { datasetsAlias } from "./sources.ts";
+import { resolveOverlaps } from "./spatial.ts";
+import { type Column, columnsOf, elementsOf, keyColumn, type Term } from "./terms.ts";
+import { isOrdered } from "./type-rules.ts";
+
+/** What to read from the rows of a plan. */
+export interface Projection {
+  /** The dimensions that tell results apart. */
+  readonly dimensions: DimensionGroup;
+  readonly columns: readonly Column[];
+  /** The search whose datasets are the results, if they are datasets. */
+  readonly search?: Search;
+  /** Keeps, for each data ID, the datasets of the first collection with any. Each row then ends with their number. */
+  readonly findFirst?: boolean;
+}
+
+export interface Arrangement {
+  readonly orderBy: readonly string[];
+  readonly limit?: number;
+}
+
+interface SortKey {
+  readonly term: Term;
+  readonly direction: Sql;
+}
+
+function sortKey(plan: Plan, { dimensions }: Projection, text: string): SortKey {
+  const name = text.replace(/^-/, "");
+  const term = resolveIdentifier({ dimensions, datasetTypes: plan.searches.map((search) => search.name) }, name);
+  if (!isOrdered(term.type)) {
+    throw new InvalidQueryError(
+      `Cannot order by "${name}", which is ${TYPE_NAMES[term.type]}.${term.type === "timespan" ? ` Use ${name}.begin.` : ""}`,
+    );
+  }
+  if (!dimensions.universe.conform(elementsOf(term)).isSubsetOf(dimensions)) {
+    throw new InvalidQueryError(
+      `Cannot order by "${name}": the results have only ${dimensions.names.join(", ")}. Ask for that dimension too.`,
+    );
+  }
+  return { term, direction: name === text ? NOTHING : sql`DESC` };
+}
+
+function mayRepeat(plan: Plan, { dimensions, search: own }: Projection): boolean {
+  const repeats = (search: Search): boolean =>
+    hasValidityRanges(search) ||
+    (search.collections.length > 1 && (search !== own || search.collections.some(({ type }) => type !== "RUN")));
+  return plan.dimensions !== dimensions || plan.searches.some(repeats);
+}
+
+const named = (prefix: string, position: number): Sql => identifier(`${prefix}${position}`);
+const labelled = (prefix: string, parts: readonly Sql[]): Sql[] =>
+  parts.map((part, position) => sql`${part} AS ${named(prefix, position)}`);
+
+/** Selects `outputs` and `sorts` under the names c0… and s0…, from the first collection that has each data ID. */
+function selectFirst(
+  joins: Joins,
+  { dimensions, search }: Projection,
+  outputs: readonly Sql[],
+  sorts: readonly Sql[],
+): Sql {
+  const column = (name: string): Sql => identifier(datasetsAlias(search!.name), name);
+  const ranks = search!.collections.map(({ id }, rank) => sql`WHEN ${rowKey(id)} THEN ${rowKey(rank)}`);
+  const keys = dimensions.required.map((name) => joins.locate(keyColumn(dimensions.universe.element(name)))[0]!);
+  const list = [
+    ...labelled("c", outputs),
+    ...labelled("s", sorts),
+    ...labelled("k", keys),
+    sql`CASE ${column("collection_id")} ${join(ranks, " ")} END AS place`,
+  ];
+  const sameDataId = join([sql`NULL`, ...keys.map((_, position) => named("k", position))]);
+  const ranked = sql`SELECT *, rank() OVER (PARTITION BY ${sameDataId} ORDER BY place) AS standing FROM (${joins.select(join(list))})`;
+  const results = join(outputs.map((_, position) => named("c", position)));
+  return sql`SELECT ${results}, count(*) OVER (PARTITION BY ${sameDataId}) AS rivals FROM (${ranked}) WHERE standing = 1 GROUP BY ${results}`;
+}
+
+/** Whether a find-first search has any choice to make. */
+export const isContested = (search: Search): boolean => search.collections.length > 1 || hasValidityRanges(search);
+
+/** The statement that gives a plan's results. */
+export async function buildSelect(
+  tables: RegistryTables,
+  whole: Plan,
+  projection: Projection,
+  { orderBy, limit }: Arrangement,
+): Promise<Sql> {
+  const keys = orderBy.map((text) => sortKey(whole, projection, text));
+  const plan = await resolveOverlaps(tables, whole);
+  const joins = await buildJoins(tables, plan, [...projection.columns, ...keys.flatMap(({ term }) => columnsOf(term))]);
+  const outputs = projection.columns.length > 0 ? projection.columns.flatMap(joins.locate) : [sql`1`];
+  const sorts = keys.map(({ term }) => compileTerm(term, joins.locate));
+  const body = projection.findFirst
+    ? selectFirst(joins, projection, outputs, sorts)
+    : joins.select(sql`${mayRepeat(plan, projection) ? sql`DISTINCT` : NOTHING} ${join(labelled("c", outputs))}`);
+  const order = keys.map(
+    ({ direction }, position) => sql`${projection.findFirst ? named("s", position) : sorts[position]!} ${direction}`,
+  );
+  return sql`${body} ${order.length > 0 ? sql`ORDER BY ${join(order)}` : NOTHING} ${limit === undefined ? NOTHING : sql`LIMIT ${limit}`}`;
+}
+
+export async function hasRows(tables: RegistryTables, whole: Plan): Promise<boolean> {
+  const joins = await buildJoins(tables, await resolveOverlaps(tables, whole), []);
+  return (await tables.db.query(sql`${joins.select(sql`1`)} LIMIT 1`)).length > 0;
+}
