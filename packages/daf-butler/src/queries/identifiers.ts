@@ -8,6 +8,8 @@ import { type Column, DATASET_FIELDS, type DatasetField, datasetColumn, keyColum
 export interface NameScope {
   readonly dimensions: DimensionGroup;
   readonly datasetTypes: readonly string[];
+  /** The other types that the query searches for, whose fields need their prefix. */
+  readonly otherTypes?: readonly string[];
 }
 
 const isDatasetField = (name: string): name is DatasetField => Object.hasOwn(DATASET_FIELDS, name);
@@ -54,7 +56,7 @@ function prefixedName(scope: NameScope, prefix: string, name: string): Column {
       `${prefix} records have no field "${name}".${didYouMean(name, names) || ` They have ${names.join(", ")}.`}`,
     );
   }
-  if (!scope.datasetTypes.includes(prefix)) {
+  if (!scope.datasetTypes.includes(prefix) && !scope.otherTypes?.includes(prefix)) {
     const hint = didYouMean(prefix, [...universe.elements.map((element) => element.name), ...scope.datasetTypes]);
     throw new InvalidQueryError(
       `"${prefix}" is not a dimension, or a dataset type that this query searches for.${hint}`,

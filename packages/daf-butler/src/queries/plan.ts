@@ -10,7 +10,7 @@ import { InvalidQueryError } from "./errors.ts";
 import { type NameScope, resolveIdentifier } from "./identifiers.ts";
 import { literalOf } from "./literals.ts";
 import { narrowSearch, resolveSearches, type Search } from "./searches.ts";
-import type { QuerySpec } from "./spec.ts";
+import type { QuerySpec, Subject } from "./spec.ts";
 import { type Column, type Condition, columnsOf, elementsOf, fixedValue } from "./terms.ts";
 import { comparison } from "./type-rules.ts";
 
@@ -79,8 +79,16 @@ function governorConditions(spec: QuerySpec, scope: NameScope, conditions: reado
   });
 }
 
+function subjectScope(whole: NameScope, subject: Subject, searches: readonly Search[]): NameScope {
+  const search = searches.find(({ name }) => name === subject.datasetType);
+  const dimensions = search?.type.datasetType.dimensions ?? subject.dimensions ?? whole.dimensions;
+  return search
+    ? { dimensions, datasetTypes: [search.name], otherTypes: whole.datasetTypes }
+    : { ...whole, dimensions };
+}
+
 /** The dimensions that the conditions pin to one value. */
-export function fixedValues(conditions: readonly Condition[]): Map<string, DataIdValue> {
+function fixedValues(conditions: readonly Condition[]): Map<string, DataIdValue> {
   const pairs = conditions.map(({ predicate }) => fixedValue(predicate)).filter((pair) => pair !== undefined);
   return new Map(pairs.map(([element, { value }]) => [element.name, value as DataIdValue]));
 }
@@ -94,9 +102,10 @@ export async function makePlan(tables: RegistryTables, spec: QuerySpec): Promise
     dimensions: planOf(universe, spec.dimensions, { conditions, searches: found, uploads }).dimensions,
     datasetTypes: found.map(({ name }) => name),
   });
-  for (const { where, bind } of spec.wheres) {
-    if (typeof where === "string") conditions.push(...bindExpression(where, scope(), bind));
-    else for (const [name, value] of Object.entries(toMapping(where))) conditions.push(equality(scope(), name, value));
+  for (const { where, bind, subject } of spec.wheres) {
+    const names = subject ? subjectScope(scope(), subject, found) : scope();
+    if (typeof where === "string") conditions.push(...bindExpression(where, names, bind));
+    else for (const [name, value] of Object.entries(toMapping(where))) conditions.push(equality(names, name, value));
   }
   conditions.push(...governorConditions(spec, scope(), conditions));
   const searches: Search[] = [];

@@ -3,6 +3,7 @@ import type { DatasetType } from "../datasets/dataset-type.ts";
 import { DataCoordinate, type DataId } from "../dimensions/data-coordinate.ts";
 import type { RecordOf } from "../dimensions/record.ts";
 import { listOf } from "../group-by.ts";
+import { registeredName } from "../registry/dataset-types.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import { InvalidQueryError } from "./errors.ts";
 import type { Plan } from "./plan.ts";
@@ -15,7 +16,7 @@ import {
   recordShape,
   type Shape,
 } from "./shapes.ts";
-import type { QuerySpec, WhereOptions } from "./spec.ts";
+import type { QuerySpec, Subject, WhereOptions } from "./spec.ts";
 
 type Collections = string | readonly string[];
 
@@ -41,8 +42,8 @@ export class Query {
     return new Query(this.#tables, { ...this.#spec, ...change });
   }
 
-  #results<Result>(shapeOf: (plan: Plan) => Shape<Result>): QueryResults<Result> {
-    return new QueryResults({ tables: this.#tables, spec: this.#spec, shapeOf, orderBy: [] });
+  #results<Result>(subject: Subject, shapeOf: (plan: Plan) => Shape<Result>): QueryResults<Result> {
+    return new QueryResults({ tables: this.#tables, spec: this.#spec, subject, shapeOf, orderBy: [] });
   }
 
   #search(datasetType: string | DatasetType, collections: Collections | undefined, findFirst = false): Query {
@@ -84,7 +85,9 @@ export class Query {
   /** The distinct data IDs of these dimensions, or of all the query's, with their implied values. */
   dataIds(dimensions?: Iterable<string>): QueryResults<DataCoordinate> {
     const group = dimensions === undefined ? undefined : this.#tables.universe.conform(dimensions);
-    return this.joinDimensions(group ?? []).#results((plan) => dataIdShape(group ?? plan.dimensions));
+    return this.joinDimensions(group ?? []).#results({ dimensions: group }, (plan) =>
+      dataIdShape(group ?? plan.dimensions),
+    );
   }
 
   /** Datasets, each once. With `findFirst`, the default, only the first that the collections have for each data ID. */
@@ -93,18 +96,24 @@ export class Query {
     collections?: Collections,
     { findFirst = true }: { readonly findFirst?: boolean } = {},
   ): QueryResults<DatasetRef> {
-    return this.#search(datasetType, collections, findFirst).#results((plan) =>
-      datasetShape(plan, datasetType, findFirst),
+    return this.#search(datasetType, collections, findFirst).#results(
+      { datasetType: registeredName(datasetType) },
+      (plan) => datasetShape(plan, datasetType, findFirst),
     );
   }
 
   /** Datasets once for each collection that holds them, and in calibration collections once for each validity range. */
   datasetAssociations(datasetType: string | DatasetType, collections?: Collections): QueryResults<DatasetAssociation> {
-    return this.#search(datasetType, collections).#results((plan) => associationShape(plan, datasetType));
+    return this.#search(datasetType, collections).#results({ datasetType: registeredName(datasetType) }, (plan) =>
+      associationShape(plan, datasetType),
+    );
   }
 
   dimensionRecords<Name extends string>(element: Name): QueryResults<RecordOf<Name>> {
     const definition = this.#tables.universe.element(element);
-    return this.joinDimensions([element]).#results((plan) => recordShape(plan, definition) as Shape<RecordOf<Name>>);
+    return this.joinDimensions([element]).#results(
+      { dimensions: this.#tables.universe.conform([element]) },
+      (plan) => recordShape(plan, definition) as Shape<RecordOf<Name>>,
+    );
   }
 }

@@ -7,11 +7,12 @@ import { type Sql, sql } from "../sql/fragment.ts";
 import { makePlan, type Plan } from "./plan.ts";
 import { type Arrangement, buildSelect, hasRows } from "./select.ts";
 import type { Shape } from "./shapes.ts";
-import type { QuerySpec, WhereOptions } from "./spec.ts";
+import type { QuerySpec, Subject, WhereOptions } from "./spec.ts";
 
 interface ResultsState<Result> extends Arrangement {
   readonly tables: RegistryTables;
   readonly spec: QuerySpec;
+  readonly subject: Subject;
   readonly shapeOf: (plan: Plan) => Shape<Result>;
   readonly withRecords?: boolean;
 }
@@ -27,8 +28,11 @@ export class QueryResults<Result> implements AsyncIterable<Result> {
 
   /** Adds a constraint, as `Query.where` does. */
   where(where: string | DataId, options: WhereOptions = {}): QueryResults<Result> {
-    const { spec } = this.#state;
-    return new QueryResults({ ...this.#state, spec: { ...spec, wheres: [...spec.wheres, { where, ...options }] } });
+    const { spec, subject } = this.#state;
+    return new QueryResults({
+      ...this.#state,
+      spec: { ...spec, wheres: [...spec.wheres, { where, subject, ...options }] },
+    });
   }
 
   /** Sorts by dimensions or fields; a leading `-` reverses one. Without this, the order is arbitrary. */

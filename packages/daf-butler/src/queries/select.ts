@@ -34,9 +34,10 @@ interface SortKey {
   readonly direction: Sql;
 }
 
-function sortKey(plan: Plan, { dimensions }: Projection, text: string): SortKey {
+function sortKey(plan: Plan, { dimensions, search }: Projection, text: string): SortKey {
   const name = text.replace(/^-/, "");
-  const term = resolveIdentifier({ dimensions, datasetTypes: plan.searches.map((search) => search.name) }, name);
+  const otherTypes = plan.searches.map((other) => other.name);
+  const term = resolveIdentifier({ dimensions, datasetTypes: search ? [search.name] : otherTypes, otherTypes }, name);
   if (!isOrdered(term.type)) {
     throw new InvalidQueryError(
       `Cannot order by "${name}", which is ${TYPE_NAMES[term.type]}.${term.type === "timespan" ? ` Use ${name}.begin.` : ""}`,

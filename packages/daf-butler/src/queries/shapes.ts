@@ -7,6 +7,7 @@ import type { DimensionGroup } from "../dimensions/group.ts";
 import type { DimensionRecord } from "../dimensions/record.ts";
 import { DimensionRecordStore } from "../dimensions/record-store.ts";
 import type { DataIdValue } from "../dimensions/values.ts";
+import { registeredName } from "../registry/dataset-types.ts";
 import { CalibrationLookupError } from "../registry/errors.ts";
 import { decodeRecord, storedTimespan } from "../registry/record-rows.ts";
 import type { Row } from "../sql/driver.ts";
@@ -55,7 +56,7 @@ export function recordShape({ dimensions: { universe } }: Plan, element: Dimensi
 }
 
 export function datasetShape(plan: Plan, asked: string | DatasetType, findFirst: boolean): Shape<DatasetRef> {
-  const search = plan.searches.find(({ name }) => name === (typeof asked === "string" ? asked : asked.composite.name))!;
+  const search = plan.searches.find(({ name }) => name === registeredName(asked))!;
   const datasetType = typeof asked === "string" ? search.type.datasetType : asked;
   const { dimensions } = search.type.datasetType;
   const { size } = dimensions;
@@ -70,7 +71,7 @@ export function datasetShape(plan: Plan, asked: string | DatasetType, findFirst:
       datasetColumn(search.name, "dataset_id"),
       ...(only ? [] : [datasetColumn(search.name, "run")]),
     ],
-    read(row) {
+    read(row): DatasetRef {
       const dataId = DataCoordinate.fromValues(dimensions, row.slice(0, size) as DataIdValue[]);
       if (isRanked && row.at(-1) !== 1) {
         throw new CalibrationLookupError(
@@ -97,7 +98,7 @@ export function associationShape(plan: Plan, asked: string | DatasetType): Shape
   return {
     ...datasets,
     columns: [...datasets.columns, datasetColumn(name, "collection"), datasetColumn(name, "timespan")],
-    read(row) {
+    read(row): DatasetAssociation {
       const [collection, begin, end] = row.slice(-3) as [string, bigint, bigint];
       return {
         ref: datasets.read(row),

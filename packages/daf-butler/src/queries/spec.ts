@@ -1,5 +1,6 @@
 import type { DatasetType } from "../datasets/dataset-type.ts";
 import type { DataCoordinate, DataId, DataIdMapping } from "../dimensions/data-coordinate.ts";
+import type { DimensionGroup } from "../dimensions/group.ts";
 import type { BindValues } from "./literals.ts";
 
 /** What a query falls back on. */
@@ -21,11 +22,22 @@ export interface SearchSpec {
   readonly findFirst?: boolean;
 }
 
+/** What the results are. Names without a prefix, in constraints added to the results, refer to these. */
+export interface Subject {
+  readonly dimensions?: DimensionGroup;
+  readonly datasetType?: string;
+}
+
+export interface WhereSpec extends WhereOptions {
+  readonly where: string | DataId;
+  readonly subject?: Subject;
+}
+
 /** A query as it was written, before any name in it is looked up. */
 export interface QuerySpec {
   readonly defaults: QueryDefaults;
   readonly dimensions: readonly string[];
-  readonly wheres: readonly ({ readonly where: string | DataId } & WhereOptions)[];
+  readonly wheres: readonly WhereSpec[];
   readonly searches: readonly SearchSpec[];
   readonly uploads: readonly (readonly DataCoordinate[])[];
   /** Lets `visit = 5` stand without an instrument, and match that visit of every instrument. */

@@ -20,6 +20,10 @@ export interface DatasetTypeRecord {
 
 type TypeRow = [id: number, name: string, storageClass: string, group: number, tags: string, calibs: string | null];
 
+/** The registry knows only whole datasets, not their components. */
+export const registeredName = (type: string | DatasetType): string =>
+  typeof type === "string" ? type : type.composite.name;
+
 /** The registered dataset types. They are cached, and read again whenever a name is not among them. */
 export class DatasetTypes {
   #byName = new Map<string, DatasetTypeRecord>();
@@ -60,7 +64,7 @@ export class DatasetTypes {
 
   /** The record of a type, or of the whole if it is a component. A definition must agree with it, storage class apart. */
   async get(type: string | DatasetType): Promise<DatasetTypeRecord> {
-    const name = typeof type === "string" ? type : type.composite.name;
+    const name = registeredName(type);
     const record = await this.find(name);
     if (!record) throw new MissingDatasetTypeError(name, didYouMean(name, this.#byName.keys()));
     if (typeof type !== "string" && !type.dimensions.equals(record.datasetType.dimensions)) {
