@@ -146,9 +146,15 @@ export class TaskConfig<Values = unknown> {
     return this;
   }
 
+  /** Gives a subtask a whole config, and with it that config's class. */
+  setSubtask(name: string, config: TaskConfig): this {
+    this.retarget([name], config.taskClass).#adopt(name, config);
+    return this;
+  }
+
   /** An independent copy. */
-  clone(): TaskConfig<Values> {
-    const copy = new TaskConfig<Values>(this.taskClass, {}, this.names);
+  clone(names: TaskNames | undefined = this.names): TaskConfig<Values> {
+    const copy = new TaskConfig<Values>(this.taskClass, {}, names);
     copy.#given = structuredClone(this.#given);
     copy.saveLogOutput = this.saveLogOutput;
     for (const [name, value] of this.connections) copy.connections.set(name, value);

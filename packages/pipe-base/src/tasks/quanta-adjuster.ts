@@ -1,4 +1,4 @@
-import type { DataCoordinate, LimitedButler } from "@skybutler/daf-butler";
+import type { Butler, DataCoordinate } from "@skybutler/daf-butler";
 import type { TaskNode } from "../pipelines/graph/task-node.ts";
 
 /** What `adjustAllQuanta` gets: all the quanta of one task, while the graph is being planned. */
@@ -6,7 +6,7 @@ export interface QuantaAdjuster {
   readonly taskLabel: string;
   readonly taskNode: TaskNode;
   /** For reading only. */
-  readonly butler: LimitedButler;
+  readonly butler: Butler;
   /** How many quanta were removed so far. */
   readonly nRemoved: number;
   iterDataIds(): Iterable<DataCoordinate>;

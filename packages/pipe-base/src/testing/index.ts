@@ -1,1 +1,17 @@
+export { InMemoryLimitedButler } from "@skybutler/daf-butler";
+export { getMockName, getOriginalName, isMockName } from "../tasks/mock-names.ts";
+export {
+  type DynamicConnectionConfig,
+  DynamicTestPipelineTask,
+  type DynamicTestPipelineTaskConfig,
+} from "./dynamic-task.ts";
+export {
+  type MockDataset,
+  type MockDatasetQuantum,
+  mockDatasetOf,
+  mockDatasetType,
+  mockStorageClass,
+  unmockDatasetType,
+} from "./mock-datasets.ts";
+export { type ForcedFailure, type MockOptions, MockPipelineTask, mockPipelineGraph } from "./mock-pipeline.ts";
 export { ProbeTask } from "./probe-task.ts";

@@ -1,8 +1,9 @@
-import { DataIdMatch, messageOf, StructuredDataDict } from "@skybutler/daf-butler";
+import { DataIdMatch, StructuredDataDict } from "@skybutler/daf-butler";
 import * as z from "zod";
 import { type Connection, input, output, prerequisiteInput } from "../tasks/connection-types.ts";
 import { defineTask } from "../tasks/define-task.ts";
 import { NoWorkFound } from "../tasks/outcomes.ts";
+import { conditionField } from "./test-task.ts";
 
 const MODULUS = 1_000_003n;
 const FLAGS = ["many", "optional", "calibration", "unconstraining"];
@@ -30,19 +31,6 @@ function connect<C extends Connection>(
 const specs = (doc: string): z.ZodDefault<z.ZodRecord<z.ZodString, z.ZodString>> =>
   z.record(z.string(), z.string()).default({}).describe(doc);
 
-const matcher = (doc: string): z.ZodDefault<z.ZodString> =>
-  z
-    .string()
-    .superRefine((text, context) => {
-      try {
-        new DataIdMatch(text);
-      } catch (error) {
-        context.addIssue(messageOf(error));
-      }
-    })
-    .default("")
-    .describe(doc);
-
 /**
  * A task whose whole shape is set in its config, to try a pipeline before its tasks are written. It reads every input
  * and writes `{checksum, inputs}` to every output, so that the outputs show whether the right inputs were used.
@@ -55,8 +43,8 @@ export const ProbeTask = defineTask({
     inputs: specs(`For each dataset type read, its dimensions and any of: ${FLAGS.join(", ")}.`),
     prerequisites: specs("The prerequisite inputs, in the same form."),
     outputs: specs("The outputs, in the same form."),
-    fail_on: matcher("A quantum that matches this where expression fails."),
-    no_work_on: matcher("A quantum that matches this where expression has no work."),
+    fail_on: conditionField("A quantum that matches this where expression fails."),
+    no_work_on: conditionField("A quantum that matches this where expression has no work."),
     sleep: z.number().min(0).default(0).describe("How long each quantum waits first, in seconds."),
     salt: z.int().default(0).describe("A term of every checksum."),
   }),

@@ -8,6 +8,7 @@ import {
   didYouMean,
   messageOf,
 } from "@skybutler/daf-butler";
+import { getOriginalName } from "../../tasks/mock-names.ts";
 import { PipelineGraphError, type PipelineGraphErrorCode } from "../errors.ts";
 import type { Edge } from "./edge.ts";
 
@@ -48,6 +49,11 @@ export interface Resolution {
   readonly datasetTypes?: ReadonlyMap<string, DatasetType> | undefined;
   /** Guess what only a repository could tell, and let storage classes differ. The graph then serves only for display. */
   readonly visualizationOnly?: boolean | undefined;
+}
+
+/** Mock storage classes all hold one type, so it is their originals that must be convertible. */
+function canRead(stored: string, wanted: string): boolean {
+  return canConvert(getOriginalName(stored), getOriginalName(wanted));
 }
 
 function fail(code: PipelineGraphErrorCode, edge: Edge, problem: string): never {
@@ -100,7 +106,7 @@ function checkComponent(edge: Edge, component: string, whole: DatasetType): void
       `reads "${component}", which a ${whole.storageClass} does not have.${hint}`,
     );
   }
-  if (!canConvert(components[component]!, edge.storageClass)) {
+  if (!canRead(components[component]!, edge.storageClass)) {
     const problem = `reads ${edge.datasetTypeName} as a ${edge.storageClass}, but it is a ${components[component]}.`;
     fail("INCOMPATIBLE_DATASET_TYPE", edge, problem);
   }
@@ -139,9 +145,7 @@ export function resolveDatasetType(
     const declared = declaredType(edge, settled, resolution);
     const [from, to] = edge === producer ? [declared, settled] : [settled, declared];
     const isSettled = registered !== undefined || producer !== undefined;
-    const classesFit = isSettled
-      ? canConvert(from.storageClass, to.storageClass)
-      : from.storageClass === to.storageClass;
+    const classesFit = isSettled ? canRead(from.storageClass, to.storageClass) : from.storageClass === to.storageClass;
     if (declared.equalsIgnoringStorageClass(settled) && (classesFit || resolution.visualizationOnly)) continue;
     const origin = registered ? "the repository" : `"${first.taskLabel}"`;
     const advice = isSettled

@@ -13,6 +13,12 @@ export interface Alias {
   readonly folder: string;
 }
 
+/** Mocks keep Python's names, so that a mocked graph runs in both languages. */
+export const MOCK_TASK_NAMES = {
+  className: "lsst.pipe.base.tests.mocks.MockPipelineTask",
+  configClass: "lsst.pipe.base.tests.mocks.MockPipelineTaskConfig",
+} as const;
+
 const files = new Map<string, Map<string, Alias>>();
 
 function readAliases(file: string): Map<string, Alias> {
@@ -40,6 +46,13 @@ function readAliases(file: string): Map<string, Alias> {
 
 /** Looks a name up in the files that `SKYBUTLER_ALIASES` lists; the first to have it wins. */
 export function resolveAlias(name: string): Alias {
+  if (name === MOCK_TASK_NAMES.className) {
+    return {
+      target: "@skybutler/pipe-base/testing#MockPipelineTask",
+      configClass: MOCK_TASK_NAMES.configClass,
+      folder: ".",
+    };
+  }
   const known: string[] = [];
   for (const listed of (process.env.SKYBUTLER_ALIASES ?? "").split(delimiter).filter(Boolean)) {
     const file = resolve(listed);

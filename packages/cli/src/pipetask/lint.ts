@@ -1,0 +1,57 @@
+import { Butler } from "@skybutler/daf-butler";
+import { formatLocation, type LintFinding, lintPipeline } from "@skybutler/pipe-base";
+import { defineCommand, option, UsageError } from "../framework/index.ts";
+import { hasPipeline, pipelineFlags, readPipeline } from "./pipeline-flags.ts";
+
+const { pipeline, task, deleteTask, config, configFile, instrument, selectTasks } = pipelineFlags;
+
+function byPlace({ location: a }: LintFinding, { location: b }: LintFinding): number {
+  return (a?.file ?? "").localeCompare(b?.file ?? "") || (a?.line ?? 0) - (b?.line ?? 0);
+}
+
+export default defineCommand({
+  description:
+    "Reports every mistake in a pipeline with its file and line: unknown config fields, broken contracts, unused " +
+    "subsets, inputs that nothing provides, and constraints on dimensions that it does not use. It fails on errors.",
+  examples: [
+    "pipetask lint -p survey.yaml",
+    'pipetask lint -p survey.yaml#frames -b repo -i Cam/defaults -d "tract = 1"',
+  ],
+  options: {
+    pipeline,
+    task,
+    deleteTask,
+    config,
+    configFile,
+    instrument,
+    selectTasks,
+    butlerConfig: option.text("-b, --butler-config <repo>", "A repository in which to look for the inputs."),
+    input: option.list("-i, --input <collection>", "The collections that must hold the inputs."),
+    dataQuery: option.text("-d, --data-query <where>", "The constraint that the pipeline will be planned with."),
+    strict: option.flag("--strict", "Fail on warnings too."),
+  },
+  async run(flags, context) {
+    if (!hasPipeline(flags)) throw new UsageError("There is no pipeline. Name a file with -p, or add a task with -t.");
+    if (flags.input.length > 0 && flags.butlerConfig === undefined)
+      throw new UsageError("--input needs a repository: add -b.");
+    const subject = await readPipeline(flags, context);
+    const butler = flags.butlerConfig === undefined ? undefined : await Butler.open(flags.butlerConfig);
+    const options = {
+      registry: butler?.registry,
+      collections: flags.input,
+      where: flags.dataQuery,
+      selectTasks: flags.selectTasks,
+    };
+    const findings = await lintPipeline(subject, options).finally(() => butler?.close());
+    for (const { location, severity, message, rule } of findings.toSorted(byPlace)) {
+      context.print(`${location ? `${formatLocation(location)}: ` : ""}${severity}: ${message} [${rule}]`);
+    }
+    const count = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? "" : "s"}`;
+    const errors = findings.filter(({ severity }) => severity === "error").length;
+    const unchecked = butler ? "" : " Add -b to check the inputs against a repository.";
+    context.print(
+      `${count(subject.tasks.size, "task")}: ${count(errors, "error")}, ${count(findings.length - errors, "warning")}.${unchecked}`,
+    );
+    return errors > 0 || (flags.strict && findings.length > 0) ? 1 : 0;
+  },
+});
