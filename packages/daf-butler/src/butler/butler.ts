@@ -1,9 +1,10 @@
 import type { DatasetId, DatasetRef, DatasetType } from "../datasets/index.ts";
 import type { DatasetUris, ReadOptions } from "../datastore/datastore.ts";
 import type { DatastoreRecord } from "../datastore/records.ts";
-import type { DataId, DataIdMapping } from "../dimensions/index.ts";
+import type { DataCoordinate, DataId, DataIdMapping, RecordOf } from "../dimensions/index.ts";
 import { InvalidArgumentError, isButlerError } from "../errors.ts";
 import { groupBy, listOf } from "../group-by.ts";
+import type { Query } from "../queries/index.ts";
 import { Registry, type RegistryOptions } from "../registry/index.ts";
 import { getStorageClass, registerStorageClass } from "../storage-classes/known.ts";
 import type { StorageClass } from "../storage-classes/storage-class.ts";
@@ -13,11 +14,12 @@ import type { IngestZipOptions } from "../transfers/zip-ingest.ts";
 import { ButlerConfig, type ConfigOptions } from "./config/butler-config.ts";
 import type { CreateOptions } from "./create.ts";
 import { declare } from "./declare.ts";
-import { type ButlerDefaults, Defaults } from "./defaults.ts";
+import { type ButlerDefaults, type Defaults, resolveDefaults, searchPath } from "./defaults.ts";
 import type { DeferredDatasetHandle } from "./deferred-handle.ts";
 import { type FindOptions, findRef, isRef, newRef, notFound, resolveType } from "./find.ts";
 import { LimitedButler, type PruneOptions, type UriOptions } from "./limited-butler.ts";
 import { Repository } from "./repository.ts";
+import { type DatasetQueryOptions, type QueryOptions, queryDatasets, runQuery } from "./short-queries.ts";
 import type { ValidateOptions } from "./validate.ts";
 import { addRecords, prune, putAll, removeRuns } from "./writes.ts";
 
@@ -55,16 +57,21 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   readonly #repository: Repository;
   readonly #defaults: Defaults;
 
-  private constructor(repository: Repository, defaults: ButlerDefaults) {
+  private constructor(repository: Repository, defaults: Defaults) {
     super(repository.registry.universe, repository.datastore);
     this.registry = repository.registry;
     this.config = repository.config;
     this.#repository = repository;
+    this.#defaults = defaults;
     repository.acquire(this);
+  }
+
+  /** Takes over a registry, and closes it if the rest cannot be opened. */
+  static async #on(config: ButlerConfig, registry: Registry, defaults: ButlerDefaults): Promise<Butler> {
     try {
-      this.#defaults = new Defaults(this.registry, defaults);
+      return new Butler(new Repository(config, registry), await resolveDefaults(registry, defaults));
     } catch (error) {
-      void repository.release(this);
+      await registry.close();
       throw error;
     }
   }
@@ -72,7 +79,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   /** Makes a new repository in a folder, and opens it for writing. */
   static async create(root: string, options: CreateOptions & ButlerDefaults = {}): Promise<Butler> {
     const [config, registry] = await (await import("./create.ts")).createRepository(root, options);
-    return new Butler(await Repository.on(config, registry, options.run), options);
+    return Butler.#on(config, registry, options);
   }
 
   /**
@@ -84,7 +91,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     const config = await ButlerConfig.load(repository, options);
     const writeable = options.writeable ?? options.run !== undefined;
     const registry = await Registry.open(config.registryLocation, { ...options, writeable });
-    return new Butler(await Repository.on(config, registry, options.run), options);
+    return Butler.#on(config, registry, options);
   }
 
   /** A new repository that touches no disk. Datasets still pass through their formatters, unless `keepObjects` is set. */
@@ -97,7 +104,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     const seed = options.keepObjects ? { config: { datastore: { cls: "InMemoryDatastore" } } } : {};
     const config = await ButlerConfig.fromData(await initialConfig(root, { ...options, ...seed }), { root });
     const registry = await Registry.create(Registry.IN_MEMORY, { universe: await universeOf(options.dimensionConfig) });
-    return new Butler(await Repository.on(config, registry, options.run), options);
+    return Butler.#on(config, registry, options);
   }
 
   /** Whether there is a repository at a path or alias. */
@@ -126,14 +133,13 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   }
 
   /** The governor values that a data ID may leave out. */
-  defaultDataId(): Promise<DataIdMapping> {
-    return this.#defaults.governors();
+  get defaultDataId(): DataIdMapping {
+    return this.#defaults.dataId;
   }
 
   /** Another view of the same open repository, with some defaults replaced. */
   async clone(defaults: ButlerDefaults = {}): Promise<Butler> {
-    if (defaults.run !== undefined && this.isWriteable()) await this.registry.registerRun(defaults.run);
-    return new Butler(this.#repository, { ...this.#defaults.given, ...defaults });
+    return new Butler(this.#repository, await resolveDefaults(this.registry, { ...this.#defaults.given, ...defaults }));
   }
 
   isWriteable(): boolean {
@@ -182,6 +188,30 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   /** The dataset with this id, if any, with its data ID expanded. */
   async getDataset(id: DatasetId): Promise<DatasetRef | undefined> {
     return (await this.expandRefs(await this.registry.getDatasets([id])))[0];
+  }
+
+  /** Starts a query, with this butler's default collections and governors. */
+  query(): Query {
+    const { collections, dataId } = this.#defaults;
+    return this.registry.query({ collections: collections.length > 0 ? collections : undefined, dataId });
+  }
+
+  /** The short form of `query().datasets(...)`. */
+  queryDatasets(type: TypeOrName, options: DatasetQueryOptions = {}): Promise<DatasetRef[]> {
+    return queryDatasets(this.registry, this.query(), type, options);
+  }
+
+  /** The short form of `query().dataIds(...)`. */
+  async queryDataIds(dimensions: string | Iterable<string>, options: QueryOptions = {}): Promise<DataCoordinate[]> {
+    return runQuery(this.query().dataIds(typeof dimensions === "string" ? [dimensions] : dimensions), options);
+  }
+
+  /** The short form of `query().dimensionRecords(...)`. */
+  async queryDimensionRecords<Name extends string>(
+    element: Name,
+    options: QueryOptions = {},
+  ): Promise<RecordOf<Name>[]> {
+    return runQuery(this.query().dimensionRecords(element), options);
   }
 
   /** Stores and registers a dataset. */
@@ -335,7 +365,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     if (ref) return [(await this.#guessable([ref]))[0]!, options];
     if (options?.predict)
       return [await newRef(this.registry, this.#defaults, type, dataId, this.#runOf(options as object)), options];
-    const searched = this.#defaults.searchPath(options?.collections);
+    const searched = searchPath(this.#defaults, options?.collections);
     throw await notFound(this.registry, await resolveType(this.registry, type), dataId, searched);
   }
 }

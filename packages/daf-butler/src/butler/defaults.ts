@@ -1,5 +1,5 @@
 import type { DataIdMapping, DataIdValue } from "../dimensions/index.ts";
-import { InvalidArgumentError } from "../errors.ts";
+import { InvalidArgumentError, isButlerError } from "../errors.ts";
 import { listOf } from "../group-by.ts";
 import type { Registry } from "../registry/index.ts";
 
@@ -15,42 +15,44 @@ export interface ButlerDefaults {
   readonly inferDefaults?: boolean | undefined;
 }
 
-export class Defaults {
+/** The defaults in effect. */
+export interface Defaults {
+  readonly given: ButlerDefaults;
   readonly collections: readonly string[];
-  #governors: DataIdMapping | undefined;
+  readonly dataId: DataIdMapping;
+}
 
-  constructor(
-    private readonly registry: Registry,
-    readonly given: ButlerDefaults,
-  ) {
-    this.collections = listOf(given.collections ?? given.run ?? []);
-    const { governors } = registry.universe;
-    const stranger = Object.keys(given.dataId ?? {}).find((name) => !governors.includes(name));
-    if (stranger) {
-      throw new InvalidArgumentError(`Only ${governors.join(" and ")} can have a default value; "${stranger}" cannot.`);
-    }
-  }
-
-  /** The collections of a search. An empty list is taken at its word. */
-  searchPath(collections: string | readonly string[] | undefined): readonly string[] {
-    if (collections !== undefined) return listOf(collections);
-    if (this.collections.length > 0) return this.collections;
-    throw new InvalidArgumentError("There are no collections to search. Pass { collections } here or to Butler.open.");
-  }
-
-  /** The default data ID. It is worked out on first use, which keeps opening a repository cheap. */
-  async governors(): Promise<DataIdMapping> {
-    const { dataId = {}, inferDefaults = true } = this.given;
-    if (this.#governors || !inferDefaults || this.collections.length === 0) return this.#governors ?? dataId;
-    const summaries = [...(await this.registry.getCollectionSummaries(this.collections)).values()];
-    const inferred: Record<string, DataIdValue> = {};
-    for (const name of this.registry.universe.governors) {
+async function soleGovernors(registry: Registry, collections: readonly string[]): Promise<DataIdMapping> {
+  const inferred: Record<string, DataIdValue> = {};
+  try {
+    const summaries = [...(await registry.getCollectionSummaries(collections)).values()];
+    for (const name of registry.universe.governors) {
       const values = new Set(summaries.flatMap(({ governors }) => governors[name] ?? []));
       if (values.size === 1) inferred[name] = [...values][0]!;
     }
-    const governors = { ...inferred, ...dataId };
-    // Collections that are still empty have yet to show their instrument.
-    if (Object.keys(inferred).length > 0) this.#governors = governors;
-    return governors;
+  } catch (error) {
+    // The caller may be about to create the collection. If not, the first search names it.
+    if (!isButlerError(error, "MISSING_COLLECTION")) throw error;
   }
+  return inferred;
+}
+
+export async function resolveDefaults(registry: Registry, given: ButlerDefaults): Promise<Defaults> {
+  const { run, dataId = {}, inferDefaults = true } = given;
+  const { governors } = registry.universe;
+  const stranger = Object.keys(dataId).find((name) => !governors.includes(name));
+  if (stranger) {
+    throw new InvalidArgumentError(`Only ${governors.join(" and ")} can have a default value; "${stranger}" cannot.`);
+  }
+  if (run !== undefined && registry.isWriteable) await registry.registerRun(run);
+  const collections = listOf(given.collections ?? run ?? []);
+  const inferred = inferDefaults && collections.length > 0 ? await soleGovernors(registry, collections) : {};
+  return { given, collections, dataId: { ...inferred, ...dataId } };
+}
+
+/** The collections of a search. An empty list is taken at its word. */
+export function searchPath(defaults: Defaults, collections: ButlerDefaults["collections"]): readonly string[] {
+  if (collections !== undefined) return listOf(collections);
+  if (defaults.collections.length > 0) return defaults.collections;
+  throw new InvalidArgumentError("There are no collections to search. Pass { collections } here or to Butler.open.");
 }

@@ -1,11 +1,11 @@
 import { DatasetRef, DatasetType } from "../datasets/index.ts";
-import { spellMapping, toMapping } from "../dimensions/data-coordinate.ts";
+import { isDataCoordinate, spellMapping, toMapping } from "../dimensions/data-coordinate.ts";
 import type { DataId } from "../dimensions/index.ts";
 import { DatasetTypeError, type Registry } from "../registry/index.ts";
 import { componentStorageClass } from "../storage-classes/components.ts";
 import { canConvert } from "../storage-classes/conversion.ts";
 import type { Timespan } from "../time/index.ts";
-import type { Defaults } from "./defaults.ts";
+import { type Defaults, searchPath } from "./defaults.ts";
 import { DatasetNotFoundError } from "./errors.ts";
 
 export interface FindOptions {
@@ -38,11 +38,16 @@ export async function registeredType(registry: Registry, given: DatasetType): Pr
   throw new DatasetTypeError(`The dataset type ${given} does not fit the registered ${registered}. Use another name.`);
 }
 
-/** A data ID as the caller gave it, with default governors added. */
-export async function completeDataId(defaults: Defaults, type: DatasetType, dataId: DataId): Promise<DataId> {
-  const given = toMapping(dataId);
-  if (type.dimensions.governors.every((name) => name in given)) return dataId;
-  return { ...(await defaults.governors()), ...given };
+/** A data ID as the caller gave it, with default governors added and record fields such as `obs_id` looked up. */
+async function completeDataId(
+  registry: Registry,
+  defaults: Defaults,
+  type: DatasetType,
+  dataId: DataId,
+): Promise<DataId> {
+  const { dimensions } = type;
+  if (isDataCoordinate(dataId) && dimensions.governors.every((name) => dataId.has(name))) return dataId;
+  return { ...defaults.dataId, ...(await registry.resolveDataId(dataId, { dimensions, defaults: defaults.dataId })) };
 }
 
 export async function findRef(
@@ -53,8 +58,8 @@ export async function findRef(
   { collections, timespan }: FindOptions,
 ): Promise<DatasetRef | undefined> {
   const type = await resolveType(registry, datasetType);
-  const dataId = await completeDataId(defaults, type, given);
-  return registry.findDataset(type, dataId, { collections: defaults.searchPath(collections), timespan });
+  const dataId = await completeDataId(registry, defaults, type, given);
+  return registry.findDataset(type, dataId, { collections: searchPath(defaults, collections), timespan });
 }
 
 /** Says why a search found nothing, and where such datasets are. */
@@ -92,5 +97,5 @@ export async function newRef(
   run: string,
 ): Promise<DatasetRef> {
   const type = await resolveType(registry, datasetType);
-  return new DatasetRef({ datasetType: type, dataId: await completeDataId(defaults, type, given), run });
+  return new DatasetRef({ datasetType: type, dataId: await completeDataId(registry, defaults, type, given), run });
 }

@@ -17,4 +17,5 @@ export {
   type QuantumButlerSetup,
 } from "./quantum-backed-butler.ts";
 export { QuantumProvenanceData, type SerializedQuantumProvenance } from "./quantum-provenance.ts";
+export type { DatasetQueryOptions, QueryOptions } from "./short-queries.ts";
 export type { ValidateOptions } from "./validate.ts";

@@ -11,7 +11,7 @@ export class Repository {
   readonly datastore: Datastore;
   readonly #users = new Set<object>();
 
-  private constructor(
+  constructor(
     readonly config: ButlerConfig,
     readonly registry: Registry,
   ) {
@@ -21,18 +21,6 @@ export class Repository {
       hooks: database,
       recordsFor: ({ name, table }) => new RegistryRecordStore(database, name, table),
     });
-  }
-
-  /** Takes over a registry, and closes it if the rest cannot be opened. */
-  static async on(config: ButlerConfig, registry: Registry, run: string | undefined): Promise<Repository> {
-    try {
-      const repository = new Repository(config, registry);
-      if (run !== undefined && registry.isWriteable) await registry.registerRun(run);
-      return repository;
-    } catch (error) {
-      await registry.close();
-      throw error;
-    }
   }
 
   acquire(user: object): void {

@@ -8,7 +8,7 @@ import { artifactPath, zipMember } from "../datastore/records.ts";
 import { containedPath, extensionOf, isAbsolute, toUri } from "../datastore/storage/locations.ts";
 import { InvalidArgumentError } from "../errors.ts";
 import type { Registry } from "../registry/index.ts";
-import { adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
+import { addDependentRecords, adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
 import { type Arrival, pathWithin, receive, transactionUnlessDry } from "./arrivals.ts";
 import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
 import { checkMode, type FileTransfer, type TransferMode } from "./modes.ts";
@@ -38,7 +38,7 @@ async function asInSource(source: LimitedButler, refs: readonly DatasetRef[]): P
   );
 }
 
-async function copyDimensions(target: Butler, refs: readonly DatasetRef[]): Promise<void> {
+async function copyDimensions(target: Butler, source: LimitedButler, refs: readonly DatasetRef[]): Promise<void> {
   const bare = refs.find(({ dataId }) => !dataId.hasRecords);
   if (bare)
     throw new InvalidArgumentError(
@@ -46,6 +46,8 @@ async function copyDimensions(target: Butler, refs: readonly DatasetRef[]): Prom
     );
   const records = recordsOfRefs(refs);
   if (!records) return;
+  const registry = registryOf(source);
+  if (registry) await addDependentRecords(registry, records);
   await insertMissingRecords(target.registry, records);
 }
 
@@ -115,7 +117,7 @@ export async function transferFrom(
   if (!skipMissing && absent.size > 0) throw notStored(all.find(({ id }) => absent.has(id))!);
   const wanted = all.filter(({ id }) => !absent.has(id));
   return transactionUnlessDry(target.registry, dryRun, async () => {
-    if (options.transferDimensions) await copyDimensions(target, wanted);
+    if (options.transferDimensions) await copyDimensions(target, source, wanted);
     const refs = await adopt(target, wanted, options.registerDatasetTypes ?? false);
     const refused = refs.find((ref) => !target.datastore.accepts(ref));
     if (refused)
