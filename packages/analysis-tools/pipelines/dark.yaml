@@ -1,0 +1,5 @@
+description: >-
+  The master dark of one night. It uses a certified bias if the inputs hold one.
+tasks:
+  masterDark:
+    class: "@skybutler/analysis-tools#masterDark"

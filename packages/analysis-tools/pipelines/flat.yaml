@@ -1,0 +1,5 @@
+description: >-
+  One night's master flat for each filter. It uses the certified bias and darks that the inputs hold.
+tasks:
+  masterFlat:
+    class: "@skybutler/analysis-tools#masterFlat"

@@ -1,0 +1,131 @@
+// What a frame would hold without light: the bias, and the dark current of its exposure time.
+
+import type { ImageRows, ImageShape } from "../fits/image.ts";
+import { UnusableFrameError } from "../frames/errors.ts";
+import { type Level, levelOf, sample } from "../images/statistics.ts";
+
+/** Scaled up by more than this, a dark adds more noise than it removes, so only its hot pixels are taken from it. */
+const LARGEST_SCALE = 8;
+
+export interface Offsets {
+  /** The master that the dark came from. */
+  readonly source?: ImageRows;
+  /** How the dark was used: as it is, scaled by time, scaled from a guessed bias level, or, if far too short, in part. */
+  readonly dark: "none" | "matched" | "scaled" | "approximate" | "hot pixels" | "as bias";
+  /** Takes the offsets off rows that begin at `start`. */
+  subtract(pixels: Float32Array, start: number): Promise<void>;
+}
+
+interface DarkPlane {
+  readonly master: ImageRows;
+  readonly plane: number;
+  readonly seconds: number;
+  readonly holdsBias: boolean;
+}
+
+export function requireShape(master: ImageShape, frame: ImageShape, kind: string): void {
+  if (master.width === frame.width && master.height === frame.height) return;
+  throw new UnusableFrameError(
+    `The ${kind} has ${master.width} x ${master.height} pixels of data and this frame ${frame.width} x ${frame.height}. ` +
+      "If their DATASEC keywords differ, give one dataSection in a header map.",
+  );
+}
+
+/** The level of an image, from bands spread over its height. */
+export async function bandLevel(
+  height: number,
+  read: (start: number, stop: number) => Promise<Float32Array>,
+): Promise<Level> {
+  const bands = Math.min(16, Math.ceil(height / 4));
+  const parts: Float32Array[] = [];
+  for (let band = 0; band < bands; band++) {
+    const start = Math.max(0, Math.floor(((band + 0.5) * height) / bands) - 2);
+    parts.push(sample(await read(start, Math.min(height, start + 4)), 2500));
+  }
+  const all = new Float32Array(parts.reduce((size, part) => size + part.length, 0));
+  parts.reduce((at, part) => {
+    all.set(part, at);
+    return at + part.length;
+  }, 0);
+  return levelOf(all);
+}
+
+function addScaled(pixels: Float32Array, other: Float32Array, factor: number, constant = 0): void {
+  for (let i = 0; i < pixels.length; i++) pixels[i]! += factor * other[i]! + constant;
+}
+
+/** Chooses, among the planes of the master darks, the one nearest to `seconds`, and works out how to apply it. */
+export async function offsetsFor(
+  frame: ImageShape,
+  seconds: number,
+  bias: ImageRows | undefined,
+  darks: readonly ImageRows[],
+): Promise<Offsets> {
+  if (bias) requireShape(bias, frame, "master bias");
+  for (const dark of darks) requireShape(dark, frame, "master dark");
+  // Scaling a dark down shrinks its noise, so a longer one is better than a shorter one that is as far off.
+  const misfit = (plane: DarkPlane): number =>
+    Math.abs(Math.log((plane.seconds + 0.01) / (seconds + 0.01))) * (plane.seconds < seconds ? 3 : 1);
+  const planes = darks
+    .flatMap((master) =>
+      Array.from({ length: master.planes }, (_, plane) => ({
+        master,
+        plane,
+        seconds: master.header.number(`EXPTIM${plane + 1}`) ?? 0,
+        holdsBias: master.header.get("BIASSUB") !== true,
+      })),
+    )
+    .sort((a, b) => misfit(a) - misfit(b));
+  const [best, second] = planes;
+  const stopOf = (pixels: Float32Array, start: number): number => start + pixels.length / frame.width;
+  const subtractBias = async (pixels: Float32Array, start: number): Promise<void> => {
+    if (bias) addScaled(pixels, await bias.read(start, stopOf(pixels, start)), -1);
+  };
+  if (!best) return { dark: "none", subtract: subtractBias };
+
+  const readDark = async (start: number, stop: number): Promise<Float32Array> => {
+    const pixels = await best.master.read(start, stop, best.plane);
+    if (best.holdsBias) await subtractBias(pixels, start);
+    return pixels;
+  };
+  const scale = best.seconds > 0 ? seconds / best.seconds : 1;
+  const matched = Math.abs(scale - 1) < 0.02;
+  const unknownBias = best.holdsBias && !bias && !matched;
+
+  // Without a bias, two exposure times still fix each pixel's offset and rate.
+  const share = second?.holdsBias ? (seconds - best.seconds) / (second.seconds - best.seconds) : NaN;
+  if (unknownBias && second && Math.abs(share - 0.5) < 2.5) {
+    return {
+      dark: "scaled",
+      source: best.master,
+      async subtract(pixels, start): Promise<void> {
+        addScaled(pixels, await readDark(start, stopOf(pixels, start)), share - 1);
+        addScaled(pixels, await second.master.read(start, stopOf(pixels, start), second.plane), -share);
+      },
+    };
+  }
+
+  // Darks this short are little more than biases.
+  if (unknownBias && scale > LARGEST_SCALE) {
+    return {
+      dark: "as bias",
+      source: best.master,
+      subtract: async (pixels, start) => addScaled(pixels, await readDark(start, stopOf(pixels, start)), -1),
+    };
+  }
+
+  const { level, sigma } =
+    unknownBias || scale > LARGEST_SCALE ? await bandLevel(frame.height, readDark) : { level: 0, sigma: 0 };
+  // With one time and no bias, the typical pixel is taken to be all bias, and what stands out from it dark current.
+  const pedestal = unknownBias && best.master.header.get("OVERSCAN") !== true ? level : 0;
+  return {
+    dark: matched ? "matched" : unknownBias ? "approximate" : scale > LARGEST_SCALE ? "hot pixels" : "scaled",
+    source: best.master,
+    async subtract(pixels, start): Promise<void> {
+      await subtractBias(pixels, start);
+      const dark = await readDark(start, stopOf(pixels, start));
+      if (scale > LARGEST_SCALE) for (let i = 0; i < dark.length; i++) if (dark[i]! < level + 5 * sigma) dark[i] = 0;
+      addScaled(pixels, dark, -scale, (scale - 1) * pedestal);
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import type { ByteRanges } from "./bytes.ts";
+import { BLOCK, CARD, padded, parseCards } from "./cards.ts";
+import { FITS_LIMITS, FitsError } from "./errors.ts";
+import { FitsHeader } from "./header.ts";
+
+/** A header, and the place of its data in the file. */
+export interface Hdu {
+  readonly index: number;
+  readonly header: FitsHeader;
+  readonly dataOffset: number;
+  readonly dataBytes: number;
+}
+
+export function startsWith(bytes: Uint8Array, text: string): boolean {
+  return [...text].every((character, i) => bytes[i] === character.charCodeAt(0));
+}
+
+export function requireFits(start: Uint8Array): void {
+  if (start.length === 0) throw new FitsError("It is empty.");
+  if (!startsWith(start, "SIMPLE")) throw new FitsError("It is not a FITS file: it does not start with SIMPLE.");
+}
+
+/** A keyword that must be a whole number of at least zero. */
+export function countOf(header: FitsHeader, keyword: string, fallback?: number): number {
+  const value = header.number(keyword) ?? fallback;
+  if (value === undefined || !Number.isSafeInteger(value) || value < 0) {
+    throw new FitsError(`Its header is damaged: ${keyword} is ${header.text(keyword) ?? "missing"}.`);
+  }
+  return value;
+}
+
+export function bitpixOf(header: FitsHeader, keyword = "BITPIX"): number {
+  const bitpix = header.number(keyword) ?? 0;
+  if ([8, 16, 32, 64, -32, -64].includes(bitpix)) return bitpix;
+  throw new FitsError(`Its header is damaged: ${keyword} is ${header.text(keyword) ?? "missing"}.`);
+}
+
+export function axesOf(header: FitsHeader, keyword = "NAXIS"): number[] {
+  const count = countOf(header, keyword);
+  if (count > 999) throw new FitsError(`Its header is damaged: ${keyword} is ${count}.`);
+  return Array.from({ length: count }, (_, i) => countOf(header, `${keyword}${i + 1}`));
+}
+
+function splitLines(bytes: Uint8Array): string[] {
+  const latin = String.fromCharCode.apply(null, bytes as unknown as number[]).replaceAll("\0", " ");
+  const lines: string[] = [];
+  for (let at = 0; at + CARD <= bytes.length; at += CARD) {
+    const line = latin.slice(at, at + CARD);
+    // The standard allows only ASCII, but names come in UTF-8 and in Latin-1.
+    const utf8 = /[\x80-\xff]/.test(line) ? new TextDecoder().decode(bytes.subarray(at, at + CARD)) : undefined;
+    lines.push(utf8 === undefined || utf8.includes("\ufffd") ? line : utf8.replaceAll("\0", " "));
+  }
+  return lines;
+}
+
+async function readHeader(source: ByteRanges, start: number): Promise<{ header: FitsHeader; end: number }> {
+  const lines: string[] = [];
+  for (let offset = start; offset < source.size; offset += 6 * BLOCK) {
+    for (const line of splitLines(await source.read(offset, Math.min(6 * BLOCK, source.size - offset)))) {
+      if (line.startsWith("END     ")) {
+        return { header: new FitsHeader(parseCards(lines)), end: start + padded((lines.length + 1) * CARD) };
+      }
+      if (lines.push(line) > FITS_LIMITS.headerCards) {
+        throw new FitsError(`Its header has no END within the limit of ${FITS_LIMITS.headerCards} cards.`);
+      }
+    }
+  }
+  throw new FitsError("It is truncated: it ends inside a header.");
+}
+
+/** Walks the file's headers, reading none of the data. */
+export async function* readHdus(source: ByteRanges): AsyncGenerator<Hdu> {
+  for (let index = 0, offset = 0; offset < source.size; index++) {
+    // Some programs leave padding or notes after the last HDU.
+    if (index > 0 && !startsWith(await source.read(offset, Math.min(8, source.size - offset)), "XTENSION")) return;
+    if (index >= FITS_LIMITS.hdus) throw new FitsError(`It has more than the limit of ${FITS_LIMITS.hdus} HDUs.`);
+    const { header, end } = await readHeader(source, offset);
+    const axes = axesOf(header);
+    const values = axes.length === 0 ? 0 : axes.reduce((a, b) => a * b) + countOf(header, "PCOUNT", 0);
+    const dataBytes = (values * Math.max(1, countOf(header, "GCOUNT", 1)) * Math.abs(bitpixOf(header))) / 8;
+    if (dataBytes > 0 && !(end + dataBytes <= source.size)) {
+      throw new FitsError(`It is truncated: it has ${source.size} bytes, and its header promises ${end + dataBytes}.`);
+    }
+    yield { index, header, dataOffset: end, dataBytes };
+    offset = end + padded(dataBytes);
+  }
+}

@@ -1,0 +1,37 @@
+import type { FitsHeader } from "./header.ts";
+
+export interface ImageShape {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** Pixels row by row, in the order of the file. NaN means no data. */
+export interface Image extends ImageShape {
+  readonly pixels: Float32Array;
+}
+
+/** What is known of a FITS image before its pixels are read. */
+export interface FitsImageInfo extends ImageShape {
+  readonly header: FitsHeader;
+  /** 1, except for a cube. */
+  readonly planes: number;
+}
+
+/** A FITS image in memory, with BSCALE, BZERO and BLANK applied. A cube's planes follow one another in `pixels`. */
+export interface FitsImage extends FitsImageInfo, Image {}
+
+/** An image whose pixels are read on demand. */
+export interface ImageRows extends FitsImageInfo {
+  /** The rows from `start` up to but not including `stop`, counted from 0. The caller may change the array. */
+  read(start: number, stop: number, plane?: number): Promise<Float32Array>;
+}
+
+/** Serves an image in memory to code that reads strips. */
+export function rowsOf({ pixels, ...info }: FitsImage): ImageRows {
+  const { width, height } = info;
+  return {
+    ...info,
+    read: async (start, stop, plane = 0) =>
+      pixels.slice((plane * height + start) * width, (plane * height + stop) * width),
+  };
+}

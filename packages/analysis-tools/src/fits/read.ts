@@ -1,0 +1,114 @@
+import { InvalidArgumentError } from "@skybutler/daf-butler";
+import { type ByteRanges, gunzip, isGzip, rangesOf } from "./bytes.ts";
+import { decodePixels, scalingOf } from "./decode.ts";
+import { FITS_LIMITS, FitsError } from "./errors.ts";
+import { axesOf, bitpixOf, type Hdu, readHdus, requireFits } from "./hdus.ts";
+import { FitsHeader } from "./header.ts";
+import type { FitsImage, ImageRows } from "./image.ts";
+
+/** Keywords that describe how an HDU is stored, not what it shows. */
+export const STRUCTURAL =
+  /^(SIMPLE|XTENSION|EXTEND|END|Z?BITPIX|Z?NAXIS\d*|Z?[PG]COUNT|BSCALE|BZERO|Z?BLANK|CHECKSUM|ZHECKSUM|Z?DATASUM|TFIELDS|THEAP|T(TYPE|FORM)\d+|Z(IMAGE|SIMPLE|TENSION|EXTEND|CMPTYPE|QUANTIZ|DITHER0|TILE\d+|NAME\d+|VAL\d+))$/;
+
+export interface FitsReadOptions {
+  /** The HDU's position from 0, or its EXTNAME. The default is the first that holds an image. */
+  readonly hdu?: number | string;
+}
+
+function isTiled({ header }: Hdu): boolean {
+  return header.get("ZIMAGE") === true;
+}
+
+export function holdsImage(hdu: Hdu): boolean {
+  if (!isTiled(hdu) && hdu.index > 0 && hdu.header.text("XTENSION") !== "IMAGE") return false;
+  const axes = axesOf(hdu.header, isTiled(hdu) ? "ZNAXIS" : "NAXIS");
+  return axes.length >= 2 && !axes.includes(0);
+}
+
+/** The file's bytes, unpacked if the whole of it is gzipped. */
+export async function unpackFits(input: ByteRanges | Uint8Array): Promise<ByteRanges> {
+  const source = input instanceof Uint8Array ? rangesOf(input) : input;
+  const start = source.size === 0 ? new Uint8Array() : await source.read(0, Math.min(8, source.size));
+  if (isGzip(start)) return rangesOf(await gunzip(source, requireFits));
+  requireFits(start);
+  return source;
+}
+
+function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): ImageRows {
+  const tiled = isTiled(hdu);
+  const [width, height, ...rest] = axesOf(hdu.header, tiled ? "ZNAXIS" : "NAXIS") as [number, number, ...number[]];
+  const planes = rest.reduce((a, b) => a * b, 1);
+  if (width * height * planes > FITS_LIMITS.pixels) {
+    throw new FitsError(
+      `Its image of ${[width, height, ...rest].join(" x ")} exceeds the limit of ${FITS_LIMITS.pixels} pixels.`,
+    );
+  }
+  // Observatories keep the time, filter and target in the primary header, and the pixels in an extension.
+  const inherited = hdu.index === 0 ? [] : primary.cards.filter(({ keyword }) => !hdu.header.card(keyword));
+  const header = new FitsHeader([...hdu.header.cards, ...inherited]).filter((keyword) => !STRUCTURAL.test(keyword));
+
+  async function read(start: number, stop: number, plane = 0): Promise<Float32Array> {
+    if (
+      ![start, stop, plane].every(Number.isInteger) ||
+      start < 0 ||
+      stop < start ||
+      stop > height ||
+      plane < 0 ||
+      plane >= planes
+    ) {
+      throw new InvalidArgumentError(
+        `Rows ${start} to ${stop} of plane ${plane} lie outside an image of ${height} rows and ${planes} plane(s).`,
+      );
+    }
+    const out = new Float32Array((stop - start) * width);
+    if (out.length === 0) return out;
+    if (tiled) {
+      const { readTiledRows } = await import("./tiles.ts");
+      await readTiledRows(source, hdu, { width, height }, { start, stop, plane }, out);
+      return out;
+    }
+    const bitpix = bitpixOf(hdu.header);
+    const size = Math.abs(bitpix) / 8;
+    const offset = hdu.dataOffset + (plane * height + start) * width * size;
+    for (let done = 0; done < out.length; done += 2 ** 20) {
+      const part = out.subarray(done, done + 2 ** 20);
+      const bytes = await source.read(offset + done * size, part.length * size);
+      if (bytes.length < part.length * size) throw new FitsError("It is truncated: it shrank while being read.");
+      decodePixels(bytes, bitpix, scalingOf(hdu.header), part);
+    }
+    return out;
+  }
+  return { header, width, height, planes, read };
+}
+
+/**
+ * Reads the headers of a FITS file up to its image, whose rows can then be read strip by strip.
+ * An extension's header includes the keywords of the primary one; keywords about storage are left out.
+ * @throws {FitsError} if the file is not FITS, is truncated or has no such image.
+ */
+export async function openFitsImage(
+  input: ByteRanges | Uint8Array,
+  { hdu: wanted }: FitsReadOptions = {},
+): Promise<ImageRows> {
+  const source = await unpackFits(input);
+  let primary: FitsHeader | undefined;
+  for await (const hdu of readHdus(source)) {
+    primary ??= hdu.header;
+    const chosen = wanted === undefined || wanted === hdu.index || wanted === hdu.header.text("EXTNAME");
+    if (chosen && holdsImage(hdu)) return imageOf(source, hdu, primary);
+  }
+  throw new FitsError(wanted === undefined ? "It holds no image." : `It holds no image in HDU ${wanted}.`);
+}
+
+export async function loadImage({ read, ...info }: ImageRows): Promise<FitsImage> {
+  const { width, height, planes } = info;
+  if (planes === 1) return { ...info, pixels: await read(0, height) };
+  const pixels = new Float32Array(width * height * planes);
+  for (let plane = 0; plane < planes; plane++) pixels.set(await read(0, height, plane), plane * width * height);
+  return { ...info, pixels };
+}
+
+/** Reads a whole image, as {@link openFitsImage} finds it. */
+export async function readFitsImage(input: ByteRanges | Uint8Array, options?: FitsReadOptions): Promise<FitsImage> {
+  return loadImage(await openFitsImage(input, options));
+}

@@ -1,0 +1,129 @@
+import type { Image } from "../fits/image.ts";
+import { median, medianInPlace, noiseOf } from "../images/statistics.ts";
+import { distance } from "../images/transform.ts";
+import { measureSky, type SkyMesh, subtractSky } from "./background.ts";
+import { blurred, findPeaks, isSpike, starWidth } from "./peaks.ts";
+
+/** The first pixel's centre is (0, 0). `flux` is summed within 2.5 FWHM, above the sky around. */
+export type Star = { x: number; y: number; flux: number; snr: number };
+
+/** The stars of an image, brightest first, and what else was measured on the way. */
+export type StarField = { width: number; height: number; noise: number; fwhm: number; sky: SkyMesh; stars: Star[] };
+
+export interface DetectOptions {
+  /** The least height of a smoothed peak, in units of the noise. The default is 5. */
+  readonly sigmas?: number;
+  /** How many of the brightest stars to keep. The default is 400. */
+  readonly limit?: number;
+}
+
+interface Centroid {
+  readonly x: number;
+  readonly y: number;
+  /** The variances along the long and the short axis, under the window. */
+  readonly major: number;
+  readonly minor: number;
+}
+
+/** Moves a Gaussian window until the light under it balances. */
+function centroid(
+  { width, height, pixels }: Image,
+  startX: number,
+  startY: number,
+  sigma: number,
+): Centroid | undefined {
+  const reach = Math.ceil(3 * sigma);
+  const across = new Float64Array(2 * reach + 1);
+  let x = startX;
+  let y = startY;
+  for (let step = 0; step < 20; step++) {
+    const left = Math.round(x) - reach;
+    const top = Math.round(y) - reach;
+    if (left < 0 || top < 0 || left + 2 * reach >= width || top + 2 * reach >= height) return undefined;
+    for (let i = 0; i < across.length; i++) across[i] = Math.exp(-0.5 * ((left + i - x) / sigma) ** 2);
+    let [sum, sx, sy, xx, yy, xy] = [0, 0, 0, 0, 0, 0];
+    for (let row = top; row <= top + 2 * reach; row++) {
+      const dy = row - y;
+      const weight = Math.exp(-0.5 * (dy / sigma) ** 2);
+      for (let i = 0, at = row * width + left; i < across.length; i++) {
+        const value = pixels[at + i]! * across[i]! * weight;
+        const dx = left + i - x;
+        sum += value;
+        sx += value * dx;
+        sy += value * dy;
+        xx += value * dx * dx;
+        yy += value * dy * dy;
+        xy += value * dx * dy;
+      }
+    }
+    if (!(sum > 0)) return undefined;
+    // The window pulls the mean towards itself, so a longer step converges sooner.
+    x += (1.5 * sx) / sum;
+    y += (1.5 * sy) / sum;
+    if (Math.hypot(x - startX, y - startY) > 2.5 * sigma) return undefined;
+    if (Math.hypot(sx, sy) < 0.002 * sum) {
+      const skew = Math.hypot(xx - yy, 2 * xy);
+      return { x, y, major: (xx + yy + skew) / (2 * sum), minor: (xx + yy - skew) / (2 * sum) };
+    }
+  }
+  return undefined;
+}
+
+function apertureFlux(
+  { width, height, pixels }: Image,
+  x: number,
+  y: number,
+  radius: number,
+  ring: Float32Array,
+): number {
+  const outer = 1.3 * radius + 2;
+  let [sum, inside, count] = [0, 0, 0];
+  for (let row = Math.max(0, Math.ceil(y - outer)); row <= Math.min(height - 1, y + outer); row++) {
+    for (let column = Math.max(0, Math.ceil(x - outer)); column <= Math.min(width - 1, x + outer); column++) {
+      const squared = (column - x) ** 2 + (row - y) ** 2;
+      if (squared <= radius * radius) {
+        sum += pixels[row * width + column]!;
+        inside++;
+      } else if (squared <= outer * outer) ring[count++] = pixels[row * width + column]!;
+    }
+  }
+  return sum - inside * (medianInPlace(ring, count) || 0);
+}
+
+/** Finds and measures stars at the scale that they have in this image, from undersampled to defocused. */
+export function findStars(original: Image, { sigmas = 5, limit = 400 }: DetectOptions = {}): StarField {
+  const { width, height } = original;
+  const noise = noiseOf(original.pixels) || 0;
+  const sky = measureSky(original);
+  const image = { width, height, pixels: original.pixels.slice(0, width * height) };
+  subtractSky(image, sky);
+  const fwhm = starWidth(image, noise);
+  const factor = Math.max(1, Math.round(fwhm / 2.8));
+  const smooth = blurred(image, factor, fwhm < 2 ? 1 : 2);
+  const window = Math.max(1, fwhm / 2.2);
+  const radius = Math.max(4, 2.5 * fwhm);
+  const ring = new Float32Array(Math.ceil(2.6 * radius + 6) ** 2);
+
+  const found: (Star & Centroid)[] = [];
+  for (const peak of findPeaks(smooth, sigmas).slice(0, 4 * limit)) {
+    const centre = (index: number): number => (index + 0.5) * factor - 0.5;
+    const place = centroid(image, centre(peak % smooth.width), centre(Math.floor(peak / smooth.width)), window);
+    // A hot pixel or a cosmic ray is far narrower than the stars, and a satellite's trail fills the window.
+    const narrowest = fwhm < 1.8 ? 0.08 : 0.15 * window ** 2;
+    if (!place || place.minor < narrowest || (place.major > 0.85 * window ** 2 && place.major > 1.5 * place.minor))
+      continue;
+    if (isSpike(image, Math.round(place.y) * width + Math.round(place.x), noise)) continue;
+    if (found.some((other) => distance(other, place) < window)) continue;
+    const flux = apertureFlux(image, place.x, place.y, radius, ring);
+    const snr = Math.min(1e4, flux / (noise * Math.sqrt(Math.PI) * radius));
+    if (flux > 0 && found.push({ ...place, flux, snr }) >= limit) break;
+  }
+  // The peak ranks better than the aperture, which a bright neighbour fills; among saturated stars only the aperture can.
+  const strong = 2 * (median(found.slice(0, 40).map(({ flux }) => flux)) || 0);
+  const lead = found
+    .slice(0, 40)
+    .filter(({ flux }) => flux > strong)
+    .sort((a, b) => b.flux - a.flux);
+  const stars = [...new Set([...lead, ...found])].map(({ x, y, flux, snr }) => ({ x, y, flux, snr }));
+  return { width, height, noise, fwhm, sky, stars };
+}

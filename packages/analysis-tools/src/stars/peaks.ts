@@ -1,0 +1,101 @@
+import type { Image } from "../fits/image.ts";
+import { smoothInPlace } from "../images/smooth.ts";
+import { noiseOf } from "../images/statistics.ts";
+
+/** The image averaged over blocks of `factor` pixels a side, then smoothed `passes` times. */
+export function blurred({ width, height, pixels }: Image, factor: number, passes: number): Image {
+  const [columns, rows] = [Math.floor(width / factor), Math.floor(height / factor)];
+  const out = factor === 1 ? pixels.slice() : new Float32Array(columns * rows);
+  const share = 1 / (factor * factor);
+  for (let y = 0; factor > 1 && y < rows * factor; y++) {
+    for (let column = 0, from = y * width, to = Math.floor(y / factor) * columns; column < columns; column++) {
+      let sum = 0;
+      for (let i = 0; i < factor; i++) sum += pixels[from++]!;
+      out[to + column]! += sum * share;
+    }
+  }
+  const image = { width: columns, height: rows, pixels: out };
+  for (let pass = 0; pass < passes; pass++) smoothInPlace(image);
+  return image;
+}
+
+/** The places of the local maxima that stand `sigmas` above the noise, highest first. */
+export function findPeaks({ width, height, pixels }: Image, sigmas: number): number[] {
+  const floor = sigmas * (noiseOf(pixels) || 0);
+  const peaks: number[] = [];
+  for (let y = 1; y < height - 1; y++) {
+    for (let at = y * width + 1, end = at + width - 2; at < end; at++) {
+      const value = pixels[at]!;
+      if (value <= floor || value <= pixels[at - 1]! || value < pixels[at + 1]!) continue;
+      const above = Math.max(pixels[at - width - 1]!, pixels[at - width]!, pixels[at - width + 1]!);
+      const below = Math.max(pixels[at + width - 1]!, pixels[at + width]!, pixels[at + width + 1]!);
+      if (value > above && value >= below) peaks.push(at);
+    }
+  }
+  return peaks.sort((a, b) => pixels[b]! - pixels[a]!);
+}
+
+/** Whether the brightest pixel near a point spills almost nothing across or along: optics cannot make that. */
+export function isSpike({ width, pixels }: Image, near: number, noise: number): boolean {
+  let at = near;
+  for (const row of [near - width, near, near + width])
+    for (let i = row - 1; i <= row + 1; i++) if (pixels[i]! > pixels[at]!) at = i;
+  const spill = Math.min(pixels[at - 1]! + pixels[at + 1]!, pixels[at - width]! + pixels[at + width]!) / 2;
+  return pixels[at]! > 10 * noise && spill < 0.05 * pixels[at]! + noise;
+}
+
+/** The diameter and flux of the patch above half of a peak, unless it is a streak or part of an earlier patch. */
+function footprint(
+  { width, pixels }: Image,
+  peak: number,
+  seen: Set<number>,
+): { size: number; flux: number } | undefined {
+  const half = pixels[peak]! / 2;
+  const patch = new Set([peak]);
+  let [flux, sx, sy, xx, yy, xy] = [0, 0, 0, 0, 0, 0];
+  let fresh = true;
+  for (const at of patch) {
+    if (seen.has(at) || patch.size > 6000) {
+      fresh = false;
+      break;
+    }
+    const [x, y] = [(at % width) - (peak % width), Math.floor(at / width) - Math.floor(peak / width)];
+    flux += pixels[at]!;
+    sx += x;
+    sy += y;
+    xx += x * x;
+    yy += y * y;
+    xy += x * y;
+    for (const next of [at - 1, at + 1, at - width, at + width]) if ((pixels[next] ?? 0) > half) patch.add(next);
+  }
+  for (const at of patch) seen.add(at);
+  const n = patch.size;
+  const [a, b, c] = [xx / n - (sx / n) ** 2 + 1 / 12, yy / n - (sy / n) ** 2 + 1 / 12, xy / n - (sx * sy) / (n * n)];
+  const streak = Math.hypot(a - b, 2 * c) > 0.8 * (a + b);
+  // A disc's diameter is this multiple of its rms radius. A defocused ring comes out larger than it is, which suits.
+  return fresh && !streak ? { size: Math.sqrt(8 * (a + b)), flux } : undefined;
+}
+
+/** The typical width of the stars in a sky-subtracted image, in pixels: the FWHM, if they are in focus. */
+export function starWidth(image: Image, noise: number): number {
+  const smooth = blurred(image, 1, 1);
+  const seen = new Set<number>();
+  const patches: { size: number; flux: number }[] = [];
+  for (const peak of findPeaks(smooth, 6).slice(0, 1500)) {
+    const patch = seen.has(peak) || isSpike(image, peak, noise) ? undefined : footprint(smooth, peak, seen);
+    if (patch) patches.push(patch);
+    if (seen.size > 20_000) break;
+  }
+  // Weighing by flux keeps many hot pixels from outvoting a few stars; the root keeps one saturated star from it.
+  const bright = patches
+    .sort((a, b) => b.flux - a.flux)
+    .slice(0, 60)
+    .sort((a, b) => a.size - b.size);
+  let rest = bright.reduce((sum, { flux }) => sum + Math.sqrt(flux), 0) / 2;
+  for (const { size, flux } of bright) {
+    rest -= Math.sqrt(flux);
+    // The smoothing has a width of its own.
+    if (rest <= 0) return Math.sqrt(Math.max(1.2 ** 2, size ** 2 - 2.8));
+  }
+  return 3;
+}

@@ -1,0 +1,83 @@
+// Every command loads this file, so the code that reads and writes pixels is imported on first use.
+import {
+  defineStorageClass,
+  type Formatter,
+  InvalidArgumentError,
+  jsonFormatter,
+  registerStorageClass,
+  type StorageClass,
+} from "@skybutler/daf-butler";
+import type { CalibrationSteps } from "./calibration/calibrate.ts";
+import type { LeftOutFrame } from "./calibration/masters.ts";
+import type { FitsImage as FitsImageValue } from "./fits/image.ts";
+import type { Alignment } from "./stacking/align.ts";
+import type { StarField } from "./stars/detect.ts";
+
+/** A FITS image in memory, with BSCALE, BZERO and BLANK applied. A cube's planes follow one another in `pixels`. */
+export type FitsImage = FitsImageValue;
+
+const fitsFormatter: Formatter<FitsImage> = {
+  name: "skybutler.analysis_tools.FitsImageFormatter",
+  extension: ".fits",
+  otherExtensions: [".fit", ".fts", ".fz", ".fits.fz", ".fits.gz", ".fit.gz"],
+  readParameters: ["rows"],
+  write: async (image) => (await import("./fits/write.ts")).writeFitsImage(image),
+  async read(source, { parameters: { rows } }): Promise<FitsImage> {
+    const { loadImage, openFitsImage } = await import("./fits/read.ts");
+    const image = await openFitsImage(source);
+    if (rows === undefined) return loadImage(image);
+    if (!Array.isArray(rows) || rows.length !== 2)
+      throw new InvalidArgumentError('The parameter "rows" is [start, stop], counted from 0.');
+    const [start, stop] = rows as [number, number];
+    const reference = image.header.number("CRPIX2");
+    const header = image.header.with({ CRPIX2: reference === undefined ? undefined : reference - start });
+    return loadImage({
+      ...image,
+      header,
+      height: stop - start,
+      read: (_, __, plane) => image.read(start, stop, plane),
+    });
+  },
+};
+
+/** Images, stored as FITS. The read parameter `rows: [start, stop]` reads only those rows. */
+export const FitsImage: StorageClass<FitsImage> = defineStorageClass<FitsImage>({
+  name: "FitsImage",
+  formatter: fitsFormatter,
+  parameters: ["rows"],
+  is: (value) => (value as Partial<FitsImage> | null)?.pixels instanceof Float32Array,
+});
+
+/** The bytes of a PNG file. */
+export const PngImage: StorageClass<Uint8Array> = defineStorageClass<Uint8Array>({
+  name: "PngImage",
+  pytype: "bytes",
+  formatter: {
+    name: "skybutler.analysis_tools.PngFormatter",
+    extension: ".png",
+    write: (bytes: Uint8Array) => bytes,
+    read: (source) => source.read(),
+  },
+  is: (value) => value instanceof Uint8Array,
+});
+
+/** Which frames a step used and left out, and for a science frame what was done to it. */
+export type ReductionReport = { used: number[]; leftOut: LeftOutFrame[]; steps?: CalibrationSteps };
+
+const json = { pytype: "dict", formatter: jsonFormatter };
+/** The stars of a frame, as JSON. */
+export const StarTable: StorageClass<StarField> = defineStorageClass<StarField>({ name: "StarTable", ...json });
+/** How the frames of a stack lie on each other, as JSON. */
+export const AlignmentTable: StorageClass<Alignment> = defineStorageClass<Alignment>({
+  name: "AlignmentTable",
+  ...json,
+});
+export const ReductionReport: StorageClass<ReductionReport> = defineStorageClass<ReductionReport>({
+  name: "ReductionReport",
+  ...json,
+});
+
+/** Makes this package's storage classes known, so that a butler can read and write them. The commands do it for you. */
+export function registerAnalysisTools(): void {
+  registerStorageClass(FitsImage, PngImage, StarTable, AlignmentTable, ReductionReport);
+}
