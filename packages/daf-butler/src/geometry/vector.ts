@@ -25,7 +25,7 @@ export function checkPosition(ra: number, dec: number): void {
 /** The unit vector towards a right ascension and declination. */
 export function vectorFromDegrees(ra: number, dec: number): Vector3 {
   checkPosition(ra, dec);
-  return vectorFromRadians(ra * DEGREE, dec * DEGREE);
+  return vectorFromRadians((ra % 360) * DEGREE, dec * DEGREE);
 }
 
 /** Vectors for `ra1, dec1, ra2, dec2, …`. */

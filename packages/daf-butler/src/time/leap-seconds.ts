@@ -31,5 +31,6 @@ export function taiToUtc(time: bigint): { day: number; nsec: bigint } {
   let day = Number(floorDivide(time, DAY));
   if (time < utcToTai(day, 0n)) day--;
   const elapsed = time - utcToTai(day, 0n);
-  return { day, nsec: elapsed - (offsetOn(day, elapsed) - offsetOn(day)) };
+  const withoutDrift = (guess: bigint): bigint => elapsed - (offsetOn(day, guess) - offsetOn(day));
+  return { day, nsec: withoutDrift(withoutDrift(elapsed)) };
 }

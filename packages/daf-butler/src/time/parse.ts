@@ -21,10 +21,13 @@ const NUMERIC_FORMATS: Readonly<Record<string, (value: number, scale: TimeScale)
   jd: (value, scale) => readingToTai(days(value) - days(MJD_OF_1970 + 2_400_000.5), scale),
   jyear: (value, scale) => readingToTai(days(10_957.5) + scaleExactly(value - 2000, days(365.25)), scale),
   byear: (value, scale) =>
-    readingToTai(-2_208_918_511_872_000_000n + scaleExactly(value - 1900, 31_556_925_974_678_400n), scale),
+    readingToTai(-2_209_004_911_872_000_000n + scaleExactly(value - 1900, 31_556_925_974_678_400n), scale),
   decimalyear: (value, scale) => {
     const year = Math.floor(value);
-    return readingToTai(newYear(year) + scaleExactly(value - year, newYear(year + 1) - newYear(year)), scale);
+    const between = (begin: bigint, end: bigint): bigint => begin + scaleExactly(value - year, end - begin);
+    // A UTC year is longer by its leap seconds.
+    if (scale === "utc") return between(readingToTai(newYear(year), scale), readingToTai(newYear(year + 1), scale));
+    return readingToTai(between(newYear(year), newYear(year + 1)), scale);
   },
   unix: (value) => readingToTai(seconds(value), "utc"),
   unix_tai: seconds,
