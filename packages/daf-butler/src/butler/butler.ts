@@ -3,6 +3,7 @@ import type { DatasetUris, ReadOptions } from "../datastore/datastore.ts";
 import type { DatastoreRecord } from "../datastore/records.ts";
 import type { DataCoordinate, DataId, DataIdMapping, RecordOf } from "../dimensions/index.ts";
 import { InvalidArgumentError, isButlerError } from "../errors.ts";
+import type { ExportBuilder, ExportOptions, ExportSummary, ImportOptions, ImportSummary } from "../exports/index.ts";
 import { groupBy, listOf } from "../group-by.ts";
 import type { Query } from "../queries/index.ts";
 import { Registry, type RegistryOptions } from "../registry/index.ts";
@@ -337,6 +338,19 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     options: TransferOptions = {},
   ): Promise<DatasetRef[]> {
     return (await import("../transfers/transfer.ts")).transferFrom(this, source, [...refs], options);
+  }
+
+  /**
+   * Writes an export file of what `fill` saves, and puts the datasets' files beside it.
+   * @example await butler.export({ directory: "out" }, (builder) => builder.saveDatasets(refs));
+   */
+  async export(options: ExportOptions, fill: (builder: ExportBuilder) => unknown): Promise<ExportSummary> {
+    return (await import("../exports/export.ts")).exportRepository(this, options, fill);
+  }
+
+  /** Takes in an export, ours or Python's. If any part fails, the repository is left as it was. */
+  async import(options: ImportOptions = {}): Promise<ImportSummary> {
+    return (await import("../exports/import.ts")).importRepository(this, options);
   }
 
   /** What is wrong with the templates and formatters in `butler.yaml`, one sentence each. */

@@ -1,0 +1,89 @@
+import type { DatasetRef } from "../datasets/dataset-ref.ts";
+import { type Datastore, describeRef } from "../datastore/datastore.ts";
+import { notStored } from "../datastore/file-datastore.ts";
+import { artifactPath, zipMember } from "../datastore/records.ts";
+import { chunksOfSource, sizeOf, storageFor } from "../datastore/storage/files.ts";
+import { containedPath, extensionOf, isAbsolute, joinLocation, toUri } from "../datastore/storage/locations.ts";
+import { ConflictingDefinitionError, InvalidArgumentError } from "../errors.ts";
+import { groupBy } from "../group-by.ts";
+import { type Artifact, fileNameOf, findArtifacts } from "../transfers/artifacts.ts";
+import { type FileTransfer, placeFile, type TransferMode } from "../transfers/modes.ts";
+import type { ExportedFile } from "./contents.ts";
+
+/** A file of the export, and its path as the export file gives it. */
+export interface PlannedFile extends Artifact {
+  readonly path: string;
+}
+
+export const leavesFilesInPlace = (transfer: TransferMode): boolean => transfer === "none" || transfer === "direct";
+
+function pathOf(artifact: Artifact, transfer: TransferMode): string {
+  const { store, record } = artifact;
+  const ref = artifact.refs[0]!;
+  const isMember = zipMember(record.path) !== undefined;
+  if (record.component !== null) {
+    throw new InvalidArgumentError(
+      `${describeRef(ref)} is stored as one file per component, which an export cannot describe. Use transfer-datasets.`,
+    );
+  }
+  if (leavesFilesInPlace(transfer)) {
+    if (isMember)
+      throw new InvalidArgumentError(`${describeRef(ref)} is inside a zip archive. Export it with the mode "copy".`);
+    return transfer === "none" && !isAbsolute(record.path)
+      ? artifactPath(record.path)
+      : toUri(store.locationOf(record));
+  }
+  const path =
+    isMember || isAbsolute(record.path)
+      ? store.settings.rules.stemOf(ref) + extensionOf(fileNameOf(artifact))
+      : artifactPath(record.path);
+  return containedPath(path, describeRef(ref));
+}
+
+export async function planFiles(
+  datastore: Datastore,
+  refs: readonly DatasetRef[],
+  transfer: TransferMode,
+): Promise<PlannedFile[]> {
+  const { artifacts, missing } = await findArtifacts(datastore, refs);
+  if (missing[0]) throw notStored(missing[0]);
+  return artifacts.map((artifact) => ({ ...artifact, path: pathOf(artifact, transfer) }));
+}
+
+/** An entry of the export has one dataset type and run, so a file that serves several is listed for each. */
+export function describeFiles(files: readonly PlannedFile[]): ExportedFile[] {
+  return files.flatMap(({ refs, path, record: { formatter } }) =>
+    [...groupBy(refs, (ref) => `${ref.datasetType.name} ${ref.run}`).values()].map((group) => ({
+      datasetType: group[0]!.datasetType.name,
+      run: group[0]!.run,
+      datasets: group.map(({ id, dataId }) => ({ id, dataId: dataId.required })),
+      path,
+      formatter,
+    })),
+  );
+}
+
+/** Checks every file before it writes the first. What it has written is added to `written`, also if it fails. */
+export async function placeFiles(
+  files: readonly PlannedFile[],
+  folder: string,
+  transfer: FileTransfer,
+  written: string[],
+): Promise<void> {
+  const taken = new Set<string>();
+  for (const { store, record, refs, path } of files) {
+    await store.open(record, refs[0]!);
+    const target = joinLocation(folder, path);
+    if (taken.has(path))
+      throw new ConflictingDefinitionError(`Two datasets would both be written to ${target}. Export them apart.`);
+    if ((await sizeOf(target)) !== undefined)
+      throw new ConflictingDefinitionError(`${target} exists already. Export into a new folder.`);
+    taken.add(path);
+  }
+  for (const { store, record, refs, path } of files) {
+    const target = joinLocation(folder, path);
+    if (zipMember(record.path) === undefined) await placeFile(store.locationOf(record), target, transfer);
+    else await storageFor(target).write(target, chunksOfSource(await store.open(record, refs[0]!)));
+    written.push(target);
+  }
+}

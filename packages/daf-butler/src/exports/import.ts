@@ -1,0 +1,142 @@
+import type { Butler } from "../butler/butler.ts";
+import { DatasetRef } from "../datasets/dataset-ref.ts";
+import { DatasetType } from "../datasets/dataset-type.ts";
+import { findSource } from "../datastore/storage/files.ts";
+import {
+  containedPath,
+  folderOf,
+  isAbsolute,
+  joinLocation,
+  relativeTo,
+  toLocation,
+} from "../datastore/storage/locations.ts";
+import { ReadOnlyError } from "../errors.ts";
+import type { ByteSource } from "../storage-classes/formatter.ts";
+import { findStorageClass } from "../storage-classes/known.ts";
+import { checkMode, type TransferMode } from "../transfers/modes.ts";
+import type { ExportContents, ExportedMembers } from "./contents.ts";
+import { ExportFileError } from "./errors.ts";
+import { migrate } from "./migrate.ts";
+import { readExport } from "./read.ts";
+
+export interface ImportOptions {
+  /** The export file, `export.yaml` by default. A relative name is looked for in `directory`, then in the working folder. */
+  readonly filename?: string | undefined;
+  /** The export itself, instead of a file. */
+  readonly content?: string | Uint8Array | undefined;
+  /** Where the paths of datasets start. By default the export file's folder, or the datastore for the mode `none`. */
+  readonly directory?: string | undefined;
+  /** `auto` unless given. */
+  readonly transfer?: TransferMode | undefined;
+  /** Elements whose records are left out, because the repository has them already. */
+  readonly skipDimensions?: readonly string[] | undefined;
+  /** Record each file's size, so that damage shows. True unless given. */
+  readonly recordValidationInfo?: boolean | undefined;
+  /** Register the datasets, but take in no files. */
+  readonly withoutDatastore?: boolean | undefined;
+  readonly onWarning?: ((message: string) => void) | undefined;
+}
+
+export interface ImportSummary {
+  /** How many dimension records were new. */
+  readonly records: number;
+  readonly collections: readonly string[];
+  readonly refs: readonly DatasetRef[];
+}
+
+async function findExportFile({ filename = "export.yaml", directory }: ImportOptions): Promise<ByteSource> {
+  const places = new Set([toLocation(filename, directory && toLocation(directory)), toLocation(filename)]);
+  for (const place of places) {
+    const source = await findSource(place);
+    if (source) return source;
+  }
+  throw new ExportFileError(`There is no export file at ${[...places].join(" or ")}.`);
+}
+
+/** Where a dataset's file is. An export from elsewhere must not make us delete files outside its own folder. */
+function sourceOf(path: string, folder: string | undefined, transfer: TransferMode, file: string): string {
+  if (!isAbsolute(path))
+    return folder === undefined ? containedPath(path, file) : joinLocation(folder, containedPath(path, file));
+  if (transfer !== "move" || (folder !== undefined && relativeTo(toLocation(path), folder) !== undefined)) return path;
+  throw new ExportFileError(
+    `${file} names ${path}, which is outside its folder and will not be moved. Use the mode "copy".`,
+  );
+}
+
+async function registerDefinitions(butler: Butler, { collections, datasetTypes }: ExportContents): Promise<void> {
+  const { registry } = butler;
+  for (const definition of datasetTypes) {
+    const type = new DatasetType({ ...definition, dimensions: registry.universe.conform(definition.dimensions) });
+    // A storage class that we do not know can still be listed and fetched as bytes.
+    await (findStorageClass(type.storageClass) ? butler : registry).registerDatasetType(type);
+  }
+  for (const { name, type, doc } of collections) await registry.registerCollection(name, type, { doc });
+  for (const { name, type, children } of collections)
+    if (type === "CHAINED") await registry.setCollectionChain(name, children);
+}
+
+async function insertRecords(
+  { registry }: Butler,
+  { records }: ExportContents,
+  skipped: readonly string[],
+): Promise<number> {
+  const { universe } = registry;
+  for (const name of [...records.keys(), ...skipped]) universe.element(name);
+  let count = 0;
+  for (const { name, hasOwnTable } of universe.elements) {
+    if (!hasOwnTable || !records.has(name) || skipped.includes(name)) continue;
+    count += await registry.insertDimensionData(name, records.get(name)!, { onConflict: "skip" });
+  }
+  return count;
+}
+
+async function addMembers(
+  { registry }: Butler,
+  { collection, timespan, ids }: ExportedMembers,
+  known: Map<string, DatasetRef>,
+): Promise<void> {
+  for (const ref of await registry.getDatasets(ids.filter((id) => !known.has(id)))) known.set(ref.id, ref);
+  const absent = ids.find((id) => !known.has(id));
+  if (absent)
+    throw new ExportFileError(
+      `The export puts the dataset ${absent} in "${collection}", but neither it nor the repository has that dataset.`,
+    );
+  const refs = ids.map((id) => known.get(id)!);
+  await (timespan ? registry.certify(collection, refs, timespan) : registry.associate(collection, refs));
+}
+
+/** Takes in everything that an export describes, in one transaction. */
+export async function importRepository(butler: Butler, options: ImportOptions): Promise<ImportSummary> {
+  const { registry } = butler;
+  const { transfer = "auto", recordValidationInfo, onWarning = (): void => {} } = options;
+  if (!butler.isWriteable())
+    throw new ReadOnlyError("Importing changes the repository. Open it with { writeable: true }.");
+  checkMode(transfer, [], "import");
+  const source = options.content === undefined ? await findExportFile(options) : undefined;
+  const name = source?.uri ?? options.filename ?? "export";
+  const contents = migrate(readExport(options.content ?? (await source!.read()), name), registry.universe, onWarning);
+  const beside = source && transfer !== "none" ? folderOf(source.uri) : undefined;
+  const folder = options.directory === undefined ? beside : toLocation(options.directory);
+  return butler.transaction(async () => {
+    await registerDefinitions(butler, contents);
+    const records = await insertRecords(butler, contents, options.skipDimensions ?? []);
+    const types = new Map<string, DatasetType>();
+    for (const { datasetType } of contents.files) {
+      if (!types.has(datasetType)) types.set(datasetType, await registry.getDatasetType(datasetType));
+    }
+    const files = contents.files.map(({ datasetType, run, datasets, path, formatter }) => ({
+      path: path === undefined || options.withoutDatastore ? undefined : sourceOf(path, folder, transfer, name),
+      formatter,
+      refs: datasets.map((dataset) => new DatasetRef({ ...dataset, run, datasetType: types.get(datasetType)! })),
+    }));
+    const stored = files.flatMap(({ path, ...file }) => (path === undefined ? [] : [{ path, ...file }]));
+    if (stored.length > 0) await butler.ingest(stored, { transfer, recordValidationInfo });
+    await registry.importDatasets(
+      await registry.expandRefs(files.flatMap(({ path, refs }) => (path === undefined ? refs : []))),
+    );
+    const known = new Map(files.flatMap(({ refs }) => refs.map((ref): [string, DatasetRef] => [ref.id, ref])));
+    const refs = [...known.values()];
+    for (const members of contents.members) await addMembers(butler, members, known);
+    return { records, collections: contents.collections.map((collection) => collection.name), refs };
+  });
+}
