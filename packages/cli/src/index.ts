@@ -11,3 +11,4 @@ export {
   whereOption,
 } from "./shared/options.ts";
 export { type Cell, formatTable, type TableLayout } from "./shared/text-table.ts";
+export { openButler } from "./shared/open-butler.ts";

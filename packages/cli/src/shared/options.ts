@@ -1,13 +1,14 @@
 import { argument, option } from "../framework/index.ts";
+import { collectionNames, datasetTypeNames } from "./completers.ts";
 
 /** `REPO`: the repository that a command works on. */
 export const repoArgument = argument.text("REPO", "The repository: its folder, its butler.yaml or an alias.");
 
 /** `--collections`: where to search for datasets. */
-export const collectionsOption = option.list("--collections <name>", "Collections to search, in order; globs match.");
+export const collectionsOption = option.list("--collections <name>", "Collections to search, in order; globs match.").completeWith(collectionNames);
 
 /** `-d, --dataset-type`: names or globs of dataset types. */
-export const datasetTypeOption = option.list("-d, --dataset-type <name>", "Dataset types to include; globs match.");
+export const datasetTypeOption = option.list("-d, --dataset-type <name>", "Dataset types to include; globs match.").completeWith(datasetTypeNames);
 
 /** `--where`: a query expression, empty by default. */
 export const whereOption = option

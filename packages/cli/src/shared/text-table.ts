@@ -1,5 +1,5 @@
 /** A cell of a text table. Null prints as `None`, and booleans as `True` and `False`, as in Python. */
-export type Cell = string | number | bigint | boolean | null | undefined;
+export type Cell = string | number | bigint | boolean | null | undefined | readonly string[];
 
 /** How `formatTable` lays out its cells. */
 export interface TableLayout {
@@ -12,6 +12,7 @@ const LINES_PER_WRITE = 2000;
 function textOf(cell: Cell): string {
   if (typeof cell === "string") return cell;
   if (typeof cell === "boolean") return cell ? "True" : "False";
+  if (Array.isArray(cell)) return cell.join(", ");
   return cell === null || cell === undefined ? "None" : String(cell);
 }
 

@@ -1,0 +1,29 @@
+import { argument, defineCommand } from "../framework/index.ts";
+import { collectionNames } from "../shared/completers.ts";
+import { openButler } from "../shared/open-butler.ts";
+import { repoArgument } from "../shared/options.ts";
+import { limitOption, selectionOptions } from "./support/query-options.ts";
+import { selectDatasets } from "./support/select-datasets.ts";
+import { counted } from "./support/words.ts";
+
+const { datasetTypes, collections, where, findFirst } = selectionOptions;
+
+export default defineCommand({
+  description: "Add datasets to a TAGGED collection. Each takes the place of any there with its type and data ID.",
+  examples: [`butler associate repo good -d raw --collections HSC/raw/all --where "instrument = 'HSC' AND detector < 4"`],
+  arguments: {
+    repo: repoArgument,
+    tag: argument.text("COLLECTION", "The TAGGED collection. It is made if it does not exist.").completeWith(collectionNames),
+  },
+  options: { datasetTypes, collections, where, findFirst, limit: limitOption.default(0) },
+  async run({ repo, tag, ...selection }, context) {
+    await using butler = await openButler(repo, context, { writeable: true });
+    const count = await butler.transaction(async ({ registry }) => {
+      await registry.registerCollection(tag, "TAGGED");
+      const refs = (await selectDatasets(butler, selection, context)).flat();
+      await registry.associate(tag, refs);
+      return refs.length;
+    });
+    context.print(`Added ${counted(count, "dataset")} to ${tag}.`);
+  },
+});

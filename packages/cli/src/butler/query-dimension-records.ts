@@ -1,0 +1,37 @@
+import { argument, defineCommand, option } from "../framework/index.ts";
+import { elementNames } from "../shared/completers.ts";
+import { openButler } from "../shared/open-butler.ts";
+import { repoArgument } from "../shared/options.ts";
+import { constrainByDatasets } from "./support/constrain.ts";
+import { Allowance } from "./support/limit.ts";
+import { constraintOptions, refuseOffset } from "./support/query-options.ts";
+import { recordTable, sortRecords } from "./support/record-table.ts";
+import { printResults } from "./support/results.ts";
+
+export default defineCommand({
+  description: "List the records of a dimension element, with all their fields.",
+  examples: [
+    "butler query-dimension-records repo physical_filter",
+    `butler query-dimension-records repo exposure --where "instrument = 'HSC' AND day_obs = 20140324" --format csv`,
+  ],
+  arguments: {
+    repo: repoArgument,
+    name: argument.text("ELEMENT", "A dimension, or a relation such as visit_definition.").completeWith(elementNames),
+  },
+  options: { ...constraintOptions, noCheck: option.flag("--no-check", "Has no effect.").hidden() },
+  async run({ repo, name, datasets, collections, where, orderBy, limit, offset, format }, context) {
+    refuseOffset(offset);
+    await using butler = await openButler(repo, context);
+    const element = butler.dimensions.element(name);
+    const { query, reasons } = await constrainByDatasets(butler, datasets, collections);
+    const results = query
+      .dimensionRecords(name)
+      .where(where)
+      .orderBy(...orderBy);
+    const records = reasons.length ? [] : await new Allowance(limit, context.log).take(results);
+    if (!orderBy.length) sortRecords(element, records);
+    await printResults(context, format, recordTable(element, records, format !== "table"), async () =>
+      reasons.length ? reasons : results.explainNoResults(),
+    );
+  },
+});

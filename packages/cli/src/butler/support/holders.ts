@@ -1,0 +1,44 @@
+import type { DatasetType, Registry } from "@skybutler/daf-butler";
+import { didYouMean, isGlob } from "@skybutler/daf-butler";
+
+/** For each of `types` that any of `collections` may hold, those that may, in order. The types are sorted by name. */
+export async function holdersOf(
+  registry: Registry,
+  types: readonly DatasetType[],
+  collections: readonly string[],
+): Promise<Map<string, string[]>> {
+  const summaries = await registry.getCollectionSummaries(collections);
+  const holders = new Map<string, string[]>(
+    types
+      .map(({ name }) => name)
+      .sort()
+      .map((name) => [name, []]),
+  );
+  for (const collection of collections) {
+    for (const { name } of summaries.get(collection)!.datasetTypes) holders.get(name)?.push(collection);
+  }
+  return new Map([...holders].filter(([, names]) => names.length > 0));
+}
+
+/** Says that names or globs match no dataset type. */
+export async function explainMissingTypes(registry: Registry, names: readonly string[]): Promise<string[]> {
+  const known = (await registry.queryDatasetTypes("*")).map(({ name }) => name);
+  if (!known.length) return ["The repository has no dataset types yet."];
+  return names.map((name) =>
+    isGlob(name) ? `No dataset type matches "${name}".` : `No dataset type is named "${name}".${didYouMean(name, known)}`,
+  );
+}
+
+/** Says that the collections searched have none of some types, and where those are. */
+export async function explainNoHolders(
+  registry: Registry,
+  types: readonly DatasetType[],
+  searched: readonly string[],
+): Promise<string> {
+  const few = (names: readonly string[]): string =>
+    names.length > 6 ? `${names.slice(0, 6).join(", ")} and ${names.length - 6} more` : names.join(", ");
+  const all = (await registry.queryCollections("*", { includeChains: false })).map(({ name }) => name);
+  const elsewhere = [...new Set([...(await holdersOf(registry, types, all)).values()].flat())];
+  const advice = elsewhere.length ? `Try ${few(elsewhere)}.` : "No other collection has any either.";
+  return `There are no datasets of ${few(types.map(({ name }) => name))} in ${few(searched)}. ${advice}`;
+}

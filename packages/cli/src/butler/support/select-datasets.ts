@@ -1,0 +1,84 @@
+import { type Butler, type DatasetRef, DatasetType, isGlob, type QueryResults } from "@skybutler/daf-butler";
+import { type CommandContext, CommandError } from "../../framework/index.ts";
+import { explainMissingTypes, explainNoHolders, holdersOf } from "./holders.ts";
+import { Allowance } from "./limit.ts";
+
+/** The flags that pick datasets. No types or no collections means all of them. */
+export interface DatasetSelection {
+  readonly datasetTypes: readonly string[];
+  readonly collections: readonly string[];
+  readonly where: string;
+  readonly findFirst: boolean;
+  readonly limit?: number;
+  readonly orderBy?: readonly string[];
+}
+
+type Groups = DatasetRef[][];
+
+async function selectOne(butler: Butler, name: string, selection: DatasetSelection, allowance: Allowance): Promise<Groups> {
+  const { collections, where, findFirst, orderBy = [] } = selection;
+  const matches = collections.some(isGlob) ? await butler.registry.queryCollections(collections) : undefined;
+  if (matches?.length === 0) throw new CommandError(`No collection matches ${collections.join(", ")}.`);
+  const results = butler
+    .query()
+    .datasets(await butler.getDatasetType(name), matches?.map((match) => match.name) ?? collections, { findFirst })
+    .where(where)
+    .orderBy(...orderBy);
+  const refs = await allowance.take(results);
+  if (refs.length) return [refs];
+  throw new CommandError(`No ${name} datasets were found. ${(await results.explainNoResults()).join(" ")}`);
+}
+
+/**
+ * The datasets that a command's flags pick, in one list for each type. As with the Python Butler, it is a failure to
+ * find nothing of one named type; when the type is unknown or several were asked for, the reason is only logged.
+ */
+export async function selectDatasets(butler: Butler, flags: DatasetSelection, context: CommandContext): Promise<Groups> {
+  const { registry } = butler;
+  const datasetTypes = flags.datasetTypes.length ? flags.datasetTypes : ["*"];
+  const collections = flags.collections.length ? flags.collections : ["*"];
+  const { where, findFirst } = flags;
+  const single = datasetTypes.length === 1 && !isGlob(datasetTypes[0]!);
+  if (flags.orderBy?.length && !single) throw new CommandError("--order-by needs exactly one dataset type, by name.");
+  if (findFirst && collections.some(isGlob)) {
+    throw new CommandError("Finding the first dataset needs collections in order, by name: a glob has no order.");
+  }
+  const nothing = (reasons: readonly string[]): Groups => {
+    for (const reason of reasons) context.log.warning(reason);
+    return [];
+  };
+  const allowance = new Allowance(flags.limit ?? 0, context.log);
+  if (single) {
+    const [parent] = DatasetType.splitName(datasetTypes[0]!);
+    if (await registry.findDatasetType(parent)) {
+      return selectOne(butler, datasetTypes[0]!, { ...flags, collections }, allowance);
+    }
+    await registry.queryCollections(collections);
+    return nothing(await explainMissingTypes(registry, [parent]));
+  }
+
+  const missing: string[] = [];
+  const types = await registry.queryDatasetTypes(datasetTypes, { missing });
+  if (missing.length || !types.length) {
+    return nothing(await explainMissingTypes(registry, missing.length ? missing : datasetTypes));
+  }
+  const searched = (await registry.queryCollections(collections, { flattenChains: true })).map(({ name }) => name);
+  const holders = await holdersOf(registry, types, searched);
+  if (!holders.size) return nothing([await explainNoHolders(registry, types, collections)]);
+  const groups: Groups = [];
+  const fruitless: QueryResults<DatasetRef>[] = [];
+  const bar = context.progress("Searching dataset types", { total: holders.size });
+  for (const [name, names] of holders) {
+    if (allowance.spent) break;
+    const results = butler.query().datasets(name, names, { findFirst }).where(where);
+    const refs = await allowance.take(results);
+    if (refs.length) groups.push(refs);
+    else fruitless.push(results);
+    bar.update(groups.length + fruitless.length);
+  }
+  bar.finish();
+  if (groups.length) return groups;
+  const reasons = new Set<string>();
+  for (const results of fruitless.slice(0, 5)) reasons.add((await results.explainNoResults()).join(" "));
+  return nothing([...reasons]);
+}
