@@ -1,6 +1,8 @@
 import { type ProgramDefinition, runProgram } from "@skybutler/cli";
 import manifest from "../package.json" with { type: "json" };
+import { install } from "./install.ts";
 
 export async function main(program: ProgramDefinition): Promise<void> {
+  install();
   process.exitCode = await runProgram({ ...program, version: manifest.version }, process.argv.slice(2));
 }

@@ -1,5 +1,6 @@
 export * from "./framework/index.ts";
-export { butlerProgram, pipetaskProgram } from "./programs.ts";
+export { butlerProgram, pipetaskProgram, registerStorage } from "./programs.ts";
+export { openButler } from "./shared/open-butler.ts";
 export {
   collectionsOption,
   confirmOption,
@@ -11,4 +12,3 @@ export {
   whereOption,
 } from "./shared/options.ts";
 export { type Cell, formatTable, type TableLayout } from "./shared/text-table.ts";
-export { openButler } from "./shared/open-butler.ts";

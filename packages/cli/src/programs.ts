@@ -1,19 +1,40 @@
+import { registerPipeBaseStorage } from "@skybutler/pipe-base";
 import { frameCommands } from "./butler/frame-commands.ts";
 import { graphCommands } from "./butler/graph-commands.ts";
 import { instrumentCommands } from "./butler/instrument-commands.ts";
 import { repositoryCommands } from "./butler/repository-commands.ts";
-import type { ProgramDefinition } from "./framework/index.ts";
+import type { CommandContext, ProgramDefinition } from "./framework/index.ts";
 import { executionCommands } from "./pipetask/execution-commands.ts";
 import { pipelineCommands } from "./pipetask/pipeline-commands.ts";
 import { planningCommands } from "./pipetask/planning-commands.ts";
 import { reductionCommands } from "./pipetask/reduction-commands.ts";
+
+const PLUGINS = "DAF_BUTLER_PLUGINS";
+
+/**
+ * Registers our storage classes and formatters, then those of the plugins in `DAF_BUTLER_PLUGINS`. Both programs do
+ * this before a command, and a script for worker processes must too. A plugin that fails goes to `warn` and is left out.
+ */
+export async function registerStorage(
+  env: CommandContext["terminal"]["env"],
+  warn: (message: string) => void,
+): Promise<void> {
+  registerPipeBaseStorage();
+  const list = env[PLUGINS];
+  if (list) await (await import("./framework/plugin-storage.ts")).registerStorageOf(list, warn);
+}
+
+function prepare({ terminal, log }: CommandContext): Promise<void> {
+  return registerStorage(terminal.env, (message) => log.warning(message));
+}
 
 /** The `butler` program, for `runProgram` or `context.run`. */
 export const butlerProgram: ProgramDefinition = {
   name: "butler",
   description: "Create, query and change a data repository.",
   commands: { ...repositoryCommands, ...instrumentCommands, ...graphCommands, ...frameCommands },
-  pluginVariable: "DAF_BUTLER_PLUGINS",
+  pluginVariable: PLUGINS,
+  prepare,
 };
 
 /** The `pipetask` program, for `runProgram` or `context.run`. */
@@ -21,4 +42,5 @@ export const pipetaskProgram: ProgramDefinition = {
   name: "pipetask",
   description: "Build, plan and run pipelines on a data repository.",
   commands: { ...pipelineCommands, ...planningCommands, ...executionCommands, ...reductionCommands },
+  prepare,
 };

@@ -10,10 +10,14 @@ const { datasetTypes, collections, where, findFirst } = selectionOptions;
 
 export default defineCommand({
   description: "Add datasets to a TAGGED collection. Each takes the place of any there with its type and data ID.",
-  examples: [`butler associate repo good -d raw --collections HSC/raw/all --where "instrument = 'HSC' AND detector < 4"`],
+  examples: [
+    `butler associate repo good -d raw --collections HSC/raw/all --where "instrument = 'HSC' AND detector < 4"`,
+  ],
   arguments: {
     repo: repoArgument,
-    tag: argument.text("COLLECTION", "The TAGGED collection. It is made if it does not exist.").completeWith(collectionNames),
+    tag: argument
+      .text("COLLECTION", "The TAGGED collection. It is made if it does not exist.")
+      .completeWith(collectionNames),
   },
   options: { datasetTypes, collections, where, findFirst, limit: limitOption.default(0) },
   async run({ repo, tag, ...selection }, context) {

@@ -6,7 +6,8 @@ import { repoArgument, whereOption } from "../shared/options.ts";
 import { counted } from "./support/words.ts";
 
 export default defineCommand({
-  description: "Declare calibration datasets valid for a range of time, so that lookups by exposure or visit find them.",
+  description:
+    "Declare calibration datasets valid for a range of time, so that lookups by exposure or visit find them.",
   examples: [
     "butler certify-calibrations repo u/me/bias HSC/calib bias --begin-date 2025-03-01 --end-date 2025-04-01",
     `butler certify-calibrations repo u/me/flats HSC/calib flat --where "band = 'r'"`,
@@ -22,7 +23,10 @@ export default defineCommand({
   options: {
     begin: option.text("--begin-date <time>", "The start of the range, in ISO 8601 and TAI; unbounded by default."),
     end: option.text("--end-date <time>", "The first instant after the range, likewise."),
-    searchAll: option.flag("--search-all-inputs", "If the input is a chain, search all of it, not only its first child."),
+    searchAll: option.flag(
+      "--search-all-inputs",
+      "If the input is a chain, search all of it, not only its first child.",
+    ),
     where: whereOption.describe("Certify only the datasets that meet this condition."),
   },
   async run({ repo, input, output, datasetType, begin, end, searchAll, where }, context) {
@@ -32,11 +36,14 @@ export default defineCommand({
     await using butler = await openButler(repo, context, { writeable: true });
     const [firstChild] = (await butler.registry.getCollection(input)).children;
     const searched = searchAll ? input : (firstChild ?? input);
-    const results = butler.query().datasets(datasetType, searched).where(where);
+    const results = butler.registry.query().datasets(datasetType, searched).where(where);
     const refs = await results.toArray();
     if (!refs.length) {
-      const hint = searched === input ? [] : [`Only the first child of ${input} was searched: see --search-all-inputs.`];
-      throw new CommandError(["There is nothing to certify.", ...(await results.explainNoResults()), ...hint].join(" "));
+      const hint =
+        searched === input ? [] : [`Only the first child of ${input} was searched: see --search-all-inputs.`];
+      throw new CommandError(
+        ["There is nothing to certify.", ...(await results.explainNoResults()), ...hint].join(" "),
+      );
     }
     await butler.transaction(async ({ registry }) => {
       await registry.registerCollection(output, "CALIBRATION");

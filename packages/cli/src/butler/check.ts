@@ -28,7 +28,9 @@ export default defineCommand({
     const { checked, missing, wrongSize, wrongChecksum, stray, trashed } = report;
     const lines = [
       ...missing.map((problem) => describe(problem, "Missing")),
-      ...wrongSize.map((problem) => describe(problem, `Wrong size, ${problem.size} bytes for ${problem.record.fileSize}`)),
+      ...wrongSize.map((problem) =>
+        describe(problem, `Wrong size, ${problem.size} bytes for ${problem.record.fileSize}`),
+      ),
       ...wrongChecksum.map((problem) => describe(problem, "Wrong checksum")),
       ...stray.map((file) => `Stray: ${file}`),
       ...(trashed ? [`An interrupted deletion left ${counted(trashed, "file")} behind.`] : []),

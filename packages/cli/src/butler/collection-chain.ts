@@ -28,14 +28,18 @@ export default defineCommand({
   },
   options: {
     doc: option.text("--doc", "A description for a new chain."),
-    flatten: option.toggle("--flatten", "Put the contents of any chains among the children in their place; globs match."),
+    flatten: option.toggle(
+      "--flatten",
+      "Put the contents of any chains among the children in their place; globs match.",
+    ),
     mode: option
       .choice("--mode <mode>", "What to do with CHILDREN.", ["redefine", "extend", "remove", "prepend", "pop"])
       .default("redefine"),
   },
   async run({ repo, parent, children, doc, flatten, mode }, context) {
     const removes = mode === "remove" || mode === "pop";
-    if (!children.length && mode !== "pop") throw new CommandError(`--mode ${mode} needs at least one child collection.`);
+    if (!children.length && mode !== "pop")
+      throw new CommandError(`--mode ${mode} needs at least one child collection.`);
     if (flatten && removes) throw new CommandError(`--flatten does not go with --mode ${mode}.`);
     await using butler = await openButler(repo, context, { writeable: true });
     const chain = await butler.transaction(async ({ registry }) => {

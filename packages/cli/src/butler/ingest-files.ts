@@ -15,7 +15,9 @@ export default defineCommand({
   arguments: {
     repo: repoArgument,
     datasetType: argument.text("DATASET_TYPE", "A registered dataset type.").completeWith(datasetTypeNames),
-    run: argument.text("RUN", "The run for the datasets. It is made if it does not exist.").completeWith(collectionNames),
+    run: argument
+      .text("RUN", "The run for the datasets. It is made if it does not exist.")
+      .completeWith(collectionNames),
     tableFile: argument.text("TABLE_FILE", "A CSV, ECSV or Parquet file."),
   },
   options: {

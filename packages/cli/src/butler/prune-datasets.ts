@@ -27,9 +27,14 @@ export default defineCommand({
       where: whereOption,
     }),
     ...optionGroup("What to do", {
-      tags: option.list("--disassociate <tag>", "Take them out of these TAGGED collections.").completeWith(collectionNames),
+      tags: option
+        .list("--disassociate <tag>", "Take them out of these TAGGED collections.")
+        .completeWith(collectionNames),
       run: option
-        .text("--purge <run>", "Unregister them and delete their files. The run is where to look if no COLLECTIONS are given.")
+        .text(
+          "--purge <run>",
+          "Unregister them and delete their files. The run is where to look if no COLLECTIONS are given.",
+        )
         .completeWith(collectionNames),
       unstore: option.flag("--unstore", "Delete their files. They stay registered."),
     }),
@@ -39,7 +44,8 @@ export default defineCommand({
   },
   async run({ repo, searched, datasetTypes, findAll, where, tags, run, unstore, dryRun, confirm, quiet }, context) {
     if (quiet && dryRun) throw new CommandError("--quiet would hide all that --dry-run does. Leave one out.");
-    if (!run && !unstore && !tags.length) throw new CommandError("Say what to do: --purge, --unstore or --disassociate.");
+    if (!run && !unstore && !tags.length)
+      throw new CommandError("Say what to do: --purge, --unstore or --disassociate.");
     if (run && tags.length) throw new CommandError("--purge empties every tag, so it does not go with --disassociate.");
     const collections = [searched, run ? [run] : [], tags].find((names) => names.length);
     if (!collections) throw new CommandError("Name the collections to prune from. For all, give '*' and --find-all.");
@@ -63,7 +69,12 @@ export default defineCommand({
     if (asks) list("will be");
     if (asks && !(await context.confirm("Continue?"))) return context.print("Nothing was pruned.");
     const purge = Boolean(run);
-    await butler.pruneDatasets(refs, { purge, tags, unstore: unstore || purge, disassociate: purge || tags.length > 0 });
+    await butler.pruneDatasets(refs, {
+      purge,
+      tags,
+      unstore: unstore || purge,
+      disassociate: purge || tags.length > 0,
+    });
     if (asks) return context.print(`The datasets were ${fate}.`);
     return quiet ? undefined : list("were");
   },

@@ -73,7 +73,10 @@ export default defineCommand({
       flattenChains: chains === "FLATTEN",
     });
     if (!flat) found.sort(byName);
-    const related = await registry.queryCollections(inverse ? "*" : patterns, { flattenChains: true, includeChains: true });
+    const related = await registry.queryCollections(inverse ? "*" : patterns, {
+      flattenChains: true,
+      includeChains: true,
+    });
     const known = new Map(related.map((collection) => [collection.name, collection]));
     const graph: CollectionGraph = {
       get: (name) => known.get(name)!,

@@ -16,7 +16,9 @@ export default defineCommand({
   ],
   arguments: {
     repo: repoArgument,
-    datasetTypes: argument.list("GLOB", "Names or globs of dataset types; all by default.").completeWith(datasetTypeNames),
+    datasetTypes: argument
+      .list("GLOB", "Names or globs of dataset types; all by default.")
+      .completeWith(datasetTypeNames),
   },
   options: {
     collections: collectionsOption,

@@ -20,7 +20,8 @@ export default defineCommand({
   options: { isCalibration: option.toggle("--is-calibration", "Allow its datasets to be certified.") },
   async run({ repo, name, storageClass, dimensions, isCalibration }, context) {
     const [parent, component] = DatasetType.splitName(name);
-    if (component) throw new CommandError(`${name} is a component. Register ${parent}, and its components come with it.`);
+    if (component)
+      throw new CommandError(`${name} is a component. Register ${parent}, and its components come with it.`);
     await using butler = await openButler(repo, context, { writeable: true });
     const datasetType = new DatasetType({
       name,

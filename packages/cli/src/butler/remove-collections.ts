@@ -15,7 +15,11 @@ function report(context: CommandContext, done: boolean, doomed: Candidate[], run
   const links = doomed.flatMap(({ name, parents }) => parents.map((parent, index) => [index ? "" : name, parent]));
   const kept = runs.map(({ name }) => [name]);
   section(done ? "Removed:" : "To be removed:", ["Collection", "Collection Type"], kinds);
-  section(done ? "Taken out of chains:" : "To be taken out of chains:", ["Child Collection", "Parent Collection"], links);
+  section(
+    done ? "Taken out of chains:" : "To be taken out of chains:",
+    ["Child Collection", "Parent Collection"],
+    links,
+  );
   section('These runs match too, but only "butler remove-runs" removes runs:', ["Collection"], kept);
 }
 

@@ -12,7 +12,7 @@ async function describeContents(butler: Butler, runs: readonly string[]): Promis
   const parts: string[] = [];
   let total = 0;
   for (const [name, collections] of holders) {
-    const count = await butler.query().datasets(name, collections, { findFirst: false }).count();
+    const count = await butler.registry.query().datasets(name, collections, { findFirst: false }).count();
     if (count) parts.push(`${name}(${count})`);
     total += count;
   }
@@ -34,7 +34,9 @@ export default defineCommand({
     await using butler = await openButler(repo, context, { writeable: true });
     const runs = (await findCandidates(butler.registry, pattern, context)).filter(({ type }) => type === "RUN");
     if (!runs.length) return context.print(`No RUN collection matches ${pattern}.`);
-    const lines = runs.map(({ name, parents }) => `  ${name}${parents.length ? ` (part of ${parents.join(", ")})` : ""}`);
+    const lines = runs.map(
+      ({ name, parents }) => `  ${name}${parents.length ? ` (part of ${parents.join(", ")})` : ""}`,
+    );
     if (!confirm && !force && runs.some(({ parents }) => parents.length)) {
       const listed = lines.filter((_, index) => runs[index]!.parents.length).join("\n");
       throw new CommandError(`Chains list these runs. Add --force, or leave out --no-confirm:\n${listed}`);

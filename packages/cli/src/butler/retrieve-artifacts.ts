@@ -17,7 +17,9 @@ export default defineCommand({
     ...selectionOptions,
     transfer: transferOption,
     verbose: option.flag("-v, --verbose", "List the files."),
-    preservePath: option.toggle("--preserve-path", "Keep the folders that the files have in the repository.").default(true),
+    preservePath: option
+      .toggle("--preserve-path", "Keep the folders that the files have in the repository.")
+      .default(true),
     overwrite: option.toggle("--clobber", "Replace files that exist."),
     zip: option.toggle("--zip", 'Write one archive, which "butler ingest-zip" can take in.'),
     template: option.text("--template <template>", "Name the files after their data IDs. The extension is added."),

@@ -19,7 +19,10 @@ export default defineCommand({
     transferDimensions: transferDimensionsOption.default(true),
     dryRun: dryRunOption,
   },
-  async run({ source, destination, transfer, registerDatasetTypes, transferDimensions, dryRun, ...selection }, context) {
+  async run(
+    { source, destination, transfer, registerDatasetTypes, transferDimensions, dryRun, ...selection },
+    context,
+  ) {
     await using from = await openButler(source, context);
     await using to = await openButler(destination, context, { writeable: true });
     const refs = (await selectDatasets(from, selection, context)).flat();

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { delimiter, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
+import { delimiter, dirname, resolve } from "node:path";
 import { messageOf, parseYaml } from "@skybutler/daf-butler";
+import { importModule } from "@skybutler/pipe-base";
 import { CommandError } from "./errors.ts";
 import { isMapping } from "./options-file.ts";
 
@@ -42,9 +42,8 @@ export function isPythonModule(specifier: string, manifest: Manifest): boolean {
 /** Imports a file or package that a manifest names, from the manifest's folder. */
 export async function importFromManifest(specifier: string, manifest: Manifest): Promise<Record<string, unknown>> {
   try {
-    return await import(pathToFileURL(createRequire(manifest.file).resolve(specifier)).href);
+    return await importModule(specifier, dirname(manifest.file));
   } catch (cause) {
-    const reason = messageOf(cause).split("\nRequire stack")[0];
-    throw new CommandError(`The plugin ${manifest.file} cannot load "${specifier}": ${reason}`, { cause });
+    throw new CommandError(`The plugin ${manifest.file} cannot load "${specifier}": ${messageOf(cause)}`, { cause });
   }
 }

@@ -5,10 +5,14 @@ import { collectionNames, datasetTypeNames } from "./completers.ts";
 export const repoArgument = argument.text("REPO", "The repository: its folder, its butler.yaml or an alias.");
 
 /** `--collections`: where to search for datasets. */
-export const collectionsOption = option.list("--collections <name>", "Collections to search, in order; globs match.").completeWith(collectionNames);
+export const collectionsOption = option
+  .list("--collections <name>", "Collections to search, in order; globs match.")
+  .completeWith(collectionNames);
 
 /** `-d, --dataset-type`: names or globs of dataset types. */
-export const datasetTypeOption = option.list("-d, --dataset-type <name>", "Dataset types to include; globs match.").completeWith(datasetTypeNames);
+export const datasetTypeOption = option
+  .list("-d, --dataset-type <name>", "Dataset types to include; globs match.")
+  .completeWith(datasetTypeNames);
 
 /** `--where`: a query expression, empty by default. */
 export const whereOption = option

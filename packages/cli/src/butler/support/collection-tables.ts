@@ -44,7 +44,11 @@ export function collectionTree(graph: CollectionGraph, found: readonly Collectio
   return tableOf(graph, [], rows);
 }
 
-export function relativesTable(graph: CollectionGraph, found: readonly CollectionInfo[], inverse: boolean): ResultTable {
+export function relativesTable(
+  graph: CollectionGraph,
+  found: readonly CollectionInfo[],
+  inverse: boolean,
+): ResultTable {
   const needed = found.some(({ name, type }) => (inverse ? graph.relatives(name).length > 0 : type === "CHAINED"));
   if (!needed) return collectionList(graph, found);
   const rows = found.flatMap(({ name, type }) => {
@@ -55,11 +59,21 @@ export function relativesTable(graph: CollectionGraph, found: readonly Collectio
 }
 
 /** One row for each collection, with lists where the other layouts indent or leave blanks. */
-export function collectionRecords(graph: CollectionGraph, found: readonly CollectionInfo[], inverse: boolean): ResultTable {
+export function collectionRecords(
+  graph: CollectionGraph,
+  found: readonly CollectionInfo[],
+  inverse: boolean,
+): ResultTable {
   const { typesOf } = graph;
   const lists = [inverse ? "parents" : "children", ...(typesOf ? ["dataset_types"] : [])];
   return {
     columns: [...textColumns("name", "type", "doc"), ...lists.map((name) => ({ name, list: true }))],
-    rows: found.map(({ name, type, doc }) => [name, type, doc, graph.relatives(name), ...(typesOf ? [typesOf(name)] : [])]),
+    rows: found.map(({ name, type, doc }) => [
+      name,
+      type,
+      doc,
+      graph.relatives(name),
+      ...(typesOf ? [typesOf(name)] : []),
+    ]),
   };
 }

@@ -8,7 +8,7 @@ export async function constrainByDatasets(
   collections: readonly string[],
 ): Promise<{ query: Query; types: DatasetType[]; reasons: string[] }> {
   const { registry } = butler;
-  let query = butler.query();
+  let query = butler.registry.query();
   if (!pattern) return { query, types: [], reasons: [] };
   const types = await registry.queryDatasetTypes(pattern);
   const asked = collections.length ? collections : ["*"];

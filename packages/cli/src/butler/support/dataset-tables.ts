@@ -10,7 +10,11 @@ function tableOf(name: string, refs: readonly DatasetRef[], sort: boolean, uris?
     return row;
   });
   return {
-    columns: [...textColumns("type", "run", "id"), ...dimensionColumns(dimensions), ...(uris ? textColumns("URI") : [])],
+    columns: [
+      ...textColumns("type", "run", "id"),
+      ...dimensionColumns(dimensions),
+      ...(uris ? textColumns("URI") : []),
+    ],
     rows: sort ? sortRows(rows, [1, ...naturalOrder(dimensions).map((at) => at + 3)]) : rows,
   };
 }

@@ -4,7 +4,9 @@ import type { Format, ResultTable } from "./results.ts";
 
 /** One table with every column of several. A row has no value in the columns that its own table lacks. */
 function merge(tables: readonly ResultTable[]): Table {
-  const types = new Map(tables.flatMap(({ columns }) => columns.map(({ name, type = "string" }) => [name, type] as const)));
+  const types = new Map(
+    tables.flatMap(({ columns }) => columns.map(({ name, type = "string" }) => [name, type] as const)),
+  );
   const merged = [...types].map(([name, type]) => {
     const values = tables.flatMap(({ columns, rows }) => {
       const at = columns.findIndex((column) => column.name === name);

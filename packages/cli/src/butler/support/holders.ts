@@ -25,7 +25,9 @@ export async function explainMissingTypes(registry: Registry, names: readonly st
   const known = (await registry.queryDatasetTypes("*")).map(({ name }) => name);
   if (!known.length) return ["The repository has no dataset types yet."];
   return names.map((name) =>
-    isGlob(name) ? `No dataset type matches "${name}".` : `No dataset type is named "${name}".${didYouMean(name, known)}`,
+    isGlob(name)
+      ? `No dataset type matches "${name}".`
+      : `No dataset type is named "${name}".${didYouMean(name, known)}`,
   );
 }
 

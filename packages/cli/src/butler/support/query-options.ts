@@ -39,7 +39,10 @@ export const selectionOptions = {
 /** What constrains data IDs and dimension records. */
 export const constraintOptions = {
   datasets: option
-    .text("--datasets <type>", "Keep only rows for which such a dataset exists; with a glob, one of each matching type.")
+    .text(
+      "--datasets <type>",
+      "Keep only rows for which such a dataset exists; with a glob, one of each matching type.",
+    )
     .completeWith(datasetTypeNames),
   collections: collectionsOption.describe("Where to look for --datasets; everywhere by default."),
   where: whereOption,
@@ -50,5 +53,6 @@ export const constraintOptions = {
 };
 
 export function refuseOffset(offset: number | undefined): void {
-  if (offset) throw new CommandError("--offset is not supported. To page through results, use --order-by with --where.");
+  if (offset)
+    throw new CommandError("--offset is not supported. To page through results, use --order-by with --where.");
 }

@@ -56,7 +56,11 @@ function forPrograms({ name, type }: Field): RecordColumn[] {
   }
 }
 
-export function recordTable(element: DimensionElement, records: readonly DimensionRecord[], exact: boolean): ResultTable {
+export function recordTable(
+  element: DimensionElement,
+  records: readonly DimensionRecord[],
+  exact: boolean,
+): ResultTable {
   const columns = element.fields.flatMap((field) =>
     (exact ? forPrograms : forPeople)(field).map((column) => ({ ...column, field: field.name })),
   );

@@ -9,7 +9,11 @@ export interface Candidate extends CollectionInfo {
 }
 
 /** The collections that a name or glob matches. What is gone already needs no removing, so that is only a warning. */
-export async function findCandidates(registry: Registry, pattern: string, { log }: CommandContext): Promise<Candidate[]> {
+export async function findCandidates(
+  registry: Registry,
+  pattern: string,
+  { log }: CommandContext,
+): Promise<Candidate[]> {
   const found = await registry.queryCollections(pattern).catch((error: unknown) => {
     if (!isButlerError(error, "MISSING_COLLECTION")) throw error;
     log.warning(error.message);

@@ -15,11 +15,16 @@ export interface DatasetSelection {
 
 type Groups = DatasetRef[][];
 
-async function selectOne(butler: Butler, name: string, selection: DatasetSelection, allowance: Allowance): Promise<Groups> {
+async function selectOne(
+  butler: Butler,
+  name: string,
+  selection: DatasetSelection,
+  allowance: Allowance,
+): Promise<Groups> {
   const { collections, where, findFirst, orderBy = [] } = selection;
   const matches = collections.some(isGlob) ? await butler.registry.queryCollections(collections) : undefined;
   if (matches?.length === 0) throw new CommandError(`No collection matches ${collections.join(", ")}.`);
-  const results = butler
+  const results = butler.registry
     .query()
     .datasets(await butler.getDatasetType(name), matches?.map((match) => match.name) ?? collections, { findFirst })
     .where(where)
@@ -33,7 +38,11 @@ async function selectOne(butler: Butler, name: string, selection: DatasetSelecti
  * The datasets that a command's flags pick, in one list for each type. As with the Python Butler, it is a failure to
  * find nothing of one named type; when the type is unknown or several were asked for, the reason is only logged.
  */
-export async function selectDatasets(butler: Butler, flags: DatasetSelection, context: CommandContext): Promise<Groups> {
+export async function selectDatasets(
+  butler: Butler,
+  flags: DatasetSelection,
+  context: CommandContext,
+): Promise<Groups> {
   const { registry } = butler;
   const datasetTypes = flags.datasetTypes.length ? flags.datasetTypes : ["*"];
   const collections = flags.collections.length ? flags.collections : ["*"];
@@ -70,7 +79,7 @@ export async function selectDatasets(butler: Butler, flags: DatasetSelection, co
   const bar = context.progress("Searching dataset types", { total: holders.size });
   for (const [name, names] of holders) {
     if (allowance.spent) break;
-    const results = butler.query().datasets(name, names, { findFirst }).where(where);
+    const results = butler.registry.query().datasets(name, names, { findFirst }).where(where);
     const refs = await allowance.take(results);
     if (refs.length) groups.push(refs);
     else fruitless.push(results);

@@ -1,0 +1,11 @@
+import { registerBuiltinModules } from "@skybutler/pipe-base";
+
+/** Makes known what the bundle carries. A program and its workers must agree on this. */
+export function install(): void {
+  registerBuiltinModules({
+    "@skybutler/analysis-tools": () => import("@skybutler/analysis-tools"),
+    "@skybutler/cli": () => import("@skybutler/cli"),
+    "@skybutler/ctrl-mpexec": () => import("@skybutler/ctrl-mpexec"),
+    "@skybutler/daf-butler/geometry": () => import("@skybutler/daf-butler/geometry"),
+  });
+}
