@@ -1,0 +1,136 @@
+// From flags to a quantum graph, for `qgraph`, `explain` and `run`.
+
+import { resolve } from "node:path";
+import { type Butler, type DimensionUniverse, writeFileAtomically } from "@skybutler/daf-butler";
+import {
+  AllDimensionsQuantumGraphBuilder,
+  EmptyGraphError,
+  type PipelineGraph,
+  QuantumGraph,
+} from "@skybutler/pipe-base";
+import { type CommandContext, UsageError } from "../framework/index.ts";
+import { formatTable } from "../shared/text-table.ts";
+import { hasPipeline, loadPipelineGraph, type PipelineFlags } from "./pipeline-flags.ts";
+import type { ButlerFlags, GraphFileFlags, PlanningFlags, SelectionFlags } from "./planning-flags.ts";
+
+/** The repository and the collections that the flags come to. */
+export interface PlanTarget {
+  readonly butler: Butler;
+  readonly inputCollections: readonly string[];
+  readonly outputRun: string;
+  readonly output?: string | undefined;
+}
+
+type BuilderFlags = SelectionFlags & Pick<ButlerFlags, "dataQuery" | "extendRun">;
+
+function skippedCollections(flags: BuilderFlags, outputRun: string): string[] {
+  return flags.skipExisting || flags.extendRun ? [...flags.skipExistingIn, outputRun] : flags.skipExistingIn;
+}
+
+/** The pipeline that the flags describe, ready for a builder. */
+export function pipelineToPlan(flags: PipelineFlags, context: CommandContext, butler: Butler): Promise<PipelineGraph> {
+  return loadPipelineGraph(flags, context, butler.registry);
+}
+
+export async function makeBuilder(
+  flags: BuilderFlags,
+  context: CommandContext,
+  target: PlanTarget,
+  pipelineGraph: PipelineGraph,
+): Promise<AllDimensionsQuantumGraphBuilder> {
+  const { dataIdTable, retainedDatasetTypes } = flags;
+  const files = (): Promise<typeof import("./planning-files.ts")> => import("./planning-files.ts");
+  return new AllDimensionsQuantumGraphBuilder(pipelineGraph, target.butler, {
+    inputCollections: target.inputCollections,
+    outputRun: target.outputRun,
+    where: flags.dataQuery,
+    skipExistingIn: skippedCollections(flags, target.outputRun),
+    clobber: flags.clobberOutputs,
+    pruneUnanchoredQuanta: flags.pruneUnanchoredQuanta,
+    datasetQueryConstraint: flags.datasetQueryConstraint,
+    dataIdTables: await Promise.all(dataIdTable.map(async (file) => (await files()).readDataIdTable(file))),
+    retainedDatasetTypes:
+      retainedDatasetTypes === undefined ? undefined : await (await files()).readRetainedTypes(retainedDatasetTypes),
+    log: context.log,
+  });
+}
+
+/** The graph of `-g`. Its tasks are imported unless `importTasks` is false. */
+export async function loadGraph(
+  flags: GraphFileFlags & Pick<PipelineFlags, "pipeline" | "task">,
+  context: CommandContext,
+  { universe, importTasks = true }: { universe?: DimensionUniverse; importTasks?: boolean } = {},
+): Promise<QuantumGraph> {
+  if (hasPipeline(flags))
+    throw new UsageError("A graph file holds its own pipeline. Give -g, or -p and -t, but not both.");
+  const file = flags.qgraph!;
+  const hasId = file.endsWith(".qgraph");
+  if (flags.qgraphId !== undefined && !hasId)
+    context.log.warning("--qgraph-id applies only to .qgraph files, and is ignored.");
+  return QuantumGraph.loadUri(file, {
+    nodes: flags.qgraphNodeId.length > 0 ? flags.qgraphNodeId : undefined,
+    graphId: hasId ? flags.qgraphId : undefined,
+    taskPath: flags.taskPath && resolve(flags.taskPath),
+    universe,
+    importTasks,
+  });
+}
+
+/** Refuses what would otherwise fail only after planning. */
+export function checkGraphFlags(flags: GraphFileFlags): void {
+  if (flags.saveQgraph !== undefined) QuantumGraph.checkUri(flags.saveQgraph);
+  if (flags.qgraph === undefined && flags.qgraphNodeId.length > 0)
+    throw new UsageError("--qgraph-node-id chooses among the quanta of a file. Add -g.");
+  if (/\.(png|svg)$/i.test(flags.qgraphMermaid ?? "")) {
+    throw new UsageError("--qgraph-mermaid writes Mermaid text, not pictures. Name a .mmd file, and render that.");
+  }
+}
+
+/** Logs a graph's size, then saves, draws and shows it as the flags ask. */
+export async function presentGraph(
+  graph: QuantumGraph,
+  flags: GraphFileFlags & Pick<PipelineFlags, "show">,
+  context: CommandContext,
+  butler?: Butler,
+): Promise<void> {
+  const rows = graph.taskLabels.map((label) => [graph.getNumberOfQuantaForTask(label), label]);
+  const size = `${graph.size} ${graph.size === 1 ? "quantum" : "quanta"} for ${rows.length} task${rows.length === 1 ? "" : "s"}`;
+  context.log.info(`QuantumGraph contains ${size}\n${formatTable(["Quanta", "Tasks"], rows)}`);
+  if (flags.saveQgraph !== undefined) await graph.saveUri(flags.saveQgraph);
+  if (flags.qgraphDot !== undefined) await writeFileAtomically(flags.qgraphDot, graph.toDot());
+  if (flags.qgraphMermaid !== undefined) await writeFileAtomically(flags.qgraphMermaid, graph.toMermaid());
+  if (flags.show.length > 0) await (await import("./show-graph.ts")).showGraphItems(flags.show, graph, context, butler);
+}
+
+/**
+ * Plans, and presents the graph. With `allowAllSkipped`, a graph that is empty because its work is done is returned.
+ * @throws EmptyGraphError
+ */
+export async function planGraph(
+  flags: PipelineFlags & PlanningFlags & BuilderFlags & { readonly butlerConfig: string | undefined },
+  context: CommandContext,
+  target: PlanTarget & { readonly pipelineGraph?: PipelineGraph; readonly allowAllSkipped?: boolean },
+): Promise<QuantumGraph> {
+  checkGraphFlags(flags);
+  const pipelineGraph = target.pipelineGraph ?? (await pipelineToPlan(flags, context, target.butler));
+  const builder = await makeBuilder(flags, context, target, pipelineGraph);
+  const graph = await builder.build({
+    output: target.output,
+    command: context.commandLine.join(" "),
+    attachDatastoreRecords: flags.qgraphDatastoreRecords,
+    metadata: {
+      butler_argument: flags.butlerConfig,
+      extend_run: flags.extendRun,
+      skip_existing_in: skippedCollections(flags, target.outputRun),
+      skip_existing: flags.skipExisting || flags.extendRun,
+      retained_dataset_types: flags.retainedDatasetTypes ?? null,
+      data_query: flags.dataQuery ?? "",
+    },
+  });
+  if (graph.size > 0) await presentGraph(graph, flags, context, target.butler);
+  else {
+    const diagnosis = (await builder.explainEmpty())!;
+    if (!(target.allowAllSkipped && diagnosis.isAllDone)) throw new EmptyGraphError(diagnosis);
+  }
+  return graph;
+}

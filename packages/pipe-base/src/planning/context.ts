@@ -1,0 +1,44 @@
+import type { Butler, DatasetRef, DimensionRecordStore } from "@skybutler/daf-butler";
+import type { PipelineGraph } from "../pipelines/index.ts";
+
+/** Where a builder reports its progress. */
+export interface PlanningLog {
+  info(message: string): void;
+  warning(message: string): void;
+}
+
+/** The existing datasets whose data IDs are empty, by dataset type name. */
+export interface EmptyDimensionsDatasets {
+  /** Overall inputs, from the input collections. */
+  readonly inputs: ReadonlyMap<string, DatasetRef>;
+  /** Outputs, from the collections of `skipExistingIn`. */
+  readonly outputsForSkip: ReadonlyMap<string, DatasetRef>;
+  /** Outputs, from the output run. */
+  readonly outputsInTheWay: ReadonlyMap<string, DatasetRef>;
+}
+
+/** What every step of one build shares. */
+export interface PlanContext {
+  readonly butler: Butler;
+  readonly pipelineGraph: PipelineGraph;
+  readonly inputCollections: readonly string[];
+  readonly outputRun: string;
+  readonly outputRunExists: boolean;
+  /** Only those that exist. */
+  readonly skipExistingIn: readonly string[];
+  readonly clobber: boolean;
+  /** The names of the pipeline's dataset types that the repository knows. */
+  readonly registered: ReadonlySet<string>;
+  readonly records: DimensionRecordStore;
+  readonly log: PlanningLog;
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
+}
+
+/** The first few names, and how many more there are. */
+export function someOf(names: readonly string[], limit = 4): string {
+  const more = names.length > limit ? ` and ${names.length - limit} more` : "";
+  return names.slice(0, limit).join(", ") + more;
+}

@@ -1,0 +1,102 @@
+import type { DatasetRef } from "@skybutler/daf-butler";
+import { GLOBAL_INIT, GraphStore } from "../../graphs/store/graph-store.ts";
+import { NONE } from "../../graphs/store/int-list.ts";
+import { RefColumn } from "../../graphs/store/ref-column.ts";
+
+/** Why a quantum left the plan. */
+export type Fate =
+  | { readonly kind: "removed" | "skipped" | "adjusted-away" }
+  | { readonly kind: "too-few" | "no-prerequisite"; readonly datasetType: string; readonly minimum: number }
+  | { readonly kind: "no-work" | "unanchored"; readonly detail: string };
+
+/** A graph under construction: the integer form behind `QuantumGraphSkeleton`, which the planning steps work on. */
+export class Draft {
+  readonly store = new GraphStore();
+  readonly forSkip = new RefColumn();
+  readonly inTheWay = new RefColumn();
+  readonly labels = new Set<string>();
+  /** Datasets that are known by id, since their data IDs need not be unique. */
+  readonly prerequisites = new Set<number>();
+  readonly #fates: Fate[] = [{ kind: "removed" }];
+  readonly #fateNumbers = new Map<string, number>();
+
+  addTask(label: string): void {
+    this.labels.add(label);
+    this.store.init(label);
+  }
+
+  removeTask(label: string): void {
+    this.labels.delete(label);
+    this.store.inits.delete(label);
+  }
+
+  get globalInitOutputs(): Set<number> {
+    return this.store.init(GLOBAL_INIT).outputs;
+  }
+
+  addPrerequisite(ref: DatasetRef): number {
+    const dataset = this.store.addById(ref.datasetType.composite, ref.dataId.values, ref.run, ref.id);
+    this.prerequisites.add(dataset);
+    return dataset;
+  }
+
+  inputsOf(quantum: number): number[] {
+    return this.store.linked(this.store.inputs, quantum);
+  }
+
+  outputsOf(quantum: number): number[] {
+    return this.store.linked(this.store.outputs, quantum);
+  }
+
+  /** Without `removeOutputs`, its outputs become overall inputs. */
+  removeQuantum(quantum: number, fate: Fate, removeOutputs: boolean): void {
+    const key = JSON.stringify(fate);
+    if (!this.#fateNumbers.has(key)) this.#fateNumbers.set(key, this.#fates.push(fate) - 1);
+    this.store.quanta.remove(quantum, this.#fateNumbers.get(key));
+    if (removeOutputs) for (const dataset of this.outputsOf(quantum)) this.store.datasets.remove(dataset);
+  }
+
+  /** Nothing, while the quantum is in the plan. */
+  fateOf(quantum: number): Fate | undefined {
+    return this.#fates[this.store.quanta.removalOf(quantum)];
+  }
+
+  /** For each dataset, a quantum that writes it, or `NONE`. */
+  producers(options: { removedToo?: boolean } = {}): Int32Array {
+    const { quanta, datasets, outputs } = this.store;
+    const producers = new Int32Array(datasets.bound).fill(NONE);
+    for (let quantum = 0; quantum < quanta.bound; quantum++) {
+      if (options.removedToo || quanta.has(quantum)) for (const d of outputs.all(quantum)) producers[d] = quantum;
+    }
+    return producers;
+  }
+
+  /** Copies in the nodes and edges of another draft, and tells what numbers its nodes have here. */
+  absorb(other: Draft): { quanta: Int32Array; datasets: Int32Array } {
+    const [mine, theirs] = [this.store, other.store];
+    for (const [name, type] of theirs.datasetTypes) mine.datasetTypes.set(name, type);
+    const datasets = new Int32Array(theirs.datasets.bound).map((_, dataset) => {
+      if (!theirs.datasets.has(dataset)) return NONE;
+      if (other.prerequisites.has(dataset)) return this.addPrerequisite(theirs.ref(dataset));
+      const copy = mine.datasets.addDataId(theirs.typeNameOf(dataset), theirs.datasets.dataId(dataset));
+      mine.refs.take(copy, theirs.refs, dataset);
+      this.forSkip.take(copy, other.forSkip, dataset);
+      this.inTheWay.take(copy, other.inTheWay, dataset);
+      return copy;
+    });
+    const quanta = new Int32Array(theirs.quanta.bound).map((_, quantum) => {
+      if (!theirs.quanta.has(quantum)) return NONE;
+      const copy = mine.quanta.addDataId(theirs.quanta.familyOf(quantum).name, theirs.quanta.dataId(quantum));
+      for (const dataset of other.inputsOf(quantum)) mine.inputs.add(copy, datasets[dataset]!);
+      for (const dataset of other.outputsOf(quantum)) mine.outputs.add(copy, datasets[dataset]!);
+      return copy;
+    });
+    for (const [label, init] of theirs.inits) {
+      for (const side of ["inputs", "outputs"] as const) {
+        for (const dataset of init[side])
+          if (datasets[dataset] !== NONE) mine.init(label)[side].add(datasets[dataset]!);
+      }
+    }
+    return { quanta, datasets };
+  }
+}

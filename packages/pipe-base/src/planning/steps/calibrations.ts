@@ -1,0 +1,41 @@
+import type { DataCoordinate, DatasetRef, DatasetType, Timespan } from "@skybutler/daf-butler";
+import type { PlanContext } from "../context.ts";
+
+/** A dataset in one collection of the search path. Outside CALIBRATION collections it is valid at all times. */
+export interface Candidate {
+  readonly ref: DatasetRef;
+  readonly collection: string;
+  readonly validity: Timespan | undefined;
+}
+
+/** All the calibrations of one type in the input collections, fetched once and matched in memory. */
+export class CalibrationIndex {
+  private constructor(private readonly byDataId: ReadonlyMap<string, readonly Candidate[]>) {}
+
+  static async fetch(
+    { butler: { registry }, inputCollections }: PlanContext,
+    type: DatasetType,
+  ): Promise<CalibrationIndex> {
+    const path = (await registry.flattenCollections(inputCollections)).map(({ name }) => name);
+    const rank = new Map(path.map((name, position) => [name, position]));
+    const byDataId = new Map<string, Candidate[]>();
+    for (const { ref, collection, timespan } of await registry.queryDatasetAssociations(type, path)) {
+      const candidate = { ref, collection, validity: timespan ?? undefined };
+      if (!byDataId.get(ref.dataId.key)?.push(candidate)) byDataId.set(ref.dataId.key, [candidate]);
+    }
+    for (const candidates of byDataId.values())
+      candidates.sort((a, b) => rank.get(a.collection)! - rank.get(b.collection)!);
+    return new CalibrationIndex(byDataId);
+  }
+
+  /** In search order. */
+  candidates(dataId: DataCoordinate): readonly Candidate[] {
+    return this.byDataId.get(dataId.key) ?? [];
+  }
+
+  /** Those valid at some moment of `timespan`, in the first collection that has any. */
+  matches(dataId: DataCoordinate, timespan: Timespan): Candidate[] {
+    const valid = this.candidates(dataId).filter(({ validity }) => validity?.overlaps(timespan) ?? true);
+    return valid.filter(({ collection }) => collection === valid[0]!.collection);
+  }
+}

@@ -1,0 +1,47 @@
+import { didYouMean } from "@skybutler/daf-butler";
+import { NONE } from "../../graphs/store/int-list.ts";
+import { counted, type PlanContext } from "../context.ts";
+import type { Draft } from "../skeleton/draft.ts";
+
+/** Quanta of `source` stay only if some quantum of `anchor` lies downstream of them. */
+export interface Anchoring {
+  readonly source: string;
+  readonly anchor: string;
+}
+
+/** Removes the source quanta that lead to no anchor quantum, and everything downstream of them. */
+export function pruneUnanchored(
+  draft: Draft,
+  { pipelineGraph, log }: PlanContext,
+  { source, anchor }: Anchoring,
+): void {
+  for (const label of [source, anchor]) {
+    if (pipelineGraph.tasks.has(label)) continue;
+    const hint = didYouMean(label, pipelineGraph.tasks.keys());
+    log.warning(`Pruning unanchored quanta names the task "${label}", which the pipeline lacks.${hint}`);
+  }
+  const { quanta } = draft.store;
+  const producers = draft.producers();
+  const anchored = new Set(source === anchor ? [] : quanta.of(anchor));
+  for (const quantum of anchored) {
+    for (const dataset of draft.inputsOf(quantum)) if (producers[dataset] !== NONE) anchored.add(producers[dataset]!);
+  }
+  const doomed = new Set(quanta.of(source).filter((quantum) => !anchored.has(quantum)));
+  for (const label of [...draft.labels]) {
+    const all = quanta.of(label);
+    const lost = all.filter(
+      (q) => doomed.has(q) || draft.inputsOf(q).some((dataset) => doomed.has(producers[dataset]!)),
+    );
+    const detail =
+      label === source
+        ? `no ${anchor} quantum depends on it`
+        : `it depends on a ${source} quantum that leads to no ${anchor} quantum`;
+    for (const quantum of lost) {
+      doomed.add(quantum);
+      draft.removeQuantum(quantum, { kind: "unanchored", detail }, true);
+    }
+    if (lost.length > 0)
+      log.info(`${label}: pruned ${counted(lost.length, "unanchored quantum", "unanchored quanta")}.`);
+    if (lost.length === all.length) draft.removeTask(label);
+  }
+}
