@@ -68,6 +68,9 @@ importers:
       sql.js:
         specifier: ^1.17.0
         version: 1.17.0
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
     devDependencies:
       '@biomejs/biome':
         specifier: ^2.6.11
@@ -109,6 +112,9 @@ importers:
       sql.js:
         specifier: 'catalog:'
         version: 1.17.0
+      zod:
+        specifier: 'catalog:'
+        version: 4.6.7
     devDependencies:
       '@skybutler/analysis-tools':
         specifier: workspace:^
@@ -128,9 +134,6 @@ importers:
       tsdown:
         specifier: ^0.21.0
         version: 0.21.10(typescript@7.1.2)
-      zod:
-        specifier: 'catalog:'
-        version: 4.6.7
     optionalDependencies:
       libsql:
         specifier: 'catalog:'

@@ -5,4 +5,6 @@ export default defineConfig({
   platform: "node",
   fixedExtension: false,
   dts: false,
+  // Our own tasks get the part of zod that they use; the installed copy is for users' tasks.
+  deps: { alwaysBundle: [/^zod/] },
 });

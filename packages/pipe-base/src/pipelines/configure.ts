@@ -9,7 +9,7 @@ import { brokenContracts } from "./contracts.ts";
 import { PipelineError } from "./errors.ts";
 import { TaskNode } from "./graph/task-node.ts";
 import type { PipelineDefinition, Setting, TaskEntry } from "./yaml/definition.ts";
-import { folderOf, locate, readLocated } from "./yaml/locations.ts";
+import { folderOf, locate, readLocated, shortName } from "./yaml/locations.ts";
 
 /** Gets each mistake. Building a graph throws the first; `lint` collects them all. */
 export type Report = (error: LocatedError) => void;
@@ -81,7 +81,7 @@ async function configureTask(
       await step(origin.location, async () => {
         const file = locate(origin.path, origin);
         const text = await readLocated(file, "config file", origin);
-        await applyConfigText(config, text, { ...options, file, textFolder: folderOf(file) });
+        await applyConfigText(config, text, { ...options, file: shortName(file), textFolder: folderOf(file) });
       });
     }
     if (python) refuse(python.location, 'Its "python" block cannot be run here. Write it as plain config settings.');

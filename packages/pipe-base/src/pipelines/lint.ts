@@ -80,9 +80,6 @@ async function missingInputs(
   { registry, collections = [] }: LintOptions,
 ): Promise<LintFinding[]> {
   const registered = new Set((await registry?.queryDatasetTypes())?.map(({ name }) => name));
-  const searched = registry && collections.length > 0 ? await registry.flattenCollections(collections) : [];
-  const summaries = (await registry?.getCollectionSummaries(searched.map(({ name }) => name))) ?? [];
-  const held = new Set([...summaries].flatMap(([, { datasetTypes }]) => datasetTypes.map(({ name }) => name)));
   const made = [...graph.tasks.values()].flatMap((task) => [...task.outputs.values(), ...task.init.outputs.values()]);
   const findings: LintFinding[] = [];
   for (const name of graph.overallInputs()) {
@@ -102,7 +99,10 @@ async function missingInputs(
       if (hint && !edge.isPrerequisite) problem = `no task produces.${hint}`;
     } else if (!registered.has(name)) {
       problem = `no task produces and the repository does not know.${didYouMean(name, [...others, ...registered])}`;
-    } else if (collections.length > 0 && !held.has(name)) {
+    } else if (
+      collections.length > 0 &&
+      !(await registry.query().acrossGovernors().datasets(name, collections, { findFirst: false }).any())
+    ) {
       problem = `no task produces and ${collections.join(", ")} does not hold.`;
     }
     if (!problem) continue;

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
-import { delimiter, dirname, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { decodeText, messageOf, openSource } from "@skybutler/daf-butler";
 import { PipelineError } from "../errors.ts";
@@ -36,6 +36,12 @@ export function locate(written: string, origin: Origin): string {
 /** The folder that a file's relative paths start from. Code is never fetched, so for a URL it is the current one. */
 export function folderOf(file: string): string {
   return REMOTE.test(file) ? resolve() : dirname(file);
+}
+
+/** A file's name for messages: relative, if it is below the current folder. */
+export function shortName(file: string): string {
+  const here = resolve() + sep;
+  return file.startsWith(here) ? file.slice(here.length) : file;
 }
 
 export async function readLocated(file: string, kind: string, { location }: Origin): Promise<string> {

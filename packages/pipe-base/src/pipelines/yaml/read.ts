@@ -5,7 +5,7 @@ import { PipelineError } from "../errors.ts";
 import { combine, expandLabels, keepTasks } from "./combine.ts";
 import type { Origin, PipelineDefinition } from "./definition.ts";
 import { Field } from "./field.ts";
-import { folderOf, locate, readLocated } from "./locations.ts";
+import { folderOf, locate, readLocated, shortName } from "./locations.ts";
 import { readSections } from "./sections.ts";
 
 const IMPORT_KEYS = [
@@ -112,5 +112,5 @@ export async function readDefinition(
     const cycle = [...trail.slice(trail.indexOf(identity)), identity].join(" -> ");
     throw new PipelineError(`These pipelines import one another in a cycle: ${cycle}.`, origin.location);
   }
-  return parseDefinition(text, file, folderOf(file), [...trail, identity]);
+  return parseDefinition(text, shortName(file), folderOf(file), [...trail, identity]);
 }

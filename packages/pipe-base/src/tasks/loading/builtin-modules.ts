@@ -10,7 +10,8 @@ export function builtinModules(): Map<string, () => Promise<object>> {
     ["@skybutler/daf-butler", () => import("@skybutler/daf-butler")],
     ["@skybutler/pipe-base", () => import("../../index.ts")],
     ["@skybutler/pipe-base/testing", () => import("../../testing/index.ts")],
-    ["zod", () => import("zod")],
+    // Hidden from bundlers, or all of zod would load with every built-in task.
+    ...["zod", "zod/v4", "zod/mini"].map((name) => [name, (): Promise<object> => import(name)] as const),
   ]);
   return holder[KEY];
 }
