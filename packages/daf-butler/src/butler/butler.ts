@@ -305,7 +305,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   async existenceOf(refs: Iterable<DatasetRef>): Promise<Map<DatasetRef, DatasetExistence>> {
     const all = [...refs];
     const recorded = new Set((await this.registry.getDatasets(all.map(({ id }) => id))).map(({ id }) => id));
-    const usable = await this.#guessable(all.filter(({ id }) => recorded.has(id)));
+    const usable = all.filter(({ id }) => recorded.has(id));
     const [known, stored] = [await this.datastore.known(usable), await this.datastore.stored(usable)];
     return new Map(
       all.map((ref) => [ref, { recorded: recorded.has(ref.id), known: known.has(ref.id), stored: stored.has(ref.id) }]),
@@ -362,21 +362,16 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     return this.registry.expandRefs(refs);
   }
 
-  /** A datastore that looks for files it has no record of needs expanded data IDs for its template. */
-  async #guessable(refs: readonly DatasetRef[]): Promise<readonly DatasetRef[]> {
-    return this.datastore.fileStores.some(({ settings }) => settings.trustGetRequest) ? this.expandRefs(refs) : refs;
-  }
-
   #runOf({ run = this.run }: { readonly run?: string }): string {
     if (run !== undefined) return run;
     throw new InvalidArgumentError("There is no run to write to. Pass { run } here or to Butler.open.");
   }
 
   async #resolve<Options extends object>(naming: Naming<Options>): Promise<[DatasetRef, Options | undefined]> {
-    if (isRef(naming[0])) return [(await this.#guessable([naming[0]]))[0]!, naming[1] as Options | undefined];
+    if (isRef(naming[0])) return [naming[0], naming[1] as Options | undefined];
     const [type, dataId = {}, options] = naming as [TypeOrName, DataId?, (Options & FindOptions & UriOptions)?];
     const ref = await this.findDataset(type, dataId, options);
-    if (ref) return [(await this.#guessable([ref]))[0]!, options];
+    if (ref) return [ref, options];
     if (options?.predict)
       return [await newRef(this.registry, this.#defaults, type, dataId, this.#runOf(options as object)), options];
     const searched = searchPath(this.#defaults, options?.collections);

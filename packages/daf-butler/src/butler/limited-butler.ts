@@ -97,7 +97,7 @@ export abstract class LimitedButler {
     { predict = false, allowMissing = false }: UriOptions & { readonly allowMissing?: boolean | undefined } = {},
   ): Promise<Map<DatasetRef, DatasetUris>> {
     const all = [...refs];
-    const found = await this.datastore.uris(predict ? await this.expandRefs(all) : all, predict);
+    const found = await this.datastore.uris(all, predict);
     const uris = new Map<DatasetRef, DatasetUris>();
     for (const ref of all) {
       const whole = found.get(ref.id);

@@ -19,6 +19,7 @@ export class Repository {
     const make = prepareDatastore(sectionOf(config.data.datastore), config.root, registry.universe);
     this.datastore = make({
       hooks: database,
+      expand: (refs) => registry.expandRefs(refs),
       recordsFor: ({ name, table }) => new RegistryRecordStore(database, name, table),
     });
   }

@@ -1,9 +1,9 @@
 import type { DatasetRef, DatasetType } from "../datasets/index.ts";
-import { ConflictingDefinitionError } from "../errors.ts";
+import { ConflictingDefinitionError, messageOf } from "../errors.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
 import { type DatasetUris, type Datastore, describeRef, type ReadOptions } from "./datastore.ts";
 import { encode, valueToStore } from "./encode.ts";
-import { CorruptDatasetError, DatasetNotStoredError } from "./errors.ts";
+import { CorruptDatasetError, DatasetNotStoredError, StorageError } from "./errors.ts";
 import type { FilePlan, FileRules } from "./file-rules.ts";
 import type { Constraints } from "./lookup.ts";
 import { readFiles } from "./read-files.ts";
@@ -36,6 +36,8 @@ export interface FileDatastoreContext {
   readonly hooks: TransactionHooks;
   /** Whether to look for a dataset that has no record where the template would have put it. */
   readonly guess?: boolean | undefined;
+  /** Attaches the dimension records that a template needs, where there is a registry to get them from. */
+  readonly expand?: ((refs: readonly DatasetRef[]) => Promise<readonly DatasetRef[]>) | undefined;
   /** Redirects writes. Records keep the final path; moving the files there is left to the caller. */
   readonly stage?: ((location: string) => string) | undefined;
   /** The repository's own definitions, for refs that name another storage class. */
@@ -89,8 +91,7 @@ export class FileDatastore implements Datastore {
   async recordsOf(refs: readonly DatasetRef[]): Promise<Map<string, DatastoreRecord[]>> {
     const found = byDataset(await this.records.fetch([...new Set(refs.map(({ id }) => id))]));
     if (!this.#guesses) return found;
-    for (const ref of refs) {
-      if (found.has(ref.id) || !this.accepts(ref)) continue;
+    for (const ref of await this.#predictable(refs, found)) {
       const present: DatastoreRecord[] = [];
       for (const record of this.predict(ref)) {
         const fileSize = await sizeOf(this.locationOf(record));
@@ -138,7 +139,12 @@ export class FileDatastore implements Datastore {
    */
   async withFreePaths<T extends { readonly path: string; readonly datasetId: string }>(files: T[]): Promise<T[]> {
     const taken = new Set(
-      (await this.records.atPaths(files.map(({ path }) => path))).map(({ path }) => artifactPath(path)),
+      (
+        await this.records.atPaths(
+          files.map(({ path }) => path),
+          { withTrash: true },
+        )
+      ).map(({ path }) => artifactPath(path)),
     );
     return files.map((file) => {
       const free = taken.has(file.path)
@@ -194,10 +200,9 @@ export class FileDatastore implements Datastore {
   async uris(refs: readonly DatasetRef[], predict: boolean): Promise<Map<string, DatasetUris>> {
     const found = await this.recordsOf(refs);
     const uris = new Map<string, DatasetUris>();
-    for (const ref of refs) {
-      const known = found.get(ref.id);
-      const records = known ?? (predict && this.accepts(ref) ? this.predict(ref) : undefined);
-      if (!records) continue;
+    const predicted = predict ? await this.#predictable(refs, found) : [];
+    for (const [id, records] of [...found, ...predicted.map((ref) => [ref.id, this.predict(ref)] as const)]) {
+      const known = found.has(id);
       let primary: string | undefined;
       const components: Record<string, string> = {};
       for (const record of records) {
@@ -206,7 +211,7 @@ export class FileDatastore implements Datastore {
         if (record.component === null) primary = uri;
         else components[record.component] = uri;
       }
-      uris.set(ref.id, { primary, components });
+      uris.set(id, { primary, components });
     }
     return uris;
   }
@@ -219,14 +224,22 @@ export class FileDatastore implements Datastore {
   async emptyTrash(): Promise<void> {
     const trashed = await this.records.trashed();
     if (trashed.length === 0) return;
-    const ids = new Set(trashed.map(({ datasetId }) => datasetId));
     // A file that was ingested by its absolute path belongs to someone else, and a shared one goes with its last user.
     const paths = new Set(trashed.map(({ path }) => artifactPath(path)).filter((path) => this.#owns(path)));
-    for (const { datasetId, path } of await this.records.atPaths([...paths])) {
-      if (!ids.has(datasetId)) paths.delete(artifactPath(path));
+    for (const { path } of await this.records.atPaths([...paths])) paths.delete(artifactPath(path));
+    const failures: unknown[] = [];
+    for (const path of paths) await removeFile(this.locationOf({ path })).catch((error) => failures.push(error));
+    if (failures.length > 0) {
+      const advice = `The datasets are pruned, but ${failures.length} of their files remain; "butler check --repair" tries again.`;
+      throw new StorageError(`${messageOf(failures[0])} ${advice}`, { cause: failures[0] });
     }
-    for (const path of paths) await removeFile(this.locationOf({ path }));
-    await this.records.forget([...ids]);
+    await this.records.forget(trashed.map(({ datasetId }) => datasetId));
+  }
+
+  /** The refs that have no records and could have, ready for the template. */
+  async #predictable(refs: readonly DatasetRef[], found: ReadonlyMap<string, unknown>): Promise<readonly DatasetRef[]> {
+    const unknown = refs.filter((ref) => !found.has(ref.id) && this.accepts(ref));
+    return unknown.length > 0 && this.#context.expand ? this.#context.expand(unknown) : unknown;
   }
 
   #owns(path: string): boolean {

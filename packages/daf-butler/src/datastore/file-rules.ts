@@ -97,8 +97,11 @@ export class FileRules {
   }
 
   formatterFor(subject: Subject, storageClass: StorageClass): Pick<FilePlan, "formatterName" | "parameters"> {
-    const rule = this.#formatters.find(subject);
-    const formatterName = (typeof rule === "string" ? rule : rule?.formatter) ?? defaultFormatterName(storageClass);
+    const fallback = defaultFormatterName(storageClass);
+    // A class's default counts as a rule for that class, so it beats the rule for a composite that it is part of.
+    const names = fallback ? subject.names.slice(0, subject.names.lastIndexOf(storageClass.name) + 1) : subject.names;
+    const rule = this.#formatters.find({ ...subject, names });
+    const formatterName = (typeof rule === "string" ? rule : rule?.formatter) ?? fallback;
     if (typeof formatterName !== "string") {
       throw new UnsupportedFormatError(
         `No formatter is known for "${subject.names[0]}", of the storage class ${storageClass.name}. Register the ` +

@@ -22,9 +22,11 @@ export interface DatastoreRecord {
 
 /** Where a file datastore keeps its records: the registry, or memory in a worker. */
 export interface RecordStore {
+  /** Datasets in the trash have none. */
   fetch(datasetIds: readonly string[]): Promise<DatastoreRecord[]>;
   /** The records of these files, including those of members if a file is an archive. */
-  atPaths(paths: readonly string[]): Promise<DatastoreRecord[]>;
+  atPaths(paths: readonly string[], options?: { readonly withTrash?: boolean }): Promise<DatastoreRecord[]>;
+  /** A dataset that is in the trash leaves it, so that finishing the old deletion cannot take the new file. */
   insert(records: readonly DatastoreRecord[]): Promise<void>;
   /** Marks datasets for deletion. Their records stay, so that an interrupted deletion can be finished. */
   trash(datasetIds: readonly string[]): Promise<void>;
@@ -63,11 +65,12 @@ export function artifactLocation(root: string, path: string): string {
 }
 
 export class MemoryRecordStore implements RecordStore {
-  readonly #records: Map<string, DatastoreRecord[]>;
+  readonly #records = new Map<string, DatastoreRecord[]>();
+  /** The datasets that have, or once had, each file. */
+  readonly #users = new Map<string, string[]>();
   #trash: DatastoreRecord[] = [];
 
   constructor(records: readonly DatastoreRecord[] = []) {
-    this.#records = new Map();
     this.add(records);
   }
 
@@ -75,6 +78,8 @@ export class MemoryRecordStore implements RecordStore {
     for (const record of records) {
       const others = this.#records.get(record.datasetId)?.filter(({ component }) => component !== record.component);
       this.#records.set(record.datasetId, others ? [...others, record] : [record]);
+      const path = artifactPath(record.path);
+      if (!this.#users.get(path)?.push(record.datasetId)) this.#users.set(path, [record.datasetId]);
     }
   }
 
@@ -88,7 +93,8 @@ export class MemoryRecordStore implements RecordStore {
 
   async atPaths(paths: readonly string[]): Promise<DatastoreRecord[]> {
     const wanted = new Set(paths);
-    return (await this.all()).filter(({ path }) => wanted.has(artifactPath(path)));
+    const ids = new Set(paths.flatMap((path) => this.#users.get(path) ?? []));
+    return this.of(ids).filter(({ path }) => wanted.has(artifactPath(path)));
   }
 
   async insert(records: readonly DatastoreRecord[]): Promise<void> {

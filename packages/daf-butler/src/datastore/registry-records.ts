@@ -2,7 +2,7 @@ import { hyphenate } from "../datasets/dataset-id.ts";
 import { storedId } from "../registry/record-rows.ts";
 import type { Database } from "../sql/database.ts";
 import { createTable } from "../sql/ddl.ts";
-import { identifier, identifiers, isIn, type Sql, selectRows, sql } from "../sql/fragment.ts";
+import { identifier, identifiers, isIn, NOTHING, type Sql, selectRows, sql } from "../sql/fragment.ts";
 import { artifactPath, type DatastoreRecord, type RecordStore } from "./records.ts";
 import { NO_COMPONENT } from "./records-json.ts";
 
@@ -17,6 +17,7 @@ const hasId = (ids: readonly string[]): Sql => isIn(sql`dataset_id`, ids.map(sto
 export class RegistryRecordStore implements RecordStore {
   readonly #table: Sql;
   readonly #columns: Sql = identifiers(COLUMNS, "t");
+  readonly #inTrash: Sql;
   #exists = false;
 
   constructor(
@@ -25,6 +26,8 @@ export class RegistryRecordStore implements RecordStore {
     private readonly table: string,
   ) {
     this.#table = identifier(table);
+    this.#inTrash = sql`EXISTS (
+      SELECT 1 FROM dataset_location_trash b WHERE b.dataset_id = t.dataset_id AND b.datastore_name = ${datastore})`;
   }
 
   /** Python Butler makes the table only when a repository is first opened for writing. */
@@ -37,7 +40,7 @@ export class RegistryRecordStore implements RecordStore {
     return this.#exists;
   }
 
-  async ensureTable(): Promise<void> {
+  async #ensureTable(): Promise<void> {
     if (await this.#hasTable()) return;
     const statements = createTable({
       name: this.table,
@@ -74,10 +77,10 @@ export class RegistryRecordStore implements RecordStore {
   }
 
   async fetch(ids: readonly string[]): Promise<DatastoreRecord[]> {
-    return ids.length === 0 ? [] : this.#select(sql`${this.#table} t WHERE ${hasId(ids)}`);
+    return ids.length === 0 ? [] : this.#select(sql`${this.#table} t WHERE ${hasId(ids)} AND NOT ${this.#inTrash}`);
   }
 
-  async atPaths(paths: readonly string[]): Promise<DatastoreRecord[]> {
+  async atPaths(paths: readonly string[], { withTrash = false } = {}): Promise<DatastoreRecord[]> {
     if (paths.length === 0) return [];
     const wanted = new Set(paths);
     const keys = selectRows(
@@ -86,7 +89,8 @@ export class RegistryRecordStore implements RecordStore {
     );
     // "$" follows "#", so this range of the index holds the path and its fragments.
     const near = await this.#select(
-      sql`(${keys}) k CROSS JOIN ${this.#table} t ON t.path >= k.path AND t.path < k.path || '$'`,
+      sql`(${keys}) k CROSS JOIN ${this.#table} t ON t.path >= k.path AND t.path < k.path || '$'
+      ${withTrash ? NOTHING : sql`WHERE NOT ${this.#inTrash}`}`,
     );
     return near.filter(({ path }) => wanted.has(artifactPath(path)));
   }
@@ -103,7 +107,11 @@ export class RegistryRecordStore implements RecordStore {
       fileSize,
     ]);
     const places = rows.map(([id]) => [this.datastore, id!]);
-    await this.ensureTable();
+    await this.#ensureTable();
+    const revived = await this.db.column<string>(sql`
+      SELECT dataset_id FROM dataset_location_trash
+      WHERE datastore_name = ${this.datastore} AND ${hasId(records.map(({ datasetId }) => datasetId))}`);
+    if (revived.length > 0) await this.forget(revived);
     await this.db.insertMany("dataset_location", LOCATION, places, "ON CONFLICT DO NOTHING");
     await this.db.insertMany(this.table, COLUMNS, rows);
   }

@@ -182,16 +182,6 @@ export function makeLocalFolder(path: string): void {
   }
 }
 
-/** Removes `folder` and those above it while they are empty, stopping below `root`. */
-export function removeEmptyFolders(folder: string, root: string): void {
-  try {
-    for (let path = folder; path.length > root.length && path.startsWith(root); path = dirname(path))
-      fs.rmdirSync(path);
-  } catch {
-    // It holds something, which is the usual way for this to end.
-  }
-}
-
 export function absolutePath(path: string, base: string = "."): string {
   if (path.startsWith("file:")) return fileURLToPath(path);
   return resolve(base, path.replace(/^~(?=$|\/)/, homedir()));
