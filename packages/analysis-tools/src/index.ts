@@ -26,3 +26,6 @@ export {
 export { type StackOptions, stackImages } from "./stacking/stack.ts";
 export { type DetectOptions, findStars, type Star, type StarField } from "./stars/detect.ts";
 export { AlignmentTable, FitsImage, PngImage, ReductionReport, registerAnalysisTools, StarTable } from "./storage.ts";
+export { calibrate, detectStars } from "./tasks/frames.ts";
+export { masterBias, masterDark, masterFlat } from "./tasks/masters.ts";
+export { align, preview, stack } from "./tasks/stacks.ts";

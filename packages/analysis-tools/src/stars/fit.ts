@@ -9,6 +9,8 @@ export type Pair = readonly [Star, Star];
 /** Finds the nearest star to a point, within a fixed reach. */
 export class StarIndex {
   readonly #cells = new Map<number, Star[]>();
+  /** A bit of each filled cell's key, which turns most searches away without a look in the map. */
+  readonly #filled = new Uint8Array(2 ** 16);
   readonly #reach: number;
 
   constructor(stars: readonly Star[], reach: number) {
@@ -18,6 +20,7 @@ export class StarIndex {
       for (const dx of [-reach, 0, reach]) {
         for (const dy of [-reach, 0, reach]) {
           const key = this.#key(star.x + dx, star.y + dy);
+          this.#filled[key & 0xffff] = 1;
           this.#cells.set(key, [...(this.#cells.get(key) ?? []), star]);
         }
       }
@@ -25,7 +28,7 @@ export class StarIndex {
   }
 
   #key(x: number, y: number): number {
-    return (Math.floor(y / this.#reach) * 32768 + Math.floor(x / this.#reach)) | 0;
+    return (Math.floor(y / this.#reach) * 40_503 + Math.floor(x / this.#reach)) | 0;
   }
 
   nearest(point: Point): Star | undefined {
@@ -34,6 +37,17 @@ export class StarIndex {
     let best: Star | undefined;
     for (const star of cell) if (distance(star, point) <= (best ? distance(best, point) : this.#reach)) best = star;
     return best;
+  }
+
+  /** How many stars of `from` land on one of these. */
+  hits(from: readonly Star[], t: Transform): number {
+    let count = 0;
+    for (const star of from) {
+      const x = t[0] + t[1] * star.x + t[2] * star.y;
+      const y = t[3] + t[4] * star.x + t[5] * star.y;
+      if (this.#filled[this.#key(x, y) & 0xffff] && this.nearest({ x, y })) count++;
+    }
+    return count;
   }
 
   /** The stars of `from` that land on one of these, each used once. */

@@ -61,8 +61,7 @@ function search(from: StarField, to: StarField, count: number, reach: number): M
         for (const turn of [0, Math.PI]) {
           if (budget-- === 0) return best;
           let transform = rigid(middle(a, b), middle(side.a, side.b), heading(side.a, side.b) - heading(a, b) + turn);
-          let hits = 0;
-          for (const star of probes) if (bright.nearest(apply(transform, star))) hits++;
+          const hits = bright.hits(probes, transform);
           if (hits < Math.max(3, mostHits)) continue;
           mostHits = hits;
           let pairs = bright.pairs(probes, transform);

@@ -19,7 +19,7 @@ export {
   TaskDefinitionError,
   TaskLoadError,
 } from "./errors.ts";
-export type { ConfigOf, DefinedTask, InputsOf, OutputsOf, TaskDefinition } from "./inference.ts";
+export type { ConfigOf, DefinedTask, InputsOf, Nothing, OutputsOf, TaskDefinition } from "./inference.ts";
 export { Instrument, type InstrumentOptions, type InstrumentRecords } from "./instrument.ts";
 export { type ModuleTable, registerBuiltinModules } from "./loading/builtin-modules.ts";
 export { importModule, loadPipelineTask } from "./loading/index.ts";

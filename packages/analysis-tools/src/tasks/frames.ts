@@ -1,0 +1,79 @@
+import { isButlerError } from "@skybutler/daf-butler";
+import { defineTask, input, output, prerequisiteInput } from "@skybutler/pipe-base";
+import { z } from "zod";
+import { calibrateFrame } from "../calibration/calibrate.ts";
+import { openReadout } from "../calibration/readout.ts";
+import { findStars } from "../stars/detect.ts";
+import { FitsImage, ReductionReport, StarTable } from "../storage.ts";
+import {
+  BIAS,
+  DARK,
+  exposureOf,
+  FLAT,
+  FLAT_DARK,
+  FRAME,
+  ofType,
+  openMasters,
+  openRows,
+  RAW,
+  SECTIONS,
+  VERSION,
+} from "./shared.ts";
+
+/** Turns a raw science frame into ADU per second: overscan, bias, dark, flat and bad pixels. */
+export const calibrate = defineTask({
+  name: "calibrate",
+  version: VERSION,
+  dimensions: FRAME,
+  config: z.strictObject({
+    ...SECTIONS,
+    spikeSigmas: z
+      .number()
+      .nonnegative()
+      .default(8)
+      .describe("How far out a lone pixel is bad, in units of the noise; 0 keeps all."),
+  }),
+  inputs: {
+    raw: input(RAW),
+    bias: prerequisiteInput(BIAS),
+    dark: prerequisiteInput(DARK),
+    flatDark: prerequisiteInput(FLAT_DARK),
+    flat: prerequisiteInput(FLAT),
+  },
+  outputs: {
+    image: output({ name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME, optional: true }),
+    report: output({ name: "calibration_report", storageClass: ReductionReport, dimensions: FRAME }),
+  },
+  adjustQuantum: ({ inputs }) => ({ inputs: { raw: ofType(inputs.raw, "science") } }),
+  async run({ inputs, config }) {
+    const { exposure, seconds } = exposureOf(inputs.raw);
+    const readout = await openReadout(await openRows(inputs.raw), config);
+    const [[bias], darks, [flat]] = [
+      await openMasters(inputs.bias),
+      await openMasters(inputs.dark, inputs.flatDark),
+      await openMasters(inputs.flat),
+    ];
+    try {
+      const { image, report } = await calibrateFrame(readout, seconds, { bias, darks, flat }, config.spikeSigmas);
+      return { image, report: { used: [exposure], leftOut: [], steps: report } };
+    } catch (error) {
+      // A failure would block the whole stack, and this is one frame's fault.
+      if (!isButlerError(error, "UNUSABLE_FRAME")) throw error;
+      return { image: undefined, report: { used: [], leftOut: [{ exposure, cause: error.message }] } };
+    }
+  },
+});
+
+/** Finds the stars of a calibrated frame, and measures its sky, noise and seeing. */
+export const detectStars = defineTask({
+  name: "detectStars",
+  version: VERSION,
+  dimensions: FRAME,
+  config: z.strictObject({
+    sigmas: z.number().positive().default(5).describe("The least height of a star, in units of the noise."),
+    limit: z.int().min(10).default(400).describe("How many of the brightest stars to keep."),
+  }),
+  inputs: { image: input({ name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME }) },
+  outputs: { stars: output({ name: "stars", storageClass: StarTable, dimensions: FRAME }) },
+  run: ({ inputs, config }) => ({ stars: findStars(inputs.image, config) }),
+});

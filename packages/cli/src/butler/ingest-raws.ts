@@ -1,0 +1,46 @@
+import { ingestRaws, RAW_RUN } from "@skybutler/analysis-tools/reduction";
+import { Butler } from "@skybutler/daf-butler";
+import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
+import {
+  frameTransferOption,
+  headerMapOption,
+  ingestText,
+  printLeftOut,
+  readHeaderMap,
+  scanWithProgress,
+} from "../shared/frame-options.ts";
+import { repoArgument } from "../shared/options.ts";
+
+export default defineCommand({
+  description:
+    "Take raw FITS frames into a repository, whatever their names and layout. Their headers give the camera, type, " +
+    "target, filter and night. Frames that it has already are passed over, and unusable files are named with their cause.",
+  examples: ["butler ingest-raws repo frames/", "butler ingest-raws repo 2024-03-01/ darks/ --header-map camera.yaml"],
+  arguments: {
+    repo: repoArgument,
+    locations: argument.repeated("LOCATIONS", "Files, or folders to search.").required(),
+  },
+  options: {
+    headerMap: headerMapOption,
+    transfer: frameTransferOption,
+    run: option.text("--output-run <name>", "The RUN collection for the frames.").default(RAW_RUN),
+    exclude: option.repeated("--exclude <folder>", "A folder not to search."),
+  },
+  async run({ repo, locations, headerMap, transfer, run, exclude }, context) {
+    const map = await readHeaderMap(headerMap);
+    const butler = await Butler.open(repo, { writeable: true });
+    try {
+      const ingested = await ingestRaws(butler, await scanWithProgress(locations, map, exclude, context), {
+        run,
+        transfer,
+      });
+      printLeftOut(ingested.leftOut, context);
+      if (ingested.added + ingested.corrected + ingested.known === 0) {
+        throw new CommandError(`There is no usable raw frame in ${locations.join(", ")}.`);
+      }
+      context.print(ingestText(ingested, run));
+    } finally {
+      await butler.close();
+    }
+  },
+});

@@ -1,0 +1,145 @@
+import {
+  type HeaderMap,
+  MASTER_TYPES,
+  type MasterType,
+  type Outcome,
+  planCertification,
+  RAW_RUN,
+  type ReductionPlan,
+  STACKS,
+  shippedPipeline,
+} from "@skybutler/analysis-tools/reduction";
+import { Butler, didYouMean } from "@skybutler/daf-butler";
+import { type CommandContext, CommandError, type ProgramDefinition, UsageError } from "../framework/index.ts";
+import { quoteCommandLine } from "../framework/terminal.ts";
+import { butlerProgram, pipetaskProgram } from "../programs.ts";
+
+/** The labels of the shipped pipelines' tasks. */
+const LABELS: Readonly<Record<MasterType | "stack", readonly string[]>> = {
+  bias: ["masterBias"],
+  dark: ["masterDark"],
+  flat_dark: ["masterFlatDark"],
+  flat: ["masterFlat"],
+  stack: ["calibrate", "detectStars", "align", "stack"],
+};
+
+interface Settings {
+  readonly repo: string;
+  readonly processes: number;
+  readonly reuse: boolean;
+  readonly config: readonly string[];
+  readonly sections: HeaderMap | undefined;
+}
+
+const flag = (name: string, value: string | undefined): string[] => (value === undefined ? [] : [name, value]);
+
+/** The ordinary commands behind `pipetask reduce`. Each is printed, then run in this process. */
+export class ReductionSteps {
+  readonly #context: CommandContext;
+  readonly #settings: Settings;
+  readonly #inputs = [RAW_RUN];
+
+  constructor(context: CommandContext, settings: Settings) {
+    [this.#context, this.#settings] = [context, settings];
+    const labels = Object.values(LABELS).flat();
+    for (const override of settings.config) {
+      const label = override.split(":")[0]!;
+      if (labels.includes(label)) continue;
+      throw new UsageError(
+        `-c ${override} names no task of the reduction.${didYouMean(label, labels) || ` They are ${labels.join(", ")}.`}`,
+      );
+    }
+  }
+
+  echo(...words: string[]): void {
+    this.#context.print(`$ ${quoteCommandLine(words)}`);
+  }
+
+  butler(...words: string[]): Promise<void> {
+    return this.#run(butlerProgram, words);
+  }
+
+  /** The repository is open only between commands, so that each sees what the last one wrote. */
+  async open<T>(work: (butler: Butler) => Promise<T>, options?: { writeable: boolean }): Promise<T> {
+    const butler = await Butler.open(this.#settings.repo, options);
+    try {
+      return await work(butler);
+    } finally {
+      await butler.close();
+    }
+  }
+
+  async makeMasters(plan: ReductionPlan): Promise<void> {
+    const { repo } = this.#settings;
+    for (const type of MASTER_TYPES) {
+      for (const { collection, where, sets } of plan.masters.filter((run) => run.type === type))
+        await this.#runPipeline(type, collection, where, sets.length);
+      const { collection, outdated, steps } = await this.open((butler) => planCertification(butler, plan, type));
+      if (outdated) await this.butler("remove-collections", repo, outdated, "--remove-from-parents", "--no-confirm");
+      for (const { run, where, begin, end } of steps) {
+        await this.butler(
+          "certify-calibrations",
+          repo,
+          run,
+          collection!,
+          type,
+          ...flag("--begin-date", begin),
+          ...flag("--end-date", end),
+          ...flag("--where", where),
+        );
+      }
+      if (collection) this.#inputs.push(collection);
+    }
+  }
+
+  makeStacks({ where, stacks }: ReductionPlan): Promise<void> {
+    return this.#runPipeline("stack", STACKS, where, stacks.flat().length);
+  }
+
+  async export({ stacks, template }: Outcome, folder: string): Promise<void> {
+    const each = stacks.map(({ name, where }) => ["--template", name.replace(/[{}]/g, "$&$&"), "--where", where]);
+    for (const choice of template && stacks.length > 0 ? [["--template", template]] : each) {
+      await this.butler(
+        "retrieve-artifacts",
+        this.#settings.repo,
+        folder,
+        "-d",
+        "stack,stack_preview",
+        "--collections",
+        STACKS,
+        "--find-first",
+        "--clobber",
+        ...choice,
+      );
+    }
+  }
+
+  #runPipeline(name: keyof typeof LABELS, output: string, where: string, quanta: number): Promise<void> {
+    const { repo, processes, reuse, config, sections } = this.#settings;
+    const labels = LABELS[name];
+    const overrides = [
+      ...(["dataSection", "overscanSection"] as const).flatMap((field) =>
+        sections?.[field] ? [`${labels[0]}:${field}=${sections[field]}`] : [],
+      ),
+      ...config.filter((override) => labels.includes(override.split(":")[0]!)),
+    ];
+    const jobs = Math.min(processes, quanta);
+    return this.#run(pipetaskProgram, [
+      ...["run", "-b", repo, "-p", shippedPipeline(name), "-i", this.#inputs.join(","), "-o", output, "-d", where],
+      ...[
+        "--rebase",
+        "--register-dataset-types",
+        ...flag("--reuse", reuse ? output : undefined),
+        ...flag("-j", jobs > 1 ? String(jobs) : undefined),
+      ],
+      ...overrides.flatMap((override) => ["-c", override]),
+    ]);
+  }
+
+  async #run(program: ProgramDefinition, words: readonly string[]): Promise<void> {
+    if ((await this.#context.run(program, words, { echo: true })) === 0) return;
+    throw new CommandError(
+      `The reduction stopped at "${program.name} ${words[0]}". Remove the cause above and run it again: finished work is kept.`,
+    );
+  }
+}
