@@ -1,9 +1,14 @@
 import { defineConfig } from "tsdown";
 
 export default defineConfig({
-  entry: ["src/butler.ts", "src/pipetask.ts"],
+  entry: ["src/launch.ts", "src/butler.ts", "src/pipetask.ts"],
   platform: "node",
-  fixedExtension: false,
+  // Node starts CommonJS some 40 ms sooner than modules, and only CommonJS can use precompiled code on Node 20.
+  format: "cjs",
+  outputOptions: { dynamicImportInCjs: false, comments: { legal: true, annotation: false, jsdoc: false } },
+  deps: { onlyBundle: false },
+  checks: { legacyCjs: false },
+  report: false,
   dts: false,
   // Our own tasks get the part of zod that they use; the installed copy is for users' tasks.
   deps: { alwaysBundle: [/^zod/] },

@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-import "../dist/butler.js";
+require("../dist/launch.cjs").launch("butler");

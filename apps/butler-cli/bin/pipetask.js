@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-import "../dist/pipetask.js";
+require("../dist/launch.cjs").launch("pipetask");

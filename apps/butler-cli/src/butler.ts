@@ -1,4 +1,4 @@
 import { butlerProgram } from "@skybutler/cli";
 import { main } from "./main.ts";
 
-await main(butlerProgram);
+void main(butlerProgram);

@@ -1,4 +1,4 @@
 import { pipetaskProgram } from "@skybutler/cli";
 import { main } from "./main.ts";
 
-await main(pipetaskProgram);
+void main(pipetaskProgram);
