@@ -11,6 +11,4 @@ export default defineConfig({
   checks: { legacyCjs: false },
   report: false,
   dts: false,
-  // Our own tasks get the part of zod that they use; the installed copy is for users' tasks.
-  deps: { alwaysBundle: [/^zod/] },
 });
