@@ -1,0 +1,30 @@
+import { transferFromGraph } from "@skybutler/ctrl-mpexec";
+import { Butler } from "@skybutler/daf-butler";
+import { QuantumGraph } from "@skybutler/pipe-base";
+import { argument, defineCommand, option } from "../framework/index.ts";
+import { datasetTypeOption, registerDatasetTypesOption, transferDimensionsOption } from "../shared/options.ts";
+import { graphArgument } from "./graph-argument.ts";
+
+export default defineCommand({
+  description:
+    'Register the outputs that "pipetask run-qbb" has written for a graph. Those that are registered already, or were ' +
+    "never written, are passed over.",
+  examples: ["butler transfer-from-graph plan.qg repo --register-dataset-types --update-output-chain"],
+  arguments: { file: graphArgument, repo: argument.text("DEST", "The repository that the jobs wrote to.") },
+  options: {
+    registerDatasetTypes: registerDatasetTypesOption,
+    transferDimensions: transferDimensionsOption,
+    updateOutputChain: option.flag("--update-output-chain", "Put the run at the head of the graph's output chain."),
+    dryRun: option.flag("--dry-run", "Count the datasets, and change nothing."),
+    datasetTypes: datasetTypeOption,
+  },
+  async run({ file, repo, ...options }, context): Promise<void> {
+    const butler = await Butler.open(repo, { writeable: true, onBusy: (message) => context.log.warning(message) });
+    try {
+      const graph = await QuantumGraph.loadUri(file, { universe: butler.dimensions });
+      context.print(`Number of datasets transferred: ${(await transferFromGraph(graph, butler, options)).length}`);
+    } finally {
+      await butler.close();
+    }
+  },
+});

@@ -1,0 +1,27 @@
+import { applyRemoval, type Removal } from "@skybutler/ctrl-mpexec";
+import { Butler } from "@skybutler/daf-butler";
+import type { CommandContext } from "../framework/index.ts";
+
+/** Shows what `plan` would remove under the headings of `group`, asks if `confirm` is set, and removes it. */
+export async function confirmRemoval(
+  { butlerConfig, confirm }: { readonly butlerConfig: string; readonly confirm: boolean },
+  context: CommandContext,
+  plan: (butler: Butler) => Promise<Removal>,
+  group: (removal: Removal) => Readonly<Record<string, readonly string[]>>,
+): Promise<void> {
+  const butler = await Butler.open(butlerConfig, { writeable: true, onBusy: (message) => context.log.warning(message) });
+  try {
+    const removal = await plan(butler);
+    const groups = Object.entries(group(removal));
+    if (groups.every(([, names]) => names.length === 0)) return context.print("There are no collections to remove.");
+    const listing = groups.map(([heading, names]) => `  ${heading}: ${names.join(", ")}`).join("\n");
+    if (confirm) {
+      context.print(`Will remove:\n${listing}`);
+      if (!(await context.confirm("Continue?"))) return context.print("Aborted.");
+    }
+    await applyRemoval(butler, removal);
+    context.print(confirm ? "Done." : `Removed:\n${listing}`);
+  } finally {
+    await butler.close();
+  }
+}

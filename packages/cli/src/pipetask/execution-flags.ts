@@ -1,0 +1,82 @@
+// The flags that `run` and `run-qbb` share.
+
+import { basename, dirname, resolve } from "node:path";
+import type { ExecutionOptions, LocalPoolOptions } from "@skybutler/ctrl-mpexec";
+import { type CommandContext, option, optionGroup, UsageError, type ValuesOf } from "../framework/index.ts";
+
+const UNITS = "KMGTP";
+
+/** A size as astropy spells it: megabytes unless there is a unit. Zero or nothing means no size. */
+function parseMemory(text: string): number | undefined {
+  if (text.trim() === "") return undefined;
+  const match = /^\s*(\d*\.?\d+(?:e\d+)?)\s*(?:([KMGTP])(i?))?(B|bytes?)?\s*$/i.exec(text);
+  if (!match) throw new UsageError(`"${text}" is not a size. Give megabytes, or a number with a unit such as 2GB or 512MiB.`);
+  const [, amount, prefix, binary, byte] = match;
+  const power = prefix ? UNITS.indexOf(prefix.toUpperCase()) + 1 : byte ? 0 : 2;
+  return Math.round(Number(amount) * (binary ? 1024 : 1000) ** power) || undefined;
+}
+
+export const executionFlags = optionGroup("Execution", {
+  processes: option.integer("-j, --processes <n>", "The most quanta to run at a time.", { min: 1 }).default(1),
+  coresPerQuantum: option
+    .integer("-n, --cores-per-quantum <n>", "Cores that each quantum uses; fewer run together if they would not fit.", { min: 1 })
+    .default(1),
+  memoryPerQuantum: option
+    .text("--memory-per-quantum <size>", "Memory that each quantum uses, in MB or with a unit; likewise.")
+    .map(parseMemory),
+  timeout: option.number("--timeout <seconds>", "Stop an attempt at a quantum after this long.", { min: 0 }),
+  retries: option
+    .integer("--retries <n>", "Try a failed quantum this many more times, unless its error is repeatable.", { min: 0 })
+    .default(0),
+  failFast: option.flag("--fail-fast", "Stop at the first failure."),
+  raiseOnPartialOutputs: option
+    .toggle("--raise-on-partial-outputs", "Count a task that fails after writing annotated outputs as failed.")
+    .default(true),
+  summary: option.text("--summary <file>", "Write the outcome of every quantum as JSON."),
+});
+
+export const coverageFlags = optionGroup("Coverage", {
+  coverage: option.flag("--coverage", "Have workers write V8 coverage to coverage/tmp."),
+  covReport: option.toggle("--cov-report", "Accepted for Python's sake.").optional(),
+  covPackages: option.list("--cov-packages <name>", "Accepted for Python's sake."),
+});
+
+export const debuggingFlags = optionGroup("Debugging", {
+  debug: option.flag("--debug", "Keep DEBUG messages, and import debug.ts or debug.js from this folder before any task."),
+  pdb: option.text("--pdb [module]", "Have each worker wait for a debugger, as node --inspect-brk does."),
+  profile: option.text("--profile <file>", "Write a V8 CPU profile of the worker; with several, one for each beside FILE."),
+  startMethod: option.choice("--start-method <method>", "Accepted for Python's sake.", ["spawn", "fork", "forkserver"]),
+  enableImplicitThreading: option.flag("--enable-implicit-threading", "Accepted for Python's sake."),
+});
+
+export type ExecutionFlags = ValuesOf<typeof executionFlags & typeof coverageFlags & typeof debuggingFlags>;
+
+/** The workers that the flags ask for. It says so where a flag means something else here than in Python. */
+export function poolOptions(flags: ExecutionFlags, { log }: CommandContext): LocalPoolOptions {
+  const nodeOptions: string[] = [];
+  if (flags.startMethod) log.info("--start-method has no effect: workers are always long-lived child processes.");
+  if (flags.enableImplicitThreading) log.info("--enable-implicit-threading has no effect: threads are never limited.");
+  if (flags.coverage) log.info('Coverage goes to coverage/tmp; "npx c8 report" shows it.');
+  if (flags.covReport !== undefined || flags.covPackages.length > 0) {
+    log.info("--cov-report and --cov-packages have no effect: give c8 its --reporter and --include.");
+  }
+  if (flags.pdb !== undefined) {
+    const isAttended = process.stdin.isTTY;
+    log.info(isAttended ? "Each worker waits for a debugger; open chrome://inspect." : "--pdb has no effect without a terminal.");
+    if (isAttended) nodeOptions.push(flags.processes > 1 ? "--inspect-brk=0" : "--inspect-brk");
+  }
+  if (flags.profile !== undefined) {
+    nodeOptions.push("--cpu-prof", `--cpu-prof-dir=${dirname(resolve(flags.profile))}`);
+    if (flags.processes === 1) nodeOptions.push(`--cpu-prof-name=${basename(flags.profile)}`);
+  }
+  const env = flags.coverage ? { NODE_V8_COVERAGE: resolve("coverage/tmp") } : undefined;
+  return { processes: flags.processes, nodeOptions, env };
+}
+
+export function executionOptions(flags: ExecutionFlags, { log }: CommandContext): ExecutionOptions {
+  const { coresPerQuantum, memoryPerQuantum, retries, failFast, raiseOnPartialOutputs, debug } = flags;
+  // A log keeps at least INFO, and whatever any logger was asked to show.
+  const logLevel = Math.min(20, ...log.settings.logLevel.map(([logger]) => log.threshold(logger)));
+  const timeout = flags.timeout || undefined;
+  return { coresPerQuantum, memoryPerQuantum, timeout, retries, failFast, raiseOnPartialOutputs, debug, logLevel };
+}

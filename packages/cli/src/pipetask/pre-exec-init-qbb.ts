@@ -1,0 +1,17 @@
+import { defineCommand } from "../framework/index.ts";
+import { batchArguments, batchFlags, loadGraphFile } from "./batch-flags.ts";
+import { coverageFlags } from "./execution-flags.ts";
+
+export default defineCommand({
+  description:
+    "Write the configs, software versions and init outputs of a graph without opening the registry, once before any " +
+    "run-qbb job. Those that exist already are compared.",
+  examples: ["pipetask pre-exec-init-qbb repo plan.qg"],
+  arguments: batchArguments,
+  options: { ...batchFlags, ...coverageFlags },
+  async run(flags, context): Promise<void> {
+    if (flags.coverage) context.log.info("--coverage has no effect here, since no worker runs. Set NODE_V8_COVERAGE.");
+    const graph = await loadGraphFile(flags, context);
+    await graph.initOutputRun(await graph.makeInitQbb(flags.repo, { configSearchPaths: flags.configSearchPath }));
+  },
+});

@@ -1,0 +1,115 @@
+import { resolve } from "node:path";
+import {
+  describeRun,
+  executeRun,
+  importFixup,
+  LocalPool,
+  type PlanOptions,
+  type PreparedRun,
+  prepareRun,
+} from "@skybutler/ctrl-mpexec";
+import { Butler } from "@skybutler/daf-butler";
+import { type CommandContext, CommandError, defineCommand, UsageError } from "../framework/index.ts";
+import { executionOptions, poolOptions } from "./execution-flags.ts";
+import { hasPipeline, loadPipelineGraph } from "./pipeline-flags.ts";
+import { checkGraphFlags, loadGraph, pipelineToPlan, planGraph, presentGraph } from "./planning.ts";
+import { collectionOptions } from "./planning-flags.ts";
+import { fingerprint, type RunFlags, runFlags } from "./run-flags.ts";
+import { GRAPH_SHOW_ITEMS } from "./show-pipeline.ts";
+import { supervise } from "./supervise.ts";
+
+/** The graph comes from a file, from planning, or else from the run itself. */
+async function graphSource(flags: RunFlags, context: CommandContext, butler: Butler): Promise<PlanOptions> {
+  if (flags.qgraph !== undefined) {
+    const graph = await loadGraph(flags, context, { universe: butler.dimensions });
+    if (graph.size === 0) throw new CommandError(`${flags.qgraph} holds no quanta. Plan again with -p, which will say why.`);
+    return {
+      outputRun: flags.outputRun ?? graph.header.outputRun,
+      command: fingerprint(flags, { graph }),
+      plan: () => presentGraph(graph, flags, context, butler).then(() => graph),
+    };
+  }
+  if (!hasPipeline(flags)) {
+    if (flags.resume) return {};
+    throw new UsageError("There is nothing to run. Name a pipeline with -p, a task with -t, or a saved graph with -g.");
+  }
+  const pipeline = await pipelineToPlan(flags, context, butler);
+  return {
+    command: fingerprint(flags, { pipeline }),
+    plan(collections, finishing) {
+      // The whole plan is stored for a run that is being finished; the executor passes over what is done.
+      const planning = finishing ? { ...flags, extendRun: false, skipExisting: false, clobberOutputs: true } : flags;
+      const allowAllSkipped = flags.resume || flags.reuse.length > 0;
+      return planGraph(planning, context, { butler, ...collections, pipelineGraph: pipeline, allowAllSkipped });
+    },
+  };
+}
+
+function announce({ graph, reuse, resumed }: PreparedRun, flags: RunFlags, context: CommandContext): void {
+  const reused = [...(reuse?.reused.values() ?? [])].reduce((sum, quanta) => sum + quanta, 0);
+  const source = flags.reuse.join(", ");
+  if (resumed) context.log.info(`Resuming the run "${graph.header.outputRun}".`);
+  if (graph.size === 0 && reused > 0) context.print(`Nothing to do: everything is reused from ${source} (${reused} quanta).`);
+  else if (graph.size === 0) context.print("Nothing to do: everything is already done.");
+  else if (reused > 0) context.print(`Reusing ${reused} of ${reused + graph.size} quanta from ${source}.`);
+}
+
+async function run(flags: RunFlags, context: CommandContext, butler: Butler, pool: LocalPool): Promise<number> {
+  if (flags.show.length > 0 && hasPipeline(flags) && !flags.show.some((item) => GRAPH_SHOW_ITEMS.includes(item))) {
+    await loadPipelineGraph(flags, context, butler.registry);
+    context.log.info("Nothing was planned or run, since --show asked only about the pipeline.");
+    return 0;
+  }
+  const fixup = flags.graphFixup === undefined ? undefined : await importFixup(flags.graphFixup);
+  const prepared = await prepareRun(butler, {
+    ...collectionOptions(flags),
+    ...(await graphSource(flags, context, butler)),
+    resume: flags.resume,
+    reuse: flags.reuse,
+    taskPath: flags.taskPath && resolve(flags.taskPath),
+    notice: (message) => context.log.warning(message),
+  });
+  if (prepared.resumed === "stored") await presentGraph(prepared.graph, flags, context, butler);
+  if (flags.show.length > 0) {
+    context.log.info("Nothing was run, since --show was given.");
+    return 0;
+  }
+  if (flags.dryRun) {
+    const limit = context.log.threshold() < 20 ? Number.POSITIVE_INFINITY : undefined;
+    for (const line of await describeRun(butler, prepared, { limit })) context.print(line);
+    return 0;
+  }
+  announce(prepared, flags, context);
+  const { registerDatasetTypes, clobberOutputs, initOnly, skipInitWrites } = flags;
+  const writing = { registerDatasetTypes, clobberOutputs, initOnly, skipInitWrites, saveVersions: !flags.noVersions };
+  const options = { ...executionOptions(flags, context), ...writing, fixup, transport: pool };
+  const resumeWords = flags.resume ? context.commandLine : [...context.commandLine, "--resume"];
+  const status = await supervise(flags, context, resumeWords, (watch) => executeRun(butler, prepared, { ...options, ...watch }));
+  if (initOnly && prepared.graph.size > 0) context.print(`The run "${prepared.graph.header.outputRun}" is ready. Nothing was executed.`);
+  return status;
+}
+
+export default defineCommand({
+  description:
+    "Plan a pipeline, or load a saved graph, and execute it in worker processes. A failed quantum blocks only those " +
+    "that need it. Whatever stops the command, the same one with --resume finishes the run.",
+  examples: [
+    `pipetask run -b repo -p survey.yaml -i Cam/defaults -o u/me/try -d "band = 'r'" --register-dataset-types -j 4`,
+    "pipetask run -b repo -o u/me/try --resume",
+    "pipetask run -b repo -p survey.yaml -c warp:order=5 -o u/me/try --reuse u/me/try --dry-run",
+  ],
+  options: runFlags,
+  async run(flags, context): Promise<number> {
+    checkGraphFlags(flags);
+    const writeable = !flags.dryRun && flags.show.length === 0;
+    const pool = new LocalPool(poolOptions(flags, context));
+    let butler: Butler | undefined;
+    try {
+      if (writeable && !flags.initOnly) pool.warmUp();
+      butler = await Butler.open(flags.butlerConfig, { writeable, onBusy: (message) => context.log.warning(message) });
+      return await run(flags, context, butler, pool);
+    } finally {
+      await Promise.all([pool.close(), butler?.close()]);
+    }
+  },
+});

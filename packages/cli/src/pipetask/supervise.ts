@@ -1,0 +1,70 @@
+// What a person sees of an execution, and how they stop it.
+
+import {
+  type ExecutionObserver,
+  type ExecutionOptions,
+  type ExecutionResult,
+  exitStatus,
+  makeReport,
+  ProgressDisplay,
+  summarizeExecution,
+} from "@skybutler/ctrl-mpexec";
+import { stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
+import { type CommandContext, quoteCommandLine } from "../framework/index.ts";
+import type { ExecutionFlags } from "./execution-flags.ts";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+function observe({ log, terminal }: CommandContext): { observer: ExecutionObserver; display: ProgressDisplay } {
+  const isQuiet = log.settings.progress === false || !log.settings.logTty || log.threshold() > 20;
+  const display = new ProgressDisplay({
+    write: (text) => (isQuiet ? undefined : terminal.err(text)),
+    columns: () => (terminal.env.TERM === "dumb" ? undefined : terminal.columns()),
+  });
+  const observer: ExecutionObserver = {
+    began: (graph, slots) => display.began(graph, slots),
+    attemptStarted: (node) => display.attemptStarted(node),
+    attemptEnded: (node, attempt, willRetry) => display.attemptEnded(node, attempt, willRetry),
+    settled: (outcome) => display.settled(outcome),
+    log(_node, { name, levelno, message, asctime, MDC }): void {
+      if (levelno < log.threshold(name)) return;
+      display.above(() => log.write({ name, level: levelno, message, time: new Date(asctime), labels: MDC }));
+    },
+    output: (text, stream) => display.above(() => (stream === "stdout" ? terminal.out(text) : terminal.err(text))),
+  };
+  return { observer, display };
+}
+
+/** Shows the progress and the end of an execution, lets Ctrl-C stop it, and gives the exit status. */
+export async function supervise(
+  flags: ExecutionFlags,
+  context: CommandContext,
+  resumeWords: readonly string[],
+  execute: (options: Pick<ExecutionOptions, "observer" | "signal">) => Promise<ExecutionResult | undefined>,
+): Promise<number> {
+  const { observer, display } = observe(context);
+  const interruption = new AbortController();
+  // With the handlers gone, a second signal ends the process at once, which a run is built to survive.
+  const unhook = (): void => {
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+  };
+  const interrupt = (): void => {
+    unhook();
+    interruption.abort();
+  };
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+  const result = await execute({ observer, signal: interruption.signal }).finally(() => {
+    unhook();
+    display.finish();
+  });
+  if (!result) return 0;
+
+  const message = summarizeExecution(result, { resumeCommand: quoteCommandLine(resumeWords) }).join("\n");
+  if (result.ok) context.print(message);
+  else context.terminal.err(`${message}\n`);
+  context.log.writeToFiles({ name: context.log.name, level: result.ok ? "INFO" : "ERROR", message });
+  if (flags.summary !== undefined) {
+    await writeFileAtomically(flags.summary, `${stringifyJson(makeReport(result, context.commandLine), { indent: 2 })}\n`);
+  }
+  return exitStatus(result, flags.processes);
+}

@@ -1,0 +1,124 @@
+import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
+import type { ExecutionObserver } from "../scheduling/options.ts";
+import type { QuantumOutcome } from "../scheduling/outcomes.ts";
+import type { Attempt } from "../workers/transport.ts";
+import { count, printable, spellDataId, spellDuration } from "./wording.ts";
+
+const REDRAW_MS = 150;
+const STATUS_LINE_MS = 15_000;
+const MOST_ROWS = 14;
+const BAR_WIDTH = 20;
+/** For each task; the summary at the end covers the rest. */
+const FAILURES_TOLD = 3;
+
+interface Tally {
+  readonly label: string;
+  readonly total: number;
+  running: number;
+  done: number;
+  failed: number;
+  blocked: number;
+  attempts: number;
+  seconds: number;
+}
+
+const left = ({ total, done, failed, blocked }: Tally): number => total - done - failed - blocked;
+
+function notes({ running, failed, blocked }: Tally): string {
+  const counts = Object.entries({ running, failed, blocked }).filter(([, quanta]) => quanta > 0);
+  return counts.map(([name, quanta]) => `, ${quanta} ${name}`).join("");
+}
+
+/** Where progress is shown. */
+export interface ProgressScreen {
+  write(text: string): void;
+  /** The width of a terminal; `undefined` for a file or a pipe, which gets plain lines. */
+  columns(): number | undefined;
+}
+
+/** Shows how an execution is going: a live bar for each task on a terminal, and plain lines anywhere else. */
+export class ProgressDisplay implements ExecutionObserver {
+  readonly #tasks = new Map<string, Tally>();
+  #slots = 1;
+  #rowsDrawn = 0;
+  #timer: NodeJS.Timeout | undefined;
+  #isLive = false;
+
+  constructor(private readonly screen: ProgressScreen) {}
+
+  began(graph: QuantumGraph, slots: number): void {
+    for (const label of graph.taskLabels) {
+      const total = graph.getNumberOfQuantaForTask(label);
+      this.#tasks.set(label, { label, total, running: 0, done: 0, failed: 0, blocked: 0, attempts: 0, seconds: 0 });
+    }
+    this.#slots = slots;
+    this.#isLive = this.screen.columns() !== undefined;
+    const tick = this.#isLive ? (): void => this.#draw() : (): void => this.screen.write(`${this.#status()}\n`);
+    this.#timer = setInterval(tick, this.#isLive ? REDRAW_MS : STATUS_LINE_MS).unref();
+  }
+
+  attemptStarted({ taskLabel }: QuantumNode): void {
+    this.#tasks.get(taskLabel)!.running++;
+  }
+
+  attemptEnded({ taskLabel, dataId }: QuantumNode, { start, end, failure }: Attempt, willRetry: boolean): void {
+    const tally = this.#tasks.get(taskLabel)!;
+    tally.running--;
+    tally.attempts++;
+    tally.seconds += (end - start) / 1000;
+    if (!failure || failure.kind === "cancelled" || (!willRetry && tally.failed >= FAILURES_TOLD)) return;
+    const cause = printable(`${failure.className}: ${failure.message}`).split("\n")[0];
+    this.above(() => this.screen.write(`${taskLabel} ${spellDataId(dataId)} ${willRetry ? "will be retried" : "failed"}: ${cause}\n`));
+  }
+
+  settled({ node, status }: QuantumOutcome): void {
+    const tally = this.#tasks.get(node.taskLabel)!;
+    tally[status === "succeeded" || status === "kept" ? "done" : status === "blocked" ? "blocked" : "failed"]++;
+    if (this.#isLive || left(tally) > 0 || (tally.attempts === 0 && tally.done === tally.total)) return;
+    this.screen.write(`${tally.label}: ${tally.done} of ${tally.total} done${notes(tally)}\n`);
+  }
+
+  /** Lets `print` write where the bars were; they come back below it. */
+  above(print: () => void): void {
+    if (this.#rowsDrawn > 0) this.screen.write(`\x1b[${this.#rowsDrawn}F\x1b[J`);
+    this.#rowsDrawn = 0;
+    print();
+  }
+
+  /** Leaves the last state on the screen. */
+  finish(): void {
+    clearInterval(this.#timer);
+    if (this.#isLive && [...this.#tasks.values()].some(({ attempts }) => attempts > 0)) this.#draw(false);
+    this.#rowsDrawn = 0;
+    this.#isLive = false;
+  }
+
+  /** A task that has not started is taken to be as slow as the average so far. */
+  #status(): string {
+    const tallies = [...this.#tasks.values()];
+    const sum = (of: (tally: Tally) => number): number => tallies.reduce((total, tally) => total + of(tally), 0);
+    const [total, remaining] = [sum(({ total }) => total), sum(left)];
+    const average = sum(({ seconds }) => seconds) / sum(({ attempts }) => attempts);
+    const work = (tally: Tally): number => (left(tally) - tally.running / 2) * (tally.attempts ? tally.seconds / tally.attempts : average);
+    const seconds = sum(work) / Math.min(this.#slots, remaining);
+    return `${total - remaining} of ${count(total)}${Number.isFinite(seconds) ? `, about ${spellDuration(seconds)} left` : ""}`;
+  }
+
+  #draw(withStatus = true): void {
+    const all = [...this.#tasks.values()];
+    const firstOpen = all.findIndex((tally) => left(tally) > 0);
+    const shown = withStatus ? all.slice(Math.max(0, Math.min(firstOpen, all.length - MOST_ROWS))).slice(0, MOST_ROWS) : all;
+    const width = Math.max(...shown.map(({ label }) => label.length));
+    const rows = shown.map((tally) => {
+      const filled = Math.floor((BAR_WIDTH * tally.done) / tally.total);
+      const bar = "█".repeat(filled) + "░".repeat(BAR_WIDTH - filled);
+      return `${tally.label.padEnd(width)} ${bar} ${tally.done}/${tally.total}${notes(tally)}`;
+    });
+    if (withStatus) rows.push(this.#status());
+    // A row that wrapped would throw off the count of rows to go back up.
+    const columns = (this.screen.columns() ?? 80) - 1;
+    const up = this.#rowsDrawn > 0 ? `\x1b[${this.#rowsDrawn}F` : "";
+    this.screen.write(`${up}${rows.map((row) => `${row.slice(0, columns)}\x1b[K\n`).join("")}\x1b[J`);
+    this.#rowsDrawn = rows.length;
+  }
+}

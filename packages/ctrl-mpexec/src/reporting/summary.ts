@@ -1,0 +1,82 @@
+import { messageOf } from "@skybutler/daf-butler";
+import { describeCaveats } from "@skybutler/pipe-base";
+import type { ExecutionResult, QuantumOutcome } from "../scheduling/outcomes.ts";
+import type { Failure } from "../workers/transport.ts";
+import { count, printable, spellDataId, spellDuration } from "./wording.ts";
+
+const MOST_GROUPS = 10;
+const MOST_FRAMES = 3;
+
+const STOPS = {
+  interrupted: "Interrupted.",
+  "fail-fast": "Stopped at the first failure.",
+  "invalid-quantum": "Stopped: an invalid quantum means a fault in the pipeline or its config.",
+  error: "Stopped.",
+} as const;
+
+/** Failures with one cause. */
+export interface FailureGroup {
+  readonly outcomes: QuantumOutcome[];
+  /** How many quanta they kept from running. One that waits for several failures counts for the first. */
+  blocked: number;
+}
+
+/** A message without the parts that differ from one data ID to the next. */
+const gist = ({ className, message }: Failure): string =>
+  `${className} ${message.slice(0, 500).split("\n")[0]!.replace(/\{.*?\}|\S*\/\S+|[\w.+-]*\d[\w.+-]*/g, "#")}`;
+
+/** The failures by task and cause, the commonest first. */
+export function groupFailures({ outcomes }: ExecutionResult): FailureGroup[] {
+  const groups = new Map<string, FailureGroup>();
+  const groupOf = ({ node, failure }: QuantumOutcome): FailureGroup => {
+    const key = `${node.taskLabel} ${gist(failure!)}`;
+    return groups.get(key) ?? groups.set(key, { outcomes: [], blocked: 0 }).get(key)!;
+  };
+  for (const outcome of outcomes) {
+    if (outcome.failure) groupOf(outcome).outcomes.push(outcome);
+    else if (outcome.blockedBy) groupOf(outcomes[outcome.blockedBy.index]!).blocked++;
+  }
+  return [...groups.values()].sort((a, b) => b.outcomes.length - a.outcomes.length);
+}
+
+function describeGroup({ outcomes, blocked }: FailureGroup): string[] {
+  const { node, failure, attempts } = outcomes[0]!;
+  const { className, message, stack = "", logTail } = failure!;
+  const frames = stack.split("\n").filter((line) => /^\s+at /.test(line) && !line.includes("node:"));
+  const tries = attempts.length > 1 ? `, after ${attempts.length} attempts` : "";
+  return [
+    `${node.taskLabel}: ${count(outcomes.length)} failed, blocking ${blocked}`,
+    `  ${outcomes.length > 1 ? "for example on" : "on"} ${spellDataId(node.dataId)}${tries}`,
+    ...`${className}: ${message}`.split("\n").slice(0, 12).map((line) => `  ${line}`),
+    ...frames.slice(0, MOST_FRAMES).map((line) => `    ${line.trim()}`),
+    ...(logTail.length > 0 ? ["  The end of its log:", ...logTail.map((line) => `    ${line}`)] : []),
+  ].map((line) => printable(line.length > 500 ? `${line.slice(0, 500)}...` : line));
+}
+
+function describeCounts({ graph, counts, outcomes, seconds }: ExecutionResult): string {
+  const run = `"${graph.header.outputRun}"`;
+  if (counts.kept === graph.size) return `Nothing to do: everything in ${run} is already done (${count(graph.size)}).`;
+  const caveats = new Map<string, number>();
+  for (const { status, attempts } of outcomes) {
+    const caveat = status === "succeeded" ? describeCaveats(attempts.at(-1)!.caveats) : undefined;
+    if (caveat) caveats.set(caveat, (caveats.get(caveat) ?? 0) + 1);
+  }
+  const qualified = [...caveats].map(([caveat, quanta]) => `${quanta} with ${caveat}`).join(", ");
+  const { kept, failed, blocked } = counts;
+  const others = { "done earlier": kept, failed, "timed out": counts["timed-out"], blocked, "not run": counts["not-run"] };
+  const rest = Object.entries(others).map(([name, quanta]) => (quanta > 0 ? `, ${quanta} ${name}` : ""));
+  return `Run ${run}: ${count(counts.succeeded)} succeeded${qualified && ` (${qualified})`}${rest.join("")}, in ${spellDuration(seconds)}.`;
+}
+
+/** The closing lines of a run: failures by cause, the counts, and how to go on. */
+export function summarizeExecution(result: ExecutionResult, { resumeCommand }: { resumeCommand?: string } = {}): string[] {
+  const groups = groupFailures(result);
+  const lines = groups.slice(0, MOST_GROUPS).flatMap((group) => ["", ...describeGroup(group)]);
+  if (groups.length > MOST_GROUPS) lines.push("", `There are ${groups.length - MOST_GROUPS} more causes; --summary FILE lists all.`);
+  if (groups.length > 0) lines.push("");
+  if (result.stopped) lines.push(STOPS[result.stopped]);
+  if (result.error !== undefined) lines.push(`Error: ${messageOf(result.error)}`);
+  lines.push(describeCounts(result));
+  if (!result.ok && resumeCommand) lines.push("To finish it:", `  ${resumeCommand}`);
+  return lines;
+}

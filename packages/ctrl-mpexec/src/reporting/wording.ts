@@ -1,0 +1,19 @@
+import type { DataCoordinate } from "@skybutler/daf-butler";
+
+export const count = (quanta: number): string => `${quanta} ${quanta === 1 ? "quantum" : "quanta"}`;
+
+export function spellDataId(dataId: DataCoordinate): string {
+  const pairs = Object.entries(dataId.required).map(([name, value]) => `${name}=${typeof value === "string" ? `'${value}'` : value}`);
+  return printable(`{${pairs.join(", ")}}`);
+}
+
+export function spellDuration(seconds: number): string {
+  if (seconds < 9.95) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
+}
+
+/** Text from a task or a header, without the characters that would command a terminal. */
+export const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, "?");

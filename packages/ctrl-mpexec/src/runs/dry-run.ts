@@ -1,0 +1,34 @@
+import type { Butler } from "@skybutler/daf-butler";
+import type { QuantumNode } from "@skybutler/pipe-base";
+import { count, spellDataId } from "../reporting/wording.ts";
+import { remainsOf } from "./execute-run.ts";
+import type { PreparedRun } from "./prepare-run.ts";
+
+/** What `executeRun` would do and why, as lines. Each reason lists up to `limit` data IDs. */
+export async function describeRun(butler: Butler, prepared: PreparedRun, { limit = 20 }: { limit?: number } = {}): Promise<string[]> {
+  const { graph, reuse, collections } = prepared;
+  const remains = await remainsOf(butler, prepared);
+  const reasonFor = ({ index, nodeId }: QuantumNode): string => {
+    if (remains.has(index)) return "an earlier attempt did not finish";
+    return reuse?.reasons.get(nodeId) ?? (collections.extendRun ? "it is not in the run yet" : "the run is new");
+  };
+  const lines: string[] = [];
+  let total = 0;
+  for (const label of graph.pipelineGraph.tasks.keys()) {
+    const nodes = graph.getNodesForTask(label);
+    const pending = nodes.filter(({ index }) => !remains.get(index)?.isFinished);
+    const [kept, reused] = [nodes.length - pending.length, reuse?.reused.get(label)];
+    lines.push(`${label}: ${pending.length} to run${reused ? `, ${reused} reused` : ""}${kept ? `, ${kept} done` : ""}`);
+    total += pending.length;
+    const groups = new Map<string, QuantumNode[]>();
+    for (const node of pending) {
+      if (!groups.get(reasonFor(node))?.push(node)) groups.set(reasonFor(node), [node]);
+    }
+    for (const [reason, group] of groups) {
+      lines.push(`  ${group.length} because ${reason}`);
+      for (const { dataId } of group.slice(0, limit)) lines.push(`    ${spellDataId(dataId)}`);
+      if (group.length > limit) lines.push(`    and ${group.length - limit} more`);
+    }
+  }
+  return [...lines, total > 0 ? `${count(total)} would run. Nothing was written.` : "Nothing would run: everything is done or reused."];
+}

@@ -1,0 +1,102 @@
+import { type Butler, DatasetRef } from "@skybutler/daf-butler";
+import type { QuantumGraph } from "@skybutler/pipe-base";
+import { storageRemedy, WriteFailedError } from "../errors.ts";
+import { findRemains, type Remains } from "../scheduling/earlier-work.ts";
+import { Execution } from "../scheduling/execution.ts";
+import { dependents } from "../scheduling/fixup.ts";
+import type { ExecutionOptions } from "../scheduling/options.ts";
+import type { ExecutionResult } from "../scheduling/outcomes.ts";
+import { LocalPool } from "../workers/local-pool.ts";
+import { makeSession } from "../workers/session.ts";
+import { RegistryWriter } from "../writing/registry-writer.ts";
+import { removeLitter, removeUnregistered } from "../writing/strays.ts";
+import { Workspace } from "../writing/workspace.ts";
+import { finderIn } from "./find-datasets.ts";
+import { ensureDatasetTypes, openRun } from "./open-run.ts";
+import { type PlanOptions, type PreparedRun, prepareRun } from "./prepare-run.ts";
+import { encodePlan, planType } from "./stored-plan.ts";
+
+export interface RunOptions extends ExecutionOptions {
+  readonly registerDatasetTypes?: boolean | undefined;
+  /** Replace what failed quanta left in a run that is extended. Resuming always does. */
+  readonly clobberOutputs?: boolean | undefined;
+  /** Make the run and write its plan, configs and init outputs, and execute nothing. */
+  readonly initOnly?: boolean | undefined;
+  /** Write and compare no configs, versions or init outputs. */
+  readonly skipInitWrites?: boolean | undefined;
+  /** Whether to write and compare software versions. True unless given. */
+  readonly saveVersions?: boolean | undefined;
+}
+
+/** What earlier commands left of a prepared run's quanta, by index. */
+export async function remainsOf(butler: Butler, { graph, collections }: PreparedRun): Promise<Map<number, Remains>> {
+  return collections.extendRun ? findRemains(graph, finderIn(butler, [graph.header.outputRun]), butler) : new Map();
+}
+
+/** Clears away the files of a command that was killed, and finishes any deletion that it began. */
+async function tidy(butler: Butler, graph: QuantumGraph, remains: ReadonlyMap<number, Remains>): Promise<void> {
+  await butler.datastore.emptyTrash();
+  const plan = new DatasetRef({ datasetType: planType(butler), dataId: {}, run: graph.header.outputRun });
+  const configs = [...graph.pipelineGraph.tasks.keys()].flatMap((label) => graph.initOutputRefs(label) ?? []);
+  await removeLitter(butler, [plan, ...configs, ...graph.globalInitOutputRefs()]);
+  for (const label of graph.taskLabels) {
+    const unfinished = graph.getNodesForTask(label).filter(({ index }) => !remains.get(index)?.isFinished);
+    await removeUnregistered(butler, unfinished.flatMap(({ quantum }) => quantum.outputRefs));
+  }
+}
+
+/** Stores the plan and what is written once for each run, or compares it with what is there: all or nothing. */
+async function initialize(butler: Butler, { graph, resumed, command }: PreparedRun, options: RunOptions): Promise<void> {
+  const storePlan = resumed === "stored" ? undefined : await encodePlan(butler, graph, command);
+  await butler.transaction(async () => {
+    if (!options.skipInitWrites) {
+      await graph.writeConfigs(butler);
+      if (options.saveVersions ?? true) await graph.writePackages(butler);
+      await graph.writeInitOutputs(butler);
+    }
+    await storePlan?.();
+  });
+}
+
+/**
+ * Makes or reopens the output run and executes the graph in worker processes. A quantum that fails is told of in the
+ * result, not thrown. There is no result if there was nothing to execute, or with `initOnly`.
+ *
+ * @throws RunLockedError if another command holds the run.
+ */
+export async function executeRun(butler: Butler, prepared: PreparedRun, options: RunOptions = {}): Promise<ExecutionResult | undefined> {
+  const { graph, collections, resumed, reuse } = prepared;
+  const successors = dependents(graph, options.fixup);
+  const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: true });
+  const transport = options.transport ?? new LocalPool(options);
+  try {
+    // The run is registered before any file is written, so that a kill leaves none that a resume would not find.
+    await butler.transaction(async () => {
+      if (graph.size > 0) {
+        const packages = (options.saveVersions ?? true) && !options.skipInitWrites;
+        await ensureDatasetTypes(butler, graph.pipelineGraph, { register: options.registerDatasetTypes ?? false, packages });
+        await butler.registerDatasetType(planType(butler));
+      }
+      await openRun(butler, graph, collections, reuse?.runs ?? []);
+    });
+    if (graph.size === 0) return undefined;
+    if (!options.initOnly) transport.open(makeSession(graph, { location: butler.config.file ?? butler.config.root }, options));
+    const remains = await remainsOf(butler, prepared);
+    if (collections.extendRun) await tidy(butler, graph, remains);
+    await initialize(butler, prepared, options);
+    if (options.initOnly) return undefined;
+    const writer = new RegistryWriter(butler, workspace, graph.pipelineGraph);
+    const clobber = resumed !== undefined || options.clobberOutputs === true;
+    return await new Execution({ graph, successors, transport, writer, remains, clobber }, options).run();
+  } catch (error) {
+    throw storageRemedy(error) ? new WriteFailedError(`the run "${graph.header.outputRun}"`, error) : error;
+  } finally {
+    if (!options.transport) await transport.close();
+    workspace.release();
+  }
+}
+
+/** All that `pipetask run` does: `prepareRun`, then `executeRun`. */
+export async function runPipeline(butler: Butler, options: PlanOptions & RunOptions): Promise<ExecutionResult | undefined> {
+  return executeRun(butler, await prepareRun(butler, options), options);
+}

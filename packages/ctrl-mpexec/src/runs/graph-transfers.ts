@@ -1,0 +1,71 @@
+import { type Butler, type DatasetRef, globMatcher, type RetrieveOptions } from "@skybutler/daf-butler";
+import type { QuantumGraph } from "@skybutler/pipe-base";
+import { flatten } from "./collections.ts";
+import { openGraphButler } from "./run-batch.ts";
+
+/** Names or shell patterns of dataset types. None means all. */
+type TypeFilter = { readonly datasetTypes?: readonly string[] | undefined };
+
+function outputsOf(graph: QuantumGraph, { datasetTypes = [] }: TypeFilter): DatasetRef[] {
+  const matchers = datasetTypes.map((pattern) => globMatcher(pattern));
+  return [...graph.outputRefs()].filter(({ datasetType }) => matchers.length === 0 || matchers.some((matches) => matches(datasetType.name)));
+}
+
+async function updateChain(butler: Butler, { header: { output, outputRun, inputs } }: QuantumGraph): Promise<void> {
+  const { registry } = butler;
+  if (output === undefined || !(await registry.findCollection(outputRun))) return;
+  await butler.transaction(async () => {
+    if (await registry.registerCollection(output, "CHAINED")) await registry.setCollectionChain(output, await flatten(butler, inputs));
+    await registry.setCollectionChain(output, [outputRun], { mode: "prepend" });
+  });
+}
+
+export interface TransferFromGraphOptions extends TypeFilter {
+  readonly registerDatasetTypes?: boolean | undefined;
+  readonly transferDimensions?: boolean | undefined;
+  /** Put the run at the head of the graph's output chain, which is made from the graph's inputs if it is new. */
+  readonly updateOutputChain?: boolean | undefined;
+  readonly dryRun?: boolean | undefined;
+}
+
+/** Registers the outputs that batch jobs have written for a graph, and gives those that were new. No file moves. */
+export async function transferFromGraph(graph: QuantumGraph, butler: Butler, options: TransferFromGraphOptions = {}): Promise<DatasetRef[]> {
+  const { registerDatasetTypes, transferDimensions = false, dryRun } = options;
+  const source = await openGraphButler(graph, butler.config.file ?? butler.config.root);
+  const outputs = outputsOf(graph, options);
+  const known = new Set((await butler.exportRecords(outputs)).map(({ datasetId }) => datasetId));
+  const unknown = outputs.filter(({ id }) => !known.has(id));
+  const settings = { transfer: "auto", skipMissing: true, registerDatasetTypes, transferDimensions, dryRun } as const;
+  const transferred = await butler.transferFrom(source, unknown, settings);
+  if (options.updateOutputChain && !dryRun) await updateChain(butler, graph);
+  return transferred;
+}
+
+/** Packs the outputs that exist of a graph into a zip archive in `folder`, and gives its path. It opens no registry. */
+export async function zipFromGraph(graph: QuantumGraph, repository: string, folder: string, options: TypeFilter = {}): Promise<string> {
+  const butler = await openGraphButler(graph, repository);
+  const stored = await butler.storedMany(outputsOf(graph, options));
+  return butler.retrieveArtifactsZip([...stored.keys()].filter((ref) => stored.get(ref)), folder);
+}
+
+export interface RetrieveForQuantaOptions extends RetrieveOptions {
+  /** Both are true unless given. */
+  readonly includeInputs?: boolean | undefined;
+  readonly includeOutputs?: boolean | undefined;
+}
+
+/** Copies or links the files that a graph's quanta read and wrote into `folder`. It opens no registry. */
+export async function retrieveArtifactsForQuanta(
+  graph: QuantumGraph,
+  repository: string,
+  folder: string,
+  { includeInputs = true, includeOutputs = true, ...options }: RetrieveForQuantaOptions = {},
+): Promise<string[]> {
+  const quanta = Array.from(graph, ({ quantum }) => quantum);
+  const inputs = includeInputs ? quanta.flatMap(({ inputRefs, initInputs }) => [...inputRefs, ...initInputs]) : [];
+  const refs = new Map([...inputs, ...(includeOutputs ? graph.outputRefs() : [])].map((ref) => [ref.id, ref.composite]));
+  const records = quanta.flatMap(({ datastoreRecords }) => datastoreRecords);
+  const butler = await openGraphButler(graph, repository, undefined, records);
+  const stored = await butler.storedMany(refs.values());
+  return butler.retrieveArtifacts([...stored.keys()].filter((ref) => stored.get(ref)), folder, options);
+}

@@ -1,0 +1,187 @@
+import { setMaxListeners } from "node:events";
+import type { Quantum } from "@skybutler/daf-butler";
+import { type EarlierAttempt, type QuantumGraph, QuantumHasher, type QuantumNode } from "@skybutler/pipe-base";
+import { packQuantum } from "../workers/packing.ts";
+import type { Attempt, Failure, JobResult, Transport } from "../workers/transport.ts";
+import { discardFiles, stagedAttempts } from "../writing/staged-files.ts";
+import type { OutputWriter } from "../writing/writer.ts";
+import { type Remains, readAttempts } from "./earlier-work.ts";
+import { InputLedger } from "./input-ledger.ts";
+import type { ExecutionOptions } from "./options.ts";
+import { countStatuses, type ExecutionResult, type QuantumOutcome } from "./outcomes.ts";
+import { type Demand, runSchedule } from "./scheduler.ts";
+
+const RETRIED: readonly Failure["kind"][] = ["error", "crash", "timeout"];
+
+const IN_THE_WAY: Failure = {
+  kind: "repeatable",
+  className: "ExistingOutputsError",
+  message: "An earlier attempt left partial outputs. Add --resume or --clobber-outputs to replace them.",
+  logTail: [],
+};
+
+export interface ExecutionSetup {
+  readonly graph: QuantumGraph;
+  readonly successors: readonly (readonly number[])[];
+  /** Already opened for this graph. */
+  readonly transport: Transport;
+  readonly writer: OutputWriter;
+  /** Finished quanta are kept. */
+  readonly remains: ReadonlyMap<number, Remains>;
+  /** Whether partial outputs are replaced, or fail their quantum. */
+  readonly clobber: boolean;
+}
+
+/** One pass over a graph. It is the same for every transport, with a registry or without. */
+export class Execution {
+  readonly #outcomes: QuantumOutcome[];
+  readonly #ledger: InputLedger;
+  readonly #hasher: QuantumHasher;
+  readonly #history = new Map<number, EarlierAttempt[]>();
+  readonly #stop = new AbortController();
+  #ending: Pick<ExecutionResult, "stopped" | "error"> = {};
+  #jobs = 0;
+
+  constructor(
+    private readonly setup: ExecutionSetup,
+    private readonly options: ExecutionOptions,
+  ) {
+    const { graph, writer } = setup;
+    this.#outcomes = Array.from(graph, (node) => ({ node, status: "not-run", attempts: [] }));
+    this.#ledger = new InputLedger(graph.pipelineGraph, writer.butler);
+    this.#hasher = new QuantumHasher(graph);
+    setMaxListeners(0, this.#stop.signal);
+  }
+
+  async run(): Promise<ExecutionResult> {
+    const { graph, successors, transport, writer } = this.setup;
+    const { signal, observer } = this.options;
+    const started = performance.now();
+    const interrupt = (): void => this.#halt("interrupted");
+    const fail = (error: unknown): void => this.#halt("error", error);
+    await this.#prepare();
+    signal?.addEventListener("abort", interrupt);
+    if (signal?.aborted) interrupt();
+    writer.onError = fail;
+    observer?.began?.(graph, transport.slots);
+    for (const [index, { isFinished }] of this.setup.remains) if (isFinished) this.#settle(index, { status: "kept" });
+    await runSchedule({
+      successors,
+      capacity: transport,
+      signal: this.#stop.signal,
+      demand: (index) => this.#demand(graph.node(index)),
+      run: (index, release) =>
+        this.#runNode(graph.node(index), release).catch((error) => {
+          fail(error);
+          return false;
+        }),
+      blocked: (index, failure) => {
+        if (this.#outcomes[index]!.status !== "kept") this.#settle(index, { status: "blocked", blockedBy: graph.node(failure) });
+      },
+    }).catch(fail);
+    await writer.flush().catch(fail);
+    signal?.removeEventListener("abort", interrupt);
+    // What the registry never took is not done, however well it ran.
+    for (const index of writer.unrecorded()) this.#outcomes[index] = { ...this.#outcomes[index]!, status: "not-run" };
+    const counts = countStatuses(this.#outcomes);
+    const ok = counts.succeeded + counts.kept === graph.size;
+    const seconds = (performance.now() - started) / 1000;
+    return { graph, outcomes: this.#outcomes, counts, ok, seconds, ...(ok ? {} : this.#ending) };
+  }
+
+  /** Clears the way for all quanta at once, so that no kill can leave old outputs downstream of new ones. */
+  async #prepare(): Promise<void> {
+    const { graph, writer, remains, clobber } = this.setup;
+    const kept = [...remains.values()].flatMap(({ isFinished, outputs }) => (isFinished ? [...outputs] : []));
+    for (const [predictedId, ref] of kept) this.#ledger.substitute(predictedId, ref);
+    const replaced = clobber ? [...remains].filter(([, { isFinished }]) => !isFinished) : [];
+    for (const [index, { log }] of replaced) this.#history.set(index, await readAttempts(writer.butler, log));
+    await writer.remove(replaced.flatMap(([, { outputs }]) => [...outputs.values()]));
+    if (!writer.hasRegistry) return;
+    await this.#ledger.fetch([...graph.overallInputRefs(), ...kept.flatMap(([, ref]) => (this.#ledger.isRead(ref) ? [ref] : []))]);
+  }
+
+  #demand({ index, taskNode: { taskClass } }: QuantumNode): Demand {
+    if (this.#outcomes[index]!.status === "kept") return { cores: 0, memory: 0, exclusive: false };
+    return {
+      cores: taskClass.resources?.cores ?? this.options.coresPerQuantum ?? 1,
+      memory: taskClass.resources?.memory ?? this.options.memoryPerQuantum ?? 0,
+      exclusive: !taskClass.canMultiprocess,
+    };
+  }
+
+  async #runNode(node: QuantumNode, release: () => void): Promise<boolean> {
+    const { writer, remains, clobber } = this.setup;
+    const { retries = 0, observer } = this.options;
+    if (this.#outcomes[node.index]!.status === "kept") return true;
+    if (!clobber && remains.has(node.index)) return this.#fail(node, IN_THE_WAY, []);
+    const quantum = await this.#ledger.complete(node.quantum);
+    const history = this.#history.get(node.index) ?? [];
+    const attempts: Attempt[] = [];
+    for (;;) {
+      observer?.attemptStarted?.(node);
+      const { attempt, files } = await this.#attempt(node, quantum, history);
+      const { failure } = attempt;
+      const willRetry = !!failure && RETRIED.includes(failure.kind) && attempts.length < retries && !this.#stop.signal.aborted;
+      attempts.push(attempt);
+      this.#outcomes[node.index] = { node, status: "not-run", attempts };
+      observer?.attemptEnded?.(node, attempt, willRetry);
+      if (!failure) {
+        release();
+        // Lets the next job leave first, so that its worker is busy while these files are moved.
+        await new Promise(setImmediate);
+        const records = await writer.accept(node.index, quantum, files);
+        this.#ledger.note(quantum.outputRefs.filter((ref) => this.#ledger.isRead(ref)), records);
+        this.#settle(node.index, { status: "succeeded" });
+        return true;
+      }
+      if (failure.kind === "cancelled") return false;
+      if (willRetry) history.push(...stagedAttempts(files, failure));
+      if (willRetry || failure.kind === "storage") discardFiles(files);
+      // The log and any annotated outputs of the last attempt are kept, for the person who has to find out why.
+      else await writer.accept(undefined, quantum, files);
+      if (!willRetry) return this.#fail(node, failure, attempts);
+    }
+  }
+
+  #attempt(node: QuantumNode, quantum: Quantum, earlierAttempts: readonly EarlierAttempt[]): Promise<JobResult> {
+    const { timeout, observer } = this.options;
+    const { cores, memory } = this.#demand(node);
+    const existing = new Set(quantum.datastoreRecords.map(({ datasetId }) => datasetId));
+    const job = {
+      ...packQuantum(quantum),
+      quantumId: node.nodeId,
+      taskLabel: node.taskLabel,
+      staging: this.setup.writer.stagingPrefix(this.#jobs++),
+      hash: this.#hasher.hash(node.taskNode, quantum, ({ id }) => existing.has(id)),
+      cores,
+      memory: memory || undefined,
+      earlierAttempts,
+    };
+    return this.setup.transport.execute(job, {
+      timeout,
+      signal: this.#stop.signal,
+      log: (record) => observer?.log?.(node, record),
+      output: (text, stream) => (observer?.output ? observer.output(text, stream) : void process[stream].write(text)),
+    });
+  }
+
+  #fail(node: QuantumNode, failure: Failure, attempts: readonly Attempt[]): false {
+    this.#settle(node.index, { status: failure.kind === "timeout" ? "timed-out" : "failed", failure, attempts });
+    if (failure.kind === "invalid") this.#halt("invalid-quantum");
+    else if (failure.kind === "storage") this.#halt("error");
+    else if (this.options.failFast) this.#halt("fail-fast");
+    return false;
+  }
+
+  #settle(index: number, change: Partial<QuantumOutcome>): void {
+    const outcome = { ...this.#outcomes[index]!, ...change };
+    this.#outcomes[index] = outcome;
+    this.options.observer?.settled?.(outcome);
+  }
+
+  #halt(stopped: ExecutionResult["stopped"], error?: unknown): void {
+    this.#ending = { stopped: this.#ending.stopped ?? stopped, error: this.#ending.error ?? error };
+    this.#stop.abort();
+  }
+}

@@ -1,0 +1,128 @@
+import { Butler, InvalidArgumentError, type Quantum } from "@skybutler/daf-butler";
+import {
+  AllDimensionsQuantumGraphBuilder,
+  type ExecutionResources,
+  Pipeline,
+  PipelineGraph,
+  type PipelineTaskClass,
+  type QuantumGraph,
+  QuantumHasher,
+  SingleQuantumExecutor,
+  type TaskNode,
+} from "@skybutler/pipe-base";
+import { resolveCollections } from "./runs/collections.ts";
+import { ensureDatasetTypes } from "./runs/open-run.ts";
+
+export interface SimpleExecutorOptions {
+  readonly resources?: Partial<ExecutionResources> | undefined;
+  /** Whether a task that fails after writing annotated outputs has failed, as it has by default. */
+  readonly raiseOnPartialOutputs?: boolean | undefined;
+}
+
+export interface SimplePlanOptions extends SimpleExecutorOptions {
+  /** Its `collections` are the inputs and its `run` the output. `prepButler` makes one. */
+  readonly butler: Butler;
+  readonly where?: string | undefined;
+  readonly bind?: NonNullable<ConstructorParameters<typeof AllDimensionsQuantumGraphBuilder>[2]>["bind"];
+  readonly attachDatastoreRecords?: boolean | undefined;
+}
+
+export interface SimpleRunOptions {
+  readonly registerDatasetTypes?: boolean | undefined;
+  /** Whether to store software versions. True unless given. */
+  readonly saveVersions?: boolean | undefined;
+}
+
+/**
+ * Plans and runs a pipeline in this process, for tests and scripts. The first failure is thrown. It works with any
+ * butler, one in memory too, and with tasks that are in no file.
+ */
+export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
+  /** The factories make sure that the graph and the butler agree. */
+  constructor(
+    readonly quantumGraph: QuantumGraph,
+    readonly butler: Butler,
+    private readonly options: SimpleExecutorOptions = {},
+  ) {}
+
+  /** Opens a repository for writing, and makes the chain `output` of a run and the inputs. */
+  static async prepButler(root: string, inputs: Iterable<string>, output: string, outputRun?: string): Promise<Butler> {
+    const collections = [...inputs];
+    const opened = await Butler.open(root, { writeable: true });
+    try {
+      const run = outputRun ?? (await resolveCollections(opened, { output })).outputRun;
+      await opened.transaction(async () => {
+        await opened.registry.registerRun(run);
+        await opened.registry.registerCollection(output, "CHAINED");
+        await opened.registry.setCollectionChain(output, [run, ...collections]);
+      });
+      return opened.clone({ collections: [output], run });
+    } catch (error) {
+      await opened.close();
+      throw error;
+    }
+  }
+
+  static async fromPipelineFilename(filename: string, options: SimplePlanOptions): Promise<SimplePipelineExecutor> {
+    return SimplePipelineExecutor.fromPipeline(await Pipeline.fromUri(filename), options);
+  }
+
+  /** A pipeline of one task. `config` holds the fields that differ from the defaults. */
+  static fromTaskClass(
+    taskClass: PipelineTaskClass,
+    options: SimplePlanOptions & { readonly config?: object; readonly label?: string },
+  ): Promise<SimplePipelineExecutor> {
+    const graph = new PipelineGraph();
+    graph.addTask(options.label ?? taskClass.defaultName ?? "task", taskClass, options.config);
+    return SimplePipelineExecutor.fromPipelineGraph(graph, options);
+  }
+
+  static async fromPipeline(pipeline: Pipeline | Iterable<TaskNode>, options: SimplePlanOptions): Promise<SimplePipelineExecutor> {
+    const graph = "toGraph" in pipeline ? await pipeline.toGraph() : new PipelineGraph({ tasks: pipeline });
+    return SimplePipelineExecutor.fromPipelineGraph(graph, options);
+  }
+
+  static async fromPipelineGraph(pipelineGraph: PipelineGraph, options: SimplePlanOptions): Promise<SimplePipelineExecutor> {
+    const { butler, where, bind, attachDatastoreRecords } = options;
+    if (!butler.run) throw new InvalidArgumentError("The butler has no output run. Make it with prepButler, or open it with { run }.");
+    const planning = { inputCollections: butler.collections, outputRun: butler.run, where, bind };
+    const graph = await new AllDimensionsQuantumGraphBuilder(pipelineGraph, butler, planning).build({ attachDatastoreRecords });
+    return new SimplePipelineExecutor(graph, butler, options);
+  }
+
+  /** Executes every quantum, and gives them as they were run: without the inputs that were never made. */
+  async run(options?: SimpleRunOptions): Promise<Quantum[]> {
+    const quanta: Quantum[] = [];
+    for await (const quantum of await this.asGenerator(options)) quanta.push(quantum);
+    return quanta;
+  }
+
+  /** Writes the configs and init outputs now. Each step of the iterator then executes one quantum. */
+  async asGenerator({ registerDatasetTypes = false, saveVersions = true }: SimpleRunOptions = {}): Promise<AsyncGenerator<Quantum>> {
+    const { quantumGraph: graph, butler } = this;
+    await graph.pipelineGraph.importTasks();
+    await butler.transaction(async () => {
+      await ensureDatasetTypes(butler, graph.pipelineGraph, { register: registerDatasetTypes, packages: saveVersions });
+      await butler.registry.registerRun(graph.header.outputRun);
+      await graph.writeConfigs(butler);
+      if (saveVersions) await graph.writePackages(butler);
+      await graph.writeInitOutputs(butler);
+    });
+    return this.#execute();
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Quantum> {
+    yield* await this.asGenerator();
+  }
+
+  async *#execute(): AsyncGenerator<Quantum> {
+    const { resources, raiseOnPartialOutputs } = this.options;
+    const executor = new SingleQuantumExecutor({ butler: this.butler, resources, raiseOnPartialOutputs });
+    const hasher = new QuantumHasher(this.quantumGraph);
+    for (const { taskNode, quantum, nodeId } of this.quantumGraph) {
+      const made = new Set((await this.butler.exportRecords(quantum.inputRefs)).map(({ datasetId }) => datasetId));
+      const hash = hasher.hash(taskNode, quantum, ({ id }) => made.has(id));
+      yield (await executor.execute(taskNode, quantum, { quantumId: nodeId, hash })).quantum;
+    }
+  }
+}

@@ -1,0 +1,63 @@
+import { writeFileSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import { messageOf } from "@skybutler/daf-butler";
+import { JobRunner } from "./job-runner.ts";
+import type { FromWorker, ToWorker } from "./messages.ts";
+import { startWatchdog } from "./watchdog.ts";
+
+/** Growth after which garbage is collected, so that it does not count against the next quantum. */
+const SLACK_BYTES = 48 * 2 ** 20;
+
+const send = (message: FromWorker): void => void process.send?.(message, undefined, undefined, () => {});
+
+function collectGarbage(): void {
+  setFlagsFromString("--expose-gc");
+  const collect = runInNewContext("gc") as () => void;
+  // The first collection leaves typed arrays to a background thread; the second waits for it.
+  collect();
+  collect();
+}
+
+function offerToKernel(): void {
+  try {
+    writeFileSync("/proc/self/oom_score_adj", "500");
+  } catch {
+    // Only Linux lets a process ask to be killed before its parent when memory runs out.
+  }
+}
+
+/** The whole life of a local worker process: it serves its parent's jobs, and exits when the parent lets go. */
+export async function runWorker(): Promise<never> {
+  if (!process.send) throw new Error("This script is started by an executor, and does nothing by itself.");
+  // Ctrl-C reaches the whole process group, and the parent decides what stops.
+  process.on("SIGINT", () => {});
+  offerToKernel();
+  const probe = startWatchdog();
+  let runner: JobRunner | undefined;
+  let settledSize = process.memoryUsage.rss();
+
+  async function serve(message: ToWorker): Promise<void> {
+    if (message.kind === "session") {
+      try {
+        runner = await JobRunner.open(message.session, probe);
+        send({ skybutler: "ready" });
+      } catch (error) {
+        send({ skybutler: "unusable", reason: messageOf(error) });
+      }
+      return;
+    }
+    const result = await runner!.run(message.job, (record) => send({ skybutler: "log", record }));
+    // A rejection that the task left unhandled ends the process at the next turn, and must count against this quantum.
+    await new Promise(setImmediate);
+    send({ skybutler: "result", result });
+    if (probe.peak() > settledSize + SLACK_BYTES) {
+      collectGarbage();
+      settledSize = process.memoryUsage.rss();
+    }
+  }
+
+  process.on("message", (message) => void serve(message as ToWorker));
+  if (process.connected) await new Promise((resolve) => process.once("disconnect", resolve));
+  process.exit(0);
+}

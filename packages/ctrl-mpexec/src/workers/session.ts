@@ -1,0 +1,22 @@
+import type { QuantumGraph } from "@skybutler/pipe-base";
+import type { ExecutionOptions } from "../scheduling/options.ts";
+import { packRecords } from "./packing.ts";
+import type { QuantumSettings, Session } from "./transport.ts";
+
+/** What workers need to know for one graph. */
+export function makeSession(
+  graph: QuantumGraph,
+  repository: { readonly location: string; readonly searchPaths?: readonly string[] | undefined },
+  { raiseOnPartialOutputs = true, debug = false, logLevel = 20 }: ExecutionOptions,
+  jobMetadata?: QuantumSettings["jobMetadata"],
+): Session {
+  return {
+    repository: repository.location,
+    searchPaths: repository.searchPaths ?? [],
+    universe: graph.universe.config,
+    pipelineGraph: graph.pipelineGraph.toJSON(),
+    taskPath: graph.pipelineGraph.taskPath,
+    dimensionRecords: packRecords(graph.dimensionRecords),
+    settings: { raiseOnPartialOutputs, debug, logLevel, jobMetadata },
+  };
+}

@@ -1,0 +1,118 @@
+import type { ButlerLogRecord, DataIdValue, DatastoreRecord, DimensionUniverse } from "@skybutler/daf-butler";
+import type { EarlierAttempt, PipelineGraph } from "@skybutler/pipe-base";
+
+/** How every quantum of a run is to be executed. */
+export interface QuantumSettings {
+  readonly raiseOnPartialOutputs: boolean;
+  readonly debug: boolean;
+  /** Python's number for the least severe level that a log keeps. */
+  readonly logLevel: number;
+  readonly jobMetadata?: Readonly<Record<string, string | number>> | undefined;
+}
+
+/** What a worker is told once for each run. Like everything that travels, it is plain data. */
+export interface Session {
+  /** The repository, for its datastore's configuration. A worker never opens the registry. */
+  readonly repository: string;
+  readonly searchPaths: readonly string[];
+  readonly universe: DimensionUniverse["config"];
+  readonly pipelineGraph: ReturnType<PipelineGraph["toJSON"]>;
+  readonly taskPath: string | undefined;
+  /** The dimension records of the graph's data IDs, by element, each a list of field values. */
+  readonly dimensionRecords: Readonly<Record<string, readonly (readonly unknown[])[]>>;
+  readonly settings: QuantumSettings;
+}
+
+export interface PackedType {
+  readonly name: string;
+  readonly dimensions: readonly string[];
+  readonly storageClass: string;
+  readonly isCalibration: boolean;
+  readonly parentStorageClass: string | undefined;
+}
+
+export type PackedRef = readonly [id: string, run: string, dataId: readonly DataIdValue[]];
+
+/** The datasets of one connection. An empty one has no type. */
+export type PackedRefs = readonly [name: string, type: PackedType | undefined, refs: readonly PackedRef[]];
+
+/** One attempt at one quantum. */
+export interface Job {
+  readonly quantumId: string;
+  readonly taskLabel: string;
+  readonly dataId: readonly DataIdValue[];
+  readonly initInputs: readonly PackedRefs[];
+  readonly inputs: readonly PackedRefs[];
+  readonly outputs: readonly PackedRefs[];
+  /** Of the inputs that exist. One without a record was predicted and never made. */
+  readonly records: readonly DatastoreRecord[];
+  /** Starts the name of each file that this attempt writes, and of no other. */
+  readonly staging: string;
+  readonly hash: string;
+  readonly cores: number;
+  readonly memory: number | undefined;
+  readonly earlierAttempts: readonly EarlierAttempt[];
+}
+
+/** A file that a worker wrote, and the record that it gets once the writer has moved it into place. */
+export interface StagedFile {
+  readonly location: string;
+  readonly record: DatastoreRecord;
+}
+
+/** Why an attempt failed. */
+export interface Failure {
+  /** `crash`: the worker died. `storage`: the disk is full or unwritable. `repeatable`, `invalid`: the task says so. */
+  readonly kind: "error" | "repeatable" | "invalid" | "storage" | "crash" | "timeout" | "cancelled";
+  readonly className: string;
+  readonly message: string;
+  readonly stack?: string | undefined;
+  /** Of a worker that died: its exit status, or minus the number of the signal. */
+  readonly exitCode?: number | undefined;
+  /** The last lines that the attempt logged. */
+  readonly logTail: readonly string[];
+}
+
+/** What became of one attempt. */
+export interface Attempt {
+  /** The host and the process. */
+  readonly worker: string;
+  /** Milliseconds since 1970. */
+  readonly start: number;
+  readonly end: number;
+  /** `QuantumSuccessCaveats` bits. */
+  readonly caveats: number;
+  readonly failure?: Failure | undefined;
+}
+
+export interface JobResult {
+  readonly attempt: Attempt;
+  /** In the order of writing: outputs, then the log, then the metadata. */
+  readonly files: readonly StagedFile[];
+}
+
+export interface JobControl {
+  /** Seconds from when a worker takes the job. */
+  readonly timeout: number | undefined;
+  /** Gives the job up. */
+  readonly signal: AbortSignal;
+  /** Told of the task's messages as they are logged. */
+  log(record: ButlerLogRecord): void;
+  /** Told of what the task prints. */
+  output(text: string, stream: "stdout" | "stderr"): void;
+}
+
+/** Carries jobs to workers. Scheduling, retries and writing are the same whatever the transport. */
+export interface Transport {
+  /** How many jobs it can have under way. */
+  readonly slots: number;
+  /** The cores and bytes that those jobs share. */
+  readonly cores: number;
+  readonly memory: number;
+  /** Starts a run. Jobs that follow belong to it. */
+  open(session: Session): void;
+  /** Resolves however the attempt ends, and rejects only if no worker can be had. */
+  execute(job: Job, control: JobControl): Promise<JobResult>;
+  /** Settles once no worker is left. */
+  close(): Promise<void>;
+}

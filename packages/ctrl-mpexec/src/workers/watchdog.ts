@@ -1,0 +1,26 @@
+import { Worker } from "node:worker_threads";
+import type { MemoryProbe } from "@skybutler/pipe-base";
+
+const SAMPLE_MS = 20;
+
+// Given as text, so that it survives bundling. It works without an event loop.
+const THREAD = `
+const { peak, parent } = require("node:worker_threads").workerData;
+for (const never = new Int32Array(new SharedArrayBuffer(4)); ; Atomics.wait(never, 0, 0, ${SAMPLE_MS})) {
+  if (process.ppid !== parent) process.kill(process.pid, "SIGKILL");
+  const kibibytes = process.memoryUsage.rss() / 1024;
+  if (kibibytes > Atomics.load(peak, 0)) Atomics.store(peak, 0, kibibytes);
+}`;
+
+/**
+ * Starts a thread for the two things that a worker cannot do while a task holds its main thread: die with the
+ * command that started it, and sample its own size.
+ */
+export function startWatchdog(): MemoryProbe {
+  const peak = new Uint32Array(new SharedArrayBuffer(4));
+  new Worker(THREAD, { eval: true, execArgv: [], workerData: { peak, parent: process.ppid } }).unref();
+  return {
+    reset: () => void Atomics.store(peak, 0, process.memoryUsage.rss() / 1024),
+    peak: () => Atomics.load(peak, 0) * 1024,
+  };
+}

@@ -1,0 +1,65 @@
+import { randomBytes } from "node:crypto";
+import { readFileSync, readlinkSync, statSync } from "node:fs";
+import { hostname } from "node:os";
+
+/** How often a command touches what it owns, and how long a silence means that one on another machine is dead. */
+export const HEARTBEAT_MS = 5_000;
+const SILENCE_MS = 120_000;
+
+/** The process that made a lock or a staging folder. It is spelt in the name, which is made atomically. */
+export interface Owner {
+  readonly host: string;
+  readonly pid: number;
+  /** Tells apart the containers of one host, whose process ids mean nothing to each other. */
+  readonly namespace: string;
+  /** Tells a process from a later one with the same id; empty where the system does not say. */
+  readonly birth: string;
+}
+
+function processStatus(pid: number): { birth: string; isZombie: boolean } | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, "latin1");
+    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+    return { birth: fields[19]!, isZombie: fields[0] === "Z" };
+  } catch {
+    return undefined;
+  }
+}
+
+function thisProcess(): Owner {
+  let namespace = "";
+  try {
+    namespace = readlinkSync("/proc/self/ns/pid").replace(/\D/g, "");
+  } catch {
+    // Only Linux has namespaces.
+  }
+  const host = hostname().replace(/[^\w.-]/g, "_");
+  return { host, pid: process.pid, namespace, birth: processStatus(process.pid)?.birth ?? "" };
+}
+
+/** A file name that no other call gives, and that says which process made it. */
+export function newOwnedName(): string {
+  const { host, pid, namespace, birth } = thisProcess();
+  return [host, pid, namespace, birth, randomBytes(4).toString("hex")].join("+");
+}
+
+export function ownerOf(name: string): Owner | undefined {
+  const match = /^([\w.-]+)\+(\d+)\+(\d*)\+(\d*)\+[0-9a-f]+$/.exec(name);
+  return match ? { host: match[1]!, pid: Number(match[2]), namespace: match[3]!, birth: match[4]! } : undefined;
+}
+
+/** Whether the owner of `path` may still be at work. */
+export function isAlive(owner: Owner, path: string): boolean {
+  const self = thisProcess();
+  if (owner.host !== self.host || owner.namespace !== self.namespace) {
+    const touched = statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    return touched !== undefined && Date.now() - touched < SILENCE_MS;
+  }
+  const status = processStatus(owner.pid);
+  if (status) return !status.isZombie && status.birth === owner.birth;
+  try {
+    return process.kill(owner.pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}

@@ -1,0 +1,59 @@
+import { hostname } from "node:os";
+import type { TaskMetadata } from "../tasks/index.ts";
+
+/** Tells the largest resident size since it was last reset. A worker supplies one that samples from a thread. */
+export interface MemoryProbe {
+  reset(): void;
+  /** In bytes. */
+  peak(): number;
+}
+
+const COUNTERS = {
+  MinorPageFaults: "minorPageFault",
+  MajorPageFaults: "majorPageFault",
+  BlockInputs: "fsRead",
+  BlockOutputs: "fsWrite",
+  VoluntaryContextSwitches: "voluntaryContextSwitches",
+  InvoluntaryContextSwitches: "involuntaryContextSwitches",
+} as const;
+
+/** The present time as Python's `isoformat` spells it, to the microsecond. */
+function utcNow(): string {
+  const now = performance.timeOrigin + performance.now();
+  const microseconds = String(Math.floor((now % 1) * 1000)).padStart(3, "0");
+  return `${new Date(Math.floor(now)).toISOString().slice(0, -1)}${microseconds}+00:00`;
+}
+
+/** Notes time and memory at each phase of one quantum. Figures count from its start, not from that of the process. */
+export class UsageRecorder {
+  readonly #start = process.resourceUsage();
+  #peak: number;
+
+  constructor(
+    private readonly metadata: TaskMetadata,
+    private readonly probe: MemoryProbe | undefined,
+  ) {
+    probe?.reset();
+    this.#peak = probe ? 0 : process.memoryUsage.rss();
+    metadata.set("__version__", 1);
+    metadata.set("nodeName", hostname());
+  }
+
+  mark(phase: "prep" | "init" | "start" | "end"): void {
+    const { metadata } = this;
+    const now = process.resourceUsage();
+    const user = (now.userCPUTime - this.#start.userCPUTime) / 1e6;
+    const system = (now.systemCPUTime - this.#start.systemCPUTime) / 1e6;
+    // The system's own peak is exact, but it is this quantum's only if this quantum raised it.
+    const raised = now.maxRSS > this.#start.maxRSS ? now.maxRSS * 1024 : 0;
+    this.#peak = Math.max(this.#peak, raised, this.probe?.peak() ?? process.memoryUsage.rss());
+    metadata.set(`${phase}Utc`, [utcNow()]);
+    metadata.set(`${phase}CpuTime`, [user + system]);
+    metadata.set(`${phase}UserTime`, [user]);
+    metadata.set(`${phase}SystemTime`, [system]);
+    metadata.set(`${phase}MaxResidentSetSize`, [this.#peak]);
+    for (const [name, counter] of Object.entries(COUNTERS)) {
+      metadata.set(phase + name, [now[counter] - this.#start[counter]]);
+    }
+  }
+}
