@@ -43,7 +43,7 @@ export const coverageFlags = optionGroup("Coverage", {
 
 export const debuggingFlags = optionGroup("Debugging", {
   debug: option.flag("--debug", "Keep DEBUG messages, and import debug.ts or debug.js from this folder before any task."),
-  pdb: option.text("--pdb [module]", "Have each worker wait for a debugger, as node --inspect-brk does."),
+  pdb: option.flag("--pdb", "Have each worker wait for a debugger, as node --inspect-brk does."),
   profile: option.text("--profile <file>", "Write a V8 CPU profile of the worker; with several, one for each beside FILE."),
   startMethod: option.choice("--start-method <method>", "Accepted for Python's sake.", ["spawn", "fork", "forkserver"]),
   enableImplicitThreading: option.flag("--enable-implicit-threading", "Accepted for Python's sake."),
@@ -60,7 +60,7 @@ export function poolOptions(flags: ExecutionFlags, { log }: CommandContext): Loc
   if (flags.covReport !== undefined || flags.covPackages.length > 0) {
     log.info("--cov-report and --cov-packages have no effect: give c8 its --reporter and --include.");
   }
-  if (flags.pdb !== undefined) {
+  if (flags.pdb) {
     const isAttended = process.stdin.isTTY;
     log.info(isAttended ? "Each worker waits for a debugger; open chrome://inspect." : "--pdb has no effect without a terminal.");
     if (isAttended) nodeOptions.push(flags.processes > 1 ? "--inspect-brk=0" : "--inspect-brk");
