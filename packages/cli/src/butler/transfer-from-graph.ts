@@ -1,7 +1,7 @@
 import { transferFromGraph } from "@skybutler/ctrl-mpexec";
-import { Butler } from "@skybutler/daf-butler";
 import { QuantumGraph } from "@skybutler/pipe-base";
 import { argument, defineCommand, option } from "../framework/index.ts";
+import { openButler } from "../shared/open-butler.ts";
 import { datasetTypeOption, registerDatasetTypesOption, transferDimensionsOption } from "../shared/options.ts";
 import { graphArgument } from "./graph-argument.ts";
 
@@ -19,7 +19,7 @@ export default defineCommand({
     datasetTypes: datasetTypeOption,
   },
   async run({ file, repo, ...options }, context): Promise<void> {
-    const butler = await Butler.open(repo, { writeable: true, onBusy: (message) => context.log.warning(message) });
+    const butler = await openButler(repo, context, { writeable: true });
     try {
       const graph = await QuantumGraph.loadUri(file, { universe: butler.dimensions });
       context.print(`Number of datasets transferred: ${(await transferFromGraph(graph, butler, options)).length}`);

@@ -1,6 +1,7 @@
 import { applyRemoval, type Removal } from "@skybutler/ctrl-mpexec";
-import { Butler } from "@skybutler/daf-butler";
+import type { Butler } from "@skybutler/daf-butler";
 import type { CommandContext } from "../framework/index.ts";
+import { openButler } from "../shared/open-butler.ts";
 
 /** Shows what `plan` would remove under the headings of `group`, asks if `confirm` is set, and removes it. */
 export async function confirmRemoval(
@@ -9,7 +10,7 @@ export async function confirmRemoval(
   plan: (butler: Butler) => Promise<Removal>,
   group: (removal: Removal) => Readonly<Record<string, readonly string[]>>,
 ): Promise<void> {
-  const butler = await Butler.open(butlerConfig, { writeable: true, onBusy: (message) => context.log.warning(message) });
+  const butler = await openButler(butlerConfig, context, { writeable: true });
   try {
     const removal = await plan(butler);
     const groups = Object.entries(group(removal));

@@ -8,8 +8,9 @@ import {
   type PreparedRun,
   prepareRun,
 } from "@skybutler/ctrl-mpexec";
-import { Butler } from "@skybutler/daf-butler";
+import type { Butler } from "@skybutler/daf-butler";
 import { type CommandContext, CommandError, defineCommand, UsageError } from "../framework/index.ts";
+import { openButler } from "../shared/open-butler.ts";
 import { executionOptions, poolOptions } from "./execution-flags.ts";
 import { hasPipeline, loadPipelineGraph } from "./pipeline-flags.ts";
 import { checkGraphFlags, loadGraph, pipelineToPlan, planGraph, presentGraph } from "./planning.ts";
@@ -106,7 +107,7 @@ export default defineCommand({
     let butler: Butler | undefined;
     try {
       if (writeable && !flags.initOnly) pool.warmUp();
-      butler = await Butler.open(flags.butlerConfig, { writeable, onBusy: (message) => context.log.warning(message) });
+      butler = await openButler(flags.butlerConfig, context, { writeable });
       return await run(flags, context, butler, pool);
     } finally {
       await Promise.all([pool.close(), butler?.close()]);

@@ -27,7 +27,11 @@ export class LocalPool implements Transport {
   readonly #nodeOptions: readonly string[];
   readonly #env: NodeJS.ProcessEnv;
   readonly #workers = new Set<WorkerProcess>();
+  /** Ready for the present session, or warmed up before any. */
   readonly #idle: WorkerProcess[] = [];
+  readonly #waiting: { resolve(worker: WorkerProcess): void; reject(error: unknown): void }[] = [];
+  #starting = 0;
+  #failedStarts = 0;
   readonly #killAll = (): void => {
     for (const worker of this.#workers) worker.kill();
   };
@@ -49,18 +53,23 @@ export class LocalPool implements Transport {
 
   open(session: Session): void {
     this.#session = session;
-    // A failure shows when the worker is taken.
-    for (const worker of this.#idle) worker.join(session).catch(() => {});
+    this.#failedStarts = 0;
+    for (const worker of this.#idle.splice(0)) void this.#enlist(worker, session);
   }
 
   async execute(job: Job, control: JobControl): Promise<JobResult> {
-    const worker = await this.#take();
+    const worker = await new Promise<WorkerProcess>((resolve, reject) => {
+      this.#waiting.push({ resolve, reject });
+      this.#match();
+    });
     const result = await worker.execute(job, control);
     this.#idle.push(worker);
+    this.#match();
     return result;
   }
 
   async close(): Promise<void> {
+    this.#session = undefined;
     // Only a tool that writes at exit, such as a profiler, is worth waiting for.
     if (this.#nodeOptions.length === 0 && !this.#env.NODE_V8_COVERAGE) this.#killAll();
     else for (const worker of this.#workers) worker.dismiss();
@@ -70,19 +79,29 @@ export class LocalPool implements Transport {
     this.#idle.length = 0;
   }
 
-  async #take(): Promise<WorkerProcess> {
-    for (let tries = 1; ; tries++) {
-      let worker = this.#idle.pop();
-      while (worker && !worker.isAlive) worker = this.#idle.pop();
-      worker ??= this.#spawn();
-      try {
-        await worker.join(this.#session!);
-        return worker;
-      } catch (error) {
-        worker.kill();
-        if (tries === START_TRIES) throw error;
-      }
+  /** A job goes to whichever worker is free first, not to the one that was started for it. */
+  #match(): void {
+    while (this.#waiting.length > 0 && this.#idle.length > 0) {
+      const worker = this.#idle.pop()!;
+      if (worker.isAlive) this.#waiting.shift()!.resolve(worker);
     }
+    while (this.#starting < this.#waiting.length) void this.#enlist(this.#spawn(), this.#session!);
+  }
+
+  async #enlist(worker: WorkerProcess, session: Session): Promise<void> {
+    this.#starting++;
+    try {
+      await worker.join(session);
+      this.#failedStarts = 0;
+      // Another run may have been opened while this worker was starting.
+      if (session === this.#session) this.#idle.push(worker);
+      else if (this.#session) void this.#enlist(worker, this.#session);
+    } catch (error) {
+      worker.kill();
+      if (++this.#failedStarts >= START_TRIES) for (const { reject } of this.#waiting.splice(0)) reject(error);
+    }
+    this.#starting--;
+    this.#match();
   }
 
   #spawn(): WorkerProcess {
