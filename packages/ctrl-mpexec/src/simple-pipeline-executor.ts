@@ -77,16 +77,25 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
     return SimplePipelineExecutor.fromPipelineGraph(graph, options);
   }
 
-  static async fromPipeline(pipeline: Pipeline | Iterable<TaskNode>, options: SimplePlanOptions): Promise<SimplePipelineExecutor> {
+  static async fromPipeline(
+    pipeline: Pipeline | Iterable<TaskNode>,
+    options: SimplePlanOptions,
+  ): Promise<SimplePipelineExecutor> {
     const graph = "toGraph" in pipeline ? await pipeline.toGraph() : new PipelineGraph({ tasks: pipeline });
     return SimplePipelineExecutor.fromPipelineGraph(graph, options);
   }
 
-  static async fromPipelineGraph(pipelineGraph: PipelineGraph, options: SimplePlanOptions): Promise<SimplePipelineExecutor> {
+  static async fromPipelineGraph(
+    pipelineGraph: PipelineGraph,
+    options: SimplePlanOptions,
+  ): Promise<SimplePipelineExecutor> {
     const { butler, where, bind, attachDatastoreRecords } = options;
-    if (!butler.run) throw new InvalidArgumentError("The butler has no output run. Make it with prepButler, or open it with { run }.");
+    if (!butler.run)
+      throw new InvalidArgumentError("The butler has no output run. Make it with prepButler, or open it with { run }.");
     const planning = { inputCollections: butler.collections, outputRun: butler.run, where, bind };
-    const graph = await new AllDimensionsQuantumGraphBuilder(pipelineGraph, butler, planning).build({ attachDatastoreRecords });
+    const graph = await new AllDimensionsQuantumGraphBuilder(pipelineGraph, butler, planning).build({
+      attachDatastoreRecords,
+    });
     return new SimplePipelineExecutor(graph, butler, options);
   }
 
@@ -98,7 +107,10 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
   }
 
   /** Writes the configs and init outputs now. Each step of the iterator then executes one quantum. */
-  async asGenerator({ registerDatasetTypes = false, saveVersions = true }: SimpleRunOptions = {}): Promise<AsyncGenerator<Quantum>> {
+  async asGenerator({
+    registerDatasetTypes = false,
+    saveVersions = true,
+  }: SimpleRunOptions = {}): Promise<AsyncGenerator<Quantum>> {
     const { quantumGraph: graph, butler } = this;
     await graph.pipelineGraph.importTasks();
     await butler.transaction(async () => {

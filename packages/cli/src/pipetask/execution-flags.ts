@@ -10,7 +10,8 @@ const UNITS = "KMGTP";
 function parseMemory(text: string): number | undefined {
   if (text.trim() === "") return undefined;
   const match = /^\s*(\d*\.?\d+(?:e\d+)?)\s*(?:([KMGTP])(i?))?(B|bytes?)?\s*$/i.exec(text);
-  if (!match) throw new UsageError(`"${text}" is not a size. Give megabytes, or a number with a unit such as 2GB or 512MiB.`);
+  if (!match)
+    throw new UsageError(`"${text}" is not a size. Give megabytes, or a number with a unit such as 2GB or 512MiB.`);
   const [, amount, prefix, binary, byte] = match;
   const power = prefix ? UNITS.indexOf(prefix.toUpperCase()) + 1 : byte ? 0 : 2;
   return Math.round(Number(amount) * (binary ? 1024 : 1000) ** power) || undefined;
@@ -19,7 +20,9 @@ function parseMemory(text: string): number | undefined {
 export const executionFlags = optionGroup("Execution", {
   processes: option.integer("-j, --processes <n>", "The most quanta to run at a time.", { min: 1 }).default(1),
   coresPerQuantum: option
-    .integer("-n, --cores-per-quantum <n>", "Cores that each quantum uses; fewer run together if they would not fit.", { min: 1 })
+    .integer("-n, --cores-per-quantum <n>", "Cores that each quantum uses; fewer run together if they would not fit.", {
+      min: 1,
+    })
     .default(1),
   memoryPerQuantum: option
     .text("--memory-per-quantum <size>", "Memory that each quantum uses, in MB or with a unit; likewise.")
@@ -42,9 +45,15 @@ export const coverageFlags = optionGroup("Coverage", {
 });
 
 export const debuggingFlags = optionGroup("Debugging", {
-  debug: option.flag("--debug", "Keep DEBUG messages, and import debug.ts or debug.js from this folder before any task."),
+  debug: option.flag(
+    "--debug",
+    "Keep DEBUG messages, and import debug.ts or debug.js from this folder before any task.",
+  ),
   pdb: option.flag("--pdb", "Have each worker wait for a debugger, as node --inspect-brk does."),
-  profile: option.text("--profile <file>", "Write a V8 CPU profile of the worker; with several, one for each beside FILE."),
+  profile: option.text(
+    "--profile <file>",
+    "Write a V8 CPU profile of the worker; with several, one for each beside FILE.",
+  ),
   startMethod: option.choice("--start-method <method>", "Accepted for Python's sake.", ["spawn", "fork", "forkserver"]),
   enableImplicitThreading: option.flag("--enable-implicit-threading", "Accepted for Python's sake."),
 });
@@ -62,7 +71,11 @@ export function poolOptions(flags: ExecutionFlags, { log }: CommandContext): Loc
   }
   if (flags.pdb) {
     const isAttended = process.stdin.isTTY;
-    log.info(isAttended ? "Each worker waits for a debugger; open chrome://inspect." : "--pdb has no effect without a terminal.");
+    log.info(
+      isAttended
+        ? "Each worker waits for a debugger; open chrome://inspect."
+        : "--pdb has no effect without a terminal.",
+    );
     if (isAttended) nodeOptions.push(flags.processes > 1 ? "--inspect-brk=0" : "--inspect-brk");
   }
   if (flags.profile !== undefined) {

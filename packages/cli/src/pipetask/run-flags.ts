@@ -14,7 +14,10 @@ export const runFlags = {
   ...planningFlags,
   ...optionGroup("Earlier work", {
     resume: option.flag("--resume", "Finish the run that this command began, or start it if it never did."),
-    reuse: option.list("--reuse <collection>", "Skip the quanta whose results are here, from the same code, config and inputs."),
+    reuse: option.list(
+      "--reuse <collection>",
+      "Skip the quanta whose results are here, from the same code, config and inputs.",
+    ),
     dryRun: option.flag("--dry-run", "Print what would run and why, and write nothing."),
   }),
   ...optionGroup("Starting the run", {
@@ -33,7 +36,8 @@ export const runFlags = {
 
 export type RunFlags = ValuesOf<typeof runFlags>;
 
-const digest = (content: string | Uint8Array): string => createHash("sha256").update(content).digest("hex").slice(0, 24);
+const digest = (content: string | Uint8Array): string =>
+  createHash("sha256").update(content).digest("hex").slice(0, 24);
 
 function fileDigest(path: string): string {
   try {
@@ -45,12 +49,17 @@ function fileDigest(path: string): string {
 }
 
 /** What decides a command's plan. Task code is left out, so that a run can be resumed after a bug is fixed. */
-export function fingerprint(flags: RunFlags, source: { graph?: QuantumGraph; pipeline?: PipelineGraph }): CommandFingerprint {
+export function fingerprint(
+  flags: RunFlags,
+  source: { graph?: QuantumGraph; pipeline?: PipelineGraph },
+): CommandFingerprint {
   const tasks = [...(source.pipeline?.tasks.values() ?? [])];
   return {
     "the graph": source.graph?.graphId ?? "",
     "--qgraph-node-id": flags.qgraphNodeId.length > 0 ? digest(flags.qgraphNodeId.toSorted().join()) : "",
-    ...Object.fromEntries(tasks.map((task) => [`the task "${task.label}"`, digest(task.taskClassName + task.configText)])),
+    ...Object.fromEntries(
+      tasks.map((task) => [`the task "${task.label}"`, digest(task.taskClassName + task.configText)]),
+    ),
     "--input": flags.input.join(),
     "--data-query": flags.dataQuery ?? "",
     "--skip-existing-in": flags.skipExistingIn.join(),

@@ -9,6 +9,7 @@ import {
   prepareRun,
 } from "@skybutler/ctrl-mpexec";
 import type { Butler } from "@skybutler/daf-butler";
+import type { QuantumGraph } from "@skybutler/pipe-base";
 import { type CommandContext, CommandError, defineCommand, UsageError } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { executionOptions, poolOptions } from "./execution-flags.ts";
@@ -23,7 +24,8 @@ import { supervise } from "./supervise.ts";
 async function graphSource(flags: RunFlags, context: CommandContext, butler: Butler): Promise<PlanOptions> {
   if (flags.qgraph !== undefined) {
     const graph = await loadGraph(flags, context, { universe: butler.dimensions });
-    if (graph.size === 0) throw new CommandError(`${flags.qgraph} holds no quanta. Plan again with -p, which will say why.`);
+    if (graph.size === 0)
+      throw new CommandError(`${flags.qgraph} holds no quanta. Plan again with -p, which will say why.`);
     return {
       outputRun: flags.outputRun ?? graph.header.outputRun,
       command: fingerprint(flags, { graph }),
@@ -37,7 +39,7 @@ async function graphSource(flags: RunFlags, context: CommandContext, butler: But
   const pipeline = await pipelineToPlan(flags, context, butler);
   return {
     command: fingerprint(flags, { pipeline }),
-    plan(collections, finishing) {
+    plan(collections, finishing): Promise<QuantumGraph> {
       // The whole plan is stored for a run that is being finished; the executor passes over what is done.
       const planning = finishing ? { ...flags, extendRun: false, skipExisting: false, clobberOutputs: true } : flags;
       const allowAllSkipped = flags.resume || flags.reuse.length > 0;
@@ -50,7 +52,8 @@ function announce({ graph, reuse, resumed }: PreparedRun, flags: RunFlags, conte
   const reused = [...(reuse?.reused.values() ?? [])].reduce((sum, quanta) => sum + quanta, 0);
   const source = flags.reuse.join(", ");
   if (resumed) context.log.info(`Resuming the run "${graph.header.outputRun}".`);
-  if (graph.size === 0 && reused > 0) context.print(`Nothing to do: everything is reused from ${source} (${reused} quanta).`);
+  if (graph.size === 0 && reused > 0)
+    context.print(`Nothing to do: everything is reused from ${source} (${reused} quanta).`);
   else if (graph.size === 0) context.print("Nothing to do: everything is already done.");
   else if (reused > 0) context.print(`Reusing ${reused} of ${reused + graph.size} quanta from ${source}.`);
 }
@@ -85,8 +88,11 @@ async function run(flags: RunFlags, context: CommandContext, butler: Butler, poo
   const writing = { registerDatasetTypes, clobberOutputs, initOnly, skipInitWrites, saveVersions: !flags.noVersions };
   const options = { ...executionOptions(flags, context), ...writing, fixup, transport: pool };
   const resumeWords = flags.resume ? context.commandLine : [...context.commandLine, "--resume"];
-  const status = await supervise(flags, context, resumeWords, (watch) => executeRun(butler, prepared, { ...options, ...watch }));
-  if (initOnly && prepared.graph.size > 0) context.print(`The run "${prepared.graph.header.outputRun}" is ready. Nothing was executed.`);
+  const status = await supervise(flags, context, resumeWords, (watch) =>
+    executeRun(butler, prepared, { ...options, ...watch }),
+  );
+  if (initOnly && prepared.graph.size > 0)
+    context.print(`The run "${prepared.graph.header.outputRun}" is ready. Nothing was executed.`);
   return status;
 }
 

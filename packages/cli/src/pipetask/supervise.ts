@@ -64,7 +64,10 @@ export async function supervise(
   else context.terminal.err(`${message}\n`);
   context.log.writeToFiles({ name: context.log.name, level: result.ok ? "INFO" : "ERROR", message });
   if (flags.summary !== undefined) {
-    await writeFileAtomically(flags.summary, `${stringifyJson(makeReport(result, context.commandLine), { indent: 2 })}\n`);
+    await writeFileAtomically(
+      flags.summary,
+      `${stringifyJson(makeReport(result, context.commandLine), { indent: 2 })}\n`,
+    );
   }
   return exitStatus(result, flags.processes);
 }

@@ -68,7 +68,9 @@ export class ProgressDisplay implements ExecutionObserver {
     tally.seconds += (end - start) / 1000;
     if (!failure || failure.kind === "cancelled" || (!willRetry && tally.failed >= FAILURES_TOLD)) return;
     const cause = printable(`${failure.className}: ${failure.message}`).split("\n")[0];
-    this.above(() => this.screen.write(`${taskLabel} ${spellDataId(dataId)} ${willRetry ? "will be retried" : "failed"}: ${cause}\n`));
+    this.above(() =>
+      this.screen.write(`${taskLabel} ${spellDataId(dataId)} ${willRetry ? "will be retried" : "failed"}: ${cause}\n`),
+    );
   }
 
   settled({ node, status }: QuantumOutcome): void {
@@ -99,7 +101,8 @@ export class ProgressDisplay implements ExecutionObserver {
     const sum = (of: (tally: Tally) => number): number => tallies.reduce((total, tally) => total + of(tally), 0);
     const [total, remaining] = [sum(({ total }) => total), sum(left)];
     const average = sum(({ seconds }) => seconds) / sum(({ attempts }) => attempts);
-    const work = (tally: Tally): number => (left(tally) - tally.running / 2) * (tally.attempts ? tally.seconds / tally.attempts : average);
+    const work = (tally: Tally): number =>
+      (left(tally) - tally.running / 2) * (tally.attempts ? tally.seconds / tally.attempts : average);
     const seconds = sum(work) / Math.min(this.#slots, remaining);
     return `${total - remaining} of ${count(total)}${Number.isFinite(seconds) ? `, about ${spellDuration(seconds)} left` : ""}`;
   }
@@ -107,7 +110,9 @@ export class ProgressDisplay implements ExecutionObserver {
   #draw(withStatus = true): void {
     const all = [...this.#tasks.values()];
     const firstOpen = all.findIndex((tally) => left(tally) > 0);
-    const shown = withStatus ? all.slice(Math.max(0, Math.min(firstOpen, all.length - MOST_ROWS))).slice(0, MOST_ROWS) : all;
+    const shown = withStatus
+      ? all.slice(Math.max(0, Math.min(firstOpen, all.length - MOST_ROWS))).slice(0, MOST_ROWS)
+      : all;
     const width = Math.max(...shown.map(({ label }) => label.length));
     const rows = shown.map((tally) => {
       const filled = Math.floor((BAR_WIDTH * tally.done) / tally.total);

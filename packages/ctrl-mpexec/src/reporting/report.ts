@@ -1,4 +1,10 @@
-import { type ExceptionInfo, type ExecutionStatus, exceptionInfoOf, type QgraphSummary, type QuantumReport } from "@skybutler/pipe-base";
+import {
+  type ExceptionInfo,
+  type ExecutionStatus,
+  exceptionInfoOf,
+  type QgraphSummary,
+  type QuantumReport,
+} from "@skybutler/pipe-base";
 import type { ExecutionResult, QuantumOutcome } from "../scheduling/outcomes.ts";
 
 /** The contents of a `--summary` file, as Python's `Report` reads it. */
@@ -10,7 +16,13 @@ export interface Report {
   readonly quantaReports: readonly QuantumReport[];
 }
 
-const STATUSES = { succeeded: "success", kept: "success", failed: "failure", "timed-out": "timeout", blocked: "skipped" } as const;
+const STATUSES = {
+  succeeded: "success",
+  kept: "success",
+  failed: "failure",
+  "timed-out": "timeout",
+  blocked: "skipped",
+} as const;
 
 function reportOn({ node, status, failure }: QuantumOutcome): QuantumReport[] {
   if (status === "not-run") return [];

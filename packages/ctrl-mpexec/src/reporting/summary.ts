@@ -23,7 +23,10 @@ export interface FailureGroup {
 
 /** A message without the parts that differ from one data ID to the next. */
 const gist = ({ className, message }: Failure): string =>
-  `${className} ${message.slice(0, 500).split("\n")[0]!.replace(/\{.*?\}|\S*\/\S+|[\w.+-]*\d[\w.+-]*/g, "#")}`;
+  `${className} ${message
+    .slice(0, 500)
+    .split("\n")[0]!
+    .replace(/\{.*?\}|\S*\/\S+|[\w.+-]*\d[\w.+-]*/g, "#")}`;
 
 /** The failures by task and cause, the commonest first. */
 export function groupFailures({ outcomes }: ExecutionResult): FailureGroup[] {
@@ -47,7 +50,10 @@ function describeGroup({ outcomes, blocked }: FailureGroup): string[] {
   return [
     `${node.taskLabel}: ${count(outcomes.length)} failed, blocking ${blocked}`,
     `  ${outcomes.length > 1 ? "for example on" : "on"} ${spellDataId(node.dataId)}${tries}`,
-    ...`${className}: ${message}`.split("\n").slice(0, 12).map((line) => `  ${line}`),
+    ...`${className}: ${message}`
+      .split("\n")
+      .slice(0, 12)
+      .map((line) => `  ${line}`),
     ...frames.slice(0, MOST_FRAMES).map((line) => `    ${line.trim()}`),
     ...(logTail.length > 0 ? ["  The end of its log:", ...logTail.map((line) => `    ${line}`)] : []),
   ].map((line) => printable(line.length > 500 ? `${line.slice(0, 500)}...` : line));
@@ -63,16 +69,26 @@ function describeCounts({ graph, counts, outcomes, seconds }: ExecutionResult): 
   }
   const qualified = [...caveats].map(([caveat, quanta]) => `${quanta} with ${caveat}`).join(", ");
   const { kept, failed, blocked } = counts;
-  const others = { "done earlier": kept, failed, "timed out": counts["timed-out"], blocked, "not run": counts["not-run"] };
+  const others = {
+    "done earlier": kept,
+    failed,
+    "timed out": counts["timed-out"],
+    blocked,
+    "not run": counts["not-run"],
+  };
   const rest = Object.entries(others).map(([name, quanta]) => (quanta > 0 ? `, ${quanta} ${name}` : ""));
   return `Run ${run}: ${count(counts.succeeded)} succeeded${qualified && ` (${qualified})`}${rest.join("")}, in ${spellDuration(seconds)}.`;
 }
 
 /** The closing lines of a run: failures by cause, the counts, and how to go on. */
-export function summarizeExecution(result: ExecutionResult, { resumeCommand }: { resumeCommand?: string } = {}): string[] {
+export function summarizeExecution(
+  result: ExecutionResult,
+  { resumeCommand }: { resumeCommand?: string } = {},
+): string[] {
   const groups = groupFailures(result);
   const lines = groups.slice(0, MOST_GROUPS).flatMap((group) => ["", ...describeGroup(group)]);
-  if (groups.length > MOST_GROUPS) lines.push("", `There are ${groups.length - MOST_GROUPS} more causes; --summary FILE lists all.`);
+  if (groups.length > MOST_GROUPS)
+    lines.push("", `There are ${groups.length - MOST_GROUPS} more causes; --summary FILE lists all.`);
   if (groups.length > 0) lines.push("");
   if (result.stopped) lines.push(STOPS[result.stopped]);
   if (result.error !== undefined) lines.push(`Error: ${messageOf(result.error)}`);

@@ -3,7 +3,9 @@ import type { DataCoordinate } from "@skybutler/daf-butler";
 export const count = (quanta: number): string => `${quanta} ${quanta === 1 ? "quantum" : "quanta"}`;
 
 export function spellDataId(dataId: DataCoordinate): string {
-  const pairs = Object.entries(dataId.required).map(([name, value]) => `${name}=${typeof value === "string" ? `'${value}'` : value}`);
+  const pairs = Object.entries(dataId.required).map(
+    ([name, value]) => `${name}=${typeof value === "string" ? `'${value}'` : value}`,
+  );
   return printable(`{${pairs.join(", ")}}`);
 }
 

@@ -5,7 +5,11 @@ import { remainsOf } from "./execute-run.ts";
 import type { PreparedRun } from "./prepare-run.ts";
 
 /** What `executeRun` would do and why, as lines. Each reason lists up to `limit` data IDs. */
-export async function describeRun(butler: Butler, prepared: PreparedRun, { limit = 20 }: { limit?: number } = {}): Promise<string[]> {
+export async function describeRun(
+  butler: Butler,
+  prepared: PreparedRun,
+  { limit = 20 }: { limit?: number } = {},
+): Promise<string[]> {
   const { graph, reuse, collections } = prepared;
   const remains = await remainsOf(butler, prepared);
   const reasonFor = ({ index, nodeId }: QuantumNode): string => {
@@ -18,7 +22,9 @@ export async function describeRun(butler: Butler, prepared: PreparedRun, { limit
     const nodes = graph.getNodesForTask(label);
     const pending = nodes.filter(({ index }) => !remains.get(index)?.isFinished);
     const [kept, reused] = [nodes.length - pending.length, reuse?.reused.get(label)];
-    lines.push(`${label}: ${pending.length} to run${reused ? `, ${reused} reused` : ""}${kept ? `, ${kept} done` : ""}`);
+    lines.push(
+      `${label}: ${pending.length} to run${reused ? `, ${reused} reused` : ""}${kept ? `, ${kept} done` : ""}`,
+    );
     total += pending.length;
     const groups = new Map<string, QuantumNode[]>();
     for (const node of pending) {
@@ -30,5 +36,8 @@ export async function describeRun(butler: Butler, prepared: PreparedRun, { limit
       if (group.length > limit) lines.push(`    and ${group.length - limit} more`);
     }
   }
-  return [...lines, total > 0 ? `${count(total)} would run. Nothing was written.` : "Nothing would run: everything is done or reused."];
+  return [
+    ...lines,
+    total > 0 ? `${count(total)} would run. Nothing was written.` : "Nothing would run: everything is done or reused.",
+  ];
 }

@@ -41,12 +41,19 @@ async function tidy(butler: Butler, graph: QuantumGraph, remains: ReadonlyMap<nu
   await removeLitter(butler, [plan, ...configs, ...graph.globalInitOutputRefs()]);
   for (const label of graph.taskLabels) {
     const unfinished = graph.getNodesForTask(label).filter(({ index }) => !remains.get(index)?.isFinished);
-    await removeUnregistered(butler, unfinished.flatMap(({ quantum }) => quantum.outputRefs));
+    await removeUnregistered(
+      butler,
+      unfinished.flatMap(({ quantum }) => quantum.outputRefs),
+    );
   }
 }
 
 /** Stores the plan and what is written once for each run, or compares it with what is there: all or nothing. */
-async function initialize(butler: Butler, { graph, resumed, command }: PreparedRun, options: RunOptions): Promise<void> {
+async function initialize(
+  butler: Butler,
+  { graph, resumed, command }: PreparedRun,
+  options: RunOptions,
+): Promise<void> {
   const storePlan = resumed === "stored" ? undefined : await encodePlan(butler, graph, command);
   await butler.transaction(async () => {
     if (!options.skipInitWrites) {
@@ -64,7 +71,11 @@ async function initialize(butler: Butler, { graph, resumed, command }: PreparedR
  *
  * @throws RunLockedError if another command holds the run.
  */
-export async function executeRun(butler: Butler, prepared: PreparedRun, options: RunOptions = {}): Promise<ExecutionResult | undefined> {
+export async function executeRun(
+  butler: Butler,
+  prepared: PreparedRun,
+  options: RunOptions = {},
+): Promise<ExecutionResult | undefined> {
   const { graph, collections, resumed, reuse } = prepared;
   const successors = dependents(graph, options.fixup);
   const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: true });
@@ -74,13 +85,17 @@ export async function executeRun(butler: Butler, prepared: PreparedRun, options:
     await butler.transaction(async () => {
       if (graph.size > 0) {
         const packages = (options.saveVersions ?? true) && !options.skipInitWrites;
-        await ensureDatasetTypes(butler, graph.pipelineGraph, { register: options.registerDatasetTypes ?? false, packages });
+        await ensureDatasetTypes(butler, graph.pipelineGraph, {
+          register: options.registerDatasetTypes ?? false,
+          packages,
+        });
         await butler.registerDatasetType(planType(butler));
       }
       await openRun(butler, graph, collections, reuse?.runs ?? []);
     });
     if (graph.size === 0) return undefined;
-    if (!options.initOnly) transport.open(makeSession(graph, { location: butler.config.file ?? butler.config.root }, options));
+    if (!options.initOnly)
+      transport.open(makeSession(graph, { location: butler.config.file ?? butler.config.root }, options));
     const remains = await remainsOf(butler, prepared);
     if (collections.extendRun) await tidy(butler, graph, remains);
     await initialize(butler, prepared, options);
@@ -97,6 +112,9 @@ export async function executeRun(butler: Butler, prepared: PreparedRun, options:
 }
 
 /** All that `pipetask run` does: `prepareRun`, then `executeRun`. */
-export async function runPipeline(butler: Butler, options: PlanOptions & RunOptions): Promise<ExecutionResult | undefined> {
+export async function runPipeline(
+  butler: Butler,
+  options: PlanOptions & RunOptions,
+): Promise<ExecutionResult | undefined> {
   return executeRun(butler, await prepareRun(butler, options), options);
 }

@@ -8,14 +8,17 @@ type TypeFilter = { readonly datasetTypes?: readonly string[] | undefined };
 
 function outputsOf(graph: QuantumGraph, { datasetTypes = [] }: TypeFilter): DatasetRef[] {
   const matchers = datasetTypes.map((pattern) => globMatcher(pattern));
-  return [...graph.outputRefs()].filter(({ datasetType }) => matchers.length === 0 || matchers.some((matches) => matches(datasetType.name)));
+  return [...graph.outputRefs()].filter(
+    ({ datasetType }) => matchers.length === 0 || matchers.some((matches) => matches(datasetType.name)),
+  );
 }
 
 async function updateChain(butler: Butler, { header: { output, outputRun, inputs } }: QuantumGraph): Promise<void> {
   const { registry } = butler;
   if (output === undefined || !(await registry.findCollection(outputRun))) return;
   await butler.transaction(async () => {
-    if (await registry.registerCollection(output, "CHAINED")) await registry.setCollectionChain(output, await flatten(butler, inputs));
+    if (await registry.registerCollection(output, "CHAINED"))
+      await registry.setCollectionChain(output, await flatten(butler, inputs));
     await registry.setCollectionChain(output, [outputRun], { mode: "prepend" });
   });
 }
@@ -29,7 +32,11 @@ export interface TransferFromGraphOptions extends TypeFilter {
 }
 
 /** Registers the outputs that batch jobs have written for a graph, and gives those that were new. No file moves. */
-export async function transferFromGraph(graph: QuantumGraph, butler: Butler, options: TransferFromGraphOptions = {}): Promise<DatasetRef[]> {
+export async function transferFromGraph(
+  graph: QuantumGraph,
+  butler: Butler,
+  options: TransferFromGraphOptions = {},
+): Promise<DatasetRef[]> {
   const { registerDatasetTypes, transferDimensions = false, dryRun } = options;
   const source = await openGraphButler(graph, butler.config.file ?? butler.config.root);
   const outputs = outputsOf(graph, options);
@@ -42,10 +49,18 @@ export async function transferFromGraph(graph: QuantumGraph, butler: Butler, opt
 }
 
 /** Packs the outputs that exist of a graph into a zip archive in `folder`, and gives its path. It opens no registry. */
-export async function zipFromGraph(graph: QuantumGraph, repository: string, folder: string, options: TypeFilter = {}): Promise<string> {
+export async function zipFromGraph(
+  graph: QuantumGraph,
+  repository: string,
+  folder: string,
+  options: TypeFilter = {},
+): Promise<string> {
   const butler = await openGraphButler(graph, repository);
   const stored = await butler.storedMany(outputsOf(graph, options));
-  return butler.retrieveArtifactsZip([...stored.keys()].filter((ref) => stored.get(ref)), folder);
+  return butler.retrieveArtifactsZip(
+    [...stored.keys()].filter((ref) => stored.get(ref)),
+    folder,
+  );
 }
 
 export interface RetrieveForQuantaOptions extends RetrieveOptions {
@@ -63,9 +78,15 @@ export async function retrieveArtifactsForQuanta(
 ): Promise<string[]> {
   const quanta = Array.from(graph, ({ quantum }) => quantum);
   const inputs = includeInputs ? quanta.flatMap(({ inputRefs, initInputs }) => [...inputRefs, ...initInputs]) : [];
-  const refs = new Map([...inputs, ...(includeOutputs ? graph.outputRefs() : [])].map((ref) => [ref.id, ref.composite]));
+  const refs = new Map(
+    [...inputs, ...(includeOutputs ? graph.outputRefs() : [])].map((ref) => [ref.id, ref.composite]),
+  );
   const records = quanta.flatMap(({ datastoreRecords }) => datastoreRecords);
   const butler = await openGraphButler(graph, repository, undefined, records);
   const stored = await butler.storedMany(refs.values());
-  return butler.retrieveArtifacts([...stored.keys()].filter((ref) => stored.get(ref)), folder, options);
+  return butler.retrieveArtifacts(
+    [...stored.keys()].filter((ref) => stored.get(ref)),
+    folder,
+    options,
+  );
 }

@@ -1,4 +1,9 @@
-import { type Butler, ConflictingDefinitionError, type DatasetType, MissingDatasetTypeError } from "@skybutler/daf-butler";
+import {
+  type Butler,
+  ConflictingDefinitionError,
+  type DatasetType,
+  MissingDatasetTypeError,
+} from "@skybutler/daf-butler";
 import type { PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import { type CollectionOptions, flatten, resolveCollections } from "./collections.ts";
 
@@ -6,7 +11,12 @@ import { type CollectionOptions, flatten, resolveCollections } from "./collectio
 function isOptionalInput(pipeline: PipelineGraph, name: string): boolean {
   if (pipeline.producerOf(name)) return false;
   const edges = pipeline.consumingEdgesOf(name);
-  return edges.length > 0 && edges.every((edge) => pipeline.task(edge.taskLabel).connections.allConnections.get(edge.connectionName)?.minimum === 0);
+  return (
+    edges.length > 0 &&
+    edges.every(
+      (edge) => pipeline.task(edge.taskLabel).connections.allConnections.get(edge.connectionName)?.minimum === 0,
+    )
+  );
 }
 
 /** Registers the dataset types of a pipeline, or else checks that they are registered as it expects. */
@@ -21,14 +31,17 @@ export async function ensureDatasetTypes(
   for (const type of types) {
     const registered = await butler.registry.findDatasetType(type.name);
     if (registered && !registered.equals(type)) {
-      throw new ConflictingDefinitionError(`The graph expects the dataset type ${type}, but the repository has ${registered}. Plan again.`);
+      throw new ConflictingDefinitionError(
+        `The graph expects the dataset type ${type}, but the repository has ${registered}. Plan again.`,
+      );
     }
     if (registered) continue;
     if (register) await butler.registerDatasetType(type);
     else if (!isOptionalInput(pipeline, type.name)) missing.push(type.name);
   }
   if (missing.length === 0) return;
-  const named = missing.length > 6 ? `${missing.slice(0, 6).join(", ")} and ${missing.length - 6} more` : missing.join(", ");
+  const named =
+    missing.length > 6 ? `${missing.slice(0, 6).join(", ")} and ${missing.length - 6} more` : missing.join(", ");
   throw new MissingDatasetTypeError(`These dataset types are not registered: ${named}. Add --register-dataset-types.`);
 }
 
@@ -54,14 +67,19 @@ export async function openRun(
   reusedRuns: readonly string[],
 ): Promise<void> {
   const { registry } = butler;
-  const { outputRun, output, chain, replaced } = await resolveCollections(butler, { ...options, outputRun: graph.header.outputRun });
+  const { outputRun, output, chain, replaced } = await resolveCollections(butler, {
+    ...options,
+    outputRun: graph.header.outputRun,
+  });
   const own = graph.size > 0 || options.extendRun ? [outputRun] : [];
   if (graph.size > 0) await registry.registerRun(outputRun);
   if (output === undefined) return;
   const inputs = await flatten(butler, options.inputs ?? []);
   const promoted = options.extendRun ? [] : [...own, ...reusedRuns.filter((run) => !inputs.includes(run))];
   await registry.registerCollection(output, "CHAINED");
-  await registry.setCollectionChain(output, [...new Set([...promoted, ...chain.filter((name) => name !== outputRun || own.length > 0)])]);
+  await registry.setCollectionChain(output, [
+    ...new Set([...promoted, ...chain.filter((name) => name !== outputRun || own.length > 0)]),
+  ]);
   if (replaced && options.pruneReplaced === "purge") await butler.removeRuns([replaced]);
   if (replaced && options.pruneReplaced === "unstore") await unstoreResults(butler, graph.pipelineGraph, replaced);
 }

@@ -1,7 +1,13 @@
 import type { Butler } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { OutputCollectionError, ResumeError } from "../errors.ts";
-import { type CollectionOptions, collectionType, flatten, type ResolvedCollections, resolveCollections } from "./collections.ts";
+import {
+  type CollectionOptions,
+  collectionType,
+  flatten,
+  type ResolvedCollections,
+  resolveCollections,
+} from "./collections.ts";
 import { findResumable } from "./resume.ts";
 import { type ReusePlan, reuseResults } from "./reuse.ts";
 import type { CommandFingerprint } from "./stored-plan.ts";
@@ -34,7 +40,11 @@ export interface PreparedRun {
   readonly reuse: ReusePlan | undefined;
 }
 
-async function reuseSearch(butler: Butler, names: readonly string[], { output, outputRun, replaced }: ResolvedCollections): Promise<string[]> {
+async function reuseSearch(
+  butler: Butler,
+  names: readonly string[],
+  { output, outputRun, replaced }: ResolvedCollections,
+): Promise<string[]> {
   const existing: string[] = [];
   for (const name of names) {
     // A command that reuses its own output must work the first time too; any other absent name is a slip.
@@ -56,7 +66,9 @@ export async function prepareRun(butler: Butler, options: PlanOptions): Promise<
   }
   if (!plan) {
     const name = options.outputRun ?? options.output;
-    throw new ResumeError(`There is no stored plan${name ? ` in "${name}"` : ""} to resume. Give the pipeline or the graph too.`);
+    throw new ResumeError(
+      `There is no stored plan${name ? ` in "${name}"` : ""} to resume. Give the pipeline or the graph too.`,
+    );
   }
   const resolved = await resolveCollections(butler, collections);
   const search = options.reuse?.length ? await reuseSearch(butler, options.reuse, resolved) : undefined;

@@ -16,7 +16,9 @@ async function childrenOfChain(butler: Butler, name: string): Promise<readonly s
   const { type, children } = await butler.registry.getCollection(name);
   if (type === "CHAINED") return children;
   const command = type === "RUN" ? "remove-runs" : "remove-collections";
-  throw new OutputCollectionError(`"${name}" is a ${type} collection, not a CHAINED one. Remove it with "butler ${command}".`);
+  throw new OutputCollectionError(
+    `"${name}" is a ${type} collection, not a CHAINED one. Remove it with "butler ${command}".`,
+  );
 }
 
 async function refuseOtherParents(butler: Butler, name: string, allowed: readonly string[]): Promise<void> {
@@ -29,7 +31,11 @@ async function refuseOtherParents(butler: Butler, name: string, allowed: readonl
 }
 
 /** An output chain with those of its children whose names start with its own. It changes nothing. */
-export async function planPurge(butler: Butler, chain: string, { recursive = false }: { recursive?: boolean } = {}): Promise<Removal> {
+export async function planPurge(
+  butler: Butler,
+  chain: string,
+  { recursive = false }: { recursive?: boolean } = {},
+): Promise<Removal> {
   const removal: Removal = { runs: [], chains: [chain], others: [] };
   const children = [...(await childrenOfChain(butler, chain))];
   await refuseOtherParents(butler, chain, []);
@@ -51,7 +57,9 @@ export async function planCleanup(butler: Butler, chain: string): Promise<Remova
   const held = new Set(await childrenOfChain(butler, chain));
   for (const name of held) for (const child of (await butler.registry.getCollection(name)).children) held.add(child);
   // Python takes every name with the prefix, and so the output "night10" for a leftover of "night1".
-  const leftovers = (await butler.registry.queryCollections()).filter(({ name }) => name.startsWith(`${chain}/`) && !held.has(name));
+  const leftovers = (await butler.registry.queryCollections()).filter(
+    ({ name }) => name.startsWith(`${chain}/`) && !held.has(name),
+  );
   for (const { name, type } of leftovers) listFor(removal, type).push(name);
   for (const { name } of leftovers) await refuseOtherParents(butler, name, removal.chains);
   return removal;

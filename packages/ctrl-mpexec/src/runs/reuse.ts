@@ -25,7 +25,9 @@ async function configChange(butler: Butler, task: TaskNode, run: string): Promis
   try {
     const stored = await butler.get(task.init.configOutput.datasetTypeName, {}, { collections: [run] });
     const [first, ...rest] = new StoredConfig(String(stored)).differences(task.storedConfig);
-    return first ? `the config changed: ${first}${rest.length > 0 ? ` and ${rest.length} more` : ""}` : "the config changed";
+    return first
+      ? `the config changed: ${first}${rest.length > 0 ? ` and ${rest.length} more` : ""}`
+      : "the config changed";
   } catch {
     return "the config changed";
   }
@@ -35,14 +37,23 @@ async function configChange(butler: Butler, task: TaskNode, run: string): Promis
  * Leaves out each quantum whose outputs, as a search of `collections` finds them first, were made by the same code
  * and config from the same inputs. Later quanta read those outputs. The graph's tasks must be imported.
  */
-export async function reuseResults(graph: QuantumGraph, butler: Butler, collections: readonly string[]): Promise<ReusePlan> {
+export async function reuseResults(
+  graph: QuantumGraph,
+  butler: Butler,
+  collections: readonly string[],
+): Promise<ReusePlan> {
   const hasher = new QuantumHasher(graph);
   const find = finderIn(butler, collections);
   const runs = new Set<string>();
   const reasons = new Map<string, string>();
   const configChanges = new Map<string, string>();
 
-  async function whyNotSame(task: TaskNode, quantum: Quantum, stored: unknown, run: string): Promise<string | undefined> {
+  async function whyNotSame(
+    task: TaskNode,
+    quantum: Quantum,
+    stored: unknown,
+    run: string,
+  ): Promise<string | undefined> {
     const hash = hasher.hash(task, quantum);
     if (stored === hash) return undefined;
     const [now, before] = [hash.split("-"), String(stored).split("-")];
@@ -53,12 +64,20 @@ export async function reuseResults(graph: QuantumGraph, butler: Butler, collecti
       if (!configChanges.has(key)) configChanges.set(key, await configChange(butler, task, run));
       return configChanges.get(key);
     }
-    return quantum.inputRefs.some((ref) => ref.run === graph.header.outputRun) ? "an input is made again" : "the inputs changed";
+    return quantum.inputRefs.some((ref) => ref.run === graph.header.outputRun)
+      ? "an input is made again"
+      : "the inputs changed";
   }
 
   /** The outputs to reuse, or the reason why there are none. */
-  async function judge(task: TaskNode, quantum: Quantum, found: ReadonlyMap<string, DatasetRef>, stored: ReadonlyMap<DatasetRef, boolean>): Promise<DatasetRef[] | string> {
-    const earlier = (name: string | undefined): DatasetRef[] => quantum.outputs.get(name ?? "")?.flatMap(({ id }) => found.get(id) ?? []) ?? [];
+  async function judge(
+    task: TaskNode,
+    quantum: Quantum,
+    found: ReadonlyMap<string, DatasetRef>,
+    stored: ReadonlyMap<DatasetRef, boolean>,
+  ): Promise<DatasetRef[] | string> {
+    const earlier = (name: string | undefined): DatasetRef[] =>
+      quantum.outputs.get(name ?? "")?.flatMap(({ id }) => found.get(id) ?? []) ?? [];
     const [metadataRef] = earlier(task.metadataOutput.datasetTypeName);
     if (!metadataRef) return "there is no earlier result";
     const metadata = await butler.get<TaskMetadata>(metadataRef).catch(() => undefined);
@@ -69,7 +88,11 @@ export async function reuseResults(graph: QuantumGraph, butler: Butler, collecti
     const outputs = [...task.outputs.values()].flatMap(({ datasetTypeName }) => earlier(datasetTypeName));
     const intact = outputs.filter((ref) => written.has(ref.id) && stored.get(ref));
     if (intact.length < written.size) return "an earlier output is gone, or hidden by another";
-    return [...intact, metadataRef, ...earlier(task.logOutput?.datasetTypeName).filter(({ run }) => run === metadataRef.run)];
+    return [
+      ...intact,
+      metadataRef,
+      ...earlier(task.logOutput?.datasetTypeName).filter(({ run }) => run === metadataRef.run),
+    ];
   }
 
   async function decide(nodes: readonly QuantumNode[]): Promise<(DatasetRef[] | undefined)[]> {

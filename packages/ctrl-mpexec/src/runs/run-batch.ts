@@ -1,4 +1,10 @@
-import { type DatasetRef, type DatastoreRecord, type LimitedButler, type QuantumBackedButler, QuantumButlerFactory } from "@skybutler/daf-butler";
+import {
+  type DatasetRef,
+  type DatastoreRecord,
+  type LimitedButler,
+  type QuantumBackedButler,
+  QuantumButlerFactory,
+} from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { findRemains } from "../scheduling/earlier-work.ts";
 import { Execution } from "../scheduling/execution.ts";
@@ -26,7 +32,11 @@ export async function openGraphButler(
   datastoreRecords: readonly DatastoreRecord[] = [],
 ): Promise<QuantumBackedButler> {
   const datasetTypes = graph.registryDatasetTypes();
-  const factory = await QuantumButlerFactory.open(repository, { dimensions: graph.universe, datasetTypes, searchPaths });
+  const factory = await QuantumButlerFactory.open(repository, {
+    dimensions: graph.universe,
+    datasetTypes,
+    searchPaths,
+  });
   return factory.forPredicted({ inputs: [], outputs: [], datastoreRecords });
 }
 
@@ -39,7 +49,11 @@ async function findFiles(butler: LimitedButler, refs: readonly DatasetRef[]): Pr
  * Executes a graph without ever opening the registry, as one job of a batch system does. Finished quanta are kept and
  * partial outputs replaced. `graph.initOutputRun` comes before it, and `transferFromGraph` after.
  */
-export async function runBatch(graph: QuantumGraph, repository: string, options: BatchOptions = {}): Promise<ExecutionResult> {
+export async function runBatch(
+  graph: QuantumGraph,
+  repository: string,
+  options: BatchOptions = {},
+): Promise<ExecutionResult> {
   const searchPaths = options.configSearchPaths;
   await graph.pipelineGraph.importTasks({ taskPath: options.taskPath });
   const successors = dependents(graph, options.fixup);
@@ -48,7 +62,9 @@ export async function runBatch(graph: QuantumGraph, repository: string, options:
   const transport = options.transport ?? new LocalPool(options);
   try {
     transport.open(makeSession(graph, { location: repository, searchPaths }, options, options.jobMetadata));
-    const remains = options.assumeNoExistingOutputs ? new Map() : await findRemains(graph, (refs) => findFiles(butler, refs), butler);
+    const remains = options.assumeNoExistingOutputs
+      ? new Map()
+      : await findRemains(graph, (refs) => findFiles(butler, refs), butler);
     const writer = new FileWriter(butler, workspace);
     return await new Execution({ graph, successors, transport, writer, remains, clobber: true }, options).run();
   } finally {

@@ -24,7 +24,11 @@ export async function loadPlan(butler: Butler, run: string): Promise<QuantumGrap
 }
 
 /** Gives a function that stores the graph in its run in place of any earlier one, to be called in a transaction. */
-export async function encodePlan(butler: Butler, graph: QuantumGraph, command: CommandFingerprint): Promise<() => Promise<void>> {
+export async function encodePlan(
+  butler: Butler,
+  graph: QuantumGraph,
+  command: CommandFingerprint,
+): Promise<() => Promise<void>> {
   const run = graph.header.outputRun;
   graph.metadata[COMMAND_KEY] = command;
   const bytes = await graph.toBytes();

@@ -14,7 +14,11 @@ export interface Remains {
 }
 
 /** The remains of each quantum that has any, by its index. It takes a few queries for each task. */
-export async function findRemains(graph: QuantumGraph, find: OutputFinder, butler: LimitedButler): Promise<Map<number, Remains>> {
+export async function findRemains(
+  graph: QuantumGraph,
+  find: OutputFinder,
+  butler: LimitedButler,
+): Promise<Map<number, Remains>> {
   const remains = new Map<number, Remains>();
   for (const label of graph.taskLabels) {
     const { metadataOutput, logOutput } = graph.pipelineGraph.task(label);

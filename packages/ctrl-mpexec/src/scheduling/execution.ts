@@ -76,7 +76,8 @@ export class Execution {
           return false;
         }),
       blocked: (index, failure) => {
-        if (this.#outcomes[index]!.status !== "kept") this.#settle(index, { status: "blocked", blockedBy: graph.node(failure) });
+        if (this.#outcomes[index]!.status !== "kept")
+          this.#settle(index, { status: "blocked", blockedBy: graph.node(failure) });
       },
     }).catch(fail);
     await writer.flush().catch(fail);
@@ -98,7 +99,10 @@ export class Execution {
     for (const [index, { log }] of replaced) this.#history.set(index, await readAttempts(writer.butler, log));
     await writer.remove(replaced.flatMap(([, { outputs }]) => [...outputs.values()]));
     if (!writer.hasRegistry) return;
-    await this.#ledger.fetch([...graph.overallInputRefs(), ...kept.flatMap(([, ref]) => (this.#ledger.isRead(ref) ? [ref] : []))]);
+    await this.#ledger.fetch([
+      ...graph.overallInputRefs(),
+      ...kept.flatMap(([, ref]) => (this.#ledger.isRead(ref) ? [ref] : [])),
+    ]);
   }
 
   #demand({ index, taskNode: { taskClass } }: QuantumNode): Demand {
@@ -122,7 +126,8 @@ export class Execution {
       observer?.attemptStarted?.(node);
       const { attempt, files } = await this.#attempt(node, quantum, history);
       const { failure } = attempt;
-      const willRetry = !!failure && RETRIED.includes(failure.kind) && attempts.length < retries && !this.#stop.signal.aborted;
+      const willRetry =
+        !!failure && RETRIED.includes(failure.kind) && attempts.length < retries && !this.#stop.signal.aborted;
       attempts.push(attempt);
       this.#outcomes[node.index] = { node, status: "not-run", attempts };
       observer?.attemptEnded?.(node, attempt, willRetry);
@@ -131,7 +136,10 @@ export class Execution {
         // Lets the next job leave first, so that its worker is busy while these files are moved.
         await new Promise(setImmediate);
         const records = await writer.accept(node.index, quantum, files);
-        this.#ledger.note(quantum.outputRefs.filter((ref) => this.#ledger.isRead(ref)), records);
+        this.#ledger.note(
+          quantum.outputRefs.filter((ref) => this.#ledger.isRead(ref)),
+          records,
+        );
         this.#settle(node.index, { status: "succeeded" });
         return true;
       }

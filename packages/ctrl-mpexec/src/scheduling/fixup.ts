@@ -32,7 +32,9 @@ export class ExecFixupDataId implements ExecutionGraphFixup {
   #value({ dataId }: QuantumNode, name: string): DataIdValue {
     const value = dataId.get(name);
     if (value !== undefined) return value;
-    throw new InvalidArgumentError(`Cannot order "${this.taskLabel}" by "${name}": its dimensions are ${dataId.dimensions}.`);
+    throw new InvalidArgumentError(
+      `Cannot order "${this.taskLabel}" by "${name}": its dimensions are ${dataId.dimensions}.`,
+    );
   }
 
   #compare(a: QuantumNode, b: QuantumNode): number {
@@ -47,7 +49,9 @@ export async function importFixup(name: string): Promise<ExecutionGraphFixup> {
   let found = ((await importModule(specifier, process.cwd())) as Record<string, unknown>)[key];
   if (typeof found === "function") found = found.prototype?.fixupGraph ? Reflect.construct(found, []) : await found();
   if (typeof (found as ExecutionGraphFixup | undefined)?.fixupGraph === "function") return found as ExecutionGraphFixup;
-  throw new InvalidArgumentError(`"${name}" gives no graph fixup. Export an object with a fixupGraph method, and name it as FILE#EXPORT.`);
+  throw new InvalidArgumentError(
+    `"${name}" gives no graph fixup. Export an object with a fixupGraph method, and name it as FILE#EXPORT.`,
+  );
 }
 
 /** For each quantum, those that wait for it. */
@@ -55,5 +59,7 @@ export function dependents(graph: QuantumGraph, fixup: ExecutionGraphFixup | und
   const successors = Array.from({ length: graph.size }, (_, index) => Array.from(graph.successors(index)));
   fixup?.fixupGraph(graph, (before, after) => void successors[before.index]!.push(after.index));
   if (topologicalOrder(successors).length === graph.size) return successors;
-  throw new InvalidArgumentError(`The quanta wait for one another in a cycle. ${fixup ? "Correct the graph fixup" : "Plan again"}.`);
+  throw new InvalidArgumentError(
+    `The quanta wait for one another in a cycle. ${fixup ? "Correct the graph fixup" : "Plan again"}.`,
+  );
 }

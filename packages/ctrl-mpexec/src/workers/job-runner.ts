@@ -71,7 +71,8 @@ export class JobRunner {
       listener(record);
     };
     let written = 0;
-    const stage = (location: string): string => `${job.staging}${written++}${/(\.\w+){1,2}$/.exec(location)?.[0] ?? ""}`;
+    const stage = (location: string): string =>
+      `${job.staging}${written++}${/(\.\w+){1,2}$/.exec(location)?.[0] ?? ""}`;
     let butler: QuantumBackedButler | undefined;
     let ending: Pick<Attempt, "caveats" | "failure">;
     try {
@@ -81,7 +82,13 @@ export class JobRunner {
       this.#butler = butler;
       const { quantumId, hash, earlierAttempts } = job;
       const resources = { numCores: job.cores, maxMemory: job.memory };
-      const { caveats } = await this.#executor.execute(task, quantum, { quantumId, hash, earlierAttempts, resources, onLog });
+      const { caveats } = await this.#executor.execute(task, quantum, {
+        quantumId,
+        hash,
+        earlierAttempts,
+        resources,
+        onLog,
+      });
       ending = { caveats };
     } catch (error) {
       ending = { caveats: 0, failure: failureOf(error, job, log) };

@@ -1,7 +1,7 @@
 import { availableParallelism, totalmem } from "node:os";
 import type { Job, JobControl, JobResult, Session, Transport } from "./transport.ts";
 import { workerEntry } from "./worker-entry.ts";
-import { WorkerProcess } from "./worker-process.ts";
+import { CANCELLED, WorkerProcess } from "./worker-process.ts";
 
 const START_TRIES = 3;
 const DISMISSAL_MS = 10_000;
@@ -29,7 +29,7 @@ export class LocalPool implements Transport {
   readonly #workers = new Set<WorkerProcess>();
   /** Ready for the present session, or warmed up before any. */
   readonly #idle: WorkerProcess[] = [];
-  readonly #waiting: { resolve(worker: WorkerProcess): void; reject(error: unknown): void }[] = [];
+  #waiting: { resolve(worker: WorkerProcess): void; reject(error: unknown): void }[] = [];
   #starting = 0;
   #failedStarts = 0;
   readonly #killAll = (): void => {
@@ -58,10 +58,11 @@ export class LocalPool implements Transport {
   }
 
   async execute(job: Job, control: JobControl): Promise<JobResult> {
-    const worker = await new Promise<WorkerProcess>((resolve, reject) => {
-      this.#waiting.push({ resolve, reject });
-      this.#match();
-    });
+    const worker = await this.#take(control.signal);
+    if (!worker) {
+      const failure = { ...CANCELLED, logTail: [] };
+      return { attempt: { worker: "", start: Date.now(), end: Date.now(), caveats: 0, failure }, files: [] };
+    }
     const result = await worker.execute(job, control);
     this.#idle.push(worker);
     this.#match();
@@ -77,6 +78,21 @@ export class LocalPool implements Transport {
     await Promise.all([...this.#workers].map(({ gone }) => gone));
     clearTimeout(timer);
     this.#idle.length = 0;
+  }
+
+  async #take(signal: AbortSignal): Promise<WorkerProcess | undefined> {
+    if (signal.aborted) return undefined;
+    let giveUp = (): void => {};
+    return new Promise<WorkerProcess | undefined>((resolve, reject) => {
+      const waiter = { resolve, reject };
+      giveUp = (): void => {
+        this.#waiting = this.#waiting.filter((other) => other !== waiter);
+        resolve(undefined);
+      };
+      signal.addEventListener("abort", giveUp);
+      this.#waiting.push(waiter);
+      this.#match();
+    }).finally(() => signal.removeEventListener("abort", giveUp));
   }
 
   /** A job goes to whichever worker is free first, not to the one that was started for it. */

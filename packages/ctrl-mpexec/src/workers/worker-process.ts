@@ -11,6 +11,8 @@ const KEPT_STDERR = 16_384;
 
 type Cause = Omit<Failure, "logTail">;
 
+export const CANCELLED: Cause = { kind: "cancelled", className: "Cancelled", message: "The run stopped." };
+
 interface Running {
   readonly control: JobControl;
   readonly start: number;
@@ -86,7 +88,7 @@ export class WorkerProcess {
   execute(job: Job, control: JobControl): Promise<JobResult> {
     const { timeout, signal } = control;
     return new Promise((resolve) => {
-      const cancel = (): void => this.#stop({ kind: "cancelled", className: "Cancelled", message: "The run stopped." });
+      const cancel = (): void => this.#stop(CANCELLED);
       const expire = (): void =>
         this.#stop({ kind: "timeout", className: "Timeout", message: `Stopped after ${timeout} s (--timeout).` });
       const timer = timeout === undefined ? undefined : setTimeout(expire, Math.min(timeout * 1000, LONGEST_TIMER_MS));

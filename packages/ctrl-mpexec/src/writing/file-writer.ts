@@ -21,8 +21,14 @@ export class FileWriter implements OutputWriter {
     return this.workspace.stagingPrefix(job);
   }
 
-  async accept(_success: number | undefined, quantum: Quantum, files: readonly StagedFile[]): Promise<DatastoreRecord[]> {
-    const metadata = quantum.outputRefs.filter(({ datasetType }) => datasetType.storageClass === "TaskMetadata").slice(-1);
+  async accept(
+    _success: number | undefined,
+    quantum: Quantum,
+    files: readonly StagedFile[],
+  ): Promise<DatastoreRecord[]> {
+    const metadata = quantum.outputRefs
+      .filter(({ datasetType }) => datasetType.storageClass === "TaskMetadata")
+      .slice(-1);
     if (this.butler.predictRecords(metadata).some((record) => existsSync(this.butler.locationOf(record)))) {
       // A batch system may start a job twice. The first to finish stands, and may have been read already.
       discardFiles(files);

@@ -66,7 +66,11 @@ export class RegistryWriter implements OutputWriter {
     return this.#pending.flatMap(({ success }) => success ?? []);
   }
 
-  async #accept(success: number | undefined, quantum: Quantum, files: readonly StagedFile[]): Promise<DatastoreRecord[]> {
+  async #accept(
+    success: number | undefined,
+    quantum: Quantum,
+    files: readonly StagedFile[],
+  ): Promise<DatastoreRecord[]> {
     if (files.length === 0) return [];
     this.workspace.assertHeld();
     const records: DatastoreRecord[] = [];

@@ -21,7 +21,8 @@ export function discardFiles(files: readonly StagedFile[]): void {
 /** What the log of a later attempt is to say of a failed one. A worker that died left no log. */
 export function stagedAttempts(files: readonly StagedFile[], { className, message }: Failure): EarlierAttempt[] {
   const log = files.at(-1);
-  if (log?.record.storageClass !== "ButlerLogRecords") return [{ exception: { type_name: className, message, metadata: {} } }];
+  if (log?.record.storageClass !== "ButlerLogRecords")
+    return [{ exception: { type_name: className, message, metadata: {} } }];
   return attemptsInLog(parseLogRecords(fs.readFileSync(log.location, "utf8"))).slice(-1);
 }
 

@@ -28,7 +28,9 @@ export async function removeLitter(butler: Butler, refs: readonly DatasetRef[]):
       if (!folder.endsWith(join(ref.run, ref.datasetType.name)) || !existsSync(folder)) return [];
       const stem = record.path.replace(/\.[^/]*$/, "");
       const paths = readdirSync(folder).map((name) => record.path.replace(/[^/]*$/, () => name));
-      return paths.filter((path) => path.startsWith(stem) || path.includes("/.tmp-")).map((path) => ({ ...record, path }));
+      return paths
+        .filter((path) => path.startsWith(stem) || path.includes("/.tmp-"))
+        .map((path) => ({ ...record, path }));
     }),
   );
   const taken = await registeredPaths(butler, candidates);

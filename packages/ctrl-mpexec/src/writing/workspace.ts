@@ -12,7 +12,9 @@ const CLAIM_TRIES = 4;
 function localRoot(butler: LimitedButler): string {
   const root = [...butler.getDatastoreRoots().values()].find((uri) => uri !== undefined);
   if (root?.startsWith("file:")) return fileURLToPath(root);
-  throw new InvalidArgumentError("Workers need a datastore on a file system. For any other, use SimplePipelineExecutor.");
+  throw new InvalidArgumentError(
+    "Workers need a datastore on a file system. For any other, use SimplePipelineExecutor.",
+  );
 }
 
 /** Removes the folders of dead commands, and returns the owners of the others. */

@@ -14,7 +14,12 @@ export async function mockedInputs(quantum: Quantum, butler: Butler): Promise<Se
 }
 
 /** In place of each output, stores a description of the quantum under the type `_mock_<name>`. */
-export async function runStandIn(quantum: Quantum, task: TaskNode, butler: Butler, failCondition?: string): Promise<void> {
+export async function runStandIn(
+  quantum: Quantum,
+  task: TaskNode,
+  butler: Butler,
+  failCondition?: string,
+): Promise<void> {
   if (failCondition && new DataIdMatch(failCondition).match(quantum.dataId)) {
     throw new Error(`The mock of "${task.label}" was told to fail on ${quantum.dataId}.`);
   }

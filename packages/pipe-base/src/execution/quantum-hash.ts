@@ -31,7 +31,8 @@ export class QuantumHasher {
   }
 
   #task(task: TaskNode): string {
-    const hash = this.#tasks.get(task) ?? `${digest([task.taskClassName, task.codeVersion])}-${digest([task.configText])}`;
+    const hash =
+      this.#tasks.get(task) ?? `${digest([task.taskClassName, task.codeVersion])}-${digest([task.configText])}`;
     this.#tasks.set(task, hash);
     return hash;
   }

@@ -44,11 +44,18 @@ export function withoutInputs(quantum: Quantum, task: TaskNode, missing: Readonl
 }
 
 /** The values of a task's init inputs, by connection name. */
-export async function readInitInputs(quantum: Quantum, task: TaskNode, butler: LimitedButler): Promise<Record<string, unknown>> {
+export async function readInitInputs(
+  quantum: Quantum,
+  task: TaskNode,
+  butler: LimitedButler,
+): Promise<Record<string, unknown>> {
   const values: Record<string, unknown> = {};
   for (const [connection, edge] of task.init.inputs) {
     const ref = quantum.initInputs.find(({ datasetType }) => datasetType.name === edge.datasetTypeName);
-    if (!ref) throw new InvalidQuantumError(`The quantum ${quantum} has no "${edge.datasetTypeName}" init input. Plan it again.`);
+    if (!ref)
+      throw new InvalidQuantumError(
+        `The quantum ${quantum} has no "${edge.datasetTypeName}" init input. Plan it again.`,
+      );
     values[connection] = await butler.get(ref, { storageClass: edge.storageClass });
   }
   return values;

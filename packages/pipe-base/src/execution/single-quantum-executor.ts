@@ -96,7 +96,9 @@ export class SingleQuantumExecutor {
   async checkExistingOutputs(quantum: Quantum, taskNode: TaskNode, butler: LimitedButler): Promise<boolean> {
     if (this.#options.assumeNoExistingOutputs) return false;
     const metadata = automaticOutput(quantum, taskNode.metadataOutput.datasetTypeName);
-    const existing = [...(await butler.storedMany(quantum.outputRefs))].flatMap(([ref, stored]) => (stored ? [ref] : []));
+    const existing = [...(await butler.storedMany(quantum.outputRefs))].flatMap(([ref, stored]) =>
+      stored ? [ref] : [],
+    );
     if (existing.length === 0) return false;
     const isFinished = existing.includes(metadata);
     if (isFinished && (await this.#skips(metadata.run))) return true;
@@ -104,7 +106,9 @@ export class SingleQuantumExecutor {
       const names = [...new Set(existing.map(({ datasetType }) => datasetType.name))].join(", ");
       const advice = isFinished ? "Set skipExisting to keep them, or clobberOutputs" : "Set clobberOutputs";
       const kind = isFinished ? "Complete" : "Partial";
-      throw new ExistingOutputsError(`${kind} outputs of ${taskNode.label} ${quantum.dataId} exist (${names}). ${advice} to replace them.`);
+      throw new ExistingOutputsError(
+        `${kind} outputs of ${taskNode.label} ${quantum.dataId} exist (${names}). ${advice} to replace them.`,
+      );
     }
     // The metadata goes first, so that an interruption cannot leave a quantum that looks finished.
     const others = existing.filter((ref) => ref !== metadata);
@@ -155,7 +159,12 @@ export class SingleQuantumExecutor {
   }
 
   /** @throws InvalidQuantumError if the quantum has no metadata output. */
-  async writeMetadata(quantum: Quantum, metadata: TaskMetadata, taskNode: TaskNode, butler: LimitedButler): Promise<void> {
+  async writeMetadata(
+    quantum: Quantum,
+    metadata: TaskMetadata,
+    taskNode: TaskNode,
+    butler: LimitedButler,
+  ): Promise<void> {
     await butler.put(metadata, automaticOutput(quantum, taskNode.metadataOutput.datasetTypeName));
   }
 
