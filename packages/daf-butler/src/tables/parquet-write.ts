@@ -50,7 +50,10 @@ function describe(column: Column): { elements: SchemaElement[]; field: arrow.Fie
     if (type === "datetime") return datetimeToNanoseconds(cell) / (unit === "NANOS" ? 1n : 1000n);
     return storage.type === "INT64" ? BigInt(cell as number) : storage.type === "INT32" ? Number(cell) : cell;
   };
-  const data = Array.from(values, (cell) => (shape && cell ? flattenCell(cell, shape.length).map(item) : item(cell)));
+  const isStoredAsItIs =
+    (values instanceof Float64Array && type === "float64") || (values instanceof Float32Array && type === "float32");
+  const convert = (cell: unknown): unknown => (shape && cell ? flattenCell(cell, shape.length).map(item) : item(cell));
+  const data = isStoredAsItIs ? (values as unknown as unknown[]) : Array.from(values, convert);
   const labels = new Map(
     (["description", "unit"] as const).flatMap((key) => (column[key] ? [[key, column[key]] as const] : [])),
   );

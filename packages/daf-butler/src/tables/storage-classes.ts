@@ -32,6 +32,17 @@ function componentOf(length: number, schema: Schema, component: string, storageC
   return schema.map(({ name }) => name).filter((name) => storageClass !== "DataFrame" || !name.startsWith("__"));
 }
 
+/** Python notes a dataset's id, run and inputs in its metadata. They would be false of a table that is stored anew. */
+function withoutProvenance(table: AnyTable): AnyTable {
+  const kept = Object.entries(table.meta).filter(([key]) => !key.startsWith("LSST.BUTLER."));
+  if (kept.length === Object.keys(table.meta).length) return table;
+  return new Table(table.columns, {
+    index: table.index,
+    columnLevels: table.columnLevels,
+    meta: Object.fromEntries(kept),
+  });
+}
+
 const parquetFormatter: Formatter<AnyTable | Schema> = {
   name: `${PYTHON_MODULE}.ParquetFormatter`,
   extension: ".parq",
@@ -39,7 +50,9 @@ const parquetFormatter: Formatter<AnyTable | Schema> = {
   readParameters: PARAMETERS,
   write: (value) =>
     writeParquet(
-      Table.isTable(value) ? value : new Table((value as Schema).map((column) => ({ ...column, values: [] }))),
+      Table.isTable(value)
+        ? withoutProvenance(value)
+        : new Table((value as Schema).map((column) => ({ ...column, values: [] }))),
     ),
   async read(source, { storageClass, parameters }): Promise<AnyTable | Schema> {
     const table = await readParquet(source, parameters);
@@ -55,7 +68,7 @@ const parquetFormatter: Formatter<AnyTable | Schema> = {
 const ecsvFormatter: Formatter<AnyTable> = {
   name: "lsst.daf.butler.formatters.astropyTable.AstropyTableFormatter",
   extension: ".ecsv",
-  write: async (table) => (await import("./ecsv.ts")).formatEcsv(table),
+  write: async (table) => (await import("./ecsv.ts")).formatEcsv(withoutProvenance(table)),
   read: async (source) => (await import("./ecsv.ts")).parseEcsv(await source.read(), { file: source.uri }),
 };
 
