@@ -81,12 +81,7 @@ function missingRecord(element: DimensionElement, key: readonly DataIdValue[]): 
     : new InconsistentDataIdError(`The values ${spelled} do not go together: no ${element.name} relates them. ${next}`);
 }
 
-export function contradiction(
-  dataId: DataCoordinate,
-  element: DimensionElement,
-  name: string,
-  implied: unknown,
-): Error {
+function contradiction(dataId: DataCoordinate, element: DimensionElement, name: string, implied: unknown): Error {
   return new InconsistentDataIdError(
     `The data ID ${dataId} contradicts its ${element.name} record, which has ${name} = ${spellValue(implied)}.`,
   );

@@ -85,7 +85,8 @@ function touchingPixels({ universe }: RegistryTables, element: DimensionElement,
 /** Reads a side's regions. If they are many more than those in `near`, it reads only the ones that share a pixel with these. */
 async function fetchSide(tables: RegistryTables, side: Side, near?: readonly Region[]): Promise<Candidates> {
   const bound = READS_PER_LOOKUP * ((near?.length ?? 0) + 1);
-  const isNarrowed = near && (await countUpTo(tables, side, bound)) === bound;
+  // The test against a box is loose, so the pixels affect the answer, which must not depend on how many records there are.
+  const isNarrowed = near && (near[0]?.kind === "box" || (await countUpTo(tables, side, bound)) === bound);
   const uploads = isNarrowed ? [...side.plan.uploads, touchingPixels(tables, side.element, near)] : side.plan.uploads;
   const rows = await tables.db.query(await selectSide(tables, { ...side, plan: { ...side.plan, uploads } }));
   const placed = rows.filter(([region]) => region !== null);

@@ -1,8 +1,9 @@
-import type { DataCoordinate } from "../dimensions/data-coordinate.ts";
+import { type DataCoordinate, type DataIdMapping, spellMapping } from "../dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../dimensions/element.ts";
+import { InconsistentDataIdError } from "../dimensions/errors.ts";
 import type { DimensionRecord } from "../dimensions/record.ts";
 import { DimensionRecordStore } from "../dimensions/record-store.ts";
-import { type DataIdValue, keyOfValues } from "../dimensions/values.ts";
+import { type DataIdValue, keyOfValues, spellValue } from "../dimensions/values.ts";
 import { groupBy } from "../group-by.ts";
 import type { Database } from "../sql/database.ts";
 import { allOf, identifier, identifiers, lookUp, sql } from "../sql/fragment.ts";
@@ -58,4 +59,14 @@ export async function expandDataIds(
   const bare = dataIds.filter(({ hasRecords }) => !hasRecords);
   for (const group of groupBy(bare, ({ dimensions }) => dimensions).values()) await loadRecords(db, store, group);
   return dataIds.map((dataId) => (dataId.hasRecords ? dataId : store.expand(dataId)));
+}
+
+/** A data ID keeps all of its implied values or none, so those that a user gave only some of are checked apart. */
+export function checkImpliedValues(given: DataIdMapping, expanded: DataCoordinate): void {
+  for (const name of expanded.dimensions.implied) {
+    if (given[name] === undefined || String(given[name]) === String(expanded.get(name))) continue;
+    throw new InconsistentDataIdError(
+      `The data ID ${spellMapping(given)} contradicts its records, which have ${name} = ${spellValue(expanded.get(name))}.`,
+    );
+  }
 }

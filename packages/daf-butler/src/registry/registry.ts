@@ -20,7 +20,7 @@ import { type ChainOptions, editChain } from "./chains.ts";
 import { type CollectionInfo, type CollectionQueryOptions, Collections, type CollectionType } from "./collections.ts";
 import { DatasetTypes } from "./dataset-types.ts";
 import { getDatasets, importDatasets, insertDatasets, removeDatasets } from "./datasets.ts";
-import { expandDataIds, fetchRecords } from "./expansion.ts";
+import { checkImpliedValues, expandDataIds, fetchRecords } from "./expansion.ts";
 import { type FindDatasetOptions, findDataset } from "./find-dataset.ts";
 import { type InsertRecordsOptions, insertRecords, type SyncOutcome, syncRecord } from "./records.ts";
 import { type CollectionSummary, fetchSummaries } from "./summaries.ts";
@@ -262,14 +262,19 @@ export class Registry implements AsyncDisposable {
   ): Promise<DataCoordinate[]> {
     const { universe } = this;
     const group = dimensions && universe.conform(dimensions);
-    const standard = Array.from(dataIds, (dataId) =>
+    const given = [...dataIds];
+    const standard = given.map((dataId) =>
       DataCoordinate.standardize(dataId, {
         universe,
         defaults,
         dimensions: group ?? (isDataCoordinate(dataId) ? universe.conform(dataId.dimensions) : undefined),
       }),
     );
-    return expandDataIds(this.#tables, standard, records);
+    const expanded = await expandDataIds(this.#tables, standard, records);
+    given.forEach((dataId, position) => {
+      if (!isDataCoordinate(dataId)) checkImpliedValues(dataId, expanded[position]!);
+    });
+    return expanded;
   }
 
   /**
