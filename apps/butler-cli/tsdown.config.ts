@@ -11,4 +11,5 @@ export default defineConfig({
   checks: { legacyCjs: false },
   report: false,
   dts: false,
+  copy: ["../../packages/analysis-tools/pipelines"],
 });
