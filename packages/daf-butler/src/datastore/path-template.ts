@@ -30,6 +30,16 @@ function formatValue(value: unknown, format: string): string {
   return (align ?? (numeric ? ">" : "<")) === ">" ? text.padStart(size, padding) : text.padEnd(size, padding);
 }
 
+/** Python takes `%41` in a stored path for an escape. Harmless ones are decoded, as it does; the others are spoilt. */
+function withoutEscapes(path: string): string {
+  if (!path.includes("%")) return path;
+  const plain = path.replace(/%([0-9A-F]{2})/g, (_, hex: string) => {
+    const character = String.fromCharCode(Number.parseInt(hex, 16));
+    return /[\w +,=-]/.test(character) ? character : `_${hex}`;
+  });
+  return plain === path ? plain : withoutEscapes(plain);
+}
+
 function onlySkypix(type: DatasetType): string | undefined {
   const { skypix } = type.dimensions;
   return skypix.length === 1 ? skypix[0] : undefined;
@@ -89,7 +99,7 @@ export class PathTemplate {
   /** A dataset's path within a datastore, without its extension. */
   format(ref: DatasetRef, component?: string): string {
     if (component !== undefined && !this.#mentions("component")) throw this.#error("has no {component} field");
-    const path = this.fill(ref, component);
+    const path = withoutEscapes(this.fill(ref, component));
     const start = path.lastIndexOf("/") + 1;
     const name = path.slice(start).replaceAll(".", "_").replaceAll("#", "HASH");
     return containedPath(path.slice(0, start) + name, `The path template, for run "${ref.run}",`);

@@ -2,7 +2,7 @@
 import type { Butler } from "../butler/butler.ts";
 import { registeredType } from "../butler/find.ts";
 import { DatasetRef, DatasetType } from "../datasets/index.ts";
-import { DimensionRecordStore, recordDataId } from "../dimensions/index.ts";
+import { DimensionRecordStore } from "../dimensions/index.ts";
 import { DatasetTypeError, type Registry } from "../registry/index.ts";
 import { findStorageClass } from "../storage-classes/known.ts";
 
@@ -26,19 +26,6 @@ export function recordsOfRefs(refs: readonly DatasetRef[]): DimensionRecordStore
   const records = new DimensionRecordStore(refs[0].dataId.dimensions.universe);
   for (const { dataId } of refs) records.addFrom(dataId);
   return records;
-}
-
-/** Adds the records that belong with those held: a visit's definition, systems, detector regions and exposures. */
-export async function addDependentRecords(registry: Registry, records: DimensionRecordStore): Promise<void> {
-  const { universe } = registry;
-  for (const { name, populatedBy } of universe.elements) {
-    if (!populatedBy || populatedBy === name || !records.elements.includes(populatedBy)) continue;
-    const owners = records.records(populatedBy).map((record) => recordDataId(universe, populatedBy, record));
-    const found = await registry.query().joinDataCoordinates(owners).dimensionRecords(name).toArray();
-    records.add(name, found);
-    const expanded = await registry.expandDataIds(found.map((record) => recordDataId(universe, name, record)));
-    for (const dataId of expanded) records.addFrom(dataId);
-  }
 }
 
 /** Inserts the records that are new, keeping the fields that this repository's universe has. */

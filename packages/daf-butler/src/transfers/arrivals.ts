@@ -6,7 +6,7 @@ import { isLocal, joinLocation, relativeTo } from "../datastore/storage/location
 import { ConflictingDefinitionError } from "../errors.ts";
 import type { Registry } from "../registry/index.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
-import { type FileTransfer, isSameFile, placeFile } from "./modes.ts";
+import { type FileTransfer, isSameFile, type ProgressOptions, placeFile } from "./modes.ts";
 
 /** A file on its way into a datastore. */
 export interface Arrival {
@@ -46,11 +46,16 @@ async function checkSources(store: FileDatastore, moving: readonly Arrival[], mo
 }
 
 /** Puts files in place and records them, within the open transaction: if that fails, the files go again. */
-export async function receive(store: FileDatastore, arrivals: readonly Arrival[], mode: FileTransfer): Promise<void> {
+export async function receive(
+  store: FileDatastore,
+  arrivals: readonly Arrival[],
+  mode: FileTransfer,
+  onProgress?: ProgressOptions["onProgress"],
+): Promise<void> {
   const { root, name: datastore, table } = store.settings;
   const moving = await store.withFreePaths(arrivals.filter(({ from }) => from !== undefined));
   await checkSources(store, moving, mode);
-  for (const { from, path } of moving) {
+  for (const [index, { from, path }] of moving.entries()) {
     const target = joinLocation(root, path);
     if (typeof from === "string" && isSameFile(from, target)) continue;
     if (typeof from === "string") await placeFile(from, target, mode);
@@ -58,6 +63,7 @@ export async function receive(store: FileDatastore, arrivals: readonly Arrival[]
     store.hooks.onRollback(() => removeFile(target));
     // The original goes last of all, so that no failure or kill can lose it.
     if (mode === "move" && typeof from === "string") await store.hooks.onCommit(() => removeFile(from));
+    onProgress?.(index + 1, moving.length);
   }
   const all = [...arrivals.filter(({ from }) => from === undefined), ...moving];
   await store.records.insert(

@@ -4,9 +4,9 @@ import { toLocation } from "../datastore/storage/locations.ts";
 import type { DataIdMapping, DataIdValue, DimensionUniverse } from "../dimensions/index.ts";
 import { InvalidArgumentError, isButlerError } from "../errors.ts";
 import { groupBy } from "../group-by.ts";
-import type { TransferMode } from "./modes.ts";
+import type { ProgressOptions, TransferMode } from "./modes.ts";
 
-export interface IngestTableOptions {
+export interface IngestTableOptions extends ProgressOptions {
   readonly datasetType: string;
   readonly run: string;
   /** The first field of a row is a file, and the others are its data ID. A file in several rows is several datasets. */
@@ -56,5 +56,5 @@ export async function ingestFromTable(butler: Butler, options: IngestTableOption
     formatter,
     refs: same.map(({ ref }) => ref),
   }));
-  return butler.ingest(files, { transfer, recordValidationInfo: trackFileAttrs });
+  return butler.ingest(files, { transfer, recordValidationInfo: trackFileAttrs, onProgress: options.onProgress });
 }

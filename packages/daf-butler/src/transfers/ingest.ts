@@ -11,7 +11,7 @@ import { listOf } from "../group-by.ts";
 import type { ByteSource, Formatter } from "../storage-classes/formatter.ts";
 import { findFormatter } from "../storage-classes/known.ts";
 import { type Arrival, pathWithin, receive } from "./arrivals.ts";
-import { checkMode, type FileTransfer, type TransferMode } from "./modes.ts";
+import { checkMode, type FileTransfer, type ProgressOptions, type TransferMode } from "./modes.ts";
 
 /** A file that exists already, and the dataset or datasets that it is. */
 export interface FileDataset {
@@ -24,7 +24,7 @@ export interface FileDataset {
   readonly extension?: string | undefined;
 }
 
-export interface IngestOptions {
+export interface IngestOptions extends ProgressOptions {
   /** `auto` unless given. */
   readonly transfer?: TransferMode | undefined;
   /** Record each file's size, so that damage shows. True unless given. */
@@ -54,8 +54,8 @@ export function pathInPlace(store: FileDatastore, location: string, transfer: Tr
   if (transfer === "direct") return toUri(location);
   if (transfer !== "none" && transfer !== "split" && transfer !== "auto") return undefined;
   const inside = pathWithin(store, location);
-  // In a relative path, "#" would be taken for the start of a fragment.
-  if (inside !== undefined) return inside.includes("#") ? toUri(location) : inside;
+  // In a relative path, "#" would be taken for the start of a fragment, and by Python "%41" for an escape.
+  if (inside !== undefined) return /#|%[0-9A-F]{2}/.test(inside) ? toUri(location) : inside;
   if (transfer !== "none") return transfer === "split" ? toUri(location) : undefined;
   throw new InvalidArgumentError(
     `${location} is not inside the datastore, ${store.settings.root}. Use the transfer mode "copy", or "direct" to leave it there.`,
@@ -173,7 +173,7 @@ export async function ingest(
         arrivals.get(store)!.push(await arrivalOf(store, found, options));
       }
     }
-    for (const [store, own] of arrivals) await receive(store, own, transfer as FileTransfer);
+    for (const [store, own] of arrivals) await receive(store, own, transfer as FileTransfer, options.onProgress);
     return refs;
   });
 }

@@ -17,6 +17,11 @@ const MODES = ["auto", "copy", "move", "link", "hardlink", "symlink", "relsymlin
 export type TransferMode = (typeof MODES)[number];
 export type FileTransfer = Exclude<TransferMode, "direct" | "split" | "none">;
 
+export interface ProgressOptions {
+  /** Called after each file has been copied or linked. */
+  readonly onProgress?: ((done: number, total: number) => void) | undefined;
+}
+
 export function checkMode(mode: string, excluded: readonly TransferMode[], purpose: string): void {
   const allowed: readonly string[] = MODES.filter((candidate) => !excluded.includes(candidate));
   if (allowed.includes(mode)) return;

@@ -17,10 +17,17 @@ import {
 } from "../datastore/storage/locations.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
 import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
-import { checkMode, type FileTransfer, isSameFile, placeFile, type TransferMode } from "./modes.ts";
+import {
+  checkMode,
+  type FileTransfer,
+  isSameFile,
+  type ProgressOptions,
+  placeFile,
+  type TransferMode,
+} from "./modes.ts";
 import { INDEX_NAME, zipIndexText } from "./zip-index.ts";
 
-export interface RetrieveOptions {
+export interface RetrieveOptions extends ProgressOptions {
   /** `auto`, the default, copies, so that nothing done to the result can harm the repository. */
   readonly transfer?: TransferMode | undefined;
   /** Keep the folders that the files have in the datastore. True unless given. */
@@ -110,11 +117,14 @@ export async function retrieveArtifacts(
     }
   }
   if (isLocal(folder)) makeLocalFolder(folder);
+  let done = 0;
   for (const [name, { store, record, refs }] of files) {
     const target = joinLocation(folder, name);
     if (zipMember(record.path) !== undefined) {
       await storageFor(target).write(target, chunksOfSource(await store.open(record, refs[0]!)));
     } else await placeFile(store.locationOf(record), target, transfer === "auto" ? "copy" : (transfer as FileTransfer));
+    done++;
+    options.onProgress?.(done, files.size);
   }
   if (writeIndex && files.size > 0)
     await storageFor(folder).write(joinLocation(folder, INDEX_NAME), zipIndexText(files));

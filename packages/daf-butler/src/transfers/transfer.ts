@@ -7,13 +7,14 @@ import { type FileDatastore, notStored } from "../datastore/file-datastore.ts";
 import { artifactPath, zipMember } from "../datastore/records.ts";
 import { containedPath, extensionOf, isAbsolute, toUri } from "../datastore/storage/locations.ts";
 import { InvalidArgumentError } from "../errors.ts";
+import { relatedRecords } from "../exports/related-records.ts";
 import type { Registry } from "../registry/index.ts";
-import { addDependentRecords, adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
+import { adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
 import { type Arrival, pathWithin, receive, transactionUnlessDry } from "./arrivals.ts";
 import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
-import { checkMode, type FileTransfer, type TransferMode } from "./modes.ts";
+import { checkMode, type FileTransfer, type ProgressOptions, type TransferMode } from "./modes.ts";
 
-export interface TransferOptions {
+export interface TransferOptions extends ProgressOptions {
   /** With `auto`, the default, a file that the source knows by its absolute path stays where it is. */
   readonly transfer?: TransferMode | undefined;
   /** Pass over datasets that the source has not stored, instead of failing. True unless given. */
@@ -44,11 +45,14 @@ async function copyDimensions(target: Butler, source: LimitedButler, refs: reado
     throw new InvalidArgumentError(
       `${describeRef(bare)} carries no dimension records, and its butler has no registry.`,
     );
-  const records = recordsOfRefs(refs);
-  if (!records) return;
   const registry = registryOf(source);
-  if (registry) await addDependentRecords(registry, records);
-  await insertMissingRecords(target.registry, records);
+  const records = registry
+    ? await relatedRecords(
+        registry,
+        refs.map(({ dataId }) => dataId),
+      )
+    : recordsOfRefs(refs);
+  if (records) await insertMissingRecords(target.registry, records);
 }
 
 async function arrivalOf(
@@ -87,7 +91,7 @@ async function transferFiles(
   store: FileDatastore,
   artifacts: readonly Artifact[],
   refs: ReadonlyMap<string, DatasetRef>,
-  { transfer = "auto", dryRun }: TransferOptions,
+  { transfer = "auto", dryRun, onProgress }: TransferOptions,
 ): Promise<void> {
   const present = new Set((await store.records.fetch([...refs.keys()])).map(({ datasetId }) => datasetId));
   const arrivals: Arrival[] = [];
@@ -97,7 +101,7 @@ async function transferFiles(
       .filter((ref) => !present.has(ref.id) && store.accepts(ref));
     if (wanted.length > 0) arrivals.push(await arrivalOf(store, artifact, wanted, transfer));
   }
-  if (!dryRun) await receive(store, arrivals, transfer === "split" ? "auto" : (transfer as FileTransfer));
+  if (!dryRun) await receive(store, arrivals, transfer === "split" ? "auto" : (transfer as FileTransfer), onProgress);
 }
 
 /** Copies datasets between butlers: all of them, or none. Those that the target has already are left alone. */

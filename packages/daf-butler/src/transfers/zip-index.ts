@@ -8,6 +8,7 @@ import {
   type DataIdMapping,
   DimensionRecordStore,
   type DimensionUniverse,
+  keyOfValues,
   recordFromJson,
   recordToJson,
 } from "../dimensions/index.ts";
@@ -51,16 +52,18 @@ export function zipNameFor(members: Iterable<string>): string {
 
 function recordsToJson(refs: readonly DatasetRef[], universe: DimensionUniverse): Record<string, unknown[][]> | null {
   if (!refs.every(({ dataId }) => dataId.hasRecords)) return null;
-  const store = new DimensionRecordStore(universe);
-  for (const { dataId } of refs) store.addFrom(dataId);
-  const names = new Set(refs.flatMap(({ dataId }) => dataId.dimensions.elements));
-  const elements = universe.elements.filter(({ name, skypix }) => names.has(name) && !skypix);
-  return Object.fromEntries(
-    elements.map((element) => [
-      element.name,
-      store.records(element.name).map((record) => Object.values(recordToJson(element, record))),
-    ]),
-  );
+  const tables = new Map<string, Map<string, unknown[]>>();
+  for (const { dataId } of refs) {
+    for (const name of dataId.dimensions.elements) {
+      const element = universe.element(name);
+      const record = element.skypix ? undefined : dataId.record(name);
+      if (!record) continue;
+      if (!tables.has(name)) tables.set(name, new Map());
+      const key = keyOfValues(element.required.map((dimension) => dataId.get(dimension)!));
+      if (!tables.get(name)!.has(key)) tables.get(name)!.set(key, Object.values(recordToJson(element, record)));
+    }
+  }
+  return Object.fromEntries([...tables].map(([name, rows]) => [name, [...rows.values()]]));
 }
 
 export function zipIndexText(files: ReadonlyMap<string, Artifact>): string {

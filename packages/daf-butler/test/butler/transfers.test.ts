@@ -198,7 +198,9 @@ describe("retrieveArtifacts", () => {
     const out = scratch();
     expect(await butler.retrieveArtifacts(refs, out)).toEqual([join(out, STORED)]);
     await expect(butler.retrieveArtifacts(refs, out)).rejects.toThrow("exists already");
-    await butler.retrieveArtifacts(refs, out, { overwrite: true });
+    const steps: number[][] = [];
+    await butler.retrieveArtifacts(refs, out, { overwrite: true, onProgress: (...step) => steps.push(step) });
+    expect(steps).toEqual([[1, 1]]);
     await butler.retrieveArtifacts(refs, out, { preservePath: false, transfer: "symlink" });
     expect(filesIn(out)).toEqual(["_butler_zip_index.json", STORED, basename(STORED)]);
     await expect(butler.retrieveArtifacts(refs, butler.root, { overwrite: true })).rejects.toThrow(

@@ -1,6 +1,6 @@
 // The `storageClasses` section of butler.yaml, in both directions.
 import { sectionOf } from "../../datastore/file-rules.ts";
-import { describeStorageClass, findStorageClass } from "../../storage-classes/known.ts";
+import { describeStorageClass, storageClassOrOpaque } from "../../storage-classes/known.ts";
 import { rubinClasses } from "../../storage-classes/rubin-classes.ts";
 import type { StorageClass } from "../../storage-classes/storage-class.ts";
 import { type ConfigData, mergeConfigs } from "./read-config.ts";
@@ -34,18 +34,23 @@ export function declarationsFor(storageClass: StorageClass, config: Readonly<Con
   const pending = [storageClass];
   for (const { name, pytype, inheritsFrom, components, derivedComponents, parameters, formatter } of pending) {
     if (name in present || name in storageClasses) continue;
-    const parts = Object.entries({ components, derivedComponents, parameters }).filter(([, value]) => !isEmpty(value));
+    // Python would refuse the whole repository over a class with just one stored component, or one that holds itself.
+    const others = (all: StorageClass["components"]): object =>
+      Object.fromEntries(Object.entries(all).filter(([, kind]) => kind !== name));
+    const [stored, derived] = [others(components), others(derivedComponents)];
+    const parts =
+      Object.keys(stored).length === 1
+        ? { derivedComponents: { ...stored, ...derived } }
+        : { components: stored, derivedComponents: derived };
     storageClasses[name] = {
       // Python sees a class of ours as any object at all, unless it is told better.
       pytype: pytype || "object",
       ...(inheritsFrom && { inheritsFrom }),
-      ...Object.fromEntries(parts),
-      // Python refuses a class with components and no delegate.
-      ...(!isEmpty(components) && { delegate: "lsst.daf.butler.StorageClassDelegate" }),
+      ...Object.fromEntries(Object.entries({ ...parts, parameters }).filter(([, value]) => !isEmpty(value))),
     };
     if (formatter?.name.startsWith("lsst.")) formatters[name] = formatter.name;
     const related = [inheritsFrom, ...Object.values(components), ...Object.values(derivedComponents)];
-    pending.push(...related.flatMap((other) => (other && findStorageClass(other)) || []));
+    pending.push(...related.flatMap((other) => (other ? storageClassOrOpaque(other) : [])));
   }
   if (isEmpty(storageClasses)) return {};
   const isChain = "datastores" in sectionOf(config.datastore);
