@@ -23,7 +23,10 @@ export default defineCommand({
     }
     const butler = flags.butlerConfig === undefined ? undefined : await Butler.open(flags.butlerConfig);
     try {
-      await buildPipeline(flags, context, butler?.registry);
+      const graph = await buildPipeline(flags, context, butler?.registry);
+      // With nothing to print or write, the only use of the command is to find out whether the changes hold.
+      const changesConfig = flags.config.length > 0 || flags.configFile.length > 0;
+      if (changesConfig && flags.show.length === 0 && !flags.savePipeline) await graph();
     } finally {
       await butler?.close();
     }

@@ -204,7 +204,8 @@ export class TaskConfig<Values = unknown> {
 
   #accept(schema: ConfigSchema, path: readonly string[], value: unknown, options: SetOptions): unknown {
     const problems: string[] = [];
-    for (const candidate of options.parseText ? [parsedText(value), value] : [value]) {
+    const flag = value === "true" || value === "false" ? [value === "true"] : [];
+    for (const candidate of options.parseText ? [parsedText(value), value, ...flag] : [value]) {
       const conformed = conformValue(schema, candidate);
       const result = check(schema, conformed);
       if ("value" in result) return conformed;

@@ -55,6 +55,12 @@ export class PipelineTaskConnections {
         config.locationOf(`connections.${key}`),
       );
     }
+    for (const name of [...(declaration.spatialBounds ?? []), ...(declaration.temporalBounds ?? [])]) {
+      if (declared.has(name)) continue;
+      throw new TaskDefinitionError(
+        `A task's bounds name "${name}", which is not a connection.${didYouMean(name, known)}`,
+      );
+    }
     const defaults = [...declared].flatMap(([key, connection]) =>
       connection ? [[key, connection.name] as const] : [],
     );

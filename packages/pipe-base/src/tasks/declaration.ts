@@ -15,6 +15,9 @@ export type RefLists<Set> = {
   readonly [K in keyof Set]: undefined extends Set[K] ? readonly DatasetRef[] | undefined : readonly DatasetRef[];
 };
 
+/** Any name while the set looks empty, as one made from the config does in the compiler's first pass. */
+type NameIn<Set> = [keyof Set] extends [never] ? string : keyof Set & string;
+
 /** What a task reads and writes, and how it shapes its quanta. */
 export interface ConnectionsDeclaration<
   Config = unknown,
@@ -33,9 +36,9 @@ export interface ConnectionsDeclaration<
   readonly initInputs?: FromConfig<InitInputs, Config>;
   readonly initOutputs?: FromConfig<InitOutputs, Config>;
   /** Connections whose regions widen a quantum's own in the search for prerequisites by sky pixel. */
-  readonly spatialBounds?: readonly NoInfer<(keyof Inputs | keyof Outputs) & string>[];
+  readonly spatialBounds?: readonly NoInfer<NameIn<Inputs> | NameIn<Outputs>>[];
   /** Connections whose timespans widen a quantum's own in the search for calibrations. */
-  readonly temporalBounds?: readonly NoInfer<(keyof Inputs | keyof Outputs) & string>[];
+  readonly temporalBounds?: readonly NoInfer<NameIn<Inputs> | NameIn<Outputs>>[];
   /**
    * Drops or reorders the datasets of one quantum, when it is planned and again before it runs. It returns only the
    * connections that it changes, or throws `NoWorkFound` to drop the quantum.

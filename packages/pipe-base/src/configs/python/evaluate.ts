@@ -60,7 +60,8 @@ export function evaluate(node: Node, scope: Scope): unknown {
     }
     case "unary": {
       const operand = value(node.operand);
-      return node.operator === "not" ? !isTruthy(operand) : applyOperator(node.operator, 0, operand);
+      if (node.operator === "not") return !isTruthy(operand);
+      return node.operator === "-" && typeof operand === "number" ? -operand : applyOperator(node.operator, 0, operand);
     }
     case "binary": {
       const left = value(node.left);
