@@ -15,3 +15,4 @@ export {
 } from "./mock-datasets.ts";
 export { type ForcedFailure, type MockOptions, MockPipelineTask, mockPipelineGraph } from "./mock-pipeline.ts";
 export { ProbeTask } from "./probe-task.ts";
+export { type AddTaskOptions, InMemoryRepo, type InMemoryRepoOptions, type InsertOptions, type PlanOptions } from "./in-memory-repo.ts";

@@ -1,4 +1,4 @@
-/** Modules by the name that tasks import them under, each behind a lazy import. */
+/** Lazy imports by module name. A key `module#Export` is a lighter way to that one class. */
 export type ModuleTable = Readonly<Record<string, () => Promise<object>>>;
 
 const KEY = Symbol.for("skybutler.builtinModules");
@@ -10,6 +10,9 @@ export function builtinModules(): Map<string, () => Promise<object>> {
     ["@skybutler/daf-butler", () => import("@skybutler/daf-butler")],
     ["@skybutler/pipe-base", () => import("../../index.ts")],
     ["@skybutler/pipe-base/testing", () => import("../../testing/index.ts")],
+    // The tasks that workers load, without the rest of the testing kit and the planner behind it.
+    ["@skybutler/pipe-base/testing#ProbeTask", () => import("../../testing/probe-task.ts")],
+    ["@skybutler/pipe-base/testing#MockPipelineTask", () => import("../../testing/mock-pipeline.ts")],
     // Hidden from bundlers, or all of zod would load with every built-in task.
     ...["zod", "zod/v4", "zod/mini"].map((name) => [name, (): Promise<object> => import(name)] as const),
   ]);
