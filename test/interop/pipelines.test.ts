@@ -4,7 +4,15 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, expect, it, vi } from "vitest";
 import { DimensionUniverse, parseJson, parseYaml, stringifyJson } from "../../packages/daf-butler/dist/index.js";
-import { applyConfigText, Pipeline, PipelineGraph, StoredConfig, TaskConfig, TaskMetadata, writeConfigText } from "../../packages/pipe-base/dist/index.js";
+import {
+  applyConfigText,
+  Pipeline,
+  PipelineGraph,
+  StoredConfig,
+  TaskConfig,
+  TaskMetadata,
+  writeConfigText,
+} from "../../packages/pipe-base/dist/index.js";
 import { mockPipelineGraph, ProbeTask } from "../../packages/pipe-base/dist/testing/index.js";
 import { PEER, scratch, theirs } from "./peer.ts";
 
@@ -26,25 +34,74 @@ it("expands imports as the peer does, and saves what the peer loads", async () =
   const labels = ["a", "b", "c", "d"];
   const some = (items: string[]) => fc.subarray(items, { minLength: 1 });
   const block = fc.oneof(
-    fc.dictionary(fc.constantFrom("x", "y", "connections.z"), fc.constantFrom(1, 2, "y", "parameters.p", ["1_2"], null), { minKeys: 1, noNullPrototype: true }),
+    fc.dictionary(
+      fc.constantFrom("x", "y", "connections.z"),
+      fc.constantFrom(1, 2, "y", "parameters.p", ["1_2"], null),
+      { minKeys: 1, noNullPrototype: true },
+    ),
     fc.constantFrom({ python: "config.x = 1\nconfig.y = 2\n" }, { file: "$SOME_DIR/c.py", x: 3 }),
   );
-  const task = fc.record({ class: fc.constantFrom("m.A", "m.A", "m.B"), config: fc.oneof(block, fc.array(block, { maxLength: 3 })) }, { requiredKeys: ["class"] });
-  const choice = fc.oneof(fc.constant({}), fc.record({ include: some([...labels, "s", "t"]) }), fc.record({ exclude: some([...labels, "s", "t", "absent"]) }), fc.constant({ rename: { a: "e" } }));
+  const task = fc.record(
+    { class: fc.constantFrom("m.A", "m.A", "m.B"), config: fc.oneof(block, fc.array(block, { maxLength: 3 })) },
+    { requiredKeys: ["class"] },
+  );
+  const choice = fc.oneof(
+    fc.constant({}),
+    fc.record({ include: some([...labels, "s", "t"]) }),
+    fc.record({ exclude: some([...labels, "s", "t", "absent"]) }),
+    fc.constant({ rename: { a: "e" } }),
+  );
   const options = fc.record(
-    { importContracts: fc.boolean(), importSteps: fc.boolean(), labeledSubsetModifyMode: fc.constantFrom("DROP", "EDIT"), instrument: fc.constantFrom("None", "i.B") },
+    {
+      importContracts: fc.boolean(),
+      importSteps: fc.boolean(),
+      labeledSubsetModifyMode: fc.constantFrom("DROP", "EDIT"),
+      instrument: fc.constantFrom("None", "i.B"),
+    },
     { requiredKeys: [] },
   );
   const overrides = fc.dictionary(fc.constantFrom(...labels), task, { noNullPrototype: true });
-  const cases = fc.sample(fc.tuple(fc.tuple(task, task, task, task), some(labels), some(labels), choice, options, overrides, fc.constantFrom("", "", "#s", "#b,t")), { seed: 3, numRuns: 200 });
+  const cases = fc.sample(
+    fc.tuple(
+      fc.tuple(task, task, task, task),
+      some(labels),
+      some(labels),
+      choice,
+      options,
+      overrides,
+      fc.constantFrom("", "", "#s", "#b,t"),
+    ),
+    { seed: 3, numRuns: 200 },
+  );
   const folder = scratch();
   const uris = cases.map(([tasks, s, t, chosen, more, own, fragment], index) => {
     const [base, top] = [join(folder, `base${index}.yaml`), join(folder, `top${index}.yaml`)];
-    const shared = { description: "base", instrument: "i.A", parameters: { p: 1, q: 2 }, steps: [{ label: "s", dimensions: ["visit"] }] };
+    const shared = {
+      description: "base",
+      instrument: "i.A",
+      parameters: { p: 1, q: 2 },
+      steps: [{ label: "s", dimensions: ["visit"] }],
+    };
     const contracts = ["a.x == b.x", { contract: "c.x > 0", msg: "why" }, "len(d.y) > 1"];
     const subsets = { s, t: { subset: t, description: "two\nlines" } };
-    writeFileSync(base, JSON.stringify({ ...shared, contracts, subsets, tasks: Object.fromEntries(labels.map((label, i) => [label, tasks[i]])) }));
-    writeFileSync(top, JSON.stringify({ description: "top", parameters: { p: 5 }, imports: [{ location: base, ...chosen, ...more }], tasks: own }));
+    writeFileSync(
+      base,
+      JSON.stringify({
+        ...shared,
+        contracts,
+        subsets,
+        tasks: Object.fromEntries(labels.map((label, i) => [label, tasks[i]])),
+      }),
+    );
+    writeFileSync(
+      top,
+      JSON.stringify({
+        description: "top",
+        parameters: { p: 5 },
+        imports: [{ location: base, ...chosen, ...more }],
+        tasks: own,
+      }),
+    );
     return top + fragment;
   });
   const ours = await Promise.all(uris.map((uri) => Pipeline.fromUri(uri).then(String, () => null)));
@@ -75,12 +132,32 @@ result = [[expand(Pipeline.from_uri, uri), text and expand(Pipeline.fromString, 
 it("makes the peer's pipeline graphs, and each side imports the other's", async () => {
   const stepped = join(scratch(), "stepped.yaml");
   const steps = "steps: [{label: frames, dimensions: [visit]}, {label: coadds, dimensions: [tract]}]";
-  const extra = "tasks: {a_last: {class: probe.ProbeTask, config: {dimensions: [tract], saveLogOutput: false, inputs: {raw: exposure detector many unconstraining}}}}";
-  writeFileSync(stepped, `description: s\nimports: $PEER_PIPELINES/survey.yaml\n${steps}\n${extra}\nsubsets: {coadds: [warp, assemble, merge, consolidate, a_last]}`);
-  const uris = [join(PEER, "pipelines/troubled.yaml"), `${join(PEER, "pipelines/survey.yaml")}#calibrate..merge`, stepped];
-  const expressions = [">=calibrate & <coadd", "~frames | T:isr", ">calexp & ~(>=D:objects)", "<=visit_summary", "raw | >refcat", "S:coadds & <=warp"];
+  const extra =
+    "tasks: {a_last: {class: probe.ProbeTask, config: {dimensions: [tract], saveLogOutput: false, inputs: {raw: exposure detector many unconstraining}}}}";
+  writeFileSync(
+    stepped,
+    `description: s\nimports: $PEER_PIPELINES/survey.yaml\n${steps}\n${extra}\nsubsets: {coadds: [warp, assemble, merge, consolidate, a_last]}`,
+  );
+  const uris = [
+    join(PEER, "pipelines/troubled.yaml"),
+    `${join(PEER, "pipelines/survey.yaml")}#calibrate..merge`,
+    stepped,
+  ];
+  const expressions = [
+    ">=calibrate & <coadd",
+    "~frames | T:isr",
+    ">calexp & ~(>=D:objects)",
+    "<=visit_summary",
+    "raw | >refcat",
+    "S:coadds & <=warp",
+  ];
   const graphs = await Promise.all(uris.map(async (uri) => (await Pipeline.fromUri(uri)).toGraph()));
-  graphs.push(mockPipelineGraph(graphs[0], { unmockedDatasetTypes: ["raw"], forceFailures: { isr: { condition: "detector = 1" } } }));
+  graphs.push(
+    mockPipelineGraph(graphs[0], {
+      unmockedDatasetTypes: ["raw"],
+      forceFailures: { isr: { condition: "detector = 1" } },
+    }),
+  );
   for (const graph of graphs) graph.resolveWith({ universe: DimensionUniverse.default() });
   const peer = await python(
     `
@@ -101,7 +178,10 @@ result = {
     { uris, expressions, graphs: graphs.map((graph) => graph.toJSON()) },
   );
   const comparable = ({ tasks, dataset_types, task_subsets = {}, step_labels = [], description }) => {
-    const edges = Object.entries(tasks).map(([label, { config_str: _, skybutler_folder: __, ...task }]) => [label, task]);
+    const edges = Object.entries(tasks).map(([label, { config_str: _, skybutler_folder: __, ...task }]) => [
+      label,
+      task,
+    ]);
     return { edges, dataset_types, task_subsets, step_labels, description };
   };
   for (const [index, json] of peer.graphs.entries()) {
@@ -118,11 +198,21 @@ result = {
 
 it("exchanges configs and task metadata", async () => {
   const text = fc.oneof(fc.string(), fc.string({ unit: "binary" }));
-  const values = fc.record({ dimensions: fc.array(text), inputs: fc.dictionary(fc.stringMatching(/^[a-z]+$/), text), sleep: fc.double({ min: 0, noNaN: true, noDefaultInfinity: true }), salt: fc.maxSafeInteger() });
+  const values = fc.record({
+    dimensions: fc.array(text),
+    inputs: fc.dictionary(fc.stringMatching(/^[a-z]+$/), text),
+    sleep: fc.double({ min: 0, noNaN: true, noDefaultInfinity: true }),
+    salt: fc.maxSafeInteger(),
+  });
   const samples = fc.sample(values, { seed: 8, numRuns: 60 });
   const names = { className: "probe.ProbeTask", configClass: "probe.ProbeConfig" };
   const texts = samples.map((sample) => writeConfigText(new TaskConfig(ProbeTask, sample, names)));
-  const dict = { n: 1, big: 2n ** 60n, flag: true, "top:sub": { nan: Number.NaN, mixed: [1, 2.5, -Infinity], words: ["a"], none: [] } };
+  const dict = {
+    n: 1,
+    big: 2n ** 60n,
+    flag: true,
+    "top:sub": { nan: Number.NaN, mixed: [1, 2.5, -Infinity], words: ["a"], none: [] },
+  };
   const peer = await python(
     `
 import probe
@@ -130,7 +220,10 @@ def reload(text):
     config = probe.ProbeConfig()
     config.loadFromString(text)
     return config.saveToString()
-result = {"texts": [reload(text) for text in given["texts"]], "metadata": TaskMetadata.model_validate_json(given["metadata"]).model_dump_json()}`,
+theirs = TaskMetadata.from_dict({"n": 1, "big": 2**60, "flag": True, "top:sub": {"nan": float("nan"), "mixed": [1.0, 2.5, float("-inf")], "words": ["a"], "none": []}}).model_dump_json()
+# The peer reads integers and booleans back as floats, from its own files too.
+assert TaskMetadata.model_validate_json(given["metadata"]).model_dump_json() == TaskMetadata.model_validate_json(theirs).model_dump_json()
+result = {"texts": [reload(text) for text in given["texts"]], "metadata": theirs}`,
     { texts, metadata: stringifyJson(TaskMetadata.fromDict(dict).toJSON()) },
   );
   for (const [index, saved] of peer.texts.entries()) {

@@ -2,6 +2,7 @@ import { relative } from "node:path";
 import { didYouMean, isButlerError } from "@skybutler/daf-butler";
 import { applyConfigText, retargetByName } from "../configs/apply-text.ts";
 import { ConfigError, LocatedError, type SourceLocation } from "../configs/errors.ts";
+import { withoutMaps } from "../configs/python/literals.ts";
 import { TaskConfig } from "../configs/task-config.ts";
 import { Instrument } from "../tasks/instrument.ts";
 import { loadPipelineTaskClass } from "../tasks/loading/load-class.ts";
@@ -44,7 +45,7 @@ async function applySetting(
   if (parameter !== undefined && !parameters.has(parameter)) {
     throw new ConfigError(`The pipeline has no parameter "${parameter}".${didYouMean(parameter, parameters.keys())}`);
   }
-  const value = parameter === undefined ? setting.value : parameters.get(parameter);
+  const value = withoutMaps(parameter === undefined ? setting.value : parameters.get(parameter));
   const path = field.split(".");
   if (path.length > 1 && path.at(-1) === "retarget" && typeof value === "string") {
     await retargetByName(config, path.slice(0, -1), value, {
@@ -72,7 +73,7 @@ async function configureTask(
   const loaded = await step(task.location, () => loadPipelineTaskClass(task.className, { folder }));
   if (!loaded) return undefined;
   const config = new TaskConfig(loaded.taskClass, {}, loaded);
-  const options = { folder, parameters: Object.fromEntries(parameters) };
+  const options = { folder, parameters: withoutMaps(parameters) as Record<string, unknown> };
   const name = loaded.taskClass.defaultName ?? task.className.replace(/^.*[#.]/, "");
   await step(task.location, () => instrument?.applyConfigOverrides(name, config, options));
   for (const { files, python, dataId, settings } of task.blocks) {

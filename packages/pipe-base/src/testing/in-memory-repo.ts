@@ -17,7 +17,11 @@ import { PipelineGraph } from "../pipelines/index.ts";
 import { AllDimensionsQuantumGraphBuilder } from "../planning/index.ts";
 import type { PipelineTaskClass } from "../tasks/index.ts";
 import { getOriginalName, isMockName } from "../tasks/mock-names.ts";
-import { type DynamicConnectionConfig, DynamicTestPipelineTask, type DynamicTestPipelineTaskConfig } from "./dynamic-task.ts";
+import {
+  type DynamicConnectionConfig,
+  DynamicTestPipelineTask,
+  type DynamicTestPipelineTaskConfig,
+} from "./dynamic-task.ts";
 import { mockDatasetOf, mockStorageClass } from "./mock-datasets.ts";
 import { insertSample, isSampleName } from "./sample-data.ts";
 
@@ -104,7 +108,9 @@ export class InMemoryRepo {
       const all = (await registry.queryCollections()).filter(({ type }) => type !== "CHAINED").map(({ name }) => name);
       await registry.registerRun(inputRun);
       await registry.registerCollection(inputChain, "CHAINED");
-      await registry.setCollectionChain(inputChain, [...new Set([inputRun, use === true ? all.sort() : use || []].flat())]);
+      await registry.setCollectionChain(inputChain, [
+        ...new Set([inputRun, use === true ? all.sort() : use || []].flat()),
+      ]);
     } catch (error) {
       await butler.close();
       throw error;
@@ -116,7 +122,10 @@ export class InMemoryRepo {
   addTask(label: string = `task_auto${++this.lastAutoTaskIndex}`, options: AddTaskOptions = {}): void {
     const { taskClass = DynamicTestPipelineTask, config = {} } = options;
     const dimensions = [...(options.dimensions ?? config.dimensions ?? [])];
-    const automatic = (index: number): DynamicConnectionConfig => ({ dataset_type_name: `dataset_auto${index}`, dimensions });
+    const automatic = (index: number): DynamicConnectionConfig => ({
+      dataset_type_name: `dataset_auto${index}`,
+      dimensions,
+    });
     const inputs = options.inputs ?? { input_connection: automatic(this.lastAutoDatasetTypeIndex) };
     const outputs = options.outputs ?? { output_connection: automatic(++this.lastAutoDatasetTypeIndex) };
     this.pipelineGraph.addTask(label, taskClass, {
@@ -131,7 +140,10 @@ export class InMemoryRepo {
   }
 
   /** Adds a dataset to the input run for every data ID, or for every sky pixel that a patch or a detector touches. */
-  async insertDatasets(type: DatasetType | string, { register = true, ...limits }: InsertOptions = {}): Promise<DatasetRef[]> {
+  async insertDatasets(
+    type: DatasetType | string,
+    { register = true, ...limits }: InsertOptions = {},
+  ): Promise<DatasetRef[]> {
     const datasetType = typeof type === "string" ? await this.#typeNamed(type) : type;
     if (register) await this.butler.registry.registerDatasetType(datasetType);
     const dataIds = await this.#dataIds(datasetType.dimensions, limits);
@@ -150,7 +162,11 @@ export class InMemoryRepo {
       const isNew = await butler.registry.registerDatasetType(datasetType);
       if (isNew && !producingEdge) await this.insertDatasets(datasetType, { register: false });
     }
-    return new AllDimensionsQuantumGraphBuilder(pipelineGraph, butler, { inputCollections: [this.inputChain], outputRun, where });
+    return new AllDimensionsQuantumGraphBuilder(pipelineGraph, butler, {
+      inputCollections: [this.inputChain],
+      outputRun,
+      where,
+    });
   }
 
   async makeQuantumGraph(options: PlanOptions = {}): Promise<QuantumGraph> {
@@ -195,7 +211,8 @@ export class InMemoryRepo {
     const query = this.butler.registry.query().acrossGovernors().where(where, { bind });
     const [skypix] = dimensions.skypix;
     if (!skypix) return query.dataIds(dimensions).toArray();
-    if (dimensions.size > 1) throw new InvalidArgumentError(`Data IDs cannot be made up for ${dimensions}: sky pixels must stand alone.`);
+    if (dimensions.size > 1)
+      throw new InvalidArgumentError(`Data IDs cannot be made up for ${dimensions}: sky pixels must stand alone.`);
     const pixelization = pixelizationOf(dimensions.universe.element(skypix));
     const pixels = new Set<number>();
     for (const element of ["patch", "visit_detector_region"] as const) {

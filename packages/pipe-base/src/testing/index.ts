@@ -6,6 +6,13 @@ export {
   type DynamicTestPipelineTaskConfig,
 } from "./dynamic-task.ts";
 export {
+  type AddTaskOptions,
+  InMemoryRepo,
+  type InMemoryRepoOptions,
+  type InsertOptions,
+  type PlanOptions,
+} from "./in-memory-repo.ts";
+export {
   type MockDataset,
   type MockDatasetQuantum,
   mockDatasetOf,
@@ -15,4 +22,3 @@ export {
 } from "./mock-datasets.ts";
 export { type ForcedFailure, type MockOptions, MockPipelineTask, mockPipelineGraph } from "./mock-pipeline.ts";
 export { ProbeTask } from "./probe-task.ts";
-export { type AddTaskOptions, InMemoryRepo, type InMemoryRepoOptions, type InsertOptions, type PlanOptions } from "./in-memory-repo.ts";

@@ -7,7 +7,12 @@ const skymap = "SkyMap1";
 const DETECTORS = [1, 2, 3, 4];
 
 function box(ra: number, dec: number, width: number, height: number): ConvexPolygon {
-  return ConvexPolygon.fromDegrees([[ra, dec], [ra + width, dec], [ra + width, dec + height], [ra, dec + height]]);
+  return ConvexPolygon.fromDegrees([
+    [ra, dec],
+    [ra + width, dec],
+    [ra + width, dec + height],
+    [ra, dec + height],
+  ]);
 }
 
 function base(): Records {
@@ -38,17 +43,34 @@ function spatial(): Records {
     day_obs: [{ instrument, id: day_obs, timespan: new Timespan("2025-03-01T12:00:00", "2025-03-02T12:00:00") }],
     group: visits.map(({ fields }) => ({ instrument, name: `group${fields.id}` })),
     visit_system: [{ instrument, id: 0, name: "one-to-one" }],
-    exposure: visits.map(({ fields }) => ({ ...fields, obs_id: `E${fields.id}`, group: `group${fields.id}`, observation_type: "science" })),
+    exposure: visits.map(({ fields }) => ({
+      ...fields,
+      obs_id: `E${fields.id}`,
+      group: `group${fields.id}`,
+      observation_type: "science",
+    })),
     visit: visits.map(({ fields, ra }) => ({ ...fields, name: `V${fields.id}`, region: box(ra, 0.05, 0.29, 0.29) })),
     visit_definition: visits.map(({ fields: { id } }) => ({ instrument, visit: id, exposure: id })),
     visit_system_membership: visits.map(({ fields: { id } }) => ({ instrument, visit: id, visit_system: 0 })),
     visit_detector_region: visits.flatMap(({ fields: { id }, ra }) =>
-      grid.map(({ index, x, y }) => ({ instrument, visit: id, detector: DETECTORS[index], region: box(ra + 0.155 * x, 0.05 + 0.155 * y, 0.135, 0.135) })),
+      grid.map(({ index, x, y }) => ({
+        instrument,
+        visit: id,
+        detector: DETECTORS[index],
+        region: box(ra + 0.155 * x, 0.05 + 0.155 * y, 0.135, 0.135),
+      })),
     ),
     skymap: [{ name: skymap, hash: new TextEncoder().encode(skymap), tract_max: 2, patch_nx_max: 2, patch_ny_max: 2 }],
     tract: tracts.map(({ id, ra }) => ({ skymap, id, region: box(ra, 0, 0.39, 0.39) })),
     patch: tracts.flatMap(({ id, ra }) =>
-      grid.map(({ index, x, y }) => ({ skymap, tract: id, id: index, cell_x: x, cell_y: y, region: box(ra + 0.195 * x, 0.195 * y, 0.195, 0.195) })),
+      grid.map(({ index, x, y }) => ({
+        skymap,
+        tract: id,
+        id: index,
+        cell_x: x,
+        cell_y: y,
+        region: box(ra + 0.195 * x, 0.195 * y, 0.195, 0.195),
+      })),
     ),
   };
 }
@@ -61,5 +83,6 @@ export function isSampleName(name: string): name is SampleName {
 }
 
 export async function insertSample(registry: Registry, name: SampleName): Promise<void> {
-  for (const [element, records] of Object.entries(SAMPLES[name]())) await registry.insertDimensionData(element, records);
+  for (const [element, records] of Object.entries(SAMPLES[name]()))
+    await registry.insertDimensionData(element, records);
 }

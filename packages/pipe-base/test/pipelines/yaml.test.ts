@@ -113,6 +113,41 @@ describe("subsets and edits", () => {
     expect(String(again)).toContain("- python: |\n        from x import y\n        config.z = y\n");
   });
 
+  it("reads the YAML that long pipelines are written in", async () => {
+    const text = `tasks:
+  one-a: &shared
+    class: x.A
+    config: &settings
+      byDetector: {1: y, 2: 1_5}  # integer keys
+      bands: ["r",
+    "i"]
+      python: from x import *
+  two:
+    <<: *shared
+    config: [*settings, {limit: null}]
+subsets:
+  step1a-visits:
+    # A comment between items.
+    - one-a
+    - two
+steps: [{label: step1a-visits, sharding_dimensions: ["visit"]}]
+contracts:
+  - contract: (not two.flag) or
+              two.n == 1
+    msg: >
+      Folded
+      text.`;
+    const pipeline = await load(text, {}, "#step1a-visits");
+    expect(pipeline.steps).toEqual([{ label: "step1a-visits", dimensions: ["visit"] }]);
+    for (const part of [
+      "byDetector:\n        1: y\n        2: 15\n",
+      "- limit: null",
+      "contract: (not two.flag) or two.n == 1",
+    ]) {
+      expect(String(pipeline)).toContain(part);
+    }
+  });
+
   it("edits a copy without touching the original", async () => {
     const whole = await load("imports: base.yaml");
     const part = whole.subsetFromLabels(["early", "late"]);

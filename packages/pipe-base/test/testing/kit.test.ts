@@ -40,13 +40,23 @@ describe("InMemoryRepo", () => {
 
   it("inserts chosen datasets, and sky pixels", async () => {
     const repo = await makeRepo({ outputRun: "out" });
-    repo.addTask("a", { dimensions: ["visit", "detector"], prerequisiteInputs: { cat: { dataset_type_name: "cat", dimensions: ["htm7"], multiple: true } } });
+    repo.addTask("a", {
+      dimensions: ["visit", "detector"],
+      prerequisiteInputs: { cat: { dataset_type_name: "cat", dimensions: ["htm7"], multiple: true } },
+    });
     expect(await repo.insertDatasets("dataset_auto0", { where: "detector = :d", bind: { d: 2 } })).toHaveLength(2);
     expect((await repo.insertDatasets("cat")).length).toBeGreaterThan(1);
     await expect(repo.insertDatasets("cta")).rejects.toThrow('Did you mean "cat"?');
-    const builder = await repo.makeQuantumGraphBuilder({ insertMockedInputs: false, registerOutputDatasetTypes: false });
+    const builder = await repo.makeQuantumGraphBuilder({
+      insertMockedInputs: false,
+      registerOutputDatasetTypes: false,
+    });
     const graph = await builder.build({ attachDatastoreRecords: false });
-    expect([graph.size, graph.header.outputRun, await repo.butler.registry.findDatasetType("dataset_auto1")]).toEqual([2, "out", undefined]);
+    expect([graph.size, graph.header.outputRun, await repo.butler.registry.findDatasetType("dataset_auto1")]).toEqual([
+      2,
+      "out",
+      undefined,
+    ]);
   });
 
   it("loads export files into its input chain", async () => {
@@ -54,20 +64,35 @@ describe("InMemoryRepo", () => {
     source.addTask("a", { dimensions: ["detector"] });
     const refs = await source.insertDatasets("dataset_auto0");
     const dataRoot = folderWith({});
-    await source.butler.export({ filename: join(dataRoot, "data.yaml") }, async (contents) => { await contents.saveDataIds(refs.map((ref) => ref.dataId)); await contents.saveCollection("imported"); });
+    await source.butler.export({ filename: join(dataRoot, "data.yaml") }, async (contents) => {
+      await contents.saveDataIds(refs.map((ref) => ref.dataId));
+      await contents.saveCollection("imported");
+    });
     const chain = async (options: object) => {
       const { registry } = (await makeRepo({ data: ["data.yaml"], dataRoot, ...options })).butler;
       return (await registry.flattenCollections("input_chain")).map(({ name }) => name);
     };
-    expect([await chain({}), await chain({ useImportCollectionsAsInput: false })]).toEqual([["input_run", "imported"], ["input_run"]]);
+    expect([await chain({}), await chain({ useImportCollectionsAsInput: false })]).toEqual([
+      ["input_run", "imported"],
+      ["input_run"],
+    ]);
   });
 
   it("executes, with components, conversions and init datasets", async () => {
     const repo = await makeRepo();
     const dimensions = ["detector"];
-    const of = (dataset_type_name: string, storage_class: string, more = {}) => ({ dataset_type_name, storage_class, dimensions, ...more });
+    const of = (dataset_type_name: string, storage_class: string, more = {}) => ({
+      dataset_type_name,
+      storage_class,
+      dimensions,
+      ...more,
+    });
     const schema = { schema: { dataset_type_name: "schema" } };
-    repo.addTask("make", { dimensions, outputs: { image: of("image", "ExposureF"), table: of("table", "ArrowTable") }, initOutputs: schema });
+    repo.addTask("make", {
+      dimensions,
+      outputs: { image: of("image", "ExposureF"), table: of("table", "ArrowTable") },
+      initOutputs: schema,
+    });
     repo.addTask("gather", {
       config: { int_value: 5 },
       dimensions: ["instrument"],
@@ -75,9 +100,16 @@ describe("InMemoryRepo", () => {
       inputs: { wcs: of("image.wcs", "Wcs", { multiple: true }), frames: of("table", "DataFrame", { multiple: true }) },
     });
     const [result] = await (await runAll(repo))("dataset_auto1");
-    expect(result).toMatchObject({ int_value: 5, output_connection_name: "output_connection", quantum: { task_label: "gather" } });
+    expect(result).toMatchObject({
+      int_value: 5,
+      output_connection_name: "output_connection",
+      quantum: { task_label: "gather" },
+    });
     expect(result.quantum?.inputs.wcs).toHaveLength(4);
-    expect(result.quantum?.inputs.wcs[0]).toMatchObject({ dataset_type: { name: "image.wcs", storageClass: "_mock_Wcs" }, parent: { run: "output_run" } });
+    expect(result.quantum?.inputs.wcs[0]).toMatchObject({
+      dataset_type: { name: "image.wcs", storageClass: "_mock_Wcs" },
+      parent: { run: "output_run" },
+    });
     expect(result.quantum?.inputs.frames[0].converted_from?.dataset_type.storageClass).toBe("_mock_ArrowTable");
   });
 });
@@ -88,7 +120,11 @@ describe("mocked pipelines", () => {
     dimensions: ["instrument"],
     inputs: { parts: input({ name: "part", storageClass: "ExposureF", dimensions, multiple: true, deferLoad: true }) },
     outputs: { whole: output({ name: "whole", storageClass: "ExposureF", dimensions: ["instrument"] }) },
-    adjustQuantum: ({ inputs }) => ({ inputs: { parts: inputs.parts.filter((ref) => ref.datasetType.name === "part" && ref.dataId.get("detector") !== 1) } }),
+    adjustQuantum: ({ inputs }) => ({
+      inputs: {
+        parts: inputs.parts.filter((ref) => ref.datasetType.name === "part" && ref.dataId.get("detector") !== 1),
+      },
+    }),
     run: () => expect.unreachable("the real task must not run"),
   });
   async function mocked(options = {}) {
@@ -97,7 +133,8 @@ describe("mocked pipelines", () => {
     repo.pipelineGraph = mockPipelineGraph(graph, options);
     return repo;
   }
-  const failing = (failure: object) => mocked({ forceFailures: { picky: { condition: "instrument = 'Cam1'", ...failure } } });
+  const failing = (failure: object) =>
+    mocked({ forceFailures: { picky: { condition: "instrument = 'Cam1'", ...failure } } });
 
   it("keeps the original's adjustments", async () => {
     const [whole] = await (await runAll(await mocked()))("_mock_whole");
@@ -106,10 +143,16 @@ describe("mocked pipelines", () => {
 
   it("fails as it is told", async () => {
     await expect(runAll(await failing({}))).rejects.toMatchObject({ name: "ValueError" });
-    await expect(runAll(await failing({ exception: "lsst.pipe.base.AnnotatedPartialOutputsError" }))).rejects.toMatchObject({ code: "ANNOTATED_PARTIAL_OUTPUTS" });
+    await expect(
+      runAll(await failing({ exception: "lsst.pipe.base.AnnotatedPartialOutputsError" })),
+    ).rejects.toMatchObject({ code: "ALGORITHM_ERROR", metadata: { badness: 12 } });
     expect(await (await runAll(await failing({ exception: "NoWorkFound" })))("_mock_whole")).toEqual([]);
-    await expect(runAll(await failing({ memoryRequired: "2GB" }), { resources: { maxMemory: 1e9 } })).rejects.toThrow("forced");
-    expect(await (await runAll(await failing({ memoryRequired: "2GB" }), { resources: { maxMemory: 3e9 } }))("_mock_whole")).toHaveLength(1);
+    await expect(runAll(await failing({ memoryRequired: "2GB" }), { resources: { maxMemory: 1e9 } })).rejects.toThrow(
+      "forced",
+    );
+    expect(
+      await (await runAll(await failing({ memoryRequired: "2GB" }), { resources: { maxMemory: 3e9 } }))("_mock_whole"),
+    ).toHaveLength(1);
     await expect(mocked({ forceFailures: { pikcy: { condition: "" } } })).rejects.toThrow('Did you mean "picky"?');
   });
 
@@ -117,12 +160,19 @@ describe("mocked pipelines", () => {
     const graph = await (await Pipeline.fromString(`description: d\ntasks:\n${probe("a", ["raw"], ["x"])}`)).toGraph();
     const stored = PipelineGraph.fromJSON(mockPipelineGraph(graph, { unmockedDatasetTypes: ["raw"] }).toJSON());
     await stored.importTasks();
-    expect([...stored.task("_mock_a").connections.allConnections.values()].map(({ name }) => name)).toEqual(["raw", "_mock_x"]);
+    expect([...stored.task("_mock_a").connections.allConnections.values()].map(({ name }) => name)).toEqual([
+      "raw",
+      "_mock_x",
+    ]);
     expect(() => mockPipelineGraph(graph, { unmockedDatasetTypes: ["x"] })).toThrow("only the inputs");
   });
 
   it("maps dataset types both ways", () => {
-    const type = new DatasetType({ name: "a", dimensions: DimensionUniverse.default().empty, storageClass: "ExposureF" }).makeComponent("wcs", "Wcs");
+    const type = new DatasetType({
+      name: "a",
+      dimensions: DimensionUniverse.default().empty,
+      storageClass: "ExposureF",
+    }).makeComponent("wcs", "Wcs");
     expect(mockDatasetType(type)).toMatchObject({ name: "_mock_a.wcs", parentStorageClass: "_mock_ExposureF" });
     expect(unmockDatasetType(mockDatasetType(type)).equals(type)).toBe(true);
   });
@@ -132,11 +182,21 @@ describe("ProbeTask", () => {
   async function run(config: object) {
     const universe = DimensionUniverse.default();
     const dataId = DataCoordinate.standardize({ band: "r" }, { universe });
-    const ref = (name: string) => new DatasetRef({ datasetType: new DatasetType({ name, dimensions: dataId.dimensions, storageClass: "StructuredDataDict" }), dataId, run: "r" });
+    const ref = (name: string) =>
+      new DatasetRef({
+        datasetType: new DatasetType({ name, dimensions: dataId.dimensions, storageClass: "StructuredDataDict" }),
+        dataId,
+        run: "r",
+      });
     const [a, b, out, butler] = [ref("in"), ref("in"), ref("out"), new InMemoryLimitedButler(universe)];
     await butler.put({ checksum: 1_000_000 }, a);
     await butler.put({ checksum: 1 }, b);
-    const quantum = new Quantum({ taskName: "p", dataId, inputs: new Map([["in", [a, b]]]), outputs: new Map([["out", [out]]]) });
+    const quantum = new Quantum({
+      taskName: "p",
+      dataId,
+      inputs: new Map([["in", [a, b]]]),
+      outputs: new Map([["out", [out]]]),
+    });
     await new ProbeTask({ config }).runQuantum(new QuantumContext(butler, quantum), { in: [a, b] }, { out });
     return butler.get(out);
   }

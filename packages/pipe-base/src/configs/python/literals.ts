@@ -65,6 +65,13 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || prototype === Object.prototype;
 }
 
+/** A value with each `Map` in it turned into a plain object. */
+export function withoutMaps(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutMaps);
+  const entries = value instanceof Map ? [...value] : isPlainObject(value) ? Object.entries(value) : undefined;
+  return entries ? Object.fromEntries(entries.map(([key, item]) => [key, withoutMaps(item)])) : value;
+}
+
 /** What the writer must know of a value's type, since JavaScript does not tell 1 from 1.0, nor the key 1 from "1". */
 export interface LiteralHint {
   readonly float: boolean;

@@ -1,5 +1,6 @@
 // A pipeline as its YAML describes it, with imports expanded. Nothing here needs a task class.
 import type { SourceLocation } from "../../configs/errors.ts";
+import { withoutMaps } from "../../configs/python/literals.ts";
 import { areEqual } from "../../configs/python/operators.ts";
 import type { Step } from "../graph/pipeline-graph.ts";
 
@@ -69,7 +70,9 @@ export function withBlock(task: TaskEntry, block: ConfigBlock): TaskEntry {
   const last = task.blocks.at(-1);
   const isPlain = ({ files, python, dataId }: ConfigBlock): boolean => files.length === 0 && !python && !dataId;
   const clashes = (one: Setting): boolean =>
-    block.settings.some(({ field, value }) => field === one.field && !areEqual(value, one.value));
+    block.settings.some(
+      ({ field, value }) => field === one.field && !areEqual(withoutMaps(value), withoutMaps(one.value)),
+    );
   if (!last || !isPlain(last) || !isPlain(block) || last.settings.some(clashes)) {
     return { ...task, blocks: [...task.blocks, block] };
   }

@@ -79,6 +79,7 @@ export class Field {
 
   #mapping(): Readonly<Record<string, unknown>> {
     if (this.isAbsent) return {};
+    if (this.value instanceof Map) return Object.fromEntries(this.value);
     return isPlainObject(this.value) ? this.value : this.fail(`${this.#name()} must be a mapping of keys to values.`);
   }
 }

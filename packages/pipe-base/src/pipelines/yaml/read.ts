@@ -92,7 +92,8 @@ export async function parseDefinition(
   folder: string,
   trail: readonly string[] = [],
 ): Promise<PipelineDefinition> {
-  const document = parseYamlDocument(text, { file, duplicateKeys: "refuse" });
+  // Typed keys, so that a config's `{1: x}` is saved with the integer key that Python needs.
+  const document = parseYamlDocument(text, { file, duplicateKeys: "refuse", typedKeys: true });
   const top = new Field(document, document.value);
   const own = readSections(top, folder);
   const imports = [];

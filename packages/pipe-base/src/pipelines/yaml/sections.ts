@@ -75,15 +75,14 @@ export function readSections(top: Field, folder: string): PipelineDefinition {
   own.contracts = top.at("contracts").items().map(readContract);
   for (const [label, subset] of top.at("subsets").entries()) own.subsets.set(label, readSubset(subset, warnings));
   for (const step of top.at("steps").items()) {
-    step.expectKeys(["label", "dimensions"]);
+    step.expectKeys(["label", "dimensions", "sharding_dimensions"]);
     const label = step.at("label").text();
+    // The second spelling is that of the first releases with steps.
+    const dimensions = [step.at("dimensions"), step.at("sharding_dimensions")].flatMap((list) => list.items());
     if (own.steps.some((other) => other.label === label)) step.fail(`The step "${label}" is declared twice.`);
     own.steps.push({
       label,
-      dimensions: step
-        .at("dimensions")
-        .items()
-        .map((item) => item.text()),
+      dimensions: dimensions.map((item) => item.text()),
       location: step.location,
     });
   }

@@ -43,7 +43,10 @@ export async function loadClass<T>(
   const target = alias?.target ?? className;
   const hash = target.lastIndexOf("#");
   const [specifier, name] = hash < 0 ? [target, "default"] : [target.slice(0, hash), target.slice(hash + 1)];
-  const { exports, source } = await open(builtinModules().has(target) ? target : specifier, resolve(alias?.folder ?? folder));
+  const { exports, source } = await open(
+    builtinModules().has(target) ? target : specifier,
+    resolve(alias?.folder ?? folder),
+  );
   const fits = (value: unknown): value is object => typeof value === "function" && accept(value);
   const value = (exports as Record<string, unknown>)[name];
   if (!fits(value)) {
