@@ -1,7 +1,8 @@
+import { narrowInteger } from "../dimensions/values.ts";
 import { didYouMean } from "../suggest.ts";
 import { ExpressionError } from "./errors.ts";
 import { matchesGlob } from "./glob.ts";
-import { narrowInteger, parseExpression } from "./parse.ts";
+import { parseExpression } from "./parse.ts";
 import type { ArithmeticOperator, ComparisonOperator, Expression } from "./tree.ts";
 
 type Numeric = number | bigint;

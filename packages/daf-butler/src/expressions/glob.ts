@@ -1,6 +1,6 @@
-/** Whether a text fits a pattern where `*` is any run of characters, `?` is one, and `\` makes the next one literal. */
+/** Whether a text fits a pattern where `*` is any run of characters, `?` is one, and `\` makes either literal. */
 export function matchesGlob(text: string, pattern: string): boolean {
-  const parts = pattern.match(/\\?./gsu) ?? [];
+  const parts = pattern.match(/\\[\\*?[\]]|./gsu) ?? [];
   const characters = [...text];
   // Going back only to the last star is enough, and unlike a regular expression it cannot take exponential time.
   let [part, at, star, resume] = [0, 0, -1, 0];

@@ -1,3 +1,4 @@
+import { narrowInteger } from "../dimensions/values.ts";
 import { messageOf } from "../errors.ts";
 import { clampTime } from "../time/convert.ts";
 import { parseTime } from "../time/parse.ts";
@@ -17,11 +18,6 @@ const SQL_HABITS: Readonly<Record<string, string>> = {
   GLOB: "Match a pattern with GLOB(column, 'pattern*').",
   BETWEEN: "Write a range as IN (1..10), or use two comparisons.",
 };
-
-/** An integer as a number, unless that would round it. */
-export function narrowInteger(value: bigint): number | bigint {
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-}
 
 class Parser {
   private position = 0;

@@ -1,6 +1,6 @@
 // Cells as text, in the spelling that astropy reads and writes.
 import { toHex } from "../bytes.ts";
-import { narrowInteger } from "../expressions/parse.ts";
+import { narrowInteger } from "../dimensions/values.ts";
 import { floorDivide } from "../time/calendar.ts";
 import { parseJson, stringifyJson } from "../yaml/json.ts";
 import { formatPythonFloat } from "../yaml/scalars.ts";

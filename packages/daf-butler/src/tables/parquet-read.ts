@@ -1,6 +1,6 @@
 import { type AsyncBuffer, type ColumnData, type FileMetaData, parquetMetadataAsync, parquetRead } from "hyparquet";
+import { narrowInteger } from "../dimensions/values.ts";
 import { isButlerError, messageOf } from "../errors.ts";
-import { narrowInteger } from "../expressions/parse.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
 import { settleDatetimes } from "./cells.ts";
 import type { Column, ColumnSchema, ColumnType } from "./column.ts";

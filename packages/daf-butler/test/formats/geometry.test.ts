@@ -78,6 +78,21 @@ describe("regions", () => {
     expect(Circle.fromDegrees(11, 1, 0).overlaps(square(10, 0, 1))).toBe(true);
   });
 
+  it("are right for polygons that span most of a hemisphere", () => {
+    const alongEquator = ConvexPolygon.fromDegrees([
+      [-80, 0],
+      [80, 0],
+      [0, 1],
+    ]);
+    const alongMeridian = (ra) =>
+      ConvexPolygon.fromDegrees([
+        [ra, -80],
+        [ra, 80],
+        [ra + 1, 20],
+      ]);
+    expect([20, 100, 200].map((ra) => alongEquator.overlaps(alongMeridian(ra)))).toEqual([true, false, false]);
+  });
+
   it("compare a polygon with a box exactly, or as loosely as Python's queries", () => {
     const triangle = ConvexPolygon.fromDegrees([
       [0, 0],
