@@ -156,6 +156,47 @@ describe("pipetask lint", () => {
   });
 });
 
+it("runs mocks in place of the tasks, and fails those that it is told to", async () => {
+  const repo = join(scratch(), "repo");
+  const writer = await Butler.create(repo);
+  await writer.registry.insertDimensionData("instrument", [{ name: "Toy" }]);
+  await writer.registry.insertDimensionData(
+    "detector",
+    [0, 1].map((id) => ({ instrument: "Toy", id, full_name: `D${id}` })),
+  );
+  await writer.registerDatasetType(
+    new DatasetType({
+      name: "raw",
+      dimensions: writer.dimensions.conform(["detector"]),
+      storageClass: "StructuredDataDict",
+    }),
+  );
+  await writer.registry.registerRun("in");
+  for (const detector of [0, 1]) await writer.put({}, "raw", { instrument: "Toy", detector }, { run: "in" });
+  const words = [
+    "run",
+    "-b",
+    repo,
+    "-i",
+    "in",
+    "--output-run",
+    "out",
+    "-p",
+    write("p.yaml", PIPELINE),
+    "--register-dataset-types",
+    "--unmocked-dataset-types",
+    "raw",
+  ];
+  expect(await pipetask(...words)).toMatchObject({ status: 2, stderr: expect.stringContaining("need --mock") });
+  expect((await pipetask(...words, "--mock", "--mock-failure", "first:NoWorkFound:detector = 0")).status).toBe(0);
+  await writer.close();
+  const reader = await Butler.open(repo, { collections: ["out"] });
+  expect(await reader.get("_mock_final")).toMatchObject({
+    quantum: { inputs: { middle: [{ data_id: { detector: 1 } }] } },
+  });
+  await reader.close();
+});
+
 it("registers an instrument, whose overrides then apply", async () => {
   const camera = write(
     "camera.ts",

@@ -2,6 +2,7 @@ import { resolveCollections } from "@skybutler/ctrl-mpexec";
 import { Butler, type DataIdMapping } from "@skybutler/daf-butler";
 import { formatDiagnosis, type QuantumExplanation } from "@skybutler/pipe-base";
 import { argument, defineCommand, option, UsageError } from "../framework/index.ts";
+import { mockFlags } from "./mock-flags.ts";
 import { pipelineFlags } from "./pipeline-flags.ts";
 import { makeBuilder, pipelineToPlan } from "./planning.ts";
 import { butlerFlags, collectionOptions, graphFileFlags, selectionFlags } from "./planning-flags.ts";
@@ -58,6 +59,7 @@ export default defineCommand({
     ...pipelineFlags,
     ...butlerFlags,
     ...selectionFlags,
+    ...mockFlags,
     ...unusedFlags,
   },
   async run(flags, context): Promise<void> {

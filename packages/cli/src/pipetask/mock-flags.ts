@@ -24,8 +24,10 @@ export const mockFlags = optionGroup("Mocking", {
   unmockedDatasetTypes: option.list("--unmocked-dataset-types <name>", "Inputs of the mocks that are real datasets."),
 });
 
+export type MockFlags = ValuesOf<typeof mockFlags>;
+
 /** With `--mock`, an unresolved graph of mocks; otherwise the graph itself. */
-export async function applyMockFlags(graph: PipelineGraph, flags: ValuesOf<typeof mockFlags>): Promise<PipelineGraph> {
+export async function applyMockFlags(graph: PipelineGraph, flags: MockFlags): Promise<PipelineGraph> {
   const { mock, mockFailure: forceFailures, unmockedDatasetTypes } = flags;
   if (mock)
     return (await import("@skybutler/pipe-base/testing")).mockPipelineGraph(graph, {

@@ -3,6 +3,7 @@
 import type { CollectionOptions } from "@skybutler/ctrl-mpexec";
 import type { DatasetQueryConstraint } from "@skybutler/pipe-base";
 import { option, optionGroup, splitCommas, UsageError, type ValuesOf } from "../framework/index.ts";
+import { mockFlags } from "./mock-flags.ts";
 
 export const butlerFlags = optionGroup("Repository and collections", {
   butlerConfig: option
@@ -82,7 +83,7 @@ export const graphFileFlags = optionGroup("Graph files", {
   qgraphMermaid: option.text("--qgraph-mermaid <file>", "Draw the graph for Mermaid."),
 });
 
-export const planningFlags = { ...selectionFlags, ...graphFileFlags };
+export const planningFlags = { ...selectionFlags, ...mockFlags, ...graphFileFlags };
 
 export type ButlerFlags = ValuesOf<typeof butlerFlags>;
 export type SelectionFlags = ValuesOf<typeof selectionFlags>;

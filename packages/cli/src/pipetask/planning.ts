@@ -10,6 +10,7 @@ import {
 } from "@skybutler/pipe-base";
 import { type CommandContext, UsageError } from "../framework/index.ts";
 import { formatTable } from "../shared/text-table.ts";
+import { applyMockFlags, type MockFlags } from "./mock-flags.ts";
 import { hasPipeline, loadPipelineGraph, type PipelineFlags } from "./pipeline-flags.ts";
 import type { ButlerFlags, GraphFileFlags, PlanningFlags, SelectionFlags } from "./planning-flags.ts";
 
@@ -28,8 +29,18 @@ function skippedCollections(flags: BuilderFlags, outputRun: string): string[] {
 }
 
 /** The pipeline that the flags describe, ready for a builder. */
-export function pipelineToPlan(flags: PipelineFlags, context: CommandContext, butler: Butler): Promise<PipelineGraph> {
-  return loadPipelineGraph(flags, context, butler.registry);
+export async function pipelineToPlan(
+  flags: PipelineFlags & MockFlags,
+  context: CommandContext,
+  butler: Butler,
+): Promise<PipelineGraph> {
+  // Mocks have dataset types of their own, so the real ones need not suit the repository.
+  const graph = await applyMockFlags(
+    await loadPipelineGraph(flags, context, flags.mock ? undefined : butler.registry),
+    flags,
+  );
+  if (!graph.isResolved) await graph.resolve(butler.registry);
+  return graph;
 }
 
 export async function makeBuilder(
