@@ -27,7 +27,9 @@ export function orderSources(plan: Plan, sources: readonly Source[]): Source[] {
     const unknown = source.keys.filter((name) => !known.has(name) && isSelective(universe, name)).length;
     if (source.kind === "upload") return 0;
     if (source.keys.every((name) => known.has(name))) return 1;
-    if ([...source.columns.keys()].some((name) => known.has(name) && isSelective(universe, name))) return 10 + unknown;
+    const links = [...source.columns.keys()].filter((name) => known.has(name) && isSelective(universe, name));
+    // A dimension that depends on many others, such as a visit, picks out fewer rows than a detector or a band.
+    if (links.length > 0) return 50 + unknown - 2 * Math.max(...links.map((name) => universe.conform([name]).size));
     if (isTested(source)) return 100 + unknown;
     return (source.kind === "datasets" ? 1000 : 2000) - unknown;
   };

@@ -4,8 +4,9 @@ import { expandDataIds } from "../registry/expansion.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import type { Row } from "../sql/driver.ts";
 import { type Sql, sql } from "../sql/fragment.ts";
+import { packRows, unpackRow } from "../sql/packed-rows.ts";
 import { makePlan, type Plan } from "./plan.ts";
-import { type Arrangement, buildSelect, hasRows } from "./select.ts";
+import { type Arrangement, buildSelect, hasRows, packableColumns } from "./select.ts";
 import type { Shape } from "./shapes.ts";
 import type { QuerySpec, Subject, WhereOptions } from "./spec.ts";
 
@@ -57,7 +58,11 @@ export class QueryResults<Result> implements AsyncIterable<Result> {
     const { tables, spec, shapeOf } = this.#state;
     const plan = await makePlan(tables, spec);
     const shape = shapeOf(plan);
-    return { shape, select: await buildSelect(tables, plan, shape, this.#state) };
+    const select = await buildSelect(tables, plan, shape, this.#state);
+    const columns = packableColumns(shape);
+    return columns
+      ? { shape: { ...shape, read: (row) => shape.read(unpackRow(row)) }, select: packRows(select, columns) }
+      : { shape, select };
   }
 
   async #read({ read, dataId }: Shape<Result>, rows: readonly Row[]): Promise<Result[]> {

@@ -108,6 +108,13 @@ export async function buildSelect(
   return sql`${body} ${order.length > 0 ? sql`ORDER BY ${join(order)}` : NOTHING} ${limit === undefined ? NOTHING : sql`LIMIT ${limit}`}`;
 }
 
+/** The names of the columns of `buildSelect`, if they all hold strings or integers. */
+export function packableColumns({ columns, findFirst }: Projection): string[] | undefined {
+  if (columns.length < 2 || !columns.every(({ type }) => type === "int" || type === "string" || type === "uuid"))
+    return undefined;
+  return [...columns.map((_, position) => `c${position}`), ...(findFirst ? ["rivals"] : [])];
+}
+
 export async function hasRows(tables: RegistryTables, whole: Plan): Promise<boolean> {
   const joins = await buildJoins(tables, await resolveOverlaps(tables, whole), []);
   return (await tables.db.query(sql`${joins.select(sql`1`)} LIMIT 1`)).length > 0;

@@ -65,10 +65,10 @@ async function selectSide(tables: RegistryTables, { element, plan }: Side): Prom
   return joins.select(sql`${isDistinct ? NOTHING : sql`DISTINCT`} ${join(columns.flatMap(joins.locate))}`);
 }
 
-async function countUpTo(tables: RegistryTables, side: Side, bound: number): Promise<number> {
-  return (
-    await tables.db.column<number>(sql`SELECT count(*) FROM (${await selectSide(tables, side)} LIMIT ${bound})`)
-  )[0]!;
+/** Roughly how many records a side has, counting no further than `bound`. */
+async function countUpTo(tables: RegistryTables, { element, plan }: Side, bound: number): Promise<number> {
+  const joins = await buildJoins(tables, plan, [fieldColumn(element, "region")]);
+  return (await tables.db.column<number>(sql`SELECT count(*) FROM (${joins.select(sql`1`)} LIMIT ${bound})`))[0]!;
 }
 
 function touchingPixels({ universe }: RegistryTables, element: DimensionElement, regions: readonly Region[]): Upload {
