@@ -1,6 +1,8 @@
 import { ButlerConfigError } from "../datastore/errors.ts";
 import { sectionOf } from "../datastore/file-rules.ts";
 import { datastoreKind, membersOf, prepareDatastore, ROOT_TAG } from "../datastore/from-config.ts";
+import { MemoryRecordStore, noTransactions } from "../datastore/records.ts";
+import { RegistryRecordStore } from "../datastore/registry-records.ts";
 import { removeFile, sizeOf, writeFileAtomically } from "../datastore/storage/files.ts";
 import { makeLocalFolder } from "../datastore/storage/local.ts";
 import { isLocal, joinLocation, toLocation, toUri } from "../datastore/storage/locations.ts";
@@ -84,7 +86,8 @@ export async function createRepository(path: string, options: CreateOptions): Pr
   };
   const config = await ButlerConfig.fromData(data, { ...options, root, file });
   // A bad seed is refused before anything is written.
-  prepareDatastore(sectionOf(config.data.datastore), root, universe);
+  const makeDatastore = prepareDatastore(sectionOf(config.data.datastore), root, universe);
+  const { fileStores } = makeDatastore({ hooks: noTransactions, recordsFor: () => new MemoryRecordStore() });
   const { registryLocation } = config;
   const inMemory = registryLocation === Registry.IN_MEMORY;
   if (!inMemory && (await sizeOf(registryLocation))) {
@@ -93,6 +96,9 @@ export async function createRepository(path: string, options: CreateOptions): Pr
   if (isLocal(root)) makeLocalFolder(root);
   const registry = await Registry.create(registryLocation, { ...options, universe });
   try {
+    for (const { settings } of fileStores) {
+      await new RegistryRecordStore(registry.database, settings.name, settings.table).ensureTable();
+    }
     await writeFileAtomically(file, stringifyYaml(options.standalone ? config.standalone() : data, { sortKeys: true }));
   } catch (error) {
     await registry.close();

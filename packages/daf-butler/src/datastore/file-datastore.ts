@@ -19,6 +19,9 @@ import {
 import { checksumOf, findSource, openSource, removeFile, sizeOf, storageFor } from "./storage/files.ts";
 import { isAbsolute, joinLocation, relativeTo, toLocation, toUri } from "./storage/locations.ts";
 
+/** A repository's own files, which usually share the datastore's root. No dataset may replace or delete one. */
+const RESERVED = /^(butler\.yaml|gen3\.sqlite3[^/]*)$/i;
+
 /** What `butler.yaml` says of one file datastore. */
 export interface FileDatastoreSettings {
   readonly name: string;
@@ -147,9 +150,10 @@ export class FileDatastore implements Datastore {
       ).map(({ path }) => artifactPath(path)),
     );
     return files.map((file) => {
-      const free = taken.has(file.path)
-        ? { ...file, path: file.path.replace(/(\.[^/]*)?$/, (extension) => `_${file.datasetId}${extension}`) }
-        : file;
+      const free =
+        taken.has(file.path) || RESERVED.test(file.path)
+          ? { ...file, path: file.path.replace(/(\.[^/]*)?$/, (extension) => `_${file.datasetId}${extension}`) }
+          : file;
       taken.add(free.path);
       return free;
     });
@@ -244,7 +248,11 @@ export class FileDatastore implements Datastore {
 
   #owns(path: string): boolean {
     const { root } = this.settings;
-    return !isAbsolute(path) && (!path.includes("..") || relativeTo(toLocation(path, root), root) !== undefined);
+    return (
+      !isAbsolute(path) &&
+      !RESERVED.test(path) &&
+      (!path.includes("..") || relativeTo(toLocation(path, root), root) !== undefined)
+    );
   }
 
   /** The ref of the whole dataset, with the storage class that the repository defines. */

@@ -30,7 +30,7 @@ export class RegistryRecordStore implements RecordStore {
       SELECT 1 FROM dataset_location_trash b WHERE b.dataset_id = t.dataset_id AND b.datastore_name = ${datastore})`;
   }
 
-  /** Python Butler makes the table only when a repository is first opened for writing. */
+  /** A repository that has never been opened for writing may lack the table. */
   async #hasTable(): Promise<boolean> {
     if (this.#exists) return true;
     this.#exists = (await this.db.query(sql`SELECT 1 FROM pragma_table_info(${this.table})`)).length > 0;
@@ -40,7 +40,7 @@ export class RegistryRecordStore implements RecordStore {
     return this.#exists;
   }
 
-  async #ensureTable(): Promise<void> {
+  async ensureTable(): Promise<void> {
     if (await this.#hasTable()) return;
     const statements = createTable({
       name: this.table,
@@ -107,7 +107,7 @@ export class RegistryRecordStore implements RecordStore {
       fileSize,
     ]);
     const places = rows.map(([id]) => [this.datastore, id!]);
-    await this.#ensureTable();
+    await this.ensureTable();
     const revived = await this.db.column<string>(sql`
       SELECT dataset_id FROM dataset_location_trash
       WHERE datastore_name = ${this.datastore} AND ${hasId(records.map(({ datasetId }) => datasetId))}`);

@@ -9,6 +9,8 @@ export interface RubinClass {
   readonly parameters?: readonly string[];
   /** The Python types that Python can convert to this one. */
   readonly accepts?: readonly string[];
+  /** The entry in a `butler.yaml`, for a class that comes from one. */
+  readonly declaration?: unknown;
 }
 
 export const rubinClasses = (): Record<string, RubinClass> => ({

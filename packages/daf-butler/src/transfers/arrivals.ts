@@ -3,6 +3,7 @@ import type { DatastoreRecord } from "../datastore/records.ts";
 import { chunksOfSource, removeFile, storageFor } from "../datastore/storage/files.ts";
 import { realEntry, realPath } from "../datastore/storage/local.ts";
 import { isLocal, joinLocation, relativeTo } from "../datastore/storage/locations.ts";
+import { temporaryName } from "../datastore/storage/storage.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
 import type { Registry } from "../registry/index.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
@@ -45,6 +46,16 @@ async function checkSources(store: FileDatastore, moving: readonly Arrival[], mo
   }
 }
 
+/** A stray file that is in the way comes back if the transaction fails. */
+async function setAside({ hooks }: FileDatastore, location: string): Promise<void> {
+  const storage = storageFor(location);
+  if ((await storage.size(location)) === undefined) return;
+  const aside = temporaryName(location);
+  await storage.rename(location, aside);
+  hooks.onRollback(() => storage.rename(aside, location));
+  await hooks.onCommit(() => storage.remove(aside));
+}
+
 /** Puts files in place and records them, within the open transaction: if that fails, the files go again. */
 export async function receive(
   store: FileDatastore,
@@ -58,6 +69,7 @@ export async function receive(
   for (const [index, { from, path }] of moving.entries()) {
     const target = joinLocation(root, path);
     if (typeof from === "string" && isSameFile(from, target)) continue;
+    await setAside(store, target);
     if (typeof from === "string") await placeFile(from, target, mode);
     else await storageFor(target).write(target, chunksOfSource(from!));
     store.hooks.onRollback(() => removeFile(target));

@@ -14,6 +14,7 @@ import { unzipSync, zipSync } from "fflate";
 import { describe, expect, it } from "vitest";
 import {
   type Butler,
+  ButlerConfig,
   checkRepository,
   type DatasetRef,
   ingestFromTable,
@@ -100,6 +101,7 @@ describe("ingest", () => {
   it("changes nothing when it fails half way", async () => {
     const butler = await repo();
     await addType(butler, "blocked", ["detector"]);
+    const stray = writeFile(join(butler.root, "new/stats/stats_Cam_D0_new.yaml"), "in the way");
     writeFile(join(butler.root, "new/blocked"), "a file where a folder must go");
     const paths = [0, 1].map((n) => writeFile(join(scratch(), `${n}.yaml`), "a: 1"));
     const refs = [
@@ -111,7 +113,11 @@ describe("ingest", () => {
       { transfer: "move" },
     );
     await expect(attempt).rejects.toMatchObject({ code: "STORAGE" });
-    expect([paths.map((path) => existsSync(path)), filesIn(butler.root)]).toEqual([[true, true], ["new/blocked"]]);
+    expect([paths.map((path) => existsSync(path)), filesIn(butler.root)]).toEqual([
+      [true, true],
+      ["new/blocked", "new/stats/stats_Cam_D0_new.yaml"],
+    ]);
+    expect(readFileSync(stray, "utf8")).toBe("in the way");
     expect(await butler.registry.findCollection("new")).toBeUndefined();
     await expect(butler.ingest([{ path: "nowhere.yaml", refs: refs[0]! }])).rejects.toThrow("There is no file at");
   });
@@ -172,6 +178,19 @@ describe("transferFrom", () => {
     expect(await target.queryDimensionRecords("visit_definition")).toMatchObject([{ visit: 7, exposure: 1 }]);
     expect(await target.queryDimensionRecords("visit_system_membership")).toHaveLength(1);
     await expect(target.transferFrom(source, refs, { transfer: "move" })).rejects.toThrow("not a transfer mode");
+  });
+
+  it("declares a storage class as the source does, and never takes a repository's own file", async () => {
+    const Custom = { pytype: "mine.Custom", delegate: "mine.Delegate" };
+    const [source, target] = [await repo({ config: { storageClasses: { Custom } } }), await emptyRepo()];
+    await addType(source, "custom", [], "Custom");
+    const file = { path: "butler.yaml", refs: await refOf(source, "custom", {}), formatter: "mine.Formatter" };
+    const refs = await source.ingest([file], { transfer: "none" });
+    await target.transferFrom(source, refs, everything);
+    expect((await ButlerConfig.load(target.root)).data.storageClasses).toEqual({ Custom });
+    expect(filesIn(target.root)).toEqual([`butler_${refs[0]!.id}.yaml`]);
+    await source.pruneDatasets(refs, PURGE);
+    expect(existsSync(source.config.file!)).toBe(true);
   });
 
   it("leaves an outside file where it is unless told to copy, and stops at a damaged one", async () => {

@@ -1,20 +1,25 @@
 // The `storageClasses` section of butler.yaml, in both directions.
 import { sectionOf } from "../../datastore/file-rules.ts";
-import { describeStorageClass, storageClassOrOpaque } from "../../storage-classes/known.ts";
+import { describeStorageClass, descriptionOf, storageClassOrOpaque } from "../../storage-classes/known.ts";
 import { rubinClasses } from "../../storage-classes/rubin-classes.ts";
 import type { StorageClass } from "../../storage-classes/storage-class.ts";
 import { type ConfigData, mergeConfigs } from "./read-config.ts";
 
 export function describeDeclared(section: unknown): void {
-  for (const [name, entry] of Object.entries(sectionOf(section))) {
-    const { pytype, inheritsFrom, components, derivedComponents, parameters, converters } = sectionOf(entry);
+  const builtIn = rubinClasses();
+  for (const [name, declaration] of Object.entries(sectionOf(section))) {
+    const { pytype, inheritsFrom, components, derivedComponents, parameters, converters } = mergeConfigs(
+      builtIn[name],
+      declaration,
+    );
     describeStorageClass(name, {
       pytype: typeof pytype === "string" ? pytype : "",
       inheritsFrom: typeof inheritsFrom === "string" ? inheritsFrom : undefined,
       components: sectionOf(components) as Record<string, string>,
       derivedComponents: sectionOf(derivedComponents) as Record<string, string>,
       parameters: Array.isArray(parameters) ? parameters.map(String) : [],
-      accepts: Object.keys(sectionOf(converters)),
+      accepts: [...(builtIn[name]?.accepts ?? []), ...Object.keys(sectionOf(converters))],
+      declaration,
     });
   }
 }
@@ -42,7 +47,8 @@ export function declarationsFor(storageClass: StorageClass, config: Readonly<Con
       Object.keys(stored).length === 1
         ? { derivedComponents: { ...stored, ...derived } }
         : { components: stored, derivedComponents: derived };
-    storageClasses[name] = {
+    // Python will not hold two repositories that declare one name differently, so another's entry is kept as it is.
+    storageClasses[name] = descriptionOf(name)?.declaration ?? {
       // Python sees a class of ours as any object at all, unless it is told better.
       pytype: pytype || "object",
       ...(inheritsFrom && { inheritsFrom }),
