@@ -84,6 +84,10 @@ describe("pipetask build", () => {
 
   it("lists a pipeline whose classes cannot be loaded", async () => {
     const file = write("p.yaml", PIPELINE.replaceAll(PROBE, "lsst.some.Task"));
+    expect(await pipetask("build", "-p", file)).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining("not checked"),
+    });
     expect(await pipetask("build", "-p", `${file}#first`, "--show", "pipeline")).toMatchObject({
       status: 0,
       stdout: expect.not.stringContaining("second"),
@@ -97,6 +101,7 @@ describe("pipetask build", () => {
   it.each([
     [["--show", "subset"], 2, 'Did you mean "subsets"?'],
     [["--show", "graph"], 2, "pipetask qgraph"],
+    [["--select-tasks", "first & second"], 2, "matches no task"],
     [["-c", "salt=1"], 2, "LABEL:NAME=VALUE"],
     [["-c", "frist:salt=1"], 1, 'Did you mean "first"?'],
     [["-c", "first:slat=1"], 1, 'Did you mean "salt"?'],

@@ -1,12 +1,12 @@
-import { Butler } from "@skybutler/daf-butler";
+import { Butler, isButlerError } from "@skybutler/daf-butler";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
 import { buildPipeline, hasPipeline, pipelineFlags } from "./pipeline-flags.ts";
 import { GRAPH_SHOW_ITEMS } from "./show-pipeline.ts";
 
 export default defineCommand({
   description:
-    "Reads a pipeline, changes it, and saves, draws or shows it. It needs no data. Tasks are imported only for " +
-    "output that depends on them; use `pipetask lint` to check them.",
+    "Reads a pipeline, changes it, and saves, draws or shows it. It needs no data, and imports the tasks only for " +
+    "output that depends on them. With nothing to show or save, it checks their configs and contracts.",
   examples: [
     "pipetask build -p survey.yaml --show subsets",
     "pipetask build -p survey.yaml#frames -c isr:salt=3 --show config=isr::salt -s frames.yaml",
@@ -24,9 +24,12 @@ export default defineCommand({
     const butler = flags.butlerConfig === undefined ? undefined : await Butler.open(flags.butlerConfig);
     try {
       const graph = await buildPipeline(flags, context, butler?.registry);
-      // With nothing to print or write, the only use of the command is to find out whether the changes hold.
-      const changesConfig = flags.config.length > 0 || flags.configFile.length > 0;
-      if (changesConfig && flags.show.length === 0 && !flags.savePipeline) await graph();
+      if (flags.show.length > 0 || flags.savePipeline) return;
+      // With nothing to show or save, the command is a check. A pipeline of Python tasks can be checked only so far.
+      await graph().catch((error: unknown) => {
+        if (!(error instanceof Error && isButlerError(error.cause, "MISSING_ALIAS"))) throw error;
+        context.log.warning(`The pipeline loads, but its configs were not checked. ${error.message}`);
+      });
     } finally {
       await butler?.close();
     }

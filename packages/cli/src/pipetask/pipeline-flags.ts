@@ -61,6 +61,12 @@ function applyAction(pipeline: Pipeline, key: string, value: string): void {
   }
 }
 
+function selectSome(graph: PipelineGraph, expression: string): PipelineGraph {
+  const selected = graph.select(expression);
+  if (selected.tasks.size > 0) return selected;
+  throw new UsageError(`--select-tasks "${expression}" matches no task. See how they connect with --show task-graph.`);
+}
+
 /** Whether the flags name any pipeline or task. */
 export function hasPipeline(flags: Pick<PipelineFlags, "pipeline" | "task">): boolean {
   return flags.pipeline !== undefined || flags.task.length > 0;
@@ -88,7 +94,7 @@ export async function buildPipeline(
   }
   let made: Promise<PipelineGraph> | undefined;
   const selected = (): Promise<PipelineGraph> => {
-    made ??= pipeline.toGraph().then((graph) => (flags.selectTasks ? graph.select(flags.selectTasks) : graph));
+    made ??= pipeline.toGraph().then((graph) => (flags.selectTasks ? selectSome(graph, flags.selectTasks) : graph));
     return made;
   };
   const drawable = async (): Promise<PipelineGraph> => {

@@ -8,8 +8,14 @@ export class TaskDefinitionError extends ButlerError {
 
 /** A task or instrument class that cannot be found or imported. */
 export class TaskLoadError extends ButlerError {
-  override readonly name = "TaskLoadError";
-  readonly code = "TASK_NOT_LOADED";
+  override readonly name: string = "TaskLoadError";
+  readonly code: string = "TASK_NOT_LOADED";
+}
+
+/** A Python class name that no alias file maps to a class of ours. */
+export class MissingAliasError extends TaskLoadError {
+  override readonly name = "MissingAliasError";
+  override readonly code = "MISSING_ALIAS";
 }
 
 /** Several datasets for a connection that is not `multiple`. */

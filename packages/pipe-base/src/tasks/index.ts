@@ -13,6 +13,7 @@ export type { ConnectionsDeclaration } from "./declaration.ts";
 export { defineTask } from "./define-task.ts";
 export {
   MetadataError,
+  MissingAliasError,
   MissingPrerequisiteError,
   NotInQuantumError,
   ScalarError,

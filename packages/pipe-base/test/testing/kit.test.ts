@@ -1,7 +1,15 @@
 import { join } from "node:path";
 import { DataCoordinate, DatasetRef, DatasetType, DimensionUniverse, Quantum } from "@skybutler/daf-butler";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { defineTask, input, output, Pipeline, PipelineGraph, QuantumContext } from "../../src/index.ts";
+import {
+  defineTask,
+  input,
+  output,
+  Pipeline,
+  PipelineGraph,
+  prerequisiteInput,
+  QuantumContext,
+} from "../../src/index.ts";
 import {
   InMemoryLimitedButler,
   InMemoryRepo,
@@ -111,6 +119,43 @@ describe("InMemoryRepo", () => {
       parent: { run: "output_run" },
     });
     expect(result.quantum?.inputs.frames[0].converted_from?.dataset_type.storageClass).toBe("_mock_ArrowTable");
+  });
+});
+
+describe("real tasks", () => {
+  const dimensions = ["instrument", "detector"];
+  const of = (name: string) => ({ name, storageClass: "int", dimensions });
+
+  it("shape their quanta with a lookup function and adjustAllQuanta", async () => {
+    const repo = await makeRepo();
+    const lookupFunction = async (type, registry, dataId, collections) =>
+      registry
+        .query()
+        .datasets(type, collections)
+        .where(`instrument = 'Cam1' AND detector < ${dataId.get("detector")}`)
+        .toArray();
+    const task = defineTask({
+      dimensions,
+      inputs: {
+        raw: input(of("raw")),
+        lower: prerequisiteInput({ ...of("lower"), multiple: true, minimum: 0, lookupFunction }),
+      },
+      adjustAllQuanta(adjuster) {
+        for (const dataId of [...adjuster.iterDataIds()])
+          if (dataId.get("detector") === 2) adjuster.removeQuantum(dataId);
+      },
+      run() {},
+    });
+    repo.pipelineGraph.addTask("t", task);
+    const found = [...(await repo.makeQuantumGraph())].map(({ dataId, quantum }) => [
+      dataId.get("detector"),
+      quantum.inputs.get("lower")?.length,
+    ]);
+    expect(found.sort()).toEqual([
+      [1, 0],
+      [3, 2],
+      [4, 3],
+    ]);
   });
 });
 

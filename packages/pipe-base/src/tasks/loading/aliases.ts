@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { delimiter, dirname, resolve } from "node:path";
 import { didYouMean, messageOf, parseYaml } from "@skybutler/daf-butler";
 import { isPlainObject } from "../../configs/python/literals.ts";
-import { TaskLoadError } from "../errors.ts";
+import { MissingAliasError, TaskLoadError } from "../errors.ts";
 
 /** What a Python dotted name means here. */
 export interface Alias {
@@ -61,7 +61,7 @@ export function resolveAlias(name: string): Alias {
     if (aliases.has(name)) return aliases.get(name)!;
     known.push(...aliases.keys());
   }
-  throw new TaskLoadError(
+  throw new MissingAliasError(
     `"${name}" is a Python name with no alias.${didYouMean(name, known)} ` +
       "Name a class as package#Export or ./file.ts#Export, or map this name to one in a file listed in SKYBUTLER_ALIASES.",
   );
