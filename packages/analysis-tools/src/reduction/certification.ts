@@ -10,7 +10,7 @@ export interface Certification {
   readonly outdated: string | undefined;
   /** The dates are TAI, and open where absent. */
   readonly steps: readonly {
-    readonly run: string;
+    readonly source: string;
     readonly where?: string;
     readonly begin?: string;
     readonly end?: string;
@@ -19,6 +19,9 @@ export interface Certification {
 
 interface Made {
   readonly ref: DatasetRef;
+  /** The chain of its night, and how many masters that holds. */
+  readonly source: string;
+  readonly siblings: number;
   readonly frame: RawFrame;
   readonly night: Timespan;
 }
@@ -50,6 +53,8 @@ export async function planCertification(butler: Butler, plan: ReductionPlan, typ
       if (ref)
         made.push({
           ref,
+          source: collection,
+          siblings: masters.size,
           frame,
           night: nightsOf(frame.instrument).find(({ id }) => id === frame.night)!.timespan as Timespan,
         });
@@ -71,14 +76,14 @@ export async function planCertification(butler: Butler, plan: ReductionPlan, typ
   const date = (time: bigint | null): string | undefined =>
     time === null ? undefined : formatTime(time, { precision: 0 });
   const steps = [];
-  for (const batch of groupBy(missing, ({ ref, span }) => [ref.run, span.toString()])) {
-    const { ref, span } = batch[0]!;
-    const whole = (await newest(butler, type, ref.run)).size === batch.length;
+  for (const batch of groupBy(missing, ({ source, span }) => [source, span.toString()])) {
+    const { source, siblings, span } = batch[0]!;
+    const whole = siblings === batch.length;
     const clauses = batch.map(
       ({ frame }) => cameraClause(frame) + (type === "flat" ? ` AND physical_filter = ${literal(frame.filter)}` : ""),
     );
     steps.push({
-      run: ref.run,
+      source,
       where: whole ? undefined : anyOf(clauses),
       begin: date(span.begin),
       end: date(span.end),

@@ -113,7 +113,7 @@ export async function planReduction(butler: Butler): Promise<ReductionPlan> {
     if (camera && (type !== "flat" || camera.filters.has(filter))) return type !== "science";
     const lacking = camera
       ? `has this flat's filter, ${filter}`
-      : `is from this camera and format, ${instrument} ${format}`;
+      : `is from this camera and format, ${instrument} ${format} (a header map can rename a camera)`;
     unneeded.push({ exposure, cause: `No science frame ${lacking}.` });
     return false;
   });

@@ -76,13 +76,14 @@ export class ReductionSteps {
         await this.#runPipeline(type, collection, where, sets.length);
       const { collection, outdated, steps } = await this.open((butler) => planCertification(butler, plan, type));
       if (outdated) await this.butler("remove-collections", repo, outdated, "--remove-from-parents", "--no-confirm");
-      for (const { run, where, begin, end } of steps) {
+      for (const { source, where, begin, end } of steps) {
         await this.butler(
           "certify-calibrations",
           repo,
-          run,
+          source,
           collection!,
           type,
+          "--search-all-inputs",
           ...flag("--begin-date", begin),
           ...flag("--end-date", end),
           ...flag("--where", where),
