@@ -17,35 +17,44 @@ function frameNoise(strips: readonly Float32Array[]): number {
   return noiseOf(a.slice(from, from + size).map((value, i) => value - b[from + i]!)) / Math.SQRT2 || 0;
 }
 
+/** The mean of one pixel without its outliers. Of two values that disagree the lower is kept: what spoils a frame adds light. */
+function clippedMean(strips: readonly Float32Array[], at: number, reach: number, values: Float32Array): number {
+  let count = 0;
+  for (const strip of strips) if (!Number.isNaN(strip[at])) values[count++] = strip[at]!;
+  if (count === 2 && Math.abs(values[0]! - values[1]!) > 1.5 * reach) return Math.min(values[0]!, values[1]!);
+  const centre = medianInPlace(values, count);
+  let kept = 0;
+  let sum = 0;
+  for (let n = 0; n < count; n++) {
+    if (Math.abs(values[n]! - centre) > reach) continue;
+    sum += values[n]!;
+    kept++;
+  }
+  return 2 * kept > count ? sum / kept : centre;
+}
+
+function addTo(sums: Float64Array, values: Float32Array): void {
+  for (let i = 0; i < values.length; i++) sums[i]! += values[i]!;
+}
+
+/** Voids the sums that one value is far from the mean of. */
+function voidOutliers(sums: Float64Array, values: Float32Array, share: number, reach: number): void {
+  for (let i = 0; i < values.length; i++) if (Math.abs(values[i]! - sums[i]! * share) > reach) sums[i] = NaN;
+}
+
+/** Nearly every pixel has no outlier and needs no median, so plain means come first, a cache-sized piece at a time. */
 function combineStrips(strips: readonly Float32Array[], reach: number, out: Float32Array): void {
   const values = new Float32Array(strips.length);
-  for (let i = 0; i < out.length; i++) {
-    let count = 0;
-    let sum = 0;
-    let least = Infinity;
-    let most = -Infinity;
-    for (let n = 0; n < strips.length; n++) {
-      const value = strips[n]![i]!;
-      if (Number.isNaN(value)) continue;
-      values[count++] = value;
-      sum += value;
-      least = Math.min(least, value);
-      most = Math.max(most, value);
-    }
-    const mean = sum / count;
-    // Nearly every pixel has no outlier, and needs no median.
-    if (count === 0 || most - least <= 1.5 * reach) out[i] = mean;
-    else if (count === 2) out[i] = least;
-    else {
-      const centre = medianInPlace(values, count);
-      let kept = 0;
-      sum = 0;
-      for (let n = 0; n < count; n++) {
-        if (Math.abs(values[n]! - centre) > reach) continue;
-        sum += values[n]!;
-        kept++;
-      }
-      out[i] = 2 * kept > count ? sum / kept : centre;
+  const sums = new Float64Array(4096);
+  const share = 1 / strips.length;
+  for (let from = 0; from < out.length; from += sums.length) {
+    const pieces = strips.map((strip) => strip.subarray(from, from + sums.length));
+    sums.fill(0);
+    for (const piece of pieces) addTo(sums, piece);
+    // An outlier draws the mean towards itself.
+    for (const piece of pieces) voidOutliers(sums, piece, share, reach * Math.max(0.5, 1 - share));
+    for (let i = 0; i < pieces[0]!.length; i++) {
+      out[from + i] = Number.isNaN(sums[i]) ? clippedMean(pieces, i, reach, values) : sums[i]! * share;
     }
   }
 }

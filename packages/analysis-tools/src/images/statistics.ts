@@ -40,7 +40,7 @@ export function median(values: readonly number[]): number {
 }
 
 /** Finite values from all over an array, at places that line up with no column or colour. */
-export function sample(values: Float32Array, size = 40_000): Float32Array {
+export function sample(values: Float32Array, size = 20_000): Float32Array {
   const out = new Float32Array(Math.min(size, values.length));
   const step = values.length / out.length;
   let count = 0;
@@ -84,7 +84,7 @@ export function levelOf(values: Float32Array): Level {
 export function noiseOf(pixels: Float32Array): number {
   // An even lag compares pixels of one colour, and 4 is beyond the reach of demosaicing.
   const [here, there] = [pixels.subarray(0, -4), pixels.subarray(4)];
-  const differences = new Float32Array(Math.min(40_000, here.length));
+  const differences = new Float32Array(Math.min(20_000, here.length));
   const step = here.length / differences.length;
   let count = 0;
   for (let i = 0; i < differences.length; i++) {

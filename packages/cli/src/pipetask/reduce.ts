@@ -9,7 +9,15 @@ import {
   type Scan,
 } from "@skybutler/analysis-tools/reduction";
 import { Butler } from "@skybutler/daf-butler";
-import { argument, CommandError, defineCommand, option, UsageError } from "../framework/index.ts";
+import {
+  argument,
+  type CommandContext,
+  CommandError,
+  defineCommand,
+  option,
+  UsageError,
+  type ValuesOf,
+} from "../framework/index.ts";
 import {
   frameTransferOption,
   headerMapOption,
@@ -19,6 +27,7 @@ import {
   scanWithProgress,
 } from "../shared/frame-options.ts";
 import { ReductionSteps } from "./reduce-steps.ts";
+import { withSharedPool } from "./shared-pool.ts";
 
 function isWithin(path: string, folder: string): boolean {
   const way = relative(folder, path);
@@ -39,6 +48,89 @@ function noScience(folders: readonly string[], { frames, leftOut }: Scan): Comma
   return new CommandError(`There is no usable science frame in ${folders.join(", ")}: it has ${found}. ${advice}`);
 }
 
+const operands = {
+  folders: argument.repeated("FRAMES", "Folders of raw frames, in any layout and with any names.").required(),
+};
+
+const options = {
+  repo: option.text("-b, --butler-config <repo>", "The repository to work in. It is created if need be.").required(),
+  out: option.text("--export <folder>", "Where to put stack-<target>-<band>.fits and .png."),
+  processes: option.integer("-j, --processes <n>", "How many processes to use.", { min: 1 }).default(1),
+  headerMap: headerMapOption,
+  transfer: frameTransferOption,
+  config: option.repeated("-c, --config <label:field=value>", "Change a setting of one of the tasks."),
+  reuse: option.toggle("--reuse", "Keep the results whose inputs and settings have not changed.").default(true),
+};
+
+async function reduce(
+  { folders, repo, out, processes, headerMap, transfer, config, reuse }: ValuesOf<typeof operands & typeof options>,
+  context: CommandContext,
+): Promise<void> {
+  if (folders.some((folder) => resolve(folder) === resolve(repo))) {
+    throw new UsageError(`The repository cannot be the folder of frames itself. Try -b ${join(repo, "repo")}.`);
+  }
+  if (out !== undefined && existsSync(out) && !statSync(out).isDirectory())
+    throw new UsageError(`--export needs a folder, and ${out} is a file.`);
+  const map = await readHeaderMap(headerMap);
+  const steps = new ReductionSteps(context, { repo, processes, reuse, config, sections: map });
+  const exclude = out !== undefined && folders.some((folder) => isWithin(out, folder)) ? [out] : [];
+  const scan = await scanWithProgress(folders, map, exclude, context);
+  const exists = await Butler.exists(repo);
+  if (exists ? scan.frames.length === 0 : !scan.frames.some(({ type }) => type === "science")) {
+    printLeftOut(scan.leftOut, context);
+    throw noScience(folders, scan);
+  }
+
+  if (!exists) await steps.butler("create", repo);
+  // The same call as that command makes, on the scan that is already done.
+  steps.echo(
+    "butler",
+    "ingest-raws",
+    repo,
+    ...folders,
+    ...(headerMap ? ["--header-map", headerMap] : []),
+    ...(transfer === "copy" ? [] : ["--transfer", transfer]),
+    ...exclude.flatMap((folder) => ["--exclude", folder]),
+  );
+  const ingested = await steps.open((butler) => ingestRaws(butler, scan, { transfer }), { writeable: true });
+  context.print(ingestText(ingested, RAW_RUN));
+  const plan = await steps.open(planReduction);
+  if (plan.stacks.length === 0) {
+    printLeftOut(ingested.leftOut, context);
+    throw noScience(folders, scan);
+  }
+
+  await steps.makeMasters(plan);
+  await steps.makeStacks(plan);
+  const outcome = await steps.open((butler) => readOutcome(butler, plan));
+  if (out !== undefined) await steps.export(outcome, out);
+
+  context.print();
+  for (const stack of outcome.stacks) {
+    for (const line of describeReduction(stack)) context.print(line);
+    if (out !== undefined)
+      context.print(`  stack    ${join(out, stack.name)}.fits\n  picture  ${join(out, stack.name)}.png`);
+  }
+  const files = new Map([
+    ...plan.frames.map(({ exposure, name }) => [exposure, name] as const),
+    ...scan.frames.map(({ exposure, file }) => [exposure, file] as const),
+  ]);
+  printLeftOut(
+    [
+      ...ingested.leftOut,
+      ...outcome.leftOut.map(({ exposure, cause }) => ({
+        file: files.get(exposure) ?? `exposure ${exposure}`,
+        cause,
+      })),
+    ],
+    context,
+  );
+  if (outcome.stacks.length === 0)
+    throw new CommandError("No stack was made: no science frame could be calibrated, for the causes above.");
+  if (out === undefined)
+    context.print("The stacks are in the repository. Run this again with --export FOLDER to get them as files.");
+}
+
 export default defineCommand({
   description:
     "Turn folders of raw FITS frames into a calibrated, aligned stack for each target and filter, as FITS and PNG. " +
@@ -47,81 +139,7 @@ export default defineCommand({
     "pipetask reduce frames/ -b repo --export out -j 2",
     "pipetask reduce frames/ -b repo --export out -c stack:sigmas=3",
   ],
-  arguments: {
-    folders: argument.repeated("FRAMES", "Folders of raw frames, in any layout and with any names.").required(),
-  },
-  options: {
-    repo: option.text("-b, --butler-config <repo>", "The repository to work in. It is created if need be.").required(),
-    out: option.text("--export <folder>", "Where to put stack-<target>-<band>.fits and .png."),
-    processes: option.integer("-j, --processes <n>", "How many processes to use.", { min: 1 }).default(1),
-    headerMap: headerMapOption,
-    transfer: frameTransferOption,
-    config: option.repeated("-c, --config <label:field=value>", "Change a setting of one of the tasks."),
-    reuse: option.toggle("--reuse", "Keep the results whose inputs and settings have not changed.").default(true),
-  },
-  async run({ folders, repo, out, processes, headerMap, transfer, config, reuse }, context) {
-    if (folders.some((folder) => resolve(folder) === resolve(repo))) {
-      throw new UsageError(`The repository cannot be the folder of frames itself. Try -b ${join(repo, "repo")}.`);
-    }
-    if (out !== undefined && existsSync(out) && !statSync(out).isDirectory())
-      throw new UsageError(`--export needs a folder, and ${out} is a file.`);
-    const map = await readHeaderMap(headerMap);
-    const steps = new ReductionSteps(context, { repo, processes, reuse, config, sections: map });
-    const exclude = out !== undefined && folders.some((folder) => isWithin(out, folder)) ? [out] : [];
-    const scan = await scanWithProgress(folders, map, exclude, context);
-    const exists = await Butler.exists(repo);
-    if (exists ? scan.frames.length === 0 : !scan.frames.some(({ type }) => type === "science")) {
-      printLeftOut(scan.leftOut, context);
-      throw noScience(folders, scan);
-    }
-
-    if (!exists) await steps.butler("create", repo);
-    // The same call as that command makes, on the scan that is already done.
-    steps.echo(
-      "butler",
-      "ingest-raws",
-      repo,
-      ...folders,
-      ...(headerMap ? ["--header-map", headerMap] : []),
-      ...(transfer === "copy" ? [] : ["--transfer", transfer]),
-      ...exclude.flatMap((folder) => ["--exclude", folder]),
-    );
-    const ingested = await steps.open((butler) => ingestRaws(butler, scan, { transfer }), { writeable: true });
-    context.print(ingestText(ingested, RAW_RUN));
-    const plan = await steps.open(planReduction);
-    if (plan.stacks.length === 0) {
-      printLeftOut(ingested.leftOut, context);
-      throw noScience(folders, scan);
-    }
-
-    await steps.makeMasters(plan);
-    await steps.makeStacks(plan);
-    const outcome = await steps.open((butler) => readOutcome(butler, plan));
-    if (out !== undefined) await steps.export(outcome, out);
-
-    context.print();
-    for (const stack of outcome.stacks) {
-      for (const line of describeReduction(stack)) context.print(line);
-      if (out !== undefined)
-        context.print(`  stack    ${join(out, stack.name)}.fits\n  picture  ${join(out, stack.name)}.png`);
-    }
-    const files = new Map([
-      ...plan.frames.map(({ exposure, name }) => [exposure, name] as const),
-      ...scan.frames.map(({ exposure, file }) => [exposure, file] as const),
-    ]);
-    printLeftOut(
-      [
-        ...ingested.leftOut,
-        ...outcome.leftOut.map(({ exposure, cause }) => ({
-          file: files.get(exposure) ?? `exposure ${exposure}`,
-          cause,
-        })),
-      ],
-      context,
-    );
-    if (outcome.stacks.length === 0)
-      throw new CommandError("No stack was made: no science frame could be calibrated, for the causes above.");
-    if (out === undefined)
-      context.print("The stacks are in the repository. Run this again with --export FOLDER to get them as files.");
-  },
+  arguments: operands,
+  options,
+  run: (values, context) => withSharedPool(values.processes, () => reduce(values, context)),
 });

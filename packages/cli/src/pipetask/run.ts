@@ -17,6 +17,7 @@ import { hasPipeline, loadPipelineGraph } from "./pipeline-flags.ts";
 import { checkGraphFlags, loadGraph, pipelineToPlan, planGraph, presentGraph } from "./planning.ts";
 import { collectionOptions } from "./planning-flags.ts";
 import { fingerprint, type RunFlags, runFlags } from "./run-flags.ts";
+import { sharedPool } from "./shared-pool.ts";
 import { GRAPH_SHOW_ITEMS } from "./show-pipeline.ts";
 import { supervise } from "./supervise.ts";
 
@@ -109,14 +110,14 @@ export default defineCommand({
   async run(flags, context): Promise<number> {
     checkGraphFlags(flags);
     const writeable = !flags.dryRun && flags.show.length === 0;
-    const pool = new LocalPool(poolOptions(flags, context));
+    const pool = sharedPool() ?? new LocalPool(poolOptions(flags, context));
     let butler: Butler | undefined;
     try {
       if (writeable && !flags.initOnly) pool.warmUp();
       butler = await openButler(flags.butlerConfig, context, { writeable });
       return await run(flags, context, butler, pool);
     } finally {
-      await Promise.all([pool.close(), butler?.close()]);
+      await Promise.all([pool === sharedPool() || pool.close(), butler?.close()]);
     }
   },
 });
