@@ -141,6 +141,55 @@ answer(
   expect(await checkRepository(butler)).toMatchObject({ ok: true, stray: [] });
 });
 
+it("predicts the peer's paths for real data IDs of every shape", async () => {
+  const root = await peerRepo("hsc");
+  await using butler = await Butler.open(root, { run: "u/me/DM-1.2", inferDefaults: false });
+  const shapes = [
+    "",
+    "band",
+    "detector physical_filter",
+    "exposure",
+    "exposure detector",
+    "visit",
+    "visit detector",
+    "tract band",
+  ];
+  shapes.push(
+    "patch",
+    "patch visit",
+    "tract visit detector",
+
+    "day_obs",
+    "group detector",
+    "visit htm7",
+  );
+  const classes = [
+    "ButlerLogRecords",
+    "DataFrame",
+    "StructuredDataDict",
+    "SkyMap",
+    "Plot",
+    "Config",
+    "AstropyTable",
+    "TaskMetadata",
+  ];
+  const refs: DatasetRef[] = [];
+  for (const [index, shape] of shapes.entries()) {
+    const dimensions = shape.split(" ").filter(Boolean);
+    const datasetType = await addType(butler, `t${index}`, dimensions, classes[index % classes.length]);
+    const dataIds = await butler.queryDataIds(dimensions, { limit: 2 });
+    expect(dataIds, shape).not.toEqual([]);
+    refs.push(...dataIds.map((dataId) => new DatasetRef({ datasetType, dataId, run: butler.run! })));
+  }
+  const { uris } = await python(
+    `
+b = Butler(given["root"], run="u/me/DM-1.2")
+answer(uris=[b.getURI(name, data_id, predict=True) for name, data_id in given["cases"]])`,
+    { root, cases: refs.map(({ datasetType, dataId }) => [datasetType.name, dataId.required]) },
+  );
+  expect([...(await butler.getManyUris(refs, { predict: true })).values()].map(({ primary }) => primary)).toEqual(uris);
+});
+
 it("trades archives and provenance with the peer", async () => {
   const [small, empty, folder] = [await peerRepo("small"), await peerRepo("empty"), scratch()];
   await using source = await Butler.open(small);

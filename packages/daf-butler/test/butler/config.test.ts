@@ -54,8 +54,8 @@ datastore:
     const site = scratch();
     writeFile(join(site, "datastores/fileDatastore.yaml"), "datastore: {checksum: true}");
     const config = await ButlerConfig.load(root, { searchPaths: [site] });
-    expect(config.dump({ subset: ".datastore.root" })).toBe("<butlerRoot>\n");
-    expect(config.dump({ subset: ".datastore.checksum" })).toMatch(/^true/);
+    expect(config.dump({ subset: ".datastore.root" })).toBe(".datastore.root: <butlerRoot>\n");
+    expect(config.dump({ subset: ".datastore.checksum" })).toBe(".datastore.checksum: True\n");
     expect(config.dump({ subset: "storageClasses" })).toContain("ExposureF:");
     expect(() => config.dump({ subset: ".datastore.rot" })).toThrow('Did you mean "root"');
   });

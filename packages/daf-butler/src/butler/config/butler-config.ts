@@ -5,9 +5,10 @@ import { sizeOf } from "../../datastore/storage/files.ts";
 import { environmentVariable, isLocalFolder } from "../../datastore/storage/local.ts";
 import { folderOf, isLocal, joinLocation, toLocation } from "../../datastore/storage/locations.ts";
 import { messageOf } from "../../errors.ts";
+import { isPlainObject } from "../../storage-classes/built-in.ts";
 import { rubinFormatters } from "../../storage-classes/rubin-formatters.ts";
 import { didYouMean } from "../../suggest.ts";
-import { stringifyYaml } from "../../yaml/index.ts";
+import { stringifyJson, stringifyYaml } from "../../yaml/index.ts";
 import { RepositoryNotFoundError } from "../errors.ts";
 import { repositoryAliases } from "./aliases.ts";
 import { declaredClasses, describeDeclared } from "./declarations.ts";
@@ -148,6 +149,10 @@ export class ButlerConfig {
       }
       value = holder[key];
     }
-    return typeof value === "string" ? `${value}\n` : stringifyYaml(value);
+    if (isPlainObject(value)) return stringifyYaml(value);
+    // A single value is printed as Python Butler prints it.
+    const words: Record<string, string> = { true: "True", false: "False", null: "None" };
+    const json = typeof value === "string" ? undefined : stringifyJson(value);
+    return `${subset}: ${json === undefined ? value : (words[json] ?? json)}\n`;
   }
 }
