@@ -6,16 +6,19 @@ packages:
 confirmModulesPurge: false
 
 catalog:
+  "@aws-sdk/client-s3": ^3.1000.0
   "@bokuweb/zstd-wasm": ^0.0.27
   "@noble/hashes": ^2.5.1
   "@types/sql.js": ^1.16.1
   "@uwdata/flechette": ^2.7.0
+  bullmq: ^6.7.0
   commander: ^14.0.0
   fast-png: ^8.0.0
   fflate: ^0.8.4
   hyparquet: ^1.33.0
   hyparquet-compressors: ^1.1.2
   hyparquet-writer: ^0.17.0
+  ioredis: ^6.1.0
   jiti: ^2.7.0
   libsql: ^0.5.29
   sql.js: ^1.17.0
