@@ -1,5 +1,5 @@
 import type { ButlerLogRecord } from "@skybutler/daf-butler";
-import type { Job, JobResult, Session } from "./transport.ts";
+import type { Failure, Job, JobResult, Session } from "./transport.ts";
 
 export type ToWorker =
   { readonly kind: "session"; readonly session: Session } | { readonly kind: "job"; readonly job: Job };
@@ -8,6 +8,7 @@ export type ToWorker =
 export type FromWorker =
   | { readonly skybutler: "ready" }
   | { readonly skybutler: "unusable"; readonly reason: string }
+  | { readonly skybutler: "dying"; readonly cause: Omit<Failure, "logTail"> }
   | { readonly skybutler: "log"; readonly record: ButlerLogRecord }
   | { readonly skybutler: "result"; readonly result: JobResult };
 

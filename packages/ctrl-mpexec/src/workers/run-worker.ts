@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { messageOf } from "@skybutler/daf-butler";
+import { exceptionInfoOf } from "@skybutler/pipe-base";
 import { JobRunner } from "./job-runner.ts";
 import type { FromWorker, ToWorker } from "./messages.ts";
 import { startWatchdog } from "./watchdog.ts";
@@ -19,6 +20,13 @@ function collectGarbage(): void {
   collect();
 }
 
+/** After an error that nothing caught, the process cannot be trusted with another quantum. */
+function dieOf(error: unknown): void {
+  const stack = error instanceof Error ? error.stack : undefined;
+  send({ skybutler: "dying", cause: { kind: "crash", ...exceptionInfoOf(error), stack, exitCode: 1 } });
+  process.exit(1);
+}
+
 function offerToKernel(): void {
   try {
     writeFileSync("/proc/self/oom_score_adj", "500");
@@ -32,6 +40,7 @@ export async function runWorker(): Promise<never> {
   if (!process.send) throw new Error("This script is started by an executor, and does nothing by itself.");
   // Ctrl-C reaches the whole process group, and the parent decides what stops.
   process.on("SIGINT", () => {});
+  process.on("uncaughtException", dieOf);
   offerToKernel();
   const probe = startWatchdog();
   let runner: JobRunner | undefined;

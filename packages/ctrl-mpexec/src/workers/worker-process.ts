@@ -44,6 +44,7 @@ export class WorkerProcess {
   #running: Running | undefined;
   #lastControl: JobControl | undefined;
   #stderr = "";
+  #uncaught: Cause | undefined;
 
   constructor(entry: string, nodeOptions: readonly string[], env: NodeJS.ProcessEnv) {
     const child = fork(entry, [], {
@@ -133,6 +134,7 @@ export class WorkerProcess {
     const running = this.#running;
     if (message?.skybutler === "ready") this.#starting?.ready();
     else if (message?.skybutler === "unusable") this.#starting?.fail(message.reason);
+    else if (message?.skybutler === "dying") this.#uncaught = message.cause;
     else if (message?.skybutler === "result") running?.finish(message.result);
     else if (message?.skybutler === "log" && running) {
       running.tail.push(...tailLines(message.record));
@@ -145,7 +147,7 @@ export class WorkerProcess {
     this.isAlive = false;
     this.#child.stdout?.destroy();
     this.#child.stderr?.destroy();
-    const cause = causeOfDeath(this.#child.exitCode, this.#child.signalCode, this.#stderr);
+    const cause = this.#uncaught ?? causeOfDeath(this.#child.exitCode, this.#child.signalCode, this.#stderr);
     this.#starting?.fail(`${cause.message}\n${this.#stderr.slice(-2000)}`.trim());
     const running = this.#running;
     if (!running) return;
