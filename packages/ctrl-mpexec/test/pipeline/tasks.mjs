@@ -23,6 +23,9 @@ const actions = {
   segfault: () => process.kill(process.pid, "SIGKILL"),
   unhandled: () => void Promise.reject(new Error("Nobody caught me")),
   wait: () => sleep(600_000),
+  async gate({ config }) {
+    while (!existsSync(join(config.desk, "gate"))) await sleep(10);
+  },
   spin() {
     for (;;);
   },
