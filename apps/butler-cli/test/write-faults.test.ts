@@ -58,13 +58,13 @@ describe("a fault at each step of writing loses nothing, and the run resumes", {
 
   it("a registry that refuses the records of a batch", async () => {
     const bench = await makeBench({ detectors: 2 });
-    const { database } = bench.butler.registry;
-    await database.execute(`CREATE TRIGGER refuse BEFORE INSERT ON file_datastore_records
+    const execute = (text: string) => bench.butler.registry.database.execute({ text, params: [] });
+    await execute(`CREATE TRIGGER refuse BEFORE INSERT ON file_datastore_records
       WHEN NEW.path LIKE '%scale_metadata%' BEGIN SELECT RAISE(ABORT, 'injected'); END`);
     const ending = await finish(resuming(bench));
     expect(ending).toMatchObject({ status: 1, stderr: expect.stringMatching(/Could not write to the registry.*injected[\s\S]*0 quanta succeeded/) });
     expect(Object.keys(await bench.contents())).not.toContain("scaled 0");
-    await database.execute("DROP TRIGGER refuse");
+    await execute("DROP TRIGGER refuse");
     await expectResumes(bench);
   });
 
