@@ -12,7 +12,14 @@ describe("running a pipeline gives the peer's datasets and values", () => {
 });
 
 describe("work passes between the two implementations", () => {
-  const scenarios = ["run-their-graph", "run-their-old-graph", "they-run-our-graph", "batch", "finish-their-run", "they-extend-our-run"];
+  const scenarios = [
+    "run-their-graph",
+    "run-their-old-graph",
+    "they-run-our-graph",
+    "batch",
+    "finish-their-run",
+    "they-extend-our-run",
+  ];
   it.each(scenarios)("%s", async (scenario) => {
     expect((await peerScript("compare_handover.py", [scenario])).stdout).toContain("1 passed, 0 failed");
   });
@@ -45,8 +52,26 @@ print(json.dumps(facts))
 
 it("the peer reads our logs, metadata, configs, versions and summary, and can remove the run", async () => {
   const [repo, summary] = [await peerRepo("small"), join(scratch(), "summary.json")];
-  const words = ["run", "-b", repo, "-i", "Cam/defaults", "--output-run", "out", "-p", pipeline("troubled.yaml#frames")];
-  const more = ["-d", "instrument='Cam' AND detector=2", "--register-dataset-types", "--retries", "1", "--summary", summary];
+  const words = [
+    "run",
+    "-b",
+    repo,
+    "-i",
+    "Cam/defaults",
+    "--output-run",
+    "out",
+    "-p",
+    pipeline("troubled.yaml#frames"),
+  ];
+  const more = [
+    "-d",
+    "instrument='Cam' AND detector=2",
+    "--register-dataset-types",
+    "--retries",
+    "1",
+    "--summary",
+    summary,
+  ];
   expect((await ours("pipetask", [...words, ...more], { mayFail: true })).status).toBe(1);
   expect((await ours("pipetask", [...words, ...more, "--resume"], { mayFail: true })).status).toBe(1);
   expect(JSON.parse((await theirs("python", ["-c", READ_RECORDS, repo, summary])).stdout)).toEqual({

@@ -51,9 +51,15 @@ async function stuck() {
 
 it("records what has finished at Ctrl-C, and keeps a second command out until then", async () => {
   const { bench, words, command, workers } = await stuck();
-  expect(await finish([...words, "--resume"])).toMatchObject({ status: 1, stderr: expect.stringContaining(`process ${command.child.pid}`) });
+  expect(await finish([...words, "--resume"])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(`process ${command.child.pid}`),
+  });
   command.signalGroup("SIGINT");
-  expect(await command.ended).toMatchObject({ status: 130, stderr: expect.stringMatching(/Interrupted[\s\S]*6 quanta succeeded, 1 not run[\s\S]*--resume\n$/) });
+  expect(await command.ended).toMatchObject({
+    status: 130,
+    stderr: expect.stringMatching(/Interrupted[\s\S]*6 quanta succeeded, 1 not run[\s\S]*--resume\n$/),
+  });
   expect(workers.filter(isRunning)).toEqual([]);
   expect((await finish([...words, "--resume"])).stdout).toContain("1 quantum succeeded, 6 done earlier");
   expect(await bench.total()).toEqual({ value: 9, count: 3 });
@@ -65,7 +71,8 @@ it("stops at once at a second Ctrl-C, though the registry is busy", async () => 
   bench.tell("scale-1", "wait");
   const command = start([...bench.words, "--output-run", "out"]);
   onTestFinished(() => command.signalGroup("SIGKILL"));
-  const seen = (detector: number) => expect.poll(bench.takeTrace, { timeout: 40_000 }).toContainEqual(expect.objectContaining({ detector }));
+  const seen = (detector: number) =>
+    expect.poll(bench.takeTrace, { timeout: 40_000 }).toContainEqual(expect.objectContaining({ detector }));
   await seen(0);
   await bench.butler.transaction(async () => {
     await bench.butler.registry.registerRun("busy");
@@ -85,7 +92,12 @@ it("leaves no worker when only the command itself is killed, even one that never
 it("is not damaged by commands that start together on one run", async () => {
   const bench = await makeBench({ pause: 20 });
   const endings = await Promise.all([0, 1, 2].map(() => finish([...bench.words, "--output-run", "out", "--resume"])));
-  for (const { status, stderr } of endings) if (status !== 0) expect(stderr).toMatch(/held by another command|"out" exists/);
+  for (const { status, stderr } of endings)
+    if (status !== 0) expect(stderr).toMatch(/held by another command|"out" exists/);
   expect(endings.map(({ status }) => status)).toContain(0);
-  expect([await bench.total(), (await bench.check()).ok, bench.takeTrace().length]).toEqual([{ value: 9, count: 3 }, true, 14]);
+  expect([await bench.total(), (await bench.check()).ok, bench.takeTrace().length]).toEqual([
+    { value: 9, count: 3 },
+    true,
+    14,
+  ]);
 });

@@ -36,8 +36,8 @@ async function expectResumes(bench: Bench) {
   expect(status, stderr).toBe(0);
   const contents = await bench.contents();
   expect(contents).toMatchObject({ "scaled 0": 1, "scaled 1": 2, "twin 1": 2, total: { value: 5, count: 2 } });
-  // 2 raws; 7 outputs, 5 logs and 5 metadata; 3 configs, the schema, the versions and the plan.
-  expect(Object.keys(contents)).toHaveLength(25);
+  // 2 raws; 7 outputs, 5 logs and 5 metadata; 3 configs, the schema and the versions.
+  expect(Object.keys(contents)).toHaveLength(24);
   expect(await bench.check()).toMatchObject({ ok: true, stray: [] });
   expect([(await bench.chain("out")).length, existsSync(join(bench.repo, ".skybutler"))]).toEqual([2, false]);
 }
@@ -62,7 +62,10 @@ describe("a fault at each step of writing loses nothing, and the run resumes", {
     await execute(`CREATE TRIGGER refuse BEFORE INSERT ON file_datastore_records
       WHEN NEW.path LIKE '%scale_metadata%' BEGIN SELECT RAISE(ABORT, 'injected'); END`);
     const ending = await finish(resuming(bench));
-    expect(ending).toMatchObject({ status: 1, stderr: expect.stringMatching(/Could not write to the registry.*injected[\s\S]*0 quanta succeeded/) });
+    expect(ending).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/Could not write to the registry.*injected[\s\S]*0 quanta succeeded/),
+    });
     expect(Object.keys(await bench.contents())).not.toContain("scaled 0");
     await execute("DROP TRIGGER refuse");
     await expectResumes(bench);
@@ -74,7 +77,9 @@ describe("a fault at each step of writing loses nothing, and the run resumes", {
       bench.tell("scale-1", "partial");
       expect((await finish(resuming(bench))).stderr).toContain("Only half fitted");
       const ending = await finish(resuming(bench), faulty("unlinkSync", "/scaled_Cam_D1", mode));
-      expect(ending).toMatchObject(mode === "kill" ? { signal: "SIGKILL" } : { status: 1, stderr: expect.stringContaining("permissions") });
+      expect(ending).toMatchObject(
+        mode === "kill" ? { signal: "SIGKILL" } : { status: 1, stderr: expect.stringContaining("permissions") },
+      );
       await expectNoLoss(bench);
     }
     bench.tell("scale-1", "work");

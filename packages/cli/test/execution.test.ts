@@ -11,11 +11,29 @@ const ok = async (ending: ReturnType<typeof pipetask>) => {
   expect(status, stderr).toBe(0);
   return stdout;
 };
-const collections = (bench: Bench) => bench.look(async ({ registry }) => (await registry.queryCollections()).map(({ name }) => name).sort());
+const collections = (bench: Bench) =>
+  bench.look(async ({ registry }) => (await registry.queryCollections()).map(({ name }) => name).sort());
 
 async function saveGraph(bench: Bench, ...more: string[]) {
   const file = join(bench.folder, "g.qg");
-  await ok(pipetask("qgraph", "-b", bench.repo, "-p", bench.file, "-i", "raws", "-o", "out", "--output-run", "out/1", "-q", file, ...more));
+  await ok(
+    pipetask(
+      "qgraph",
+      "-b",
+      bench.repo,
+      "-p",
+      bench.file,
+      "-i",
+      "raws",
+      "-o",
+      "out",
+      "--output-run",
+      "out/1",
+      "-q",
+      file,
+      ...more,
+    ),
+  );
   return { file, graph: await QuantumGraph.loadUri(file) };
 }
 
@@ -29,9 +47,14 @@ describe("pipetask run", () => {
     const { status, stdout, stderr } = await pipetask(...words);
     expect([status, stdout]).toEqual([1, "Hello from a task\n"]);
     expect(stderr).toContain("scale: 1 of 3 done, 1 failed, 1 blocked\n");
-    expect(stderr).toMatch(/scale: 1 quantum failed, blocking 4\n[\s\S]*To finish it:\n {2}pipetask run .* --resume\n$/);
+    expect(stderr).toMatch(
+      /scale: 1 quantum failed, blocking 4\n[\s\S]*To finish it:\n {2}pipetask run .* --resume\n$/,
+    );
     expect(stderr).not.toContain("\x1b");
-    expect(JSON.parse(readFileSync(summary, "utf8"))).toMatchObject({ status: "failure", quantaReports: { length: 7 } });
+    expect(JSON.parse(readFileSync(summary, "utf8"))).toMatchObject({
+      status: "failure",
+      quantaReports: { length: 7 },
+    });
 
     const live = await run(pipetaskProgram, ["run", "-b", bench.repo, "-o", "out", "--resume"], { columns: 60 });
     expect(live).toMatchObject({ status: 0, stderr: expect.stringMatching(/scale █{20} 3\/3/) });
@@ -52,7 +75,9 @@ describe("pipetask run", () => {
     await ok(pipetask(...words, "--extend-run", "--clobber-outputs"));
     expect(started(bench.takeTrace())).toEqual(["scale-1", "shift-0", "shift-1", "shift-2", "total"]);
     expect([await bench.total(), (await bench.check()).ok]).toEqual([{ value: 9, count: 3 }, true]);
-    expect(await ok(pipetask(...bench.words, "--output-run", "more", "--skip-existing-in", "out", "--resume"))).toContain("already done");
+    expect(
+      await ok(pipetask(...bench.words, "--output-run", "more", "--skip-existing-in", "out", "--resume")),
+    ).toContain("already done");
   });
 
   it("runs a saved graph a few quanta at a time", async () => {
@@ -73,7 +98,9 @@ describe("pipetask run", () => {
   it("says what it would run and why, and reuses the rest", async () => {
     const bench = await makeBench({ detectors: 1 });
     const words = [...bench.words, "-o", "out", "--reuse", "out"];
-    expect(await ok(pipetask(...words, "--dry-run"))).toContain("there is no earlier result\n    {instrument='Cam', detector=0}");
+    expect(await ok(pipetask(...words, "--dry-run"))).toContain(
+      "there is no earlier result\n    {instrument='Cam', detector=0}",
+    );
     expect(await collections(bench)).toEqual(["raws"]);
     await ok(pipetask(...words));
     expect(await ok(pipetask(...words))).toContain("everything is reused");
@@ -103,7 +130,8 @@ describe("pipetask run", () => {
 describe("replacing and removing runs", () => {
   it("prunes a replaced run as asked, cleans up the rest and purges the chain", async () => {
     const bench = await makeBench({ detectors: 1 });
-    const into = (name: string, ...more: string[]) => ok(pipetask(...bench.words, "-o", "out", "--output-run", name, ...more));
+    const into = (name: string, ...more: string[]) =>
+      ok(pipetask(...bench.words, "-o", "out", "--output-run", name, ...more));
     await into("out/1");
     await into("out/2", "--replace-run", "--prune-replaced", "unstore", "--init-only");
     await expect(bench.total("out/1")).rejects.toThrow("not in the datastore");
@@ -114,7 +142,9 @@ describe("replacing and removing runs", () => {
     expect(await collections(bench)).toEqual(["out", "out/1", "out/3", "out/4", "outer", "raws"]);
 
     const cleanup = ["cleanup", "-b", bench.repo, "out"];
-    expect((await run(pipetaskProgram, cleanup, { input: ["n"] })).stdout).toMatch(/runs: out\/1, out\/3\n[\s\S]*Aborted/);
+    expect((await run(pipetaskProgram, cleanup, { input: ["n"] })).stdout).toMatch(
+      /runs: out\/1, out\/3\n[\s\S]*Aborted/,
+    );
     expect((await run(pipetaskProgram, cleanup, { input: ["y"] })).stdout).toContain("Done");
     expect(await ok(pipetask(...cleanup))).toContain("no collections");
     await ok(butler("collection-chain", bench.repo, "keeper", "out/4"));
@@ -124,7 +154,9 @@ describe("replacing and removing runs", () => {
     await ok(butler("collection-chain", bench.repo, "out/nested", "out/4"));
     await ok(butler("collection-chain", bench.repo, "out", "out/nested", "raws"));
     await ok(pipetask(...purge, "keeper"));
-    expect(await ok(pipetask(...purge, "out", "--recursive"))).toBe("Removed:\n  runs: out/4\n  chains: out, out/nested\n  others: \n");
+    expect(await ok(pipetask(...purge, "out", "--recursive"))).toBe(
+      "Removed:\n  runs: out/4\n  chains: out, out/nested\n  others: \n",
+    );
     expect([await collections(bench), (await bench.check()).ok]).toEqual([["outer", "raws"], true]);
   });
 });
@@ -140,7 +172,11 @@ it("runs a graph as batch jobs, and then registers, packs or copies what they wr
   const retrieve = ["retrieve-artifacts-for-quanta", file, bench.repo, copies, "--qgraph-node-id", first];
   expect(await ok(butler(...retrieve, "--no-include-outputs", "--no-preserve-path"))).toContain("Written 1 artifacts");
   await ok(butler(...retrieve, "--no-include-inputs"));
-  expect(["raw_Cam_D0_raws.yaml", "out/1/twin", "out/1/total"].map((name) => existsSync(join(copies, name)))).toEqual([true, true, false]);
+  expect(["raw_Cam_D0_raws.yaml", "out/1/twin", "out/1/total"].map((name) => existsSync(join(copies, name)))).toEqual([
+    true,
+    true,
+    false,
+  ]);
 
   const transfer = ["transfer-from-graph", file, bench.repo, "--register-dataset-types"];
   expect(await ok(butler(...transfer, "--dry-run", "--update-output-chain"))).toContain("transferred: 15");

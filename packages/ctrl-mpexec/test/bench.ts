@@ -8,12 +8,22 @@ import { expect, onTestFinished } from "vitest";
 
 export const TASKS = join(import.meta.dirname, "pipeline/tasks.mjs");
 
-type Shape = { detectors?: number | string[]; pause?: number; scaleClass?: string; whenFinished?: typeof onTestFinished };
+type Shape = {
+  detectors?: number | string[];
+  pause?: number;
+  scaleClass?: string;
+  whenFinished?: typeof onTestFinished;
+};
 export type Trace = { event: "start" | "end"; label: string; detector: number | null; pid: number };
 export type Bench = Awaited<ReturnType<typeof makeBench>>;
 
 /** Detector n has the raw value n + 1, so three undisturbed ones total 9. */
-export async function makeBench({ detectors = 3, pause = 0, scaleClass = "Scale", whenFinished = onTestFinished }: Shape = {}) {
+export async function makeBench({
+  detectors = 3,
+  pause = 0,
+  scaleClass = "Scale",
+  whenFinished = onTestFinished,
+}: Shape = {}) {
   const folder = mkdtempSync(join(tmpdir(), "skybutler-run-"));
   const [repo, desk, file] = [join(folder, "repo"), join(folder, "desk"), join(folder, "pipeline.yaml")];
   registerPipeBaseStorage();
@@ -39,7 +49,10 @@ export async function makeBench({ detectors = 3, pause = 0, scaleClass = "Scale"
 
   function writePipeline(amounts: Record<string, number> = {}, scale = scaleClass) {
     const classes = Object.entries({ scale, shift: "Shift", total: "Total" });
-    const task = (label: string, name: string) => ({ class: `${TASKS}#${name}`, config: { desk, pause, amount: amounts[label] ?? 1 } });
+    const task = (label: string, name: string) => ({
+      class: `${TASKS}#${name}`,
+      config: { desk, pause, amount: amounts[label] ?? 1 },
+    });
     const tasks = Object.fromEntries(classes.map(([label, name]) => [label, task(label, name)]));
     writeFileSync(file, JSON.stringify({ description: "A test.", tasks }));
   }
@@ -76,16 +89,19 @@ export async function makeBench({ detectors = 3, pause = 0, scaleClass = "Scale"
       const pipeline = await (await Pipeline.fromUri(file)).toGraph();
       return new AllDimensionsQuantumGraphBuilder(pipeline, butler, { inputCollections, outputRun, clobber }).build();
     },
-    total: (collection = "out") => look((fresh) => fresh.get("total", { instrument: "Cam" }, { collections: [collection] })),
+    total: (collection = "out") =>
+      look((fresh) => fresh.get("total", { instrument: "Cam" }, { collections: [collection] })),
     chain: (name: string) => look(async ({ registry }) => (await registry.getCollection(name)).children),
     /** Every dataset that a search finds, with its value if a task made it. */
     contents: (collection = "out") =>
       look(async (fresh) => {
         const found: Record<string, unknown> = {};
         for (const type of await fresh.registry.queryDatasetTypes()) {
+          if (type.name.startsWith("skybutler_")) continue;
           for (const ref of await fresh.query().datasets(type, [collection], { findFirst: true }).toArray()) {
             const value = await fresh.get<Record<string, unknown>>(ref);
-            found[`${type.name} ${ref.dataId.get("detector") ?? ""}`.trim()] = type.storageClass === "StructuredDataDict" ? value : true;
+            found[`${type.name} ${ref.dataId.get("detector") ?? ""}`.trim()] =
+              type.storageClass === "StructuredDataDict" ? value : true;
           }
         }
         for (const [key, value] of Object.entries(found).filter(([key]) => key.startsWith("scaled"))) {
@@ -102,7 +118,9 @@ export async function makeBench({ detectors = 3, pause = 0, scaleClass = "Scale"
 
 /** The quanta that began, as "scale-0", in order of name. */
 export const started = (trace: Trace[]) =>
-  trace.flatMap(({ event, label, detector }) => (event === "start" ? [[label, detector ?? []].flat().join("-")] : [])).sort();
+  trace
+    .flatMap(({ event, label, detector }) => (event === "start" ? [[label, detector ?? []].flat().join("-")] : []))
+    .sort();
 
 /** The most quanta that were under way at once. */
 export function mostAtOnce(trace: Trace[]): number {
@@ -113,7 +131,9 @@ export function mostAtOnce(trace: Trace[]): number {
 /** A zombie, which only waits to be collected, does not count. */
 export function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0) && !(existsSync("/proc/self") && /\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8")));
+    return (
+      process.kill(pid, 0) && !(existsSync("/proc/self") && /\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8")))
+    );
   } catch {
     return false;
   }

@@ -34,7 +34,8 @@ async function run(bench: Bench, options: PlanOptions & RunOptions = {}) {
 }
 
 const statuses = ({ outcomes }: ExecutionResult) => outcomes.map(({ status }) => status).join(" ");
-const get = <T>(bench: Bench, type: string, detector: number) => bench.butler.get<T>(type, { instrument: "Cam", detector }, { collections: ["out"] });
+const get = <T>(bench: Bench, type: string, detector: number) =>
+  bench.butler.get<T>(type, { instrument: "Cam", detector }, { collections: ["out"] });
 
 describe("scheduling", () => {
   it("runs a graph in long-lived workers, and notes every attempt", async () => {
@@ -45,7 +46,11 @@ describe("scheduling", () => {
     const attempts = result.outcomes.flatMap(({ attempts }) => attempts);
     expect(attempts.filter(({ start, end }) => before <= start && start <= end)).toHaveLength(25);
     expect(new Set(attempts.map(({ worker }) => worker)).size).toBeLessThanOrEqual(2);
-    expect([exitStatus(result, 2), (await bench.check()).ok, existsSync(join(bench.repo, ".skybutler"))]).toEqual([0, true, false]);
+    expect([exitStatus(result, 2), (await bench.check()).ok, existsSync(join(bench.repo, ".skybutler"))]).toEqual([
+      0,
+      true,
+      false,
+    ]);
   });
 
   it("runs as many quanta at once as it has workers, and no more", async () => {
@@ -75,15 +80,25 @@ describe("scheduling", () => {
     const cycle = { fixupGraph: (graph, add) => add(graph.node(6), graph.node(0)) } satisfies RunOptions["fixup"];
     await expect(run(bench, { fixup: cycle })).rejects.toThrow("cycle");
     await run(bench, { fixup: new ExecFixupDataId("scale", "detector", { reverse: true }) });
-    expect(bench.takeTrace().flatMap(({ label, detector }) => (label === "scale" ? [detector] : []))).toEqual([2, 2, 1, 1, 0, 0]);
+    expect(bench.takeTrace().flatMap(({ label, detector }) => (label === "scale" ? [detector] : []))).toEqual([
+      2, 2, 1, 1, 0, 0,
+    ]);
   });
 
   it("blocks only the descendants of a failure, and groups failures by cause", async () => {
     const bench = await makeBench({ detectors: 4 });
-    for (const [quantum, action] of [["scale-0", "throw"], ["scale-1", "throw"], ["shift-2", "repeatable"]]) bench.tell(quantum!, action!);
+    for (const [quantum, action] of [
+      ["scale-0", "throw"],
+      ["scale-1", "throw"],
+      ["shift-2", "repeatable"],
+    ])
+      bench.tell(quantum!, action!);
     const result = await run(bench, { transport: single });
     expect(statuses(result)).toBe("failed failed succeeded succeeded blocked blocked failed succeeded blocked");
-    expect(groupFailures(result).map(({ outcomes, blocked }) => [outcomes.length, blocked])).toEqual([[2, 3], [1, 0]]);
+    expect(groupFailures(result).map(({ outcomes, blocked }) => [outcomes.length, blocked])).toEqual([
+      [2, 3],
+      [1, 0],
+    ]);
     expect(summarizeExecution(result, { resumeCommand: "again" }).join("\n")).toMatch(
       /scale: 2 quanta failed, blocking 3\n.*detector=0.*\n {2}RangeError: Bad pixel[\s\S]*INFO scale: Trying to throw[\s\S]*3 failed, 3 blocked[\s\S]*\n {2}again$/,
     );
@@ -110,9 +125,16 @@ describe("scheduling", () => {
     bench.tell("scale-1", "repeatable", "work");
     bench.tell("scale-2", "throw");
     const { outcomes } = await run(bench, { retries: 2 });
-    expect(outcomes.slice(0, 3).map(({ status, attempts }) => [status, attempts.length])).toEqual([["succeeded", 3], ["failed", 1], ["failed", 3]]);
+    expect(outcomes.slice(0, 3).map(({ status, attempts }) => [status, attempts.length])).toEqual([
+      ["succeeded", 3],
+      ["failed", 1],
+      ["failed", 3],
+    ]);
     const { extra } = await get<ButlerLogRecords>(bench, "scale_log", 0);
-    expect(extra!.previous_attempts).toMatchObject([{ exception: { type_name: "RangeError" } }, { exception: { type_name: "WorkerDied" } }]);
+    expect(extra!.previous_attempts).toMatchObject([
+      { exception: { type_name: "RangeError" } },
+      { exception: { type_name: "WorkerDied" } },
+    ]);
   });
 });
 
@@ -131,6 +153,13 @@ describe("a task's fault costs its own quantum only", () => {
     expect((await bench.check()).ok).toBe(true);
   });
 
+  it("not the next one in its worker, when it leaves a timer that throws", async () => {
+    const bench = await makeBench({ detectors: 2 });
+    bench.tell("scale-0", "timebomb");
+    bench.tell("scale-1", "wait", "work");
+    expect((await run(bench, { transport: single })).ok).toBe(true);
+  });
+
   it("when it hangs", async () => {
     const bench = await makeBench();
     bench.tell("shift-0", "spin");
@@ -143,7 +172,8 @@ describe("a task's fault costs its own quantum only", () => {
     const bench = await makeBench();
     bench.tell("scale-0", "big");
     await run(bench, { transport: single });
-    const peak = async (detector: number) => Number((await get<TaskMetadata>(bench, "scale_metadata", detector)).get("quantum.endMaxResidentSetSize"));
+    const peak = async (detector: number) =>
+      Number((await get<TaskMetadata>(bench, "scale_metadata", detector)).get("quantum.endMaxResidentSetSize"));
     expect((await peak(0)) - (await peak(1))).toBeGreaterThan(100e6);
   });
 });
@@ -225,16 +255,26 @@ describe("resuming", () => {
     await run(bench, { output: "out", resume: true });
     expect(started(bench.takeTrace())).toEqual(["scale-1", "shift-1", "total"]);
     expect([await bench.total(), (await bench.chain("out")).length]).toEqual([{ value: 9, count: 3 }, 2]);
-    expect(summarizeExecution(await run(bench, { output: "out", resume: true, plan: undefined }))[0]).toMatch("already done");
+    expect(summarizeExecution(await run(bench, { output: "out", resume: true, plan: undefined }))[0]).toMatch(
+      "already done",
+    );
   });
 
   it("finishes only what the same command began", async () => {
     const bench = await makeBench();
     const notices: string[] = [];
     await run(bench, { output: "all", outputRun: "all/1", command: { "--data-query": "a" } });
-    const other = { output: "all", resume: true, command: { "--data-query": "b" }, notice: (text: string) => notices.push(text) };
+    const other = {
+      output: "all",
+      resume: true,
+      command: { "--data-query": "b" },
+      notice: (text: string) => notices.push(text),
+    };
     await expect(run(bench, { ...other, outputRun: "all/1" })).rejects.toThrow("differs in --data-query");
-    expect([(await run(bench, other)).counts.succeeded, notices]).toEqual([7, [expect.stringContaining("starts a new run")]]);
+    expect([(await run(bench, other)).counts.succeeded, notices]).toEqual([
+      7,
+      [expect.stringContaining("starts a new run")],
+    ]);
     await expect(run(bench, { outputRun: "none", resume: true, plan: undefined })).rejects.toThrow("no stored plan");
   });
 
@@ -242,7 +282,10 @@ describe("resuming", () => {
     const bench = await makeBench();
     bench.tell("shift-2", "throw", "work");
     await run(bench);
-    await bench.butler.pruneDatasets(await bench.butler.queryDatasets("skybutler_plan", { collections: ["out"] }), { unstore: true, purge: true });
+    await bench.butler.pruneDatasets(await bench.butler.queryDatasets("skybutler_plan", { collections: ["out"] }), {
+      unstore: true,
+      purge: true,
+    });
     expect((await run(bench, { resume: true })).counts).toMatchObject({ kept: 5, succeeded: 2 });
     expect(await bench.total()).toEqual({ value: 9, count: 3 });
   });
@@ -254,19 +297,33 @@ describe("reusing", () => {
     await run(bench, options);
     return started(bench.takeTrace());
   };
-  const reasons = async (bench: Bench) => (await describeRun(bench.butler, await prepareRun(bench.butler, { ...options, plan: bench.plan }), { limit: 0 })).join("\n");
+  const reasons = async (bench: Bench) =>
+    (
+      await describeRun(bench.butler, await prepareRun(bench.butler, { ...options, plan: bench.plan }), { limit: 0 })
+    ).join("\n");
 
   it("runs only what a change touches, and ends with A's results after A, B, A", async () => {
     const bench = await makeBench({ detectors: 2 });
     expect(await again(bench)).toHaveLength(5);
     expect([await again(bench), (await bench.chain("out")).length]).toEqual([[], 2]);
     bench.writePipeline({ shift: 10 });
-    expect(await reasons(bench)).toMatch(/scale: 0 to run, 2 reused\n.*\n {2}2 because the config changed: .*amount[\s\S]*an input is made again/);
-    expect([await again(bench), await bench.total()]).toEqual([["shift-0", "shift-1", "total"], { value: 23, count: 2 }]);
+    expect(await reasons(bench)).toMatch(
+      /scale: 0 to run, 2 reused\n.*\n {2}2 because the config changed: .*amount[\s\S]*an input is made again/,
+    );
+    expect([await again(bench), await bench.total()]).toEqual([
+      ["shift-0", "shift-1", "total"],
+      { value: 23, count: 2 },
+    ]);
     bench.writePipeline();
-    expect([await again(bench), await bench.total()]).toEqual([["shift-0", "shift-1", "total"], { value: 5, count: 2 }]);
+    expect([await again(bench), await bench.total()]).toEqual([
+      ["shift-0", "shift-1", "total"],
+      { value: 5, count: 2 },
+    ]);
     await bench.addDetector(2);
-    expect([await again(bench), await bench.total()]).toEqual([["scale-2", "shift-2", "total"], { value: 9, count: 3 }]);
+    expect([await again(bench), await bench.total()]).toEqual([
+      ["scale-2", "shift-2", "total"],
+      { value: 9, count: 3 },
+    ]);
     bench.writePipeline({}, "NewScale");
     expect(await reasons(bench)).toContain("3 because the task's code or version changed");
   });

@@ -29,7 +29,12 @@ describe("SimplePipelineExecutor", () => {
     const options = { butler, where: "instrument = 'Cam' AND detector < :limit", bind: { limit: 2 } };
     const executor = await SimplePipelineExecutor.fromPipeline(await Pipeline.fromUri(bench.file), options);
     const quanta = await executor.asGenerator({ registerDatasetTypes: true, saveVersions: false });
-    expect(Object.keys(await bench.contents("named")).sort()).toEqual(["scale_config", "schema", "shift_config", "total_config"]);
+    expect(Object.keys(await bench.contents("named")).sort()).toEqual([
+      "scale_config",
+      "schema",
+      "shift_config",
+      "total_config",
+    ]);
     expect((await quanta.next()).value.dataId.get("detector")).toBe(0);
     expect(started(bench.takeTrace())).toEqual(["scale-0"]);
     for await (const _ of quanta);
@@ -46,7 +51,8 @@ describe("SimplePipelineExecutor", () => {
     bench.tell("scale-2", "throw");
     const seen: unknown[] = [];
     const iterate = async () => {
-      for await (const { dataId } of new SimplePipelineExecutor(quantumGraph, butler)) seen.push(dataId.get("detector"));
+      for await (const { dataId } of new SimplePipelineExecutor(quantumGraph, butler))
+        seen.push(dataId.get("detector"));
     };
     await expect(iterate()).rejects.toThrow("Bad pixel count");
     expect(seen).toEqual([0, 1]);
@@ -64,7 +70,9 @@ describe("SimplePipelineExecutor", () => {
     const memory = await Butler.inMemory();
     onTestFinished(() => memory.close());
     await memory.registry.registerRun("in");
-    await memory.registerDatasetType(new DatasetType({ name: "numbers", dimensions: memory.dimensions.empty, storageClass: "StructuredDataList" }));
+    await memory.registerDatasetType(
+      new DatasetType({ name: "numbers", dimensions: memory.dimensions.empty, storageClass: "StructuredDataList" }),
+    );
     await memory.put([1, 2], "numbers", {}, { run: "in" });
     await expect(SimplePipelineExecutor.fromTaskClass(Times, { butler: memory })).rejects.toThrow("no output run");
     const butler = await memory.clone({ collections: ["in"], run: "out" });

@@ -4,7 +4,13 @@ import { join } from "node:path";
 import { type ButlerLogRecords, type LimitedButler, type Quantum, QuantumBackedButler } from "@skybutler/daf-butler";
 import { ButlerQuantumContext, NoWorkFound, type TaskMetadata } from "@skybutler/pipe-base";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { QuantumSuccessCaveats as Caveats, executeRun, prepareRun, SingleQuantumExecutor, type SingleQuantumExecutorOptions } from "../src/index.ts";
+import {
+  QuantumSuccessCaveats as Caveats,
+  executeRun,
+  prepareRun,
+  SingleQuantumExecutor,
+  type SingleQuantumExecutorOptions,
+} from "../src/index.ts";
 import { makeBench, started } from "./bench.ts";
 
 async function setUp(kind: "full" | "limited" = "full") {
@@ -13,11 +19,16 @@ async function setUp(kind: "full" | "limited" = "full") {
   await executeRun(bench.butler, prepared, { initOnly: true, registerDatasetTypes: true });
   const { graph } = prepared;
   await graph.attachDatastoreRecords(bench.butler);
-  const limited = (quantum: Quantum) => QuantumBackedButler.initialize(bench.repo, quantum, { dimensions: graph.universe });
-  const butlerFor = async (quantum: Quantum): Promise<LimitedButler> => (kind === "full" ? bench.butler : limited(quantum));
+  const limited = (quantum: Quantum) =>
+    QuantumBackedButler.initialize(bench.repo, quantum, { dimensions: graph.universe });
+  const butlerFor = async (quantum: Quantum): Promise<LimitedButler> =>
+    kind === "full" ? bench.butler : limited(quantum);
   const node = (label: string, at = 0) => graph.getNodesForTask(label)[at]!;
   const executor = (options: SingleQuantumExecutorOptions = {}) =>
-    new SingleQuantumExecutor({ ...(kind === "full" ? { butler: bench.butler } : { limitedButlerFactory: limited }), ...options });
+    new SingleQuantumExecutor({
+      ...(kind === "full" ? { butler: bench.butler } : { limitedButlerFactory: limited }),
+      ...options,
+    });
   const execute = (label: string, options?: SingleQuantumExecutorOptions, at = 0) =>
     executor(options).execute(node(label, at).taskNode, node(label, at).quantum);
   async function read<T>(label: string, type: string, at = 0) {
@@ -71,7 +82,9 @@ describe.each(["full", "limited"] as const)("SingleQuantumExecutor on a %s butle
   it("does without inputs that were never made", async () => {
     const { execute, tell, read } = await setUp(kind);
     tell("scale-0", "nothing");
-    expect((await execute("scale")).caveats).toBe(Caveats.NO_WORK | Caveats.ANY_OUTPUTS_MISSING | Caveats.ALL_OUTPUTS_MISSING);
+    expect((await execute("scale")).caveats).toBe(
+      Caveats.NO_WORK | Caveats.ANY_OUTPUTS_MISSING | Caveats.ALL_OUTPUTS_MISSING,
+    );
     expect((await execute("shift")).caveats).toBe(15);
     expect((await read<TaskMetadata>("shift", "shift_metadata"))!.get("quantum.caveats")).toBe(15);
     for (const label of ["scale", "shift"]) await execute(label, {}, 1);
@@ -85,10 +98,18 @@ describe.each(["full", "limited"] as const)("SingleQuantumExecutor on a %s butle
     expect(() => single.getReport()).toThrow("Call execute first");
     tell("scale-0", "repeatable");
     await expect(single.execute(node("scale").taskNode, node("scale").quantum)).rejects.toThrow("diverged");
-    expect(single.getReport()).toMatchObject({ status: "failure", dataId: { detector: 0 }, exceptionInfo: { className: "AlgorithmError" } });
+    expect(single.getReport()).toMatchObject({
+      status: "failure",
+      dataId: { detector: 0 },
+      exceptionInfo: { className: "AlgorithmError" },
+    });
     const { records, extra } = (await read<ButlerLogRecords>("scale", "scale_log"))!;
     expect(records.map(({ levelname }) => levelname)).toEqual(["INFO", "INFO", "ERROR"]);
-    expect(extra!.exception).toEqual({ type_name: "AlgorithmError", message: "The fit diverged", metadata: { iterations: 9 } });
+    expect(extra!.exception).toEqual({
+      type_name: "AlgorithmError",
+      message: "The fit diverged",
+      metadata: { iterations: 9 },
+    });
     expect(await read("scale", "scale_metadata")).toBeUndefined();
   });
 
@@ -96,10 +117,21 @@ describe.each(["full", "limited"] as const)("SingleQuantumExecutor on a %s butle
     const { node, butlerFor } = await setUp(kind);
     const [{ quantum }, other] = [node("scale"), node("scale", 1).quantum];
     const butler = await butlerFor(quantum);
-    const context = kind === "full" ? ButlerQuantumContext.fromFull(butler, quantum) : ButlerQuantumContext.fromLimited(butler, quantum);
-    const [raw, scaled, twin] = [quantum.inputRefs[0]!, quantum.outputs.get("scaled")![0]!, quantum.outputs.get("twin")!];
+    const context =
+      kind === "full"
+        ? ButlerQuantumContext.fromFull(butler, quantum)
+        : ButlerQuantumContext.fromLimited(butler, quantum);
+    const [raw, scaled, twin] = [
+      quantum.inputRefs[0]!,
+      quantum.outputs.get("scaled")![0]!,
+      quantum.outputs.get("twin")!,
+    ];
     expect(context.dimensions).toBe(butler.dimensions);
-    expect([await context.get(raw), await context.get([raw, null]), await context.get({ raw })]).toEqual([{ value: 1 }, [{ value: 1 }, undefined], { raw: { value: 1 } }]);
+    expect([await context.get(raw), await context.get([raw, null]), await context.get({ raw })]).toEqual([
+      { value: 1 },
+      [{ value: 1 }, undefined],
+      { raw: { value: 1 } },
+    ]);
     await expect(context.put([{}, {}], twin)).rejects.toThrow("one value for each");
     await context.put({ scaled: { value: 5 }, twin: [{ value: 6 }] }, { scaled, twin });
     expect([await butler.get(scaled), await butler.get(twin[0]!)]).toEqual([{ value: 5 }, { value: 6 }]);
@@ -111,12 +143,18 @@ describe.each(["full", "limited"] as const)("SingleQuantumExecutor on a %s butle
 describe("SingleQuantumExecutor", () => {
   it("tells the kinds of qualified success apart", async () => {
     const { execute, tell, read } = await setUp();
-    const expected = { upstream: 7 | Caveats.UPSTREAM_FAILURE_NO_WORK, unprocessable: 7 | Caveats.UNPROCESSABLE_DATA, partial: 1 | Caveats.PARTIAL_OUTPUTS_ERROR };
+    const expected = {
+      upstream: 7 | Caveats.UPSTREAM_FAILURE_NO_WORK,
+      unprocessable: 7 | Caveats.UNPROCESSABLE_DATA,
+      partial: 1 | Caveats.PARTIAL_OUTPUTS_ERROR,
+    };
     for (const [action, caveats] of Object.entries(expected)) {
       tell("scale-0", action);
       expect((await execute("scale", { clobberOutputs: true, raiseOnPartialOutputs: false })).caveats).toBe(caveats);
     }
-    expect((await read<TaskMetadata>("scale", "scale_metadata"))!.get("scale.failure.message")).toBe("Only half fitted");
+    expect((await read<TaskMetadata>("scale", "scale_metadata"))!.get("scale.failure.message")).toBe(
+      "Only half fitted",
+    );
   });
 
   it("skips only if skipExistingIn leads to the output run", async () => {
@@ -133,11 +171,17 @@ describe("SingleQuantumExecutor", () => {
     const [single, { taskNode, quantum }] = [executor({ skipExisting: true }), node("scale")];
     await single.initGlobals(quantum);
     expect(await single.checkExistingOutputs(quantum, taskNode, butler)).toBe(false);
-    await expect(single.updatedQuantumInputs(node("shift").quantum, node("shift").taskNode, butler)).rejects.toThrow(NoWorkFound);
+    await expect(single.updatedQuantumInputs(node("shift").quantum, node("shift").taskNode, butler)).rejects.toThrow(
+      NoWorkFound,
+    );
     const task = await taskNode.instantiate();
-    expect(await single.runQuantum(task, await single.updatedQuantumInputs(quantum, taskNode, butler), taskNode, butler)).toBe(0);
+    expect(
+      await single.runQuantum(task, await single.updatedQuantumInputs(quantum, taskNode, butler), taskNode, butler),
+    ).toBe(0);
     const bare = quantum.with({ outputs: new Map() });
-    await expect(single.writeMetadata(bare, task.getFullMetadata(), taskNode, butler)).rejects.toMatchObject({ exitCode: 21 });
+    await expect(single.writeMetadata(bare, task.getFullMetadata(), taskNode, butler)).rejects.toMatchObject({
+      exitCode: 21,
+    });
     await single.writeMetadata(quantum, task.getFullMetadata(), taskNode, butler);
     expect(await single.checkExistingOutputs(quantum, taskNode, butler)).toBe(true);
     expect(await read("scale", "scaled")).toMatchObject({ value: 1 });
@@ -146,7 +190,9 @@ describe("SingleQuantumExecutor", () => {
   it("makes tasks through a task factory", async () => {
     const { execute } = await setUp();
     const made: string[] = [];
-    await execute("scale", { taskFactory: (node, options) => node.instantiate(options).finally(() => made.push(node.label)) });
+    await execute("scale", {
+      taskFactory: (node, options) => node.instantiate(options).finally(() => made.push(node.label)),
+    });
     expect(made).toEqual(["scale"]);
     expect(() => new SingleQuantumExecutor({})).toThrow("needs a butler");
   });
@@ -171,10 +217,15 @@ describe("SingleQuantumExecutor", () => {
     process.chdir(folder);
     await execute("scale", { enableLsstDebug: true });
     expect(process.env.DEBUG_SCRIPT_RAN).toBe("yes");
-    expect((await read<ButlerLogRecords>("scale", "scale_log"))!.records).toContainEqual(expect.objectContaining({ message: "About to work" }));
+    expect((await read<ButlerLogRecords>("scale", "scale_log"))!.records).toContainEqual(
+      expect.objectContaining({ message: "About to work" }),
+    );
   });
 
-  it.each([["repeatable", 20], ["invalid", 21]])("exits the process on a known error: %s", async (action, status) => {
+  it.each([
+    ["repeatable", 20],
+    ["invalid", 21],
+  ])("exits the process on a known error: %s", async (action, status) => {
     const { repo, tell } = await setUp();
     tell("scale-0", action);
     const script = `
@@ -184,7 +235,9 @@ describe("SingleQuantumExecutor", () => {
       const graph = await loadPlan(butler, "out");
       await graph.pipelineGraph.importTasks();
       await new SingleQuantumExecutor({ butler, exitOnKnownError: true }).execute(graph.node(0).taskNode, graph.node(0).quantum);`;
-    const result = spawnSync(process.execPath, ["--input-type=module", "-e", script, repo], { cwd: import.meta.dirname });
+    const result = spawnSync(process.execPath, ["--input-type=module", "-e", script, repo], {
+      cwd: import.meta.dirname,
+    });
     expect(result.status, String(result.stderr)).toBe(status);
   });
 });

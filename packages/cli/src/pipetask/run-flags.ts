@@ -60,6 +60,8 @@ export function fingerprint(
     ...Object.fromEntries(
       tasks.map((task) => [`the task "${task.label}"`, digest(task.taskClassName + task.configText)]),
     ),
+    "--extend-run": String(flags.extendRun),
+    "--replace-run": String(flags.replaceRun),
     "--input": flags.input.join(),
     "--data-query": flags.dataQuery ?? "",
     "--skip-existing-in": flags.skipExistingIn.join(),

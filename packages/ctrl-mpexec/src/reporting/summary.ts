@@ -7,6 +7,8 @@ import { count, printable, spellDataId, spellDuration } from "./wording.ts";
 const MOST_GROUPS = 10;
 const MOST_FRAMES = 3;
 
+const OUR_FRAME = /node:|\/(butler-cli|ctrl-mpexec|pipe-base|daf-butler)\/dist\//;
+
 const STOPS = {
   interrupted: "Interrupted.",
   "fail-fast": "Stopped at the first failure.",
@@ -45,7 +47,7 @@ export function groupFailures({ outcomes }: ExecutionResult): FailureGroup[] {
 function describeGroup({ outcomes, blocked }: FailureGroup): string[] {
   const { node, failure, attempts } = outcomes[0]!;
   const { className, message, stack = "", logTail } = failure!;
-  const frames = stack.split("\n").filter((line) => /^\s+at /.test(line) && !line.includes("node:"));
+  const frames = stack.split("\n").filter((line) => /^\s+at /.test(line) && !OUR_FRAME.test(line));
   const tries = attempts.length > 1 ? `, after ${attempts.length} attempts` : "";
   return [
     `${node.taskLabel}: ${count(outcomes.length)} failed, blocking ${blocked}`,

@@ -66,7 +66,8 @@ export class LocalPool implements Transport {
     const result = await worker.execute(job, control);
     this.#idle.push(worker);
     this.#match();
-    return result;
+    // The crash may be another quantum's doing, so this one gets a fair attempt elsewhere.
+    return result.attempt.failure?.kind === "crash" && worker.hasLeftovers ? this.execute(job, control) : result;
   }
 
   async close(): Promise<void> {

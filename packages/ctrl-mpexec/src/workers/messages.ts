@@ -10,7 +10,7 @@ export type FromWorker =
   | { readonly skybutler: "unusable"; readonly reason: string }
   | { readonly skybutler: "dying"; readonly cause: Omit<Failure, "logTail"> }
   | { readonly skybutler: "log"; readonly record: ButlerLogRecord }
-  | { readonly skybutler: "result"; readonly result: JobResult };
+  | { readonly skybutler: "result"; readonly result: JobResult; readonly hasLeftovers: boolean };
 
 export const TAIL_LINES = 8;
 

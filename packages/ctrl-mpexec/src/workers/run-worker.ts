@@ -10,6 +10,9 @@ import { startWatchdog } from "./watchdog.ts";
 /** Growth after which garbage is collected, so that it does not count against the next quantum. */
 const SLACK_BYTES = 48 * 2 ** 20;
 
+/** The channel to the parent and the standard streams. Any other timer or request is one that a task left. */
+const OWN_RESOURCES = /Pipe|Write|MessagePort|Immediate/;
+
 const send = (message: FromWorker): void => void process.send?.(message, undefined, undefined, () => {});
 
 function collectGarbage(): void {
@@ -59,7 +62,8 @@ export async function runWorker(): Promise<never> {
     const result = await runner!.run(message.job, (record) => send({ skybutler: "log", record }));
     // A rejection that the task left unhandled ends the process at the next turn, and must count against this quantum.
     await new Promise(setImmediate);
-    send({ skybutler: "result", result });
+    const hasLeftovers = process.getActiveResourcesInfo().some((kind) => !OWN_RESOURCES.test(kind));
+    send({ skybutler: "result", result, hasLeftovers });
     if (probe.peak() > settledSize + SLACK_BYTES) {
       collectGarbage();
       settledSize = process.memoryUsage.rss();

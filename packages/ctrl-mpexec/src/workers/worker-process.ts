@@ -38,6 +38,8 @@ export class WorkerProcess {
   /** Settles when the process has gone. */
   readonly gone: Promise<void>;
   isAlive = true;
+  /** An earlier task left something running, which may be what ends the process. */
+  hasLeftovers = false;
   readonly #child: ChildProcess;
   #joined: { session: Session; ready: Promise<void> } | undefined;
   #starting: { ready(): void; fail(reason: string): void } | undefined;
@@ -135,8 +137,10 @@ export class WorkerProcess {
     if (message?.skybutler === "ready") this.#starting?.ready();
     else if (message?.skybutler === "unusable") this.#starting?.fail(message.reason);
     else if (message?.skybutler === "dying") this.#uncaught = message.cause;
-    else if (message?.skybutler === "result") running?.finish(message.result);
-    else if (message?.skybutler === "log" && running) {
+    else if (message?.skybutler === "result") {
+      this.hasLeftovers = message.hasLeftovers;
+      running?.finish(message.result);
+    } else if (message?.skybutler === "log" && running) {
       running.tail.push(...tailLines(message.record));
       running.tail.splice(0, running.tail.length - TAIL_LINES);
       running.control.log(message.record);

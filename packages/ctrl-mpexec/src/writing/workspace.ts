@@ -30,6 +30,14 @@ function sweep(parent: string, own: string): Owner[] {
   return living;
 }
 
+function unlessInUse(clearUp: () => void): void {
+  try {
+    clearUp();
+  } catch {
+    // Other commands make and remove these folders at any moment.
+  }
+}
+
 function remove(folder: string): void {
   try {
     rmSync(folder, { recursive: true, force: true, maxRetries: 2, retryDelay: 10 });
@@ -90,12 +98,16 @@ export class Workspace {
   release(): void {
     clearInterval(this.#heartbeat);
     remove(this.folder);
-    try {
-      rmdirSync(dirname(this.folder));
-      rmdirSync(dirname(dirname(this.folder)));
-    } catch {
-      // Other commands are using them.
-    }
+    // A killed command's run may never be resumed, and its staged files can be large.
+    const top = dirname(dirname(this.folder));
+    unlessInUse(() => {
+      for (const name of readdirSync(top)) {
+        unlessInUse(() => {
+          if (sweep(join(top, name), this.folder).length === 0) rmdirSync(join(top, name));
+        });
+      }
+      rmdirSync(top);
+    });
   }
 
   #touch(): void {

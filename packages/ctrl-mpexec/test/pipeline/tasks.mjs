@@ -22,6 +22,12 @@ const actions = {
   exit: () => process.exit(3),
   segfault: () => process.kill(process.pid, "SIGKILL"),
   unhandled: () => void Promise.reject(new Error("Nobody caught me")),
+  // The error comes once the quantum is over, as the next one begins.
+  timebomb({ config }) {
+    setInterval(() => {
+      if (readFileSync(join(config.desk, "trace"), "utf8").includes('"detector":1')) throw new Error("Too late");
+    }, 1);
+  },
   wait: () => sleep(600_000),
   async gate({ config }) {
     while (!existsSync(join(config.desk, "gate"))) await sleep(10);
@@ -47,7 +53,8 @@ const actions = {
 async function behave(label, quantum) {
   const { desk, pause } = quantum.config;
   const detector = quantum.dataId.get("detector") ?? null;
-  const trace = (event) => appendFileSync(join(desk, "trace"), `${JSON.stringify({ event, label, detector, pid: process.pid })}\n`);
+  const trace = (event) =>
+    appendFileSync(join(desk, "trace"), `${JSON.stringify({ event, label, detector, pid: process.pid })}\n`);
   const file = join(desk, `${label}-${detector}`);
   const [action, ...later] = existsSync(file) ? readFileSync(file, "utf8").split("\n") : ["work"];
   if (later.length > 0) writeFileSync(file, later.join("\n"));
