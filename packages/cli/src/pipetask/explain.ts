@@ -1,5 +1,5 @@
 import { resolveCollections } from "@skybutler/ctrl-mpexec";
-import { Butler, type DataIdMapping } from "@skybutler/daf-butler";
+import { Butler, type DataIdMapping, type DataIdValue } from "@skybutler/daf-butler";
 import { formatDiagnosis, type QuantumExplanation } from "@skybutler/pipe-base";
 import { argument, defineCommand, option, UsageError } from "../framework/index.ts";
 import { mockFlags } from "./mock-flags.ts";
@@ -20,9 +20,11 @@ function parseDataId(words: readonly string[]): Record<string, string> {
   return Object.fromEntries(matches.map(([, name, single, double, bare]) => [name!, (single ?? double ?? bare)!]));
 }
 
+const quote = (value: DataIdValue): string => (/^-?\d+$/.test(String(value)) ? String(value) : `'${value}'`);
+
 function spell(dataId: DataIdMapping): string {
   return `{${Object.entries(dataId)
-    .map(([name, value]) => `${name}=${value}`)
+    .map(([name, value]) => `${name}=${quote(value)}`)
     .join(", ")}}`;
 }
 

@@ -13,6 +13,9 @@ const options = {
   butlerConfig: butlerFlags.butlerConfig.optional(),
   ...planningFlags,
   summary: option.text("--summary <file>", "Write the numbers of quanta and datasets as JSON."),
+  coverage: option.flag("--coverage", "Accepted for Python's sake.").hidden(),
+  covReport: option.toggle("--cov-report", "Accepted for Python's sake.").hidden(),
+  covPackages: option.list("--cov-packages <name>", "Accepted for Python's sake.").hidden(),
 };
 
 type Flags = ValuesOf<typeof options>;
@@ -63,6 +66,8 @@ export default defineCommand({
   ],
   options,
   async run(flags, context): Promise<void> {
+    if (flags.coverage)
+      context.log.info("--coverage has no effect on planning: set NODE_V8_COVERAGE to a folder instead.");
     const butler =
       flags.butlerConfig === undefined
         ? undefined

@@ -22,6 +22,9 @@ export interface LoadOptions {
   readonly taskPath?: string;
 }
 
+/** What other modules say of content that makes no sense. Errors of storage and of tasks speak for themselves. */
+const SIGNS_OF_DAMAGE = ["INVALID_ARGUMENT", "INVALID_JSON", "INVALID_TEXT_ENCODING"];
+
 /** A graph file whose header has been read. */
 export interface OpenGraphFile {
   readonly header: object;
@@ -70,7 +73,7 @@ async function withFile<T>(
     else file = await openQg(source, name);
     return await use(file, name);
   } catch (error) {
-    if (isButlerError(error) && error.code !== "INVALID_ARGUMENT") throw error;
+    if (isButlerError(error) && !SIGNS_OF_DAMAGE.includes(error.code)) throw error;
     const problem = messageOf(error).replace(/\.$/, "");
     throw new InvalidGraphFileError(`${name} is truncated or damaged: ${problem}. Copy or plan it again.`, {
       cause: error,

@@ -79,13 +79,16 @@ export class TaskNode {
     config.validate();
     const connections = (config.taskClass as PipelineTaskClass).makeConnections(config);
     const edge = (connectionName: string, connection: Connection): Edge => {
-      const { kind, name, storageClass, dimensions, isCalibration, deferGraphConstraint } = connection;
+      const { kind, name, storageClass, dimensions, isCalibration, deferGraphConstraint, minimum } = connection;
       if (name.includes(".") && /output/i.test(kind)) {
         throw new TaskDefinitionError(`The task "${label}" cannot write the component "${name}": only whole datasets.`);
       }
       const traits = { isCalibration, isInit: kind.startsWith("init"), isPrerequisite: kind === "prerequisiteInput" };
       const names = { taskLabel: label, connectionName, datasetTypeName: name, storageClass };
-      return new Edge({ ...names, ...traits, rawDimensions: dimensions, deferQueryConstraint: deferGraphConstraint });
+      // Data IDs that lack an optional input still count, so it must not constrain them.
+      const deferQueryConstraint =
+        deferGraphConstraint || (minimum === 0 && (kind === "input" || traits.isPrerequisite));
+      return new Edge({ ...names, ...traits, rawDimensions: dimensions, deferQueryConstraint });
     };
     const edges = (group: ReadonlyMap<string, Connection>): Edges =>
       new Map([...group].map(([name, connection]) => [name, edge(name, connection)]));

@@ -1,4 +1,4 @@
-import { type DimensionGroup, didYouMean } from "@skybutler/daf-butler";
+import { type DimensionGroup, didYouMean, isButlerError } from "@skybutler/daf-butler";
 import { type PlanContext, someOf } from "../context.ts";
 import { type Diagnosis, mergeDiagnoses } from "../errors.ts";
 import { diagnoseAbsent } from "../explain/absent-input.ts";
@@ -46,7 +46,13 @@ export class EmptyQueryDoctor {
     if (some.some((constraint) => constraint.kind === "dataset" && !this.context.registered.has(constraint.type.name)))
       return false;
     const all = this.dimensions.universe.conform([...dimensions, ...some.flatMap(dimensionsOf)]);
-    return partialQuery(this.context, some, this.selection, collections).dataIds(all).any();
+    try {
+      return await partialQuery(this.context, some, this.selection, collections).dataIds(all).any();
+    } catch (error) {
+      // A part may be unaskable alone, as sky pixels are without the datasets that list them. It is then not to blame.
+      if (isButlerError(error, "INVALID_QUERY")) return true;
+      throw error;
+    }
   }
 
   /** `needed` are the dimensions of the pipeline without which the culprits could hold. */
@@ -91,7 +97,12 @@ export class EmptyQueryDoctor {
     const { universe } = this.dimensions;
     const change = last.kind === "table" ? "check its rows" : `change or drop ${quoted(last)}`;
     const name = dimensionsOf(last).at(-1);
-    if (name === undefined || !universe.hasDimension(name)) return `${change}.`;
+    if (
+      name === undefined ||
+      !universe.hasDimension(name) ||
+      [name, ...needed].some((each) => universe.element(each).skypix)
+    )
+      return `${change}.`;
     const isOfField = last.kind === "term" && new RegExp(`\\b${name}\\.`, "i").test(last.text);
     if (isOfField) return `${change}; "butler query-dimension-records REPO ${name}" shows what there is.`;
     const query = partialQuery(this.context, rest, this.selection).joinDimensions(needed);

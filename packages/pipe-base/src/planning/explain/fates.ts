@@ -10,7 +10,7 @@ import { dataIdsOf } from "../steps/dimension-records.ts";
 import { wishesOf } from "../steps/prerequisites.ts";
 import { diagnoseAbsent, holdsAny, onlyDataId, spellDataId } from "./absent-input.ts";
 
-const spellTime = (time: bigint): string => formatTime(time, { scale: "tai", precision: 0, separator: "T" });
+const spellTime = (time: bigint): string => `${formatTime(time, { scale: "tai", precision: 0, separator: "T" })} TAI`;
 
 export function spellValidity({ begin, end }: Timespan): string {
   if (begin === null) return end === null ? "at all times" : `until ${spellTime(end)}`;
@@ -55,7 +55,7 @@ async function diagnosePrerequisite(
     if (candidates.length > 0) {
       const ranges = candidates.map(({ validity }) => validity!).sort((a, b) => (a.nsec[0] < b.nsec[0] ? -1 : 1));
       return {
-        cause: `no ${type.name} for ${spellDataId(dataId)} is valid ${spellValidity(timespan)} (TAI); ${candidates[0]!.collection} has it only ${someOf(ranges.map(spellValidity), 3)}.`,
+        cause: `no ${type.name} for ${spellDataId(dataId)} is valid ${spellValidity(timespan)}; ${candidates[0]!.collection} has it only ${someOf(ranges.map(spellValidity), 3)}.`,
         advice: `certify one for that date with "butler certify-calibrations", or leave that data out with -d.`,
       };
     }

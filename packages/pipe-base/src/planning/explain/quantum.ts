@@ -44,7 +44,9 @@ export async function explainQuantum(
   const fate = draft.fateOf(quantum);
   const linked = [...new Set(store.inputs.all(quantum))].sort(store.datasets.compare);
   const inputs: InputExplanation[] = [];
-  for (const datasetType of new Set(task.allInputs.map((edge) => edge.parentDatasetTypeName))) {
+  for (const datasetType of new Set(
+    [...task.inputs.values(), ...task.prerequisiteInputs.values()].map((edge) => edge.parentDatasetTypeName),
+  )) {
     const type = context.pipelineGraph.datasetTypes.get(datasetType)!;
     const own = linked.filter((dataset) => store.typeNameOf(dataset) === datasetType);
     if (own.length === 0) {

@@ -27,17 +27,16 @@ export function pruneUnanchored(
     for (const dataset of draft.inputsOf(quantum)) if (producers[dataset] !== NONE) anchored.add(producers[dataset]!);
   }
   const doomed = new Set(quanta.of(source).filter((quantum) => !anchored.has(quantum)));
+  const lostData = new Set<number>();
   for (const label of [...draft.labels]) {
     const all = quanta.of(label);
-    const lost = all.filter(
-      (q) => doomed.has(q) || draft.inputsOf(q).some((dataset) => doomed.has(producers[dataset]!)),
-    );
+    const lost = all.filter((q) => doomed.has(q) || draft.store.inputs.all(q).some((dataset) => lostData.has(dataset)));
     const detail =
       label === source
         ? `no ${anchor} quantum depends on it`
         : `it depends on a ${source} quantum that leads to no ${anchor} quantum`;
     for (const quantum of lost) {
-      doomed.add(quantum);
+      for (const dataset of draft.outputsOf(quantum)) lostData.add(dataset);
       draft.removeQuantum(quantum, { kind: "unanchored", detail }, true);
     }
     if (lost.length > 0)

@@ -1,0 +1,108 @@
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { DimensionUniverse, isButlerError, parseJson } from "@skybutler/daf-butler";
+import fc from "fast-check";
+import { unzipSync, zipSync } from "fflate";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { QuantumGraph } from "../../src/index.ts";
+import { insert, names, probes, survey } from "../planning/survey.ts";
+
+const everything = (graph: QuantumGraph) => ({
+  header: graph.header,
+  init: graph.taskLabels.map((label) => graph.getInitOutputRefs(label).map(String)),
+  quanta: [...graph].map(({ nodeId, dataId, quantum }) => [
+    nodeId,
+    dataId.timespan?.nsec,
+    dataId.region?.encode(),
+    [...quantum.inputRefs, ...quantum.outputRefs].map(String),
+  ]),
+});
+
+describe("graph files", () => {
+  it("give back all that was saved, and are ordinary zip files", async () => {
+    const graph = await (await survey()).plan({ outputRun: 'ü "run"' });
+    graph.metadata.odd = [Number.NaN, 2n ** 60n];
+    const bytes = await graph.toBytes();
+    const copy = await QuantumGraph.load(bytes, { graphId: graph.graphId, universe: graph.universe });
+    expect(everything(copy)).toEqual(everything(graph));
+    expect(copy.node(0).taskNode.isImported).toBe(false);
+    expect(Object.keys(unzipSync(bytes))).toContain("quantum_datasets.mb");
+    expect(parseJson(await QuantumGraph.readHeader(bytes))).toMatchObject({ n_quanta: 10, graph_type: "predicted" });
+  });
+
+  it("give the header or chosen quanta from a small part of their bytes", async () => {
+    const { butler, plan } = await survey();
+    await insert(butler, "coadd", "skymap tract", "frames");
+    const graph = await plan(
+      {},
+      probes({ tile: ["healpix13", { coadd: "skymap tract many" }, { tile_image: "healpix13" }] }),
+    );
+    const bytes = await graph.toBytes();
+    let fetched = 0;
+    const source = {
+      size: bytes.length,
+      async read(offset: number, length: number) {
+        fetched += length;
+        return bytes.slice(offset, offset + length);
+      },
+    };
+    const wanted = [0, 1234, graph.size - 1].map((index) => graph.node(index));
+    expect(names(await QuantumGraph.load(source, { nodes: wanted.map(({ nodeId }) => nodeId.toUpperCase()) }))).toEqual(
+      names(wanted),
+    );
+    expect(fetched).toBeLessThan(bytes.length / 4);
+    expect((await QuantumGraph.load(source, { nodes: [] })).header).toEqual(graph.header);
+    expect((await QuantumGraph.load(source)).size).toBe(graph.size);
+    await expect(QuantumGraph.load(source, { nodes: [crypto.randomUUID()] })).rejects.toMatchObject({
+      code: "NOT_IN_GRAPH",
+    });
+    await expect(QuantumGraph.load(source, { nodes: ["seven"] })).rejects.toThrow('"seven" is not a UUID');
+  });
+
+  it("are refused if they are another graph, or of other dimensions", async () => {
+    const graph = await (await survey()).plan();
+    const bytes = await graph.toBytes();
+    const universe = DimensionUniverse.fromConfig({ ...graph.universe.config, namespace: "elsewhere" });
+    await expect(QuantumGraph.load(bytes, { graphId: "x" })).rejects.toMatchObject({ code: "INCOMPATIBLE_GRAPH" });
+    await expect(QuantumGraph.load(bytes, { universe })).rejects.toThrow('the repository has "elsewhere"');
+  });
+
+  it.each([
+    [new Uint8Array(), "is empty"],
+    [new TextEncoder().encode("tasks: {}"), "is not a quantum graph"],
+    [zipSync({ "notes.txt": new Uint8Array(3) }), "a zip archive, but not a quantum graph"],
+    [Buffer.from("qgraph4\xf6\xe8\xa9\x00\x02\0\0\0\0\0\0\0\0", "latin1"), "only version 3"],
+    [Buffer.from("qgraph4\xf6\xe8\xa9\x00\x03\0\0\0\0\0\0\0\x04junk", "latin1"), "truncated or damaged"],
+  ])("are told from foreign file %#", async (bytes, message) => {
+    await expect(QuantumGraph.load(bytes)).rejects.toMatchObject({
+      code: "INVALID_GRAPH_FILE",
+      message: expect.stringContaining(message),
+    });
+  });
+
+  it("are never misread after a cut or a changed byte", async () => {
+    const graph = await (await survey()).plan();
+    const [bytes, expected] = [await graph.toBytes(), everything(graph)];
+    const property = fc.asyncProperty(fc.nat(bytes.length - 1), fc.nat(255), async (at, flip) => {
+      const damaged = flip % 4 === 0 ? bytes.slice(0, at) : bytes.with(at, bytes[at]! ^ flip);
+      const outcome = await QuantumGraph.load(damaged).catch((error: unknown) => error);
+      if (outcome instanceof QuantumGraph) expect(everything(outcome)).toEqual(expected);
+      else expect(isButlerError(outcome, "INVALID_GRAPH_FILE"), String(outcome)).toBe(true);
+    });
+    await fc.assert(property, { seed: 5, numRuns: 80 });
+  });
+
+  it("are written whole or not at all", async () => {
+    const folder = mkdtempSync(join(tmpdir(), "skybutler-graph-"));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const [graph, file] = [await (await survey()).plan(), join(folder, "plan.qg")];
+    await graph.saveUri(file);
+    const before = readFileSync(file);
+    Object.defineProperty(graph.metadata, "trap", { enumerable: true, get: () => expect.unreachable("interrupted") });
+    await expect(graph.saveUri(file)).rejects.toThrow("interrupted");
+    await expect(graph.saveUri(join(folder, "plan.qgraph"))).rejects.toThrow("read but not written");
+    expect([readdirSync(folder), readFileSync(file).equals(before)]).toEqual([["plan.qg"], true]);
+    expect((await QuantumGraph.loadUri(file)).size).toBe(10);
+  });
+});
