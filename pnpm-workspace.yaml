@@ -9,6 +9,7 @@ catalog:
   "@aws-sdk/client-s3": ^3.1000.0
   "@bokuweb/zstd-wasm": ^0.0.27
   "@noble/hashes": ^2.5.1
+  "@types/pg": ^8.23.1
   "@types/sql.js": ^1.16.1
   "@uwdata/flechette": ^2.7.0
   bullmq: ^6.7.0
@@ -21,6 +22,7 @@ catalog:
   ioredis: ^6.1.0
   jiti: ^2.7.0
   libsql: ^0.5.29
+  pg: ^8.23.1
   sql.js: ^1.17.0
   xz-decompress: ^0.2.3
   yaml: ^2.9.1

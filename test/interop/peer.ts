@@ -9,8 +9,7 @@ export const ROOT = resolve(import.meta.dirname, "../..");
 export const SHARED = resolve(ROOT, "../shared");
 export const PEER = join(SHARED, "peer");
 
-const env = {
-  ...process.env,
+const peerEnv = {
   PYTHONPATH: PEER,
   PYTHONDONTWRITEBYTECODE: "1",
   PEER_PIPELINES: join(PEER, "pipelines"),
@@ -23,7 +22,11 @@ export type RunOptions = { cwd?: string; env?: Record<string, string>; mayFail?:
 
 function run(program: string, words: string[], options: RunOptions = {}): Promise<Outcome> {
   return new Promise((done, fail) => {
-    const settings = { cwd: options.cwd ?? ROOT, env: { ...env, ...options.env }, maxBuffer: 2 ** 28 };
+    const settings = {
+      cwd: options.cwd ?? ROOT,
+      env: { ...process.env, ...peerEnv, ...options.env },
+      maxBuffer: 2 ** 28,
+    };
     execFile(program, words, settings, (error, stdout, stderr) => {
       if (!error) done({ status: 0, stdout, stderr });
       else if (options.mayFail && typeof error.code === "number") done({ status: error.code, stdout, stderr });

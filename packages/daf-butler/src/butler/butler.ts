@@ -91,7 +91,11 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   static async open(repository: string | ButlerConfig, options: OpenOptions = {}): Promise<Butler> {
     const config = await ButlerConfig.load(repository, options);
     const writeable = options.writeable ?? options.run !== undefined;
-    const registry = await Registry.open(config.registryLocation, { ...options, writeable });
+    const registry = await Registry.open(config.registryLocation, {
+      ...options,
+      namespace: config.registryNamespace,
+      writeable,
+    });
     return Butler.#on(config, registry, options);
   }
 
@@ -238,7 +242,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
 
   /** Registers datasets whose files are in place, as workers leave them, in one transaction. It can be repeated. */
   registerStored(refs: readonly DatasetRef[], records: readonly DatastoreRecord[]): Promise<void> {
-    return this.transaction(async () => {
+    return this.registry.database.transaction(async () => {
       await this.registry.importDatasets(refs);
       for (const own of groupBy(records, ({ datastore }) => datastore).values())
         await addRecords(this.storeOf(own[0]!), own, refs);

@@ -9,6 +9,7 @@ import { isLocal, joinLocation, toLocation, toUri } from "../datastore/storage/l
 import { type DimensionConfig, DimensionUniverse } from "../dimensions/index.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
 import { Registry, type RegistryOptions } from "../registry/index.ts";
+import { isPostgresUrl } from "../sql/open.ts";
 import { registerStorageClass } from "../storage-classes/known.ts";
 import type { StorageClass } from "../storage-classes/storage-class.ts";
 import { stringifyYaml } from "../yaml/index.ts";
@@ -89,12 +90,16 @@ export async function createRepository(path: string, options: CreateOptions): Pr
   const makeDatastore = prepareDatastore(sectionOf(config.data.datastore), root, universe);
   const { fileStores } = makeDatastore({ hooks: noTransactions, recordsFor: () => new MemoryRecordStore() });
   const { registryLocation } = config;
-  const inMemory = registryLocation === Registry.IN_MEMORY;
-  if (!inMemory && (await sizeOf(registryLocation))) {
+  const isFile = registryLocation !== Registry.IN_MEMORY && !isPostgresUrl(registryLocation);
+  if (isFile && (await sizeOf(registryLocation))) {
     throw new ConflictingDefinitionError(`${registryLocation} exists already. Remove it, or name another folder.`);
   }
   if (isLocal(root)) makeLocalFolder(root);
-  const registry = await Registry.create(registryLocation, { ...options, universe });
+  const registry = await Registry.create(registryLocation, {
+    ...options,
+    namespace: config.registryNamespace,
+    universe,
+  });
   try {
     for (const { settings } of fileStores) {
       await new RegistryRecordStore(registry.database, settings.name, settings.table).ensureTable();
@@ -102,7 +107,7 @@ export async function createRepository(path: string, options: CreateOptions): Pr
     await writeFileAtomically(file, stringifyYaml(options.standalone ? config.standalone() : data, { sortKeys: true }));
   } catch (error) {
     await registry.close();
-    if (!inMemory) await removeFile(registryLocation);
+    if (isFile) await removeFile(registryLocation);
     throw error;
   }
   return [config, registry];

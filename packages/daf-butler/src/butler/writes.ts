@@ -7,7 +7,7 @@ import type { FileDatastore } from "../datastore/file-datastore.ts";
 import type { DatastoreRecord } from "../datastore/records.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
 import { CollectionTypeError, type Registry } from "../registry/index.ts";
-import { isIn, sql } from "../sql/fragment.ts";
+import { isIn, sql, THEN_JOIN } from "../sql/fragment.ts";
 import { registeredType } from "./find.ts";
 import type { PruneOptions } from "./limited-butler.ts";
 
@@ -97,7 +97,7 @@ export function removeRuns(
       );
     }
     const ids = await registry.database.column<string>(sql`
-      SELECT d.id FROM collection c CROSS JOIN dataset d ON d.run_id = c.collection_id
+      SELECT d.id FROM collection c ${THEN_JOIN} dataset d ON d.run_id = c.collection_id
       WHERE ${isIn(
         sql`c.name`,
         runs.map(({ name }) => name),

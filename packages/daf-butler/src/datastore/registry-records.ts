@@ -1,8 +1,8 @@
 import { hyphenate } from "../datasets/dataset-id.ts";
 import { storedId } from "../registry/record-rows.ts";
 import type { Database } from "../sql/database.ts";
-import { createTable } from "../sql/ddl.ts";
-import { identifier, identifiers, isIn, NOTHING, type Sql, selectRows, sql } from "../sql/fragment.ts";
+import type { TableSpec } from "../sql/ddl.ts";
+import { identifier, identifiers, isIn, NOTHING, type Sql, selectRows, sql, THEN_JOIN } from "../sql/fragment.ts";
 import { artifactPath, type DatastoreRecord, type RecordStore } from "./records.ts";
 import { NO_COMPONENT } from "./records-json.ts";
 
@@ -33,7 +33,7 @@ export class RegistryRecordStore implements RecordStore {
   /** A repository that has never been opened for writing may lack the table. */
   async #hasTable(): Promise<boolean> {
     if (this.#exists) return true;
-    this.#exists = (await this.db.query(sql`SELECT 1 FROM pragma_table_info(${this.table})`)).length > 0;
+    this.#exists = await this.db.hasTable(this.table);
     this.db.onRollback(() => {
       this.#exists = false;
     });
@@ -42,7 +42,7 @@ export class RegistryRecordStore implements RecordStore {
 
   async ensureTable(): Promise<void> {
     if (await this.#hasTable()) return;
-    const statements = createTable({
+    const table: TableSpec = {
       name: this.table,
       columns: [
         { name: "dataset_id", type: "UUID" },
@@ -53,10 +53,11 @@ export class RegistryRecordStore implements RecordStore {
       ],
       primaryKey: ["dataset_id", "component"],
       indexes: [["path"]],
-    });
+    };
     await this.db.transaction(async () => {
-      for (const statement of statements) await this.db.execute(statement);
-      await this.db.insertMany("opaque_meta", ["table_name"], [[this.table]], "ON CONFLICT DO NOTHING");
+      if (await this.db.hasTable(this.table)) return;
+      await this.db.createTable(table);
+      await this.db.insertMany("opaque_meta", ["table_name"], [[this.table]], { onConflict: "DO NOTHING" });
     });
   }
 
@@ -83,16 +84,16 @@ export class RegistryRecordStore implements RecordStore {
   async atPaths(paths: readonly string[], { withTrash = false } = {}): Promise<DatastoreRecord[]> {
     if (paths.length === 0) return [];
     const wanted = new Set(paths);
-    const keys = selectRows(
-      ["path"],
-      [...wanted].map((path) => [path]),
-    );
-    // "$" follows "#", so this range of the index holds the path and its fragments.
-    const near = await this.#select(
-      sql`(${keys}) k CROSS JOIN ${this.#table} t ON t.path >= k.path AND t.path < k.path || '$'
-      ${withTrash ? NOTHING : sql`WHERE NOT ${this.#inTrash}`}`,
-    );
-    return near.filter(({ path }) => wanted.has(artifactPath(path)));
+    const isLive = withTrash ? NOTHING : sql`AND NOT ${this.#inTrash}`;
+    const whole = await this.#select(sql`${this.#table} t WHERE ${isIn(sql`t.path`, [...wanted])} ${isLive}`);
+    const archives = [...wanted].filter((path) => path.endsWith(".zip")).map((path) => [path]);
+    if (archives.length === 0) return whole;
+    // "$" follows "#", so this range holds the members of an archive.
+    const path = this.db.dialect.bytewise(sql`t.path`);
+    const members = await this.#select(sql`
+      (${selectRows(["path"], archives)}) k ${THEN_JOIN} ${this.#table} t
+      ON ${path} >= k.path || '#' AND ${path} < k.path || '$' ${isLive}`);
+    return [...whole, ...members.filter((member) => !wanted.has(member.path) && wanted.has(artifactPath(member.path)))];
   }
 
   async insert(records: readonly DatastoreRecord[]): Promise<void> {
@@ -112,7 +113,7 @@ export class RegistryRecordStore implements RecordStore {
       SELECT dataset_id FROM dataset_location_trash
       WHERE datastore_name = ${this.datastore} AND ${hasId(records.map(({ datasetId }) => datasetId))}`);
     if (revived.length > 0) await this.forget(revived);
-    await this.db.insertMany("dataset_location", LOCATION, places, "ON CONFLICT DO NOTHING");
+    await this.db.insertMany("dataset_location", LOCATION, places, { onConflict: "DO NOTHING" });
     await this.db.insertMany(this.table, COLUMNS, rows);
   }
 
@@ -127,7 +128,7 @@ export class RegistryRecordStore implements RecordStore {
 
   trashed(): Promise<DatastoreRecord[]> {
     return this.#select(sql`
-      dataset_location_trash b CROSS JOIN ${this.#table} t ON t.dataset_id = b.dataset_id
+      dataset_location_trash b ${THEN_JOIN} ${this.#table} t ON t.dataset_id = b.dataset_id
       WHERE b.datastore_name = ${this.datastore}`);
   }
 

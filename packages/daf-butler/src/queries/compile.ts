@@ -1,6 +1,6 @@
-import { encodeField } from "../registry/record-rows.ts";
+import { encodeValue } from "../registry/record-rows.ts";
 import type { SqlValue } from "../sql/driver.ts";
-import { allOf, anyOf, integer, isIn, Sql, sql } from "../sql/fragment.ts";
+import { allOf, anyOf, integer, isIn, overlaps, raw, type Sql, sql } from "../sql/fragment.ts";
 import type { Timespan } from "../time/index.ts";
 import type { Column, Literal, Predicate, Term } from "./terms.ts";
 
@@ -9,8 +9,8 @@ export type ColumnLocator = (column: Column) => readonly Sql[];
 
 export function compileLiteral({ type, value }: Literal): Sql {
   if (type === "int" || type === "datetime") return integer(value as number | bigint);
-  const [stored] = encodeField(type, value);
-  return type === "float" ? sql`CAST(${stored!} AS FLOAT)` : sql`${stored!}`;
+  const stored = encodeValue(type, value);
+  return type === "float" ? sql`CAST(${stored} AS FLOAT)` : sql`${stored}`;
 }
 
 function compileTimespan(term: Term, locate: ColumnLocator): readonly Sql[] {
@@ -31,26 +31,19 @@ export function compileTerm(term: Term, locate: ColumnLocator): Sql {
       return sql`coalesce(${compileTimespan(term.operand, locate)[term.edge === "begin" ? 0 : 1]!}, 0)`;
     case "arithmetic": {
       const [left, right] = [compileTerm(term.left, locate), compileTerm(term.right, locate)];
-      // Division keeps the fraction even of whole numbers.
-      return term.operator === "/"
-        ? sql`(${left} / CAST(${right} AS FLOAT))`
-        : sql`(${left} ${new Sql(term.operator)} ${right})`;
+      // Division keeps the fraction even of whole numbers. Dividing by zero gives NULL, which matches nothing.
+      if (term.operator === "/") return sql`(${left} / CAST(nullif(${right}, 0) AS FLOAT))`;
+      if (term.operator === "%") return sql`(CAST(${left} AS BIGINT) % nullif(CAST(${right} AS BIGINT), 0))`;
+      return sql`(${left} ${raw(term.operator)} ${right})`;
     }
   }
-}
-
-/** Our patterns have `*`, `?` and backslash escapes. SQLite's also have sets in brackets, and escape with those. */
-function sqliteGlob(pattern: string): string {
-  return pattern.replace(/\\([\\*?[\]])|[[\]]/g, (bracket, escaped: string = bracket) =>
-    escaped === "\\" || escaped === "]" ? escaped : `[${escaped}]`,
-  );
 }
 
 export function compilePredicate(predicate: Predicate, locate: ColumnLocator): Sql {
   const value = (term: Term): Sql => compileTerm(term, locate);
   switch (predicate.kind) {
     case "compare":
-      return sql`${value(predicate.left)} ${new Sql(predicate.operator)} ${value(predicate.right)}`;
+      return sql`${value(predicate.left)} ${raw(predicate.operator)} ${value(predicate.right)}`;
     case "isNull":
       return sql`${value(predicate.term)} IS NULL`;
     case "isTrue":
@@ -65,19 +58,18 @@ export function compilePredicate(predicate: Predicate, locate: ColumnLocator): S
       const within = sql`${member} BETWEEN ${first} AND ${integer(predicate.last)}`;
       return predicate.stride === 1
         ? within
-        : allOf([within, sql`(${member} - ${first}) % ${integer(predicate.stride)} = 0`]);
+        : allOf([within, sql`CAST(${member} - ${first} AS BIGINT) % ${integer(predicate.stride)} = 0`]);
     }
     case "glob":
       // In Python a lone * also matches a missing value.
       return predicate.pattern === "*"
         ? allOf([])
-        : sql`${value(predicate.term)} GLOB ${sqliteGlob(predicate.pattern)}`;
+        : sql`${(dialect) => dialect.glob(value(predicate.term), predicate.pattern)}`;
     case "timeOverlap": {
       const [begin, end] = compileTimespan(predicate.left, locate) as [Sql, Sql];
       if (predicate.right.type === "datetime")
         return allOf([sql`${begin} <= ${value(predicate.right)}`, sql`${end} > ${value(predicate.right)}`]);
-      const [otherBegin, otherEnd] = compileTimespan(predicate.right, locate) as [Sql, Sql];
-      return allOf([sql`${end} > ${otherBegin}`, sql`${otherEnd} > ${begin}`]);
+      return overlaps([begin, end], compileTimespan(predicate.right, locate));
     }
     case "skyOverlap":
       throw new Error("Overlaps on the sky are turned into tables before a query is compiled.");

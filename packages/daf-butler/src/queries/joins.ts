@@ -1,13 +1,12 @@
-import { columnsOf as storedColumns } from "../registry/dimension-schema.ts";
 import { ingestDateAsTai } from "../registry/ingest-date.ts";
+import { selectField } from "../registry/record-rows.ts";
 import type { RegistryTables } from "../registry/tables.ts";
-import { allOf, identifier, integer, join, NOTHING, type Sql, sql } from "../sql/fragment.ts";
-import { Timespan } from "../time/index.ts";
+import { allOf, identifier, join, NOTHING, type Sql, sql } from "../sql/fragment.ts";
 import { type ColumnLocator, compileLiteral, compilePredicate } from "./compile.ts";
 import { chooseIndex, orderSources } from "./join-order.ts";
 import type { Plan } from "./plan.ts";
-import { hasValidityRanges, type Search } from "./searches.ts";
-import { datasetsAlias, recordsAlias, type Source, sourcesOf } from "./sources.ts";
+import type { Search } from "./searches.ts";
+import { datasetsAlias, recordsAlias, type Source, sourcesOf, validityOf } from "./sources.ts";
 import { type Column, columnsOf, type DatasetField, fixedValue } from "./terms.ts";
 
 /** A plan as SQL, lacking only the list of what to select. */
@@ -18,7 +17,7 @@ export interface Joins {
 }
 
 function locateDatasetField(tables: RegistryTables, search: Search, field: DatasetField): Sql[] {
-  const column = (name: string): Sql => identifier(datasetsAlias(search.name), name);
+  const column = (name: string): Sql => identifier(datasetsAlias(search), name);
   const ofDataset = (name: Sql): Sql => sql`(SELECT ${name} FROM dataset WHERE dataset.id = ${column("dataset_id")})`;
   const nameOf = (id: Sql): Sql => sql`(SELECT collection.name FROM collection WHERE collection.collection_id = ${id})`;
   switch (field) {
@@ -35,9 +34,7 @@ function locateDatasetField(tables: RegistryTables, search: Search, field: Datas
     case "ingest_date":
       return [ofDataset(ingestDateAsTai(tables, sql`ingest_date`))];
     case "timespan":
-      return hasValidityRanges(search)
-        ? [column("timespan_begin"), column("timespan_end")]
-        : new Timespan(null, null).nsec.map(integer);
+      return validityOf(search);
   }
 }
 
@@ -49,8 +46,7 @@ async function fromItem(
 ): Promise<Sql> {
   const alias = identifier(source.alias);
   if (typeof source.from !== "string") {
-    // Under a LIMIT, SQLite computes a subquery once and indexes it, where it would otherwise rerun it in every loop.
-    return sql`(${source.from}${isInner && source.kind === "upload" ? sql` LIMIT -1` : NOTHING}) ${alias}`;
+    return sql`(${isInner && source.kind === "upload" ? db.dialect.computedOnce(source.from) : source.from}) ${alias}`;
   }
   const isInDoubt =
     [...source.columns.keys()].some((name) => known.has(name)) &&
@@ -85,12 +81,10 @@ export async function buildJoins(tables: RegistryTables, plan: Plan, wanted: rea
     if (column.kind === "datasetField") {
       return locateDatasetField(tables, plan.searches.find(({ name }) => name === column.datasetType)!, column.field);
     }
-    return storedColumns({ name: column.field, type: column.type }).map((name) =>
-      identifier(recordsAlias(column.element.name), name),
-    );
+    return selectField(recordsAlias(column.element.name), column.field, column.type);
   };
   const where = allOf([...conditions, ...predicates.map((predicate) => compilePredicate(predicate, locate))]);
-  // CROSS JOIN is how SQLite is told to keep the order.
+  // CROSS JOIN is how SQLite is told to keep the order; PostgreSQL makes up its own mind.
   const from = items.length > 0 ? sql`FROM ${join(items, " CROSS JOIN ")}` : NOTHING;
   return { locate, select: (list) => sql`SELECT ${list} ${from} WHERE ${where}` };
 }

@@ -4,7 +4,7 @@ import { expandDataIds } from "../registry/expansion.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import type { Row } from "../sql/driver.ts";
 import { type Sql, sql } from "../sql/fragment.ts";
-import { packRows, unpackRow } from "../sql/packed-rows.ts";
+import { unpackRow } from "../sql/packed-rows.ts";
 import { makePlan, type Plan } from "./plan.ts";
 import { type Arrangement, buildSelect, hasRows, packableColumns } from "./select.ts";
 import type { Shape } from "./shapes.ts";
@@ -59,8 +59,8 @@ export class QueryResults<Result> implements AsyncIterable<Result> {
     const plan = await makePlan(tables, spec);
     const shape = shapeOf(plan);
     const select = await buildSelect(tables, plan, shape, this.#state);
-    const columns = packableColumns(shape);
-    return columns
+    const [columns, { packRows }] = [packableColumns(shape), tables.db.dialect];
+    return columns && packRows
       ? { shape: { ...shape, read: (row) => shape.read(unpackRow(row)) }, select: packRows(select, columns) }
       : { shape, select };
   }
@@ -90,7 +90,7 @@ export class QueryResults<Result> implements AsyncIterable<Result> {
   /** The exact number of results, without reading them. */
   async count(): Promise<number> {
     const { select } = await this.#prepare();
-    return (await this.#state.tables.db.column<number>(sql`SELECT count(*) FROM (${select})`))[0]!;
+    return (await this.#state.tables.db.column<number>(sql`SELECT count(*) FROM (${select}) counted`))[0]!;
   }
 
   /** Whether there is any result. */

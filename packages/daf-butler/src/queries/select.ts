@@ -69,7 +69,7 @@ function selectFirst(
   outputs: readonly Sql[],
   sorts: readonly Sql[],
 ): Sql {
-  const column = (name: string): Sql => identifier(datasetsAlias(search!.name), name);
+  const column = (name: string): Sql => identifier(datasetsAlias(search!), name);
   const ranks = search!.collections.map(({ id }, rank) => sql`WHEN ${rowKey(id)} THEN ${rowKey(rank)}`);
   const keys = dimensions.required.map((name) => joins.locate(keyColumn(dimensions.universe.element(name)))[0]!);
   const list = [
@@ -78,10 +78,20 @@ function selectFirst(
     ...labelled("k", keys),
     sql`CASE ${column("collection_id")} ${join(ranks, " ")} END AS place`,
   ];
-  const sameDataId = join([sql`NULL`, ...keys.map((_, position) => named("k", position))]);
-  const ranked = sql`SELECT *, rank() OVER (PARTITION BY ${sameDataId} ORDER BY place) AS standing FROM (${joins.select(join(list))})`;
+  const keyNames = keys.map((_, position) => named("k", position));
+  const sameDataId = keys.length > 0 ? sql`PARTITION BY ${join(keyNames)}` : NOTHING;
+  const ranked = sql`SELECT *, rank() OVER (${sameDataId} ORDER BY place) AS standing FROM (${joins.select(join(list))}) found`;
+  const results = outputs.map((_, position) => named("c", position));
+  return sql`
+    SELECT ${join(results)}, count(*) OVER (${sameDataId}) AS rivals FROM (${ranked}) ranked
+    WHERE standing = 1 GROUP BY ${join([...results, ...keyNames])}`;
+}
+
+/** Selects each distinct row of `outputs`, under the names c0…, so that it can be ordered by s0…. */
+function selectDistinct(joins: Joins, outputs: readonly Sql[], sorts: readonly Sql[]): Sql {
+  if (sorts.length === 0) return joins.select(sql`DISTINCT ${join(labelled("c", outputs))}`);
   const results = join(outputs.map((_, position) => named("c", position)));
-  return sql`SELECT ${results}, count(*) OVER (PARTITION BY ${sameDataId}) AS rivals FROM (${ranked}) WHERE standing = 1 GROUP BY ${results}`;
+  return sql`SELECT ${results} FROM (${joins.select(join([...labelled("c", outputs), ...labelled("s", sorts)]))}) found GROUP BY ${results}`;
 }
 
 /** Whether a find-first search has any choice to make. */
@@ -99,11 +109,14 @@ export async function buildSelect(
   const joins = await buildJoins(tables, plan, [...projection.columns, ...keys.flatMap(({ term }) => columnsOf(term))]);
   const outputs = projection.columns.length > 0 ? projection.columns.flatMap(joins.locate) : [sql`1`];
   const sorts = keys.map(({ term }) => compileTerm(term, joins.locate));
-  const body = projection.findFirst
-    ? selectFirst(joins, projection, outputs, sorts)
-    : joins.select(sql`${mayRepeat(plan, projection) ? sql`DISTINCT` : NOTHING} ${join(labelled("c", outputs))}`);
+  const isGrouped = projection.findFirst || mayRepeat(plan, projection);
+  let body = joins.select(join(labelled("c", outputs)));
+  if (isGrouped)
+    body = projection.findFirst
+      ? selectFirst(joins, projection, outputs, sorts)
+      : selectDistinct(joins, outputs, sorts);
   const order = keys.map(
-    ({ direction }, position) => sql`${projection.findFirst ? named("s", position) : sorts[position]!} ${direction}`,
+    ({ direction }, position) => sql`${isGrouped ? sql`min(${named("s", position)})` : sorts[position]!} ${direction}`,
   );
   return sql`${body} ${order.length > 0 ? sql`ORDER BY ${join(order)}` : NOTHING} ${limit === undefined ? NOTHING : sql`LIMIT ${limit}`}`;
 }

@@ -1,7 +1,7 @@
 import type { DimensionElement } from "../dimensions/element.ts";
 import type { DimensionUniverse } from "../dimensions/universe.ts";
 import { overlapTable } from "../registry/dimension-schema.ts";
-import { identifier, identifiers, integer, join, rowKey, type Sql, sql } from "../sql/fragment.ts";
+import { identifier, identifiers, integer, join, rowKey, type Sql, sql, timespanOf } from "../sql/fragment.ts";
 import { Timespan } from "../time/index.ts";
 import { InvalidQueryError } from "./errors.ts";
 import type { Plan, Upload } from "./plan.ts";
@@ -23,7 +23,18 @@ export interface Source {
 }
 
 export const recordsAlias = (element: string): string => `records:${element}`;
-export const datasetsAlias = (datasetType: string): string => `datasets:${datasetType}`;
+export const datasetsAlias = ({ type }: Search): string => `datasets:${type.id}`;
+
+const spansBothTables = (search: Search): boolean =>
+  hasValidityRanges(search) && search.collections.some(({ type }) => type !== "CALIBRATION");
+const always = (): Sql[] => new Timespan(null, null).nsec.map(integer);
+
+/** The begin and the end of the validity of a search's datasets, which outside calibration collections is unbounded. */
+export function validityOf(search: Search): Sql[] {
+  const alias = datasetsAlias(search);
+  if (spansBothTables(search)) return [identifier(alias, "valid_from"), identifier(alias, "valid_until")];
+  return hasValidityRanges(search) ? timespanOf(alias) : always();
+}
 
 const sameNames = (names: readonly string[]): Map<string, string> => new Map(names.map((name) => [name, name]));
 
@@ -52,26 +63,27 @@ function recordsSource(universe: DimensionUniverse, element: DimensionElement): 
 function datasetsSource(search: Search): Source {
   const { id, datasetType, tagsTable, calibsTable } = search.type;
   const keys = datasetType.dimensions.required;
-  const common = { kind: "datasets", alias: datasetsAlias(search.name), keys, columns: sameNames(keys) } as const;
+  const common = { kind: "datasets", alias: datasetsAlias(search), keys, columns: sameNames(keys) } as const;
   const idsOf = (calibration: boolean): Sql[] =>
     search.collections
       .filter(({ type }) => (type === "CALIBRATION") === calibration)
       .map((collection) => rowKey(collection.id));
   const [tagged, certified] = [idsOf(false), idsOf(true)];
-  if (tagged.length === 0 || certified.length === 0) {
+  if (!spansBothTables(search)) {
     const filters = new Map([
       ["dataset_type_id", sql`= ${rowKey(id)}`],
-      ["collection_id", sql`IN (${join([...tagged, ...certified])})`],
+      ["collection_id", sql`IN (${search.collections.length > 0 ? join([...tagged, ...certified]) : sql`NULL`})`],
     ]);
     return { ...common, from: hasValidityRanges(search) ? calibsTable! : tagsTable, filters };
   }
-  const part = (table: string, ids: readonly Sql[], validity: Sql): Sql => sql`
-    SELECT ${identifiers([...keys, "dataset_id", "collection_id"])}, ${validity} FROM ${identifier(table)}
+  const part = (table: string, ids: readonly Sql[], [begin, end]: readonly Sql[]): Sql => sql`
+    SELECT ${identifiers([...keys, "dataset_id", "collection_id"])}, ${begin!} AS valid_from, ${end!} AS valid_until
+    FROM ${identifier(table)} t
     WHERE dataset_type_id = ${rowKey(id)} AND collection_id IN (${join(ids)})`;
-  const always = join(new Timespan(null, null).nsec.map(integer));
+
   return {
     ...common,
-    from: sql`${part(calibsTable!, certified, sql`timespan_begin, timespan_end`)} UNION ALL ${part(tagsTable, tagged, always)}`,
+    from: sql`${part(calibsTable!, certified, timespanOf("t"))} UNION ALL ${part(tagsTable, tagged, always())}`,
   };
 }
 
@@ -97,7 +109,7 @@ function uploadSource(universe: DimensionUniverse, { names, select }: Upload, po
     const type = universe.element(name).primaryKey!.type === "int" ? sql`BIGINT` : sql`TEXT`;
     return sql`CAST(${identifier(name)} AS ${type}) AS ${identifier(name)}`;
   });
-  const from = names.length > 0 ? sql`SELECT ${join(typed)} FROM (${select})` : select;
+  const from = names.length > 0 ? sql`SELECT ${join(typed)} FROM (${select}) given` : select;
   return { kind: "upload", alias: `upload:${position}`, from, keys: names, columns: sameNames(names) };
 }
 

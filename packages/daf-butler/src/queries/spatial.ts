@@ -68,7 +68,9 @@ async function selectSide(tables: RegistryTables, { element, plan }: Side): Prom
 /** Roughly how many records a side has, counting no further than `bound`. */
 async function countUpTo(tables: RegistryTables, { element, plan }: Side, bound: number): Promise<number> {
   const joins = await buildJoins(tables, plan, [fieldColumn(element, "region")]);
-  return (await tables.db.column<number>(sql`SELECT count(*) FROM (${joins.select(sql`1`)} LIMIT ${bound})`))[0]!;
+  return (
+    await tables.db.column<number>(sql`SELECT count(*) FROM (${joins.select(sql`1`)} LIMIT ${bound}) counted`)
+  )[0]!;
 }
 
 function touchingPixels({ universe }: RegistryTables, element: DimensionElement, regions: readonly Region[]): Upload {

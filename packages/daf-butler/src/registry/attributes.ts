@@ -1,6 +1,5 @@
 import { DimensionUniverse } from "../dimensions/universe.ts";
 import type { Database } from "../sql/database.ts";
-import { createTable } from "../sql/ddl.ts";
 import { sql } from "../sql/fragment.ts";
 import { IncompatibleSchemaError } from "./errors.ts";
 
@@ -33,12 +32,12 @@ export async function createLayout(db: Database, universe: DimensionUniverse): P
     [`version:${PYTHON}.${className}`, version!],
   ]);
   await db.transaction(async () => {
-    if ((await db.query(sql`SELECT 1 FROM sqlite_master LIMIT 1`)).length > 0) {
+    if (await db.hasTable()) {
       throw new IncompatibleSchemaError(
         "The database for the new registry already has tables. Open it, or choose another place.",
       );
     }
-    for (const statement of staticTables(universe).flatMap(createTable)) await db.execute(statement);
+    for (const table of staticTables(universe)) await db.createTable(table);
     await db.insertMany(
       "butler_attributes",
       ["name", "value"],

@@ -5,7 +5,7 @@ import { type DataIdValue, keyOfValues } from "../dimensions/values.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
 import { groupBy } from "../group-by.ts";
 import type { Row } from "../sql/driver.ts";
-import { identifier, identifiers, integer, isIn, sql } from "../sql/fragment.ts";
+import { identifier, identifiers, integer, isIn, join, overlaps, sql, timespanOf } from "../sql/fragment.ts";
 import type { Timespan } from "../time/index.ts";
 import type { CollectionRecord } from "./collections.ts";
 import type { DatasetTypeRecord } from "./dataset-types.ts";
@@ -39,9 +39,9 @@ async function overlapping(
   { nsec }: Timespan,
 ): Promise<Certification[]> {
   const rows = await db.query(sql`
-    SELECT id, timespan_begin, timespan_end, ${identifiers(membershipColumns(type))} FROM ${identifier(calibsTableOf(type))}
+    SELECT id, ${join(timespanOf("t"))}, ${identifiers(membershipColumns(type))} FROM ${identifier(calibsTableOf(type))} t
     WHERE dataset_type_id = ${type.id} AND collection_id = ${collection.id}
-      AND timespan_end > ${integer(nsec[0])} AND timespan_begin < ${integer(nsec[1])}`);
+      AND ${overlaps(timespanOf("t"), nsec.map(integer))}`);
   return rows.map(([rowId, begin, end, ...membership]) => ({
     rowId: rowId as number,
     validity: storedTimespan(begin!, end!),
@@ -50,8 +50,14 @@ async function overlapping(
   }));
 }
 
-async function insert({ db }: RegistryTables, type: DatasetTypeRecord, rows: readonly Row[]): Promise<void> {
-  await db.insertMany(calibsTableOf(type), [...membershipColumns(type), "timespan_begin", "timespan_end"], rows);
+async function insert(
+  { db }: RegistryTables,
+  type: DatasetTypeRecord,
+  entries: readonly (readonly [membership: Row, validity: Timespan])[],
+): Promise<void> {
+  const { timespan } = db.dialect;
+  const rows = entries.map(([membership, validity]) => [...membership, ...timespan.values(validity)]);
+  await db.insertMany(calibsTableOf(type), [...membershipColumns(type), ...timespan.columns], rows, { numbered: "id" });
 }
 
 /** Makes datasets valid for `timespan`, unless that gives one data ID two calibrations at any moment. */
@@ -78,7 +84,7 @@ export function certify(
       await insert(
         tables,
         batch.type,
-        batch.refs.map((ref) => [...membershipRow(batch, ref), ...timespan.nsec]),
+        batch.refs.map((ref) => [membershipRow(batch, ref), timespan]),
       );
     }
   });
@@ -104,7 +110,7 @@ export function decertify(
     const rowIds = cut.map(({ rowId }) => rowId);
     await tables.db.execute(sql`DELETE FROM ${identifier(calibsTableOf(type))} WHERE ${isIn(sql`id`, rowIds)}`);
     const remains = cut.flatMap(({ validity, membership }) =>
-      validity.difference(timespan).map(({ nsec }) => [...membership, ...nsec]),
+      validity.difference(timespan).map((rest) => [membership, rest] as const),
     );
     await insert(tables, type, remains);
   });

@@ -139,7 +139,9 @@ export class Collections {
     return this.db.transaction(async () => {
       if (await exists()) return false;
       const code = COLLECTION_TYPES.indexOf(type) + 1;
-      await this.db.insertMany("collection", ["name", "type", "doc"], [[name, code, doc ?? null]]);
+      await this.db.insertMany("collection", ["name", "type", "doc"], [[name, code, doc ?? null]], {
+        numbered: "collection_id",
+      });
       if (type === "RUN")
         await this.db.execute(
           sql`INSERT INTO run (collection_id) SELECT collection_id FROM collection WHERE name = ${name}`,
@@ -167,7 +169,8 @@ export class Collections {
 
   async remove(name: string): Promise<void> {
     try {
-      await this.db.execute(sql`DELETE FROM collection WHERE collection_id = ${(await this.get(name)).id}`);
+      const { id } = await this.get(name);
+      await this.db.transaction(() => this.db.execute(sql`DELETE FROM collection WHERE collection_id = ${id}`));
     } catch (cause) {
       if (!violates(cause, "FOREIGN KEY")) throw cause;
       const parents = (await this.parents([name])).get(name)!;

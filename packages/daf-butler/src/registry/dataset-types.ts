@@ -4,9 +4,8 @@ import type { DimensionUniverse } from "../dimensions/universe.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
 import { groupBy } from "../group-by.ts";
 import type { Database } from "../sql/database.ts";
-import { createTable } from "../sql/ddl.ts";
 import { violates } from "../sql/errors.ts";
-import { sql } from "../sql/fragment.ts";
+import { raw, sql } from "../sql/fragment.ts";
 import { didYouMean } from "../suggest.ts";
 import { DatasetTypeError, MissingDatasetTypeError, OrphanedRecordError } from "./errors.ts";
 import { globMatcher, isGlob } from "./globs.ts";
@@ -115,14 +114,13 @@ export class DatasetTypes {
       const tags = tagsTable(`dataset_tags_${suffix}`, dimensions);
       const calibs = type.isCalibration ? calibsTable(`dataset_calibs_${suffix}`, dimensions) : undefined;
       for (const table of calibs ? [tags, calibs] : [tags]) {
-        // Python gives its indexes other names, so IF NOT EXISTS alone would double them.
-        if ((await this.db.indexesOf(table.name)).length > 0) continue;
-        for (const statement of createTable(table)) await this.db.execute(statement);
+        if (!(await this.db.hasTable(table.name))) await this.db.createTable(table);
       }
       await this.db.insertMany(
         "dataset_type",
         ["name", "storage_class", "dimensions_key", "tag_association_table", "calibration_association_table"],
         [[type.name, type.storageClass, key, tags.name, calibs?.name ?? null]],
+        { numbered: "id" },
       );
       return true;
     });
@@ -130,8 +128,10 @@ export class DatasetTypes {
 
   async #saveGroup(dimensions: DimensionGroup): Promise<number> {
     for (const [key, group] of this.#groups) if (group === dimensions) return key;
-    await this.db.execute(sql`INSERT INTO dimension_graph_key DEFAULT VALUES`);
-    const key = (await this.db.column<number>(sql`SELECT max(id) FROM dimension_graph_key`))[0]!;
+    const id = raw(this.db.dialect.nextId("dimension_graph_key", "id"));
+    const key = (
+      await this.db.column<number>(sql`INSERT INTO dimension_graph_key (id) VALUES (${id}) RETURNING id`)
+    )[0]!;
     const rows = dimensions.required.map((name) => [key, name]);
     await this.db.insertMany("dimension_graph_definition", ["dimension_graph_id", "dimension_name"], rows);
     return key;

@@ -6,7 +6,7 @@ import { ConflictingDefinitionError } from "../errors.ts";
 import { groupBy } from "../group-by.ts";
 import type { Row } from "../sql/driver.ts";
 import { violates } from "../sql/errors.ts";
-import { identifier, identifiers, isIn, join, lookUp, sql } from "../sql/fragment.ts";
+import { identifier, identifiers, isIn, join, lookUp, sql, THEN_JOIN } from "../sql/fragment.ts";
 import type { CollectionRecord } from "./collections.ts";
 import type { DatasetTypeRecord } from "./dataset-types.ts";
 import { OrphanedRecordError } from "./errors.ts";
@@ -171,8 +171,8 @@ export async function getDatasets(tables: RegistryTables, ids: readonly DatasetI
     const columns = [sql`d.id, d.dataset_type_id, c.name`, ...dimensions.required.map((name) => identifier("t", name))];
     const rows = await db.query<[string, number, string, ...DataIdValue[]]>(sql`
       SELECT ${join(columns)} FROM dataset d
-      CROSS JOIN ${identifier(table)} t ON t.dataset_id = d.id AND t.collection_id = d.run_id
-      CROSS JOIN collection c ON c.collection_id = d.run_id
+      ${THEN_JOIN} ${identifier(table)} t ON t.dataset_id = d.id AND t.collection_id = d.run_id
+      ${THEN_JOIN} collection c ON c.collection_id = d.run_id
       WHERE ${isIn(sql`d.id`, stored)}`);
     for (const [id, typeId, run, ...values] of rows) {
       const dataId = DataCoordinate.fromValues(dimensions, values);
@@ -185,11 +185,13 @@ export async function getDatasets(tables: RegistryTables, ids: readonly DatasetI
 /** Removes datasets from the registry and so from every collection. */
 export async function removeDatasets({ db }: RegistryTables, refs: Iterable<DatasetRef>): Promise<void> {
   const ids = Array.from(refs, ({ id }) => storedId(id));
-  await db.execute(sql`DELETE FROM dataset WHERE ${isIn(sql`id`, ids)}`).catch((cause) => {
-    if (!violates(cause, "FOREIGN KEY")) throw cause;
-    throw new OrphanedRecordError(
-      "Cannot unregister datasets whose files are still stored. Use pruneDatasets with purge, which removes both.",
-      { cause },
-    );
-  });
+  await db
+    .transaction(() => db.execute(sql`DELETE FROM dataset WHERE ${isIn(sql`id`, ids)}`))
+    .catch((cause) => {
+      if (!violates(cause, "FOREIGN KEY")) throw cause;
+      throw new OrphanedRecordError(
+        "Cannot unregister datasets whose files are still stored. Use pruneDatasets with purge, which removes both.",
+        { cause },
+      );
+    });
 }

@@ -11,7 +11,7 @@ const COLUMN_TYPES = {
   region: "TEXT",
   uuid: "UUID",
   datetime: "BIGINT",
-  timespan: "BIGINT",
+  timespan: "TIMESPAN",
 } as const;
 
 const GRID: readonly ColumnSpec[] = [
@@ -23,19 +23,13 @@ export const GRID_COLUMNS: readonly string[] = ["skypix_system", "skypix_level"]
 export const overlapTable = (element: string): string => `${element}_skypix_overlap`;
 export const overlapSummaryTable = (element: string): string => `${element}_skypix_overlap_summary`;
 
-/** The columns that hold a field: one, but for a timespan. */
-export function columnsOf({ name, type }: Field): string[] {
-  return type === "timespan" ? [`${name}_begin`, `${name}_end`] : [name];
-}
-
 /** The primary key of an element's table, in the order of `element.required`. */
 export function keyColumns(element: DimensionElement): string[] {
   return element.fields.slice(0, element.required.length).map(({ name }) => name);
 }
 
-function columnSpecs(field: Field): ColumnSpec[] {
-  const length = field.type === "string" ? field.length : undefined;
-  return columnsOf(field).map((name) => ({ name, type: COLUMN_TYPES[field.type], length, notNull: !!field.dimension }));
+function columnSpec({ name, type, length, dimension }: Field): ColumnSpec {
+  return { name, type: COLUMN_TYPES[type], length: type === "string" ? length : undefined, notNull: !!dimension };
 }
 
 /** Columns that hold these dimensions' values under the dimensions' names, and the foreign keys that guard them. */
@@ -45,7 +39,7 @@ export function references(
 ): { columns: ColumnSpec[]; foreignKeys: ForeignKeySpec[] } {
   const dimensions = names.map((name) => universe.element(name));
   return {
-    columns: dimensions.flatMap(({ name, primaryKey }) => columnSpecs({ ...primaryKey!, name })),
+    columns: dimensions.map(({ name, primaryKey }) => columnSpec({ ...primaryKey!, name })),
     foreignKeys: dimensions
       .filter(({ hasOwnTable }) => hasOwnTable)
       .map((dimension) => ({ columns: dimension.required, table: dimension.name, references: keyColumns(dimension) })),
@@ -57,7 +51,7 @@ function recordTable(universe: DimensionUniverse, element: DimensionElement): Ta
   const parents = element.required.filter((name) => name !== element.name);
   return {
     name: element.name,
-    columns: element.fields.flatMap(columnSpecs),
+    columns: element.fields.map(columnSpec),
     primaryKey: keyColumns(element),
     unique: element.alternateKeys.map(({ name }) => [...parents, name]),
     foreignKeys: references(universe, others).foreignKeys,
@@ -68,7 +62,7 @@ function keyTable(
   universe: DimensionUniverse,
   name: string,
   dimensions: readonly string[],
-): Required<Omit<TableSpec, "unique" | "indexes">> {
+): TableSpec & ReturnType<typeof references> {
   const names = [...new Set(dimensions)];
   return { name, primaryKey: names, ...references(universe, names) };
 }

@@ -6,9 +6,9 @@ import { DimensionRecordStore } from "../dimensions/record-store.ts";
 import { type DataIdValue, keyOfValues, spellValue } from "../dimensions/values.ts";
 import { groupBy } from "../group-by.ts";
 import type { Database } from "../sql/database.ts";
-import { allOf, identifier, identifiers, lookUp, sql } from "../sql/fragment.ts";
+import { allOf, identifier, join, lookUp, sql } from "../sql/fragment.ts";
 import { keyColumns } from "./dimension-schema.ts";
-import { decodeRecord, recordColumns } from "./record-rows.ts";
+import { decodeRecord, selectField } from "./record-rows.ts";
 import type { RegistryTables } from "./tables.ts";
 
 /** The records with these values of `element.required`, in one query. Keys without a record are passed over. */
@@ -23,7 +23,8 @@ export async function fetchRecords(
     keys.length > 1
       ? lookUp(element.name, columns, keys)
       : sql`${identifier(element.name)} t WHERE ${allOf(columns.map((name, position) => sql`${identifier(name)} = ${keys[0]![position]!}`))}`;
-  const rows = await db.query(sql`SELECT ${identifiers(recordColumns(element), "t")} FROM ${from}`);
+  const fields = element.fields.flatMap(({ name, type }) => selectField("t", name, type));
+  const rows = await db.query(sql`SELECT ${join(fields)} FROM ${from}`);
   return rows.map((row) => decodeRecord(element, row));
 }
 

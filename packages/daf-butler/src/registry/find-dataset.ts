@@ -3,7 +3,7 @@ import { DatasetRef } from "../datasets/dataset-ref.ts";
 import type { DatasetType } from "../datasets/dataset-type.ts";
 import { DataCoordinate, type DataId, toMapping } from "../dimensions/data-coordinate.ts";
 import { listOf } from "../group-by.ts";
-import { allOf, identifier, integer, isIn, type Sql, sql } from "../sql/fragment.ts";
+import { allOf, identifier, integer, isIn, overlaps, type Sql, sql, THEN_JOIN, timespanOf } from "../sql/fragment.ts";
 import { Timespan } from "../time/index.ts";
 import { CalibrationLookupError } from "./errors.ts";
 import { expandDataIds } from "./expansion.ts";
@@ -17,7 +17,7 @@ export interface FindDatasetOptions {
 }
 
 /** The time of the observation that a data ID names, which may have more dimensions than the calibration. */
-async function timespanOf(tables: RegistryTables, dataId: DataId): Promise<Timespan> {
+async function observedDuring(tables: RegistryTables, dataId: DataId): Promise<Timespan> {
   const { universe } = tables;
   const mapping = toMapping(dataId);
   const temporal = Object.keys(mapping).filter((name) => universe.has(name) && universe.element(name).temporal);
@@ -41,21 +41,15 @@ export async function findDataset(
     const matches = dimensions.required.map((key) => sql`${identifier("t", key)} = ${dataId.get(key)!}`);
     return tables.db.query(sql`
       SELECT t.collection_id, t.dataset_id, c.name FROM ${identifier(table)} t
-      CROSS JOIN dataset d ON d.id = t.dataset_id CROSS JOIN collection c ON c.collection_id = d.run_id
+      ${THEN_JOIN} dataset d ON d.id = t.dataset_id ${THEN_JOIN} collection c ON c.collection_id = d.run_id
       WHERE ${allOf([sql`t.dataset_type_id = ${type.id}`, isIn(sql`t.collection_id`, ids), ...matches, ...conditions])}`);
   };
   const rows = await search(type.tagsTable, false);
   let timespan = options.timespan;
   if (type.calibsTable && path.some((collection) => collection.type === "CALIBRATION")) {
-    timespan ??= await timespanOf(tables, given);
-    const [begin, end] = timespan.nsec;
-    rows.push(
-      ...(await search(
-        type.calibsTable,
-        true,
-        sql`timespan_end > ${integer(begin)} AND timespan_begin < ${integer(end)}`,
-      )),
-    );
+    timespan ??= await observedDuring(tables, given);
+
+    rows.push(...(await search(type.calibsTable, true, overlaps(timespanOf("t"), timespan.nsec.map(integer)))));
   }
   const holders = new Set(rows.map(([collection]) => collection));
   const first = path.find(({ id }) => holders.has(id));

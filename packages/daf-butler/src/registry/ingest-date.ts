@@ -11,7 +11,5 @@ export function ingestDateNow({ hasTextIngestDates }: RegistryLayout): SqlValue 
 
 /** The `ingest_date` column as TAI nanoseconds. TAI has been 37 s ahead of UTC for as long as there have been Butlers. */
 export function ingestDateAsTai({ hasTextIngestDates }: RegistryLayout, column: Sql): Sql {
-  return hasTextIngestDates
-    ? sql`(CAST(round(unixepoch(${column}, 'subsec') * 1000) AS BIGINT) + 37000) * 1000000`
-    : column;
+  return hasTextIngestDates ? sql`(${(dialect) => dialect.milliseconds(column)} + 37000) * 1000000` : column;
 }

@@ -17,7 +17,7 @@ export async function insertOverlaps(
   for (const { name, governor, spatial, hasOwnTable } of universe.elements) {
     if (!spatial || !hasOwnTable || governor !== element.name) continue;
     const rows = records.map((record) => [system, level, ...recordKey(element, record)]);
-    await db.insertMany(overlapSummaryTable(name), [...GRID_COLUMNS, governor], rows, "ON CONFLICT DO NOTHING");
+    await db.insertMany(overlapSummaryTable(name), [...GRID_COLUMNS, governor], rows, { onConflict: "DO NOTHING" });
   }
   if (!element.spatial) return;
   const grid = pixelizationOf(universe.commonSkyPix);

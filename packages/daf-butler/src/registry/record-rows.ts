@@ -3,9 +3,10 @@ import { hyphenate } from "../datasets/dataset-id.ts";
 import type { DimensionElement, FieldType } from "../dimensions/element.ts";
 import type { DimensionRecord, RecordValue } from "../dimensions/record.ts";
 import { decodeRegion, type Region } from "../geometry/index.ts";
+import type { Dialect } from "../sql/dialect.ts";
 import type { Row, SqlValue } from "../sql/driver.ts";
+import { identifier, type Sql, timespanOf } from "../sql/fragment.ts";
 import { Timespan } from "../time/index.ts";
-import { columnsOf } from "./dimension-schema.ts";
 
 /** The database holds a UUID without its hyphens. */
 export const storedId = (id: string): string => id.replaceAll("-", "");
@@ -16,18 +17,27 @@ export function storedTimespan(begin: SqlValue, end: SqlValue): Timespan {
   return Timespan.fromNsec(BigInt(begin!), BigInt(end!));
 }
 
-export function recordColumns(element: DimensionElement): string[] {
-  return element.fields.flatMap(columnsOf);
+/** The columns that `encodeRecord` gives values for. */
+export function recordColumns({ timespan }: Dialect, element: DimensionElement): string[] {
+  return element.fields.flatMap(({ name, type }) => (type === "timespan" ? timespan.columns : name));
 }
 
-/** The value of each column that holds a field. */
-export function encodeField(type: FieldType, value: RecordValue): Row {
-  if (type === "timespan") return value === null ? [null, null] : [...(value as Timespan).nsec];
-  if (value === null || Number.isNaN(value)) return [null];
-  if (type === "region") return [toBase64((value as Region).encode())];
-  if (type === "hash") return [toBase64(value as Uint8Array)];
-  if (type === "uuid") return [storedId(value as string)];
-  return [type === "bool" ? Number(value) : (value as SqlValue)];
+/** What to select for a field of a table: one value, or a timespan's two ends. */
+export function selectField(table: string, name: string, type: FieldType): Sql[] {
+  return type === "timespan" ? timespanOf(table) : [identifier(table, name)];
+}
+
+/** Any field but a timespan, as the database holds it. */
+export function encodeValue(type: FieldType, value: RecordValue): SqlValue {
+  if (value === null || Number.isNaN(value)) return null;
+  if (type === "region") return toBase64((value as Region).encode());
+  if (type === "hash") return toBase64(value as Uint8Array);
+  if (type === "uuid") return storedId(value as string);
+  return type === "bool" ? Number(value) : (value as SqlValue);
+}
+
+export function encodeField({ timespan }: Dialect, type: FieldType, value: RecordValue): Row {
+  return type === "timespan" ? timespan.values(value as Timespan | null) : [encodeValue(type, value)];
 }
 
 function decodeField(type: FieldType, row: Row, column: number): RecordValue {
@@ -51,11 +61,11 @@ function decodeField(type: FieldType, row: Row, column: number): RecordValue {
   }
 }
 
-export function encodeRecord(element: DimensionElement, record: DimensionRecord): Row {
-  return element.fields.flatMap(({ name, type }) => encodeField(type, record[name]!));
+export function encodeRecord(dialect: Dialect, element: DimensionElement, record: DimensionRecord): Row {
+  return element.fields.flatMap(({ name, type }) => encodeField(dialect, type, record[name]!));
 }
 
-/** Reads a row that starts with `recordColumns(element)`. */
+/** Reads a row that starts with `selectField` of each of the element's fields. */
 export function decodeRecord(element: DimensionElement, row: Row): DimensionRecord {
   const record: Record<string, RecordValue> = {};
   let column = 0;

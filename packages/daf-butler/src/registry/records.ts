@@ -1,5 +1,5 @@
 import { DataCoordinate } from "../dimensions/data-coordinate.ts";
-import type { DimensionElement } from "../dimensions/element.ts";
+import type { DimensionElement, FieldType } from "../dimensions/element.ts";
 import { DataIdValueError } from "../dimensions/errors.ts";
 import {
   type DimensionRecord,
@@ -78,12 +78,16 @@ async function write(
   records: readonly DimensionRecord[],
   replace: boolean,
 ): Promise<void> {
-  const [columns, key] = [recordColumns(element), keyColumns(element)];
+  const { db } = tables;
+  const [columns, key] = [recordColumns(db.dialect, element), keyColumns(element)];
   const updates = columns.slice(key.length).map((name) => `${quote(name)} = excluded.${quote(name)}`);
-  const upsert = `ON CONFLICT (${key.map(quote).join(", ")}) DO ${updates.length > 0 ? `UPDATE SET ${updates.join(", ")}` : "NOTHING"}`;
+  const upsert = `(${key.map(quote).join(", ")}) DO ${updates.length > 0 ? `UPDATE SET ${updates.join(", ")}` : "NOTHING"}`;
   try {
-    const rows = records.map((record) => encodeRecord(element, record));
-    await tables.db.insertMany(element.name, columns, rows, replace ? upsert : "");
+    const rows = records.map((record) => encodeRecord(db.dialect, element, record));
+    // In its own savepoint, since PostgreSQL answers no more queries in a transaction that has failed.
+    await db.transaction(() =>
+      db.insertMany(element.name, columns, rows, { onConflict: replace ? upsert : undefined }),
+    );
   } catch (cause) {
     if (violates(cause, "FOREIGN KEY")) await explainMissingReference(tables, element, records);
     if (!violates(cause, "UNIQUE")) throw cause;
@@ -134,8 +138,8 @@ export async function syncRecord(
   const record = prepare(element, [input])[0]!;
   return tables.db.transaction(async () => {
     const [old] = await fetchRecords(tables.db, element, [recordKey(element, record)]);
-    const spelled = (type: Parameters<typeof encodeField>[0], value: RecordValue): string =>
-      encodeField(type, value).map(spellValue).join();
+    const spelled = (type: FieldType, value: RecordValue): string =>
+      encodeField(tables.db.dialect, type, value).map(spellValue).join();
     const changed = element.fields.filter(
       ({ name, type }) => old && spelled(type, old[name]!) !== spelled(type, record[name]!),
     );

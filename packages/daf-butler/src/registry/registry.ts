@@ -30,6 +30,8 @@ import { associate, disassociate } from "./tags.ts";
 export interface RegistryOptions {
   /** By default `SKYBUTLER_SQLITE` decides, or else the native engine if it is installed. */
   readonly engine?: SqliteEngine;
+  /** In PostgreSQL, the schema that holds the tables. */
+  readonly namespace?: string;
   /** Called when another process keeps the database locked for more than two seconds; we wait up to five minutes. */
   readonly onBusy?: (message: string) => void;
 }
@@ -71,24 +73,24 @@ export class Registry implements AsyncDisposable {
     }
   }
 
-  /** Makes a new SQLite registry, open for writing. */
+  /** Makes a new registry in a SQLite file or at a PostgreSQL URL, open for writing. */
   static async create(
-    file: string,
+    location: string,
     options: RegistryOptions & { readonly universe?: DimensionUniverse } = {},
   ): Promise<Registry> {
-    const db = await openDatabase(file, true, { ...options, mayCreate: true });
+    const db = await openDatabase(location, true, { ...options, mayCreate: true });
     return Registry.#on(db, createLayout(db, options.universe ?? DimensionUniverse.default()));
   }
 
   /**
-   * Opens a SQLite file, or a copy in memory of one's contents.
+   * Opens a PostgreSQL URL, a SQLite file, or a copy in memory of a file's contents.
    * @throws IncompatibleSchemaError
    */
   static async open(
-    file: string | Uint8Array,
+    location: string | Uint8Array,
     options: RegistryOptions & { readonly writeable?: boolean } = {},
   ): Promise<Registry> {
-    const db = await openDatabase(file, options.writeable ?? false, options);
+    const db = await openDatabase(location, options.writeable ?? false, options);
     return Registry.#on(db, readLayout(db));
   }
 
@@ -108,7 +110,7 @@ export class Registry implements AsyncDisposable {
 
   /** Runs `work` atomically. Every call on this registry that `work` awaits takes part; transactions nest. */
   transaction<T>(work: (registry: this) => Promise<T>): Promise<T> {
-    return this.#tables.db.transaction(() => work(this));
+    return this.#tables.db.transactionOnce(() => work(this));
   }
 
   close(): Promise<void> {
@@ -299,7 +301,7 @@ export class Registry implements AsyncDisposable {
 
   /** Registers new datasets of any types and runs: all or none. @throws ConflictingDefinitionError */
   insertDatasets(refs: Iterable<DatasetRef>): Promise<void> {
-    return insertDatasets(this.#tables, refs);
+    return insertDatasets(this.#tables, [...refs]);
   }
 
   /** Like `insertDatasets`, but passes over those that are registered already. Resolves to the new ones. */
@@ -333,16 +335,16 @@ export class Registry implements AsyncDisposable {
 
   /** Adds datasets to a tagged collection, each taking the place of any other with its type and data ID. */
   associate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
-    return associate(this.#tables, collection, refs);
+    return associate(this.#tables, collection, [...refs]);
   }
 
   disassociate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
-    return disassociate(this.#tables, collection, refs);
+    return disassociate(this.#tables, collection, [...refs]);
   }
 
   /** Makes calibrations valid for `timespan`. @throws ConflictingDefinitionError if ranges would overlap. */
   certify(collection: string, refs: Iterable<DatasetRef>, timespan: Timespan): Promise<void> {
-    return certify(this.#tables, collection, refs, timespan);
+    return certify(this.#tables, collection, [...refs], timespan);
   }
 
   /** Cuts `timespan` out of a type's validity ranges, for all data IDs or the given ones. */
@@ -352,6 +354,6 @@ export class Registry implements AsyncDisposable {
     timespan: Timespan,
     { dataIds }: { readonly dataIds?: Iterable<DataId> } = {},
   ): Promise<void> {
-    return decertify(this.#tables, collection, datasetType, timespan, dataIds);
+    return decertify(this.#tables, collection, datasetType, timespan, dataIds && [...dataIds]);
   }
 }

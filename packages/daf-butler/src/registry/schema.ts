@@ -1,7 +1,6 @@
 import type { DimensionGroup } from "../dimensions/group.ts";
 import type { DimensionUniverse } from "../dimensions/universe.ts";
 import type { ColumnSpec, ForeignKeySpec, TableSpec } from "../sql/ddl.ts";
-import { Timespan } from "../time/index.ts";
 import { dimensionTables, references } from "./dimension-schema.ts";
 
 const column = (name: string, type: ColumnSpec["type"]): ColumnSpec => ({ name, type, notNull: true });
@@ -17,8 +16,9 @@ const OF_TYPE: ForeignKeySpec = { columns: ["dataset_type_id"], table: "dataset_
 
 export const summaryTable = (governor: string): string => `collection_summary_${governor}`;
 
-function collectionTables(universe: DimensionUniverse): TableSpec[] {
-  const collectionId = column("collection_id", "BIGINT");
+const collectionId = column("collection_id", "BIGINT");
+
+function collectionTables(): TableSpec[] {
   return [
     {
       name: "collection",
@@ -33,12 +33,7 @@ function collectionTables(universe: DimensionUniverse): TableSpec[] {
     },
     {
       name: "run",
-      columns: [
-        collectionId,
-        optional("host", "TEXT"),
-        optional("timespan_begin", "BIGINT"),
-        optional("timespan_end", "BIGINT"),
-      ],
+      columns: [collectionId, optional("host", "TEXT"), optional("timespan", "TIMESPAN")],
       primaryKey: ["collection_id"],
       foreignKeys: [IN_COLLECTION],
     },
@@ -51,6 +46,11 @@ function collectionTables(universe: DimensionUniverse): TableSpec[] {
         { columns: ["child"], table: "collection", references: ["collection_id"] },
       ],
     },
+  ];
+}
+
+function summaryTables(universe: DimensionUniverse): TableSpec[] {
+  return [
     {
       name: summaryTable("dataset_type"),
       columns: [collectionId, column("dataset_type_id", "BIGINT")],
@@ -114,14 +114,20 @@ function datasetTables(): TableSpec[] {
   ];
 }
 
-/** The tables that every registry has from the start. */
+/** The tables that every registry has from the start, each after those that it refers to. */
 export function staticTables(universe: DimensionUniverse): TableSpec[] {
   const attributes = {
     name: "butler_attributes",
     columns: [column("name", "TEXT"), column("value", "TEXT")],
     primaryKey: ["name"],
   };
-  return [attributes, ...dimensionTables(universe), ...datasetTables(), ...collectionTables(universe)];
+  return [
+    attributes,
+    ...dimensionTables(universe),
+    ...collectionTables(),
+    ...datasetTables(),
+    ...summaryTables(universe),
+  ];
 }
 
 function membership(dimensions: DimensionGroup): { columns: ColumnSpec[]; foreignKeys: ForeignKeySpec[] } {
@@ -157,17 +163,13 @@ export function tagsTable(name: string, dimensions: DimensionGroup): TableSpec {
 /** The same for calibration collections, where each membership has a validity range. */
 export function calibsTable(name: string, dimensions: DimensionGroup): TableSpec {
   const { columns, foreignKeys } = membership(dimensions);
-  const [begin, end] = new Timespan(null, null).nsec;
+  const key = ["dataset_type_id", "collection_id", ...dimensions.required];
   return {
     name,
-    columns: [
-      column("id", "SERIAL"),
-      ...columns,
-      { ...column("timespan_begin", "BIGINT"), default: begin },
-      { ...column("timespan_end", "BIGINT"), default: end },
-    ],
+    columns: [column("id", "SERIAL"), ...columns, column("timespan", "TIMESPAN")],
     primaryKey: ["id"],
     foreignKeys,
-    indexes: [["dataset_type_id", "collection_id", ...dimensions.required, "timespan_begin", "timespan_end"]],
+    indexes: [[...key, "timespan"]],
+    disjointBy: key,
   };
 }

@@ -28,7 +28,7 @@ export async function noteInSummary(
   for (const column of [TYPE_COLUMN, ...type.datasetType.dimensions.governors]) {
     const values = column === TYPE_COLUMN ? [type.id] : [...new Set(refs.map(({ dataId }) => dataId.get(column)!))];
     const rows = values.map((value) => [collection.id, value]);
-    await db.insertMany(tableOf(column), ["collection_id", column], rows, "ON CONFLICT DO NOTHING");
+    await db.insertMany(tableOf(column), ["collection_id", column], rows, { onConflict: "DO NOTHING" });
   }
 }
 

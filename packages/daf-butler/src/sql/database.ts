@@ -1,10 +1,20 @@
 import type { AsyncLocalStorage } from "node:async_hooks";
 import { ReadOnlyError } from "../errors.ts";
-import type { Row, SqlDriver, SqlValue, Statement, TableIndex } from "./driver.ts";
-import { DatabaseError } from "./errors.ts";
-import { quote, Sql, sql } from "./fragment.ts";
+import type { TableSpec } from "./ddl.ts";
+import type { Dialect } from "./dialect.ts";
+import type { Row, SqlDriver, SqlValue, TableIndex } from "./driver.ts";
+import { DatabaseError, TransientError, UnknownOutcomeError } from "./errors.ts";
+import { quote, raw, type Sql, sql } from "./fragment.ts";
 
 const PARAMETERS_PER_INSERT = 900;
+const TRIES = 4;
+
+export interface InsertOptions {
+  /** What follows ON CONFLICT. */
+  readonly onConflict?: string;
+  /** A SERIAL column, which the database fills. */
+  readonly numbered?: string;
+}
 
 type Hook = () => unknown;
 
@@ -47,6 +57,10 @@ export class Database {
     this.#driver = driver;
   }
 
+  get dialect(): Dialect {
+    return this.#driver.dialect;
+  }
+
   get #scope(): Scope {
     let scope = this.#ambient?.getStore() ?? this.#root;
     while (scope.isOver) scope = scope.parent!;
@@ -59,60 +73,82 @@ export class Database {
     this.statementCount++;
   }
 
-  async query<R extends readonly SqlValue[] = Row>(statement: Statement): Promise<R[]> {
+  async query<R extends readonly SqlValue[] = Row>(statement: Sql): Promise<R[]> {
     while (this.#scope.child) await this.#scope.child;
     this.#count();
-    return (await this.#driver.query(statement)) as unknown as R[];
+    return (await this.#driver.query(statement.render(this.dialect))) as unknown as R[];
   }
 
   /** The first column of every row. */
-  async column<T extends SqlValue>(statement: Statement): Promise<T[]> {
+  async column<T extends SqlValue>(statement: Sql): Promise<T[]> {
     return (await this.query<[T]>(statement)).map(([value]) => value);
   }
 
   /** Streams rows in constant memory. The consumer may use the database between pages. */
-  async *pages(statement: Statement): AsyncGenerator<Row[]> {
+  async *pages(statement: Sql): AsyncGenerator<Row[]> {
     if (!this.#driver.pages) return yield await this.query(statement);
     while (this.#scope.child) await this.#scope.child;
     this.#count();
-    for await (const page of this.#driver.pages(statement)) {
+    for await (const page of this.#driver.pages(statement.render(this.dialect))) {
       yield page;
       while (this.#scope.child) await this.#scope.child;
     }
   }
 
   /** Runs a statement that writes, and resolves to the number of rows changed. */
-  async execute(statement: Statement): Promise<number> {
+  async execute(statement: Sql): Promise<number> {
     if (this.#scope === this.#root) return this.transaction(() => this.execute(statement));
     while (this.#scope.child) await this.#scope.child;
     this.#count();
-    return this.#driver.execute(statement);
+    return this.#driver.execute(statement.render(this.dialect));
   }
 
-  /** Inserts rows, many to a statement, and resolves to the number inserted. `tail` is an ON CONFLICT clause. */
+  /** Inserts rows, many to a statement, and resolves to the number inserted. */
   async insertMany(
     table: string,
     columns: readonly string[],
     rows: readonly (readonly SqlValue[])[],
-    tail = "",
+    options: InsertOptions = {},
   ): Promise<number> {
     if (rows.length === 0) return 0;
-    if (this.#scope === this.#root) return this.transaction(() => this.insertMany(table, columns, rows, tail));
-    const head = `INSERT INTO ${quote(table)} (${columns.map(quote).join(", ")}) VALUES `;
-    const tuple = `(${columns.map(() => "?").join(", ")})`;
+    if (this.#scope === this.#root) return this.transaction(() => this.insertMany(table, columns, rows, options));
+    const { onConflict, numbered } = options;
+    const head = `INSERT INTO ${quote(table)} (${[...(numbered ? [numbered] : []), ...columns].map(quote).join(", ")}) VALUES `;
+    const opening = numbered ? `(${this.dialect.nextId(table, numbered)}, ` : "(";
     let inserted = 0;
     for (let start = 0; start < rows.length; ) {
       // Powers of two keep the number of distinct statements, each prepared once, small.
       const count = 2 ** Math.floor(Math.log2(Math.min(rows.length - start, PARAMETERS_PER_INSERT / columns.length)));
       const params: SqlValue[] = [];
-      for (const end = start + count; start < end; start++) params.push(...rows[start]!);
-      inserted += await this.execute(new Sql(`${head}${Array(count).fill(tuple).join(", ")} ${tail}`, params));
+      const tuples = rows
+        .slice(start, start + count)
+        .map((row) => `${opening}${row.map((value) => this.dialect.placeholder(params.push(value)))})`);
+      start += count;
+      while (this.#scope.child) await this.#scope.child;
+      this.#count();
+      inserted += await this.#driver.execute({
+        text: `${head}${tuples}${onConflict ? ` ON CONFLICT ${onConflict}` : ""}`,
+        params,
+      });
     }
     return inserted;
   }
 
-  /** Runs `work` atomically. Inside another transaction it is a savepoint, undone alone if `work` throws. */
+  /** Like `transactionOnce`, for work that can be run again after a deadlock or a lost connection. */
   async transaction<T>(work: () => Promise<T>): Promise<T> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.transactionOnce(work);
+      } catch (error) {
+        if (!(error instanceof TransientError) || tries === TRIES) throw error;
+        if (!this.inTransaction)
+          await new Promise((resolve) => setTimeout(resolve, 100 * tries ** 2 * (1 + Math.random())));
+      }
+    }
+  }
+
+  /** Runs `work` atomically. Inside another transaction it is a savepoint, undone alone if `work` throws. */
+  async transactionOnce<T>(work: () => Promise<T>): Promise<T> {
     if (!this.isWriteable) {
       throw new ReadOnlyError("The repository was opened for reading. Open it with { writeable: true } to change it.");
     }
@@ -140,7 +176,8 @@ export class Database {
 
   async #attempt<T>(scope: Scope, work: () => Promise<T>): Promise<T> {
     const parent = scope.parent!;
-    const savepoint = (verb: string): Promise<number> => this.#driver.execute(new Sql(`${verb} level${scope.depth}`));
+    const savepoint = (verb: string): Promise<number> =>
+      this.#driver.execute({ text: `${verb} level${scope.depth}`, params: [] });
     await (parent === this.#root ? this.#driver.begin() : savepoint("SAVEPOINT"));
     try {
       const result = await this.#ambient!.run(scope, work);
@@ -154,6 +191,8 @@ export class Database {
       return result;
     } catch (error) {
       while (scope.child) await scope.child;
+      // A commit that may have been saved keeps its files: a stray file is harmless, and a record without one is not.
+      if (error instanceof UnknownOutcomeError) throw error;
       // Each undo is tried whatever happened to the others; the error worth reporting is the first.
       const undo =
         parent === this.#root
@@ -182,12 +221,23 @@ export class Database {
     if (this.inTransaction) this.#scope.onRollback.push(hook);
   }
 
+  /** Whether a table of this name exists, or with none, any table. */
+  async hasTable(name?: string): Promise<boolean> {
+    const condition = name === undefined ? sql`1 = 1` : sql`name = ${name}`;
+    return (
+      (await this.query(sql`SELECT 1 FROM (${this.dialect.tableNames}) tables WHERE ${condition} LIMIT 1`)).length > 0
+    );
+  }
+
+  async createTable(table: TableSpec): Promise<void> {
+    for (const text of this.dialect.createTable(table)) await this.execute(raw(text));
+  }
+
+  /** The indexes of a table, if this database needs to be told which to use. */
   async indexesOf(table: string): Promise<TableIndex[]> {
     const known = this.#indexes.get(table);
-    if (known) return known;
-    const rows = await this.query<[string, string]>(sql`
-      SELECT list.name, info.name FROM pragma_index_list(${table}) list, pragma_index_info(list.name) info
-      ORDER BY list.name, info.seqno`);
+    if (known || !this.dialect.indexColumns) return known ?? [];
+    const rows = await this.query<[string, string]>(this.dialect.indexColumns(table));
     const indexes = [...new Set(rows.map(([name]) => name))].map((name) => ({
       name,
       columns: rows.filter(([index]) => index === name).map(([, column]) => column),

@@ -1,12 +1,12 @@
-import { quote, Sql } from "./fragment.ts";
+import { quote } from "./fragment.ts";
 
 export interface ColumnSpec {
   readonly name: string;
-  readonly type: "BIGINT" | "SMALLINT" | "SERIAL" | "FLOAT" | "BOOLEAN" | "UUID" | "TEXT";
+  /** A table's one TIMESPAN is called `timespan`. If it is `notNull`, it is unbounded by default. */
+  readonly type: "BIGINT" | "SMALLINT" | "SERIAL" | "FLOAT" | "BOOLEAN" | "UUID" | "TEXT" | "TIMESPAN";
   /** The longest string allowed. */
   readonly length?: number;
   readonly notNull?: boolean;
-  readonly default?: bigint;
 }
 
 export interface ForeignKeySpec {
@@ -24,52 +24,43 @@ export interface TableSpec {
   readonly unique?: readonly (readonly string[])[];
   readonly foreignKeys?: readonly ForeignKeySpec[];
   readonly indexes?: readonly (readonly string[])[];
+  /** Rows that agree on these columns have timespans that do not overlap; held by a database that can. */
+  readonly disjointBy?: readonly string[];
 }
 
 /** Up to this length a string is a VARCHAR whose length is checked; a longer one is plain TEXT. */
 export const LONGEST_CHECKED_STRING = 32;
 
-const SQLITE_TYPES: Partial<Record<ColumnSpec["type"], string>> = { SERIAL: "INTEGER", UUID: "CHAR(32)" };
-
-const isChecked = ({ type, length }: ColumnSpec): boolean =>
-  type === "TEXT" && (length ?? Infinity) <= LONGEST_CHECKED_STRING;
-const list = (names: readonly string[]): string => `(${names.map(quote).join(", ")})`;
-
-function columnDefinition(column: ColumnSpec, table: TableSpec): string {
-  const words = [
-    quote(column.name),
-    isChecked(column) ? `VARCHAR(${column.length})` : (SQLITE_TYPES[column.type] ?? column.type),
-  ];
-  if (column.default !== undefined) words.push(`DEFAULT ${column.default}`);
-  if (column.notNull || table.primaryKey.includes(column.name)) words.push("NOT NULL");
-  return words.join(" ");
+export function isChecked({ type, length }: ColumnSpec): boolean {
+  return type === "TEXT" && (length ?? Infinity) <= LONGEST_CHECKED_STRING;
 }
 
-/** The statements that create a table and its indexes, which include one for each foreign key. */
-export function createTable(table: TableSpec): Sql[] {
-  const { name, columns, primaryKey, unique = [], foreignKeys = [], indexes = [] } = table;
-  const parts = [
-    ...columns.map((column) => columnDefinition(column, table)),
-    `PRIMARY KEY ${list(primaryKey)}`,
-    ...columns.filter(isChecked).map((column) => {
-      const length = `length(${quote(column.name)})`;
-      return `CONSTRAINT ${quote(`${name}_len_${column.name}`)} CHECK (${length}<=${column.length} AND ${length}>=1)`;
-    }),
-    ...unique.map((names) => `UNIQUE ${list(names)}`),
+export const columnList = (names: readonly string[]): string => `(${names.map(quote).join(", ")})`;
+
+/** @param types The dialect's spelling of each type that it does not know by our name. */
+export function columnDefinition(
+  table: TableSpec,
+  column: ColumnSpec,
+  types: Partial<Record<ColumnSpec["type"], string>>,
+): string {
+  const type = isChecked(column) ? `VARCHAR(${column.length})` : (types[column.type] ?? column.type);
+  return `${quote(column.name)} ${type}${column.notNull || table.primaryKey.includes(column.name) ? " NOT NULL" : ""}`;
+}
+
+export function keyConstraints({ primaryKey, unique = [], foreignKeys = [] }: TableSpec): string[] {
+  return [
+    `PRIMARY KEY ${columnList(primaryKey)}`,
+    ...unique.map((names) => `UNIQUE ${columnList(names)}`),
     ...foreignKeys.map(
-      (key) =>
-        `FOREIGN KEY ${list(key.columns)} REFERENCES ${quote(key.table)} ${list(key.references ?? key.columns)}` +
-        (key.cascade ? " ON DELETE CASCADE" : ""),
+      ({ columns, table, references = columns, cascade }) =>
+        `FOREIGN KEY ${columnList(columns)} REFERENCES ${quote(table)} ${columnList(references)}${cascade ? " ON DELETE CASCADE" : ""}`,
     ),
   ];
-  const indexed = [...indexes, ...foreignKeys.map((key) => key.columns)].filter(
+}
+
+/** The columns of each index that a table needs, which include one for each foreign key. */
+export function indexedColumns({ primaryKey, indexes = [], foreignKeys = [] }: TableSpec): (readonly string[])[] {
+  return [...indexes, ...foreignKeys.map(({ columns }) => columns)].filter(
     (names) => names.join() !== primaryKey.join(),
   );
-  return [
-    `CREATE TABLE IF NOT EXISTS ${quote(name)} (${parts.join(", ")})`,
-    ...indexed.map(
-      (names) =>
-        `CREATE INDEX IF NOT EXISTS ${quote(`${name}_idx_${names.join("_")}`)} ON ${quote(name)} ${list(names)}`,
-    ),
-  ].map((text) => new Sql(text));
 }

@@ -1,3 +1,4 @@
+import type { Dialect } from "./dialect.ts";
 /** Integers come back as `number`, or as `bigint` where a number could not hold them. */
 export type SqlValue = string | number | bigint | null;
 export type Row = SqlValue[];
@@ -14,6 +15,7 @@ export interface TableIndex {
 
 /** One connection to a database. `Database` sees to it that transactions do not interleave. */
 export interface SqlDriver {
+  readonly dialect: Dialect;
   /** For messages. */
   readonly location: string;
   query(statement: Statement): Promise<Row[]>;

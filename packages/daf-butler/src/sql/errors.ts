@@ -6,6 +6,12 @@ export class DatabaseError extends ButlerError {
   readonly code = "DATABASE";
 }
 
+/** A deadlock or a lost connection: nothing was saved, and trying again may well work. */
+export class TransientError extends DatabaseError {}
+
+/** A commit of which it is not known whether it was saved. */
+export class UnknownOutcomeError extends DatabaseError {}
+
 export type ConstraintKind = "UNIQUE" | "FOREIGN KEY" | "CHECK" | "NOT NULL";
 
 /** A write that the schema forbids. The registry catches these and says what they mean for the user's data. */

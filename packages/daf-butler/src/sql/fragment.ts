@@ -1,26 +1,45 @@
+import type { Dialect } from "./dialect.ts";
 import type { SqlValue, Statement } from "./driver.ts";
 
-/** A piece of SQL with its parameters. Values can only enter one as parameters. */
-export class Sql implements Statement {
+type Part = Sql | SqlValue | ((dialect: Dialect) => Sql);
+
+/** A piece of SQL for any database. Values can only enter one as parameters. */
+export class Sql {
+  /** @param parts What stands between each text and the next. */
   constructor(
-    readonly text: string,
-    readonly params: readonly SqlValue[] = [],
+    private readonly texts: readonly string[],
+    private readonly parts: readonly Part[] = [],
   ) {}
+
+  render(dialect: Dialect): Statement {
+    const params: SqlValue[] = [];
+    return { text: this.#spell(dialect, params), params };
+  }
+
+  #spell(dialect: Dialect, params: SqlValue[]): string {
+    let text = this.texts[0] ?? "";
+    for (let position = 0; position < this.parts.length; position++) {
+      const given = this.parts[position]!;
+      const part = typeof given === "function" ? given(dialect) : given;
+      text += part instanceof Sql ? part.#spell(dialect, params) : dialect.placeholder(params.push(part));
+      text += this.texts[position + 1] ?? "";
+    }
+    return text;
+  }
 }
 
-/** Builds SQL from a template: fragments are spliced in, and anything else becomes a parameter. */
-export function sql(strings: TemplateStringsArray, ...parts: readonly (Sql | SqlValue)[]): Sql {
-  let text = strings[0]!;
-  const params: SqlValue[] = [];
-  parts.forEach((part, position) => {
-    text += (part instanceof Sql ? part.text : "?") + strings[position + 1];
-    if (part instanceof Sql) for (const param of part.params) params.push(param);
-    else params.push(part);
-  });
-  return new Sql(text, params);
+/** Builds SQL from a template: fragments are spliced in, functions ask the dialect, and values become parameters. */
+export function sql(texts: TemplateStringsArray, ...parts: readonly Part[]): Sql {
+  return new Sql(texts, parts);
 }
 
-export const NOTHING: Sql = new Sql("");
+/** Text of our own, never a user's. */
+export const raw = (text: string): Sql => new Sql([text]);
+
+export const NOTHING: Sql = raw("");
+
+/** JOIN, where the rows on the left should drive the lookups on the right. */
+export const THEN_JOIN: Sql = sql`${(dialect) => raw(dialect.orderedJoin)}`;
 
 export function quote(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
@@ -28,13 +47,13 @@ export function quote(name: string): string {
 
 /** A table or column name, or `table.column`. */
 export function identifier(...names: string[]): Sql {
-  return new Sql(names.map(quote).join("."));
+  return raw(names.map(quote).join("."));
 }
 
 export function join(parts: readonly Sql[], separator = ", "): Sql {
   return new Sql(
-    parts.map(({ text }) => text).join(separator),
-    parts.flatMap(({ params }) => params),
+    parts.map((_, position) => (position === 0 ? "" : separator)),
+    parts,
   );
 }
 
@@ -57,43 +76,41 @@ export function anyOf(conditions: readonly Sql[]): Sql {
   return conditions.length === 0 ? sql`1 = 0` : balanced(conditions, sql`OR`);
 }
 
-/** An exact 64-bit integer. Uncast, one engine would bind it as a float and the other, if large, as text. */
+/** An exact 64-bit integer. Uncast, one SQLite engine would bind it as a float and the other, if large, as text. */
 export function integer(value: number | bigint): Sql {
   return sql`CAST(${value} AS BIGINT)`;
 }
 
 /** A key that the database itself handed out, written into the text so that the query planner can see it. */
 export function rowKey(key: number): Sql {
-  return new Sql(String(Math.trunc(key)));
+  return raw(String(Math.trunc(key)));
 }
 
-function toJson(values: readonly (SqlValue | readonly SqlValue[])[]): string {
-  try {
-    return JSON.stringify(values);
-  } catch {
-    // Only a bigint makes it throw, and those are rare.
-    const spell = (value: SqlValue | readonly SqlValue[]): string => {
-      if (Array.isArray(value)) return `[${value.map(spell).join()}]`;
-      return typeof value === "bigint" ? String(value) : JSON.stringify(value);
-    };
-    return `[${values.map(spell).join()}]`;
-  }
-}
-
-/** `column IN (values)` for any number of strings or integers, as one parameter. */
+/** `column IN (values)` for any number of strings or integers. */
 export function isIn(column: Sql, values: readonly SqlValue[]): Sql {
-  if (values.length === 1) return sql`${column} = ${values[0]!}`;
-  return sql`${column} IN (SELECT value FROM json_each(${toJson(values)}))`;
+  return values.length === 1 ? sql`${column} = ${values[0]!}` : sql`${(dialect) => dialect.isIn(column, values)}`;
 }
 
-/** A SELECT that gives these rows of strings and integers, as one parameter. */
+/** A SELECT that gives any number of rows of strings and integers. */
 export function selectRows(columns: readonly string[], rows: readonly (readonly SqlValue[])[]): Sql {
-  const picks = columns.map((name, position) => new Sql(`value ->> ${position} AS ${quote(name)}`));
-  return sql`SELECT ${picks.length > 0 ? join(picks) : sql`1`} FROM json_each(${toJson(rows)})`;
+  return sql`${(dialect) => dialect.selectRows(columns, rows)}`;
 }
 
 /** The FROM clause that looks up each of `keys` in a table; the table's alias is `t` and the keys' is `k`. */
 export function lookUp(table: string, columns: readonly string[], keys: readonly (readonly SqlValue[])[]): Sql {
   const matches = columns.map((name) => sql`${identifier("t", name)} = ${identifier("k", name)}`);
-  return sql`(${selectRows(columns, keys)}) k CROSS JOIN ${identifier(table)} t ON ${allOf(matches)}`;
+  return sql`(${selectRows(columns, keys)}) k ${THEN_JOIN} ${identifier(table)} t ON ${allOf(matches)}`;
+}
+
+/** The begin and the end of a table's timespan. */
+export function timespanOf(table: string): [begin: Sql, end: Sql] {
+  return [
+    sql`${(dialect) => dialect.timespan.edge(table, "begin")}`,
+    sql`${(dialect) => dialect.timespan.edge(table, "end")}`,
+  ];
+}
+
+/** Whether two timespans, each a begin and an end, share a moment. */
+export function overlaps([begin, end]: readonly Sql[], [otherBegin, otherEnd]: readonly Sql[]): Sql {
+  return sql`(${end!} > ${otherBegin!} AND ${otherEnd!} > ${begin!})`;
 }

@@ -1,11 +1,12 @@
 import { createRequire } from "node:module";
 import type Libsql from "libsql";
 import { messageOf } from "../errors.ts";
+import type { Dialect } from "./dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "./driver.ts";
 import { DatabaseError, translateSqliteError } from "./errors.ts";
-import { Sql } from "./fragment.ts";
 import { narrowRow } from "./narrow-row.ts";
 import { patience } from "./patience.ts";
+import { SQLITE } from "./sqlite-dialect.ts";
 import { StatementCache } from "./statement-cache.ts";
 
 const PAGE_ROWS = 5000;
@@ -21,6 +22,7 @@ export function loadNativeEngine(): typeof Libsql | undefined {
 
 /** A SQLite file with real locks, shared safely with other processes, Python's too. */
 export class NativeDriver implements SqlDriver {
+  readonly dialect: Dialect = SQLITE;
   readonly #db: Libsql.Database;
   readonly #options: DriverOptions;
   readonly #readers: StatementCache<Libsql.Statement<unknown[]>>;
@@ -74,7 +76,7 @@ export class NativeDriver implements SqlDriver {
     try {
       const page = `SELECT * FROM ${table} WHERE rowid > ? ORDER BY rowid LIMIT ${PAGE_ROWS}`;
       for (let done = 0; ; done += PAGE_ROWS) {
-        const rows = await this.query(new Sql(page, [done]));
+        const rows = await this.query({ text: page, params: [done] });
         if (rows.length > 0) yield rows;
         if (rows.length < PAGE_ROWS) return;
       }

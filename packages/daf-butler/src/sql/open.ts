@@ -3,12 +3,21 @@ import type { FileOptions } from "./open-file.ts";
 
 export const IN_MEMORY = ":memory:";
 
-/** Opens a SQLite file, an empty database in memory (`IN_MEMORY`), or a copy in memory of a file's contents. */
+export const isPostgresUrl = (location: string): boolean => /^postgres(ql)?(\+\w+)?:\/\//.test(location);
+
+/** Opens a PostgreSQL URL, a SQLite file, an empty database in memory (`IN_MEMORY`), or a copy in memory of a file's contents. */
 export async function openDatabase(
   location: string | Uint8Array,
   isWriteable: boolean,
-  options: FileOptions,
+  options: FileOptions & { readonly namespace?: string },
 ): Promise<Database> {
+  if (typeof location === "string" && isPostgresUrl(location)) {
+    const { PostgresDriver } = await import("./postgres/driver.ts");
+    const driver = new PostgresDriver({ url: location, namespace: options.namespace, isWriteable }, options);
+    if (options.mayCreate)
+      await driver.prepareNamespace().catch((error) => driver.close().then(() => Promise.reject(error)));
+    return new Database(driver, isWriteable);
+  }
   if (typeof location === "string" && location !== IN_MEMORY) {
     const { openSqliteFile } = await import("./open-file.ts");
     return new Database(await openSqliteFile(location, options), isWriteable);

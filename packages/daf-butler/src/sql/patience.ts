@@ -1,7 +1,7 @@
 import type { DriverOptions } from "./driver.ts";
 import { DatabaseError } from "./errors.ts";
 
-const NOTICE_AFTER_MS = 2000;
+export const NOTICE_AFTER_MS = 2000;
 const GIVE_UP_AFTER_MS = 300_000;
 
 /** Makes the function that one operation calls each time it finds the database locked. It pauses, or gives up. */

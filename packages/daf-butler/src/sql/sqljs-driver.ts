@@ -1,7 +1,9 @@
 import type { Database, Statement as Prepared, SqlJsStatic, SqlValue } from "sql.js";
+import type { Dialect } from "./dialect.ts";
 import type { Row, SqlDriver, Statement } from "./driver.ts";
 import { translateSqliteError } from "./errors.ts";
 import { narrowRow } from "./narrow-row.ts";
+import { SQLITE } from "./sqlite-dialect.ts";
 import { StatementCache } from "./statement-cache.ts";
 
 /** The published types lack this option of `get`. */
@@ -16,6 +18,7 @@ export function loadSqlJs(): Promise<SqlJsStatic> {
 
 /** A SQLite database in memory, on WebAssembly. */
 export class SqlJsDriver implements SqlDriver {
+  readonly dialect: Dialect = SQLITE;
   readonly #engine: SqlJsStatic;
   readonly #statements = new StatementCache<Prepared>(
     (text) => this.#db.prepare(text),

@@ -9,10 +9,12 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
+import type { Dialect } from "./dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "./driver.ts";
 import { DatabaseError, translateSqliteError } from "./errors.ts";
 import { tryLock, unlock } from "./lock-file.ts";
 import { patience } from "./patience.ts";
+import { SQLITE } from "./sqlite-dialect.ts";
 import type { SqlJsDriver } from "./sqljs-driver.ts";
 
 const JOURNAL_GRACE_MS = 1000;
@@ -22,6 +24,7 @@ const JOURNAL_GRACE_MS = 1000;
  * out with a lock file, replaces the file atomically, and refuses to if anything else has touched it meanwhile.
  */
 export class SqlJsFileDriver implements SqlDriver {
+  readonly dialect: Dialect = SQLITE;
   readonly #memory: SqlJsDriver;
   readonly #options: DriverOptions;
   /** The state of the file that the copy in memory reflects. */

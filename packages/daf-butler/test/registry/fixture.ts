@@ -10,15 +10,25 @@ export function scratchFile() {
   return join(folder, "gen3.sqlite3");
 }
 
-/** Every engine runs every registry test. */
-export const engines = (["native", "sqljs"] as const).map((engine) => ({
-  engine,
-  async open(options = {}) {
-    const registry = await Registry.create(scratchFile(), { engine, ...options });
-    onTestFinished(() => registry.close());
-    return registry;
-  },
-}));
+function engineOn(engine: string, place: () => [location: string, options: object]) {
+  return {
+    engine,
+    place,
+    async open(more = {}) {
+      const [location, options] = place();
+      const registry = await Registry.create(location, { ...options, ...more });
+      onTestFinished(() => registry.close());
+      return registry;
+    },
+  };
+}
+
+const server = process.env.SKYBUTLER_TEST_REGISTRY;
+
+/** Every engine runs every registry test. The interop tests bring a PostgreSQL server and run them again on that. */
+export const engines = server
+  ? [engineOn("postgres", () => [server, { namespace: `test ${crypto.randomUUID()}` }])]
+  : ["native", "sqljs"].map((engine) => engineOn(engine, () => [scratchFile(), { engine }]));
 
 export const hour = (hours: number) => 1_740_787_200_000_000_000n + BigInt(Math.round(hours * 3600)) * 10n ** 9n;
 export const square = (ra: number, dec: number, side: number) =>

@@ -5,6 +5,7 @@ import { sizeOf } from "../../datastore/storage/files.ts";
 import { environmentVariable, isLocalFolder } from "../../datastore/storage/local.ts";
 import { folderOf, isLocal, joinLocation, toLocation } from "../../datastore/storage/locations.ts";
 import { messageOf } from "../../errors.ts";
+import { isPostgresUrl } from "../../sql/open.ts";
 import { isPlainObject } from "../../storage-classes/built-in.ts";
 import { rubinFormatters } from "../../storage-classes/rubin-formatters.ts";
 import { didYouMean } from "../../suggest.ts";
@@ -106,15 +107,21 @@ export class ButlerConfig {
   /** The SQLite file of the registry, or `:memory:`. */
   get registryLocation(): string {
     const url = String(sectionOf(this.data.registry).db);
+    if (isPostgresUrl(url)) return url;
     const [, engine, path] = /^(\w+)[\w+]*:\/\/\/?(.*)$/.exec(url) ?? [];
     if (engine !== "sqlite") {
       // The rest of the URL may hold a password.
       throw new ButlerConfigError(
-        `The registry of ${this.root} is a ${engine ?? "unknown"} database; only SQLite is supported.`,
+        `The registry of ${this.root} is a ${engine ?? "unknown"} database; use SQLite or PostgreSQL.`,
       );
     }
     if (path === "" || path === ":memory:") return ":memory:";
     return toLocation(path!.replace(ROOT_TAG, () => this.root));
+  }
+
+  /** The PostgreSQL schema of the registry, if one is named. */
+  get registryNamespace(): string | undefined {
+    return sectionOf(this.data.registry).namespace?.toString();
   }
 
   /** `data`, with the default formatters spelt out: all that decides where files go and how they are written. */

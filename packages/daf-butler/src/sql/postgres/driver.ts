@@ -1,0 +1,156 @@
+import type pg from "pg";
+import type { Dialect } from "../dialect.ts";
+import type { DriverOptions, Row, SqlDriver, Statement } from "../driver.ts";
+import { DatabaseError, TransientError, UnknownOutcomeError } from "../errors.ts";
+import { quote } from "../fragment.ts";
+import { NOTICE_AFTER_MS } from "../patience.ts";
+import { type ConnectionSettings, connect, describeUrl, isDisconnection, translateError } from "./connection.ts";
+import { POSTGRES } from "./dialect.ts";
+
+const PAGE_ROWS = 5000;
+const OUTCOME_TRIES = 40;
+const OUTCOME_PAUSE_MS = 250;
+
+/** A registry in PostgreSQL. A lost connection is made again, but never in the middle of a transaction. */
+export class PostgresDriver implements SqlDriver {
+  readonly dialect: Dialect = POSTGRES;
+  readonly location: string;
+  readonly #settings: ConnectionSettings;
+  readonly #options: DriverOptions;
+  #client: pg.Client | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+  #inTransaction = false;
+  #transactionId: Row[number] = null;
+  #cursors = 0;
+
+  constructor(settings: ConnectionSettings, options: DriverOptions) {
+    this.location = describeUrl(settings.url);
+    this.#settings = settings;
+    this.#options = options;
+  }
+
+  async #attempt(text: string, params: Statement["params"]): Promise<pg.QueryArrayResult<Row>> {
+    if (!this.#client && this.#inTransaction)
+      throw new TransientError(`The connection to ${this.location} was lost during a transaction.`);
+    try {
+      this.#client ??= await connect(this.#settings);
+      return await this.#client.query<Row>({ text, values: [...params], rowMode: "array" });
+    } catch (error) {
+      if (isDisconnection(error)) await this.close();
+      throw translateError(error, this.location);
+    }
+  }
+
+  /** Sends one statement at a time. Outside a transaction, one that meets a dead connection tries a new one. */
+  #send(text: string, params: Statement["params"] = []): Promise<pg.QueryArrayResult<Row>> {
+    const result = this.#last.then(() => {
+      const mayRetry = this.#client !== undefined && !this.#inTransaction;
+      return this.#attempt(text, params).catch((error) => {
+        if (mayRetry && !this.#client) return this.#attempt(text, params);
+        throw error;
+      });
+    });
+    this.#last = result.catch(() => {});
+    return result;
+  }
+
+  /** Makes what a new registry needs before its tables. */
+  async prepareNamespace(): Promise<void> {
+    const { namespace } = this.#settings;
+    if ((await this.#send("SELECT 1 FROM pg_extension WHERE extname = 'btree_gist'")).rowCount === 0) {
+      await this.#send("CREATE EXTENSION btree_gist SCHEMA public").catch((cause) => {
+        throw new DatabaseError(
+          `${this.location} lacks an extension. Have its owner run "CREATE EXTENSION btree_gist".`,
+          { cause },
+        );
+      });
+    }
+    if (namespace && (await this.#send("SELECT 1 FROM pg_namespace WHERE nspname = $1", [namespace])).rowCount === 0) {
+      await this.#send(`CREATE SCHEMA ${quote(namespace)}`);
+    }
+  }
+
+  async query({ text, params }: Statement): Promise<Row[]> {
+    return (await this.#send(text, params)).rows;
+  }
+
+  /** A held cursor outlives transactions, so the consumer may commit between pages. */
+  async *pages({ text, params }: Statement): AsyncGenerator<Row[]> {
+    const cursor = `stream_${this.#cursors++}`;
+    await this.#send(`DECLARE ${cursor} NO SCROLL CURSOR WITH HOLD FOR ${text}`, params);
+    try {
+      for (;;) {
+        const { rows } = await this.#send(`FETCH ${PAGE_ROWS} FROM ${cursor}`);
+        if (rows.length > 0) yield rows;
+        if (rows.length < PAGE_ROWS) return;
+      }
+    } finally {
+      if (this.#client) await this.#send(`CLOSE ${cursor}`).catch(() => {});
+    }
+  }
+
+  async execute({ text, params }: Statement): Promise<number> {
+    return (await this.#send(text, params)).rowCount ?? 0;
+  }
+
+  /** Our writers to one namespace take turns, as on SQLite, so what one has checked still holds when it writes. */
+  async begin(): Promise<void> {
+    await this.#send("BEGIN");
+    this.#inTransaction = true;
+    const notice = setTimeout(
+      () => this.#options.onBusy?.(`Waiting for another process that is using ${this.location}.`),
+      NOTICE_AFTER_MS,
+    );
+    try {
+      const { rows } = await this.#send(
+        "SELECT txid_current(), pg_advisory_xact_lock(hashtext('skybutler ' || current_schema()))",
+      );
+      this.#transactionId = rows[0]![0]!;
+    } catch (error) {
+      await this.rollback();
+      throw error;
+    } finally {
+      clearTimeout(notice);
+    }
+  }
+
+  async commit(): Promise<void> {
+    const wasConnected = this.#client !== undefined;
+    const command = await this.#send("COMMIT").then(
+      (result) => result.command,
+      async (error) => {
+        this.#inTransaction = false;
+        if (wasConnected && !this.#client && (await this.#hasCommitted())) return "COMMIT";
+        throw error;
+      },
+    );
+    this.#inTransaction = false;
+    if (command !== "COMMIT")
+      throw new DatabaseError(`An earlier failure ended the transaction on ${this.location}; none of it was saved.`);
+  }
+
+  /** The connection broke between asking to commit and hearing back, so only the server knows what happened. */
+  async #hasCommitted(): Promise<boolean> {
+    for (let tries = 0; tries < OUTCOME_TRIES; tries++) {
+      const answer = await this.#send("SELECT txid_status($1)", [this.#transactionId]).catch(() => undefined);
+      const status = answer?.rows[0]?.[0];
+      if (status === "committed" || status === "aborted") return status === "committed";
+      await new Promise((resolve) => setTimeout(resolve, OUTCOME_PAUSE_MS));
+    }
+    throw new UnknownOutcomeError(
+      `The connection to ${this.location} was lost during a commit, which may or may not have been saved. When the server is back, run the command again.`,
+    );
+  }
+
+  async rollback(): Promise<void> {
+    // The server undoes the transaction of a lost connection by itself.
+    if (this.#client && this.#inTransaction) await this.#send("ROLLBACK").catch(() => this.close());
+    this.#inTransaction = false;
+  }
+
+  async close(): Promise<void> {
+    const client = this.#client;
+    this.#client = undefined;
+    await client?.end().catch(() => {});
+  }
+}
