@@ -1,3 +1,4 @@
+import { mapConcurrently } from "../concurrency.ts";
 import type { DatasetRef, DatasetType } from "../datasets/index.ts";
 import { ConflictingDefinitionError, messageOf } from "../errors.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
@@ -16,7 +17,7 @@ import {
   type TransactionHooks,
   zipMember,
 } from "./records.ts";
-import { checksumOf, findSource, openSource, removeFile, sizeOf, storageFor } from "./storage/files.ts";
+import { checksumOf, filesAtOnce, findSource, openSource, removeFile, removeFiles, sizeOf, storageFor } from "./storage/files.ts";
 import { isAbsolute, joinLocation, relativeTo, toLocation, toUri } from "./storage/locations.ts";
 
 /** A repository's own files, which usually share the datastore's root. No dataset may replace or delete one. */
@@ -94,14 +95,14 @@ export class FileDatastore implements Datastore {
   async recordsOf(refs: readonly DatasetRef[]): Promise<Map<string, DatastoreRecord[]>> {
     const found = byDataset(await this.records.fetch([...new Set(refs.map(({ id }) => id))]));
     if (!this.#guesses) return found;
-    for (const ref of await this.#predictable(refs, found)) {
+    await mapConcurrently(await this.#predictable(refs, found), filesAtOnce(this.settings.root), async (ref) => {
       const present: DatastoreRecord[] = [];
       for (const record of this.predict(ref)) {
         const fileSize = await sizeOf(this.locationOf(record));
         if (fileSize !== undefined) present.push({ ...record, fileSize });
       }
       if (present.length > 0) found.set(ref.id, present);
-    }
+    });
     return found;
   }
 
@@ -119,10 +120,9 @@ export class FileDatastore implements Datastore {
       return this.settings.rules.plan(stored).map((plan) => ({ value, stored, plan }));
     });
     const planned = await this.withFreePaths(files.map(({ stored, plan }) => this.#record(stored, plan)));
-    const written: DatastoreRecord[] = [];
-    for (const [index, { value, stored, plan }] of files.entries()) {
+    const written = await mapConcurrently(files, filesAtOnce(this.settings.root), async ({ value, stored, plan }, index) => {
       const content = await encode(value, stored, plan);
-      if (content === undefined) continue;
+      if (content === undefined) return [];
       const record = planned[index]!;
       const final = joinLocation(this.settings.root, record.path);
       const location = this.#context.stage?.(final) ?? final;
@@ -130,10 +130,10 @@ export class FileDatastore implements Datastore {
       if (location !== final) this.#staged.set(final, location);
       this.hooks.onRollback(() => removeFile(location));
       const checksum = this.settings.checksum ? await checksumOf(await openSource(location)) : null;
-      written.push({ ...record, fileSize, checksum });
-    }
+      return [{ ...record, fileSize, checksum }];
+    });
     // Files come before their records: a kill may leave a stray file, but never a record without its data.
-    await this.records.insert(written);
+    await this.records.insert(written.flat());
   }
 
   /**
@@ -195,9 +195,9 @@ export class FileDatastore implements Datastore {
   async stored(refs: readonly DatasetRef[]): Promise<Set<string>> {
     const found = await this.recordsOf(refs);
     const stored = new Set(found.keys());
-    for (const [id, records] of found) {
+    await mapConcurrently([...found], filesAtOnce(this.settings.root), async ([id, records]) => {
       for (const record of records) if ((await sizeOf(this.locationOf(record))) === undefined) stored.delete(id);
-    }
+    });
     return stored;
   }
 
@@ -231,8 +231,7 @@ export class FileDatastore implements Datastore {
     // A file that was ingested by its absolute path belongs to someone else, and a shared one goes with its last user.
     const paths = new Set(trashed.map(({ path }) => artifactPath(path)).filter((path) => this.#owns(path)));
     for (const { path } of await this.records.atPaths([...paths])) paths.delete(artifactPath(path));
-    const failures: unknown[] = [];
-    for (const path of paths) await removeFile(this.locationOf({ path })).catch((error) => failures.push(error));
+    const failures = await removeFiles(Array.from(paths, (path) => this.locationOf({ path })));
     if (failures.length > 0) {
       const advice = `The datasets are pruned, but ${failures.length} of their files remain; "butler check --repair" tries again.`;
       throw new StorageError(`${messageOf(failures[0])} ${advice}`, { cause: failures[0] });

@@ -9,5 +9,5 @@ export {
 export { PathTemplate } from "./path-template.ts";
 export type { DatastoreRecord } from "./records.ts";
 export { datastoreRecordsFromJson, datastoreRecordsToJson, type SerializedDatastoreRecords } from "./records-json.ts";
-export { openSource, registerStorage, writeFileAtomically } from "./storage/files.ts";
+export { openSource, registerStorage, storageFor, writeFileAtomically } from "./storage/files.ts";
 export type { Storage } from "./storage/storage.ts";

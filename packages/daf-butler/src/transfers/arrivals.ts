@@ -1,6 +1,7 @@
 import type { FileDatastore } from "../datastore/file-datastore.ts";
 import type { DatastoreRecord } from "../datastore/records.ts";
-import { chunksOfSource, removeFile, storageFor } from "../datastore/storage/files.ts";
+import { mapConcurrently } from "../concurrency.ts";
+import { chunksOfSource, filesAtOnce, removeFile, storageFor } from "../datastore/storage/files.ts";
 import { realEntry, realPath } from "../datastore/storage/local.ts";
 import { isLocal, joinLocation, relativeTo } from "../datastore/storage/locations.ts";
 import { temporaryName } from "../datastore/storage/storage.ts";
@@ -66,17 +67,18 @@ export async function receive(
   const { root, name: datastore, table } = store.settings;
   const moving = await store.withFreePaths(arrivals.filter(({ from }) => from !== undefined));
   await checkSources(store, moving, mode);
-  for (const [index, { from, path }] of moving.entries()) {
+  let done = 0;
+  await mapConcurrently(moving, filesAtOnce(root), async ({ from, path }) => {
     const target = joinLocation(root, path);
-    if (typeof from === "string" && isSameFile(from, target)) continue;
+    if (typeof from === "string" && isSameFile(from, target)) return;
     await setAside(store, target);
     if (typeof from === "string") await placeFile(from, target, mode);
     else await storageFor(target).write(target, chunksOfSource(from!));
     store.hooks.onRollback(() => removeFile(target));
     // The original goes last of all, so that no failure or kill can lose it.
     if (mode === "move" && typeof from === "string") await store.hooks.onCommit(() => removeFile(from));
-    onProgress?.(index + 1, moving.length);
-  }
+    onProgress?.(++done, moving.length);
+  });
   const all = [...arrivals.filter(({ from }) => from === undefined), ...moving];
   await store.records.insert(
     all.flatMap(({ path, records }) => records(path).map((record) => ({ ...record, datastore, table }))),

@@ -2,7 +2,8 @@ import type { Butler } from "../butler/butler.ts";
 import type { DatasetRef } from "../datasets/index.ts";
 import type { FileDatastore } from "../datastore/file-datastore.ts";
 import { artifactPath, type DatastoreRecord } from "../datastore/records.ts";
-import { checksumOf, sizeOf, storageFor } from "../datastore/storage/files.ts";
+import { mapConcurrently } from "../concurrency.ts";
+import { checksumOf, filesAtOnce, sizeOf, storageFor } from "../datastore/storage/files.ts";
 import { isAbsolute, joinLocation, nameOf, relativeTo } from "../datastore/storage/locations.ts";
 import { isButlerError } from "../errors.ts";
 import { pathWithin } from "./arrivals.ts";
@@ -104,17 +105,17 @@ export async function checkRepository(
   let [checked, trashed] = [0, 0];
   for (const store of butler.datastore.fileStores) {
     const leaving = new Set((await store.records.trashed()).map(({ datasetId }) => datasetId));
+    const held: DatastoreRecord[] = [];
     for (const record of await store.records.all()) {
       const location = store.locationOf(record);
       const inside = isAbsolute(record.path) ? pathWithin(store, location) : undefined;
       recorded.add(inside === undefined ? location : joinLocation(store.settings.root, inside));
       if (leaving.has(record.datasetId)) trashed++;
-      else {
-        checked++;
-        const finding = await examine(store, record);
-        if (finding) findings.push(finding);
-      }
+      else held.push(record);
     }
+    checked += held.length;
+    const results = await mapConcurrently(held, filesAtOnce(store.settings.root), (record) => examine(store, record));
+    for (const finding of results) if (finding) findings.push(finding);
   }
   const stray = await strayFiles(butler, recorded);
   const refs = new Map(

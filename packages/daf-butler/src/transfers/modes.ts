@@ -42,5 +42,7 @@ export async function placeFile(from: string, to: string, mode: FileTransfer): P
   if (mode.endsWith("link")) {
     throw new InvalidArgumentError(`Cannot link ${from} to ${to}: links need two local paths. Use the mode "copy".`);
   }
-  await storageFor(to).write(to, chunksOfSource(await openSource(from)));
+  const storage = storageFor(to);
+  if (storage.copy && storage === storageFor(from)) return storage.copy(from, to);
+  await storage.write(to, chunksOfSource(await openSource(from)));
 }

@@ -1,39 +1,60 @@
 import type { ByteSource, FileContent } from "../../storage-classes/formatter.ts";
 import { StorageError } from "../errors.ts";
 import { localStorage } from "./local.ts";
-import { schemeOf, toLocation } from "./locations.ts";
+import { isLocal, schemeOf, toLocation } from "./locations.ts";
 import { memoryStorage } from "./memory.ts";
-import type { Storage } from "./storage.ts";
+import { onDemand } from "./on-demand.ts";
+import { chunksOfSource, type Storage } from "./storage.ts";
 
+export { chunksOfSource };
+
+const REMOVALS_AT_ONCE = 1000;
 const KEY = Symbol.for("skybutler.storage");
-const CHUNK = 1 << 22;
 
 function storages(): Map<string, Storage> {
   const holder = globalThis as { [KEY]?: Map<string, Storage> };
-  holder[KEY] ??= new Map([["memory", memoryStorage()]]);
+  if (!holder[KEY]) {
+    const http = onDemand(async () => (await import("./remote/http.ts")).httpStorage());
+    const s3 = onDemand(async () => (await import("./remote/s3.ts")).s3Storage());
+    holder[KEY] = new Map(Object.entries({ memory: memoryStorage(), s3, http, https: http }));
+  }
   return holder[KEY];
 }
 
-/** Serves the URLs of a scheme, such as `s3`, in this process. */
+/** Serves the URLs of a scheme, such as `gs`, in this process. */
 export function registerStorage(scheme: string, storage: Storage): void {
   storages().set(scheme, storage);
 }
 
-/** The storage that serves a location. */
+/** The storage that serves an absolute path or a URL. */
 export function storageFor(location: string): Storage {
   const scheme = schemeOf(location);
   const storage = scheme === undefined ? localStorage : storages().get(scheme);
   if (storage) return storage;
   throw new StorageError(
-    `${scheme}:// locations are not supported. Use a local path, or add one with registerStorage.`,
+    `${scheme}:// locations are not supported. Use a local path, s3:// or https://, or add one with registerStorage.`,
   );
 }
 
 export const sizeOf = (location: string): Promise<number | undefined> => storageFor(location).size(location);
 export const removeFile = (location: string): Promise<void> => storageFor(location).remove(location);
 
+/** How many files to work on at once: a remote request mostly waits, while local calls are synchronous. */
+export const filesAtOnce = (location: string): number => (isLocal(location) ? 1 : 16);
+
+/** Removes files, and gives the errors of those that stay. They are asked for together, so a storage can batch them. */
+export async function removeFiles(locations: readonly string[]): Promise<unknown[]> {
+  const failures: unknown[] = [];
+  for (let start = 0; start < locations.length; start += REMOVALS_AT_ONCE) {
+    const batch = locations.slice(start, start + REMOVALS_AT_ONCE);
+    await Promise.all(batch.map((location) => removeFile(location).catch((error) => failures.push(error))));
+  }
+  return failures;
+}
+
 export async function findSource(location: string): Promise<ByteSource | undefined> {
   const storage = storageFor(location);
+  if (storage.open) return storage.open(location);
   const size = await storage.size(location);
   if (size === undefined) return undefined;
   return {
@@ -59,10 +80,6 @@ export async function openSource(path: string): Promise<ByteSource> {
 export function writeFileAtomically(path: string, content: FileContent): Promise<number> {
   const location = toLocation(path);
   return storageFor(location).write(location, content);
-}
-
-export async function* chunksOfSource(source: ByteSource): AsyncGenerator<Uint8Array> {
-  for (let offset = 0; offset < source.size; offset += CHUNK) yield await source.read(offset, CHUNK);
 }
 
 /** The checksum that Python Butler records: BLAKE2b, in hexadecimal. */

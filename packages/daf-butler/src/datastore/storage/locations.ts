@@ -7,14 +7,28 @@ export const schemeOf = (location: string): string | undefined => SCHEME.exec(lo
 export const isLocal = (location: string): boolean => !SCHEME.test(location);
 export const isAbsolute = (path: string): boolean => /^(\/|file:|[a-z]:[\\/])/i.test(path) || SCHEME.test(path);
 
+const isS3 = (location: string): boolean => schemeOf(location) === "s3";
+const escapePath = (path: string): string => encodeURI(path).replace(/[#?]/g, (sign) => encodeURIComponent(sign));
+
+/** An S3 location spells its key as it is, while a URI escapes it, as Python Butler's do. */
+function withPlainKey(uri: string): string {
+  try {
+    return isS3(uri) ? decodeURIComponent(uri) : uri;
+  } catch {
+    return uri;
+  }
+}
+
 /** A user's path or URL as a location: an absolute local path, or a URL of another scheme, with no final slash. */
 export function toLocation(path: string, base?: string): string {
-  if (SCHEME.test(path) && !path.startsWith("file:")) return path.replace(/\/+$/, "");
-  if (base !== undefined && !isLocal(base) && !isAbsolute(path)) return new URL(path, `${base}/`).href;
+  if (SCHEME.test(path) && !path.startsWith("file:")) return withPlainKey(path.replace(/\/+$/, ""));
+  if (base !== undefined && !isLocal(base) && !isAbsolute(path)) {
+    return toLocation(new URL(escapePath(path), `${toUri(base)}/`).href);
+  }
   return absolutePath(path, base !== undefined && isLocal(base) ? base : undefined);
 }
 
-export const toUri = (location: string): string => (isLocal(location) ? fileUri(location) : location);
+export const toUri = (location: string): string => (isLocal(location) ? fileUri(location) : isS3(location) ? escapePath(location) : location);
 export const folderOf = (location: string): string => location.slice(0, location.lastIndexOf("/")) || "/";
 export const nameOf = (location: string): string => location.slice(location.lastIndexOf("/") + 1);
 export const joinLocation = (folder: string, path: string): string => `${folder === "/" ? "" : folder}/${path}`;

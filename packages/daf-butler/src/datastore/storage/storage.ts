@@ -1,4 +1,6 @@
-import type { FileContent } from "../../storage-classes/formatter.ts";
+import type { ByteSource, FileContent } from "../../storage-classes/formatter.ts";
+
+const CHUNK = 1 << 22;
 
 /** One kind of place that holds files. A location is an absolute local path, or a URL such as `s3://bucket/key`. */
 export interface Storage {
@@ -10,6 +12,10 @@ export interface Storage {
    * `atomic` is false, which suits a name that nobody reads yet.
    */
   write(location: string, content: FileContent, options?: { readonly atomic?: boolean }): Promise<number>;
+  /** Finds a file and starts to read it in one step, where that is cheaper than `size` and then `read`. */
+  open?(location: string): Promise<ByteSource | undefined>;
+  /** Replaces `to` with a copy of `from`, where that is cheaper than reading and writing it. */
+  copy?(from: string, to: string): Promise<void>;
   /** Replaces `to` with `from`. */
   rename(from: string, to: string): Promise<void>;
   /** Removes a file, if it is there. */
@@ -23,6 +29,10 @@ export async function* chunksOf(content: FileContent): AsyncGenerator<Uint8Array
   if (typeof content === "string") yield new TextEncoder().encode(content);
   else if (content instanceof Uint8Array) yield content;
   else yield* content;
+}
+
+export async function* chunksOfSource(source: ByteSource): AsyncGenerator<Uint8Array> {
+  for (let offset = 0; offset < source.size; offset += CHUNK) yield await source.read(offset, CHUNK);
 }
 
 /** A name beside `location` that no other writer will choose. */

@@ -1,0 +1,92 @@
+import type { ByteSource } from "../../../storage-classes/formatter.ts";
+import { InvalidArgumentError } from "../../../errors.ts";
+import { StorageError } from "../../errors.ts";
+import { concatenate } from "../memory.ts";
+import type { Storage } from "../storage.ts";
+import { type Diagnosis, diagnoseSilence, IDLE_TIMEOUT_MS, isBusyStatus, Server } from "./patience.ts";
+import { openRanged, type Piece, rangeHeader, sizeInRange } from "./ranged-source.ts";
+
+class Refusal extends Error {
+  constructor(readonly response: Response) {
+    super(`${response.status} ${response.statusText}`.trim());
+  }
+}
+
+function diagnose(error: unknown): Diagnosis {
+  if (!(error instanceof Refusal)) return diagnoseSilence(error);
+  if (isBusyStatus(error.response.status)) return { kind: "busy", reason: error.message };
+  return { kind: "final", reason: `the server answers ${error.message}` };
+}
+
+/** Without its query and password, either of which may be a secret. */
+const shown = (url: URL): string => url.origin + url.pathname;
+
+function parse(location: string): URL {
+  if (URL.canParse(location)) return new URL(location);
+  throw new InvalidArgumentError(`"${location.replace(/\/\/.*@/, "//")}" is not a valid URL.`);
+}
+
+async function get(given: URL, offset: number, length: number): Promise<Piece | undefined> {
+  const url = new URL(given);
+  // Sizes and ranges must be those of the file itself, not of a compressed form.
+  const headers = new Headers({ range: rangeHeader(offset, length), "accept-encoding": "identity" });
+  if (url.username) headers.set("authorization", `Basic ${btoa(decodeURIComponent(`${url.username}:${url.password}`))}`);
+  url.username = url.password = "";
+  const silence = new AbortController();
+  const timer = setTimeout(() => silence.abort(new DOMException("timed out", "TimeoutError")), IDLE_TIMEOUT_MS);
+  try {
+    const response = await fetch(url, { headers, signal: silence.signal });
+    const version = response.headers.get("etag") ?? response.headers.get("last-modified") ?? undefined;
+    const size = sizeInRange(response.headers.get("content-range"));
+    if (!response.ok) {
+      await response.body?.cancel();
+      if (response.status === 404 || response.status === 410) return undefined;
+      // An empty file has no range at all.
+      if (response.status === 416) return { bytes: new Uint8Array(), size: size ?? 0, version };
+      throw new Refusal(response);
+    }
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of response.body ?? []) {
+      chunks.push(chunk);
+      timer.refresh();
+    }
+    const bytes = concatenate(chunks);
+    if (response.status !== 206) return { bytes, size: bytes.length, version };
+    if (size === undefined) throw new Error("the server does not say how large the file is");
+    return { bytes, size, version };
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Files on a web server, for reading. It sends only GET, which a presigned URL allows too. */
+export function httpStorage(): Required<Storage> {
+  const servers = new Map<string, Server>();
+  const fetchRange = (url: URL, offset: number, length: number): Promise<Piece | undefined> => {
+    const server = servers.get(url.origin) ?? new Server(url.origin, diagnose);
+    servers.set(url.origin, server);
+    return server.request(`read ${shown(url)}`, () => get(url, offset, length));
+  };
+  const open = async (location: string): Promise<ByteSource | undefined> => {
+    const url = parse(location);
+    return openRanged({ uri: location, shown: shown(url) }, (offset, length) => fetchRange(url, offset, length));
+  };
+  const refuse = async (location: string): Promise<never> => {
+    throw new StorageError(`Cannot change ${shown(parse(location))}: HTTP is read-only. Use a local path or s3://.`);
+  };
+  return {
+    open,
+    size: async (location) => (await fetchRange(parse(location), 0, 1))?.size,
+    async read(location, offset, length): Promise<Uint8Array> {
+      const source = await open(location);
+      if (!source) throw new StorageError(`There is no file at ${shown(parse(location))}.`);
+      return source.read(offset, length);
+    },
+    write: refuse,
+    remove: refuse,
+    rename: (_from, to) => refuse(to),
+    copy: (_from, to) => refuse(to),
+    // HTTP has no listing, so no file is known to be there.
+    async *list(): AsyncGenerator<string> {},
+  };
+}

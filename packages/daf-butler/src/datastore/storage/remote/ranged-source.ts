@@ -1,0 +1,97 @@
+import { mapConcurrently } from "../../../concurrency.ts";
+import type { ByteSource } from "../../../storage-classes/formatter.ts";
+import { StorageError } from "../../errors.ts";
+import { BlockCache } from "./cache.ts";
+
+/** The request that finds a file brings this much of it: all of most logs, metadata and FITS headers. */
+const HEAD_BYTES = 1 << 14;
+const BLOCK = 1 << 18;
+const BLOCKS_PER_REQUEST = 32;
+const REQUESTS_PER_READ = 4;
+
+/** A server's answer to a request for a range. */
+export interface Piece {
+  /** Those that were asked for or, from a server that ignores ranges, the whole file. */
+  readonly bytes: Uint8Array;
+  /** Of the whole file. */
+  readonly size: number;
+  /** Changes when the file does. */
+  readonly version: string | undefined;
+}
+
+/** Gives `undefined` if there is no such file. */
+export type FetchRange = (offset: number, length: number) => Promise<Piece | undefined>;
+
+export const rangeHeader = (offset: number, length: number): string => `bytes=${offset}-${offset + length - 1}`;
+
+/** The size of the whole file, from a `Content-Range` header. */
+export function sizeInRange(header: string | null | undefined): number | undefined {
+  const size = /\/(\d+)$/.exec(header ?? "")?.[1];
+  return size === undefined ? undefined : Number(size);
+}
+
+/**
+ * Opens a remote file. Reads fetch only the blocks that they touch and the cache lacks, and all come from the version
+ * that was opened. `server` tells apart equal URLs on different servers; `shown` is the URL for messages.
+ */
+export async function openRanged(
+  { uri, server = "", shown = uri }: { uri: string; server?: string; shown?: string },
+  fetchRange: FetchRange,
+): Promise<ByteSource | undefined> {
+  const head = await fetchRange(0, HEAD_BYTES);
+  if (!head) return undefined;
+  const { size, version } = head;
+  const cache = version !== undefined && size > head.bytes.length ? BlockCache.current() : undefined;
+  const key = cache ? BlockCache.keyOf(`${server} ${uri} ${version} ${size}`) : "";
+  const lengthOf = (block: number, count = 1): number => Math.min(count * BLOCK, size - block * BLOCK);
+  // Readers often take many small pieces in a row, such as the rows of a cut-out.
+  let latest: { block: number; bytes: Uint8Array } | undefined;
+
+  async function fetchBlocks(first: number, count: number): Promise<Uint8Array> {
+    const [offset, length] = [first * BLOCK, lengthOf(first, count)];
+    const piece = await fetchRange(offset, length);
+    if (!piece || piece.size !== size || piece.version !== version) {
+      throw new StorageError(`${shown} was ${piece ? "replaced" : "removed"} while it was being read. Try again.`);
+    }
+    const bytes = piece.bytes.length === size ? piece.bytes.subarray(offset, offset + length) : piece.bytes;
+    if (bytes.length === length) return bytes;
+    throw new StorageError(`The server sent ${bytes.length} bytes of ${shown} when asked for ${length}.`);
+  }
+
+  async function read(offset = 0, length = size): Promise<Uint8Array> {
+    const end = Math.min(size, offset + length);
+    // A copy, since readers lay typed arrays over the bytes and swap them in place.
+    const out = new Uint8Array(Math.max(0, end - offset));
+    if (out.length === 0 || end <= head!.bytes.length) {
+      out.set(head!.bytes.subarray(offset, offset + out.length));
+      return out;
+    }
+    const last = Math.floor((end - 1) / BLOCK);
+    const place = (block: number, bytes: Uint8Array): void => {
+      const start = block * BLOCK;
+      out.set(bytes.subarray(Math.max(0, offset - start), end - start), Math.max(0, start - offset));
+      if (block === last && latest?.block !== block) latest = { block, bytes: new Uint8Array(bytes) };
+    };
+    const gaps: { first: number; count: number }[] = [];
+    for (let block = Math.floor(offset / BLOCK); block <= last; block++) {
+      const known = latest?.block === block ? latest.bytes : cache?.get(key, block, lengthOf(block));
+      const gap = gaps.at(-1);
+      if (known) place(block, known);
+      else if (gap && gap.first + gap.count === block && gap.count < BLOCKS_PER_REQUEST) gap.count++;
+      else gaps.push({ first: block, count: 1 });
+    }
+    // One read that would push everything else out is not worth keeping.
+    const keeper = cache && Math.max(out.length, BLOCK) <= cache.limit / 2 ? cache : undefined;
+    await mapConcurrently(gaps, REQUESTS_PER_READ, async ({ first, count }) => {
+      const bytes = await fetchBlocks(first, count);
+      for (let index = 0; index < count; index++) {
+        const blockBytes = bytes.subarray(index * BLOCK, (index + 1) * BLOCK);
+        place(first + index, blockBytes);
+        keeper?.put(key, first + index, blockBytes);
+      }
+    });
+    return out;
+  }
+
+  return { uri, size, read };
+}
