@@ -53,6 +53,12 @@ export class ResumeError extends ButlerError {
   readonly code = "CANNOT_RESUME";
 }
 
+/** The queue's server cannot be used. */
+export class QueueError extends ButlerError {
+  override readonly name = "QueueError";
+  readonly code = "QUEUE";
+}
+
 /** A worker process could not get as far as taking a quantum. */
 export class WorkerStartError extends ButlerError {
   override readonly name = "WorkerStartError";

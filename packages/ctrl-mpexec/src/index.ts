@@ -5,7 +5,18 @@ export {
   SingleQuantumExecutor,
   type SingleQuantumExecutorOptions,
 } from "@skybutler/pipe-base";
-export { OutputCollectionError, ResumeError, RunLockedError, WorkerStartError, WriteFailedError } from "./errors.ts";
+export {
+  OutputCollectionError,
+  QueueError,
+  ResumeError,
+  RunLockedError,
+  WorkerStartError,
+  WriteFailedError,
+} from "./errors.ts";
+export type { QueueStatus, RunStatus, WorkerStatus } from "./queue/board.ts";
+export { QueueTransport, type QueueTransportOptions } from "./queue/queue-transport.ts";
+export { type QueueWorkerOptions, serveQueue } from "./queue/serve-queue.ts";
+export { queueStatus } from "./queue/status.ts";
 export { ProgressDisplay, type ProgressScreen } from "./reporting/progress.ts";
 export { exitStatus, makeReport, type Report } from "./reporting/report.ts";
 export { type FailureGroup, groupFailures, summarizeExecution } from "./reporting/summary.ts";

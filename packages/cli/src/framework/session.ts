@@ -10,6 +10,9 @@ import { optionsOf, programOptions, STANDARD } from "./standard-options.ts";
 import { quoteCommandLine, type Terminal } from "./terminal.ts";
 
 /** One run of a program, from its words to its exit status. Errors are thrown. */
+/** A command line ends up in graphs, summaries and provenance. */
+const withoutPassword = (word: string): string => word.replace(/(\w:\/\/[^/:@\s]*):[^/\s]*@/, "$1@");
+
 export class Session {
   /** The program and, once known, the command: whose help a usage error points to. */
   topic: string;
@@ -79,7 +82,7 @@ export class Session {
     );
     const values = readValues({ ...command.arguments, ...command.options }, given, this.#terminal.env);
     const own = given.filter(({ key }) => Object.hasOwn(command.options ?? {}, key));
-    const context = this.#context([this.program.name, name, ...words], own);
+    const context = this.#context([this.program.name, name, ...words.map(withoutPassword)], own);
     await this.program.prepare?.(context);
     const status = await command.run(values, context);
     return typeof status === "number" ? status : 0;

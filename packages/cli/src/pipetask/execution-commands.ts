@@ -8,6 +8,8 @@ export const executionCommands: CommandTable = {
     load: () => import("./pre-exec-init-qbb.ts"),
   },
   "run-qbb": { summary: "Execute a graph without the registry, as a batch job.", load: () => import("./run-qbb.ts") },
+  worker: { summary: "Execute the quanta of the runs on a queue.", load: () => import("./worker.ts") },
+  status: { summary: "Show the runs and workers of a queue.", load: () => import("./status.ts") },
   purge: { summary: "Remove an output chain and its runs.", load: () => import("./purge.ts") },
   cleanup: { summary: "Remove the runs that an output chain no longer holds.", load: () => import("./cleanup.ts") },
 };

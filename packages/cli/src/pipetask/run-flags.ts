@@ -28,6 +28,7 @@ export const runFlags = {
   }),
   ...executionFlags,
   ...optionGroup("Execution", {
+    queue: option.text("--queue <url>", 'Hand the quanta to "pipetask worker"s through this Redis, as redis://HOST.'),
     graphFixup: option.text("--graph-fixup <file#export>", "Code that orders quanta beyond what their datasets need."),
   }),
   ...debuggingFlags,

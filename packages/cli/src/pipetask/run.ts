@@ -7,6 +7,8 @@ import {
   type PlanOptions,
   type PreparedRun,
   prepareRun,
+  QueueTransport,
+  type Transport,
 } from "@skybutler/ctrl-mpexec";
 import type { Butler } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
@@ -59,7 +61,7 @@ function announce({ graph, reuse, resumed }: PreparedRun, flags: RunFlags, conte
   else if (reused > 0) context.print(`Reusing ${reused} of ${reused + graph.size} quanta from ${source}.`);
 }
 
-async function run(flags: RunFlags, context: CommandContext, butler: Butler, pool: LocalPool): Promise<number> {
+async function run(flags: RunFlags, context: CommandContext, butler: Butler, pool: Transport): Promise<number> {
   if (flags.show.length > 0 && hasPipeline(flags) && !flags.show.some((item) => GRAPH_SHOW_ITEMS.includes(item))) {
     await loadPipelineGraph(flags, context, butler.registry);
     context.log.info("Nothing was planned or run, since --show asked only about the pipeline.");
@@ -97,6 +99,15 @@ async function run(flags: RunFlags, context: CommandContext, butler: Butler, poo
   return status;
 }
 
+/** Before planning, so that a wrong address shows at once. */
+function connectQueue(queue: string, flags: RunFlags, { log }: CommandContext): Promise<Transport> {
+  if (flags.profile !== undefined || flags.pdb || flags.coverage) {
+    throw new UsageError("--profile, --pdb and --coverage act on local workers, so they cannot go with --queue.");
+  }
+  if (flags.processes > 1) log.info('-j has no effect with --queue: each "pipetask worker" has its own.');
+  return QueueTransport.connect(queue, { notice: (message) => log.warning(message) });
+}
+
 export default defineCommand({
   description:
     "Plan a pipeline, or load a saved graph, and execute it in worker processes. A failed quantum blocks only those " +
@@ -110,10 +121,14 @@ export default defineCommand({
   async run(flags, context): Promise<number> {
     checkGraphFlags(flags);
     const writeable = !flags.dryRun && flags.show.length === 0;
-    const pool = sharedPool() ?? new LocalPool(poolOptions(flags, context));
+    const executes = writeable && !flags.initOnly;
+    const pool =
+      flags.queue !== undefined && executes
+        ? await connectQueue(flags.queue, flags, context)
+        : (sharedPool() ?? new LocalPool(poolOptions(flags, context)));
     let butler: Butler | undefined;
     try {
-      if (writeable && !flags.initOnly) pool.warmUp();
+      if (executes && pool instanceof LocalPool) pool.warmUp();
       butler = await openButler(flags.butlerConfig, context, { writeable });
       return await run(flags, context, butler, pool);
     } finally {

@@ -37,7 +37,7 @@ function observe({ log, terminal }: CommandContext): { observer: ExecutionObserv
 
 /** Shows the progress and the end of an execution, lets Ctrl-C stop it, and gives the exit status. */
 export async function supervise(
-  flags: ExecutionFlags,
+  flags: ExecutionFlags & { readonly queue?: string | undefined },
   context: CommandContext,
   resumeWords: readonly string[],
   execute: (options: Pick<ExecutionOptions, "observer" | "signal">) => Promise<ExecutionResult | undefined>,
@@ -59,7 +59,10 @@ export async function supervise(
   });
   if (!result) return 0;
 
-  const message = summarizeExecution(result, { resumeCommand: quoteCommandLine(resumeWords) }).join("\n");
+  const message = summarizeExecution(result, {
+    resumeCommand: quoteCommandLine(resumeWords),
+    hosts: flags.queue !== undefined,
+  }).join("\n");
   if (result.ok) context.print(message);
   else context.terminal.err(`${message}\n`);
   context.log.writeToFiles({ name: context.log.name, level: result.ok ? "INFO" : "ERROR", message });

@@ -40,6 +40,7 @@ export interface ProgressScreen {
 export class ProgressDisplay implements ExecutionObserver {
   readonly #tasks = new Map<string, Tally>();
   #slots = 1;
+  #running = 0;
   #rowsDrawn = 0;
   #timer: NodeJS.Timeout | undefined;
   #isLive = false;
@@ -59,11 +60,14 @@ export class ProgressDisplay implements ExecutionObserver {
 
   attemptStarted({ taskLabel }: QuantumNode): void {
     this.#tasks.get(taskLabel)!.running++;
+    // The workers of a queue come and go, so their number shows only in what runs.
+    this.#slots = Math.max(this.#slots, ++this.#running);
   }
 
   attemptEnded({ taskLabel, dataId }: QuantumNode, { start, end, failure }: Attempt, willRetry: boolean): void {
     const tally = this.#tasks.get(taskLabel)!;
     tally.running--;
+    this.#running--;
     tally.attempts++;
     tally.seconds += (end - start) / 1000;
     if (!failure || failure.kind === "cancelled" || (!willRetry && tally.failed >= FAILURES_TOLD)) return;

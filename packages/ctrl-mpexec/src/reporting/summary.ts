@@ -2,9 +2,10 @@ import { messageOf } from "@skybutler/daf-butler";
 import { describeCaveats } from "@skybutler/pipe-base";
 import type { ExecutionResult, QuantumOutcome } from "../scheduling/outcomes.ts";
 import type { Failure } from "../workers/transport.ts";
-import { count, printable, spellDataId, spellDuration } from "./wording.ts";
+import { count, hostOf, printable, spellDataId, spellDuration } from "./wording.ts";
 
 const MOST_GROUPS = 10;
+const MOST_HOSTS = 10;
 const MOST_FRAMES = 3;
 
 const OUR_FRAME = /node:|\/(butler-cli|ctrl-mpexec|pipe-base|daf-butler)\/dist\//;
@@ -82,10 +83,28 @@ function describeCounts({ graph, counts, outcomes, seconds }: ExecutionResult): 
   return `Run ${run}: ${count(counts.succeeded)} succeeded${qualified && ` (${qualified})`}${rest.join("")}, in ${spellDuration(seconds)}.`;
 }
 
+/** Those with failures first, since a bad machine shows that way. */
+function describeHosts({ outcomes }: ExecutionResult): string[] {
+  const tallies = new Map<string, { succeeded: number; failed: number }>();
+  for (const { worker, failure } of outcomes.flatMap(({ attempts }) => attempts)) {
+    if (failure?.kind === "cancelled") continue;
+    const tally = tallies.get(hostOf(worker)) ?? { succeeded: 0, failed: 0 };
+    tallies.set(hostOf(worker), tally);
+    tally[failure ? "failed" : "succeeded"]++;
+  }
+  const lines = [...tallies]
+    .sort(([, a], [, b]) => b.failed - a.failed || b.succeeded - a.succeeded)
+    .map(([host, { succeeded, failed }]) =>
+      printable(`On ${host}: ${succeeded} succeeded${failed ? `, ${failed} failed` : ""}.`),
+    );
+  const others = lines.splice(MOST_HOSTS).length;
+  return others > 0 ? [...lines, `There are ${others} more hosts; --summary FILE names each quantum's.`] : lines;
+}
+
 /** The closing lines of a run: failures by cause, the counts, and how to go on. */
 export function summarizeExecution(
   result: ExecutionResult,
-  { resumeCommand }: { resumeCommand?: string } = {},
+  { resumeCommand, hosts = false }: { resumeCommand?: string; hosts?: boolean } = {},
 ): string[] {
   const groups = groupFailures(result);
   const lines = groups.slice(0, MOST_GROUPS).flatMap((group) => ["", ...describeGroup(group)]);
@@ -94,6 +113,7 @@ export function summarizeExecution(
   if (groups.length > 0) lines.push("");
   if (result.stopped) lines.push(STOPS[result.stopped]);
   if (result.error !== undefined) lines.push(`Error: ${messageOf(result.error)}`);
+  if (hosts) lines.push(...describeHosts(result));
   lines.push(describeCounts(result));
   if (!result.ok && resumeCommand) lines.push("To finish it:", `  ${resumeCommand}`);
   return lines;

@@ -107,7 +107,7 @@ export async function executeRun(
     throw storageRemedy(error) ? new WriteFailedError(`the run "${graph.header.outputRun}"`, error) : error;
   } finally {
     if (!options.transport) await transport.close();
-    workspace.release();
+    await workspace.release();
   }
 }
 

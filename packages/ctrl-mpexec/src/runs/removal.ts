@@ -79,6 +79,6 @@ export async function applyRemoval(butler: Butler, { runs, chains, others }: Rem
       if (runs.length > 0) await butler.removeRuns(runs);
     });
   } finally {
-    for (const lock of locks) lock.release();
+    for (const lock of locks) await lock.release();
   }
 }

@@ -69,6 +69,6 @@ export async function runBatch(
     return await new Execution({ graph, successors, transport, writer, remains, clobber: true }, options).run();
   } finally {
     if (!options.transport) await transport.close();
-    workspace.release();
+    await workspace.release();
   }
 }

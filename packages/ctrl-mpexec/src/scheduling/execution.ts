@@ -63,7 +63,7 @@ export class Execution {
     signal?.addEventListener("abort", interrupt);
     if (signal?.aborted) interrupt();
     writer.onError = fail;
-    observer?.began?.(graph, transport.slots);
+    observer?.began?.(graph, transport.onGrowth ? 1 : transport.slots);
     for (const [index, { isFinished }] of this.setup.remains) if (isFinished) this.#settle(index, { status: "kept" });
     await runSchedule({
       successors,
@@ -123,7 +123,6 @@ export class Execution {
     const history = this.#history.get(node.index) ?? [];
     const attempts: Attempt[] = [];
     for (;;) {
-      observer?.attemptStarted?.(node);
       const { attempt, files } = await this.#attempt(node, quantum, history);
       const { failure } = attempt;
       const willRetry =
@@ -144,15 +143,15 @@ export class Execution {
         return true;
       }
       if (failure.kind === "cancelled") return false;
-      if (willRetry) history.push(...stagedAttempts(files, failure));
-      if (willRetry || failure.kind === "storage") discardFiles(files);
+      if (willRetry) history.push(...(await stagedAttempts(files, failure)));
+      if (willRetry || failure.kind === "storage") await discardFiles(files);
       // The log and any annotated outputs of the last attempt are kept, for the person who has to find out why.
       else await writer.accept(undefined, quantum, files);
       if (!willRetry) return this.#fail(node, failure, attempts);
     }
   }
 
-  #attempt(node: QuantumNode, quantum: Quantum, earlierAttempts: readonly EarlierAttempt[]): Promise<JobResult> {
+  async #attempt(node: QuantumNode, quantum: Quantum, earlierAttempts: readonly EarlierAttempt[]): Promise<JobResult> {
     const { timeout, observer } = this.options;
     const { cores, memory } = this.#demand(node);
     const existing = new Set(quantum.datastoreRecords.map(({ datasetId }) => datasetId));
@@ -166,12 +165,21 @@ export class Execution {
       memory: memory || undefined,
       earlierAttempts,
     };
-    return this.setup.transport.execute(job, {
+    let hasStarted = false;
+    const started = (): void => {
+      if (!hasStarted) observer?.attemptStarted?.(node);
+      hasStarted = true;
+    };
+    if (!this.setup.transport.onGrowth) started();
+    const result = await this.setup.transport.execute(job, {
       timeout,
+      started,
       signal: this.#stop.signal,
       log: (record) => observer?.log?.(node, record),
       output: (text, stream) => (observer?.output ? observer.output(text, stream) : void process[stream].write(text)),
     });
+    started();
+    return result;
   }
 
   #fail(node: QuantumNode, failure: Failure, attempts: readonly Attempt[]): false {

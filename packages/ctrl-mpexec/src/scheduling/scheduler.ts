@@ -12,6 +12,8 @@ export interface Capacity {
   readonly slots: number;
   readonly cores: number;
   readonly memory: number;
+  /** Where the figures change: calls `listener` when there may be more room. */
+  onGrowth?(listener: () => void): void;
 }
 
 /** A graph of work over the integers from zero, and what to do at each node. */
@@ -111,6 +113,7 @@ export function runSchedule(schedule: Schedule): Promise<void> {
       else resolve();
     }
 
+    capacity.onGrowth?.(advance);
     advance();
   });
 }

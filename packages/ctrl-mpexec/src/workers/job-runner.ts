@@ -10,13 +10,15 @@ import {
   EXECUTOR_LOGGER,
   exceptionInfoOf,
   isRepeatableQuantumError,
+  limitTaskFolders,
   type MemoryProbe,
   PipelineGraph,
   SingleQuantumExecutor,
 } from "@skybutler/pipe-base";
-import { storageRemedy } from "../errors.ts";
+import { storageRemedy, WorkerStartError } from "../errors.ts";
 import { TAIL_LINES, tailLines } from "./messages.ts";
 import { QuantumUnpacker } from "./packing.ts";
+import { codeDigests } from "./session.ts";
 import type { Attempt, Failure, Job, JobResult, Session } from "./transport.ts";
 
 function failureOf(error: unknown, job: Job, log: readonly ButlerLogRecord[]): Failure {
@@ -27,6 +29,14 @@ function failureOf(error: unknown, job: Job, log: readonly ButlerLogRecord[]): F
   const stack = error instanceof Error ? error.stack : undefined;
   if (isButlerError(error, "INVALID_QUANTUM")) return { ...details, kind: "invalid", stack };
   return { ...details, kind: isRepeatableQuantumError(error) ? "repeatable" : "error", stack };
+}
+
+/** Results are filed under the submitter's code, and `--reuse` trusts that. */
+function checkCode(pipeline: PipelineGraph, session: Session): void {
+  const own = codeDigests(pipeline);
+  const [label] = Object.entries(session.codeDigests).find(([label, digest]) => own[label] !== digest) ?? [];
+  if (label === undefined) return;
+  throw new WorkerStartError(`Its copy of the task "${label}" differs from the submitter's. Give both the same code.`);
 }
 
 /** Executes the jobs of one session, one at a time. It is the worker's side of every transport. */
@@ -51,10 +61,12 @@ export class JobRunner {
   }
 
   static async open(session: Session, memoryProbe?: MemoryProbe): Promise<JobRunner> {
+    if (session.taskFolders) limitTaskFolders(session.taskFolders);
     const universe = DimensionUniverse.fromConfig(session.universe);
     const pipeline = PipelineGraph.fromJSON(session.pipelineGraph, { universe });
     // All of them, since a task may read a storage class that only its producer defines.
     await pipeline.importTasks({ taskPath: session.taskPath });
+    if (session.taskFolders) checkCode(pipeline, session);
     const datasetTypes = Array.from(pipeline.datasetTypes.values(), ({ datasetType }) => datasetType);
     const { repository, searchPaths, dimensionRecords, settings } = session;
     const factory = await QuantumButlerFactory.open(repository, { dimensions: universe, datasetTypes, searchPaths });

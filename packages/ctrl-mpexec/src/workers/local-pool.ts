@@ -45,9 +45,9 @@ export class LocalPool implements Transport {
     this.#env = { ...process.env, ...env };
   }
 
-  /** Starts workers ahead of need on the cores that planning leaves free. */
-  warmUp(): void {
-    const wanted = Math.min(this.slots, Math.max(1, availableParallelism() - 1));
+  /** Starts workers ahead of need: by default, on the cores that planning leaves free. */
+  warmUp(processes: number = Math.max(1, availableParallelism() - 1)): void {
+    const wanted = Math.min(this.slots, processes);
     while (this.#workers.size < wanted) this.#idle.push(this.#spawn());
   }
 
@@ -55,6 +55,12 @@ export class LocalPool implements Transport {
     this.#session = session;
     this.#failedStarts = 0;
     for (const worker of this.#idle.splice(0)) void this.#enlist(worker, session);
+  }
+
+  /** Resolves once a worker has loaded the session's tasks. @throws WorkerStartError */
+  async ready(signal: AbortSignal): Promise<void> {
+    const worker = await this.#take(signal);
+    if (worker) this.#idle.push(worker);
   }
 
   async execute(job: Job, control: JobControl): Promise<JobResult> {

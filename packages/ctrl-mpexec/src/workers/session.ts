@@ -1,7 +1,15 @@
-import type { QuantumGraph } from "@skybutler/pipe-base";
+import { createHash } from "node:crypto";
+import type { PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import type { ExecutionOptions } from "../scheduling/options.ts";
 import { packRecords } from "./packing.ts";
 import type { QuantumSettings, Session } from "./transport.ts";
+
+export function codeDigests({ tasks }: PipelineGraph): Session["codeDigests"] {
+  const digest = (code: string): string => createHash("sha256").update(code).digest("hex").slice(0, 16);
+  return Object.fromEntries(
+    [...tasks].flatMap(([label, task]) => (task.isImported ? [[label, digest(task.codeVersion)]] : [])),
+  );
+}
 
 /** What workers need to know for one graph. */
 export function makeSession(
@@ -12,10 +20,13 @@ export function makeSession(
 ): Session {
   return {
     repository: repository.location,
+    outputRun: graph.header.outputRun,
+    quanta: graph.size,
     searchPaths: repository.searchPaths ?? [],
     universe: graph.universe.config,
     pipelineGraph: graph.pipelineGraph.toJSON(),
     taskPath: graph.pipelineGraph.taskPath,
+    codeDigests: codeDigests(graph.pipelineGraph),
     dimensionRecords: packRecords(graph.dimensionRecords),
     settings: { raiseOnPartialOutputs, debug, logLevel, jobMetadata },
   };

@@ -14,10 +14,16 @@ export interface QuantumSettings {
 export interface Session {
   /** The repository, for its datastore's configuration. A worker never opens the registry. */
   readonly repository: string;
+  readonly outputRun: string;
+  readonly quanta: number;
   readonly searchPaths: readonly string[];
   readonly universe: DimensionUniverse["config"];
   readonly pipelineGraph: ReturnType<PipelineGraph["toJSON"]>;
   readonly taskPath: string | undefined;
+  /** A digest of each task's version or code, by label. */
+  readonly codeDigests: Readonly<Record<string, string>>;
+  /** Set by a queue's worker: the only folders that tasks may come from. Their code must then match the digests. */
+  readonly taskFolders?: readonly string[] | undefined;
   /** The dimension records of the graph's data IDs, by element, each a list of field values. */
   readonly dimensionRecords: Readonly<Record<string, readonly (readonly unknown[])[]>>;
   readonly settings: QuantumSettings;
@@ -96,6 +102,8 @@ export interface JobControl {
   readonly timeout: number | undefined;
   /** Gives the job up. */
   readonly signal: AbortSignal;
+  /** Told by a queue when a worker takes the job. */
+  started?(): void;
   /** Told of the task's messages as they are logged. */
   log(record: ButlerLogRecord): void;
   /** Told of what the task prints. */
@@ -109,6 +117,8 @@ export interface Transport {
   /** The cores and bytes that those jobs share. */
   readonly cores: number;
   readonly memory: number;
+  /** Only for a queue, whose `slots` follow the workers that come and go, and whose jobs wait until they are `started`. */
+  onGrowth?(listener: () => void): void;
   /** Starts a run. Jobs that follow belong to it. */
   open(session: Session): void;
   /** Resolves however the attempt ends, and rejects only if no worker can be had. */

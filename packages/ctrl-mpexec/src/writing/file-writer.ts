@@ -1,6 +1,12 @@
-import { existsSync, rmSync } from "node:fs";
-import type { DatasetRef, DatastoreRecord, LimitedButler, Quantum } from "@skybutler/daf-butler";
+import {
+  type DatasetRef,
+  type DatastoreRecord,
+  type LimitedButler,
+  type Quantum,
+  storageFor,
+} from "@skybutler/daf-butler";
 import type { StagedFile } from "../workers/transport.ts";
+import { existing } from "./files.ts";
 import { discardFiles, FileMover } from "./staged-files.ts";
 import type { Workspace } from "./workspace.ts";
 import type { OutputWriter } from "./writer.ts";
@@ -29,17 +35,20 @@ export class FileWriter implements OutputWriter {
     const metadata = quantum.outputRefs
       .filter(({ datasetType }) => datasetType.storageClass === "TaskMetadata")
       .slice(-1);
-    if (this.butler.predictRecords(metadata).some((record) => existsSync(this.butler.locationOf(record)))) {
+    if ((await existing(this.butler.predictRecords(metadata), (record) => this.butler.locationOf(record))).length > 0) {
       // A batch system may start a job twice. The first to finish stands, and may have been read already.
-      discardFiles(files);
+      await discardFiles(files);
       return this.butler.exportRecords(quantum.outputRefs);
     }
-    this.#mover.moveAll(files.map(({ location, record }) => [location, this.butler.locationOf(record)]));
+    await this.#mover.moveAll(files.map(({ location, record }) => [location, this.butler.locationOf(record)]));
     return files.map(({ record }) => record);
   }
 
   async remove(refs: readonly DatasetRef[]): Promise<void> {
-    for (const record of await this.butler.exportRecords(refs)) rmSync(this.butler.locationOf(record), { force: true });
+    for (const record of await this.butler.exportRecords(refs)) {
+      const location = this.butler.locationOf(record);
+      await storageFor(location).remove(location);
+    }
   }
 
   async flush(): Promise<void> {}

@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { readFileSync, readlinkSync, statSync } from "node:fs";
+import { readFileSync, readlinkSync } from "node:fs";
 import { hostname } from "node:os";
 
 /** How often a command touches what it owns, and how long a silence means that one on another machine is dead. */
 export const HEARTBEAT_MS = 5_000;
-const SILENCE_MS = 120_000;
+export const SILENCE_MS = 120_000;
 
 /** The process that made a lock or a staging folder. It is spelt in the name, which is made atomically. */
 export interface Owner {
@@ -48,11 +48,11 @@ export function ownerOf(name: string): Owner | undefined {
   return match ? { host: match[1]!, pid: Number(match[2]), namespace: match[3]!, birth: match[4]! } : undefined;
 }
 
-/** Whether the owner of `path` may still be at work. */
-export function isAlive(owner: Owner, path: string): boolean {
+/** Whether an owner may still be at work. `lastTouch` gives the time of its last heartbeat. */
+export function isAlive(owner: Owner, lastTouch: () => number | undefined): boolean {
   const self = thisProcess();
   if (owner.host !== self.host || owner.namespace !== self.namespace) {
-    const touched = statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    const touched = lastTouch();
     return touched !== undefined && Date.now() - touched < SILENCE_MS;
   }
   const status = processStatus(owner.pid);

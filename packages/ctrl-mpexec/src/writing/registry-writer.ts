@@ -1,8 +1,8 @@
-import { existsSync } from "node:fs";
 import type { Butler, DatasetRef, DatastoreRecord, Quantum } from "@skybutler/daf-butler";
 import type { PipelineGraph } from "@skybutler/pipe-base";
 import { WriteFailedError } from "../errors.ts";
 import type { StagedFile } from "../workers/transport.ts";
+import { exists } from "./files.ts";
 import { FileMover } from "./staged-files.ts";
 import { registeredPaths } from "./strays.ts";
 import type { Workspace } from "./workspace.ts";
@@ -29,7 +29,7 @@ export class RegistryWriter implements OutputWriter {
   /** In place, and not yet registered. */
   readonly #pending: Accepted[] = [];
   #committed: Promise<void> = Promise.resolve();
-  #accepted: Promise<unknown> = Promise.resolve();
+  readonly #claimed = new Set<string>();
   #timer: NodeJS.Timeout | undefined;
   #delay = COMMIT_DELAY_MS;
 
@@ -41,13 +41,6 @@ export class RegistryWriter implements OutputWriter {
 
   stagingPrefix(job: number): string {
     return this.workspace.stagingPrefix(job);
-  }
-
-  accept(success: number | undefined, quantum: Quantum, files: readonly StagedFile[]): Promise<DatastoreRecord[]> {
-    // One at a time: the choice of a free path must hold until the file is there.
-    const records = this.#accepted.then(() => this.#accept(success, quantum, files));
-    this.#accepted = records.catch(() => {});
-    return records;
   }
 
   async remove(refs: readonly DatasetRef[]): Promise<void> {
@@ -66,18 +59,17 @@ export class RegistryWriter implements OutputWriter {
     return this.#pending.flatMap(({ success }) => success ?? []);
   }
 
-  async #accept(
+  async accept(
     success: number | undefined,
     quantum: Quantum,
     files: readonly StagedFile[],
   ): Promise<DatastoreRecord[]> {
     if (files.length === 0) return [];
-    this.workspace.assertHeld();
-    const records: DatastoreRecord[] = [];
-    for (const { record } of files) {
-      records.push(existsSync(this.butler.locationOf(record)) ? await this.#withFreePath(record) : record);
-    }
-    this.#mover.moveAll(files.map(({ location }, position) => [location, this.butler.locationOf(records[position]!)]));
+    await this.workspace.assertHeld();
+    const records = await Promise.all(files.map(({ record }) => this.#withFreePath(record)));
+    await this.#mover.moveAll(
+      files.map(({ location }, position) => [location, this.butler.locationOf(records[position]!)]),
+    );
     const written = new Set(records.map(({ datasetId }) => datasetId));
     const refs = quantum.outputRefs.filter(({ id }) => written.has(id));
     // A task may see its output as another storage class than the registered one.
@@ -87,17 +79,23 @@ export class RegistryWriter implements OutputWriter {
     return records;
   }
 
-  /** Data IDs that differ only in characters that paths replace would share a file. A stray one is overwritten. */
+  /**
+   * Data IDs that differ only in characters that paths replace would share a file. A stray one is overwritten. Several
+   * attempts are moved at a time, so a path is claimed from the moment that it is chosen until it is registered.
+   */
   async #withFreePath(record: DatastoreRecord): Promise<DatastoreRecord> {
-    const isPending = this.#pending.some(({ records }) => records.some(({ path }) => path === record.path));
-    if (!isPending && (await registeredPaths(this.butler, [record])).size === 0) return record;
+    const location = this.butler.locationOf(record);
+    if (!this.#claimed.has(location)) {
+      this.#claimed.add(location);
+      if (!(await exists(location)) || (await registeredPaths(this.butler, [record])).size === 0) return record;
+    }
     return { ...record, path: record.path.replace(/(\.[^/]*)?$/, (extension) => `_${record.datasetId}${extension}`) };
   }
 
   async #commit(): Promise<void> {
     const batch = [...this.#pending];
     if (batch.length === 0) return;
-    this.workspace.assertHeld();
+    await this.workspace.assertHeld();
     const started = performance.now();
     try {
       await this.butler.registerStored(
@@ -108,6 +106,7 @@ export class RegistryWriter implements OutputWriter {
       throw new WriteFailedError("to the registry", error);
     }
     this.#pending.splice(0, batch.length);
+    for (const { records } of batch) for (const record of records) this.#claimed.delete(this.butler.locationOf(record));
     this.#delay = Math.max(COMMIT_DELAY_MS, (performance.now() - started) / COMMIT_SHARE);
   }
 }

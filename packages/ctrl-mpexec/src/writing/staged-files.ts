@@ -1,29 +1,25 @@
 import fs from "node:fs";
 import { dirname, join } from "node:path";
-import { parseLogRecords } from "@skybutler/daf-butler";
+import { decodeText, openSource, parseLogRecords, storageFor } from "@skybutler/daf-butler";
 import { attemptsInLog, type EarlierAttempt } from "@skybutler/pipe-base";
 import { WriteFailedError } from "../errors.ts";
 import type { Failure, StagedFile } from "../workers/transport.ts";
+import { isUrl, removeAllQuietly, removeQuietly } from "./files.ts";
 
-/** Removes a file that nothing refers to. One that stays is only litter. */
-export function removeQuietly(path: string): void {
-  try {
-    fs.unlinkSync(path);
-  } catch {
-    // The workspace's release, or the next resume, tries again.
-  }
-}
-
-export function discardFiles(files: readonly StagedFile[]): void {
-  for (const { location } of files) removeQuietly(location);
+export function discardFiles(files: readonly StagedFile[]): Promise<void> {
+  return removeAllQuietly(files.map(({ location }) => location));
 }
 
 /** What the log of a later attempt is to say of a failed one. A worker that died left no log. */
-export function stagedAttempts(files: readonly StagedFile[], { className, message }: Failure): EarlierAttempt[] {
+export async function stagedAttempts(
+  files: readonly StagedFile[],
+  { className, message }: Failure,
+): Promise<EarlierAttempt[]> {
   const log = files.at(-1);
   if (log?.record.storageClass !== "ButlerLogRecords")
     return [{ exception: { type_name: className, message, metadata: {} } }];
-  return attemptsInLog(parseLogRecords(fs.readFileSync(log.location, "utf8"))).slice(-1);
+  const text = decodeText(await (await openSource(log.location)).read(), log.location);
+  return attemptsInLog(parseLogRecords(text)).slice(-1);
 }
 
 function copyAcross(from: string, to: string): void {
@@ -32,9 +28,17 @@ function copyAcross(from: string, to: string): void {
     fs.copyFileSync(from, temporary);
     fs.renameSync(temporary, to);
   } finally {
-    removeQuietly(temporary);
-    removeQuietly(from);
+    void removeQuietly(temporary);
+    void removeQuietly(from);
   }
+}
+
+/** An object store has no renaming. Nothing waits for the original to go: the workspace's release sees to that. */
+async function copyObject(from: string, to: string): Promise<void> {
+  const storage = storageFor(to);
+  if (storage.copy && storage === storageFor(from)) await storage.copy(from, to);
+  else await storage.write(to, await (await openSource(from)).read());
+  void removeQuietly(from);
 }
 
 /** Puts the files of attempts in their places. */
@@ -42,12 +46,13 @@ export class FileMover {
   readonly #folders = new Set<string>();
 
   /** Moves all of them, in order, or none. */
-  moveAll(moves: readonly (readonly [from: string, to: string])[]): void {
+  async moveAll(moves: readonly (readonly [from: string, to: string])[]): Promise<void> {
     for (const [done, [from, to]] of moves.entries()) {
       try {
-        this.#move(from, to);
+        if (isUrl(from) || isUrl(to)) await copyObject(from, to);
+        else this.#move(from, to);
       } catch (error) {
-        for (const [, moved] of moves.slice(0, done)) removeQuietly(moved);
+        await removeAllQuietly(moves.slice(0, done).map(([, moved]) => moved));
         throw new WriteFailedError(to, error);
       }
     }

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Butler, DatasetRef, DatastoreRecord } from "@skybutler/daf-butler";
-import { removeQuietly } from "./staged-files.ts";
+import { existing, filesUnder, isUrl, removeAllQuietly } from "./files.ts";
 
 /** Those of the records' paths that some dataset is registered at. */
 export async function registeredPaths(butler: Butler, records: readonly DatastoreRecord[]): Promise<Set<string>> {
@@ -14,25 +14,33 @@ export async function registeredPaths(butler: Butler, records: readonly Datastor
 
 /** Removes the files that a killed command moved to these datasets' places and did not live to register. */
 export async function removeUnregistered(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
-  const present = butler.predictRecords(refs).filter((record) => existsSync(butler.locationOf(record)));
-  const taken = await registeredPaths(butler, present);
-  for (const record of present) if (!taken.has(record.path)) removeQuietly(butler.locationOf(record));
+  await removeFree(butler, await existing(butler.predictRecords(refs), (record) => butler.locationOf(record)));
+}
+
+async function removeFree(butler: Butler, records: readonly DatastoreRecord[]): Promise<void> {
+  const taken = await registeredPaths(butler, records);
+  await removeAllQuietly(records.filter(({ path }) => !taken.has(path)).map((record) => butler.locationOf(record)));
+}
+
+async function namesIn(folder: string): Promise<string[]> {
+  if (isUrl(folder)) return (await filesUnder(folder)).map((file) => file.slice(folder.length + 1));
+  return existsSync(folder) ? readdirSync(folder) : [];
 }
 
 /** Removes what a killed command left half written or unregistered in the folders of a run's own datasets. */
 export async function removeLitter(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
-  const candidates = refs.flatMap((ref) =>
-    butler.predictRecords([ref]).flatMap((record) => {
+  const candidates: DatastoreRecord[] = [];
+  for (const ref of refs) {
+    for (const record of butler.predictRecords([ref])) {
       const folder = dirname(butler.locationOf(record));
       // Under another file template, the folder may be one that other commands write to.
-      if (!folder.endsWith(join(ref.run, ref.datasetType.name)) || !existsSync(folder)) return [];
+      if (!folder.endsWith(join(ref.run, ref.datasetType.name))) continue;
       const stem = record.path.replace(/\.[^/]*$/, "");
-      const paths = readdirSync(folder).map((name) => record.path.replace(/[^/]*$/, () => name));
-      return paths
-        .filter((path) => path.startsWith(stem) || path.includes("/.tmp-"))
-        .map((path) => ({ ...record, path }));
-    }),
-  );
-  const taken = await registeredPaths(butler, candidates);
-  for (const record of candidates) if (!taken.has(record.path)) removeQuietly(butler.locationOf(record));
+      for (const name of await namesIn(folder)) {
+        const path = record.path.replace(/[^/]*$/, () => name);
+        if (path.startsWith(stem) || path.includes("/.tmp-")) candidates.push({ ...record, path });
+      }
+    }
+  }
+  await removeFree(butler, candidates);
 }

@@ -1,120 +1,36 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, utimesSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { InvalidArgumentError, type LimitedButler } from "@skybutler/daf-butler";
-import { RunLockedError, WriteFailedError } from "../errors.ts";
-import { HEARTBEAT_MS, isAlive, newOwnedName, type Owner, ownerOf } from "./owner.ts";
-
-const CLAIM_TRIES = 4;
-
-function localRoot(butler: LimitedButler): string {
-  const root = [...butler.getDatastoreRoots().values()].find((uri) => uri !== undefined);
-  if (root?.startsWith("file:")) return fileURLToPath(root);
-  throw new InvalidArgumentError(
-    "Workers need a datastore on a file system. For any other, use SimplePipelineExecutor.",
-  );
-}
-
-/** Removes the folders of dead commands, and returns the owners of the others. */
-function sweep(parent: string, own: string): Owner[] {
-  const living: Owner[] = [];
-  for (const name of readdirSync(parent)) {
-    const path = join(parent, name);
-    const owner = ownerOf(name);
-    if (path === own || !owner) continue;
-    if (isAlive(owner, path)) living.push(owner);
-    else remove(path);
-  }
-  return living;
-}
-
-function unlessInUse(clearUp: () => void): void {
-  try {
-    clearUp();
-  } catch {
-    // Other commands make and remove these folders at any moment.
-  }
-}
-
-function remove(folder: string): void {
-  try {
-    rmSync(folder, { recursive: true, force: true, maxRetries: 2, retryDelay: 10 });
-  } catch {
-    // Another user's folder, or one that a dying worker still writes to: the next command sweeps again.
-  }
-}
+import { DiskWorkspace } from "./disk-workspace.ts";
 
 /**
  * A command's private folder in the datastore, where its workers put files until the writer moves them into place.
- * It doubles as the lock on an output run: every contender first makes its folder and then looks for others, so two
+ * It doubles as the lock on an output run: every contender first makes its mark and then looks for others, so two
  * can never both find themselves alone, and what a killed command left is cleared by the next.
  */
-export class Workspace {
-  readonly #heartbeat: NodeJS.Timeout;
+export interface Workspace {
+  stagingPrefix(job: number): string;
+  /** @throws RunLockedError if this command was silent for so long that another one took over. */
+  assertHeld(): void | Promise<void>;
+  release(): void | Promise<void>;
+}
 
-  private constructor(
-    readonly folder: string,
-    readonly run: string,
-  ) {
-    this.#heartbeat = setInterval(() => this.#touch(), HEARTBEAT_MS).unref();
-  }
-
+export const Workspace = {
   /**
    * Batch jobs share a run by design, so they do not ask for it to be `exclusive`.
    * @throws RunLockedError if another living command holds the run.
    */
-  static async claim(butler: LimitedButler, run: string, { exclusive }: { exclusive: boolean }): Promise<Workspace> {
+  async claim(butler: LimitedButler, run: string, { exclusive }: { exclusive: boolean }): Promise<Workspace> {
     const name = exclusive ? `run-${createHash("sha256").update(run).digest("hex").slice(0, 24)}` : "batch";
-    const parent = join(localRoot(butler), ".skybutler", name);
-    for (let tries = 1; ; tries++) {
-      const folder = join(parent, newOwnedName());
-      try {
-        mkdirSync(folder, { recursive: true });
-      } catch (error) {
-        // A command that is just ending may remove the empty parent under us.
-        if ((error as NodeJS.ErrnoException).code === "ENOENT" && tries < CLAIM_TRIES) continue;
-        throw new WriteFailedError(`the folder ${parent}`, error);
-      }
-      const [rival] = sweep(parent, folder);
-      if (!rival || !exclusive) return new Workspace(folder, run);
-      remove(folder);
-      if (tries >= CLAIM_TRIES) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
-      // The rival may be a contender that is backing off too.
-      await sleep(Math.random() * 40 * tries);
+    const root = [...butler.getDatastoreRoots().values()].find((uri) => uri !== undefined);
+    if (root === undefined || root.startsWith("memory:")) {
+      throw new InvalidArgumentError(
+        "Workers need a datastore on a file system or on S3. For one in memory, use SimplePipelineExecutor.",
+      );
     }
-  }
-
-  stagingPrefix(job: number): string {
-    return join(this.folder, `${job}-`);
-  }
-
-  /** @throws RunLockedError if this command was silent for so long that another one took over. */
-  assertHeld(): void {
-    if (!existsSync(this.folder)) throw new RunLockedError(this.run, "which took it over from this one");
-  }
-
-  release(): void {
-    clearInterval(this.#heartbeat);
-    remove(this.folder);
-    // A killed command's run may never be resumed, and its staged files can be large.
-    const top = dirname(dirname(this.folder));
-    unlessInUse(() => {
-      for (const name of readdirSync(top)) {
-        unlessInUse(() => {
-          if (sweep(join(top, name), this.folder).length === 0) rmdirSync(join(top, name));
-        });
-      }
-      rmdirSync(top);
-    });
-  }
-
-  #touch(): void {
-    try {
-      utimesSync(this.folder, new Date(), new Date());
-    } catch {
-      // The next write reports a lost folder.
-    }
-  }
-}
+    const parent = `${root}.skybutler/${name}`;
+    if (root.startsWith("file:")) return DiskWorkspace.claim(fileURLToPath(parent), run, exclusive);
+    const { ObjectWorkspace } = await import("./object-workspace.ts");
+    return ObjectWorkspace.claim(decodeURIComponent(parent), run, exclusive);
+  },
+};

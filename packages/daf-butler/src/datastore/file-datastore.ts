@@ -17,7 +17,16 @@ import {
   type TransactionHooks,
   zipMember,
 } from "./records.ts";
-import { checksumOf, filesAtOnce, findSource, openSource, removeFile, removeFiles, sizeOf, storageFor } from "./storage/files.ts";
+import {
+  checksumOf,
+  filesAtOnce,
+  findSource,
+  openSource,
+  removeFile,
+  removeFiles,
+  sizeOf,
+  storageFor,
+} from "./storage/files.ts";
 import { isAbsolute, joinLocation, relativeTo, toLocation, toUri } from "./storage/locations.ts";
 
 /** A repository's own files, which usually share the datastore's root. No dataset may replace or delete one. */
@@ -120,18 +129,22 @@ export class FileDatastore implements Datastore {
       return this.settings.rules.plan(stored).map((plan) => ({ value, stored, plan }));
     });
     const planned = await this.withFreePaths(files.map(({ stored, plan }) => this.#record(stored, plan)));
-    const written = await mapConcurrently(files, filesAtOnce(this.settings.root), async ({ value, stored, plan }, index) => {
-      const content = await encode(value, stored, plan);
-      if (content === undefined) return [];
-      const record = planned[index]!;
-      const final = joinLocation(this.settings.root, record.path);
-      const location = this.#context.stage?.(final) ?? final;
-      const fileSize = await storageFor(location).write(location, content, { atomic: location === final });
-      if (location !== final) this.#staged.set(final, location);
-      this.hooks.onRollback(() => removeFile(location));
-      const checksum = this.settings.checksum ? await checksumOf(await openSource(location)) : null;
-      return [{ ...record, fileSize, checksum }];
-    });
+    const written = await mapConcurrently(
+      files,
+      filesAtOnce(this.settings.root),
+      async ({ value, stored, plan }, index) => {
+        const content = await encode(value, stored, plan);
+        if (content === undefined) return [];
+        const record = planned[index]!;
+        const final = joinLocation(this.settings.root, record.path);
+        const location = this.#context.stage?.(final) ?? final;
+        const fileSize = await storageFor(location).write(location, content, { atomic: location === final });
+        if (location !== final) this.#staged.set(final, location);
+        this.hooks.onRollback(() => removeFile(location));
+        const checksum = this.settings.checksum ? await checksumOf(await openSource(location)) : null;
+        return [{ ...record, fileSize, checksum }];
+      },
+    );
     // Files come before their records: a kill may leave a stray file, but never a record without its data.
     await this.records.insert(written.flat());
   }

@@ -1,6 +1,6 @@
+import { mapConcurrently } from "../concurrency.ts";
 import type { FileDatastore } from "../datastore/file-datastore.ts";
 import type { DatastoreRecord } from "../datastore/records.ts";
-import { mapConcurrently } from "../concurrency.ts";
 import { chunksOfSource, filesAtOnce, removeFile, storageFor } from "../datastore/storage/files.ts";
 import { realEntry, realPath } from "../datastore/storage/local.ts";
 import { isLocal, joinLocation, relativeTo } from "../datastore/storage/locations.ts";

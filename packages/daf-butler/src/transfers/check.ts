@@ -1,8 +1,8 @@
 import type { Butler } from "../butler/butler.ts";
+import { mapConcurrently } from "../concurrency.ts";
 import type { DatasetRef } from "../datasets/index.ts";
 import type { FileDatastore } from "../datastore/file-datastore.ts";
 import { artifactPath, type DatastoreRecord } from "../datastore/records.ts";
-import { mapConcurrently } from "../concurrency.ts";
 import { checksumOf, filesAtOnce, sizeOf, storageFor } from "../datastore/storage/files.ts";
 import { isAbsolute, joinLocation, nameOf, relativeTo } from "../datastore/storage/locations.ts";
 import { isButlerError } from "../errors.ts";

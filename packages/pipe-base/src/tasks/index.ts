@@ -25,6 +25,7 @@ export { Instrument, type InstrumentOptions, type InstrumentRecords } from "./in
 export { type ModuleTable, registerBuiltinModules } from "./loading/builtin-modules.ts";
 export { importModule, loadPipelineTask } from "./loading/index.ts";
 export type { LoadedTask } from "./loading/load-class.ts";
+export { limitTaskFolders } from "./loading/task-folders.ts";
 export type { TaskLogger, TaskLogLevel, TaskLogSink } from "./logger.ts";
 export {
   type MetadataDict,

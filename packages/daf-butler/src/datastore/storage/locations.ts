@@ -28,7 +28,8 @@ export function toLocation(path: string, base?: string): string {
   return absolutePath(path, base !== undefined && isLocal(base) ? base : undefined);
 }
 
-export const toUri = (location: string): string => (isLocal(location) ? fileUri(location) : isS3(location) ? escapePath(location) : location);
+export const toUri = (location: string): string =>
+  isLocal(location) ? fileUri(location) : isS3(location) ? escapePath(location) : location;
 export const folderOf = (location: string): string => location.slice(0, location.lastIndexOf("/")) || "/";
 export const nameOf = (location: string): string => location.slice(location.lastIndexOf("/") + 1);
 export const joinLocation = (folder: string, path: string): string => `${folder === "/" ? "" : folder}/${path}`;

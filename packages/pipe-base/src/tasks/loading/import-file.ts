@@ -21,6 +21,13 @@ function loader(): Jiti {
   return jiti;
 }
 
+function locatePackage(specifier: string, parentURL: URL | string): string | undefined {
+  const found = loader().esmResolve(specifier, { parentURL, try: true });
+  return found?.startsWith("file:") ? fileURLToPath(found) : undefined;
+}
+
+export const locateInstalled = (specifier: string): string | undefined => locatePackage(specifier, import.meta.url);
+
 /** The file behind a path or a package name. A package is sought from `folder`, then from our own installation. */
 export function locateModule(specifier: string, folder: string): string {
   if (specifier.startsWith(".") || isAbsolute(specifier)) {
@@ -30,10 +37,8 @@ export function locateModule(specifier: string, folder: string): string {
       `There is no file ${resolve(folder, specifier)}. If the tasks have moved, pass --task-path.`,
     );
   }
-  for (const parentURL of [pathToFileURL(join(folder, "_")), import.meta.url]) {
-    const found = loader().esmResolve(specifier, { parentURL, try: true });
-    if (found?.startsWith("file:")) return fileURLToPath(found);
-  }
+  const found = locatePackage(specifier, pathToFileURL(join(folder, "_"))) ?? locateInstalled(specifier);
+  if (found !== undefined) return found;
   const hint =
     didYouMean(specifier, builtinModules().keys()) || ` Install it there, or write ./${specifier} for a file.`;
   throw new TaskLoadError(`The package "${specifier}" cannot be found from ${folder}.${hint}`);

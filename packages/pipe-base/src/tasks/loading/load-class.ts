@@ -19,11 +19,17 @@ export interface LoadedTask<T extends TaskClass = TaskClass> extends TaskNames {
   readonly taskClass: T;
 }
 
-async function open(specifier: string, folder: string): Promise<{ exports: object; source?: () => string }> {
+async function open(
+  specifier: string,
+  folder: string,
+  isAliased = false,
+): Promise<{ exports: object; source?: () => string }> {
   const builtin = builtinModules().get(specifier);
   if (builtin) return { exports: await builtin() };
   const { importFile, locateModule, sourceOf } = await import("./import-file.ts");
-  const file = locateModule(specifier, folder);
+  // Alias files are the operator's own.
+  const locate = isAliased ? locateModule : (await import("./allowed-folders.ts")).locateAllowed;
+  const file = locate(specifier, folder);
   return { exports: await importFile(file), source: () => sourceOf(file) };
 }
 
@@ -46,6 +52,7 @@ export async function loadClass<T>(
   const { exports, source } = await open(
     builtinModules().has(target) ? target : specifier,
     resolve(alias?.folder ?? folder),
+    alias !== undefined,
   );
   const fits = (value: unknown): value is object => typeof value === "function" && accept(value);
   const value = (exports as Record<string, unknown>)[name];

@@ -1,5 +1,5 @@
-import type { ByteSource } from "../../../storage-classes/formatter.ts";
 import { InvalidArgumentError } from "../../../errors.ts";
+import type { ByteSource } from "../../../storage-classes/formatter.ts";
 import { StorageError } from "../../errors.ts";
 import { concatenate } from "../memory.ts";
 import type { Storage } from "../storage.ts";
@@ -30,7 +30,8 @@ async function get(given: URL, offset: number, length: number): Promise<Piece | 
   const url = new URL(given);
   // Sizes and ranges must be those of the file itself, not of a compressed form.
   const headers = new Headers({ range: rangeHeader(offset, length), "accept-encoding": "identity" });
-  if (url.username) headers.set("authorization", `Basic ${btoa(decodeURIComponent(`${url.username}:${url.password}`))}`);
+  if (url.username)
+    headers.set("authorization", `Basic ${btoa(decodeURIComponent(`${url.username}:${url.password}`))}`);
   url.username = url.password = "";
   const silence = new AbortController();
   const timer = setTimeout(() => silence.abort(new DOMException("timed out", "TimeoutError")), IDLE_TIMEOUT_MS);

@@ -2,7 +2,14 @@ import type * as Sdk from "@aws-sdk/client-s3";
 import { InvalidArgumentError } from "../../../errors.ts";
 import { StorageError } from "../../errors.ts";
 import { environmentVariable } from "../local.ts";
-import { CONNECT_TIMEOUT_MS, type Diagnosis, diagnoseSilence, IDLE_TIMEOUT_MS, isBusyStatus, Server } from "./patience.ts";
+import {
+  CONNECT_TIMEOUT_MS,
+  type Diagnosis,
+  diagnoseSilence,
+  IDLE_TIMEOUT_MS,
+  isBusyStatus,
+  Server,
+} from "./patience.ts";
 
 export type S3Sdk = typeof Sdk;
 

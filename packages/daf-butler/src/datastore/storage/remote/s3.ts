@@ -68,7 +68,8 @@ async function* list({ sdk, client, server, at, location }: S3Object): AsyncGene
       client.send(new sdk.ListObjectsV2Command({ Bucket: at.Bucket, Prefix, ContinuationToken })),
     );
     // Python Butler marks folders with empty objects whose keys end in a slash.
-    for (const { Key } of page.Contents ?? []) if (!Key!.endsWith("/")) yield `${location}/${Key!.slice(Prefix.length)}`;
+    for (const { Key } of page.Contents ?? [])
+      if (!Key!.endsWith("/")) yield `${location}/${Key!.slice(Prefix.length)}`;
     ContinuationToken = page.IsTruncated ? page.NextContinuationToken : undefined;
   } while (ContinuationToken !== undefined);
 }

@@ -1,0 +1,207 @@
+import { randomUUID } from "node:crypto";
+import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf, parseJson, stringifyJson } from "@skybutler/daf-butler";
+import type { Queue } from "bullmq";
+import type { Redis } from "ioredis";
+import { QueueError, WorkerStartError } from "../errors.ts";
+import type { Job, JobControl, JobResult, Session } from "../workers/transport.ts";
+import { Board, type WorkerStatus } from "./board.ts";
+import { atMost, type Link } from "./link.ts";
+import { type PendingJob, PendingJobs } from "./pending-jobs.ts";
+import {
+  BEAT_MS,
+  inboxKey,
+  type Message,
+  type Order,
+  PROTOCOL,
+  QUEUE_NAME,
+  runPrefix,
+  sessionKey,
+} from "./protocol.ts";
+
+/** After a restart of Redis, workers need a moment to say again what they hold. */
+const BEATS_BEFORE_RESENDING = 6;
+const LONGEST_OUTAGE_MS = 300_000;
+const FAREWELL_MS = 3_000;
+
+/**
+ * One run on a queue. Only this process knows for sure which quanta are out; whatever Redis loses of them is sent
+ * again, so the server needs no persistence.
+ */
+export class Submission {
+  /** Of the workers that serve this run. */
+  workerSlots = 0;
+  readonly #id = randomUUID();
+  readonly #since = Date.now();
+  readonly #board: Board;
+  readonly #queue: Queue<string>;
+  readonly #inbox: Redis;
+  readonly #pending: PendingJobs;
+  readonly #outageWatch: NodeJS.Timeout;
+  readonly #told = new Set<string>();
+  readonly #ended = new AbortController();
+  readonly #beating: Promise<void>;
+  #unsent: PendingJob[] = [];
+  #failure: unknown;
+  #waitingBeats = 0;
+
+  constructor(
+    private readonly link: Link,
+    private readonly session: Session,
+    private readonly notice: (message: string) => void,
+    private readonly grown: () => void,
+  ) {
+    this.#board = new Board(link.redis);
+    this.#pending = new PendingJobs(notice);
+    this.#queue = new link.bull.Queue<string>(QUEUE_NAME, {
+      connection: link.redis,
+      prefix: runPrefix(this.#id),
+      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+      streams: { events: { maxLen: 1 } },
+    }).on("error", () => {});
+    this.#inbox = link.redis.duplicate({ lazyConnect: false }).on("error", () => {});
+    this.#outageWatch = setInterval(() => this.#checkOutage(), 1000);
+    this.#beating = this.#repeat(() => this.#beat().then(() => this.#pause()));
+    void this.#repeat(() => this.#readInbox());
+  }
+
+  execute(job: Job, control: JobControl): Promise<JobResult> {
+    if (this.#failure) return Promise.reject(this.#failure);
+    const [pending, result] = this.#pending.add(job, control);
+    this.#send(pending);
+    return result;
+  }
+
+  async end(): Promise<void> {
+    this.#ended.abort();
+    clearInterval(this.#outageWatch);
+    this.#inbox.disconnect();
+    const farewell = async (): Promise<void> => {
+      await this.#beating;
+      await this.#queue.close();
+      await this.#board.endRun(this.#id);
+    };
+    await atMost(this.link.downSince === undefined ? FAREWELL_MS : 0, farewell());
+  }
+
+  #pause(): Promise<void> {
+    return sleep(BEAT_MS, undefined, { signal: this.#ended.signal }).catch(() => {});
+  }
+
+  async #repeat(step: () => Promise<void>): Promise<void> {
+    while (!this.#ended.signal.aborted) {
+      await step().catch((error) => {
+        this.#trouble(error);
+        return this.#pause();
+      });
+    }
+  }
+
+  /** A refusal that waiting will not cure ends the run. A server that is loading or failing over will be back. */
+  #trouble(error: unknown): void {
+    const reason = messageOf(error).replace(/\.$/, "");
+    if (this.#ended.signal.aborted) return;
+    if (/\b(OOM|NOPERM|MISCONF|WRONGTYPE|CROSSSLOT|MOVED)\b/.test(reason)) {
+      this.#fail(new QueueError(`The queue at ${this.link.name} refuses: ${reason}. Remove the cause, then resume.`));
+    } else this.#tellOnce(`The queue at ${this.link.name} failed a command (${reason}); trying again.`);
+  }
+
+  #tellOnce(message: string): void {
+    if (!this.#told.has(message)) this.notice(message);
+    this.#told.add(message);
+  }
+
+  #send(pending: PendingJob): void {
+    pending.missed = 0;
+    if (this.#unsent.push(pending) > 1) return;
+    setImmediate(() => {
+      const jobs = this.#unsent.splice(0).flatMap(({ id, job, control: { timeout } }) => {
+        const data = stringifyJson({ job, timeout } satisfies Order);
+        return this.#pending.all.has(id) ? [{ name: job.taskLabel, data, opts: { jobId: id } }] : [];
+      });
+      if (jobs.length > 0) this.#queue.addBulk(jobs).catch((error) => this.#trouble(error));
+    });
+  }
+
+  async #readInbox(): Promise<void> {
+    const key = inboxKey(this.#id);
+    const [first, more] = await Promise.all([this.#inbox.blpop(key, 5), this.#inbox.lpop(key, 1000)]);
+    for (const batch of [...(first?.slice(1) ?? []), ...(more ?? [])]) {
+      for (const message of parseJson(batch) as Message[]) this.#pending.receive(message);
+    }
+  }
+
+  async #beat(): Promise<void> {
+    const { redis } = this.link;
+    const { repository, outputRun, quanta } = this.session;
+    if (!(await redis.exists(sessionKey(this.#id)))) {
+      await redis.set(sessionKey(this.#id), stringifyJson(this.session));
+      await this.#replaceKilled();
+    }
+    const { all, succeeded, failedAttempts } = this.#pending;
+    const workers = await this.#board.workers();
+    const serving = workers.filter(({ run }) => run === this.#id);
+    const held = new Set(serving.flatMap(({ jobs }) => jobs));
+    const unheld = [...all.values()].filter(({ id }) => !held.has(id));
+    const running = Math.min(
+      all.size,
+      serving.reduce((sum, { jobs, slots }) => sum + Math.min(jobs.length, slots), 0),
+    );
+    await this.#board.postRun({
+      ...{ id: this.#id, repository, outputRun, submitter: `${hostname()}:${process.pid}`, since: this.#since },
+      ...{ quanta, queued: all.size - running, running, succeeded, failedAttempts, protocol: PROTOCOL },
+    });
+    this.workerSlots = serving.reduce((sum, { slots }) => sum + slots, 0);
+    this.grown();
+    this.#explainWaiting(workers, serving.length > 0);
+    for (const id of held) if (all.has(id)) all.get(id)!.missed = 0;
+    const answers = await redis.pipeline(unheld.map(({ id }) => ["exists", this.#queue.toKey(id)])).exec();
+    for (const [index, pending] of unheld.entries()) {
+      pending.missed = answers?.[index]?.[1] === 1 ? 0 : pending.missed + 1;
+      if (pending.missed >= BEATS_BEFORE_RESENDING) this.#send(pending);
+    }
+  }
+
+  /** This command holds the output run, so any other entry for it is a killed one's, and its workers are wanted here. */
+  async #replaceKilled(): Promise<void> {
+    const { repository, outputRun } = this.session;
+    for (const run of await this.#board.runs()) {
+      if (run.id !== this.#id && run.repository === repository && run.outputRun === outputRun) {
+        await this.#board.endRun(run.id);
+      }
+    }
+  }
+
+  #explainWaiting(workers: readonly WorkerStatus[], isServed: boolean): void {
+    const present = workers.filter(({ isDraining }) => !isDraining);
+    const refusals = present.flatMap(({ host, pid, refusals }) =>
+      refusals[this.#id] ? [`The worker ${host}:${pid} cannot serve this run. ${refusals[this.#id]}`] : [],
+    );
+    if (!isServed && refusals.length > 0 && refusals.length === present.length) {
+      this.#fail(new WorkerStartError(refusals[0]));
+      return;
+    }
+    for (const refusal of refusals) this.#tellOnce(refusal);
+    this.#waitingBeats = isServed || this.#pending.all.size === 0 ? 0 : this.#waitingBeats + 1;
+    // After a restart of Redis, the workers may be a little slower to return than we were.
+    if (this.#waitingBeats !== 4) return;
+    this.notice(
+      present.length > refusals.length
+        ? "Waiting for a worker: all of them serve other runs."
+        : `Waiting for a worker. Start one with "pipetask worker --queue ${this.link.name}".`,
+    );
+  }
+
+  #checkOutage(): void {
+    const { downSince, name } = this.link;
+    if (downSince === undefined || Date.now() - downSince < LONGEST_OUTAGE_MS) return;
+    const minutes = LONGEST_OUTAGE_MS / 60_000;
+    this.#fail(new QueueError(`The queue at ${name} has been down for ${minutes} minutes. Restart it, then resume.`));
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= error;
+    for (const pending of [...this.#pending.all.values()]) pending.reject(this.#failure);
+  }
+}

@@ -1,0 +1,99 @@
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, statSync, utimesSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { RunLockedError, WriteFailedError } from "../errors.ts";
+import { HEARTBEAT_MS, isAlive, newOwnedName, type Owner, ownerOf } from "./owner.ts";
+import type { Workspace } from "./workspace.ts";
+
+const CLAIM_TRIES = 4;
+
+/** Removes the folders of dead commands, and returns the owners of the others. */
+function sweep(parent: string, own: string): Owner[] {
+  const living: Owner[] = [];
+  for (const name of readdirSync(parent)) {
+    const path = join(parent, name);
+    const owner = ownerOf(name);
+    if (path === own || !owner) continue;
+    if (isAlive(owner, () => statSync(path, { throwIfNoEntry: false })?.mtimeMs)) living.push(owner);
+    else remove(path);
+  }
+  return living;
+}
+
+function unlessInUse(clearUp: () => void): void {
+  try {
+    clearUp();
+  } catch {
+    // Other commands make and remove these folders at any moment.
+  }
+}
+
+function remove(folder: string): void {
+  try {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 2, retryDelay: 10 });
+  } catch {
+    // Another user's folder, or one that a dying worker still writes to: the next command sweeps again.
+  }
+}
+
+/** A workspace on a file system. Its folder is its lock. */
+export class DiskWorkspace implements Workspace {
+  readonly #heartbeat: NodeJS.Timeout;
+
+  private constructor(
+    readonly folder: string,
+    readonly run: string,
+  ) {
+    this.#heartbeat = setInterval(() => this.#touch(), HEARTBEAT_MS).unref();
+  }
+
+  static async claim(parent: string, run: string, exclusive: boolean): Promise<Workspace> {
+    for (let tries = 1; ; tries++) {
+      const folder = join(parent, newOwnedName());
+      try {
+        mkdirSync(folder, { recursive: true });
+      } catch (error) {
+        // A command that is just ending may remove the empty parent under us.
+        if ((error as NodeJS.ErrnoException).code === "ENOENT" && tries < CLAIM_TRIES) continue;
+        throw new WriteFailedError(`the folder ${parent}`, error);
+      }
+      const [rival] = sweep(parent, folder);
+      if (!rival || !exclusive) return new DiskWorkspace(folder, run);
+      remove(folder);
+      if (tries >= CLAIM_TRIES) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
+      // The rival may be a contender that is backing off too.
+      await sleep(Math.random() * 40 * tries);
+    }
+  }
+
+  stagingPrefix(job: number): string {
+    return join(this.folder, `${job}-`);
+  }
+
+  assertHeld(): void {
+    if (!existsSync(this.folder)) throw new RunLockedError(this.run, "which took it over from this one");
+  }
+
+  release(): void {
+    clearInterval(this.#heartbeat);
+    remove(this.folder);
+    // A killed command's run may never be resumed, and its staged files can be large.
+    const top = dirname(dirname(this.folder));
+    unlessInUse(() => {
+      for (const name of readdirSync(top)) {
+        unlessInUse(() => {
+          if (sweep(join(top, name), this.folder).length === 0) rmdirSync(join(top, name));
+        });
+      }
+      rmdirSync(top);
+    });
+  }
+
+  #touch(): void {
+    try {
+      utimesSync(this.folder, new Date(), new Date());
+    } catch {
+      // The next write reports a lost folder.
+    }
+  }
+}
