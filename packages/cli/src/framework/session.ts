@@ -9,10 +9,10 @@ import { assignOperands, readValues, refuseUnknownOption, scan } from "./scan.ts
 import { optionsOf, programOptions, STANDARD } from "./standard-options.ts";
 import { quoteCommandLine, type Terminal } from "./terminal.ts";
 
-/** One run of a program, from its words to its exit status. Errors are thrown. */
 /** A command line ends up in graphs, summaries and provenance. */
 const withoutPassword = (word: string): string => word.replace(/(\w:\/\/[^/:@\s]*):[^/\s]*@/, "$1@");
 
+/** One run of a program, from its words to its exit status. Errors are thrown. */
 export class Session {
   /** The program and, once known, the command: whose help a usage error points to. */
   topic: string;

@@ -14,6 +14,8 @@ import {
 export type S3Sdk = typeof Sdk;
 
 export async function loadSdk(): Promise<S3Sdk> {
+  // Or every command and worker would print nine lines about the Node that future releases of the SDK will need.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
   try {
     return await import("@aws-sdk/client-s3");
   } catch (error) {
