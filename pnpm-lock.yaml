@@ -24,6 +24,9 @@ catalogs:
     '@uwdata/flechette':
       specifier: ^2.7.0
       version: 2.8.1
+    aladin-lite:
+      specifier: ^3.8.2
+      version: 3.8.2
     bullmq:
       specifier: ^6.7.0
       version: 6.7.12
@@ -127,6 +130,9 @@ importers:
         specifier: ^4.0.0
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(jiti@2.7.0)(yaml@2.9.1))
     optionalDependencies:
+      aladin-lite:
+        specifier: ^3.8.2
+        version: 3.8.2
       libsql:
         specifier: ^0.5.29
         version: 0.5.29
@@ -177,6 +183,9 @@ importers:
         specifier: ^0.21.0
         version: 0.21.10(typescript@7.1.2)
     optionalDependencies:
+      aladin-lite:
+        specifier: 'catalog:'
+        version: 3.8.2
       libsql:
         specifier: 'catalog:'
         version: 0.5.29
@@ -198,6 +207,10 @@ importers:
       zod:
         specifier: 'catalog:'
         version: 4.6.7
+    optionalDependencies:
+      aladin-lite:
+        specifier: 'catalog:'
+        version: 3.8.2
 
   packages/cli:
     dependencies:
@@ -1173,6 +1186,9 @@ packages:
   accepts@1.3.9:
     resolution: {integrity: sha512-rE953YTErUDjIGLSJLf0OXT8AsdAFY8mI6ghNtJxWLNz5LqNYWCIJ8QfIZlDQI+QtmVUOGB59UrxMVdZ1Kni9Q==}
     engines: {node: '>= 0.6'}
+
+  aladin-lite@3.8.2:
+    resolution: {integrity: sha512-/VGtxSWZ4StdKgwjmzqNkUY/3iTaBZJ5F6bN+nAfcK1NEATcAb2CYJX4U8FElpwYMgKrypYQV5KniRzhVbH+nA==}
 
   ansi-colors@4.1.3:
     resolution: {integrity: sha512-/6w/C21Pm1A7aZitlI5Ni/2J6FFQN8i1Cvz3kHABAAbw93v/NlvKdVOqz7CCWz/3iv/JplRSEEZ83XION15ovw==}
@@ -3284,6 +3300,9 @@ snapshots:
     dependencies:
       mime-types: 2.1.35
       negotiator: 0.6.5
+
+  aladin-lite@3.8.2:
+    optional: true
 
   ansi-colors@4.1.3: {}
 

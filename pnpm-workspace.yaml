@@ -13,6 +13,7 @@ catalog:
   "@types/sql.js": ^1.16.1
   "@uwdata/flechette": ^2.7.0
   bullmq: ^6.7.0
+  aladin-lite: ^3.8.2
   commander: ^14.0.0
   fast-png: ^8.0.0
   fflate: ^0.8.4

@@ -1,13 +1,25 @@
+export { assembleWarps, type CoaddOptions } from "./coadd/assemble.ts";
+export type { Kernel } from "./coadd/kernels.ts";
+export { type Match, type MatchedImage, type MatchOptions, matchImages } from "./coadd/match.ts";
+export { measureWarps, type NamedWarp, type Overlaps } from "./coadd/overlaps.ts";
+export { assembleCoadd, matchBackgrounds, measureOverlaps, warp } from "./coadd/tasks.ts";
+export { type WarpOptions, warpImage } from "./coadd/warp.ts";
 export type { ByteRanges } from "./fits/bytes.ts";
+export { cutOut } from "./fits/cut-out.ts";
 export { FitsError } from "./fits/errors.ts";
 export { type FitsCard, FitsHeader, type FitsValue } from "./fits/header.ts";
 export { type FitsImageInfo, type Image, type ImageRows, rowsOf } from "./fits/image.ts";
 export { type FitsReadOptions, openFitsImage, readFitsImage } from "./fits/read.ts";
+export { type FitsHdu, listFitsHdus, readFitsTable } from "./fits/table.ts";
 export { type FitsWriteOptions, writeFitsImage } from "./fits/write.ts";
 export { UnusableFrameError } from "./frames/errors.ts";
 export type { FrameType } from "./frames/frame-type.ts";
 export { type HeaderMap, parseHeaderMap } from "./frames/header-map.ts";
 export { type FrameFacts, translateHeader } from "./frames/translate.ts";
+export { HighResolutionHipsQuantumGraphBuilder, type HipsBuilderOptions } from "./hips/builder.ts";
+export { type HipsLevel, hipsLevelFor } from "./hips/level.ts";
+export { HighResolutionHipsTask } from "./hips/task.ts";
+export type { PixelBox } from "./images/box.ts";
 export { renderPng } from "./images/png.ts";
 export { type NightOptions, type SimulatedNight, simulateNight } from "./simulation/night.ts";
 export {
@@ -16,6 +28,9 @@ export {
   SimulatedTelescope,
   type TelescopeOptions,
 } from "./simulation/telescope.ts";
+export { type SkyMapConfig, SkyMapError } from "./skymap/config.ts";
+export { makeSkyMap, type SkyImage } from "./skymap/fit.ts";
+export { SkyMap, type Tract } from "./skymap/sky-map.ts";
 export {
   type AlignedFrame,
   type Alignment,
@@ -25,7 +40,19 @@ export {
 } from "./stacking/align.ts";
 export { type StackOptions, stackImages } from "./stacking/stack.ts";
 export { type DetectOptions, findStars, type Star, type StarField } from "./stars/detect.ts";
-export { AlignmentTable, FitsImage, PngImage, ReductionReport, registerAnalysisTools, StarTable } from "./storage.ts";
+export {
+  AlignmentTable,
+  FitsImage,
+  MatchTable,
+  OverlapTable,
+  PngImage,
+  ReductionReport,
+  registerAnalysisTools,
+  SkyMapLayout,
+  StarTable,
+} from "./storage.ts";
 export { calibrate, detectStars } from "./tasks/frames.ts";
 export { masterBias, masterDark, masterFlat } from "./tasks/masters.ts";
 export { align, preview, stack } from "./tasks/stacks.ts";
+export { WcsError } from "./wcs/errors.ts";
+export { type NorthUpGrid, Wcs } from "./wcs/wcs.ts";

@@ -9,7 +9,10 @@ import {
 } from "@skybutler/daf-butler";
 import type { CalibrationSteps } from "./calibration/calibrate.ts";
 import type { LeftOutFrame } from "./calibration/masters.ts";
+import type { Match } from "./coadd/match.ts";
+import type { Overlaps } from "./coadd/overlaps.ts";
 import type { FitsImage as FitsImageValue } from "./fits/image.ts";
+import type { Layout } from "./skymap/sky-map.ts";
 import type { Alignment } from "./stacking/align.ts";
 import type { StarField } from "./stars/detect.ts";
 
@@ -76,8 +79,19 @@ export const ReductionReport: StorageClass<ReductionReport> = defineStorageClass
   name: "ReductionReport",
   ...json,
 });
+/** The tracts and patches of a skymap, as JSON. */
+export const SkyMapLayout: StorageClass<SkyMapLayout> = defineStorageClass<SkyMapLayout>({
+  name: "SkyMapLayout",
+  ...json,
+});
+export type SkyMapLayout = Layout;
+/** What the warps of a patch show of the same sky and stars, as JSON. */
+export const OverlapTable: StorageClass<Overlaps> = defineStorageClass<Overlaps>({ name: "OverlapTable", ...json });
+/** The gain, background and weight of each image of a coadd, as JSON. */
+export const MatchTable: StorageClass<Match> = defineStorageClass<Match>({ name: "MatchTable", ...json });
 
 /** Makes this package's storage classes known, so that a butler can read and write them. The commands do it for you. */
 export function registerAnalysisTools(): void {
   registerStorageClass(FitsImage, PngImage, StarTable, AlignmentTable, ReductionReport);
+  registerStorageClass(SkyMapLayout, OverlapTable, MatchTable);
 }

@@ -3,8 +3,10 @@ import { frameCommands } from "./butler/frame-commands.ts";
 import { graphCommands } from "./butler/graph-commands.ts";
 import { instrumentCommands } from "./butler/instrument-commands.ts";
 import { repositoryCommands } from "./butler/repository-commands.ts";
+import { skyCommands } from "./butler/sky-commands.ts";
 import type { CommandContext, ProgramDefinition } from "./framework/index.ts";
 import { executionCommands } from "./pipetask/execution-commands.ts";
+import { mosaicCommands } from "./pipetask/mosaic-commands.ts";
 import { pipelineCommands } from "./pipetask/pipeline-commands.ts";
 import { planningCommands } from "./pipetask/planning-commands.ts";
 import { reductionCommands } from "./pipetask/reduction-commands.ts";
@@ -32,7 +34,7 @@ function prepare({ terminal, log }: CommandContext): Promise<void> {
 export const butlerProgram: ProgramDefinition = {
   name: "butler",
   description: "Create, query and change a data repository.",
-  commands: { ...repositoryCommands, ...instrumentCommands, ...graphCommands, ...frameCommands },
+  commands: { ...repositoryCommands, ...instrumentCommands, ...graphCommands, ...frameCommands, ...skyCommands },
   pluginVariable: PLUGINS,
   prepare,
 };
@@ -41,6 +43,6 @@ export const butlerProgram: ProgramDefinition = {
 export const pipetaskProgram: ProgramDefinition = {
   name: "pipetask",
   description: "Build, plan and run pipelines on a data repository.",
-  commands: { ...pipelineCommands, ...planningCommands, ...executionCommands, ...reductionCommands },
+  commands: { ...pipelineCommands, ...planningCommands, ...executionCommands, ...reductionCommands, ...mosaicCommands },
   prepare,
 };

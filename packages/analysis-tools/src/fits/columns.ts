@@ -8,7 +8,8 @@ export interface Column {
   readonly offset: number;
 }
 
-const WIDTHS: Readonly<Record<string, number>> = {
+/** The bytes of one value, by TFORM letter. */
+export const WIDTHS: Readonly<Record<string, number>> = {
   L: 1,
   X: 1 / 8,
   B: 1,

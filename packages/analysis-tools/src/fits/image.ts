@@ -1,3 +1,4 @@
+import type { PixelBox } from "../images/box.ts";
 import type { FitsHeader } from "./header.ts";
 
 export interface ImageShape {
@@ -24,6 +25,8 @@ export interface FitsImage extends FitsImageInfo, Image {}
 export interface ImageRows extends FitsImageInfo {
   /** The rows from `start` up to but not including `stop`, counted from 0. The caller may change the array. */
   read(start: number, stop: number, plane?: number): Promise<Float32Array>;
+  /** A box of the first plane, where that is quicker than reading its rows. The box must lie inside the image. */
+  readBox?(box: PixelBox): Promise<Float32Array>;
 }
 
 /** Serves an image in memory to code that reads strips. */

@@ -1,4 +1,6 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
+import type { PixelBox } from "../images/box.ts";
+import { WCS_KEYWORD } from "../wcs/keywords.ts";
 import { type ByteRanges, gunzip, isGzip, rangesOf } from "./bytes.ts";
 import { decodePixels, scalingOf } from "./decode.ts";
 import { FITS_LIMITS, FitsError } from "./errors.ts";
@@ -34,7 +36,8 @@ export async function unpackFits(input: ByteRanges | Uint8Array): Promise<ByteRa
   return source;
 }
 
-function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): ImageRows {
+/** The image of an HDU for which `holdsImage` is true. */
+export function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): ImageRows {
   const tiled = isTiled(hdu);
   const [width, height, ...rest] = axesOf(hdu.header, tiled ? "ZNAXIS" : "NAXIS") as [number, number, ...number[]];
   const planes = rest.reduce((a, b) => a * b, 1);
@@ -44,7 +47,10 @@ function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): ImageRows {
     );
   }
   // Observatories keep the time, filter and target in the primary header, and the pixels in an extension.
-  const inherited = hdu.index === 0 ? [] : primary.cards.filter(({ keyword }) => !hdu.header.card(keyword));
+  // An extension's own WCS is whole, and must not be mixed with the primary one's.
+  const isOwn = (keyword: string): boolean =>
+    hdu.header.card(keyword) !== undefined || (hdu.header.card("CTYPE1") !== undefined && WCS_KEYWORD.test(keyword));
+  const inherited = hdu.index === 0 ? [] : primary.cards.filter(({ keyword }) => !isOwn(keyword));
   const header = new FitsHeader([...hdu.header.cards, ...inherited]).filter((keyword) => !STRUCTURAL.test(keyword));
 
   async function read(start: number, stop: number, plane = 0): Promise<Float32Array> {
@@ -78,7 +84,26 @@ function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): ImageRows {
     }
     return out;
   }
-  return { header, width, height, planes, read };
+
+  async function readBox(box: PixelBox): Promise<Float32Array> {
+    const [bitpix, scaling] = [bitpixOf(hdu.header), scalingOf(hdu.header)];
+    const size = Math.abs(bitpix) / 8;
+    const out = new Float32Array(box.width * box.height);
+    // Skipping the rest of a row pays for a read of its own only if that rest is long.
+    const rows = (width - box.width) * size > 2 ** 16 ? 1 : Math.ceil(2 ** 20 / (width * size));
+    for (let y = 0; y < box.height; y += rows) {
+      const count = Math.min(rows, box.height - y);
+      const length = ((count - 1) * width + box.width) * size;
+      const bytes = await source.read(hdu.dataOffset + ((box.y + y) * width + box.x) * size, length);
+      if (bytes.length < length) throw new FitsError("It is truncated: it shrank while being read.");
+      for (let row = 0; row < count; row++) {
+        const at = (y + row) * box.width;
+        decodePixels(bytes.subarray(row * width * size), bitpix, scaling, out.subarray(at, at + box.width));
+      }
+    }
+    return out;
+  }
+  return { header, width, height, planes, read, ...(!tiled && { readBox }) };
 }
 
 /**
@@ -100,7 +125,7 @@ export async function openFitsImage(
   throw new FitsError(wanted === undefined ? "It holds no image." : `It holds no image in HDU ${wanted}.`);
 }
 
-export async function loadImage({ read, ...info }: ImageRows): Promise<FitsImage> {
+export async function loadImage({ read, readBox: _, ...info }: ImageRows): Promise<FitsImage> {
   const { width, height, planes } = info;
   if (planes === 1) return { ...info, pixels: await read(0, height) };
   const pixels = new Float32Array(width * height * planes);

@@ -40,7 +40,8 @@ export function writeFitsImage(image: FitsImage, { type = "float32" }: FitsWrite
   return bytes;
 }
 
-function putFloats(view: DataView, pixels: Float32Array): void {
+/** Big-endian. The view may lie over the pixels themselves. */
+export function putFloats(view: DataView, pixels: Float32Array): void {
   for (let i = 0; i < pixels.length; i++) view.setFloat32(4 * i, pixels[i]!);
 }
 

@@ -48,14 +48,16 @@ interface Found {
   readonly folder: string;
 }
 
-function causeOf(error: unknown): string {
+/** Why a file could not be read. Errors that are not about the file are thrown on. */
+export function causeOf(error: unknown): string {
   const code = (error as { code?: unknown }).code;
   if (isButlerError(error)) return error.message;
   if (typeof code !== "string" && !(error instanceof RangeError)) throw error;
   return `It cannot be read: ${code === "ENOENT" ? "it is a link to nothing" : messageOf(error)}.`;
 }
 
-function listFiles(locations: readonly string[], exclude: readonly string[], leftOut: LeftOutFile[]): Found[] {
+/** The files in some places, in order and each once. What cannot be listed is added to `leftOut`. */
+export function listFiles(locations: readonly string[], exclude: readonly string[], leftOut: LeftOutFile[]): Found[] {
   const roots = locations.map((location) => {
     if (existsSync(location)) return realpathSync(location);
     throw new InvalidArgumentError(

@@ -53,8 +53,8 @@ const WHEELS = [
   "FAFLTNM",
   "FBFLTNM",
 ];
-const TARGETS = ["OBJECT", "OBJNAME", "TARGNAME", "TARGET", "OBJCTNAM", "ESO OBS TARG NAME"];
-const CAMERAS = ["INSTRUME", "CAMERA", "DETECTOR", "CCDNAME", "DETNAM"];
+export const TARGETS = ["OBJECT", "OBJNAME", "TARGNAME", "TARGET", "OBJCTNAM", "ESO OBS TARG NAME"];
+export const CAMERAS = ["INSTRUME", "CAMERA", "DETECTOR", "CCDNAME", "DETNAM"];
 const BLANK = /^(none|unknown|undefined|n\/?a|null|untitled|not ?set|no ?(filter|name|target)|-+|\?+)$/i;
 const EMPTY_SLOT = /^(open|empty|clear|air|free|none)[\W\d_]*$/i;
 
@@ -81,7 +81,7 @@ export interface FrameFacts {
   readonly calibrated: boolean;
 }
 
-function firstText(header: FitsHeader, keywords: readonly string[]): string | undefined {
+export function firstText(header: FitsHeader, keywords: readonly string[]): string | undefined {
   return keywords.map((keyword) => header.text(keyword)).find((text) => text !== undefined && !BLANK.test(text));
 }
 
@@ -97,7 +97,7 @@ export function secondsOf(header: FitsHeader): number | undefined {
 }
 
 /** With several wheels, the filters that are in the beam. */
-function filterOf(header: FitsHeader): string | undefined {
+export function filterOf(header: FitsHeader): string | undefined {
   const slots = WHEELS.flatMap((keyword) => firstText(header, [keyword]) ?? []);
   return firstText(header, FILTERS) ?? (slots.filter((slot) => !EMPTY_SLOT.test(slot)).join("+") || slots[0]);
 }

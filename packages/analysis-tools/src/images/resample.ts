@@ -2,7 +2,7 @@ import type { ImageRows } from "../fits/image.ts";
 import { apply, determinant, type Transform } from "./transform.ts";
 
 /** Some rows of an image: `pixels` starts at row `start`. */
-interface Band {
+export interface Band {
   readonly pixels: Float32Array;
   readonly width: number;
   readonly start: number;
@@ -10,7 +10,7 @@ interface Band {
 }
 
 /** Bilinear, from whichever of the four pixels exist: for the edge of a frame and the rim of a hole. */
-function nearEdge({ pixels, width, start, stop }: Band, x: number, y: number): number {
+export function nearEdge({ pixels, width, start, stop }: Band, x: number, y: number): number {
   const left = Math.floor(x);
   const top = Math.floor(y);
   let sum = 0;

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import type { MasterType } from "./plan.ts";
 
 /** The path of a pipeline that comes with this package. */
-export function shippedPipeline(name: MasterType | "stack"): string {
+export function shippedPipeline(name: MasterType | "stack" | "coadd" | "hips"): string {
   const pathIn = (folder: string): string => fileURLToPath(new URL(`${folder}/${name}.yaml`, import.meta.url));
   // A bundle carries the folder beside its code.
   return existsSync(pathIn("./pipelines")) ? pathIn("./pipelines") : pathIn("../../pipelines");

@@ -13,7 +13,8 @@ export interface StackOptions {
   readonly stripBytes?: number;
 }
 
-function weightedMean(
+/** Where every layer is NaN, `middle` stands in. `out` starts at the place `from` of the layers. */
+export function weightedMean(
   layers: readonly Float32Array[],
   weights: readonly number[],
   middle: Float32Array,

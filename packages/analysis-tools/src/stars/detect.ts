@@ -69,7 +69,8 @@ function centroid(
   return undefined;
 }
 
-function apertureFlux(
+/** The sum within `radius`, above the median of a ring around it. `ring` is room for that ring's values. */
+export function apertureFlux(
   { width, height, pixels }: Image,
   x: number,
   y: number,

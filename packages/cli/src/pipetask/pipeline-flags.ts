@@ -44,7 +44,7 @@ function split(flag: string, value: string, pattern: RegExp, form: string): stri
   return parts;
 }
 
-function applyAction(pipeline: Pipeline, key: string, value: string): void {
+export function applyAction(pipeline: Pipeline, key: string, value: string): void {
   if (key === "task") {
     const [className, label] = split("--task", value, /^(.+?)(?::([\w-]+))?$/, "CLASS or CLASS:LABEL");
     pipeline.addTask(className!, label, { file: "--task" });

@@ -9,10 +9,8 @@ import {
   STACKS,
   shippedPipeline,
 } from "@skybutler/analysis-tools/reduction";
-import { Butler, didYouMean } from "@skybutler/daf-butler";
-import { type CommandContext, CommandError, type ProgramDefinition, UsageError } from "../framework/index.ts";
-import { quoteCommandLine } from "../framework/terminal.ts";
-import { butlerProgram, pipetaskProgram } from "../programs.ts";
+import type { CommandContext } from "../framework/index.ts";
+import { CommandSteps, flag } from "./command-steps.ts";
 
 /** The labels of the shipped pipelines' tasks. */
 const LABELS: Readonly<Record<MasterType | "stack", readonly string[]>> = {
@@ -31,42 +29,15 @@ interface Settings {
   readonly sections: HeaderMap | undefined;
 }
 
-const flag = (name: string, value: string | undefined): string[] => (value === undefined ? [] : [name, value]);
-
-/** The ordinary commands behind `pipetask reduce`. Each is printed, then run in this process. */
-export class ReductionSteps {
-  readonly #context: CommandContext;
+/** The ordinary commands behind `pipetask reduce`. */
+export class ReductionSteps extends CommandSteps {
   readonly #settings: Settings;
   readonly #inputs = [RAW_RUN];
 
   constructor(context: CommandContext, settings: Settings) {
-    [this.#context, this.#settings] = [context, settings];
-    const labels = Object.values(LABELS).flat();
-    for (const override of settings.config) {
-      const label = override.split(":")[0]!;
-      if (labels.includes(label)) continue;
-      throw new UsageError(
-        `-c ${override} names no task of the reduction.${didYouMean(label, labels) || ` They are ${labels.join(", ")}.`}`,
-      );
-    }
-  }
-
-  echo(...words: string[]): void {
-    this.#context.print(`$ ${quoteCommandLine(words)}`);
-  }
-
-  butler(...words: string[]): Promise<void> {
-    return this.#run(butlerProgram, words);
-  }
-
-  /** The repository is open only between commands, so that each sees what the last one wrote. */
-  async open<T>(work: (butler: Butler) => Promise<T>, options?: { writeable: boolean }): Promise<T> {
-    const butler = await Butler.open(this.#settings.repo, options);
-    try {
-      return await work(butler);
-    } finally {
-      await butler.close();
-    }
+    super(context, settings.repo, "reduction");
+    this.#settings = settings;
+    this.checkLabels(settings.config, Object.values(LABELS).flat());
   }
 
   async makeMasters(plan: ReductionPlan): Promise<void> {
@@ -125,7 +96,7 @@ export class ReductionSteps {
       ...config.filter((override) => labels.includes(override.split(":")[0]!)),
     ];
     const jobs = Math.min(processes, quanta);
-    return this.#run(pipetaskProgram, [
+    return this.pipetask(
       ...["run", "-b", repo, "-p", shippedPipeline(name), "-i", this.#inputs.join(","), "-o", output, "-d", where],
       ...[
         "--rebase",
@@ -134,13 +105,6 @@ export class ReductionSteps {
         ...flag("-j", jobs > 1 ? String(jobs) : undefined),
       ],
       ...overrides.flatMap((override) => ["-c", override]),
-    ]);
-  }
-
-  async #run(program: ProgramDefinition, words: readonly string[]): Promise<void> {
-    if ((await this.#context.run(program, words, { echo: true })) === 0) return;
-    throw new CommandError(
-      `The reduction stopped at "${program.name} ${words[0]}". Remove the cause above and run it again: finished work is kept.`,
     );
   }
 }

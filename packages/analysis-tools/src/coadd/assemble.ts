@@ -1,0 +1,105 @@
+import { InvalidArgumentError } from "@skybutler/daf-butler";
+import { STRIP_BYTES, stripHeight } from "../calibration/combine.ts";
+import type { FitsImage } from "../fits/image.ts";
+import { intersectBoxes, type PixelBox, uniteBoxes } from "../images/box.ts";
+import { median } from "../images/statistics.ts";
+import { allowance, medianImage, rejectOutliers } from "../stacking/reject.ts";
+import { weightedMean } from "../stacking/stack.ts";
+import { Wcs } from "../wcs/wcs.ts";
+import { type Match, type MatchedImage, offsetOf } from "./match.ts";
+import type { NamedWarp } from "./overlaps.ts";
+import { movedTo, placeOf, readPieces } from "./pieces.ts";
+
+export interface CoaddOptions {
+  /** How far from the median a value is an outlier, in units of its image's noise. The default is 4; 0 keeps all. */
+  readonly sigmas?: number;
+  /** The memory for the strips of all warps together. */
+  readonly stripBytes?: number;
+}
+
+interface Layer extends MatchedImage {
+  readonly warp: NamedWarp;
+}
+
+async function readMatched({ warp, gain, plane }: Layer, box: PixelBox): Promise<Float32Array> {
+  const pixels = await readPieces([warp], box);
+  if (gain === 1 && plane.every((term) => term === 0)) return pixels;
+  const slope = plane[1];
+  for (let y = 0, at = 0; y < box.height; y++) {
+    const level = plane[0] + slope * box.x + plane[2] * (box.y + y);
+    for (let x = 0; x < box.width; x++, at++) pixels[at] = gain * pixels[at]! + level + slope * x;
+  }
+  return pixels;
+}
+
+async function combine(layers: readonly Layer[], area: PixelBox, options: CoaddOptions): Promise<Float32Array> {
+  const { sigmas = 4, stripBytes = STRIP_BYTES } = options;
+  const usual = (of: (layer: Layer) => number | null): number => median(layers.map((layer) => of(layer) || NaN));
+  const sky = usual((layer) => layer.sky && layer.sky + offsetOf(layer)) || 0;
+  const [noise, fwhm] = [usual((layer) => layer.noise) || 0, usual((layer) => layer.fwhm) || 2.5];
+  const radius = Math.min(12, Math.ceil(1.2 * Math.max(fwhm, ...layers.map((layer) => layer.fwhm ?? 0))));
+  // Rejection looks at neighbours, so strips overlap.
+  const margin = radius + Math.ceil(radius / 4) + 1;
+  const rows = Math.max(2 * margin, stripHeight(area, layers.length + 3, stripBytes));
+  const { width, height } = area;
+  const out = new Float32Array(width * height).fill(NaN);
+  for (let start = 0; start < height; start += rows) {
+    const [low, high] = [Math.max(0, start - margin), Math.min(height, start + rows + margin)];
+    const strip = { x: area.x, y: area.y + low, width, height: high - low };
+    const present = layers.filter(({ warp }) => intersectBoxes(placeOf(warp), strip));
+    if (present.length === 0) continue;
+    const values: Float32Array[] = [];
+    for (const layer of present) values.push(await readMatched(layer, strip));
+    const middle = new Float32Array(width * strip.height);
+    const medianNoise = (1.25 * noise) / Math.sqrt(Math.min(present.length, 3));
+    medianImage(values, sky - 3 * medianNoise, middle);
+    // Without noise, nothing says how far out is too far.
+    if (sigmas > 0 && noise > 0 && present.length > 1) {
+      const allowed = new Float32Array(middle.length);
+      allowance(middle, width, sky, medianNoise, radius, allowed);
+      for (const [n, layer] of present.entries()) {
+        const own = layer.fwhm || fwhm;
+        const factor = 0.7 + 4 * Math.abs(Math.log(own / fwhm)) + (own < 2.5 ? 1 : 0);
+        rejectOutliers(
+          values[n]!,
+          middle,
+          allowed,
+          width,
+          sigmas * Math.hypot(layer.noise || noise, medianNoise),
+          factor,
+        );
+      }
+    }
+    const weights = present.map((layer) => (layer.noise ? (noise / layer.noise) ** 2 : 1));
+    weightedMean(values, weights, middle, (start - low) * width, out.subarray(start * width, (start + rows) * width));
+  }
+  return out;
+}
+
+/** The mean of a patch's matched warps, weighted by their noise and without their outliers. They are read in strips. */
+export async function assembleWarps(
+  warps: readonly NamedWarp[],
+  { images }: Match,
+  options: CoaddOptions = {},
+): Promise<FitsImage> {
+  const byName = new Map(images.map((image) => [image.name, image]));
+  const layers = warps.map((warp): Layer => {
+    if (byName.has(warp.name)) return { ...byName.get(warp.name)!, warp };
+    throw new InvalidArgumentError(`The image ${warp.name} was not matched. Match the tract again with all its warps.`);
+  });
+  const [first] = layers;
+  if (!first) throw new InvalidArgumentError("A coadd needs at least one warp.");
+  const area = uniteBoxes(warps.map(placeOf));
+  const { header: given } = first.warp;
+  const [zeroPoint, scale] = [given.number("MAGZERO"), given.number("SRCSCALE")];
+  const header = movedTo(given, area).with({
+    SRCSCALE: undefined,
+    MAGZERO: [
+      zeroPoint && scale && zeroPoint + 2.5 * Math.log10(first.gain * (scale / new Wcs(given).pixelScale) ** 2),
+      "the magnitude of pixels that sum to 1",
+    ],
+    NCOMBINE: [warps.length, "images combined"],
+  });
+  const pixels = layers.length === 1 ? await readMatched(first, area) : await combine(layers, area, options);
+  return { header, width: area.width, height: area.height, planes: 1, pixels };
+}

@@ -1,0 +1,156 @@
+import { type PixelBox, uniteBoxes } from "../images/box.ts";
+import { median } from "../images/statistics.ts";
+import type { Overlaps, Sighting, WarpFacts } from "./overlaps.ts";
+import { type Group, reconcile } from "./reconcile.ts";
+
+/** An image enters its coadd as `gain * value + plane[0] + plane[1] * x + plane[2] * y`, in the tract's pixels. */
+export type MatchedImage = {
+  name: string;
+  gain: number;
+  plane: [number, number, number];
+  /** The middle of the image in the tract. */
+  centre: [number, number];
+  /** These three are after the gain, and `null` for an image that overlaps no other. */
+  noise: number | null;
+  fwhm: number | null;
+  sky: number | null;
+};
+
+export type Match = { images: MatchedImage[] };
+
+export interface MatchOptions {
+  /** What is added to each image. The default is `plane`. */
+  readonly background?: "plane" | "offset" | "none";
+  /** Whether to bring the images to one flux scale, by their zero points and their stars. The default is true. */
+  readonly scaleFluxes?: boolean;
+}
+
+const FEWEST_STARS = 3;
+/** The wings of a few stars make contrasts too, and those change with the seeing. */
+const FEWEST_CONTRASTS = 20;
+/** Stars that disagree by more than this are saturated, or are no stars. */
+const WORST_SCATTER = 0.1;
+/** Apertures differ by about this much with the seeing alone, so a smaller gain is not believed. */
+const LEAST_GAIN = 0.02;
+
+/** A value that one of them has, so that the coadd is in the units of a real image. Of two, the one with fewer counts. */
+function upperMedian(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1]!;
+}
+
+/** For each image, a number that it shares with those that it is linked to. */
+function islandsOf(groups: readonly Group[], count: number): number[] {
+  const parents = Array.from({ length: count }, (_, i) => i);
+  const root = (image: number): number => {
+    while (parents[image] !== image) image = parents[image] = parents[parents[image]!]!;
+    return image;
+  };
+  for (const group of groups) for (const { image } of group) parents[root(image)] = root(group[0]!.image);
+  return parents.map((_, image) => root(image));
+}
+
+/** The logs of the gains that are still needed after `priors`, and how well the sightings then agree. */
+function measureGains(
+  priors: readonly number[],
+  sightings: readonly Sighting[],
+  fewest: number,
+): { logs: number[]; scatter: number } {
+  const counts = priors.map(() => 0);
+  for (const { values } of sightings) for (const [image] of values) counts[image]!++;
+  const groups = sightings
+    .map(({ values }) =>
+      values
+        .filter(([image]) => counts[image]! >= fewest)
+        .map(([image, flux]) => ({ image, value: Math.log(flux) + priors[image]!, terms: [1] })),
+    )
+    .filter((group) => group.length > 1);
+  const { coefficients, scatter } = reconcile(groups, priors.length, [0]);
+  const islands = islandsOf(groups, priors.length);
+  const logs = priors.map((_, image) => {
+    const measured =
+      coefficients[image]! - upperMedian([...coefficients].filter((_, i) => islands[i] === islands[image]));
+    const doubt = Math.max(LEAST_GAIN, (6 * scatter) / Math.sqrt(counts[image]! || 1));
+    return Math.abs(measured) > doubt ? measured : 0;
+  });
+  return { logs, scatter: groups.length > 0 ? scatter : Infinity };
+}
+
+function gainsOf(
+  stated: readonly (number | null)[],
+  stars: readonly Sighting[],
+  contrasts: readonly Sighting[],
+): number[] {
+  const known = stated.filter((value) => value !== null);
+  const usual = upperMedian(known);
+  const priors = stated.map((value) => (known.length === stated.length ? value! - usual : 0));
+  const byStars = measureGains(priors, stars, FEWEST_STARS);
+  const isEnough = byStars.scatter < WORST_SCATTER || stars.length >= FEWEST_CONTRASTS;
+  const { logs } = isEnough ? byStars : measureGains(priors, contrasts, FEWEST_CONTRASTS);
+  return priors.map((prior, image) => Math.exp(prior + logs[image]!));
+}
+
+function planesOf(
+  boxes: readonly PixelBox[],
+  gains: readonly number[],
+  skies: readonly Sighting[],
+  isTilted: boolean,
+): MatchedImage["plane"][] {
+  const groups = skies.map(({ x, y, values }) =>
+    values.map(([image, level]) => {
+      const box = boxes[image]!;
+      const tilts = isTilted ? [(x - box.x) / box.width - 0.5, (y - box.y) / box.height - 0.5] : [0, 0];
+      return { image, value: gains[image]! * level, terms: [1, ...tilts] };
+    }),
+  );
+  // A thin overlap says little about a tilt, which is then held near zero.
+  const { coefficients } = reconcile(groups, boxes.length, [0, 0.1, 0.1]);
+  return boxes.map(({ x, y, width, height }, image) => {
+    const [level, across, up] = [...coefficients.subarray(3 * image, 3 * image + 3)] as [number, number, number];
+    return [level - across * (x / width + 0.5) - up * (y / height + 0.5), across / width, up / height];
+  });
+}
+
+/**
+ * Finds the gains and backgrounds that make a tract's images agree where they overlap, all patches at once. Only
+ * differences are removed: nebulae, and the mean level of the sky, stay.
+ */
+export function matchImages(
+  patches: readonly Overlaps[],
+  { background = "plane", scaleFluxes = true }: MatchOptions = {},
+): Match {
+  const byName = new Map<string, WarpFacts[]>();
+  for (const warp of patches.flatMap(({ warps }) => warps))
+    byName.set(warp.name, [...(byName.get(warp.name) ?? []), warp]);
+  const names = [...byName.keys()].sort();
+  const numbers = new Map(names.map((name, image) => [name, image]));
+  const pieces = names.map((name) => byName.get(name)!);
+  const sightings = (kind: "skies" | "stars" | "contrasts"): Sighting[] =>
+    patches.flatMap((patch) =>
+      patch[kind].map((seen) => ({
+        ...seen,
+        values: seen.values.map(([warp, value]): [number, number] => [numbers.get(patch.warps[warp]!.name)!, value]),
+      })),
+    );
+  const boxes = pieces.map((own) => uniteBoxes(own.map(({ box }) => box)));
+  const stated = pieces.map((own) => own[0]!.logGain);
+  const gains = scaleFluxes ? gainsOf(stated, sightings("stars"), sightings("contrasts")) : names.map(() => 1);
+  const planes = planesOf(boxes, gains, background === "none" ? [] : sightings("skies"), background === "plane");
+  const images = names.map((name, image): MatchedImage => {
+    const { x, y, width, height } = boxes[image]!;
+    // A sliver of an image is a poor guide to it.
+    const measured = pieces[image]!.filter((piece) => piece.measured);
+    const largest = Math.max(...measured.map(({ box }) => box.width * box.height));
+    const good = measured.filter(({ box }) => 4 * box.width * box.height >= largest);
+    const typical = (field: "noise" | "fwhm" | "sky", factor: number): number | null =>
+      good.length > 0 ? factor * median(good.map((piece) => piece.measured![field])) : null;
+    const gain = gains[image]!;
+    const facts = { noise: typical("noise", gain), fwhm: typical("fwhm", 1), sky: typical("sky", gain) };
+    return { name, gain, plane: planes[image]!, centre: [x + width / 2, y + height / 2], ...facts };
+  });
+  return { images };
+}
+
+/** The level that is added at the middle of an image. */
+export function offsetOf({ plane, centre }: MatchedImage): number {
+  return plane[0] + plane[1] * centre[0] + plane[2] * centre[1];
+}

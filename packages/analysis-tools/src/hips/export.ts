@@ -1,0 +1,172 @@
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import { type Butler, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
+import { RangeSet } from "@skybutler/daf-butler/geometry";
+import { VERSION } from "../coadd/tasks.ts";
+import { openFitsImage } from "../fits/read.ts";
+import { fitStretch } from "../images/png.ts";
+import { type FitsImage, registerAnalysisTools } from "../storage.ts";
+import { COLOR_FOLDER, colorBands, fileNamesOf } from "./colors.ts";
+import { HipsFolder, tilePath } from "./folder.ts";
+import { DEEPEST_ORDER, type HipsLevel, LOWEST_ORDER, TILE_TYPE } from "./level.ts";
+import { MOC_LEVELS, mocBytes } from "./moc.ts";
+import { opaque } from "./png-tile.ts";
+import { formatProperties, type HipsFacts } from "./properties.ts";
+import { type BandTiles, Pyramid } from "./pyramid.ts";
+
+export interface HipsExportOptions {
+  readonly collections: readonly string[];
+  /** The order of the tiles to export; by default the deepest that the collections hold. */
+  readonly hipsOrder?: number | undefined;
+  /** The bands for red, green and blue, or for red and blue. By default they go by wavelength. */
+  readonly color?: readonly string[] | undefined;
+  onProgress?(done: number, total: number): void;
+}
+
+export interface ExportedHips extends HipsLevel {
+  readonly path: string;
+  /** Its band, or for a colour HiPS the bands from red to blue. */
+  readonly bands: readonly string[];
+  /** At the deepest order. */
+  readonly tiles: number;
+  /** False if it was there already. */
+  readonly isNew: boolean;
+}
+
+type Tiles = ReadonlyMap<number, DatasetRef>;
+
+interface Planned {
+  readonly name: string;
+  readonly bands: string[];
+  readonly indexes: RangeSet;
+  readonly target: HipsFolder;
+  readonly digest: string;
+  readonly isNew: boolean;
+}
+
+async function findTiles(butler: Butler, options: HipsExportOptions): Promise<[number, Map<string, Tiles>]> {
+  const { collections, hipsOrder } = options;
+  for (let order = hipsOrder ?? DEEPEST_ORDER; order >= (hipsOrder ?? LOWEST_ORDER); order--) {
+    if (!(await butler.registry.findDatasetType(TILE_TYPE + order))) continue;
+    const bands = new Map<string, Map<number, DatasetRef>>();
+    for (const ref of await butler
+      .query()
+      .datasets(TILE_TYPE + order, collections)
+      .toArray()) {
+      const band = String(ref.dataId.get("band"));
+      bands.set(band, (bands.get(band) ?? new Map()).set(Number(ref.dataId.get(`healpix${order}`)), ref));
+    }
+    if (bands.size > 0) return [order, new Map([...bands].sort(([a], [b]) => (a < b ? -1 : 1)))];
+  }
+  throw new InvalidArgumentError(
+    `There are no HiPS tiles${hipsOrder ? ` of order ${hipsOrder}` : ""} in ${collections.join(", ")}. ` +
+      'Plan them with "pipetask hips-graph", and run that graph.',
+  );
+}
+
+/** Rows from all over a band, for its stretch. */
+async function samplePixels(butler: Butler, tiles: Tiles): Promise<Float32Array> {
+  const indexes = [...tiles.keys()].sort((a, b) => a - b);
+  const chosen = indexes.filter((_, i) => i % Math.ceil(indexes.length / 48) === 0);
+  const parts: Float32Array[] = [];
+  for (const [i, index] of chosen.entries()) {
+    const { height, read } = await openFitsImage(await butler.openSource(tiles.get(index)!));
+    const rows = indexes.length <= 12 ? height : Math.min(height, 32);
+    const start = Math.floor(((i * 0.618) % 1) * (height - rows));
+    parts.push((await read(start, start + rows)).filter((value) => !Number.isNaN(value)));
+  }
+  if (parts.every(({ length }) => length === 0))
+    parts.push((await butler.get<FitsImage>(tiles.get(indexes[0]!)!)).pixels.filter(Number.isFinite));
+  const all = new Float32Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    all.set(part, at);
+    at += part.length;
+  }
+  return all;
+}
+
+async function openBand(
+  butler: Butler,
+  tiles: Tiles,
+  tileWidth: number,
+  folder: HipsFolder | undefined,
+): Promise<BandTiles & { values: HipsFacts["values"] }> {
+  const { header } = await openFitsImage(await butler.openSource([...tiles.values()][0]!));
+  const sample = await samplePixels(butler, tiles);
+  const [stretch, unit] = [opaque(fitStretch(sample)), header.text("BUNIT")];
+  const least = sample.reduce((a, b) => Math.min(a, b), stretch.black);
+  const most = sample.reduce((a, b) => Math.max(a, b), stretch.black + stretch.range);
+  const read: BandTiles["read"] = async (index) => {
+    const bytes = await butler.getBytes(tiles.get(index)!);
+    const tile = await openFitsImage(bytes);
+    if (tile.width === tileWidth) return { pixels: await tile.read(0, tileWidth), bytes };
+    throw new InvalidArgumentError(
+      `The tiles are ${tileWidth} and ${tile.width} pixels wide. Export collections that were made with one tileWidth.`,
+    );
+  };
+  return { indexes: new RangeSet(tiles.keys()), stretch, unit, folder, read, values: { stretch, least, most, unit } };
+}
+
+/**
+ * Writes an IVOA HiPS for each band into `folder`, and a colour one if there are several, from the deepest tiles that a
+ * repository holds. One that is there already is left alone, and one that has changed is replaced whole.
+ */
+export async function exportHips(butler: Butler, folder: string, options: HipsExportOptions): Promise<ExportedHips[]> {
+  registerAnalysisTools();
+  const [hipsOrder, tilesByBand] = await findTiles(butler, options);
+  const names = fileNamesOf([...tilesByBand.keys()]);
+  const anyTile = [...[...tilesByBand.values()][0]!.values()][0]!;
+  const level = { hipsOrder, tileWidth: (await openFitsImage(await butler.openSource(anyTile))).width };
+  const plan = (name: string, bands: string[], extensions: string[]): Planned => {
+    const hash = createHash("sha1").update(JSON.stringify([VERSION, bands]));
+    for (const band of bands)
+      for (const id of [...tilesByBand.get(band)!.values()].map(({ id }) => id).sort()) hash.update(id);
+    const indexes = new RangeSet(bands.flatMap((band) => [...tilesByBand.get(band)!.keys()]));
+    const files = Array.from({ length: hipsOrder + 1 }, (_, order) => [
+      ...indexes.coarsened(hipsOrder - order).values(),
+    ]).flatMap((tiles, order) =>
+      tiles.flatMap((index) => extensions.map((extension) => tilePath(order, index, extension))),
+    );
+    const [target, digest] = [new HipsFolder(join(folder, name)), hash.digest("hex")];
+    return { name, bands, indexes, target, digest, isNew: !target.holds(digest, files) };
+  };
+  const channels = colorBands([...names.keys()], options.color);
+  const greys = [...names].map(([band, name]) => plan(name, [band], ["fits", "png"]));
+  const color = channels && plan(COLOR_FOLDER, channels, ["png"]);
+  const all = color ? [...greys, color] : greys;
+
+  const needed = greys.filter(({ bands, isNew }) => isNew || (color?.isNew && color.bands.includes(bands[0]!)));
+  const positionOf = (band: string): number => needed.findIndex(({ bands }) => bands[0] === band);
+  const bands: Awaited<ReturnType<typeof openBand>>[] = [];
+  for (const { bands: own, target, isNew } of needed)
+    bands.push(await openBand(butler, tilesByBand.get(own[0]!)!, level.tileWidth, isNew ? target : undefined));
+  const total = new RangeSet(needed.flatMap(({ indexes }) => indexes.ranges)).size;
+  let done = 0;
+  const mixed = color?.isNew ? { folder: color.target, channels: color.bands.map(positionOf) } : undefined;
+  const fresh = all.filter(({ isNew }) => isNew);
+  try {
+    const coverages = await new Pyramid(level, bands, mixed, () => options.onProgress?.(++done, total)).write();
+    for (const hips of fresh) {
+      const positions = hips.bands.map(positionOf);
+      const coverage = new RangeSet().union(...positions.map((n) => coverages[n]!));
+      const values = hips === color ? undefined : bands[positions[0]!]!.values;
+      const title = hips === color ? `Colour (${hips.bands.join(", ")})` : hips.bands[0]!;
+      hips.target.write("Moc.fits", mocBytes(coverage, hipsOrder + MOC_LEVELS));
+      hips.target.write(
+        "properties",
+        formatProperties({ ...level, name: hips.name, title, digest: hips.digest, coverage, values }),
+      );
+      hips.target.publish();
+    }
+  } finally {
+    for (const { target } of fresh) target.discard();
+  }
+  return all.map(({ target, bands, indexes, isNew }) => ({
+    ...level,
+    path: target.path,
+    bands,
+    tiles: indexes.size,
+    isNew,
+  }));
+}

@@ -1,0 +1,59 @@
+// A HiPS has thousands of tiles, so they are packed by Node's own zlib, off the main thread. The PNG library that draws
+// previews runs in browsers too, but takes several times as long.
+import { promisify } from "node:util";
+import { constants, crc32, deflate } from "node:zlib";
+import type { ImageShape } from "../fits/image.ts";
+import { paintRow, type Stretch } from "../images/png.ts";
+
+/** One colour of a picture. Without pixels it is dark. */
+export interface Channel {
+  readonly pixels: Float32Array | undefined;
+  readonly stretch: Stretch;
+}
+
+function chunk(type: string, data: Uint8Array): Buffer {
+  const bytes = Buffer.alloc(data.length + 12);
+  bytes.writeUInt32BE(data.length);
+  bytes.write(type, 4);
+  bytes.set(data, 8);
+  bytes.writeUInt32BE(crc32(bytes.subarray(4, -4)), data.length + 8);
+  return bytes;
+}
+
+/** Keeps 0 for what has no data, which is made transparent. */
+export function opaque(stretch: Stretch): Stretch {
+  return { ...stretch, table: stretch.table.map((grey) => Math.max(1, grey)) };
+}
+
+/**
+ * A grey PNG of one channel, or a colour one of two or three, with the first row at the bottom. Between two channels,
+ * green is their mean.
+ */
+export async function encodePng({ width, height }: ImageShape, channels: readonly Channel[]): Promise<Uint8Array> {
+  const depth = channels.length === 1 ? 1 : 3;
+  const line = 1 + width * depth;
+  const lines = new Uint8Array(line * height);
+  for (const [n, { pixels, stretch }] of channels.entries()) {
+    const first = 1 + (channels.length === 2 ? 2 * n : n);
+    for (let y = 0; pixels && y < height; y++)
+      paintRow(stretch, pixels.subarray(y * width, (y + 1) * width), lines, (height - 1 - y) * line + first, depth);
+  }
+  for (let y = 0; channels.length === 2 && y < height; y++)
+    for (let at = y * line + 2; at < (y + 1) * line; at += 3) lines[at] = (lines[at - 1]! + lines[at + 1]!) >> 1;
+  const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, depth === 1 ? 0 : 2, 0, 0, 0]);
+  header.writeUInt32BE(width);
+  header.writeUInt32BE(height, 4);
+  // Noise has no repeats worth searching for, and blank sky is all runs.
+  const packed = await promisify(deflate)(lines, {
+    strategy: constants.Z_RLE,
+    memLevel: 9,
+    chunkSize: lines.length + 1024,
+  });
+  return Buffer.concat([
+    Buffer.from("\x89PNG\r\n\x1a\n", "latin1"),
+    chunk("IHDR", header),
+    chunk("tRNS", new Uint8Array(2 * depth)),
+    chunk("IDAT", packed),
+    chunk("IEND", new Uint8Array()),
+  ]);
+}

@@ -1,0 +1,56 @@
+import { defineTask, input, NoWorkFound, output } from "@skybutler/pipe-base";
+import { z } from "zod";
+import { KERNELS } from "../coadd/kernels.ts";
+import { openTracts } from "../coadd/open-tracts.ts";
+import { COADD, VERSION } from "../coadd/tasks.ts";
+import { FitsHeader } from "../fits/header.ts";
+import { boxOf, copyOverlap, hasData } from "../images/box.ts";
+import { FitsImage } from "../storage.ts";
+import { DEEPEST_ORDER, LOWEST_ORDER, quantumOrderOf, TILE_TYPE } from "./level.ts";
+import { blockOf, resampleToTile } from "./tiles.ts";
+
+/**
+ * Resamples coadds into the deepest tiles of a HiPS, in ICRS. A quantum is a band and a HEALPix pixel two orders above
+ * the tiles; those without data are not written. Only `HighResolutionHipsQuantumGraphBuilder` can plan it.
+ */
+export const HighResolutionHipsTask = defineTask({
+  name: "HighResolutionHipsTask",
+  version: VERSION,
+  config: z.strictObject({
+    hipsOrder: z.int().min(LOWEST_ORDER).max(DEEPEST_ORDER).default(11).describe("The HEALPix order of the tiles."),
+    tileWidth: z
+      .int()
+      .refine((width) => width >= 8 && width <= 1024 && (width & (width - 1)) === 0, "a power of 2 from 8 to 1024")
+      .default(512)
+      .describe("The pixels along a tile's side."),
+    kernel: z.enum(KERNELS).default("bilinear").describe("Bilinear is quick; Lanczos keeps more detail."),
+  }),
+  dimensions: ({ hipsOrder }) => [`healpix${quantumOrderOf(hipsOrder)}`, "band"],
+  inputs: { coadds: input({ ...COADD, multiple: true, deferLoad: true }) },
+  outputs: ({ hipsOrder }) => ({
+    tiles: output({
+      name: `${TILE_TYPE}${hipsOrder}`,
+      storageClass: FitsImage,
+      dimensions: [`healpix${hipsOrder}`, "band"],
+      multiple: true,
+      optional: true,
+    }),
+  }),
+  async runQuantum({ context, inputRefs, outputRefs, config: { hipsOrder, tileWidth, kernel }, dataId }) {
+    const order = quantumOrderOf(hipsOrder);
+    const width = tileWidth * 2 ** (hipsOrder - order);
+    const tracts = await openTracts(await context.get(inputRefs.coadds));
+    const images = tracts.map(({ image }) => image);
+    const whole = await resampleToTile(images, { order, index: Number(dataId.get(`healpix${order}`)), width }, kernel);
+    const pixels = (): Float32Array => new Float32Array(tileWidth * tileWidth);
+    for (const ref of outputRefs.tiles) {
+      const index = Number(ref.dataId.get(`healpix${hipsOrder}`));
+      const block = blockOf(index, hipsOrder - order, tileWidth);
+      const header = new FitsHeader().with({ ORDER: hipsOrder, NPIX: index, BUNIT: images[0]!.header.text("BUNIT") });
+      const tile = { header, width: tileWidth, height: tileWidth, planes: 1, pixels: pixels() };
+      copyOverlap(whole, boxOf({ width, height: width }), tile.pixels, block);
+      if (hasData(tile.pixels)) await context.put(tile, ref);
+    }
+    if (context.outputsPut.size === 0) throw new NoWorkFound("The coadds have no data in this pixel.");
+  },
+});

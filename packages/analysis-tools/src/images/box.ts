@@ -1,0 +1,55 @@
+import type { ImageShape } from "../fits/image.ts";
+import type { Point } from "./transform.ts";
+
+/** A rectangle of pixels, whose first is (`x`, `y`). */
+export interface PixelBox extends Point, ImageShape {}
+
+export function boxOf({ width, height }: ImageShape, { x, y }: Point = { x: 0, y: 0 }): PixelBox {
+  return { x, y, width, height };
+}
+
+export function padBox({ x, y, width, height }: PixelBox, margin: number): PixelBox {
+  return { x: x - margin, y: y - margin, width: width + 2 * margin, height: height + 2 * margin };
+}
+
+/** The same box, counted from `origin`. */
+export function relativeTo(box: PixelBox, origin: Point): PixelBox {
+  return boxOf(box, { x: box.x - origin.x, y: box.y - origin.y });
+}
+
+export function intersectBoxes(a: PixelBox, b: PixelBox): PixelBox | undefined {
+  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
+  const width = Math.min(a.x + a.width, b.x + b.width) - x;
+  const height = Math.min(a.y + a.height, b.y + b.height) - y;
+  return width > 0 && height > 0 ? { x, y, width, height } : undefined;
+}
+
+/** The smallest box that holds the pixels under some points, of which there must be one. */
+export function boxAround(points: Iterable<Point>): PixelBox {
+  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
+  for (const { x, y } of points) {
+    [left, right] = [Math.min(left, x), Math.max(right, x)];
+    [bottom, top] = [Math.min(bottom, y), Math.max(top, y)];
+  }
+  const [x, y] = [Math.round(left), Math.round(bottom)];
+  return { x, y, width: Math.round(right) + 1 - x, height: Math.round(top) + 1 - y };
+}
+
+export function uniteBoxes(boxes: readonly PixelBox[]): PixelBox {
+  return boxAround(boxes.flatMap((box) => [box, { x: box.x + box.width - 1, y: box.y + box.height - 1 }]));
+}
+
+/** Copies what two boxes share, from the pixels of one to those of the other. */
+export function copyOverlap(from: Float32Array, fromBox: PixelBox, to: Float32Array, toBox: PixelBox): void {
+  const shared = intersectBoxes(fromBox, toBox);
+  if (!shared) return;
+  for (let y = shared.y; y < shared.y + shared.height; y++) {
+    const start = (y - fromBox.y) * fromBox.width + shared.x - fromBox.x;
+    to.set(from.subarray(start, start + shared.width), (y - toBox.y) * toBox.width + shared.x - toBox.x);
+  }
+}
+
+export function hasData(pixels: Float32Array): boolean {
+  for (let i = 0; i < pixels.length; i++) if (!Number.isNaN(pixels[i])) return true;
+  return false;
+}

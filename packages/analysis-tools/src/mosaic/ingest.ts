@@ -1,0 +1,130 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join, resolve } from "node:path";
+import {
+  type Butler,
+  DatasetRef,
+  DatasetType,
+  type DimensionRecordInput,
+  openSource,
+  Timespan,
+  writeFileAtomically,
+} from "@skybutler/daf-butler";
+import { Circle, type ConvexPolygon, type Region } from "@skybutler/daf-butler/geometry";
+import { openFitsImage, unpackFits } from "../fits/read.ts";
+import { writeFitsStrips } from "../fits/write-strips.ts";
+import type { IngestRawsOptions } from "../frames/ingest.ts";
+import { registryName } from "../frames/names.ts";
+import { nightOf, UNDATED } from "../frames/nights.ts";
+import { DAY, startOf } from "../frames/start-time.ts";
+import { firstText, secondsOf, TARGETS } from "../frames/translate.ts";
+import { registerAnalysisTools } from "../storage.ts";
+import { regionAround } from "../wcs/footprint.ts";
+import type { ImageScan, ScannedVisit } from "./scan.ts";
+
+/** The RUN that calibrated images go to by default. */
+export const IMAGE_RUN = "images/all";
+
+const span = (begin: number, end: number): Timespan => new Timespan(new Date(begin), new Date(end));
+
+function regionOf({ images }: ScannedVisit): Region {
+  if (images.length === 1) return images[0]!.region;
+  if (images.some(({ region }) => region.kind !== "polygon")) return Circle.full();
+  return regionAround(images.flatMap(({ region }) => (region as ConvexPolygon).vertices));
+}
+
+function recordsOf(scanned: ScannedVisit): Record<string, DimensionRecordInput[]> {
+  const { file, instrument, band, visit, images } = scanned;
+  const { header } = images[0]!;
+  const [start, seconds, target] = [startOf(header), secondsOf(header), firstText(header, TARGETS)];
+  const night = nightOf(start ?? UNDATED, DAY / 2);
+  return {
+    instrument: [{ name: instrument, detector_max: 1024, exposure_max: 2 ** 48, visit_max: 2 ** 48 }],
+    detector: images.map((_, id) => ({ instrument, id, full_name: `image${id}`, purpose: "SCIENCE" })),
+    physical_filter: [{ instrument, name: band, band }],
+    day_obs: [{ instrument, id: night.id, timespan: span(night.begin, night.end) }],
+    visit: [
+      {
+        instrument,
+        id: visit,
+        // The id makes it unique among files of one name.
+        name: `${registryName(basename(file).replace(/[^\p{L}\p{N}.+-]+/gu, "_"), 52)}~${visit.toString(36)}`,
+        physical_filter: band,
+        day_obs: night.id,
+        exposure_time: seconds ?? null,
+        target_name: target ? registryName(target, 64) : null,
+        timespan: start === undefined ? null : span(start, start + Math.max(1, 1000 * Math.min(seconds ?? 0, 1e8))),
+        region: regionOf(scanned),
+      },
+    ],
+    visit_detector_region: images.map(({ region }, detector) => ({ instrument, visit, detector, region })),
+  };
+}
+
+/** Stores each image as a plain file of its own, so that a dataset reads as just that image, and in strips. */
+async function ingestApart(butler: Butler, { file, images }: ScannedVisit, refs: readonly DatasetRef[]): Promise<void> {
+  const folder = mkdtempSync(join(tmpdir(), "skybutler-image-"));
+  try {
+    const source = await unpackFits(await openSource(resolve(file)));
+    const files = images.map(({ hdu }, n) => ({ hdu, path: join(folder, `${n}.fits`), refs: [refs[n]!] }));
+    for (const { hdu, path } of files)
+      await writeFileAtomically(path, writeFitsStrips(await openFitsImage(source, { hdu })));
+    await butler.ingest(files, { transfer: "copy" });
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** The calibrated images in some collections. */
+export async function findImages(butler: Butler, collections: readonly string[], where = ""): Promise<DatasetRef[]> {
+  registerAnalysisTools();
+  if (!(await butler.registry.findDatasetType("sky_image"))) return [];
+  return butler.registry.query({ collections }).where(where).datasets("sky_image", collections).toArray();
+}
+
+/**
+ * Records scanned files as visits with the regions of their detectors, and ingests their images as `sky_image`. It gives
+ * the numbers of images that were added and that were there already.
+ */
+export async function ingestImages(
+  butler: Butler,
+  { visits }: ImageScan,
+  { run = IMAGE_RUN, transfer = "copy" }: IngestRawsOptions = {},
+): Promise<{ added: number; known: number }> {
+  registerAnalysisTools();
+  const { registry } = butler;
+  const dimensions = registry.universe.conform(["instrument", "visit", "detector"]);
+  const datasetType = new DatasetType({ name: "sky_image", dimensions, storageClass: "FitsImage" });
+  await registry.registerRun(run, { doc: "Calibrated images with a WCS." });
+  await butler.registerDatasetType(datasetType);
+  const stored = new Set((await findImages(butler, [run])).map(({ dataId }) => dataId.get("visit")));
+  const fresh = visits.filter(({ visit }) => !stored.has(visit));
+  const records = fresh.map(recordsOf);
+  await registry.transaction(async () => {
+    for (const element of Object.keys(records[0] ?? {})) {
+      const keyed = records
+        .flatMap((own) => own[element]!)
+        .map(
+          (record) =>
+            [
+              JSON.stringify([record.instrument, record.name, record.id, record.visit, record.detector]),
+              record,
+            ] as const,
+        );
+      await registry.insertDimensionData(element, new Map(keyed).values(), { onConflict: "skip" });
+    }
+  });
+  const dataIds = await registry.expandDataIds(
+    fresh.flatMap(({ instrument, visit, images }) => images.map((_, detector) => ({ instrument, visit, detector }))),
+    { dimensions },
+  );
+  const waiting = dataIds.map((dataId) => new DatasetRef({ datasetType, dataId, run }));
+  const files = fresh.map((visit) => ({ visit, refs: waiting.splice(0, visit.images.length) }));
+  const whole = files.filter(({ visit }) => visit.isWhole);
+  await butler.ingest(
+    whole.map(({ visit, refs }) => ({ path: resolve(visit.file), refs, extension: ".fits" })),
+    { transfer },
+  );
+  for (const { visit, refs } of files) if (!visit.isWhole) await ingestApart(butler, visit, refs);
+  return { added: dataIds.length, known: visits.reduce((sum, { images }) => sum + images.length, 0) - dataIds.length };
+}

@@ -1,0 +1,180 @@
+import { angleBetween, type Vector3, vectorFromDegrees, vectorToDegrees } from "@skybutler/daf-butler/geometry";
+import { FitsHeader } from "../fits/header.ts";
+import type { ImageShape } from "../fits/image.ts";
+import { boxAround } from "../images/box.ts";
+import { apply, determinant, invert, type Point, type Transform } from "../images/transform.ts";
+import { type Distortion, sipOf, tpvOf, undistort } from "./distortion.ts";
+import { frameOf } from "./frames.ts";
+import { WCS_KEYWORD } from "./keywords.ts";
+import { attitudeOf, axesOf, matrixOf } from "./parse.ts";
+import { type Projection, projectionOf } from "./projections.ts";
+import { chained, DEGREE, type Rotation, rotate, transposed } from "./rotation.ts";
+
+/** A grid with north up and east to the left. */
+export interface NorthUpGrid {
+  /** ICRS degrees at the pixel `centre`. */
+  readonly ra: number;
+  readonly dec: number;
+  readonly centre: Point;
+  /** In arcseconds. */
+  readonly pixelScale: number;
+  /** The default is TAN. */
+  readonly projection?: string;
+}
+
+/**
+ * Where an image's pixels lie on the sky. The first pixel's centre is (0, 0), and sky positions are ICRS whatever the
+ * header's frame. A point that the projection does not show gives `undefined`.
+ */
+export class Wcs {
+  /** Only the keywords of the WCS. */
+  readonly header: FitsHeader;
+  /** Such as `TAN`. */
+  readonly projection: string;
+  readonly #reference: Point;
+  readonly #matrix: Transform;
+  readonly #inverse: Transform;
+  readonly #sip: Distortion | undefined;
+  readonly #tpv: Distortion | undefined;
+  readonly #map: Projection;
+  readonly #toIcrs: Rotation;
+  readonly #fromIcrs: Rotation;
+
+  /**
+   * Given the image's `shape`, a CAR map that runs past 180° from its reference point works in both directions.
+   * @throws {WcsError} if the header has no celestial WCS, or an unknown projection or frame.
+   */
+  constructor(header: FitsHeader, shape?: ImageShape) {
+    const own = new FitsHeader(
+      header.cards.filter((card) => WCS_KEYWORD.test(card.keyword) && header.card(card.keyword) === card),
+    );
+    const axes = axesOf(own);
+    this.header = own;
+    this.projection = axes.projection;
+    this.#reference = { x: (own.number("CRPIX1") ?? 0) - 1, y: (own.number("CRPIX2") ?? 0) - 1 };
+    this.#matrix = matrixOf(own, axes);
+    this.#inverse = invert(this.#matrix);
+    this.#sip = sipOf(own);
+    this.#tpv = axes.projection === "TPV" ? tpvOf(own, axes.lon, axes.lat) : undefined;
+    const middle = shape ? this.#toPlane((shape.width - 1) / 2, (shape.height - 1) / 2).x : 0;
+    const slant = (n: number): number => own.number(`PV${axes.lat}_${n}`) ?? 0;
+    this.#map = projectionOf(axes.projection, [slant(1), slant(2)], middle * DEGREE);
+    this.#toIcrs = chained(frameOf(own, axes.name), attitudeOf(own, axes, this.#map.isZenithal));
+    this.#fromIcrs = transposed(this.#toIcrs);
+  }
+
+  static northUp({ ra, dec, centre, pixelScale, projection = "TAN" }: NorthUpGrid): Wcs {
+    return new Wcs(
+      new FitsHeader().with({
+        CTYPE1: `RA---${projection}`,
+        CTYPE2: `DEC--${projection}`,
+        CUNIT1: "deg",
+        CUNIT2: "deg",
+        CRVAL1: ra,
+        CRVAL2: dec,
+        CRPIX1: centre.x + 1,
+        CRPIX2: centre.y + 1,
+        CD1_1: -pixelScale / 3600,
+        CD1_2: 0,
+        CD2_1: 0,
+        CD2_2: pixelScale / 3600,
+        RADESYS: "ICRS",
+      }),
+    );
+  }
+
+  /** The side of a square with a pixel's area at the reference point, in arcseconds. */
+  get pixelScale(): number {
+    return 3600 * Math.sqrt(Math.abs(determinant(this.#matrix)));
+  }
+
+  get isDistorted(): boolean {
+    return this.#sip !== undefined || this.#tpv !== undefined;
+  }
+
+  #toPlane(x: number, y: number): Point {
+    const [u, v] = [x - this.#reference.x, y - this.#reference.y];
+    const plane = apply(this.#matrix, this.#sip?.(u, v) ?? { x: u, y: v });
+    return this.#tpv?.(plane.x, plane.y) ?? plane;
+  }
+
+  pixelToVector(x: number, y: number): Vector3 | undefined {
+    const plane = this.#toPlane(x, y);
+    const native = this.#map.toSphere(plane.x * DEGREE, plane.y * DEGREE);
+    return native && rotate(this.#toIcrs, native);
+  }
+
+  #project(vector: Vector3): Point | undefined {
+    const radians = this.#map.toPlane(rotate(this.#fromIcrs, vector));
+    return radians && { x: radians.x / DEGREE, y: radians.y / DEGREE };
+  }
+
+  #fromPlane(plane: Point): Point | undefined {
+    let point = this.#tpv ? undistort(this.#tpv, plane, this.pixelScale / 3600) : plane;
+    point &&= apply(this.#inverse, point);
+    if (point && this.#sip) point = undistort(this.#sip, point, 1);
+    return point && { x: point.x + this.#reference.x, y: point.y + this.#reference.y };
+  }
+
+  vectorToPixel(vector: Vector3): Point | undefined {
+    const plane = this.#project(vector);
+    return plane && this.#fromPlane(plane);
+  }
+
+  /**
+   * `vectorToPixel` for resampling an image. It is exact on the image and near it. Farther out, where a distortion
+   * means nothing and is slow or impossible to invert, it gives some point on that side of the image.
+   */
+  locatorFor({ width, height }: ImageShape): (vector: Vector3) => Point | undefined {
+    if (!this.isDistorted) return (vector) => this.vectorToPixel(vector);
+    const shares = Array.from({ length: 9 }, (_, i) => i / 8);
+    const undistorted = boxAround(
+      shares.flatMap((u) => shares.map((v) => apply(this.#inverse, this.#toPlane(u * width, v * height)))),
+    );
+    const margin = 16 + 0.02 * Math.max(width, height);
+    return (vector) => {
+      const plane = this.#project(vector);
+      if (!plane) return undefined;
+      const rough = apply(this.#inverse, plane);
+      const x = ((rough.x - undistorted.x) * width) / undistorted.width;
+      const y = ((rough.y - undistorted.y) * height) / undistorted.height;
+      const isNear = x > -margin && y > -margin && x < width + margin && y < height + margin;
+      return isNear ? this.#fromPlane(plane) : { x, y };
+    };
+  }
+
+  /** In degrees. */
+  pixelToSky(x: number, y: number): [ra: number, dec: number] | undefined {
+    const vector = this.pixelToVector(x, y);
+    return vector && vectorToDegrees(vector);
+  }
+
+  skyToPixel(ra: number, dec: number): Point | undefined {
+    return this.vectorToPixel(vectorFromDegrees(ra, dec));
+  }
+
+  /** The lengths on the sky of a step in x and of one in y, in arcseconds; NaN off the map. */
+  stepsAt(x: number, y: number): [x: number, y: number] {
+    const here = this.pixelToVector(x, y);
+    const length = (there: Vector3 | undefined): number =>
+      here && there ? (10 * 3600 * angleBetween(here, there)) / DEGREE : NaN;
+    return [length(this.pixelToVector(x + 0.1, y)), length(this.pixelToVector(x, y + 0.1))];
+  }
+
+  /** The WCS of a cut-out whose first pixel is (`x`, `y`). */
+  shifted(x: number, y: number, shape?: ImageShape): Wcs {
+    const { x: left, y: bottom } = this.#reference;
+    return new Wcs(this.header.with({ CRPIX1: left + 1 - x, CRPIX2: bottom + 1 - y }), shape);
+  }
+
+  /** If the other is this grid moved by whole pixels, the place of its first pixel here. */
+  offsetOf(other: Wcs): Point | undefined {
+    const agrees = ({ keyword }: { keyword: string }): boolean =>
+      keyword.startsWith("CRPIX") || this.header.get(keyword) === other.header.get(keyword);
+    const [x, y] = [this.#reference.x - other.#reference.x, this.#reference.y - other.#reference.y];
+    const isWhole = Math.abs(x - Math.round(x)) + Math.abs(y - Math.round(y)) < 1e-6;
+    return isWhole && this.header.cards.every(agrees) && other.header.cards.every(agrees)
+      ? { x: Math.round(x), y: Math.round(y) }
+      : undefined;
+  }
+}

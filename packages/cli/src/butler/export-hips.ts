@@ -1,0 +1,40 @@
+import { cellScale, DEEPEST_ORDER, exportHips, LOWEST_ORDER } from "@skybutler/analysis-tools/mosaic";
+import { argument, type CommandContext, defineCommand, option } from "../framework/index.ts";
+import { openButler } from "../shared/open-butler.ts";
+import { repoArgument } from "../shared/options.ts";
+import { angleText, colorOption } from "../shared/sky-options.ts";
+import { counted } from "./support/words.ts";
+
+export default defineCommand({
+  description:
+    "Write an IVOA HiPS for each band, and a colour one if there are several, from the deepest tiles in a repository: " +
+    "all lower orders, FITS and PNG tiles, Allsky, Moc.fits and properties. A HiPS that is up to date is left alone.",
+  examples: ["butler export-hips repo out/hips --collections u/me/hips --color i,r,g"],
+  arguments: {
+    repo: repoArgument,
+    destination: argument.text("DESTINATION", "The folder that gets one for each band."),
+  },
+  options: {
+    collections: option.list("--collections <name>", "Where the tiles are.").required(),
+    hipsOrder: option.integer("--hips-order <n>", "The order of the tiles; by default the deepest there.", {
+      min: LOWEST_ORDER,
+      max: DEEPEST_ORDER,
+    }),
+    color: colorOption,
+  },
+  async run({ repo, destination, ...options }, context) {
+    await using butler = await openButler(repo, context);
+    let bar: ReturnType<CommandContext["progress"]> | undefined;
+    const onProgress = (done: number, total: number): void => {
+      bar ??= context.progress("Writing tiles", { total, wanted: true });
+      bar.update(done);
+    };
+    for (const hips of await exportHips(butler, destination, { ...options, onProgress }).finally(() => bar?.finish())) {
+      const colors = hips.bands.length > 1 ? `, ${hips.bands.join(", ")} from red to blue` : "";
+      context.print(
+        `${hips.isNew ? "Wrote" : "Up to date:"} ${hips.path}, ${counted(hips.tiles, "tile")} of order ${hips.hipsOrder} ` +
+          `with pixels of ${angleText(cellScale(hips))}${colors}.`,
+      );
+    }
+  },
+});
