@@ -1,11 +1,9 @@
-import { registerAnalysisTools } from "@skybutler/analysis-tools/storage";
 import { setWorkerEntry } from "@skybutler/ctrl-mpexec";
 import { registerBuiltinModules } from "@skybutler/pipe-base";
 
 /** Makes known what the bundle carries. A program and its workers must agree on this. */
 export function install(): void {
   setWorkerEntry(new URL("../bin/worker.js", import.meta.url));
-  registerAnalysisTools();
   registerBuiltinModules({
     "@skybutler/analysis-tools": () => import("@skybutler/analysis-tools"),
     "@skybutler/cli": () => import("@skybutler/cli"),

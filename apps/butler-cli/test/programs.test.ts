@@ -12,7 +12,8 @@ function workspace(env: Record<string, string> = {}) {
   const cwd = mkdtempSync(join(tmpdir(), "skybutler-app-"));
   onTestFinished(() => rmSync(cwd, { recursive: true, force: true }));
   const options = { cwd, env: { ...process.env, ...env }, encoding: "utf8" as const };
-  const run = (program: string, ...words: string[]) => spawnSync(process.execPath, [script(program), ...words], options);
+  const run = (program: string, ...words: string[]) =>
+    spawnSync(process.execPath, [script(program), ...words], options);
   const succeed = (program: string, ...words: string[]) => {
     const { status, stdout, stderr } = run(program, ...words);
     expect(status, stderr).toBe(0);
@@ -62,14 +63,19 @@ it("runs the manual's plugin, whose storage class reaches the workers", () => {
   succeed("butler", "register-dataset-type", "repo", "raw", "Lines");
   succeed("butler", "ingest-files", "repo", "raw", "in", "files.csv");
   expect(succeed("butler", "count-datasets", "repo", "--collections", "in")).toBe("1 raw\n");
-  succeed("pipetask", ..."run -b repo -p pipeline.yaml -i in --output-run out -j 2 --register-dataset-types".split(" "));
+  succeed(
+    "pipetask",
+    ..."run -b repo -p pipeline.yaml -i in --output-run out -j 2 --register-dataset-types".split(" "),
+  );
   succeed("butler", "retrieve-artifacts", "repo", "out", "-d", "notes", "--template", "notes");
   expect(readFileSync(join(cwd, "out/notes.txt"), "utf8")).toBe("b\na");
 });
 
 it.skipIf(spawnSync("bash", ["-c", "mapfile </dev/null"]).status !== 0)("completes in bash", () => {
   const { cwd, options, succeed } = workspace();
-  writeFileSync(join(cwd, "butler"), `#!/bin/sh\nexec "${process.execPath}" "${script("butler")}" "$@"`, { mode: 0o755 });
+  writeFileSync(join(cwd, "butler"), `#!/bin/sh\nexec "${process.execPath}" "${script("butler")}" "$@"`, {
+    mode: 0o755,
+  });
   const ask = 'COMP_WORDS=(butler query-datasets --fi); COMP_CWORD=2; _butler_complete; echo "$COMPREPLY"';
   const env = { ...options.env, PATH: cwd + delimiter + process.env.PATH };
   const { stdout } = spawnSync("bash", ["-c", succeed("butler", "completion", "bash") + ask], { ...options, env });
@@ -84,7 +90,9 @@ it("carries compiled code that V8 accepts", () => {
 
 it("has no import() left, which precompiled code cannot run", () => {
   const files = readdirSync(join(app, "dist")).filter((name) => name.endsWith(".cjs"));
-  const importing = files.filter((name) => /(?<!\.|async )\bimport\(/.test(readFileSync(join(app, "dist", name), "utf8")));
+  const importing = files.filter((name) =>
+    /(?<!\.|async )\bimport\(/.test(readFileSync(join(app, "dist", name), "utf8")),
+  );
   expect(files.length).toBeGreaterThan(10);
   expect(importing).toEqual([]);
 });

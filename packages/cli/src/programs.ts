@@ -1,3 +1,4 @@
+import { registerAnalysisTools } from "@skybutler/analysis-tools/storage";
 import { registerPipeBaseStorage } from "@skybutler/pipe-base";
 import { frameCommands } from "./butler/frame-commands.ts";
 import { graphCommands } from "./butler/graph-commands.ts";
@@ -22,6 +23,7 @@ export async function registerStorage(
   warn: (message: string) => void,
 ): Promise<void> {
   registerPipeBaseStorage();
+  registerAnalysisTools();
   const list = env[PLUGINS];
   if (list) await (await import("./framework/plugin-storage.ts")).registerStorageOf(list, warn);
 }

@@ -48,7 +48,8 @@ it("certifies for a range of time, all datasets or some", async () => {
   await succeed("certify-calibrations", repo, "calib/1", "calib", "bias", "--end-date", "2020-01-01");
   const some = ["--search-all-inputs", "--where", "instrument = 'Cam' AND detector = 1"];
   await succeed("certify-calibrations", repo, "all", "calib", "bias", "--begin-date", "2020-01-01", ...some);
-  const valid = (id: number) => datasets(repo, "--collections", "calib", "--where", `instrument='Cam' AND exposure=${id}`);
+  const valid = (id: number) =>
+    datasets(repo, "--collections", "calib", "--where", `instrument='Cam' AND exposure=${id}`);
   expect(await valid(9)).toMatchObject([{ run: "calib/1" }, { run: "calib/1" }]);
   expect(await valid(10)).toMatchObject([{ run: "calib/2", detector: 1 }]);
 });
@@ -57,7 +58,15 @@ it("tags, untags, unstores and purges", async () => {
   const repo = await sampleRepo();
   const files = await filesOf(repo, "raw");
   await succeed("associate", repo, "good", "-d", "raw");
-  await succeed("prune-datasets", repo, "--disassociate", "good", "--where", "instrument='Cam' AND exposure=9", "--quiet");
+  await succeed(
+    "prune-datasets",
+    repo,
+    "--disassociate",
+    "good",
+    "--where",
+    "instrument='Cam' AND exposure=9",
+    "--quiet",
+  );
   expect(await datasets(repo, "--collections", "good")).toHaveLength(2);
   await succeed("prune-datasets", repo, "--purge", "raws", "--dry-run");
   await succeed("prune-datasets", repo, "good", "--unstore", "--no-confirm");
@@ -137,7 +146,10 @@ it("fails the check for missing and damaged files, not for stray ones, and repai
   const [gone, cut] = await filesOf(repo, "raw");
   rmSync(gone!);
   writeFileSync(cut!, "x");
-  expect(await butler("check", repo)).toMatchObject({ status: 1, stdout: expect.stringContaining("1 missing, 1 damaged") });
+  expect(await butler("check", repo)).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("1 missing, 1 damaged"),
+  });
   await succeed("check", repo, "--repair");
   expect(await succeed("check", repo)).toContain("Checked 6 files");
 });

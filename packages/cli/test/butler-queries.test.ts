@@ -17,7 +17,13 @@ it("shows chains in search order, in each layout", async () => {
   ]);
   expect(await rows("raws", "--chains", "INVERSE-TABLE")).toEqual(["raws RUN  all"]);
   expect(await rowsOf("query-collections", repo, "all", "-t")).toEqual([
-    { name: "all", type: "CHAINED", doc: null, children: ["raws", "calib/2", "calib/1"], dataset_types: ["bias", "raw"] },
+    {
+      name: "all",
+      type: "CHAINED",
+      doc: null,
+      children: ["raws", "calib/2", "calib/1"],
+      dataset_types: ["bias", "raw"],
+    },
   ]);
 });
 
@@ -45,7 +51,13 @@ it("spends one limit across dataset types, and warns only of a negative one that
 it("prints records for people and, exactly, for programs", async () => {
   const words = ["query-dimension-records", await sampleRepo(), "exposure", "--order-by", "id", "--limit", "1"];
   expect((await butler(...words)).stdout).toMatch(/ 30\.0 +None .* \[2001-09-09T01:46:40, 2001-09-09T01:46:40\)\n$/);
-  const exact = { id: 9, group: "=1+1", exposure_time: 30, dark_time: null, timespan_end: "2001-09-09T01:46:40.000000001" };
+  const exact = {
+    id: 9,
+    group: "=1+1",
+    exposure_time: 30,
+    dark_time: null,
+    timespan_end: "2001-09-09T01:46:40.000000001",
+  };
   expect(await rowsOf(...words)).toMatchObject([exact]);
   expect(parseEcsv((await butler(...words, "--format", "ecsv")).stdout).toRows()).toMatchObject([exact]);
   expect((await butler(...words, "--format", "csv")).stdout).toContain(",'=1+1,");

@@ -3,6 +3,7 @@ import { argument, defineCommand, option } from "../framework/index.ts";
 import { collectionNames, datasetTypeNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument, transferOption } from "../shared/options.ts";
+import { progressOf } from "./support/progress.ts";
 import { trackFileAttrsOption } from "./support/query-options.ts";
 import { readTable } from "./support/read-table.ts";
 import { counted } from "./support/words.ts";
@@ -37,7 +38,12 @@ export default defineCommand({
   async run({ repo, tableFile, dataId, ...options }, context) {
     const rows = await readTable(tableFile);
     await using butler = await openButler(repo, context, { writeable: true });
-    const refs = await ingestFromTable(butler, { ...options, rows, dataId: Object.fromEntries(dataId) });
+    const refs = await ingestFromTable(butler, {
+      ...options,
+      rows,
+      dataId: Object.fromEntries(dataId),
+      onProgress: progressOf(context, "Ingesting"),
+    });
     context.print(`Ingested ${counted(refs.length, "dataset")} into ${options.run}.`);
   },
 });

@@ -1,6 +1,7 @@
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument, transferOption } from "../shared/options.ts";
+import { progressOf } from "./support/progress.ts";
 import { selectionOptions } from "./support/query-options.ts";
 import { selectDatasets } from "./support/select-datasets.ts";
 import { counted } from "./support/words.ts";
@@ -30,7 +31,13 @@ export default defineCommand({
     const refs = (await selectDatasets(butler, selection, context)).flat();
     if (!refs.length) return context.print("No datasets were found, so nothing was retrieved.");
     if (zip) return context.print(`Wrote ${await butler.retrieveArtifactsZip(refs, destination, { overwrite })}`);
-    const files = await butler.retrieveArtifacts(refs, destination, { transfer, preservePath, overwrite, template });
+    const files = await butler.retrieveArtifacts(refs, destination, {
+      transfer,
+      preservePath,
+      overwrite,
+      template,
+      onProgress: progressOf(context, "Retrieving"),
+    });
     if (verbose) context.print(files.join("\n"));
     return context.print(`Retrieved ${counted(files.length, "file")} into ${destination}.`);
   },

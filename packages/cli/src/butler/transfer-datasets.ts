@@ -1,6 +1,7 @@
 import { argument, defineCommand } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { registerDatasetTypesOption, transferDimensionsOption, transferOption } from "../shared/options.ts";
+import { progressOf } from "./support/progress.ts";
 import { dryRunOption, selectionOptions } from "./support/query-options.ts";
 import { selectDatasets } from "./support/select-datasets.ts";
 import { counted } from "./support/words.ts";
@@ -26,7 +27,13 @@ export default defineCommand({
     await using from = await openButler(source, context);
     await using to = await openButler(destination, context, { writeable: true });
     const refs = (await selectDatasets(from, selection, context)).flat();
-    const moved = await to.transferFrom(from, refs, { transfer, registerDatasetTypes, transferDimensions, dryRun });
+    const moved = await to.transferFrom(from, refs, {
+      transfer,
+      registerDatasetTypes,
+      transferDimensions,
+      dryRun,
+      onProgress: progressOf(context, "Transferring"),
+    });
     const left = refs.length - moved.length;
     if (left > 0) context.log.warning(`Passed over ${counted(left, "dataset")} that ${source} has no files for.`);
     context.print(`${dryRun ? "Would transfer" : "Transferred"} ${counted(moved.length, "dataset")}.`);
