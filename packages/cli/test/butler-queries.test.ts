@@ -49,7 +49,7 @@ it("spends one limit across dataset types, and warns only of a negative one that
 });
 
 it("prints records for people and, exactly, for programs", async () => {
-  const words = ["query-dimension-records", await sampleRepo(), "exposure", "--order-by", "id", "--limit", "1"];
+  const words = ["query-dimension-records", await sampleRepo(), "exposure", "--order-by", "exposure", "--limit", "1"];
   expect((await butler(...words)).stdout).toMatch(/ 30\.0 +None .* \[2001-09-09T01:46:40, 2001-09-09T01:46:40\)\n$/);
   const exact = {
     id: 9,
@@ -71,7 +71,18 @@ it("merges several dataset types into one CSV table", async () => {
 });
 
 it("takes the dimensions of data IDs from a dataset type", async () => {
-  expect(await rowsOf("query-data-ids", await sampleRepo(), "--datasets", "bias", "--order-by", "-detector")).toEqual([
+  expect(
+    await rowsOf(
+      "query-data-ids",
+      await sampleRepo(),
+      "--datasets",
+      "bias",
+      "--collections",
+      "all",
+      "--order-by",
+      "-detector",
+    ),
+  ).toEqual([
     { instrument: "Cam", detector: 1 },
     { instrument: "Cam", detector: 0 },
   ]);

@@ -9,7 +9,7 @@ import { counted } from "./support/words.ts";
 const { datasetTypes, collections, where, findFirst } = selectionOptions;
 
 export default defineCommand({
-  description: "Add datasets to a TAGGED collection. Each takes the place of any there with its type and data ID.",
+  description: "Add datasets to a TAGGED collection, which can hold only one for each dataset type and data ID.",
   examples: [
     `butler associate repo good -d raw --collections HSC/raw/all --where "instrument = 'HSC' AND detector < 4"`,
   ],

@@ -47,7 +47,7 @@ export default defineCommand({
     globs: argument.list("GLOB", "Names or globs of collections; all by default.").completeWith(collectionNames),
   },
   options: {
-    types: option.choices("--collection-type <type>", "List only these kinds.", COLLECTION_TYPES),
+    types: option.choices("--collection-type <type>", "List only this kind; repeat it for several.", COLLECTION_TYPES),
     chains: option
       .choice(
         "--chains <layout>",

@@ -18,7 +18,7 @@ export default defineCommand({
   arguments: {
     repo: repoArgument,
     names: argument
-      .list("DIMENSIONS", "The dimensions to list; by default those of --datasets.")
+      .list("DIMENSIONS", "The dimensions to list; by default those of --datasets, if --collections is given too.")
       .completeWith(elementNames),
   },
   options: constraintOptions,
@@ -27,7 +27,7 @@ export default defineCommand({
     await using butler = await openButler(repo, context);
     const { query, types, reasons } = await constrainByDatasets(butler, datasets, collections);
     const dimensions =
-      names.length || !types.length
+      names.length || !types.length || !collections.length
         ? butler.dimensions.conform(names)
         : types.map((type) => type.dimensions).reduce((shared, next) => shared.intersection(next));
     const columns = dimensionColumns(dimensions);
@@ -38,9 +38,9 @@ export default defineCommand({
     const found = reasons.length ? [] : await new Allowance(limit, context.log).take(results);
     if (!dimensions.size && !reasons.length) {
       reasons.push(
-        types.length
+        types.length && collections.length
           ? `The dataset types that match "${datasets}" share no dimension. Name the dimensions to list.`
-          : "Name the dimensions to list, or a dataset type with --datasets.",
+          : "Name the dimensions to list, or take those of a dataset type with both --datasets and --collections.",
       );
     }
     const rows = dimensions.size ? found.map(({ values }) => values) : [];

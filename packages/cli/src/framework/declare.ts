@@ -41,10 +41,10 @@ export const option = {
   /** One of `choices`, typed in any case. */
   choice: <const C extends string>(flags: string, help: string, choices: readonly C[]): Parameter<C | undefined> =>
     single({ ...valued(flags, help, "choice"), choices }).map((word) => matchChoice(word, choices)),
-  /** Any number of `choices`, repeated or separated by commas. */
+  /** Any number of `choices`, by repeating the option. */
   choices: <const C extends string>(flags: string, help: string, choices: readonly C[]): Parameter<C[]> =>
     several({ ...valued(flags, help, "choice"), choices }).map((words) =>
-      splitCommas(words).map((word) => matchChoice(word, choices)),
+      words.map((word) => matchChoice(word, choices)),
     ),
   /** Values that are repeated or separated by commas. */
   list: (flags: string, help: string): Parameter<string[]> => several(valued(flags, help, "text")).map(splitCommas),

@@ -333,7 +333,7 @@ export class Registry implements AsyncDisposable {
     return this.query().datasetAssociations(datasetType, collections).toArray();
   }
 
-  /** Adds datasets to a tagged collection, each taking the place of any other with its type and data ID. */
+  /** Adds datasets to a tagged collection. @throws ConflictingDefinitionError if it has others with their data IDs. */
   associate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
     return associate(this.#tables, collection, [...refs]);
   }

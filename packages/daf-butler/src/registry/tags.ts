@@ -1,5 +1,5 @@
 import type { DatasetRef } from "../datasets/dataset-ref.ts";
-import { InvalidArgumentError } from "../errors.ts";
+import { ConflictingDefinitionError, InvalidArgumentError } from "../errors.ts";
 import { identifier, identifiers, isIn, selectRows, sql } from "../sql/fragment.ts";
 import { batchesFor, getDatasets, membershipColumns, membershipRow } from "./datasets.ts";
 import { storedId } from "./record-rows.ts";
@@ -19,20 +19,26 @@ export async function registeredDatasets(tables: RegistryTables, refs: Iterable<
   return found;
 }
 
-/** Adds datasets to a tagged collection, each taking the place of any other with its type and data ID. */
+/** Adds datasets to a tagged collection. @throws ConflictingDefinitionError if it has others with their data IDs. */
 export function associate(tables: RegistryTables, name: string, refs: Iterable<DatasetRef>): Promise<void> {
   const { db } = tables;
   return db.transaction(async () => {
     const collection = await tables.collections.get(name, TAGGED);
     for (const batch of await batchesFor(tables, collection, await registeredDatasets(tables, refs))) {
-      const latest = new Map(batch.refs.map((ref) => [ref.dataId.key, ref]));
-      const rows = [...latest.values()].map((ref) => membershipRow(batch, ref));
+      const rows = batch.refs.map((ref) => membershipRow(batch, ref));
       const columns = membershipColumns(batch.type);
       const key = columns.slice(0, -1);
+      const table = identifier(batch.type.tagsTable);
       await noteInSummary(tables, collection, batch.type, batch.refs);
-      await db.execute(
-        sql`DELETE FROM ${identifier(batch.type.tagsTable)} WHERE (${identifiers(key)}) IN (${selectRows(key, rows)})`,
+      await db.execute(sql`DELETE FROM ${table} WHERE (${identifiers(columns)}) IN (${selectRows(columns, rows)})`);
+      const rivals = await db.query(
+        sql`SELECT 1 FROM ${table} WHERE (${identifiers(key)}) IN (${selectRows(key, rows)})`,
       );
+      if (rivals.length > 0 || new Set(batch.refs.map(({ dataId }) => dataId.key)).size < rows.length) {
+        throw new ConflictingDefinitionError(
+          `"${name}" would hold two ${batch.type.datasetType.name} datasets with the same data ID. Add only one for each, and disassociate any that it is to replace.`,
+        );
+      }
       await db.insertMany(batch.type.tagsTable, columns, rows);
     }
   });

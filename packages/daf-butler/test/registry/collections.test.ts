@@ -104,10 +104,14 @@ describe.each(engines)("collections and datasets on $engine", ({ open }) => {
     ]);
   });
 
-  it("replaces a tagged dataset with another of the same data ID", async () => {
+  it("tags one dataset for each data ID, and refuses a second as the Python Butler does", async () => {
     const { registry, early, late } = await survey();
     await registry.registerCollection("best", "TAGGED");
     await registry.associate("best", early);
+    await registry.associate("best", early);
+    await expect(registry.associate("best", [late[0]])).rejects.toThrow("same data ID");
+    await registry.disassociate("best", [early[0]]);
+    await expect(registry.associate("best", [early[0], late[0]])).rejects.toThrow("same data ID");
     await registry.associate("best", [late[0]]);
     const tagged = async () =>
       (await registry.query().datasets("bias", "best").orderBy("detector").toArray()).map(({ run }) => run);

@@ -1,4 +1,11 @@
-import { type Butler, type DatasetRef, DatasetType, isGlob, type QueryResults } from "@skybutler/daf-butler";
+import {
+  type Butler,
+  type DatasetRef,
+  type DatasetType,
+  isButlerError,
+  isGlob,
+  type QueryResults,
+} from "@skybutler/daf-butler";
 import { type CommandContext, CommandError } from "../../framework/index.ts";
 import { explainMissingTypes, explainNoHolders, holdersOf } from "./holders.ts";
 import { Allowance } from "./limit.ts";
@@ -17,7 +24,7 @@ type Groups = DatasetRef[][];
 
 async function selectOne(
   butler: Butler,
-  name: string,
+  type: DatasetType,
   selection: DatasetSelection,
   allowance: Allowance,
 ): Promise<Groups> {
@@ -26,12 +33,12 @@ async function selectOne(
   if (matches?.length === 0) throw new CommandError(`No collection matches ${collections.join(", ")}.`);
   const results = butler.registry
     .query()
-    .datasets(await butler.getDatasetType(name), matches?.map((match) => match.name) ?? collections, { findFirst })
+    .datasets(type, matches?.map((match) => match.name) ?? collections, { findFirst })
     .where(where)
     .orderBy(...orderBy);
   const refs = await allowance.take(results);
   if (refs.length) return [refs];
-  throw new CommandError(`No ${name} datasets were found. ${(await results.explainNoResults()).join(" ")}`);
+  throw new CommandError(`No ${type.name} datasets were found. ${(await results.explainNoResults()).join(" ")}`);
 }
 
 /**
@@ -58,12 +65,13 @@ export async function selectDatasets(
   };
   const allowance = new Allowance(flags.limit ?? 0, context.log);
   if (single) {
-    const [parent] = DatasetType.splitName(datasetTypes[0]!);
-    if (await registry.findDatasetType(parent)) {
-      return selectOne(butler, datasetTypes[0]!, { ...flags, collections }, allowance);
-    }
-    await registry.queryCollections(collections);
-    return nothing(await explainMissingTypes(registry, [parent]));
+    const type = await butler.getDatasetType(datasetTypes[0]!).catch((error: unknown) => {
+      if (isButlerError(error, "MISSING_DATASET_TYPE") || isButlerError(error, "STORAGE_CLASS")) return error;
+      throw error;
+    });
+    return isButlerError(type)
+      ? nothing([type.message])
+      : selectOne(butler, type, { ...flags, collections }, allowance);
   }
 
   const missing: string[] = [];
