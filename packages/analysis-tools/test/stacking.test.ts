@@ -104,6 +104,33 @@ describe("alignment", () => {
     );
   });
 
+  it("goes by the stars when a bright galaxy fills the field", () => {
+    const telescope = perfect();
+    const stars = telescope.scatterStars(10, { faintest: 200, margin: 15 });
+    const frame = (dx: number, dy: number, rotation: number) => {
+      const image = rates(telescope, { stars, shift: [dx, dy], rotation });
+      const galaxy = (at: number) =>
+        200 * Math.exp(-Math.hypot((at % 256) - 127.5 - dx, Math.floor(at / 256) - 99.5 - dy) / 25);
+      return { ...image, pixels: image.pixels.map((value, at) => value + galaxy(at)) };
+    };
+    const images = [frame(0, 0, 0), frame(4.2, -3.3, 180)];
+    expectShift(images, [4.2, -3.3]);
+    expect(align(images).frames[1].transform[1]).toBeCloseTo(-1, 3);
+  });
+
+  it("takes the width of two wide stars, not of the many blunt cosmic rays around them", () => {
+    const telescope = perfect();
+    const image = rates(telescope, {
+      stars: telescope.scatterStars(2, { faintest: 3000, brightest: 4000, apart: 60, margin: 30 }),
+      fwhm: 8,
+    });
+    const hits = rates(telescope, { stars: telescope.scatterStars(15, { brightest: 150 }), fwhm: 1.1, sky: 0 });
+    expect(findStars({ ...image, pixels: image.pixels.map((value, i) => value + hits.pixels[i]) }).fwhm).toBeCloseTo(
+      8,
+      0,
+    );
+  });
+
   it("follows a dither of more than half the field", () => {
     const telescope = perfect();
     const stars = telescope.scatterStars(120).map((star) => ({ ...star, x: 2 * star.x - 200 }));
@@ -184,6 +211,22 @@ describe("the stack", () => {
     expect(median(sky)).toBeCloseTo(SKY, 1);
     expect(sky.at(-10)! - SKY).toBeLessThan(4.5 * noise);
     expect(sky[Math.floor(0.8413 * sky.length)] - median(sky)).toBeLessThan((1.1 * noise) / Math.sqrt(count));
+  });
+
+  it("is not rescaled by stars too faint to measure", () => {
+    const telescope = perfect();
+    const stars = telescope.scatterStars(20, { faintest: 25, brightest: 45 });
+    const { frames } = align(DITHERS.map((dither) => rates(telescope, { stars, ...dither })));
+    expect(frames.map(({ scale }) => scale)).toEqual([1, 1, 1, 1, 1]);
+  });
+
+  it("measures the transparency of a crowded field, whatever the seeing", () => {
+    const telescope = perfect();
+    const stars = telescope.scatterStars(1500, { faintest: 20, brightest: 800 });
+    const { frames } = align(
+      [{}, { fwhm: 3.6 }, { fwhm: 3.4, transparency: 0.5 }].map((options) => rates(telescope, { stars, ...options })),
+    );
+    expect(frames.map(({ scale }) => scale)).toEqual([1, 1, expect.closeTo(2, 0.7)]);
   });
 
   it("is the same however it is cut into strips", async () => {

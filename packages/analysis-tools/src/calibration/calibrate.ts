@@ -1,5 +1,6 @@
 import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImage, ImageRows } from "../fits/image.ts";
+import { UnusableFrameError } from "../frames/errors.ts";
 import { stepsDone } from "../frames/processed.ts";
 import { smoothInPlace } from "../images/smooth.ts";
 import { noiseOf } from "../images/statistics.ts";
@@ -86,7 +87,9 @@ export async function calibrateFrame(
   }
   const image = { width, height, pixels };
   const bayer = isBayer(readout.header);
-  flagSpikes(image, noiseOf(pixels), spikeSigmas, bayer);
+  const noise = noiseOf(pixels);
+  if (Number.isNaN(noise)) throw new UnusableFrameError("It has no valid pixels.");
+  flagSpikes(image, noise, spikeSigmas, bayer);
   flagBadColumns(image, bayer);
   const filled = fillBadPixels(image, bayer);
   if (bayer) smoothInPlace(image);

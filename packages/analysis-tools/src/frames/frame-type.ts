@@ -85,7 +85,8 @@ function declaredType(header: FitsHeader): FrameType | { unused: string } | unde
     const words = wordsOf(text);
     const calibration = calibrationIn(words) ?? (/^(dome|twilight)$/i.test(text) ? "flat" : undefined);
     if (calibration) return calibration;
-    if (!science && words.some((word) => OTHER.test(word))) return { unused: `${keyword} is "${text}"` };
+    if (!science && /TYP/.test(keyword) && words.some((word) => OTHER.test(word)))
+      return { unused: `${keyword} is "${text}"` };
     science ||= words.some((word) => SCIENCE.test(word));
   }
   return science ? "science" : PICTTYPE[header.number("PICTTYPE") ?? 0];

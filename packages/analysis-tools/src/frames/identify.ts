@@ -58,13 +58,17 @@ function identifyWith(camera: Camera, frames: readonly ScannedFrame[]): Identifi
   const hints = (type: string): Set<string | undefined> =>
     new Set(lit.filter((frame) => frame.type === type).map(({ filterHint }) => filterHint?.toUpperCase()));
   const hinted = { science: hints("science"), flat: hints("flat") };
-  const statedBy = (type: string): string | undefined =>
-    only(lit.filter((frame) => frame.type === type).map(({ filter }) => filter));
-  const sole = { science: statedBy("science"), flat: statedBy("flat") };
+
+  const filtersOf = (type: string): Set<string> =>
+    new Set(lit.flatMap((frame) => (frame.type === type && frame.filter) || []));
+  const [observed, flatFilters] = [filtersOf("science"), filtersOf("flat")];
+  const sole = { science: only(observed), flat: only(flatFilters) };
 
   const filterOf = (frame: ScannedFrame): string => {
     if (frame.type !== "science" && frame.type !== "flat") return NO_FILTER;
-    if (frame.filter) return frame.filter;
+    // Flats typed "v" belong to science frames in "V", if none is in "v".
+    const alike = only([...observed].filter((filter) => filter.toUpperCase() === frame.filter?.toUpperCase()));
+    if (frame.filter) return frame.type === "flat" && alike && !flatFilters.has(alike) ? alike : frame.filter;
     const other = frame.type === "flat" ? "science" : "flat";
     const hint = frame.filterHint?.toUpperCase();
     const known = [...stated, ...camera.filters].find((filter) => filter.toUpperCase() === hint);

@@ -3,6 +3,7 @@ import { median } from "../images/statistics.ts";
 import { compose, IDENTITY, invert, type Transform } from "../images/transform.ts";
 import type { StarField } from "../stars/detect.ts";
 import { type Pair, residuals } from "../stars/fit.ts";
+import { apertureIndex } from "../stars/growth.ts";
 import { matchStars } from "../stars/match.ts";
 import { skyDifference } from "./sky.ts";
 
@@ -45,14 +46,27 @@ interface Link extends FrameStars {
   readonly residual: number;
 }
 
-function brightnessRatio(pairs: readonly Pair[]): number {
+/** How much brighter the stars are in the second frame, or 1 where no real difference shows. */
+function brightnessRatio(pairs: readonly Pair[], fwhm: number): number {
+  const measured = pairs.flatMap(([a, b]) => {
+    const k = Math.min(apertureIndex(2.2 * fwhm), (a.growth?.length ?? 0) - 1, (b.growth?.length ?? 0) - 1);
+    const ratio = k >= apertureIndex(fwhm) ? b.growth![k]! / a.growth![k]! : 0;
+    return ratio > 0 ? [{ change: Math.log(ratio), error: 2 * Math.hypot(1 / a.snr, 1 / b.snr) }] : [];
+  });
   // One star may be the variable that the frames were taken for.
   if (pairs.length < 2) return 1;
-  const ranked = pairs.toSorted((p, q) => Math.min(q[0].snr, q[1].snr) - Math.min(p[0].snr, p[1].snr));
-  const good = ranked.filter(([a, b]) => Math.min(a.snr, b.snr) > 15);
-  // The very brightest may be saturated.
-  const chosen = good.length >= 3 ? good.slice(Math.floor(good.length / 10), 60) : ranked.slice(0, 5);
-  return median(chosen.map(([a, b]) => b.flux / a.flux));
+  // The frames may share no standard stars: after a large dither, or under thick cloud.
+  const fallback = (): typeof measured =>
+    pairs.map(([a, b]) => ({ change: Math.log(b.flux / a.flux), error: 2 * Math.hypot(1 / a.snr, 1 / b.snr) }));
+  const ranked = (measured.length >= 2 ? measured : fallback()).sort((p, q) => p.error - q.error);
+  const best = ranked.filter(({ error }, i) => i < 3 || (i < 30 && error < 4 * ranked[2]!.error));
+  const change = median(best.map((star) => star.change));
+  const scatter = Math.max(
+    median(best.map(({ error }) => error)),
+    1.5 * median(best.map((star) => Math.abs(star.change - change))),
+  );
+  // A few percent harm neither the rejection nor the weights, and are within what the seeing does to an aperture.
+  return Math.abs(change) < Math.max(0.04, (3.5 * scatter) / Math.sqrt(best.length)) ? 1 : Math.exp(change);
 }
 
 function link(known: Link, frame: FrameStars): Link | undefined {
@@ -62,7 +76,7 @@ function link(known: Link, frame: FrameStars): Link | undefined {
   return {
     ...frame,
     transform: compose(known.transform, transform),
-    brightness: known.brightness * brightnessRatio(pairs),
+    brightness: known.brightness * brightnessRatio(pairs, Math.max(frame.field.fwhm, known.field.fwhm)),
     stars: pairs.length,
     residual: median(residuals(pairs, transform)),
   };
@@ -81,13 +95,17 @@ function linkAll(anchor: FrameStars, frames: readonly FrameStars[]): Link[] {
 
 /** The largest set of frames that show one field, so that a spoilt or mislabelled first frame costs only itself. */
 function largestSet(frames: readonly FrameStars[]): Link[] {
-  const usual = median(frames.map(({ field }) => field.stars.length));
-  const rich = (frame: FrameStars): boolean => frame.field.stars.length >= Math.max(1, 0.6 * usual);
+  // Everything is measured against the anchor, so it should be among the deeper frames.
+  const depthOf = ({ field }: FrameStars): number => field.stars.slice(0, 30).reduce((sum, { snr }) => sum + snr, 0);
+  const usual = median(frames.map(depthOf));
+  const rich = (frame: FrameStars): boolean => depthOf(frame) > 0.8 * usual;
   let untried = [...frames.filter(rich), ...frames.filter((frame) => !rich(frame))];
   let best: Link[] = [];
-  for (let attempt = 0; attempt < 5 && untried.length > best.length; attempt++) {
+  for (let attempt = 0; attempt < 5 && untried.length > 0 && untried.length >= best.length; attempt++) {
     const links = linkAll(untried[0]!, frames);
-    if (links.length > best.length) best = links;
+    const place = (set: readonly Link[]): number => frames.findIndex(({ exposure }) => exposure === set[0]?.exposure);
+    const earlier = links.length === best.length && links[0]!.field.stars.length >= 3 && place(links) < place(best);
+    if (links.length > best.length || earlier) best = links;
     untried = untried.filter(({ exposure }) => !links.some((found) => found.exposure === exposure));
   }
   return best;
@@ -116,7 +134,8 @@ export function alignFields(
   });
   const brightest = sharp.map(({ brightness }) => brightness).sort((a, b) => b - a);
   const nearTop = 0.8 * brightest[Math.floor(brightest.length / 10)]!;
-  const clear = median(brightest.filter((brightness) => brightness >= nearTop));
+  const upper = brightest.filter((brightness) => brightness >= nearTop);
+  const clear = upper[(upper.length - 1) >> 1]!;
   const kept = sharp.filter(({ exposure, brightness }) => {
     const cause = `Its stars have ${Math.round((100 * brightness) / clear)}% of their brightness in the clear frames: clouds?`;
     return brightness >= minTransparency * clear || !causes.set(exposure, cause);

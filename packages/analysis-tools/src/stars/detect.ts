@@ -2,10 +2,12 @@ import type { Image } from "../fits/image.ts";
 import { median, medianInPlace, noiseOf } from "../images/statistics.ts";
 import { distance } from "../images/transform.ts";
 import { measureSky, type SkyMesh, subtractSky } from "./background.ts";
-import { blurred, findPeaks, isSpike, starWidth } from "./peaks.ts";
+import { growthCurve } from "./growth.ts";
+import { blurred, findCompactPeaks, isSpike, starWidth } from "./peaks.ts";
 
-/** The first pixel's centre is (0, 0). `flux` is summed within 2.5 FWHM, above the sky around. */
-export type Star = { x: number; y: number; flux: number; snr: number };
+/** The first pixel's centre is (0, 0). `flux` is summed within 2.5 FWHM, above the sky around. The stars that are fit for
+ * comparing frames also have `growth`, their flux in a series of fixed apertures. */
+export type Star = { x: number; y: number; flux: number; snr: number; growth?: number[] };
 
 /** The stars of an image, brightest first, and what else was measured on the way. */
 export type StarField = { width: number; height: number; noise: number; fwhm: number; sky: SkyMesh; stars: Star[] };
@@ -25,15 +27,39 @@ interface Centroid {
   readonly minor: number;
 }
 
-/** Moves a Gaussian window until the light under it balances. */
-function centroid(
+/** The plane through the sides of a box: what a galaxy or nebula puts under a star. */
+function groundAround(
   { width, height, pixels }: Image,
-  startX: number,
-  startY: number,
-  sigma: number,
-): Centroid | undefined {
+  x: number,
+  y: number,
+  reach: number,
+): { level: number; across: number; along: number } | undefined {
+  if (x < reach || y < reach || x + reach >= width || y + reach >= height) return undefined;
+  const values = new Float32Array(2 * reach + 1);
+  const side = (middle: number, stride: number): number => {
+    for (let i = 0; i < values.length; i++) values[i] = pixels[middle + (i - reach) * stride]!;
+    return medianInPlace(values, values.length);
+  };
+  const at = y * width + x;
+  const [left, right, top, bottom] = [
+    side(at - reach, width),
+    side(at + reach, width),
+    side(at - reach * width, 1),
+    side(at + reach * width, 1),
+  ];
+  // A neighbouring star raises one side only, where a true slope lowers the opposite one as much.
+  const level = median([left, right, top, bottom]);
+  const slope = (low: number, high: number): number => median([0, level - low, high - level]) / reach;
+  return { level, across: slope(left, right), along: slope(top, bottom) };
+}
+
+/** Moves a Gaussian window until the light under it balances. */
+function centroid(image: Image, startX: number, startY: number, sigma: number): Centroid | undefined {
+  const { width, height, pixels } = image;
   const reach = Math.ceil(3 * sigma);
   const across = new Float64Array(2 * reach + 1);
+  const ground = groundAround(image, Math.round(startX), Math.round(startY), reach + 1);
+  if (!ground) return undefined;
   let x = startX;
   let y = startY;
   for (let step = 0; step < 20; step++) {
@@ -45,8 +71,9 @@ function centroid(
     for (let row = top; row <= top + 2 * reach; row++) {
       const dy = row - y;
       const weight = Math.exp(-0.5 * (dy / sigma) ** 2);
+      const base = ground.level + ground.across * (left - startX) + ground.along * (row - startY);
       for (let i = 0, at = row * width + left; i < across.length; i++) {
-        const value = pixels[at + i]! * across[i]! * weight;
+        const value = (pixels[at + i]! - base - ground.across * i) * across[i]! * weight;
         const dx = left + i - x;
         sum += value;
         sx += value * dx;
@@ -105,19 +132,22 @@ export function findStars(original: Image, { sigmas = 5, limit = 400 }: DetectOp
   const radius = Math.max(4, 2.5 * fwhm);
   const ring = new Float32Array(Math.ceil(2.6 * radius + 6) ** 2);
 
-  const found: (Star & Centroid)[] = [];
-  for (const peak of findPeaks(smooth, sigmas).slice(0, 4 * limit)) {
+  // In a crowded field the smoothed image varies mostly by its stars, so the noise of single pixels sets a bound.
+  const floor = sigmas * Math.min(noiseOf(smooth.pixels) || 0, (0.7 * noise) / factor);
+  const found: (Star & Centroid & { peak: number })[] = [];
+  for (const peak of findCompactPeaks(smooth, floor).slice(0, 4 * limit)) {
     const centre = (index: number): number => (index + 0.5) * factor - 0.5;
     const place = centroid(image, centre(peak % smooth.width), centre(Math.floor(peak / smooth.width)), window);
     // A hot pixel or a cosmic ray is far narrower than the stars, and a satellite's trail fills the window.
-    const narrowest = fwhm < 1.8 ? 0.08 : 0.15 * window ** 2;
+    const narrowest = fwhm < 1.8 ? 0.08 : 0.07 * window ** 2;
     if (!place || place.minor < narrowest || (place.major > 0.85 * window ** 2 && place.major > 1.5 * place.minor))
       continue;
-    if (isSpike(image, Math.round(place.y) * width + Math.round(place.x), noise)) continue;
+    const middle = Math.round(place.y) * width + Math.round(place.x);
+    if (isSpike(image, middle, noise)) continue;
     if (found.some((other) => distance(other, place) < window)) continue;
     const flux = apertureFlux(image, place.x, place.y, radius, ring);
     const snr = Math.min(1e4, flux / (noise * Math.sqrt(Math.PI) * radius));
-    if (flux > 0 && found.push({ ...place, flux, snr }) >= limit) break;
+    if (flux > 0 && found.push({ ...place, flux, snr, peak: image.pixels[middle]! }) >= limit) break;
   }
   // The peak ranks better than the aperture, which a bright neighbour fills; among saturated stars only the aperture can.
   const strong = 2 * (median(found.slice(0, 40).map(({ flux }) => flux)) || 0);
@@ -125,6 +155,13 @@ export function findStars(original: Image, { sigmas = 5, limit = 400 }: DetectOp
     .slice(0, 40)
     .filter(({ flux }) => flux > strong)
     .sort((a, b) => b.flux - a.flux);
-  const stars = [...new Set([...lead, ...found])].map(({ x, y, flux, snr }) => ({ x, y, flux, snr }));
+  // Those near the highest peak may be saturated, and serve only where there are few others.
+  const highest = Math.max(0, ...found.map(({ peak }) => peak));
+  const linear = found.filter(({ peak, snr }) => peak < 0.5 * highest && snr > 25);
+  const standards = new Set((linear.length >= 8 ? linear : found).slice(0, 50));
+  const stars = [...new Set([...lead, ...found])].map((star): Star => {
+    const { x, y, flux, snr } = star;
+    return { x, y, flux, snr, ...(standards.has(star) && { growth: growthCurve(image, star, 5 * fwhm) }) };
+  });
   return { width, height, noise, fwhm, sky, stars };
 }

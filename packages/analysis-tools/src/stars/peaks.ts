@@ -19,9 +19,8 @@ export function blurred({ width, height, pixels }: Image, factor: number, passes
   return image;
 }
 
-/** The places of the local maxima that stand `sigmas` above the noise, highest first. */
-export function findPeaks({ width, height, pixels }: Image, sigmas: number): number[] {
-  const floor = sigmas * (noiseOf(pixels) || 0);
+/** The places of the local maxima that are above `floor`, highest first. */
+function findPeaks({ width, height, pixels }: Image, floor: number): number[] {
   const peaks: number[] = [];
   for (let y = 1; y < height - 1; y++) {
     for (let at = y * width + 1, end = at + width - 2; at < end; at++) {
@@ -33,6 +32,21 @@ export function findPeaks({ width, height, pixels }: Image, sigmas: number): num
     }
   }
   return peaks.sort((a, b) => pixels[b]! - pixels[a]!);
+}
+
+/** The peaks that stand `floor` above the pixels around them, highest first: stars, not ripples on a galaxy. */
+export function findCompactPeaks(image: Image, floor: number): number[] {
+  const { width, pixels } = image;
+  const heightOf = (at: number): number => {
+    const mean = (step: number): number => ((pixels[at - step] ?? 0) + (pixels[at + step] ?? 0)) / 2;
+    // The lower of the two directions, so that a neighbouring star does not hide this one.
+    return pixels[at]! - Math.min(mean(4), mean(4 * width));
+  };
+  const peaks = findPeaks(image, floor).map((at) => ({ at, height: Math.min(pixels[at]!, heightOf(at)) }));
+  return peaks
+    .filter(({ height }) => height > 0.9 * floor)
+    .sort((a, b) => b.height - a.height)
+    .map(({ at }) => at);
 }
 
 /** Whether the brightest pixel near a point spills almost nothing across or along: optics cannot make that. */
@@ -71,7 +85,7 @@ function footprint(
   for (const at of patch) seen.add(at);
   const n = patch.size;
   const [a, b, c] = [xx / n - (sx / n) ** 2 + 1 / 12, yy / n - (sy / n) ** 2 + 1 / 12, xy / n - (sx * sy) / (n * n)];
-  const streak = Math.hypot(a - b, 2 * c) > 0.8 * (a + b);
+  const streak = Math.hypot(a - b, 2 * c) > 0.92 * (a + b);
   // A disc's diameter is this multiple of its rms radius. A defocused ring comes out larger than it is, which suits.
   return fresh && !streak ? { size: Math.sqrt(8 * (a + b)), flux } : undefined;
 }
@@ -81,19 +95,21 @@ export function starWidth(image: Image, noise: number): number {
   const smooth = blurred(image, 1, 1);
   const seen = new Set<number>();
   const patches: { size: number; flux: number }[] = [];
-  for (const peak of findPeaks(smooth, 6).slice(0, 1500)) {
+  for (const peak of findPeaks(smooth, 6 * (noiseOf(smooth.pixels) || 0)).slice(0, 1500)) {
     const patch = seen.has(peak) || isSpike(image, peak, noise) ? undefined : footprint(smooth, peak, seen);
     if (patch) patches.push(patch);
-    if (seen.size > 20_000) break;
+    if (seen.size > 60_000 || patches.length >= 100) break;
   }
-  // Weighing by flux keeps many hot pixels from outvoting a few stars; the root keeps one saturated star from it.
-  const bright = patches
-    .sort((a, b) => b.flux - a.flux)
-    .slice(0, 60)
-    .sort((a, b) => a.size - b.size);
-  let rest = bright.reduce((sum, { flux }) => sum + Math.sqrt(flux), 0) / 2;
-  for (const { size, flux } of bright) {
-    rest -= Math.sqrt(flux);
+  const bright = patches.sort((a, b) => b.flux / b.size - a.flux / a.size).slice(0, 30);
+  // Bright patches count for more than cosmic rays, but no more than the first whose size repeats: a galaxy's does not.
+  const ranked = bright.toSorted((a, b) => b.flux - a.flux);
+  const twin = ranked.find(({ size }, i) => ranked.slice(0, i).some((other) => Math.abs(other.size / size - 1) < 0.15));
+  const cap = twin?.flux ?? Infinity;
+  const weightOf = (flux: number): number => Math.min(flux, cap);
+  // Blends, nebulae and saturation only ever widen a patch, so the answer lies below the middle.
+  let rest = 0.3 * bright.reduce((sum, { flux }) => sum + weightOf(flux), 0);
+  for (const { size, flux } of bright.sort((a, b) => a.size - b.size)) {
+    rest -= weightOf(flux);
     // The smoothing has a width of its own.
     if (rest <= 0) return Math.sqrt(Math.max(1.2 ** 2, size ** 2 - 2.8));
   }
