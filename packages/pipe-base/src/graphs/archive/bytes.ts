@@ -32,8 +32,11 @@ export function readBigEndian(bytes: Uint8Array, offset: number, width: number):
   return value;
 }
 
+let encoder: InstanceType<typeof TextEncoder> | undefined;
+
 export function utf8(text: string): Uint8Array {
-  return new TextEncoder().encode(text);
+  encoder ??= new TextEncoder();
+  return encoder.encode(text);
 }
 
 /** A growing buffer, so that large documents are made without large strings. */
@@ -62,8 +65,9 @@ export class ByteBuilder {
   append(chunk: Uint8Array): void {
     this.reserve(chunk.length);
     // A call of `set` costs more than copying a few bytes.
-    if (chunk.length > 12) this.bytes.set(chunk, this.length);
-    else for (let i = 0; i < chunk.length; i++) this.bytes[this.length + i] = chunk[i]!;
+    const { bytes, length } = this;
+    if (chunk.length > 24) bytes.set(chunk, length);
+    else for (let i = 0; i < chunk.length; i++) bytes[length + i] = chunk[i]!;
     this.length += chunk.length;
   }
 

@@ -16,7 +16,7 @@ export class Zstd {
 
   private constructor(
     private readonly library: Library,
-    private readonly dictionary: Uint8Array,
+    readonly dictionary: Uint8Array,
   ) {}
 
   static async open(dictionary: Uint8Array = new Uint8Array()): Promise<Zstd> {

@@ -35,7 +35,7 @@ const [COMMA, CLOSE_LIST] = [44, 93];
 
 /** Spells quanta straight into bytes from pieces that are encoded once; objects and strings would be ten times slower. */
 export class QuantumEncoder {
-  readonly #values: Uint8Array[] = [];
+  readonly #values: Uint8Array[];
   readonly #types: Uint8Array[];
   readonly #runs: Uint8Array[];
   readonly #quantumOpening = utf8('{"quantum_id":"');
@@ -43,7 +43,8 @@ export class QuantumEncoder {
   readonly #noRecords = utf8('},"datastore_records":{}}');
 
   constructor(private readonly contents: GraphContents) {
-    const { datasets, refs } = contents.store;
+    const { datasets, refs, pool } = contents.store;
+    this.#values = pool.values.map((value) => utf8(stringifyJson(value)));
     this.#types = datasets.families.map(({ name }) =>
       utf8(`","dataset_type_name":${JSON.stringify(name)},"data_coordinate":[`),
     );
@@ -52,11 +53,15 @@ export class QuantumEncoder {
 
   #dataId(nodes: Nodes, node: number, out: ByteBuilder): void {
     const { cells, width } = nodes.familyOf(node).table.rows;
+    const values = this.#values;
     for (let i = 0, at = nodes.rowOf(node) * width; i < width; i++, at++) {
-      const code = cells[at]!;
-      if (i > 0) out.byte(COMMA);
-      this.#values[code] ??= utf8(stringifyJson(this.contents.store.pool.values[code]));
-      out.append(this.#values[code]);
+      const value = values[cells[at]!]!;
+      out.reserve(value.length + 1);
+      const { bytes } = out;
+      let end = out.length;
+      if (i > 0) bytes[end++] = COMMA;
+      for (let k = 0; k < value.length; k++) bytes[end++] = value[k]!;
+      out.length = end;
     }
   }
 
@@ -69,7 +74,7 @@ export class QuantumEncoder {
 
   #connections(slots: readonly Slot[], members: number[], out: ByteBuilder): void {
     const { datasets, refs } = this.contents.store;
-    if (members.length > slots.length) members.sort(datasets.compare);
+    members.sort(datasets.compare);
     for (const [opening, family] of slots) {
       out.append(opening);
       const start = out.length;

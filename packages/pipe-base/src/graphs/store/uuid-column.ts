@@ -6,7 +6,6 @@ const RANDOM_BATCH = 1 << 14;
 
 let random: Uint8Array | undefined;
 let randomUsed = RANDOM_BATCH;
-let now = 0;
 
 function digit(code: number): number {
   if (code >= 48 && code <= 57) return code - 48;
@@ -14,8 +13,9 @@ function digit(code: number): number {
   return lower >= 97 && lower <= 102 ? lower - 87 : -256;
 }
 
+/** By arithmetic, since a branch on random digits is mispredicted half the time. */
 function hexCode(nibble: number): number {
-  return nibble + (nibble < 10 ? 48 : 87);
+  return nibble + 48 + (((9 - nibble) >> 31) & 39);
 }
 
 /** UUIDs as 16 bytes each, a fifth of the memory that strings take. */
@@ -48,11 +48,12 @@ export class UuidColumn {
     UuidColumn.parse(id, this.#reserve(row), row * 16);
   }
 
-  /** Gives the row a new version 7 UUID: the time, then random bits. */
+  /** Gives the row a new version 7 UUID: the time at which its batch was drawn, then random bits. */
   generate(row: number): void {
-    if (!random || randomUsed === RANDOM_BATCH || Date.now() - now > 1000) {
+    if (!random || randomUsed === RANDOM_BATCH) {
       random = crypto.getRandomValues(random ?? new Uint8Array(RANDOM_BATCH));
-      [randomUsed, now] = [0, Date.now()];
+      const now = Date.now();
+      randomUsed = 0;
       for (let at = 0; at < RANDOM_BATCH; at += 16) {
         for (let i = 5, rest = now; i >= 0; i--, rest = Math.floor(rest / 256)) random[at + i] = rest % 256;
         random[at + 6] = 0x70 | (random[at + 6]! & 0x0f);

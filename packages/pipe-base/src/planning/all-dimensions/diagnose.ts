@@ -84,10 +84,8 @@ export class EmptyQueryDoctor {
       };
     }
     const within = needed.length > 0 ? ` that goes with any ${listed(needed)}` : "";
-    const cause =
-      others.length === 1
-        ? `${terms} matches nothing${within || " in the repository"}.`
-        : `${terms} cannot hold together.`;
+    const together = within ? `together match nothing${within}` : "cannot hold together";
+    const cause = `${terms} ${others.length === 1 ? `matches nothing${within || " in the repository"}` : together}.`;
     return { cause, advice: await this.#suggest(others, needed) };
   }
 
