@@ -85,6 +85,8 @@ function makeCase(name: string, random: () => number): PlanningCase {
       const [type, own] = pick(Object.entries(PREREQUISITES));
       // Without a region to go by, the peer lists every pixel of the sky for each quantum, which takes minutes.
       if (own.startsWith("htm") && !/visit|tract|htm|healpix/.test(dimensions)) continue;
+      // The peer does not relate two levels of one pixel system, and gives every shard to every quantum.
+      if (own.startsWith("htm") && dimensions.includes("htm") && !dimensions.includes(own)) continue;
       if (own.includes("calibration") && !/visit|exposure/.test(dimensions) && chance(0.8)) continue;
       config.prerequisites[type] = own + flags(own, 0.6);
     }

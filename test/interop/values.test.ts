@@ -53,6 +53,7 @@ it("agrees with lsst.sphgeom on regions and pixels", async () => {
       // Both pad a HEALPix envelope by about a sixteenth of a pixel, so they may differ on pixels that do not overlap.
       const healpix = new HealpixPixelization(level);
       const [mine, peers] = [healpix.envelope(region), new RangeSet(expected.healpix)];
+      if (region.kind === "polygon") expect.soft(`${mine}`, `${region}`).toBe(`${peers}`);
       for (const index of peers.difference(mine).values())
         expect.soft(healpix.pixel(index).overlaps(region)).toBe(false);
       healpixPixels += peers.size;

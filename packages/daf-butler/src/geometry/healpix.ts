@@ -1,5 +1,6 @@
 import { ConvexPolygon } from "./convex-polygon.ts";
 import { cellOf, cellOfIndex, cellOutline, facePoint, type HealpixCell, indexOfCell } from "./healpix-grid.ts";
+import { type Nearness, PolygonGauge } from "./healpix-polygon.ts";
 import { checkIndex, checkLevel, type EnvelopeOptions, limitedEnvelope, type Pixelization } from "./pixelization.ts";
 import { type IndexRange, RangeSet } from "./range-set.ts";
 import type { Region } from "./region.ts";
@@ -43,6 +44,14 @@ function neighbourhood(cell: HealpixCell, side: number): HealpixCell[] {
 function search(region: Region, level: number, wanted: "envelope" | "interior"): RangeSet {
   const found: IndexRange[] = [];
   const singles = new Set<number>();
+  const gauge =
+    wanted === "envelope" && region.kind === "polygon" ? new PolygonGauge(region as ConvexPolygon) : undefined;
+  const nearnessOf = (cell: HealpixCell, depth: number): Nearness => {
+    if (gauge) return gauge.nearness(cell, depth);
+    const square = squareAround(cell, 2 ** depth);
+    if (!region.overlaps(square)) return "clear";
+    return depth <= level && region.covers(square) ? "inside" : "near";
+  };
   const pixelOf = ({ face, x, y }: HealpixCell, depth: number): number =>
     indexOfCell({ face, x: x >> (depth - level), y: y >> (depth - level) }, level);
   const visit = (cell: HealpixCell, depth: number): void => {
@@ -54,13 +63,13 @@ function search(region: Region, level: number, wanted: "envelope" | "interior"):
       if (!isOnRim && singles.has(pixelOf(cell, depth))) return;
     }
     if (depth === level + FINE_LEVELS) {
-      if (!region.overlaps(new ConvexPolygon(cellOutline(cell, side, 1)))) return;
+      if (!(gauge?.mayTouch(cell, depth) ?? region.overlaps(new ConvexPolygon(cellOutline(cell, side, 1))))) return;
       for (const near of neighbourhood(cell, side)) singles.add(pixelOf(near, depth));
       return;
     }
-    const square = squareAround(cell, side);
-    if (!region.overlaps(square)) return;
-    if (depth <= level && region.covers(square)) {
+    const nearness = nearnessOf(cell, depth);
+    if (nearness === "clear") return;
+    if (depth <= level && nearness === "inside") {
       const index = indexOfCell(cell, depth);
       found.push([index * 4 ** (level - depth), (index + 1) * 4 ** (level - depth)]);
     } else if (depth === level && wanted === "interior") {

@@ -60,9 +60,13 @@ async function diagnosePrerequisite(
       };
     }
   }
+  const during =
+    type.datasetType.isCalibration && task.dimensions.temporal.length > 0
+      ? ` and are valid ${spellValidity(timespanOf(draft, context, task, quantum))}`
+      : "";
   if (!dataId && (present.size > 0 || (await holdsAny(context, type.datasetType, context.inputCollections)))) {
     return {
-      cause: `too few of the ${type.name} datasets in the input collections go with ${spellQuantum(draft, quantum)}.`,
+      cause: `${present.size || "none"} of the ${type.name} datasets in the input collections go with ${spellQuantum(draft, quantum)}${during}.`,
       advice: `add a collection with more ${type.name}, or leave that data out with -d.`,
     };
   }
