@@ -1,7 +1,13 @@
 import { defineConfig } from "tsdown";
 
 export default defineConfig({
-  entry: ["src/launch.ts", "src/butler.ts", "src/pipetask.ts", "src/worker.ts"],
+  entry: [
+    "src/launch.ts",
+    "src/butler.ts",
+    "src/pipetask.ts",
+    "src/worker.ts",
+    "src/build-gather-resource-usage-qg.ts",
+  ],
   platform: "node",
   // Node starts CommonJS some 40 ms sooner than modules, and only CommonJS can use precompiled code on Node 20.
   format: "cjs",

@@ -41,7 +41,7 @@ function load(specifier: string): unknown {
   return module.exports;
 }
 
-/** Runs `butler`, `pipetask` or `worker`. */
+/** Runs one of the programs, or `worker`. */
 export function launch(program: string): void {
   const { enableCompileCache } = Module as { enableCompileCache?: () => void };
   // From version 22, Node keeps a cache of its own, which outlasts an upgrade of Node and covers dependencies too.

@@ -21,6 +21,13 @@ export { type HipsLevel, hipsLevelFor } from "./hips/level.ts";
 export { HighResolutionHipsTask } from "./hips/task.ts";
 export type { PixelBox } from "./images/box.ts";
 export { renderPng } from "./images/png.ts";
+export {
+  type ProgramOutput,
+  type ResourceUsageBuilderOptions,
+  ResourceUsageQuantumGraphBuilder,
+} from "./resource-usage/builder.ts";
+export { ConsolidateResourceUsageConnections, ConsolidateResourceUsageTask } from "./resource-usage/consolidate.ts";
+export { GatherResourceUsageTask } from "./resource-usage/gather.ts";
 export { type NightOptions, type SimulatedNight, simulateNight } from "./simulation/night.ts";
 export {
   type ExposureOptions,

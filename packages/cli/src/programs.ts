@@ -3,6 +3,7 @@ import { registerPipeBaseStorage } from "@skybutler/pipe-base";
 import { frameCommands } from "./butler/frame-commands.ts";
 import { graphCommands } from "./butler/graph-commands.ts";
 import { instrumentCommands } from "./butler/instrument-commands.ts";
+import { provenanceCommands } from "./butler/provenance-commands.ts";
 import { repositoryCommands } from "./butler/repository-commands.ts";
 import { skyCommands } from "./butler/sky-commands.ts";
 import type { CommandContext, ProgramDefinition } from "./framework/index.ts";
@@ -11,6 +12,7 @@ import { mosaicCommands } from "./pipetask/mosaic-commands.ts";
 import { pipelineCommands } from "./pipetask/pipeline-commands.ts";
 import { planningCommands } from "./pipetask/planning-commands.ts";
 import { reductionCommands } from "./pipetask/reduction-commands.ts";
+import { reportCommands } from "./pipetask/report-commands.ts";
 
 const PLUGINS = "DAF_BUTLER_PLUGINS";
 
@@ -36,7 +38,14 @@ function prepare({ terminal, log }: CommandContext): Promise<void> {
 export const butlerProgram: ProgramDefinition = {
   name: "butler",
   description: "Create, query and change a data repository.",
-  commands: { ...repositoryCommands, ...instrumentCommands, ...graphCommands, ...frameCommands, ...skyCommands },
+  commands: {
+    ...repositoryCommands,
+    ...instrumentCommands,
+    ...graphCommands,
+    ...provenanceCommands,
+    ...frameCommands,
+    ...skyCommands,
+  },
   pluginVariable: PLUGINS,
   prepare,
 };
@@ -45,6 +54,13 @@ export const butlerProgram: ProgramDefinition = {
 export const pipetaskProgram: ProgramDefinition = {
   name: "pipetask",
   description: "Build, plan and run pipelines on a data repository.",
-  commands: { ...pipelineCommands, ...planningCommands, ...executionCommands, ...reductionCommands, ...mosaicCommands },
+  commands: {
+    ...pipelineCommands,
+    ...planningCommands,
+    ...executionCommands,
+    ...reportCommands,
+    ...reductionCommands,
+    ...mosaicCommands,
+  },
   prepare,
 };

@@ -4,4 +4,5 @@ export * from "./execution/index.ts";
 export * from "./graphs/index.ts";
 export * from "./pipelines/index.ts";
 export * from "./planning/index.ts";
+export * from "./provenance/index.ts";
 export * from "./tasks/index.ts";

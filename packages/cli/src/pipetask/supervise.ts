@@ -9,7 +9,7 @@ import {
   ProgressDisplay,
   summarizeExecution,
 } from "@skybutler/ctrl-mpexec";
-import { stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
+import { messageOf, stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
 import { type CommandContext, quoteCommandLine } from "../framework/index.ts";
 import type { ExecutionFlags } from "./execution-flags.ts";
 
@@ -66,6 +66,9 @@ export async function supervise(
   if (result.ok) context.print(message);
   else context.terminal.err(`${message}\n`);
   context.log.writeToFiles({ name: context.log.name, level: result.ok ? "INFO" : "ERROR", message });
+  const { seconds, error } = result.provenance ?? {};
+  if (error) context.log.warning(`The provenance was not stored; --resume tries again. ${messageOf(error)}`);
+  else if (seconds) context.log.verbose(`Stored the provenance in ${seconds.toFixed(3)} s.`);
   if (flags.summary !== undefined) {
     await writeFileAtomically(
       flags.summary,

@@ -1,6 +1,7 @@
 import { type Butler, DatasetRef } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { storageRemedy, WriteFailedError } from "../errors.ts";
+import { recordRun, refuseFinalRun } from "../provenance/record-run.ts";
 import { findRemains, type Remains } from "../scheduling/earlier-work.ts";
 import { Execution } from "../scheduling/execution.ts";
 import { dependents } from "../scheduling/fixup.ts";
@@ -77,6 +78,7 @@ export async function executeRun(
   options: RunOptions = {},
 ): Promise<ExecutionResult | undefined> {
   const { graph, collections, resumed, reuse } = prepared;
+  if (collections.extendRun && graph.size > 0) await refuseFinalRun(butler, graph.header.outputRun);
   const successors = dependents(graph, options.fixup);
   const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: true });
   const transport = options.transport ?? new LocalPool(options);
@@ -102,7 +104,13 @@ export async function executeRun(
     if (options.initOnly) return undefined;
     const writer = new RegistryWriter(butler, workspace, graph.pipelineGraph);
     const clobber = resumed !== undefined || options.clobberOutputs === true;
-    return await new Execution({ graph, successors, transport, writer, remains, clobber }, options).run();
+    const result = await new Execution({ graph, successors, transport, writer, remains, clobber }, options).run();
+    const started = performance.now();
+    // The outputs are safe by now, so a failure to record them must not hide the result.
+    const error = await recordRun(butler, result, collections.extendRun ? undefined : writer.registered).catch(
+      (cause: unknown) => cause,
+    );
+    return { ...result, provenance: { seconds: (performance.now() - started) / 1000, error } };
   } catch (error) {
     throw storageRemedy(error) ? new WriteFailedError(`the run "${graph.header.outputRun}"`, error) : error;
   } finally {

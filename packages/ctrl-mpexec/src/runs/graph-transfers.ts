@@ -13,7 +13,11 @@ function outputsOf(graph: QuantumGraph, { datasetTypes = [] }: TypeFilter): Data
   );
 }
 
-async function updateChain(butler: Butler, { header: { output, outputRun, inputs } }: QuantumGraph): Promise<void> {
+/** Puts the run of a graph at the head of its output chain, if it has one. */
+export async function updateChain(
+  butler: Butler,
+  { header: { output, outputRun, inputs } }: QuantumGraph,
+): Promise<void> {
   const { registry } = butler;
   if (output === undefined || !(await registry.findCollection(outputRun))) return;
   await butler.transaction(async () => {

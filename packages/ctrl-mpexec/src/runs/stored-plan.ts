@@ -11,7 +11,7 @@ export function planType({ dimensions }: Butler): DatasetType {
   return new DatasetType({ name: PLAN_TYPE, dimensions: dimensions.empty, storageClass: "Bytes" });
 }
 
-async function findPlan(butler: Butler, run: string): Promise<DatasetRef | undefined> {
+export async function findPlan(butler: Butler, run: string): Promise<DatasetRef | undefined> {
   const type = await butler.registry.findDatasetType(PLAN_TYPE);
   return type && butler.registry.findDataset(type, {}, { collections: [run] });
 }

@@ -28,6 +28,8 @@ export interface ExecutionResult {
   readonly stopped?: "interrupted" | "fail-fast" | "invalid-quantum" | "error" | undefined;
   readonly error?: unknown;
   readonly seconds: number;
+  /** For a run in a repository: how long storing its provenance took, and the error if that failed. */
+  readonly provenance?: { readonly seconds: number; readonly error: unknown } | undefined;
 }
 
 export function countStatuses(outcomes: readonly QuantumOutcome[]): Record<QuantumStatus, number> {

@@ -25,6 +25,8 @@ interface Accepted {
 export class RegistryWriter implements OutputWriter {
   readonly hasRegistry = true;
   onError: (error: unknown) => void = () => {};
+  /** The records of all that has been committed, for the provenance. */
+  readonly registered: DatastoreRecord[] = [];
   readonly #mover = new FileMover();
   /** In place, and not yet registered. */
   readonly #pending: Accepted[] = [];
@@ -105,8 +107,9 @@ export class RegistryWriter implements OutputWriter {
     } catch (error) {
       throw new WriteFailedError("to the registry", error);
     }
-    this.#pending.splice(0, batch.length);
     for (const { records } of batch) for (const record of records) this.#claimed.delete(this.butler.locationOf(record));
+    for (const { records } of this.#pending.splice(0, batch.length))
+      for (const record of records) this.registered.push(record);
     this.#delay = Math.max(COMMIT_DELAY_MS, (performance.now() - started) / COMMIT_SHARE);
   }
 }

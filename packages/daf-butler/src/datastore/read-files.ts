@@ -48,9 +48,9 @@ function heldInFile(ref: DatasetRef, record: DatastoreRecord, wanted: StorageCla
   return {
     storageClass,
     handles: formatter.readParameters ?? [],
-    read: (parameters) => parse((source) => formatter.read(source, { storageClass, parameters })),
+    read: (parameters) => parse((source) => formatter.read(source, { storageClass, parameters, ref })),
     readComponent: (component, parameters) =>
-      parse((source) => formatter.readComponent?.(source, component, { storageClass, parameters })),
+      parse((source) => formatter.readComponent?.(source, component, { storageClass, parameters, ref })),
   };
 }
 

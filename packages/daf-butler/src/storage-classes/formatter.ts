@@ -1,3 +1,4 @@
+import type { DatasetRef } from "../datasets/index.ts";
 import type { ReadParameters, StorageClass } from "./storage-class.ts";
 
 /** The bytes of one stored file, wherever it is. Reading a range fetches only that range. */
@@ -23,6 +24,8 @@ export interface ReadContext {
   readonly storageClass: StorageClass;
   /** The caller's read parameters, as far as the formatter lists them in `readParameters`. */
   readonly parameters: ReadParameters;
+  /** The dataset that is being read, for a file that holds several. */
+  readonly ref?: DatasetRef | undefined;
 }
 
 /** Turns values into files and back. */

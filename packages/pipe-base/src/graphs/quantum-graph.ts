@@ -40,6 +40,9 @@ export function graphOf(contents: GraphContents): QuantumGraph {
   return Reflect.construct(QuantumGraph, [contents]);
 }
 
+/** The packed form of a graph, for recording its provenance. */
+export let contentsOf: (graph: QuantumGraph) => GraphContents;
+
 /**
  * A plan: quanta, what each reads and writes, and so the order in which they can run. Iterating gives the nodes in
  * topological order. Lookups throw `NotInGraphError` for a task, node or dataset type that the graph lacks.
@@ -47,6 +50,10 @@ export function graphOf(contents: GraphContents): QuantumGraph {
 export class QuantumGraph implements Iterable<QuantumNode> {
   #contents: GraphContents;
   #nodes: QuantumNode[] = [];
+
+  static {
+    contentsOf = (graph) => graph.#contents;
+  }
 
   /** Makes a graph of quanta that you have built yourself. A `QuantumGraphBuilder` is the usual source. */
   constructor(quanta: QuantaByTask, options: QuantumGraphOptions) {

@@ -1,4 +1,5 @@
 import { defineStorageClass, jsonFormatter, registerStorageClass, type StorageClass } from "@skybutler/daf-butler";
+import { ProvenanceStorage } from "../provenance/storage.ts";
 import { TaskMetadata, type TaskMetadataJson } from "./metadata.ts";
 
 /** The storage class of each quantum's `<label>_metadata` dataset. Its name in a repository is `TaskMetadata`. */
@@ -13,5 +14,5 @@ export const TaskMetadataStorage: StorageClass<TaskMetadata> = /* @__PURE__ */ d
 
 /** Makes `butler.get` give a `TaskMetadata` for datasets of that class. Configuring any task also does this. */
 export function registerPipeBaseStorage(): void {
-  registerStorageClass(TaskMetadataStorage);
+  registerStorageClass(TaskMetadataStorage, ProvenanceStorage);
 }

@@ -8,6 +8,11 @@ import { conditionField } from "./test-task.ts";
 const MODULUS = 1_000_003n;
 const FLAGS = ["many", "optional", "calibration", "unconstraining"];
 
+/** Named as in the Python probe, so that reports group the failures of both alike. */
+class ValueError extends Error {
+  override readonly name = "ValueError";
+}
+
 function connect<C extends Connection>(
   specs: Record<string, string>,
   make: (options: Parameters<typeof input>[0]) => C,
@@ -53,7 +58,8 @@ export const ProbeTask = defineTask({
   outputs: (config) => connect(config.outputs, output),
   async runQuantum({ config, dataId, context, inputRefs, outputRefs }) {
     if (config.sleep > 0) await new Promise((done) => setTimeout(done, config.sleep * 1000));
-    if (config.fail_on && new DataIdMatch(config.fail_on).match(dataId)) throw new Error(`Probe failure on ${dataId}`);
+    if (config.fail_on && new DataIdMatch(config.fail_on).match(dataId))
+      throw new ValueError(`Probe failure on ${dataId}`);
     if (config.no_work_on && new DataIdMatch(config.no_work_on).match(dataId))
       throw new NoWorkFound(`No work on ${dataId}`);
     const read = await context.get<{ checksum: number }>(Object.values(inputRefs).flat());

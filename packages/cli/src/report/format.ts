@@ -1,0 +1,34 @@
+// Shared with the page's script, so it imports nothing.
+
+function threeDigits(value: number): string {
+  return value >= 100 ? value.toFixed(0) : String(Number(value.toPrecision(3)));
+}
+
+/** Such as `12 ms`, `3.4 s` or `2 h 5 min`. */
+export function formatSeconds(seconds: number): string {
+  if (seconds === 0) return "0 s";
+  if (seconds < 0.9995) return `${threeDigits(seconds * 1000)} ms`;
+  if (seconds < 120) return `${threeDigits(seconds)} s`;
+  const whole = Math.round(seconds < 3600 ? seconds : seconds / 60);
+  const [large, small] = seconds < 3600 ? ["min", "s"] : ["h", "min"];
+  return `${Math.floor(whole / 60)} ${large}${whole % 60 ? ` ${whole % 60} ${small}` : ""}`;
+}
+
+export function formatBytes(bytes: number): string {
+  return bytes < 2 ** 30 ? `${threeDigits(bytes / 2 ** 20)} MiB` : `${threeDigits(bytes / 2 ** 30)} GiB`;
+}
+
+export function formatCount(count: number, one = "", many = `${one}s`): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",") + (one && ` ${count === 1 ? one : many}`);
+}
+
+export function formatInstant(milliseconds: number): string {
+  return `${new Date(milliseconds).toISOString().slice(0, 19).replace("T", " ")} UTC`;
+}
+
+/** The value at a share of the way through sorted numbers. */
+export function quantile(sorted: ArrayLike<number>, share: number): number {
+  const position = (sorted.length - 1) * share;
+  const [below, above] = [sorted[Math.floor(position)]!, sorted[Math.ceil(position)]!];
+  return below + (above - below) * (position % 1);
+}

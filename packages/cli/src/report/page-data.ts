@@ -1,0 +1,66 @@
+// What the page's script is given. It is shared with that script, so it imports nothing.
+
+export const OUTCOMES = ["succeeded", "caveat", "failed", "blocked", "unknown"] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+export const OUTCOME_NAMES: Readonly<Record<Outcome, string>> = {
+  succeeded: "Succeeded",
+  caveat: "With caveats",
+  failed: "Failed",
+  blocked: "Blocked",
+  unknown: "Unfinished",
+};
+
+/** Details are packed in blocks of this many quanta, and unpacked only when one is opened. */
+export const QUANTA_PER_BLOCK = 256;
+
+/** A quantum is a position in the columns of `quanta`. */
+export interface PageIndex {
+  readonly tasks: readonly string[];
+  readonly quanta: {
+    readonly id: readonly string[];
+    readonly task: readonly number[];
+    /** A position in `OUTCOMES`. */
+    readonly outcome: readonly number[];
+    readonly dataId: readonly string[];
+    readonly note: readonly string[];
+    readonly seconds: readonly (number | null)[];
+    readonly memory: readonly (number | null)[];
+  };
+  readonly timeline: Timeline;
+}
+
+/** Times are in seconds from the first start, with the pauses between commands taken out. */
+export interface Timeline {
+  readonly lanes: readonly string[];
+  /** By lane, then by time. */
+  readonly bars: readonly (readonly [lane: number, start: number, end: number, quantum: number, failed: 0 | 1])[];
+  /** The longest chain of quanta that need one another, from its first to its last. */
+  readonly criticalPath: readonly number[];
+  readonly pauses: readonly (readonly [at: number, seconds: number])[];
+}
+
+export interface DatasetDetail {
+  readonly type: string;
+  readonly dataId: string;
+  readonly run: string;
+  readonly id: string;
+  readonly produced: boolean;
+  /** For an input the quantum that wrote it, for an output those that read it. */
+  readonly quanta: readonly number[];
+}
+
+export interface AttemptDetail {
+  readonly facts: readonly (readonly [name: string, value: string])[];
+  readonly error: string | undefined;
+  readonly log: readonly (readonly [level: string, text: string])[];
+  /** What the task itself recorded. */
+  readonly metadata: readonly (readonly [key: string, value: string])[];
+}
+
+export interface QuantumDetail {
+  readonly run: string;
+  readonly inputs: readonly DatasetDetail[];
+  readonly outputs: readonly DatasetDetail[];
+  readonly attempts: readonly AttemptDetail[];
+}

@@ -1,0 +1,93 @@
+import { type ImageRows, openFitsImage, renderPng } from "@skybutler/analysis-tools";
+import { type Butler, type DatasetRef, isButlerError } from "@skybutler/daf-butler";
+import { formatCount } from "./format.ts";
+import { type Html, html, section } from "./html.ts";
+import { type Model, type Row, spellDataId } from "./model.ts";
+
+const MOST_PREVIEWS = 24;
+const MOST_OF_A_TYPE = 6;
+const LONGEST_SIDE = 400;
+const LARGEST_PNG = 500_000;
+
+/** Averages square blocks, one strip at a time, so that an image of any size takes little memory. */
+async function thumbnail(image: ImageRows): Promise<Uint8Array> {
+  const step = Math.ceil(Math.max(image.width, image.height) / LONGEST_SIDE);
+  const [width, height] = [Math.ceil(image.width / step), Math.ceil(image.height / step)];
+  const [pixels, counts] = [new Float32Array(width * height), new Uint32Array(width * height)];
+  const stripHeight = Math.max(1, Math.floor(2 ** 20 / image.width));
+  for (let top = 0; top < image.height; top += stripHeight) {
+    const bottom = Math.min(top + stripHeight, image.height);
+    const strip = await image.read(top, bottom);
+    for (let y = top, at = 0; y < bottom; y++) {
+      const line = Math.floor(y / step) * width;
+      for (let x = 0; x < image.width; x++, at++) {
+        if (!Number.isFinite(strip[at])) continue;
+        pixels[line + Math.floor(x / step)]! += strip[at]!;
+        counts[line + Math.floor(x / step)]!++;
+      }
+    }
+  }
+  return renderPng({ width, height, pixels: pixels.map((sum, at) => sum / counts[at]!) });
+}
+
+/** A PNG of a dataset and its size in words, if it is an image that can be read. */
+async function pictureOf(butler: Butler, ref: DatasetRef): Promise<[png: Uint8Array, size: string] | undefined> {
+  try {
+    const source = await butler.openSource(ref);
+    if (/\.png$/i.test(source.uri)) return source.size <= LARGEST_PNG ? [await source.read(), "PNG"] : undefined;
+    if (!/\.(fits?|fts|fz)(\.gz|\.fz)?$/i.test(source.uri)) return undefined;
+    const image = await openFitsImage(source);
+    return [await thumbnail(image), `${image.width} × ${image.height}`];
+  } catch (error) {
+    // A FITS table, or a file that has been pruned since.
+    if (isButlerError(error)) return undefined;
+    throw error;
+  }
+}
+
+/** Evenly spaced, so that a sample does not show only the first visit. */
+function spread<T>(items: readonly T[], count: number): T[] {
+  return Array.from(
+    { length: Math.min(count, items.length) },
+    (_, at) => items[Math.floor((at * items.length) / Math.min(count, items.length))]!,
+  );
+}
+
+/** A few images of each type, the pipeline's last results first. */
+export async function previews({ tasks, producers }: Model, butler: Butler): Promise<Html | undefined> {
+  const groups: Html[] = [];
+  let room = MOST_PREVIEWS;
+  for (const { node, rows } of tasks.toReversed()) {
+    for (const { connectionName, datasetTypeName: name, storageClass } of node.outputs.values()) {
+      // A picture drawn from an image of the same data ID would only repeat that image's preview.
+      const isDrawn = ({ parents, info }: Row): boolean =>
+        storageClass === "PngImage" &&
+        parents.length === 1 &&
+        parents[0]!.info.dataId.equals(info.dataId) &&
+        node.allInputs.every((edge) => edge.storageClass === "FitsImage");
+      const ids = rows.flatMap((row) =>
+        isDrawn(row)
+          ? []
+          : (row.info.outputs[connectionName] ?? []).filter((id) => row.reader.graph.getDataset(id)?.produced),
+      );
+      const figures: Html[] = [];
+      const refs = await butler.registry.getDatasets(spread(ids, Math.min(room, MOST_OF_A_TYPE)));
+      for (const ref of refs.sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id))) {
+        const [png, size] = (await pictureOf(butler, ref)) ?? [];
+        if (!png) continue;
+        const dataId = spellDataId(ref.dataId);
+        figures.push(html`<figure><a href="#quantum-${producers.get(ref.id)!.index}"><img src="data:image/png;base64,${Buffer.from(png).toString("base64")}" alt="${name} ${dataId}"></a>
+<figcaption>${dataId} <span class="muted">${size}</span></figcaption></figure>`);
+      }
+      if (figures.length === 0) continue;
+      room -= figures.length;
+      const share =
+        figures.length < ids.length &&
+        html` <span class="muted">${figures.length} of ${formatCount(ids.length)}</span>`;
+      groups.push(html`<div><h3>${name}${share}</h3><div class="gallery">${figures}</div></div>`);
+    }
+  }
+  return groups.length > 0
+    ? section("images", "Images", "Each is stretched on its own.", html`<div class="galleries">${groups}</div>`)
+    : undefined;
+}

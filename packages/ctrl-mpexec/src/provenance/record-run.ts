@@ -1,0 +1,97 @@
+import { type Butler, type DatasetRef, type DatastoreRecord, isButlerError } from "@skybutler/daf-butler";
+import {
+  FINAL_PROVENANCE,
+  findProvenance,
+  gatherProvenance,
+  ProvenanceQuantumGraphReader,
+  type QuantumGraph,
+  storeProvenance,
+} from "@skybutler/pipe-base";
+import { ResumeError } from "../errors.ts";
+import { finderIn } from "../runs/find-datasets.ts";
+import { findPlan, loadPlan } from "../runs/stored-plan.ts";
+import type { ExecutionResult } from "../scheduling/outcomes.ts";
+
+export function initOutputsOf(graph: QuantumGraph): DatasetRef[] {
+  const ofTasks = [...graph.pipelineGraph.tasks.keys()].flatMap((label) => graph.initOutputRefs(label) ?? []);
+  return [...ofTasks, ...graph.globalInitOutputRefs()];
+}
+
+/** The records of what a run has registered in place of predicted outputs, by the predicted id. */
+export async function registeredOutputs(
+  butler: Butler,
+  run: string,
+  predicted: readonly DatasetRef[],
+): Promise<Map<string, DatastoreRecord>> {
+  if (!(await butler.registry.findCollection(run))) return new Map();
+  const found = await finderIn(butler, [run])(predicted);
+  const records = new Map((await butler.exportRecords(found.values())).map((record) => [record.datasetId, record]));
+  return new Map([...found].flatMap(([id, ref]) => (records.has(ref.id) ? [[id, records.get(ref.id)!]] : [])));
+}
+
+/** @throws ResumeError if the logs of a run have been folded into its provenance. */
+export async function refuseFinalRun(butler: Butler, run: string): Promise<void> {
+  const [ref] = (await butler.registry.findCollection(run)) ? await findProvenance(butler, [run]) : [];
+  if (ref?.datasetType.name !== FINAL_PROVENANCE) return;
+  throw new ResumeError(
+    `The run "${run}" was made final by "butler ingest-graph". Write to a new run, with --skip-existing-in ${run}.`,
+  );
+}
+
+async function openEarlier(butler: Butler, run: string): Promise<ProvenanceQuantumGraphReader | undefined> {
+  const [ref] = await findProvenance(butler, [run]);
+  return ref && ProvenanceQuantumGraphReader.open(await butler.openSource(ref));
+}
+
+/** Gathers on top of what the run had recorded. If that is damaged, the files of the quanta serve alone. */
+async function gatherOnEarlier(
+  butler: Butler,
+  graph: QuantumGraph,
+  options: Pick<Parameters<typeof gatherProvenance>[2], "outputs" | "observed">,
+): ReturnType<typeof gatherProvenance> {
+  let earlier: ProvenanceQuantumGraphReader | undefined;
+  try {
+    earlier = await openEarlier(butler, graph.header.outputRun);
+    return await gatherProvenance(graph, butler, { ...options, unseen: "UNKNOWN", earlier });
+  } catch (error) {
+    if (!isButlerError(error, "INVALID_GRAPH_FILE") && !isButlerError(error, "CORRUPT_DATASET")) throw error;
+    return gatherProvenance(graph, butler, { ...options, unseen: "UNKNOWN" });
+  } finally {
+    earlier?.close();
+  }
+}
+
+/**
+ * Stores the provenance of an execution in its run. `registered` holds what the execution wrote; it is not given
+ * for a run that held outputs before, which are then all looked up.
+ */
+export async function recordRun(
+  butler: Butler,
+  { graph, outcomes }: ExecutionResult,
+  registered: readonly DatastoreRecord[] | undefined,
+): Promise<void> {
+  const run = graph.header.outputRun;
+  const outputs = await registeredOutputs(butler, run, registered ? initOutputsOf(graph) : [...graph.outputRefs()]);
+  for (const record of registered ?? []) outputs.set(record.datasetId, record);
+  const bytes = await gatherOnEarlier(butler, graph, { outputs, observed: (index) => outcomes[index]!.attempts });
+  await storeProvenance(butler, run, bytes);
+}
+
+/**
+ * The provenance of a run whose command is still going or was killed, gathered now from its stored plan and what is
+ * registered. It writes nothing. A run that has no plan, or whose stored provenance is up to date, gives none.
+ */
+export async function provenanceSoFar(butler: Butler, run: string): Promise<ProvenanceQuantumGraphReader | undefined> {
+  const [stored] = await findProvenance(butler, [run]);
+  const plan = await findPlan(butler, run);
+  // The ids of both begin with the time at which they were stored.
+  if (
+    !plan ||
+    (stored && (stored.datasetType.name === FINAL_PROVENANCE || stored.id.slice(0, 13) >= plan.id.slice(0, 13)))
+  )
+    return undefined;
+  const graph = await loadPlan(butler, run);
+  if (!graph) return undefined;
+  const outputs = await registeredOutputs(butler, run, [...graph.outputRefs()]);
+  return ProvenanceQuantumGraphReader.open(Buffer.concat(await gatherOnEarlier(butler, graph, { outputs })));
+}

@@ -1,0 +1,110 @@
+import { isButlerError, messageOf } from "@skybutler/daf-butler";
+import { GraphArchive } from "../../graphs/archive/archive.ts";
+import type { ByteRanges } from "../../graphs/archive/bytes.ts";
+import { InvalidGraphFileError } from "../../graphs/errors.ts";
+import { FORMAT_VERSION, type HeaderJson } from "../../graphs/header.ts";
+import { PipelineGraph, type SerializedPipelineGraph } from "../../pipelines/index.ts";
+import { entryOf } from "../group.ts";
+import { MEMBERS, type Member } from "./models.ts";
+
+const PAGE_SIZE = 1 << 16;
+const PAGES_KEPT = 8;
+
+/** Serves small reads from a few recent pages, so that blocks taken in order do not cost a read each. */
+function paged(source: ByteRanges): ByteRanges {
+  const pages = new Map<number, Promise<Uint8Array>>();
+  return {
+    size: source.size,
+    async read(offset, length): Promise<Uint8Array> {
+      const start = offset - (offset % PAGE_SIZE);
+      if (offset + length > start + PAGE_SIZE) return source.read(offset, length);
+      const page = pages.get(start) ?? source.read(start, Math.min(PAGE_SIZE, source.size - start));
+      pages.delete(start);
+      pages.set(start, page);
+      if (pages.size > PAGES_KEPT) pages.delete(pages.keys().next().value!);
+      return (await page).subarray(offset - start, offset - start + length);
+    },
+  };
+}
+
+async function guarded<T>(name: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (cause) {
+    if (isButlerError(cause, "INVALID_GRAPH_FILE")) throw cause;
+    const problem = messageOf(cause).replace(/\.$/, "");
+    const advice = 'Copy it again, or make it anew with "butler aggregate-graph".';
+    throw new InvalidGraphFileError(`${name} is truncated or damaged: ${problem}. ${advice}`, { cause });
+  }
+}
+
+async function readHeader(archive: GraphArchive, name: string): Promise<HeaderJson> {
+  if (!archive.has("header")) throw new InvalidGraphFileError(`${name} is a zip archive, but not a quantum graph.`);
+  const header = (await archive.document("header")) as HeaderJson;
+  if (header.graph_type !== "provenance") {
+    throw new InvalidGraphFileError(
+      `${name} is a ${header.graph_type} graph, not the provenance of a run. Give the repository and the run instead, ` +
+        'or after batch jobs make the file with "butler aggregate-graph -o".',
+    );
+  }
+  if (header.version <= FORMAT_VERSION) return header;
+  throw new InvalidGraphFileError(
+    `${name} has format version ${header.version}; this release reads up to ${FORMAT_VERSION}.`,
+  );
+}
+
+/** The documents and blocks of a provenance file, as JSON. Any fault in it is an `InvalidGraphFileError`. */
+export class ProvenanceFile {
+  readonly #finders = new Map<Member, Promise<(id: string) => Promise<unknown>>>();
+
+  private constructor(
+    readonly name: string,
+    private readonly archive: GraphArchive,
+    readonly header: HeaderJson,
+    readonly pipelineGraph: PipelineGraph,
+  ) {}
+
+  static async open(source: ByteRanges): Promise<ProvenanceFile> {
+    const name = source.uri ?? "The data";
+    const magic = String.fromCharCode(...(await source.read(0, Math.min(4, source.size))));
+    if (magic !== "PK\x03\x04") {
+      throw new InvalidGraphFileError(
+        `${name} is not a provenance graph. Give the .qg file of "butler aggregate-graph -o", or a repository and a run.`,
+      );
+    }
+    const archive = await guarded(name, () => GraphArchive.open(paged(source)));
+    try {
+      return await guarded(name, async () => {
+        const header = await readHeader(archive, name);
+        const pipeline = (await archive.document("pipeline_graph")) as SerializedPipelineGraph;
+        return new ProvenanceFile(name, archive, header, PipelineGraph.fromJSON(pipeline));
+      });
+    } catch (error) {
+      archive.close();
+      throw error;
+    }
+  }
+
+  async document<T>(name: string): Promise<T | undefined> {
+    return this.archive.has(name) ? (guarded(this.name, () => this.archive.document(name)) as Promise<T>) : undefined;
+  }
+
+  forEach<T>(member: Member, visit: (json: T) => void): Promise<void> {
+    return guarded(this.name, () =>
+      this.archive.forEachBlock(member, this.header.int_size, visit as (json: unknown) => void),
+    );
+  }
+
+  /** The block of one node, found through the index. */
+  find<T>(member: Member, id: string): Promise<T | undefined> {
+    const layout = { index: "nodes", column: MEMBERS.indexOf(member), intSize: this.header.int_size };
+    return guarded(this.name, async () => {
+      const find = await entryOf(this.#finders, member, () => this.archive.blockFinder(member, layout));
+      return (await find(id)) as T | undefined;
+    });
+  }
+
+  close(): void {
+    this.archive.close();
+  }
+}

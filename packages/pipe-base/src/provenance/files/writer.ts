@@ -1,0 +1,134 @@
+import { type Packages, stringifyJson } from "@skybutler/daf-butler";
+import { addressChunks } from "../../graphs/archive/addresses.ts";
+import { DICTIONARY_MEMBER } from "../../graphs/archive/archive.ts";
+import { ByteBuilder, utf8 } from "../../graphs/archive/bytes.ts";
+import { zipChunks } from "../../graphs/archive/zip-writer.ts";
+import { Zstd } from "../../graphs/archive/zstd.ts";
+import type { HeaderJson } from "../../graphs/header.ts";
+import { UuidColumn } from "../../graphs/store/uuid-column.ts";
+import { UuidIndex } from "../../graphs/store/uuid-index.ts";
+import type { PipelineGraph } from "../../pipelines/index.ts";
+import { type InitQuantumModel, MEMBERS, type Member } from "./models.ts";
+
+/** How hard to compress a provenance file. The defaults favour speed. */
+export interface CompressionOptions {
+  readonly zstdLevel?: number | undefined;
+  /** The size in bytes of the sample text that all blocks share; 0 for none. */
+  readonly zstdDictSize?: number | undefined;
+  /** How many quanta give the sample. */
+  readonly zstdDictInputs?: number | undefined;
+}
+
+export interface Documents {
+  readonly header: HeaderJson;
+  readonly pipelineGraph: PipelineGraph;
+  readonly initQuanta: readonly InitQuantumModel[];
+  readonly packages: Packages;
+}
+
+type Block = readonly [member: Member, ids: readonly string[], json: string];
+
+const INT_SIZE = 8;
+const ROW_SIZE = 2 * MEMBERS.length;
+/** At the fastest level, a block this short is stored as it is: compressing it would take most of the time. */
+const SHORT_BLOCK = 512;
+
+/** Appends a Zstandard frame of one uncompressed block, after its length. */
+function appendPlainFrame(out: ByteBuilder, bytes: Uint8Array): void {
+  const [magic, oneSegmentOfKnownSize] = [0x28b52ffd, 0xa0];
+  const lastBlock = (bytes.length << 3) | 1;
+  out.bigEndian(bytes.length + 12, INT_SIZE);
+  out.bigEndian(magic, 4);
+  out.byte(oneSegmentOfKnownSize);
+  for (let shift = 0; shift < 32; shift += 8) out.byte((bytes.length >> shift) & 255);
+  for (let shift = 0; shift < 24; shift += 8) out.byte((lastBlock >> shift) & 255);
+  out.append(bytes);
+}
+
+/** Collects the blocks of a provenance file, compressed, and then gives its bytes. Close it after use. */
+export class ProvenanceWriter {
+  readonly #members = MEMBERS.map(() => ({ pages: [] as Uint8Array[], open: new ByteBuilder(), size: 0 }));
+  readonly #ids = new UuidColumn();
+  readonly #rows = new UuidIndex();
+  readonly #addresses: number[] = [];
+  readonly #text = new ByteBuilder();
+  readonly #waiting: Block[] = [];
+  #dictionary: Uint8Array = new Uint8Array();
+  #zstd: Zstd | undefined;
+
+  constructor(private readonly options: CompressionOptions) {}
+
+  /** Stores a block under each of the ids. */
+  add(...block: Block): void {
+    if (this.#zstd) this.#store(this.#zstd, block);
+    else this.#waiting.push(block);
+  }
+
+  /** Call it after each quantum: once there are enough for a sample, compression begins. */
+  async sample(force = false): Promise<void> {
+    if (this.#zstd) return;
+    const { zstdDictSize = 4096, zstdDictInputs = 1 } = this.options;
+    if (!force && this.#waiting.filter(([member]) => member === "metadata").length < zstdDictInputs) return;
+    const sample = utf8(this.#waiting.map(([, , json]) => json.slice(0, zstdDictSize)).join(""));
+    // Zstandard takes any text of 8 bytes or more as a dictionary.
+    if (Math.min(zstdDictSize, sample.length) >= 8) this.#dictionary = sample.slice(-zstdDictSize);
+    this.#zstd = await Zstd.open(this.#dictionary);
+    for (const block of this.#waiting.splice(0)) this.#store(this.#zstd, block);
+  }
+
+  #store(zstd: Zstd, [name, ids, json]: Block): void {
+    const { zstdLevel = 1 } = this.options;
+    const column = MEMBERS.indexOf(name);
+    const member = this.#members[column]!;
+    const { open } = member;
+    const start = open.length;
+    this.#text.length = 0;
+    this.#text.text(json);
+    if (zstdLevel <= 1 && this.#text.length < SHORT_BLOCK) appendPlainFrame(open, this.#text.view());
+    else {
+      const frame = zstd.compress(this.#text.view(), zstdLevel);
+      open.bigEndian(frame.length, INT_SIZE);
+      open.append(frame);
+    }
+    for (const id of ids) {
+      const at = this.#rowOf(id) * ROW_SIZE + 2 * column;
+      this.#addresses[at] = member.size;
+      this.#addresses[at + 1] = open.length - start;
+    }
+    member.size += open.length - start;
+    if (open.length >= 1 << 20) member.pages.push(open.take());
+  }
+
+  #rowOf(id: string): number {
+    let row = this.#rows.get(id);
+    if (row < 0) {
+      row = this.#addresses.length / ROW_SIZE;
+      this.#ids.set(row, id);
+      this.#rows.set(this.#ids.bytesOf(row), row);
+      for (let cell = 0; cell < ROW_SIZE; cell++) this.#addresses.push(0);
+    }
+    return row;
+  }
+
+  async finish({ header, pipelineGraph, initQuanta, packages }: Documents): Promise<Uint8Array[]> {
+    await this.sample(true);
+    const documents = { header, pipeline_graph: pipelineGraph.toJSON(), init_quanta: initQuanta, packages };
+    const members = Object.entries(documents).map(([name, json]): [string, Iterable<Uint8Array>] => [
+      `${name}.json.zst`,
+      [this.#zstd!.compress(utf8(stringifyJson(json)))],
+    ]);
+    if (this.#dictionary.length > 0) members.push([DICTIONARY_MEMBER, [this.#dictionary]]);
+    for (const [column, { pages, open }] of this.#members.entries())
+      members.push([`${MEMBERS[column]}.mb`, [...pages, open.view()]]);
+    const rows = new Int32Array(this.#addresses.length / ROW_SIZE).map((_, row) => row);
+    const index = addressChunks(this.#ids, rows, { intSize: INT_SIZE, columns: MEMBERS.length }, (row, column) => ({
+      offset: this.#addresses[row * ROW_SIZE + 2 * column]!,
+      size: this.#addresses[row * ROW_SIZE + 2 * column + 1]!,
+    }));
+    return [...zipChunks([...members, ["nodes.addr", index]])];
+  }
+
+  close(): void {
+    this.#zstd?.close();
+  }
+}

@@ -1,0 +1,63 @@
+import { readFileSync } from "node:fs";
+import {
+  type ButlerLogRecords,
+  DatasetRef,
+  type DatastoreRecord,
+  type LimitedButler,
+  messageOf,
+  parseJson,
+  parseLogRecords,
+  stringifyJson,
+} from "@skybutler/daf-butler";
+import type { TaskMetadata, TaskMetadataJson } from "../../tasks/metadata.ts";
+import type { Found, StoredMetadata } from "./attempts.ts";
+
+function checkedLog(log: ButlerLogRecords): ButlerLogRecords {
+  if (Array.isArray(log.records) && log.records.every((record) => typeof record?.message === "string")) return log;
+  throw new Error("it is not a list of messages");
+}
+
+/** Reads the logs and metadata of many quanta. A file that is damaged gives its problem, and throws nothing. */
+export class QuantumFiles {
+  constructor(private readonly butler: LimitedButler) {}
+
+  log(record: DatastoreRecord, ref: () => DatasetRef): Promise<Found<ButlerLogRecords> | undefined> {
+    return this.#read(
+      record,
+      ref,
+      (text) => checkedLog(parseLogRecords(text)),
+      (value) => checkedLog(value as ButlerLogRecords),
+    );
+  }
+
+  metadata(record: DatastoreRecord, ref: () => DatasetRef): Promise<Found<StoredMetadata> | undefined> {
+    const fromText = (text: string): StoredMetadata => {
+      const json = parseJson(text, { file: "it" });
+      if (typeof json !== "object" || json === null || Array.isArray(json)) throw new Error("it is not a JSON object");
+      return { json: json as TaskMetadataJson, text };
+    };
+    return this.#read(record, ref, fromText, (value) => fromText(stringifyJson((value as TaskMetadata).toJSON())));
+  }
+
+  async #read<T>(
+    record: DatastoreRecord,
+    predicted: () => DatasetRef,
+    fromText: (text: string) => T,
+    fromValue: (value: unknown) => T,
+  ): Promise<Found<T> | undefined> {
+    try {
+      const location = this.butler.locationOf(record);
+      // A plain local file is read directly: going through the butler would take several times as long.
+      if (location.endsWith(".json") && !location.includes("://")) {
+        const text = readFileSync(location, "utf8");
+        return text.trim() === "" ? { problem: "the file is empty." } : { value: fromText(text) };
+      }
+      const { datasetType, dataId, run } = predicted();
+      const ref = new DatasetRef({ datasetType, dataId, run, id: record.datasetId });
+      return { value: fromValue(await this.butler.get(ref)) };
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+      return { problem: `${messageOf(error).replace(/\.$/, "")}.` };
+    }
+  }
+}
