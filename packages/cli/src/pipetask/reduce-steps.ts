@@ -86,6 +86,13 @@ export class ReductionSteps extends CommandSteps {
     }
   }
 
+  /** Writes the web page of the masters and the stacks, and says whether anything has run. */
+  async report({ masters }: ReductionPlan, file: string): Promise<boolean> {
+    const { writeRunReport } = await import("../report/index.ts");
+    const collections = [...masters.map(({ collection }) => collection), STACKS];
+    return this.open((butler) => writeRunReport(butler, collections, file, { title: "From raw frames to stacks" }));
+  }
+
   #runPipeline(name: keyof typeof LABELS, output: string, where: string, quanta: number): Promise<void> {
     const { repo, processes, reuse, config, sections } = this.#settings;
     const labels = LABELS[name];

@@ -100,10 +100,18 @@ async function reduce(
     throw noScience(folders, scan);
   }
 
-  await steps.makeMasters(plan);
-  await steps.makeStacks(plan);
+  const report = out === undefined ? undefined : join(out, "report.html");
+  try {
+    await steps.makeMasters(plan);
+    await steps.makeStacks(plan);
+  } catch (error) {
+    // A reduction that stopped is the one whose report is wanted most, but its own error comes first.
+    if (report && (await steps.report(plan, report).catch(() => false))) context.print(`The report is ${report}`);
+    throw error;
+  }
   const outcome = await steps.open((butler) => readOutcome(butler, plan));
   if (out !== undefined) await steps.export(outcome, out);
+  const hasReport = report !== undefined && (await steps.report(plan, report));
 
   context.print();
   for (const stack of outcome.stacks) {
@@ -111,6 +119,7 @@ async function reduce(
     if (out !== undefined)
       context.print(`  stack    ${join(out, stack.name)}.fits\n  picture  ${join(out, stack.name)}.png`);
   }
+  if (hasReport) context.print(`The report is ${report}`);
   const files = new Map([
     ...plan.frames.map(({ exposure, name }) => [exposure, name] as const),
     ...scan.frames.map(({ exposure, file }) => [exposure, file] as const),
