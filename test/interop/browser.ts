@@ -20,7 +20,10 @@ export async function openFile(browser: Browser, file: string, options: BrowserC
   const faults: string[] = [];
   page.on("pageerror", (error) => faults.push(String(error)));
   page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
-  page.on("request", (request) => request.url() === url || /^(data|blob):/.test(request.url()) || faults.push(request.url()));
+  page.on(
+    "request",
+    (request) => request.url() === url || /^(data|blob):/.test(request.url()) || faults.push(request.url()),
+  );
   await page.goto(url);
   if (options.javaScriptEnabled !== false) await page.waitForSelector("body[data-ready]");
   return { page, faults };

@@ -19,6 +19,8 @@ describe("work passes between the two implementations", () => {
     "batch",
     "finish-their-run",
     "they-extend-our-run",
+    "our-provenance",
+    "their-provenance",
   ];
   it.each(scenarios)("%s", async (scenario) => {
     expect((await peerScript("compare_handover.py", [scenario])).stdout).toContain("1 passed, 0 failed");

@@ -12,10 +12,21 @@ import {
 
 /** Detector n takes n + 1 seconds and as many GiB; detector 4 had no work, and its metadata is of the old kind. */
 function metadataOf(detector: number) {
-  const times = { prepCpuTime: 10, endCpuTime: 13 + detector, prepUtc: "2025-03-01T00:00:00.25", endUtc: `2025-03-01T00:00:0${detector + 1}.75+00:00` };
+  const times = {
+    prepCpuTime: 10,
+    endCpuTime: 13 + detector,
+    prepUtc: "2025-03-01T00:00:00.25",
+    endUtc: `2025-03-01T00:00:0${detector + 1}.75+00:00`,
+  };
   const quantum =
     detector < 4
-      ? { ...times, initCpuTime: 10.5, startCpuTime: 12, __version__: 1, endMaxResidentSetSize: (detector + 1) * 2 ** 30 }
+      ? {
+          ...times,
+          initCpuTime: 10.5,
+          startCpuTime: 12,
+          __version__: 1,
+          endMaxResidentSetSize: (detector + 1) * 2 ** 30,
+        }
       : { ...times, endMaxResidentSetSize: 5 * 2 ** 20 };
   return TaskMetadata.fromDict({ quantum, "isr:fit": { runStartCpuTime: [1, 5], runEndCpuTime: [2, 7] } });
 }
@@ -47,7 +58,11 @@ it("plans and makes both tables", async () => {
   const builder = new ResourceUsageQuantumGraphBuilder(butler, collections);
   const graph = await builder.build({ metadata: { note: 1 } });
   expect([builder.universe, graph.metadata.note]).toEqual([butler.dimensions, 1]);
-  expect(graph.taskLabels).toEqual(["astrometry_gatherResourceUsage", "isr_gatherResourceUsage", "consolidateResourceUsage"]);
+  expect(graph.taskLabels).toEqual([
+    "astrometry_gatherResourceUsage",
+    "isr_gatherResourceUsage",
+    "consolidateResourceUsage",
+  ]);
   expect([...(await builder.processSubgraph(graph.pipelineGraph)).iterAllQuanta()]).toHaveLength(3);
   await butler.registry.registerRun("usage");
   for (const type of graph.registryDatasetTypes()) await butler.registerDatasetType(type);
@@ -55,7 +70,14 @@ it("plans and makes both tables", async () => {
 
   const get = (name: string) => butler.get<Table>(name, {}, { collections: ["usage"] });
   const rows = (await get("isr_resource_usage")).toRows();
-  expect(rows[1]).toEqual({ instrument: "Cam", detector: 1, memory: 2 ** 31, init_time: 1.5, run_time: 2, wall_time: 2.5 });
+  expect(rows[1]).toEqual({
+    instrument: "Cam",
+    detector: 1,
+    memory: 2 ** 31,
+    init_time: 1.5,
+    run_time: 2,
+    wall_time: 2.5,
+  });
   expect(rows[4]).toMatchObject({ memory: 5 * 2 ** 30, init_time: 0, run_time: 0 });
   const summary = await get("ResourceUsageSummary");
   expect(summary.columnNames).toHaveLength(3 + 3 * 9);
@@ -67,7 +89,8 @@ it("plans and makes both tables", async () => {
     },
   ]);
 
-  const again = (options: object) => new ResourceUsageQuantumGraphBuilder(butler, { ...collections, ...options }).build();
+  const again = (options: object) =>
+    new ResourceUsageQuantumGraphBuilder(butler, { ...collections, ...options }).build();
   await expect(again({})).rejects.toMatchObject({ name: "OutputExistsError" });
   expect((await again({ skipExistingIn: ["usage"] })).size).toBe(0);
   expect((await again({ clobber: true, inputCollections: ["usage", "done"] })).size).toBe(3);
@@ -75,17 +98,35 @@ it("plans and makes both tables", async () => {
 
 it("gives the times of preparation and of methods on request", async () => {
   const butler = await makeRepository();
-  const handle = await butler.getDeferred<TaskMetadata>("isr_metadata", { instrument: "Cam", detector: 0 }, { collections: ["done"] });
-  const config = { memory: false, wall_time: false, init_time: false, prep_time: true, method_times: ["fit.run", "never"] };
+  const handle = await butler.getDeferred<TaskMetadata>(
+    "isr_metadata",
+    { instrument: "Cam", detector: 0 },
+    { collections: ["done"] },
+  );
+  const config = {
+    memory: false,
+    wall_time: false,
+    init_time: false,
+    prep_time: true,
+    method_times: ["fit.run", "never"],
+  };
   const { output_table } = await GatherResourceUsageTask.run({ inputs: { input_metadata: [handle] }, config });
-  expect(output_table.toRows()).toEqual([{ instrument: "Cam", detector: 0, prep_time: 0.5, run_time: 1, "fit.run": 3, never: 0 }]);
+  expect(output_table.toRows()).toEqual([
+    { instrument: "Cam", detector: 0, prep_time: 0.5, run_time: 1, "fit.run": 3, never: 0 },
+  ]);
 });
 
 it("has connections that follow from the config", () => {
   expect([...new ConsolidateResourceUsageConnections().allConnections.keys()]).toEqual(["output_table"]);
   const connections = new ConsolidateResourceUsageConnections({ config: { input_names: ["a_resource_usage"] } });
-  expect([...connections.inputs.values()]).toMatchObject([{ name: "a_resource_usage", storageClass: "DataFrame", dimensions: [] }]);
-  expect(connections.outputTable).toMatchObject({ name: "ResourceUsageSummary", storageClass: "DataFrame", multiple: false });
+  expect([...connections.inputs.values()]).toMatchObject([
+    { name: "a_resource_usage", storageClass: "DataFrame", dimensions: [] },
+  ]);
+  expect(connections.outputTable).toMatchObject({
+    name: "ResourceUsageSummary",
+    storageClass: "DataFrame",
+    multiple: false,
+  });
   const { dimensions, initInputs, initOutputs, prerequisiteInputs } = connections;
   expect([dimensions, ...initInputs, ...initOutputs, ...prerequisiteInputs]).toEqual([[]]);
   expect([connections.getSpatialBoundsConnections(), connections.getTemporalBoundsConnections()]).toEqual([[], []]);
@@ -100,12 +141,18 @@ it("runs as a program", async () => {
     return [await ResourceUsageQuantumGraphBuilder.main(words, { out: write, err: write }), texts.join("")];
   };
   const selection = ["--dataset-types", "isr*", "--where", "instrument = 'Cam' AND detector > 2"];
-  expect(await main(root, file, "done", ...selection, "--output", "usage")).toEqual([0, expect.stringContaining("pipetask run")]);
+  expect(await main(root, file, "done", ...selection, "--output", "usage")).toEqual([
+    0,
+    expect.stringContaining("pipetask run"),
+  ]);
   const graph = await QuantumGraph.loadUri(file);
   expect([graph.size, graph.node(0).quantum.inputRefs.length, graph.header.output]).toEqual([2, 2, "usage"]);
   expect(graph.header.outputRun).toMatch(/^usage\/\d{8}T\d{6}Z$/);
   expect(await main(root, file, "done")).toEqual([1, expect.stringContaining("--output-run")]);
-  expect(await main(root, file, "done", "--output-run", "u", "--dataset-types", "no*")).toEqual([1, expect.stringContaining("no task metadata")]);
+  expect(await main(root, file, "done", "--output-run", "u", "--dataset-types", "no*")).toEqual([
+    1,
+    expect.stringContaining("no task metadata"),
+  ]);
   expect(await main(root)).toEqual([2, expect.stringContaining("FILE")]);
   expect((await ResourceUsageQuantumGraphBuilder.makeArgumentParser()).helpInformation()).toContain("--dataset-types");
 });

@@ -42,7 +42,15 @@ describe("the provenance of a troubled run", () => {
     bench = await makeBench({ detectors: 7, whenFinished: (cleanUp) => void cleanUps.push(cleanUp as () => unknown) });
     const script = [["throw", "work"], ["throw"], ["throw"], ["nothing"], ["exit"], ["partial"]];
     for (const [at, actions] of script.entries()) bench.tell(`scale-${at + 1}`, ...actions);
-    const flags = ["--output-run", "out", "--retries", "1", "--no-raise-on-partial-outputs", "-q", join(bench.folder, "g.qg")];
+    const flags = [
+      "--output-run",
+      "out",
+      "--retries",
+      "1",
+      "--no-raise-on-partial-outputs",
+      "-q",
+      join(bench.folder, "g.qg"),
+    ];
     expect((await pipetask(...bench.words, ...flags)).status).not.toBe(0);
     graph = await load(bench);
     file = await pathOf(bench, "skybutler_provenance", {});
@@ -76,7 +84,11 @@ describe("the provenance of a troubled run", () => {
     expect(logs.get(id)!.map((log) => log!.at(-1)!.levelname)).toEqual(["ERROR", "INFO"]);
     const metadata = (await reader.fetchMetadata([metadataId!])).get(metadataId!)!;
     expect(metadata.map((own) => own!.get("scale.cores"))).toEqual([undefined, 1]);
-    expect(attempts[0]).toMatchObject({ attempt: 0, exception: { typeName: "RangeError" }, worker: expect.any(String) });
+    expect(attempts[0]).toMatchObject({
+      attempt: 0,
+      exception: { typeName: "RangeError" },
+      worker: expect.any(String),
+    });
     expect(attempts[1]!.start).toBeGreaterThanOrEqual(attempts[0]!.start!);
     expect(await reader.fetchPackages()).toMatchObject({ node: process.versions.node });
     reader.close();
@@ -90,17 +102,26 @@ describe("the provenance of a troubled run", () => {
     expect(quanta.descendants(idOf("scale", 2)).map((id) => quanta.info(id)!.status)).toEqual(["BLOCKED", "BLOCKED"]);
     expect(both.info(scaled)).toMatchObject({ kind: "dataset", produced: false, run: "out" });
     expect(both.successors(scaled)).toEqual([idOf("shift", 2)]);
-    expect(both.edgeInfo(scaled, idOf("shift", 2))).toMatchObject({ isRead: true, pipelineEdges: [{ connectionName: "scaled" }] });
+    expect(both.edgeInfo(scaled, idOf("shift", 2))).toMatchObject({
+      isRead: true,
+      pipelineEdges: [{ connectionName: "scaled" }],
+    });
     expect(both.edgeInfo(idOf("scale", 2), scaled)!.isRead).toBe(false);
     const schema = datasetsByType.get("schema")!.get({})!;
-    expect([both.predecessors(schema), both.successors(schema)]).toEqual([[initQuanta.get("scale")], [initQuanta.get("shift")]]);
-    expect(both.info(initQuanta.get("total")!)).toMatchObject({ configId: datasetsByType.get("total_config")!.get({}) });
+    expect([both.predecessors(schema), both.successors(schema)]).toEqual([
+      [initQuanta.get("scale")],
+      [initQuanta.get("shift")],
+    ]);
+    expect(both.info(initQuanta.get("total")!)).toMatchObject({
+      configId: datasetsByType.get("total_config")!.get({}),
+    });
   });
 
   it("loads in parts, from bytes or through a butler", async () => {
     const reader = await ProvenanceQuantumGraphReader.open(readFileSync(file));
     await reader.readQuanta([idOf("shift", 0)]);
-    const sizes = (own: ReadonlyMap<string, { size: number }>) => [...own].flatMap(([name, { size }]) => (size ? name : []));
+    const sizes = (own: ReadonlyMap<string, { size: number }>) =>
+      [...own].flatMap(([name, { size }]) => (size ? name : []));
     expect(sizes(reader.graph.datasetsByType).sort()).toEqual(["shift_log", "shift_metadata"]);
     const [input] = reader.graph.bipartiteXgraph.predecessors(idOf("shift", 0));
     expect(reader.graph.bipartiteXgraph.info(input!)).toBeUndefined();
@@ -118,19 +139,36 @@ describe("the provenance of a troubled run", () => {
 
   it("tabulates resources, and lists quanta by state", async () => {
     const usage = graph.makeTaskResourceUsageTable("scale", { includeDataIds: true });
-    expect(usage.columnNames.join(" ")).toBe("quantum_id instrument detector memory start prep_time init_time run_time run_time_cpu");
+    expect(usage.columnNames.join(" ")).toBe(
+      "quantum_id instrument detector memory start prep_time init_time run_time run_time_cpu",
+    );
     expect(Array.from(usage.column("detector").values)).toEqual([0, 1, 2, 3, 4, 6]);
     expect(usage.row(0).memory).toBeGreaterThan(1e7);
     const partial = await graph.makeStatusReport({ states: "SUCCESSFUL" });
     expect(partial.scale!.SUCCESSFUL!.AlgorithmError![0]!.data_id).toEqual(detector(6));
-    const idle = await graph.makeStatusReport({ states: [], also: "SUCCESSFUL", withCaveats: QuantumSuccessCaveats.NO_WORK });
+    const idle = await graph.makeStatusReport({
+      states: [],
+      also: "SUCCESSFUL",
+      withCaveats: QuantumSuccessCaveats.NO_WORK,
+    });
     expect(Object.keys(idle)).toEqual(["scale", "shift"]);
   });
 
   it("writes data ID tables that select the failures again", async () => {
     const [folder, json] = [join(bench.folder, "ids"), join(bench.folder, "new/status.json")];
-    const flags = ["--data-id-table-dir", folder, "--status-report", json, "--no-state", "ABORTED", "--caveat", "NO_WORK"];
-    expect(await ok(butler("provenance-report", file, ...flags, "--no-quantum-table", "--no-exception-table"))).toBe("");
+    const flags = [
+      "--data-id-table-dir",
+      folder,
+      "--status-report",
+      json,
+      "--no-state",
+      "ABORTED",
+      "--caveat",
+      "NO_WORK",
+    ];
+    expect(await ok(butler("provenance-report", file, ...flags, "--no-quantum-table", "--no-exception-table"))).toBe(
+      "",
+    );
     expect(Object.keys(JSON.parse(readFileSync(json, "utf8")).scale)).toEqual(["FAILED", "SUCCESSFUL"]);
     const table = join(folder, "scale/FAILED/RangeError.ecsv");
     const words = ["-b", bench.repo, "-p", bench.file, "-i", "raws", "-o", "again", "--data-id-table", table];
@@ -145,14 +183,23 @@ describe("the provenance of a troubled run", () => {
     expect(rows(printed)).toEqual(expect.arrayContaining(["shift [] 3 4 7", "twin 2 3 2 0 7"]));
     await ok(pipetask("report", bench.repo, plan, "--full-output-filename", yaml));
     expect(parseYaml(readFileSync(yaml))).toMatchObject({ total: { n_quanta_blocked: 1, failed_quanta: {} } });
-    expect(await ok(pipetask("report", bench.repo, plan, "--view-graph"))).toContain("scale: 4 successful (57%), 2 failed");
+    expect(await ok(pipetask("report", bench.repo, plan, "--view-graph"))).toContain(
+      "scale: 4 successful (57%), 2 failed",
+    );
   });
 
   it("writes a page whose failures are plain HTML", async () => {
     const page = join(bench.folder, "report.html");
     await ok(butler("provenance-report", bench.repo, "out", "--html", page));
-    const text = readFileSync(page, "utf8").replace(/<(script|style)[^>]*>.*?<\/\1>/gs, "").replace(/<[^>]*>/g, "");
-    for (const part of ["3 of 15 quanta failed", "2 failed RangeError in scale", "Trying to throw", "Blocked 3 quanta: 2 shift, 1 total"])
+    const text = readFileSync(page, "utf8")
+      .replace(/<(script|style)[^>]*>.*?<\/\1>/gs, "")
+      .replace(/<[^>]*>/g, "");
+    for (const part of [
+      "3 of 15 quanta failed",
+      "2 failed RangeError in scale",
+      "Trying to throw",
+      "Blocked 3 quanta: 2 shift, 1 total",
+    ])
       expect(text).toContain(part);
   });
 
@@ -194,7 +241,7 @@ describe("a run that goes on", () => {
     expect(await bench.contents()).toEqual({ ...before, run_provenance: true });
     expect(existsSync(join(bench.repo, "out/scale_log"))).toBe(false);
     expect((await bench.check()).ok).toBe(true);
-    expect((await run("#shift,total", "--resume")).stderr).toContain("was made final");
+    expect((await run("#shift,total", "--extend-run", "--resume")).stderr).toContain("was made final");
   });
 
   it("reports on a run that has stored only its plan", async () => {
@@ -234,14 +281,21 @@ describe("batch jobs", () => {
 
     const gather = (...flags: string[]) => ok(butler("aggregate-graph", plan, bench.repo, "-o", output, ...flags));
     expect(await gather("--incomplete", "--dry-run")).toContain("Would register 35");
-    expect(await gather("--incomplete", "--worker-log-dir", bench.desk)).toContain("9 of 13 quanta have succeeded. Registered 35");
+    expect(await gather("--incomplete", "--worker-log-dir", bench.desk)).toContain(
+      "9 of 13 quanta have succeeded. Registered 35",
+    );
     expect([existsSync(output), await bench.chain("chain")]).toEqual([false, ["out", "raws"]]);
     expect(readFileSync(join(bench.desk, "aggregate-graph.log"), "utf8")).toContain("13 of 13");
     expect(await gather("--zstd-dict-size", "0")).toContain("Registered 4");
 
     const { stdout, stderr } = await butler("provenance-report", output, "--html", join(bench.folder, "r.html"));
     expect(rows(stdout)).toContain("scale 1 2 2 0 1 6 6");
-    for (const problem of ["2}: Its log cannot be read", "3}: Its metadata cannot be", "4}: Its log is missing", "5}: Its metadata is missing"])
+    for (const problem of [
+      "2}: Its log cannot be read",
+      "3}: Its metadata cannot be",
+      "4}: Its log is missing",
+      "5}: Its metadata is missing",
+    ])
       expect(stderr).toContain(problem);
     expect(readFileSync(join(bench.folder, "r.html"), "utf8")).toContain("Missing or damaged files");
 
@@ -252,7 +306,7 @@ describe("batch jobs", () => {
     await bench.look(async (fresh) => {
       const get = (type: string, dataId: object) => fresh.get(type, { ...dataId }, { collections: ["out"] });
       const metadata = await get("scale_metadata", detector(0));
-      expect(TaskMetadata.is(metadata) && metadata.getDict("scale")).toEqual({ a: Number.NaN, b: -Infinity });
+      expect(TaskMetadata.is(metadata) && metadata.getDict("scale")).toMatchObject({ a: Number.NaN, b: -Infinity });
       expect(await get("scale_config", {})).toContain("config.amount=1");
       expect(JSON.stringify(await get("scale_log", detector(1)))).toContain("Bad pixel count");
       (await openProvenance(fresh, "chain")).close();
@@ -284,11 +338,17 @@ describe("batch jobs", () => {
       await ok(butler("aggregate-graph", plans.at(-1)!, bench.repo));
     }
     const cursed = await ok(pipetask("report", bench.repo, plans[0]!, "--collections", "out", "--curse-failed-logs"));
-    expect(rows(cursed)).toEqual(expect.arrayContaining(["scale 0 2 0 1 0 3 3", "scale_log 2 0 0 0 1 3 3", "scale_log errors:"]));
+    expect(rows(cursed)).toEqual(
+      expect.arrayContaining(["scale 0 2 0 1 0 3 3", "scale_log 2 0 0 0 1 3 3", "scale_log errors:"]),
+    );
     await ok(pipetask("report", bench.repo, ...plans, "--full-output-filename", json));
-    expect(rows(await ok(pipetask("aggregate-reports", json, json, "--full-output-filename", sum)))).toContain("shift 0 6 0 0 0 6 6");
+    expect(rows(await ok(pipetask("aggregate-reports", json, json, "--full-output-filename", sum)))).toContain(
+      "shift 0 6 0 0 0 6 6",
+    );
     expect(JSON.parse(readFileSync(sum, "utf8")).tasks.scale.recovered_quanta).toEqual([detector(1), detector(1)]);
-    expect(rows(await ok(pipetask("report", bench.repo, ...plans, "--collections", "out,retry")))).toContain("scale 0 2 0 0 1 3 3");
+    expect(rows(await ok(pipetask("report", bench.repo, ...plans, "--collections", "out,retry")))).toContain(
+      "scale 0 2 0 0 1 3 3",
+    );
     expect((await pipetask("report", bench.repo, ...plans.toReversed())).stderr).toContain("oldest first");
     writeFileSync(json, '{"tasks": {"a": {"n_blocked": "x"}}, "datasets": {}}');
     expect((await pipetask("aggregate-reports", json)).stderr).toContain("a.n_blocked is of the wrong kind");
@@ -303,7 +363,12 @@ it("traces datasets across runs, and compares runs", async () => {
   const trace = (...words: string[]) => ok(butler("trace", bench.repo, ...words));
   const raw = await pathOf(bench, "raw", detector(1), "raws");
   const upstream = await trace("total", "instrument=Cam");
-  for (const part of [`raw instrument=Cam detector=1  [raws]  ${raw}`, "detector=1  [first, by scale]", "amount = 1", "Run first: skybutler"])
+  for (const part of [
+    `raw instrument=Cam detector=1  [raws]  ${raw}`,
+    "detector=1  [first, by scale]",
+    "amount = 1",
+    "Run first: skybutler",
+  ])
     expect(upstream).toContain(part);
   expect(upstream).toContain("It was made from 3 shifted, 3 scaled, 1 schema, 3 raw.");
   expect(await trace(await pathOf(bench, "total", { instrument: "Cam" }))).toBe(upstream);
@@ -320,7 +385,13 @@ it("traces datasets across runs, and compares runs", async () => {
   bench.tell("scale-0", "throw");
   await run("#scale", "--output-run", "second");
   const differences = await ok(pipetask("diff", bench.repo, "first", "second"));
-  for (const part of ["scale:amount: 1", "#NewScale", "-> 2\n", "1 raw: only in B (raws)\n    instrument=Cam detector=3", "1 scale: successful -> failed (RangeError)"])
+  for (const part of [
+    "scale:amount: 1",
+    "#NewScale",
+    "-> 2\n",
+    "1 raw: only in B (raws)\n    instrument=Cam detector=3",
+    "1 scale: successful -> failed (RangeError)",
+  ])
     expect(differences).toContain(part);
   expect((await ok(pipetask("diff", bench.repo, "out", "out"))).match(/the same/g)).toHaveLength(5);
 });

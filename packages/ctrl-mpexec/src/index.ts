@@ -13,12 +13,12 @@ export {
   WorkerStartError,
   WriteFailedError,
 } from "./errors.ts";
+export { type AggregateOptions, type AggregateResult, aggregateGraph } from "./provenance/aggregate-graph.ts";
+export { provenanceSoFar } from "./provenance/record-run.ts";
 export type { QueueStatus, RunStatus, WorkerStatus } from "./queue/board.ts";
 export { QueueTransport, type QueueTransportOptions } from "./queue/queue-transport.ts";
 export { type QueueWorkerOptions, serveQueue } from "./queue/serve-queue.ts";
 export { queueStatus } from "./queue/status.ts";
-export { type AggregateOptions, type AggregateResult, aggregateGraph } from "./provenance/aggregate-graph.ts";
-export { provenanceSoFar } from "./provenance/record-run.ts";
 export { ProgressDisplay, type ProgressScreen } from "./reporting/progress.ts";
 export { exitStatus, makeReport, type Report } from "./reporting/report.ts";
 export { type FailureGroup, groupFailures, summarizeExecution } from "./reporting/summary.ts";

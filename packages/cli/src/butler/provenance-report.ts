@@ -68,7 +68,7 @@ export default defineCommand({
     quantumLog: option.text("--quantum-log <id>", "Print only the log of the quantum with this UUID."),
   },
   async run({ source, collection, html, state, noState, caveat, quantumLog, ...flags }, context): Promise<void> {
-    if (collection === undefined && !source.endsWith(".qg") && (await Butler.exists(source).catch(() => false)))
+    if (collection === undefined && (await Butler.exists(`${source}/butler.yaml`).catch(() => false)))
       throw new UsageError(`${source} is a repository. Name one of its runs too.`);
     const butler = collection === undefined ? undefined : await openButler(source, context);
     let reader: ProvenanceQuantumGraphReader | undefined;

@@ -27,7 +27,8 @@ export function annotatedPipeline(pipeline: PipelineGraph, { tasks, datasets }: 
   const counts = (expected: number, parts: Record<string, number>): string =>
     Object.entries(parts)
       .flatMap(([name, count]) => (count > 0 ? `${count} ${name} (${Math.round((100 * count) / expected)}%)` : []))
-      .join(", ").concat(` of ${expected}`);
+      .join(", ")
+      .concat(` of ${expected}`);
   return pipelineToText(pipeline).replace(
     /([■○])([ │]+)(\w+): .*/g,
     (line, mark: string, gap: string, name: string) => {

@@ -17,6 +17,8 @@ import {
 const MOST_MESSAGES = 200;
 const LONGEST_MESSAGE = 4000;
 const MOST_METADATA = 100;
+/** Each timed method adds some twenty counters, which would bury what the task has to say. */
+const TIMER_KEY = /(Start|End)(Utc|\w+Time|MaxResidentSetSize|\w+Faults|Block\w+|\w+Switches)$|__version__$/;
 
 export function clip(text: string, length = LONGEST_MESSAGE): string {
   return text.length > length
@@ -42,6 +44,7 @@ function ownMetadata(metadata: TaskMetadata | undefined): [string, string][] {
   const own = new TaskMetadata();
   for (const [key, item] of metadata ?? []) if (key !== "quantum") own.set(key, item);
   return [...own.paramNames(false)]
+    .filter((key) => !TIMER_KEY.test(key))
     .slice(0, MOST_METADATA)
     .map((key) => [key, clip(own.getArray(key).join(", "), 300)]);
 }

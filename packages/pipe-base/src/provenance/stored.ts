@@ -57,7 +57,7 @@ export async function storeProvenance(butler: Butler, run: string, bytes: Proven
 
 export async function fromArgs(location: string, options: FromArgsOptions): Promise<OpenedProvenance> {
   const { collection, quanta, datasets, writeable = false } = options;
-  if (collection === undefined && !location.endsWith(".qg") && (await Butler.exists(location).catch(() => false)))
+  if (collection === undefined && (await Butler.exists(`${location}/butler.yaml`).catch(() => false)))
     throw new InvalidArgumentError(`${location} is a repository. Name one of its runs too.`);
   const butler =
     collection === undefined ? undefined : await Butler.open(location, { collections: collection, writeable });

@@ -5,7 +5,7 @@ import { headerToJson } from "../../graphs/header.ts";
 import { contentsOf, type QuantumGraph } from "../../graphs/quantum-graph.ts";
 import type { Edge, PipelineGraph, TaskNode } from "../../pipelines/index.ts";
 import { registerPipeBaseStorage } from "../../tasks/storage.ts";
-import { METADATA_CONNECTION, TASK_VERSIONS_KEY } from "../files/models.ts";
+import { METADATA_CONNECTION, type QuantumModel, TASK_VERSIONS_KEY } from "../files/models.ts";
 import { type CompressionOptions, ProvenanceWriter } from "../files/writer.ts";
 import { fileOf, type ProvenanceQuantumGraphReader } from "../reader.ts";
 import { QuantumAttemptStatus as Status } from "../status.ts";
@@ -27,6 +27,15 @@ export interface GatherOptions extends CompressionOptions {
   readonly earlier?: ProvenanceQuantumGraphReader | undefined;
   readonly onProgress?: ((done: number) => void) | undefined;
 }
+
+interface QuantumEntry {
+  readonly index: number;
+  readonly quantum: Omit<QuantumModel, "attempts">;
+  readonly attempts: AttemptEntry[];
+}
+
+/** It hides the delay of remote storage. */
+const READ_AT_ONCE = 16;
 
 function versionOf({ taskClass, codeVersion }: TaskNode): string {
   return taskClass.version ?? `source ${createHash("sha256").update(codeVersion).digest("hex").slice(0, 10)}`;
@@ -118,7 +127,8 @@ class Gathering {
     );
   }
 
-  async addQuantum(task: TaskNode, index: number): Promise<void> {
+  /** Reads what is known of a quantum's attempts. Several may be read at once. */
+  async read(task: TaskNode, index: number): Promise<QuantumEntry> {
     const { plan, options, earlier } = this;
     const written = plan.datasetsOf(index, "outputs");
     const quantum = {
@@ -130,12 +140,18 @@ class Gathering {
     };
     const observed = options.observed?.(index) ?? [];
     const before = earlier?.take(task.label, quantum.data_coordinate);
-    let attempts = before ? await earlier!.attemptsOf(before) : [];
+    const known = before ? await earlier!.attemptsOf(before) : [];
     const isKept =
       observed.length === 0 &&
-      attempts.at(-1)?.model.status === Status.SUCCESSFUL &&
+      known.at(-1)?.model.status === Status.SUCCESSFUL &&
       before!.outputs[METADATA_CONNECTION]?.[0] === quantum.outputs[METADATA_CONNECTION]?.[0];
-    if (!isKept) attempts = afterEarlier(attempts, withObserved(await this.#scan(task, written), observed));
+    if (isKept) return { index, quantum, attempts: known };
+    return { index, quantum, attempts: afterEarlier(known, withObserved(await this.#scan(task, written), observed)) };
+  }
+
+  /** Quanta must come in the order of the graph. */
+  async add({ index, quantum, attempts }: QuantumEntry): Promise<void> {
+    const { plan, options } = this;
     const isBlocked = (): boolean =>
       plan
         .links()
@@ -177,9 +193,14 @@ export async function gatherProvenance(
     for (const [label, [begin, end]] of plan.ranges) {
       const task = plan.task(label);
       gathering.addInit(task);
-      for (let index = begin; index < end; index++) {
-        await gathering.addQuantum(task, index);
-        options.onProgress?.(index + 1);
+      for (let first = begin; first < end; first += READ_AT_ONCE) {
+        const batch = Array.from({ length: Math.min(READ_AT_ONCE, end - first) }, (_, at) =>
+          gathering.read(task, first + at),
+        );
+        for (const entry of await Promise.all(batch)) {
+          await gathering.add(entry);
+          options.onProgress?.(entry.index + 1);
+        }
       }
     }
     const pipelineGraph = (await earlier?.carryInto(assembly, graph.pipelineGraph)) ?? graph.pipelineGraph;

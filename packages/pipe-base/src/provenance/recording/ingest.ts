@@ -1,4 +1,4 @@
-import { rmdirSync, rmSync } from "node:fs";
+import { rmdirSync } from "node:fs";
 import { dirname, isAbsolute, resolve, sep } from "node:path";
 import {
   type Butler,
@@ -7,6 +7,7 @@ import {
   type DatastoreRecord,
   type IngestOptions,
   InvalidArgumentError,
+  storageFor,
 } from "@skybutler/daf-butler";
 import { registerPipeBaseStorage } from "../../tasks/storage.ts";
 import { nodesOf, type ProvenanceQuantumGraph } from "../graph.ts";
@@ -56,10 +57,11 @@ async function refuseStale(butler: Butler, graph: ProvenanceQuantumGraph): Promi
 }
 
 /** Removes a file of the repository's own, and the folders that this leaves empty. */
-function removeOwnFile(butler: Butler, record: DatastoreRecord): void {
+async function removeOwnFile(butler: Butler, record: DatastoreRecord): Promise<void> {
   const location = butler.locationOf(record);
-  if (isAbsolute(record.path) || /:\/\/|#|(^|\/)\.\.\//.test(record.path) || location.includes("://")) return;
-  rmSync(location, { force: true });
+  if (isAbsolute(record.path) || /:\/\/|#|(^|\/)\.\.\//.test(record.path)) return;
+  await storageFor(location).remove(location);
+  if (location.includes("://")) return;
   const root = location.slice(0, -record.path.length - sep.length);
   try {
     for (let folder = dirname(location); folder.length > root.length; folder = dirname(folder)) rmdirSync(folder);
@@ -75,14 +77,17 @@ async function fold(butler: Butler, batch: readonly DatasetRef[], graphFile: Dat
   const records = refs.map(({ id, datasetType: { storageClass } }) => ({ ...graphFile, datasetId: id, storageClass }));
   await butler.transaction(async () => {
     for (const store of butler.datastore.fileStores) await store.records.forget(refs.map(({ id }) => id));
-    await butler.registerStored(refs, records);
+    await butler.registry.importDatasets(refs);
+    await butler.datastore.fileStores
+      .find(({ settings }) => settings.name === graphFile.datastore)!
+      .records.insert(records);
   });
   const unused = new Map(originals.map((record) => [record.path, record]));
   for (const store of butler.datastore.fileStores)
     for (const { path } of await store.records.atPaths([...unused.keys()].filter((path) => path !== graphFile.path)))
       unused.delete(path);
   unused.delete(graphFile.path);
-  for (const record of unused.values()) removeOwnFile(butler, record);
+  for (const record of unused.values()) await removeOwnFile(butler, record);
 }
 
 async function ingestFile(

@@ -5,8 +5,10 @@ import {
   type DatastoreRecord,
   type LimitedButler,
   messageOf,
+  openSource,
   parseJson,
   parseLogRecords,
+  readText,
   stringifyJson,
 } from "@skybutler/daf-butler";
 import type { TaskMetadata, TaskMetadataJson } from "../../tasks/metadata.ts";
@@ -47,9 +49,10 @@ export class QuantumFiles {
   ): Promise<Found<T> | undefined> {
     try {
       const location = this.butler.locationOf(record);
-      // A plain local file is read directly: going through the butler would take several times as long.
-      if (location.endsWith(".json") && !location.includes("://")) {
-        const text = readFileSync(location, "utf8");
+      // A plain file is read directly: going through the butler would take several times as long.
+      if (location.endsWith(".json")) {
+        const isRemote = location.includes("://");
+        const text = isRemote ? await readText(await openSource(location)) : readFileSync(location, "utf8");
         return text.trim() === "" ? { problem: "the file is empty." } : { value: fromText(text) };
       }
       const { datasetType, dataId, run } = predicted();

@@ -1,0 +1,85 @@
+// Measures what provenance costs, on the peer's repositories: node scripts/bench-provenance.mjs [medium] [large]
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+import { Butler } from "../packages/daf-butler/dist/index.js";
+import { findProvenance, ProvenanceQuantumGraphReader } from "../packages/pipe-base/dist/index.js";
+
+const root = resolve(import.meta.dirname, "..");
+const peer = resolve(root, "../shared/peer");
+const python = join(execFileSync("bash", [join(peer, "install")], { encoding: "utf8" }).trim(), "python");
+const env = {
+  ...process.env,
+  PYTHONPATH: peer,
+  PYTHONDONTWRITEBYTECODE: "1",
+  SKYBUTLER_ALIASES: join(peer, "aliases.yaml"),
+};
+const cwd = mkdtempSync(join(tmpdir(), "skybutler-bench-"));
+
+/** @param {string} program @param {string[]} words */
+function timed(program, ...words) {
+  const start = performance.now();
+  const all = [join(root, "apps/butler-cli/bin", `${program}.js`), ...words];
+  const { status, stderr } = spawnSync(process.execPath, all, { cwd, env, encoding: "utf8", maxBuffer: 2 ** 28 });
+  if (status !== 0) throw new Error(stderr.slice(-2000));
+  return { seconds: (performance.now() - start) / 1000, stderr };
+}
+
+/** @param {string} name @param {string[]} more */
+function runSurvey(name, ...more) {
+  execFileSync(python, ["-c", "import peer, sys; peer.fresh_repo(*sys.argv[1:])", name, join(cwd, name)], { env });
+  const { seconds, stderr } = timed(
+    "pipetask",
+    ...["--log-level", "VERBOSE", "run", "-b", name, "-p", join(peer, "pipelines/survey.yaml"), "-i", "Cam/defaults"],
+    ...["-d", "instrument='Cam' AND skymap='tiles'", "--output-run", "out", "--register-dataset-types", ...more],
+  );
+  const recording = Number(/Stored the provenance in ([\d.]+) s/.exec(stderr)[1]);
+  const share = (100 * recording) / (seconds - recording);
+  console.log(`${name}: the run took ${seconds.toFixed(2)} s; recording added ${recording} s, or ${share.toFixed(1)}%`);
+}
+
+async function readLarge() {
+  const butler = await Butler.open(join(cwd, "large"));
+  const source = await butler.openSource((await findProvenance(butler, ["out"]))[0]);
+  const whole = await ProvenanceQuantumGraphReader.open(source);
+  await whole.readQuanta();
+  const { id } = whole.graph.getQuanta().at(-500);
+  let bytes = 0;
+  const read = (offset, length) => source.read(offset, length).finally(() => (bytes += length));
+  await (await ProvenanceQuantumGraphReader.open({ size: source.size, read })).fetchLogs([id]);
+  await butler.close();
+  const report = (...words) => timed("butler", "provenance-report", "large", "out", ...words).seconds.toFixed(2);
+  const megabytes = (size) => `${(size / 1e6).toFixed(1)} MB`;
+  console.log(`the table of ${whole.graph.getQuanta().length} quanta: ${report()} s`);
+  console.log(`one log: ${report("--quantum-log", id)} s, reading ${megabytes(bytes)} of ${megabytes(source.size)}`);
+  console.log(`writing the report: ${report("--html", "r.html")} s, ${megabytes(statSync(join(cwd, "r.html")).size)}`);
+
+  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const page = await browser.newPage({ offline: true });
+  const start = performance.now();
+  await page.goto(pathToFileURL(join(cwd, "r.html")).href);
+  await page.waitForSelector("body[data-ready]");
+  console.log(`opening it, until every chart is drawn: ${((performance.now() - start) / 1000).toFixed(2)} s`);
+  await browser.close();
+}
+
+try {
+  const names = process.argv.length > 2 ? process.argv.slice(2) : ["medium", "large"];
+  if (names.includes("medium")) runSurvey("medium");
+  if (names.includes("large")) {
+    // That repository has no files, so nothing may be read from it.
+    runSurvey(
+      "large",
+      "-j",
+      "2",
+      ...["isr:inputs={}", "isr:prerequisites={}", "calibrate:prerequisites={}"].flatMap((set) => ["-c", set]),
+    );
+    await readLarge();
+  }
+} finally {
+  rmSync(cwd, { recursive: true, force: true });
+}
