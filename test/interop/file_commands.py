@@ -38,7 +38,8 @@ def outcome(lines, execute):
                 continue
             succeeded, text = with_peer(words[1:]) if words[0] == "peer" else execute(words)
             rows = table_rows(text.replace(str(Path.cwd()), "")) if succeeded else ["refused"]
-            seen += [f"{line}: {row}" for row in rows]
+            # The peer's export-calibs lists datasets with equal data IDs in the order of a set.
+            seen += [f"{line}: {row}" for row in (sorted(rows) if "export-calibs" in words else rows)]
         seen += sorted(f"{path}{' (link)' * path.is_symlink()}" for path in Path().rglob("*") if path.is_file())
     return [UUID.sub("UUID", line) for line in seen]
 

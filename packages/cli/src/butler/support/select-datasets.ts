@@ -66,7 +66,7 @@ export async function selectDatasets(
   const allowance = new Allowance(flags.limit ?? 0, context.log);
   if (single) {
     const type = await butler.getDatasetType(datasetTypes[0]!).catch((error: unknown) => {
-      if (isButlerError(error, "MISSING_DATASET_TYPE") || isButlerError(error, "STORAGE_CLASS")) return error;
+      if (isButlerError(error, "MISSING_DATASET_TYPE") || isButlerError(error, "STORAGE_CLASS_MISMATCH")) return error;
       throw error;
     });
     return isButlerError(type)
