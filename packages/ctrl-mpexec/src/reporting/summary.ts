@@ -8,7 +8,7 @@ const MOST_GROUPS = 10;
 const MOST_HOSTS = 10;
 const MOST_FRAMES = 3;
 
-const OUR_FRAME = /node:|\/(butler-cli|ctrl-mpexec|pipe-base|daf-butler)\/dist\//;
+const OUR_FRAME = /node:|\(<anonymous>\)|\/(butler-cli|ctrl-mpexec|pipe-base|daf-butler)\/dist\//;
 
 const STOPS = {
   interrupted: "Interrupted.",
