@@ -77,7 +77,8 @@ export class Shift {
     if (this.#closing) return;
     this.isServing = true;
     this.#taker = new this.link.bull.Worker<string>(QUEUE_NAME, ({ id, data }) => this.#serve(id!, data), {
-      connection: this.link.redis,
+      // A connection of its own, since `end` cuts it.
+      connection: this.link.redis.duplicate({ lazyConnect: false }).on("error", () => {}),
       prefix: runPrefix(this.run.id),
       concurrency: this.pool.slots,
       lockDuration: WORKER_LEASE_MS,

@@ -6,6 +6,8 @@ import { BlockCache } from "./cache.ts";
 /** The request that finds a file brings this much of it: all of most logs, metadata and FITS headers. */
 const HEAD_BYTES = 1 << 14;
 const BLOCK = 1 << 18;
+/** After this many small reads in a row, each soon after the last, whole blocks are fetched ahead of them. */
+const STREAK = 3;
 const BLOCKS_PER_REQUEST = 32;
 const REQUESTS_PER_READ = 4;
 
@@ -31,7 +33,7 @@ export function sizeInRange(header: string | null | undefined): number | undefin
 }
 
 /**
- * Opens a remote file. Reads fetch only the blocks that they touch and the cache lacks, and all come from the version
+ * Opens a remote file. Reads fetch only what they touch and the cache lacks, and all come from the version
  * that was opened. `server` tells apart equal URLs on different servers; `shown` is the URL for messages.
  */
 export async function openRanged(
@@ -44,11 +46,11 @@ export async function openRanged(
   const cache = version !== undefined && size > head.bytes.length ? BlockCache.current() : undefined;
   const key = cache ? BlockCache.keyOf(`${server} ${uri} ${version} ${size}`) : "";
   const lengthOf = (block: number, count = 1): number => Math.min(count * BLOCK, size - block * BLOCK);
-  // Readers often take many small pieces in a row, such as the rows of a cut-out.
+  // Some readers take many small pieces in a row, such as the rows of a cut-out; others a few, far apart.
+  let [streak, previousEnd] = [0, 0];
   let latest: { block: number; bytes: Uint8Array } | undefined;
 
-  async function fetchBlocks(first: number, count: number): Promise<Uint8Array> {
-    const [offset, length] = [first * BLOCK, lengthOf(first, count)];
+  async function fetchExactly(offset: number, length: number): Promise<Uint8Array> {
     const piece = await fetchRange(offset, length);
     if (!piece || piece.size !== size || piece.version !== version) {
       throw new StorageError(`${shown} was ${piece ? "replaced" : "removed"} while it was being read. Try again.`);
@@ -80,10 +82,16 @@ export async function openRanged(
       else if (gap && gap.first + gap.count === block && gap.count < BLOCKS_PER_REQUEST) gap.count++;
       else gaps.push({ first: block, count: 1 });
     }
+    streak = offset >= previousEnd && offset - previousEnd < BLOCK ? streak + 1 : 0;
+    previousEnd = end;
+    if (gaps.length > 0 && out.length < Math.min(BLOCK, size) && streak < STREAK) {
+      out.set(await fetchExactly(offset, out.length));
+      return out;
+    }
     // One read that would push everything else out is not worth keeping.
     const keeper = cache && Math.max(out.length, BLOCK) <= cache.limit / 2 ? cache : undefined;
     await mapConcurrently(gaps, REQUESTS_PER_READ, async ({ first, count }) => {
-      const bytes = await fetchBlocks(first, count);
+      const bytes = await fetchExactly(first * BLOCK, lengthOf(first, count));
       for (let index = 0; index < count; index++) {
         const blockBytes = bytes.subarray(index * BLOCK, (index + 1) * BLOCK);
         place(first + index, blockBytes);

@@ -88,7 +88,7 @@ export async function upload(object: S3Object, content: FileContent): Promise<nu
 }
 
 export const copySource = ({ at }: S3Object): string =>
-  [at.Bucket, ...at.Key.split("/")].map((part) => encodeURIComponent(part)).join("/");
+  encodeURI(`${at.Bucket}/${at.Key}`).replace(/[+?#&;]/g, (sign) => encodeURIComponent(sign));
 
 /** Copies, within the service, an object that is beyond the 5 GB of a single request. */
 export function copyInParts(from: S3Object, to: S3Object, size: number): Promise<void> {

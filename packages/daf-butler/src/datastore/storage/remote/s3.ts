@@ -47,14 +47,18 @@ async function openExisting(object: S3Object): Promise<ByteSource> {
 
 async function copy(from: S3Object, to: S3Object): Promise<void> {
   const { sdk, client, server, at } = to;
-  if (from.client !== client) return void (await upload(to, chunksOfSource(await openExisting(from))));
+  const throughHere = async (): Promise<void> => void (await upload(to, chunksOfSource(await openExisting(from))));
+  if (from.client !== client) return throughHere();
   try {
     await server.request(`copy ${from.location} to ${to.location}`, () =>
       client.send(new sdk.CopyObjectCommand({ ...at, CopySource: copySource(from) })),
     );
   } catch (error) {
+    const cause = (error as Error).cause ?? {};
+    // Services differ in how they unescape the name of a source.
+    if (isAbsent(cause)) return throughHere();
     // Asking for the size first would cost every small copy a request.
-    const size = statusOf((error as Error).cause ?? {}) === 400 ? await sizeOf(from) : undefined;
+    const size = statusOf(cause) === 400 ? await sizeOf(from) : undefined;
     if (size === undefined || size <= LARGEST_COPY) throw error;
     await copyInParts(from, to, size);
   }

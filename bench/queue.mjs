@@ -1,0 +1,131 @@
+// Measures the queue with the bundled programs, a Redis of its own, SQLite and a datastore on disk.
+//
+//   node bench/queue.mjs [rate] [busy] [memory]
+//
+// rate:   quanta a second, when they do nothing but write their log and metadata
+// busy:   the share of time that 64 slots spend in quanta that sleep for 1 s
+// memory: what Redis holds when 20,000 quanta are ready
+import { spawn } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { availableParallelism, loadavg } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { Redis } from "ioredis";
+import { queueStatus } from "../packages/ctrl-mpexec/dist/index.js";
+import { Butler } from "../packages/daf-butler/dist/index.js";
+import { temporaryServices } from "../scripts/services.mjs";
+
+const PIPETASK = fileURLToPath(new URL("../apps/butler-cli/bin/pipetask.js", import.meta.url));
+const services = await temporaryServices(["redis"]);
+const queue = services.env.QUEUE_URL;
+/** @type {ReturnType<typeof pipetask>[]} */
+const started = [];
+
+/** @param {string[]} words */
+function pipetask(words) {
+  const child = spawn(process.execPath, [PIPETASK, "--log-level", "WARNING", ...words, "--queue", queue]);
+  let printed = "";
+  for (const stream of [child.stdout, child.stderr])
+    stream.on("data", (text) => {
+      printed += text;
+    });
+  /** @type {Promise<{ status: number | null, printed: string }>} */
+  const ended = new Promise((done) => child.on("close", (status) => done({ status, printed })));
+  return { child, ended };
+}
+
+async function stopAll() {
+  for (const { child } of started) child.kill("SIGTERM");
+  await Promise.all(started.splice(0).map(({ ended }) => ended));
+}
+
+/** Seconds of CPU that a process has used, where the system says. @param {number | undefined} pid */
+function cpuSeconds(pid) {
+  try {
+    const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
+    return (Number(fields[11]) + Number(fields[12])) / 100;
+  } catch {
+    return Number.NaN;
+  }
+}
+
+/** The words of a run with one quantum for each of `quanta` detectors. @param {string} name @param {number} quanta @param {number} seconds */
+async function prepare(name, quanta, seconds) {
+  const repo = join(services.folder, name);
+  const butler = await Butler.create(repo);
+  const detectors = Array.from({ length: quanta }, (_, id) => ({ instrument: "Cam", id, full_name: `D${id}` }));
+  await butler.registry.insertDimensionData("instrument", [{ name: "Cam" }]);
+  await butler.registry.insertDimensionData("detector", detectors);
+  await butler.registry.registerRun("in");
+  await butler.close();
+  const config = { dimensions: ["instrument", "detector"], sleep: seconds };
+  const tasks = { probe: { class: "@skybutler/pipe-base/testing#ProbeTask", config } };
+  writeFileSync(`${repo}.yaml`, JSON.stringify({ description: "A benchmark.", tasks }));
+  return ["run", "-b", repo, "-p", `${repo}.yaml`, "-i", "in", "--output-run", "out", "--register-dataset-types"];
+}
+
+/** Runs on workers that are already up, as a site's are. @param {string[]} words @param {number[]} slots of each worker */
+async function execute(words, slots) {
+  const workers = slots.map((count) => pipetask(["worker", "-j", String(count)]));
+  started.push(...workers);
+  while ((await queueStatus(queue)).workers.length < slots.length) await sleep(200);
+  await sleep(250 * slots.reduce((sum, count) => sum + count));
+  const redis = new Redis(queue);
+  const redisCpu = async () =>
+    [...(await redis.info("cpu")).matchAll(/^used_cpu_(?:sys|user):(.*)/gm)].reduce((sum, [, n]) => sum + Number(n), 0);
+  const [before, begin] = [await redisCpu(), performance.now()];
+  const run = pipetask(words);
+  started.push(run);
+  const cpu = { submitter: 0, redis: 0 };
+  const sampler = setInterval(() => {
+    cpu.submitter = cpuSeconds(run.child.pid) || cpu.submitter;
+  }, 50);
+  const { status, printed } = await run.ended;
+  const whole = (performance.now() - begin) / 1000;
+  clearInterval(sampler);
+  cpu.redis = (await redisCpu()) - before;
+  redis.disconnect();
+  await stopAll();
+  if (status !== 0) throw new Error(printed);
+  return { whole, cpu };
+}
+
+const BENCHMARKS = {
+  async rate() {
+    const quanta = 10_000;
+    const { whole, cpu } = await execute(await prepare("rate", quanta, 0), [2, 2]);
+    /** @param {number} seconds */
+    const each = (seconds) => `${((1000 * seconds) / quanta).toFixed(2)} ms`;
+    return `${(quanta / whole).toFixed(0)} quanta/s (${quanta} in ${whole.toFixed(1)} s); CPU for each: submitter ${each(cpu.submitter)}, Redis ${each(cpu.redis)}`;
+  },
+  async busy() {
+    const [slots, quanta] = [64, 64 * 60];
+    const { whole } = await execute(await prepare("busy", quanta, 1), [slots / 2, slots / 2]);
+    return `${((100 * quanta) / slots / whole).toFixed(1)}% (${quanta} quanta of 1 s on ${slots} slots in ${whole.toFixed(1)} s)`;
+  },
+  async memory() {
+    const redis = new Redis(queue);
+    started.push(pipetask(await prepare("memory", 20_000, 0)));
+    while (!(await queueStatus(queue)).runs[0]?.queued) await sleep(500);
+    /** @param {string} pattern */
+    const sizes = async (pattern) => Promise.all((await redis.keys(pattern)).map((key) => redis.memory("USAGE", key)));
+    const [jobs, session] = [await sizes("*:quanta:q*"), await sizes("*:session")];
+    redis.disconnect();
+    await stopAll();
+    return `${jobs.length} of 20000 ready quanta queued, ${jobs[0]} bytes each; ${session[0]} bytes of pipeline and dimension records`;
+  },
+};
+
+try {
+  console.log(
+    `${availableParallelism()} cores, load ${loadavg()[0].toFixed(1)}. Times are of the whole "pipetask run".`,
+  );
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS)) {
+    if (!Object.hasOwn(BENCHMARKS, name)) throw new Error(`Choose among ${Object.keys(BENCHMARKS).join(", ")}.`);
+    console.log(`${name}: ${await BENCHMARKS[name]()}`);
+  }
+} finally {
+  await stopAll();
+  await services.remove();
+}
