@@ -24,7 +24,7 @@ async function repositories(name: string, port = services.ports.postgres) {
   writeFileSync(join(folder, "seed.yaml"), JSON.stringify({ registry: { db, namespace: name } }));
   await ours("butler", ["create", remote, "--seed-config", join(folder, "seed.yaml")], { env: direct });
   await using source = await Butler.open(local);
-  await source.export({ directory: local, filename: join(folder, "all.yaml") }, async (builder) => {
+  await source.export({ directory: folder, transfer: "auto" }, async (builder) => {
     const query = source.query().acrossGovernors();
     for (const element of source.dimensions.elements.filter(({ name }) => !/^(htm|healpix|band$)/.test(name))) {
       builder.saveDimensionData(element.name, await query.dimensionRecords(element.name).toArray());
@@ -35,7 +35,7 @@ async function repositories(name: string, port = services.ports.postgres) {
       builder.saveDatasets(await query.datasets(type, "*", { findFirst: false }).toArray());
     }
   });
-  await ours("butler", ["import", remote, local, "--export-file", join(folder, "all.yaml"), "-t", "copy"], {
+  await ours("butler", ["import", remote, folder], {
     env: direct,
   });
   await ours("pipetask", ["run", "-b", local, ...PLAN]);

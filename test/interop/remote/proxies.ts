@@ -37,7 +37,7 @@ export async function s3Proxy(port: number) {
       return void incoming.resume().on("end", () => outgoing.writeHead(503).end(body));
     }
     const onward = request({ host: HOST, port, method, path: url, headers }, (answer) => {
-      outgoing.writeHead(answer.statusCode!, answer.headers);
+      outgoing.writeHead(answer.statusCode!, answer.headers).flushHeaders();
       if (fault === "cut")
         return void answer.once("data", (chunk) => outgoing.write(chunk.subarray(0, 9), () => outgoing.destroy()));
       answer.on("data", (chunk) => {

@@ -1,3 +1,4 @@
+import type { Readable } from "node:stream";
 import { InvalidArgumentError } from "../../../errors.ts";
 import type { ByteSource } from "../../../storage-classes/formatter.ts";
 import { StorageError } from "../../errors.ts";
@@ -8,6 +9,7 @@ import { Remover } from "./s3-removal.ts";
 import { copyInParts, copySource, type S3Object, upload } from "./s3-upload.ts";
 
 const LOCATION = /^s3:\/\/(?:([^/@:]+)@)?([^/@]+)(?:\/(.*))?$/is;
+const EMPTY: Piece = { bytes: new Uint8Array(), size: 0, version: undefined };
 const LARGEST_COPY = 5e9;
 
 const isAbsent = (error: unknown): boolean => statusOf(error) === 404 && (error as Error).name !== "NoSuchBucket";
@@ -25,11 +27,16 @@ function open({ sdk, client, server, at, location, name }: S3Object): Promise<By
   const get = async (offset: number, length: number): Promise<Piece | undefined> => {
     try {
       const answer = await client.send(new sdk.GetObjectCommand({ ...at, Range: rangeHeader(offset, length) }));
+      if (sizeInRange(answer.ContentRange) === 0) {
+        // Some services promise one byte of an empty object, and never send it.
+        (answer.Body as Readable).destroy();
+        return EMPTY;
+      }
       const bytes = await answer.Body!.transformToByteArray();
       return { bytes, size: sizeInRange(answer.ContentRange) ?? bytes.length, version: answer.ETag };
     } catch (error) {
       // An empty object has no range at all.
-      if (statusOf(error) === 416) return { bytes: new Uint8Array(), size: 0, version: undefined };
+      if (statusOf(error) === 416) return EMPTY;
       if (isAbsent(error)) return undefined;
       throw error;
     }
