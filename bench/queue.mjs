@@ -40,11 +40,11 @@ async function stopAll() {
   await Promise.all(started.splice(0).map(({ ended }) => ended));
 }
 
-/** Seconds of CPU that a process has used, where the system says. @param {number | undefined} pid */
-function cpuSeconds(pid) {
+/** Seconds of CPU that a process, or else its ended descendants, used. Only Linux says. @param {number | undefined} pid */
+function cpuSeconds(pid, { descendants = false } = {}) {
   try {
     const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
-    return (Number(fields[11]) + Number(fields[12])) / 100;
+    return (Number(fields[descendants ? 13 : 11]) + Number(fields[descendants ? 14 : 12])) / 100;
   } catch {
     return Number.NaN;
   }
@@ -67,6 +67,7 @@ async function prepare(name, quanta, seconds) {
 
 /** Runs on workers that are already up, as a site's are. @param {string[]} words @param {number[]} slots of each worker */
 async function execute(words, slots) {
+  const cpuBefore = cpuSeconds(process.pid, { descendants: true });
   const workers = slots.map((count) => pipetask(["worker", "-j", String(count)]));
   started.push(...workers);
   while ((await queueStatus(queue)).workers.length < slots.length) await sleep(200);
@@ -77,7 +78,7 @@ async function execute(words, slots) {
   const [before, begin] = [await redisCpu(), performance.now()];
   const run = pipetask(words);
   started.push(run);
-  const cpu = { submitter: 0, redis: 0 };
+  const cpu = { submitter: 0, redis: 0, workers: 0 };
   const sampler = setInterval(() => {
     cpu.submitter = cpuSeconds(run.child.pid) || cpu.submitter;
   }, 50);
@@ -87,6 +88,7 @@ async function execute(words, slots) {
   cpu.redis = (await redisCpu()) - before;
   redis.disconnect();
   await stopAll();
+  cpu.workers = cpuSeconds(process.pid, { descendants: true }) - cpuBefore - cpu.submitter;
   if (status !== 0) throw new Error(printed);
   return { whole, cpu };
 }
@@ -97,7 +99,7 @@ const BENCHMARKS = {
     const { whole, cpu } = await execute(await prepare("rate", quanta, 0), [2, 2]);
     /** @param {number} seconds */
     const each = (seconds) => `${((1000 * seconds) / quanta).toFixed(2)} ms`;
-    return `${(quanta / whole).toFixed(0)} quanta/s (${quanta} in ${whole.toFixed(1)} s); CPU for each: submitter ${each(cpu.submitter)}, Redis ${each(cpu.redis)}`;
+    return `${(quanta / whole).toFixed(0)} quanta/s (${quanta} in ${whole.toFixed(1)} s); CPU for each: submitter ${each(cpu.submitter)}, Redis ${each(cpu.redis)}, workers ${each(cpu.workers)}`;
   },
   async busy() {
     const [slots, quanta] = [64, 64 * 60];
