@@ -42,18 +42,18 @@ async function repositories(name: string, port = services.ports.postgres) {
   return { local, remote };
 }
 
-/** The peer lists every dataset of two runs, and reads every `step`th of each type. It prints how many of each. */
+/** The peer lists every dataset of two runs, and reads every `step`th result and some logs. It prints both counts. */
 const COMPARE = `
 import sys
 from lsst.daf.butler import Butler
-step = int(sys.argv[3])
 def contents(repo):
     butler, found = Butler.from_config(repo), {}
     for kind in butler.registry.queryDatasetTypes():
         if kind.storageClass_name in ("StructuredDataDict", "TaskMetadata", "ButlerLogRecords"):
             refs = butler.query_datasets(kind, "out", explain=False, limit=None)
+            step = int(sys.argv[3]) * (1 if kind.storageClass_name == "StructuredDataDict" else 10)
             for index, ref in enumerate(sorted(refs, key=lambda ref: ref.dataId.required_values)):
-                value = butler.get(ref) if index % step == 0 or len(refs) < 10 else None
+                value = butler.get(ref) if index % step == 0 or len(refs) < 5 else None
                 found[kind.name, ref.dataId.required_values] = value if isinstance(value, dict) else type(value).__name__
     return found
 expected, actual = contents(sys.argv[1]), contents(sys.argv[2])

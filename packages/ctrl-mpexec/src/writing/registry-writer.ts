@@ -1,8 +1,9 @@
+import { existsSync } from "node:fs";
 import type { Butler, DatasetRef, DatastoreRecord, Quantum } from "@skybutler/daf-butler";
 import type { PipelineGraph } from "@skybutler/pipe-base";
 import { WriteFailedError } from "../errors.ts";
 import type { StagedFile } from "../workers/transport.ts";
-import { exists } from "./files.ts";
+import { isUrl } from "./files.ts";
 import { FileMover } from "./staged-files.ts";
 import { registeredPaths } from "./strays.ts";
 import type { Workspace } from "./workspace.ts";
@@ -68,7 +69,7 @@ export class RegistryWriter implements OutputWriter {
   ): Promise<DatastoreRecord[]> {
     if (files.length === 0) return [];
     await this.workspace.assertHeld();
-    const records = await Promise.all(files.map(({ record }) => this.#withFreePath(record)));
+    const records = await this.#withFreePaths(files.map(({ record }) => record));
     await this.#mover.moveAll(
       files.map(({ location }, position) => [location, this.butler.locationOf(records[position]!)]),
     );
@@ -85,13 +86,21 @@ export class RegistryWriter implements OutputWriter {
    * Data IDs that differ only in characters that paths replace would share a file. A stray one is overwritten. Several
    * attempts are moved at a time, so a path is claimed from the moment that it is chosen until it is registered.
    */
-  async #withFreePath(record: DatastoreRecord): Promise<DatastoreRecord> {
-    const location = this.butler.locationOf(record);
-    if (!this.#claimed.has(location)) {
+  async #withFreePaths(records: readonly DatastoreRecord[]): Promise<DatastoreRecord[]> {
+    const clashing = new Set<DatastoreRecord>();
+    const doubtful = records.filter((record) => {
+      const location = this.butler.locationOf(record);
+      if (this.#claimed.has(location)) clashing.add(record);
       this.#claimed.add(location);
-      if (!(await exists(location)) || (await registeredPaths(this.butler, [record])).size === 0) return record;
-    }
-    return { ...record, path: record.path.replace(/(\.[^/]*)?$/, (extension) => `_${record.datasetId}${extension}`) };
+      // A disk answers sooner than the registry does, and an object store later.
+      return isUrl(location) || existsSync(location);
+    });
+    const taken = await registeredPaths(this.butler, doubtful);
+    return records.map((record) =>
+      clashing.has(record) || taken.has(record.path)
+        ? { ...record, path: record.path.replace(/(\.[^/]*)?$/, (extension) => `_${record.datasetId}${extension}`) }
+        : record,
+    );
   }
 
   async #commit(): Promise<void> {
