@@ -35,21 +35,22 @@ with ProvenanceQuantumGraphReader.open(b.getURI("skybutler_provenance")) as read
     graph = reader.graph
     ids = list(graph.quantum_only_xgraph)
     logs, metadata = reader.fetch_logs(ids), reader.fetch_metadata(ids)
-    assert len(ids) == 150 and len(logs) == len(metadata) == 130, (len(ids), len(logs))
+    # The second plan leaves out the 11 quanta whose inputs are by then known never to come.
+    assert len(ids) == 139 and len(logs) == len(metadata) == 119, (len(ids), len(logs))
     [failed] = [id for id in ids if graph.quantum_only_xgraph.nodes[id]["status"].name == "FAILED"]
     assert ["Probe failure" in log[-1].message for log in logs[failed]] == [True, True]
     assert "skybutler" in reader.fetch_packages()
-    assert len(graph.make_task_resource_usage_table("warp")) == 42
+    assert len(graph.make_task_resource_usage_table("warp")) == 33
     for name in ["calexp", "warp_log", "merge_config"]:
         produced = {id for id in graph.datasets_by_type[name].values() if graph.bipartite_xgraph.nodes[id]["produced"]}
         assert produced == {ref.id for ref in b.query_datasets(name)}, name
 assert len(b.get("skybutler_provenance").init_quanta) == 6
 
 usage, summary = (b.get(name, collections="usage") for name in ["warp_resource_usage", "ResourceUsageSummary"])
-assert type(usage).__name__ == "DataFrame" and len(usage) == 42 and usage.memory.min() > 1e7
+assert type(usage).__name__ == "DataFrame" and len(usage) == 33 and usage.memory.min() > 1e7
 assert {"visit", "patch", "band", "memory", "init_time", "run_time", "wall_time"} <= set(usage.columns)
 row = summary.set_index("task").loc["warp"]
-assert row.quanta == 42 and abs(row.runtime_s_p032 - usage.run_time.quantile(0.32)) < 1e-12
+assert row.quanta == 33 and abs(row.runtime_s_p032 - usage.run_time.quantile(0.32)) < 1e-12
 assert abs(row.mem_GB_p095 - usage.memory.quantile(0.95) / 2**30) < 1e-12
 
 final = Butler.from_config("final", collections="out")

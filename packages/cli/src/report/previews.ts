@@ -77,7 +77,7 @@ export async function previews({ tasks, producers }: Model, butler: Butler): Pro
         if (!png) continue;
         const dataId = spellDataId(ref.dataId);
         figures.push(html`<figure><a href="#quantum-${producers.get(ref.id)!.index}"><img src="data:image/png;base64,${Buffer.from(png).toString("base64")}" alt="${name} ${dataId}"></a>
-<figcaption>${dataId} <span class="muted">${size}</span></figcaption></figure>`);
+<figcaption>${dataId.replace(/^instrument=\S+ (?=\w+=)/, "")} <span class="muted">${size}</span></figcaption></figure>`);
       }
       if (figures.length === 0) continue;
       room -= figures.length;
