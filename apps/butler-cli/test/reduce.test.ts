@@ -208,6 +208,23 @@ describe("pipetask reduce", () => {
     ).toBeLessThan(0.01);
   }, 180_000);
 
+  it("keeps a night that spans noon UTC together, with overscan by BIASSEC and frames left in place", async () => {
+    const desk = new Desk();
+    const cards = { DATASEC: undefined, TRIMSEC: "[3:160,1:128]", BIASSEC: "[163:176,1:128]" };
+    const camera = new Camera(desk, cards, { overscan: 16 });
+    camera.time = Date.parse("2025-03-01T11:59:30Z");
+    camera.flats("v");
+    camera.biases(8);
+    camera.lights();
+    expect(await desk.reduce("--transfer", "direct")).toMatch(
+      /8 frames of 2025-03-01, after the overscan\n.*\n.*4 frames of/,
+    );
+    const stack = await desk.stack("M1-V");
+    camera.expectFluxes(stack);
+    expect(median(skyPixels(stack, camera.stars))).toBeCloseTo(SKY + 0.2, 1);
+    expect([stack.width, stack.pixels[50 * 176 + 170]]).toEqual([176, NaN]);
+  }, 180_000);
+
   it("fails with one message when there is no science frame", async () => {
     const desk = new Desk();
     new Camera(desk).biases(2);

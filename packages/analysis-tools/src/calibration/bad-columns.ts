@@ -4,8 +4,8 @@ import { levelOf, medianInPlace, sample } from "../images/statistics.ts";
 const BAND = 48;
 const ROWS_SAMPLED = 12;
 
-/** For each column of a band of rows: how far it lies from the columns beside it, in units of the usual scatter. */
-function deviations({ width, pixels }: Image, start: number, stop: number, step: number): Float32Array {
+/** The median of each column over a band of rows. */
+function columnLevels({ width, pixels }: Image, start: number, stop: number): Float32Array {
   const scratch = new Float32Array(ROWS_SAMPLED);
   const stride = 2 * Math.max(1, Math.ceil((stop - start) / ROWS_SAMPLED / 2));
   const levels = new Float32Array(width);
@@ -15,6 +15,13 @@ function deviations({ width, pixels }: Image, start: number, stop: number, step:
       if (!Number.isNaN(pixels[at])) scratch[count++] = pixels[at]!;
     levels[x] = medianInPlace(scratch, count);
   }
+  return levels;
+}
+
+/** How far each column lies from the columns beside it. */
+function offsetsOf(levels: Float32Array, step: number): Float32Array {
+  const width = levels.length;
+  const scratch = new Float32Array(8);
   const offsets = new Float32Array(width);
   for (let x = 0; x < width; x++) {
     let count = 0;
@@ -22,9 +29,14 @@ function deviations({ width, pixels }: Image, start: number, stop: number, step:
       if (i !== x && i >= 0 && i < width && !Number.isNaN(levels[i])) scratch[count++] = levels[i]!;
     offsets[x] = levels[x]! - medianInPlace(scratch, count);
   }
-  const { sigma } = levelOf(sample(offsets));
-  for (let x = 0; x < width; x++) offsets[x] = sigma > 0 ? offsets[x]! / sigma : 0;
   return offsets;
+}
+
+/** The same, for a band of rows and in units of the usual scatter. */
+function deviations(image: Image, start: number, stop: number, step: number): Float32Array {
+  const offsets = offsetsOf(columnLevels(image, start, stop), step);
+  const { sigma } = levelOf(sample(offsets, 1000));
+  return offsets.map((offset) => (sigma > 0 ? offset / sigma : 0));
 }
 
 /**

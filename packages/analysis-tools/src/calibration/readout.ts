@@ -59,16 +59,18 @@ async function readGrey(raw: ImageRows, start: number, stop: number): Promise<Fl
   return grey;
 }
 
+function moveRow(pixels: Float32Array, from: number, to: number, count: number, level: number): void {
+  for (let i = 0; i < count; i++) {
+    const value = pixels[from + i]! - level;
+    pixels[to + i] = Number.isFinite(value) ? value : NaN;
+  }
+}
+
 /** Packs the columns of a section to the front of `pixels`, less `level`. */
 function cut(pixels: Float32Array, width: number, { x0, x1 }: Section, level: number): Float32Array {
-  let to = 0;
-  for (let row = 0; row < pixels.length; row += width) {
-    for (let from = row + x0; from < row + x1; from++) {
-      const value = pixels[from]! - level;
-      pixels[to++] = Number.isFinite(value) ? value : NaN;
-    }
-  }
-  return pixels.subarray(0, to);
+  const rows = pixels.length / width;
+  for (let y = 0; y < rows; y++) moveRow(pixels, y * width + x0, y * (x1 - x0), x1 - x0, level);
+  return pixels.subarray(0, rows * (x1 - x0));
 }
 
 export function isBayer(header: FitsHeader): boolean {

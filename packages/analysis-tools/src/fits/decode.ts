@@ -17,9 +17,8 @@ export function scalingOf(header: FitsHeader): Scaling {
   };
 }
 
-function decodeShorts(view: DataView, { scale, zero, blank }: Scaling, out: Float32Array | Float64Array): void {
+function decodeShorts(view: DataView, { scale, zero }: Scaling, out: Float32Array | Float64Array): void {
   for (let i = 0; i < out.length; i++) out[i] = view.getInt16(2 * i) * scale + zero;
-  if (!Number.isNaN(blank)) for (let i = 0; i < out.length; i++) if (view.getInt16(2 * i) === blank) out[i] = NaN;
 }
 
 function decodeFloats(view: DataView, { scale, zero }: Scaling, out: Float32Array | Float64Array): void {
@@ -35,7 +34,7 @@ export function decodePixels(
 ): void {
   const view = viewOf(bytes);
   const { scale, zero, blank } = scaling;
-  if (bitpix === 16) decodeShorts(view, scaling, out);
+  if (bitpix === 16 && Number.isNaN(blank)) decodeShorts(view, scaling, out);
   else if (bitpix === -32) decodeFloats(view, scaling, out);
   else if (bitpix === -64) for (let i = 0; i < out.length; i++) out[i] = view.getFloat64(8 * i) * scale + zero;
   else if (bitpix === 64) {
@@ -47,7 +46,7 @@ export function decodePixels(
     }
   } else {
     for (let i = 0; i < out.length; i++) {
-      const stored = bitpix === 8 ? bytes[i]! : view.getInt32(4 * i);
+      const stored = bitpix === 8 ? bytes[i]! : bitpix === 16 ? view.getInt16(2 * i) : view.getInt32(4 * i);
       out[i] = stored === blank ? NaN : stored * scale + zero;
     }
   }

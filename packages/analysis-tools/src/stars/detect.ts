@@ -158,7 +158,7 @@ export function findStars(original: Image, { sigmas = 5, limit = 400 }: DetectOp
   // Those near the highest peak may be saturated, and serve only where there are few others.
   const highest = Math.max(0, ...found.map(({ peak }) => peak));
   const linear = found.filter(({ peak, snr }) => peak < 0.5 * highest && snr > 25);
-  const standards = new Set((linear.length >= 8 ? linear : found).slice(0, 50));
+  const standards = new Set((linear.length >= 8 ? linear : found).slice(0, 35));
   const stars = [...new Set([...lead, ...found])].map((star): Star => {
     const { x, y, flux, snr } = star;
     return { x, y, flux, snr, ...(standards.has(star) && { growth: growthCurve(image, star, 5 * fwhm) }) };
