@@ -225,6 +225,39 @@ describe("pipetask reduce", () => {
     expect([stack.width, stack.pixels[50 * 176 + 170]]).toEqual([176, NaN]);
   }, 180_000);
 
+  it("goes on past frames that cannot be calibrated, and recalibrates when darks arrive", async () => {
+    const desk = new Desk();
+    const camera = new Camera(desk, {}, { vignetting: 0 });
+    camera.biases();
+    camera.flats("V", 60_000);
+    camera.lights();
+    const header = { IMAGETYP: "Light", OBJECT: "M1", FILTER: "V", EXPTIME: 30 };
+    const [cut] = camera.lights("M1", "V", 1, { header: { ...header, DATASEC: "[1:100,1:100]" } });
+    const frame = camera.telescope.expose({ seconds: 30, sky: SKY, stars: camera.stars, header });
+    desk.write("void.fits", { ...frame, pixels: frame.pixels.map(() => NaN) }, "float32");
+    desk.write("rgb.fits", {
+      ...frame,
+      planes: 3,
+      pixels: Float32Array.from([...frame.pixels, ...frame.pixels, ...frame.pixels]),
+    });
+    const stdout = await desk.reduce();
+    for (const words of [
+      "M1 in V: 4 frames",
+      "no flats for V",
+      "saturated",
+      "void.fits: It has no valid",
+      `${basename(cut)}: The master bias has`,
+    ]) {
+      expect(stdout).toContain(words);
+    }
+    const sky = async () => median(skyPixels(await desk.stack("M1-V"), camera.stars));
+    expect(await sky()).toBeCloseTo(SKY + 0.2, 1);
+
+    camera.darks();
+    await desk.reduce();
+    expect(await sky()).toBeCloseTo(SKY, 1);
+  }, 180_000);
+
   it("fails with one message when there is no science frame", async () => {
     const desk = new Desk();
     new Camera(desk).biases(2);
