@@ -55,7 +55,11 @@ export class Desk {
     return result.stdout;
   }
 
-  exported = (folder = "out") => readdirSync(join(this.root, folder)).sort();
+  /** The report holds times and ids, so it differs from run to run. */
+  exported = (folder = "out") =>
+    readdirSync(join(this.root, folder))
+      .filter((name) => name !== "report.html")
+      .sort();
   bytes = (path: string) => readFileSync(join(this.root, path));
   stack = (name: string, folder = "out") => readFitsImage(this.bytes(`${folder}/stack-${name}.fits`));
 }

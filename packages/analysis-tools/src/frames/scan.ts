@@ -77,7 +77,7 @@ export function listFiles(locations: readonly string[], exclude: readonly string
       if (status.isFile()) found.push({ file, path: path || basename(file), folder });
       if (!status.isDirectory() || (path && existsSync(join(file, "butler.yaml")))) return;
       for (const name of readdirSync(file).sort(order)) {
-        const exported = excluded.includes(real) && /^stack-.*\.(fits|png)$/.test(name);
+        const exported = excluded.includes(real) && /^(stack-.*\.(fits|png)|report\.html)$/.test(name);
         if (!name.startsWith(".") && !exported) visit(join(file, name), path ? `${path}/${name}` : name, folder);
       }
     } catch (error) {
