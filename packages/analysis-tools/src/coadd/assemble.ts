@@ -52,7 +52,14 @@ async function combine(layers: readonly Layer[], area: PixelBox, options: CoaddO
     for (const layer of present) values.push(await readMatched(layer, strip));
     const middle = new Float32Array(width * strip.height);
     const medianNoise = (1.25 * noise) / Math.sqrt(Math.min(present.length, 3));
-    medianImage(values, sky - 3 * medianNoise, middle);
+    // A much noisier image would pull the median about, and the good ones would then look like outliers.
+    const good = values.filter((_, n) => !(present[n]!.noise! > 2.5 * noise));
+    medianImage(good, sky - 3 * medianNoise, middle);
+    if (good.length < values.length && middle.includes(NaN)) {
+      const rest = new Float32Array(middle.length);
+      medianImage(values, sky - 3 * medianNoise, rest);
+      for (let i = 0; i < middle.length; i++) if (Number.isNaN(middle[i])) middle[i] = rest[i]!;
+    }
     // Without noise, nothing says how far out is too far.
     if (sigmas > 0 && noise > 0 && present.length > 1) {
       const allowed = new Float32Array(middle.length);

@@ -1,6 +1,6 @@
 import { type Band, nearEdge } from "../images/resample.ts";
 
-export const KERNELS = ["lanczos3", "bilinear"] as const;
+export const KERNELS = ["lanczos3", "quintic", "bilinear"] as const;
 export type Kernel = (typeof KERNELS)[number];
 
 /** Fills `out` from `at` up to `end` with the source's values along a line that starts at (`x`, `y`). */
@@ -43,24 +43,39 @@ function nearHole(source: Band, x: number, y: number): number {
 }
 
 const PHASES = 2048;
-let lanczosWeights: Float64Array | undefined;
+const TAPS = [-2, -1, 0, 1, 2, 3];
+const tables = new Map<Kernel, Float64Array>();
+
+function weightOf(kernel: Kernel, tap: number, phase: number): number {
+  const sinc = (t: number): number => (t === 0 ? 1 : Math.sin(Math.PI * t) / (Math.PI * t));
+  if (kernel === "lanczos3") return sinc(tap - phase) * sinc((tap - phase) / 3);
+  // Lagrange's polynomial through six pixels. It rings less than Lanczos, and keeps the flux of a star better.
+  return TAPS.reduce((weight, other) => (other === tap ? weight : (weight * (phase - other)) / (tap - other)), 1);
+}
 
 /** Six weights for each phase. They are made to sum to one, or a flat sky would show ripples. */
-function tabulateLanczos(): Float64Array {
-  const sinc = (t: number): number => (t === 0 ? 1 : Math.sin(Math.PI * t) / (Math.PI * t));
+function tabulate(kernel: Kernel): Float64Array {
   const table = new Float64Array(6 * (PHASES + 1));
   for (let phase = 0; phase <= PHASES; phase++) {
-    const weights = [-2, -1, 0, 1, 2, 3].map((tap) => sinc(tap - phase / PHASES) * sinc((tap - phase / PHASES) / 3));
+    const weights = TAPS.map((tap) => weightOf(kernel, tap, phase / PHASES));
     const sum = weights.reduce((a, b) => a + b);
     for (let tap = 0; tap < 6; tap++) table[6 * phase + tap] = weights[tap]! / sum;
   }
   return table;
 }
 
-const lanczos3: LineSampler = (source, x, y, xStep, yStep, out, at, end) => {
+function sixTaps(
+  table: Float64Array,
+  source: Band,
+  x: number,
+  y: number,
+  xStep: number,
+  yStep: number,
+  out: Float32Array,
+  at: number,
+  end: number,
+): void {
   const { pixels, width, stop: height } = source;
-  lanczosWeights ??= tabulateLanczos();
-  const table = lanczosWeights;
   for (; at < end; at++, x += xStep, y += yStep) {
     let value = NaN;
     if (x >= 2 && y >= 2 && x < width - 3 && y < height - 3) {
@@ -82,8 +97,10 @@ const lanczos3: LineSampler = (source, x, y, xStep, yStep, out, at, end) => {
     }
     out[at] = Number.isNaN(value) ? nearHole(source, x, y) : value;
   }
-};
+}
 
 export function samplerOf(kernel: Kernel): LineSampler {
-  return kernel === "bilinear" ? bilinear : lanczos3;
+  if (kernel === "bilinear") return bilinear;
+  if (!tables.has(kernel)) tables.set(kernel, tabulate(kernel));
+  return sixTaps.bind(undefined, tables.get(kernel)!);
 }

@@ -18,7 +18,7 @@ export function binImage({ width, height, pixels }: Image, factor: number): Imag
           count++;
         }
       }
-      out[row * across + column] = sum / count;
+      out[row * across + column] = count > 0 ? sum / count : NaN;
     }
   }
   return { width: across, height: down, pixels: out };
