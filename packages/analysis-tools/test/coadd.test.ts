@@ -224,8 +224,8 @@ describe("makeSkyMap", () => {
 it.each([
   [0.06, 13, 512],
   [1, 9, 512],
-  [2430, 1, 64],
-  [18_000, 1, 8],
+  [2430, 3, 16],
+  [18_000, 3, 8],
 ])("resolves pixels of %d arcseconds at order %d, in tiles of %d", (scale, hipsOrder, tileWidth) => {
   expect(hipsLevelFor(scale)).toEqual({ hipsOrder, tileWidth });
 });

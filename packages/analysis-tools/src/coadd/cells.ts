@@ -66,7 +66,9 @@ export function cellsOf(map: PixelMap, area: PixelBox, step: number, source: Ima
         return;
       }
     }
-    for (const part of partsOf(box, Math.ceil(width / 2), Math.ceil(height / 2))) visit(part);
+    // Probing a cell of a few pixels costs more than placing each of them.
+    const parts = width * height <= 16 ? partsOf(box, 1) : partsOf(box, Math.ceil(width / 2), Math.ceil(height / 2));
+    for (const part of parts) visit(part);
   };
   for (const part of partsOf(area, step)) visit(part);
   return cells;

@@ -1,7 +1,7 @@
 import { readBox } from "../fits/cut-out.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { binImage } from "../images/bin.ts";
-import { boxAround, boxOf, intersectBoxes, type PixelBox, padBox, uniteBoxes } from "../images/box.ts";
+import { boxAround, boxOf, intersectBoxes, type PixelBox, padBox } from "../images/box.ts";
 import { type Cell, cellsOf, type PixelMap } from "./cells.ts";
 import { type Kernel, samplerOf } from "./kernels.ts";
 
@@ -26,8 +26,8 @@ export function blankInfinities(pixels: Float32Array): Float32Array {
 /** The cells of `area` that show the source. */
 export function planCells({ source, map, outputScale }: Reprojection, area: PixelBox): Cell[] {
   // A cell whose probes are all off the map is dropped, so cells start out small beside the sky.
-  const step = 2 ** Math.max(1, Math.min(6, Math.floor(Math.log2((2 * 3600) / outputScale))));
-  return cellsOf(map, area, step, source);
+  const step = 2 ** Math.min(6, Math.floor(Math.log2((2 * 3600) / outputScale)));
+  return cellsOf(map, area, step < 4 ? 1 : step, source);
 }
 
 /** Halves that need smaller windows of the source. */
@@ -50,7 +50,7 @@ export async function fillCells(
   if (cells.length === 0) return;
   // Sampling a finer image would step over its stars, so it is first averaged down to about the output's scale.
   const factor = Math.max(1, Math.round(how.outputScale / how.sourceScale));
-  const needed = padBox(uniteBoxes(cells.map(({ corners }) => boxAround(corners))), 4 * factor);
+  const needed = padBox(boxAround(cells.flatMap(({ corners }) => corners)), 4 * factor);
   const [extraX, extraY] = [needed.x, needed.y].map((start) => Math.max(0, start) % factor) as [number, number];
   const aligned = {
     x: needed.x - extraX,

@@ -4,8 +4,10 @@ export interface HipsLevel {
   readonly tileWidth: number;
 }
 
-/** The orders that the default universe has dimensions for. */
-export const [LOWEST_ORDER, DEEPEST_ORDER] = [1, 17];
+/** Aladin Lite shows nothing without order 3. */
+export const LOWEST_ORDER = 3;
+/** The default universe has no dimension beyond it. */
+export const DEEPEST_ORDER = 17;
 
 /** The side of a square with the area of a tile's pixel, in arcseconds. */
 export function cellScale({ hipsOrder, tileWidth }: HipsLevel): number {
@@ -13,8 +15,8 @@ export function cellScale({ hipsOrder, tileWidth }: HipsLevel): number {
 }
 
 /**
- * The coarsest level that resolves pixels of a size, in arcseconds. Tiles are 512 wide, except where even the lowest
- * order would then be too fine.
+ * The coarsest level that resolves pixels of a size, in arcseconds. Tiles are 512 wide, except where order 3, which
+ * viewers start from, would then be too fine.
  */
 export function hipsLevelFor(pixelScale: number): HipsLevel {
   // A tenth of slack spares a fourfold HiPS to data that is only just finer than an order.
@@ -23,9 +25,9 @@ export function hipsLevelFor(pixelScale: number): HipsLevel {
   return { hipsOrder, tileWidth: 2 ** Math.max(3, Math.min(9, levels - hipsOrder)) };
 }
 
-/** The order of a quantum, which makes up to 4 by 4 tiles. */
+/** The order of a quantum, which makes 4 by 4 tiles. */
 export function quantumOrderOf(hipsOrder: number): number {
-  return Math.max(LOWEST_ORDER, hipsOrder - 2);
+  return hipsOrder - 2;
 }
 
 /** The stem of the tiles' dataset type. The order follows it, as each order has a dimension of its own. */

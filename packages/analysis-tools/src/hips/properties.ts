@@ -38,7 +38,8 @@ function firstView(coverage: RangeSet, order: number): { centre: Vector3; degree
   const first = points[0]!;
   if (circleAround(points).radius > 4 * reach) points = points.filter((point) => angleBetween(point, first) < reach);
   const { center, radius } = circleAround(points);
-  return { centre: center, degrees: radius > Math.PI / 2 ? 360 : (2 * radius + side) / DEGREE };
+  if (radius > Math.PI / 2) return { centre: [1, 0, 0], degrees: 360 };
+  return { centre: center, degrees: (2 * radius + side) / DEGREE };
 }
 
 /** The file `properties` of IVOA HiPS 1.0. */

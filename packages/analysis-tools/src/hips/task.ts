@@ -23,7 +23,10 @@ export const HighResolutionHipsTask = defineTask({
       .refine((width) => width >= 8 && width <= 1024 && (width & (width - 1)) === 0, "a power of 2 from 8 to 1024")
       .default(512)
       .describe("The pixels along a tile's side."),
-    kernel: z.enum(KERNELS).default("quintic").describe("Bilinear is quickest, but may change the flux of a star by 3%."),
+    kernel: z
+      .enum(KERNELS)
+      .default("quintic")
+      .describe("Bilinear is quickest, but may change the flux of a star by 3%."),
   }),
   dimensions: ({ hipsOrder }) => [`healpix${quantumOrderOf(hipsOrder)}`, "band"],
   inputs: { coadds: input({ ...COADD, multiple: true, deferLoad: true }) },

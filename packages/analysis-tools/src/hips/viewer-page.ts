@@ -54,7 +54,7 @@ try {
     aladin.setFoV(Math.min(360, fov * Math.max(1, width / height)));
   };
   const describe = () => {
-    status.textContent = "Order " + current().order + ", " + current().arcseconds.toPrecision(3) + "\\u2033 a pixel";
+    status.textContent = "Order " + current().order + ", " + Number(current().arcseconds.toPrecision(3)) + "\\u2033 a pixel";
   };
   choice.onchange = () => {
     aladin.setBaseImageLayer(layer());

@@ -28,8 +28,10 @@ export function intersectBoxes(a: PixelBox, b: PixelBox): PixelBox | undefined {
 export function boxAround(points: Iterable<Point>): PixelBox {
   let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
   for (const { x, y } of points) {
-    [left, right] = [Math.min(left, x), Math.max(right, x)];
-    [bottom, top] = [Math.min(bottom, y), Math.max(top, y)];
+    left = Math.min(left, x);
+    right = Math.max(right, x);
+    bottom = Math.min(bottom, y);
+    top = Math.max(top, y);
   }
   const [x, y] = [Math.round(left), Math.round(bottom)];
   return { x, y, width: Math.round(right) + 1 - x, height: Math.round(top) + 1 - y };
