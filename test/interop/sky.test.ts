@@ -103,7 +103,7 @@ it("coadds the DECam exposures to less noise than either, with single stars", as
   const exposures = filesIn("survey/decam");
   const { out } = await mosaic(...exposures);
   const [coadd, ...singles] = await astropy("depth", out, join(out, "coadd-r.fits"), ...exposures);
-  console.log(coadd, singles);
+  console.log(`The noise is ${coadd.noise}, from ${singles[0].noise} and ${singles[1].noise}.`);
   for (const { noise, ra, dec } of singles) {
     expect(coadd.noise).toBeLessThan(0.9 * noise);
     expect(angleBetween(vectorFromDegrees(ra, dec), vectorFromDegrees(coadd.ra, coadd.dec)) / ARCSECOND).toBeLessThan(

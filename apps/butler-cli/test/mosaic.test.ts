@@ -8,7 +8,10 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { observe, pointed, starGrid, worstIn } from "../../../packages/analysis-tools/test/starry-sky.ts";
 import { SkyDesk } from "./mosaics.ts";
 
-describe("pipetask mosaic", () => {
+// Each of these runs the programs many times.
+const SLOW = { timeout: 240_000 };
+
+describe("pipetask mosaic", SLOW, () => {
   // Four faces of HEALPix meet at RA 0 on this parallel, where its grid also bends.
   const at = { ra: 0, dec: 41.8103 };
   const stars = starGrid(pointed({ ...at, size: 280 }), 54, 222, 28);
@@ -50,7 +53,7 @@ describe("pipetask mosaic", () => {
     const coadd = worstIn(await desk.image("out/coadd-r.fits"), stars, 9);
     const deepest = await desk.measureHips("out/hips/r", 9, stars, 9);
     const halved = await desk.measureHips("out/hips/r", 8, stars, 10);
-    console.log({ coadd, deepest, halved });
+    console.log("The worst errors, as shares of the flux and in pixels:", { coadd, deepest, halved });
     expect(deepest.split).toBeGreaterThan(5);
     for (const { flux, miss } of [coadd, deepest, halved]) {
       expect(flux).toBeLessThan(0.01);
@@ -101,6 +104,14 @@ describe("pipetask mosaic", () => {
     const first = await desk.mosaic();
     expect(first).toMatch(/bare\.fits: It has no celestial WCS/);
     expect(first).toMatch(/odd\.fits: Its projection, XPH, is not known/);
+    expect(desk.exported()).toEqual([
+      "coadd-g.fits",
+      "coadd-g.png",
+      "coadd-r.fits",
+      "coadd-r.png",
+      "hips",
+      "report.html",
+    ]);
     expect(desk.exported("out/hips")).toEqual(["color", "g", "r"]);
     expect(desk.properties("out/hips/color")).toMatchObject({
       dataproduct_subtype: "color",
@@ -147,7 +158,7 @@ describe("pipetask mosaic", () => {
   });
 });
 
-describe("a survey in pieces", () => {
+describe("a survey in pieces", SLOW, () => {
   it("gives the tiles of the whole, and serves them to this machine only", async () => {
     const desk = new SkyDesk();
     const header = pointed({ ra: 10, dec: -89.9, size: 100, scale: 20 });

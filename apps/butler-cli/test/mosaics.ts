@@ -31,7 +31,7 @@ export class SkyDesk extends Desk {
     return Object.fromEntries(lines.map((line) => line.split(/ *= /)));
   }
 
-  /** The worst errors of the stars in one order of a HiPS, and how many of them lie across the edge of a tile. */
+  /** The worst errors of the stars in one order of a HiPS, in its pixels, and how many lie across the edge of a tile. */
   async measureHips(folder: string, order: number, stars: readonly SkyStar[], radius: number) {
     const width = Number(this.properties(folder).hips_tile_width);
     const grid = new HealpixPixelization(order);
@@ -53,6 +53,7 @@ export class SkyDesk extends Desk {
       });
     }
     const split = near.filter(({ tiles }) => tiles.size > 1).length;
-    return { ...worstOf(stars.map((star, n) => photometry(near[n].samples, star, radius))), split };
+    const { flux, miss } = worstOf(stars.map((star, n) => photometry(near[n].samples, star, radius)));
+    return { flux, miss: miss / Math.sqrt(area), split };
   }
 }

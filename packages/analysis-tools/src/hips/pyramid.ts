@@ -48,9 +48,7 @@ export class Pyramid {
   ) {
     this.#cells = bands.map(() => []);
     this.#thumbnailWidth = Math.min(64, level.tileWidth);
-    this.#thumbnails = Array.from({ length: ALLSKY_ORDER + 1 }, () =>
-      bands.map(() => new Map()),
-    );
+    this.#thumbnails = Array.from({ length: ALLSKY_ORDER + 1 }, () => bands.map(() => new Map()));
   }
 
   /** Gives each band's coverage. */

@@ -75,6 +75,12 @@ export class MosaicSteps extends CommandSteps {
     );
   }
 
+  /** Writes the web page of the runs, and says whether anything has run. */
+  async report({ coadds, tiles }: MosaicPlan, file: string): Promise<boolean> {
+    const { writeRunReport } = await import("../report/index.ts");
+    return this.open((butler) => writeRunReport(butler, [coadds, tiles], file, { title: "From images to a mosaic" }));
+  }
+
   #overrides(labels: readonly string[]): string[] {
     return this.#settings.config.flatMap((text) => (labels.includes(text.split(":")[0]!) ? ["-c", text] : []));
   }

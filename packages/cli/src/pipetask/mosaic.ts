@@ -153,9 +153,20 @@ async function mosaic(flags: Flags, context: CommandContext): Promise<void> {
     },
     { writeable: true },
   );
-  await steps.makeCoadds(plan, others > 0 ? whereVisits(visits) : undefined, pixelScale);
-  await steps.makeTiles(plan);
+  const writeReport = async (): Promise<void> => {
+    const file = out === undefined ? undefined : join(out, "report.html");
+    if (file && (await steps.report(plan, file))) context.print(`The report is ${file}`);
+  };
+  try {
+    await steps.makeCoadds(plan, others > 0 ? whereVisits(visits) : undefined, pixelScale);
+    await steps.makeTiles(plan);
+  } catch (error) {
+    // A mosaic that stopped is the one whose report is wanted most, but its own error comes first.
+    await writeReport().catch(() => {});
+    throw error;
+  }
   if (out !== undefined) await steps.export(plan, out, level.hipsOrder, color);
+  await writeReport();
 
   context.print();
   const unused = describe(scan, await steps.open((butler) => readMatches(butler, plan.coadds)), context);
