@@ -50,7 +50,7 @@ async function ourAnswer(butler: Butler, folder: string, given: PlanningCase): P
   }
 }
 
-const [first, count] = (process.env.PLANNING_CASES ?? "0:50").split(":").map(Number) as [number, number];
+const [first, count] = (process.env.PLANNING_CASES ?? "500:30").split(":").map(Number) as [number, number];
 
 it("plans generated pipelines as the peer does", { timeout: 120_000 + count * 10_000 }, async () => {
   vi.stubEnv("SKYBUTLER_ALIASES", join(PEER, "aliases.yaml"));

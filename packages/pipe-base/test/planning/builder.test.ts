@@ -100,6 +100,8 @@ describe("the all-dimensions builder", () => {
     expect(counts(await plan({ datasetQueryConstraint: "off" }, pipeline("")))).toEqual(unconstrained);
     expect(counts(await plan({ datasetQueryConstraint: ["frame"] }, pipeline("")))).toEqual(unconstrained);
     expect(counts(await plan({}, pipeline("optional")))).toEqual({ ...unconstrained, rate: 2 });
+    const apart = probes({ other: ["instrument visit", { seeing: "instrument visit optional" }, {}] }, pipeline(""));
+    expect(counts(await plan({}, apart))).toEqual({ ...unconstrained, other: 2 });
     await expect(plan({ datasetQueryConstraint: ["frames"] })).rejects.toThrow('Did you mean "frame"');
   });
 

@@ -92,9 +92,10 @@ function datasetConstraints(
   wanted: DatasetQueryConstraint,
 ): Constraint[] {
   if (wanted === "off") return [];
+  // The nodes of the whole pipeline: a task that defers an input does so for every subgraph, as in Python.
   const inputs = subgraph
     .overallInputs()
-    .map((name) => subgraph.datasetTypes.get(name)!)
+    .map((name) => whole.datasetTypes.get(name)!)
     .filter((node) => !node.isPrerequisite && node.dimensions.size > 0);
   const chosen = inputs.filter((node) =>
     wanted === "all" ? node.isInitialQueryConstraint : wanted.includes(node.name),
