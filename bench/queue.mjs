@@ -50,6 +50,15 @@ function cpuSeconds(pid, { descendants = false } = {}) {
   }
 }
 
+/** The most megabytes that a living process has held. @param {number | undefined} pid */
+function peakMegabytes(pid) {
+  try {
+    return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1000;
+  } catch {
+    return Number.NaN;
+  }
+}
+
 /** The words of a run with one quantum for each of `quanta` detectors. @param {string} name @param {number} quanta @param {number} seconds */
 async function prepare(name, quanta, seconds) {
   const repo = join(services.folder, name);
@@ -79,8 +88,10 @@ async function execute(words, slots) {
   const run = pipetask(words);
   started.push(run);
   const cpu = { submitter: 0, redis: 0, workers: 0 };
+  let peak = 0;
   const sampler = setInterval(() => {
     cpu.submitter = cpuSeconds(run.child.pid) || cpu.submitter;
+    peak = peakMegabytes(run.child.pid) || peak;
   }, 50);
   const { status, printed } = await run.ended;
   const whole = (performance.now() - begin) / 1000;
@@ -90,21 +101,21 @@ async function execute(words, slots) {
   await stopAll();
   cpu.workers = cpuSeconds(process.pid, { descendants: true }) - cpuBefore - cpu.submitter;
   if (status !== 0) throw new Error(printed);
-  return { whole, cpu };
+  return { whole, cpu, peak };
 }
 
 const BENCHMARKS = {
   async rate() {
     const quanta = 10_000;
-    const { whole, cpu } = await execute(await prepare("rate", quanta, 0), [2, 2]);
+    const { whole, cpu, peak } = await execute(await prepare("rate", quanta, 0), [2, 2]);
     /** @param {number} seconds */
     const each = (seconds) => `${((1000 * seconds) / quanta).toFixed(2)} ms`;
-    return `${(quanta / whole).toFixed(0)} quanta/s (${quanta} in ${whole.toFixed(1)} s); CPU for each: submitter ${each(cpu.submitter)}, Redis ${each(cpu.redis)}, workers ${each(cpu.workers)}`;
+    return `${(quanta / whole).toFixed(0)} quanta/s (${quanta} in ${whole.toFixed(1)} s); CPU for each: submitter ${each(cpu.submitter)}, Redis ${each(cpu.redis)}, workers ${each(cpu.workers)}; submitter's peak ${peak.toFixed(0)} MB`;
   },
   async busy() {
     const [slots, quanta] = [64, 64 * 60];
-    const { whole } = await execute(await prepare("busy", quanta, 1), [slots / 2, slots / 2]);
-    return `${((100 * quanta) / slots / whole).toFixed(1)}% (${quanta} quanta of 1 s on ${slots} slots in ${whole.toFixed(1)} s)`;
+    const { whole, peak } = await execute(await prepare("busy", quanta, 1), [slots / 2, slots / 2]);
+    return `${((100 * quanta) / slots / whole).toFixed(1)}% (${quanta} quanta of 1 s on ${slots} slots in ${whole.toFixed(1)} s); submitter's peak ${peak.toFixed(0)} MB`;
   },
   async memory() {
     const redis = new Redis(queue);

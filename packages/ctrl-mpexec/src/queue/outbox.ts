@@ -3,13 +3,15 @@ import { stringifyJson } from "@skybutler/daf-butler";
 import type { Redis } from "ioredis";
 import { inboxKey, type Message, RUN_LEASE_MS } from "./protocol.ts";
 
-const GATHER_MS = 5;
+/** The least time between two batches. A write to Redis costs both sides more than the messages in it. */
+const SPACING_MS = 20;
 /** While Redis is away, what tasks print is dropped beyond this many messages. Their stored logs are complete. */
 const MOST_CHATTER = 10_000;
 
 /** Sends a worker's messages to the submitter of one run, in order and in batches, until they are through. */
 export class Outbox {
   #messages: Message[] = [];
+  #lastSent = 0;
   #next: Promise<void> | undefined;
   #last: Promise<void> = Promise.resolve();
 
@@ -32,17 +34,19 @@ export class Outbox {
   }
 
   async #flush(): Promise<void> {
-    await sleep(GATHER_MS);
+    await sleep(Math.max(1, this.#lastSent + SPACING_MS - performance.now()));
+    this.#lastSent = performance.now();
     this.#next = undefined;
     const batch = stringifyJson(this.#messages.splice(0));
     const key = inboxKey(this.run);
     while (!this.abandoned.aborted) {
-      try {
-        await Promise.all([this.redis.rpush(key, batch), this.redis.pexpire(key, 2 * RUN_LEASE_MS)]);
-        return;
-      } catch {
-        await sleep(500);
-      }
+      const commands = this.redis
+        .pipeline()
+        .rpush(key, batch)
+        .pexpire(key, 2 * RUN_LEASE_MS);
+      const answers = await commands.exec().catch(() => null);
+      if (answers?.[0]?.[0] === null) return;
+      await sleep(500);
     }
   }
 }

@@ -126,7 +126,11 @@ export class Submission {
 
   async #readInbox(): Promise<void> {
     const key = inboxKey(this.#id);
-    const [first, more] = await Promise.all([this.#inbox.blpop(key, 5), this.#inbox.lpop(key, 1000)]);
+    const answers = await this.#inbox.pipeline().blpop(key, 5).lpop(key, 1000).exec();
+    const [first, more] = (answers ?? []).map(([error, batches]) => {
+      if (error) throw error;
+      return batches as string[] | null;
+    });
     for (const batch of [...(first?.slice(1) ?? []), ...(more ?? [])]) {
       for (const message of parseJson(batch) as Message[]) this.#pending.receive(message);
     }
