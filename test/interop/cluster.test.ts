@@ -97,7 +97,8 @@ it("survives S3's 503s, commits that lose their connection, and a killed submitt
   expect(await expectSame(repos, 1)).toEqual([486, 220]);
 });
 
-it("runs medium on two workers, and the peer reads the result", async () => {
+// Its 9,000 files cost s3rver alone two minutes of CPU.
+it.runIf(process.env.SKYBUTLER_LONG_TESTS)("runs medium on two workers, and the peer reads the result", async () => {
   const repos = await repositories("medium");
   const workers = [1, 2].map(() => launch(["worker", ...QUEUE, "-j", "2"], direct, onTestFinished));
   const { status, stdout, stderr } = await launch(
@@ -106,7 +107,6 @@ it("runs medium on two workers, and the peer reads the result", async () => {
     onTestFinished,
   ).ended;
   expect([status, stdout], stderr).toEqual([0, expect.stringContaining("2569 quanta succeeded")]);
-  console.log(stdout);
   for (const { child } of workers) child.kill("SIGTERM");
   for (const { ended } of workers) expect((await ended).stderr).toMatch(/Left the queue after \d{3,} quanta/);
   const [listed, read] = await expectSame(repos, 25);
