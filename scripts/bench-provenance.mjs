@@ -1,12 +1,18 @@
-// Measures what provenance costs, on the peer's repositories: node scripts/bench-provenance.mjs [medium] [large]
+// Measures what provenance costs, on the peer's repositories: node scripts/bench-provenance.mjs [medium]
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, statSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { Butler } from "../packages/daf-butler/dist/index.js";
-import { findProvenance, ProvenanceQuantumGraphReader } from "../packages/pipe-base/dist/index.js";
+import {
+  findProvenance,
+  gatherProvenance,
+  ProvenanceQuantumGraphReader,
+  QuantumGraph,
+  storeProvenance,
+} from "../packages/pipe-base/dist/index.js";
 
 const root = resolve(import.meta.dirname, "..");
 const peer = resolve(root, "../shared/peer");
@@ -28,17 +34,57 @@ function timed(program, ...words) {
   return { seconds: (performance.now() - start) / 1000, stderr };
 }
 
-/** @param {string} name @param {string[]} more */
-function runSurvey(name, ...more) {
+/** Copies a repository, and gives the words that select the survey in it. @param {string} name */
+function survey(name) {
   execFileSync(python, ["-c", "import peer, sys; peer.fresh_repo(*sys.argv[1:])", name, join(cwd, name)], { env });
+  const selection = ["-i", "Cam/defaults", "-d", "instrument='Cam' AND skymap='tiles'", "--output-run", "out"];
+  return ["-b", name, "-p", join(peer, "pipelines/survey.yaml"), ...selection];
+}
+
+function runMedium() {
   const { seconds, stderr } = timed(
     "pipetask",
-    ...["--log-level", "VERBOSE", "run", "-b", name, "-p", join(peer, "pipelines/survey.yaml"), "-i", "Cam/defaults"],
-    ...["-d", "instrument='Cam' AND skymap='tiles'", "--output-run", "out", "--register-dataset-types", ...more],
+    "--log-level",
+    "VERBOSE",
+    "run",
+    ...survey("medium"),
+    "--register-dataset-types",
   );
   const recording = Number(/Stored the provenance in ([\d.]+) s/.exec(stderr)[1]);
   const share = (100 * recording) / (seconds - recording);
-  console.log(`${name}: the run took ${seconds.toFixed(2)} s; recording added ${recording} s, or ${share.toFixed(1)}%`);
+  console.log(`medium: the run took ${seconds.toFixed(2)} s; recording added ${recording} s, or ${share.toFixed(1)}%`);
+}
+
+/** `large` has no files to run on. Its real plan gets the logs and metadata of `medium`, timed as on eight workers. */
+async function recordLarge() {
+  timed("pipetask", "qgraph", ...survey("large"), "-q", "large.qg");
+  const graph = await QuantumGraph.loadUri(join(cwd, "large.qg"));
+  const medium = await Butler.open(join(cwd, "medium"), { collections: ["out"] });
+  const outputs = new Map();
+  for (const label of graph.taskLabels) {
+    const logs = await medium.exportRecords(await medium.queryDatasets(`${label}_log`));
+    const [metadata] = await medium.exportRecords(await medium.queryDatasets(`${label}_metadata`));
+    const text = readFileSync(medium.locationOf(metadata), "utf8");
+    for (const { index, quantum } of graph.getNodesForTask(label)) {
+      const offsets = [0, 10, 20, 100 + 900 * Math.random()];
+      const next = () => new Date(Date.UTC(2025, 2, 1) + 1000 * (index >> 3) + offsets.shift()).toISOString();
+      const own = text.replace(/(?<="(?:prep|init|start|end)Utc":\[")[^"]+/g, next);
+      writeFileSync(
+        join(cwd, `medium/${index}.json`),
+        own.replace(/(?<="skybutler_worker":")[^"]+/, `node:${index % 8}`),
+      );
+      for (const { id, datasetType } of quantum.outputRefs) {
+        const record = datasetType.name.endsWith("_log")
+          ? logs[index % logs.length]
+          : { ...metadata, path: `${index}.json` };
+        outputs.set(id, { ...record, datasetId: id });
+      }
+    }
+  }
+  const large = await Butler.open(join(cwd, "large"), { run: "out" });
+  await large.registry.registerRun("out");
+  await storeProvenance(large, "out", await gatherProvenance(graph, medium, { outputs, unseen: "FAILED" }));
+  await Promise.all([medium.close(), large.close()]);
 }
 
 async function readLarge() {
@@ -68,16 +114,9 @@ async function readLarge() {
 }
 
 try {
-  const names = process.argv.length > 2 ? process.argv.slice(2) : ["medium", "large"];
-  if (names.includes("medium")) runSurvey("medium");
-  if (names.includes("large")) {
-    // That repository has no files, so nothing may be read from it.
-    runSurvey(
-      "large",
-      "-j",
-      "2",
-      ...["isr:inputs={}", "isr:prerequisites={}", "calibrate:prerequisites={}"].flatMap((set) => ["-c", set]),
-    );
+  runMedium();
+  if (process.argv[2] !== "medium") {
+    await recordLarge();
     await readLarge();
   }
 } finally {
