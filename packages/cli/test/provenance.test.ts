@@ -242,6 +242,30 @@ describe("a run that goes on", () => {
     expect(existsSync(join(bench.repo, "out/scale_log"))).toBe(false);
     expect((await bench.check()).ok).toBe(true);
     expect((await run("#shift,total", "--extend-run", "--resume")).stderr).toContain("was made final");
+    await ok(butler("remove-runs", bench.repo, "out", "--no-confirm"));
+    expect(await bench.check()).toMatchObject({ ok: true, stray: [] });
+  });
+
+  it("keeps the work of a command that never stored its provenance", async () => {
+    const bench = await makeBench({ detectors: 1 });
+    await ok(pipetask(...bench.words.with(4, `${bench.file}#scale`), "--output-run", "out"));
+    await ok(
+      butler(
+        "prune-datasets",
+        bench.repo,
+        "out",
+        "--datasets",
+        "skybutler_provenance",
+        "--purge",
+        "out",
+        "--no-confirm",
+      ),
+    );
+    await ok(pipetask(...bench.words.with(4, `${bench.file}#shift`), "--output-run", "out", "--extend-run"));
+    expect((await load(bench)).getQuanta().map(({ taskLabel, status }) => `${taskLabel} ${status}`)).toEqual([
+      "scale SUCCESSFUL",
+      "shift SUCCESSFUL",
+    ]);
   });
 
   it("reports on a run that has stored only its plan", async () => {

@@ -38,6 +38,10 @@ export async function refuseFinalRun(butler: Butler, run: string): Promise<void>
   );
 }
 
+function isDamage(error: unknown): boolean {
+  return isButlerError(error, "INVALID_GRAPH_FILE") || isButlerError(error, "CORRUPT_DATASET");
+}
+
 async function openEarlier(butler: Butler, run: string): Promise<ProvenanceQuantumGraphReader | undefined> {
   const [ref] = await findProvenance(butler, [run]);
   return ref && ProvenanceQuantumGraphReader.open(await butler.openSource(ref));
@@ -54,7 +58,7 @@ async function gatherOnEarlier(
     earlier = await openEarlier(butler, graph.header.outputRun);
     return await gatherProvenance(graph, butler, { ...options, unseen: "UNKNOWN", earlier });
   } catch (error) {
-    if (!isButlerError(error, "INVALID_GRAPH_FILE") && !isButlerError(error, "CORRUPT_DATASET")) throw error;
+    if (!isDamage(error)) throw error;
     return gatherProvenance(graph, butler, { ...options, unseen: "UNKNOWN" });
   } finally {
     earlier?.close();
@@ -77,21 +81,37 @@ export async function recordRun(
   await storeProvenance(butler, run, bytes);
 }
 
-/**
- * The provenance of a run whose command is still going or was killed, gathered now from its stored plan and what is
- * registered. It writes nothing. A run that has no plan, or whose stored provenance is up to date, gives none.
- */
-export async function provenanceSoFar(butler: Butler, run: string): Promise<ProvenanceQuantumGraphReader | undefined> {
-  const [stored] = await findProvenance(butler, [run]);
-  const plan = await findPlan(butler, run);
+/** The stored plan of a run with what is registered of it, if it is newer than the stored provenance. */
+async function unrecordedWork(
+  butler: Butler,
+  run: string,
+): Promise<{ graph: QuantumGraph; outputs: Map<string, DatastoreRecord> } | undefined> {
+  const [[stored], plan] = [await findProvenance(butler, [run]), await findPlan(butler, run)];
   // The ids of both begin with the time at which they were stored.
-  if (
-    !plan ||
-    (stored && (stored.datasetType.name === FINAL_PROVENANCE || stored.id.slice(0, 13) >= plan.id.slice(0, 13)))
-  )
+  const timeOf = ({ id }: DatasetRef): string => id.slice(0, 13);
+  if (!plan || (stored && (stored.datasetType.name === FINAL_PROVENANCE || timeOf(stored) >= timeOf(plan))))
     return undefined;
   const graph = await loadPlan(butler, run);
-  if (!graph) return undefined;
-  const outputs = await registeredOutputs(butler, run, [...graph.outputRefs()]);
-  return ProvenanceQuantumGraphReader.open(Buffer.concat(await gatherOnEarlier(butler, graph, { outputs })));
+  return graph && { graph, outputs: await registeredOutputs(butler, run, [...graph.outputRefs()]) };
+}
+
+/** Records what a killed command had done, before another's plan takes the place of its own. */
+export async function recordKilledCommand(butler: Butler, run: string): Promise<void> {
+  try {
+    const work = await unrecordedWork(butler, run);
+    if (!work || work.outputs.size <= initOutputsOf(work.graph).length) return;
+    await storeProvenance(butler, run, await gatherOnEarlier(butler, work.graph, work));
+  } catch (error) {
+    // A damaged plan is no reason not to replace it.
+    if (!isDamage(error)) throw error;
+  }
+}
+
+/**
+ * The provenance of a run whose command is still going or was killed, gathered now from its stored plan and what is
+ * registered. It writes nothing. A run that has no plan, or has stored its provenance since, gives none.
+ */
+export async function provenanceSoFar(butler: Butler, run: string): Promise<ProvenanceQuantumGraphReader | undefined> {
+  const work = await unrecordedWork(butler, run);
+  return work && ProvenanceQuantumGraphReader.open(Buffer.concat(await gatherOnEarlier(butler, work.graph, work)));
 }

@@ -1,7 +1,7 @@
 import { type Butler, DatasetRef } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { storageRemedy, WriteFailedError } from "../errors.ts";
-import { recordRun, refuseFinalRun } from "../provenance/record-run.ts";
+import { recordKilledCommand, recordRun, refuseFinalRun } from "../provenance/record-run.ts";
 import { findRemains, type Remains } from "../scheduling/earlier-work.ts";
 import { Execution } from "../scheduling/execution.ts";
 import { dependents } from "../scheduling/fixup.ts";
@@ -100,6 +100,7 @@ export async function executeRun(
       transport.open(makeSession(graph, { location: butler.config.file ?? butler.config.root }, options));
     const remains = await remainsOf(butler, prepared);
     if (collections.extendRun) await tidy(butler, graph, remains);
+    if (collections.extendRun && resumed !== "stored") await recordKilledCommand(butler, graph.header.outputRun);
     await initialize(butler, prepared, options);
     if (options.initOnly) return undefined;
     const writer = new RegistryWriter(butler, workspace, graph.pipelineGraph);
