@@ -33,6 +33,7 @@ class QueueWorker {
   readonly #refusals = new Map<string, string>();
   #pool: LocalPool;
   #shift: Shift | undefined;
+  #shiftEnded: Promise<void> = Promise.resolve();
   #absentSince: number | undefined;
   #finished = 0;
   #isLeaving = false;
@@ -139,8 +140,10 @@ class QueueWorker {
   async #endShift(): Promise<void> {
     const shift = this.#shift;
     this.#shift = undefined;
-    await shift?.end();
     this.#finished += shift?.finished ?? 0;
+    // A signal may come while a shift is still ending, and the worker must wait for that one too.
+    if (shift) this.#shiftEnded = shift.end();
+    await this.#shiftEnded;
   }
 
   #status(): WorkerStatus {
