@@ -71,7 +71,7 @@ it("reads every header, table and extension as astropy does", async () => {
     if (columns) {
       const { table } = await readFitsTable(bytes, { hdu: index });
       expect(Object.fromEntries(table.columns.map(({ name, values }) => [name, asJson(values)])), path).toEqual(
-        columns,
+        asJson(columns),
       );
     } else if (pixels) {
       const close = pixels.map((value: number | null) => (value === null ? NaN : expect.closeTo(value, 2)));

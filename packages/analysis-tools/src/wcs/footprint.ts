@@ -2,6 +2,7 @@ import {
   angleBetween,
   Circle,
   ConvexPolygon,
+  GeometryError,
   type Region,
   unitVector,
   type Vector3,
@@ -75,5 +76,13 @@ export function footprintOf(wcs: Wcs, box: PixelBox): Region | undefined {
   if (wcs.projection === "TAN" && !wcs.isDistorted) return regionAround(samplesOf(wcs, box, 1));
   const degrees = (Math.max(box.width, box.height) * wcs.pixelScale) / 3600;
   const samples = samplesOf(wcs, box, degrees > 60 ? 32 : degrees > 2 ? 12 : 4);
-  return samples.length < 3 ? undefined : regionAround(samples, degrees > 2 ? 0.02 : 0.003);
+  if (samples.length === 0) return undefined;
+  try {
+    return regionAround(samples, degrees > 2 ? 0.02 : 0.003);
+  } catch (error) {
+    if (!(error instanceof GeometryError)) throw error;
+    // A box that only grazes the rim of the map has its points on one line.
+    const { center, radius } = circleAround(samples);
+    return new Circle(center, radius + (wcs.pixelScale / 3600) * DEGREE);
+  }
 }
