@@ -9,7 +9,7 @@ import {
 } from "@skybutler/analysis-tools";
 import { registerSkyMap } from "@skybutler/analysis-tools/mosaic";
 import { Butler, DatasetType } from "@skybutler/daf-butler";
-import { HealpixPixelization, RangeSet } from "@skybutler/daf-butler/geometry";
+import { HealpixPixelization, RangeSet, type Region, vectorFromDegrees } from "@skybutler/daf-butler/geometry";
 import { PipelineGraph, type QuantumGraph, QuantumGraphBuilder, QuantumGraphSkeleton } from "@skybutler/pipe-base";
 import { beforeAll, expect, it } from "vitest";
 import { observe, pointed } from "./starry-sky.ts";
@@ -130,4 +130,14 @@ it("refuses other tasks, and constraints that make no sense", async () => {
   expect(() => builderFor({ constraintOrder: 6 })).toThrow(/Use 5 or less/);
   expect(() => builderFor({ constraintRanges: new RangeSet([12]) })).toThrow(/no pixel 12/);
   await expect(builderFor({ where: "healpix5 = 3" }).build()).rejects.toThrow(/cannot name HEALPix pixels/);
+});
+
+it("finds the pixels of patches that have a pole for an edge", async () => {
+  await using sky = await Butler.inMemory();
+  const tracts = [{ ra: 180, dec: 0, width: 7, height: 180 }];
+  await registerSkyMap(sky, "strip", makeSkyMap([], { pixelScale: 3600, projection: "CAR", patchSize: 16, tracts }));
+  const grid = new HealpixPixelization(3);
+  const patches = await sky.query().dimensionRecords("patch").toArray();
+  const pixels = new RangeSet().union(...patches.map(({ region }) => grid.envelope(region as Region)));
+  for (const dec of [-89.9, 0, 89.9]) expect(pixels.has(grid.index(vectorFromDegrees(181, dec)))).toBe(true);
 });

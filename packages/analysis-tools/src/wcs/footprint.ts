@@ -67,7 +67,11 @@ export function regionAround(points: readonly Vector3[], slack = 0): Region {
   const { center, radius } = circleAround(points);
   if (radius > WIDEST_POLYGON) return new Circle(center, Math.min(Math.PI, 1.15 * radius));
   const moved = (point: Vector3, axis: number): number => point[axis]! + slack * (point[axis]! - center[axis]!);
-  return ConvexPolygon.hull(points.map((point) => unitVector(moved(point, 0), moved(point, 1), moved(point, 2))));
+  // A whole row of a map may be one pole, and corners that differ only by rounding make an edge with no direction.
+  const isAt = (a: Vector3, b: Vector3): boolean =>
+    Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]) + Math.abs(a[2] - b[2]) < 1e-6 * radius;
+  const distinct = points.filter((point, i) => points.findIndex((other) => isAt(point, other)) >= i);
+  return ConvexPolygon.hull(distinct.map((point) => unitVector(moved(point, 0), moved(point, 1), moved(point, 2))));
 }
 
 /** A region of the sky that holds a box of pixels, or `undefined` if the box is off the map. */
