@@ -110,8 +110,8 @@ describe("pipetask mosaic", SLOW, () => {
       "coadd-r.fits",
       "coadd-r.png",
       "hips",
-      "report.html",
     ]);
+    expect(desk.bytes("out/report.html").toString()).toContain("From images to a mosaic");
     expect(desk.exported("out/hips")).toEqual(["color", "g", "r"]);
     expect(desk.properties("out/hips/color")).toMatchObject({
       dataproduct_subtype: "color",
