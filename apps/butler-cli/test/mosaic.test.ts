@@ -104,13 +104,7 @@ describe("pipetask mosaic", SLOW, () => {
     const first = await desk.mosaic();
     expect(first).toMatch(/bare\.fits: It has no celestial WCS/);
     expect(first).toMatch(/odd\.fits: Its projection, XPH, is not known/);
-    expect(desk.exported()).toEqual([
-      "coadd-g.fits",
-      "coadd-g.png",
-      "coadd-r.fits",
-      "coadd-r.png",
-      "hips",
-    ]);
+    expect(desk.exported()).toEqual(["coadd-g.fits", "coadd-g.png", "coadd-r.fits", "coadd-r.png", "hips"]);
     expect(desk.bytes("out/report.html").toString()).toContain("From images to a mosaic");
     expect(desk.exported("out/hips")).toEqual(["color", "g", "r"]);
     expect(desk.properties("out/hips/color")).toMatchObject({
