@@ -9,6 +9,14 @@ async function start(): Promise<Library> {
   return library;
 }
 
+const PLAIN_HEADER = 12;
+
+/** Whether a frame is one uncompressed block with a four-byte size, which needs no library. */
+function isPlainFrame(frame: Uint8Array): boolean {
+  const isFrame = frame[0] === 0x28 && frame[1] === 0xb5 && frame[2] === 0x2f && frame[3] === 0xfd && frame[4] === 0xa0;
+  return isFrame && (frame[9]! | (frame[10]! << 8) | (frame[11]! << 16)) === (frame.length - PLAIN_HEADER) * 8 + 1;
+}
+
 /** Zstandard with one dictionary and reused contexts: a graph is many small frames. Close it after use. */
 export class Zstd {
   #compressor: number | undefined;
@@ -31,6 +39,7 @@ export class Zstd {
   }
 
   decompress(frame: Uint8Array): Uint8Array {
+    if (isPlainFrame(frame)) return frame.subarray(PLAIN_HEADER);
     this.#decompressor ??= this.library.createDCtx();
     return this.library.decompressUsingDict(this.#decompressor, frame, this.dictionary);
   }

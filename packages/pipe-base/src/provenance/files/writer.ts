@@ -32,6 +32,8 @@ const INT_SIZE = 8;
 const ROW_SIZE = 2 * MEMBERS.length;
 /** At the fastest level, a block this short is stored as it is: compressing it would take most of the time. */
 const SHORT_BLOCK = 512;
+/** Quanta are mostly random ids, and every report reads them all. */
+const SHORT_QUANTUM = 2048;
 
 /** Appends a Zstandard frame of one uncompressed block, after its length. */
 function appendPlainFrame(out: ByteBuilder, bytes: Uint8Array): void {
@@ -84,7 +86,8 @@ export class ProvenanceWriter {
     const start = open.length;
     this.#text.length = 0;
     this.#text.text(json);
-    if (zstdLevel <= 1 && this.#text.length < SHORT_BLOCK) appendPlainFrame(open, this.#text.view());
+    if (zstdLevel <= 1 && this.#text.length < (name === "quanta" ? SHORT_QUANTUM : SHORT_BLOCK))
+      appendPlainFrame(open, this.#text.view());
     else {
       const frame = zstd.compress(this.#text.view(), zstdLevel);
       open.bigEndian(frame.length, INT_SIZE);
