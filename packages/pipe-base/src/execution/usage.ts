@@ -17,6 +17,20 @@ const COUNTERS = {
   InvoluntaryContextSwitches: "involuntaryContextSwitches",
 } as const;
 
+const keys = new Map<string, readonly string[]>();
+
+/** Made once, since a new string has to be hashed each time that it is used as a key. */
+function keysOf(phase: string): readonly string[] {
+  if (!keys.has(phase)) {
+    const names = ["Utc", "CpuTime", "UserTime", "SystemTime", "MaxResidentSetSize", ...Object.keys(COUNTERS)];
+    keys.set(
+      phase,
+      names.map((name) => phase + name),
+    );
+  }
+  return keys.get(phase)!;
+}
+
 /** The present time as Python's `isoformat` spells it, to the microsecond. */
 function utcNow(): string {
   const now = performance.timeOrigin + performance.now();
@@ -41,19 +55,14 @@ export class UsageRecorder {
 
   mark(phase: "prep" | "init" | "start" | "end"): void {
     const { metadata } = this;
-    const now = process.resourceUsage();
+    const now = phase === "prep" ? this.#start : process.resourceUsage();
     const user = (now.userCPUTime - this.#start.userCPUTime) / 1e6;
     const system = (now.systemCPUTime - this.#start.systemCPUTime) / 1e6;
     // The system's own peak is exact, but it is this quantum's only if this quantum raised it.
     const raised = now.maxRSS > this.#start.maxRSS ? now.maxRSS * 1024 : 0;
     this.#peak = Math.max(this.#peak, raised, this.probe?.peak() ?? process.memoryUsage.rss());
-    metadata.set(`${phase}Utc`, [utcNow()]);
-    metadata.set(`${phase}CpuTime`, [user + system]);
-    metadata.set(`${phase}UserTime`, [user]);
-    metadata.set(`${phase}SystemTime`, [system]);
-    metadata.set(`${phase}MaxResidentSetSize`, [this.#peak]);
-    for (const [name, counter] of Object.entries(COUNTERS)) {
-      metadata.set(phase + name, [now[counter] - this.#start[counter]]);
-    }
+    const counts = Object.values(COUNTERS).map((counter) => now[counter] - this.#start[counter]);
+    const figures = [utcNow(), user + system, user, system, this.#peak, ...counts];
+    keysOf(phase).forEach((key, position) => void metadata.set(key, [figures[position]]));
   }
 }

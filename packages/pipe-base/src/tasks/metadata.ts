@@ -24,11 +24,14 @@ function kindOf(value: unknown): string {
 }
 
 function isScalar(value: unknown): value is MetadataScalar {
-  return ["string", "number", "boolean"].includes(kindOf(value));
+  const kind = kindOf(value);
+  return kind === "number" || kind === "string" || kind === "boolean";
 }
 
 function toItem(key: string, value: unknown): MetadataItem {
   if (isScalar(value) || TaskMetadata.is(value)) return value;
+  // Every quantum records dozens of these.
+  if (Array.isArray(value) && value.length === 1 && isScalar(value[0])) return [value[0]];
   if (isPlainObject(value)) return TaskMetadata.fromDict(value);
   const items = Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as unknown[]) : undefined;
   if (items?.every((item) => isScalar(item) && kindOf(item) === kindOf(items[0]))) return items as MetadataScalar[];
@@ -174,13 +177,18 @@ export class TaskMetadata {
   }
 
   toJSON(): Required<TaskMetadataJson> {
-    const items = this.items();
+    const scalars: [string, MetadataScalar][] = [];
+    const arrays: [string, MetadataScalar[]][] = [];
+    const nested: [string, TaskMetadataJson][] = [];
+    this.#items.forEach((item, key) => {
+      if (Array.isArray(item)) arrays.push([key, item.slice()]);
+      else if (typeof item === "object") nested.push([key, item.toJSON()]);
+      else scalars.push([key, item]);
+    });
     return {
-      scalars: Object.fromEntries(items.flatMap(([key, item]) => (isScalar(item) ? [[key, item]] : []))),
-      arrays: Object.fromEntries(items.flatMap(([key, item]) => (Array.isArray(item) ? [[key, [...item]]] : []))),
-      metadata: Object.fromEntries(
-        items.flatMap(([key, item]) => (TaskMetadata.is(item) ? [[key, item.toJSON()]] : [])),
-      ),
+      scalars: Object.fromEntries(scalars),
+      arrays: Object.fromEntries(arrays),
+      metadata: Object.fromEntries(nested),
     };
   }
 
