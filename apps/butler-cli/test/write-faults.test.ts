@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import Database from "libsql";
 import { describe, expect, it } from "vitest";
 import { type Bench, makeBench } from "../../../packages/ctrl-mpexec/test/bench.ts";
 import { finish } from "./start.ts";
@@ -58,8 +59,12 @@ describe("a fault at each step of writing loses nothing, and the run resumes", {
 
   it("a registry that refuses the records of a batch", async () => {
     const bench = await makeBench({ detectors: 2 });
-    const execute = (text: string) => bench.butler.registry.database.execute({ text, params: [] });
-    await execute(`CREATE TRIGGER refuse BEFORE INSERT ON file_datastore_records
+    function execute(text: string) {
+      const database = new Database(join(bench.repo, "gen3.sqlite3"));
+      database.exec(text);
+      database.close();
+    }
+    execute(`CREATE TRIGGER refuse BEFORE INSERT ON file_datastore_records
       WHEN NEW.path LIKE '%scale_metadata%' BEGIN SELECT RAISE(ABORT, 'injected'); END`);
     const ending = await finish(resuming(bench));
     expect(ending).toMatchObject({
@@ -67,7 +72,7 @@ describe("a fault at each step of writing loses nothing, and the run resumes", {
       stderr: expect.stringMatching(/Could not write to the registry.*injected[\s\S]*0 quanta succeeded/),
     });
     expect(Object.keys(await bench.contents())).not.toContain("scaled 0");
-    await execute("DROP TRIGGER refuse");
+    execute("DROP TRIGGER refuse");
     await expectResumes(bench);
   });
 
