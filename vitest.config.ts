@@ -4,6 +4,8 @@ export default defineConfig({
   test: {
     include: ["{packages,apps}/*/test/**/*.test.ts"],
     testTimeout: 60_000,
+    // The default spares a core, which halves the speed on a machine with two.
+    maxWorkers: "100%",
     hookTimeout: 60_000,
     // Built packages load as Node loads them, so that a test and its worker processes run the same code.
     server: { deps: { external: [/\/packages\/[^/]+\/dist\//] } },
