@@ -204,15 +204,16 @@ importers:
       commander:
         specifier: 'catalog:'
         version: 14.0.3
-      fast-png:
-        specifier: 'catalog:'
-        version: 8.0.0
       fflate:
         specifier: 'catalog:'
         version: 0.8.4
       zod:
         specifier: 'catalog:'
         version: 4.6.7
+    devDependencies:
+      fast-png:
+        specifier: 'catalog:'
+        version: 8.0.0
     optionalDependencies:
       aladin-lite:
         specifier: 'catalog:'

@@ -20,7 +20,7 @@ export { HighResolutionHipsQuantumGraphBuilder, type HipsBuilderOptions } from "
 export { type HipsLevel, hipsLevelFor } from "./hips/level.ts";
 export { HighResolutionHipsTask } from "./hips/task.ts";
 export type { PixelBox } from "./images/box.ts";
-export { renderPng } from "./images/png.ts";
+export { renderPng, renderThumbnail } from "./images/png.ts";
 export {
   type ProgramOutput,
   type ResourceUsageBuilderOptions,

@@ -4,13 +4,13 @@ import { type Butler, type DatasetRef, InvalidArgumentError } from "@skybutler/d
 import { RangeSet } from "@skybutler/daf-butler/geometry";
 import { VERSION } from "../coadd/tasks.ts";
 import { openFitsImage } from "../fits/read.ts";
+import { opaque } from "../images/encode-png.ts";
 import { fitStretch } from "../images/png.ts";
 import { type FitsImage, registerAnalysisTools } from "../storage.ts";
 import { COLOR_FOLDER, colorBands, fileNamesOf } from "./colors.ts";
 import { HipsFolder, tilePath } from "./folder.ts";
 import { DEEPEST_ORDER, type HipsLevel, LOWEST_ORDER, TILE_TYPE } from "./level.ts";
 import { MOC_LEVELS, mocBytes } from "./moc.ts";
-import { opaque } from "./png-tile.ts";
 import { formatProperties, type HipsFacts } from "./properties.ts";
 import { type BandTiles, Pyramid } from "./pyramid.ts";
 

@@ -4,11 +4,11 @@ import type { ImageShape } from "../fits/image.ts";
 import { writeFitsImage } from "../fits/write.ts";
 import { binImage } from "../images/bin.ts";
 import { boxOf, copyOverlap } from "../images/box.ts";
+import { type Channel, encodePng } from "../images/encode-png.ts";
 import type { Stretch } from "../images/png.ts";
 import { type HipsFolder, tilePath } from "./folder.ts";
 import type { HipsLevel } from "./level.ts";
 import { cellsWithData } from "./moc.ts";
-import { type Channel, encodePng } from "./png-tile.ts";
 import { shrinkInto } from "./tiles.ts";
 
 /** The deepest tiles of a band, and where its HiPS goes unless that is up to date. */

@@ -1,4 +1,5 @@
-import type { Image } from "../fits/image.ts";
+import type { Image, ImageRows } from "../fits/image.ts";
+import { binImage } from "./bin.ts";
 import { levelOf, noiseOf, sample, select } from "./statistics.ts";
 
 /** The grey that the sky gets, out of 1. */
@@ -17,7 +18,7 @@ export interface Stretch {
 
 /** The stretch for some pixels, which are in the order of their rows. */
 export function fitStretch(pixels: Float32Array): Stretch {
-  const values = sample(pixels, 200_000);
+  const values = sample(pixels, Math.min(200_000, Math.max(20_000, pixels.length >> 4)));
   if (values.length === 0) return { black: 0, range: 1, table: new Uint8Array(STEPS + 1) };
   const { level, sigma } = levelOf(values);
   const peak = select(values, values.length, Math.floor(0.9998 * (values.length - 1)));
@@ -53,19 +54,22 @@ export function paintRow(
   }
 }
 
-/** The greys of an image, in the order of a PNG. */
-export function stretch({ width, height, pixels }: Image): Uint8Array {
-  const fitted = fitStretch(pixels);
-  const grey = new Uint8Array(width * height);
-  // FITS counts rows from the bottom, PNG from the top.
-  for (let y = 0; y < height; y++)
-    paintRow(fitted, pixels.subarray(y * width, (y + 1) * width), grey, (height - 1 - y) * width, 1);
-  return grey;
-}
-
 /** A stretched greyscale PNG of an image, with its first row at the bottom, as FITS viewers show it. */
 export async function renderPng(image: Image): Promise<Uint8Array> {
-  const { encode } = await import("fast-png");
-  const { width, height } = image;
-  return encode({ width, height, data: stretch(image), depth: 8, channels: 1 }, { zlib: { level: 1 } });
+  const { encodePng } = await import("./encode-png.ts");
+  return encodePng(image, [{ pixels: image.pixels, stretch: fitStretch(image.pixels) }]);
+}
+
+/** The same, binned to at most `longestSide` pixels. It is read in strips, so an image of any size takes little memory. */
+export async function renderThumbnail(image: ImageRows, longestSide: number): Promise<Uint8Array> {
+  const factor = Math.ceil(Math.max(image.width, image.height) / longestSide);
+  const [width, height] = [Math.ceil(image.width / factor), Math.ceil(image.height / factor)];
+  const pixels = new Float32Array(width * height);
+  const rows = factor * Math.ceil(2 ** 17 / (image.width * factor));
+  for (let start = 0; start < image.height; start += rows) {
+    const stop = Math.min(start + rows, image.height);
+    const strip = { width: image.width, height: stop - start, pixels: await image.read(start, stop) };
+    pixels.set(binImage(strip, factor).pixels, (start / factor) * width);
+  }
+  return renderPng({ width, height, pixels });
 }

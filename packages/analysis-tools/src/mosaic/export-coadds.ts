@@ -8,8 +8,8 @@ import { openFitsImage } from "../fits/read.ts";
 import { writeFitsStrips } from "../fits/write-strips.ts";
 import { fileNamesOf } from "../hips/colors.ts";
 import { findCoadds } from "../hips/coverage.ts";
-import { encodePng, opaque } from "../hips/png-tile.ts";
 import { binImage } from "../images/bin.ts";
+import { encodePng, opaque } from "../images/encode-png.ts";
 import { fitStretch } from "../images/png.ts";
 import { registerAnalysisTools } from "../storage.ts";
 

@@ -8,7 +8,8 @@ export async function withSharedPool<T>(processes: number, work: () => Promise<T
   const pool = new LocalPool({ processes });
   current ??= new AsyncLocalStorage();
   try {
-    pool.warmUp();
+    // All of them now: the first runs have few quanta, and leave the other cores free for starting up.
+    pool.warmUp(processes);
     return await current.run(pool, work);
   } finally {
     await pool.close();

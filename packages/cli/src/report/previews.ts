@@ -1,4 +1,4 @@
-import { type ImageRows, openFitsImage, renderPng } from "@skybutler/analysis-tools";
+import { openFitsImage, renderThumbnail } from "@skybutler/analysis-tools";
 import { type Butler, type DatasetRef, isButlerError } from "@skybutler/daf-butler";
 import { formatCount } from "./format.ts";
 import { type Html, html, section } from "./html.ts";
@@ -9,27 +9,6 @@ const MOST_OF_A_TYPE = 6;
 const LONGEST_SIDE = 400;
 const LARGEST_PNG = 500_000;
 
-/** Averages square blocks, one strip at a time, so that an image of any size takes little memory. */
-async function thumbnail(image: ImageRows): Promise<Uint8Array> {
-  const step = Math.ceil(Math.max(image.width, image.height) / LONGEST_SIDE);
-  const [width, height] = [Math.ceil(image.width / step), Math.ceil(image.height / step)];
-  const [pixels, counts] = [new Float32Array(width * height), new Uint32Array(width * height)];
-  const stripHeight = Math.max(1, Math.floor(2 ** 20 / image.width));
-  for (let top = 0; top < image.height; top += stripHeight) {
-    const bottom = Math.min(top + stripHeight, image.height);
-    const strip = await image.read(top, bottom);
-    for (let y = top, at = 0; y < bottom; y++) {
-      const line = Math.floor(y / step) * width;
-      for (let x = 0; x < image.width; x++, at++) {
-        if (!Number.isFinite(strip[at])) continue;
-        pixels[line + Math.floor(x / step)]! += strip[at]!;
-        counts[line + Math.floor(x / step)]!++;
-      }
-    }
-  }
-  return renderPng({ width, height, pixels: pixels.map((sum, at) => sum / counts[at]!) });
-}
-
 /** A PNG of a dataset and its size in words, if it is an image that can be read. */
 async function pictureOf(butler: Butler, ref: DatasetRef): Promise<[png: Uint8Array, size: string] | undefined> {
   try {
@@ -37,7 +16,7 @@ async function pictureOf(butler: Butler, ref: DatasetRef): Promise<[png: Uint8Ar
     if (/\.png$/i.test(source.uri)) return source.size <= LARGEST_PNG ? [await source.read(), "PNG"] : undefined;
     if (!/\.(fits?|fts|fz)(\.gz|\.fz)?$/i.test(source.uri)) return undefined;
     const image = await openFitsImage(source);
-    return [await thumbnail(image), `${image.width} × ${image.height}`];
+    return [await renderThumbnail(image, LONGEST_SIDE), `${image.width} × ${image.height}`];
   } catch (error) {
     // A FITS table, or a file that has been pruned since.
     if (isButlerError(error)) return undefined;

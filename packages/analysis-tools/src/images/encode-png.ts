@@ -1,9 +1,9 @@
-// A HiPS has thousands of tiles, so they are packed by Node's own zlib, off the main thread. The PNG library that draws
-// previews runs in browsers too, but takes several times as long.
+// A HiPS has thousands of tiles, so pictures are packed by Node's own zlib, off the main thread. PNG libraries in
+// JavaScript take several times as long.
 import { promisify } from "node:util";
 import { constants, crc32, deflate } from "node:zlib";
 import type { ImageShape } from "../fits/image.ts";
-import { paintRow, type Stretch } from "../images/png.ts";
+import { paintRow, type Stretch } from "./png.ts";
 
 /** One colour of a picture. Without pixels it is dark. */
 export interface Channel {
@@ -52,7 +52,7 @@ export async function encodePng({ width, height }: ImageShape, channels: readonl
   return Buffer.concat([
     Buffer.from("\x89PNG\r\n\x1a\n", "latin1"),
     chunk("IHDR", header),
-    chunk("tRNS", new Uint8Array(2 * depth)),
+    ...(channels.every(({ stretch }) => stretch.table[0]! > 0) ? [chunk("tRNS", new Uint8Array(2 * depth))] : []),
     chunk("IDAT", packed),
     chunk("IEND", new Uint8Array()),
   ]);
