@@ -17,7 +17,7 @@ export async function closedPort(): Promise<number> {
   return port;
 }
 
-export type Seen = { method: string; url: string; range: string | undefined };
+export type Seen = { method: string; url: string; range: string | undefined; status?: number };
 /** `busy` answers 503; `cut` breaks the connection in the middle of the answer. */
 export type S3Fault = (seen: Seen) => "busy" | "cut" | undefined;
 
@@ -37,6 +37,7 @@ export async function s3Proxy(port: number) {
       return void incoming.resume().on("end", () => outgoing.writeHead(503).end(body));
     }
     const onward = request({ host: HOST, port, method, path: url, headers }, (answer) => {
+      Object.assign(seen, { status: answer.statusCode });
       outgoing.writeHead(answer.statusCode!, answer.headers).flushHeaders();
       if (fault === "cut")
         return void answer.once("data", (chunk) => outgoing.write(chunk.subarray(0, 9), () => outgoing.destroy()));

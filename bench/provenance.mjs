@@ -1,4 +1,4 @@
-// Measures what provenance costs, on the peer's repositories: node scripts/bench-provenance.mjs [medium]
+// Measures what provenance costs, on the peer's repositories: node bench/provenance.mjs [medium]
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
