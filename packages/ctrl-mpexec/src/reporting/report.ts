@@ -6,10 +6,6 @@ import {
   type QuantumReport,
 } from "@skybutler/pipe-base";
 import type { ExecutionResult, QuantumOutcome } from "../scheduling/outcomes.ts";
-import { hostOf } from "./wording.ts";
-
-/** `host` is where the last attempt ran. Python passes over it. */
-type HostedReport = QuantumReport & { readonly host?: string | undefined };
 
 /** The contents of a `--summary` file, as Python's `Report` reads it. */
 export interface Report {
@@ -17,7 +13,7 @@ export interface Report {
   readonly status: ExecutionStatus;
   readonly cmdLine: readonly string[];
   readonly exceptionInfo?: ExceptionInfo | undefined;
-  readonly quantaReports: readonly HostedReport[];
+  readonly quantaReports: readonly QuantumReport[];
 }
 
 const STATUSES = {
@@ -28,12 +24,11 @@ const STATUSES = {
   blocked: "skipped",
 } as const;
 
-function reportOn({ node, status, failure, attempts }: QuantumOutcome): HostedReport[] {
+function reportOn({ node, status, failure }: QuantumOutcome): QuantumReport[] {
   if (status === "not-run") return [];
   const exceptionInfo = failure && { className: failure.className, message: failure.message };
   const identity = { dataId: node.dataId.required, taskLabel: node.taskLabel, quantumId: node.nodeId };
-  const host = hostOf(attempts.at(-1)?.worker ?? "") || undefined;
-  return [{ status: STATUSES[status], ...identity, host, exitCode: failure?.exitCode, exceptionInfo }];
+  return [{ status: STATUSES[status], ...identity, exitCode: failure?.exitCode, exceptionInfo }];
 }
 
 /** A report of every quantum that came to an end. */

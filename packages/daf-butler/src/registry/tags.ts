@@ -1,7 +1,7 @@
 import type { DatasetRef } from "../datasets/dataset-ref.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../errors.ts";
 import { identifier, identifiers, isIn, selectRows, sql } from "../sql/fragment.ts";
-import { batchesFor, getDatasets, membershipColumns, membershipRow } from "./datasets.ts";
+import { type Batch, batchesFor, getDatasets, membershipColumns, membershipRow } from "./datasets.ts";
 import { storedId } from "./record-rows.ts";
 import { noteInSummary } from "./summaries.ts";
 import type { RegistryTables } from "./tables.ts";
@@ -19,6 +19,13 @@ export async function registeredDatasets(tables: RegistryTables, refs: Iterable<
   return found;
 }
 
+async function takeOut({ db }: RegistryTables, { type, collection, refs }: Batch): Promise<void> {
+  const ids = refs.map(({ id }) => storedId(id));
+  await db.execute(
+    sql`DELETE FROM ${identifier(type.tagsTable)} WHERE collection_id = ${collection.id} AND ${isIn(sql`dataset_id`, ids)}`,
+  );
+}
+
 /** Adds datasets to a tagged collection. @throws ConflictingDefinitionError if it has others with their data IDs. */
 export function associate(tables: RegistryTables, name: string, refs: Iterable<DatasetRef>): Promise<void> {
   const { db } = tables;
@@ -30,7 +37,7 @@ export function associate(tables: RegistryTables, name: string, refs: Iterable<D
       const key = columns.slice(0, -1);
       const table = identifier(batch.type.tagsTable);
       await noteInSummary(tables, collection, batch.type, batch.refs);
-      await db.execute(sql`DELETE FROM ${table} WHERE (${identifiers(columns)}) IN (${selectRows(columns, rows)})`);
+      await takeOut(tables, batch);
       const rivals = await db.query(
         sql`SELECT 1 FROM ${table} WHERE (${identifiers(key)}) IN (${selectRows(key, rows)})`,
       );
@@ -48,11 +55,6 @@ export function associate(tables: RegistryTables, name: string, refs: Iterable<D
 export function disassociate(tables: RegistryTables, name: string, refs: Iterable<DatasetRef>): Promise<void> {
   return tables.db.transaction(async () => {
     const collection = await tables.collections.get(name, TAGGED);
-    for (const { type, refs: members } of await batchesFor(tables, collection, refs)) {
-      const ids = members.map(({ id }) => storedId(id));
-      await tables.db.execute(
-        sql`DELETE FROM ${identifier(type.tagsTable)} WHERE collection_id = ${collection.id} AND ${isIn(sql`dataset_id`, ids)}`,
-      );
-    }
+    for (const batch of await batchesFor(tables, collection, refs)) await takeOut(tables, batch);
   });
 }
