@@ -1,6 +1,8 @@
 import { viewOf } from "./bytes.ts";
 import type { FitsHeader } from "./header.ts";
 
+const CAN_SWAP = typeof Buffer !== "undefined" && new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+
 /** How stored numbers become physical values. */
 export interface Scaling {
   readonly scale: number;
@@ -25,6 +27,15 @@ function decodeFloats(view: DataView, { scale, zero }: Scaling, out: Float32Arra
   for (let i = 0; i < out.length; i++) out[i] = view.getFloat32(4 * i) * scale + zero;
 }
 
+/** Where nothing is scaled and Node's own byte swapping is at hand, floats need no loop of ours. */
+function copyFloats(bytes: Uint8Array, { scale, zero }: Scaling, out: Float32Array | Float64Array): boolean {
+  if (scale !== 1 || zero !== 0 || !(out instanceof Float32Array) || !CAN_SWAP) return false;
+  const target = Buffer.from(out.buffer, out.byteOffset, out.byteLength);
+  target.set(bytes.subarray(0, target.length));
+  target.swap32();
+  return true;
+}
+
 /** Fills `out` from big-endian numbers. The two common types have loops of their own, which the engine compiles well. */
 export function decodePixels(
   bytes: Uint8Array,
@@ -32,6 +43,7 @@ export function decodePixels(
   scaling: Scaling,
   out: Float32Array | Float64Array,
 ): void {
+  if (bitpix === -32 && bytes.length >= 4 * out.length && copyFloats(bytes, scaling, out)) return;
   const view = viewOf(bytes);
   const { scale, zero, blank } = scaling;
   if (bitpix === 16 && Number.isNaN(blank)) decodeShorts(view, scaling, out);

@@ -1,3 +1,4 @@
+import { setTimeout as yieldToWorkers } from "node:timers/promises";
 import {
   type HeaderMap,
   MASTER_TYPES,
@@ -25,6 +26,7 @@ interface Settings {
   readonly repo: string;
   readonly processes: number;
   readonly reuse: boolean;
+  readonly willReport: boolean;
   readonly config: readonly string[];
   readonly sections: HeaderMap | undefined;
 }
@@ -33,6 +35,7 @@ interface Settings {
 export class ReductionSteps extends CommandSteps {
   readonly #settings: Settings;
   readonly #inputs = [RAW_RUN];
+  readonly #preparations: Promise<void>[] = [];
 
   constructor(context: CommandContext, settings: Settings) {
     super(context, settings.repo, "reduction");
@@ -61,7 +64,19 @@ export class ReductionSteps extends CommandSteps {
         );
       }
       if (collection) this.#inputs.push(collection);
+      // Whatever goes wrong there goes wrong again in the report itself, which says so.
+      if (collection && this.#settings.willReport)
+        this.#preparations.push(this.#prepareReport(type, collection).catch(() => {}));
     }
+  }
+
+  /** Masters are made one after another, which leaves this process idle: time enough to draw the previous one. */
+  async #prepareReport(type: MasterType, collection: string): Promise<void> {
+    await yieldToWorkers(0);
+    const [{ drawAhead }] = await Promise.all([import("../report/previews.ts"), import("../report/index.ts")]);
+    await this.open(async (butler) =>
+      drawAhead(butler, await butler.query().datasets(type, collection, { findFirst: false }).toArray()),
+    );
   }
 
   makeStacks({ where, stacks }: ReductionPlan): Promise<void> {
@@ -88,6 +103,7 @@ export class ReductionSteps extends CommandSteps {
 
   /** Writes the web page of the masters and the stacks, and says whether anything has run. */
   async report({ masters }: ReductionPlan, file: string): Promise<boolean> {
+    await Promise.all(this.#preparations);
     const { writeRunReport } = await import("../report/index.ts");
     const collections = [...masters.map(({ collection }) => collection), STACKS];
     return this.open((butler) => writeRunReport(butler, collections, file, { title: "From raw frames to stacks" }));

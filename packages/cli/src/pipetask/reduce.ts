@@ -72,7 +72,14 @@ async function reduce(
   if (out !== undefined && existsSync(out) && !statSync(out).isDirectory())
     throw new UsageError(`--export needs a folder, and ${out} is a file.`);
   const map = await readHeaderMap(headerMap);
-  const steps = new ReductionSteps(context, { repo, processes, reuse, config, sections: map });
+  const steps = new ReductionSteps(context, {
+    repo,
+    processes,
+    reuse,
+    config,
+    sections: map,
+    willReport: out !== undefined,
+  });
   const exclude = out !== undefined && folders.some((folder) => isWithin(out, folder)) ? [out] : [];
   const scan = await scanWithProgress(folders, map, exclude, context);
   const exists = await Butler.exists(repo);

@@ -9,8 +9,20 @@ const MOST_OF_A_TYPE = 6;
 const LONGEST_SIDE = 400;
 const LARGEST_PNG = 500_000;
 
+type Picture = [png: Uint8Array, size: string] | undefined;
+
+/** By dataset id, until a report takes them. */
+const drawnAhead = new Map<string, Picture>();
+
+/** Draws some of the previews that a later report will want, for a command that is waiting for its workers anyway. */
+export async function drawAhead(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
+  for (const ref of refs.slice(0, MOST_OF_A_TYPE)) {
+    if (drawnAhead.size < MOST_PREVIEWS) drawnAhead.set(ref.id, await pictureOf(butler, ref));
+  }
+}
+
 /** A PNG of a dataset and its size in words, if it is an image that can be read. */
-async function pictureOf(butler: Butler, ref: DatasetRef): Promise<[png: Uint8Array, size: string] | undefined> {
+async function pictureOf(butler: Butler, ref: DatasetRef): Promise<Picture> {
   try {
     const source = await butler.openSource(ref);
     if (/\.png$/i.test(source.uri)) return source.size <= LARGEST_PNG ? [await source.read(), "PNG"] : undefined;
@@ -52,7 +64,8 @@ export async function previews({ tasks, producers }: Model, butler: Butler): Pro
       const figures: Html[] = [];
       const refs = await butler.registry.getDatasets(spread(ids, Math.min(room, MOST_OF_A_TYPE)));
       for (const ref of refs.sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id))) {
-        const [png, size] = (await pictureOf(butler, ref)) ?? [];
+        const [png, size] = drawnAhead.get(ref.id) ?? (await pictureOf(butler, ref)) ?? [];
+        drawnAhead.delete(ref.id);
         if (!png) continue;
         const dataId = spellDataId(ref.dataId);
         figures.push(html`<figure><a href="#quantum-${producers.get(ref.id)!.index}"><img src="data:image/png;base64,${Buffer.from(png).toString("base64")}" alt="${name} ${dataId}"></a>
