@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ours, PEER, peerRepo, peerScript, scratch, theirs } from "./peer.ts";
+import { LONG, ours, PEER, peerRepo, peerScript, scratch, theirs } from "./peer.ts";
 
 const here = (path: string) => join(import.meta.dirname, path);
 
@@ -8,12 +8,12 @@ describe.concurrent("butler commands agree with the peer", () => {
   it.each([
     ["the shared cases", join(PEER, "cases/commands.txt"), {}],
     ["the shared cases on sql.js", join(PEER, "cases/commands.txt"), { SKYBUTLER_SQLITE: "sqljs" }],
-    ["every flag", here("cases/butler-commands.txt"), {}],
+    ...(LONG ? [["every flag", here("cases/butler-commands.txt"), {}]] : []),
   ])("%s", async (_, cases, env) => {
     expect((await peerScript("compare_commands.py", [cases], { env })).stdout).toMatch(/\d+ passed, 0 failed/);
   });
 
-  it("the files that they write", async () => {
+  it.runIf(LONG)("the files that they write", async () => {
     const { stdout } = await theirs("python", [here("file_commands.py"), here("cases/file-commands.txt")]);
     expect(stdout).toMatch(/\d+ passed, 0 failed/);
   });

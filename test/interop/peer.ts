@@ -60,3 +60,6 @@ export async function peerRepo(name: string): Promise<string> {
   await theirs("python", ["-c", "import peer, sys; peer.fresh_repo(*sys.argv[1:])", name, repo]);
   return repo;
 }
+
+/** Comparisons that would take CI past its 20 minutes run only when asked for. */
+export const LONG = Boolean(process.env.SKYBUTLER_LONG_TESTS);

@@ -9,7 +9,7 @@ import {
   Wcs,
 } from "../../packages/analysis-tools/dist/index.js";
 import { angleBetween, vectorFromDegrees } from "../../packages/daf-butler/dist/geometry/index.js";
-import { ours, peerScript, SHARED, scratch, theirs } from "./peer.ts";
+import { LONG, ours, peerScript, SHARED, scratch, theirs } from "./peer.ts";
 
 const ARCSECOND = Math.PI / 180 / 3600;
 const FITS = join(SHARED, "testdata/fits");
@@ -84,20 +84,23 @@ it.each(["2mass_k", "bolocam", "S4.fits", "0000_0000_1_bcd"])("passes check_hips
   checkAlone(filesIn("survey").find((file) => file.includes(name))!),
 );
 
-it("passes it on a pole, on fine and coarse pixels, and follows one sky through several extensions", async () => {
-  const folder = scratch();
-  await astropy("images", folder);
-  for (const name of ["pole", "fine", "coarse"]) await checkAlone(join(folder, `${name}.fits.fz`));
+it.runIf(LONG)(
+  "passes it on a pole, on fine and coarse pixels, and follows one sky through several extensions",
+  async () => {
+    const folder = scratch();
+    await astropy("images", folder);
+    for (const name of ["pole", "fine", "coarse"]) await checkAlone(join(folder, `${name}.fits.fz`));
 
-  const chips = await mosaic(join(folder, "chips.fits.gz"));
-  expect(chips.stdout).toContain("V: 3 images");
-  const near = await astropy("pattern", chips.out, "0.02");
-  expect(Math.max(near.coadd, near.tiles)).toBeLessThan(0.02);
+    const chips = await mosaic(join(folder, "chips.fits.gz"));
+    expect(chips.stdout).toContain("V: 3 images");
+    const near = await astropy("pattern", chips.out, "0.02");
+    expect(Math.max(near.coadd, near.tiles)).toBeLessThan(0.02);
 
-  const wide = await astropy("pattern", (await mosaic(join(folder, "wide.fits.gz"))).out, "25");
-  expect(Math.max(wide.coadd, wide.tiles)).toBeLessThan(0.05);
-  expect(wide.area / 41_253).toBeGreaterThan(0.999);
-});
+    const wide = await astropy("pattern", (await mosaic(join(folder, "wide.fits.gz"))).out, "25");
+    expect(Math.max(wide.coadd, wide.tiles)).toBeLessThan(0.05);
+    expect(wide.area / 41_253).toBeGreaterThan(0.999);
+  },
+);
 
 it("coadds the DECam exposures to less noise than either, with single stars", async () => {
   const exposures = filesIn("survey/decam");
