@@ -1,11 +1,11 @@
 import type { DatasetRef, DatasetType } from "../datasets/index.ts";
 import type { DimensionUniverse } from "../dimensions/index.ts";
-import { isPlainObject } from "../storage-classes/built-in.ts";
 import { UnsupportedFormatError } from "../storage-classes/errors.ts";
 import type { Formatter } from "../storage-classes/formatter.ts";
 import { findFormatter, storageClassOrOpaque } from "../storage-classes/known.ts";
 import { rubinFormatters } from "../storage-classes/rubin-formatters.ts";
 import type { StorageClass } from "../storage-classes/storage-class.ts";
+import { isPlainObject } from "../yaml/values.ts";
 import { ButlerConfigError } from "./errors.ts";
 import { instrumentOf, LookupTable, namesOf, type Rule, type Subject } from "./lookup.ts";
 import { PathTemplate } from "./path-template.ts";

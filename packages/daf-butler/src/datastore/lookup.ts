@@ -1,6 +1,6 @@
 import { type DatasetRef, DatasetType } from "../datasets/index.ts";
 import type { DimensionUniverse } from "../dimensions/index.ts";
-import { isPlainObject } from "../storage-classes/built-in.ts";
+import { isPlainObject } from "../yaml/values.ts";
 
 /** What a rule of `butler.yaml` is chosen for. */
 export interface Subject {

@@ -22,4 +22,4 @@ export { recordFromJson, recordToJson } from "./record-json.ts";
 export { DimensionRecordStore } from "./record-store.ts";
 export { pixelizationOf } from "./skypix.ts";
 export { DimensionUniverse } from "./universe.ts";
-export { type DataIdValue, keyOfValues } from "./values.ts";
+export type { DataIdValue } from "./values.ts";

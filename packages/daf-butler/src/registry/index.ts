@@ -1,5 +1,4 @@
 export { DatabaseError } from "../sql/errors.ts";
-export { type LockOwner, tryLock, unlock } from "../sql/lock-file.ts";
 export type { SqliteEngine } from "../sql/open-file.ts";
 export type { ChainMode, ChainOptions } from "./chains.ts";
 export {

@@ -1,15 +1,9 @@
 import { tableStorageClasses } from "../tables/storage-classes.ts";
+import { isPlainObject } from "../yaml/values.ts";
 import { bytesFormatter, configFormatter, jsonFormatter, textFormatter, yamlFormatter } from "./data-formatters.ts";
 import { type ButlerLogRecords as LogRecords, logRecordsFormatter } from "./log-records.ts";
 import { type Packages as PackageVersions, packagesFormatter } from "./packages.ts";
 import { defineStorageClass, type StorageClass } from "./storage-class.ts";
-
-/** Whether a value is an object literal, as opposed to an array, a Map or an instance of a class. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 /** A plain object, stored as YAML. */
 export const StructuredDataDict = defineStorageClass<Record<string, unknown>>({

@@ -1,4 +1,5 @@
 // The index that tells what the members of an archive are, in Python Butler's form.
+
 import { sha1 } from "@noble/hashes/legacy.js";
 import { fromHex, toHex } from "../bytes.ts";
 import { DatasetRef, DatasetType, parseDatasetId } from "../datasets/index.ts";
@@ -8,10 +9,10 @@ import {
   type DataIdMapping,
   DimensionRecordStore,
   type DimensionUniverse,
-  keyOfValues,
   recordFromJson,
   recordToJson,
 } from "../dimensions/index.ts";
+import { keyOfValues } from "../dimensions/values.ts";
 import { ConflictingDefinitionError, isButlerError, messageOf } from "../errors.ts";
 import { parseJson, stringifyJson } from "../yaml/index.ts";
 import type { Artifact } from "./artifacts.ts";

@@ -1,7 +1,7 @@
 import { ButlerConfigError } from "../../datastore/errors.ts";
 import { environmentVariable } from "../../datastore/storage/local.ts";
-import { isPlainObject } from "../../storage-classes/built-in.ts";
 import { parseYaml } from "../../yaml/index.ts";
+import { isPlainObject } from "../../yaml/values.ts";
 import { readConfig } from "./read-config.ts";
 
 /**

@@ -6,10 +6,10 @@ import { environmentVariable, isLocalFolder } from "../../datastore/storage/loca
 import { folderOf, isLocal, joinLocation, toLocation } from "../../datastore/storage/locations.ts";
 import { messageOf } from "../../errors.ts";
 import { isPostgresUrl } from "../../sql/open.ts";
-import { isPlainObject } from "../../storage-classes/built-in.ts";
 import { rubinFormatters } from "../../storage-classes/rubin-formatters.ts";
 import { didYouMean } from "../../suggest.ts";
 import { stringifyJson, stringifyYaml } from "../../yaml/index.ts";
+import { isPlainObject } from "../../yaml/values.ts";
 import { RepositoryNotFoundError } from "../errors.ts";
 import { repositoryAliases } from "./aliases.ts";
 import { declaredClasses, describeDeclared } from "./declarations.ts";

@@ -1,5 +1,5 @@
-import { isPlainObject } from "../../storage-classes/built-in.ts";
 import { parseYaml, stringifyJson, stringifyYaml, YamlTagged } from "../../yaml/index.ts";
+import { isPlainObject } from "../../yaml/values.ts";
 import type { ConfigData } from "./read-config.ts";
 
 const parse = (text: string): unknown => parseYaml(text, { unknownTags: "keep" }) ?? {};

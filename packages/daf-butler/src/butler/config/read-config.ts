@@ -2,9 +2,9 @@ import { ButlerConfigError } from "../../datastore/errors.ts";
 import { findSource, sizeOf } from "../../datastore/storage/files.ts";
 import { environmentVariable } from "../../datastore/storage/local.ts";
 import { folderOf, toLocation } from "../../datastore/storage/locations.ts";
-import { isPlainObject } from "../../storage-classes/built-in.ts";
 import { readText } from "../../storage-classes/formatter.ts";
 import { parseYaml } from "../../yaml/index.ts";
+import { isPlainObject } from "../../yaml/values.ts";
 
 /** A configuration, or a section of one, as plain data. */
 export type ConfigData = Record<string, unknown>;
