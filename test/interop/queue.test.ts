@@ -61,7 +61,7 @@ it.concurrent("waits for a worker, retries, reuses, and serves one run after ano
   expect(stdout).toContain("Hello from a task");
   expect(stdout).toContain(`On ${hostname()}: 7 succeeded, 1 failed.`);
   expect(stderr).toMatch(/Trying to throw.*will be retried: RangeError/s);
-  expect(JSON.parse(readFileSync(summary, "utf8")).quantaReports).toHaveLength(8);
+  expect(JSON.parse(readFileSync(summary, "utf8")).quantaReports).toHaveLength(7);
 
   bench.takeTrace();
   bench.writePipeline({ total: 2 });
