@@ -1,6 +1,8 @@
 import { cpSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
+import { Butler } from "../../packages/daf-butler/dist/index.js";
+import { registerPipeBaseStorage } from "../../packages/pipe-base/dist/index.js";
 import { ours, PEER, peerRepo, theirs } from "./peer.ts";
 
 const TROUBLED = join(PEER, "pipelines/troubled.yaml");
@@ -104,6 +106,14 @@ it("we report on the peer's run as it does, and gather its resource usage once i
     "ingest.txt": ["butler", "ingest-graph", "repo", "p.qg", "-t", "copy"],
   };
   await theirs("python", ["-c", inOneProcess(commands, "")], { cwd });
+
+  // The peer records one storage class, chosen at random, for all three.
+  registerPipeBaseStorage();
+  await using final = await Butler.open(join(cwd, "repo"), { collections: ["out"] });
+  const dataId = { instrument: "Cam", exposure: 10000, detector: 0 };
+  expect((await final.get("isr_metadata", dataId)).has("quantum.endUtc")).toBe(true);
+  expect((await final.get("isr_log", dataId)).records.length).toBeGreaterThan(0);
+  expect(await final.get("isr_config")).toContain("config.salt=7");
 
   for (const [file, [program, ...words]] of Object.entries(reports("ours"))) {
     const rows = tableRows((await ours(program!, words, { cwd })).stdout);

@@ -24,9 +24,12 @@ export function onlyFile(ref: DatasetRef, records: readonly DatastoreRecord[]): 
 }
 
 function heldInFile(ref: DatasetRef, record: DatastoreRecord, wanted: StorageClass, open: Open): HeldValue {
+  const held = findFormatter(record.formatter)?.holdsManyClasses
+    ? ref.datasetType.composite.storageClass
+    : record.storageClass;
   // A class that the caller hands over serves even if it was never registered.
-  const given = wanted.name === record.storageClass && wanted.formatter !== undefined;
-  const storageClass = given ? wanted : storageClassOrOpaque(record.storageClass);
+  const given = wanted.name === held && wanted.formatter !== undefined;
+  const storageClass = given ? wanted : storageClassOrOpaque(held);
   const own = storageClass.formatter;
   const formatter = own?.name === record.formatter ? own : findFormatter(record.formatter);
   if (!formatter) {

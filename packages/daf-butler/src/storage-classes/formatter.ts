@@ -38,6 +38,8 @@ export interface Formatter<T = unknown> {
   readonly otherExtensions?: readonly string[];
   /** The read parameters that `read` applies itself; the storage class applies the others. */
   readonly readParameters?: readonly string[];
+  /** One file holds datasets of several storage classes. Python records one of them for all, so each type decides. */
+  readonly holdsManyClasses?: boolean;
   /** The extension, where it depends on the write parameters. */
   extensionFor?(parameters: WriteContext["parameters"]): string;
   write(value: T, context: WriteContext): FileContent | Promise<FileContent>;

@@ -9,6 +9,7 @@ export type ProvenanceBytes = readonly Uint8Array[];
 export const provenanceFormatter: Formatter = {
   name: "lsst.pipe.base.quantum_graph.formatter.ProvenanceFormatter",
   extension: ".qg",
+  holdsManyClasses: true,
   readParameters: ["quanta", "datasets", "read_init_quanta", "import_mode"],
   write(value): ProvenanceBytes {
     if (Array.isArray(value) && value.every((chunk) => chunk instanceof Uint8Array)) return value;
