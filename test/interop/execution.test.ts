@@ -4,23 +4,24 @@ import { ours, PEER, peerRepo, peerScript, scratch, theirs } from "./peer.ts";
 
 const pipeline = (name: string) => join(PEER, "pipelines", name);
 
-describe("running a pipeline gives the peer's datasets and values", () => {
+describe.concurrent("running a pipeline gives the peer's datasets and values", () => {
   it.each(["survey.yaml", "troubled.yaml"])("%s on small", async (name) => {
     const { stdout } = await peerScript("compare_pipeline.py", ["run", "small", pipeline(name)]);
     expect(stdout).toMatch(/\d{3} passed, 0 failed/);
   });
 });
 
-describe("work passes between the two implementations", () => {
+describe.concurrent("work passes between the two implementations", () => {
   const scenarios = [
     "run-their-graph",
     "run-their-old-graph",
-    "they-run-our-graph",
     "batch",
     "finish-their-run",
     "they-extend-our-run",
     "our-provenance",
     "their-provenance",
+    // Last, by when the first scenario has cached the answer that the two share.
+    "they-run-our-graph",
   ];
   it.each(scenarios)("%s", async (scenario) => {
     expect((await peerScript("compare_handover.py", [scenario])).stdout).toContain("1 passed, 0 failed");
