@@ -99,8 +99,10 @@ export class ValueBuilder {
 
   private scalar(event: YamlEvent, isKey: boolean): unknown {
     const { kind, tag, text } = event;
+    if (isKey && tag === "!!merge") return MERGE;
     if (tag && tag !== "!") return this.convert(event, tag, text);
-    const type = kind === "plain" ? plainScalarType(text) : "str";
+    // Against the standard, PyYAML guesses the type of whatever has a bare `!`, even in quotes.
+    const type = kind === "plain" || tag ? plainScalarType(text) : "str";
     if (type === "merge") return isKey ? MERGE : text;
     if (type === "str" || (type === "timestamp" && isKey)) return text;
     return this.convert(event, `!!${type}`, text);
@@ -190,7 +192,7 @@ function isHashable(key: unknown): boolean {
 function standardScalar(tag: string, text: string): unknown {
   switch (tag) {
     case "!!int":
-      return readInt(text);
+      return readInt(text.trim());
     case "!!float":
       return readFloat(text);
     case "!!null":

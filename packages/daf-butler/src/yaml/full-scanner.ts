@@ -14,9 +14,14 @@ import {
 } from "yaml";
 import { positionAt, YamlError } from "./errors.ts";
 import { END, MAX_DEPTH, type YamlEvent, yamlEvent } from "./events.ts";
+import { textAcrossLines } from "./folding.ts";
+import { respelt } from "./liberties.ts";
 
-/** How many characters may be parsed again in the hope of mending indentation. */
+/** How many characters may be parsed again for the sake of PyYAML's liberties. */
 const REPAIR_BUDGET = 2_000_000;
+
+/** PyYAML needs no space between a closing quote or bracket and a comment, and has more line breaks to escape. */
+const FINE_TO_PYYAML = /^(?:Comments must be separated|Invalid escape sequence \\[\u2028\u2029])/;
 
 const TOO_DEEP = `Values are nested more than ${MAX_DEPTH} deep.`;
 
@@ -37,10 +42,10 @@ function parse(text: string, file: string | undefined): Document.Parsed {
     resolveKnownTags: false,
     uniqueKeys: false,
     prettyErrors: false,
+    keepSourceTokens: true,
   });
   const [document, second] = composer.compose(tokensOf(text, file), true, text.length);
-  // PyYAML needs no space between a closing quote or bracket and a comment.
-  document!.errors = document!.errors.filter(({ message }) => !message.startsWith("Comments must be separated"));
+  document!.errors = document!.errors.filter(({ message }) => !FINE_TO_PYYAML.test(message));
   if (second) {
     const problem = 'A second document starts here, but one is expected. Remove the "---".';
     document!.errors.push(new YAMLParseError([second.range[0], second.range[1]], "MULTIPLE_DOCS", problem));
@@ -48,20 +53,12 @@ function parse(text: string, file: string | undefined): Document.Parsed {
   return document!;
 }
 
-/**
- * PyYAML lets lines inside brackets and quotes start anywhere, and real pipelines rely on it. Leading spaces mean
- * nothing there, so the line at which the library gave up is indented as the standard asks.
- */
-function mendIndentation(text: string, errors: readonly YAMLError[]): string | undefined {
-  const error = errors.find(({ message }) => /sufficiently indented|^Missing closing .quote/.test(message));
-  const line = error && /^(\s*\n)?( *)\S/.exec(text.slice(error.pos[0]));
-  if (!line) return undefined;
-  const start = line[1] ? error.pos[0] + line[1].length : text.lastIndexOf("\n", error.pos[0]) + 1;
-  const indent = /^ */.exec(text.slice(start))![0].length;
-  return indent > 2 * MAX_DEPTH ? undefined : `${text.slice(0, start)}${" ".repeat(indent + 8)}${text.slice(start)}`;
-}
-
 const NO_BREAK_SPACE = "This line has a no-break space, as text copied from a web page may. Type an ordinary space.";
+const SEPARATORS = /[\u2028\u2029]/g;
+const STRAY_SEPARATOR =
+  "This line has an unseen line separator (U+2028 or U+2029), as pasted text may. Type an ordinary line break.";
+const TOO_LENIENT =
+  "Too much of this is not standard YAML. Indent the lines inside brackets and quotes beyond their key.";
 
 function lineAt(text: string, offset: number): string {
   const end = text.indexOf("\n", offset);
@@ -73,6 +70,7 @@ function problemOf({ code, message, pos }: YAMLError, text: string): string {
   if (code === "MULTIPLE_DOCS") return message;
   if (code === "RESOURCE_EXHAUSTION") return TOO_DEEP;
   const line = lineAt(text, pos[0]);
+  if (line.search(SEPARATORS) >= 0) return STRAY_SEPARATOR;
   if (line.startsWith("```")) return "This is a Markdown code fence. Remove it, and the one at the end.";
   if (/^ *\t/.test(line)) return "This line is indented with a tab. YAML allows only spaces there.";
   if (/(?:^|[:-]) *\u00a0/.test(line.trimEnd())) return NO_BREAK_SPACE;
@@ -85,18 +83,23 @@ function isSpoiltKey(scalar: string, text: string, offset: number): boolean {
   return /^ *$/.test(text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset));
 }
 
+function parseLeniently(original: string, file: string | undefined): { text: string; document: Document.Parsed } {
+  let text = original;
+  for (let spent = 0; spent < REPAIR_BUDGET; spent += text.length) {
+    const document = parse(text, file);
+    const [cause] = document.errors;
+    const mended = respelt(text, document.errors);
+    if (mended !== undefined) text = mended;
+    else if (cause) throw new YamlError(problemOf(cause, text), file, positionAt(text, cause.pos[0]), { cause });
+    else return { text, document };
+  }
+  throw new YamlError(TOO_LENIENT, file);
+}
+
 /** Reads any YAML. The text that comes back, which the offsets refer to, has the same lines. */
 export function scanAny(original: string, file: string | undefined): { text: string; events: YamlEvent[] } {
-  let text = original;
-  let document = parse(text, file);
-  const [first] = document.errors;
-  for (let spent = 0; first && document.errors.length > 0; spent += text.length) {
-    const mended = spent < REPAIR_BUDGET ? mendIndentation(text, document.errors) : undefined;
-    if (!mended)
-      throw new YamlError(problemOf(first, original), file, positionAt(original, first.pos[0]), { cause: first });
-    text = mended;
-    document = parse(text, file);
-  }
+  const { text, document } = parseLeniently(original, file);
+  const separators = new Set(Array.from(text.matchAll(SEPARATORS), ({ index }) => index));
   const events: YamlEvent[] = [];
   const visit = (node: unknown, depth: number): void => {
     const { range, tag, anchor } = (node ?? {}) as Partial<Node & { anchor: string }>;
@@ -104,9 +107,19 @@ export function scanAny(original: string, file: string | undefined): { text: str
     if (depth > MAX_DEPTH) throw new YamlError(TOO_DEEP, file, positionAt(text, offset));
     if (isScalar(node) && node.type === "PLAIN" && isSpoiltKey(node.source ?? "", text, offset))
       throw new YamlError(NO_BREAK_SPACE, file, positionAt(text, offset));
+    if (separators.size > 0 && isScalar(node) && node.type?.startsWith("QUOTE"))
+      for (let at = offset; at < range![1]; at++) separators.delete(at);
     if (isAlias(node)) events.push(yamlEvent("alias", node.source, offset));
     else if (isScalar(node))
-      events.push(yamlEvent(node.type === "PLAIN" ? "plain" : "quoted", node.source ?? "", offset, tag, anchor));
+      events.push(
+        yamlEvent(
+          node.type === "PLAIN" ? "plain" : "quoted",
+          textAcrossLines(node.srcToken, text) ?? node.source ?? "",
+          offset,
+          tag,
+          anchor,
+        ),
+      );
     else if (isSeq(node) || isMap(node)) {
       events.push(yamlEvent(isSeq(node) ? "list" : "mapping", "", offset, tag, anchor));
       for (const child of isSeq(node) ? node.items : node.items.flatMap(({ key, value }) => [key, value]))
@@ -115,5 +128,7 @@ export function scanAny(original: string, file: string | undefined): { text: str
     } else events.push(yamlEvent("plain", "", offset));
   };
   visit(document.contents, 0);
+  const [stray] = separators;
+  if (stray !== undefined) throw new YamlError(STRAY_SEPARATOR, file, positionAt(text, stray));
   return { text, events };
 }

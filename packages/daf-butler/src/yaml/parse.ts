@@ -22,7 +22,7 @@ export interface YamlDocument {
 
 function readEvents(input: string | Uint8Array, file: string | undefined): { text: string; events: YamlEvent[] } {
   // To YAML every kind of line end is a line feed, even inside quotes.
-  const text = textOf(input, file).replace(/\r\n?/g, "\n");
+  const text = textOf(input, file).replace(/\r\n?|\u0085/g, "\n");
   const events = scanBlockStyle(text);
   return events ? { text, events } : scanAny(text, file);
 }

@@ -69,12 +69,35 @@ describe("YAML", () => {
     expect(parseYaml(text)).toEqual({ k: { a: [1, 2], b: "x y", c: { d: "p q" } } });
   });
 
+  it.each([
+    ["k: |\n  a", { k: "a" }],
+    ["k: >\n  a\n  b\n  ", { k: "a b\n" }],
+    ["k: |+\n  a\n\n   ", { k: "a\n\n " }],
+    ["k:\n|\n  a\n", { k: "a\n" }],
+    ["k: [+, -]\n", { k: ["+", "-"] }],
+    ["k: [?a]\n", { k: [{ a: null }] }],
+    ["k: &x a\n*x: b\n", { k: "a", a: "b" }],
+    ["k: 'a''\nb'\n", { k: "a' b" }],
+    ['k: "a\\\n\n  b"# note\n', { k: "a\nb" }],
+    ["k: 'a \u2028  b'\n", { k: "a\u2028b" }],
+    ["k: a\u0085l: b\n", { k: "a", l: "b" }],
+    ["k: ! '1'\n", { k: 1 }],
+  ])("reads %j as PyYAML does, where the standard differs", (text, value) => {
+    expect(parseYaml(text)).toEqual(value);
+  });
+
+  it("reads a long list in brackets that is not indented", () => {
+    const numbers = Array.from({ length: 5000 }, (_, n) => n);
+    expect(parseYaml(`k:\n  a: [\n${numbers.join(",\n")}\n]\n`)).toEqual({ k: { a: numbers } });
+  });
+
   it("names the file and line of a mistake", () => {
     const read = (text: string) => () => parseYaml(text, { file: "p.yaml", duplicateKeys: "refuse" });
     expect(read("a: 1\nb: c: d\n")).toThrow(/^p\.yaml:2:/);
     expect(read("a: 1\nb: [1\nc: 2\n")).toThrow(/^p\.yaml:3:/);
     expect(read("a: 1\nb: !!python/object:os.system x\n")).toThrow(/^p\.yaml:2:.*not supported/);
     expect(read("a: 1\na: 2\n")).toThrow(/^p\.yaml:2:1.*twice/);
+    expect(read("a: 1\nb: c\u2028\n")).toThrow(/^p\.yaml:2:5.*line separator/);
     expect(read("a: 2020-02-30\n")).toThrow("not a date");
     expect(read("a: &a [*a]\n")).toThrow("anchor &a");
     expect(read("a: 1\n---\nb: 2\n")).toThrow("second document");
