@@ -4,12 +4,12 @@ const NAMES = `
   convertValue datastoreRecordsFromJson datastoreRecordsToJson decodeText didYouMean DimensionRecordStore findFormatter
   findStorageClass formatPythonFloat globMatcher isGlob messageOf nearestName parseLogRecords PathTemplate
   pixelizationOf recordDataId recordFromJson recordToJson storageClassNames storageFor stringifyLogRecords
-  concatenate groupBy isPlainObject openZip unpackedLimit withoutSecrets writeFileAtomically zipChunks
+  concatenate groupBy isPlainObject isProcessAlive openZip processBirth unpackedLimit withoutSecrets writeFileAtomically zipChunks
 
   aggregateSummaries applyConfigText attemptsInLog CAVEAT_LEGEND conciseCaveats describeCaveats describeConfig
   exceptionInfoOf EXECUTOR_LOGGER FINAL_PROVENANCE formatCampaignSummary formatDiagnosis formatLocation gatherProvenance
   getMockName getOriginalName IdsByDataId importModule isMockName limitTaskFolders QUANTUM_HASH_KEY QuantumHasher
-  RECORDED_PROVENANCE recordUsage registerBuiltinModules storeProvenance writeConfigText
+  provenanceType RECORDED_PROVENANCE recordUsage registerBuiltinModules storeProvenance writeConfigText
 
   importFixup provenanceSoFar
 

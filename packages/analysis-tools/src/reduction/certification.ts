@@ -1,6 +1,6 @@
 import { type Butler, type DatasetRef, formatTime, Timespan } from "@skybutler/daf-butler";
 import { newest } from "./found.ts";
-import { anyOf, cameraClause, groupBy, literal, type MasterType, type RawFrame, type ReductionPlan } from "./plan.ts";
+import { anyOf, cameraClause, literal, type MasterType, type RawFrame, type ReductionPlan, setsBy } from "./plan.ts";
 
 /** What it takes to give every frame the nearest night's master of one type. */
 export interface Certification {
@@ -60,7 +60,7 @@ export async function planCertification(butler: Butler, plan: ReductionPlan, typ
         });
     }
   }
-  const wanted = groupBy(made, ({ frame }) => [frame.instrument, frame.detector, frame.filter]).flatMap((series) => {
+  const wanted = setsBy(made, ({ frame }) => [frame.instrument, frame.detector, frame.filter]).flatMap((series) => {
     const spans = nightsOf(series[0]!.frame.instrument).map(({ timespan }) => timespan as Timespan);
     const edges = [null, ...series.slice(1).map((later, i) => handover(series[i]!, later, spans)), null];
     return series.map((master, i) => ({ ...master, span: new Timespan(edges[i]!, edges[i + 1]!) }));
@@ -76,7 +76,7 @@ export async function planCertification(butler: Butler, plan: ReductionPlan, typ
   const date = (time: bigint | null): string | undefined =>
     time === null ? undefined : formatTime(time, { precision: 0 });
   const steps = [];
-  for (const batch of groupBy(missing, ({ source, span }) => [source, span.toString()])) {
+  for (const batch of setsBy(missing, ({ source, span }) => [source, span.toString()])) {
     const { source, siblings, span } = batch[0]!;
     const whole = siblings === batch.length;
     const clauses = batch.map(

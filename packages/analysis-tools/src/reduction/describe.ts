@@ -2,7 +2,7 @@ import type { CalibrationSteps, MasterUsed } from "../calibration/calibrate.ts";
 import { isUndated } from "../frames/nights.ts";
 import { median } from "../images/statistics.ts";
 import type { StackOutcome } from "./outcome.ts";
-import { groupBy } from "./plan.ts";
+import { setsBy } from "./plan.ts";
 
 const DARK_USES: Readonly<Record<CalibrationSteps["darkUse"], string>> = {
   none: "",
@@ -34,7 +34,7 @@ export function describeReduction({ frames, alignment }: StackOutcome): string[]
   const { target, filter, instrument, format } = frames[0]!;
   const seconds = frames.reduce((sum, frame) => sum + frame.seconds, 0);
   const distinct = (text: (steps: CalibrationSteps) => string): string =>
-    groupBy(frames, ({ steps }) => text(steps))
+    setsBy(frames, ({ steps }) => text(steps))
       .map(([first]) => text(first!.steps))
       .join("; ");
   const others = alignment.frames.slice(1);

@@ -1,4 +1,4 @@
-import type { Butler } from "@skybutler/daf-butler";
+import { type Butler, groupBy } from "@skybutler/daf-butler";
 import type { LeftOutFrame } from "../calibration/masters.ts";
 import { RAW_RUN, rawsIn } from "../frames/ingest.ts";
 
@@ -46,13 +46,9 @@ export interface ReductionPlan {
   readonly unneeded: readonly LeftOutFrame[];
 }
 
-export function groupBy<T>(items: readonly T[], key: (item: T) => unknown): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const name = JSON.stringify(key(item));
-    groups.get(name)?.push(item) ?? groups.set(name, [item]);
-  }
-  return [...groups.values()];
+/** The sets of items whose keys, which may be lists, are equal. */
+export function setsBy<T>(items: readonly T[], key: (item: T) => unknown): T[][] {
+  return [...groupBy(items, (item) => JSON.stringify(key(item))).values()];
 }
 
 export function literal(text: string): string {
@@ -94,7 +90,7 @@ export async function planReduction(butler: Butler): Promise<ReductionPlan> {
   const frames = await readFrames(butler);
   const science = frames.filter(({ type }) => type === "science");
   const cameras = new Map(
-    groupBy(science, cameraOf).map((own) => {
+    setsBy(science, cameraOf).map((own) => {
       // A dark under a fifth of the shortest science frame was taken for the flats, and must not displace a longer one.
       const shortDark = Number(
         (own.reduce((least, { seconds }) => Math.min(least, seconds), Infinity) / 5).toPrecision(4),
@@ -128,13 +124,13 @@ export async function planReduction(butler: Butler): Promise<ReductionPlan> {
     return `(${is("dark_flat")} OR (${is("dark")} AND exposure.exposure_time < ${shortDark}))`;
   };
   const masters = MASTER_TYPES.flatMap((type) =>
-    groupBy(
+    setsBy(
       needed.filter((frame) => typeOf(frame) === type),
       ({ night }) => night,
     ).map((own): MasterRun => {
       const { night } = own[0]!;
       const where = anyOf(
-        groupBy(own, cameraOf).map(
+        setsBy(own, cameraOf).map(
           (set) => `${cameraClause(set[0]!)} AND day_obs = ${night} AND ${selection(type, set)}`,
         ),
       );
@@ -143,7 +139,7 @@ export async function planReduction(butler: Butler): Promise<ReductionPlan> {
         night,
         collection: `masters/${type}/${night}`,
         where,
-        sets: groupBy(own, (frame) => [cameraOf(frame), frame.filter]),
+        sets: setsBy(own, (frame) => [cameraOf(frame), frame.filter]),
       };
     }),
   );
@@ -151,7 +147,7 @@ export async function planReduction(butler: Butler): Promise<ReductionPlan> {
   return {
     frames,
     masters,
-    stacks: groupBy(science, (frame) => [cameraOf(frame), frame.target, frame.filter]),
+    stacks: setsBy(science, (frame) => [cameraOf(frame), frame.target, frame.filter]),
     where: `instrument IN (${instruments}) AND exposure.observation_type = 'science'`,
     unneeded,
   };

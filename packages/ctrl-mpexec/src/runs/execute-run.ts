@@ -1,5 +1,5 @@
-import { type Butler, DatasetRef, DatasetType } from "@skybutler/daf-butler";
-import { type QuantumGraph, RECORDED_PROVENANCE } from "@skybutler/pipe-base";
+import { type Butler, DatasetRef } from "@skybutler/daf-butler";
+import { provenanceType, type QuantumGraph, RECORDED_PROVENANCE } from "@skybutler/pipe-base";
 import { storageRemedy, WriteFailedError } from "../errors.ts";
 import { LiveGathering } from "../provenance/live-gathering.ts";
 import {
@@ -45,12 +45,7 @@ export async function remainsOf(butler: Butler, { graph, collections }: Prepared
 /** Clears away the files of a command that was killed, and finishes any deletion that it began. */
 async function tidy(butler: Butler, graph: QuantumGraph, remains: ReadonlyMap<number, Remains>): Promise<void> {
   await butler.datastore.emptyTrash();
-  // Its own type may not be registered yet, and only its place matters here.
-  const provenance = new DatasetType({
-    name: RECORDED_PROVENANCE,
-    dimensions: butler.dimensions.empty,
-    storageClass: "Bytes",
-  });
+  const provenance = provenanceType(butler, RECORDED_PROVENANCE);
   const run = graph.header.outputRun;
   const own = [planType(butler), provenance].map((datasetType) => new DatasetRef({ datasetType, dataId: {}, run }));
   await removeLitter(butler, [...own, ...initOutputsOf(graph)]);

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { readFileSync, readlinkSync } from "node:fs";
+import { readlinkSync } from "node:fs";
 import { hostname } from "node:os";
+import { isProcessAlive, processBirth } from "@skybutler/daf-butler";
 
 /** How often a command touches what it owns, and how long a silence means that one on another machine is dead. */
 export const HEARTBEAT_MS = 5_000;
@@ -16,16 +17,6 @@ export interface Owner {
   readonly birth: string;
 }
 
-function processStatus(pid: number): { birth: string; isZombie: boolean } | undefined {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, "latin1");
-    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
-    return { birth: fields[19]!, isZombie: fields[0] === "Z" };
-  } catch {
-    return undefined;
-  }
-}
-
 function thisProcess(): Owner {
   let namespace = "";
   try {
@@ -34,7 +25,7 @@ function thisProcess(): Owner {
     // Only Linux has namespaces.
   }
   const host = hostname().replace(/[^\w.-]/g, "_");
-  return { host, pid: process.pid, namespace, birth: processStatus(process.pid)?.birth ?? "" };
+  return { host, pid: process.pid, namespace, birth: processBirth() };
 }
 
 /** A file name that no other call gives, and that says which process made it. */
@@ -55,11 +46,5 @@ export function isAlive(owner: Owner, lastTouch: () => number | undefined): bool
     const touched = lastTouch();
     return touched !== undefined && Date.now() - touched < SILENCE_MS;
   }
-  const status = processStatus(owner.pid);
-  if (status) return !status.isZombie && status.birth === owner.birth;
-  try {
-    return process.kill(owner.pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
-  }
+  return isProcessAlive(owner.pid, owner.birth);
 }

@@ -1,5 +1,6 @@
 import { linkSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
+import { isProcessAlive, processBirth } from "../processes.ts";
 
 /** Who holds a lock file. */
 export interface LockOwner {
@@ -18,25 +19,9 @@ function read(path: string): string | undefined {
   }
 }
 
-/** When a process began, which tells it from a later one with its id. Only Linux says, and not of one that has ended. */
-function birthOf(pid: number): string | undefined {
-  const stat = process.platform === "linux" ? read(`/proc/${pid}/stat`) : undefined;
-  const fields = stat?.slice(stat.lastIndexOf(")") + 2).split(" ");
-  // A killed process that its parent has not yet collected still answers, as a zombie.
-  return fields && !/[ZX]/.test(fields[0]!) ? fields[19] : undefined;
-}
-
-function isAlive({ host, pid }: LockOwner, birth: string | undefined): boolean {
-  // There is no asking after a process on another machine, so it counts as alive.
-  if (host !== hostname()) return true;
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === "EPERM";
-  }
-  if (process.platform !== "linux") return true;
-  const found = birthOf(pid);
-  return found !== undefined && (!birth || found === birth);
+/** There is no asking after a process on another machine, so it counts as alive. */
+function isAlive({ host, pid }: LockOwner, birth = ""): boolean {
+  return host !== hostname() || isProcessAlive(pid, birth);
 }
 
 /** Creates the file with its contents in one step, so that nobody ever reads half of it. */
@@ -44,7 +29,7 @@ function create(path: string): boolean {
   const token = crypto.randomUUID();
   const draft = `${path}.${token}`;
   try {
-    writeFileSync(draft, `${process.pid} ${hostname()} ${token} ${birthOf(process.pid) ?? ""}\n`);
+    writeFileSync(draft, `${process.pid} ${hostname()} ${token} ${processBirth()}\n`);
     linkSync(draft, path);
     return true;
   } catch (error) {

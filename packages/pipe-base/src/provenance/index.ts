@@ -41,5 +41,12 @@ export { formatCampaignSummary } from "./reports/campaign-text.ts";
 export { reportExecution, type TaskExecutionReport } from "./reports/execution-report.ts";
 export type { QuantumStatusReport, StatusReport, StatusReportOptions } from "./reports/status-report.ts";
 export { CAVEAT_LEGEND, conciseCaveats, QuantumAttemptStatus } from "./status.ts";
-export { FINAL_PROVENANCE, findProvenance, openProvenance, RECORDED_PROVENANCE, storeProvenance } from "./stored.ts";
+export {
+  FINAL_PROVENANCE,
+  findProvenance,
+  openProvenance,
+  provenanceType,
+  RECORDED_PROVENANCE,
+  storeProvenance,
+} from "./stored.ts";
 export type { BipartiteView, ProvenanceView } from "./views.ts";

@@ -11,6 +11,7 @@ export const RECORDED_PROVENANCE = "skybutler_provenance";
 export const FINAL_PROVENANCE = "run_provenance";
 
 export function provenanceType({ dimensions }: Butler, name: string): DatasetType {
+  registerPipeBaseStorage();
   return new DatasetType({ name, dimensions: dimensions.empty, storageClass: ProvenanceStorage.name });
 }
 
@@ -45,7 +46,6 @@ export async function openProvenance(butler: Butler, collection: string): Promis
 
 /** Stores a run's provenance in place of any earlier one, all or nothing. */
 export async function storeProvenance(butler: Butler, run: string, bytes: ProvenanceBytes): Promise<DatasetRef> {
-  registerPipeBaseStorage();
   const datasetType = provenanceType(butler, RECORDED_PROVENANCE);
   return butler.transaction(async () => {
     await butler.registerDatasetType(datasetType);
