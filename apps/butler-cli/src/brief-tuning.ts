@@ -1,5 +1,6 @@
 // Node 20 has only one optimising compiler, which is slow. In a command that lasts under a second it takes more CPU time
-// than the command does, and most of its code comes too late. So for that first second we hold it back.
+// than the command does, and most of its code comes too late. The collector's helper threads repay as little. So for that
+// first second we hold both back.
 import { setFlagsFromString } from "node:v8";
 
 const BRIEF_MS = 1000;
@@ -8,15 +9,26 @@ const THREAD_START_MS = 150;
 /** The release of V8 whose flags these are. Later ones have a quicker compiler for warm code. */
 const TUNED_V8 = "11.3.";
 
-type Setting = readonly [flag: string, usual: number, brief: number];
-const LATER: Setting = ["--interrupt-budget", 67_584, 300_000];
-const NO_INLINING: Setting = ["--max-inlined-bytecode-size-cumulative", 920, 0];
+type Setting = readonly [usual: string, brief: string];
+
+const number = (flag: string, usual: number, brief: number): Setting => [`--${flag}=${usual}`, `--${flag}=${brief}`];
+const without = (flag: string): Setting => [`--${flag}`, `--no-${flag}`];
+
+const COLLECTOR = [without("parallel-scavenge"), without("incremental-marking")];
+const FOR_COMMANDS = [
+  ...COLLECTOR,
+  number("interrupt-budget", 67_584, 300_000),
+  number("max-inlined-bytecode-size-cumulative", 920, 0),
+  number("wasm-tiering-budget", 1_800_000, 50_000_000),
+];
+/** A task that never yields keeps these, and its first loops may run for hours. So they only delay optimisation. */
+const FOR_WORKERS = [...COLLECTOR, number("interrupt-budget", 67_584, 3_000_000)];
 
 let settings: readonly Setting[] = [];
 let depth = 0;
 
 function apply(isBrief: boolean): void {
-  for (const [flag, usual, brief] of settings) setFlagsFromString(`${flag}=${isBrief ? brief : usual}`);
+  for (const [usual, brief] of settings) setFlagsFromString(isBrief ? brief : usual);
 }
 
 function endIfDue(): void {
@@ -25,15 +37,14 @@ function endIfDue(): void {
   settings = [];
 }
 
-/** Code is compiled once, so a worker keeps inlining: its tasks' first loops may run for hours. */
 export function tuneForBriefWork(runsTasks: boolean): void {
   if (!process.versions.v8.startsWith(TUNED_V8) || process.execArgv.length > 0) return;
   if (runsTasks) {
     setTimeout(() => {
-      settings = [LATER];
+      settings = FOR_WORKERS;
       apply(true);
     }, THREAD_START_MS).unref();
-  } else settings = [LATER, NO_INLINING];
+  } else settings = FOR_COMMANDS;
   setTimeout(endIfDue, BRIEF_MS).unref();
 }
 

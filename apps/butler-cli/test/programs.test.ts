@@ -107,7 +107,7 @@ it("loads little code to list collections, and none that plans, runs or validate
     process.on("exit", () => console.error(JSON.stringify({
       chunks: sources.length,
       kilobytes: sources.join("").length / 1000,
-      heavy: ["var QuantumGraph = class", "$ZodType", "var LocalPool = class", "function parquetMetadata("].filter((mark) => sources.some((text) => text.includes(mark))),
+      heavy: ["var QuantumGraph = class", "$ZodType", "var LocalPool = class", "function parquetMetadata(", "YAMLParseError"].filter((mark) => sources.some((text) => text.includes(mark))),
       packages: [...new Set(Object.keys(require.cache).map((path) => /.*node_modules.((@[^/]+.)?[^/]+)/.exec(path)?.[1]))].filter(Boolean),
     })));`,
   );
@@ -117,5 +117,5 @@ it("loads little code to list collections, and none that plans, runs or validate
   expect(loaded.packages.filter((name: string) => !/libsql|neon|detect-libc/.test(name))).toEqual([]);
   expect(loaded.chunks).toBeGreaterThan(0);
   expect(loaded.chunks).toBeLessThan(110);
-  expect(loaded.kilobytes).toBeLessThan(1000);
+  expect(loaded.kilobytes).toBeLessThan(800);
 });

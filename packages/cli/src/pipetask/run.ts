@@ -89,7 +89,8 @@ async function run(flags: RunFlags, context: CommandContext, butler: Butler, poo
   announce(prepared, flags, context);
   const { registerDatasetTypes, clobberOutputs, initOnly, skipInitWrites } = flags;
   const writing = { registerDatasetTypes, clobberOutputs, initOnly, skipInitWrites, saveVersions: !flags.noVersions };
-  const options = { ...executionOptions(flags, context), ...writing, fixup, transport: pool };
+  const onExecuted = pool instanceof LocalPool && pool !== sharedPool() ? (): void => void pool.close() : undefined;
+  const options = { ...executionOptions(flags, context), ...writing, fixup, transport: pool, onExecuted };
   const resumeWords = flags.resume ? context.commandLine : [...context.commandLine, "--resume"];
   const status = await supervise(flags, context, resumeWords, (watch) =>
     executeRun(butler, prepared, { ...options, ...watch }),

@@ -1,29 +1,21 @@
 import type { Butler, DatastoreRecord } from "@skybutler/daf-butler";
 import { gatherProvenance, type QuantumGraph } from "@skybutler/pipe-base";
 import type { ExecutionResult, QuantumOutcome } from "../scheduling/outcomes.ts";
-
-export type GatheredBytes = Awaited<ReturnType<typeof gatherProvenance>>;
+import { type GatheredBytes, initOutputsOf, registeredOutputs } from "./record-run.ts";
 
 /** Gathers the provenance of a new run behind its execution, in time that this process would spend waiting for workers. */
 export class LiveGathering {
-  readonly #outputs: Map<string, DatastoreRecord>;
+  readonly #outputs = new Map<string, DatastoreRecord>();
   readonly #outcomes: (QuantumOutcome | undefined)[];
   readonly #bytes: Promise<GatheredBytes | undefined>;
   readonly #sleepers: { readonly count: number; wake(): void }[] = [];
   /** So many quanta have settled with no gap between them; infinite once the execution has ended. */
   #settled = 0;
 
-  /** `initOutputs` are by the id that the graph predicts. */
-  constructor(butler: Butler, graph: QuantumGraph, initOutputs: ReadonlyMap<string, DatastoreRecord>) {
-    this.#outputs = new Map(initOutputs);
+  constructor(butler: Butler, graph: QuantumGraph) {
     this.#outcomes = new Array(graph.size).fill(undefined);
-    this.#bytes = gatherProvenance(graph, butler, {
-      outputs: this.#outputs,
-      unseen: "UNKNOWN",
-      observed: (index) => this.#outcomes[index]!.attempts,
-      settled: (count) => this.#waitFor(count),
-      // Gathering afterwards meets the same error, and tells of it.
-    }).catch(() => undefined);
+    // Gathering afterwards meets the same error, and tells of it.
+    this.#bytes = this.#gather(butler, graph).catch(() => undefined);
   }
 
   placed(records: readonly DatastoreRecord[]): void {
@@ -42,6 +34,19 @@ export class LiveGathering {
     this.#settled = Number.POSITIVE_INFINITY;
     this.#wake();
     return this.#bytes;
+  }
+
+  async #gather(butler: Butler, graph: QuantumGraph): Promise<GatheredBytes> {
+    // Nothing here may hold up the first jobs.
+    await this.#waitFor(1);
+    for (const [id, record] of await registeredOutputs(butler, graph.header.outputRun, initOutputsOf(graph)))
+      this.#outputs.set(id, record);
+    return gatherProvenance(graph, butler, {
+      outputs: this.#outputs,
+      unseen: "UNKNOWN",
+      observed: (index) => this.#outcomes[index]!.attempts,
+      settled: (count) => this.#waitFor(count),
+    });
   }
 
   async #waitFor(count: number): Promise<void> {

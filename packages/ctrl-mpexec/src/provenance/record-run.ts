@@ -11,7 +11,8 @@ import { ResumeError } from "../errors.ts";
 import { finderIn } from "../runs/find-datasets.ts";
 import { findPlan, loadPlan } from "../runs/stored-plan.ts";
 import type { ExecutionResult } from "../scheduling/outcomes.ts";
-import type { GatheredBytes } from "./live-gathering.ts";
+
+export type GatheredBytes = Awaited<ReturnType<typeof gatherProvenance>>;
 
 export function initOutputsOf(graph: QuantumGraph): DatasetRef[] {
   const ofTasks = [...graph.pipelineGraph.tasks.keys()].flatMap((label) => graph.initOutputRefs(label) ?? []);

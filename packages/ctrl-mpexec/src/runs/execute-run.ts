@@ -2,13 +2,7 @@ import { type Butler, DatasetRef } from "@skybutler/daf-butler";
 import { provenanceType, type QuantumGraph, RECORDED_PROVENANCE } from "@skybutler/pipe-base";
 import { storageRemedy, WriteFailedError } from "../errors.ts";
 import { LiveGathering } from "../provenance/live-gathering.ts";
-import {
-  initOutputsOf,
-  recordKilledCommand,
-  recordRun,
-  refuseFinalRun,
-  registeredOutputs,
-} from "../provenance/record-run.ts";
+import { initOutputsOf, recordKilledCommand, recordRun, refuseFinalRun } from "../provenance/record-run.ts";
 import { findRemains, type Remains } from "../scheduling/earlier-work.ts";
 import { Execution } from "../scheduling/execution.ts";
 import { dependents } from "../scheduling/fixup.ts";
@@ -35,6 +29,8 @@ export interface RunOptions extends ExecutionOptions {
   readonly skipInitWrites?: boolean | undefined;
   /** Whether to write and compare software versions. True unless given. */
   readonly saveVersions?: boolean | undefined;
+  /** Called once no more quanta will run, so that workers can end while the provenance is stored. */
+  readonly onExecuted?: (() => void) | undefined;
 }
 
 /** What earlier commands left of a prepared run's quanta, by index. */
@@ -113,11 +109,10 @@ export async function executeRun(
     if (options.initOnly) return undefined;
     const writer = new RegistryWriter(butler, workspace, graph.pipelineGraph);
     const clobber = resumed !== undefined || options.clobberOutputs === true;
-    const follower = collections.extendRun
-      ? undefined
-      : new LiveGathering(butler, graph, await registeredOutputs(butler, graph.header.outputRun, initOutputsOf(graph)));
+    const follower = collections.extendRun ? undefined : new LiveGathering(butler, graph);
     const setup = { graph, successors, transport, writer, remains, clobber, follower };
     const result = await new Execution(setup, options).run();
+    options.onExecuted?.();
     const started = performance.now();
     const gathered = await follower?.finish(result);
     // The outputs are safe by now, so a failure to record them must not hide the result.

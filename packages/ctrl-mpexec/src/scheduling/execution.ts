@@ -43,7 +43,7 @@ export class Execution {
   readonly #ledger: InputLedger;
   readonly #hasher: QuantumHasher;
   readonly #history = new Map<number, EarlierAttempt[]>();
-  readonly #pace = new Pace();
+  readonly #pace: Pace;
   readonly #stop = new AbortController();
   #ending: Pick<ExecutionResult, "stopped" | "error"> = {};
   #jobs = 0;
@@ -52,7 +52,8 @@ export class Execution {
     private readonly setup: ExecutionSetup,
     private readonly options: ExecutionOptions,
   ) {
-    const { graph, writer } = setup;
+    const { graph, writer, transport } = setup;
+    this.#pace = new Pace(transport.slots === 1 && !transport.onGrowth);
     this.#outcomes = Array.from(graph, (node) => ({ node, status: "not-run", attempts: [] }));
     this.#ledger = new InputLedger(graph.pipelineGraph, writer.butler);
     this.#hasher = new QuantumHasher(graph);

@@ -8,6 +8,9 @@ const SLOW_SHARE = 0.02;
 export class Pace {
   readonly #byTask = new Map<string, { all: number; slow: number }>();
 
+  /** With one worker, a quantum loses nothing by waiting behind one that turns out slow. */
+  constructor(private readonly isAlone: boolean) {}
+
   note(taskLabel: string, { start, end, failure }: Attempt): void {
     const seen = this.#byTask.get(taskLabel) ?? { all: 0, slow: 0 };
     this.#byTask.set(taskLabel, seen);
@@ -17,6 +20,6 @@ export class Pace {
 
   isBrief(taskLabel: string): boolean {
     const seen = this.#byTask.get(taskLabel);
-    return seen !== undefined && seen.slow <= seen.all * SLOW_SHARE;
+    return seen ? seen.slow <= seen.all * SLOW_SHARE : this.isAlone;
   }
 }

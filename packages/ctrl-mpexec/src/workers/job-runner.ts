@@ -42,6 +42,7 @@ function checkCode(pipeline: PipelineGraph, session: Session): void {
 /** Executes the jobs of one session, one at a time. It is the worker's side of every transport. */
 export class JobRunner {
   readonly #executor: SingleQuantumExecutor;
+  readonly #name = `${hostname()}:${process.pid}`;
   #butler: QuantumBackedButler | undefined;
 
   private constructor(
@@ -106,6 +107,6 @@ export class JobRunner {
       ending = { caveats: 0, failure: failureOf(error, job, log) };
     }
     const files = butler?.outputRecords().map((record) => ({ record, location: butler.locationOf(record) })) ?? [];
-    return { attempt: { worker: `${hostname()}:${process.pid}`, start, end: Date.now(), ...ending }, files };
+    return { attempt: { worker: this.#name, start, end: Date.now(), ...ending }, files };
   }
 }

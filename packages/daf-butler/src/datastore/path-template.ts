@@ -84,7 +84,7 @@ export class PathTemplate {
   fill(ref: DatasetRef, component: string | undefined = ref.datasetType.component): string {
     let path = "";
     for (const field of this.#fieldsFor(ref.datasetType)) {
-      const value = this.#valueOf(field, ref, component);
+      const value = field.choices.length > 0 ? this.#valueOf(field, ref, component) : undefined;
       if (value === undefined) {
         if (!field.optional) throw this.#missing(field, ref.datasetType);
         // A separator goes with its field, but a folder boundary stays.
@@ -103,7 +103,10 @@ export class PathTemplate {
     const path = withoutEscapes(this.fill(ref, component));
     const start = path.lastIndexOf("/") + 1;
     const name = path.slice(start).replaceAll(".", "_").replaceAll("#", "HASH");
-    return containedPath(path.slice(0, start) + name, `The path template, for run "${ref.run}",`);
+    return containedPath(
+      path.slice(0, start).replace(/\/\/+/g, "/") + name,
+      `The path template, for run "${ref.run}",`,
+    );
   }
 
   /** Why this template would not give every dataset of a type its own file, if it would not. */
@@ -128,13 +131,15 @@ export class PathTemplate {
 
   /** The default template has a field for every dimension, and most leave no trace in the paths of one type. */
   #fieldsFor(type: DatasetType): Field[] {
+    const known = this.#relevant.get(type);
+    if (known) return known;
     const applies = ([name]: Field["choices"][number]): boolean =>
-      name === "skypix" || SPECIAL.includes(name) || type.dimensions.has(name);
-    const fields =
-      this.#relevant.get(type) ??
-      this.#fields.filter(
-        ({ optional, literal, choices }) => !optional || literal.includes("/") || choices.some(applies),
-      );
+      name === "skypix" ? onlySkypix(type) !== undefined : SPECIAL.includes(name) || type.dimensions.has(name);
+    const fields = this.#fields.flatMap((field) => {
+      if (!field.optional) return field;
+      const choices = field.choices.filter(applies);
+      return choices.length > 0 || field.literal.includes("/") ? { ...field, choices } : [];
+    });
     this.#relevant.set(type, fields);
     return fields;
   }

@@ -1,4 +1,3 @@
-import { hostname } from "node:os";
 import type { ButlerLogRecords, Quantum } from "@skybutler/daf-butler";
 import type { TaskNode } from "../pipelines/index.ts";
 import { type PipelineTask, TaskMetadata } from "../tasks/index.ts";
@@ -7,7 +6,7 @@ import { QUANTUM_HASH_KEY } from "./quantum-hash.ts";
 import { automaticOutput } from "./quantum-inputs.ts";
 import { type EarlierAttempt, QuantumLog } from "./quantum-log.ts";
 import { exceptionInfoOf } from "./reports.ts";
-import { UsageRecorder } from "./usage.ts";
+import { hostName, UsageRecorder } from "./usage.ts";
 
 /** What one attempt at a quantum gathers for its log and its metadata. */
 export class AttemptRecord {
@@ -37,7 +36,7 @@ export class AttemptRecord {
   /** Ends the attempt's clock and gives its metadata. Only a success has caveats and a hash. */
   finish(success?: { readonly caveats: number; readonly hash: string }): TaskMetadata {
     this.usage.mark("end");
-    this.#own.set("outputs", [...this.outputs]).set("skybutler_worker", `${hostname()}:${process.pid}`);
+    this.#own.set("outputs", [...this.outputs]).set("skybutler_worker", `${hostName()}:${process.pid}`);
     const metadata = this.task?.getFullMetadata() ?? new TaskMetadata().set(this.taskNode.label, new TaskMetadata());
     metadata.set("quantum", this.#own);
     if (success) metadata.set("quantum.caveats", success.caveats).set(QUANTUM_HASH_KEY, success.hash);

@@ -9,6 +9,14 @@ export interface MemoryProbe {
   peak(): number;
 }
 
+let host: string | undefined;
+
+/** Asked for several times in each quantum. */
+export function hostName(): string {
+  host ??= hostname();
+  return host;
+}
+
 const keys = new Map<string, readonly string[]>();
 
 /** Made once, since a new string has to be hashed each time that it is used as a key. */
@@ -42,7 +50,7 @@ export class UsageRecorder {
     probe?.reset();
     this.#peak = probe ? 0 : process.memoryUsage.rss();
     metadata.set("__version__", 1);
-    metadata.set("nodeName", hostname());
+    metadata.set("nodeName", hostName());
   }
 
   mark(phase: "prep" | "init" | "start" | "end"): void {
