@@ -24,17 +24,14 @@ const FOR_COMMANDS = [
 /** A task that never yields keeps these, and its first loops may run for hours. So they only delay optimisation. */
 const FOR_WORKERS = [...COLLECTOR, number("interrupt-budget", 67_584, 3_000_000)];
 
+/** Even in a long command, much of what V8 would optimise has done its work by then. */
+const AFTERWARDS = [number("interrupt-budget", 67_584, 400_000)];
+
 let settings: readonly Setting[] = [];
 let depth = 0;
 
 function apply(isBrief: boolean): void {
   for (const [usual, brief] of settings) setFlagsFromString(isBrief ? brief : usual);
-}
-
-function endIfDue(): void {
-  if (process.uptime() * 1000 < BRIEF_MS) return;
-  apply(false);
-  settings = [];
 }
 
 export function tuneForBriefWork(runsTasks: boolean): void {
@@ -45,7 +42,8 @@ export function tuneForBriefWork(runsTasks: boolean): void {
       apply(true);
     }, THREAD_START_MS).unref();
   } else settings = FOR_COMMANDS;
-  setTimeout(endIfDue, BRIEF_MS).unref();
+  // A command that never lets timers run changes over when it next loads code.
+  setTimeout(() => untuned(() => {}), BRIEF_MS).unref();
 }
 
 /** V8 accepts precompiled code, Node's own too, only under its usual flags. */
@@ -55,7 +53,7 @@ export function untuned<T>(load: () => T): T {
     return load();
   } finally {
     if (--depth === 0) {
-      endIfDue();
+      if (settings.length > 0 && process.uptime() * 1000 >= BRIEF_MS) settings = AFTERWARDS;
       apply(true);
     }
   }

@@ -42,16 +42,18 @@ export function axesOf(header: FitsHeader, keyword = "NAXIS"): number[] {
   return Array.from({ length: count }, (_, i) => countOf(header, `${keyword}${i + 1}`));
 }
 
-function splitLines(bytes: Uint8Array): string[] {
-  const latin = String.fromCharCode.apply(null, bytes as unknown as number[]).replaceAll("\0", " ");
-  const lines: string[] = [];
-  for (let at = 0; at + CARD <= bytes.length; at += CARD) {
-    const line = latin.slice(at, at + CARD);
-    // The standard allows only ASCII, but names come in UTF-8 and in Latin-1.
-    const utf8 = /[\x80-\xff]/.test(line) ? new TextDecoder().decode(bytes.subarray(at, at + CARD)) : undefined;
-    lines.push(utf8 === undefined || utf8.includes("\ufffd") ? line : utf8.replaceAll("\0", " "));
+/** A block at a time, since most of what is read with a header is the pixels after it. */
+function* splitLines(bytes: Uint8Array): Generator<string> {
+  for (let start = 0; start < bytes.length; start += BLOCK) {
+    const block = bytes.subarray(start, start + BLOCK);
+    const latin = String.fromCharCode.apply(null, block as unknown as number[]).replaceAll("\0", " ");
+    for (let at = 0; at + CARD <= block.length; at += CARD) {
+      const line = latin.slice(at, at + CARD);
+      // The standard allows only ASCII, but names come in UTF-8 and in Latin-1.
+      const utf8 = /[\x80-\xff]/.test(line) ? new TextDecoder().decode(block.subarray(at, at + CARD)) : undefined;
+      yield utf8 === undefined || utf8.includes("\ufffd") ? line : utf8.replaceAll("\0", " ");
+    }
   }
-  return lines;
 }
 
 async function readHeader(source: ByteRanges, start: number): Promise<{ header: FitsHeader; end: number }> {

@@ -1,3 +1,19 @@
+/** The weighted sum over the rows of the term `i` times the term `j`. The targets count as the last term. */
+function sumOfProducts(
+  rows: readonly (readonly number[])[],
+  i: number,
+  j: number,
+  targets: readonly number[],
+  weights: readonly number[] | undefined,
+): number {
+  let sum = 0;
+  for (let n = 0; n < rows.length; n++) {
+    const row = rows[n]!;
+    sum += row[i]! * (weights ? weights[n]! : 1) * (j < row.length ? row[j]! : targets[n]!);
+  }
+  return sum;
+}
+
 /** The coefficients that best give each target from its row of terms, or undefined if the rows do not fix them. */
 export function leastSquares(
   rows: readonly (readonly number[])[],
@@ -7,13 +23,13 @@ export function leastSquares(
   const size = rows[0]?.length ?? 0;
   if (size === 0 || rows.length < size) return undefined;
   const normal = Array.from({ length: size }, () => new Float64Array(size + 1));
-  rows.forEach((row, n) => {
-    for (let i = 0; i < size; i++) {
-      const weighted = row[i]! * (weights?.[n] ?? 1);
-      for (let j = 0; j < size; j++) normal[i]![j]! += weighted * row[j]!;
-      normal[i]![size]! += weighted * targets[n]!;
+  for (let i = 0; i < size; i++) {
+    for (let j = i; j <= size; j++) {
+      const sum = sumOfProducts(rows, i, j, targets, weights);
+      normal[i]![j] = sum;
+      if (j < size) normal[j]![i] = sum;
     }
-  });
+  }
   // The matrix is positive semi-definite, so elimination needs no pivoting.
   const diagonal = normal.map((row, i) => row[i]!);
   for (const [i, pivot] of normal.entries()) {

@@ -3,9 +3,12 @@ import { select } from "./select.ts";
 
 /** The median of a short list, ignoring NaN; NaN if nothing is left. */
 export function median(values: readonly number[]): number {
-  const sorted = Float64Array.from(values.filter((value) => !Number.isNaN(value))).sort();
-  const half = sorted.length >> 1;
-  return sorted.length & 1 ? sorted[half]! : (sorted[half - 1]! + sorted[half]!) / 2;
+  const sorted = new Float64Array(values).sort();
+  // NaN sorts last.
+  let count = sorted.length;
+  while (count > 0 && Number.isNaN(sorted[count - 1])) count--;
+  const half = count >> 1;
+  return count & 1 ? sorted[half]! : (sorted[half - 1]! + sorted[half]!) / 2;
 }
 
 /** The median of the finite ones among many values. */
@@ -20,14 +23,33 @@ function scattered(n: number, step: number): number {
   return Math.floor((n + (turns - Math.floor(turns))) * step);
 }
 
-/** Fills `out` with finite values from all over an array, or their differences over `lag` places, and counts them. */
-function gather(values: Float32Array, lag: number, out: Float32Array): number {
-  const step = (values.length - lag) / out.length;
+/** Fills `out` with finite values from all over an array, and counts them. */
+function gather(values: Float32Array, out: Float32Array): number {
+  const step = values.length / out.length;
   let count = 0;
   for (let i = 0; i < out.length; i++) {
-    const at = step === 1 ? i : scattered(i, step);
-    const value = lag === 0 ? values[at]! : values[at]! - values[at + lag]!;
+    const value = values[step === 1 ? i : scattered(i, step)]!;
     if (Number.isFinite(value)) out[count++] = value;
+  }
+  return count;
+}
+
+/** An even lag compares pixels of one colour, and 4 is beyond the reach of demosaicing. */
+const LAG = 4;
+
+/**
+ * The same for differences along rows. Each visit to memory gives `LAG` of them, which share no pixel. The length of
+ * `out` is a multiple of that, unless it has room for all.
+ */
+function gatherDifferences(values: Float32Array, out: Float32Array): number {
+  const step = (values.length - LAG) / out.length;
+  let count = 0;
+  for (let i = 0; i < out.length; i += LAG) {
+    const first = step === 1 ? i : LAG * scattered(i / LAG, step);
+    for (let at = first; at < first + LAG && at + LAG < values.length; at++) {
+      const difference = values[at]! - values[at + LAG]!;
+      if (Number.isFinite(difference)) out[count++] = difference;
+    }
   }
   return count;
 }
@@ -35,7 +57,7 @@ function gather(values: Float32Array, lag: number, out: Float32Array): number {
 /** Finite values from all over an array. */
 export function sample(values: Float32Array, size = 20_000): Float32Array {
   const out = new Float32Array(Math.min(size, values.length));
-  return out.subarray(0, gather(values, 0, out));
+  return out.subarray(0, gather(values, out));
 }
 
 export function concatenate(parts: readonly Float32Array[]): Float32Array {
@@ -90,7 +112,6 @@ function clippedLevel(values: Float32Array, centre: number, reach: number): Leve
 /** The noise of one pixel, from differences along rows, which gradients and nebulae hardly touch. */
 export function noiseOf(pixels: Float32Array): number {
   using scratch = new Scratch();
-  // An even lag compares pixels of one colour, and 4 is beyond the reach of demosaicing.
-  const differences = scratch.floats(Math.max(0, Math.min(20_000, pixels.length - 4)));
-  return levelOf(differences.subarray(0, gather(pixels, 4, differences))).sigma / Math.SQRT2;
+  const differences = scratch.floats(Math.max(0, Math.min(20_000, pixels.length - LAG)));
+  return levelOf(differences.subarray(0, gatherDifferences(pixels, differences))).sigma / Math.SQRT2;
 }

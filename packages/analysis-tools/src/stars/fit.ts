@@ -62,26 +62,37 @@ export class StarIndex {
 }
 
 export function residuals(pairs: readonly Pair[], transform: Transform): number[] {
-  return pairs.map(([from, to]) => distance(apply(transform, from), to));
+  return pairs.map((pair) => distance(apply(transform, pair[0]), pair[1]));
 }
 
 /** Faint stars have poorer centroids, and beyond some brightness the air, not the noise, sets the limit. */
-function weightOf([a, b]: Pair): number {
+function weightOf({ 0: a, 1: b }: Pair): number {
   return 1 / (1 / Math.min(a.snr, b.snr) ** 2 + 1 / 30 ** 2);
 }
 
+function centreOf(pairs: readonly Pair[], weights: readonly number[], side: 0 | 1): Point {
+  let x = 0;
+  let y = 0;
+  let total = 0;
+  for (let i = 0; i < pairs.length; i++) {
+    const star = pairs[i]![side];
+    x += weights[i]! * star.x;
+    y += weights[i]! * star.y;
+    total += weights[i]!;
+  }
+  return { x: x / total, y: y / total };
+}
+
 function fitRigid(pairs: readonly Pair[], weights: readonly number[]): Transform {
-  const total = weights.reduce((a, b) => a + b);
-  const centre = (side: 0 | 1): Point => ({
-    x: pairs.reduce((sum, pair, i) => sum + weights[i]! * pair[side].x, 0) / total,
-    y: pairs.reduce((sum, pair, i) => sum + weights[i]! * pair[side].y, 0) / total,
-  });
-  const [from, to] = [centre(0), centre(1)];
-  let [dot, cross] = [0, 0];
-  pairs.forEach(([a, b], i) => {
+  const from = centreOf(pairs, weights, 0);
+  const to = centreOf(pairs, weights, 1);
+  let dot = 0;
+  let cross = 0;
+  for (let i = 0; i < pairs.length; i++) {
+    const { 0: a, 1: b } = pairs[i]!;
     dot += weights[i]! * ((a.x - from.x) * (b.x - to.x) + (a.y - from.y) * (b.y - to.y));
     cross += weights[i]! * ((a.x - from.x) * (b.y - to.y) - (a.y - from.y) * (b.x - to.x));
-  });
+  }
   return rigid(from, to, pairs.length > 1 ? Math.atan2(cross, dot) : 0);
 }
 
@@ -90,15 +101,15 @@ function fitOnce(pairs: readonly Pair[]): Transform {
   const plain = fitRigid(pairs, weights);
   if (pairs.length < 12) return plain;
   // Refraction and refocusing stretch the field a little. The freedom to follow that is taken only where it helps.
-  const terms = pairs.map(([{ x, y }]) => [1, x, y]);
+  const terms = pairs.map(({ 0: { x, y } }) => [1, x, y]);
   const across = leastSquares(
     terms,
-    pairs.map(([, { x }]) => x),
+    pairs.map((pair) => pair[1].x),
     weights,
   );
   const along = leastSquares(
     terms,
-    pairs.map(([, { y }]) => y),
+    pairs.map((pair) => pair[1].y),
     weights,
   );
   if (!across || !along) return plain;
