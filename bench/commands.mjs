@@ -10,17 +10,23 @@ const TARGETS = {
   datasets: { faster: 10 },
   overlaps: { faster: 10 },
   plan: { faster: 12 },
-  run: { faster: 30 },
+  run: { faster: 30, repeats: 9 },
   "plan-large": { faster: 50, smaller: 4 },
   "run-medium": { faster: 60 },
 };
 
 /** @param {string} name */
-function measure(name) {
+function measureOnce(name) {
   const line = execFileSync(PYTHON, [join(PEER, "bench.py"), name], { cwd: ROOT, env: ENV, encoding: "utf8" });
   const figures = /peer +(\S+) s +(\S+) MB +ours +(\S+) s +(\S+) MB +(\S+)x faster/.exec(line).slice(1).map(Number);
   const [theirSeconds, theirSize, ourSeconds, ourSize, faster] = figures;
   return { theirSeconds, theirSize, ourSeconds, ourSize, faster };
+}
+
+/** The comparison script times `run` once, and a single half second says little. @param {string} name */
+function measure(name) {
+  const all = Array.from({ length: TARGETS[name].repeats ?? 1 }, () => measureOnce(name));
+  return all.sort((a, b) => a.faster - b.faster)[all.length >> 1];
 }
 
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TARGETS);

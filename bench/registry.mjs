@@ -78,23 +78,12 @@ async function stream(where) {
   console.log(count);
 }
 
-if (process.argv[2] === "stream") await stream(process.argv[3]);
-else {
-  if (!existsSync(repo)) await fill();
-  const butler = await Butler.open(repo, { collections: ["all"] });
-  await lookUp("findDataset", (dataId) => butler.findDataset("raw", dataId));
-  await lookUp("a find-first query", async (dataId) => (await butler.queryDatasets("raw", { dataId }))[0]);
-  await butler.close();
+function measureStreams(condition, nodeOptions) {
   const [part, whole] = [DETECTORS / 10, DETECTORS].map((end) => {
-    const run = timed([
-      process.execPath,
-      import.meta.filename,
-      "stream",
-      `instrument = '${instrument}' AND detector < ${end}`,
-    ]);
-    figure(
-      `stream ${run.stdout.trim()} datasets, find-first: ${run.seconds.toFixed(1)} s, ${run.megabytes.toFixed(0)} MB`,
-    );
+    const where = `instrument = '${instrument}' AND detector < ${end}`;
+    const run = timed([process.execPath, ...nodeOptions, import.meta.filename, "stream", where]);
+    const cost = `${run.seconds.toFixed(1)} s, ${run.megabytes.toFixed(0)} MB`;
+    figure(`stream ${run.stdout.trim()} datasets, find-first${condition}: ${cost}`);
     return run;
   });
   const [memory, time] = [whole.megabytes / part.megabytes, whole.seconds / part.seconds];
@@ -102,4 +91,16 @@ else {
     `ten times the datasets take ${memory.toFixed(2)} times the memory and ${time.toFixed(1)} times as long`,
     memory < 1.2 && time <= 12,
   );
+}
+
+if (process.argv[2] === "stream") await stream(process.argv[3]);
+else {
+  if (!existsSync(repo)) await fill();
+  const butler = await Butler.open(repo, { collections: ["all"] });
+  await lookUp("findDataset", (dataId) => butler.findDataset("raw", dataId));
+  await lookUp("a find-first query", async (dataId) => (await butler.queryDatasets("raw", { dataId }))[0]);
+  await butler.close();
+  measureStreams("", []);
+  // Left alone, V8 lets garbage pile up for longer than the shorter stream lasts. A small heap shows what is kept.
+  measureStreams(", in a heap of 48 MB", ["--max-old-space-size=48"]);
 }
