@@ -19,6 +19,7 @@ import { respelt } from "./liberties.ts";
 
 /** How many characters may be parsed again for the sake of PyYAML's liberties. */
 const REPAIR_BUDGET = 2_000_000;
+const LEAST_ROUNDS = 3;
 
 /** PyYAML needs no space between a closing quote or bracket and a comment, and has more line breaks to escape. */
 const FINE_TO_PYYAML = /^(?:Comments must be separated|Invalid escape sequence \\[\u2028\u2029])/;
@@ -85,7 +86,7 @@ function isSpoiltKey(scalar: string, text: string, offset: number): boolean {
 
 function parseLeniently(original: string, file: string | undefined): { text: string; document: Document.Parsed } {
   let text = original;
-  for (let spent = 0; spent < REPAIR_BUDGET; spent += text.length) {
+  for (let round = 0; round < LEAST_ROUNDS || round * text.length < REPAIR_BUDGET; round++) {
     const document = parse(text, file);
     const [cause] = document.errors;
     const mended = respelt(text, document.errors);

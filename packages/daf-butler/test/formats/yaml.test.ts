@@ -91,6 +91,12 @@ describe("YAML", () => {
     expect(parseYaml(`k:\n  a: [\n${numbers.join(",\n")}\n]\n`)).toEqual({ k: { a: numbers } });
   });
 
+  it("allows a liberty in a text of megabytes, but not thousands", () => {
+    const long = "x".repeat(3_000_000);
+    expect(parseYaml(`a: ${long}\nb: [+, -]\n`)).toEqual({ a: long, b: ["+", "-"] });
+    expect(() => parseYaml(`a: ${long}\nb: [${"-,".repeat(5000)}]\n`)).toThrow("not standard YAML");
+  });
+
   it("names the file and line of a mistake", () => {
     const read = (text: string) => () => parseYaml(text, { file: "p.yaml", duplicateKeys: "refuse" });
     expect(read("a: 1\nb: c: d\n")).toThrow(/^p\.yaml:2:/);
