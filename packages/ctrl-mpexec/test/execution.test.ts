@@ -355,6 +355,15 @@ describe("reusing", () => {
   });
 });
 
+it("lets a worker write its profile, however often its pool is closed", async () => {
+  const bench = await makeBench({ detectors: 1 });
+  const nodeOptions = ["--cpu-prof", `--cpu-prof-dir=${bench.folder}`, "--cpu-prof-name=cpu.json"];
+  const transport = new LocalPool({ nodeOptions });
+  await run(bench, { transport });
+  await Promise.all([transport.close(), transport.close()]);
+  expect(JSON.parse(readFileSync(join(bench.folder, "cpu.json"), "utf8"))).toHaveProperty("nodes");
+});
+
 it("a batch job run again skips what succeeded and replaces partial outputs", async () => {
   const bench = await makeBench();
   const graph = await bench.plan();

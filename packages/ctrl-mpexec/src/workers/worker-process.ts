@@ -142,8 +142,8 @@ export class WorkerProcess {
 
   /** Lets an idle worker exit by itself, which is when Node writes profiles and coverage. */
   dismiss(): void {
-    if (this.#child.connected && this.load === 0) this.#child.disconnect();
-    else this.kill();
+    if (this.load > 0) this.kill();
+    else if (this.#child.connected) this.#child.disconnect();
   }
 
   kill(): void {
