@@ -1,24 +1,20 @@
-import { add, all, distance, hasData, held, mul, mulAdd, orZero, put, putFour, Span, sub } from "./lanes";
+import { add, all, distance, hasData, held, mul, mulAdd, orZero, put, Span, sub, wholeFours } from "./lanes";
 
-function smoothed(before: v128, here: v128, after: v128, quarter: v128): v128 {
-  return mul(add(add(before, after), add(here, here)), quarter);
+function smoothed(before: usize, here: usize, after: usize, quarter: v128): v128 {
+  const middle = v128.load(here);
+  return mul(add(add(v128.load(before), v128.load(after)), add(middle, middle)), quarter);
 }
 
-function smoothBetween(before: usize, here: usize, after: usize, to: usize, size: usize): void {
+function smoothBetween(a: usize, b: usize, c: usize, to: usize, size: usize): void {
   const quarter = held(all(0.25));
-  let i: usize = 0;
-  for (; i + 64 <= size; i += 64) {
-    const a = before + i;
-    const b = here + i;
-    const c = after + i;
-    const first = inline.always(smoothed(v128.load(a), v128.load(b), v128.load(c), quarter));
-    const second = inline.always(smoothed(v128.load(a, 16), v128.load(b, 16), v128.load(c, 16), quarter));
-    const third = inline.always(smoothed(v128.load(a, 32), v128.load(b, 32), v128.load(c, 32), quarter));
-    const fourth = inline.always(smoothed(v128.load(a, 48), v128.load(b, 48), v128.load(c, 48), quarter));
-    inline.always(putFour(to + i, first, second, third, fourth));
+  const end = to + size;
+  for (const stop = wholeFours(to, end); to < stop; to += 64, a += 64, b += 64, c += 64) {
+    v128.store(to, inline.always(smoothed(a, b, c, quarter)));
+    v128.store(to + 16, inline.always(smoothed(a + 16, b + 16, c + 16, quarter)));
+    v128.store(to + 32, inline.always(smoothed(a + 32, b + 32, c + 32, quarter)));
+    v128.store(to + 48, inline.always(smoothed(a + 48, b + 48, c + 48, quarter)));
   }
-  for (; i < size; i += 16)
-    put(to + i, smoothed(v128.load(before + i), v128.load(here + i), v128.load(after + i), quarter), size - i);
+  for (; to < end; to += 16, a += 16, b += 16, c += 16) put(to, smoothed(a, b, c, quarter), end - to);
 }
 
 function smoothRow(from: usize, to: usize, size: usize): void {

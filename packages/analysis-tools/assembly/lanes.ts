@@ -30,6 +30,12 @@ export function held(value: v128): v128 {
   return v128.load(slot);
 }
 
+/** It does the same with a sum or product. */
+export function heldPlace(value: usize): usize {
+  store<usize>(slot, value);
+  return load<usize>(slot);
+}
+
 export function add(a: v128, b: v128): v128 {
   return f32x4.add(a, b);
 }
@@ -71,10 +77,26 @@ export function put(at: usize, value: v128, room: usize): void {
   }
 }
 
-/** V8 adds several instructions to each round of a loop, so the busiest ones take four vectors at a time. */
+/** V8 adds several instructions to each round of a loop, so the busiest ones take four vectors at a time up to here. */
+export function wholeFours(at: usize, end: usize): usize {
+  return heldPlace(end - ((end - at) & 63));
+}
+
 export function putFour(at: usize, first: v128, second: v128, third: v128, fourth: v128): void {
   v128.store(at, first);
   v128.store(at, second, 16);
   v128.store(at, third, 32);
   v128.store(at, fourth, 48);
+}
+
+/** The place of the first NaN from `at` on, or one from `end` on if there is none before that. */
+export function skipToNaN(at: usize, end: usize): usize {
+  for (const stop = wholeFours(at, max(at, end)); at < stop; at += 64) {
+    const sum = add(add(v128.load(at), v128.load(at, 16)), add(v128.load(at, 32), v128.load(at, 48)));
+    // Opposite infinities give NaN too, so this only says where to look.
+    if (!v128.any_true(f32x4.ne(sum, sum))) continue;
+    for (let near = at; near < at + 64; near += 4) if (isNaN(load<f32>(near))) return near;
+  }
+  while (at < end && !isNaN(load<f32>(at))) at += 4;
+  return at;
 }

@@ -1,4 +1,4 @@
-import { add, all, distance, held, mul, mulAdd, Span } from "./lanes";
+import { add, all, distance, held, mul, mulAdd, Span, skipToNaN } from "./lanes";
 
 /** Adds to `found` the marked lanes of the vector at byte `i`, as far as they lie before byte `end`. */
 function note(found: Span, count: i32, marks: v128, i: usize, end: usize): i32 {
@@ -13,10 +13,9 @@ function note(found: Span, count: i32, marks: v128, i: usize, end: usize): i32 {
 
 export function findNaN(pixels: Span, found: Span): i32 {
   let count = 0;
-  for (let i: usize = 0, from = pixels.at, end = pixels.size; i < end; i += 16) {
-    const marks = f32x4.ne(v128.load(from + i), v128.load(from + i));
-    if (v128.any_true(marks)) count = note(found, count, marks, i, end);
-  }
+  const end = pixels.at + pixels.size;
+  for (let at = skipToNaN(pixels.at, end); at < end; at = skipToNaN(at + 16, end))
+    count = note(found, count, f32x4.ne(v128.load(at), v128.load(at)), at - pixels.at, pixels.size);
   return count;
 }
 
@@ -127,17 +126,6 @@ export function findPeaks(pixels: Span, found: Span, width: i32, floor: f32): i3
       at = skipToPeak(at, end, down, floor);
       if (at < end) count = note(found, count, peaksAt(at, down, all(floor)), at - from, end - from);
     }
-  }
-  return count;
-}
-
-export function findOutliers(layer: Span, middle: Span, allowed: Span, found: Span, reach: f32, factor: f32): i32 {
-  const factors = held(all(factor));
-  const reaches = held(all(reach));
-  let count = 0;
-  for (let i: usize = 0, a = layer.at, b = middle.at, c = allowed.at, end = layer.size; i < end; i += 16) {
-    const marks = f32x4.gt(distance(v128.load(a + i), v128.load(b + i)), mulAdd(v128.load(c + i), factors, reaches));
-    if (v128.any_true(marks)) count = note(found, count, marks, i, end);
   }
   return count;
 }

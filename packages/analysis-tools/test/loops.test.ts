@@ -66,6 +66,10 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
     const across = Math.ceil(d.width / factor);
     return [d.pixels(), d.clean(across * Math.ceil(d.height / factor)), d.clean(2 * across * factor), d.width, factor];
   },
+  blankOutliers: (d) => {
+    const reach = d.eighths(0, 40);
+    return [d.pixels(), d.pixels(), d.pixels(), d.width, reach, reach / 2, d.eighths(0, 1)];
+  },
   cellMedians: (d) => {
     const columns = d.whole(1, 3);
     return [
@@ -88,7 +92,6 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
   divide: (d) => [d.pixels(), d.pixels(), d.eighths(0, 3)],
   encodeFloats: (d) => [d.pixels(), d.bytes(4 * d.size)],
   findNaN: (d) => [d.pixels(), d.found()],
-  findOutliers: (d) => [d.pixels(), d.pixels(), d.pixels(), d.found(), d.eighths(0, 20), d.eighths(0, 2)],
   findPeaks: (d) => [d.pixels().map((value) => Math.round(value / 4)), d.found(), d.width, d.whole(-3, 3)],
   findSpikes: (d) => [d.pixels(), d.found(), d.width, d.whole(1, 2), d.eighths(0, 20)],
   findUnlike: (d) => [d.pixels(), d.found(), d.whole(0, 30), d.eighths(0, 20), d.eighths(0, 1)],
@@ -103,14 +106,16 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
     const lines = Float64Array.from({ length: 6 }, (_, i) => d.real(-2, 2 + (i % 2 ? d.height : d.width)));
     const [length, scale] = [d.whole(1, 40), d.pick([1, 1, d.real(0.8, 1.2)])];
     const [out, room] = [d.clean(3 * length), d.clean(d.width + length + 16)];
-    return [d.pixels(d.size, HOLES), lines, out, room, d.width, scale * Math.cos(angle), scale * Math.sin(angle)];
+    const steps = [scale * Math.cos(angle), scale * Math.sin(angle)] as const;
+    return [d.pixels(d.size, HOLES), lines, d.clean(9, -1, 1), out, room, d.width, ...steps, d.pick([1, 0.5])];
   },
   resampleSixTaps: (d) => [d.pixels(d.size, HOLES), d.clean(6 * 17, -1, 1), d.lines(), d.clean(60), d.width],
   rescale: (d) => [d.pixels(), d.eighths(-2, 2), d.eighths(-2, 2)],
   smooth: (d) => [d.pixels(), d.clean(d.size), d.clean(3 * d.width), d.width],
+  stir: (d) => [d.pixels(), new Int32Array(d.bytes(64).buffer), d.width],
   subtractBlend: (d) => [d.pixels(), d.clean(d.width), d.clean(d.width), d.real(-1, 1), d.real(0, 0.2)],
   weightedMean: (d) => {
-    const [count, size] = [d.whole(0, 5), d.size * d.pick([1, 1, 20])];
+    const [count, size] = [d.whole(0, 10), d.size * d.pick([1, 1, 20])];
     const layers = Array.from({ length: count }, () => d.pixels(size));
     return [layers, d.clean(count, 0, 2), d.pixels(size), d.clean(8000), d.clean(size)];
   },
@@ -122,7 +127,7 @@ const ROOM: Record<string, number> = {
   bin: 2,
   cellMedians: 1,
   finiteMedian: 1,
-  resampleCubic: 3,
+  resampleCubic: 4,
   smooth: 2,
   weightedMean: 3,
 };
@@ -169,7 +174,7 @@ describe("the WebAssembly loops", () => {
         Reflect.apply(Reflect.get(plain, name), null, theirs),
       ];
       expect(got === wanted || Object.is(got, wanted), `${got} is not ${wanted}`).toBe(true);
-      const tolerance = /^(de|en)code|^find|^paint|Medians$/.test(name) ? 0 : 1e-5;
+      const tolerance = /^(de|en)code|^find|^paint|^stir|Medians$/.test(name) ? 0 : 1e-5;
       for (const [n, array] of theirs.entries()) {
         if (!ArrayBuffer.isView(array) || n === ROOM[name]) continue;
         const defined = array instanceof Int32Array ? array.subarray(0, wanted) : array;
@@ -199,7 +204,8 @@ describe("the WebAssembly loops", () => {
     const source = Float32Array.from({ length: 8 * width }, (_, at) => at % 2);
     const [ours, theirs] = [loops(), plain].map(({ resampleCubic }) => {
       const out = new Float32Array(width);
-      resampleCubic(source, Float64Array.of(0.3, 2.1), out, new Float32Array(2 * width + 16), width, 0.99993, 0.00004);
+      const room = new Float32Array(2 * width + 16);
+      resampleCubic(source, Float64Array.of(0.3, 2.1), new Float32Array(3), out, room, width, 0.99993, 0.00004, 1);
       return out;
     });
     expect(differences(ours!, theirs!, 1e-4 / 20)).toEqual([]);

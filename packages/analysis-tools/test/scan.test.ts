@@ -12,20 +12,26 @@ function frame(width: number, planes: number, seed: number, seconds = 30) {
   const pixels = new Float32Array(width * width * planes);
   for (let at = 0; at < pixels.length; at++) pixels[at] = (at * seed) % 60_000;
   const header = new FitsHeader().with({ IMAGETYP: "Light", OBJECT: "M1", EXPTIME: seconds, "DATE-OBS": DATE });
-  const hash = createHash("sha1").update(`${width} ${width} ${Date.parse(`${DATE}Z`)} ${seconds}`);
+  // The stored form of an id, worked out with other means than the product's.
+  const state = new Array<bigint>(16).fill(1n);
+  for (const [at, word] of new Uint32Array(pixels.buffer).entries()) {
+    const lane = (at % width) % 16;
+    const sum = BigInt.asUintN(32, state[lane]! + BigInt(word) * 2246822519n);
+    state[lane] = BigInt.asIntN(32, ((sum << 13n) | (sum >> 19n)) * 2654435761n);
+  }
+  const text = [width, width, planes, Date.parse(`${DATE}Z`), seconds, ...state].join(" ");
   return {
     bytes: writeFitsImage({ header, width, height: width, planes, pixels }, { type: "uint16" }),
-    exposure: hash.update(pixels).digest().readUIntBE(0, 6),
+    exposure: createHash("sha1").update(text).digest().readUIntBE(0, 6),
   };
 }
 
-it("gives a frame the same id wherever it stands in the list, on one thread or two", async () => {
+it("gives a frame the same id wherever it stands in the list", async () => {
   const folder = mkdtempSync(join(tmpdir(), "skybutler-scan-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  // The first is too large to hold whole, and the other large ones are enough work for a second thread.
-  // The times give the hashed text every length modulo 4.
-  const frames = [frame(2400, 3, 1), frame(60, 3, 2), frame(2000, 3, 3, 5), frame(60, 1, 4), frame(2000, 1, 5, 300)];
-  frames.push(frame(61, 1, 6, 1000), frame(2000, 1, 7, 1000));
+  // Some take several strips, and their rows may end within a round of the hash.
+  const frames = [frame(400, 3, 1), frame(60, 3, 2), frame(531, 1, 3, 5), frame(60, 1, 4), frame(60, 1, 4, 300)];
+  frames.push(frame(61, 1, 6), frame(16, 1, 7));
   const broken = frames[1]!.bytes.subarray(0, 5000);
   const files = [...frames.map(({ bytes }) => bytes), frames[2]!.bytes, broken, frames[3]!.bytes, frames[1]!.bytes];
   for (const [n, bytes] of files.entries()) writeFileSync(join(folder, `${String.fromCharCode(97 + n)}.fits`), bytes);
@@ -38,6 +44,19 @@ it("gives a frame the same id wherever it stands in the list, on one thread or t
     expect.stringMatching(/^j.fits .*duplicate of .*d.fits/),
     expect.stringMatching(/^k.fits .*duplicate of .*b.fits/),
   ]);
+});
+
+it("tells apart frames that differ in one pixel, or in the order of two", async () => {
+  const folder = mkdtempSync(join(tmpdir(), "skybutler-scan-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const header = new FitsHeader().with({ IMAGETYP: "Light", OBJECT: "M1", EXPTIME: 1 });
+  const [width, height] = [19, 16];
+  for (let at = 0; at < width * height; at++) {
+    const pixels = new Float32Array(width * height).fill(1000).fill(1001, at, at + 1);
+    writeFileSync(join(folder, `${at}.fits`), writeFitsImage({ header, width, height, planes: 1, pixels }));
+  }
+  const scan = await scanFrames([folder]);
+  expect([scan.frames.length, scan.leftOut]).toEqual([width * height, []]);
 });
 
 it("warns of a header map's keyword that no frame has", async () => {

@@ -11,7 +11,7 @@ import { type Offsets, offsetsFor, requireShape } from "./offsets.ts";
 import { isBayer, type Readout } from "./readout.ts";
 
 /** Few enough to stay in a core's own cache from one step to the next. */
-const STRIP_PIXELS = 2 ** 16;
+const STRIP_PIXELS = 2 ** 17;
 
 const WCS =
   /^(WCSNAME|(CTYPE|CUNIT|CRVAL|CRPIX|CDELT|CROTA|CRDER|CSYER)[12]|(CD|PC)[12]_[12]|PC00[12]00[12]|P[VS][12]_\d+|(A|B|AP|BP)_(ORDER|DMAX|\d+_\d+)|RADESYS|EQUINOX|LONPOLE|LATPOLE)$/;

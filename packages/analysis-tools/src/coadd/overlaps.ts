@@ -4,8 +4,9 @@ import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "..
 import { medianInPlace } from "../images/select.ts";
 import { median } from "../images/statistics.ts";
 import { distance, type Point } from "../images/transform.ts";
+import { Scratch } from "../loops/index.ts";
+import { Aperture } from "../stars/aperture.ts";
 import { findStars, type Star } from "../stars/detect.ts";
-import { apertureFlux } from "../stars/measure.ts";
 import { partsOf } from "./cells.ts";
 import { placeOf } from "./pieces.ts";
 
@@ -58,7 +59,8 @@ async function fluxAt(warp: ImageRows, { x, y }: Point, radius: number): Promise
   if (shared?.width !== box.width || shared.height !== box.height) return NaN;
   const pixels = await readBox(warp, relativeTo(box, place));
   if (pixels.includes(NaN)) return NaN;
-  return apertureFlux({ ...box, pixels }, x - box.x, y - box.y, radius, new Float32Array(pixels.length));
+  using scratch = new Scratch();
+  return new Aperture(radius, scratch).flux({ ...box, pixels }, x - box.x, y - box.y);
 }
 
 /** How far cells stand out from their neighbours on either side, which no plane of the sky changes. */

@@ -1,9 +1,7 @@
 import { resolve } from "node:path";
 import { messageOf, openSource } from "@skybutler/daf-butler";
 import { isGzip } from "../fits/gzip.ts";
-import type { FitsImageInfo } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
-import { type SideLoop, SideLoops } from "../loops/second-thread.ts";
 import { UnusableFrameError } from "./errors.ts";
 import { readExposureId } from "./exposure-id.ts";
 import { causeOf, type LeftOutFile, listFiles } from "./files.ts";
@@ -32,33 +30,6 @@ export interface ScanOptions {
   onWarning?(message: string): void;
 }
 
-type Opened = { image: FitsImageInfo; gzipped: boolean; id(): number } | { error: unknown };
-
-async function openFrame(file: string, side: SideLoop): Promise<Opened> {
-  try {
-    const source = await openSource(resolve(file));
-    const image = await openFitsImage(source);
-    const { header, width, height, planes } = image;
-    const gzipped = isGzip(await source.read(0, 2));
-    // Only what is known of the image is kept: an unpacked file is large.
-    return { image: { header, width, height, planes }, gzipped, id: await readExposureId(image, side) };
-  } catch (error) {
-    return { error };
-  }
-}
-
-/** In order. Some are opened ahead, so that a second thread always has one to hash. */
-async function* openFrames<T extends { file: string }>(files: readonly T[]): AsyncGenerator<[T, Opened]> {
-  using sides = new SideLoops(3);
-  const ahead: [T, Opened][] = [];
-  for (const [turn, listed] of files.entries()) {
-    if (ahead.length === sides.length) yield ahead.shift()!;
-    sides.at(turn).clear();
-    ahead.push([listed, await openFrame(listed.file, sides.at(turn))]);
-  }
-  yield* ahead;
-}
-
 /** Finds the raw frames in files and folders, whatever their names. Every other file is listed with its cause. */
 export async function scanFrames(
   locations: readonly string[],
@@ -68,14 +39,14 @@ export async function scanFrames(
   const files = listFiles(locations, exclude, leftOut);
   const frames = new Map<number, ScannedFrame>();
   const keywords = new Set<string>();
-  let done = 0;
-  for await (const [{ file, path, folder }, opened] of openFrames(files)) {
-    onProgress?.(done++, files.length);
+  for (const [done, { file, path, folder }] of files.entries()) {
+    onProgress?.(done, files.length);
     let exposure: number | undefined;
     try {
-      if ("error" in opened) throw opened.error;
-      const { image, gzipped } = opened;
-      exposure = opened.id();
+      const source = await openSource(resolve(file));
+      const image = await openFitsImage(source);
+      const gzipped = isGzip(await source.read(0, 2));
+      exposure = await readExposureId(image);
       if (headerMap) for (const { keyword } of image.header.cards) keywords.add(keyword);
       const facts = translateHeader(image, path, { map: headerMap, folder });
       const twin = frames.get(exposure);

@@ -1,53 +1,38 @@
 // Combining images of one size, pixel by pixel.
 
-import { loops, type Scratch } from "../loops/index.ts";
-import { SideLoop } from "../loops/second-thread.ts";
+import { loops, Scratch } from "../loops/index.ts";
+import { SideLoops } from "../loops/second-thread.ts";
 import type { Loops } from "../loops/simd.ts";
+import { medianNetwork } from "./median-network.ts";
 
-/** Batcher's odd-even merge sort of `count` values, as pairs of places, less the pairs that the middle two do not need. */
-function sortingNetwork(count: number): Int32Array {
-  const pairs: [number, number][] = [];
-  for (let run = 1; run < count; run *= 2) {
-    for (let gap = run; gap >= 1; gap >>= 1) {
-      for (let low = gap % run; low + gap < count; low++) {
-        const isFirstOfPair = Math.floor((low - (gap % run)) / gap) % 2 === 0;
-        if (isFirstOfPair && Math.floor(low / (2 * run)) === Math.floor((low + gap) / (2 * run)))
-          pairs.push([low, low + gap]);
-      }
-    }
-  }
-  const needed = new Set([(count >> 1) - 1, count >> 1]);
-  const kept = pairs
-    .reverse()
-    .filter(([low, high]) => (needed.has(low) || needed.has(high)) && needed.add(low).add(high));
-  return Int32Array.from(kept.reverse().flat());
-}
-
-/** Runs a loop over `length` pixels of some layers, on two threads if that pays. */
-function inHalves<Name extends keyof Loops>(
+/** Runs a loop over `length` pixels of some layers, in parts that two threads share if that pays. */
+function inParts<Name extends keyof Loops>(
   name: Name,
   layers: number,
   length: number,
   part: (from: number, to: number, scratch: Scratch) => Parameters<Loops[Name]>,
 ): void {
-  using side = new SideLoop();
   // Handing work over costs about as much as sorting a hundred thousand values.
-  const half = layers * length > 2 ** 20 ? length >> 1 : 0;
-  if (half > 0) side.start(layers * half, name, ...part(0, half, side));
-  Reflect.apply(loops()[name], undefined, part(half, length, side));
+  const count = Math.min(8, Math.ceil((layers * length) / 2 ** 20));
+  if (count <= 1) {
+    using scratch = new Scratch();
+    return void Reflect.apply(loops()[name], undefined, part(0, length, scratch));
+  }
+  using sides = new SideLoops(count);
+  const size = 64 * Math.ceil(length / count / 64);
+  for (let from = 0; from < length; from += size) {
+    const side = sides.next();
+    side.start(layers * size, name, ...part(from, Math.min(length, from + size), side));
+  }
 }
-
-const networks = new Map<number, Int32Array>();
 
 /** The median of the layers that have data. With a `floor`, that of two is the value between them that is nearest to it. */
 export function medianImage(layers: readonly Float32Array[], out: Float32Array, floor = NaN): void {
   if (layers.length === 0) return void out.fill(NaN);
-  if (!networks.has(layers.length)) networks.set(layers.length, sortingNetwork(layers.length));
-  const network = networks.get(layers.length)!;
-  inHalves("layerMedians", layers.length, out.length, (from, to, scratch) => [
+  inParts("layerMedians", layers.length, out.length, (from, to, scratch) => [
     layers.map((layer) => layer.subarray(from, to)),
-    network,
-    scratch.floats(64 * (layers.length + 1)),
+    medianNetwork(layers.length),
+    scratch.floats(64 * (layers.length + 3)),
     out.subarray(from, to),
     floor,
   ]);
@@ -66,7 +51,7 @@ export function weightedMean(
   from: number,
   out: Float32Array,
 ): void {
-  inHalves("weightedMean", layers.length, out.length, (start, stop, scratch) => [
+  inParts("weightedMean", layers.length, out.length, (start, stop, scratch) => [
     layers.map((layer) => layer.subarray(from + start, from + stop)),
     Float32Array.from(weights),
     middle.subarray(from + start, from + stop),

@@ -2,6 +2,12 @@ import { type ImageRows, readRows } from "../fits/image.ts";
 import type { SideLoop } from "../loops/second-thread.ts";
 import { apply, type Transform } from "./transform.ts";
 
+/** A factor for the pixels, and then a parabola to add to each row: its coefficients of 1, x and x². */
+export interface Levels {
+  readonly scale: number;
+  readonly terms: Float32Array;
+}
+
 /**
  * Fills `out` with rows of another grid, `width` wide, from row `start` on, by cubic convolution. `toSource` takes that
  * grid's pixels to the source's. Only the source rows that are needed are read; what it does not cover becomes NaN.
@@ -10,6 +16,7 @@ import { apply, type Transform } from "./transform.ts";
 export async function resample(
   source: ImageRows,
   toSource: Transform,
+  { scale, terms }: Levels,
   width: number,
   start: number,
   out: Float32Array,
@@ -26,15 +33,6 @@ export async function resample(
     lines[2 * row] = toSource[0] + toSource[2] * (start + row);
     lines[2 * row + 1] = toSource[3] + toSource[5] * (start + row) - low;
   }
-  side.start(
-    out.length,
-    "resampleCubic",
-    band,
-    lines,
-    out,
-    side.floats(source.width + width + 16),
-    source.width,
-    toSource[1],
-    toSource[4],
-  );
+  const room = side.floats(source.width + width + 16);
+  side.start(out.length, "resampleCubic", band, lines, terms, out, room, source.width, toSource[1], toSource[4], scale);
 }

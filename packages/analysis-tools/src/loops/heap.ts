@@ -6,6 +6,11 @@ const PAGE = 2 ** 16;
 /** A cache line. As much is left free after each block, for loops that read a whole vector at the end of an array. */
 const ALIGNMENT = 64;
 
+/** The compiler assumes that the first kilobyte is unused, which lets it fold constants into addresses. */
+const FIRST_USED = 1024;
+/** Where each thread keeps the one vector that is its own. */
+export const OWN_VECTORS = { main: FIRST_USED, second: FIRST_USED + ALIGNMENT };
+
 /** The little of WebAssembly that we use. Node's types lack it, and so does Node under `--jitless`. */
 declare const WebAssembly: {
   Memory: new (limits: { initial: number; maximum: number; shared: true }) => { buffer: SharedArrayBuffer };
@@ -20,9 +25,9 @@ export class Heap {
   readonly buffer: SharedArrayBuffer;
   readonly words: Int32Array;
   readonly functions: Readonly<Record<string, (...values: number[]) => number>>;
-  /** The blocks in use, in order. The first holds each thread's `slot`, and the last marks the end. */
+  /** The blocks in use, in order. The first holds `OWN_VECTORS`, and the last marks the end. */
   readonly #blocks = [
-    { start: 0, end: 2 * ALIGNMENT },
+    { start: 0, end: FIRST_USED + 2 * ALIGNMENT },
     { start: BYTES, end: BYTES },
   ];
 
@@ -32,7 +37,7 @@ export class Heap {
     this.parts = { module, memory };
     this.buffer = memory.buffer;
     this.words = new Int32Array(this.buffer);
-    this.functions = new WebAssembly.Instance(module, { env: { memory }, lanes: { slot: 0 } }).exports;
+    this.functions = new WebAssembly.Instance(module, { env: { memory }, lanes: { slot: OWN_VECTORS.main } }).exports;
   }
 
   /** The start of the first free block of that size, if there is one. */

@@ -1,7 +1,6 @@
-import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import type { Heap } from "./heap.ts";
+import { type Heap, OWN_VECTORS } from "./heap.ts";
 
 /** The pixels of work after which a thread repays its start. */
 const WORTH_A_THREAD = 2 ** 24;
@@ -16,16 +15,10 @@ const DONE = 0;
 const OFFERED = 1;
 const TAKEN = 2;
 
-/** The one call that is not among the module's loops. Its arguments are the bytes' start and end, and the digest's start. */
-export const SHA1 = -1;
-
 /** A call that fails is offered back, so that its error arises on the main thread. */
 const THREAD = `
 const { module, memory, states, calls } = require("node:worker_threads").workerData;
-const loops = Object.values(new WebAssembly.Instance(module, { env: { memory }, lanes: { slot: 64 } }).exports);
-const bytes = new Uint8Array(memory.buffer);
-const { createHash } = require("node:crypto");
-loops[${SHA1}] = (start, end, out) => bytes.set(createHash("sha1").update(bytes.subarray(start, end)).digest(), out);
+const loops = Object.values(new WebAssembly.Instance(module, { env: { memory }, lanes: { slot: ${OWN_VECTORS.second} } }).exports);
 for (let turn = 0; ; turn = (turn + 1) | 0) {
   Atomics.wait(states, ${BELL}, turn);
   const slot = turn & ${SLOTS - 1};
@@ -39,10 +32,6 @@ for (let turn = 0; ; turn = (turn + 1) | 0) {
     Atomics.notify(states, slot);
   }
 }`;
-
-export function sha1(bytes: Uint8Array): Uint8Array {
-  return createHash("sha1").update(bytes).digest();
-}
 
 /** Holds a few calls, each for whichever thread comes to it first. So nothing waits for a thread that is slow to start. */
 export class Mailbox {
@@ -83,10 +72,7 @@ export class Mailbox {
   #callHere(slot: number): boolean {
     if (Atomics.compareExchange(this.#states, slot, OFFERED, DONE) !== OFFERED) return false;
     const [loop, ...numbers] = this.#calls.subarray(slot * CALL, (slot + 1) * CALL);
-    if (loop === SHA1) {
-      const bytes = new Uint8Array(this.#heap.buffer);
-      bytes.set(sha1(bytes.subarray(numbers[0], numbers[1])), numbers[2]);
-    } else Object.values(this.#heap.functions)[loop!]!(...numbers);
+    Object.values(this.#heap.functions)[loop!]!(...numbers);
     return true;
   }
 

@@ -1,7 +1,7 @@
 // A stack is one quantum, and usually the last one running, so it would leave the other cores idle.
-import { type Heap, sharedHeap } from "./heap.ts";
+import { sharedHeap } from "./heap.ts";
 import { loops } from "./index.ts";
-import { Mailbox, SHA1, sha1 } from "./mailbox.ts";
+import { Mailbox } from "./mailbox.ts";
 import { type Argument, Handover, type Loops } from "./simd.ts";
 
 let mailbox: Mailbox | undefined;
@@ -16,20 +16,8 @@ export class SideLoop extends Handover {
     const heap = sharedHeap();
     const numbers = heap && this.convert(heap, name, given as Argument[]);
     if (!numbers) return void Reflect.apply(loops()[name], undefined, given);
-    this.#offer(heap, Object.keys(heap.functions).indexOf(name), numbers, pixels);
-  }
-
-  /** Starts on the SHA-1 of some of its own bytes. The function that it gives waits for that; call it before `clear`. */
-  hash(bytes: Uint8Array): () => Uint8Array {
-    this.#wait();
-    const [heap, out] = [sharedHeap(), this.bytes(20)];
-    const { buffer, byteOffset, length } = bytes;
-    if (buffer !== heap?.buffer || out.buffer !== buffer) out.set(sha1(bytes));
-    else this.#offer(heap, SHA1, [byteOffset, byteOffset + length, out.byteOffset], length / 4);
-    return () => {
-      this.#wait();
-      return out.slice();
-    };
+    mailbox ??= new Mailbox(heap);
+    this.#ticket = mailbox.offer(Object.keys(heap.functions).indexOf(name), numbers, pixels);
   }
 
   /** Waits for the loop, and gives back the arrays. */
@@ -37,11 +25,6 @@ export class SideLoop extends Handover {
     this.#wait();
     this.copyBack();
     super.clear();
-  }
-
-  #offer(heap: Heap, loop: number, numbers: readonly number[], pixels: number): void {
-    mailbox ??= new Mailbox(heap);
-    this.#ticket = mailbox.offer(loop, numbers, pixels);
   }
 
   #wait(): void {
@@ -53,16 +36,20 @@ export class SideLoop extends Handover {
 /** Side loops that take turns, so that the second thread always has one waiting. */
 export class SideLoops {
   readonly #ring: SideLoop[];
+  #turn = 0;
 
-  constructor(readonly length: number) {
+  constructor(length: number) {
     this.#ring = Array.from({ length }, () => new SideLoop());
   }
 
-  at(turn: number): SideLoop {
-    return this.#ring[turn % this.length]!;
+  /** The one that was started longest ago, once it is done. */
+  next(): SideLoop {
+    const side = this.#ring[this.#turn++ % this.#ring.length]!;
+    side.clear();
+    return side;
   }
 
   [Symbol.dispose](): void {
-    for (const side of this.#ring) side.clear();
+    for (const _ of this.#ring) this.next();
   }
 }

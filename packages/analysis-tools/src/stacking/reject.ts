@@ -1,5 +1,6 @@
 // Finding cosmic rays and satellites without clipping stars, whose shape differs from frame to frame with the seeing.
-import { loops, placesOf, Scratch } from "../loops/index.ts";
+import { loops, Scratch } from "../loops/index.ts";
+import { SideLoops } from "../loops/second-thread.ts";
 
 /** What sets how far a layer may lie from the median: its noise, and its stars' width in pixels. */
 export interface LayerQuality {
@@ -29,26 +30,6 @@ export function floorOf({ sky, noise }: Rejection): number {
   return sky - 3 * noise;
 }
 
-/** Sets a layer's outliers to NaN, and the pixels beside them that are half as far out: the wings of a trail. */
-function rejectInLayer(
-  layer: Float32Array,
-  middle: Float32Array,
-  allowed: Float32Array,
-  width: number,
-  reach: number,
-  factor: number,
-): void {
-  for (const at of placesOf((found) => loops().findOutliers(layer, middle, allowed, found, reach, factor))) {
-    layer[at] = NaN;
-    const x = at % width;
-    for (let row = at - width; row <= at + width; row += width) {
-      for (let i = Math.max(0, x > 0 ? row - 1 : row); i <= (x < width - 1 ? row + 1 : row) && i < layer.length; i++) {
-        if (Math.abs(layer[i]! - middle[i]!) > 0.4 * reach + factor * allowed[i]!) layer[i] = NaN;
-      }
-    }
-  }
-}
-
 /** Sets to NaN what lies too far from `middle`, the median of the layers. */
 export function rejectOutliers(
   layers: readonly Float32Array[],
@@ -61,9 +42,12 @@ export function rejectOutliers(
   const allowed = scratch.floats(middle.length);
   const room = scratch.floats(2 * (width + 2 * usual.radius) * (middle.length / width + 2 * usual.radius));
   loops().allowance(middle, allowed, room, width, usual.radius, usual.sky, usual.noise);
+  using sides = new SideLoops(8);
   for (const [n, { noise, fwhm }] of qualities.entries()) {
     // Undersampled stars also change with their place on the pixels.
     const factor = 0.7 + 4 * Math.abs(Math.log(fwhm / usual.fwhm)) + (fwhm < 2.5 ? 1 : 0);
-    rejectInLayer(layers[n]!, middle, allowed, width, usual.sigmas * Math.hypot(noise, usual.noise), factor);
+    const reach = usual.sigmas * Math.hypot(noise, usual.noise);
+    // The pixels beside an outlier go too if they are about half as far out: the wings of a trail.
+    sides.next().start(middle.length, "blankOutliers", layers[n]!, middle, allowed, width, reach, 0.4 * reach, factor);
   }
 }

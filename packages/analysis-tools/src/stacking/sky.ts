@@ -2,7 +2,6 @@ import type { ImageShape } from "../fits/image.ts";
 import { leastSquares } from "../images/least-squares.ts";
 import { median } from "../images/statistics.ts";
 import { apply, type Transform } from "../images/transform.ts";
-import { loops } from "../loops/index.ts";
 import { cellCentre, skyAt } from "../stars/background.ts";
 import type { StarField } from "../stars/detect.ts";
 
@@ -12,16 +11,14 @@ function skyTerms({ width, height }: ImageShape, x: number, y: number): number[]
   return [1, u, v, u * u, u * v, v * v];
 }
 
-/** Scales rows that begin at `start`, and adds a surface to them. */
-export function scaleAndOffset(
-  pixels: Float32Array,
-  shape: ImageShape,
-  start: number,
-  scale: number,
+/** A surface over `rows` rows from `start` on, as a parabola for each: its coefficients of 1, x and x². */
+export function parabolasOf(
   c: readonly number[],
-): void {
-  const { width, height } = shape;
-  const terms = new Float32Array((3 * pixels.length) / width);
+  { width, height }: ImageShape,
+  start: number,
+  rows: number,
+): Float32Array {
+  const terms = new Float32Array(3 * rows);
   for (let at = 0, y = start; at < terms.length; at += 3, y++) {
     const v = y / height - 0.5;
     const slope = c[1]! + v * c[4]!;
@@ -29,7 +26,7 @@ export function scaleAndOffset(
     terms[at + 1] = (slope - c[3]!) / width;
     terms[at + 2] = c[3]! / (width * width);
   }
-  loops().addParabolas(pixels, terms, width, scale);
+  return terms;
 }
 
 /** A smooth surface for one frame's sky less the reference's. Nebulae are in both, so they cancel and are kept. */

@@ -8,7 +8,7 @@ import { Scratch } from "../loops/index.ts";
 import { SideLoops } from "../loops/second-thread.ts";
 import { type AlignedFrame, type Alignment, weightsOf } from "./align.ts";
 import { floorOf, reachOf, rejectOutliers } from "./reject.ts";
-import { scaleAndOffset } from "./sky.ts";
+import { parabolasOf } from "./sky.ts";
 
 export interface StackOptions {
   /** How far from the median a value is an outlier, in units of its frame's noise. The default is 4. */
@@ -26,14 +26,11 @@ async function placeFrames(
 ): Promise<void> {
   const grid = images[0]!;
   using sides = new SideLoops(4);
-  // While some frames are resampled, the one before them is scaled and the next is read.
-  for (let next = 0, done = 1 - sides.length; done < frames.length; next++, done++) {
-    if (next < frames.length)
-      await resample(images[next]!, frames[next]!.transform, grid.width, start, layers[next]!, sides.at(next));
-    if (done < 0) continue;
-    sides.at(done).clear();
-    const { transform, scale, offset } = frames[done]!;
-    scaleAndOffset(layers[done]!, grid, start, scale * Math.abs(determinant(transform)), offset);
+  for (const [n, { transform, scale, offset }] of frames.entries()) {
+    const terms = parabolasOf(offset, grid, start, layers[n]!.length / grid.width);
+    const levels = { scale: scale * Math.abs(determinant(transform)), terms };
+    // While some frames are resampled, the next is read.
+    await resample(images[n]!, transform, levels, grid.width, start, layers[n]!, sides.next());
   }
 }
 

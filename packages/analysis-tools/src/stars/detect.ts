@@ -3,9 +3,10 @@ import { binImage } from "../images/bin.ts";
 import { smoothImage } from "../images/smooth.ts";
 import { median, noiseOf } from "../images/statistics.ts";
 import { Scratch } from "../loops/index.ts";
+import { Aperture } from "./aperture.ts";
 import { measureSky, type SkyMesh, subtractSky } from "./background.ts";
+import { centroid, Window } from "./centroid.ts";
 import { growthCurve } from "./growth.ts";
-import { apertureFlux, centroid } from "./measure.ts";
 import { findPeaks, isSpike, starWidth } from "./peaks.ts";
 
 /** The first pixel's centre is (0, 0). `flux` is summed within 2.5 FWHM, above the sky around. The stars that are fit for
@@ -56,14 +57,14 @@ export function findStarsInPlace(image: Image, { sigmas = 5, limit = 400 }: Dete
   if (fwhm >= 2) smoothImage(smooth, smooth.pixels);
   const window = Math.max(1, fwhm / 2.2);
   const radius = Math.max(4, 2.5 * fwhm);
-  const ring = new Float32Array(Math.ceil(2.6 * radius + 6) ** 2);
+  const [gaussian, aperture] = [new Window(window), new Aperture(radius, scratch)];
 
   // In a crowded field the smoothed image varies mostly by its stars, so the noise of single pixels sets a bound.
   const floor = sigmas * Math.min(noiseOf(smooth.pixels) || 0, (0.7 * noise) / factor);
   const centre = (index: number): number => (index + 0.5) * factor - 0.5;
   const found: Measured[] = [];
   for (const peak of findPeaks(smooth, floor, 4 * limit, true)) {
-    const place = centroid(image, centre(peak % smooth.width), centre(Math.floor(peak / smooth.width)), window);
+    const place = centroid(image, centre(peak % smooth.width), centre(Math.floor(peak / smooth.width)), gaussian);
     // A hot pixel or a cosmic ray is far narrower than the stars, and a satellite's trail fills the window.
     const narrowest = fwhm < 1.8 ? 0.08 : 0.07 * window ** 2;
     if (!place || place.minor < narrowest || (place.major > 0.85 * window ** 2 && place.major > 1.5 * place.minor))
@@ -71,7 +72,7 @@ export function findStarsInPlace(image: Image, { sigmas = 5, limit = 400 }: Dete
     const middle = Math.round(place.y) * width + Math.round(place.x);
     if (isSpike(image, middle, noise)) continue;
     if (isNearAny(found, place.x, place.y, window)) continue;
-    const flux = apertureFlux(image, place.x, place.y, radius, ring);
+    const flux = aperture.flux(image, place.x, place.y);
     const snr = Math.min(1e4, flux / (noise * Math.sqrt(Math.PI) * radius));
     if (flux > 0 && found.push({ x: place.x, y: place.y, flux, snr, peak: image.pixels[middle]! }) >= limit) break;
   }

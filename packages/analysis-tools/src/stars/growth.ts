@@ -2,6 +2,7 @@
 // so whatever else lies there, such as the neighbours in a crowded field, is in both and cancels from the ratio.
 import type { Image } from "../fits/image.ts";
 import type { Point } from "../images/transform.ts";
+import { discOf } from "./aperture.ts";
 
 const SMALLEST = 4;
 const STEP = 1.35;
@@ -12,27 +13,13 @@ export function apertureIndex(radius: number): number {
 }
 
 /** The flux in each standard aperture up to `radius`, as far as they fit the image. The next one out gives its sky. */
-export function growthCurve({ width, height, pixels }: Image, { x, y }: Point, radius: number): number[] {
-  const room = Math.min(x, y, width - 1 - x, height - 1 - y);
-  const limits = Array.from({ length: apertureIndex(radius) + 2 }, (_, k) => (SMALLEST * STEP ** k) ** 2).filter(
-    (limit) => limit <= room * room,
-  );
-  const sums = new Float64Array(limits.length + 1);
-  const areas = new Float64Array(limits.length + 1);
-  const reach = Math.sqrt(limits.at(-1) ?? 0);
-  for (let row = Math.ceil(y - reach); row <= y + reach; row++) {
-    for (let column = Math.ceil(x - reach); column <= x + reach; column++) {
-      const squared = (column - x) * (column - x) + (row - y) * (row - y);
-      let ring = limits.length;
-      while (ring > 0 && squared <= limits[ring - 1]!) ring--;
-      sums[ring]! += pixels[row * width + column]!;
-      areas[ring]!++;
-    }
-  }
-  let [sum, area] = [0, 0];
-  return limits.slice(1).map((_, k) => {
-    sum += sums[k]!;
-    area += areas[k]!;
-    return Number((sum - (area * sums[k + 1]!) / areas[k + 1]!).toPrecision(6));
+export function growthCurve(image: Image, { x, y }: Point, radius: number): number[] {
+  const room = Math.min(x, y, image.width - 1 - x, image.height - 1 - y);
+  const discs = Array.from({ length: apertureIndex(radius) + 2 }, (_, k) => SMALLEST * STEP ** k)
+    .filter((reach) => reach <= room)
+    .map((reach) => discOf(image, x, y, reach));
+  return discs.slice(1).map((next, k) => {
+    const { sum, area } = discs[k]!;
+    return Number((sum - (area * (next.sum - sum)) / (next.area - area)).toPrecision(6));
   });
 }

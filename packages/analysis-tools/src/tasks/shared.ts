@@ -6,7 +6,7 @@ import { openFitsImage } from "../fits/read.ts";
 import { FitsImage } from "../storage.ts";
 
 /** Raise this with any change to what the tasks compute, so that `--reuse` does not keep the older results. */
-export const VERSION = "3";
+export const VERSION = "4";
 
 export const CAMERA = ["instrument", "detector"] as const;
 export const FRAME = [...CAMERA, "exposure"] as const;

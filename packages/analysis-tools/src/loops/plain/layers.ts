@@ -34,7 +34,7 @@ export function weightedMean(
 
 /**
  * The median of the layers that have data. Unless `floor` is NaN, that of two is the value between them that is nearest
- * to `floor`. `network` is the sorting network for so many layers, and `room` holds 64 values of each and 64 more.
+ * to `floor`. `network` is the `medianNetwork` for so many layers, and `room` holds 64 values of each and 192 more.
  */
 export function layerMedians(
   layers: readonly Float32Array[],

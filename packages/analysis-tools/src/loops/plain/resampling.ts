@@ -1,4 +1,5 @@
 // Interpolating a source, `width` pixels wide, along straight lines. Its first pixel's centre is (0, 0).
+import { addParabolas } from "./arithmetic.ts";
 
 /** Bilinear, from whichever of the four pixels exist: for the edge of a frame and the rim of a hole. */
 function nearEdge(pixels: Float32Array, width: number, x: number, y: number): number {
@@ -36,16 +37,18 @@ function cubic(p: number, q: number, r: number, s: number, u: number): number {
 /**
  * Fills the rows of `out` by cubic convolution, down four columns and then across. `lines` holds the x and y where each
  * row starts. A line that nearly follows the source's rows takes each column where it crosses it, so that its pixels
- * can share them. `room` holds a row of each image and 16 values more.
+ * can share them. The rows then go through `addParabolas`. `room` holds a row of each image and 16 values more.
  */
 export function resampleCubic(
   source: Float32Array,
   lines: Float64Array,
+  terms: Float32Array,
   out: Float32Array,
   _room: Float32Array,
   width: number,
   xStep: number,
   yStep: number,
+  scale: number,
 ): void {
   const [height, length] = [source.length / width, (2 * out.length) / lines.length];
   const slope = Math.abs(Math.abs(xStep) - 1) < 0.1 && Math.abs(yStep) < 0.15 ? yStep / xStep : 0;
@@ -67,6 +70,7 @@ export function resampleCubic(
       out[to++] = Number.isNaN(value) ? nearEdge(source, width, x, y) : value;
     }
   }
+  addParabolas(out, terms, length, scale);
 }
 
 /**

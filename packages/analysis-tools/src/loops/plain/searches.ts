@@ -55,18 +55,3 @@ export function findPeaks(pixels: Float32Array, found: Int32Array, width: number
   }
   return count;
 }
-
-/** The pixels that are further from `middle` than `reach` plus `factor` times `allowed`. */
-export function findOutliers(
-  layer: Float32Array,
-  middle: Float32Array,
-  allowed: Float32Array,
-  found: Int32Array,
-  reach: number,
-  factor: number,
-): number {
-  let count = 0;
-  for (let i = 0; i < layer.length; i++)
-    if (Math.abs(layer[i]! - middle[i]!) > reach + factor * allowed[i]!) found[count++] = i;
-  return count;
-}

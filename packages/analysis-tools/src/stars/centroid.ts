@@ -1,4 +1,4 @@
-// Measuring one star of an image whose sky has been taken off.
+// The place and shape of one star of an image whose sky has been taken off.
 import type { Image } from "../fits/image.ts";
 import { medianInPlace } from "../images/select.ts";
 
@@ -21,15 +21,15 @@ function lesser(a: number, b: number): number {
   return Math.max(Math.min(a, b), Math.min(Math.max(a, b), 0));
 }
 
-/** The plane through the sides of a box: what a galaxy or nebula puts under a star. */
+/** The plane through the sides of a box: what a galaxy or nebula puts under a star. `values` is room for one side. */
 function groundAround(
   { width, height, pixels }: Image,
   x: number,
   y: number,
-  reach: number,
+  values: Float32Array,
 ): { level: number; across: number; along: number } | undefined {
+  const reach = values.length >> 1;
   if (x < reach || y < reach || x + reach >= width || y + reach >= height) return undefined;
-  const values = new Float32Array(2 * reach + 1);
   const at = y * width + x;
   const left = sideLevel(pixels, at - reach, width, values);
   const right = sideLevel(pixels, at + reach, width, values);
@@ -45,12 +45,39 @@ function groundAround(
   };
 }
 
-/** Moves a Gaussian window until the light under it balances. */
-export function centroid(image: Image, startX: number, startY: number, sigma: number): Centroid | undefined {
+/** A Gaussian window, with room to work in. One serves all the stars of an image. */
+export class Window {
+  readonly reach: number;
+  readonly side: Float32Array;
+  readonly across: Float64Array;
+  readonly along: Float64Array;
+
+  constructor(readonly sigma: number) {
+    this.reach = Math.ceil(3 * sigma);
+    this.side = new Float32Array(2 * this.reach + 3);
+    this.across = new Float64Array(2 * this.reach + 1);
+    this.along = new Float64Array(2 * this.reach + 1);
+  }
+}
+
+/** A Gaussian at whole steps from `first` on. The ratios of its neighbours form a geometric series. */
+function fillGaussian(out: Float64Array, first: number, sigma: number): void {
+  const curvature = -1 / (sigma * sigma);
+  const change = Math.exp(curvature);
+  let value = Math.exp(0.5 * curvature * first * first);
+  let ratio = Math.exp(curvature * (first + 0.5));
+  for (let i = 0; i < out.length; i++) {
+    out[i] = value;
+    value *= ratio;
+    ratio *= change;
+  }
+}
+
+/** Moves the window until the light under it balances. */
+export function centroid(image: Image, startX: number, startY: number, window: Window): Centroid | undefined {
   const { width, height, pixels } = image;
-  const reach = Math.ceil(3 * sigma);
-  const across = new Float64Array(2 * reach + 1);
-  const ground = groundAround(image, Math.round(startX), Math.round(startY), reach + 1);
+  const { sigma, reach, across, along } = window;
+  const ground = groundAround(image, Math.round(startX), Math.round(startY), window.side);
   if (!ground) return undefined;
   let x = startX;
   let y = startY;
@@ -58,7 +85,8 @@ export function centroid(image: Image, startX: number, startY: number, sigma: nu
     const left = Math.round(x) - reach;
     const top = Math.round(y) - reach;
     if (left < 0 || top < 0 || left + 2 * reach >= width || top + 2 * reach >= height) return undefined;
-    for (let i = 0; i < across.length; i++) across[i] = Math.exp(-0.5 * ((left + i - x) / sigma) ** 2);
+    fillGaussian(across, left - x, sigma);
+    fillGaussian(along, top - y, sigma);
     let sum = 0;
     let sx = 0;
     let sy = 0;
@@ -67,18 +95,24 @@ export function centroid(image: Image, startX: number, startY: number, sigma: nu
     let xy = 0;
     for (let row = top; row <= top + 2 * reach; row++) {
       const dy = row - y;
-      const weight = Math.exp(-0.5 * (dy / sigma) ** 2);
+      const weight = along[row - top]!;
       const base = ground.level + ground.across * (left - startX) + ground.along * (row - startY);
+      let light = 0;
+      let moment = 0;
+      let spread = 0;
       for (let i = 0, at = row * width + left; i < across.length; i++) {
-        const value = (pixels[at + i]! - base - ground.across * i) * across[i]! * weight;
+        const value = (pixels[at + i]! - base - ground.across * i) * across[i]!;
         const dx = left + i - x;
-        sum += value;
-        sx += value * dx;
-        sy += value * dy;
-        xx += value * dx * dx;
-        yy += value * dy * dy;
-        xy += value * dx * dy;
+        light += value;
+        moment += value * dx;
+        spread += value * dx * dx;
       }
+      sum += weight * light;
+      sx += weight * moment;
+      sy += weight * light * dy;
+      xx += weight * spread;
+      yy += weight * light * dy * dy;
+      xy += weight * moment * dy;
     }
     if (!(sum > 0)) return undefined;
     // The window pulls the mean towards itself, so a longer step converges sooner.
@@ -91,28 +125,4 @@ export function centroid(image: Image, startX: number, startY: number, sigma: nu
     }
   }
   return undefined;
-}
-
-/** The sum within `radius`, above the median of a ring around it. `ring` is room for that ring's values. */
-export function apertureFlux(
-  { width, height, pixels }: Image,
-  x: number,
-  y: number,
-  radius: number,
-  ring: Float32Array,
-): number {
-  const outer = 1.3 * radius + 2;
-  let sum = 0;
-  let inside = 0;
-  let count = 0;
-  for (let row = Math.max(0, Math.ceil(y - outer)); row <= Math.min(height - 1, y + outer); row++) {
-    for (let column = Math.max(0, Math.ceil(x - outer)); column <= Math.min(width - 1, x + outer); column++) {
-      const squared = (column - x) * (column - x) + (row - y) * (row - y);
-      if (squared <= radius * radius) {
-        sum += pixels[row * width + column]!;
-        inside++;
-      } else if (squared <= outer * outer) ring[count++] = pixels[row * width + column]!;
-    }
-  }
-  return sum - inside * (medianInPlace(ring, count) || 0);
 }
