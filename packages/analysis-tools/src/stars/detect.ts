@@ -3,11 +3,10 @@ import { binImage } from "../images/bin.ts";
 import { smoothImage } from "../images/smooth.ts";
 import { median, noiseOf } from "../images/statistics.ts";
 import { Scratch } from "../loops/index.ts";
-import { Aperture } from "./aperture.ts";
 import { measureSky, type SkyMesh, subtractSky } from "./background.ts";
-import { centroid, Window } from "./centroid.ts";
 import { growthCurve } from "./growth.ts";
-import { findPeaks, isSpike, starWidth } from "./peaks.ts";
+import { type Measured, StarMeter } from "./measure.ts";
+import { findPeaks, starWidth } from "./peaks.ts";
 
 /** The first pixel's centre is (0, 0). `flux` is summed within 2.5 FWHM, above the sky around. The stars that are fit for
  * comparing frames also have `growth`, their flux in a series of fixed apertures. */
@@ -23,24 +22,31 @@ export interface DetectOptions {
   readonly limit?: number;
 }
 
-type Measured = { x: number; y: number; flux: number; snr: number; peak: number };
-
-function isNearAny(stars: readonly Measured[], x: number, y: number, reach: number): boolean {
-  for (let n = 0; n < stars.length; n++) {
-    const dx = stars[n]!.x - x;
-    const dy = stars[n]!.y - y;
-    if (dx * dx + dy * dy < reach * reach) return true;
-  }
-  return false;
-}
-
 /** Finds and measures stars at the scale that they have in this image, from undersampled to defocused. */
 export function findStars({ width, height, pixels }: Image, options: DetectOptions = {}): StarField {
   using scratch = new Scratch();
   return findStarsInPlace({ width, height, pixels: scratch.copyOf(pixels.subarray(0, width * height)) }, options);
 }
 
-/** The same, for an image that is not needed afterwards: its sky is taken off. */
+/** Puts the brightest first, and gives the standard stars their growth curves. */
+function ranked(found: readonly Measured[], image: Image, fwhm: number): Star[] {
+  // The peak ranks better than the aperture, which a bright neighbour fills; among saturated stars only the aperture can.
+  const strong = 2 * (median(found.slice(0, 40).map(({ flux }) => flux)) || 0);
+  const lead = found
+    .slice(0, 40)
+    .filter(({ flux }) => flux > strong)
+    .sort((a, b) => b.flux - a.flux);
+  // Those near the highest peak may be saturated, and serve only where there are few others.
+  const highest = Math.max(0, ...found.map(({ peak }) => peak));
+  const linear = found.filter(({ peak, snr }) => peak < 0.5 * highest && snr > 25);
+  const standards = new Set((linear.length >= 8 ? linear : found).slice(0, 35));
+  return [...new Set([...lead, ...found])].map((star): Star => {
+    const { x, y, flux, snr } = star;
+    return standards.has(star) ? { x, y, flux, snr, growth: growthCurve(image, star, 5 * fwhm) } : { x, y, flux, snr };
+  });
+}
+
+/** The same as `findStars`, for an image that is not needed afterwards: its sky is taken off. */
 export function findStarsInPlace(image: Image, { sigmas = 5, limit = 400 }: DetectOptions): StarField {
   const { width, height } = image;
   using scratch = new Scratch();
@@ -55,40 +61,9 @@ export function findStarsInPlace(image: Image, { sigmas = 5, limit = 400 }: Dete
     smooth = smoothImage(binImage(image, factor, room), room);
   }
   if (fwhm >= 2) smoothImage(smooth, smooth.pixels);
-  const window = Math.max(1, fwhm / 2.2);
-  const radius = Math.max(4, 2.5 * fwhm);
-  const [gaussian, aperture] = [new Window(window), new Aperture(radius, scratch)];
-
   // In a crowded field the smoothed image varies mostly by its stars, so the noise of single pixels sets a bound.
   const floor = sigmas * Math.min(noiseOf(smooth.pixels) || 0, (0.7 * noise) / factor);
-  const centre = (index: number): number => (index + 0.5) * factor - 0.5;
-  const found: Measured[] = [];
-  for (const peak of findPeaks(smooth, floor, 4 * limit, true)) {
-    const place = centroid(image, centre(peak % smooth.width), centre(Math.floor(peak / smooth.width)), gaussian);
-    // A hot pixel or a cosmic ray is far narrower than the stars, and a satellite's trail fills the window.
-    const narrowest = fwhm < 1.8 ? 0.08 : 0.07 * window ** 2;
-    if (!place || place.minor < narrowest || (place.major > 0.85 * window ** 2 && place.major > 1.5 * place.minor))
-      continue;
-    const middle = Math.round(place.y) * width + Math.round(place.x);
-    if (isSpike(image, middle, noise)) continue;
-    if (isNearAny(found, place.x, place.y, window)) continue;
-    const flux = aperture.flux(image, place.x, place.y);
-    const snr = Math.min(1e4, flux / (noise * Math.sqrt(Math.PI) * radius));
-    if (flux > 0 && found.push({ x: place.x, y: place.y, flux, snr, peak: image.pixels[middle]! }) >= limit) break;
-  }
-  // The peak ranks better than the aperture, which a bright neighbour fills; among saturated stars only the aperture can.
-  const strong = 2 * (median(found.slice(0, 40).map(({ flux }) => flux)) || 0);
-  const lead = found
-    .slice(0, 40)
-    .filter(({ flux }) => flux > strong)
-    .sort((a, b) => b.flux - a.flux);
-  // Those near the highest peak may be saturated, and serve only where there are few others.
-  const highest = Math.max(0, ...found.map(({ peak }) => peak));
-  const linear = found.filter(({ peak, snr }) => peak < 0.5 * highest && snr > 25);
-  const standards = new Set((linear.length >= 8 ? linear : found).slice(0, 35));
-  const stars = [...new Set([...lead, ...found])].map((star): Star => {
-    const { x, y, flux, snr } = star;
-    return standards.has(star) ? { x, y, flux, snr, growth: growthCurve(image, star, 5 * fwhm) } : { x, y, flux, snr };
-  });
-  return { width, height, noise, fwhm, sky, stars };
+  const peaks = findPeaks(smooth, floor, 4 * limit, true);
+  const found = new StarMeter(image, noise, fwhm, scratch).measureAll(peaks, smooth.width, factor, limit);
+  return { width, height, noise, fwhm, sky, stars: ranked(found, image, fwhm) };
 }
