@@ -1,5 +1,5 @@
 // A sorting network makes the same exchanges whatever the values, so it sorts many pixels side by side.
-import { add, all, hasData, mul, mulAdd, put, putFour, Span } from "./lanes";
+import { add, all, hasData, held, mul, mulAdd, put, putFour, Span } from "./lanes";
 
 /** The bytes of each layer that are sorted together. All layers' blocks should fit the fastest cache. */
 const BLOCK: usize = 256;
@@ -115,7 +115,9 @@ function fillGaps(at: usize, gaps: usize): void {
   v128.store(gaps, i32x4.sub(before, missing));
 }
 
-function copyBlocks(layers: Span, start: usize, length: usize, blocks: usize, gaps: usize): void {
+/** Says whether it may have met a NaN. */
+function copyBlocks(layers: Span, start: usize, length: usize, blocks: usize, gaps: usize): bool {
+  let hasGaps = false;
   for (let i: usize = 0; i < BLOCK; i += 16) v128.store(gaps + i, all(0));
   for (let n = 0; n < layers.length; n++) {
     const block = blocks + BLOCK * n;
@@ -127,9 +129,17 @@ function copyBlocks(layers: Span, start: usize, length: usize, blocks: usize, ga
       inline.always(putFour(to, a, b, c, d));
       const sum = add(add(a, b), add(c, d));
       if (!v128.any_true(f32x4.ne(sum, sum))) continue;
+      hasGaps = true;
       for (let at = to; at < to + 64; at += 16) inline.always(fillGaps(at, gaps + at - block));
     }
   }
+  return hasGaps;
+}
+
+function putMeans(lower: usize, upper: usize, to: usize, length: usize): void {
+  const half = held(all(0.5));
+  for (let i: usize = 0; i < length; i += 16)
+    put(to + i, mulAdd(v128.load(lower + i), half, mul(v128.load(upper + i), half)), length - i);
 }
 
 export function layerMedians(layers: Span, network: Span, room: Span, out: Span, floor: f32): void {
@@ -148,8 +158,12 @@ export function layerMedians(layers: Span, network: Span, room: Span, out: Span,
     const length = min(BLOCK, size - start);
     // Stored, or the compiler would drop the reads.
     if (start % FETCH === 0) store<i32>(gaps, fetch(layers, start, min(size, start + FETCH)));
-    copyBlocks(layers, start, length, blocks, gaps);
+    const hasGaps = copyBlocks(layers, start, length, blocks, gaps);
     runSteps(blocks, network.at + 8, network.at + network.size);
+    if (!hasGaps && count !== 2) {
+      putMeans(count & 1 ? upper : lower, upper, out.at + start, length);
+      continue;
+    }
     for (let i: usize = 0; i < length; i += 16) {
       const a = v128.load(lower + i);
       const b = v128.load(upper + i);

@@ -1,129 +1,85 @@
-import { leastSquares } from "../images/least-squares.ts";
 import { median } from "../images/statistics.ts";
-import { apply, distance, type Point, rigid, type Transform } from "../images/transform.ts";
+import { type Point, rigid, type Transform } from "../images/transform.ts";
 import type { Star } from "./detect.ts";
 
 /** One star in two frames. */
 export type Pair = readonly [Star, Star];
 
-/** Finds the nearest star to a point, within a fixed reach. */
-export class StarIndex {
-  readonly #cells = new Map<number, Star[]>();
-  /** A bit of each filled cell's key, which turns most searches away without a look in the map. */
-  readonly #filled = new Uint8Array(2 ** 16);
-  readonly #reach: number;
-
-  constructor(stars: readonly Star[], reach: number) {
-    this.#reach = reach;
-    for (const star of stars) {
-      // Each star is filed under the cells around it too, so that a search looks in one.
-      for (const dx of [-reach, 0, reach]) {
-        for (const dy of [-reach, 0, reach]) {
-          const key = this.#key(star.x + dx, star.y + dy);
-          this.#filled[key & 0xffff] = 1;
-          if (!this.#cells.get(key)?.push(star)) this.#cells.set(key, [star]);
-        }
-      }
-    }
-  }
-
-  #key(x: number, y: number): number {
-    return (Math.floor(y / this.#reach) * 40_503 + Math.floor(x / this.#reach)) | 0;
-  }
-
-  nearest(point: Point): Star | undefined {
-    const cell = this.#cells.get(this.#key(point.x, point.y));
-    if (!cell) return undefined;
-    let best: Star | undefined;
-    for (const star of cell) if (distance(star, point) <= (best ? distance(best, point) : this.#reach)) best = star;
-    return best;
-  }
-
-  /** How many stars of `from` land on one of these. */
-  hits(from: readonly Star[], t: Transform): number {
-    let count = 0;
-    for (const star of from) {
-      const x = t[0] + t[1] * star.x + t[2] * star.y;
-      const y = t[3] + t[4] * star.x + t[5] * star.y;
-      if (this.#filled[this.#key(x, y) & 0xffff] && this.nearest({ x, y })) count++;
-    }
-    return count;
-  }
-
-  /** The stars of `from` that land on one of these, each used once. */
-  pairs(from: readonly Star[], transform: Transform): Pair[] {
-    const taken = new Map<Star, Star>();
-    for (const star of from) {
-      const other = this.nearest(apply(transform, star));
-      if (other && !taken.has(other)) taken.set(other, star);
-    }
-    return [...taken].map(([other, star]) => [star, other]);
-  }
+function squaredMiss({ 0: a, 1: b }: Pair, t: Transform): number {
+  const across = t[0] + t[1] * a.x + t[2] * a.y - b.x;
+  const along = t[3] + t[4] * a.x + t[5] * a.y - b.y;
+  return across * across + along * along;
 }
 
 export function residuals(pairs: readonly Pair[], transform: Transform): number[] {
-  return pairs.map((pair) => distance(apply(transform, pair[0]), pair[1]));
+  return pairs.map((pair) => Math.sqrt(squaredMiss(pair, transform)));
 }
 
 /** Faint stars have poorer centroids, and beyond some brightness the air, not the noise, sets the limit. */
 function weightOf({ 0: a, 1: b }: Pair): number {
-  return 1 / (1 / Math.min(a.snr, b.snr) ** 2 + 1 / 30 ** 2);
+  const snr = Math.min(a.snr, b.snr);
+  return 1 / (1 / (snr * snr) + 1 / (30 * 30));
 }
 
-function centreOf(pairs: readonly Pair[], weights: readonly number[], side: 0 | 1): Point {
+function misfit(pairs: readonly Pair[], transform: Transform): number {
+  let sum = 0;
+  for (let i = 0; i < pairs.length; i++) sum += weightOf(pairs[i]!) * squaredMiss(pairs[i]!, transform);
+  return sum;
+}
+
+function centreOf(pairs: readonly Pair[], side: 0 | 1): Point {
   let x = 0;
   let y = 0;
   let total = 0;
   for (let i = 0; i < pairs.length; i++) {
     const star = pairs[i]![side];
-    x += weights[i]! * star.x;
-    y += weights[i]! * star.y;
-    total += weights[i]!;
+    const weight = weightOf(pairs[i]!);
+    x += weight * star.x;
+    y += weight * star.y;
+    total += weight;
   }
   return { x: x / total, y: y / total };
 }
 
-function fitRigid(pairs: readonly Pair[], weights: readonly number[]): Transform {
-  const from = centreOf(pairs, weights, 0);
-  const to = centreOf(pairs, weights, 1);
-  let dot = 0;
-  let cross = 0;
+/** Weighted sums of products of places about their centres: `x` and `y` in the first frame, `u` and `v` in the second. */
+type Moments = Record<"xx" | "xy" | "yy" | "xu" | "yu" | "xv" | "yv", number>;
+
+function momentsOf(pairs: readonly Pair[], from: Point, to: Point): Moments {
+  let [xx, xy, yy, xu, yu, xv, yv] = [0, 0, 0, 0, 0, 0, 0];
   for (let i = 0; i < pairs.length; i++) {
     const { 0: a, 1: b } = pairs[i]!;
-    dot += weights[i]! * ((a.x - from.x) * (b.x - to.x) + (a.y - from.y) * (b.y - to.y));
-    cross += weights[i]! * ((a.x - from.x) * (b.y - to.y) - (a.y - from.y) * (b.x - to.x));
+    const x = weightOf(pairs[i]!) * (a.x - from.x);
+    const y = weightOf(pairs[i]!) * (a.y - from.y);
+    xx += x * (a.x - from.x);
+    xy += x * (a.y - from.y);
+    yy += y * (a.y - from.y);
+    xu += x * (b.x - to.x);
+    yu += y * (b.x - to.x);
+    xv += x * (b.y - to.y);
+    yv += y * (b.y - to.y);
   }
-  return rigid(from, to, pairs.length > 1 ? Math.atan2(cross, dot) : 0);
+  return { xx, xy, yy, xu, yu, xv, yv };
 }
 
 function fitOnce(pairs: readonly Pair[]): Transform {
-  const weights = pairs.map(weightOf);
-  const plain = fitRigid(pairs, weights);
-  if (pairs.length < 12) return plain;
+  const [from, to] = [centreOf(pairs, 0), centreOf(pairs, 1)];
+  const { xx, xy, yy, xu, yu, xv, yv } = momentsOf(pairs, from, to);
+  const plain = rigid(from, to, pairs.length > 1 ? Math.atan2(xv - yu, xu + yv) : 0);
+  const spread = xx * yy - xy * xy;
+  // Stars in one line leave a stretch across it open.
+  if (pairs.length < 12 || !(spread > 1e-9 * (xx + yy) ** 2)) return plain;
   // Refraction and refocusing stretch the field a little. The freedom to follow that is taken only where it helps.
-  const terms = pairs.map(({ 0: { x, y } }) => [1, x, y]);
-  const across = leastSquares(
-    terms,
-    pairs.map((pair) => pair[1].x),
-    weights,
-  );
-  const along = leastSquares(
-    terms,
-    pairs.map((pair) => pair[1].y),
-    weights,
-  );
-  if (!across || !along) return plain;
-  const stretched = [...across, ...along] as unknown as Transform;
-  const misfit = (transform: Transform): number =>
-    residuals(pairs, transform).reduce((sum, r, i) => sum + weights[i]! * r * r, 0);
-  return misfit(stretched) < misfit(plain) * (1 - 8 / pairs.length) ? stretched : plain;
+  const [a, b] = [(xu * yy - yu * xy) / spread, (yu * xx - xu * xy) / spread];
+  const [c, d] = [(xv * yy - yv * xy) / spread, (yv * xx - xv * xy) / spread];
+  const stretched: Transform = [to.x - a * from.x - b * from.y, a, b, to.y - c * from.x - d * from.y, c, d];
+  return misfit(pairs, stretched) < misfit(pairs, plain) * (1 - 8 / pairs.length) ? stretched : plain;
 }
 
 /** The transform that takes the first star of each pair to the second, fitted again without the pairs that disagree. */
 export function fitTransform(pairs: readonly Pair[]): Transform {
   let transform = fitOnce(pairs);
   for (let round = 0; round < 2 && pairs.length > 4; round++) {
-    const errors = residuals(pairs, transform).map((r, i) => r * Math.sqrt(weightOf(pairs[i]!)));
+    const errors = pairs.map((pair) => Math.sqrt(weightOf(pair) * squaredMiss(pair, transform)));
     const reach = 3 * median(errors);
     transform = fitOnce(pairs.filter((_, i) => errors[i]! <= reach));
   }

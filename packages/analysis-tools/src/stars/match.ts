@@ -1,7 +1,8 @@
 import { median } from "../images/statistics.ts";
 import { apply, distance, IDENTITY, invert, type Point, rigid, type Transform } from "../images/transform.ts";
 import type { Star, StarField } from "./detect.ts";
-import { fitTransform, type Pair, residuals, StarIndex } from "./fit.ts";
+import { fitTransform, type Pair, residuals } from "./fit.ts";
+import { StarIndex } from "./star-index.ts";
 
 export interface Match {
   /** From the first field's pixels to the second's. */
