@@ -9,7 +9,8 @@ import { patience } from "./patience.ts";
 import { SQLITE } from "./sqlite-dialect.ts";
 import { StatementCache } from "./statement-cache.ts";
 
-const PAGE_ROWS = 5000;
+/** Few enough that a page's objects die young. Those of larger pages pile up until a full collection. */
+const PAGE_ROWS = 1000;
 /** Another process holds the file, or a statement of ours that found it held has yet to try again. */
 const BUSY = /database is locked|SQL statements in progress/;
 
