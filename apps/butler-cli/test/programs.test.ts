@@ -1,6 +1,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import Module from "node:module";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
@@ -82,10 +83,18 @@ it.skipIf(spawnSync("bash", ["-c", "mapfile </dev/null"]).status !== 0)("complet
   expect(stdout).toBe("--find-first\n");
 });
 
-it("carries compiled code that V8 accepts", () => {
-  const check = `const { cacheOf, compile } = require("./dist/launch.cjs"), file = "dist/butler.cjs";
-    console.log(compile(file, require("node:fs").readFileSync(cacheOf(file))).cachedDataRejected);`;
-  expect(spawnSync(process.execPath, ["-e", check], { cwd: app, encoding: "utf8" }).stdout).toBe("false\n");
+it("carries compiled code that V8 accepts, and of everyday commands only what they use", () => {
+  const check = `const { cacheOf, compile } = require("./dist/launch.cjs"), fs = require("node:fs"), v8 = require("node:v8");
+    const files = fs.readdirSync("dist").filter((name) => name.endsWith(".cjs")).map((name) => "dist/" + name);
+    const refused = files.filter((file) => compile(file, fs.readFileSync(cacheOf(file))).cachedDataRejected);
+    const registry = files.find((file) => fs.readFileSync(file, "utf8").includes("async setCollectionChain("));
+    v8.setFlagsFromString("--no-lazy");
+    const whole = new (require("node:vm").Script)("(function () {" + fs.readFileSync(registry, "utf8") + "\\n})");
+    const share = fs.statSync(cacheOf(registry)).size / whole.createCachedData().length;
+    console.log(JSON.stringify({ refused, isPartial: share < 0.9 }));`;
+  const { stdout } = spawnSync(process.execPath, ["-e", check], { cwd: app, encoding: "utf8" });
+  // Later versions of Node keep a cache of their own, so the build rehearses nothing for them.
+  expect(JSON.parse(stdout)).toEqual({ refused: [], isPartial: !("enableCompileCache" in Module) });
 });
 
 it("has no import() left, which precompiled code cannot run", () => {
