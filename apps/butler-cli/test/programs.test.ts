@@ -87,7 +87,7 @@ it("carries compiled code that V8 accepts, and of everyday commands only what th
   const check = `const { cacheOf, compile } = require("./dist/launch.cjs"), fs = require("node:fs"), v8 = require("node:v8");
     const files = fs.readdirSync("dist").filter((name) => name.endsWith(".cjs")).map((name) => "dist/" + name);
     const refused = files.filter((file) => compile(file, fs.readFileSync(cacheOf(file))).cachedDataRejected);
-    const registry = files.find((file) => fs.readFileSync(file, "utf8").includes("async setCollectionChain("));
+    const registry = files.find((file) => fs.readFileSync(file, "utf8").includes("\\tsetCollectionChain("));
     v8.setFlagsFromString("--no-lazy");
     const whole = new (require("node:vm").Script)("(function () {" + fs.readFileSync(registry, "utf8") + "\\n})");
     const share = fs.statSync(cacheOf(registry)).size / whole.createCachedData().length;

@@ -1,34 +1,16 @@
 import { writeFileSync } from "node:fs";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { messageOf } from "@skybutler/daf-butler";
 import { exceptionInfoOf } from "@skybutler/pipe-base";
 import { JobRunner } from "./job-runner.ts";
 import { endedCleanly, type FromWorker, type ToWorker } from "./messages.ts";
+import { Sweeper } from "./sweeper.ts";
 import { startWatchdog } from "./watchdog.ts";
-
-/** Growth after which garbage is collected, so that it does not count against the next quantum. */
-const SLACK_BYTES = 48 * 2 ** 20;
 
 /** The channel to the parent and the standard streams. Any other timer or request is one that a task left. */
 const OWN_RESOURCES = /Pipe|Write|MessagePort|Immediate/;
 
 const send = (message: FromWorker, onSent = (): void => {}): void =>
   void process.send?.(message, undefined, undefined, onSent);
-
-let collect: (() => void) | undefined;
-
-function collectGarbage(): void {
-  if (!collect) {
-    setFlagsFromString("--expose-gc");
-    collect = runInNewContext("gc") as () => void;
-    // V8 accepts precompiled code only under the flags that it was compiled with.
-    setFlagsFromString("--no-expose-gc");
-  }
-  // The first collection leaves typed arrays to a background thread; the second waits for it.
-  collect();
-  collect();
-}
 
 /** After an error that nothing caught, the process cannot be trusted with another quantum. */
 function dieOf(error: unknown): void {
@@ -55,7 +37,7 @@ export async function runWorker(): Promise<never> {
   const probe = startWatchdog();
   let runner: JobRunner | undefined;
   let mayFollow = true;
-  let settledSize = process.memoryUsage.rss();
+  const sweeper = new Sweeper();
 
   async function serve(message: ToWorker): Promise<void> {
     if (message.kind === "session") {
@@ -77,10 +59,7 @@ export async function runWorker(): Promise<never> {
     mayFollow = endedCleanly({ result, hasLeftovers });
     // The result must have left before the next job starts, which may end the process.
     await new Promise<void>((onSent) => send({ skybutler: "result", result, hasLeftovers }, onSent));
-    if (probe.peak() > settledSize + SLACK_BYTES) {
-      collectGarbage();
-      settledSize = process.memoryUsage.rss();
-    }
+    sweeper.tidy(probe.peak());
   }
 
   let served = Promise.resolve();
