@@ -32,6 +32,7 @@ function phases(places: v128): v128 {
  * unless that is at least `least` and under `most`. It may write three floats more.
  */
 function sweep(base: usize, tap: usize, to: usize, count: i32, start: f64, drift: f64, least: i32, most: i32): void {
+  if (count === 0) return;
   const lanes = held(mul(f32x4(0, 1, 2, 3), all(f32(drift))));
   const step = held(all(f32(4 * drift)));
   const halfStep = held(all(f32(2 * drift)));

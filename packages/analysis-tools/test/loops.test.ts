@@ -211,6 +211,18 @@ describe("the WebAssembly loops", () => {
     expect(differences(ours!, theirs!, 1e-4 / 20)).toEqual([]);
   });
 
+  it.each([-3e8, -5000, 5000, 3e8])("give no data for a row that lies %d pixels beside the image", (x) => {
+    for (const [xStep, yStep] of [
+      [1, 0],
+      [-1, 1e-9],
+      [0.1, 1],
+    ] as const) {
+      const [source, out, room] = [400, 20, 56].map((length) => new Float32Array(length).fill(1));
+      loops().resampleCubic(source!, Float64Array.of(x, 9), new Float32Array(3), out!, room!, 20, xStep, yStep, 1);
+      expect(new Set(out)).toEqual(new Set([NaN]));
+    }
+  });
+
   it("find more places than they first have room for", () => {
     const pixels = new Float32Array(100_001).fill(NaN, 1);
     const places = placesOf((found) => loops().findNaN(pixels, found));
