@@ -101,6 +101,6 @@ else {
   await lookUp("a find-first query", async (dataId) => (await butler.queryDatasets("raw", { dataId }))[0]);
   await butler.close();
   measureStreams("", []);
-  // Left alone, V8 lets garbage pile up for longer than the shorter stream lasts. A small heap shows what is kept.
+  // A small heap tells what a stream keeps from garbage that V8 has yet to collect.
   measureStreams(", in a heap of 48 MB", ["--max-old-space-size=48"]);
 }
