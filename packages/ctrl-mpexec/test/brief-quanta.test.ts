@@ -38,6 +38,15 @@ it("runs each once and one at a time, in a number of statements that their numbe
   expect(besideCommits[1]).toBeLessThanOrEqual(besideCommits[0]);
 });
 
+it("looks up init inputs before the first quantum, and not once for each of those that start together", async () => {
+  const bench = await makeBench({ detectors: DETECTORS });
+  const asked = vi.spyOn(bench.butler, "exportRecords");
+  expect((await run(bench)).ok).toBe(true);
+  const types = asked.mock.calls.map(([refs]) => [...new Set([...refs].map((ref) => ref.datasetType.name))].join());
+  expect(types).not.toContain("schema");
+  expect(types).toContainEqual(expect.stringMatching(/^raw,.*schema$/));
+});
+
 it.each(["throw", "exit", "spin"])("blames only the quantum that does %s", async (action) => {
   const bench = await makeBench({ detectors: DETECTORS });
   bench.tell("scale-8", action);

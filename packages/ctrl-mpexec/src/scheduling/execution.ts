@@ -108,6 +108,8 @@ export class Execution {
     if (!writer.hasRegistry) return;
     await this.#ledger.fetch([
       ...graph.overallInputRefs(),
+      // Or each of the quanta that start together would ask for them.
+      ...graph.taskLabels.flatMap((label) => graph.initInputRefs(label) ?? []),
       ...kept.flatMap(([, ref]) => (this.#ledger.isRead(ref) ? [ref] : [])),
     ]);
   }
