@@ -1,31 +1,21 @@
-/** The weighted sum over the rows of the term `i` times the term `j`. The targets count as the last term. */
-function sumOfProducts(
-  rows: readonly (readonly number[])[],
-  i: number,
-  j: number,
-  targets: readonly number[],
-  weights: readonly number[] | undefined,
-): number {
+/** The sum over the rows of the term `i` times the term `j`. The targets count as the last term. */
+function sumOfProducts(rows: readonly (readonly number[])[], i: number, j: number, targets: readonly number[]): number {
   let sum = 0;
   for (let n = 0; n < rows.length; n++) {
     const row = rows[n]!;
-    sum += row[i]! * (weights ? weights[n]! : 1) * (j < row.length ? row[j]! : targets[n]!);
+    sum += row[i]! * (j < row.length ? row[j]! : targets[n]!);
   }
   return sum;
 }
 
 /** The coefficients that best give each target from its row of terms, or undefined if the rows do not fix them. */
-export function leastSquares(
-  rows: readonly (readonly number[])[],
-  targets: readonly number[],
-  weights?: readonly number[],
-): number[] | undefined {
+export function leastSquares(rows: readonly (readonly number[])[], targets: readonly number[]): number[] | undefined {
   const size = rows[0]?.length ?? 0;
   if (size === 0 || rows.length < size) return undefined;
   const normal = Array.from({ length: size }, () => new Float64Array(size + 1));
   for (let i = 0; i < size; i++) {
     for (let j = i; j <= size; j++) {
-      const sum = sumOfProducts(rows, i, j, targets, weights);
+      const sum = sumOfProducts(rows, i, j, targets);
       normal[i]![j] = sum;
       if (j < size) normal[j]![i] = sum;
     }
