@@ -121,6 +121,67 @@ it("shows an exported site from a host without ranges: contents, search, preview
   expect([await page.title(), await page.locator("img").count(), faults]).toEqual(["repo", 0, []]);
 });
 
+/** Keeps the page's calls of one name from its worker, as a busy machine would, until the result is called. */
+async function holdBack(page: Page, call: string) {
+  const release = await page.evaluateHandle((call) => {
+    const { postMessage } = Worker.prototype;
+    const held: (() => void)[] = [];
+    Worker.prototype.postMessage = function (message) {
+      if (message.name === call) held.push(() => postMessage.call(this, message));
+      else postMessage.call(this, message);
+    };
+    return () => {
+      Worker.prototype.postMessage = postMessage;
+      for (const send of held) send();
+    };
+  }, call);
+  return () => release.evaluate((send) => send());
+}
+
+const FLATS = { view: "search", of: "raw", where: "exposure.observation_type = 'flat'" };
+const openedIn = (page: Page) => new URLSearchParams(new URL(page.url()).hash.slice(1)).get("dataset");
+
+it("opens a row that was chosen before its cells came", async () => {
+  const { page, faults } = await openUrl(browser, await staticHost(site));
+  const release = await holdBack(page, "rowsOf");
+  await goTo(page, FLATS);
+  await page.locator("[role=grid]").press("Enter");
+  await release();
+  await sees(page, '[aria-label="Went into"] .step > div > b').toEqual(["masterFlat"]);
+  expect(faults).toEqual([]);
+});
+
+it("takes each step that was asked for before a dataset's neighbours were known", async () => {
+  const { page, faults } = await openUrl(browser, await staticHost(site));
+  await goTo(page, FLATS);
+  await page.click('[aria-rowindex="4"]');
+  await expect.poll(() => openedIn(page), { timeout: 30_000 }).toBeTruthy();
+  const third = openedIn(page);
+  await page.getByRole("button", { name: "Close" }).click();
+  await expect.poll(() => openedIn(page), { timeout: 30_000 }).toBeNull();
+
+  const release = await holdBack(page, "neighbourOf");
+  await page.click('[aria-rowindex="2"]');
+  await page.waitForSelector("dialog[open]");
+  await page.keyboard.press("ArrowRight");
+  await page.keyboard.press("ArrowRight");
+  await release();
+  await expect.poll(() => openedIn(page), { timeout: 30_000 }).toBe(third);
+  expect(faults).toEqual([]);
+});
+
+it("completes at a Tab that was pressed while the list on show was being renewed", async () => {
+  const { page, faults } = await openUrl(browser, `${await staticHost(site)}#view=search`);
+  const release = await holdBack(page, "valuesOf");
+  await page.locator("#where").pressSequentially("exposure.observation_type ");
+  await sees(page, "[role=option] code").toContain("=");
+  await page.keyboard.type("= 'f");
+  await page.keyboard.press("Tab");
+  await release();
+  await expect.poll(() => page.inputValue("#where"), { timeout: 30_000 }).toBe(FLATS.where);
+  expect(faults).toEqual([]);
+});
+
 it("serves the peer's hsc, with its footprints, on a narrow screen too", async () => {
   const url = await serve(await peerRepo("hsc"));
   const { page, faults } = await openUrl(browser, url, { colorScheme: "dark", viewport: { width: 380, height: 800 } });

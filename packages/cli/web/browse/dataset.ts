@@ -19,6 +19,15 @@ function factsOf({ values, run, collections, storageClass, id }: DatasetFacts): 
   ]);
 }
 
+interface Shown {
+  readonly id: string;
+  readonly view: View;
+  /** By the step that leads to each. It is empty until they are known. */
+  readonly neighbours: Map<number, string | undefined>;
+  /** The steps that were asked for before then. */
+  readonly waiting: number[];
+}
+
 /** Gives the function that opens a dataset over a view, or closes the one that is open. */
 export function datasetDialog(): (id: string | undefined, view: View) => void {
   const dialog = document.body.appendChild(element("dialog", { "aria-labelledby": "dataset-title", class: "dataset" }));
@@ -29,12 +38,11 @@ export function datasetDialog(): (id: string | undefined, view: View) => void {
     [-1, button("←", () => move(-1), { "aria-label": "Previous result" })],
     [1, button("→", () => move(1), { "aria-label": "Next result" })],
   ]);
-  let shown:
-    | { readonly id: string; readonly view: View; readonly neighbours: Map<number, string | undefined> }
-    | undefined;
+  let shown: Shown | undefined;
   dialog.append(element("div", {}, element("header", { class: "toolbar" }, title, [...steps.values()], close), body));
 
   function move(step: number): void {
+    if (shown?.neighbours.size === 0) shown.waiting.push(step);
     const dataset = shown?.neighbours.get(step);
     if (!dataset) return;
     amend({ dataset });
@@ -48,19 +56,22 @@ export function datasetDialog(): (id: string | undefined, view: View) => void {
     return [element("div", { class: "sides" }, previewOf(dataset), factsOf(dataset)), provenanceOf(id)];
   }
 
-  async function findNeighbours({ id, view, neighbours }: NonNullable<typeof shown>): Promise<void> {
-    for (const step of steps.keys()) neighbours.set(step, await view.neighbour?.(id, step).catch(() => undefined));
-    if (shown?.id !== id) return;
+  async function findNeighbours(asked: Shown): Promise<void> {
+    const { id, view, neighbours, waiting } = asked;
+    const found = await Promise.all([...steps.keys()].map((step) => view.neighbour?.(id, step).catch(() => undefined)));
+    if (shown !== asked) return;
+    for (const step of steps.keys()) neighbours.set(step, found.shift());
     for (const [step, control] of steps) {
       control.hidden = ![...neighbours.values()].some(Boolean);
       control.ariaDisabled = String(!neighbours.get(step));
     }
+    if (dialog.open) for (const step of waiting) move(step);
   }
 
   function show(id: string | undefined, view: View): void {
     if (id === shown?.id) return;
     releasePreviews();
-    shown = id ? { id, view, neighbours: new Map() } : undefined;
+    shown = id ? { id, view, neighbours: new Map(), waiting: [] } : undefined;
     if (!shown) {
       dialog.close();
       return;

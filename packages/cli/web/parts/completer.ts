@@ -46,6 +46,9 @@ export function withCompletion(box: HTMLInputElement | HTMLTextAreaElement, sugg
   for (const [name, value] of Object.entries({ ...settings, ...plainTyping })) box.setAttribute(name, value);
   let offered: Suggestions | undefined;
   let [chosen, asked] = [-1, 0];
+  /** The offer that was still on its way when Tab was pressed. */
+  let tabbed: number | undefined;
+  const isBegun = (): boolean => offered !== undefined && offered.start < (box.selectionStart ?? 0);
 
   function choose(position: number): void {
     chosen = position;
@@ -82,6 +85,7 @@ export function withCompletion(box: HTMLInputElement | HTMLTextAreaElement, sugg
     if (turn !== asked) return;
     const typed = box.value.slice(suggestions.start, suggestions.end);
     show(suggestions.items.length === 1 && suggestions.items[0]!.text === typed ? undefined : suggestions);
+    if (tabbed === turn && isBegun()) take(0);
   }
 
   function take(position: number): void {
@@ -96,14 +100,14 @@ export function withCompletion(box: HTMLInputElement | HTMLTextAreaElement, sugg
   function press(event: KeyboardEvent): void {
     const { key, shiftKey } = event;
     const count = list.children.length;
-    const isBegun = offered !== undefined && offered.start < (box.selectionStart ?? 0);
     if (event.isComposing) return;
     if (key === "ArrowDown" && !offered && !box.value.includes("\n", box.selectionEnd ?? 0)) void offer();
     else if (offered && key === "ArrowDown") choose((chosen + 1) % count);
     else if (offered && key === "ArrowUp") choose((Math.max(chosen, 0) + count - 1) % count);
     else if (offered && key === "Escape") show(undefined);
     else if (offered && chosen >= 0 && (key === "Enter" || key === "Tab")) take(chosen);
-    else if (key === "Tab" && !shiftKey && isBegun) take(0);
+    else if (key === "Tab" && !shiftKey && isBegun()) take(0);
+    else if (key === "Tab" && !shiftKey && !offered && !list.hidden && tabbed !== asked) tabbed = asked;
     else if (key === "Enter" && !shiftKey) {
       show(undefined);
       box.form?.requestSubmit();

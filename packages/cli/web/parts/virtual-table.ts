@@ -51,6 +51,8 @@ export class VirtualTable<Row extends VirtualRow> {
   #drawn = new Map<number, HTMLElement>();
   #order: ColumnOrder | undefined;
   #current = 0;
+  /** The position that was to be opened before its row came. */
+  #awaited: number | undefined;
 
   constructor(options: VirtualTableOptions<Row>) {
     const { label, columns, length } = options;
@@ -90,7 +92,7 @@ export class VirtualTable<Row extends VirtualRow> {
       if (position < 0 || getSelection()?.isCollapsed === false) return;
       this.#current = position;
       this.#draw();
-      this.#open();
+      this.#open(position);
     });
     new ResizeObserver(() => requestAnimationFrame(() => this.#draw())).observe(this.node);
     this.#below.style.height = `${length * ROW_HEIGHT}px`;
@@ -111,6 +113,7 @@ export class VirtualTable<Row extends VirtualRow> {
   #sortBy(column: string): void {
     this.#order = { column, descending: this.#order?.column === column && !this.#order.descending };
     [this.#blocks, this.#drawn, this.#current, this.node.scrollTop] = [new Map(), new Map(), 0, 0];
+    this.#awaited = undefined;
     this.#markOrder();
     this.#options.onSort?.(this.#order);
     this.#draw();
@@ -125,6 +128,7 @@ export class VirtualTable<Row extends VirtualRow> {
         (rows) => {
           blocks.set(block, rows);
           this.#draw();
+          if (this.#awaited !== undefined && this.node.isConnected) this.#open(this.#awaited);
         },
         // Its rows stay blank until they come into view again.
         () => blocks.delete(block),
@@ -133,8 +137,9 @@ export class VirtualTable<Row extends VirtualRow> {
     return blocks.get(block)?.[position % BLOCK];
   }
 
-  #open(): void {
-    const row = this.#rowAt(this.#current);
+  #open(position: number): void {
+    const row = this.#rowAt(position);
+    this.#awaited = row ? undefined : position;
     if (row) this.#options.onOpen?.(row);
   }
 
@@ -142,7 +147,7 @@ export class VirtualTable<Row extends VirtualRow> {
     const { length } = this.#options;
     const page = Math.floor(this.node.clientHeight / ROW_HEIGHT) - 1;
     const step = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, End: length, Home: -length }[event.key];
-    if (event.key === "Enter") this.#open();
+    if (event.key === "Enter") this.#open(this.#current);
     if (step === undefined) return;
     event.preventDefault();
     this.#current = Math.max(0, Math.min(length - 1, this.#current + step));
