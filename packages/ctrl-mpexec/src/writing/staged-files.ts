@@ -25,7 +25,7 @@ export async function stagedAttempts(
 function copyAcross(from: string, to: string): void {
   const temporary = join(dirname(to), `.tmp-${crypto.randomUUID()}`);
   try {
-    fs.copyFileSync(from, temporary);
+    fs.copyFileSync(from, temporary, fs.constants.COPYFILE_EXCL);
     fs.renameSync(temporary, to);
   } finally {
     void removeQuietly(temporary);

@@ -149,11 +149,14 @@ export const localStorage: Storage = {
   list: filesUnder,
 };
 
-/** A large file goes through the thread pool, so that several can be on their way. */
+/** Copies to a new name. A large file goes through the thread pool, so that several can be on their way. */
 function copy(from: string, to: string): Promise<void> | undefined {
-  if (fs.statSync(from).size <= SMALL) return void fs.copyFileSync(from, to, fs.constants.COPYFILE_FICLONE);
+  // Unless told that the file is new, Node truncates it. ext4 then writes it out as it is closed, and the registry's
+  // next commit waits for all of that.
+  const mode = fs.constants.COPYFILE_FICLONE | fs.constants.COPYFILE_EXCL;
+  if (fs.statSync(from).size <= SMALL) return void fs.copyFileSync(from, to, mode);
   fs.mkdirSync(dirname(to), { recursive: true });
-  return fs.promises.copyFile(from, to, fs.constants.COPYFILE_FICLONE);
+  return fs.promises.copyFile(from, to, mode);
 }
 
 export type LocalTransfer = "copy" | "link" | "hardlink" | "symlink" | "relsymlink" | "share";
