@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { defineConfig, type Rolldown } from "tsdown";
+import { build, defineConfig, type Rolldown, type UserConfig } from "tsdown";
+import { mergedChunks } from "./scripts/merge-chunks.ts";
 
 const WHOLE = "?whole";
 
@@ -35,7 +36,7 @@ const yamlLibraryOnDemand: Rolldown.Plugin = {
     id === ON_DEMAND ? `export const scanAny = (...given) => require("./${SCANNER_FILE}").scanAny(...given);` : null,
 };
 
-export default defineConfig({
+const settings = {
   entry: [
     "src/launch.ts",
     "src/butler.ts",
@@ -49,9 +50,19 @@ export default defineConfig({
   outputOptions: { dynamicImportInCjs: false, comments: { legal: true, annotation: false, jsdoc: false } },
   // Our own tasks get the part of zod that they use; the installed copy is for users' tasks.
   deps: { alwaysBundle: [/^zod/], onlyBundle: false },
-  checks: { legacyCjs: false },
+  checks: { legacyCjs: false, ineffectiveDynamicImport: false },
   report: false,
   dts: false,
   plugins: [separateWholePackages, yamlLibraryOnDemand],
-  copy: ["../../packages/analysis-tools/pipelines"],
+} satisfies UserConfig;
+
+export default defineConfig(async () => {
+  const [trial] = await build({ ...settings, config: false, write: false, clean: false, logLevel: "error" });
+  const codeSplitting = mergedChunks(trial!.chunks.filter((chunk) => chunk.type === "chunk"));
+  return {
+    ...settings,
+    outputOptions: { ...settings.outputOptions, codeSplitting },
+    inputOptions: { preserveEntrySignatures: "allow-extension" },
+    copy: ["../../packages/analysis-tools/pipelines"],
+  };
 });
