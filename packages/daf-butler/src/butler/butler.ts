@@ -244,11 +244,13 @@ export class Butler extends LimitedButler implements AsyncDisposable {
 
   /** Registers datasets whose files are in place, as workers leave them, in one transaction. It can be repeated. */
   registerStored(refs: readonly DatasetRef[], records: readonly DatastoreRecord[]): Promise<void> {
+    // A disk that is busy with the workers' files can take a second over a commit, and they must get jobs meanwhile.
+    const options = { ...ONLY_ADDS, commitsInBackground: true };
     return this.registry.database.transaction(async () => {
       await this.registry.importDatasets(refs);
       for (const own of groupBy(records, ({ datastore }) => datastore).values())
         await addRecords(this.storeOf(own[0]!), own, refs);
-    }, ONLY_ADDS);
+    }, options);
   }
 
   /**

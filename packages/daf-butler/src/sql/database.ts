@@ -195,10 +195,11 @@ export class Database {
   }
 
   /** Runs `work` atomically. Inside another transaction it is a savepoint, undone alone if `work` throws. */
-  async transactionOnce<T>(work: () => Promise<T>, { onlyAdds }: TransactionOptions = {}): Promise<T> {
+  async transactionOnce<T>(work: () => Promise<T>, options: TransactionOptions = {}): Promise<T> {
+    const { onlyAdds, commitsInBackground } = options;
     const { sharing } = this.#driver;
     if (!onlyAdds) this.requireTurn();
-    if (!onlyAdds || !sharing || this.inTransaction) return this.#transact(work, false);
+    if (!onlyAdds || !sharing || this.inTransaction) return this.#transact(work, false, commitsInBackground);
     return runShared(sharing, (attempt, isShared) => this.#transact(attempt, isShared), work);
   }
 
@@ -223,7 +224,7 @@ export class Database {
     if (this.isShared && names.length > 0) await this.#transact(() => this.#driver.sharing!.claim(names), false);
   }
 
-  async #transact<T>(work: () => Promise<T>, isShared: boolean): Promise<T> {
+  async #transact<T>(work: () => Promise<T>, isShared: boolean, commitsInBackground?: boolean): Promise<T> {
     if (!this.isWriteable) {
       throw new ReadOnlyError("The repository was opened for reading. Open it with { writeable: true } to change it.");
     }
@@ -244,12 +245,12 @@ export class Database {
       if (parent === this.#root) this.#ambient?.disable();
       release();
     };
-    const result = await this.#attempt(scope, work).finally(end);
+    const result = await this.#attempt(scope, work, commitsInBackground).finally(end);
     if (parent === this.#root) for (const hook of scope.onCommit) await hook();
     return result;
   }
 
-  async #attempt<T>(scope: Scope, work: () => Promise<T>): Promise<T> {
+  async #attempt<T>(scope: Scope, work: () => Promise<T>, commitsInBackground?: boolean): Promise<T> {
     const parent = scope.parent!;
     const savepoint = (verb: string): Promise<number> =>
       this.#driver.execute({ text: `${verb} level${scope.depth}`, params: [] });
@@ -258,7 +259,7 @@ export class Database {
     try {
       const result = await this.#ambient!.run(scope, work);
       while (scope.child) await scope.child;
-      if (parent === this.#root) await this.#driver.commit();
+      if (parent === this.#root) await this.#driver.commit(commitsInBackground);
       else await savepoint("RELEASE");
       if (parent !== this.#root) {
         for (const hook of scope.onCommit) parent.onCommit.push(hook);

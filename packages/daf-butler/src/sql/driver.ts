@@ -35,7 +35,8 @@ export interface SqlDriver {
   readonly sharing?: Sharing;
   /** All that is committed, as the contents of a SQLite file. Absent where the database is not SQLite. */
   contents?(): Promise<Uint8Array>;
-  commit(): Promise<void>;
+  /** `inBackground` matters only to a driver that would block the thread until the disk has everything. */
+  commit(inBackground?: boolean): Promise<void>;
   rollback(): Promise<void>;
   close(): Promise<void>;
 }

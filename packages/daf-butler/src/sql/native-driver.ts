@@ -1,40 +1,25 @@
-import { createRequire } from "node:module";
 import type Libsql from "libsql";
 import { messageOf } from "../errors.ts";
 import type { Dialect } from "./dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "./driver.ts";
 import { DatabaseError, translateSqliteError } from "./errors.ts";
 import { narrowRow } from "./narrow-row.ts";
+import { execInBackground } from "./native-engine.ts";
 import { patience } from "./patience.ts";
 import { SQLITE } from "./sqlite-dialect.ts";
 import { StatementCache } from "./statement-cache.ts";
 
 /** Few enough that a page's objects die young. Those of larger pages pile up until a full collection. */
 const PAGE_ROWS = 1000;
+/**
+ * The changed pages, of 4 kB, that a transaction keeps in memory. Beyond them it syncs the journal and locks readers out.
+ * SQLite takes a multiple of 256 to mean no limit.
+ */
+const HELD_PAGES = 8000;
 /** Another process holds the file, or a statement of ours that found it held has yet to try again. */
 const BUSY = /database is locked|SQL statements in progress/;
 
 type Prepared = Libsql.Statement<unknown[]>;
-
-function requireEngine(): typeof Libsql | undefined {
-  try {
-    return createRequire(import.meta.url)("libsql");
-  } catch {
-    return undefined;
-  }
-}
-
-/** The native engine, or nothing where it is not installed or has no binary for this platform. */
-export function loadNativeEngine(): typeof Libsql | undefined {
-  // To tell glibc from musl, libsql makes a whole diagnostic report, which takes a tenth of a short command. It then
-  // checks the answer a quicker way, so it does as well with an empty report.
-  const { report } = process;
-  const { getReport } = report;
-  report.getReport = () => ({});
-  const engine = requireEngine();
-  report.getReport = getReport;
-  return engine ?? requireEngine();
-}
 
 /** A SQLite file with real locks, shared safely with other processes, Python's too. */
 export class NativeDriver implements SqlDriver {
@@ -57,6 +42,7 @@ export class NativeDriver implements SqlDriver {
       this.#db = new Engine(location);
       // This engine would otherwise sort and stream in memory, however large the result.
       this.#db.exec("PRAGMA foreign_keys = ON; PRAGMA temp_store = FILE");
+      this.#db.exec(`PRAGMA cache_spill = ${HELD_PAGES}`);
     } catch (error) {
       throw translateSqliteError(error, location);
     }
@@ -65,11 +51,12 @@ export class NativeDriver implements SqlDriver {
   }
 
   /** Waits here and not in SQLite, whose waiting would block the thread. */
-  async #whenFree<T>(step: () => T): Promise<T> {
+  async #whenFree<T>(step: () => T | Promise<T>): Promise<T> {
     let wait: (() => Promise<void>) | undefined;
     for (;;) {
       try {
-        return step();
+        const result = step();
+        return result instanceof Promise ? await result : result;
       } catch (error) {
         if (!BUSY.test(messageOf(error))) throw translateSqliteError(error, this.location);
         wait ??= patience(this.location, this.#options);
@@ -168,8 +155,8 @@ export class NativeDriver implements SqlDriver {
     this.#hasBegun = true;
   }
 
-  async commit(): Promise<void> {
-    await this.#whenFree(() => this.#db.exec("COMMIT"));
+  async commit(inBackground?: boolean): Promise<void> {
+    await this.#whenFree(() => (inBackground ? execInBackground(this.#db, "COMMIT") : this.#db.exec("COMMIT")));
     this.#hasBegun = false;
   }
 

@@ -2,7 +2,8 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import type { DriverOptions, SqlDriver } from "./driver.ts";
 import { DatabaseError } from "./errors.ts";
-import { loadNativeEngine, NativeDriver } from "./native-driver.ts";
+import { NativeDriver } from "./native-driver.ts";
+import { loadNativeEngine } from "./native-engine.ts";
 
 export type SqliteEngine = "native" | "sqljs";
 

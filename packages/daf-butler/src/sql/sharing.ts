@@ -9,6 +9,8 @@ export interface TransactionOptions {
    * It may then run beside others of its kind.
    */
   readonly onlyAdds?: boolean;
+  /** The process has other work to do while the commit waits for the disk. It makes a quick commit a little slower. */
+  readonly commitsInBackground?: boolean;
 }
 
 export const ONLY_ADDS: TransactionOptions = { onlyAdds: true };

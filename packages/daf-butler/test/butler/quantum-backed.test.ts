@@ -1,6 +1,8 @@
 import { mkdirSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { setTimeout as sleep } from "node:timers/promises";
+import Libsql from "libsql";
+import { describe, expect, it, onTestFinished } from "vitest";
 import {
   type DatasetRef,
   InMemoryLimitedButler,
@@ -84,6 +86,22 @@ describe("a QuantumBackedButler", () => {
     renameSync(staged, butler.locationOf(record!));
     await butler.registerStored([output], [record!]);
     expect(await butler.get(output)).toEqual({ n: 2 });
+  });
+
+  it("has its outputs registered once a reader of the file lets go", async () => {
+    const { butler, quantum, output, setup } = await planned();
+    const qbb = await QuantumBackedButler.initialize(butler.root, quantum, setup);
+    await qbb.put({ n: 3 }, output);
+    const reader = new Libsql(join(butler.root, "gen3.sqlite3"));
+    onTestFinished(() => void reader.close());
+    const count = () => reader.prepare("SELECT count(*) FROM dataset").raw().all()[0];
+    reader.exec("BEGIN");
+    expect(count()).toEqual([2]);
+    const registering = butler.registerStored([output], qbb.outputRecords());
+    expect(await Promise.race([registering, sleep(100, "waiting")])).toBe("waiting");
+    reader.exec("COMMIT");
+    await registering;
+    expect([count(), await butler.get(output)]).toEqual([[3], { n: 3 }]);
   });
 
   it("cannot register two datasets at one path", async () => {
