@@ -134,9 +134,10 @@ export abstract class LimitedButler {
   /** The datastore records of those datasets that have any. */
   async exportRecords(refs: Iterable<DatasetRef>): Promise<DatastoreRecord[]> {
     const all = [...refs];
-    const found: DatastoreRecord[][][] = [];
-    for (const store of this.datastore.fileStores) found.push([...(await store.recordsOf(all)).values()]);
-    return found.flat(2);
+    const found: DatastoreRecord[] = [];
+    for (const store of this.datastore.fileStores)
+      for (const own of (await store.recordsOf(all)).values()) found.push(...own);
+    return found;
   }
 
   /** The records that `put` would make, without their sizes. The data IDs must be expanded. */

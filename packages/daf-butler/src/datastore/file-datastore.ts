@@ -109,7 +109,8 @@ export class FileDatastore implements Datastore {
 
   /** The records of datasets, by id. Where guessing is on, those of files found without a record too. */
   async recordsOf(refs: readonly DatasetRef[]): Promise<Map<string, DatastoreRecord[]>> {
-    const found = byDataset(await this.records.fetch([...new Set(refs.map(({ id }) => id))]));
+    const ids = refs.map(({ id }) => id);
+    const found = byDataset(await this.records.fetch(ids.length > 1 ? [...new Set(ids)] : ids));
     if (!this.#guesses) return found;
     await mapConcurrently(await this.#predictable(refs, found), filesAtOnce(this.settings.root), async (ref) => {
       const present: DatastoreRecord[] = [];
@@ -139,7 +140,7 @@ export class FileDatastore implements Datastore {
       filesAtOnce(this.settings.root),
       async ({ value, stored, plan }, index) => {
         const content = await encode(value, stored, plan);
-        if (content === undefined) return [];
+        if (content === undefined) return undefined;
         const record = planned[index]!;
         const final = joinLocation(this.settings.root, record.path);
         const location = this.#context.stage?.(final) ?? final;
@@ -147,11 +148,11 @@ export class FileDatastore implements Datastore {
         if (location !== final) this.#staged.set(final, location);
         this.hooks.onRollback(() => removeFile(location));
         const checksum = this.settings.checksum ? await checksumOf(await openSource(location)) : null;
-        return [{ ...record, fileSize, checksum }];
+        return { ...record, fileSize, checksum };
       },
     );
     // Files come before their records: a kill may leave a stray file, but never a record without its data.
-    await this.records.insert(written.flat());
+    await this.records.insert(written.filter((record) => record !== undefined));
   }
 
   /**
@@ -159,15 +160,10 @@ export class FileDatastore implements Datastore {
    * replaces, or in a dimension that it leaves out, would share a file; the later one gets its id in its name.
    */
   async withFreePaths<T extends { readonly path: string; readonly datasetId: string }>(files: T[]): Promise<T[]> {
-    await this.records.claim?.(files.map(({ path }) => path));
-    const taken = new Set(
-      (
-        await this.records.atPaths(
-          files.map(({ path }) => path),
-          { withTrash: true },
-        )
-      ).map(({ path }) => artifactPath(path)),
-    );
+    const paths = files.map(({ path }) => path);
+    if (this.records.claim) await this.records.claim(paths);
+    const taken = new Set<string>();
+    for (const { path } of await this.records.atPaths(paths, { withTrash: true })) taken.add(artifactPath(path));
     return files.map((file) => {
       const free =
         taken.has(file.path) || RESERVED.test(file.path)
@@ -186,8 +182,8 @@ export class FileDatastore implements Datastore {
 
   /** The bytes behind a record, if its file is there. */
   async find(record: DatastoreRecord): Promise<ByteSource | undefined> {
-    const source = await findSource(this.locationOf(record));
     const member = zipMember(record.path);
+    const source = await findSource(this.locationOf(record), member === undefined ? record.fileSize : undefined);
     if (!source || member === undefined) return source;
     const { openZipMember } = await import("./zip/reader.ts");
     return openZipMember(source, member);

@@ -21,7 +21,12 @@ export class MemoryRecordStore implements RecordStore {
   }
 
   of(datasetIds: Iterable<string>): DatastoreRecord[] {
-    return [...datasetIds].flatMap((id) => this.#records.get(id) ?? []);
+    const found: DatastoreRecord[] = [];
+    for (const id of datasetIds) {
+      const own = this.#records.get(id);
+      if (own) found.push(...own);
+    }
+    return found;
   }
 
   async fetch(datasetIds: readonly string[]): Promise<DatastoreRecord[]> {
@@ -29,8 +34,9 @@ export class MemoryRecordStore implements RecordStore {
   }
 
   async atPaths(paths: readonly string[]): Promise<DatastoreRecord[]> {
-    const wanted = new Set(paths);
-    const ids = new Set(paths.flatMap((path) => this.#users.get(path) ?? []));
+    const wanted = new Set(paths.filter((path) => this.#users.has(path)));
+    if (wanted.size === 0) return [];
+    const ids = new Set([...wanted].flatMap((path) => this.#users.get(path)!));
     return this.of(ids).filter(({ path }) => wanted.has(artifactPath(path)));
   }
 

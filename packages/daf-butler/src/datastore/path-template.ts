@@ -14,6 +14,8 @@ interface Field {
 }
 
 const SPECIAL = ["datasetType", "component", "run", "id"];
+/** One that needs no tidying. */
+const PLAIN_PATH = /^[\w-]+(?:\/[\w-]+)*$/;
 const FORMAT = /^(?:(.)?([<>]))?(0)?(\d+)?(?:\.(\d+))?([dsfx])?$/;
 
 function formatValue(value: unknown, format: string): string {
@@ -28,6 +30,12 @@ function formatValue(value: unknown, format: string): string {
   if (zero && !align && text.startsWith("-")) return `-${text.slice(1).padStart(size - 1, "0")}`;
   const padding = fill ?? (zero ? "0" : " ");
   return (align ?? (numeric ? ">" : "<")) === ">" ? text.padStart(size, padding) : text.padEnd(size, padding);
+}
+
+const UNSAFE = /[ <>:"\\|?*/]/;
+
+function safe(text: string, { keepsSlashes }: Field): string {
+  return UNSAFE.test(text) ? text.replace(keepsSlashes ? /[ <>:"\\|?*]/g : /[ <>:"\\|?*/]/g, "_") : text;
 }
 
 /** Python takes `%41` in a stored path for an escape. Harmless ones are decoded, as it does; the others are spoilt. */
@@ -91,8 +99,7 @@ export class PathTemplate {
         if (field.literal.includes("/")) path += field.literal;
         continue;
       }
-      const unsafe = field.keepsSlashes ? /[ <>:"\\|?*]/g : /[ <>:"\\|?*/]/g;
-      path += field.literal + formatValue(typeof value === "string" ? value.replace(unsafe, "_") : value, field.format);
+      path += field.literal + formatValue(typeof value === "string" ? safe(value, field) : value, field.format);
     }
     return path + this.#ending;
   }
@@ -101,6 +108,7 @@ export class PathTemplate {
   format(ref: DatasetRef, component?: string): string {
     if (component !== undefined && !this.#mentions("component")) throw this.#error("has no {component} field");
     const path = withoutEscapes(this.fill(ref, component));
+    if (PLAIN_PATH.test(path)) return path;
     const start = path.lastIndexOf("/") + 1;
     const name = path.slice(start).replaceAll(".", "_").replaceAll("#", "HASH");
     return containedPath(
@@ -150,10 +158,10 @@ export class PathTemplate {
 
   #valueOf({ choices }: Field, ref: DatasetRef, component: string | undefined): unknown {
     const { dataId, datasetType } = ref;
-    for (const [choice, field] of choices) {
+    for (const { 0: choice, 1: field } of choices) {
       if (choice === "run") return ref.run;
       if (choice === "id") return ref.id;
-      if (choice === "datasetType") return DatasetType.splitName(datasetType.name)[0];
+      if (choice === "datasetType") return datasetType.composite.name;
       if (choice === "component" && component !== undefined) return component;
       const name = choice === "skypix" ? onlySkypix(datasetType) : choice;
       if (name === undefined || !datasetType.dimensions.has(name)) continue;

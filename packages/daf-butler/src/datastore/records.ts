@@ -60,7 +60,8 @@ const FRAGMENT = /#(zip-path=.*|[^/#]*)$/;
 export const artifactPath = (path: string): string => (path.includes("#") ? path.replace(FRAGMENT, "") : path);
 
 /** The member of a zip archive that a record's path names, if it does. */
-export const zipMember = (path: string): string | undefined => /#zip-path=(.*)$/.exec(path)?.[1];
+export const zipMember = (path: string): string | undefined =>
+  path.includes("#") ? /#zip-path=(.*)$/.exec(path)?.[1] : undefined;
 
 /** The location of the file behind a record's path. */
 export function artifactLocation(root: string, path: string): string {

@@ -155,6 +155,7 @@ export class DatasetTypes {
           );
         });
         this.#byName.delete(name);
+        this.db.forget();
       }
     });
   }

@@ -26,10 +26,13 @@ export async function noteInSummary(
   type: DatasetTypeRecord,
   refs: readonly DatasetRef[],
 ): Promise<void> {
+  const noted = await db.remembered(`noted in ${collection.id}`, async () => new Set<string>());
   for (const column of [TYPE_COLUMN, ...type.datasetType.dimensions.governors]) {
     const values = column === TYPE_COLUMN ? [type.id] : [...new Set(refs.map(({ dataId }) => dataId.get(column)!))];
-    const rows = values.map((value) => [collection.id, value]);
+    const rows = values.filter((value) => !noted.has(`${column} ${value}`)).map((value) => [collection.id, value]);
+    if (rows.length === 0) continue;
     const added = await db.insertMany(tableOf(column), ["collection_id", column], rows, { onConflict: "DO NOTHING" });
+    for (const value of values) noted.add(`${column} ${value}`);
     if (added > 0) db.forget();
   }
 }

@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
@@ -200,6 +200,23 @@ describe("files", () => {
     expect(await butler.get(refs[1]!.withRun("run/1"), { storageClass: Bytes }).catch((error) => error.code)).toBe(
       "DATASET_NOT_STORED",
     );
+  });
+
+  it.each([12, 2 ** 14, 2 ** 14 + 1])("of %d bytes are read in ranges, and named if they have grown", async (size) => {
+    const butler = await repo();
+    await addType(butler, "blob", [], "Bytes");
+    const bytes = Uint8Array.from({ length: size }, (_, at) => at % 251);
+    const ref = await butler.put(bytes, "blob");
+    const source = await butler.openSource(ref);
+    (await source.read()).fill(0);
+    await butler.get((await putStats(butler, 0))[0]!);
+    expect([await source.read(), await source.read(3, 4), await source.read(size - 2, 9)]).toEqual([
+      bytes,
+      bytes.slice(3, 7),
+      bytes.slice(-2),
+    ]);
+    appendFileSync(fileURLToPath(await butler.getURI(ref)), "more");
+    await expect(butler.get(ref)).rejects.toThrow(`has ${size + 4} bytes, but had ${size}`);
   });
 
   it("move with their repository", async () => {

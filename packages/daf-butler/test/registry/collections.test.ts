@@ -63,6 +63,16 @@ describe.each(engines)("collections and datasets on $engine", ({ open }) => {
     expect(names(await registry.queryDatasetTypes())).toEqual(["bias"]);
   });
 
+  it("summarizes a type that gets the id of one that was removed", async () => {
+    const { registry } = await survey();
+    const old = await addType(registry, "old", ["detector"]);
+    for (const detector of [0, 1])
+      await registry.removeDatasets(await addDatasets(registry, old, "raws", [{ ...cam, detector }]));
+    await registry.removeDatasetType("old");
+    await addDatasets(registry, await addType(registry, "new", ["detector"]), "raws", [{ ...cam, detector: 0 }]);
+    expect(names((await registry.getCollectionSummary("raws")).datasetTypes)).toEqual(["raw", "new"]);
+  });
+
   it("treats names as text, whatever is in them", async () => {
     const { registry, bias } = await survey();
     const run = `it's "odd"; DROP TABLE run --é`;

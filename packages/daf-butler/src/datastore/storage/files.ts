@@ -52,9 +52,9 @@ export async function removeFiles(locations: readonly string[]): Promise<unknown
   return failures;
 }
 
-export async function findSource(location: string): Promise<ByteSource | undefined> {
+export async function findSource(location: string, expectedSize?: number): Promise<ByteSource | undefined> {
   const storage = storageFor(location);
-  if (storage.open) return storage.open(location);
+  if (storage.open) return storage.open(location, expectedSize);
   const size = await storage.size(location);
   if (size === undefined) return undefined;
   return {

@@ -8,6 +8,7 @@ import type { ByteSource, FileContent } from "../../storage-classes/formatter.ts
 import { StorageError } from "../errors.ts";
 import { chunksOf, type Storage, temporaryName } from "./storage.ts";
 
+const TINY = 1 << 14;
 const SMALL = 1 << 20;
 const LARGEST_CALL = 1 << 30;
 
@@ -104,6 +105,23 @@ async function readInto(path: string, offset: number, bytes: Uint8Array): Promis
   }
 }
 
+let spare: Uint8Array | undefined;
+
+/** The bytes of a tiny file, if it has that many. Asking for one more tells its size sooner than a `stat` does. */
+function readTiny(path: string, size: number): Uint8Array | undefined {
+  let file: number | undefined;
+  try {
+    spare ??= new Uint8Array(TINY + 1);
+    file = fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+    return fs.readSync(file, spare, 0, size + 1, 0) === size ? spare.slice(0, size) : undefined;
+  } catch {
+    // The usual way finds out what is wrong.
+    return undefined;
+  } finally {
+    if (file !== undefined) fs.closeSync(file);
+  }
+}
+
 export const localStorage: Storage = {
   async size(path): Promise<number | undefined> {
     const stats = statOf(path);
@@ -114,7 +132,12 @@ export const localStorage: Storage = {
     const bytes = new Uint8Array(length > SMALL ? Buffer.allocUnsafeSlow(length).buffer : new ArrayBuffer(length));
     return readInto(path, offset, bytes);
   },
-  async open(path): Promise<ByteSource | undefined> {
+  async open(path, expectedSize = -1): Promise<ByteSource | undefined> {
+    const tiny = expectedSize > 0 && expectedSize <= TINY ? readTiny(path, expectedSize) : undefined;
+    if (tiny) {
+      const read: ByteSource["read"] = async (offset = 0, length = expectedSize) => tiny.slice(offset, offset + length);
+      return { uri: path, size: expectedSize, read };
+    }
     const size = await this.size(path);
     if (size === undefined) return undefined;
     return {

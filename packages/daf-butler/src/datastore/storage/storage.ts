@@ -12,8 +12,11 @@ export interface Storage {
    * `atomic` is false, which suits a name that nobody reads yet.
    */
   write(location: string, content: FileContent, options?: { readonly atomic?: boolean }): Promise<number>;
-  /** Finds a file and starts to read it in one step, where that is cheaper than `size` and then `read`. */
-  open?(location: string): Promise<ByteSource | undefined>;
+  /**
+   * Finds a file and starts to read it in one step, where that is cheaper than `size` and then `read`. `expectedSize` is
+   * only a hint: the source has the file's real size.
+   */
+  open?(location: string, expectedSize?: number): Promise<ByteSource | undefined>;
   /** Replaces `to` with a copy of `from`, where that is cheaper than reading and writing it. */
   copy?(from: string, to: string): Promise<void>;
   /** Replaces `to` with `from`. */
