@@ -88,6 +88,9 @@ export async function executeRun(
   const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: true });
   const transport = options.transport ?? new LocalPool(options);
   try {
+    // First, so that workers load their tasks while the run is made.
+    if (graph.size > 0 && !options.initOnly)
+      transport.open(makeSession(graph, { location: repositoryOf(butler) }, options));
     // The run is registered before any file is written, so that a kill leaves none that a resume would not find.
     await butler.transaction(async () => {
       if (graph.size > 0) {
@@ -101,7 +104,6 @@ export async function executeRun(
       await openRun(butler, graph, collections, reuse?.runs ?? []);
     });
     if (graph.size === 0) return undefined;
-    if (!options.initOnly) transport.open(makeSession(graph, { location: repositoryOf(butler) }, options));
     const remains = await remainsOf(butler, prepared);
     if (collections.extendRun) await tidy(butler, graph, remains);
     if (collections.extendRun && resumed !== "stored") await recordKilledCommand(butler, graph.header.outputRun);

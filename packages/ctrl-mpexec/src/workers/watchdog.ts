@@ -23,9 +23,13 @@ export function startWatchdog(): MemoryProbe {
   const peak = new Uint32Array(new SharedArrayBuffer(4));
   const begun = new Int32Array(new SharedArrayBuffer(4));
   new Worker(THREAD, { eval: true, execArgv: [], workerData: { peak, begun, parent: process.ppid } }).unref();
+  let reading = { time: performance.now() - SAMPLE_MS, kibibytes: 0 };
   return {
     reset(): void {
-      Atomics.store(peak, 0, process.memoryUsage.rss() / 1024);
+      const now = performance.now();
+      // Brief quanta share a reading, which is no older than the thread's would be.
+      if (now - reading.time >= SAMPLE_MS) reading = { time: now, kibibytes: process.memoryUsage.rss() / 1024 };
+      Atomics.store(peak, 0, reading.kibibytes);
       if (Atomics.exchange(begun, 0, 1) === 0) Atomics.notify(begun, 0);
     },
     peak: () => Atomics.load(peak, 0) * 1024,

@@ -46,6 +46,8 @@ const actions = {
     await sleep(60);
     return pixels.length;
   },
+  chatter: ({ log }) => log.info("星 ".repeat(15_000)),
+  rant: ({ log }) => log.info("星".repeat(50_000)),
   print: () => console.log("Hello from a task"),
   async partial({ context, outputRefs, task }) {
     await context.put({ value: -1, attempt: "partial" }, outputRefs.scaled);

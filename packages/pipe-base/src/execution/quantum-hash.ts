@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { DatasetRef, Quantum } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "../graphs/index.ts";
 import type { TaskNode } from "../pipelines/index.ts";
@@ -7,7 +7,7 @@ import type { TaskNode } from "../pipelines/index.ts";
 export const QUANTUM_HASH_KEY = "quantum.skybutler_hash";
 
 function digest(parts: readonly string[]): string {
-  return createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 24);
+  return hash("sha256", JSON.stringify(parts)).slice(0, 24);
 }
 
 /**
@@ -31,10 +31,10 @@ export class QuantumHasher {
   }
 
   #task(task: TaskNode): string {
-    const hash =
+    const known =
       this.#tasks.get(task) ?? `${digest([task.taskClassName, task.codeVersion])}-${digest([task.configText])}`;
-    this.#tasks.set(task, hash);
-    return hash;
+    this.#tasks.set(task, known);
+    return known;
   }
 
   #initInput(ref: DatasetRef): string {

@@ -31,11 +31,14 @@ function keysOf(phase: string): readonly string[] {
   return keys.get(phase)!;
 }
 
+let clock = { second: 0, text: "" };
+
 /** The present time as Python's `isoformat` spells it, to the microsecond. */
 function utcNow(): string {
   const now = performance.timeOrigin + performance.now();
-  const microseconds = String(Math.floor((now % 1) * 1000)).padStart(3, "0");
-  return `${new Date(Math.floor(now)).toISOString().slice(0, -1)}${microseconds}+00:00`;
+  const second = Math.floor(now / 1000);
+  if (second !== clock.second) clock = { second, text: new Date(second * 1000).toISOString().slice(0, 20) };
+  return `${clock.text}${String(Math.floor((now % 1000) * 1000)).padStart(6, "0")}+00:00`;
 }
 
 /** Notes time and memory at each phase of one quantum. Figures count from its start, not from that of the process. */

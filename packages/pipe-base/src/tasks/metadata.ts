@@ -122,11 +122,11 @@ export class TaskMetadata {
   /** Stores a scalar, a list of one type, a plain object or other metadata, in place of what the key held. */
   set(key: string, value: unknown): this {
     const item = toItem(key, value);
-    const [head, rest] = splitKey(key);
-    if (rest === undefined) this.#items.set(head, item);
+    if (!key.includes(".")) this.#items.set(key, item);
     else {
+      const [head, rest] = splitKey(key);
       const nested = this.#items.get(head);
-      this.#items.set(head, (TaskMetadata.is(nested) ? nested : new TaskMetadata()).set(rest, item));
+      this.#items.set(head, (TaskMetadata.is(nested) ? nested : new TaskMetadata()).set(rest!, item));
     }
     return this;
   }

@@ -1,4 +1,5 @@
-import { Butler, DatasetType } from "@skybutler/daf-butler";
+import { Butler, DatasetType, parseJson, stringifyJson } from "@skybutler/daf-butler";
+import fc from "fast-check";
 import { expect, it } from "vitest";
 import { registerPipeBaseStorage, TaskMetadata, TaskMetadataStorage } from "../../src/index.ts";
 
@@ -67,4 +68,20 @@ it("survives a repository with NaN, infinities and large integers", async () => 
   await butler.put(TaskMetadata.fromDict(dict), "m");
   expect(((await butler.get("m")) as TaskMetadata).toDict()).toEqual(dict);
   await butler.close();
+});
+
+it("is stored as the JSON of toJSON, whatever its keys and values", () => {
+  const key = fc.oneof(fc.string({ unit: "binary" }), fc.constantFrom("__proto__", "7", '"'));
+  const kinds = [fc.double(), fc.integer(), fc.bigInt(), fc.boolean(), fc.string({ unit: "binary" })];
+  const value = fc.oneof(...kinds, ...kinds.map((kind) => fc.array(kind, { maxLength: 3 })));
+  const context = { storageClass: TaskMetadataStorage, parameters: {} };
+  fc.assert(
+    fc.property(fc.array(fc.tuple(fc.array(key, { minLength: 1, maxLength: 3 }), value)), (entries) => {
+      const metadata = new TaskMetadata();
+      for (const [path, item] of entries) metadata.set(path.join("."), item);
+      const text = TaskMetadataStorage.formatter!.write(metadata, context) as string;
+      expect(parseJson(text)).toEqual(parseJson(stringifyJson(metadata.toJSON())));
+    }),
+    { seed: 9 },
+  );
 });

@@ -71,7 +71,8 @@ export class ByteBuilder {
     this.reserve(width);
     const { bytes, length } = this;
     // In halves, since shifts are much faster than division and stop at 32 bits.
-    const [low, high] = [value >>> 0, (value / 2 ** 32) >>> 0];
+    const low = value >>> 0;
+    const high = value === low ? 0 : (value / 2 ** 32) >>> 0;
     for (let i = 0; i < width; i++) bytes[length + width - 1 - i] = i < 4 ? low >>> (8 * i) : high >>> (8 * (i - 4));
     this.length += width;
   }

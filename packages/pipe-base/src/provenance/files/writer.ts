@@ -2,8 +2,8 @@ import { type Packages, stringifyJson, zipChunks } from "@skybutler/daf-butler";
 import { addressChunks } from "../../graphs/archive/addresses.ts";
 import { DICTIONARY_MEMBER } from "../../graphs/archive/archive.ts";
 import { ByteBuilder, utf8 } from "../../graphs/archive/bytes.ts";
-import { appendPlainFrame, PLAIN_HEADER } from "../../graphs/archive/stored-frame.ts";
-import { Zstd } from "../../graphs/archive/zstd.ts";
+import { appendPlainFrame, LARGEST_BLOCK, PLAIN_HEADER } from "../../graphs/archive/stored-frame.ts";
+import { documentFrame, Zstd } from "../../graphs/archive/zstd.ts";
 import type { HeaderJson } from "../../graphs/header.ts";
 import { UuidColumn } from "../../graphs/store/uuid-column.ts";
 import { UuidIndex } from "../../graphs/store/uuid-index.ts";
@@ -34,6 +34,8 @@ const ROW_SIZE = 2 * MEMBERS.length;
 const SHORT_BLOCK = 512;
 /** Quanta are mostly random ids, and every report reads them all. */
 const SHORT_QUANTUM = 2048;
+/** By default the first so many characters are not compressed, which spares a small run the library. */
+const PLAIN_START = 1 << 20;
 
 /** Collects the blocks of a provenance file, compressed, and then gives its bytes. Close it after use. */
 export class ProvenanceWriter {
@@ -45,28 +47,36 @@ export class ProvenanceWriter {
   readonly #waiting: Block[] = [];
   #dictionary: Uint8Array = new Uint8Array();
   #zstd: Zstd | undefined;
+  #plainRoom: number;
 
-  constructor(private readonly options: CompressionOptions) {}
+  constructor(private readonly options: CompressionOptions) {
+    const { zstdLevel, zstdDictSize, zstdDictInputs } = options;
+    this.#plainRoom = (zstdLevel ?? zstdDictSize ?? zstdDictInputs) === undefined ? PLAIN_START : 0;
+  }
 
   /** Stores a block under each of the ids. */
   add(...block: Block): void {
-    if (this.#zstd) this.#store(this.#zstd, block);
+    const { length } = block[2];
+    // A character takes up to three bytes.
+    this.#plainRoom = 3 * length > LARGEST_BLOCK ? -1 : this.#plainRoom - length;
+    if (this.#zstd || this.#plainRoom >= 0) this.#store(block);
     else this.#waiting.push(block);
   }
 
   /** Call it after each quantum: once there are enough for a sample, compression begins. */
   async sample(force = false): Promise<void> {
-    if (this.#zstd) return;
+    if (this.#waiting.length === 0) return;
     const { zstdDictSize = 4096, zstdDictInputs = 1 } = this.options;
     if (!force && this.#waiting.filter(([member]) => member === "metadata").length < zstdDictInputs) return;
     const sample = utf8(this.#waiting.map(([, , json]) => json.slice(0, zstdDictSize)).join(""));
     // Zstandard takes any text of 8 bytes or more as a dictionary.
     if (Math.min(zstdDictSize, sample.length) >= 8) this.#dictionary = sample.slice(-zstdDictSize);
     this.#zstd = await Zstd.open(this.#dictionary);
-    for (const block of this.#waiting.splice(0)) this.#store(this.#zstd, block);
+    for (const block of this.#waiting.splice(0)) this.#store(block);
   }
 
-  #store(zstd: Zstd, [name, ids, json]: Block): void {
+  #store([name, ids, json]: Block): void {
+    const zstd = this.#zstd;
     const { zstdLevel = 1 } = this.options;
     const column = MEMBERS.indexOf(name);
     const member = this.#members[column]!;
@@ -74,7 +84,7 @@ export class ProvenanceWriter {
     const start = open.length;
     this.#text.length = 0;
     this.#text.text(json);
-    if (zstdLevel <= 1 && this.#text.length < (name === "quanta" ? SHORT_QUANTUM : SHORT_BLOCK)) {
+    if (!zstd || (zstdLevel <= 1 && this.#text.length < (name === "quanta" ? SHORT_QUANTUM : SHORT_BLOCK))) {
       open.bigEndian(PLAIN_HEADER + this.#text.length, INT_SIZE);
       appendPlainFrame(open, this.#text.view());
     } else {
@@ -105,10 +115,11 @@ export class ProvenanceWriter {
   async finish({ header, pipelineGraph, initQuanta, packages }: Documents): Promise<Uint8Array[]> {
     await this.sample(true);
     const documents = { header, pipeline_graph: pipelineGraph.toJSON(), init_quanta: initQuanta, packages };
-    const members = Object.entries(documents).map(([name, json]): [string, Iterable<Uint8Array>] => [
-      `${name}.json.zst`,
-      [this.#zstd!.compress(utf8(stringifyJson(json)))],
-    ]);
+    const members: [string, Iterable<Uint8Array>][] = [];
+    for (const [name, json] of Object.entries(documents)) {
+      const text = utf8(stringifyJson(json));
+      members.push([`${name}.json.zst`, [this.#zstd?.compress(text) ?? (await documentFrame(text))]]);
+    }
     if (this.#dictionary.length > 0) members.push([DICTIONARY_MEMBER, [this.#dictionary]]);
     for (const [column, { pages, open }] of this.#members.entries())
       members.push([`${MEMBERS[column]}.mb`, [...pages, open.view()]]);
