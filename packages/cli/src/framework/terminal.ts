@@ -57,8 +57,11 @@ export function processTerminal(): Terminal {
     out: writer(1),
     err: writer(2),
     readLine,
+    // After an ordinary stat of a pipe, Node's next `require` follows no symbolic link, and pnpm installs by those.
     columns: () =>
-      fstatSync(2).isCharacterDevice() && process.stderr.isTTY ? process.stderr.columns || 80 : undefined,
+      fstatSync(2, { bigint: true }).isCharacterDevice() && process.stderr.isTTY
+        ? process.stderr.columns || 80
+        : undefined,
   };
 }
 
