@@ -15,7 +15,7 @@ const USES: Readonly<Record<string, readonly RegExp[]>> = {
   plan: [/cli.dist.pipetask.qgraph\.js$/, ...OPEN],
   run: [/src.pipetask\.ts$/, /cli.dist.pipetask.run\.js$/, ...OPEN],
   worker: [/src.worker\.ts$/, /graph.import-task\.js$/],
-  tasks: [/tasks.define-task\.js$/],
+  tasks: [/testing.probe-task\.js$/],
   pixels: [/analysis-tools.dist.index\.js\?whole$/],
 };
 

@@ -10,7 +10,7 @@ import type { Workspace } from "./workspace.ts";
 import type { OutputWriter } from "./writer.ts";
 
 /** The most work that a kill can cost, unless commits are slow: then they take a tenth of the time at most. */
-const COMMIT_DELAY_MS = 200;
+const COMMIT_DELAY_MS = 100;
 const COMMIT_SHARE = 0.1;
 
 interface Accepted {

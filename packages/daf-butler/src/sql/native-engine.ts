@@ -25,13 +25,14 @@ function load<T>(name: string): T | undefined {
 /** The native engine, or nothing where it is not installed or has no binary for this platform. */
 export const loadNativeEngine = (): typeof Libsql | undefined => load("libsql");
 
-let promising: Promising | undefined;
+/** `null` if there is none to borrow from. */
+let promising: Promising | null | undefined;
 
 /**
  * Runs a statement on one of the engine's threads. Its class with promises would make every other call wait for a
  * thread too, so we borrow this one method: both classes keep their connection in `db`.
  */
 export async function execInBackground(database: Libsql.Database, text: string): Promise<unknown> {
-  promising ??= "db" in database ? load("libsql/promise") : undefined;
+  if (promising === undefined) promising = ("db" in database && load<Promising>("libsql/promise")) || null;
   return promising ? promising.prototype.exec.call(database, text) : database.exec(text);
 }
