@@ -84,6 +84,17 @@ function isSpoiltKey(scalar: string, text: string, offset: number): boolean {
   return /^ *$/.test(text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset));
 }
 
+/** A spoilt key with a comment after it is a whole text, so the library blames the next line that has any content. */
+function errorOf(cause: YAMLError, text: string, file: string | undefined): YamlError {
+  const [offset] = cause.pos;
+  const lines = text.slice(0, text.lastIndexOf("\n", offset - 1) + 1).split("\n");
+  const previous = lines.findLastIndex((line) => !/^ *(#|$)/.test(line));
+  if (!/^ *[\w.-]+:\u00a0.* #/.test(lines[previous] ?? ""))
+    return new YamlError(problemOf(cause, text), file, positionAt(text, offset), { cause });
+  const start = lines.slice(0, previous).reduce((sum, { length }) => sum + length + 1, 0);
+  return new YamlError(NO_BREAK_SPACE, file, positionAt(text, start), { cause });
+}
+
 function parseLeniently(original: string, file: string | undefined): { text: string; document: Document.Parsed } {
   let text = original;
   for (let round = 0; round < LEAST_ROUNDS || round * text.length < REPAIR_BUDGET; round++) {
@@ -91,7 +102,7 @@ function parseLeniently(original: string, file: string | undefined): { text: str
     const [cause] = document.errors;
     const mended = respelt(text, document.errors);
     if (mended !== undefined) text = mended;
-    else if (cause) throw new YamlError(problemOf(cause, text), file, positionAt(text, cause.pos[0]), { cause });
+    else if (cause) throw errorOf(cause, text, file);
     else return { text, document };
   }
   throw new YamlError(TOO_LENIENT, file);

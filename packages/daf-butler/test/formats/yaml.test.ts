@@ -218,3 +218,10 @@ it("decodes the text files that editors save", () => {
   expect(decodeText(Buffer.from("a: é", "utf16le").swap16())).toBe("a: é");
   expect(() => decodeText(Buffer.from("a\nb: é", "latin1"), "old.yaml")).toThrow("old.yaml is not UTF-8 text (line 2)");
 });
+
+it.each([
+  ["filter:\u00a0 WHEEL # a note\ntype: flat\n", 1],
+  ["# A map.\nfiles:\n  a:\u00a0 1 # a note\n\n  # More.\n  b: 2\n", 3],
+])("names the no-break space of a key that has a comment, in %j", (text, line) => {
+  expect(() => parseYaml(text, { file: "map.yaml" })).toThrow(new RegExp(`^map.yaml:${line}:.* no-break space`));
+});
