@@ -13,6 +13,8 @@ import { ONLY_ADDS } from "../sql/sharing.ts";
 import { registeredType } from "./find.ts";
 import type { PruneOptions } from "./limited-butler.ts";
 
+const PUTTING = { ...ONLY_ADDS, addsFewRows: true };
+
 /** The same datasets, as the repository defines their types and with records for the path template. */
 export async function asRegistered(registry: Registry, refs: readonly DatasetRef[]): Promise<DatasetRef[]> {
   const types = new Map<DatasetType, DatasetType>();
@@ -40,7 +42,7 @@ export async function putAll(
       hasRegistered = true;
       await datastore.put(refs.map((ref, at) => [values[at], ref]));
       return items.map(([, ref], at) => ref.withDataId(refs[at]!.dataId));
-    }, ONLY_ADDS);
+    }, PUTTING);
   try {
     return await put((refs) => registry.insertDatasetRows(refs));
   } catch (error) {

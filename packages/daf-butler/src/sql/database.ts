@@ -6,6 +6,7 @@ import type { Row, SqlDriver, SqlValue, TableIndex } from "./driver.ts";
 import { DatabaseError, TransientError, UnknownOutcomeError } from "./errors.ts";
 import { quote, raw, type Sql, sql } from "./fragment.ts";
 import { queryPacked, unpackRows } from "./packed-rows.ts";
+import { Savepoint } from "./savepoint.ts";
 import { runShared, type TransactionOptions, TurnNeeded } from "./sharing.ts";
 
 const TRIES = 4;
@@ -28,6 +29,8 @@ interface Scope {
   readonly isShared: boolean;
   /** Settles when the transaction that is open directly inside this scope ends. */
   child?: Promise<void>;
+  /** Of a transaction inside another. */
+  savepoint?: Savepoint;
   isOver: boolean;
   readonly onCommit: Hook[];
   readonly onRollback: Hook[];
@@ -144,6 +147,7 @@ export class Database {
   /** Runs a statement that writes, and resolves to the number of rows changed. */
   async execute(statement: Sql): Promise<number> {
     if (this.#scope === this.#root) return this.transaction(() => this.execute(statement));
+    if (this.#scope.savepoint?.isTaken === false) await this.#scope.savepoint.take();
     while (this.#scope.child) await this.#scope.child;
     this.#count();
     return this.#driver.execute(statement.render(this.dialect));
@@ -161,6 +165,9 @@ export class Database {
     const { onConflict, numbered } = options;
     const head = `INSERT INTO ${quote(table)} (${[...(numbered ? [numbered] : []), ...columns].map(quote).join(", ")}) VALUES `;
     const opening = numbered ? `(${this.dialect.nextId(table, numbered)}, ` : "(";
+    const isOneNewRow = rows.length === 1 && (!onConflict || onConflict === "DO NOTHING");
+    const { savepoint } = this.#scope;
+    if (savepoint?.isTaken === false && !(isOneNewRow && savepoint.notesRows)) await savepoint.take();
     let inserted = 0;
     for (let start = 0; start < rows.length; ) {
       // Powers of two keep the number of distinct statements, each prepared once, small.
@@ -173,10 +180,8 @@ export class Database {
       start += count;
       while (this.#scope.child) await this.#scope.child;
       this.#count();
-      inserted += await this.#driver.execute({
-        text: `${head}${tuples}${onConflict ? ` ON CONFLICT ${onConflict}` : ""}`,
-        params,
-      });
+      const statement = { text: `${head}${tuples}${onConflict ? ` ON CONFLICT ${onConflict}` : ""}`, params };
+      inserted += await (savepoint?.notesRows ? savepoint.addRow(table, statement) : this.#driver.execute(statement));
     }
     return inserted;
   }
@@ -196,10 +201,10 @@ export class Database {
 
   /** Runs `work` atomically. Inside another transaction it is a savepoint, undone alone if `work` throws. */
   async transactionOnce<T>(work: () => Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    const { onlyAdds, commitsInBackground } = options;
+    const { onlyAdds } = options;
     const { sharing } = this.#driver;
     if (!onlyAdds) this.requireTurn();
-    if (!onlyAdds || !sharing || this.inTransaction) return this.#transact(work, false, commitsInBackground);
+    if (!onlyAdds || !sharing || this.inTransaction) return this.#transact(work, false, options);
     return runShared(sharing, (attempt, isShared) => this.#transact(attempt, isShared), work);
   }
 
@@ -224,7 +229,7 @@ export class Database {
     if (this.isShared && names.length > 0) await this.#transact(() => this.#driver.sharing!.claim(names), false);
   }
 
-  async #transact<T>(work: () => Promise<T>, isShared: boolean, commitsInBackground?: boolean): Promise<T> {
+  async #transact<T>(work: () => Promise<T>, isShared: boolean, options: TransactionOptions = {}): Promise<T> {
     if (!this.isWriteable) {
       throw new ReadOnlyError("The repository was opened for reading. Open it with { writeable: true } to change it.");
     }
@@ -245,23 +250,24 @@ export class Database {
       if (parent === this.#root) this.#ambient?.disable();
       release();
     };
-    const result = await this.#attempt(scope, work, commitsInBackground).finally(end);
+    const result = await this.#attempt(scope, work, options).finally(end);
     if (parent === this.#root) for (const hook of scope.onCommit) await hook();
     return result;
   }
 
-  async #attempt<T>(scope: Scope, work: () => Promise<T>, commitsInBackground?: boolean): Promise<T> {
+  async #attempt<T>(scope: Scope, work: () => Promise<T>, options: TransactionOptions): Promise<T> {
     const parent = scope.parent!;
-    const savepoint = (verb: string): Promise<number> =>
-      this.#driver.execute({ text: `${verb} level${scope.depth}`, params: [] });
-    if (parent !== this.#root) await savepoint("SAVEPOINT");
-    else await (scope.isShared ? this.#driver.sharing! : this.#driver).begin();
+    const savepoint = parent === this.#root ? undefined : new Savepoint(this.#driver, `level${scope.depth}`);
+    scope.savepoint = savepoint;
+    if (parent.savepoint?.isTaken === false) await parent.savepoint.take();
+    if (!savepoint) await (scope.isShared ? this.#driver.sharing! : this.#driver).begin();
+    else if (!options.addsFewRows || !this.#driver.addRow) await savepoint.take();
     try {
       const result = await this.#ambient!.run(scope, work);
       while (scope.child) await scope.child;
-      if (parent === this.#root) await this.#driver.commit(commitsInBackground);
-      else await savepoint("RELEASE");
-      if (parent !== this.#root) {
+      if (!savepoint) await this.#driver.commit(options.commitsInBackground);
+      else {
+        await savepoint.release();
         for (const hook of scope.onCommit) parent.onCommit.push(hook);
         for (const hook of scope.onRollback) parent.onRollback.push(hook);
       }
@@ -272,10 +278,7 @@ export class Database {
       // A commit that may have been saved keeps its files: a stray file is harmless, and a record without one is not.
       if (error instanceof UnknownOutcomeError) throw error;
       // Each undo is tried whatever happened to the others; the error worth reporting is the first.
-      const undo =
-        parent === this.#root
-          ? () => this.#driver.rollback()
-          : () => savepoint("ROLLBACK TO").then(() => savepoint("RELEASE"));
+      const undo = (): Promise<void> => savepoint?.undo() ?? this.#driver.rollback();
       for (const hook of [...scope.onRollback.toReversed(), undo])
         await Promise.resolve()
           .then(hook)

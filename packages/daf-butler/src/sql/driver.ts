@@ -29,6 +29,8 @@ export interface SqlDriver {
   foreignVersion?(): Promise<unknown>;
   /** Resolves to the number of rows changed. */
   execute(statement: Statement): Promise<number>;
+  /** Runs an INSERT of one row, and resolves to SQLite's id of it, if it was added. Absent where that would not pay. */
+  addRow?(statement: Statement): Promise<number | undefined>;
   /** Starts a transaction that already holds the right to write, waiting for it if need be. */
   begin(): Promise<void>;
   /** Absent where the database takes one writer at a time. */

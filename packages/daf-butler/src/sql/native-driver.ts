@@ -135,7 +135,7 @@ export class NativeDriver implements SqlDriver {
     return (await this.query({ text: "PRAGMA data_version", params: [] }))[0]![0];
   }
 
-  execute({ text, params }: Statement): Promise<number> {
+  #write<T>({ text, params }: Statement, outcome: (result: Libsql.RunResult) => T): Promise<T> {
     return this.#runWhenFree(
       () => this.#writers.get(text),
       (statement) => {
@@ -145,8 +145,18 @@ export class NativeDriver implements SqlDriver {
             `An earlier failure ended the transaction on ${this.location}; none of it was saved.`,
           );
         }
-        return statement.run(params).changes;
+        return outcome(statement.run(params));
       },
+    );
+  }
+
+  execute(statement: Statement): Promise<number> {
+    return this.#write(statement, ({ changes }) => changes);
+  }
+
+  addRow(statement: Statement): Promise<number | undefined> {
+    return this.#write(statement, ({ changes, lastInsertRowid }) =>
+      changes > 0 ? Number(lastInsertRowid) : undefined,
     );
   }
 

@@ -9,6 +9,8 @@ export interface TransactionOptions {
    * It may then run beside others of its kind.
    */
   readonly onlyAdds?: boolean;
+  /** It usually adds a few single rows, and never writes by `query`. Inside another, it may then need no savepoint. */
+  readonly addsFewRows?: boolean;
   /** The process has other work to do while the commit waits for the disk. It makes a quick commit a little slower. */
   readonly commitsInBackground?: boolean;
 }
