@@ -1,11 +1,14 @@
 // Times single library calls in a warm process, ours and the Python Butler's, on copies of one repository.
-// A round makes one call for each of 500 datasets. The first round only warms up; the figure is the median of the rest.
+// A round makes one call for each of 500 datasets. The two sides take turns, since the machine's speed drifts.
+// The first round only warms up; the figure is the round with the median ratio among the rest.
+import { spawn } from "node:child_process";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { Butler } from "../packages/daf-butler/dist/index.js";
-import { copyRepository, figure, median, PYTHON, scratch, timed } from "./harness.mjs";
+import { copyRepository, ENV, figure, PYTHON, scratch } from "./harness.mjs";
 
 const CALLS = 500;
-const ROUNDS = 3;
+const ROUNDS = 7;
 const WANTED = 10;
 const collections = "Cam/defaults";
 
@@ -39,18 +42,33 @@ const calls = {
   "put, in one transaction": (round) => put(`together${round}`, (work) => butler.transaction(work)),
 };
 
-const mine = {};
-for (const [name, call] of Object.entries(calls)) {
-  const times = [];
-  for (let round = 0; round <= ROUNDS; round++) times.push(await call(round));
-  mine[name] = median(times.slice(1));
-}
-await butler.close();
+const words = [
+  join(import.meta.dirname, "peer/calls.py"),
+  copyRepository("medium", join(folder, "theirs")),
+  JSON.stringify(dataIds),
+];
+const python = spawn(PYTHON, words, { env: ENV, stdio: ["pipe", "pipe", "inherit"] });
+const answers = createInterface({ input: python.stdout })[Symbol.asyncIterator]();
 
-const words = [copyRepository("medium", join(folder, "theirs")), JSON.stringify(dataIds), String(ROUNDS)];
-const theirs = JSON.parse(timed([PYTHON, join(import.meta.dirname, "peer/calls.py"), ...words]).stdout);
-for (const [name, milliseconds] of Object.entries(mine)) {
-  const ratio = theirs[name] / milliseconds;
-  const times = `Python ${theirs[name].toFixed(2)} ms, ours ${milliseconds.toFixed(3)} ms`;
-  figure(`${name}: ${times}: ${ratio.toFixed(1)}x`, ratio >= WANTED);
+/** @param {string} name @param {number} round @returns {Promise<number>} */
+async function theirRound(name, round) {
+  python.stdin.write(`${JSON.stringify([name, round])}\n`);
+  const { value, done } = await answers.next();
+  if (done) throw new Error(`The Python Butler failed at ${name}.`);
+  return Number(value);
 }
+
+for (const [name, ourRound] of Object.entries(calls)) {
+  const rounds = [];
+  for (let round = 0; round <= ROUNDS; round++) {
+    const [theirs, ours] = [await theirRound(name, round), await ourRound(round)];
+    rounds.push({ theirs, ours, ratio: theirs / ours });
+  }
+  const [first, ...warm] = rounds;
+  const { theirs, ours, ratio } = warm.sort((a, b) => a.ratio - b.ratio)[warm.length >> 1];
+  const spread = `from ${warm[0].ratio.toFixed(1)} to ${warm.at(-1).ratio.toFixed(1)}, and ${first.ratio.toFixed(1)} while warming up`;
+  const times = `Python ${theirs.toFixed(2)} ms, ours ${ours.toFixed(3)} ms`;
+  figure(`${name}: ${times}: ${ratio.toFixed(1)}x (${spread})`, ratio >= WANTED);
+}
+python.stdin.end();
+await butler.close();

@@ -1,13 +1,12 @@
-"""The Python Butler's side of calls.mjs: prints the milliseconds that each kind of call takes, as JSON."""
+"""The Python Butler's side of calls.mjs: for each line that asks for a round, prints the milliseconds a call took."""
 
 import json
-import statistics
 import sys
 import time
 
 from lsst.daf.butler import Butler
 
-repo, data_ids, rounds = sys.argv[1], json.loads(sys.argv[2]), int(sys.argv[3])
+repo, data_ids = sys.argv[1], json.loads(sys.argv[2])
 butler = Butler.from_config(repo, writeable=True)
 
 
@@ -37,4 +36,6 @@ calls = {
     "put": lambda round: put(f"alone{round}"),
     "put, in one transaction": lambda round: put_in_transaction(f"together{round}"),
 }
-print(json.dumps({name: statistics.median([call(round) for round in range(rounds + 1)][1:]) for name, call in calls.items()}))
+for line in sys.stdin:
+    name, round = json.loads(line)
+    print(calls[name](round), flush=True)
