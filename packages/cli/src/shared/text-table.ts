@@ -30,6 +30,27 @@ function centre(text: string, width: number): string {
   return (" ".repeat((margin >> 1) + (margin & width & 1)) + text).padEnd(width);
 }
 
+/** Each column's width, and whether it is free of control characters. Sorted rows lie all over memory, so each is visited once. */
+function measureColumns(
+  columns: readonly string[],
+  rows: readonly (readonly Cell[])[],
+): { width: number; plain: boolean }[] {
+  const measures = columns.map((name) => ({ width: Math.max(3, name.length), plain: true }));
+  let previous: readonly Cell[] = columns.map(() => "");
+  for (const row of rows) {
+    for (let column = 0; column < measures.length; column++) {
+      const cell = row[column];
+      if (cell === previous[column]) continue;
+      const measure = measures[column]!;
+      const risky = typeof cell === "string" && CONTROL.test(cell);
+      if (risky) measure.plain = false;
+      measure.width = Math.max(measure.width, (risky ? visible(cell) : textOf(cell)).length);
+    }
+    previous = row;
+  }
+  return measures;
+}
+
 /** Hands a table to `write` a few thousand lines at a time, so that a big one is never a single string. */
 export function writeTable(
   write: (text: string) => void,
@@ -37,21 +58,13 @@ export function writeTable(
   rows: readonly (readonly Cell[])[],
   { align = "right" }: TableLayout = {},
 ): void {
-  const layouts = columns.map((name, column) => {
-    let width = Math.max(3, name.length);
-    let plain = true;
-    let previous: Cell = "";
-    for (const row of rows) {
-      const cell = row[column];
-      if (cell === previous) continue;
-      previous = cell;
-      const risky = typeof cell === "string" && CONTROL.test(cell);
-      if (risky) plain = false;
-      width = Math.max(width, (risky ? visible(cell) : textOf(cell)).length);
-    }
-    // Sorted tables repeat most cells from one row to the next, so each column keeps its last one ready.
-    return { width, plain, cell: "" as Cell, padded: `${column ? " " : ""}${" ".repeat(width)}` };
-  });
+  // Sorted tables repeat most cells from one row to the next, so each column keeps its last one ready.
+  const layouts = measureColumns(columns, rows).map(({ width, plain }, column) => ({
+    width,
+    plain,
+    cell: "" as Cell,
+    padded: `${column ? " " : ""}${" ".repeat(width)}`,
+  }));
   let lines = [
     columns.map((name, column) => centre(name, layouts[column]!.width)).join(" "),
     layouts.map(({ width }) => "-".repeat(width)).join(" "),

@@ -3,8 +3,14 @@ import { JsonError } from "./errors.ts";
 import { decodeText } from "./text.ts";
 import { isPlainObject, setOwn } from "./values.ts";
 
-const MAY_NEED_CARE = /NaN|Infinity|(?:^|[\s:,[-])\d{16}/;
+/** Spelled out, since V8 then skips through a text ten times as fast as it does with a count. */
+const MANY_DIGITS = new RegExp("\\d".repeat(16));
+const LONG_INTEGER = /(?:^|[\s:,[-])\d{16}/;
 const STRING_OR_SPECIAL = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|(?<![\d.eE+-])-?[1-9]\d{15,}(?![\d.eE])/g;
+
+function mayNeedCare(text: string): boolean {
+  return text.includes("NaN") || text.includes("Infinity") || (MANY_DIGITS.test(text) && LONG_INTEGER.test(text));
+}
 
 /** A prefix that no string of the data has, for values that cross native JSON in disguise. */
 function newMarker(): string {
@@ -35,7 +41,7 @@ export function parseJson(input: string | Uint8Array, options: { readonly file?:
     return `"${marker}${token}"`;
   };
   try {
-    const value: unknown = JSON.parse(MAY_NEED_CARE.test(text) ? text.replace(STRING_OR_SPECIAL, mask) : text);
+    const value: unknown = JSON.parse(mayNeedCare(text) ? text.replace(STRING_OR_SPECIAL, mask) : text);
     return marker === undefined ? value : unmask(value, marker);
   } catch (cause) {
     const reason = marker === undefined ? messageOf(cause) : messageOf(cause).replaceAll(marker, "");
