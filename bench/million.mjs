@@ -48,9 +48,15 @@ async function plan(repo, name) {
   };
 }
 
-const small = await plan(copyRepository("large", join(folder, "large")), "large");
-const large = await plan(largestSurvey(), "million");
-figure(small.text);
+// The machine's speed drifts, so the short plan runs on both sides of the long one.
+const [smallRepo, largeRepo] = [copyRepository("large", join(folder, "large")), largestSurvey()];
+const smalls = [];
+while (smalls.length < 4) smalls.push(await plan(smallRepo, `large-${smalls.length}`));
+const large = await plan(largeRepo, "million");
+while (smalls.length < 7) smalls.push(await plan(smallRepo, `large-${smalls.length}`));
+smalls.sort((a, b) => a.seconds - b.seconds);
+const small = smalls[3];
+figure(`${small.text} (the median, from ${smalls[0].seconds.toFixed(1)} to ${smalls[6].seconds.toFixed(1)} s)`);
 figure(large.text, large.megabytes < 2000);
 const growth = (10 * (large.seconds / small.seconds)) / (large.quanta / small.quanta);
 figure(`ten times the quanta take ${growth.toFixed(1)} times as long to plan`, growth <= 12);
