@@ -5,7 +5,7 @@ import { spawn } from "node:child_process";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { Butler } from "../packages/daf-butler/dist/index.js";
-import { copyRepository, ENV, figure, PYTHON, scratch } from "./harness.mjs";
+import { copyRepository, ENV, figure, medianBy, PYTHON, scratch, spread } from "./harness.mjs";
 
 const CALLS = 500;
 const ROUNDS = 7;
@@ -65,10 +65,10 @@ for (const [name, ourRound] of Object.entries(calls)) {
     rounds.push({ theirs, ours, ratio: theirs / ours });
   }
   const [first, ...warm] = rounds;
-  const { theirs, ours, ratio } = warm.sort((a, b) => a.ratio - b.ratio)[warm.length >> 1];
-  const spread = `from ${warm[0].ratio.toFixed(1)} to ${warm.at(-1).ratio.toFixed(1)}, and ${first.ratio.toFixed(1)} while warming up`;
+  const { theirs, ours, ratio } = medianBy(warm, (round) => round.ratio);
+  const others = `${spread(warm.map((round) => round.ratio))}, and ${first.ratio.toFixed(1)} while warming up`;
   const times = `Python ${theirs.toFixed(2)} ms, ours ${ours.toFixed(3)} ms`;
-  figure(`${name}: ${times}: ${ratio.toFixed(1)}x (${spread})`, ratio >= WANTED);
+  figure(`${name}: ${times}: ${ratio.toFixed(1)}x (${others})`, ratio >= WANTED);
 }
 python.stdin.end();
 await butler.close();

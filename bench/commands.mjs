@@ -2,7 +2,7 @@
 // Python needs a quarter of an hour for plan-large and run-medium.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { ENV, figure, PEER, PYTHON, ROOT } from "./harness.mjs";
+import { ENV, figure, medianBy, PEER, PYTHON, ROOT } from "./harness.mjs";
 
 const TARGETS = {
   start: { faster: 20 },
@@ -26,7 +26,7 @@ function measureOnce(name) {
 /** The comparison script times `run` once, and a single half second says little. @param {string} name */
 function measure(name) {
   const all = Array.from({ length: TARGETS[name].repeats ?? 1 }, () => measureOnce(name));
-  return all.sort((a, b) => a.faster - b.faster)[all.length >> 1];
+  return medianBy(all, ({ faster }) => faster);
 }
 
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TARGETS);

@@ -65,8 +65,14 @@ export function timed(words) {
   return { seconds, megabytes, stdout, stderr };
 }
 
+/** @template T @param {T[]} items @param {(item: T) => number} numberOf @returns {T} */
+export const medianBy = (items, numberOf) => items.toSorted((a, b) => numberOf(a) - numberOf(b))[items.length >> 1];
+
 /** @param {number[]} values @returns {number} */
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const median = (values) => medianBy(values, Number);
+
+/** @param {number[]} values @returns {string} */
+export const spread = (values) => `from ${Math.min(...values).toFixed(1)} to ${Math.max(...values).toFixed(1)}`;
 
 /** Prints a figure. One that misses its target fails the benchmark. @param {string} text @param {boolean} [holds] */
 export function figure(text, holds) {

@@ -11,11 +11,13 @@ import {
   ENV,
   figure,
   median,
+  medianBy,
   ours,
   PEER,
   PYTHON,
   ROOT,
   scratch,
+  spread,
   surveyFlags,
   timed,
 } from "./harness.mjs";
@@ -54,9 +56,8 @@ const smalls = [];
 while (smalls.length < 4) smalls.push(await plan(smallRepo, `large-${smalls.length}`));
 const large = await plan(largeRepo, "million");
 while (smalls.length < 7) smalls.push(await plan(smallRepo, `large-${smalls.length}`));
-smalls.sort((a, b) => a.seconds - b.seconds);
-const small = smalls[3];
-figure(`${small.text} (the median, from ${smalls[0].seconds.toFixed(1)} to ${smalls[6].seconds.toFixed(1)} s)`);
+const small = medianBy(smalls, ({ seconds }) => seconds);
+figure(`${small.text} (the median, ${spread(smalls.map(({ seconds }) => seconds))} s)`);
 figure(large.text, large.megabytes < 2000);
 const growth = (10 * (large.seconds / small.seconds)) / (large.quanta / small.quanta);
 figure(`ten times the quanta take ${growth.toFixed(1)} times as long to plan`, growth <= 12);
