@@ -42,11 +42,14 @@ export async function universeOf(config: CreateOptions["dimensionConfig"]): Prom
   return DimensionUniverse.fromConfig((data.dimensions ?? data) as DimensionConfig);
 }
 
-/** Fixes where each datastore keeps its files and records, so that the repository can be moved as a whole. */
+/**
+ * Fixes where each datastore keeps its files and records, so that the repository can be moved as a whole. It also turns
+ * checksums on, unless the seed or the site's defaults say otherwise: a file's size alone does not show most damage.
+ */
 function placed(seed: unknown, full: unknown, root: string, override: boolean): ConfigData {
-  const { cls, records } = sectionOf(full);
+  const { cls, records, checksum = true } = sectionOf(full);
   if (datastoreKind(full) === "FileDatastore") {
-    return mergeConfigs({ cls, records, root }, seed, override ? {} : { root });
+    return mergeConfigs({ cls, records, root, checksum }, seed, override ? {} : { root });
   }
   const members = membersOf(full);
   const datastores = membersOf(seed).map((member, index) => ({
