@@ -17,6 +17,7 @@ export * from "./exports/index.ts";
 export * from "./expressions/index.ts";
 export * from "./geometry/index.ts";
 export { groupBy } from "./group-by.ts";
+export { checkOptions, type OptionNames } from "./options.ts";
 export { isProcessAlive, processBirth } from "./processes.ts";
 export * from "./queries/index.ts";
 export * from "./registry/index.ts";
