@@ -222,6 +222,9 @@ importers:
 
   packages/analysis-tools:
     dependencies:
+      '@skybutler/ctrl-mpexec':
+        specifier: workspace:^
+        version: link:../ctrl-mpexec
       '@skybutler/daf-butler':
         specifier: workspace:^
         version: link:../daf-butler
