@@ -2,7 +2,6 @@
 import {
   defineStorageClass,
   type Formatter,
-  InvalidArgumentError,
   jsonFormatter,
   registerStorageClass,
   type StorageClass,
@@ -11,6 +10,7 @@ import type { CalibrationSteps } from "./calibration/calibrate.ts";
 import type { LeftOutFrame } from "./calibration/masters.ts";
 import type { Match } from "./coadd/match.ts";
 import type { Overlaps } from "./coadd/overlaps.ts";
+import { componentOfImage } from "./fits/components.ts";
 import type { FitsImage as FitsImageValue } from "./fits/image.ts";
 import type { Layout } from "./skymap/sky-map.ts";
 import type { Alignment } from "./stacking/align.ts";
@@ -23,31 +23,23 @@ const fitsFormatter: Formatter<FitsImage> = {
   name: "skybutler.analysis_tools.FitsImageFormatter",
   extension: ".fits",
   otherExtensions: [".fit", ".fts", ".fz", ".fits.fz", ".fits.gz", ".fit.gz"],
-  readParameters: ["rows"],
+  readParameters: ["rows", "bbox"],
   write: async (image) => (await import("./fits/write.ts")).fitsChunks(image),
-  async read(source, { parameters: { rows } }): Promise<FitsImage> {
-    const { loadImage, openFitsImage } = await import("./fits/read.ts");
-    const image = await openFitsImage(source);
-    if (rows === undefined) return loadImage(image);
-    if (!Array.isArray(rows) || rows.length !== 2)
-      throw new InvalidArgumentError('The parameter "rows" is [start, stop], counted from 0.');
-    const [start, stop] = rows as [number, number];
-    const reference = image.header.number("CRPIX2");
-    const header = image.header.with({ CRPIX2: reference === undefined ? undefined : reference - start });
-    return loadImage({
-      ...image,
-      header,
-      height: stop - start,
-      read: (_, __, plane) => image.read(start, stop, plane),
-    });
-  },
+  read: async (source, { parameters }) => (await import("./fits/stored.ts")).readStored(source, parameters),
+  readComponent: async (source, component, { parameters }) =>
+    (await import("./fits/stored.ts")).readStoredComponent(source, component, parameters),
 };
 
-/** Images, stored as FITS. The read parameter `rows: [start, stop]` reads only those rows. */
+/**
+ * Images, stored as FITS with their mask and variance. The read parameters `rows: [start, stop]` and
+ * `bbox: { x, y, width, height }` read only that part, and the components `image`, `mask` and `variance` only that plane.
+ */
 export const FitsImage: StorageClass<FitsImage> = defineStorageClass<FitsImage>({
   name: "FitsImage",
   formatter: fitsFormatter,
-  parameters: ["rows"],
+  parameters: ["rows", "bbox"],
+  derivedComponents: { image: "FitsImage", mask: "FitsImage", variance: "FitsImage" },
+  getComponent: componentOfImage,
   is: (value) => (value as Partial<FitsImage> | null)?.pixels instanceof Float32Array,
 });
 

@@ -12,6 +12,10 @@ export interface Hdu {
   readonly dataBytes: number;
 }
 
+export function isTiled({ header }: Hdu): boolean {
+  return header.get("ZIMAGE") === true;
+}
+
 export function startsWith(bytes: Uint8Array, text: string): boolean {
   return [...text].every((character, i) => bytes[i] === character.charCodeAt(0));
 }

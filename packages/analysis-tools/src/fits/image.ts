@@ -1,6 +1,8 @@
 import type { PixelBox } from "../images/box.ts";
 import type { Scratch } from "../loops/index.ts";
 import type { FitsHeader } from "./header.ts";
+import { type Mask, type MaskPixels, type MaskRows, maskArray } from "./mask.ts";
+import { varianceHeader } from "./plane-headers.ts";
 
 export interface ImageShape {
   readonly width: number;
@@ -20,10 +22,19 @@ export interface FitsImageInfo extends ImageShape {
 }
 
 /** A FITS image in memory, with BSCALE, BZERO and BLANK applied. A cube's planes follow one another in `pixels`. */
-export interface FitsImage extends FitsImageInfo, Image {}
+export interface FitsImage extends FitsImageInfo, Image {
+  /** The flags of each pixel, if the image has any. */
+  readonly mask?: Mask | undefined;
+  /** The variance of each pixel, in the square of the image's unit, if it is known. */
+  readonly variance?: Float32Array | undefined;
+}
 
 /** An image whose pixels are read on demand. */
 export interface ImageRows extends FitsImageInfo {
+  /** The flags of each pixel, if the image has any. */
+  readonly mask?: MaskRows | undefined;
+  /** The variance of each pixel as an image of the same shape, if it is known. */
+  readonly variance?: ImageRows | undefined;
   /**
    * The rows from `start` up to but not including `stop`, counted from 0. The caller may change the array. `into` is
    * one of the right length, which may be filled and returned to spare making another.
@@ -47,11 +58,29 @@ export async function readRows(
   return out;
 }
 
+function maskRowsOf({ bits, pixels }: Mask, { width, height }: ImageShape): MaskRows {
+  const bytes = pixels.BYTES_PER_ELEMENT as MaskRows["bytes"];
+  return {
+    bits,
+    bytes,
+    async read(box, plane = 0, into = undefined): Promise<MaskPixels> {
+      const out = maskArray(bytes, box.width * box.height, into);
+      for (let row = 0; row < box.height; row++) {
+        const start = (plane * height + box.y + row) * width + box.x;
+        out.set(pixels.subarray(start, start + box.width), row * box.width);
+      }
+      return out;
+    },
+  };
+}
+
 /** Serves an image in memory to code that reads strips. */
-export function rowsOf({ pixels, ...info }: FitsImage): ImageRows {
+export function rowsOf({ pixels, mask, variance, ...info }: FitsImage): ImageRows {
   const { width, height } = info;
   return {
     ...info,
+    ...(mask && { mask: maskRowsOf(mask, info) }),
+    ...(variance && { variance: rowsOf({ ...info, header: varianceHeader(info.header), pixels: variance }) }),
     async read(start, stop, plane = 0, into = undefined): Promise<Float32Array> {
       const rows = pixels.subarray((plane * height + start) * width, (plane * height + stop) * width);
       if (into?.length !== rows.length) return rows.slice();
@@ -63,10 +92,13 @@ export function rowsOf({ pixels, ...info }: FitsImage): ImageRows {
 
 /** Like `rowsOf`, for pixels that nobody changes. */
 export function lendingRowsOf(image: FitsImage): ImageRows {
-  const { width, height, pixels } = image;
+  const { width, height, planes, pixels } = image;
   const lend = (start: number, length: number, plane: number): Float32Array =>
     pixels.subarray((plane * height + start) * width).subarray(0, length);
-  return { ...rowsOf(image), lend };
+  const rows = rowsOf(image);
+  const variance =
+    rows.variance && lendingRowsOf({ width, height, planes, header: rows.variance.header, pixels: image.variance! });
+  return { ...rows, ...(variance && { variance }), lend };
 }
 
 /** @internal So many pixels from the row `start` on, only to be read. They last as long as `scratch`. */

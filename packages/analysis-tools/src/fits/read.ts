@@ -4,11 +4,13 @@ import { WCS_KEYWORD } from "../wcs/keywords.ts";
 import { type ByteRanges, rangesOf } from "./bytes.ts";
 import { FitsError } from "./errors.ts";
 import { gunzip, isGzip } from "./gzip.ts";
-import { axesOf, type Hdu, readHdus, requireFits } from "./hdus.ts";
+import { axesOf, type Hdu, isTiled, readHdus, requireFits } from "./hdus.ts";
 import { FitsHeader } from "./header.ts";
 import type { FitsImage, ImageRows } from "./image.ts";
 import { checkGrowth, FITS_LIMITS } from "./limits.ts";
+import { type Mask, type MaskRows, maskArray, maskBitsOf } from "./mask.ts";
 import { readPlainBox } from "./plain-image.ts";
+import { maskOf } from "./read-mask.ts";
 
 /** Keywords that describe how an HDU is stored, not what it shows. */
 export const STRUCTURAL =
@@ -17,10 +19,6 @@ export const STRUCTURAL =
 export interface FitsReadOptions {
   /** The HDU's position from 0, or its EXTNAME. The default is the first that holds an image. */
   readonly hdu?: number | string;
-}
-
-function isTiled({ header }: Hdu): boolean {
-  return header.get("ZIMAGE") === true;
 }
 
 export function holdsImage(hdu: Hdu): boolean {
@@ -87,9 +85,26 @@ export function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): Imag
   return { header, width, height, planes, read, ...(!tiled && { readBox }) };
 }
 
+/** Adds the MASK and VARIANCE extensions that come straight after an image's own HDU. */
+async function withPlanes(source: ByteRanges, image: ImageRows, following: AsyncIterable<Hdu>): Promise<ImageRows> {
+  let { mask, variance } = image;
+  for await (const hdu of following) {
+    const name = hdu.header.text("EXTNAME");
+    if ((name !== "MASK" && name !== "VARIANCE") || !holdsImage(hdu)) break;
+    const plane = imageOf(source, hdu, new FitsHeader());
+    if (plane.width !== image.width || plane.height !== image.height || plane.planes !== image.planes) break;
+    if (name === "VARIANCE") variance ??= plane;
+    // Without names for its bits, nothing says what a mask means.
+    else if (Object.keys(maskBitsOf(hdu.header)).length > 0) mask ??= maskOf(source, hdu, image);
+    if (mask && variance) break;
+  }
+  return { ...image, ...(mask && { mask }), ...(variance && { variance }) };
+}
+
 /**
  * Reads the headers of a FITS file up to its image, whose rows can then be read strip by strip.
  * An extension's header includes the keywords of the primary one; keywords about storage are left out.
+ * The extensions MASK and VARIANCE that follow the image become its `mask` and `variance`.
  * @throws {FitsError} if the file is not FITS, is truncated or has no such image.
  */
 export async function openFitsImage(
@@ -98,20 +113,45 @@ export async function openFitsImage(
 ): Promise<ImageRows> {
   const source = await unpackFits(input);
   let primary: FitsHeader | undefined;
-  for await (const hdu of readHdus(source)) {
+  const hdus = readHdus(source);
+  for await (const hdu of hdus) {
     primary ??= hdu.header;
     const chosen = wanted === undefined || wanted === hdu.index || wanted === hdu.header.text("EXTNAME");
-    if (chosen && holdsImage(hdu)) return imageOf(source, hdu, primary);
+    // Leaving the loop ends the walk, so the planes must be found first.
+    if (chosen && holdsImage(hdu)) return await withPlanes(source, imageOf(source, hdu, primary), hdus);
   }
   throw new FitsError(wanted === undefined ? "It holds no image." : `It holds no image in HDU ${wanted}.`);
 }
 
-export async function loadImage({ read, readBox: _, ...info }: ImageRows): Promise<FitsImage> {
-  const { width, height, planes } = info;
-  if (planes === 1) return { ...info, pixels: await read(0, height) };
+async function loadPixels({ width, height, planes, read }: ImageRows): Promise<Float32Array> {
+  if (planes === 1) return read(0, height);
   const pixels = new Float32Array(width * height * planes);
   for (let plane = 0; plane < planes; plane++) pixels.set(await read(0, height, plane), plane * width * height);
-  return { ...info, pixels };
+  return pixels;
+}
+
+export async function loadMask(mask: MaskRows, { width, height, planes }: ImageRows): Promise<Mask> {
+  const pixels = maskArray(mask.bytes, width * height * planes);
+  for (let plane = 0; plane < planes; plane++) {
+    const part = pixels.subarray(plane * width * height, (plane + 1) * width * height);
+    const flags = await mask.read({ x: 0, y: 0, width, height }, plane, part);
+    if (flags !== part) part.set(flags);
+  }
+  return { bits: mask.bits, pixels };
+}
+
+/** Reads all of an image into memory, with its mask and variance. */
+export async function loadImage(image: ImageRows): Promise<FitsImage> {
+  const { header, width, height, planes, mask, variance } = image;
+  return {
+    header,
+    width,
+    height,
+    planes,
+    pixels: await loadPixels(image),
+    ...(mask && { mask: await loadMask(mask, image) }),
+    ...(variance && { variance: await loadPixels(variance) }),
+  };
 }
 
 /** Reads a whole image, as {@link openFitsImage} finds it. */

@@ -7,6 +7,7 @@ import { FitsError } from "./errors.ts";
 import { bitpixOf, countOf, type Hdu } from "./hdus.ts";
 import type { FitsHeader } from "./header.ts";
 import type { ImageShape } from "./image.ts";
+import type { MaskPixels } from "./mask.ts";
 import { decodeRice } from "./rice.ts";
 
 const UNSCALED = { scale: 1, zero: 0, blank: NaN };
@@ -85,7 +86,7 @@ export async function readTiledRows(
   { header, dataOffset, dataBytes }: Hdu,
   { width, height }: ImageShape,
   { start, stop, plane }: { start: number; stop: number; plane: number },
-  out: Float32Array,
+  out: Float32Array | MaskPixels,
 ): Promise<void> {
   const codec = header.text("ZCMPTYPE") ?? "an unnamed method";
   if (!["RICE_1", "RICE_ONE", "GZIP_1", "GZIP_2", "NOCOMPRESS"].includes(codec)) {

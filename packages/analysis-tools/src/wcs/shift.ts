@@ -1,0 +1,20 @@
+import type { FitsHeader } from "../fits/header.ts";
+import type { Point } from "../images/transform.ts";
+
+/** The header of the part of an image that starts at the pixel `origin`, with every WCS that it has moved along. */
+export function shiftWcs(header: FitsHeader, origin: Point): FitsHeader {
+  const moved: Record<string, number> = {};
+  // A header may hold up to 26 alternative systems, whose keywords end in a letter.
+  const letters = header.cards.flatMap(({ keyword }) => /^(?:CTYPE|CRPIX|CRVAL)[12]([A-Z]?)$/.exec(keyword)?.[1] ?? []);
+  for (const [axis, by] of [origin.x, origin.y].entries()) {
+    if (by === 0) continue;
+    const add = (keyword: string, step: number): void => {
+      moved[keyword] = (header.number(keyword) ?? 0) + step;
+    };
+    for (const letter of letters) add(`CRPIX${axis + 1}${letter}`, -by);
+    // IRAF's physical coordinates, and the corner of a cut-out from a scanned plate.
+    if (["LTV1", "LTV2", "LTM1_1", "LTM2_2"].some((keyword) => header.card(keyword))) add(`LTV${axis + 1}`, -by);
+    if (header.card(`CNPIX${axis + 1}`)) add(`CNPIX${axis + 1}`, by);
+  }
+  return header.with(moved);
+}
