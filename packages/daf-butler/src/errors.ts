@@ -1,11 +1,29 @@
 const BRAND = Symbol.for("skybutler.ButlerError");
 
+/** Removes the secrets of URLs, each of which ends at a character of `end`, a part of a regular expression's class. */
+function secretRemover(end: string, valueEnd: string): (text: string) => string {
+  // A database's password may hold "/" unescaped. But in "host:5432/db?user=a@b", what follows the colon is a port.
+  const inDatabaseUrl = new RegExp(
+    String.raw`((?:postgres|redis|mysql)[\w+]*://[^/:${end}]*):(?!\d+/[^?@${end}]*\?\w+=)[^${end}]*@`,
+    "gi",
+  );
+  const inAnyUrl = new RegExp(String.raw`(\w://[^/:${end}]*):[^/${end}]*@`, "g");
+  const inQuery = new RegExp(String.raw`([?&][\w-]*(?:password|secret|token|signature|sig))=[^&${valueEnd}]*`, "gi");
+  // The query goes first, since an "@" in its secret would be taken for the end of a password.
+  return (text) => text.replace(inQuery, "$1=").replace(inDatabaseUrl, "$1@").replace(inAnyUrl, "$1@");
+}
+
+const removeFromText: (text: string) => string = secretRemover("\\s", "\\s\"'");
+const removeFromUrl: (text: string) => string = secretRemover("\\0", "");
+
 /** Text without the passwords and signatures of the URLs in it, fit for a message, a log or a graph. */
 export function withoutSecrets(text: string): string {
-  if (!text.includes("://")) return text;
-  return text
-    .replace(/(\w:\/\/[^/:@\s]*):[^/\s]*@/g, "$1@")
-    .replace(/([?&][\w-]*(?:password|secret|token|signature|sig))=[^&\s"']*/gi, "$1=");
+  return text.includes("://") ? removeFromText(text) : text;
+}
+
+/** Like `withoutSecrets`, for a value that may be one whole URL, whose password can then hold spaces and quotes too. */
+export function urlWithoutSecrets(value: string): string {
+  return /^\s*[\w+]+:\/\//.test(value) ? removeFromUrl(value) : withoutSecrets(value);
 }
 
 /**

@@ -13,7 +13,7 @@ export default defineCommand({
     override: option.flag("--override", "Let the seed configuration place the database and the files outside REPO."),
     outfile: option.text("-f, --outfile <file>", "Write the configuration here, not in REPO."),
   },
-  async run({ repo, ...options }) {
-    await (await Butler.create(repo, options)).close();
+  async run({ repo, ...options }, { log }) {
+    await (await Butler.create(repo, { ...options, onWarning: (message) => log.warning(message) })).close();
   },
 });

@@ -5,6 +5,7 @@ import type { DataCoordinate, DataId, DataIdMapping, RecordOf } from "../dimensi
 import { InvalidArgumentError, isButlerError } from "../errors.ts";
 import type { ExportBuilder, ExportOptions, ExportSummary, ImportOptions, ImportSummary } from "../exports/index.ts";
 import { groupBy, listOf } from "../group-by.ts";
+import { checkOptions, type OptionNames } from "../options.ts";
 import type { Query } from "../queries/index.ts";
 import { Registry, type RegistryOptions } from "../registry/index.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
@@ -14,18 +15,20 @@ import type { FileDataset, IngestOptions } from "../transfers/ingest.ts";
 import type { TransferOptions } from "../transfers/transfer.ts";
 import type { IngestZipOptions } from "../transfers/zip-ingest.ts";
 import { ButlerConfig, type ConfigOptions } from "./config/butler-config.ts";
+import { checkTransferFormat } from "./config/supported.ts";
 import type { CreateOptions } from "./create.ts";
 import { declare } from "./declare.ts";
 import { type ButlerDefaults, type Defaults, resolveDefaults, searchPath } from "./defaults.ts";
 import type { DeferredDatasetHandle } from "./deferred-handle.ts";
 import { type FindOptions, findRef, isRef, newRef, notFound, resolveType } from "./find.ts";
 import { LimitedButler, type PruneOptions, type UriOptions } from "./limited-butler.ts";
+import * as optionsOf from "./option-names.ts";
 import { Repository } from "./repository.ts";
 import { type DatasetQueryOptions, type QueryOptions, queryDatasets, runQuery } from "./short-queries.ts";
 import type { ValidateOptions } from "./validate.ts";
 import { addRecords, prune, putAll, removeRuns } from "./writes.ts";
 
-export interface OpenOptions extends ButlerDefaults, ConfigOptions, RegistryOptions {
+export interface OpenOptions extends ButlerDefaults, ConfigOptions, Pick<RegistryOptions, "engine" | "onBusy"> {
   /** False unless a `run` is given. */
   readonly writeable?: boolean | undefined;
 }
@@ -80,6 +83,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
 
   /** Makes a new repository in a folder, and opens it for writing. */
   static async create(root: string, options: CreateOptions & ButlerDefaults = {}): Promise<Butler> {
+    checkOptions("Butler.create", options, optionsOf.CREATE, optionsOf.openingAdvice);
     const [config, registry] = await (await import("./create.ts")).createRepository(root, options);
     return Butler.#on(config, registry, options);
   }
@@ -90,11 +94,15 @@ export class Butler extends LimitedButler implements AsyncDisposable {
    * @throws RepositoryNotFoundError
    */
   static async open(repository: string | ButlerConfig, options: OpenOptions = {}): Promise<Butler> {
-    const config = await ButlerConfig.load(repository, options);
+    checkOptions("Butler.open", options, optionsOf.OPEN, optionsOf.openingAdvice);
+    const { searchPaths, engine, onBusy } = options;
+    const config = await ButlerConfig.load(repository, { searchPaths });
     const writeable = options.writeable ?? options.run !== undefined;
     const registry = await Registry.open(config.registryLocation, {
-      ...options,
+      engine,
+      onBusy,
       namespace: config.registryNamespace,
+      datasetTypeOverrides: config.datasetTypeOverrides,
       writeable,
     });
     return Butler.#on(config, registry, options);
@@ -105,12 +113,23 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     options: Pick<CreateOptions, "config" | "dimensionConfig" | "storageClasses"> &
       ButlerDefaults & { readonly keepObjects?: boolean } = {},
   ): Promise<Butler> {
+    const known = {
+      ...optionsOf.DEFAULTS,
+      config: true,
+      dimensionConfig: true,
+      storageClasses: true,
+      keepObjects: true,
+    } as const;
+    checkOptions("Butler.inMemory", options, known, optionsOf.openingAdvice);
     const { initialConfig, universeOf } = await import("./create.ts");
     const root = `memory://${crypto.randomUUID()}`;
     const data = await initialConfig(root, options);
     if (options.keepObjects) data.datastore = { cls: "InMemoryDatastore" };
     const config = await ButlerConfig.fromData(data, { root });
-    const registry = await Registry.create(Registry.IN_MEMORY, { universe: await universeOf(options.dimensionConfig) });
+    const registry = await Registry.create(Registry.IN_MEMORY, {
+      universe: await universeOf(options.dimensionConfig),
+      datasetTypeOverrides: config.datasetTypeOverrides,
+    });
     return Butler.#on(config, registry, options);
   }
 
@@ -146,6 +165,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
 
   /** Another view of the same open repository, with some defaults replaced. */
   async clone(defaults: ButlerDefaults = {}): Promise<Butler> {
+    this.#checkOptions("clone", defaults, optionsOf.DEFAULTS, "option");
     return new Butler(this.#repository, await resolveDefaults(this.registry, { ...this.#defaults.given, ...defaults }));
   }
 
@@ -188,7 +208,8 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   }
 
   /** The dataset that a search finds first, if any. The data ID may name an exposure or visit to pick a calibration. */
-  findDataset(type: TypeOrName, dataId: DataId = {}, options: FindOptions = {}): Promise<DatasetRef | undefined> {
+  async findDataset(type: TypeOrName, dataId: DataId = {}, options: FindOptions = {}): Promise<DatasetRef | undefined> {
+    this.#checkOptions("findDataset", options, optionsOf.FIND, "argument");
     return findRef(this.registry, this.#defaults, type, dataId, options);
   }
 
@@ -204,12 +225,14 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   }
 
   /** The short form of `query().datasets(...)`. */
-  queryDatasets(type: TypeOrName, options: DatasetQueryOptions = {}): Promise<DatasetRef[]> {
+  async queryDatasets(type: TypeOrName, options: DatasetQueryOptions = {}): Promise<DatasetRef[]> {
+    this.#checkOptions("queryDatasets", options, optionsOf.DATASET_QUERY, "option");
     return queryDatasets(this.registry, this.query(), type, options);
   }
 
   /** The short form of `query().dataIds(...)`. */
   async queryDataIds(dimensions: string | Iterable<string>, options: QueryOptions = {}): Promise<DataCoordinate[]> {
+    this.#checkOptions("queryDataIds", options, optionsOf.QUERY, "option");
     return runQuery(this.query().dataIds(typeof dimensions === "string" ? [dimensions] : dimensions), options);
   }
 
@@ -218,6 +241,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     element: Name,
     options: QueryOptions = {},
   ): Promise<RecordOf<Name>[]> {
+    this.#checkOptions("queryDimensionRecords", options, optionsOf.QUERY, "option");
     return runQuery(this.query().dimensionRecords(element), options);
   }
 
@@ -231,6 +255,8 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     options: { run?: string } = {},
   ): Promise<DatasetRef> {
     this.checkWriteable();
+    if (isRef(what)) checkOptions<object>("put of a ref", { ...dataId, ...options }, {});
+    else this.#checkOptions("put", options, { run: true }, "argument");
     const ref = isRef(what) ? what : await newRef(this.registry, this.#defaults, what, dataId, this.#runOf(options));
     return (await this.putMany([[value, ref]]))[0]!;
   }
@@ -261,7 +287,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   override get<T = unknown>(ref: DatasetRef, options?: ReadOptions<T>): Promise<T>;
   override get<T = unknown>(type: TypeOrName, dataId?: DataId, options?: ReadOptions<T> & FindOptions): Promise<T>;
   override async get<T>(...naming: Naming<ReadOptions<T>>): Promise<T> {
-    return super.get(...(await this.#resolve(naming)));
+    return super.get(...(await this.#resolve("get", naming, optionsOf.FIND_AND_READ)));
   }
 
   override getDeferred<T = unknown>(ref: DatasetRef, options?: ReadOptions<T>): Promise<DeferredDatasetHandle<T>>;
@@ -271,13 +297,15 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     options?: ReadOptions<T> & FindOptions,
   ): Promise<DeferredDatasetHandle<T>>;
   override async getDeferred<T>(...naming: Naming<ReadOptions<T>>): Promise<DeferredDatasetHandle<T>> {
-    return super.getDeferred(...(await this.#resolve(naming)));
+    return super.getDeferred(...(await this.#resolve("getDeferred", naming, optionsOf.FIND_AND_READ)));
   }
 
   override getBytes(ref: DatasetRef): Promise<Uint8Array>;
   override getBytes(type: TypeOrName, dataId?: DataId, options?: FindOptions): Promise<Uint8Array>;
   override async getBytes(...naming: Naming<object>): Promise<Uint8Array> {
-    return super.getBytes((await this.#resolve(naming))[0]);
+    const [ref, options] = await this.#resolve<object>("getBytes", naming, optionsOf.FIND);
+    checkOptions("getBytes of a ref", options, {});
+    return super.getBytes(ref);
   }
 
   override getURIs(ref: DatasetRef, options?: UriOptions): Promise<DatasetUris>;
@@ -287,7 +315,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     options?: UriOptions & FindOptions & { readonly run?: string },
   ): Promise<DatasetUris>;
   override async getURIs(...naming: Naming<UriOptions>): Promise<DatasetUris> {
-    return super.getURIs(...(await this.#resolve(naming)));
+    return super.getURIs(...(await this.#resolve("getURIs", naming, optionsOf.FIND_URI)));
   }
 
   override getURI(ref: DatasetRef, options?: UriOptions): Promise<string>;
@@ -297,13 +325,15 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     options?: UriOptions & FindOptions & { readonly run?: string },
   ): Promise<string>;
   override async getURI(...naming: Naming<UriOptions>): Promise<string> {
-    return super.getURI(...(await this.#resolve(naming)));
+    return super.getURI(...(await this.#resolve("getURI", naming, optionsOf.FIND_URI)));
   }
 
   /** Whether a dataset is registered and its files are there. */
   exists(ref: DatasetRef): Promise<boolean>;
   exists(type: TypeOrName, dataId?: DataId, options?: FindOptions): Promise<boolean>;
   async exists(what: DatasetRef | TypeOrName, dataId?: DataId, options?: FindOptions): Promise<boolean> {
+    if (isRef(what)) checkOptions<object>("exists of a ref", { ...dataId, ...options }, {});
+    else this.#checkOptions("exists", options, optionsOf.FIND, "argument");
     const ref = isRef(what) ? what : await this.findDataset(what, dataId, options);
     const existence = ref && (await this.existenceOf([ref])).get(ref)!;
     return existence?.stored ?? false;
@@ -325,17 +355,25 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   }
 
   /** Removes RUN collections with their datasets and files. A run that is in a chain needs `unlinkFromChains`. */
-  removeRuns(names: string | readonly string[], options: { readonly unlinkFromChains?: boolean } = {}): Promise<void> {
+  async removeRuns(
+    names: string | readonly string[],
+    options: { readonly unlinkFromChains?: boolean } = {},
+  ): Promise<void> {
+    checkOptions("removeRuns", options, { unlinkFromChains: true });
     return removeRuns(this.registry, this.datastore, listOf(names), options.unlinkFromChains ?? false);
   }
 
   /** Takes in files that exist already: all of them, or none. Resolves to the datasets that were taken in. */
   async ingest(files: Iterable<FileDataset>, options: IngestOptions = {}): Promise<DatasetRef[]> {
-    return (await import("../transfers/ingest.ts")).ingest(this, [...files], options);
+    checkOptions("ingest", options, optionsOf.INGEST);
+    const all = [...files];
+    for (const file of all) checkOptions("A file to ingest", file, optionsOf.FILE_DATASET);
+    return (await import("../transfers/ingest.ts")).ingest(this, all, options);
   }
 
   /** Takes in an archive made by `retrieveArtifactsZip`, without unpacking it. */
   async ingestZip(path: string, options: IngestZipOptions = {}): Promise<DatasetRef[]> {
+    checkOptions("ingestZip", options, optionsOf.INGEST_ZIP);
     return (await import("../transfers/zip-ingest.ts")).ingestZip(this, path, options);
   }
 
@@ -345,6 +383,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     refs: Iterable<DatasetRef>,
     options: TransferOptions = {},
   ): Promise<DatasetRef[]> {
+    checkOptions("transferFrom", options, optionsOf.TRANSFER);
     return (await import("../transfers/transfer.ts")).transferFrom(this, source, [...refs], options);
   }
 
@@ -353,16 +392,21 @@ export class Butler extends LimitedButler implements AsyncDisposable {
    * @example await butler.export({ directory: "out" }, (builder) => builder.saveDatasets(refs));
    */
   async export(options: ExportOptions, fill: (builder: ExportBuilder) => unknown): Promise<ExportSummary> {
+    checkOptions("export", options, optionsOf.EXPORT);
+    checkTransferFormat(this.config.data, "export");
     return (await import("../exports/export.ts")).exportRepository(this, options, fill);
   }
 
   /** Takes in an export, ours or Python's. If any part fails, the repository is left as it was. */
   async import(options: ImportOptions = {}): Promise<ImportSummary> {
+    checkOptions("import", options, optionsOf.IMPORT);
+    checkTransferFormat(this.config.data, "import");
     return (await import("../exports/import.ts")).importRepository(this, options);
   }
 
   /** What is wrong with the templates and formatters in `butler.yaml`, one sentence each. */
   async validateConfiguration(options: ValidateOptions = {}): Promise<string[]> {
+    checkOptions("validateConfiguration", options, { datasetTypes: true, ignore: true });
     return (await import("./validate.ts")).validate(this.registry, this.datastore, options);
   }
 
@@ -375,14 +419,34 @@ export class Butler extends LimitedButler implements AsyncDisposable {
     throw new InvalidArgumentError("There is no run to write to. Pass { run } here or to Butler.open.");
   }
 
-  async #resolve<Options extends object>(naming: Naming<Options>): Promise<[DatasetRef, Options | undefined]> {
-    if (isRef(naming[0])) return [naming[0], naming[1] as Options | undefined];
-    const [type, dataId = {}, options] = naming as [TypeOrName, DataId?, (Options & FindOptions & UriOptions)?];
-    const ref = await this.findDataset(type, dataId, options);
-    if (ref) return [ref, options];
-    if (options?.predict)
-      return [await newRef(this.registry, this.#defaults, type, dataId, this.#runOf(options as object)), options];
-    const searched = searchPath(this.#defaults, options?.collections);
+  /** `place` says where this call takes a data ID, for the caller who gave one of its keys as an option. */
+  #checkOptions<Options extends object>(
+    call: string,
+    options: Options | undefined,
+    known: NoInfer<OptionNames<Options>>,
+    place: "option" | "argument",
+  ): void {
+    checkOptions(call, options, known, optionsOf.dataIdAdvice(this.dimensions, place));
+  }
+
+  /** The dataset that a call names, and the options that remain once it is found. `known` are those of a call by type. */
+  async #resolve<Options extends object>(
+    call: string,
+    naming: Naming<Options>,
+    known: NoInfer<OptionNames<Options & FindOptions>>,
+  ): Promise<[DatasetRef, Options | undefined]> {
+    if (isRef(naming[0])) {
+      if (naming[2] === undefined) return [naming[0], naming[1] as Options | undefined];
+      throw new InvalidArgumentError(`A ref has its data ID already. Give ${call} its options right after the ref.`);
+    }
+    const [type, dataId = {}, options = {} as Options] = naming as [TypeOrName, DataId?, Options?];
+    this.#checkOptions<Options & FindOptions>(call, options, known, "argument");
+    const { collections, timespan, run, ...rest } = options as FindOptions & UriOptions & { readonly run?: string };
+    const ref = await this.findDataset(type, dataId, { collections, timespan });
+    if (ref) return [ref, rest as Options];
+    if (rest.predict)
+      return [await newRef(this.registry, this.#defaults, type, dataId, this.#runOf({ run })), rest as Options];
+    const searched = searchPath(this.#defaults, collections);
     throw await notFound(this.registry, await resolveType(this.registry, type), dataId, searched);
   }
 }

@@ -15,12 +15,14 @@ import { isPostgresUrl } from "../sql/open.ts";
 import { registerStorageClass } from "../storage-classes/known.ts";
 import type { StorageClass } from "../storage-classes/storage-class.ts";
 import { stringifyYaml } from "../yaml/index.ts";
-import { ButlerConfig, type ConfigOptions, configFileOf } from "./config/butler-config.ts";
+import { ButlerConfig, type ConfigOptions, configFileOf, siteFolders } from "./config/butler-config.ts";
 import { declarationsFor } from "./config/declarations.ts";
 import { defaultRegistry } from "./config/defaults.ts";
 import { type ConfigData, mergeConfigs, readConfig } from "./config/read-config.ts";
+import { withoutConfigSecrets } from "./config/secrets.ts";
+import { checkNewRegistrySettings, managerOf } from "./config/supported.ts";
 
-export interface CreateOptions extends ConfigOptions, RegistryOptions {
+export interface CreateOptions extends ConfigOptions, Pick<RegistryOptions, "engine" | "onBusy"> {
   /** Settings for `butler.yaml`: a file, or its contents. */
   readonly config?: string | Readonly<ConfigData> | undefined;
   /** The dimensions, if not the default ones: a file, its contents, or a universe. */
@@ -33,6 +35,17 @@ export interface CreateOptions extends ConfigOptions, RegistryOptions {
   readonly outfile?: string | undefined;
   /** Classes to register in this process and declare in `butler.yaml`. */
   readonly storageClasses?: readonly StorageClass[] | undefined;
+  /** Told of settings that were left out of `butler.yaml`, such as a password. By default the console is. */
+  readonly onWarning?: ((message: string) => void) | undefined;
+}
+
+/** The first `dimensions.yaml` of the site's own defaults, which Python too gives a new repository. */
+async function siteDimensions(options: ConfigOptions): Promise<string | undefined> {
+  for (const folder of siteFolders(options)) {
+    const file = joinLocation(toLocation(folder), "dimensions.yaml");
+    if ((await sizeOf(file)) !== undefined) return file;
+  }
+  return undefined;
 }
 
 export async function universeOf(config: CreateOptions["dimensionConfig"]): Promise<DimensionUniverse> {
@@ -64,18 +77,36 @@ function placed(seed: unknown, full: unknown, root: string, override: boolean): 
 
 /** What a new repository's `butler.yaml` holds. */
 export async function initialConfig(root: string, options: CreateOptions): Promise<ConfigData> {
-  const { config = {}, override = false, storageClasses = [] } = options;
+  const { config = {}, override = false, storageClasses = [], searchPaths, onWarning = console.warn } = options;
   const { root: _root, ...seed } = typeof config === "string" ? await readConfig(config) : config;
-  const full = (await ButlerConfig.fromData(seed, { ...options, root })).data;
+  const full = (await ButlerConfig.fromData(seed, { searchPaths, root })).data;
   const { db, managers } = sectionOf(full.registry);
   const keepsDatabase = override || !String(db).startsWith("sqlite");
   let data = mergeConfigs(seed, {
     datastore: placed(seed.datastore, full.datastore, ROOT_TAG, override),
     registry: { db: keepsDatabase ? db : defaultRegistry().db, managers },
   });
+  // The butler.yaml of a repository with ObsCore names only the manager's class, and is often used as a seed.
+  const obscore = managerOf(data, "obscore");
+  if (obscore.cls !== undefined && Object.keys(sectionOf(obscore.config)).length === 0) {
+    const { obscore: _obscore, ...others } = sectionOf(managers);
+    data.registry = { ...sectionOf(data.registry), managers: others };
+    onWarning("The setting registry.managers.obscore has no config, so the repository is made without ObsCore.");
+  }
+  checkNewRegistrySettings(data);
   registerStorageClass(...storageClasses);
   for (const storageClass of storageClasses) data = mergeConfigs(data, declarationsFor(storageClass, data));
   return data;
+}
+
+/** The settings without their secrets. Only the registry's can be left out, since only it has other sources for them. */
+function toStore(settings: ConfigData): { data: ConfigData; keys: string[] } {
+  const stored = withoutConfigSecrets(settings);
+  const needed = stored.keys.find((key) => !key.startsWith("registry."));
+  if (needed === undefined) return stored;
+  throw new ButlerConfigError(
+    `The setting ${needed} holds a password or a token, and those are never stored. Take it out.`,
+  );
 }
 
 /** Makes the registry, then the configuration: a folder is a repository only once it has both. */
@@ -85,16 +116,18 @@ export async function createRepository(path: string, options: CreateOptions): Pr
   if ((await sizeOf(file)) !== undefined) {
     throw new ConflictingDefinitionError(`${file} exists already. Use that repository, or name another folder.`);
   }
-  const universe = await universeOf(options.dimensionConfig);
+  const { searchPaths, engine, onBusy, onWarning = console.warn } = options;
+  const universe = await universeOf(options.dimensionConfig ?? (await siteDimensions(options)));
   const data = {
     ...(await initialConfig(root, options)),
     ...(options.outfile !== undefined && { root: `${toUri(root)}/` }),
   };
-  const config = await ButlerConfig.fromData(data, { ...options, root, file });
+  const config = await ButlerConfig.fromData(data, { searchPaths, root, file });
+  const stored = toStore(options.standalone ? config.standalone() : data);
   // A bad seed is refused before anything is written.
   const makeDatastore = prepareDatastore(sectionOf(config.data.datastore), root, universe);
   const { fileStores } = makeDatastore({ hooks: noTransactions, recordsFor: () => new MemoryRecordStore() });
-  const { registryLocation } = config;
+  const { registryLocation, datasetTypeOverrides } = config;
   const isFile = registryLocation !== Registry.IN_MEMORY && !isPostgresUrl(registryLocation);
   if (isFile && !isLocal(registryLocation)) {
     throw new ButlerConfigError(
@@ -111,7 +144,9 @@ export async function createRepository(path: string, options: CreateOptions): Pr
     await writeFileAtomically(probe, "").then(() => removeFile(probe));
   }
   const registry = await Registry.create(registryLocation, {
-    ...options,
+    engine,
+    onBusy,
+    datasetTypeOverrides,
     namespace: config.registryNamespace,
     universe,
   });
@@ -119,11 +154,17 @@ export async function createRepository(path: string, options: CreateOptions): Pr
     for (const { settings } of fileStores) {
       await new RegistryRecordStore(registry.database, settings.name, settings.table).ensureTable();
     }
-    await writeFileAtomically(file, stringifyYaml(options.standalone ? config.standalone() : data, { sortKeys: true }));
+    await writeFileAtomically(file, stringifyYaml(stored.data, { sortKeys: true }));
   } catch (error) {
     await registry.close();
     if (isFile) await removeFile(registryLocation);
     throw error;
+  }
+  if (stored.keys.length > 0) {
+    onWarning(
+      `The password in ${stored.keys.join(" and ")} is not stored in ${file}. ` +
+        "To open the repository, put it in PGPASSWORD, ~/.pgpass or ~/.lsst/db-auth.yaml.",
+    );
   }
   return [config, registry];
 }

@@ -1,10 +1,12 @@
 import type { DatasetRef } from "../datasets/index.ts";
 import type { ReadOptions } from "../datastore/datastore.ts";
 import type { DataCoordinate } from "../dimensions/index.ts";
+import { checkOptions } from "../options.ts";
 import { componentStorageClass } from "../storage-classes/components.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
 import type { ReadParameters, StorageClass } from "../storage-classes/storage-class.ts";
 import type { LimitedButler } from "./limited-butler.ts";
+import { READ } from "./option-names.ts";
 
 /** The ref of one component of a dataset. */
 export function componentRef(ref: DatasetRef, component: string): DatasetRef {
@@ -34,7 +36,9 @@ export class DeferredDatasetHandle<T = unknown> {
   get(options?: { readonly parameters?: ReadParameters }): Promise<T>;
   get<U>(options: ReadOptions<U> & { readonly storageClass: StorageClass<U>; readonly component?: string }): Promise<U>;
   get(options: ReadOptions & { readonly component?: string }): Promise<unknown>;
-  async get({ component, parameters, storageClass }: ReadOptions & { component?: string } = {}): Promise<unknown> {
+  async get(options: ReadOptions & { component?: string } = {}): Promise<unknown> {
+    checkOptions("get", options, { ...READ, component: true });
+    const { component, parameters, storageClass } = options;
     return this.butler.get(component === undefined ? this.ref : componentRef(this.ref, component), {
       parameters: { ...this.#options.parameters, ...parameters },
       storageClass: storageClass ?? (component === undefined ? this.#options.storageClass : undefined),

@@ -7,10 +7,12 @@ import type { DatastoreRecord } from "../datastore/records.ts";
 import { toUri } from "../datastore/storage/locations.ts";
 import type { DimensionUniverse } from "../dimensions/index.ts";
 import { InvalidArgumentError, ReadOnlyError } from "../errors.ts";
+import { checkOptions } from "../options.ts";
 import { UnsupportedFormatError } from "../storage-classes/errors.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
 import type { RetrieveOptions } from "../transfers/retrieve.ts";
 import { DeferredDatasetHandle } from "./deferred-handle.ts";
+import * as optionsOf from "./option-names.ts";
 
 export interface PruneOptions {
   /** Take the datasets out of `tags`, or, with `purge`, out of every collection. True unless given. */
@@ -57,11 +59,13 @@ export abstract class LimitedButler {
    * @throws DatasetNotStoredError, CorruptDatasetError, UnsupportedFormatError
    */
   async get<T = unknown>(ref: DatasetRef, options: ReadOptions<T> = {}): Promise<T> {
+    checkOptions("get", options, optionsOf.READ);
     return (await this.datastore.get(ref, options)) as T;
   }
 
   /** A handle that reads the dataset later. */
   async getDeferred<T = unknown>(ref: DatasetRef, options: ReadOptions<T> = {}): Promise<DeferredDatasetHandle<T>> {
+    checkOptions("getDeferred", options, optionsOf.READ);
     return new DeferredDatasetHandle(this, ref, options);
   }
 
@@ -94,8 +98,10 @@ export abstract class LimitedButler {
   /** The URIs of many datasets, from their records: the files themselves are not looked at. */
   async getManyUris(
     refs: Iterable<DatasetRef>,
-    { predict = false, allowMissing = false }: UriOptions & { readonly allowMissing?: boolean | undefined } = {},
+    options: UriOptions & { readonly allowMissing?: boolean | undefined } = {},
   ): Promise<Map<DatasetRef, DatasetUris>> {
+    checkOptions("getManyUris", options, { ...optionsOf.URI, allowMissing: true });
+    const { predict = false, allowMissing = false } = options;
     const all = [...refs];
     const found = await this.datastore.uris(all, predict);
     const uris = new Map<DatasetRef, DatasetUris>();
@@ -109,11 +115,13 @@ export abstract class LimitedButler {
   }
 
   async getURIs(ref: DatasetRef, options: UriOptions = {}): Promise<DatasetUris> {
-    return (await this.getManyUris([ref], { predict: options.predict })).get(ref)!;
+    checkOptions("getURIs", options, optionsOf.URI);
+    return (await this.getManyUris([ref], options)).get(ref)!;
   }
 
   /** The URI of a dataset that is one file. */
   async getURI(ref: DatasetRef, options: UriOptions = {}): Promise<string> {
+    checkOptions("getURI", options, optionsOf.URI);
     const { primary } = await this.getURIs(ref, options);
     if (primary !== undefined) return primary;
     throw new InvalidArgumentError(`${describeRef(ref)} is stored as one file per component. Use getURIs.`);
@@ -157,6 +165,7 @@ export abstract class LimitedButler {
     folder: string,
     options: RetrieveOptions = {},
   ): Promise<string[]> {
+    checkOptions("retrieveArtifacts", options, optionsOf.RETRIEVE);
     const { retrieveArtifacts } = await import("../transfers/retrieve.ts");
     const all = [...refs];
     return retrieveArtifacts(this.datastore, options.template ? await this.expandRefs(all) : all, folder, options);
@@ -168,6 +177,7 @@ export abstract class LimitedButler {
     folder: string,
     options: { readonly overwrite?: boolean | undefined } = {},
   ): Promise<string> {
+    checkOptions("retrieveArtifactsZip", options, { overwrite: true });
     const { writeZip } = await import("../transfers/zip-export.ts");
     return writeZip(this.datastore, await this.expandRefs([...refs]), folder, options.overwrite ?? true);
   }
@@ -219,6 +229,7 @@ export abstract class LimitedButler {
 
   /** Refuses options that contradict one another, and gives the refs as an array. */
   protected checkPrune(refs: Iterable<DatasetRef>, options: PruneOptions): DatasetRef[] {
+    checkOptions("pruneDatasets", options, optionsOf.PRUNE);
     this.checkWriteable();
     const { disassociate = true, unstore = false, purge = false, tags = [] } = options;
     if (purge && !(disassociate && unstore)) {

@@ -49,7 +49,7 @@ export class QuantumButlerFactory {
 
   static async open(repository: string | ButlerConfig, setup: QuantumButlerSetup): Promise<QuantumButlerFactory> {
     return new QuantumButlerFactory(
-      await ButlerConfig.load(repository, setup),
+      await ButlerConfig.load(repository, { searchPaths: setup.searchPaths }),
       setup.dimensions,
       setup.datasetTypes ?? [],
     );

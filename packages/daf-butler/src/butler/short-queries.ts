@@ -12,7 +12,10 @@ export interface QueryOptions extends WhereOptions {
   readonly dataId?: DataId | undefined;
   /** Dimensions or fields; a leading `-` reverses one. */
   readonly orderBy?: string | readonly string[] | undefined;
+  /** At most this many results. A negative limit, such as -10, gives at most 10 and warns if there are more. */
   readonly limit?: number | undefined;
+  /** Receives the warning of a negative `limit`, which otherwise goes to the console. */
+  readonly onWarning?: ((message: string) => void) | undefined;
   /** Throw an `EmptyQueryResultError` with the reasons rather than return nothing. */
   readonly explain?: boolean | undefined;
   /** Attach dimension records to the data IDs. */
@@ -27,13 +30,17 @@ export interface DatasetQueryOptions extends QueryOptions {
 }
 
 export async function runQuery<Result>(all: QueryResults<Result>, options: QueryOptions): Promise<Result[]> {
-  const { where, bind, dataId, orderBy = [], limit } = options;
-  let results = all.orderBy(...listOf(orderBy)).limit(limit);
+  const { where, bind, dataId, orderBy = [], limit, onWarning = console.warn } = options;
+  const warnsAfter = Number.isSafeInteger(limit) && limit! < 0 ? -limit! : undefined;
+  // One more result than is wanted shows whether any are left out.
+  let results = all.orderBy(...listOf(orderBy)).limit(warnsAfter === undefined ? limit : warnsAfter + 1);
   if (dataId) results = results.where(dataId);
   if (where) results = results.where(where, { bind });
   const found = await (options.withRecords ? results.withRecords() : results).toArray();
   if (found.length === 0 && options.explain) throw new EmptyQueryResultError(await results.explainNoResults());
-  return found;
+  if (warnsAfter === undefined || found.length <= warnsAfter) return found;
+  onWarning(`The query has more than ${warnsAfter} results, and the rest are left out. Raise or remove its limit.`);
+  return found.slice(0, warnsAfter);
 }
 
 export async function queryDatasets(

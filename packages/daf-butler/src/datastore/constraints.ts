@@ -1,6 +1,8 @@
 import type { DatasetRef } from "../datasets/index.ts";
 import type { DimensionUniverse } from "../dimensions/index.ts";
 import { isPlainObject } from "../yaml/values.ts";
+import { checkKeys } from "./config-keys.ts";
+import { ButlerConfigError } from "./errors.ts";
 import { instrumentOf, LookupTable, namesOf } from "./lookup.ts";
 
 /** The `constraints` of a datastore: which datasets it accepts. */
@@ -12,13 +14,16 @@ export class Constraints {
 
   constructor(config: unknown, universe: DimensionUniverse) {
     const table = (list: unknown): LookupTable<true> => {
-      const items: unknown[] = Array.isArray(list) ? list : [];
+      const items: unknown = isPlainObject(list) ? Object.keys(list) : (list ?? []);
+      if (!Array.isArray(items)) {
+        throw new ButlerConfigError(`The constraints "accept" and "reject" are lists. Write [${list}].`);
+      }
       const entries = items.flatMap((item): [string, unknown][] =>
         isPlainObject(item) ? Object.entries(item) : [[String(item), true]],
       );
       return new LookupTable(entries, universe);
     };
-    const { accept, reject } = isPlainObject(config) ? config : {};
+    const { accept, reject } = checkKeys("datastore.constraints", config, ["accept", "reject"]);
     this.#accept = table(accept);
     this.#reject = table(reject);
     this.#acceptsAny = this.#accept.rules.length === 0;

@@ -3,6 +3,7 @@ import type { DatasetType } from "../datasets/dataset-type.ts";
 import { DataCoordinate, type DataId } from "../dimensions/data-coordinate.ts";
 import type { RecordOf } from "../dimensions/record.ts";
 import { listOf } from "../group-by.ts";
+import { checkOptions } from "../options.ts";
 import { registeredName } from "../registry/dataset-types.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import { InvalidQueryError } from "./errors.ts";
@@ -53,6 +54,7 @@ export class Query {
 
   /** Constrains it with an expression, or to the values of a data ID. Dimensions that either names join the query. */
   where(where: string | DataId, options: WhereOptions = {}): Query {
+    checkOptions("where", options, { bind: true });
     return this.#with({ wheres: [...this.#spec.wheres, { where, ...options }] });
   }
 
@@ -94,8 +96,10 @@ export class Query {
   datasets(
     datasetType: string | DatasetType,
     collections?: Collections,
-    { findFirst = true }: { readonly findFirst?: boolean } = {},
+    options: { readonly findFirst?: boolean } = {},
   ): QueryResults<DatasetRef> {
+    checkOptions("datasets", options, { findFirst: true });
+    const { findFirst = true } = options;
     return this.#search(datasetType, collections, findFirst).#results(
       { datasetType: registeredName(datasetType) },
       (plan) => datasetShape(plan, datasetType, findFirst),

@@ -1,5 +1,6 @@
 import type { DataId } from "../dimensions/data-coordinate.ts";
 import { InvalidArgumentError } from "../errors.ts";
+import { checkOptions } from "../options.ts";
 import { expandDataIds } from "../registry/expansion.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import type { Row } from "../sql/driver.ts";
@@ -29,6 +30,7 @@ export class QueryResults<Result> implements AsyncIterable<Result> {
 
   /** Adds a constraint, as `Query.where` does. */
   where(where: string | DataId, options: WhereOptions = {}): QueryResults<Result> {
+    checkOptions("where", options, { bind: true });
     const { spec, subject } = this.#state;
     return new QueryResults({
       ...this.#state,

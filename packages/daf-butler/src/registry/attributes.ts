@@ -17,6 +17,13 @@ const LAYOUTS: Readonly<Record<string, readonly [className: string, ...versions:
   datastores: ["bridge.monolithic.MonolithicDatastoreRegistryBridgeManager", "0.2.1"],
 };
 
+/** The Python class and the version that we lay out one part of a new registry as, if we know that part. */
+export function layoutOf(part: string): { readonly className: string; readonly version: string } | undefined {
+  if (!Object.hasOwn(LAYOUTS, part)) return undefined;
+  const [className, version] = LAYOUTS[part]!;
+  return { className: `${PYTHON}.${className}`, version: version! };
+}
+
 /** What a registry says about itself. */
 export interface RegistryLayout {
   readonly universe: DimensionUniverse;

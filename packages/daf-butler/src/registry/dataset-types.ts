@@ -7,6 +7,7 @@ import type { Database } from "../sql/database.ts";
 import { violates } from "../sql/errors.ts";
 import { raw, sql } from "../sql/fragment.ts";
 import { didYouMean } from "../suggest.ts";
+import { type DatasetTypeOverrides, OverriddenTypes } from "./dataset-type-overrides.ts";
 import { DatasetTypeError, MissingDatasetTypeError, OrphanedRecordError } from "./errors.ts";
 import { globMatcher, isGlob } from "./globs.ts";
 
@@ -27,11 +28,15 @@ export const registeredName = (type: string | DatasetType): string =>
 export class DatasetTypes {
   #byName = new Map<string, DatasetTypeRecord>();
   #groups = new Map<number, DimensionGroup>();
+  readonly #overridden: OverriddenTypes;
 
   constructor(
     private readonly db: Database,
     private readonly universe: DimensionUniverse,
-  ) {}
+    overrides: DatasetTypeOverrides,
+  ) {
+    this.#overridden = new OverriddenTypes(overrides);
+  }
 
   /** Every type, as the database has them now. */
   async all(): Promise<DatasetTypeRecord[]> {
@@ -46,7 +51,9 @@ export class DatasetTypes {
     for (const [key, rows] of groupBy(members, ([group]) => group)) {
       this.#groups.set(key, this.universe.conform(rows.map(([, name]) => name)));
     }
-    const records = types.map(([id, name, storageClass, group, tagsTable, calibs]) => {
+    const records = types.map(([id, storedName, storedClass, group, tagsTable, calibs]) => {
+      const name = this.#overridden.shownName(storedName);
+      const storageClass = this.#overridden.shownStorageClass(storedName, storedClass);
       const dimensions = this.#groups.get(group) ?? this.universe.empty;
       const datasetType = new DatasetType({ name, dimensions, storageClass, isCalibration: calibs !== null });
       return { id, datasetType, tagsTable, calibsTable: calibs ?? undefined };
@@ -61,11 +68,24 @@ export class DatasetTypes {
     return this.#byName.get(name);
   }
 
+  /** The records of the types with these ids in the database. */
+  async withIds(ids: readonly number[]): Promise<DatasetTypeRecord[]> {
+    const wanted = new Set(ids);
+    const isWanted = ({ id }: DatasetTypeRecord): boolean => wanted.has(id);
+    const cached = [...this.#byName.values()].filter(isWanted);
+    return cached.length === wanted.size ? cached : (await this.all()).filter(isWanted);
+  }
+
   /** The record of a type, or of the whole if it is a component. A definition must agree with it, storage class apart. */
   async get(type: string | DatasetType): Promise<DatasetTypeRecord> {
     const name = registeredName(type);
     const record = await this.find(name);
-    if (!record) throw new MissingDatasetTypeError(name, didYouMean(name, this.#byName.keys()));
+    if (!record) {
+      throw new MissingDatasetTypeError(
+        name,
+        this.#overridden.explainMissing(name) ?? didYouMean(name, this.#byName.keys()),
+      );
+    }
     if (typeof type !== "string" && !type.dimensions.equals(record.datasetType.dimensions)) {
       throw new DatasetTypeError(
         `The dataset type ${type} differs from the registered ${record.datasetType}. Use those dimensions, or another name.`,
@@ -105,6 +125,7 @@ export class DatasetTypes {
       return existing !== undefined;
     };
     if (await exists()) return false;
+    const storedName = this.#overridden.nameToRegister(type.name);
     const { calibsTable, tagsTable } = await import("./schema.ts");
     const dimensions = this.universe.conform(type.dimensions);
     return this.db.transaction(async () => {
@@ -119,10 +140,10 @@ export class DatasetTypes {
       await this.db.insertMany(
         "dataset_type",
         ["name", "storage_class", "dimensions_key", "tag_association_table", "calibration_association_table"],
-        [[type.name, type.storageClass, key, tags.name, calibs?.name ?? null]],
+        [[storedName, type.storageClass, key, tags.name, calibs?.name ?? null]],
         { numbered: "id" },
       );
-      const [id] = await this.db.column<number>(sql`SELECT id FROM dataset_type WHERE name = ${type.name}`);
+      const [id] = await this.db.column<number>(sql`SELECT id FROM dataset_type WHERE name = ${storedName}`);
       const { name, storageClass, isCalibration } = type;
       const datasetType = new DatasetType({ name, dimensions, storageClass, isCalibration });
       this.#byName.set(name, { id: id!, datasetType, tagsTable: tags.name, calibsTable: calibs?.name });
@@ -147,7 +168,8 @@ export class DatasetTypes {
   async remove(expressions: readonly string[]): Promise<void> {
     await this.db.transaction(async () => {
       for (const { name } of await this.query(expressions)) {
-        await this.db.execute(sql`DELETE FROM dataset_type WHERE name = ${name}`).catch((cause) => {
+        const { id } = await this.get(name);
+        await this.db.execute(sql`DELETE FROM dataset_type WHERE id = ${id}`).catch((cause) => {
           if (!violates(cause, "FOREIGN KEY")) throw cause;
           throw new OrphanedRecordError(
             `Cannot remove the dataset type "${name}" while it has datasets. Remove them with "butler prune-datasets" or "butler remove-runs".`,

@@ -177,10 +177,9 @@ export async function prepareRuns(tables: RegistryTables, refs: readonly Dataset
 export async function getDatasets(tables: RegistryTables, ids: readonly DatasetId[]): Promise<DatasetRef[]> {
   const { db } = tables;
   const stored = ids.map((id) => storedId(parseDatasetId(id)));
-  const names = await db.column<string>(sql`
-    SELECT name FROM dataset_type WHERE id IN (SELECT dataset_type_id FROM dataset WHERE ${isIn(sql`id`, stored)})`);
-  const types: DatasetTypeRecord[] = [];
-  for (const name of names) types.push(await tables.datasetTypes.get(name));
+  const types = await tables.datasetTypes.withIds(
+    await db.column<number>(sql`SELECT DISTINCT dataset_type_id FROM dataset WHERE ${isIn(sql`id`, stored)}`),
+  );
   const found = new Map<string, DatasetRef>();
   for (const [table, sharing] of groupBy(types, ({ tagsTable }) => tagsTable)) {
     const { dimensions } = sharing[0]!.datasetType;

@@ -7,6 +7,7 @@ export {
   type CollectionQueryOptions,
   type CollectionType,
 } from "./collections.ts";
+export type { DatasetTypeOverrides } from "./dataset-type-overrides.ts";
 export * from "./errors.ts";
 export type { FindDatasetOptions } from "./find-dataset.ts";
 export { globMatcher, isGlob } from "./globs.ts";

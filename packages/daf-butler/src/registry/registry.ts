@@ -6,6 +6,7 @@ import type { DimensionRecordInput, RecordOf } from "../dimensions/record.ts";
 import { DimensionRecordStore } from "../dimensions/record-store.ts";
 import { DimensionUniverse } from "../dimensions/universe.ts";
 import { listOf } from "../group-by.ts";
+import { checkOptions, type OptionNames } from "../options.ts";
 import { Query } from "../queries/query.ts";
 import { type ResolveOptions, resolveDataId } from "../queries/resolve-data-id.ts";
 import type { DatasetAssociation } from "../queries/shapes.ts";
@@ -18,6 +19,7 @@ import { createLayout, type RegistryLayout, readLayout } from "./attributes.ts";
 import { certify, decertify } from "./calibrations.ts";
 import { type ChainOptions, editChain } from "./chains.ts";
 import { type CollectionInfo, type CollectionQueryOptions, Collections, type CollectionType } from "./collections.ts";
+import type { DatasetTypeOverrides } from "./dataset-type-overrides.ts";
 import { DatasetTypes } from "./dataset-types.ts";
 import {
   getDatasets,
@@ -41,7 +43,17 @@ export interface RegistryOptions {
   readonly namespace?: string;
   /** Called when another process keeps the database locked for more than two seconds; we wait up to five minutes. */
   readonly onBusy?: (message: string) => void;
+  /** Other names and storage classes to show dataset types with, by their names in the database. */
+  readonly datasetTypeOverrides?: DatasetTypeOverrides;
 }
+
+const REGISTRY_OPTIONS: OptionNames<RegistryOptions> = {
+  engine: true,
+  namespace: true,
+  onBusy: true,
+  datasetTypeOverrides: true,
+};
+const EXPAND_OPTIONS: OptionNames<ExpandOptions> = { dimensions: true, defaults: true, records: true };
 
 export interface ExpandOptions {
   /** The dimensions of the result; by default those that the data ID names. */
@@ -61,19 +73,23 @@ export class Registry implements AsyncDisposable {
   readonly universe: DimensionUniverse;
   readonly #tables: RegistryTables;
 
-  private constructor(db: Database, layout: RegistryLayout) {
+  private constructor(db: Database, layout: RegistryLayout, overrides: DatasetTypeOverrides) {
     this.universe = layout.universe;
     this.#tables = {
       ...layout,
       db,
       collections: new Collections(db),
-      datasetTypes: new DatasetTypes(db, layout.universe),
+      datasetTypes: new DatasetTypes(db, layout.universe, overrides),
     };
   }
 
-  static async #on(db: Database, layout: Promise<RegistryLayout>): Promise<Registry> {
+  static async #on(
+    db: Database,
+    layout: Promise<RegistryLayout>,
+    { datasetTypeOverrides = {} }: RegistryOptions,
+  ): Promise<Registry> {
     try {
-      return new Registry(db, await layout);
+      return new Registry(db, await layout, datasetTypeOverrides);
     } catch (error) {
       await db.close();
       throw error;
@@ -85,8 +101,9 @@ export class Registry implements AsyncDisposable {
     location: string,
     options: RegistryOptions & { readonly universe?: DimensionUniverse } = {},
   ): Promise<Registry> {
+    checkOptions("Registry.create", options, { ...REGISTRY_OPTIONS, universe: true });
     const db = await openDatabase(location, true, { ...options, mayCreate: true });
-    return Registry.#on(db, createLayout(db, options.universe ?? DimensionUniverse.default()));
+    return Registry.#on(db, createLayout(db, options.universe ?? DimensionUniverse.default()), options);
   }
 
   /**
@@ -97,8 +114,9 @@ export class Registry implements AsyncDisposable {
     location: string | Uint8Array,
     options: RegistryOptions & { readonly writeable?: boolean } = {},
   ): Promise<Registry> {
+    checkOptions("Registry.open", options, { ...REGISTRY_OPTIONS, writeable: true });
     const db = await openDatabase(location, options.writeable ?? false, options);
-    return Registry.#on(db, readLayout(db));
+    return Registry.#on(db, readLayout(db), options);
   }
 
   /** @internal */
@@ -135,14 +153,20 @@ export class Registry implements AsyncDisposable {
 
   /** Starts a query for data IDs, datasets or records. */
   query(defaults: QueryDefaults = {}): Query {
+    checkOptions("query", defaults, { collections: true, dataId: true });
     return new Query(this.#tables, { defaults, dimensions: [], wheres: [], searches: [], uploads: [] });
   }
 
   // Collections
 
   /** Resolves to whether it is new. An existing one of the same type is left as it is. */
-  registerCollection(name: string, type: CollectionType, { doc }: { readonly doc?: string } = {}): Promise<boolean> {
-    return this.#tables.collections.register(name, type, doc);
+  async registerCollection(
+    name: string,
+    type: CollectionType,
+    options: { readonly doc?: string } = {},
+  ): Promise<boolean> {
+    checkOptions("registerCollection", options, { doc: true });
+    return this.#tables.collections.register(name, type, options.doc);
   }
 
   registerRun(name: string, options?: { readonly doc?: string }): Promise<boolean> {
@@ -164,7 +188,8 @@ export class Registry implements AsyncDisposable {
   }
 
   /** Collections by name or shell pattern. @throws MissingCollectionError for a plain name that does not exist. */
-  queryCollections(expressions: Names = "*", options?: CollectionQueryOptions): Promise<CollectionInfo[]> {
+  async queryCollections(expressions: Names = "*", options?: CollectionQueryOptions): Promise<CollectionInfo[]> {
+    checkOptions("queryCollections", options, { types: true, flattenChains: true, includeChains: true });
     return this.#tables.collections.query(listOf(expressions), options);
   }
 
@@ -174,7 +199,8 @@ export class Registry implements AsyncDisposable {
   }
 
   /** Redefines or edits a chain. @throws CollectionCycleError */
-  setCollectionChain(parent: string, children: Names, options: ChainOptions = {}): Promise<void> {
+  async setCollectionChain(parent: string, children: Names, options: ChainOptions = {}): Promise<void> {
+    checkOptions("setCollectionChain", options, { mode: true, flatten: true });
     return editChain(this.#tables, parent, listOf(children), options);
   }
 
@@ -212,11 +238,12 @@ export class Registry implements AsyncDisposable {
   }
 
   /** Dataset types by name or shell pattern. Plain names that are not registered are added to `missing`. */
-  queryDatasetTypes(
+  async queryDatasetTypes(
     expressions: Names = "*",
-    { missing }: { readonly missing?: string[] } = {},
+    options: { readonly missing?: string[] } = {},
   ): Promise<DatasetType[]> {
-    return this.#tables.datasetTypes.query(listOf(expressions), missing);
+    checkOptions("queryDatasetTypes", options, { missing: true });
+    return this.#tables.datasetTypes.query(listOf(expressions), options.missing);
   }
 
   /** Removes types by name or shell pattern. @throws OrphanedRecordError if any still has datasets. */
@@ -232,6 +259,7 @@ export class Registry implements AsyncDisposable {
     records: Iterable<DimensionRecordInput>,
     options: InsertRecordsOptions = {},
   ): Promise<number> {
+    checkOptions("insertDimensionData", options, { onConflict: true });
     return insertRecords(this.#tables, this.universe.element(element), records, options);
   }
 
@@ -239,9 +267,10 @@ export class Registry implements AsyncDisposable {
   async syncDimensionData(
     element: string,
     record: DimensionRecordInput,
-    { update = false }: { readonly update?: boolean } = {},
+    options: { readonly update?: boolean } = {},
   ): Promise<SyncOutcome> {
-    return syncRecord(this.#tables, this.universe.element(element), record, update);
+    checkOptions("syncDimensionData", options, { update: true });
+    return syncRecord(this.#tables, this.universe.element(element), record, options.update ?? false);
   }
 
   /** The records of one element for many data IDs, each once and in one query. Absent ones are passed over. */
@@ -270,14 +299,14 @@ export class Registry implements AsyncDisposable {
    * @throws DataIdValueError if a record is missing, InconsistentDataIdError if the records contradict it.
    */
   async expandDataId(dataId: DataId, options?: ExpandOptions): Promise<DataCoordinate> {
+    checkOptions("expandDataId", options, EXPAND_OPTIONS);
     return (await this.expandDataIds([dataId], options))[0]!;
   }
 
   /** Like `expandDataId`, with one query per element however many data IDs there are. */
-  async expandDataIds(
-    dataIds: Iterable<DataId>,
-    { dimensions, defaults, records }: ExpandOptions = {},
-  ): Promise<DataCoordinate[]> {
+  async expandDataIds(dataIds: Iterable<DataId>, options: ExpandOptions = {}): Promise<DataCoordinate[]> {
+    checkOptions("expandDataIds", options, EXPAND_OPTIONS);
+    const { dimensions, defaults, records } = options;
     const { universe } = this;
     const group = dimensions && universe.conform(dimensions);
     const given = [...dataIds];
@@ -300,12 +329,14 @@ export class Registry implements AsyncDisposable {
    * that they identify. A data ID without any costs no query.
    * @throws DataIdValueError unless they identify exactly one record.
    */
-  resolveDataId(dataId: DataId, options: ResolveOptions = {}): Promise<DataIdMapping> {
+  async resolveDataId(dataId: DataId, options: ResolveOptions = {}): Promise<DataIdMapping> {
+    checkOptions("resolveDataId", options, { dimensions: true, defaults: true });
     return resolveDataId(this.query({ dataId: options.defaults }), this.universe, dataId, options);
   }
 
   /** The same datasets with expanded data IDs. */
   async expandRefs(refs: readonly DatasetRef[], options?: Pick<ExpandOptions, "records">): Promise<DatasetRef[]> {
+    checkOptions("expandRefs", options, { records: true });
     const dataIds = await this.expandDataIds(
       refs.map(({ dataId }) => dataId),
       options,
@@ -341,11 +372,12 @@ export class Registry implements AsyncDisposable {
   }
 
   /** The dataset that a search finds first. @throws CalibrationLookupError if several calibrations are valid. */
-  findDataset(
+  async findDataset(
     datasetType: string | DatasetType,
     dataId: DataId,
     options: FindDatasetOptions,
   ): Promise<DatasetRef | undefined> {
+    checkOptions("findDataset", options, { collections: true, timespan: true });
     return findDataset(this.#tables, datasetType, dataId, options);
   }
 
@@ -369,12 +401,14 @@ export class Registry implements AsyncDisposable {
   }
 
   /** Cuts `timespan` out of a type's validity ranges, for all data IDs or the given ones. */
-  decertify(
+  async decertify(
     collection: string,
     datasetType: string | DatasetType,
     timespan: Timespan,
-    { dataIds }: { readonly dataIds?: Iterable<DataId> } = {},
+    options: { readonly dataIds?: Iterable<DataId> } = {},
   ): Promise<void> {
+    checkOptions("decertify", options, { dataIds: true });
+    const { dataIds } = options;
     return decertify(this.#tables, collection, datasetType, timespan, dataIds && [...dataIds]);
   }
 }

@@ -1,11 +1,12 @@
 import { ButlerConfigError } from "../../datastore/errors.ts";
 import { sectionOf } from "../../datastore/file-rules.ts";
-import { datastoreKind, ROOT_TAG } from "../../datastore/from-config.ts";
+import { datastoreKind, expandRoot } from "../../datastore/from-config.ts";
 import { sizeOf } from "../../datastore/storage/files.ts";
 import { environmentVariable, isLocalFolder } from "../../datastore/storage/local.ts";
 import { folderOf, isLocal, joinLocation, toLocation } from "../../datastore/storage/locations.ts";
 import { messageOf } from "../../errors.ts";
-import { isPostgresUrl } from "../../sql/open.ts";
+import { checkOptions } from "../../options.ts";
+import type { DatasetTypeOverrides } from "../../registry/index.ts";
 import { rubinFormatters } from "../../storage-classes/rubin-formatters.ts";
 import { didYouMean } from "../../suggest.ts";
 import { stringifyJson, stringifyYaml } from "../../yaml/index.ts";
@@ -15,6 +16,9 @@ import { repositoryAliases } from "./aliases.ts";
 import { declaredClasses, describeDeclared } from "./declarations.ts";
 import { datastoreWithDefaults, defaultRegistry } from "./defaults.ts";
 import { type ConfigData, mergeConfigs, readConfig } from "./read-config.ts";
+import { datasetTypeOverridesOf, registryLocationOf } from "./registry-settings.ts";
+import { withoutConfigSecrets } from "./secrets.ts";
+import { checkButlerSettings } from "./supported.ts";
 
 export interface ConfigOptions {
   /** Folders with a site's own defaults, searched before those of `DAF_BUTLER_CONFIG_PATH`. */
@@ -43,6 +47,11 @@ async function findConfigFile(repository: string): Promise<string> {
   throw new RepositoryNotFoundError(
     `"${repository}" is not a repository: there is no ${file}.${hint}${trouble} Make a new one with "butler create".`,
   );
+}
+
+/** The folders that may hold a site's own defaults. */
+export function siteFolders({ searchPaths = [] }: ConfigOptions): string[] {
+  return [...searchPaths, ...(environmentVariable("DAF_BUTLER_CONFIG_PATH")?.split(":").filter(Boolean) ?? [])];
 }
 
 /** A site's defaults for one section. Earlier folders win. */
@@ -77,6 +86,7 @@ export class ButlerConfig {
    * @throws RepositoryNotFoundError, ButlerConfigError
    */
   static async load(repository: string | ButlerConfig, options: ConfigOptions = {}): Promise<ButlerConfig> {
+    checkOptions("ButlerConfig.load", options, { searchPaths: true });
     if (typeof repository !== "string") return repository;
     const file = await findConfigFile(repository);
     const data = await readConfig(file);
@@ -89,38 +99,42 @@ export class ButlerConfig {
   /** Fills in the defaults of a configuration that is already in memory. */
   static async fromData(
     given: Readonly<ConfigData>,
-    { root, file, searchPaths = [] }: ConfigOptions & { readonly root: string; readonly file?: string },
+    options: ConfigOptions & { readonly root: string; readonly file?: string },
   ): Promise<ButlerConfig> {
-    if (typeof given.cls === "string" && !given.cls.endsWith(".DirectButler")) {
-      throw new ButlerConfigError(
-        `${file ?? root} asks for ${given.cls}; only direct access to a repository is supported.`,
-      );
-    }
-    const folders = [...searchPaths, ...(environmentVariable("DAF_BUTLER_CONFIG_PATH")?.split(":") ?? [])];
+    checkOptions("ButlerConfig.fromData", options, { root: true, file: true, searchPaths: true });
+    const { root, file } = options;
+    checkButlerSettings(given, file ?? root);
+    const folders = siteFolders(options);
     const site = (section: string, name = `${section}.yaml`): Promise<ConfigData> =>
       siteDefaults(folders, name, section);
     const datastore = mergeConfigs(await site("datastore"), given.datastore);
-    return new ButlerConfig(typeof given.root === "string" ? toLocation(given.root, root) : root, file, {
-      ...given,
-      datastore: datastoreWithDefaults(datastore, await site("datastore", "datastores/fileDatastore.yaml")),
-      registry: mergeConfigs(defaultRegistry(), await site("registry"), given.registry),
-      storageClasses: mergeConfigs(await site("storageClasses"), given.storageClasses),
-    });
+    const datastoreDefaults = {
+      FileDatastore: await site("datastore", "datastores/fileDatastore.yaml"),
+      ChainedDatastore: await site("datastore", "datastores/chainedDatastore.yaml"),
+      InMemoryDatastore: await site("datastore", "datastores/inMemoryDatastore.yaml"),
+    };
+    const transferFormats = mergeConfigs(await site("repo_transfer_formats"), given.repo_transfer_formats);
+    return new ButlerConfig(
+      typeof given.root === "string" ? toLocation(expandRoot("root", given.root), root) : root,
+      file,
+      {
+        ...given,
+        datastore: datastoreWithDefaults(datastore, datastoreDefaults),
+        ...(transferFormats.yaml !== undefined && { repo_transfer_formats: transferFormats }),
+        registry: mergeConfigs(defaultRegistry(), await site("registry"), given.registry),
+        storageClasses: mergeConfigs(await site("storageClasses"), given.storageClasses),
+      },
+    );
   }
 
-  /** The SQLite file of the registry, or `:memory:`. */
+  /** The registry's PostgreSQL URL, which may hold a password; or its SQLite file, or `:memory:`. */
   get registryLocation(): string {
-    const url = String(sectionOf(this.data.registry).db);
-    if (isPostgresUrl(url)) return url;
-    const [, engine, path] = /^(\w+)[\w+]*:\/\/\/?(.*)$/.exec(url) ?? [];
-    if (engine !== "sqlite") {
-      // The rest of the URL may hold a password.
-      throw new ButlerConfigError(
-        `The registry of ${this.root} is a ${engine ?? "unknown"} database; use SQLite or PostgreSQL.`,
-      );
-    }
-    if (path === "" || path === ":memory:") return ":memory:";
-    return toLocation(path!.replace(ROOT_TAG, () => this.root));
+    return registryLocationOf(this.data, this.root);
+  }
+
+  /** The other names and storage classes that this configuration shows dataset types with. */
+  get datasetTypeOverrides(): DatasetTypeOverrides {
+    return datasetTypeOverridesOf(this.data);
   }
 
   /** The PostgreSQL schema of the registry, if one is named. */
@@ -143,13 +157,15 @@ export class ButlerConfig {
   }
 
   /**
-   * The expanded configuration as YAML. A `subset` is a top-level key, or a path that starts with its own
+   * The expanded configuration as YAML, without any password. A `subset` is a top-level key, or a path that starts with its own
    * separator, such as `.datastore.root`.
    *
    * @throws ButlerConfigError if there is no such key.
    */
-  dump({ subset }: { readonly subset?: string | undefined } = {}): string {
-    let value: unknown = this.expanded();
+  dump(options: { readonly subset?: string | undefined } = {}): string {
+    checkOptions("dump", options, { subset: true });
+    const { subset } = options;
+    let value: unknown = withoutConfigSecrets(this.expanded()).data;
     const keys = !subset ? [] : /^\w/.test(subset) ? [subset] : subset.slice(1).split(subset[0]!);
     for (const key of keys) {
       const holder = (typeof value === "object" && value !== null ? value : {}) as ConfigData;

@@ -1,5 +1,4 @@
 // What Python Butler assumes where butler.yaml is silent. Both programs must agree, or files would land elsewhere.
-import { sectionOf } from "../../datastore/file-rules.ts";
 import { datastoreKind, membersOf } from "../../datastore/from-config.ts";
 import { type ConfigData, mergeConfigs } from "./read-config.ts";
 
@@ -43,11 +42,11 @@ const defaultFileDatastore = (): ConfigData => ({
   composites: { default: false, disassembled: {} },
 });
 
-/** A datastore's configuration over its defaults. `fileDefaults` are a site's own, from the search path. */
-export function datastoreWithDefaults(config: unknown, fileDefaults: unknown): ConfigData {
-  const kind = datastoreKind(config);
-  if (kind === "FileDatastore") return mergeConfigs(defaultFileDatastore(), fileDefaults, config);
-  if (kind !== "ChainedDatastore") return mergeConfigs(config);
-  const datastores = membersOf(config).map((member) => ({ datastore: datastoreWithDefaults(member, fileDefaults) }));
-  return { ...sectionOf(config), datastores };
+/** A datastore's configuration over its defaults. `siteDefaults` are those of the search path, by kind of datastore. */
+export function datastoreWithDefaults(given: unknown, siteDefaults: Readonly<Record<string, ConfigData>>): ConfigData {
+  const kind = datastoreKind(given);
+  const config = mergeConfigs(kind === "FileDatastore" ? defaultFileDatastore() : {}, siteDefaults[kind], given);
+  if (kind !== "ChainedDatastore") return config;
+  const datastores = membersOf(config).map((member) => ({ datastore: datastoreWithDefaults(member, siteDefaults) }));
+  return { ...config, datastores };
 }
