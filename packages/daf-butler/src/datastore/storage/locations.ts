@@ -1,7 +1,10 @@
 import { InvalidArgumentError, isButlerError } from "../../errors.ts";
-import { absolutePath, fileUri, realEntry, realPath } from "./local.ts";
+import { absolutePath, environmentVariable, fileUri, realEntry, realPath } from "./local.ts";
 
 const SCHEME = /^([a-z][a-z0-9+.-]+):\/\//i;
+
+/** A URL's scheme, user, host and the rest. `URL` cannot parse these, since a Ceph bucket is named `tenant:bucket`. */
+const PARTS = /^([a-z][a-z0-9+.-]+):\/\/(?:([^/?#]*)@)?([^/?#]*)(.*)$/is;
 
 const TIDY = /^[\w-][\w.-]*(?:\/[\w-][\w.-]*)*$/;
 
@@ -21,13 +24,28 @@ function withPlainKey(uri: string): string {
   }
 }
 
+/** Adds the steps of a relative path to those of a folder, following `.` and `..`. */
+function followSteps(folder: readonly string[], path: string): string[] {
+  const steps = [...folder];
+  for (const step of path.split("/")) {
+    if (step === "..") steps.pop();
+    else if (step !== "." && step !== "") steps.push(step);
+  }
+  return steps;
+}
+
+function resolveRemote(path: string, base: string): string {
+  // Without "./", a name such as "12:30.fits" or "raw:1.fits" could pass for a URL.
+  if (!isS3(base)) return toLocation(new URL(`./${escapePath(path)}`, `${base}/`).href);
+  const [scheme, , bucket, ...folder] = base.split("/");
+  return [scheme, "", bucket, ...followSteps(folder, path)].join("/");
+}
+
 /** A user's path or URL as a location: an absolute local path, or a URL of another scheme, with no final slash. */
 export function toLocation(path: string, base?: string): string {
   if (path.includes("\0")) throw new InvalidArgumentError(`${JSON.stringify(path)} holds a NUL, which no path can.`);
   if (SCHEME.test(path) && !path.startsWith("file:")) return withPlainKey(path.replace(/\/+$/, ""));
-  if (base !== undefined && !isLocal(base) && !isAbsolute(path)) {
-    return toLocation(new URL(escapePath(path), `${toUri(base)}/`).href);
-  }
+  if (base !== undefined && !isLocal(base) && !isAbsolute(path)) return resolveRemote(path, base);
   try {
     return absolutePath(path, base !== undefined && isLocal(base) ? base : undefined);
   } catch (cause) {
@@ -43,10 +61,44 @@ export const folderOf = (location: string): string => location.slice(0, location
 export const nameOf = (location: string): string => location.slice(location.lastIndexOf("/") + 1);
 export const joinLocation = (folder: string, path: string): string => `${folder === "/" ? "" : folder}/${path}`;
 
-/** The path of `location` within `folder`, if it is there. */
+/**
+ * One spelling for all the locations that may name the same remote object: it has no profile, user or password, and
+ * no empty, `.` or `..` steps, which some servers follow. A local path is returned as it is.
+ *
+ * Use it to decide what must not be deleted or overwritten, and never to reach a file: two profiles may lead to
+ * different services that each have a bucket of this name.
+ */
+export function canonicalLocation(location: string): string {
+  const [, scheme, , host, rest] = PARTS.exec(location) ?? [];
+  if (scheme === undefined) return location;
+  return [`${scheme}://${host}`.toLowerCase(), ...followSteps([], rest!)].join("/");
+}
+
+/** The variable that names an S3 profile's service, and its value. The names are those that Python Butler reads. */
+export function endpointSetting(profile: string | undefined): [variable: string, value: string | undefined] {
+  const own = `LSST_RESOURCES_S3_PROFILE_${profile}`;
+  const variable = profile !== undefined && environmentVariable(own) ? own : "S3_ENDPOINT_URL";
+  return [variable, environmentVariable(variable)];
+}
+
+/** A remote location with the service that it leads to in place of its profile, user and password. */
+function onService(location: string): string {
+  const [, scheme, user, host, rest] = PARTS.exec(location)!;
+  const endpoint = isS3(location) ? (endpointSetting(user)[1] ?? "") : "";
+  return `${canonicalLocation(endpoint)} ${scheme!.toLowerCase()}://${host}${rest}`;
+}
+
+/** Whether two locations differ at most in the profile, user or password by which they reach one service. */
+export const isSameLocation = (a: string, b: string): boolean =>
+  a === b || (!isLocal(a) && !isLocal(b) && onService(a) === onService(b));
+
+/** The path of `location` within `folder`, if it is there, whichever profile, user or password each is spelt with. */
 export function relativeTo(location: string, folder: string): string | undefined {
   const prefix = joinLocation(folder, "");
-  return location.startsWith(prefix) ? location.slice(prefix.length) : undefined;
+  if (location.startsWith(prefix)) return location.slice(prefix.length);
+  if (isLocal(location) || isLocal(folder)) return undefined;
+  const [file, start] = [onService(location), onService(prefix)];
+  return file.startsWith(start) ? file.slice(start.length) : undefined;
 }
 
 /** Whether the entry at `location` is really within `folder`, once the symbolic links on the way are followed. */

@@ -3,6 +3,7 @@ import type * as Sdk from "@aws-sdk/client-s3";
 import { InvalidArgumentError } from "../../../errors.ts";
 import { StorageError } from "../../errors.ts";
 import { environmentVariable } from "../local.ts";
+import { endpointSetting } from "../locations.ts";
 import {
   CONNECT_TIMEOUT_MS,
   type Diagnosis,
@@ -74,13 +75,6 @@ export interface Endpoint {
   readonly name: string;
   readonly client: Sdk.S3Client;
   readonly server: Server;
-}
-
-/** The variable that names a profile's service, and its value. The names are those that Python Butler reads. */
-export function endpointSetting(profile: string | undefined): [variable: string, value: string | undefined] {
-  const own = `LSST_RESOURCES_S3_PROFILE_${profile}`;
-  const variable = profile !== undefined && environmentVariable(own) ? own : "S3_ENDPOINT_URL";
-  return [variable, environmentVariable(variable)];
 }
 
 export function connect(sdk: S3Sdk, profile: string | undefined): Endpoint {

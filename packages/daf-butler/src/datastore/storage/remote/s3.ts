@@ -2,9 +2,10 @@ import type { Readable } from "node:stream";
 import { InvalidArgumentError } from "../../../errors.ts";
 import type { ByteSource } from "../../../storage-classes/formatter.ts";
 import { StorageError } from "../../errors.ts";
+import { endpointSetting } from "../locations.ts";
 import { chunksOfSource, type Storage } from "../storage.ts";
 import { EMPTY, openRanged, type Piece, parseRange, rangeHeader } from "./ranged-source.ts";
-import { connect, type Endpoint, endpointSetting, loadSdk, statusOf } from "./s3-endpoint.ts";
+import { connect, type Endpoint, loadSdk, statusOf } from "./s3-endpoint.ts";
 import { Remover } from "./s3-removal.ts";
 import { copyInParts, copySource, type S3Object, upload } from "./s3-upload.ts";
 
