@@ -33,6 +33,11 @@ export interface SqlDriver {
   addRow?(statement: Statement): Promise<number | undefined>;
   /** Starts a transaction that already holds the right to write, waiting for it if need be. */
   begin(): Promise<void>;
+  /**
+   * Whether the open transaction is still alive, and so still holds its locks. It never throws, and is false in doubt.
+   * Absent where a lock cannot be lost.
+   */
+  holdsLock?(): Promise<boolean>;
   /** Absent where the database takes one writer at a time. */
   readonly sharing?: Sharing;
   /** All that is committed, as the contents of a SQLite file. Absent where the database is not SQLite. */

@@ -12,6 +12,10 @@ export class TransientError extends DatabaseError {}
 /** A commit of which it is not known whether it was saved. */
 export class UnknownOutcomeError extends DatabaseError {}
 
+/** For a statement or a commit in a transaction that the database has already given up. */
+export const earlierFailure = (location: string): DatabaseError =>
+  new DatabaseError(`An earlier failure ended the transaction on ${location}; none of it was saved.`);
+
 export type ConstraintKind = "UNIQUE" | "FOREIGN KEY" | "CHECK" | "NOT NULL";
 
 /** A write that the schema forbids. The registry catches these and says what they mean for the user's data. */

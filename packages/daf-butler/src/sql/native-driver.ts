@@ -2,7 +2,7 @@ import type Libsql from "libsql";
 import { messageOf } from "../errors.ts";
 import type { Dialect } from "./dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "./driver.ts";
-import { DatabaseError, translateSqliteError } from "./errors.ts";
+import { earlierFailure, translateSqliteError } from "./errors.ts";
 import { narrowRow } from "./narrow-row.ts";
 import { execInBackground } from "./native-engine.ts";
 import { patience } from "./patience.ts";
@@ -29,6 +29,7 @@ export class NativeDriver implements SqlDriver {
   readonly #readers: StatementCache<Prepared>;
   readonly #writers: StatementCache<Prepared>;
   #hasBegun = false;
+  #syncsJournal = false;
   #streams = 0;
 
   constructor(
@@ -140,11 +141,7 @@ export class NativeDriver implements SqlDriver {
       () => this.#writers.get(text),
       (statement) => {
         // After a full disk SQLite may end the transaction itself. Writing on would commit half of it.
-        if (this.#hasBegun && !this.#db.inTransaction) {
-          throw new DatabaseError(
-            `An earlier failure ended the transaction on ${this.location}; none of it was saved.`,
-          );
-        }
+        if (this.#hasBegun && !this.#db.inTransaction) throw earlierFailure(this.location);
         return outcome(statement.run(params));
       },
     );
@@ -161,8 +158,16 @@ export class NativeDriver implements SqlDriver {
   }
 
   async begin(): Promise<void> {
+    // A commit is the removal of the journal. Only EXTRA syncs that removal, so that a power cut cannot undo it.
+    // The pragma reads the file, and so may have to wait for another process.
+    if (!this.#syncsJournal) await this.#whenFree(() => this.#db.exec("PRAGMA synchronous = EXTRA"));
+    this.#syncsJournal = true;
     await this.#whenFree(() => this.#db.exec("BEGIN IMMEDIATE"));
     this.#hasBegun = true;
+  }
+
+  async holdsLock(): Promise<boolean> {
+    return this.#db.open && this.#db.inTransaction;
   }
 
   async commit(inBackground?: boolean): Promise<void> {

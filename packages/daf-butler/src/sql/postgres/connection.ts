@@ -2,7 +2,7 @@ import type pg from "pg";
 import { narrowInteger } from "../../dimensions/values.ts";
 import { isButlerError, messageOf } from "../../errors.ts";
 import type { SqlValue } from "../driver.ts";
-import { ConstraintError, type ConstraintKind, DatabaseError, TransientError } from "../errors.ts";
+import { ConstraintError, type ConstraintKind, DatabaseError, earlierFailure, TransientError } from "../errors.ts";
 import { quote } from "../fragment.ts";
 import type { Sharing } from "../sharing.ts";
 import { type Address, parseUrl, withDefaults } from "./address.ts";
@@ -17,6 +17,7 @@ const KEEP_ALIVE_MS = 10_000;
 const ENDS_CONNECTION = /^(08|57P|25P0[34]|53300)/;
 /** The codes of a transaction that lost a deadlock, or a race with another. */
 const LOSERS = ["40P01", "40001"];
+const IN_FAILED_TRANSACTION = "25P02";
 
 /** By type id. Values come back as SQLite would give them: flags as 0 or 1, and UUIDs without hyphens. */
 const PARSERS: Readonly<Record<number, (text: string) => SqlValue>> = {
@@ -72,6 +73,7 @@ export function translateError(error: unknown, location: string): Error {
   if (isButlerError(error)) return error;
   const { code = "" } = error as pg.DatabaseError;
   if (CONSTRAINTS[code]) return new ConstraintError(CONSTRAINTS[code], messageOf(error));
+  if (code === IN_FAILED_TRANSACTION) return earlierFailure(location);
   const message = `The database ${location} failed: ${messageOf(error) || code}.`;
   if (ADVICE[code]) return new DatabaseError(`${message} ${ADVICE[code]}`);
   if (/certificate|SSL/.test(messageOf(error)))
@@ -115,6 +117,10 @@ async function connectBy(
         // Compiling a query to machine code takes longer than any of ours runs.
         "SET jit = off",
         "SET TIME ZONE 'UTC'",
+        // With the default of PostgreSQL 11, or a site's own, a float would come back with its last digits rounded.
+        "SET extra_float_digits = 3",
+        // A commit that the server acknowledges must survive its crash. Every other value already ensures that.
+        "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'",
         // A writer that has waited for its turn must see what was committed meanwhile, whatever the site's default.
         "SET default_transaction_isolation = 'read committed'",
         `SET default_transaction_read_only = ${!isWriteable}`,

@@ -1,17 +1,16 @@
 import type pg from "pg";
 import type { Dialect } from "../dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "../driver.ts";
-import { DatabaseError, TransientError, UnknownOutcomeError } from "../errors.ts";
+import { ConstraintError, DatabaseError, earlierFailure, TransientError, UnknownOutcomeError } from "../errors.ts";
 import { quote } from "../fragment.ts";
 import { NOTICE_AFTER_MS } from "../patience.ts";
 import type { Sharing } from "../sharing.ts";
 import { describeUrl } from "./address.ts";
 import { type ConnectionSettings, connect, isDisconnection, obstacleIn, translateError } from "./connection.ts";
 import { POSTGRES } from "./dialect.ts";
+import { MAY_WRITE_RECEIPT, Receipt } from "./receipt.ts";
 
 const PAGE_ROWS = 5000;
-const OUTCOME_TRIES = 40;
-const OUTCOME_PAUSE_MS = 250;
 
 /** The rows that stand for claimed names, in one order, so that two claims cannot deadlock. No datastore is called "". */
 const CLAIMS = `SELECT DISTINCT '', CAST(encode(substr(sha256(convert_to(name, 'UTF8')), 1, 16), 'hex') AS UUID)
@@ -31,7 +30,7 @@ export class PostgresDriver implements SqlDriver {
   #client: pg.Client | undefined;
   #last: Promise<unknown> = Promise.resolve();
   #inTransaction = false;
-  #transactionId: Row[number] = null;
+  #mayWriteReceipt = false;
   #cursors = 0;
 
   constructor(settings: ConnectionSettings, options: DriverOptions) {
@@ -115,8 +114,10 @@ export class PostgresDriver implements SqlDriver {
     this.#inTransaction = true;
     this.sharing.obstacle = undefined;
     try {
-      const [row] = await this.#wait(`SELECT txid_current(), ${lock}(hashtext('skybutler ' || current_schema()))`);
-      this.#transactionId = row![0]!;
+      const [row] = await this.#wait(
+        `SELECT ${MAY_WRITE_RECEIPT}, ${lock}(hashtext('skybutler ' || current_schema()))`,
+      );
+      this.#mayWriteReceipt = row![0] === 1;
     } catch (error) {
       await this.rollback();
       throw error;
@@ -142,32 +143,30 @@ export class PostgresDriver implements SqlDriver {
     return this.query({ text, params }).finally(() => clearTimeout(notice));
   }
 
-  async commit(): Promise<void> {
-    const wasConnected = this.#client !== undefined;
-    const command = await this.#send("COMMIT").then(
-      (result) => result.command,
-      async (error) => {
-        this.#inTransaction = false;
-        if (wasConnected && !this.#client && (await this.#hasCommitted())) return "COMMIT";
-        throw error;
-      },
+  async holdsLock(): Promise<boolean> {
+    if (!this.#inTransaction) return false;
+    return this.#send("SELECT 1").then(
+      () => true,
+      () => false,
     );
-    this.#inTransaction = false;
-    if (command !== "COMMIT")
-      throw new DatabaseError(`An earlier failure ended the transaction on ${this.location}; none of it was saved.`);
   }
 
-  /** The connection broke between asking to commit and hearing back, so only the server knows what happened. */
-  async #hasCommitted(): Promise<boolean> {
-    for (let tries = 0; tries < OUTCOME_TRIES; tries++) {
-      const answer = await this.#send("SELECT txid_status($1)", [this.#transactionId]).catch(() => undefined);
-      const status = answer?.rows[0]?.[0];
-      if (status === "committed" || status === "aborted") return status === "committed";
-      await new Promise((resolve) => setTimeout(resolve, OUTCOME_PAUSE_MS));
+  async commit(): Promise<void> {
+    const receipt = this.#mayWriteReceipt ? new Receipt((text) => this.#send(text)) : undefined;
+    // This also finds a connection that is already lost, while it is still certain that nothing was saved.
+    await (receipt?.write() ?? this.#send("SELECT 1"));
+    const outcome = await this.#send("COMMIT").catch((error: Error) => error);
+    this.#inTransaction = false;
+    if (outcome instanceof ConstraintError) throw outcome;
+    const isSaved = outcome instanceof Error ? await receipt?.wasSaved() : outcome.command === "COMMIT";
+    if (isSaved === undefined) {
+      throw new UnknownOutcomeError(
+        `The connection to ${this.location} was lost during a commit, which may or may not have been saved. When the server is back, run the command again.`,
+      );
     }
-    throw new UnknownOutcomeError(
-      `The connection to ${this.location} was lost during a commit, which may or may not have been saved. When the server is back, run the command again.`,
-    );
+    await receipt?.discard();
+    if (isSaved) return;
+    throw outcome instanceof Error ? outcome : earlierFailure(this.location);
   }
 
   async rollback(): Promise<void> {
