@@ -1,12 +1,14 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import {
+  cutOut,
   listFitsHdus,
   openFitsImage,
   readFitsImage,
   readFitsTable,
   Wcs,
+  writeFitsImage,
 } from "../../packages/analysis-tools/dist/index.js";
 import { angleBetween, vectorFromDegrees } from "../../packages/daf-butler/dist/geometry/index.js";
 import { LONG, ours, peerScript, SHARED, scratch, theirs } from "./peer.ts";
@@ -52,6 +54,22 @@ it("agrees with astropy's WCS to 0.01 pixel, both ways", async () => {
     }
   }
   console.log(`The worst of ${cases.length} WCS differs from astropy by ${worst.toPrecision(2)} pixel.`);
+});
+
+it("writes cut-outs whose every WCS, with its look-up tables, astropy finds in the right place", async () => {
+  const folder = scratch();
+  const words: string[] = [];
+  for (const [n, [file]] of ((await astropy("wcs", folder)) as [string][]).entries()) {
+    const image = await openFitsImage(readFileSync(file));
+    if (!image.header.card("CTYPE1A") && !image.header.card("CPDIS1") && !image.header.card("A_ORDER")) continue;
+    const path = join(folder, `cut-${n}.fits`);
+    writeFileSync(path, writeFitsImage(await cutOut(image, { x: 31, y: 17, width: 20, height: 20 })));
+    words.push(file, "31,17", path, "0,0");
+  }
+  const found: number[][][] = await astropy("corners", folder, ...words);
+  expect(found.length).toBeGreaterThanOrEqual(10);
+  for (let n = 0; n < found.length; n += 2)
+    expect(found[n + 1].flat(), words[2 * n]).toEqual(found[n].flat().map((degrees) => expect.closeTo(degrees, 8)));
 });
 
 it("reads every header, table and extension as astropy does", async () => {

@@ -27,7 +27,7 @@ describe("Wcs", () => {
   it("goes to the sky and back in every projection and frame", () => {
     const number = (min: number, max: number) => fc.double({ min, max, noNaN: true });
     const cases = fc.record({
-      code: fc.constantFrom("TAN", "SIN", "ARC", "STG", "ZEA", "CAR", "AIT"),
+      code: fc.constantFrom("TAN", "SIN", "ARC", "STG", "ZEA", "CAR", "CEA", "MER", "AIT", "SFL", "MOL"),
       axes: fc.constantFrom(["RA---", "DEC--"], ["GLON-", "GLAT-"]),
       ra: number(0, 360),
       dec: number(-90, 90),
@@ -52,10 +52,13 @@ describe("Wcs", () => {
   });
 
   it.each([
-    [{ CTYPE1: "RA---ZPN", CTYPE2: "DEC--ZPN" }, /projection, ZPN, is not known/],
+    [{ CTYPE1: "RA---ZPN", CTYPE2: "DEC--ZPN" }, /PV terms of its ZPN projection are missing/],
+    [{ CTYPE1: "RA---TSC", CTYPE2: "DEC--TSC" }, /projection, TSC, is not known/],
+    [{ CPDIS1: "Lookup" }, /CPDIS1 names a table of distortions that is not in the file/],
+    [{ CQDIS2: "TPD" }, /distortion CQDIS2 is "TPD"/],
     [{ CTYPE1: "WAVE", CTYPE2: "LINEAR" }, /no celestial WCS: its axes are "WAVE" and "LINEAR"/],
-    [{ EQUINOX: 1950 }, /coordinates are FK4/],
-    [{ CTYPE1: "ELON-TAN", CTYPE2: "ELAT-TAN" }, /coordinates are ELON/],
+    [{ RADESYS: "GAPPT" }, /coordinates are GAPPT/],
+    [{ CTYPE1: "HPLN-TAN", CTYPE2: "HPLT-TAN" }, /coordinates are HPLN/],
     [{ CD1_1: 0, CD1_2: 0 }, /no area/],
     [{ CRVAL2: 95 }, /beyond a pole/],
   ])("refuses %j by name", (cards, message) => {

@@ -7,8 +7,10 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import astropy.wcs
+from astropy.coordinates import BarycentricMeanEcliptic, SkyCoord
 from astropy.io import fits
-from astropy.wcs import WCS
+from astropy.wcs import WCS, DistortionLookupTable
 from scipy import ndimage
 
 warnings.simplefilter("ignore")
@@ -24,7 +26,7 @@ def header_for(code="TAN", lon=0.0, lat=0.0, size=60, scale=1 / 3600, angle=0.0,
 
 
 def odd_headers():
-    for code, lat, scale in itertools.product("TAN SIN ARC STG ZEA CAR AIT".split(), [-90, -33, 0, 61, 90], [2e-5, 0.7]):
+    for code, lat, scale in itertools.product("TAN SIN ARC STG ZEA CAR CEA MER AIT SFL MOL".split(), [-90, -33, 0, 61, 90], [2e-5, 0.7]):
         yield header_for(code, random.uniform(0, 360), lat, 60, scale, random.uniform(0, 360), random.choice([-1, 1]), random.random() < 0.5)
     steps = dict(CDELT1=-2e-5, CDELT2=3e-5)
     for cards in [
@@ -32,6 +34,10 @@ def odd_headers():
         dict(steps, PC1_2=0.2, CD1_1=1e-4, CD2_2=1e-4), dict(CDELT1=-0.1, CDELT2=0.1, CUNIT1="arcsec", CUNIT2="arcsec"),
         dict(CTYPE1="DEC--TAN", CTYPE2="RA---TAN"), dict(steps, CTYPE1="DEC--SIN", CTYPE2="RA---SIN", CROTA1=10.0, CROTA2=10.0),
         dict(EQUINOX=2000.0), dict(RADESYS="FK5", EQUINOX=1975.0), dict(EPOCH=2025.5), dict(RADECSYS="ICRS", EQUINOX=2000.0), dict(LONPOLE=120.0),
+        dict(EPOCH=1950.0), dict(EQUINOX=1900.0), dict(RADESYS="FK4"), dict(RADESYS="FK4", EQUINOX=1975.0), dict(RADESYS="FK4-NO-E", EQUINOX=1950.0),
+        dict(EPOCH=1950.0, EQUINOX=2000.0), dict(CTYPE1="ELON-TAN", CTYPE2="ELAT-TAN"), dict(CTYPE1="ELON-CAR", CTYPE2="ELAT-CAR", EQUINOX=2025.0),
+        dict(steps, PC01_01=0.8, PC01_02=0.5, PC02_01=-0.6), dict(steps, CD01_01=1e-4, CD01_02=2e-5, CD02_02=1e-4),
+        dict(CTYPE1A="GLON-AIT", CTYPE2A="GLAT-AIT", CRPIX1A=7.0, CDELT1A=0.01, CDELT2A=0.01, PC1_2A=0.3),
     ]:
         yield header_for("TAN", 20.0, 40.0, scale=2e-5, **cards)
     yield header_for("SIN", 20.0, 40.0, scale=0.5, PV2_1=0.2, PV2_2=0.7)
@@ -39,17 +45,60 @@ def odd_headers():
         yield header_for(code, 300.0, -25.0 if cards.get("LONPOLE") == 200 else 25.0, scale=1.0, **cards)
     terms = {f"PV{axis}_{n}": random.normal(0, 0.01) + (n == 1) for axis in (1, 2) for n in range(40)}
     yield from (header_for(code, 10.0, -70.0, scale=0.01, angle=12, **terms) for code in ("TPV", "TAN"))
+    sip = dict(A_ORDER=2, B_ORDER=2, A_2_0=-2e-4, B_0_2=3e-4)
+    yield from (header_for(code, 10.0, -70.0, scale=0.01, **terms, **sip) for code in ("TPV", "TAN-SIP"))
+    yield header_for("TPV", 10.0, 5.0, scale=0.01, PV1_01=1.0, PV2_01=1.01, PV1_04=0.1, PV2_07=0.1)
+    yield header_for("CEA", 10.0, 0.0, scale=1.0, PV2_1=0.75)
+    for scale, cards in [(0.01, dict(PV2_1=1.0, PV2_3=220.0)), (0.01, dict(PV2_01=1.0, PV2_03=-50.0)), (0.01, dict(PROJP1=1.0, PROJP3=42.0)), (1.5, dict(PV2_1=0.98, PV2_2=0.02, PV2_5=-0.01))]:
+        yield header_for("ZPN", 200.0, 35.0, scale=scale, angle=20, **cards)
+
+
+def with_tables(folder: Path) -> list[Path]:
+    """Files whose distortion lies in look-up tables: one with all kinds at once, and the Hubble files that astropy ships."""
+    grid = WCS(header_for("TAN-SIP", 80.0, 10.0, A_ORDER=2, B_ORDER=2, A_2_0=-2e-4, B_0_2=3e-4))
+    for name in ("cpdis1", "cpdis2", "det2im1", "det2im2"):
+        setattr(grid, name, DistortionLookupTable(random.normal(0, 0.4, (6, 9)).astype("f4"), (2, 1), (9, 4), (6, 10)))
+    hdus = grid.to_fits(relax=True)
+    hdus[0].data = np.zeros((60, 60), "f4")
+    hdus.writeto(folder / "tables.fit")
+    return [folder / "tables.fit", Path(astropy.wcs.__file__).parent / "tests/data/dist_lookup.fits.gz"]
+
+
+def places(path: str, x: np.ndarray, y: np.ndarray, key: str = " ") -> list[list[float]]:
+    hdus = fits.open(path)
+    header = next(hdu for hdu in hdus if hdu.data is not None).header
+    if header["CTYPE1"].endswith("TPV"):
+        # astropy would apply the SIP cards of the earlier solution as well.
+        header.remove("A_ORDER", ignore_missing=True), header.remove("B_ORDER", ignore_missing=True)
+    grid = WCS(header, hdus, key=key)
+    if header["CTYPE1"].startswith("ELON"):
+        # astropy's WCS would call these equatorial, so their frame is named here.
+        frame = BarycentricMeanEcliptic(equinox=f"J{header.get('EQUINOX', 2000)}")
+        sky = SkyCoord(*grid.pixel_to_world_values(x, y), unit="deg", frame=frame).icrs
+    else:
+        sky = grid.pixel_to_world(x, y).icrs
+    return [row for row in np.c_[x, y, sky.ra.deg, sky.dec.deg].tolist() if np.isfinite(row).all()]
+
+
+def corners(_: Path, words: list[str]) -> list[list[list[float]]]:
+    """Where astropy puts some pixels by each WCS of a file. The words are pairs of a path and a pixel to start from."""
+    steps = np.array([0, 3, 11.5, 19])
+    found = []
+    for path, origin in zip(words[::2], words[1::2]):
+        x, y = (steps + float(start) for start in origin.split(","))
+        keys = [" ", "A"] if "CTYPE1A" in fits.getheader(path) else [" "]
+        found.append([row[2:] for key in keys for row in places(path, x, y, key)])
+    return found
 
 
 def wcs(folder, files):
     for n, header in enumerate(odd_headers()):
         fits.writeto(folder / f"{n}.fits", np.zeros((60, 60), "f4"), header)
     cases = []
-    for path in [*files, *map(str, folder.glob("*.fits"))]:
+    for path in [*files, *map(str, [*folder.glob("*.fits"), *with_tables(folder)])]:
         hdu = next(hdu for hdu in fits.open(path) if hdu.data is not None)
         y, x = (axis.ravel() for axis in np.meshgrid(*(np.linspace(0, side - 1, 7) for side in hdu.data.shape)))
-        sky = WCS(hdu.header).pixel_to_world(x, y).icrs
-        cases.append([path, [row for row in np.c_[x, y, sky.ra.deg, sky.dec.deg].tolist() if np.isfinite(row).all()]])
+        cases.append([path, places(path, x, y)])
     return cases
 
 

@@ -1,5 +1,6 @@
 import type { ByteRanges } from "./bytes.ts";
 import { BLOCK, CARD, padded, parseCards } from "./cards.ts";
+import { tableFinder } from "./distortion-tables.ts";
 import { FitsError } from "./errors.ts";
 import { FitsHeader } from "./header.ts";
 import { FITS_LIMITS } from "./limits.ts";
@@ -75,8 +76,7 @@ async function readHeader(source: ByteRanges, start: number): Promise<{ header: 
   throw new FitsError("It is truncated: it ends inside a header.");
 }
 
-/** Walks the file's headers, reading none of the data. */
-export async function* readHdus(source: ByteRanges): AsyncGenerator<Hdu> {
+async function* walkHdus(source: ByteRanges): AsyncGenerator<Hdu> {
   let [cards, inherited] = [0, 0];
   for (let index = 0, offset = 0; offset < source.size; index++) {
     // Some programs leave padding or notes after the last HDU.
@@ -96,4 +96,10 @@ export async function* readHdus(source: ByteRanges): AsyncGenerator<Hdu> {
     yield { index, header, dataOffset: end, dataBytes };
     offset = end + padded(dataBytes);
   }
+}
+
+/** Walks the file's headers. It reads none of the data, but for the tables of distortion that a header names. */
+export async function* readHdus(source: ByteRanges): AsyncGenerator<Hdu> {
+  const withTables = tableFinder(source, () => walkHdus(source));
+  for await (const hdu of walkHdus(source)) yield { ...hdu, header: await withTables(hdu.header) };
 }

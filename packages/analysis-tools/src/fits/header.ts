@@ -6,6 +6,22 @@ export interface FitsCard {
   readonly keyword: string;
   readonly value: FitsValue;
   readonly comment?: string;
+  /** On a card of a WCS that names a look-up table, that table. It is read and written along with the image. */
+  readonly table?: DistortionTable;
+}
+
+/** A table of corrections in pixels, from an extension of its own. Its node `crpix` lies at the image's pixel `crval`. */
+export interface DistortionTable {
+  /** The extension's EXTNAME and EXTVER. */
+  readonly name: string;
+  readonly version: number;
+  readonly width: number;
+  readonly height: number;
+  readonly values: Float32Array;
+  readonly crpix: readonly [number, number];
+  readonly crval: readonly [number, number];
+  /** The image's pixels from one node to the next. */
+  readonly cdelt: readonly [number, number];
 }
 
 export const COMMENTARY: readonly string[] = ["COMMENT", "HISTORY", ""];

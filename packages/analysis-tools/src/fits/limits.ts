@@ -9,6 +9,8 @@ export const FITS_LIMITS = {
   hdus: 10_000,
   /** Of one image, all planes together. */
   pixels: 2 ** 29,
+  /** Of all look-up tables of distortion in a file. */
+  distortionBytes: 2 ** 26,
   tableColumns: 999,
   cellAxes: 99,
 } as const;

@@ -2,6 +2,7 @@ import { InvalidArgumentError, type LendingChunks } from "@skybutler/daf-butler"
 import { loops, Scratch } from "../loops/index.ts";
 import { viewOf } from "./bytes.ts";
 import { CARD, formatCard, padded } from "./cards.ts";
+import { tableImages } from "./distortion-tables.ts";
 import type { FitsCard, FitsHeader } from "./header.ts";
 import { type FitsImage, type FitsImageInfo, type ImageRows, readRows } from "./image.ts";
 import type { MaskBits, MaskPixels } from "./mask.ts";
@@ -46,7 +47,8 @@ function imageHead(
 }
 
 function scienceHead(image: FitsImage | ImageRows, bitpix: number): Uint8Array {
-  return imageHead(image.header, image, bitpix, image.mask || image.variance ? "first" : "alone");
+  const hasExtensions = image.mask || image.variance || image.header.cards.some(({ table }) => table);
+  return imageHead(image.header, image, bitpix, hasExtensions ? "first" : "alone");
 }
 
 function maskHead(image: FitsImageInfo, bits: MaskBits, bytes: number): Uint8Array {
@@ -82,6 +84,15 @@ function* floatChunks(pixels: Float32Array): Generator<Uint8Array> {
   yield paddingAfter(pixels.byteLength);
 }
 
+/** The extensions that hold the look-up tables of a header's WCS. */
+function* tableChunks(science: FitsHeader): Generator<Uint8Array> {
+  for (const { header, width, height, values } of tableImages(science)) {
+    const bytes = new Uint8Array(padded(values.byteLength));
+    putFloats(bytes, values);
+    yield* [imageHead(header, { width, height, planes: 1 }, -32, "extension"), bytes];
+  }
+}
+
 /** The file in chunks that may share one array. */
 function* lentChunks(image: FitsImage, type: FitsWriteOptions["type"]): Generator<Uint8Array> {
   const { pixels, mask, variance } = image;
@@ -96,6 +107,7 @@ function* lentChunks(image: FitsImage, type: FitsWriteOptions["type"]): Generato
     yield varianceHead(image);
     yield* floatChunks(variance);
   }
+  yield* tableChunks(image.header);
 }
 
 /** The bytes of a FITS file that holds one image, followed by the extensions MASK and VARIANCE if it has those. */
@@ -151,6 +163,7 @@ export async function* writeFitsStrips(cube: ImageRows, step = 1): AsyncGenerato
     yield varianceHead(image);
     yield* floatStrips(variance, rows);
   }
+  yield* tableChunks(image.header);
 }
 
 /** In pieces, whose copies into the loops' memory and back stay in the processor's cache. */

@@ -44,8 +44,7 @@ export function matrixOf(header: FitsHeader, { lon, lat }: Axes): Transform {
   const has = (pattern: RegExp): boolean => header.cards.some(({ keyword }) => pattern.test(keyword));
   if (!has(/^(CD|PC)/)) throw new WcsError("Its WCS has no pixel scale: there is no CD, PC or CDELT keyword.");
   const step = (axis: number): number => header.number(`CDELT${axis}`) ?? 1;
-  const given = (kind: string, i: number, j: number): number | undefined =>
-    header.number(`${kind}${i}_${j}`) ?? header.number(`${kind}00${i}00${j}`);
+  const given = (kind: string, i: number, j: number): number | undefined => header.number(`${kind}${i}_${j}`);
   const angle = (header.number(`CROTA${lat}`) ?? 0) * DEGREE;
   const element = (i: number, j: number): number => {
     if (has(/^PC/)) return step(i) * (given("PC", i, j) ?? (i === j ? 1 : 0));
@@ -68,7 +67,9 @@ export function attitudeOf(header: FitsHeader, { lon, lat, projection }: Axes, i
   if (!Number.isFinite(alpha)) throw new WcsError(`Its WCS is damaged: CRVAL${lon} is no angle.`);
   if (Math.abs(delta) > 90 + 1e-9) throw new WcsError(`Its WCS is damaged: CRVAL${lat} is beyond a pole.`);
   const parameter = (n: number): number | undefined =>
-    projection === "TPV" || header.card("A_ORDER") ? undefined : header.number(`PV${lon}_${n}`);
+    projection === "TPV" || (projection === "TAN" && header.card("A_ORDER"))
+      ? undefined
+      : header.number(`PV${lon}_${n}`);
   const origin = isZenithal ? 90 : 0;
   if (parameter(1) || (parameter(2) ?? origin) !== origin) {
     throw new WcsError(`Its PV${lon}_1 and PV${lon}_2 move the origin of the projection, which is not supported.`);

@@ -50,18 +50,95 @@ function orthographic(xi: number, eta: number): Projection {
   };
 }
 
-/** CAR. A map may run past 180°, so longitudes are taken on the turn nearest to `middle`. */
-function plateCarree(middle: number): Projection {
+/** ZPN, whose radius is a polynomial in the angle from the pole. It holds as far as that polynomial rises. */
+function zenithalPolynomial(coefficients: readonly number[]): Projection {
+  const terms = coefficients.slice(0, 1 + coefficients.findLastIndex((term) => term !== 0));
+  const radiusAt = (angle: number): number => terms.reduceRight((sum, term) => sum * angle + term, 0);
+  const slopeAt = (angle: number): number =>
+    terms.reduceRight((sum, term, n) => (n > 0 ? sum * angle + n * term : sum), 0);
+  if (!(slopeAt(1e-9) > 0))
+    throw new WcsError(
+      "Its WCS is damaged: the PV terms of its ZPN projection are missing, or do not rise from the centre.",
+    );
+  const step = Math.PI / 3600;
+  let widest = step;
+  while (widest < Math.PI && slopeAt(widest + step) > 0) widest += step;
+  widest = Math.min(Math.PI, widest);
+  return zenithal(
+    (radius) =>
+      radius >= radiusAt(0) && radius <= RIM * radiusAt(widest) ? solveRising(radiusAt, slopeAt, radius, widest) : NaN,
+    (angle) => (angle <= RIM * widest && radiusAt(angle) >= 0 ? radiusAt(angle) : NaN),
+  );
+}
+
+/** Where a rising function reaches `target`, between 0 and `limit`: Newton's method, or halving where that strays. */
+function solveRising(at: (x: number) => number, slopeAt: (x: number) => number, target: number, limit: number): number {
+  let [low, high, x] = [0, limit, Math.min(target, limit / 2)];
+  for (let round = 0; round < 60; round++) {
+    const miss = at(x) - target;
+    if (miss > 0) high = x;
+    else low = x;
+    const next = x - miss / slopeAt(x);
+    if (Math.abs(next - x) < 1e-15) break;
+    x = next > low && next < high ? next : (low + high) / 2;
+  }
+  return x;
+}
+
+function fromAngles(lon: number, lat: number): Vector3 {
+  return [Math.cos(lat) * Math.cos(lon), Math.cos(lat) * Math.sin(lon), Math.sin(lat)];
+}
+
+function anglesOf([a, b, c]: Vector3): [lon: number, lat: number] {
+  return [Math.atan2(b, a), Math.atan2(c, Math.sqrt(a * a + b * b))];
+}
+
+/**
+ * `latitudeAt` gives the latitude at a height on the plane, and `heightAt` the reverse. A map may run past 180°, so
+ * longitudes are taken on the turn nearest to `middle`.
+ */
+function cylindrical(middle: number, latitudeAt: (y: number) => number, heightAt: (lat: number) => number): Projection {
   return {
     isZenithal: false,
-    toSphere: (x, y) =>
-      Math.abs(y) > (RIM * Math.PI) / 2
-        ? undefined
-        : [Math.cos(y) * Math.cos(x), Math.cos(y) * Math.sin(x), Math.sin(y)],
+    toSphere: (x, y) => (Math.abs(latitudeAt(y)) <= (RIM * Math.PI) / 2 ? fromAngles(x, latitudeAt(y)) : undefined),
+    toPlane(vector): Point {
+      const [lon, lat] = anglesOf(vector);
+      return { x: lon + 2 * Math.PI * Math.round((middle - lon) / (2 * Math.PI)), y: heightAt(lat) };
+    },
+  };
+}
+
+function sansonFlamsteed(): Projection {
+  return {
+    isZenithal: false,
+    toSphere(x, y): Vector3 | undefined {
+      const isOnMap = Math.abs(y) <= Math.PI / 2 && Math.abs(x) <= RIM * Math.PI * Math.cos(y);
+      return isOnMap ? fromAngles(x / Math.cos(y), y) : undefined;
+    },
+    toPlane(vector): Point {
+      const [lon, lat] = anglesOf(vector);
+      return { x: lon * Math.cos(lat), y: lat };
+    },
+  };
+}
+
+function mollweide(): Projection {
+  // This rises from 0 to 1 as the auxiliary angle goes from the equator to the pole, and is the sine of the latitude.
+  const sineAt = (gamma: number): number => (2 * gamma + Math.sin(2 * gamma)) / Math.PI;
+  const slopeAt = (gamma: number): number => (4 * Math.cos(gamma) ** 2) / Math.PI;
+  const stretchAt = (gamma: number): number => (2 * Math.SQRT2 * Math.cos(gamma)) / Math.PI;
+  return {
+    isZenithal: false,
+    toSphere(x, y): Vector3 | undefined {
+      const gamma = Math.asin(y / Math.SQRT2);
+      const lon = x / stretchAt(gamma);
+      return Math.abs(lon) <= RIM * Math.PI
+        ? fromAngles(lon, Math.asin(Math.max(-1, Math.min(1, sineAt(gamma)))))
+        : undefined;
+    },
     toPlane([a, b, c]): Point {
-      const lon = Math.atan2(b, a);
-      const turns = Math.round((middle - lon) / (2 * Math.PI));
-      return { x: lon + 2 * Math.PI * turns, y: Math.atan2(c, Math.sqrt(a * a + b * b)) };
+      const gamma = Math.sign(c) * solveRising(sineAt, slopeAt, Math.abs(c), Math.PI / 2);
+      return { x: Math.atan2(b, a) * stretchAt(gamma), y: Math.SQRT2 * Math.sin(gamma) };
     },
   };
 }
@@ -85,16 +162,17 @@ function hammerAitoff(): Projection {
   };
 }
 
-export const PROJECTIONS = ["TAN", "SIN", "ARC", "STG", "ZEA", "CAR", "AIT"] as const;
+/** The projections that a skymap may have. Images may also have ZPN, which means nothing without its parameters. */
+export const PROJECTIONS = ["TAN", "SIN", "ARC", "STG", "ZEA", "CAR", "CEA", "MER", "AIT", "SFL", "MOL"] as const;
 
-/** `slant` is for SIN, and `middle`, the plane's x at the centre of the image, for CAR. */
-export function projectionOf(code: string, slant: readonly [number, number], middle: number): Projection {
+/** `parameter` gives the PV terms of the latitude's axis, and `middle` is the plane's x at the centre of the image. */
+export function projectionOf(code: string, parameter: (n: number) => number | undefined, middle: number): Projection {
   switch (code) {
     case "TAN":
     case "TPV":
       return zenithal(Math.atan, (angle) => (angle < Math.PI / 2 ? Math.tan(angle) : NaN));
     case "SIN":
-      return orthographic(...slant);
+      return orthographic(parameter(1) ?? 0, parameter(2) ?? 0);
     case "ARC":
       return zenithal(
         (radius) => (radius <= RIM * Math.PI ? radius : NaN),
@@ -110,8 +188,32 @@ export function projectionOf(code: string, slant: readonly [number, number], mid
         (radius) => 2 * Math.asin(radius / 2),
         (angle) => 2 * Math.sin(angle / 2),
       );
+    case "ZPN":
+      return zenithalPolynomial(Array.from({ length: 30 }, (_, n) => parameter(n) ?? 0));
     case "CAR":
-      return plateCarree(middle);
+      return cylindrical(
+        middle,
+        (y) => y,
+        (lat) => lat,
+      );
+    case "CEA": {
+      const squeeze = parameter(1) || 1;
+      return cylindrical(
+        middle,
+        (y) => Math.asin(squeeze * y),
+        (lat) => Math.sin(lat) / squeeze,
+      );
+    }
+    case "MER":
+      return cylindrical(
+        middle,
+        (y) => Math.atan(Math.sinh(y)),
+        (lat) => Math.asinh(Math.tan(lat)),
+      );
+    case "SFL":
+      return sansonFlamsteed();
+    case "MOL":
+      return mollweide();
     case "AIT":
       return hammerAitoff();
     default:

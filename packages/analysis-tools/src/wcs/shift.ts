@@ -1,5 +1,6 @@
-import type { FitsHeader } from "../fits/header.ts";
+import { type FitsCard, FitsHeader } from "../fits/header.ts";
 import type { Point } from "../images/transform.ts";
+import { isTransposed } from "./lookup.ts";
 
 /** The header of the part of an image that starts at the pixel `origin`, with every WCS that it has moved along. */
 export function shiftWcs(header: FitsHeader, origin: Point): FitsHeader {
@@ -16,5 +17,11 @@ export function shiftWcs(header: FitsHeader, origin: Point): FitsHeader {
     if (["LTV1", "LTV2", "LTM1_1", "LTM2_2"].some((keyword) => header.card(keyword))) add(`LTV${axis + 1}`, -by);
     if (header.card(`CNPIX${axis + 1}`)) add(`CNPIX${axis + 1}`, by);
   }
-  return header.with(moved);
+  const withTableMoved = (card: FitsCard): FitsCard => {
+    if (!card.table) return card;
+    const [first, second] = isTransposed(header, card.keyword) ? [origin.y, origin.x] : [origin.x, origin.y];
+    const { crval } = card.table;
+    return { ...card, table: { ...card.table, crval: [crval[0] - first, crval[1] - second] } };
+  };
+  return new FitsHeader(header.with(moved).cards.map(withTableMoved));
 }

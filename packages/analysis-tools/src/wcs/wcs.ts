@@ -4,11 +4,13 @@ import type { ImageShape } from "../fits/image.ts";
 import { boxAround } from "../images/box.ts";
 import { apply, determinant, invert, type Point, type Transform } from "../images/transform.ts";
 import { type Distortion, sipOf, tpvOf, undistort } from "./distortion.ts";
-import { frameOf } from "./frames.ts";
-import { WCS_KEYWORD } from "./keywords.ts";
+import { frameOf, withETerms } from "./frames.ts";
+import { primaryWcsOf } from "./keywords.ts";
+import { lookupsOf } from "./lookup.ts";
 import { attitudeOf, axesOf, matrixOf } from "./parse.ts";
 import { type Projection, projectionOf } from "./projections.ts";
-import { chained, DEGREE, type Rotation, rotate, transposed } from "./rotation.ts";
+import { chained, DEGREE, dot, type Rotation, rotate, transposed } from "./rotation.ts";
+import { shiftWcs } from "./shift.ts";
 
 /** A grid with north up and east to the left. */
 export interface NorthUpGrid {
@@ -27,44 +29,56 @@ function isOnPlane({ x, y }: Point): boolean {
   return Number.isFinite(x * x + y * y);
 }
 
+function pixelDistortionOf(header: FitsHeader, reference: Point): Distortion | undefined {
+  const [sip, { detector, optics }] = [sipOf(header), lookupsOf(header)];
+  if (!detector && !optics) return sip;
+  return (u, v) => {
+    const first = detector?.(u + reference.x, v + reference.y);
+    const [x, y] = [u + (first?.x ?? 0), v + (first?.y ?? 0)];
+    const [bent, second] = [sip?.(x, y) ?? { x, y }, optics?.(x + reference.x, y + reference.y)];
+    return { x: bent.x + (second?.x ?? 0), y: bent.y + (second?.y ?? 0) };
+  };
+}
+
 /**
  * Where an image's pixels lie on the sky. The first pixel's centre is (0, 0), and sky positions are ICRS whatever the
  * header's frame. A point that the projection does not show gives `undefined`.
  */
 export class Wcs {
-  /** Only the keywords of the WCS. */
+  /** Only the keywords of the primary WCS, in today's spelling. */
   readonly header: FitsHeader;
   /** Such as `TAN`. */
   readonly projection: string;
   readonly #reference: Point;
   readonly #matrix: Transform;
   readonly #inverse: Transform;
-  readonly #sip: Distortion | undefined;
+  /** SIP and the look-up tables, on pixels counted from the reference pixel. */
+  readonly #onPixels: Distortion | undefined;
   readonly #tpv: Distortion | undefined;
   readonly #map: Projection;
   readonly #toIcrs: Rotation;
   readonly #fromIcrs: Rotation;
+  readonly #eTerms: Vector3 | undefined;
 
   /**
    * Given the image's `shape`, a CAR map that runs past 180° from its reference point works in both directions.
    * @throws {WcsError} if the header has no celestial WCS, or an unknown projection or frame.
    */
   constructor(header: FitsHeader, shape?: ImageShape) {
-    const own = new FitsHeader(
-      header.cards.filter((card) => WCS_KEYWORD.test(card.keyword) && header.card(card.keyword) === card),
-    );
+    const own = primaryWcsOf(header);
     const axes = axesOf(own);
     this.header = own;
     this.projection = axes.projection;
     this.#reference = { x: (own.number("CRPIX1") ?? 0) - 1, y: (own.number("CRPIX2") ?? 0) - 1 };
     this.#matrix = matrixOf(own, axes);
     this.#inverse = invert(this.#matrix);
-    this.#sip = sipOf(own);
+    this.#onPixels = pixelDistortionOf(own, this.#reference);
     this.#tpv = axes.projection === "TPV" ? tpvOf(own, axes.lon, axes.lat) : undefined;
     const middle = shape ? this.#toPlane((shape.width - 1) / 2, (shape.height - 1) / 2).x : 0;
-    const slant = (n: number): number => own.number(`PV${axes.lat}_${n}`) ?? 0;
-    this.#map = projectionOf(axes.projection, [slant(1), slant(2)], middle * DEGREE);
-    this.#toIcrs = chained(frameOf(own, axes.name), attitudeOf(own, axes, this.#map.isZenithal));
+    this.#map = projectionOf(axes.projection, (n) => own.number(`PV${axes.lat}_${n}`), middle * DEGREE);
+    const frame = frameOf(own, axes.name);
+    this.#eTerms = frame.eTerms;
+    this.#toIcrs = chained(frame.toIcrs, attitudeOf(own, axes, this.#map.isZenithal));
     this.#fromIcrs = transposed(this.#toIcrs);
   }
 
@@ -94,12 +108,34 @@ export class Wcs {
   }
 
   get isDistorted(): boolean {
-    return this.#sip !== undefined || this.#tpv !== undefined;
+    return this.#onPixels !== undefined || this.#tpv !== undefined;
+  }
+
+  /** Whether some of its distortion lies in look-up tables, so that its keywords alone do not describe it. */
+  get hasTables(): boolean {
+    return this.header.cards.some(({ table }) => table);
+  }
+
+  /**
+   * The share of `pixelScale` squared that the projection gives the pixel at a place, or NaN off the map. The
+   * distortions of a camera, and ZPN which describes those, do not count: flat-fielding has taken their effect out.
+   */
+  relativeAreaAt(x: number, y: number): number {
+    if (this.projection === "ZPN") return 1;
+    const plane = apply(this.#matrix, { x: x - this.#reference.x, y: y - this.#reference.y });
+    const step = 1e-6;
+    const at = (dx: number, dy: number): Vector3 | undefined =>
+      this.#map.toSphere(plane.x * DEGREE + dx, plane.y * DEGREE + dy);
+    const [here, right, up] = [at(0, 0), at(step, 0), at(0, step)];
+    if (!here || !right || !up) return NaN;
+    const towards = (there: Vector3): Vector3 => [there[0] - here[0], there[1] - here[1], there[2] - here[2]];
+    const [u, v] = [towards(right), towards(up)];
+    return Math.sqrt(dot(u, u) * dot(v, v) - dot(u, v) ** 2) / step ** 2;
   }
 
   #toPlane(x: number, y: number): Point {
     const [u, v] = [x - this.#reference.x, y - this.#reference.y];
-    const plane = apply(this.#matrix, this.#sip?.(u, v) ?? { x: u, y: v });
+    const plane = apply(this.#matrix, this.#onPixels?.(u, v) ?? { x: u, y: v });
     return this.#tpv?.(plane.x, plane.y) ?? plane;
   }
 
@@ -107,18 +143,21 @@ export class Wcs {
     const plane = this.#toPlane(x, y);
     if (!isOnPlane(plane)) return undefined;
     const native = this.#map.toSphere(plane.x * DEGREE, plane.y * DEGREE);
-    return native && rotate(this.#toIcrs, native);
+    const vector = native && rotate(this.#toIcrs, native);
+    return vector && this.#eTerms ? withETerms(vector, this.#eTerms, -1) : vector;
   }
 
   #project(vector: Vector3): Point | undefined {
-    const radians = this.#map.toPlane(rotate(this.#fromIcrs, vector));
+    const radians = this.#map.toPlane(
+      rotate(this.#fromIcrs, this.#eTerms ? withETerms(vector, this.#eTerms, 1) : vector),
+    );
     return radians && { x: radians.x / DEGREE, y: radians.y / DEGREE };
   }
 
   #fromPlane(plane: Point): Point | undefined {
     let point = this.#tpv ? undistort(this.#tpv, plane, this.pixelScale / 3600) : plane;
     point &&= apply(this.#inverse, point);
-    if (point && this.#sip) point = undistort(this.#sip, point, 1);
+    if (point && this.#onPixels) point = undistort(this.#onPixels, point, 1);
     point &&= { x: point.x + this.#reference.x, y: point.y + this.#reference.y };
     return point && isOnPlane(point) ? point : undefined;
   }
@@ -171,11 +210,12 @@ export class Wcs {
   /** The WCS of a cut-out whose first pixel is (`x`, `y`). */
   shifted(x: number, y: number, shape?: ImageShape): Wcs {
     const { x: left, y: bottom } = this.#reference;
-    return new Wcs(this.header.with({ CRPIX1: left + 1 - x, CRPIX2: bottom + 1 - y }), shape);
+    return new Wcs(shiftWcs(this.header, { x, y }).with({ CRPIX1: left + 1 - x, CRPIX2: bottom + 1 - y }), shape);
   }
 
   /** If the other is this grid moved by whole pixels, the place of its first pixel here. */
   offsetOf(other: Wcs): Point | undefined {
+    if (this.hasTables || other.hasTables) return undefined;
     const agrees = ({ keyword }: { keyword: string }): boolean =>
       keyword.startsWith("CRPIX") || this.header.get(keyword) === other.header.get(keyword);
     const [x, y] = [this.#reference.x - other.#reference.x, this.#reference.y - other.#reference.y];
