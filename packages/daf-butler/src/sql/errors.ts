@@ -36,12 +36,14 @@ export function violates(error: unknown, kind?: ConstraintKind): error is Constr
   return error instanceof ConstraintError && (kind === undefined || error.kind === kind);
 }
 
+export const TOO_MANY_VALUES = 'The condition has too many values. Put them in one "IN (…)" list or a data ID table.';
+
 const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/disk is full|ENOSPC|EDQUOT/, "Free some space and run the command again."],
   [/readonly|unable to open|EACCES|EPERM|EROFS/i, "Check your permissions on the file and on its folder."],
   [/not a database|malformed/, "The file is damaged or is not a registry; restore it from a backup."],
   [/no such table/, 'It is not a complete registry; make one with "butler create".'],
-  [/too many SQL variables/, 'The condition has too many values. Put them in one "IN (…)" list or a data ID table.'],
+  [/too many SQL variables/, TOO_MANY_VALUES],
   [/parser stack overflow|tree is too large|too complex/, "The condition nests too deeply for SQLite. Flatten it."],
   [/I\/O error/, "Check the disk and its free space, then run the command again."],
 ];

@@ -3,15 +3,16 @@ import type Libsql from "libsql";
 
 type Promising = { readonly prototype: { exec(text: string): Promise<unknown> } };
 
-function attempt<T>(name: string): T | undefined {
+/** The module, or the error that kept it from loading. */
+function attempt<T>(name: string): T | Error {
   try {
     return createRequire(import.meta.url)(name);
-  } catch {
-    return undefined;
+  } catch (error) {
+    return error instanceof Error ? error : new Error(String(error));
   }
 }
 
-function load<T>(name: string): T | undefined {
+function load<T>(name: string): T | Error {
   // To tell glibc from musl, libsql makes a whole diagnostic report, which takes a tenth of a short command. It then
   // checks the answer a quicker way, so it does as well with an empty report.
   const { report } = process;
@@ -19,20 +20,23 @@ function load<T>(name: string): T | undefined {
   report.getReport = () => ({});
   const loaded = attempt<T>(name);
   report.getReport = getReport;
-  return loaded ?? attempt<T>(name);
+  return loaded instanceof Error ? attempt<T>(name) : loaded;
 }
 
-/** The native engine, or nothing where it is not installed or has no binary for this platform. */
-export const loadNativeEngine = (): typeof Libsql | undefined => load("libsql");
+/** The native engine, nothing if it is not installed, or the error if it is installed and does not load. */
+export function loadNativeEngine(): typeof Libsql | Error | undefined {
+  const loaded = load<typeof Libsql>("libsql");
+  return loaded instanceof Error && loaded.message.startsWith("Cannot find module 'libsql'") ? undefined : loaded;
+}
 
-/** `null` if there is none to borrow from. */
-let promising: Promising | null | undefined;
+let promising: Promising | Error | undefined;
 
 /**
  * Runs a statement on one of the engine's threads. Its class with promises would make every other call wait for a
  * thread too, so we borrow this one method: both classes keep their connection in `db`.
  */
 export async function execInBackground(database: Libsql.Database, text: string): Promise<unknown> {
-  if (promising === undefined) promising = ("db" in database && load<Promising>("libsql/promise")) || null;
-  return promising ? promising.prototype.exec.call(database, text) : database.exec(text);
+  promising ??= load<Promising>("libsql/promise");
+  const mayBorrow = "db" in database && !(promising instanceof Error);
+  return mayBorrow ? (promising as Promising).prototype.exec.call(database, text) : database.exec(text);
 }

@@ -13,6 +13,19 @@ export interface FileOptions extends DriverOptions {
   readonly mayCreate?: boolean;
 }
 
+let hasWarned = false;
+
+/** Whoever installed libsql expects its speed and its locks, and must learn why sql.js serves instead. */
+function reportFailedLoad(cause: Error, isRequired: boolean): void {
+  const problem = `The native SQLite engine, libsql, is installed but does not load: ${cause.message.split("\n")[0]}.`;
+  const advice = "Install libsql again on this machine, or set SKYBUTLER_SQLITE=sqljs to choose sql.js.";
+  if (isRequired) throw new DatabaseError(`${problem} ${advice}`, { cause });
+  if (!hasWarned) {
+    console.warn(`${problem} Using sql.js, which is slower, and cannot write beside another program. ${advice}`);
+  }
+  hasWarned = true;
+}
+
 export async function openSqliteFile(file: string, options: FileOptions): Promise<SqlDriver> {
   const exists = existsSync(file);
   if (!exists && !options.mayCreate) {
@@ -29,10 +42,11 @@ export async function openSqliteFile(file: string, options: FileOptions): Promis
     );
   }
   const native = wanted === "sqljs" ? undefined : loadNativeEngine();
-  if (native) return new NativeDriver(native, path, options);
-  if (wanted === "native") {
+  if (native instanceof Error) reportFailedLoad(native, wanted === "native");
+  else if (native) return new NativeDriver(native, path, options);
+  else if (wanted === "native") {
     throw new DatabaseError(
-      'The native SQLite engine does not load. Run "npm install libsql", or unset SKYBUTLER_SQLITE.',
+      'The native SQLite engine is not installed. Run "npm install libsql", or unset SKYBUTLER_SQLITE.',
     );
   }
   const [{ loadSqlJs, SqlJsDriver }, { SqlJsFileDriver }] = await Promise.all([

@@ -2,28 +2,11 @@
 import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import { DatabaseError } from "../errors.ts";
+import { checkQuery, type Keywords, keywordsFromEnvironment } from "./keywords.ts";
 
 /** Where the usual builds of libpq look for a server when no host is named. */
 export const SOCKET_FOLDERS: readonly string[] = ["/var/run/postgresql", "/tmp"];
 
-/** The keywords of libpq that we follow, and the variable that stands in for each. */
-const VARIABLES = {
-  host: "PGHOST",
-  port: "PGPORT",
-  dbname: "PGDATABASE",
-  user: "PGUSER",
-  password: "PGPASSWORD",
-  passfile: "PGPASSFILE",
-  options: "PGOPTIONS",
-  application_name: "PGAPPNAME",
-  connect_timeout: "PGCONNECT_TIMEOUT",
-  sslmode: "PGSSLMODE",
-  sslrootcert: "PGSSLROOTCERT",
-  sslcert: "PGSSLCERT",
-  sslkey: "PGSSLKEY",
-} as const;
-
-export type Keywords = { readonly [Name in keyof typeof VARIABLES]?: string | undefined };
 export type Address = Keywords & { readonly [Name in "host" | "port" | "dbname" | "user"]: string };
 
 const PLACE = String.raw`(?<host>\[[^\]]*\]|[^:/?@]*)(?::(?<port>\d*))?(?:/(?<dbname>[^?@]*))?(?:\?(?<query>.*))?$`;
@@ -47,13 +30,8 @@ export function parseUrl(url: string): Keywords {
   }
   parts.host = parts.host.replace(/^\[(.*)\]$/, "$1");
   const parameters = new URLSearchParams(query);
-  // The spelling of the package "pg".
-  const isVerified = /^(true|1)$/.test(parameters.get("ssl") ?? "");
-  return withoutBlanks([
-    ...Object.entries(parts).map(([name, text]) => [name, decode(text)] as const),
-    ["sslmode", isVerified ? "verify-full" : undefined],
-    ...parameters,
-  ]);
+  checkQuery(parameters);
+  return withoutBlanks([...Object.entries(parts).map(([name, text]) => [name, decode(text)] as const), ...parameters]);
 }
 
 function systemUser(): string {
@@ -67,10 +45,10 @@ function systemUser(): string {
 
 /** Fills in what is left out, from the `PG*` variables and then libpq's defaults. */
 export function withDefaults(given: Keywords): Address {
-  const known = {
-    ...withoutBlanks(Object.entries(VARIABLES).map(([name, variable]) => [name, process.env[variable]])),
-    ...withoutBlanks(Object.entries(given)),
-  };
+  const known = { ...keywordsFromEnvironment(given), ...withoutBlanks(Object.entries(given)) };
+  if (known.host?.includes(",")) {
+    throw new DatabaseError("A list of hosts is not supported. Name one in registry.db or PGHOST.");
+  }
   const { port = "5432", user = systemUser(), dbname = user } = known;
   const host = known.host ?? SOCKET_FOLDERS.find((folder) => existsSync(`${folder}/.s.PGSQL.${port}`)) ?? "localhost";
   return { ...known, host, port, user, dbname };

@@ -76,7 +76,7 @@ export function translateError(error: unknown, location: string): Error {
   if (code === IN_FAILED_TRANSACTION) return earlierFailure(location);
   const message = `The database ${location} failed: ${messageOf(error) || code}.`;
   if (ADVICE[code]) return new DatabaseError(`${message} ${ADVICE[code]}`);
-  if (/certificate|SSL/.test(messageOf(error)))
+  if (/certificate|SSL|CRL/.test(messageOf(error)))
     return new DatabaseError(`${message} Check sslmode and sslrootcert, in registry.db or the PGSSL* variables.`);
   if (/password/i.test(messageOf(error))) return new DatabaseError(`${message} ${ADVICE["28P01"]}`);
   if (LOSERS.includes(code)) return new TransientError(`${message} Run the command again.`);
@@ -93,25 +93,47 @@ async function loadPg(): Promise<typeof pg> {
   }
 }
 
+/** The condition that each value of `target_session_attrs` puts on the server. With one host, the others put none. */
+const SESSION_KINDS: Readonly<Record<string, string>> = {
+  "read-write": "current_setting('transaction_read_only') = 'off'",
+  "read-only": "current_setting('transaction_read_only') = 'on'",
+  primary: "NOT pg_is_in_recovery()",
+  standby: "pg_is_in_recovery()",
+};
+
+async function checkSessionKind(
+  client: pg.Client,
+  { target_session_attrs: wanted = "any", host }: Address,
+): Promise<void> {
+  const condition = SESSION_KINDS[wanted];
+  if (condition === undefined || (await client.query(`SELECT 1 WHERE ${condition}`)).rowCount === 1) return;
+  throw new DatabaseError(
+    `The PostgreSQL server ${host} is not ${wanted}, as target_session_attrs demands. Name another in registry.db.`,
+  );
+}
+
 async function connectBy(
   { Client }: typeof pg,
   address: Address,
   ssl: pg.ClientConfig["ssl"],
   { namespace, isWriteable }: ConnectionSettings,
 ): Promise<pg.Client> {
-  const { host, port, dbname, user, password, options, application_name = "skybutler" } = address;
+  const { host, port, dbname, user, password, options } = address;
+  const application_name = address.application_name ?? address.fallback_application_name ?? "skybutler";
   const client = new Client({
     ...{ host, port: Number(port), database: dbname, user, options, application_name, ssl },
     password: password ?? ((): string => passwordFromFile(address)),
     connectionTimeoutMillis: 1000 * Math.max(0, Number(address.connect_timeout ?? CONNECT_SECONDS)),
-    keepAlive: true,
-    keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
+    keepAlive: address.keepalives !== "0",
+    keepAliveInitialDelayMillis: 1000 * Math.max(0, Number(address.keepalives_idle ?? 0)) || KEEP_ALIVE_MS,
+    enableChannelBinding: address.channel_binding === "prefer",
     types: { getTypeParser: (type: number) => PARSERS[type] ?? String } as pg.CustomTypesConfig,
   });
   // An idle connection that breaks must not end the process; the next statement finds out.
   client.on("error", () => {});
   try {
     await client.connect();
+    await checkSessionKind(client, address);
     await client.query(
       [
         // Compiling a query to machine code takes longer than any of ours runs.
@@ -143,7 +165,7 @@ export async function connect(settings: ConnectionSettings): Promise<pg.Client> 
   } catch (error) {
     // The server has no TLS, or its pg_hba.conf wants the other kind of connection.
     const isKindRefused = isServers(error) ? error.code === "28000" : /SSL|TLS|certificate/.test(messageOf(error));
-    if (second === undefined || !isKindRefused) throw error;
+    if (second === undefined || isButlerError(error) || !isKindRefused) throw error;
     return connectBy(library, address, second, settings);
   }
 }

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { globMatcher } from "../../registry/globs.ts";
 import { parseYaml } from "../../yaml/index.ts";
 import { DatabaseError } from "../errors.ts";
-import { type Address, type Keywords, SOCKET_FOLDERS } from "./address.ts";
+import { type Address, SOCKET_FOLDERS } from "./address.ts";
+import type { Keywords } from "./keywords.ts";
 
 interface AuthEntry {
   readonly url?: string;

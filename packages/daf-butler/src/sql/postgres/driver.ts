@@ -1,7 +1,14 @@
 import type pg from "pg";
 import type { Dialect } from "../dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "../driver.ts";
-import { ConstraintError, DatabaseError, earlierFailure, TransientError, UnknownOutcomeError } from "../errors.ts";
+import {
+  ConstraintError,
+  DatabaseError,
+  earlierFailure,
+  TOO_MANY_VALUES,
+  TransientError,
+  UnknownOutcomeError,
+} from "../errors.ts";
 import { quote } from "../fragment.ts";
 import { NOTICE_AFTER_MS } from "../patience.ts";
 import type { Sharing } from "../sharing.ts";
@@ -11,6 +18,8 @@ import { POSTGRES } from "./dialect.ts";
 import { MAY_WRITE_RECEIPT, Receipt } from "./receipt.ts";
 
 const PAGE_ROWS = 5000;
+/** The protocol counts them in 16 bits, and `pg` would send a garbled message. */
+const MOST_PARAMETERS = 65_535;
 
 /** The rows that stand for claimed names, in one order, so that two claims cannot deadlock. No datastore is called "". */
 const CLAIMS = `SELECT DISTINCT '', CAST(encode(substr(sha256(convert_to(name, 'UTF8')), 1, 16), 'hex') AS UUID)
@@ -42,6 +51,11 @@ export class PostgresDriver implements SqlDriver {
   async #attempt(text: string, params: Statement["params"]): Promise<pg.QueryArrayResult<Row>> {
     if (!this.#client && this.#inTransaction)
       throw new TransientError(`The connection to ${this.location} was lost during a transaction.`);
+    if (params.length > MOST_PARAMETERS) {
+      throw new DatabaseError(
+        `The database ${this.location} takes ${MOST_PARAMETERS} values at most. ${TOO_MANY_VALUES}`,
+      );
+    }
     try {
       this.#client ??= await connect(this.#settings);
       return await this.#client.query<Row>({ text, values: [...params], rowMode: "array" });

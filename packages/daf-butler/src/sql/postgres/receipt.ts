@@ -45,9 +45,8 @@ export class Receipt {
     return undefined;
   }
 
-  /** Nothing depends on this, so it neither waits for the disk nor fails. */
+  /** Nothing depends on this, so it never fails. */
   async discard(): Promise<void> {
-    const removal = `SET LOCAL synchronous_commit = off; DELETE FROM ${TABLE} WHERE name = ${this.#name}`;
-    await this.send(removal).catch(() => {});
+    await this.send(`DELETE FROM ${TABLE} WHERE name = ${this.#name}`).catch(() => {});
   }
 }
