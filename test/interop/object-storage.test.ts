@@ -151,7 +151,8 @@ describe("S3", () => {
     proxy.fault = ({ method, url }) => {
       if (method === "HEAD") return { status: 200, headers: { "content-length": String(5.5 * 2 ** 30) } };
       if (url.includes("partNumber")) return { status: 200, body: "<CopyPartResult><ETag>1</ETag></CopyPartResult>" };
-      if (url.includes("uploadId")) return { status: 200, body: "<CompleteMultipartUploadResult/>" };
+      if (url.includes("uploadId"))
+        return { status: 200, body: "<CompleteMultipartUploadResult><ETag>1</ETag></CompleteMultipartUploadResult>" };
       return method === "PUT" ? refusal(400, "InvalidRequest") : undefined;
     };
     await s3.copy("s3://skybutler/huge", "s3://skybutler/huge-copy");

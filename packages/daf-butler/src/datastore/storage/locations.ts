@@ -84,7 +84,8 @@ export function endpointSetting(profile: string | undefined): [variable: string,
 /** A remote location with the service that it leads to in place of its profile, user and password. */
 function onService(location: string): string {
   const [, scheme, user, host, rest] = PARTS.exec(location)!;
-  const endpoint = isS3(location) ? (endpointSetting(user)[1] ?? "") : "";
+  // Where no variable names the service, the AWS configuration may give each profile another.
+  const endpoint = isS3(location) ? (endpointSetting(user)[1] ?? `profile ${user ?? ""}`) : "";
   return `${canonicalLocation(endpoint)} ${scheme!.toLowerCase()}://${host}${rest}`;
 }
 

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from "node:http";
 import { InvalidArgumentError } from "../../../errors.ts";
 import type { ByteSource } from "../../../storage-classes/formatter.ts";
 import { StorageError } from "../../errors.ts";
@@ -44,6 +45,26 @@ function basicAuthorization({ username, password }: URL): string {
   return `Basic ${btoa(`${username}:${password}`.replace(/%([0-9a-f]{2})/gi, asByte))}`;
 }
 
+/** Some servers label a `.gz` file as if they had compressed it for the journey, and `fetch` then unpacks it. */
+const wasUnpacked = ({ pathname }: URL, bytes: Uint8Array): boolean =>
+  /\.t?gz$/i.test(pathname) && !(bytes[0] === 0x1f && bytes[1] === 0x8b);
+
+/** A whole file, as the server sends it. A browser has no way to that, and gets nothing. */
+async function getAsSent(url: string, headers: Headers): Promise<Uint8Array | undefined> {
+  const client = globalThis.process?.getBuiltinModule?.(url.startsWith("https:") ? "node:https" : "node:http");
+  if (!client) return undefined;
+  headers.delete("range");
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    const options = { headers: Object.fromEntries(headers), timeout: IDLE_TIMEOUT_MS };
+    const request = client.get(url, options, resolve).on("error", reject);
+    request.on("timeout", () => request.destroy(new DOMException("timed out", "TimeoutError")));
+  });
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of response) chunks.push(chunk);
+  if (response.statusCode !== 200) throw new Refusal(new Response(null, { status: response.statusCode }));
+  return concatenate(chunks);
+}
+
 /** Gets a range, or without a length the whole file. With a length of 0, only the size and version are wanted. */
 async function get(given: URL, offset: number, length?: number): Promise<Piece | undefined> {
   const url = new URL(given);
@@ -63,7 +84,8 @@ async function get(given: URL, offset: number, length?: number): Promise<Piece |
     const header = (name: string): string | undefined => response.headers.get(name) ?? undefined;
     const discard = (): Promise<void> | undefined => response.body?.cancel().catch(() => {});
     const version = header("etag") ?? (header("last-modified") && `W/${header("last-modified")}`);
-    if (!response.ok) {
+    // Other statuses of success bring no file: an archive answers 202 while it fetches one from tape.
+    if (![200, 203, 206].includes(response.status)) {
       await discard();
       if (response.status === 404 || response.status === 410) return undefined;
       // An empty file has no range at all.
@@ -91,7 +113,12 @@ async function get(given: URL, offset: number, length?: number): Promise<Piece |
       clearTimeout(timer);
       timer = setTimeout(giveUp, IDLE_TIMEOUT_MS);
     }
-    const bytes = concatenate(chunks);
+    let bytes = concatenate(chunks);
+    if (isEncoded && wasUnpacked(url, bytes)) {
+      // The password goes only to the server that it was given for.
+      if (new URL(response.url).origin !== url.origin) headers.delete("authorization");
+      bytes = (await getAsSent(response.url, headers)) ?? bytes;
+    }
     return { bytes, start: 0, size: bytes.length, ...range, version };
   } finally {
     clearTimeout(timer);

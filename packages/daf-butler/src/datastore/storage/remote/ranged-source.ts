@@ -38,6 +38,14 @@ export function parseRange(header: string | null | undefined): Pick<Piece, "star
 }
 
 /**
+ * Whether a version is sure to change with the file's content. nginx and Apache make their ETags of the size and the
+ * date, which stay the same if a file is rewritten within a second, or copied with its date.
+ */
+function followsContent({ version, size }: Piece): boolean {
+  return !!version && !version.startsWith("W/") && !version.split(/["-]/).includes(size.toString(16));
+}
+
+/**
  * Opens a remote file. Reads fetch only what they touch and the cache lacks, and all come from the version
  * that was opened. `server` tells apart equal URLs on different servers; `shown` is the URL for messages.
  */
@@ -49,8 +57,8 @@ export async function openRanged(
   if (!head) return undefined;
   const { size, version } = head;
   const opening = head.start === 0 ? head.bytes : EMPTY.bytes;
-  const cache = version && !version.startsWith("W/") && size > opening.length ? BlockCache.current() : undefined;
-  const key = cache ? BlockCache.keyOf(`${server} ${uri} ${version} ${size}`) : "";
+  const cache = followsContent(head) && size > opening.length ? BlockCache.current() : undefined;
+  const key = cache ? BlockCache.keyOf(`${server} ${uri} ${version} ${size}`, opening) : "";
   const lengthOf = (block: number, count = 1): number => Math.min(count * BLOCK, size - block * BLOCK);
   // Some readers take many small pieces in a row, such as the rows of a cut-out; others a few, far apart.
   let [streak, previousEnd] = [0, 0];

@@ -3,6 +3,7 @@ import { mapConcurrently } from "../../../concurrency.ts";
 import type { FileContent } from "../../../storage-classes/formatter.ts";
 import { concatenate } from "../memory.ts";
 import { chunksOf } from "../storage.ts";
+import { requireETag } from "./s3-answers.ts";
 import { type Endpoint, md5Of, type S3Sdk, statusOf } from "./s3-endpoint.ts";
 
 const PARTS_AT_ONCE = 4;
@@ -41,7 +42,7 @@ async function* partsOf(content: FileContent): AsyncGenerator<{ bytes: Uint8Arra
 
 /** The object appears when all its parts are there. After a failure they are dropped, or they would be charged for. */
 async function inParts(object: S3Object, send: (UploadId: string) => Promise<CompletedPart[]>): Promise<void> {
-  const { sdk, client, server, at, location } = object;
+  const { sdk, client, patientClient, server, at, location } = object;
   const action = `write ${location}`;
   const Metadata = { [MARK]: crypto.randomUUID() };
   const { UploadId } = await server.request(action, () =>
@@ -50,11 +51,13 @@ async function inParts(object: S3Object, send: (UploadId: string) => Promise<Com
   try {
     const complete = { ...at, UploadId, MultipartUpload: { Parts: await send(UploadId!) } };
     await server.request(action, () =>
-      client.send(new sdk.CompleteMultipartUploadCommand(complete)).catch(async (error) => {
-        if (statusOf(error) !== 404) throw error;
+      patientClient.send(new sdk.CompleteMultipartUploadCommand(complete)).then(requireETag, async (error) => {
+        if (statusOf(error) !== 404 && error.name !== "NoSuchUpload") throw error;
         // If the first answer was lost, some services no longer know an upload that they did complete.
-        const found = await client.send(new sdk.HeadObjectCommand(at));
-        if (found.Metadata?.[MARK] !== Metadata[MARK]) throw error;
+        const found = await client.send(new sdk.HeadObjectCommand(at)).catch((failure) => {
+          if (statusOf(failure) !== 404) throw failure;
+        });
+        if (found?.Metadata?.[MARK] !== Metadata[MARK]) throw error;
       }),
     );
   } catch (error) {
@@ -72,7 +75,7 @@ export async function upload(object: S3Object, content: FileContent): Promise<nu
   let size = first.bytes.length;
   if (first.isLast) {
     const whole = { ...at, Body: first.bytes, ContentMD5: md5Of(first.bytes) };
-    await server.request(action, () => client.send(new sdk.PutObjectCommand(whole)));
+    await server.request(action, () => client.send(new sdk.PutObjectCommand(whole)).then(requireETag));
     return size;
   }
   await inParts(object, async (UploadId) => {
@@ -81,8 +84,8 @@ export async function upload(object: S3Object, content: FileContent): Promise<nu
       const PartNumber = sent.length + 1;
       const input = { ...at, UploadId, PartNumber, Body, ContentMD5: md5Of(Body) };
       const part = server
-        .request(action, () => client.send(new sdk.UploadPartCommand(input)))
-        .then(({ ETag }) => ({ ETag, PartNumber }));
+        .request(action, () => client.send(new sdk.UploadPartCommand(input)).then(requireETag))
+        .then((ETag) => ({ ETag, PartNumber }));
       part.catch(() => {});
       sent.push(part);
     };
@@ -106,16 +109,18 @@ export const copySource = ({ at }: S3Object): string =>
 
 /** Copies, within the service, an object that is beyond the 5 GB of a single request. */
 export function copyInParts(from: S3Object, to: S3Object, size: number): Promise<void> {
-  const { sdk, client, server, at } = to;
+  const { sdk, patientClient, server, at } = to;
   const starts = Array.from({ length: Math.ceil(size / COPIED_PART) }, (_, index) => index * COPIED_PART);
   return inParts(to, (UploadId) =>
     mapConcurrently(starts, PARTS_AT_ONCE, async (start, index) => {
       const CopySourceRange = `bytes=${start}-${Math.min(size, start + COPIED_PART) - 1}`;
       const part = { ...at, UploadId, PartNumber: index + 1, CopySource: copySource(from), CopySourceRange };
-      const { CopyPartResult } = await server.request(`copy ${from.location} to ${to.location}`, () =>
-        client.send(new sdk.UploadPartCopyCommand(part)),
+      const ETag = await server.request(`copy ${from.location} to ${to.location}`, () =>
+        patientClient
+          .send(new sdk.UploadPartCopyCommand(part))
+          .then(({ CopyPartResult }) => requireETag(CopyPartResult)),
       );
-      return { ETag: CopyPartResult?.ETag, PartNumber: index + 1 };
+      return { ETag, PartNumber: index + 1 };
     }),
   );
 }

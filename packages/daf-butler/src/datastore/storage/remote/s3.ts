@@ -2,25 +2,45 @@ import type { Readable } from "node:stream";
 import { InvalidArgumentError } from "../../../errors.ts";
 import type { ByteSource } from "../../../storage-classes/formatter.ts";
 import { StorageError } from "../../errors.ts";
-import { endpointSetting } from "../locations.ts";
+import { canonicalLocation, endpointSetting, isSameLocation } from "../locations.ts";
 import { chunksOfSource, type Storage } from "../storage.ts";
 import { EMPTY, openRanged, type Piece, parseRange, rangeHeader } from "./ranged-source.ts";
-import { connect, type Endpoint, loadSdk, statusOf } from "./s3-endpoint.ts";
+import { ForeignAnswer, requireETag } from "./s3-answers.ts";
+import { connect, type Endpoint, isAbsent, loadSdk, statusOf } from "./s3-endpoint.ts";
+import { list } from "./s3-listing.ts";
 import { Remover } from "./s3-removal.ts";
 import { copyInParts, copySource, type S3Object, upload } from "./s3-upload.ts";
 
 const LOCATION = /^s3:\/\/(?:([^/@:]+)@)?([^/@]+)(?:\/(.*))?$/is;
 const LARGEST_COPY = 5e9;
 
-const isAbsent = (error: unknown): boolean => statusOf(error) === 404 && (error as Error).name !== "NoSuchBucket";
+/** The size of an object that is known to exist. */
+async function storedSize({ sdk, client, at }: S3Object): Promise<number> {
+  const { ContentLength } = await client.send(new sdk.HeadObjectCommand(at));
+  if (ContentLength === undefined) throw new ForeignAnswer("no size");
+  return ContentLength;
+}
 
-function sizeOf({ sdk, client, server, at, location }: S3Object): Promise<number | undefined> {
-  return server.request(`look at ${location}`, () =>
-    client.send(new sdk.HeadObjectCommand(at)).then(
-      ({ ContentLength }) => ContentLength,
-      (error) => (isAbsent(error) ? undefined : Promise.reject(error)),
-    ),
-  );
+/** Asks for one byte. The 404 of a HEAD request has no body, and so cannot say that it is the file that is missing. */
+function sizeOf(object: S3Object): Promise<number | undefined> {
+  const { sdk, client, server, at, location } = object;
+  return server.request(`look at ${location}`, async () => {
+    try {
+      const answer = await client.send(new sdk.GetObjectCommand({ ...at, Range: rangeHeader(0, 1) }));
+      const size = answer.ContentRange ? parseRange(answer.ContentRange)?.size : answer.ContentLength;
+      // Reading the byte keeps the connection for the next request. A service may also send everything, or nothing.
+      if (answer.ContentLength === 1 && size !== 0) await answer.Body!.transformToByteArray();
+      else (answer.Body as Readable).destroy();
+      return size ?? (await storedSize(object));
+    } catch (error) {
+      if (isAbsent(error)) return undefined;
+      // An empty object has no range at all.
+      if (statusOf(error) === 416) return 0;
+      // An object in an archive tier has a size, though it cannot be read.
+      if ((error as Error).name === "InvalidObjectState") return storedSize(object);
+      throw error;
+    }
+  });
 }
 
 function open({ sdk, client, server, at, location, name }: S3Object): Promise<ByteSource | undefined> {
@@ -54,39 +74,25 @@ async function openExisting(object: S3Object): Promise<ByteSource> {
 }
 
 async function copy(from: S3Object, to: S3Object): Promise<void> {
-  const { sdk, client, server, at } = to;
+  const { sdk, client, patientClient, server, at } = to;
   const throughHere = async (): Promise<void> => void (await upload(to, chunksOfSource(await openExisting(from))));
   if (from.client !== client) return throughHere();
   try {
     await server.request(`copy ${from.location} to ${to.location}`, () =>
-      client.send(new sdk.CopyObjectCommand({ ...at, CopySource: copySource(from) })),
+      patientClient
+        .send(new sdk.CopyObjectCommand({ ...at, CopySource: copySource(from) }))
+        .then(({ CopyObjectResult }) => requireETag(CopyObjectResult)),
     );
   } catch (error) {
     const cause = (error as Error).cause ?? {};
-    // Services differ in how they unescape the name of a source.
-    if (isAbsent(cause)) return throughHere();
+    // Services differ in how they unescape the name of a source. Some cannot copy, or not within a gateway's patience.
+    if (isAbsent(cause) || statusOf(cause) === 501 || statusOf(cause) === 504) return throughHere();
     // Asking for the size first would cost every small copy a request.
-    const size = statusOf(cause) === 400 ? await sizeOf(from) : undefined;
+    const size =
+      statusOf(cause) === 400 ? await server.request(`look at ${from.location}`, () => storedSize(from)) : undefined;
     if (size === undefined || size <= LARGEST_COPY) throw error;
     await copyInParts(from, to, size);
   }
-}
-
-async function* list({ sdk, client, server, at, location }: S3Object): AsyncGenerator<string> {
-  const Prefix = at.Key === "" ? "" : `${at.Key}/`;
-  let ContinuationToken: string | undefined;
-  do {
-    const page = await server.request(`list ${location}`, () =>
-      client.send(new sdk.ListObjectsV2Command({ Bucket: at.Bucket, Prefix, ContinuationToken, EncodingType: "url" })),
-    );
-    for (const { Key } of page.Contents ?? []) {
-      // XML cannot spell every key, so we ask for escapes. A service says whether it has made them.
-      const key = page.EncodingType === "url" ? decodeURIComponent(Key!.replaceAll("+", " ")) : Key!;
-      // Python Butler marks folders with empty objects whose keys end in a slash.
-      if (!key.endsWith("/")) yield `${location}/${key.slice(Prefix.length)}`;
-    }
-    ContinuationToken = page.IsTruncated ? page.NextContinuationToken : undefined;
-  } while (ContinuationToken !== undefined);
 }
 
 /** Objects at `s3://bucket/key`, or `s3://profile@bucket/key`. */
@@ -126,7 +132,10 @@ export async function s3Storage(): Promise<Required<Storage>> {
     write: async (location, content) => upload(findFile(location), content),
     copy: async (from, to) => copy(findFile(from), findFile(to)),
     async rename(from, to): Promise<void> {
-      if (from === to) return;
+      if (isSameLocation(from, to)) return;
+      if (canonicalLocation(from) === canonicalLocation(to)) {
+        throw new StorageError(`Cannot move ${from} to ${to}, since they may be the same object. Copy it instead.`);
+      }
       await copy(findFile(from), findFile(to));
       await remove(from);
     },
