@@ -19,10 +19,10 @@ import { browse } from "./serve.ts";
 const SECRET = "hunter2";
 const ODD_RUN = "odd/50% é&+";
 
-/** Sends the path as it is written, which `fetch` would tidy first. */
+/** Sends the path as it is written after the token, which `fetch` would tidy first. */
 function get(url: string, path: string, headers = {}, method = "GET") {
   return new Promise<{ status: number; headers: Record<string, unknown>; text: string }>((done, fail) => {
-    const sent = request(url, { path, headers, method }, async (response) => {
+    const sent = request(url, { path: new URL(url).pathname + path.slice(1), headers, method }, async (response) => {
       const text = Buffer.concat(await response.toArray()).toString("latin1");
       done({ status: response.statusCode!, headers: response.headers, text });
     });
@@ -91,7 +91,7 @@ describe("butler browse", () => {
   it("serves the repository, and nothing private or outside it", async () => {
     const repo = await repoWithSecrets();
     const url = await serve(repo);
-    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
+    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[\da-f]{32}\/$/);
     await expectOnlyWhatIsInside(`${url}repo`);
     for (const path of ["/", "/repo/butler.yaml", "/repo/gen3.sqlite3"]) {
       const { status, text } = await get(url, path);

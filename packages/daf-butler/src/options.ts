@@ -41,3 +41,13 @@ export function checkOptions<Options extends object>(
     throw new InvalidArgumentError(`${call} has no option "${name}". ${advice}`);
   }
 }
+
+/** Refuses a value that is not one of an option's choices, for callers whom no compiler checks. */
+export function checkChoice<Choice>(
+  name: string,
+  value: Choice | undefined,
+  choices: readonly NoInfer<Choice>[],
+): void {
+  if (value === undefined || choices.includes(value)) return;
+  throw new InvalidArgumentError(`The option ${name} cannot be "${value}". Use one of: ${choices.join(", ")}.`);
+}

@@ -33,7 +33,7 @@ try {
   for (const { title } of surveys) choice.add(new Option(title));
   await A.init;
   const current = () => surveys[choice.selectedIndex];
-  const layer = () => A.HiPS(location.origin + current().url, { name: current().title, imgFormat: "png" });
+  const layer = () => A.HiPS(new URL(current().url, location.href).href, { name: current().title, imgFormat: "png" });
   // Every control that would ask another host is off.
   const aladin = A.aladin("#sky", {
     survey: layer(),

@@ -1,10 +1,11 @@
+import { randomBytes, timingSafeEqual } from "node:crypto";
 import { createReadStream, existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createRequire } from "node:module";
 import type { AddressInfo } from "node:net";
 import { basename, extname, join, resolve, sep } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions, InvalidArgumentError } from "@skybutler/daf-butler";
 import { readProperties } from "./folder.ts";
 import { cellScale } from "./level.ts";
 import { PAGE, SCRIPT } from "./viewer-page.ts";
@@ -15,6 +16,7 @@ export interface ViewerOptions {
 }
 
 export interface HipsViewer {
+  /** It holds a random token, without which nothing is served. */
   readonly url: string;
   readonly surveys: readonly string[];
   close(): Promise<void>;
@@ -65,7 +67,7 @@ function describe([name, path]: [string, string]): object {
   const number = (key: string, fallback: number): number => Number(properties?.get(key) ?? fallback);
   return {
     title: properties?.get("obs_title") ?? name,
-    url: `/hips/${encodeURIComponent(name)}`,
+    url: `hips/${encodeURIComponent(name)}`,
     ra: number("hips_initial_ra", 0),
     dec: number("hips_initial_dec", 0),
     fov: number("hips_initial_fov", 360),
@@ -85,23 +87,42 @@ function fileFor(path: string, surveys: ReadonlyMap<string, string>): string | u
   return undefined;
 }
 
-/** Serves the HiPS in a folder in Aladin Lite, to this machine only. Nothing else in the folder is served. */
-export async function serveHips(folder: string, { port = 0 }: ViewerOptions = {}): Promise<HipsViewer> {
+/** What follows the token in a request's path, if it starts with that. The time taken says nothing about a guess. */
+function pathAfter(token: string, { url = "/" }: IncomingMessage): string | undefined {
+  const [, first = "", path] = /^\/([^/?]*)([^?]*)/.exec(url) ?? [];
+  const [given, wanted] = [Buffer.from(first), Buffer.from(token)];
+  return given.length === wanted.length && timingSafeEqual(given, wanted) ? path : undefined;
+}
+
+/**
+ * Serves the HiPS in a folder in Aladin Lite, on this machine and only to whoever has the address. Nothing else in the
+ * folder is served.
+ */
+export async function serveHips(folder: string, options: ViewerOptions = {}): Promise<HipsViewer> {
+  checkOptions("serveHips", options, { port: true });
+  const { port = 0 } = options;
+  // Every account on this machine can reach the port. The token is in the path, since a cookie goes to every port.
+  const token = randomBytes(16).toString("hex");
   const surveys = findSurveys(folder);
   const aladin = findAladin();
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
-    const path = (request.url ?? "/").split("?")[0]!;
+    const path = pathAfter(token, request);
     const begin = (status: number, name: string): ServerResponse =>
       response.writeHead(status, {
         "content-type": TYPES[extname(name)] ?? "text/plain; charset=utf-8",
         "content-security-policy": POLICY,
         "x-content-type-options": "nosniff",
         "cache-control": "no-cache",
+        // Aladin Lite links to its makers' site, which must not be told the token.
+        "referrer-policy": "no-referrer",
+        "cross-origin-resource-policy": "same-origin",
       });
-    const file = path === "/aladin.js" ? aladin : fileFor(path, surveys);
+    const file = path === "/aladin.js" ? aladin : fileFor(path ?? "", surveys);
     // A site that points its own name at this machine must not get to read the data.
     if (!/^(localhost|127\.0\.0\.1)(:\d+)?$/.test(request.headers.host ?? "")) begin(403, "").end("Use localhost.\n");
     else if (request.method !== "GET" && request.method !== "HEAD") begin(405, "").end("Only GET is served.\n");
+    else if (path === undefined) begin(403, "").end('Open the whole address that "butler view" printed.\n');
+    else if (path === "") response.writeHead(307, { location: `/${token}/` }).end();
     else if (path === "/") begin(200, "index.html").end(PAGE);
     else if (path === "/viewer.js") begin(200, path).end(SCRIPT);
     else if (path === "/surveys.json") begin(200, path).end(JSON.stringify([...surveys].map(describe)));
@@ -117,7 +138,7 @@ export async function serveHips(folder: string, { port = 0 }: ViewerOptions = {}
     server.listen(port, "127.0.0.1", listening);
   });
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/${token}/`,
     surveys: [...surveys.keys()],
     close: () => new Promise((closed) => server.close(() => closed()).closeAllConnections()),
   };

@@ -1,3 +1,4 @@
+import { randomBytes, timingSafeEqual } from "node:crypto";
 import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extname } from "node:path";
@@ -27,9 +28,15 @@ function refuse(response: ServerResponse, status: number, text: string, headers:
   response.writeHead(status, { ...ALWAYS, "content-type": "text/plain; charset=utf-8", ...headers }).end(`${text}\n`);
 }
 
-function pathOf({ url = "/" }: IncomingMessage): string | undefined {
+/** Takes the same time however much of a guess is right. */
+function isToken(given: string, token: string): boolean {
+  const [a, b] = [Buffer.from(given), Buffer.from(token)];
+  return a.length === b.length && timingSafeEqual(a, b);
+}
+
+function pathOf(parts: readonly string[]): string | undefined {
   try {
-    return decodeURIComponent(url.split("?")[0]!).slice(1) || "index.html";
+    return decodeURIComponent(parts.join("/")) || "index.html";
   } catch {
     return undefined;
   }
@@ -67,12 +74,18 @@ async function sendData(
   else await pipeline(chunksOf(source, start, end), response);
 }
 
-/** Serves the page and a snapshot to this machine. A request's path is only ever a key, never a path on the disk. */
+/**
+ * Serves the page and a snapshot to whoever has the address. A request's path is only ever a key, never a path on the disk.
+ *
+ * Every account on this machine can reach the port, so every path starts with a random token. A cookie would not do:
+ * browsers send it to all the ports of a host, and so to the servers of those other accounts too.
+ */
 export async function serveSite(
   page: PageFiles,
   takeSnapshot: () => Promise<RepositorySnapshot>,
   { port = 0, log }: { readonly port?: number | undefined; readonly log: CommandContext["log"] },
 ): Promise<SiteServer> {
+  const token = randomBytes(16).toString("hex");
   let snapshot = await takeSnapshot();
   let takenAt = Date.now();
   let refreshing: Promise<void> | undefined;
@@ -92,7 +105,11 @@ export async function serveSite(
     if (!LOCAL_HOST.test(request.headers.host ?? "")) return refuse(response, 403, "Use localhost.");
     if (request.method !== "GET" && request.method !== "HEAD")
       return refuse(response, 405, "Only GET is served.", { allow: "GET, HEAD" });
-    const path = pathOf(request) ?? "";
+    const [, given = "", ...parts] = (request.url ?? "/").split("?")[0]!.split("/");
+    if (!isToken(given, token)) return refuse(response, 403, 'Open the whole address that "butler browse" printed.');
+    // The page's addresses are relative, so they keep the token only if a slash follows it.
+    if (parts.length === 0) return refuse(response, 307, "Add a slash.", { location: `/${token}/` });
+    const path = pathOf(parts) ?? "";
     if (page.has(path)) {
       if (path === "index.html" && Date.now() - takenAt > FRESH_MS) refreshing ??= refresh();
       const policy = `${POLICY}; frame-ancestors 'none'`;
@@ -124,7 +141,7 @@ export async function serveSite(
     server.listen(port, "127.0.0.1", listening);
   });
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/${token}/`,
     close: () => new Promise((closed) => server.close(() => closed()).closeAllConnections()),
   };
 }

@@ -8,8 +8,8 @@ import { untilInterrupted } from "../shared/until-interrupted.ts";
 export default defineCommand({
   description:
     "Show a repository in a browser: its collections, a search, footprints, calibrations, previews and provenance. " +
-    "It is served to this machine only, until interrupted, or written as a static site. Neither holds credentials, " +
-    "or any file from outside the repository.",
+    "It is served on this machine until interrupted, at an address with a random token, or written as a static site. " +
+    "Neither holds credentials, or any file from outside the repository.",
   examples: ["butler browse repo", "butler browse repo --port 8080", "butler browse repo --export site"],
   arguments: { repo: repoArgument },
   options: {

@@ -1,4 +1,5 @@
 import { appendFileSync } from "node:fs";
+import { withoutSecrets } from "@skybutler/daf-butler";
 import { option } from "./declare.ts";
 import { optionGroup, type ValuesOf } from "./parameter.ts";
 import type { Terminal } from "./terminal.ts";
@@ -90,7 +91,9 @@ export class CommandLog {
       appendFileSync(file, this.#format(entry, levelno, file.endsWith(".json")));
   }
 
-  #format({ name, message, time = new Date(), labels }: LogMessage, levelno: number, json: boolean): string {
+  #format(entry: LogMessage, levelno: number, json: boolean): string {
+    const { name, time = new Date(), labels } = entry;
+    const message = withoutSecrets(entry.message);
     const levelname = Object.entries(LEVELS).find(([, number]) => number <= levelno)?.[0] ?? "TRACE";
     if (!json && !this.settings.longLog) return `${name} ${levelname}: ${message}\n`;
     const MDC = { ...Object.fromEntries(this.settings.logLabel.map(([k, v]) => [k.toUpperCase(), v])), ...labels };

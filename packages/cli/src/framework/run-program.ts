@@ -1,4 +1,4 @@
-import { isButlerError, messageOf } from "@skybutler/daf-butler";
+import { isButlerError, messageOf, withoutSecrets } from "@skybutler/daf-butler";
 import type { ProgramDefinition } from "./command.ts";
 import { Session } from "./session.ts";
 import { processTerminal, type Terminal } from "./terminal.ts";
@@ -36,7 +36,8 @@ export async function runProgram(
     if (usage) lines.push(`See "${session.topic} --help".`);
     if (debugging) lines.push(traceOf(error));
     else if (!isExpected(error)) lines.push("This was not expected. Add --log-level DEBUG to see where it happened.");
-    surroundings.err(`${lines.join("\n")}\n`);
+    // Errors of Node and of libraries, and the causes of ours, may quote a URL whole.
+    surroundings.err(`${withoutSecrets(lines.join("\n"))}\n`);
     session.log.writeToFiles({ name: program.name, level: "ERROR", message: messageOf(error) });
     return usage ? 2 : 1;
   }

@@ -1,5 +1,6 @@
 import type { Butler } from "../butler/butler.ts";
 import type { ConfigData } from "../butler/config/read-config.ts";
+import { withoutConfigSecrets } from "../butler/config/secrets.ts";
 import type { FileDatastore, FileDatastoreSettings } from "../datastore/file-datastore.ts";
 import { sectionOf } from "../datastore/file-rules.ts";
 import { datastoreKind, membersOf, ROOT_TAG } from "../datastore/from-config.ts";
@@ -48,11 +49,12 @@ function publicConfig({ config: { data }, datastore }: Butler): string {
     cls: `${PYTHON}.chainedDatastore.ChainedDatastore`,
     datastores: stores.map((datastore) => ({ datastore })),
   };
-  return stringifyYaml({
+  const config = {
     datastore: stores.length === 1 ? stores[0] : chain,
     registry: { db: `sqlite:///${ROOT_TAG}/gen3.sqlite3`, managers: sectionOf(data.registry).managers },
     storageClasses: data.storageClasses,
-  });
+  };
+  return stringifyYaml(withoutConfigSecrets(config).data);
 }
 
 /** A run's stored plan repeats the records of its inputs. So if any URL has a password or a signature, plans stay private. */

@@ -1,4 +1,5 @@
 import { isButlerError } from "../errors.ts";
+import { checkChoice, checkOptions } from "../options.ts";
 import { textOf } from "../yaml/text.ts";
 import { cellFromText, cellToText, guessType, settleDatetimes } from "./cells.ts";
 import type { Column, ColumnSchema, ColumnType } from "./column.ts";
@@ -11,7 +12,7 @@ export interface CsvOptions {
   readonly file?: string;
   /** One character. It is written as a comma by default, and read as the comma, semicolon or tab between the names. */
   readonly delimiter?: string;
-  /** `any` line that starts with `#` is a comment by default. With `spaced`, `#1,a` below the names is a row. */
+  /** A line such as `#1,a`, below the names, is a comment with `any` and a row with `spaced`. By default it is refused. */
   readonly comments?: CommentStyle;
   /** One type for all columns, or types by name. Others are guessed from their cells. */
   readonly types?: ColumnType | Readonly<Record<string, ColumnType>>;
@@ -54,10 +55,17 @@ function delimiterOf(text: string): string {
  * @throws TableError with the file and line.
  */
 export function parseCsv(input: string | Uint8Array, options: CsvOptions = {}): Table {
+  checkOptions("parseCsv", options, { file: true, delimiter: true, comments: true, types: true });
+  checkChoice("comments", options.comments, ["any", "spaced"]);
   const { file = "CSV", types = {} } = options;
   const text = textOf(input, file);
   const delimiter = options.delimiter ?? SEPARATOR_LINE.exec(text)?.[1] ?? delimiterOf(text);
-  const [header, ...rows] = splitDelimited(text.replace(SEPARATOR_LINE, ""), delimiter, file, options.comments);
+  const [header, ...rows] = splitDelimited(
+    text.replace(SEPARATOR_LINE, ""),
+    delimiter,
+    file,
+    options.comments ?? "refuseUnclear",
+  );
   const columns = (header?.fields ?? []).map((name, position) => {
     const given = typeof types === "string" ? types : Object.hasOwn(types, name) ? types[name] : undefined;
     const type = given ?? guessType(rows.map((row) => row.fields[position]!));
@@ -67,13 +75,15 @@ export function parseCsv(input: string | Uint8Array, options: CsvOptions = {}): 
 }
 
 /** A leading apostrophe makes a spreadsheet show the text instead of running it. */
-function defuse(text: string): string {
+export function defuse(text: string): string {
   const mayRun = /^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|^[\t\r]/.test(text);
   return mayRun && !/^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i.test(text) ? `'${text}` : text;
 }
 
 /** Writes CSV that is safe to open in a spreadsheet: text that could start a formula gets an apostrophe before it. */
-export function formatCsv(table: Table<object>, { delimiter = "," }: Pick<CsvOptions, "delimiter"> = {}): string {
+export function formatCsv(table: Table<object>, options: Pick<CsvOptions, "delimiter"> = {}): string {
+  checkOptions("formatCsv", options, { delimiter: true });
+  const { delimiter = "," } = options;
   if (table.columns.length === 0) return "";
   const lines = [joinDelimited(table.columnNames.map(defuse), delimiter)];
   for (let row = 0; row < table.length; row++) {

@@ -26,7 +26,7 @@ export function splitDelimited(
   text: string,
   delimiter: string,
   file: string,
-  comments: CommentStyle = "any",
+  comments: CommentStyle | "refuseUnclear" = "any",
 ): DelimitedRow[] {
   const rows: DelimitedRow[] = [];
   let [at, line] = [0, 1];
@@ -53,8 +53,14 @@ export function splitDelimited(
   const skipComment = (): void => {
     const start = at;
     while (!atLineEnd()) at++;
-    const mayBeRow = comments === "spaced" && rows.length > 0 && !/\s/.test(text[start + 1] ?? " ");
-    if (mayBeRow && text.slice(start, at).includes(delimiter)) at = start;
+    if (comments === "any" || rows.length === 0 || /\s/.test(text[start + 1] ?? " ")) return;
+    const hasFields = text.slice(start, at).includes(delimiter);
+    if (comments === "spaced" && hasFields) at = start;
+    else if (comments === "refuseUnclear" && (hasFields || rows[0]!.fields.length === 1)) {
+      throw new TableError(
+        `${file}:${line}: This line may be a row or a comment. Put its first field in quotes or a space after the "#", or set the option comments.`,
+      );
+    }
   };
   for (; at < text.length; line++) {
     skipSpaces();

@@ -1,7 +1,7 @@
 export type { Column, ColumnSchema, ColumnType } from "./column.ts";
 export { type CsvOptions, formatCsv, parseCsv } from "./csv.ts";
 export type { CommentStyle } from "./delimited.ts";
-export { formatEcsv, parseEcsv } from "./ecsv.ts";
+export { type FormatEcsvOptions, formatEcsv, parseEcsv } from "./ecsv.ts";
 export { TableError } from "./errors.ts";
 export { readParquet, writeParquet } from "./parquet.ts";
 export type { TableCondition, TableSelection } from "./selection.ts";

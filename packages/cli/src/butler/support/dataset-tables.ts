@@ -1,4 +1,4 @@
-import type { Butler, DatasetRef } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, withoutSecrets } from "@skybutler/daf-butler";
 import type { Cell } from "../../shared/text-table.ts";
 import { dimensionColumns, naturalOrder, type ResultTable, sortRows, textColumns } from "./results.ts";
 
@@ -35,7 +35,7 @@ export async function uriTables(
   const add = (name: string, ref: DatasetRef, uri: string): void => {
     if (!files.has(name)) files.set(name, { refs: [], uris: [] });
     files.get(name)!.refs.push(ref);
-    files.get(name)!.uris.push(uri);
+    files.get(name)!.uris.push(withoutSecrets(uri));
   };
   for (const ref of groups.flat()) {
     const { primary, components } = found.get(ref)!;

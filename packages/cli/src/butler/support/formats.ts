@@ -30,6 +30,6 @@ export function printAs(
     );
     print(lines.length ? `[\n  ${lines.join(",\n  ")}\n]` : "[]");
   } else if (tables.some(({ columns }) => columns.length)) {
-    terminal.out(format === "csv" ? formatCsv(merge(tables)) : formatEcsv(merge(tables)));
+    terminal.out(format === "csv" ? formatCsv(merge(tables)) : formatEcsv(merge(tables), { guardFormulas: true }));
   }
 }
