@@ -16,7 +16,7 @@ async function answer(registry, spec) {
     );
     const all =
       spec.kind === "datasets"
-        ? query.datasets(spec.datasetType, spec.collections, spec)
+        ? query.datasets(spec.datasetType, spec.collections, { findFirst: spec.findFirst })
         : query.dataIds(spec.dimensions);
     const matching = all.where(spec.where);
     const results =
@@ -32,14 +32,31 @@ async function answer(registry, spec) {
   }
 }
 
-/** @param crossesRaZero Whether the repository has regions across RA 0. */
-export async function expectPeersAnswers(repo: string, count: number, crossesRaZero = false) {
+/**
+ * The same question in terms that the peer answers rightly. It searches twice a CIRCLE's radius, and compares a BOX with
+ * bounding boxes only. Our boxes are so small that the polygon of their corners is the same region to about an arcsecond.
+ */
+function forPeer(where: string): string {
+  const numbers = (text: string) => text.split(",").map(Number);
+  return where
+    .replace(/CIRCLE\(([^)]*)\)/g, (_, text) => {
+      const [ra, dec, radius] = numbers(text);
+      return `CIRCLE(${ra}, ${dec}, ${radius / 2})`;
+    })
+    .replace(/BOX\(([^)]*)\)/g, (_, text) => {
+      const [ra, dec, width, height] = numbers(text);
+      const corners = [-1, 1].flatMap((x) => [-1, 1].flatMap((y) => [ra + (x * width) / 2, dec + (y * height) / 2]));
+      return `POLYGON(${corners.join(", ")})`;
+    });
+}
+
+export async function expectPeersAnswers(repo: string, count: number) {
   await using butler = await Butler.open(repo);
   const { registry } = butler;
   const total = Number(process.env.QUERY_CASES ?? count);
   const cases = await generateCases(registry, SEED, total);
   const file = join(scratch(), "cases.json");
-  writeFileSync(file, JSON.stringify(cases));
+  writeFileSync(file, JSON.stringify(cases.map((spec) => ({ ...spec, where: forPeer(spec.where) }))));
   const expected = JSON.parse((await theirs("python", [join(import.meta.dirname, "answer.py"), repo, file])).stdout);
 
   const differences = [];
@@ -48,10 +65,7 @@ export async function expectPeersAnswers(repo: string, count: number, crossesRaZ
     const spell = ({ rows }) => (rows ? (spec.orderBy.length > 0 ? rows : rows.toSorted()).join("\n") : "refused");
     const isConsistent =
       !ours.rows || (ours.count === ours.rows.length && ours.reasons.length > 0 === (ours.count === 0));
-    // The peer takes a polygon across RA 0 to span every RA, and so finds too much in a BOX.
-    const isLoose = crossesRaZero && spec.where.includes("BOX") && peer.rows && ours.rows;
-    const agrees = (other) =>
-      spell(other) === spell(ours) || (isLoose && ours.rows.every((row) => other.rows?.includes(row)));
+    const agrees = (other) => spell(other) === spell(ours);
     if ([peer, peer.exact ?? peer].some(agrees) && isConsistent) continue;
     const brief = ({ rows, refusal }) => refusal?.slice(0, 200) ?? `${rows.length} rows`;
     differences.push(`${JSON.stringify(spec)}\n  peer: ${brief(peer)}\n  ours: ${brief(ours)}`);

@@ -1,4 +1,5 @@
 import { narrowInteger } from "../dimensions/values.ts";
+import { checkOptions } from "../options.ts";
 import { didYouMean } from "../suggest.ts";
 import { ExpressionError } from "./errors.ts";
 import { matchesGlob } from "./glob.ts";
@@ -145,6 +146,7 @@ export class DataIdMatch {
     readonly expression: string,
     private readonly options: { readonly bind?: Values } = {},
   ) {
+    checkOptions("DataIdMatch", options, { bind: true });
     this.tree = parseExpression(expression);
   }
 

@@ -58,8 +58,8 @@ export function regionOfCall(name: RegionFunction, values: readonly unknown[]): 
     case "POINT":
       return Circle.fromDegrees(ra, dec, 0);
     case "CIRCLE":
-      // Python Butler v30 searches twice the stated radius, and the same query must find the same rows in both.
-      return Circle.fromDegrees(ra, dec, 2 * width);
+      // Python Butler v30 searches twice the stated radius, against its own manual.
+      return Circle.fromDegrees(ra, dec, width);
     case "BOX":
       return Box.around(ra, dec, width, height);
     case "POLYGON":

@@ -1,3 +1,4 @@
+import { checkOptions } from "../options.ts";
 import { ConvexPolygon } from "./convex-polygon.ts";
 import { cellOf, cellOfIndex, cellOutline, facePoint, type HealpixCell, indexOfCell } from "./healpix-grid.ts";
 import { type Nearness, PolygonGauge } from "./healpix-polygon.ts";
@@ -118,7 +119,9 @@ export class HealpixPixelization implements Pixelization {
     return facePoint(cell.face, (cell.x + x) / this.nside, (cell.y + y) / this.nside);
   }
 
-  envelope(region: Region, { maxRanges }: EnvelopeOptions = {}): RangeSet {
+  envelope(region: Region, options: EnvelopeOptions = {}): RangeSet {
+    checkOptions("envelope", options, { maxRanges: true });
+    const { maxRanges } = options;
     const envelopeAt = (level: number): RangeSet => search(region, level, "envelope");
     return maxRanges ? limitedEnvelope(this.level, maxRanges, envelopeAt, this.universe) : envelopeAt(this.level);
   }

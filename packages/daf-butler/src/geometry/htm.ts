@@ -1,3 +1,4 @@
+import { checkOptions } from "../options.ts";
 import { ConvexPolygon } from "./convex-polygon.ts";
 import { orientation } from "./orientation.ts";
 import { checkIndex, checkLevel, type EnvelopeOptions, limitedEnvelope, type Pixelization } from "./pixelization.ts";
@@ -109,7 +110,9 @@ export class HtmPixelization implements Pixelization {
     return new ConvexPolygon(triangle);
   }
 
-  envelope(region: Region, { maxRanges }: EnvelopeOptions = {}): RangeSet {
+  envelope(region: Region, options: EnvelopeOptions = {}): RangeSet {
+    checkOptions("envelope", options, { maxRanges: true });
+    const { maxRanges } = options;
     const envelopeAt = (level: number): RangeSet => search(region, level, "envelope");
     return maxRanges ? limitedEnvelope(this.level, maxRanges, envelopeAt, this.universe) : envelopeAt(this.level);
   }

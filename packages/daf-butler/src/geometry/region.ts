@@ -17,7 +17,7 @@ export abstract class Region {
   abstract overlaps(other: Region): boolean;
 
   /**
-   * The looser test of the Python Butler's queries, which compare a polygon with a box by its bounding box, and an
+   * The looser test of the Python Butler's spatial joins, which compare a polygon with a box by its bounding box, and an
    * ellipse by its bounding circle. For other shapes it is `overlaps`.
    */
   abstract mayOverlap(other: Region): boolean;

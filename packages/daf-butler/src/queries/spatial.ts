@@ -100,7 +100,7 @@ function touchingPixels({ universe }: RegistryTables, element: DimensionElement,
 /** Reads a side's regions. If they are many more than those in `near`, it reads only the ones that share a pixel with these. */
 async function fetchSide(tables: RegistryTables, side: Side, near?: readonly Region[]): Promise<Candidates> {
   const bound = READS_PER_LOOKUP * ((near?.length ?? 0) + 1);
-  // The test against a box is loose, so the pixels affect the answer, which must not depend on how many records there are.
+  // A join's test against a box is loose, so the pixels affect the answer, which must not depend on how many records there are.
   const isNarrowed = near && (near[0]?.kind === "box" || (await hasAtLeast(tables, side, bound)));
   const uploads = isNarrowed ? [...side.plan.uploads, touchingPixels(tables, side.element, near)] : side.plan.uploads;
   const rows = await readSide(tables, { ...side, plan: { ...side.plan, uploads } });
@@ -118,7 +118,8 @@ async function recordsOverlapping(tables: RegistryTables, side: Side, region: Re
     names,
     select: selectRows(
       names,
-      keys.filter((_, position) => regions[position]!.mayOverlap(region)),
+      // Python compares a box with a record's bounding box, and so also finds records that the box only comes near.
+      keys.filter((_, position) => regions[position]!.overlaps(region)),
     ),
   };
 }
