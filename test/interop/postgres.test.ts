@@ -46,7 +46,7 @@ async function smallOnPostgres(namespace: string) {
 it("answers random queries on, and writes to, a repository that the peer made", async () => {
   const repo = join(scratch(), "repo");
   await peerScript("make_survey.py", [repo, "6", "2", "--seed-config", seed("theirs")], { env });
-  await expectPeersAnswers(repo, 200, true);
+  await expectPeersAnswers(repo, 200);
   await ours(
     "butler",
     ["certify-calibrations", repo, "Cam/calib/late", "mine", "bias", "--begin-date", "2025-03-01T01:03:00"],

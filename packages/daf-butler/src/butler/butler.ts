@@ -366,9 +366,7 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   /** Takes in files that exist already: all of them, or none. Resolves to the datasets that were taken in. */
   async ingest(files: Iterable<FileDataset>, options: IngestOptions = {}): Promise<DatasetRef[]> {
     checkOptions("ingest", options, optionsOf.INGEST);
-    const all = [...files];
-    for (const file of all) checkOptions("A file to ingest", file, optionsOf.FILE_DATASET);
-    return (await import("../transfers/ingest.ts")).ingest(this, all, options);
+    return (await import("../transfers/ingest.ts")).ingest(this, [...files], options);
   }
 
   /** Takes in an archive made by `retrieveArtifactsZip`, without unpacking it. */

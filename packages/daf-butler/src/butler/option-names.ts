@@ -3,7 +3,7 @@ import type { ReadOptions } from "../datastore/datastore.ts";
 import type { DimensionUniverse } from "../dimensions/index.ts";
 import type { ExportOptions, ImportOptions } from "../exports/index.ts";
 import type { OptionNames } from "../options.ts";
-import type { FileDataset, IngestOptions } from "../transfers/ingest.ts";
+import type { IngestOptions } from "../transfers/ingest.ts";
 import type { RetrieveOptions } from "../transfers/retrieve.ts";
 import type { TransferOptions } from "../transfers/transfer.ts";
 import type { IngestZipOptions } from "../transfers/zip-ingest.ts";
@@ -62,8 +62,6 @@ export const QUERY: OptionNames<QueryOptions> = {
 };
 
 export const DATASET_QUERY: OptionNames<DatasetQueryOptions> = { ...QUERY, collections: true, findFirst: true };
-
-export const FILE_DATASET: OptionNames<FileDataset> = { path: true, refs: true, formatter: true, extension: true };
 
 export const INGEST: OptionNames<IngestOptions> = {
   transfer: true,

@@ -1,4 +1,5 @@
 import { DataCoordinate, type DataId } from "../dimensions/data-coordinate.ts";
+import { checkChoice, checkOptions, type OptionNames } from "../options.ts";
 import { type DatasetId, type DatasetIdMode, deterministicDatasetId, newDatasetId } from "./dataset-id.ts";
 import type { DatasetType } from "./dataset-type.ts";
 
@@ -11,6 +12,15 @@ export interface DatasetRefDefinition {
   readonly idMode?: DatasetIdMode;
 }
 
+const REF_KEYS: OptionNames<DatasetRefDefinition> = {
+  datasetType: true,
+  dataId: true,
+  run: true,
+  id: true,
+  idMode: true,
+};
+const ID_MODES: readonly DatasetIdMode[] = ["UNIQUE", "DATAID_TYPE", "DATAID_TYPE_RUN"];
+
 /** Identifies one dataset, which need not exist yet. */
 export class DatasetRef {
   readonly datasetType: DatasetType;
@@ -18,7 +28,10 @@ export class DatasetRef {
   readonly run: string;
   readonly id: DatasetId;
 
-  constructor({ datasetType, dataId, run, id, idMode = "UNIQUE" }: DatasetRefDefinition) {
+  constructor(definition: DatasetRefDefinition) {
+    checkOptions("DatasetRef", definition, REF_KEYS);
+    const { datasetType, dataId, run, id, idMode = "UNIQUE" } = definition;
+    checkChoice("idMode", idMode, ID_MODES);
     this.datasetType = datasetType;
     const isStandard = dataId instanceof DataCoordinate && dataId.dimensions === datasetType.dimensions;
     this.dataId = isStandard ? dataId : DataCoordinate.standardize(dataId, { dimensions: datasetType.dimensions });

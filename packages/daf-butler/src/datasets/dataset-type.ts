@@ -1,5 +1,6 @@
 import type { DimensionGroup } from "../dimensions/group.ts";
 import { InvalidArgumentError } from "../errors.ts";
+import { checkOptions, type OptionNames } from "../options.ts";
 
 const VALID_NAME = /^[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$/;
 
@@ -15,6 +16,14 @@ export interface DatasetTypeDefinition {
   readonly parentStorageClass?: string | { readonly name: string };
 }
 
+const TYPE_KEYS: OptionNames<DatasetTypeDefinition> = {
+  name: true,
+  dimensions: true,
+  storageClass: true,
+  isCalibration: true,
+  parentStorageClass: true,
+};
+
 const nameOf = (storageClass: string | { readonly name: string }): string =>
   typeof storageClass === "string" ? storageClass : storageClass.name;
 
@@ -26,7 +35,9 @@ export class DatasetType {
   readonly isCalibration: boolean;
   readonly parentStorageClass: string | undefined;
 
-  constructor({ name, dimensions, storageClass, isCalibration = false, parentStorageClass }: DatasetTypeDefinition) {
+  constructor(definition: DatasetTypeDefinition) {
+    checkOptions("DatasetType", definition, TYPE_KEYS);
+    const { name, dimensions, storageClass, isCalibration = false, parentStorageClass } = definition;
     if (!VALID_NAME.test(name)) {
       throw new InvalidArgumentError(
         `"${name}" cannot name a dataset type: use letters, digits and _, and start with a letter.`,

@@ -1,6 +1,9 @@
 import { type DatasetRef, DatasetType } from "../datasets/index.ts";
 import { didYouMean } from "../suggest.ts";
+import { formatPythonFloat } from "../yaml/scalars.ts";
+import { YamlFloat } from "../yaml/values.ts";
 import { ButlerConfigError } from "./errors.ts";
+import { applyFormatSpec, type FormatSpec, parseFormatSpec, quotePythonString } from "./format-spec.ts";
 import { containedPath } from "./storage/locations.ts";
 
 interface Field {
@@ -10,26 +13,41 @@ interface Field {
   readonly choices: readonly (readonly [name: string, field: string | undefined])[];
   readonly optional: boolean;
   readonly keepsSlashes: boolean;
-  readonly format: string;
+  /** As it was written, for messages. */
+  readonly token: string;
+  /** The letter after `!`: `s`, `r` or `a` turn a value into text, as Python's `str`, `repr` and `ascii` do. */
+  readonly conversion: string | undefined;
+  readonly spec: FormatSpec | undefined;
 }
 
 const SPECIAL = ["datasetType", "component", "run", "id"];
 /** One that needs no tidying. */
 const PLAIN_PATH = /^[\w-]+(?:\/[\w-]+)*$/;
-const FORMAT = /^(?:(.)?([<>]))?(0)?(\d+)?(?:\.(\d+))?([dsfx])?$/;
+const FIELD = /^(?<names>[^!:]+)(?:!(?<conversion>[sra]))?(?::(?<flags>.*))?$/s;
 
-function formatValue(value: unknown, format: string): string {
-  if (format === "") return value === null ? "None" : value === true ? "True" : value === false ? "False" : `${value}`;
-  const [, fill, align, zero, width, precision, kind] = FORMAT.exec(format)!;
-  const numeric = typeof value !== "string";
-  let text = formatValue(value, "");
-  if (kind === "f") text = Number(value).toFixed(Number(precision ?? 6));
-  else if (kind === "x") text = (value as number).toString(16);
-  else if (precision !== undefined && !numeric) text = text.slice(0, Number(precision));
-  const size = Number(width ?? 0);
-  if (zero && !align && text.startsWith("-")) return `-${text.slice(1).padStart(size - 1, "0")}`;
-  const padding = fill ?? (zero ? "0" : " ");
-  return (align ?? (numeric ? ">" : "<")) === ">" ? text.padStart(size, padding) : text.padEnd(size, padding);
+/** A value as Python's `str` shows it. */
+function plainText(value: unknown): string {
+  if (value instanceof YamlFloat) return formatPythonFloat(value.value);
+  return value === null ? "None" : value === true ? "True" : value === false ? "False" : `${value}`;
+}
+
+/** Gives `undefined` if the field's format does not suit the value. */
+function formatValue(value: unknown, { conversion, spec }: Field): string | undefined {
+  const isQuoted = typeof value === "string" && (conversion === "r" || conversion === "a");
+  const text = isQuoted ? quotePythonString(value, conversion === "a") : plainText(value);
+  if (spec === undefined) return text;
+  if (conversion !== undefined || typeof value === "string") return applyFormatSpec(text, spec);
+  if (value instanceof YamlFloat) return applyFormatSpec(value.value, spec);
+  const isInteger = typeof value === "number" || typeof value === "bigint" || typeof value === "boolean";
+  return isInteger ? applyFormatSpec(BigInt(value), spec) : undefined;
+}
+
+/** A record's field, marked if it is a float: Python writes an exposure time of 30 as `30.0`. */
+function recordField({ dataId, datasetType }: DatasetRef, name: string, field: string): unknown {
+  const value = dataId.record(name)?.[field];
+  if (typeof value !== "number") return value;
+  const { fields } = datasetType.dimensions.universe.element(name);
+  return fields.find((each) => each.name === field)?.type === "float" ? new YamlFloat(value) : value;
 }
 
 const UNSAFE = /[ <>:"\\|?*/]/;
@@ -56,7 +74,8 @@ function onlySkypix(type: DatasetType): string | undefined {
 /**
  * A pattern for file names, in Python Butler's syntax. `{detector}` is a value of the data ID, `{exposure.obs_id}` a
  * field of a record, and `{a|b}` the first that applies. After a colon, `?` makes a field optional, `/` keeps its
- * slashes, and `04d` pads it. `{datasetType}`, `{component}`, `{run}`, `{id}` and `{skypix}` describe the dataset.
+ * slashes, and the rest is a format as in Python, such as `04d`.
+ * `{datasetType}`, `{component}`, `{run}`, `{id}` and `{skypix}` describe the dataset.
  */
 export class PathTemplate {
   readonly text: string;
@@ -73,11 +92,21 @@ export class PathTemplate {
         literal += token === "{{" || token === "}}" ? token[0] : token;
         continue;
       }
-      const [names = "", flags = ""] = body.split(":");
+      const { names, conversion, flags = "" } = FIELD.exec(body)?.groups ?? {};
       const format = flags.replace(/[?/]/g, "");
-      if (names === "" || !FORMAT.test(format)) throw this.#error(`has a field that cannot be read, ${token}`);
-      const choices = names.replace(/!s$/, "").split("|").map(DatasetType.splitName);
-      this.#fields.push({ literal, choices, optional: flags.includes("?"), keepsSlashes: flags.includes("/"), format });
+      const spec = format === "" ? undefined : parseFormatSpec(format);
+      if (names === undefined || (format !== "" && !spec))
+        throw this.#error(`has a field that cannot be read, ${token}`);
+      const choices = names.split("|").map(DatasetType.splitName);
+      this.#fields.push({
+        literal,
+        choices,
+        optional: flags.includes("?"),
+        keepsSlashes: flags.includes("/"),
+        token,
+        conversion,
+        spec,
+      });
       literal = "";
     }
     this.#ending = literal;
@@ -99,7 +128,11 @@ export class PathTemplate {
         if (field.literal.includes("/")) path += field.literal;
         continue;
       }
-      path += field.literal + formatValue(typeof value === "string" ? safe(value, field) : value, field.format);
+      const text = formatValue(typeof value === "string" ? safe(value, field) : value, field);
+      if (text === undefined) {
+        throw this.#error(`cannot write ${plainText(value)} as ${field.token}; use a format for that kind of value`);
+      }
+      path += field.literal + text;
     }
     return path + this.#ending;
   }
@@ -168,7 +201,7 @@ export class PathTemplate {
       if (field === undefined) {
         const value = dataId.get(name);
         if (value !== undefined) return value;
-      } else if (dataId.hasRecords) return dataId.record(name)?.[field];
+      } else if (dataId.hasRecords) return recordField(ref, name, field);
       else throw this.#error(`uses ${name}.${field}, so the data ID of "${datasetType.name}" must be expanded first`);
     }
     return undefined;

@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from "../errors.ts";
 import type { Region } from "../geometry/index.ts";
+import { checkOptions, type OptionNames } from "../options.ts";
 import type { Timespan } from "../time/index.ts";
 import type { DimensionElement } from "./element.ts";
 import { DimensionNameError } from "./errors.ts";
@@ -25,6 +26,8 @@ export interface StandardizeOptions {
   /** Values for dimensions that the data ID leaves out. */
   readonly defaults?: DataIdMapping;
 }
+
+const STANDARDIZE_OPTIONS: OptionNames<StandardizeOptions> = { dimensions: true, universe: true, defaults: true };
 
 /** An immutable data ID that knows its dimensions. Two are equal when their required values are. */
 export class DataCoordinate {
@@ -55,6 +58,7 @@ export class DataCoordinate {
 
   /** @throws DimensionNameError if a required value is missing, DataIdValueError if one has the wrong type. */
   static standardize(dataId: DataId, options: StandardizeOptions = {}): DataCoordinate {
+    checkOptions("DataCoordinate.standardize", options, STANDARDIZE_OPTIONS);
     if (isDataCoordinate(dataId)) {
       const { dimensions = dataId.dimensions } = options;
       if (dimensions.required.every((name) => dataId.has(name))) return dataId.subset(dimensions);

@@ -6,7 +6,7 @@ import type { DimensionRecordInput, RecordOf } from "../dimensions/record.ts";
 import { DimensionRecordStore } from "../dimensions/record-store.ts";
 import { DimensionUniverse } from "../dimensions/universe.ts";
 import { listOf } from "../group-by.ts";
-import { checkOptions, type OptionNames } from "../options.ts";
+import { checkChoice, checkOptions, type OptionNames } from "../options.ts";
 import { Query } from "../queries/query.ts";
 import { type ResolveOptions, resolveDataId } from "../queries/resolve-data-id.ts";
 import type { DatasetAssociation } from "../queries/shapes.ts";
@@ -201,6 +201,7 @@ export class Registry implements AsyncDisposable {
   /** Redefines or edits a chain. @throws CollectionCycleError */
   async setCollectionChain(parent: string, children: Names, options: ChainOptions = {}): Promise<void> {
     checkOptions("setCollectionChain", options, { mode: true, flatten: true });
+    checkChoice("mode", options.mode, ["redefine", "prepend", "extend", "remove"]);
     return editChain(this.#tables, parent, listOf(children), options);
   }
 
@@ -260,6 +261,7 @@ export class Registry implements AsyncDisposable {
     options: InsertRecordsOptions = {},
   ): Promise<number> {
     checkOptions("insertDimensionData", options, { onConflict: true });
+    checkChoice("onConflict", options.onConflict, ["fail", "skip", "replace"]);
     return insertRecords(this.#tables, this.universe.element(element), records, options);
   }
 

@@ -11,6 +11,7 @@ const fromData = (data: unknown, storageClass: StorageClass): unknown =>
 export const jsonFormatter: Formatter = {
   name: "lsst.daf.butler.formatters.json.JsonFormatter",
   extension: ".json",
+  writeParameters: {},
   write: (value, { storageClass }) => stringifyJson(toData(value, storageClass)),
   read: async (source, { storageClass }) => fromData(parseJson(await source.read()), storageClass),
 };
@@ -19,8 +20,11 @@ export const jsonFormatter: Formatter = {
 export const yamlFormatter: Formatter = {
   name: "lsst.daf.butler.formatters.yaml.YamlFormatter",
   extension: ".yaml",
+  // It lets Python write objects of any class. We write only plain data, which comes out the same either way.
+  writeParameters: { unsafe_dump: [true, false] },
   write: (value, { storageClass }) => stringifyYaml(toData(value, storageClass)),
-  read: async (source, { storageClass }) => fromData(parseYaml(await source.read()), storageClass),
+  read: async (source, { storageClass }) =>
+    fromData(parseYaml(await source.read(), { rememberTypes: true }), storageClass),
 };
 
 /** The file's bytes, unchanged. */
@@ -28,6 +32,7 @@ export const bytesFormatter: Formatter<Uint8Array> = {
   name: "skybutler.BytesFormatter",
   extension: ".bin",
   otherExtensions: ["*"],
+  writeParameters: {},
   write: (value) => value,
   read: (source) => source.read(),
 };
@@ -37,6 +42,7 @@ export const textFormatter: Formatter<string> = {
   name: "skybutler.TextFormatter",
   extension: ".txt",
   otherExtensions: ["*"],
+  writeParameters: {},
   write: (value) => value,
   read: readText,
 };
@@ -45,6 +51,7 @@ export const textFormatter: Formatter<string> = {
 export const configFormatter: Formatter = {
   name: "lsst.pipe.base.formatters.pexConfig.PexConfigFormatter",
   extension: ".py",
+  writeParameters: {},
   write: (value, { storageClass }) => String(toData(value, storageClass)),
   read: async (source, { storageClass }) => fromData(await readText(source), storageClass),
 };

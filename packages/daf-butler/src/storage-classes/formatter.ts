@@ -1,4 +1,5 @@
 import type { DatasetRef } from "../datasets/index.ts";
+import { UnsupportedFormatError } from "./errors.ts";
 import type { ReadParameters, StorageClass } from "./storage-class.ts";
 
 /** The bytes of one stored file, wherever it is. Reading a range fetches only that range. */
@@ -46,6 +47,8 @@ export interface Formatter<T = unknown> {
   readonly otherExtensions?: readonly string[];
   /** The read parameters that `read` applies itself; the storage class applies the others. */
   readonly readParameters?: readonly string[];
+  /** The `parameters` in `butler.yaml` that `write` follows, each with its values. If given, any other is refused. */
+  readonly writeParameters?: Readonly<Record<string, readonly unknown[]>>;
   /** One file holds datasets of several storage classes. Python records one of them for all, so each type decides. */
   readonly holdsManyClasses?: boolean;
   /** The extension, where it depends on the write parameters. */
@@ -54,6 +57,19 @@ export interface Formatter<T = unknown> {
   read(source: ByteSource, context: ReadContext): Promise<T>;
   /** Reads one component without the rest. On `undefined`, the whole value is read and the component taken from it. */
   readComponent?(source: ByteSource, component: string, context: ReadContext): Promise<unknown>;
+}
+
+/** @throws UnsupportedFormatError if `butler.yaml` asks a formatter for something that it says it cannot do. */
+export function checkWriteParameters({ name, writeParameters }: Formatter, given: WriteContext["parameters"]): void {
+  if (writeParameters === undefined) return;
+  for (const [key, value] of Object.entries(given)) {
+    const allowed = Object.hasOwn(writeParameters, key) ? writeParameters[key] : undefined;
+    if (allowed?.includes(value)) continue;
+    throw new UnsupportedFormatError(
+      `The setting datastore.formatters gives ${name} the parameter "${key}: ${value}", which it does not implement. ` +
+        (allowed ? `Use ${allowed.join(" or ")}.` : "Remove it."),
+    );
+  }
 }
 
 /** The whole of a source as UTF-8 text. */

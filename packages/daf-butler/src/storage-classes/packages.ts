@@ -12,6 +12,7 @@ export const packagesFormatter: Formatter<Packages> = {
   name: "lsst.daf.butler.formatters.packages.PackagesFormatter",
   extension: ".yaml",
   otherExtensions: [".json", ".pickle", ".pkl"],
+  writeParameters: { format: ["yaml", "json"] },
   extensionFor: ({ format }) => (format === "json" ? ".json" : ".yaml"),
   write: (value, { parameters }) =>
     parameters.format === "json" ? stringifyJson(value) : `${TAG}\n${stringifyYaml(value)}`,

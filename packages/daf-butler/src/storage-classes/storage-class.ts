@@ -1,3 +1,4 @@
+import { checkOptions } from "../options.ts";
 import type { Formatter } from "./formatter.ts";
 
 /** Options that narrow a read, such as `columns` or `bbox`. Each storage class names those it takes. */
@@ -52,5 +53,21 @@ export type ValueOf<S> = S extends StorageClass<infer T> ? T : unknown;
  * const Stars = defineStorageClass<Star[]>({ name: "Stars", pytype: "list", formatter: jsonFormatter });
  */
 export function defineStorageClass<T>(definition: StorageClassDefinition<T>): StorageClass<T> {
+  checkOptions("defineStorageClass", definition, {
+    name: true,
+    pytype: true,
+    inheritsFrom: true,
+    formatter: true,
+    components: true,
+    derivedComponents: true,
+    parameters: true,
+    converters: true,
+    is: true,
+    getComponent: true,
+    assemble: true,
+    applyParameters: true,
+    toData: true,
+    fromData: true,
+  });
   return { components: {}, derivedComponents: {}, parameters: [], converters: {}, ...definition };
 }

@@ -133,7 +133,7 @@ export function readParquetTable(source: ByteSource, selection: TableSelection):
       if (name !== range?.name) return assemble(schemas.get(name)!, chunks.get(name)!, length);
       return { name, type: "int64", values: Array.from({ length }, (_, row) => range.start + row * range.step) };
     });
-    const table = new Table(columns, layout);
+    const table = new Table(columns, { meta: layout.meta, index: layout.index, columnLevels: layout.columnLevels });
     return tested.length > 0 ? applySelection(table, { ...selection, columns: shown }) : table;
   });
 }

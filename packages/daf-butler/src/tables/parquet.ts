@@ -1,4 +1,5 @@
 // The Parquet libraries load on first use.
+import { checkOptions } from "../options.ts";
 import { type ByteSource, sourceOfBytes } from "../storage-classes/formatter.ts";
 import type { TableSelection } from "./selection.ts";
 import type { Table } from "./table.ts";
@@ -8,6 +9,7 @@ import type { Table } from "./table.ts";
  * @throws TableError
  */
 export async function readParquet(input: Uint8Array | ByteSource, selection: TableSelection = {}): Promise<Table> {
+  checkOptions("readParquet", selection, { columns: true, filters: true });
   const { readParquetTable } = await import("./parquet-read.ts");
   return readParquetTable(input instanceof Uint8Array ? sourceOfBytes(input, "The input") : input, selection);
 }

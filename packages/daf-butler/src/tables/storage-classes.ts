@@ -3,7 +3,7 @@ import type { Formatter } from "../storage-classes/formatter.ts";
 import { defineStorageClass, type StorageClass } from "../storage-classes/storage-class.ts";
 import type { ColumnSchema } from "./column.ts";
 import { readParquet, writeParquet } from "./parquet.ts";
-import { applySelection } from "./selection.ts";
+import { applySelection, type TableSelection } from "./selection.ts";
 import { Table } from "./table.ts";
 
 type AnyTable = Table<object>;
@@ -48,6 +48,7 @@ const parquetFormatter: Formatter<AnyTable | Schema> = {
   extension: ".parq",
   otherExtensions: [".parquet"],
   readParameters: PARAMETERS,
+  writeParameters: {},
   write: (value) =>
     writeParquet(
       Table.isTable(value)
@@ -55,7 +56,8 @@ const parquetFormatter: Formatter<AnyTable | Schema> = {
         : new Table((value as Schema).map((column) => ({ ...column, values: [] }))),
     ),
   async read(source, { storageClass, parameters }): Promise<AnyTable | Schema> {
-    const table = await readParquet(source, parameters);
+    const { columns, filters } = parameters as TableSelection;
+    const table = await readParquet(source, { columns, filters });
     return SCHEMAS.includes(storageClass.name) ? table.schema : table;
   },
   async readComponent(source, component, { storageClass, parameters }): Promise<unknown> {
@@ -68,6 +70,7 @@ const parquetFormatter: Formatter<AnyTable | Schema> = {
 const ecsvFormatter: Formatter<AnyTable> = {
   name: "lsst.daf.butler.formatters.astropyTable.AstropyTableFormatter",
   extension: ".ecsv",
+  writeParameters: { format: ["ecsv"] },
   write: async (table) => (await import("./ecsv.ts")).formatEcsv(withoutProvenance(table)),
   read: async (source) => (await import("./ecsv.ts")).parseEcsv(await source.read(), { file: source.uri }),
 };

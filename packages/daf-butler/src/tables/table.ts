@@ -1,3 +1,4 @@
+import { checkOptions, type OptionNames } from "../options.ts";
 import { didYouMean } from "../suggest.ts";
 import { setOwn } from "../yaml/values.ts";
 import { type Column, type ColumnSchema, type ColumnType, checkCells, inferType, pickCells } from "./column.ts";
@@ -21,6 +22,8 @@ export interface TableLayout<Row> extends TableOptions {
   readonly columns?: { readonly [Name in keyof Row]?: ColumnType | Partial<Omit<ColumnSchema, "name">> };
 }
 
+const TABLE_OPTIONS: OptionNames<TableOptions> = { meta: true, index: true, columnLevels: true };
+
 /** Named columns of equal length. A table is immutable and shares the arrays that it is given. */
 export class Table<Row extends object = TableRow> implements Iterable<Row> {
   readonly length: number;
@@ -34,6 +37,8 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
     readonly columns: readonly Column[],
     options: TableOptions = {},
   ) {
+    // Another table may stand for the options, to pass on its own.
+    if (!Table.isTable(options)) checkOptions("Table", options, TABLE_OPTIONS);
     this.length = columns[0]?.values.length ?? 0;
     for (const column of columns) {
       const { name, values } = column;
@@ -56,6 +61,10 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
     data: Data,
     layout: TableLayout<NoInfer<Data>> = {},
   ): Table<{ [Name in keyof Data]: Data[Name][number] }> {
+    checkOptions<TableLayout<TableRow>>("A table's layout", layout as TableLayout<TableRow>, {
+      ...TABLE_OPTIONS,
+      columns: true,
+    });
     const columns = Object.entries(data).map(([name, values]): Column => {
       const given = layout.columns && Object.hasOwn(layout.columns, name) ? layout.columns[name] : undefined;
       const schema =
@@ -63,7 +72,8 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
       const inferred = schema?.type === "object" ? { type: schema.type } : inferType(name, values);
       return { ...inferred, ...schema, name, values };
     });
-    return new Table(columns, layout);
+    const { columns: _schemas, ...options } = layout;
+    return new Table(columns, options);
   }
 
   /** Columns come in the order of first appearance, then those that only `layout` names. Absent cells are `null`. */

@@ -1,3 +1,4 @@
+import { checkChoice, checkOptions } from "../options.ts";
 import { DAY, dateText, floorDivide, MJD_OF_1970, SECOND } from "./calendar.ts";
 import { InvalidTimeError } from "./errors.ts";
 import { taiToUtc, utcDayLength, utcToTai } from "./leap-seconds.ts";
@@ -41,6 +42,8 @@ export interface FormatTimeOptions {
 
 /** A time in ISO 8601 form, such as `2020-03-30T12:20:33.000000`. */
 export function formatTime(time: bigint, options: FormatTimeOptions = {}): string {
+  checkOptions("formatTime", options, { scale: true, precision: true, separator: true });
+  checkChoice("scale", options.scale, ["tai", "utc"]);
   const { scale = "tai", precision = 6, separator = "T" } = options;
   const taiDay = floorDivide(time, DAY);
   let { day, nsec } = scale === "utc" ? taiToUtc(time) : { day: Number(taiDay), nsec: time - taiDay * DAY };

@@ -1,3 +1,4 @@
+import { checkOptions } from "../options.ts";
 import { didYouMean } from "../suggest.ts";
 import { DAY, dayNumber, floorDivide, MJD_OF_1970, SECOND, scaleExactly } from "./calendar.ts";
 import { InvalidTimeError } from "./errors.ts";
@@ -62,6 +63,7 @@ function calendarToTai(match: RegExpExecArray, scale: TimeScale): bigint | undef
  * @throws InvalidTimeError
  */
 export function parseTime(text: string, options: { readonly scale?: TimeScale } = {}): bigint {
+  checkOptions("parseTime", options, { scale: true });
   const refuse = (problem: string): never => {
     throw new InvalidTimeError(`"${text}" is not a time. ${problem}`);
   };

@@ -3,7 +3,8 @@ import { messageOf } from "../errors.ts";
 import { positionAt, YamlError } from "./errors.ts";
 import { END, MAX_DEPTH, type YamlEvent } from "./events.ts";
 import { plainScalarType, readBool, readFloat, readInt, readTimestamp } from "./scalars.ts";
-import { isPlainObject, setOwn, YamlTagged } from "./values.ts";
+import { noSourceTypes, type SourceTypes, sourceTypes } from "./source-types.ts";
+import { isPlainObject, setOwn, YamlFloat, YamlTagged } from "./values.ts";
 
 export interface YamlOptions {
   /** The name to show in errors. */
@@ -19,6 +20,11 @@ export interface YamlOptions {
   readonly duplicateKeys?: "replace" | "refuse";
   /** Gives a `Map` for a mapping with a key that is not a string. By default such keys become strings. */
   readonly typedKeys?: boolean;
+  /**
+   * Notes which keys were not strings, which whole numbers were floats, and how dates were written. `stringifyYaml`
+   * then writes the same lists and mappings with the types that Python saw.
+   */
+  readonly rememberTypes?: boolean;
 }
 
 /** For each list and mapping, the offset in the text of each item or key. */
@@ -124,24 +130,31 @@ export class ValueBuilder {
   private sequence(): unknown[] {
     const items: unknown[] = [];
     const offsets = this.offsets && new Map<string, number>();
+    const types = this.options.rememberTypes ? noSourceTypes() : undefined;
     while (!this.atEnd()) {
-      offsets?.set(String(items.length), this.events[this.next]!.offset);
+      const event = this.events[this.next]!;
+      offsets?.set(String(items.length), event.offset);
       items.push(this.node());
+      if (types) noteValue(types, items.length - 1, items.at(-1), event);
     }
+    if (types) remember(items, types);
     this.next++;
     if (offsets) this.offsets?.set(items, offsets);
     return items;
   }
 
   private mapping(): object {
+    const start = this.next;
     const keys: unknown[] = [];
     const values: unknown[] = [];
     const offsets = this.offsets && new Map<string, number>();
     const seen = this.options.duplicateKeys === "refuse" ? new Set<unknown>() : undefined;
+    const types = this.options.rememberTypes ? noSourceTypes() : undefined;
     let inherited: [unknown, unknown][] | undefined;
     while (!this.atEnd()) {
       const event = this.events[this.next]!;
       const key = this.node(true);
+      const valueEvent = this.events[this.next]!;
       const value = this.node();
       if (key === MERGE) {
         // Later entries win below, so what is merged goes first, and the first of several sources last.
@@ -156,6 +169,10 @@ export class ValueBuilder {
       if (seen?.has(key)) this.fail(event, `The key "${key}" appears twice. Keep one.`);
       seen?.add(key);
       offsets?.set(String(key), event.offset);
+      if (types) {
+        if (typeof key !== "string") types.keys.set(String(key), isWholeFloat(key, event) ? new YamlFloat(key) : key);
+        noteValue(types, key, value, valueEvent);
+      }
       keys.push(key);
       values.push(value);
     }
@@ -164,6 +181,12 @@ export class ValueBuilder {
       ? this.assemble([...inherited.map(([key]) => key), ...keys], [...inherited.map(([, item]) => item), ...values])
       : this.assemble(keys, values);
     if (offsets) this.offsets?.set(result, offsets);
+    if (types) {
+      // An object holds only one of 1 and "1".
+      const clash = !(result instanceof Map) && keys.find((key) => typeof key === "string" && types.keys.has(key));
+      if (clash) this.fail(this.events[start]!, `The key ${clash} appears both with and without quotes. Keep one.`);
+      remember(result, types);
+    }
     return result;
   }
 
@@ -181,6 +204,20 @@ export class ValueBuilder {
     if (isPlainObject(source)) return Object.entries(source);
     return this.fail(event, '"<<" merges a mapping or a list of mappings.');
   }
+}
+
+function isWholeFloat(value: unknown, { kind, tag, text }: YamlEvent): value is number {
+  return Number.isInteger(value) && (tag ? tag === "!!float" : kind === "plain" && plainScalarType(text) === "float");
+}
+
+function noteValue(types: SourceTypes, place: unknown, value: unknown, event: YamlEvent): void {
+  if (isWholeFloat(value, event)) types.floats.add(String(place));
+  else if (value instanceof Date && event.kind === "plain" && !event.tag)
+    types.dates.set(String(place), { text: event.text, time: value.getTime() });
+}
+
+function remember(collection: object, types: SourceTypes): void {
+  if (types.keys.size + types.floats.size + types.dates.size > 0) sourceTypes.set(collection, types);
 }
 
 /** Python has no mappings in keys. */

@@ -1,4 +1,5 @@
 import { messageOf } from "../errors.ts";
+import { checkOptions } from "../options.ts";
 import { JsonError } from "./errors.ts";
 import { decodeText } from "./text.ts";
 import { isPlainObject, setOwn } from "./values.ts";
@@ -33,6 +34,7 @@ function unmask(value: unknown, marker: string): unknown {
  * @throws JsonError
  */
 export function parseJson(input: string | Uint8Array, options: { readonly file?: string } = {}): unknown {
+  checkOptions("parseJson", options, { file: true });
   const text = typeof input === "string" ? input : decodeText(input, options.file);
   let marker: string | undefined;
   const mask = (token: string): string => {
@@ -73,6 +75,7 @@ function isOrdinary(value: unknown, depth: number): boolean {
  * @throws JsonError for a cycle.
  */
 export function stringifyJson(value: unknown, options: StringifyJsonOptions = {}): string {
+  checkOptions("stringifyJson", options, { indent: true, nonFinite: true });
   const { indent, nonFinite = "constants" } = options;
   if (isOrdinary(value, 0)) return JSON.stringify(value, undefined, indent) ?? "null";
   const marker = newMarker();

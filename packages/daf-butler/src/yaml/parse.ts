@@ -1,8 +1,10 @@
+import { checkOptions, type OptionNames } from "../options.ts";
 import { scanBlockStyle } from "./block-scanner.ts";
 import { type Offsets, ValueBuilder, type YamlOptions } from "./builder.ts";
 import { positionAt, type TextPosition, YamlError } from "./errors.ts";
 import type { YamlEvent } from "./events.ts";
 import { scanAny } from "./full-scanner.ts";
+import { sourceTypes } from "./source-types.ts";
 import { textOf } from "./text.ts";
 
 /** Keys and list indexes, from the top of a document. */
@@ -16,9 +18,20 @@ export interface YamlDocument {
   positionOf(path: YamlPath): TextPosition;
   /** `file:line`, to start a message with. */
   placeOf(path: YamlPath): string;
+  /** Whether a value is a whole number that was written as a float, such as `2.0`. It needs `rememberTypes`. */
+  isWholeFloat(path: YamlPath): boolean;
   /** An error about a part of the document, for the caller to throw. */
   errorAt(path: YamlPath, problem: string): YamlError;
 }
+
+const YAML_OPTIONS: OptionNames<YamlOptions> = {
+  file: true,
+  tags: true,
+  unknownTags: true,
+  duplicateKeys: true,
+  typedKeys: true,
+  rememberTypes: true,
+};
 
 function readEvents(input: string | Uint8Array, file: string | undefined): { text: string; events: YamlEvent[] } {
   // To YAML every kind of line end is a line feed, even inside quotes.
@@ -33,12 +46,17 @@ function readEvents(input: string | Uint8Array, file: string | undefined): { tex
  * @throws YamlError with the file and line.
  */
 export function parseYaml(input: string | Uint8Array, options: YamlOptions = {}): unknown {
+  checkOptions("parseYaml", options, YAML_OPTIONS);
   const { text, events } = readEvents(input, options.file);
   return new ValueBuilder(text, events, options).document();
 }
 
+const childOf = (node: unknown, step: PropertyKey): unknown =>
+  node instanceof Map ? node.get(step) : (node as Record<PropertyKey, unknown> | undefined)?.[step];
+
 /** Like `parseYaml`, for callers that report the line of a value which they refuse. */
 export function parseYamlDocument(input: string | Uint8Array, options: YamlOptions = {}): YamlDocument {
+  checkOptions("parseYamlDocument", options, YAML_OPTIONS);
   const { file } = options;
   const { text, events } = readEvents(input, file);
   const offsets: Offsets = new WeakMap();
@@ -49,7 +67,7 @@ export function parseYamlDocument(input: string | Uint8Array, options: YamlOptio
     for (const step of path) {
       if (typeof node !== "object" || node === null) break;
       offset = offsets.get(node)?.get(String(step)) ?? offset;
-      node = node instanceof Map ? node.get(step) : (node as Record<PropertyKey, unknown>)[step];
+      node = childOf(node, step);
     }
     return positionAt(text, offset);
   };
@@ -58,6 +76,8 @@ export function parseYamlDocument(input: string | Uint8Array, options: YamlOptio
     file,
     positionOf,
     placeOf: (path) => `${file ?? "YAML"}:${positionOf(path).line}`,
+    isWholeFloat: (path) =>
+      sourceTypes.get(path.slice(0, -1).reduce(childOf, value) as object)?.floats.has(String(path.at(-1))) ?? false,
     errorAt: (path, problem) => new YamlError(problem, file, positionOf(path)),
   };
 }

@@ -33,27 +33,37 @@ export function readBool(text: string): boolean {
   return /^(?:yes|true|on)$/i.test(text);
 }
 
+/** What may follow the sign, once underscores are gone. Under an explicit tag, that is more than a plain scalar may hold. */
+const TAGGED_INT = /^(?:0b[01]+|0x[\da-fA-F]+|0[oO][0-7]+|0[0-7]*|[1-9]\d*(?::\d+)*)$/;
+const TAGGED_DECIMAL = /^(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/;
+
 export function readInt(text: string): number | bigint {
   if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
   if (text.length > MAX_DIGITS) throw new Error(`This integer is longer than the limit of ${MAX_DIGITS} digits`);
-  if (!INT.test(text)) throw new Error(`"${text}" is not an integer`);
-  const digits = text.replace(/^[-+]|_/g, "").replace(/^0(?=\d)/, "0o");
-  const size = digits.split(":").reduce((sum, part) => sum * 60n + BigInt(part), 0n);
-  const value = text.startsWith("-") ? -size : size;
+  const signed = text.replaceAll("_", "");
+  const digits = signed.replace(/^[-+]/, "");
+  if (!TAGGED_INT.test(digits)) throw new Error(`"${text}" is not an integer`);
+  const parts = digits.replace(/^0(?=\d)/, "0o").split(":");
+  const size = parts.reduce((sum, part) => sum * 60n + BigInt(part), 0n);
+  const value = signed.startsWith("-") ? -size : size;
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
+/** Under `!!float`, PyYAML takes whatever Python's `float` does, such as `nan`, `-Infinity` and `1e5`. */
 export function readFloat(text: string): number {
-  const digits = text.replace(/^[-+]|_/g, "").toLowerCase();
-  if (digits === ".nan") return Number.NaN;
-  const size = digits === ".inf" ? Infinity : digits.split(":").reduce((sum, part) => sum * 60 + Number(part), 0);
-  if (Number.isNaN(size) || digits === "") throw new Error(`"${text}" is not a number`);
-  return text.startsWith("-") ? -size : size;
+  const signed = text.replaceAll("_", "").trim().toLowerCase();
+  const digits = signed.replace(/^[-+]/, "");
+  if (digits === ".nan" || digits === "nan") return Number.NaN;
+  const isInfinite = digits === ".inf" || digits === "inf" || digits === "infinity";
+  const parts = digits.split(":");
+  if (!isInfinite && !parts.every((part) => TAGGED_DECIMAL.test(part))) throw new Error(`"${text}" is not a number`);
+  const size = isInfinite ? Infinity : parts.reduce((sum, part) => sum * 60 + Number(part), 0);
+  return signed.startsWith("-") ? -size : size;
 }
 
 /** A timestamp without a zone is taken as UTC. */
 export function readTimestamp(text: string): Date {
-  const match = DATE.exec(text) ?? DATE_TIME.exec(text) ?? [];
+  const match = /^(\d{4})-(\d\d?)-(\d\d?)$/.exec(text) ?? DATE_TIME.exec(text) ?? [];
   const [, year, month, day, hour = 0, minute = 0, second = 0, fraction = "", sign, zoneHour = 0, zoneMinute = 0] =
     match;
   const date = new Date(0);

@@ -1,6 +1,8 @@
 import { toBase64 } from "../bytes.ts";
+import { checkOptions } from "../options.ts";
 import { YamlError } from "./errors.ts";
 import { plainScalarType, writeFloat } from "./scalars.ts";
+import { sourceTypes } from "./source-types.ts";
 import { isPlainObject, YamlFloat, YamlTagged } from "./values.ts";
 
 export interface StringifyYamlOptions {
@@ -76,9 +78,17 @@ class Writer {
       return this.node(toData(value), indent, after, depth + 1);
     // Like PyYAML, we do not indent a list below its key.
     const own = isList && after === "key" ? indent : inner;
+    const types = sourceTypes.get(value as object);
+    const write = (item: unknown, place: unknown): string => {
+      const date = types?.dates.get(String(place));
+      if (date && item instanceof Date && item.getTime() === date.time) return ` ${date.text}`;
+      const wasFloat = typeof item === "number" && types?.floats.has(String(place));
+      return this.node(wasFloat ? new YamlFloat(item) : item, own, isList ? "dash" : "key", depth + 1);
+    };
+    const typed = (key: unknown): unknown => (types?.keys.has(key as string) ? types.keys.get(key as string) : key);
     const lines = isList
-      ? Array.from(value as ArrayLike<unknown>, (item) => `-${this.node(item, own, "dash", depth + 1)}`)
-      : this.entries(value as object).map(([key, item]) => this.key(key, own) + this.node(item, own, "key", depth + 1));
+      ? Array.from(value as ArrayLike<unknown>, (item, index) => `-${write(item, index)}`)
+      : this.entries(value as object).map(([key, item]) => this.key(typed(key), own) + write(item, key));
     if (lines.length === 0) return isList ? " []" : " {}";
     return (after === "key" ? `\n${own}` : " ") + lines.join(`\n${own}`);
   }
@@ -108,5 +118,6 @@ function toData(value: unknown): unknown {
  * @throws YamlError for a function, a cycle, or an instance of a class that has no `toJSON`.
  */
 export function stringifyYaml(value: unknown, options: StringifyYamlOptions = {}): string {
+  checkOptions("stringifyYaml", options, { sortKeys: true });
   return `${new Writer(options).node(value, "", "start", 0).slice(1)}\n`;
 }
