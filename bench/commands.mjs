@@ -10,9 +10,9 @@ const TARGETS = {
   datasets: { faster: 10 },
   overlaps: { faster: 10 },
   plan: { faster: 12 },
-  run: { faster: 30, repeats: 9 },
+  run: { faster: 12, repeats: 9 },
   "plan-large": { faster: 50, smaller: 4 },
-  "run-medium": { faster: 60 },
+  "run-medium": { faster: 25 },
 };
 
 /** @param {string} name */

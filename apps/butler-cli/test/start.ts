@@ -3,9 +3,9 @@ import { join } from "node:path";
 
 type Ending = { status: number | null; signal: string | null; stdout: string; stderr: string };
 
-/** Starts the bundled `pipetask` as the leader of a process group of its own, as a shell does. */
-export function start(words: string[], env: Record<string, string> = {}) {
-  const program = join(import.meta.dirname, "../bin/pipetask.js");
+/** Starts a bundled program as the leader of a process group of its own, as a shell does. */
+export function start(words: string[], env: Record<string, string> = {}, name = "pipetask") {
+  const program = join(import.meta.dirname, `../bin/${name}.js`);
   // Loading extra certificates doubles the time that Node takes to start.
   const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
   const child = spawn(process.execPath, [program, ...words], { detached: true, env: { ...inherited, ...env } });
@@ -22,4 +22,4 @@ export function start(words: string[], env: Record<string, string> = {}) {
   return { child, ended, signalGroup };
 }
 
-export const finish = (words: string[], env?: Record<string, string>) => start(words, env).ended;
+export const finish = (words: string[], env?: Record<string, string>, name?: string) => start(words, env, name).ended;

@@ -15,7 +15,7 @@ fs.openSync = (file, ...rest) => {
 
 const original = fs[call];
 fs[call] = (...given) => {
-  const file = call === "writeSync" ? opened.get(given[0]) : given[call === "renameSync" ? 1 : 0];
+  const file = ["writeSync", "fsync"].includes(call) ? opened.get(given[0]) : given[call === "renameSync" ? 1 : 0];
   if (!new RegExp(path).test(file)) return original(...given);
   // Half of the data arrives first, as on a disk that fills up.
   if (call === "writeSync") original(given[0], given[1].subarray(0, given[1].length >> 1));

@@ -35,7 +35,7 @@ export {
 export { type PlanOptions, type PreparedRun, prepareRun } from "./runs/prepare-run.ts";
 export { applyRemoval, planCleanup, planPurge, type Removal } from "./runs/removal.ts";
 export type { ReusePlan } from "./runs/reuse.ts";
-export { type BatchOptions, runBatch } from "./runs/run-batch.ts";
+export { type BatchOptions, initBatch, runBatch } from "./runs/run-batch.ts";
 export { type CommandFingerprint, loadPlan } from "./runs/stored-plan.ts";
 export { ExecFixupDataId, type ExecutionGraphFixup, importFixup } from "./scheduling/fixup.ts";
 export type { ExecutionObserver, ExecutionOptions } from "./scheduling/options.ts";

@@ -7,9 +7,20 @@ export function crc32(bytes: Uint8Array, previous = 0): number {
   return bytes.length === 0 ? previous : nativeCrc32(bytes, previous);
 }
 
-/** BLAKE2b, in hexadecimal. */
-export async function blake2bOf(chunks: AsyncIterable<Uint8Array>): Promise<string> {
+/** A checksum that is fed chunk by chunk. */
+export interface Checksum {
+  update(chunk: Uint8Array): void;
+  /** In hexadecimal. */
+  finish(): string;
+}
+
+export function newBlake2b(): Checksum {
   const hash = createHash("blake2b512");
-  for await (const chunk of chunks) hash.update(chunk);
-  return hash.digest("hex");
+  return {
+    update(chunk): void {
+      // One call takes less than 2 GiB.
+      for (let start = 0; start < chunk.length; start += 1 << 30) hash.update(chunk.subarray(start, start + (1 << 30)));
+    },
+    finish: () => hash.digest("hex"),
+  };
 }

@@ -90,7 +90,12 @@ export default defineCommand({
     await using butler = await openButler(repo, context, { writeable: !flags.dryRun });
     const graph = await QuantumGraph.loadUri(file, { universe: butler.dimensions });
     const onProgress = statusReporter(flags, context, graph);
-    const { succeeded, registered } = await aggregateGraph(graph, butler, { ...flags, incomplete, onProgress });
+    const { output, dryRun, registerDatasetTypes, updateOutputChain, promiseIngestGraph } = flags;
+    const { zstdLevel, zstdDictSize, zstdDictInputs } = flags;
+    const { succeeded, registered } = await aggregateGraph(graph, butler, {
+      ...{ output, incomplete, dryRun, registerDatasetTypes, updateOutputChain, promiseIngestGraph, onProgress },
+      ...{ zstdLevel, zstdDictSize, zstdDictInputs },
+    });
     const verb = flags.dryRun ? "Would register" : "Registered";
     context.print(`${succeeded} of ${graph.size} quanta have succeeded. ${verb} ${registered} dataset(s).`);
     if (incomplete && flags.output !== undefined)

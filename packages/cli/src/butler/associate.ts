@@ -3,10 +3,10 @@ import { collectionNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { counted } from "../shared/words.ts";
-import { limitOption, selectionOptions } from "./support/query-options.ts";
+import { selectionOptions } from "./support/query-options.ts";
 import { selectDatasets } from "./support/select-datasets.ts";
 
-const { datasetTypes, collections, where, findFirst } = selectionOptions;
+const { datasetTypes, collections, where, findFirst, limit } = selectionOptions;
 
 export default defineCommand({
   description: "Add datasets to a TAGGED collection, which can hold only one for each dataset type and data ID.",
@@ -19,7 +19,7 @@ export default defineCommand({
       .text("COLLECTION", "The TAGGED collection. It is made if it does not exist.")
       .completeWith(collectionNames),
   },
-  options: { datasetTypes, collections, where, findFirst, limit: limitOption.default(0) },
+  options: { datasetTypes, collections, where, findFirst, limit },
   async run({ repo, tag, ...selection }, context) {
     await using butler = await openButler(repo, context, { writeable: true });
     const count = await butler.transaction(async ({ registry }) => {

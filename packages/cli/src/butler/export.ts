@@ -6,7 +6,7 @@ import { argument, CommandError, defineCommand, option } from "../framework/inde
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { counted } from "../shared/words.ts";
-import { limitOption, selectionOptions } from "./support/query-options.ts";
+import { selectionOptions } from "./support/query-options.ts";
 import { selectDatasets } from "./support/select-datasets.ts";
 
 function localFolder(directory: string): string {
@@ -29,7 +29,6 @@ export default defineCommand({
   arguments: { repo: repoArgument, directory: argument.text("DIRECTORY", "The folder to write in, or an s3:// URL.") },
   options: {
     ...selectionOptions,
-    limit: limitOption.default(0),
     transfer: option
       .choice("-t, --transfer <mode>", "How files reach DIRECTORY. With direct or none they are only listed.", [
         "auto",

@@ -16,7 +16,7 @@ export default defineCommand({
     uri: argument.text("PROVENANCE_GRAPH", 'The file of "butler aggregate-graph -o".').optional(),
   },
   options: {
-    transfer: transferOption.default("move"),
+    transfer: transferOption,
     batchSize: option.integer("--batch-size <n>", "Datasets in each transaction.", { min: 1 }).default(10_000),
     outputRun: option.text("--output-run <run>", "Without a file, the run whose stored provenance to use."),
   },

@@ -33,7 +33,7 @@ export default defineCommand({
       run: option
         .text(
           "--purge <run>",
-          "Unregister them and delete their files. The run is where to look if no COLLECTIONS are given.",
+          "Unregister them and delete their files. They must all be in this run, which is also the default for COLLECTIONS.",
         )
         .completeWith(collectionNames),
       unstore: option.flag("--unstore", "Delete their files. They stay registered."),
@@ -56,7 +56,12 @@ export default defineCommand({
     const refs = groups.flat();
     if (!refs.length) return quiet ? undefined : context.print("No datasets were found, so nothing was pruned.");
     const otherRuns = new Set(refs.map((ref) => ref.run).filter((name) => run && name !== run));
-    if (otherRuns.size) context.log.warning(`This also purges datasets of ${[...otherRuns].join(", ")}.`);
+    if (otherRuns.size) {
+      throw new CommandError(
+        `--purge names the run ${run}, but the selection also has datasets of ${[...otherRuns].join(", ")}, so nothing ` +
+          "was pruned. Leave out COLLECTIONS to search that run alone, or narrow the selection with --datasets or --where.",
+      );
+    }
 
     const steps = [tags.length && `taken out of ${tags.join(", ")}`, unstore && "deleted from storage"];
     const fate = run ? "removed altogether" : steps.filter(Boolean).join(" and ");

@@ -20,7 +20,8 @@ export default defineCommand({
   },
   async run({ file, repo, folder, nodes, ...options }, context): Promise<void> {
     const graph = await QuantumGraph.loadUri(file, { nodes: nodes.length > 0 ? nodes : undefined });
-    const paths = await retrieveArtifactsForQuanta(graph, repo, folder, options);
+    const wholeGraph = nodes.length > 0 ? (): Promise<QuantumGraph> => QuantumGraph.loadUri(file) : undefined;
+    const paths = await retrieveArtifactsForQuanta(graph, repo, folder, { ...options, wholeGraph });
     context.print(`Written ${paths.length} artifacts to ${folder}.`);
   },
 });

@@ -6,7 +6,7 @@ import { butlerFlags } from "./planning-flags.ts";
 
 export default defineCommand({
   description:
-    "Remove the collections named COLLECTION/... that the chain no longer holds, such as runs left by --replace-run, " +
+    "Remove the output runs of a chain that no collection holds any longer, such as those left by --replace-run, " +
     "with all their datasets.",
   examples: ["pipetask cleanup -b repo u/me/try"],
   arguments: { collection: argument.text("COLLECTION", "A CHAINED collection.") },

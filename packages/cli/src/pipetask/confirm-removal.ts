@@ -12,6 +12,12 @@ export async function confirmRemoval(
 ): Promise<void> {
   await using butler = await openButler(butlerConfig, context, { writeable: true });
   const removal = await plan(butler);
+  if (removal.spared?.length) {
+    context.log.info(
+      `These stay, since they are in use or are not known to be outputs of the chain: ${removal.spared.join(", ")}. ` +
+        '"butler remove-runs" and "butler remove-collections" remove what you name.',
+    );
+  }
   const groups = Object.entries(group(removal));
   if (groups.every(([, names]) => names.length === 0)) return context.print("There are no collections to remove.");
   const listing = groups.map(([heading, names]) => `  ${heading}: ${names.join(", ")}`).join("\n");

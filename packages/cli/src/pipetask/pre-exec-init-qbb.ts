@@ -1,3 +1,4 @@
+import { initBatch } from "@skybutler/ctrl-mpexec";
 import { defineCommand } from "../framework/index.ts";
 import { batchArguments, batchFlags, loadGraphFile } from "./batch-flags.ts";
 import { coverageFlags } from "./execution-flags.ts";
@@ -12,6 +13,6 @@ export default defineCommand({
   async run(flags, context): Promise<void> {
     if (flags.coverage) context.log.info("--coverage has no effect here, since no worker runs. Set NODE_V8_COVERAGE.");
     const graph = await loadGraphFile(flags, context);
-    await graph.initOutputRun(await graph.makeInitQbb(flags.repo, { configSearchPaths: flags.configSearchPath }));
+    await initBatch(graph, flags.repo, { configSearchPaths: flags.configSearchPath });
   },
 });

@@ -6,20 +6,20 @@ import { butlerFlags } from "./planning-flags.ts";
 
 export default defineCommand({
   description:
-    "Remove an output chain, with those of its children whose names start with its own and all their datasets. " +
-    "The inputs stay.",
+    "Remove an output chain, with the runs that pipelines wrote for it and all their datasets. The inputs stay, " +
+    "whatever their names.",
   examples: ["pipetask purge -b repo u/me/try"],
   arguments: { collection: argument.text("COLLECTION", "A CHAINED collection that no other chain holds.") },
   options: {
     butlerConfig: butlerFlags.butlerConfig,
     confirm: confirmOption,
-    recursive: option.flag("--recursive", "Do the same inside the chains among those children."),
+    recursive: option.flag("--recursive", "Do the same for the chains COLLECTION/... that it holds."),
   },
   run: (flags, context) =>
     confirmRemoval(
       flags,
       context,
-      (butler) => planPurge(butler, flags.collection, flags),
+      (butler) => planPurge(butler, flags.collection, { recursive: flags.recursive }),
       ({ runs, chains, others }) => ({ runs, chains, others }),
     ),
 });

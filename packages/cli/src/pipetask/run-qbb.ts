@@ -1,4 +1,5 @@
 import { LocalPool, runBatch } from "@skybutler/ctrl-mpexec";
+import { QuantumGraph } from "@skybutler/pipe-base";
 import { defineCommand, option } from "../framework/index.ts";
 import { batchArguments, batchFlags, loadGraphFile } from "./batch-flags.ts";
 import { coverageFlags, debuggingFlags, executionFlags, executionOptions, poolOptions } from "./execution-flags.ts";
@@ -30,6 +31,7 @@ export default defineCommand({
         transport: pool,
         configSearchPaths: flags.configSearchPath,
         assumeNoExistingOutputs: flags.noExistingOutputs,
+        wholeGraph: flags.qgraphNodeId.length > 0 ? () => QuantumGraph.loadUri(flags.qgraph) : undefined,
         jobMetadata: { qg_read_time: (performance.now() - started) / 1000, qg_size: graph.size },
       };
       const again = context.commandLine.filter((word) => word !== "--no-existing-outputs");

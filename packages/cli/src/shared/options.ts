@@ -21,7 +21,7 @@ export const whereOption = option
 
 /** `-t, --transfer`: how files reach their destination. */
 export const transferOption = option
-  .choice("-t, --transfer <mode>", "How files reach their destination.", [
+  .choice("-t, --transfer <mode>", "How files reach their destination; auto makes a copy.", [
     "auto",
     "link",
     "symlink",

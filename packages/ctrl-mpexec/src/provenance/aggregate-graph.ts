@@ -1,13 +1,17 @@
 import {
   type Butler,
+  checkOptions,
   type DatasetRef,
   type DatastoreRecord,
   MissingDatasetTypeError,
+  type OptionNames,
   writeFileAtomically,
 } from "@skybutler/daf-butler";
 import { type CompressionOptions, gatherProvenance, type QuantumGraph } from "@skybutler/pipe-base";
+import { checkBatchOutputs, metadataOf } from "../runs/batch-outputs.ts";
 import { openGraphButler, repositoryOf } from "../runs/graph-butler.ts";
 import { updateChain } from "../runs/graph-transfers.ts";
+import { forgetSharingPaths } from "../runs/shared-paths.ts";
 import { initOutputsOf, registeredOutputs } from "./record-run.ts";
 
 export interface AggregateOptions extends CompressionOptions {
@@ -33,7 +37,20 @@ export interface AggregateResult {
   readonly registered: number;
 }
 
-const BATCH_SIZE = 2000;
+const OPTIONS: OptionNames<AggregateOptions> = {
+  output: true,
+  incomplete: true,
+  dryRun: true,
+  registerDatasetTypes: true,
+  updateOutputChain: true,
+  promiseIngestGraph: true,
+  onProgress: true,
+  zstdLevel: true,
+  zstdDictSize: true,
+  zstdDictInputs: true,
+};
+
+const QUANTA_AT_ONCE = 1000;
 
 async function prepareRegistry(
   butler: Butler,
@@ -60,6 +77,7 @@ export async function aggregateGraph(
   butler: Butler,
   options: AggregateOptions = {},
 ): Promise<AggregateResult> {
+  checkOptions("aggregateGraph", options, OPTIONS);
   const { output, incomplete, dryRun, registerDatasetTypes = true, updateOutputChain = true, onProgress } = options;
   const files = await openGraphButler(graph, repositoryOf(butler));
   const { datasetTypes, tasks } = graph.pipelineGraph;
@@ -77,10 +95,9 @@ export async function aggregateGraph(
     pending = { refs: [], records: [] };
     registered += refs.length;
     if (dryRun || refs.length === 0) return;
-    await butler.transaction(async () => {
-      await prepareRegistry(butler, graph, refs, registerDatasetTypes);
-      await butler.registerStored(refs, records);
-    });
+    await butler.transaction(() => prepareRegistry(butler, graph, refs, registerDatasetTypes));
+    // Apart, so that other writers need not wait while the files are synced and summed.
+    await butler.registerStored(refs, records);
   };
   const scan = async (refs: readonly DatasetRef[]): Promise<void> => {
     const unknown = refs.filter(({ id }) => !outputs.has(id));
@@ -99,18 +116,28 @@ export async function aggregateGraph(
 
   await scan(initOutputsOf(graph));
   const succeeded = new Uint8Array(graph.size);
-  for (const { index, quantum, taskNode } of graph) {
-    const [metadata] = quantum.outputs.get(taskNode.metadataOutput.datasetTypeName)!;
+  for (let start = 0; start < graph.size; start += QUANTA_AT_ONCE) {
+    const nodes = Array.from({ length: Math.min(QUANTA_AT_ONCE, graph.size - start) }, (_, at) =>
+      graph.node(start + at),
+    );
+    const fresh = nodes.filter((node) => !outputs.has(metadataOf(node).id));
     // A job moves its metadata into place last, so the other files are then whole.
-    succeeded[index] = Number(outputs.has(metadata!.id) || (await files.stored(metadata!)));
-    if (succeeded[index] || !incomplete) await scan(quantum.outputRefs);
-    if (pending.refs.length >= BATCH_SIZE) await flush();
-    onProgress?.("scanning", index + 1);
+    const stored = await files.storedMany(fresh.map(metadataOf));
+    const finished = new Set([...stored].flatMap(([{ id }, isStored]) => (isStored ? [id] : [])));
+    for (const node of nodes) {
+      const { id } = metadataOf(node);
+      succeeded[node.index] = Number(outputs.has(id) || finished.has(id));
+    }
+    await checkBatchOutputs(files, fresh, ({ id }) => outputs.has(id));
+    await scan(nodes.flatMap(({ index, quantum }) => (succeeded[index] || !incomplete ? quantum.outputRefs : [])));
+    await flush();
+    onProgress?.("scanning", start + nodes.length);
   }
   await flush();
+  if (!incomplete && !dryRun) await forgetSharingPaths(graph, butler);
   if (updateOutputChain && !dryRun) await updateChain(butler, graph);
   if (output !== undefined && !incomplete) {
-    const source = await openGraphButler(graph, repositoryOf(butler), undefined, [...outputs.values()]);
+    const source = await openGraphButler(graph, repositoryOf(butler), { datastoreRecords: [...outputs.values()] });
     const gathering = {
       outputs,
       unseen: "FAILED",

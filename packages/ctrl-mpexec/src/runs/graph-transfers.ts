@@ -1,16 +1,23 @@
-import { type Butler, type DatasetRef, globMatcher, type RetrieveOptions } from "@skybutler/daf-butler";
+import {
+  type Butler,
+  checkOptions,
+  type DatasetRef,
+  globMatcher,
+  type OptionNames,
+  type RetrieveOptions,
+} from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
+import { checkBatchOutputs, metadataOf } from "./batch-outputs.ts";
 import { flatten } from "./collections.ts";
 import { openGraphButler, repositoryOf } from "./graph-butler.ts";
+import { forgetSharingPaths } from "./shared-paths.ts";
 
 /** Names or shell patterns of dataset types. None means all. */
 type TypeFilter = { readonly datasetTypes?: readonly string[] | undefined };
 
-function outputsOf(graph: QuantumGraph, { datasetTypes = [] }: TypeFilter): DatasetRef[] {
+function typeFilter({ datasetTypes = [] }: TypeFilter): (ref: DatasetRef) => boolean {
   const matchers = datasetTypes.map((pattern) => globMatcher(pattern));
-  return [...graph.outputRefs()].filter(
-    ({ datasetType }) => matchers.length === 0 || matchers.some((matches) => matches(datasetType.name)),
-  );
+  return ({ datasetType }) => matchers.length === 0 || matchers.some((matches) => matches(datasetType.name));
 }
 
 /** Puts the run of a graph at the head of its output chain, if it has one. */
@@ -35,20 +42,36 @@ export interface TransferFromGraphOptions extends TypeFilter {
   readonly dryRun?: boolean | undefined;
 }
 
-/** Registers the outputs that batch jobs have written for a graph, and gives those that were new. No file moves. */
+const TRANSFER_OPTIONS: OptionNames<TransferFromGraphOptions> = {
+  datasetTypes: true,
+  registerDatasetTypes: true,
+  transferDimensions: true,
+  updateOutputChain: true,
+  dryRun: true,
+};
+
+/**
+ * Registers the outputs that batch jobs have written for a graph, and gives those that were new. No file moves.
+ * @throws DatasetNotStoredError if a finished quantum wrote an output that cannot be found.
+ */
 export async function transferFromGraph(
   graph: QuantumGraph,
   butler: Butler,
   options: TransferFromGraphOptions = {},
 ): Promise<DatasetRef[]> {
+  checkOptions("transferFromGraph", options, TRANSFER_OPTIONS);
   const { registerDatasetTypes, transferDimensions = false, dryRun } = options;
   const source = await openGraphButler(graph, repositoryOf(butler));
-  const outputs = outputsOf(graph, options);
+  const [outputs, isWanted] = [[...graph.outputRefs()], typeFilter(options)];
   const known = new Set((await butler.exportRecords(outputs)).map(({ datasetId }) => datasetId));
-  const unknown = outputs.filter(({ id }) => !known.has(id));
+  const unknown = outputs.filter((ref) => isWanted(ref) && !known.has(ref.id));
+  // What an earlier transfer brought may have been removed on purpose since.
+  const fresh = [...graph].filter((node) => !known.has(metadataOf(node).id));
+  await checkBatchOutputs(source, fresh, (ref) => known.has(ref.id) || !isWanted(ref));
   const settings = { transfer: "auto", skipMissing: true, registerDatasetTypes, transferDimensions, dryRun } as const;
   const transferred = await butler.transferFrom(source, unknown, settings);
   if (options.updateOutputChain && !dryRun) await updateChain(butler, graph);
+  if (!dryRun) await forgetSharingPaths(graph, butler);
   return transferred;
 }
 
@@ -59,8 +82,11 @@ export async function zipFromGraph(
   folder: string,
   options: TypeFilter = {},
 ): Promise<string> {
+  checkOptions("zipFromGraph", options, { datasetTypes: true });
   const butler = await openGraphButler(graph, repository);
-  const stored = await butler.storedMany(outputsOf(graph, options));
+  const isWanted = typeFilter(options);
+  await checkBatchOutputs(butler, [...graph], (ref) => !isWanted(ref));
+  const stored = await butler.storedMany([...graph.outputRefs()].filter(isWanted));
   return butler.retrieveArtifactsZip(
     [...stored.keys()].filter((ref) => stored.get(ref)),
     folder,
@@ -71,6 +97,8 @@ export interface RetrieveForQuantaOptions extends RetrieveOptions {
   /** Both are true unless given. */
   readonly includeInputs?: boolean | undefined;
   readonly includeOutputs?: boolean | undefined;
+  /** If the graph is a part of a larger one, loads that, as for `runBatch`. */
+  readonly wholeGraph?: (() => Promise<QuantumGraph>) | undefined;
 }
 
 /** Copies or links the files that a graph's quanta read and wrote into `folder`. It opens no registry. */
@@ -78,15 +106,15 @@ export async function retrieveArtifactsForQuanta(
   graph: QuantumGraph,
   repository: string,
   folder: string,
-  { includeInputs = true, includeOutputs = true, ...options }: RetrieveForQuantaOptions = {},
+  { includeInputs = true, includeOutputs = true, wholeGraph, ...options }: RetrieveForQuantaOptions = {},
 ): Promise<string[]> {
   const quanta = Array.from(graph, ({ quantum }) => quantum);
   const inputs = includeInputs ? quanta.flatMap(({ inputRefs, initInputs }) => [...inputRefs, ...initInputs]) : [];
   const refs = new Map(
     [...inputs, ...(includeOutputs ? graph.outputRefs() : [])].map((ref) => [ref.id, ref.composite]),
   );
-  const records = quanta.flatMap(({ datastoreRecords }) => datastoreRecords);
-  const butler = await openGraphButler(graph, repository, undefined, records);
+  const datastoreRecords = quanta.flatMap((quantum) => quantum.datastoreRecords);
+  const butler = await openGraphButler(graph, repository, { datastoreRecords, wholeGraph });
   const stored = await butler.storedMany(refs.values());
   return butler.retrieveArtifacts(
     [...stored.keys()].filter((ref) => stored.get(ref)),

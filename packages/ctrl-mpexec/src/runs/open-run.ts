@@ -6,6 +6,7 @@ import {
 } from "@skybutler/daf-butler";
 import type { PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import { type CollectionOptions, flatten, resolveCollections } from "./collections.ts";
+import { checkPrunable } from "./removal.ts";
 
 /** Whether a pipeline can do without a dataset type that it only reads. */
 function isOptionalInput(pipeline: PipelineGraph, name: string): boolean {
@@ -71,6 +72,7 @@ export async function openRun(
     ...options,
     outputRun: graph.header.outputRun,
   });
+  if (replaced && options.pruneReplaced) await checkPrunable(butler, graph, output!, replaced);
   const own = graph.size > 0 || options.extendRun ? [outputRun] : [];
   if (graph.size > 0) await registry.registerRun(outputRun);
   if (output === undefined) return;

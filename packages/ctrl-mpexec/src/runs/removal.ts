@@ -1,16 +1,17 @@
-import type { Butler } from "@skybutler/daf-butler";
+import { type Butler, checkOptions } from "@skybutler/daf-butler";
+import type { QuantumGraph } from "@skybutler/pipe-base";
 import { OutputCollectionError } from "../errors.ts";
 import { Workspace } from "../writing/workspace.ts";
+import { otherUserOf, ownRuns } from "./own-runs.ts";
 
 /** Collections to remove, by kind. Parents come before their children. */
 export interface Removal {
   readonly runs: string[];
   readonly chains: string[];
   readonly others: string[];
+  /** Collections that stay, although their names start with the chain's. */
+  readonly spared?: string[] | undefined;
 }
-
-const listFor = (removal: Removal, type: string): string[] =>
-  type === "RUN" ? removal.runs : type === "CHAINED" ? removal.chains : removal.others;
 
 async function childrenOfChain(butler: Butler, name: string): Promise<readonly string[]> {
   const { type, children } = await butler.registry.getCollection(name);
@@ -21,48 +22,62 @@ async function childrenOfChain(butler: Butler, name: string): Promise<readonly s
   );
 }
 
-async function refuseOtherParents(butler: Butler, name: string, allowed: readonly string[]): Promise<void> {
-  const parents = (await butler.registry.getCollectionParentChains(name)).filter((parent) => !allowed.includes(parent));
-  if (parents.length === 0) return;
+async function refuseIfUsed(butler: Butler, name: string, chains: readonly string[]): Promise<void> {
+  const user = await otherUserOf(butler, name, chains);
+  if (user === undefined) return;
+  const isChain = (await butler.registry.getCollection(user)).type === "CHAINED";
   throw new OutputCollectionError(
-    `"${name}" is still part of ${parents.map((parent) => `"${parent}"`).join(", ")}. ` +
-      'Take it out with "butler collection-chain --mode remove", or remove that chain first.',
+    isChain
+      ? `"${name}" is still part of "${user}". Take it out with "butler collection-chain --mode remove", or remove that chain first.`
+      : `Datasets of "${name}" are still part of "${user}". Remove that collection first, with "butler remove-collections".`,
   );
 }
 
-/** An output chain with those of its children whose names start with its own. It changes nothing. */
+/**
+ * An output chain with its own output runs. With `recursive`, the same goes for the chains that it holds under its
+ * name. It changes nothing.
+ *
+ * @throws OutputCollectionError if another collection still uses any of them.
+ */
 export async function planPurge(
   butler: Butler,
   chain: string,
-  { recursive = false }: { recursive?: boolean } = {},
+  options: { readonly recursive?: boolean | undefined } = {},
 ): Promise<Removal> {
-  const removal: Removal = { runs: [], chains: [chain], others: [] };
-  const children = [...(await childrenOfChain(butler, chain))];
-  await refuseOtherParents(butler, chain, []);
-  const doomed = new Set<string>();
-  for (const name of children) {
-    if (!name.startsWith(chain) || doomed.has(name)) continue;
-    const child = await butler.registry.getCollection(name);
-    doomed.add(name);
-    listFor(removal, child.type).push(name);
-    if (recursive && child.type === "CHAINED") children.push(...child.children);
+  checkOptions("planPurge", options, { recursive: true });
+  const [chains, runs, alike] = [new Set([chain]), new Set<string>(), new Set<string>()];
+  for (const parent of chains) {
+    const children = await childrenOfChain(butler, parent);
+    const candidates: string[] = [];
+    for (const name of children.filter((child) => child.startsWith(chain))) {
+      const { type } = await butler.registry.getCollection(name);
+      alike.add(name);
+      if (type === "RUN") candidates.push(name);
+      if (type === "CHAINED" && options.recursive && name.startsWith(`${chain}/`)) chains.add(name);
+    }
+    for (const owner of new Set([chain, parent]))
+      for (const run of await ownRuns(butler, owner, owner === parent ? children : [], candidates)) runs.add(run);
   }
-  for (const name of doomed) await refuseOtherParents(butler, name, removal.chains);
-  return removal;
+  for (const name of [...chains, ...runs]) await refuseIfUsed(butler, name, [...chains]);
+  const spared = [...alike].filter((name) => !chains.has(name) && !runs.has(name));
+  return { runs: [...runs], chains: [...chains], others: [], spared };
 }
 
-/** The collections under an output chain's name that it no longer holds, such as replaced runs. It changes nothing. */
+/** The output runs of a chain that no collection holds any longer, such as replaced ones. It changes nothing. */
 export async function planCleanup(butler: Butler, chain: string): Promise<Removal> {
-  const removal: Removal = { runs: [], chains: [], others: [] };
-  const held = new Set(await childrenOfChain(butler, chain));
-  for (const name of held) for (const child of (await butler.registry.getCollection(name)).children) held.add(child);
-  // Python takes every name with the prefix, and so the output "night10" for a leftover of "night1".
-  const leftovers = (await butler.registry.queryCollections()).filter(
-    ({ name }) => name.startsWith(`${chain}/`) && !held.has(name),
+  const { registry } = butler;
+  const children = await childrenOfChain(butler, chain);
+  const held = await registry.queryCollections(children, { flattenChains: true, includeChains: true });
+  const isHeld = new Set(held.map(({ name }) => name));
+  const alike = (await registry.queryCollections()).filter(
+    ({ name }) => name.startsWith(`${chain}/`) && !isHeld.has(name),
   );
-  for (const { name, type } of leftovers) listFor(removal, type).push(name);
-  for (const { name } of leftovers) await refuseOtherParents(butler, name, removal.chains);
-  return removal;
+  const candidates = alike.flatMap(({ name, type }) => (type === "RUN" ? [name] : []));
+  const runs = new Set<string>();
+  for (const run of await ownRuns(butler, chain, [], candidates))
+    if ((await otherUserOf(butler, run, [])) === undefined) runs.add(run);
+  const spared = alike.map(({ name }) => name).filter((name) => !runs.has(name));
+  return { runs: [...runs], chains: [], others: [], spared };
 }
 
 /**
@@ -76,9 +91,26 @@ export async function applyRemoval(butler: Butler, { runs, chains, others }: Rem
     await butler.transaction(async () => {
       for (const chain of chains) await butler.registry.setCollectionChain(chain, []);
       for (const name of [...chains, ...others]) await butler.registry.removeCollection(name);
+      // Someone may have found a use for a run while a person was reading the plan.
+      for (const run of runs) await refuseIfUsed(butler, run, []);
       if (runs.length > 0) await butler.removeRuns(runs);
     });
   } finally {
-    for (const lock of locks) await lock.release();
+    await Workspace.releaseAll(locks);
   }
+}
+
+/**
+ * Refuses to prune the run that a graph's run replaces at the head of a chain, unless it is that chain's own output
+ * and nothing else uses it.
+ */
+export async function checkPrunable(butler: Butler, graph: QuantumGraph, chain: string, run: string): Promise<void> {
+  const refuse = (reason: string): never => {
+    throw new OutputCollectionError(`The run "${run}" cannot be pruned: ${reason}. Leave out --prune-replaced.`);
+  };
+  if (!(await ownRuns(butler, chain, [run], [run])).has(run)) refuse(`it is not an output of "${chain}"`);
+  const user = await otherUserOf(butler, run, [chain]);
+  if (user !== undefined) refuse(`"${user}" still uses it`);
+  for (const ref of graph.overallInputRefs())
+    if (ref.run === run) refuse(`the graph reads its ${ref.datasetType.name}`);
 }

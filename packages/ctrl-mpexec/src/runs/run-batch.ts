@@ -1,4 +1,4 @@
-import type { DatasetRef, LimitedButler } from "@skybutler/daf-butler";
+import { checkOptions, type DatasetRef, type LimitedButler } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { findRemains } from "../scheduling/earlier-work.ts";
 import { Execution } from "../scheduling/execution.ts";
@@ -7,9 +7,12 @@ import type { ExecutionOptions } from "../scheduling/options.ts";
 import type { ExecutionResult } from "../scheduling/outcomes.ts";
 import { LocalPool } from "../workers/local-pool.ts";
 import { makeSession } from "../workers/session.ts";
+import { outputsWritten } from "../writing/batch-metadata.ts";
 import { FileWriter } from "../writing/file-writer.ts";
 import { Workspace } from "../writing/workspace.ts";
+import { metadataOf } from "./batch-outputs.ts";
 import { openGraphButler } from "./graph-butler.ts";
+import { noteSharingPaths } from "./shared-paths.ts";
 
 export interface BatchOptions extends ExecutionOptions {
   readonly configSearchPaths?: readonly string[] | undefined;
@@ -17,6 +20,8 @@ export interface BatchOptions extends ExecutionOptions {
   readonly assumeNoExistingOutputs?: boolean | undefined;
   /** Stored under `job` in every quantum's metadata. */
   readonly jobMetadata?: Readonly<Record<string, string | number>> | undefined;
+  /** If the graph is a part of a larger one, loads that. It is called only if `initBatch` has not prepared the run. */
+  readonly wholeGraph?: (() => Promise<QuantumGraph>) | undefined;
 }
 
 async function findFiles(butler: LimitedButler, refs: readonly DatasetRef[]): Promise<Map<string, DatasetRef>> {
@@ -24,9 +29,21 @@ async function findFiles(butler: LimitedButler, refs: readonly DatasetRef[]): Pr
   return new Map(refs.filter((ref) => stored.get(ref)).map((ref) => [ref.id, ref]));
 }
 
+/** Writes a graph's configs, software versions and init outputs without opening the registry, once before any job. */
+export async function initBatch(
+  graph: QuantumGraph,
+  repository: string,
+  options: Pick<BatchOptions, "configSearchPaths"> = {},
+): Promise<void> {
+  checkOptions("initBatch", options, { configSearchPaths: true });
+  const butler = await graph.makeInitQbb(repository, options);
+  await graph.initOutputRun(butler);
+  await noteSharingPaths(graph, butler);
+}
+
 /**
  * Executes a graph without ever opening the registry, as one job of a batch system does. Finished quanta are kept and
- * partial outputs replaced. `graph.initOutputRun` comes before it, and `transferFromGraph` after.
+ * partial outputs replaced. `initBatch` comes before it, and `transferFromGraph` after.
  */
 export async function runBatch(
   graph: QuantumGraph,
@@ -36,7 +53,7 @@ export async function runBatch(
   const searchPaths = options.configSearchPaths;
   await graph.pipelineGraph.importTasks({ taskPath: options.taskPath });
   const successors = dependents(graph, options.fixup);
-  const butler = await openGraphButler(graph, repository, searchPaths);
+  const butler = await openGraphButler(graph, repository, { searchPaths, wholeGraph: options.wholeGraph });
   const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: false });
   const transport = options.transport ?? new LocalPool(options);
   try {
@@ -44,6 +61,8 @@ export async function runBatch(
     const remains = options.assumeNoExistingOutputs
       ? new Map()
       : await findRemains(graph, (refs) => findFiles(butler, refs), butler);
+    for (const [index, { isFinished }] of remains)
+      if (isFinished) await outputsWritten(butler, graph.node(index).quantum, metadataOf(graph.node(index)));
     const writer = new FileWriter(butler, workspace);
     return await new Execution({ graph, successors, transport, writer, remains, clobber: true }, options).run();
   } finally {

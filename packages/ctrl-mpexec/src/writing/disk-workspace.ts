@@ -2,19 +2,19 @@ import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, statSync, utimes
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RunLockedError, WriteFailedError } from "../errors.ts";
-import { HEARTBEAT_MS, isAlive, newOwnedName, type Owner, ownerOf } from "./owner.ts";
+import { ABANDONED_MS, HEARTBEAT_MS, isAlive, newOwnedName, type Owner, ownerOf, SILENCE_MS } from "./owner.ts";
 import type { Workspace } from "./workspace.ts";
 
 const CLAIM_TRIES = 4;
 
 /** Removes the folders of dead commands, and returns the owners of the others. */
-function sweep(parent: string, own: string): Owner[] {
+function sweep(parent: string, own: string, silence: number): Owner[] {
   const living: Owner[] = [];
   for (const name of readdirSync(parent)) {
     const path = join(parent, name);
     const owner = ownerOf(name);
     if (path === own || !owner) continue;
-    if (isAlive(owner, () => statSync(path, { throwIfNoEntry: false })?.mtimeMs)) living.push(owner);
+    if (isAlive(owner, () => statSync(path, { throwIfNoEntry: false })?.mtimeMs, silence)) living.push(owner);
     else remove(path);
   }
   return living;
@@ -57,7 +57,7 @@ export class DiskWorkspace implements Workspace {
         if ((error as NodeJS.ErrnoException).code === "ENOENT" && tries < CLAIM_TRIES) continue;
         throw new WriteFailedError(`the folder ${parent}`, error);
       }
-      const [rival] = sweep(parent, folder);
+      const [rival] = sweep(parent, folder, exclusive ? SILENCE_MS : ABANDONED_MS);
       if (!rival || !exclusive) return new DiskWorkspace(folder, run);
       remove(folder);
       if (tries >= CLAIM_TRIES) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
@@ -74,15 +74,16 @@ export class DiskWorkspace implements Workspace {
     if (!existsSync(this.folder)) throw new RunLockedError(this.run, "which took it over from this one");
   }
 
-  release(): void {
+  release({ sweeps = true } = {}): void {
     clearInterval(this.#heartbeat);
     remove(this.folder);
+    if (!sweeps) return;
     // A killed command's run may never be resumed, and its staged files can be large.
     const top = dirname(dirname(this.folder));
     unlessInUse(() => {
       for (const name of readdirSync(top)) {
         unlessInUse(() => {
-          if (sweep(join(top, name), this.folder).length === 0) rmdirSync(join(top, name));
+          if (sweep(join(top, name), this.folder, ABANDONED_MS).length === 0) rmdirSync(join(top, name));
         });
       }
       rmdirSync(top);

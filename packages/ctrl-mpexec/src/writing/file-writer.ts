@@ -4,9 +4,10 @@ import {
   type LimitedButler,
   type Quantum,
   storageFor,
+  syncFiles,
 } from "@skybutler/daf-butler";
 import type { StagedFile } from "../workers/transport.ts";
-import { existing } from "./files.ts";
+import { outputsWritten } from "./batch-metadata.ts";
 import { discardFiles, FileMover } from "./staged-files.ts";
 import type { Workspace } from "./workspace.ts";
 import type { OutputWriter } from "./writer.ts";
@@ -32,16 +33,48 @@ export class FileWriter implements OutputWriter {
     quantum: Quantum,
     files: readonly StagedFile[],
   ): Promise<DatastoreRecord[]> {
-    const metadata = quantum.outputRefs
+    const [metadata] = quantum.outputRefs
       .filter(({ datasetType }) => datasetType.storageClass === "TaskMetadata")
       .slice(-1);
-    if ((await existing(this.butler.predictRecords(metadata), (record) => this.butler.locationOf(record))).length > 0) {
+    // A file's name is all that says it is whole, so its content must be on the disk before it gets that name.
+    await syncFiles(
+      files.map(({ location }) => location),
+      undefined,
+      "contents",
+    );
+    if (metadata && (await this.butler.stored(metadata))) {
       // A batch system may start a job twice. The first to finish stands, and may have been read already.
+      await outputsWritten(this.butler, quantum, metadata);
       await discardFiles(files);
       return this.butler.exportRecords(quantum.outputRefs);
     }
+    const placed = this.#withFinalPaths(quantum, files);
+    await this.#place(placed.filter(({ record }) => record.datasetId !== metadata?.id));
+    await this.#place(placed.filter(({ record }) => record.datasetId === metadata?.id));
+    // As in RegistryWriter, there is nothing to gain from verifying a file that has just been written.
+    return placed.map(({ record }) => ({ ...record, checksum: null }));
+  }
+
+  /** A worker knows only its own quantum, and so not which outputs of the graph would share a path. */
+  #withFinalPaths(quantum: Quantum, files: readonly StagedFile[]): StagedFile[] {
+    const key = ({ datasetId, datastore, component }: DatastoreRecord): string =>
+      `${datasetId} ${datastore} ${component}`;
+    const written = new Set(files.map(({ record }) => record.datasetId));
+    const predicted = this.butler.predictRecords(quantum.outputRefs.filter(({ id }) => written.has(id)));
+    const paths = new Map(predicted.map((record) => [key(record), record.path]));
+    return files.map(({ location, record }) => ({ location, record: { ...record, path: paths.get(key(record))! } }));
+  }
+
+  async #place(files: readonly StagedFile[]): Promise<void> {
     await this.#mover.moveAll(files.map(({ location, record }) => [location, this.butler.locationOf(record)]));
-    return files.map(({ record }) => record);
+    for (const store of this.butler.datastore.fileStores) {
+      const own = files.filter(({ record }) => record.datastore === store.settings.name);
+      await syncFiles(
+        own.map(({ record }) => store.locationOf(record)),
+        store.settings.root,
+        "names",
+      );
+    }
   }
 
   async remove(refs: readonly DatasetRef[]): Promise<void> {

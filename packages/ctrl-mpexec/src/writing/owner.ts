@@ -6,6 +6,11 @@ import { isProcessAlive, processBirth } from "@skybutler/daf-butler";
 /** How often a command touches what it owns, and how long a silence means that one on another machine is dead. */
 export const HEARTBEAT_MS = 5_000;
 export const SILENCE_MS = 120_000;
+/**
+ * A batch system may suspend a job for days. So unless a command needs the run that a silent one holds, it leaves that
+ * one's files alone for this long.
+ */
+export const ABANDONED_MS = 14 * 24 * 3_600_000;
 
 /** The process that made a lock or a staging folder. It is spelt in the name, which is made atomically. */
 export interface Owner {
@@ -40,11 +45,11 @@ export function ownerOf(name: string): Owner | undefined {
 }
 
 /** Whether an owner may still be at work. `lastTouch` gives the time of its last heartbeat. */
-export function isAlive(owner: Owner, lastTouch: () => number | undefined): boolean {
+export function isAlive(owner: Owner, lastTouch: () => number | undefined, silence: number = SILENCE_MS): boolean {
   const self = thisProcess();
   if (owner.host !== self.host || owner.namespace !== self.namespace) {
     const touched = lastTouch();
-    return touched !== undefined && Date.now() - touched < SILENCE_MS;
+    return touched !== undefined && Date.now() - touched < silence;
   }
   return isProcessAlive(owner.pid, owner.birth);
 }

@@ -5,12 +5,13 @@ import { WriteFailedError } from "../errors.ts";
 import type { StagedFile } from "../workers/transport.ts";
 import { isUrl } from "./files.ts";
 import { FileMover } from "./staged-files.ts";
-import { registeredPaths } from "./strays.ts";
 import type { Workspace } from "./workspace.ts";
 import type { OutputWriter } from "./writer.ts";
 
-/** The most work that a kill can cost, unless commits are slow: then they take a tenth of the time at most. */
+/** The most work that a kill can cost, unless commits are slow: then the pause grows, so that they hold up little. */
 const COMMIT_DELAY_MS = 100;
+/** A commit that takes longer than this mostly waits for large files to be synced, which holds up nothing. */
+const LONGEST_DELAY_MS = 1000;
 const COMMIT_SHARE = 0.1;
 
 interface Accepted {
@@ -30,7 +31,9 @@ export class RegistryWriter implements OutputWriter {
   /** In place, and not yet registered. */
   readonly #pending: Accepted[] = [];
   #committed: Promise<void> = Promise.resolve();
-  readonly #claimed = new Set<string>();
+  /** For each datastore, the paths of the files that are pending or on their way. */
+  readonly #chosen: ReadonlyMap<string, Set<string>>;
+  #trashed: Promise<Set<string>> | undefined;
   #timer: NodeJS.Timeout | undefined;
   #delay = COMMIT_DELAY_MS;
 
@@ -38,7 +41,9 @@ export class RegistryWriter implements OutputWriter {
     readonly butler: Butler,
     private readonly workspace: Workspace,
     private readonly pipeline: PipelineGraph,
-  ) {}
+  ) {
+    this.#chosen = new Map(butler.datastore.fileStores.map(({ settings }) => [settings.name, new Set()]));
+  }
 
   stagingPrefix(job: number): string {
     return this.workspace.stagingPrefix(job);
@@ -82,28 +87,33 @@ export class RegistryWriter implements OutputWriter {
     const registered = refs.map((ref) => this.pipeline.datasetTypes.get(ref.datasetType.name)!.generalizeRef(ref));
     this.#pending.push({ success, refs: registered, records });
     this.#timer ??= setTimeout(() => this.flush().catch(this.onError), this.#delay);
-    return records;
+    // Later quanta would only compare the page cache with itself, so they are not asked to verify these files.
+    return records.map((record) => ({ ...record, checksum: null }));
   }
 
-  /**
-   * Data IDs that differ only in characters that paths replace would share a file. A stray one is overwritten. Several
-   * attempts are moved at a time, so a path is claimed from the moment that it is chosen until it is registered.
-   */
+  async #trashedLocations(): Promise<Set<string>> {
+    const locations = new Set<string>();
+    for (const store of this.butler.datastore.fileStores)
+      for (const record of await store.records.trashed()) locations.add(store.locationOf(record));
+    return locations;
+  }
+
+  /** The records with paths that the datastore finds free. A stray file is overwritten. */
   async #withFreePaths(records: readonly DatastoreRecord[]): Promise<DatastoreRecord[]> {
-    const clashing = new Set<DatastoreRecord>();
-    const doubtful = records.filter((record) => {
-      const location = this.butler.locationOf(record);
-      if (this.#claimed.has(location)) clashing.add(record);
-      this.#claimed.add(location);
-      // A disk answers sooner than the registry does, and an object store later.
-      return isUrl(location) || existsSync(location);
-    });
-    const taken = await registeredPaths(this.butler, doubtful);
-    return records.map((record) =>
-      clashing.has(record) || taken.has(record.path)
-        ? { ...record, path: record.path.replace(/(\.[^/]*)?$/, (extension) => `_${record.datasetId}${extension}`) }
-        : record,
-    );
+    this.#trashed ??= this.#trashedLocations();
+    const trashed = await this.#trashed;
+    const placed = new Map<DatastoreRecord, DatastoreRecord>();
+    for (const store of this.butler.datastore.fileStores) {
+      const own = records.filter(({ datastore }) => datastore === store.settings.name);
+      const mayBeRecorded = (path: string): boolean => {
+        const location = store.locationOf({ path });
+        // A disk answers sooner than the registry does, and an object store later.
+        return isUrl(location) || trashed.has(location) || existsSync(location);
+      };
+      const free = await store.withFreePaths(own, { chosen: this.#chosen.get(store.settings.name)!, mayBeRecorded });
+      for (const [at, record] of own.entries()) placed.set(record, free[at]!);
+    }
+    return records.map((record) => placed.get(record)!);
   }
 
   async #commit(): Promise<void> {
@@ -119,8 +129,9 @@ export class RegistryWriter implements OutputWriter {
     } catch (error) {
       throw new WriteFailedError("to the registry", error);
     }
-    for (const { records } of batch) for (const record of records) this.#claimed.delete(this.butler.locationOf(record));
+    for (const { records } of batch)
+      for (const { datastore, path } of records) this.#chosen.get(datastore)!.delete(path);
     this.#pending.splice(0, batch.length);
-    this.#delay = Math.max(COMMIT_DELAY_MS, (performance.now() - started) / COMMIT_SHARE);
+    this.#delay = Math.min(LONGEST_DELAY_MS, Math.max(COMMIT_DELAY_MS, (performance.now() - started) / COMMIT_SHARE));
   }
 }

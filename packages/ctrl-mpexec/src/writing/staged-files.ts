@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { dirname, join } from "node:path";
-import { decodeText, openSource, parseLogRecords, storageFor } from "@skybutler/daf-butler";
+import { decodeText, openSource, parseLogRecords, storageFor, syncFiles } from "@skybutler/daf-butler";
 import { attemptsInLog, type EarlierAttempt } from "@skybutler/pipe-base";
 import { WriteFailedError } from "../errors.ts";
 import type { Failure, StagedFile } from "../workers/transport.ts";
@@ -22,10 +22,11 @@ export async function stagedAttempts(
   return attemptsInLog(parseLogRecords(text)).slice(-1);
 }
 
-function copyAcross(from: string, to: string): void {
+async function copyAcross(from: string, to: string): Promise<void> {
   const temporary = join(dirname(to), `.tmp-${crypto.randomUUID()}`);
   try {
     fs.copyFileSync(from, temporary, fs.constants.COPYFILE_EXCL);
+    await syncFiles([temporary], undefined, "contents");
     fs.renameSync(temporary, to);
   } finally {
     void removeQuietly(temporary);
@@ -50,7 +51,7 @@ export class FileMover {
     for (const [done, [from, to]] of moves.entries()) {
       try {
         if (isUrl(from) || isUrl(to)) await copyObject(from, to);
-        else this.#move(from, to);
+        else if (!this.#rename(from, to)) await copyAcross(from, to);
       } catch (error) {
         await removeAllQuietly(moves.slice(0, done).map(([, moved]) => moved));
         throw new WriteFailedError(to, error);
@@ -58,16 +59,17 @@ export class FileMover {
     }
   }
 
-  #move(from: string, to: string): void {
+  /** Gives false if the two are on different disks, as when a run's folder is a link to another. */
+  #rename(from: string, to: string): boolean {
     const folder = dirname(to);
     if (!this.#folders.has(folder)) fs.mkdirSync(folder, { recursive: true });
     this.#folders.add(folder);
     try {
       fs.renameSync(from, to);
+      return true;
     } catch (error) {
-      // A run's folder may be a link to another disk.
       if ((error as NodeJS.ErrnoException).code !== "EXDEV") throw error;
-      copyAcross(from, to);
+      return false;
     }
   }
 }

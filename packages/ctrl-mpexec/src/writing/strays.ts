@@ -3,23 +3,21 @@ import { dirname, join } from "node:path";
 import type { Butler, DatasetRef, DatastoreRecord } from "@skybutler/daf-butler";
 import { existing, filesUnder, isUrl, removeAllQuietly } from "./files.ts";
 
-/** Those of the records' paths that some dataset is registered at. */
-export async function registeredPaths(butler: Butler, records: readonly DatastoreRecord[]): Promise<Set<string>> {
-  const taken = new Set<string>();
-  for (const store of records.length > 0 ? butler.datastore.fileStores : []) {
-    for (const { path } of await store.records.atPaths(records.map(({ path }) => path))) taken.add(path);
-  }
-  return taken;
-}
-
 /** Removes the files that a killed command moved to these datasets' places and did not live to register. */
 export async function removeUnregistered(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
   await removeFree(butler, await existing(butler.predictRecords(refs), (record) => butler.locationOf(record)));
 }
 
+/** Under the write lock, since another writer's file has no record either until that writer commits. */
 async function removeFree(butler: Butler, records: readonly DatastoreRecord[]): Promise<void> {
-  const taken = await registeredPaths(butler, records);
-  await removeAllQuietly(records.filter(({ path }) => !taken.has(path)).map((record) => butler.locationOf(record)));
+  if (records.length === 0) return;
+  await butler.transaction(async () => {
+    for (const store of butler.datastore.fileStores) {
+      const own = records.filter(({ datastore }) => datastore === store.settings.name);
+      const taken = await store.recordedPaths(own.map(({ path }) => path));
+      await removeAllQuietly(own.filter(({ path }) => !taken.has(path)).map((record) => store.locationOf(record)));
+    }
+  });
 }
 
 async function namesIn(folder: string): Promise<string[]> {

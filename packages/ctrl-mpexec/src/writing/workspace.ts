@@ -12,7 +12,8 @@ export interface Workspace {
   stagingPrefix(job: number): string;
   /** @throws RunLockedError if this command was silent for so long that another one took over. */
   assertHeld(): void | Promise<void>;
-  release(): void | Promise<void>;
+  /** Unless told otherwise, it also clears away what dead commands have left of other runs. */
+  release(options?: { readonly sweeps?: boolean }): void | Promise<void>;
 }
 
 export const Workspace = {
@@ -32,5 +33,10 @@ export const Workspace = {
     if (root.startsWith("file:")) return DiskWorkspace.claim(fileURLToPath(parent), run, exclusive);
     const { ObjectWorkspace } = await import("./object-workspace.ts");
     return ObjectWorkspace.claim(decodeURIComponent(parent), run, exclusive);
+  },
+
+  /** A sweep looks at every other workspace, so only the last release makes one. */
+  async releaseAll(workspaces: readonly Workspace[]): Promise<void> {
+    for (const workspace of workspaces) await workspace.release({ sweeps: workspace === workspaces.at(-1) });
   },
 };

@@ -1,5 +1,6 @@
 import { blake2b } from "@noble/hashes/blake2.js";
 import { toHex } from "../bytes.ts";
+import type { Checksum } from "../checksums.ts";
 
 let table: Int32Array | undefined;
 
@@ -14,8 +15,7 @@ export function crc32(bytes: Uint8Array, previous = 0): number {
   return ~crc >>> 0;
 }
 
-export async function blake2bOf(chunks: AsyncIterable<Uint8Array>): Promise<string> {
+export function newBlake2b(): Checksum {
   const hash = blake2b.create();
-  for await (const chunk of chunks) hash.update(chunk);
-  return toHex(hash.digest());
+  return { update: (chunk) => void hash.update(chunk), finish: () => toHex(hash.digest()) };
 }

@@ -18,7 +18,11 @@ export const localStorage: Storage = {
 };
 
 export const transferLocally: (from: string) => Promise<void> = refuseLater;
-export const makeLocalFolder: (path: string) => void = refuse;
+export const makeLocalFolder: (path: string) => Promise<void> = refuseLater;
+export const syncLocally = async (): Promise<void> => {};
+export const isSymbolicLink = (): boolean => false;
+export const hasOtherNames = (): boolean => false;
+export const isEmptyFolder = (): boolean => false;
 export const realPath = (path: string): string => path;
 export const realEntry = (path: string): string => path;
 export const isLocalFolder = (): boolean => false;

@@ -8,7 +8,6 @@ import { groupBy, listOf } from "../group-by.ts";
 import { checkOptions, type OptionNames } from "../options.ts";
 import type { Query } from "../queries/index.ts";
 import { Registry, type RegistryOptions } from "../registry/index.ts";
-import { ONLY_ADDS } from "../sql/sharing.ts";
 import { getStorageClass, registerStorageClass } from "../storage-classes/known.ts";
 import type { StorageClass } from "../storage-classes/storage-class.ts";
 import type { FileDataset, IngestOptions } from "../transfers/ingest.ts";
@@ -26,7 +25,7 @@ import * as optionsOf from "./option-names.ts";
 import { Repository } from "./repository.ts";
 import { type DatasetQueryOptions, type QueryOptions, queryDatasets, runQuery } from "./short-queries.ts";
 import type { ValidateOptions } from "./validate.ts";
-import { addRecords, prune, putAll, removeRuns } from "./writes.ts";
+import { prune, putAll, registerStored, removeRuns } from "./writes.ts";
 
 export interface OpenOptions extends ButlerDefaults, ConfigOptions, Pick<RegistryOptions, "engine" | "onBusy"> {
   /** False unless a `run` is given. */
@@ -269,14 +268,12 @@ export class Butler extends LimitedButler implements AsyncDisposable {
   }
 
   /** Registers datasets whose files are in place, as workers leave them, in one transaction. It can be repeated. */
-  registerStored(refs: readonly DatasetRef[], records: readonly DatastoreRecord[]): Promise<void> {
-    // A disk that is busy with the workers' files can take a second over a commit, and they must get jobs meanwhile.
-    const options = { ...ONLY_ADDS, commitsInBackground: true };
-    return this.registry.database.transaction(async () => {
-      await this.registry.importDatasets(refs);
-      for (const own of groupBy(records, ({ datastore }) => datastore).values())
-        await addRecords(this.storeOf(own[0]!), own, refs);
-    }, options);
+  async registerStored(refs: readonly DatasetRef[], records: readonly DatastoreRecord[]): Promise<void> {
+    return registerStored(
+      this.registry,
+      refs,
+      groupBy(records, (record) => this.storeOf(record)),
+    );
   }
 
   /**

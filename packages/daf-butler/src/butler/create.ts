@@ -137,7 +137,7 @@ export async function createRepository(path: string, options: CreateOptions): Pr
   if (isFile && (await sizeOf(registryLocation))) {
     throw new ConflictingDefinitionError(`${registryLocation} exists already. Remove it, or name another folder.`);
   }
-  if (isLocal(root)) makeLocalFolder(root);
+  if (isLocal(root)) await makeLocalFolder(root);
   // A server's tables outlast a failure and would be in the way of the next try, so a wrong bucket must show first.
   if (isPostgresUrl(registryLocation)) {
     const probe = temporaryName(file);

@@ -6,6 +6,7 @@ import { MemoryRecordStore } from "../datastore/memory-records.ts";
 import { type DatastoreRecord, noTransactions } from "../datastore/records.ts";
 import type { DimensionUniverse } from "../dimensions/index.ts";
 import { InvalidArgumentError, isButlerError } from "../errors.ts";
+import { checkOptions, type OptionNames } from "../options.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
 import { ButlerConfig, type ConfigOptions } from "./config/butler-config.ts";
 import type { DeferredDatasetHandle } from "./deferred-handle.ts";
@@ -24,7 +25,13 @@ export interface QuantumButlerOptions {
   readonly guess?: boolean | undefined;
   /** Where to write a file instead of its final location. Its record keeps the final path, for the caller to move it to. */
   readonly stage?: ((location: string) => string) | undefined;
+  /** The datasets whose templates give several of them one path. Each has its id in its file's name instead. */
+  readonly sharingPaths?: ReadonlySet<DatasetId> | undefined;
 }
+
+const SETUP_OPTIONS: OptionNames<QuantumButlerSetup> = { dimensions: true, datasetTypes: true, searchPaths: true };
+const BUTLER_OPTIONS: OptionNames<QuantumButlerOptions> = { guess: true, stage: true, sharingPaths: true };
+const PREDICTIONS: OptionNames<PredictedDatasets> = { inputs: true, outputs: true, datastoreRecords: true };
 
 /** What a `QuantumBackedButler` may read and write. */
 export interface PredictedDatasets {
@@ -37,6 +44,8 @@ export interface PredictedDatasets {
 export class QuantumButlerFactory {
   readonly #make: DatastoreMaker;
   readonly #datasetTypes: ReadonlyMap<string, DatasetType>;
+  /** A task may read a file strip by strip, for many quanta. It is verified before the first. */
+  readonly #verified: Set<string> = new Set();
 
   private constructor(
     readonly config: ButlerConfig,
@@ -48,6 +57,7 @@ export class QuantumButlerFactory {
   }
 
   static async open(repository: string | ButlerConfig, setup: QuantumButlerSetup): Promise<QuantumButlerFactory> {
+    checkOptions("QuantumButlerFactory.open", setup, SETUP_OPTIONS);
     return new QuantumButlerFactory(
       await ButlerConfig.load(repository, { searchPaths: setup.searchPaths }),
       setup.dimensions,
@@ -61,7 +71,9 @@ export class QuantumButlerFactory {
     return this.forPredicted({ inputs, outputs, datastoreRecords: quantum.datastoreRecords }, options);
   }
 
-  forPredicted(predicted: PredictedDatasets, { guess = true, stage }: QuantumButlerOptions = {}): QuantumBackedButler {
+  forPredicted(predicted: PredictedDatasets, options: QuantumButlerOptions = {}): QuantumBackedButler {
+    checkOptions("QuantumButlerFactory", options, BUTLER_OPTIONS);
+    const { guess = true, stage, sharingPaths } = options;
     const records = predicted.datastoreRecords ?? [];
     const datastore = this.#make({
       recordsFor: ({ name }) => new MemoryRecordStore(records.filter((record) => record.datastore === name)),
@@ -69,6 +81,8 @@ export class QuantumButlerFactory {
       datasetTypes: this.#datasetTypes,
       guess,
       stage,
+      sharingPaths,
+      verified: this.#verified,
     });
     return new QuantumBackedButler(predicted, this.dimensions, datastore);
   }
@@ -94,14 +108,19 @@ export class QuantumBackedButler extends LimitedButler {
     quantum: Quantum,
     options: QuantumButlerSetup & QuantumButlerOptions,
   ): Promise<QuantumBackedButler> {
-    return (await QuantumButlerFactory.open(repository, options)).forQuantum(quantum, options);
+    checkOptions("QuantumBackedButler.initialize", options, { ...SETUP_OPTIONS, ...BUTLER_OPTIONS });
+    const { guess, stage, sharingPaths, ...setup } = options;
+    return (await QuantumButlerFactory.open(repository, setup)).forQuantum(quantum, { guess, stage, sharingPaths });
   }
 
   static async fromPredicted(
     repository: string | ButlerConfig,
     options: PredictedDatasets & QuantumButlerSetup & QuantumButlerOptions,
   ): Promise<QuantumBackedButler> {
-    return (await QuantumButlerFactory.open(repository, options)).forPredicted(options, options);
+    checkOptions("QuantumBackedButler.fromPredicted", options, { ...PREDICTIONS, ...SETUP_OPTIONS, ...BUTLER_OPTIONS });
+    const { dimensions, datasetTypes, searchPaths, guess, stage, sharingPaths } = options;
+    const factory = await QuantumButlerFactory.open(repository, { dimensions, datasetTypes, searchPaths });
+    return factory.forPredicted(options, { guess, stage, sharingPaths });
   }
 
   isWriteable(): boolean {

@@ -1,11 +1,17 @@
 // Changes that span the registry and the datastore.
+import { mapConcurrently } from "../concurrency.ts";
 import { hyphenate } from "../datasets/dataset-id.ts";
 import type { DatasetRef, DatasetType } from "../datasets/index.ts";
+import { checksumOf } from "../datastore/checksum.ts";
 import { type Datastore, describeRef } from "../datastore/datastore.ts";
 import { valueToStore } from "../datastore/encode.ts";
+import { StorageError } from "../datastore/errors.ts";
 import type { FileDatastore } from "../datastore/file-datastore.ts";
 import type { DatastoreRecord } from "../datastore/records.ts";
+import { filesAtOnce, sizeOf, syncFiles } from "../datastore/storage/files.ts";
+import { isLocal } from "../datastore/storage/locations.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
+import { groupBy } from "../group-by.ts";
 import { CollectionTypeError, type Registry } from "../registry/index.ts";
 import { violates } from "../sql/errors.ts";
 import { isIn, sql, THEN_JOIN } from "../sql/fragment.ts";
@@ -53,7 +59,7 @@ export async function putAll(
 }
 
 /** Adds the records of files that are in place, passing over datasets that have theirs already. */
-export async function addRecords(
+async function addRecords(
   store: FileDatastore,
   records: readonly DatastoreRecord[],
   refs: readonly DatasetRef[],
@@ -74,12 +80,43 @@ export async function addRecords(
         "Give its type a template that tells data IDs apart, under datastore.templates in butler.yaml.",
     );
   }
+  // The files were put in place without the lock, so a deletion may have taken one since.
+  for (const location of fresh.map((record) => store.locationOf(record)).filter(isLocal)) {
+    if ((await sizeOf(location)) === undefined)
+      throw new StorageError(`${location} was removed before it could be registered. Make it again.`);
+  }
   await store.records.insert(fresh);
 }
 
-/** Files go only once the registry's change is final, and under its write lock, so that none is a newcomer's. */
+/** The record with the checksum that the datastore keeps, if whoever found its file did not work that out. */
+async function withChecksum(store: FileDatastore, record: DatastoreRecord): Promise<DatastoreRecord> {
+  const source = store.settings.checksum && record.checksum === null ? await store.find(record) : undefined;
+  return source ? { ...record, checksum: await checksumOf(source) } : record;
+}
+
+/** Registers datasets whose files are in place. The files are synced first, while other writers can still work. */
+export async function registerStored(
+  registry: Registry,
+  refs: readonly DatasetRef[],
+  records: ReadonlyMap<FileDatastore, readonly DatastoreRecord[]>,
+): Promise<void> {
+  const complete = new Map<FileDatastore, DatastoreRecord[]>();
+  for (const [store, own] of records) {
+    const { root } = store.settings;
+    await syncFiles([...new Set(own.map((record) => store.locationOf(record)))], root);
+    complete.set(store, await mapConcurrently(own, filesAtOnce(root), (record) => withChecksum(store, record)));
+  }
+  // A disk that is busy with the workers' files can take a second over a commit, and they must get jobs meanwhile.
+  const options = { ...ONLY_ADDS, commitsInBackground: true };
+  await registry.database.transaction(async () => {
+    await registry.importDatasets(refs);
+    for (const [store, own] of complete) await addRecords(store, own, refs);
+  }, options);
+}
+
+/** Files go only once the registry's change is final. */
 function emptyTrashOnCommit(registry: Registry, datastore: Datastore): Promise<void> {
-  return registry.database.onCommit(() => registry.transaction(() => datastore.emptyTrash()));
+  return registry.database.onCommit(() => datastore.emptyTrash());
 }
 
 export function prune(
@@ -118,12 +155,15 @@ export function removeRuns(
         runs.map(({ name }) => name),
       )}`);
     await datastore.trash(await registry.getDatasets(ids.map(hyphenate)));
-    for (const { name } of runs) {
-      for (const chain of unlinkFromChains ? await registry.getCollectionParentChains(name) : []) {
-        await registry.setCollectionChain(chain, [name], { mode: "remove" });
-      }
-      await registry.removeCollection(name);
+    // Each chain is rewritten once, however many of its runs go.
+    const links: { run: string; chain: string }[] = [];
+    for (const { name: run } of unlinkFromChains ? runs : [])
+      for (const chain of await registry.getCollectionParentChains(run)) links.push({ run, chain });
+    for (const [chain, own] of groupBy(links, ({ chain }) => chain)) {
+      const children = own.map(({ run }) => run);
+      await registry.setCollectionChain(chain, children, { mode: "remove" });
     }
+    for (const { name } of runs) await registry.removeCollection(name);
     await emptyTrashOnCommit(registry, datastore);
   });
 }

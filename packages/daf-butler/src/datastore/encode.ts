@@ -2,7 +2,7 @@ import type { DatasetRef } from "../datasets/index.ts";
 import { componentOf } from "../storage-classes/components.ts";
 import { coerceValue, convertValue } from "../storage-classes/conversion.ts";
 import { UnsupportedFormatError } from "../storage-classes/errors.ts";
-import type { FileContent } from "../storage-classes/formatter.ts";
+import { checkWriteParameters, type FileContent } from "../storage-classes/formatter.ts";
 import { storageClassOrOpaque } from "../storage-classes/known.ts";
 import type { FilePlan } from "./file-rules.ts";
 
@@ -18,7 +18,10 @@ export async function encode(value: unknown, ref: DatasetRef, plan: FilePlan): P
   const parent = storageClassOrOpaque(ref.datasetType.storageClass);
   const part = component === null ? value : componentOf(value, parent, component);
   if (part === undefined || part === null) return undefined;
-  if (formatter) return formatter.write(part, { storageClass, parameters });
+  if (formatter) {
+    checkWriteParameters(formatter, parameters);
+    return formatter.write(part, { storageClass, parameters });
+  }
   // A format that we cannot write can still be stored, by someone who has its bytes.
   if (part instanceof Uint8Array) return part;
   throw new UnsupportedFormatError(

@@ -1,7 +1,10 @@
 import { mapConcurrently } from "../concurrency.ts";
 import type { DatasetRef, DatasetType } from "../datasets/index.ts";
-import { messageOf } from "../errors.ts";
-import type { ByteSource } from "../storage-classes/formatter.ts";
+import { withoutSecrets } from "../errors.ts";
+import type { ByteSource, FileContent } from "../storage-classes/formatter.ts";
+import { findFormatter } from "../storage-classes/known.ts";
+import { Borrowers } from "./borrowers.ts";
+import { summedOnTheWay } from "./checksum.ts";
 import type { Constraints } from "./constraints.ts";
 import {
   alreadyStored,
@@ -11,9 +14,13 @@ import {
   notStored,
   type ReadOptions,
 } from "./datastore.ts";
+import { emptyTrash } from "./empty-trash.ts";
 import { encode, valueToStore } from "./encode.ts";
-import { CorruptDatasetError, DatasetNotStoredError, StorageError } from "./errors.ts";
+import { DatasetNotStoredError } from "./errors.ts";
 import type { FilePlan, FileRules } from "./file-rules.ts";
+import { type NewFile, recordedPaths, withFreePaths, withIdInName } from "./free-paths.ts";
+import { Guesser } from "./guess.ts";
+import { NewFiles } from "./new-files.ts";
 import { readFiles } from "./read-files.ts";
 import {
   artifactLocation,
@@ -24,20 +31,9 @@ import {
   type TransactionHooks,
   zipMember,
 } from "./records.ts";
-import {
-  checksumOf,
-  filesAtOnce,
-  findSource,
-  openSource,
-  removeFile,
-  removeFiles,
-  sizeOf,
-  storageFor,
-} from "./storage/files.ts";
-import { isAbsolute, joinLocation, relativeTo, toLocation, toUri } from "./storage/locations.ts";
-
-/** A repository's own files, which usually share the datastore's root. No dataset may replace or delete one. */
-const RESERVED = /^(butler\.yaml|gen3\.sqlite3[^/]*)$/i;
+import { filesAtOnce, findSource, sizeOf, storageFor } from "./storage/files.ts";
+import { isLocal, joinLocation, toUri } from "./storage/locations.ts";
+import { damaged, verifiedNow, verifiedWhenWhole, verify } from "./verify.ts";
 
 /** What `butler.yaml` says of one file datastore. */
 export interface FileDatastoreSettings {
@@ -60,6 +56,10 @@ export interface FileDatastoreContext {
   readonly expand?: ((refs: readonly DatasetRef[]) => Promise<readonly DatasetRef[]>) | undefined;
   /** Redirects writes. Records keep the final path; moving the files there is left to the caller. */
   readonly stage?: ((location: string) => string) | undefined;
+  /** The datasets whose templates give one path for several of them, where no registry can tell who has a path. */
+  readonly sharingPaths?: ReadonlySet<string> | undefined;
+  /** If given, a file on a disk is verified before even a part of it is read. These are the files that have been. */
+  readonly verified?: Set<string> | undefined;
   /** The repository's own definitions, for refs that name another storage class. */
   readonly datasetTypes?: ReadonlyMap<string, DatasetType> | undefined;
 }
@@ -69,6 +69,9 @@ export class FileDatastore implements Datastore {
   readonly settings: FileDatastoreSettings;
   readonly records: RecordStore;
   readonly hooks: TransactionHooks;
+  readonly newFiles: NewFiles;
+  readonly borrowers: Borrowers;
+  readonly #guesser: Guesser;
   readonly #context: FileDatastoreContext;
   readonly #staged: Map<string, string> = new Map();
 
@@ -76,6 +79,9 @@ export class FileDatastore implements Datastore {
     this.settings = settings;
     this.records = context.records;
     this.hooks = context.hooks;
+    this.newFiles = new NewFiles(settings.root, context.hooks);
+    this.borrowers = new Borrowers(settings.root, context.records);
+    this.#guesser = new Guesser(settings.root);
     this.#context = context;
   }
 
@@ -112,14 +118,9 @@ export class FileDatastore implements Datastore {
     const ids = refs.map(({ id }) => id);
     const found = byDataset(await this.records.fetch(ids.length > 1 ? [...new Set(ids)] : ids));
     if (!this.#guesses) return found;
-    await mapConcurrently(await this.#predictable(refs, found), filesAtOnce(this.settings.root), async (ref) => {
-      const present: DatastoreRecord[] = [];
-      for (const record of this.predict(ref)) {
-        const fileSize = await sizeOf(this.locationOf(record));
-        if (fileSize !== undefined) present.push({ ...record, fileSize });
-      }
-      if (present.length > 0) found.set(ref.id, present);
-    });
+    const predicted = (await this.#predictable(refs, found)).flatMap((ref) => this.predict(ref));
+    const distinct = new Map(predicted.map((record) => [`${record.datasetId} ${record.component}`, record]));
+    for (const [id, present] of byDataset(await this.#guesser.present([...distinct.values()]))) found.set(id, present);
     return found;
   }
 
@@ -142,42 +143,55 @@ export class FileDatastore implements Datastore {
         const content = await encode(value, stored, plan);
         if (content === undefined) return undefined;
         const record = planned[index]!;
-        const final = joinLocation(this.settings.root, record.path);
-        const location = this.#context.stage?.(final) ?? final;
-        const fileSize = await storageFor(location).write(location, content, { atomic: location === final });
-        if (location !== final) this.#staged.set(final, location);
-        this.hooks.onRollback(() => removeFile(location));
-        const checksum = this.settings.checksum ? await checksumOf(await openSource(location)) : null;
-        return { ...record, fileSize, checksum };
+        return { ...record, ...(await this.#write(joinLocation(this.settings.root, record.path), content)) };
       },
     );
     // Files come before their records: a kill may leave a stray file, but never a record without its data.
     await this.records.insert(written.filter((record) => record !== undefined));
   }
 
+  async #write(final: string, given: FileContent): Promise<Pick<DatastoreRecord, "fileSize" | "checksum">> {
+    const [content, checksum] = this.settings.checksum ? await summedOnTheWay(given) : [given];
+    const staged = this.#context.stage?.(final);
+    const fileSize = await (staged === undefined
+      ? this.newFiles.write(final, content)
+      : storageFor(staged).write(staged, content, { atomic: false }));
+    if (staged !== undefined) this.#staged.set(final, staged);
+    return { fileSize, checksum: checksum?.() ?? null };
+  }
+
   /**
-   * Gives new files paths that no other dataset has. Data IDs that differ only in characters that a template
-   * replaces, or in a dimension that it leaves out, would share a file; the later one gets its id in its name.
+   * Gives new files paths that no other dataset has, and keeps those from other writers until the transaction ends.
+   * A writer that registers its files later keeps their paths in `chosen` until then. It may say that a path cannot
+   * have a record, to spare the registry the question.
    */
-  async withFreePaths<T extends { readonly path: string; readonly datasetId: string }>(files: T[]): Promise<T[]> {
-    const paths = files.map(({ path }) => path);
-    if (this.records.claim) await this.records.claim(paths);
-    const taken = new Set<string>();
-    for (const { path } of await this.records.atPaths(paths, { withTrash: true })) taken.add(artifactPath(path));
-    return files.map((file) => {
-      const free =
-        taken.has(file.path) || RESERVED.test(file.path)
-          ? { ...file, path: file.path.replace(/(\.[^/]*)?$/, (extension) => `_${file.datasetId}${extension}`) }
-          : file;
-      taken.add(free.path);
-      return free;
-    });
+  withFreePaths<T extends NewFile>(
+    files: readonly T[],
+    { chosen, mayBeRecorded }: { readonly chosen?: Set<string>; mayBeRecorded?(path: string): boolean } = {},
+  ): Promise<T[]> {
+    const recorded = async (paths: readonly string[]): Promise<Set<string>> => {
+      await this.records.claim?.(paths);
+      return this.recordedPaths(mayBeRecorded ? paths.filter(mayBeRecorded) : paths);
+    };
+    return withFreePaths(files, recorded, chosen);
+  }
+
+  /** Those of the paths that belong to a dataset, or to one in the trash. */
+  recordedPaths(paths: readonly string[]): Promise<Set<string>> {
+    return recordedPaths(this.records, this.settings.root, paths);
   }
 
   async get(ref: DatasetRef, options: ReadOptions): Promise<unknown> {
     const records = (await this.recordsOf([ref])).get(ref.id);
     if (!records) throw notStored(ref);
-    return readFiles(ref, records, options, (record) => this.open(record, ref));
+    const isNarrowed = Object.keys(options.parameters ?? {}).length > 0;
+    return readFiles(ref, records, options, (record) => {
+      const isPart =
+        isNarrowed ||
+        (ref.isComponent && record.component === null) ||
+        findFormatter(record.formatter)?.holdsManyClasses;
+      return isPart ? this.open(record, ref) : this.openVerified(record, ref);
+    });
   }
 
   /** The bytes behind a record, if its file is there. */
@@ -189,17 +203,36 @@ export class FileDatastore implements Datastore {
     return openZipMember(source, member);
   }
 
-  /** The bytes behind a record, after a check of their size. */
+  /**
+   * The bytes behind a record, for reading by ranges. Their size is checked now, and their checksum by any read of the
+   * whole: a part cannot be verified without reading the rest.
+   */
   async open(record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
+    const source = await this.openUnverified(record, ref);
+    const { verified } = this.#context;
+    if (!verified || !isLocal(this.locationOf(record)) || record.checksum === null)
+      return verifiedWhenWhole(source, record, ref);
+    const key = `${record.checksum} ${source.uri}`;
+    if (!verified.has(key)) await verify(source, record, ref);
+    verified.add(key);
+    return source;
+  }
+
+  /** The bytes behind a record, after a check of their size and their checksum. */
+  async openVerified(record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
+    return verifiedNow(await this.openUnverified(record, ref), record, ref);
+  }
+
+  /** The bytes behind a record, after a check of their size alone. */
+  async openUnverified(record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
     const source = await this.find(record);
-    const advice = 'Restore the file, or see "butler check".';
     if (!source) {
-      throw new DatasetNotStoredError(`The file of ${describeRef(ref)} is gone: ${this.locationOf(record)}. ${advice}`);
+      throw new DatasetNotStoredError(
+        `The file of ${describeRef(ref)} is gone: ${this.locationOf(record)}. Restore the file, or see "butler check".`,
+      );
     }
-    if (record.fileSize >= 0 && source.size !== record.fileSize) {
-      const sizes = `has ${source.size} bytes, but had ${record.fileSize} when it was stored`;
-      throw new CorruptDatasetError(`The file of ${describeRef(ref)}, ${source.uri}, ${sizes}. ${advice}`);
-    }
+    if (record.fileSize >= 0 && source.size !== record.fileSize)
+      throw damaged(ref, source.uri, `has ${source.size} bytes, but had ${record.fileSize} when it was stored`);
     return source;
   }
 
@@ -226,7 +259,7 @@ export class FileDatastore implements Datastore {
       const components: Record<string, string> = {};
       for (const record of records) {
         const fragment = known ? record.path.slice(artifactPath(record.path).length) : "#predicted";
-        const uri = toUri(this.locationOf(record)) + fragment;
+        const uri = withoutSecrets(toUri(this.locationOf(record))) + fragment;
         if (record.component === null) primary = uri;
         else components[record.component] = uri;
       }
@@ -241,32 +274,14 @@ export class FileDatastore implements Datastore {
   }
 
   async emptyTrash(): Promise<void> {
-    const trashed = await this.records.trashed();
-    if (trashed.length === 0) return;
-    // A file that was ingested by its absolute path belongs to someone else, and a shared one goes with its last user.
-    const paths = new Set(trashed.map(({ path }) => artifactPath(path)).filter((path) => this.#owns(path)));
-    for (const { path } of await this.records.atPaths([...paths])) paths.delete(artifactPath(path));
-    const failures = await removeFiles(Array.from(paths, (path) => this.locationOf({ path })));
-    if (failures.length > 0) {
-      const advice = `The datasets are pruned, but ${failures.length} of their files remain; "butler check --repair" tries again.`;
-      throw new StorageError(`${messageOf(failures[0])} ${advice}`, { cause: failures[0] });
-    }
-    await this.records.forget(trashed.map(({ datasetId }) => datasetId));
+    // Under the write lock, so that no file that goes is a newcomer's.
+    await this.hooks.transaction(() => emptyTrash(this));
   }
 
   /** The refs that have no records and could have, ready for the template. */
   async #predictable(refs: readonly DatasetRef[], found: ReadonlyMap<string, unknown>): Promise<readonly DatasetRef[]> {
     const unknown = refs.filter((ref) => !found.has(ref.id) && this.accepts(ref));
     return unknown.length > 0 && this.#context.expand ? this.#context.expand(unknown) : unknown;
-  }
-
-  #owns(path: string): boolean {
-    const { root } = this.settings;
-    return (
-      !isAbsolute(path) &&
-      !RESERVED.test(path) &&
-      (!path.includes("..") || relativeTo(toLocation(path, root), root) !== undefined)
-    );
   }
 
   /** The ref of the whole dataset, with the storage class that the repository defines. */
@@ -276,7 +291,7 @@ export class FileDatastore implements Datastore {
   }
 
   #record(ref: DatasetRef, plan: FilePlan): DatastoreRecord {
-    return {
+    const record = {
       datasetId: ref.id,
       datastore: this.settings.name,
       table: this.settings.table,
@@ -287,5 +302,6 @@ export class FileDatastore implements Datastore {
       checksum: null,
       fileSize: -1,
     };
+    return this.#context.sharingPaths?.has(ref.id) ? withIdInName(record) : record;
   }
 }

@@ -50,7 +50,7 @@ export class FileRules {
     this.#templates = new LookupTable(Object.entries(sectionOf(config.templates)), universe);
     this.#formatters = new LookupTable(Object.entries(formatters), universe);
     this.#disassembled = new LookupTable(Object.entries(sectionOf(composites.disassembled)), universe);
-    this.#disassembleByDefault = composites.default === true;
+    this.#disassembleByDefault = Boolean(composites.default);
     this.#writeDefaults = sectionOf(writeDefaults);
   }
 

@@ -9,7 +9,7 @@ export {
 export { PathTemplate } from "./path-template.ts";
 export type { DatastoreRecord } from "./records.ts";
 export { datastoreRecordsFromJson, datastoreRecordsToJson, type SerializedDatastoreRecords } from "./records-json.ts";
-export { openSource, registerStorage, storageFor, writeFileAtomically } from "./storage/files.ts";
+export { openSource, registerStorage, storageFor, syncFiles, writeFileAtomically } from "./storage/files.ts";
 export type { Storage } from "./storage/storage.ts";
 export { openZip, type ZipMember, type ZipReader, type ZipRefusal, type ZipSource } from "./zip/reader.ts";
 export { zipChunks } from "./zip/writer.ts";

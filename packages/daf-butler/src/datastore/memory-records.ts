@@ -40,6 +40,11 @@ export class MemoryRecordStore implements RecordStore {
     return this.of(ids).filter(({ path }) => wanted.has(artifactPath(path)));
   }
 
+  async ofSizes(sizes: readonly number[]): Promise<DatastoreRecord[]> {
+    const wanted = new Set(sizes);
+    return (await this.all()).filter(({ fileSize }) => wanted.has(fileSize));
+  }
+
   async insert(records: readonly DatastoreRecord[]): Promise<void> {
     this.add(records);
   }

@@ -1,3 +1,4 @@
+import { withoutSecrets } from "../errors.ts";
 import type { DatastoreRecord } from "./records.ts";
 
 const RECORD_CLASS = "lsst.daf.butler.datastore.stored_file_info.StoredFileInfo";
@@ -20,7 +21,9 @@ export type SerializedDatastoreRecords = Record<
 >;
 
 export function fileInfoToJson(record: DatastoreRecord): SerializedFileInfo {
-  const { formatter, path, component, checksum } = record;
+  const { formatter, component, checksum } = record;
+  // Another program may have recorded a URL with its password.
+  const path = withoutSecrets(record.path);
   return { formatter, path, storage_class: record.storageClass, component, checksum, file_size: record.fileSize };
 }
 

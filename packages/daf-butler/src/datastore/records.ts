@@ -26,6 +26,8 @@ export interface RecordStore {
   fetch(datasetIds: readonly string[]): Promise<DatastoreRecord[]>;
   /** The records of these files, including those of members if a file is an archive. */
   atPaths(paths: readonly string[], options?: { readonly withTrash?: boolean }): Promise<DatastoreRecord[]>;
+  /** The records, outside the trash, that give one of these sizes. -1 stands for none. */
+  ofSizes(sizes: readonly number[]): Promise<DatastoreRecord[]>;
   /** Keeps paths from other writers until the transaction ends. Absent where there are none. */
   claim?(paths: readonly string[]): Promise<void>;
   /** A dataset that is in the trash leaves it, so that finishing the old deletion cannot take the new file. */
@@ -39,16 +41,29 @@ export interface RecordStore {
   all(): Promise<DatastoreRecord[]>;
 }
 
-/** Lets file operations follow the outcome of the registry's transaction. */
+/** Lets file operations follow the registry's transaction. `Database` says what each call does. */
 export interface TransactionHooks {
-  onCommit(action: () => Promise<void>): void | Promise<void>;
+  readonly inTransaction: boolean;
+  transaction<T>(work: () => Promise<T>): Promise<T>;
+  beforeCommit(action: () => Promise<void>): Promise<void>;
+  onCommit(action: () => Promise<void>): Promise<void>;
   onRollback(undo: () => Promise<void>): void;
-  /** Sees to it that no other writer is at work, if need be by starting the transaction again. */
-  requireTurn?(): void;
+  onRollbackUnderLock(undo: () => Promise<void>): void;
+  confirmLock(): Promise<void>;
+  requireTurn(): void;
 }
 
 /** Without a registry, every step is final at once. */
-export const noTransactions: TransactionHooks = { onCommit: (action) => action(), onRollback: () => {} };
+export const noTransactions: TransactionHooks = {
+  inTransaction: false,
+  transaction: (work) => work(),
+  beforeCommit: (action) => action(),
+  onCommit: (action) => action(),
+  onRollback: () => {},
+  onRollbackUnderLock: () => {},
+  confirmLock: async () => {},
+  requireTurn: () => {},
+};
 
 export const byDataset = (records: Iterable<DatastoreRecord>): Map<string, DatastoreRecord[]> =>
   groupBy(records, (record) => record.datasetId);

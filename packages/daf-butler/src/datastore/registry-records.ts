@@ -10,6 +10,9 @@ import { NO_COMPONENT } from "./records-json.ts";
 const COLUMNS = ["dataset_id", "path", "formatter", "storage_class", "component", "checksum", "file_size"];
 const LOCATION = ["datastore_name", "dataset_id"];
 
+/** Sizes have no index, and an observatory's table is too long to read through for every deletion. */
+const MOST_SEARCHED = 2_000_000;
+
 type RecordRow = [string, string, string, string, string, string | null, number | bigint | null];
 
 const hasId = (ids: readonly string[]): Sql => isIn(sql`dataset_id`, ids.map(storedId));
@@ -95,6 +98,12 @@ export class RegistryRecordStore implements RecordStore {
       (${selectRows(["path"], archives)}) k ${THEN_JOIN} ${this.#table} t
       ON ${path} >= k.path || '#' AND ${path} < k.path || '$' ${isLive}`);
     return [...whole, ...members.filter((member) => !wanted.has(member.path) && wanted.has(artifactPath(member.path)))];
+  }
+
+  ofSizes(sizes: readonly number[]): Promise<DatastoreRecord[]> {
+    return this.#select(sql`
+      (SELECT * FROM ${this.#table} LIMIT ${MOST_SEARCHED}) t
+      WHERE ${isIn(sql`coalesce(t.file_size, -1)`, sizes)} AND NOT ${this.#inTrash}`);
   }
 
   async claim(paths: readonly string[]): Promise<void> {

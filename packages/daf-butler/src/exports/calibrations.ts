@@ -3,6 +3,7 @@ import type { DatasetRef } from "../datasets/dataset-ref.ts";
 import { sizeOf, storageFor } from "../datastore/storage/files.ts";
 import { toLocation } from "../datastore/storage/locations.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
+import { checkOptions } from "../options.ts";
 import type { TransferMode } from "../transfers/modes.ts";
 
 export interface ExportCalibrationsOptions {
@@ -28,6 +29,7 @@ export async function exportCalibrations(
   directory: string,
   options: ExportCalibrationsOptions = {},
 ): Promise<readonly DatasetRef[]> {
+  checkOptions("exportCalibrations", options, { collections: true, datasetTypes: true, transfer: true });
   const { registry } = butler;
   const orAll = (names: readonly string[] | undefined): readonly string[] => (names?.length ? names : ["*"]);
   if (await holdsFiles(toLocation(directory)))

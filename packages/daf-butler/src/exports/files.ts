@@ -1,7 +1,7 @@
 import type { DatasetRef } from "../datasets/dataset-ref.ts";
 import { type Datastore, describeRef, notStored } from "../datastore/datastore.ts";
 import { artifactPath, zipMember } from "../datastore/records.ts";
-import { chunksOfSource, sizeOf, storageFor } from "../datastore/storage/files.ts";
+import { sizeOf, syncFiles } from "../datastore/storage/files.ts";
 import {
   containedPath,
   destinationIn,
@@ -10,10 +10,10 @@ import {
   joinLocation,
   toUri,
 } from "../datastore/storage/locations.ts";
-import { ConflictingDefinitionError, InvalidArgumentError } from "../errors.ts";
+import { ConflictingDefinitionError, InvalidArgumentError, withoutSecrets } from "../errors.ts";
 import { groupBy } from "../group-by.ts";
-import { type Artifact, fileNameOf, findArtifacts } from "../transfers/artifacts.ts";
-import { type FileTransfer, placeFile, type TransferMode } from "../transfers/modes.ts";
+import { type Artifact, fileNameOf, findArtifacts, placeArtifact, verifiedSource } from "../transfers/artifacts.ts";
+import type { FileTransfer, TransferMode } from "../transfers/modes.ts";
 import type { ExportedFile } from "./contents.ts";
 
 /** A file of the export, and its path as the export file gives it. */
@@ -37,7 +37,7 @@ function pathOf(artifact: Artifact, transfer: TransferMode): string {
       throw new InvalidArgumentError(`${describeRef(ref)} is inside a zip archive. Export it with the mode "copy".`);
     return transfer === "none" && !isAbsolute(record.path)
       ? artifactPath(record.path)
-      : toUri(store.locationOf(record));
+      : withoutSecrets(toUri(store.locationOf(record)));
   }
   const path =
     isMember || isAbsolute(record.path)
@@ -53,7 +53,11 @@ export async function planFiles(
 ): Promise<PlannedFile[]> {
   const { artifacts, missing } = await findArtifacts(datastore, refs);
   if (missing[0]) throw notStored(missing[0]);
-  return artifacts.map((artifact) => ({ ...artifact, path: pathOf(artifact, transfer) }));
+  const files = artifacts.map((artifact) => ({ ...artifact, path: pathOf(artifact, transfer) }));
+  // An export file has no checksums, so whoever imports it could not tell a damaged file from a good one.
+  for (const file of files)
+    if (!leavesFilesInPlace(transfer) || file.record.checksum !== null) await verifiedSource(file);
+  return files;
 }
 
 /** An entry of the export has one dataset type and run, so a file that serves several is listed for each. */
@@ -77,8 +81,7 @@ export async function placeFiles(
   written: string[],
 ): Promise<void> {
   const taken = new Set<string>();
-  for (const { store, record, refs, path } of files) {
-    await store.open(record, refs[0]!);
+  for (const { path } of files) {
     const target = destinationIn(folder, path);
     if (taken.has(path))
       throw new ConflictingDefinitionError(`Two datasets would both be written to ${target}. Export them apart.`);
@@ -86,10 +89,10 @@ export async function placeFiles(
       throw new ConflictingDefinitionError(`${target} exists already. Export into a new folder.`);
     taken.add(path);
   }
-  for (const { store, record, refs, path } of files) {
-    const target = joinLocation(folder, path);
-    if (zipMember(record.path) === undefined) await placeFile(store.locationOf(record), target, transfer);
-    else await storageFor(target).write(target, chunksOfSource(await store.open(record, refs[0]!)));
+  for (const file of files) {
+    const target = joinLocation(folder, file.path);
+    await placeArtifact(file, target, transfer);
     written.push(target);
   }
+  await syncFiles(written, folder);
 }

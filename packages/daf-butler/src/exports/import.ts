@@ -30,7 +30,7 @@ export interface ImportOptions {
   readonly transfer?: TransferMode | undefined;
   /** Elements whose records are left out, because the repository has them already. */
   readonly skipDimensions?: readonly string[] | undefined;
-  /** Record each file's size, so that damage shows. True unless given. */
+  /** Record each file's size and checksum, so that damage shows. True unless given. */
   readonly recordValidationInfo?: boolean | undefined;
   /** Register the datasets, but take in no files. */
   readonly withoutDatastore?: boolean | undefined;

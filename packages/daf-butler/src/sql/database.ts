@@ -32,8 +32,10 @@ interface Scope {
   /** Of a transaction inside another. */
   savepoint?: Savepoint;
   isOver: boolean;
+  readonly beforeCommit: Hook[];
   readonly onCommit: Hook[];
   readonly onRollback: Hook[];
+  readonly onRollbackUnderLock: Hook[];
 }
 
 const newScope = (parent?: Scope, isShared = false): Scope => ({
@@ -41,9 +43,22 @@ const newScope = (parent?: Scope, isShared = false): Scope => ({
   isShared: isShared || parent?.isShared === true,
   depth: parent ? parent.depth + 1 : 0,
   isOver: false,
+  beforeCommit: [],
   onCommit: [],
   onRollback: [],
+  onRollbackUnderLock: [],
 });
+
+const HOOK_LISTS = ["beforeCommit", "onCommit", "onRollback", "onRollbackUnderLock"] as const;
+
+/** Each step of an undoing is tried whatever happened to the others; the error worth reporting is the first. */
+async function quietly(step: Hook): Promise<void> {
+  try {
+    await step();
+  } catch {
+    // The failure that caused the undoing is thrown instead.
+  }
+}
 
 function newAmbientScope(): AsyncLocalStorage<Scope> {
   // Looked up at run time, so that the module also loads in a browser.
@@ -265,11 +280,12 @@ export class Database {
     try {
       const result = await this.#ambient!.run(scope, work);
       while (scope.child) await scope.child;
-      if (!savepoint) await this.#driver.commit(options.commitsInBackground);
-      else {
+      if (!savepoint) {
+        for (const hook of scope.beforeCommit) await hook();
+        await this.#driver.commit(options.commitsInBackground);
+      } else {
         await savepoint.release();
-        for (const hook of scope.onCommit) parent.onCommit.push(hook);
-        for (const hook of scope.onRollback) parent.onRollback.push(hook);
+        for (const list of HOOK_LISTS) for (const hook of scope[list]) parent[list].push(hook);
       }
       return result;
     } catch (error) {
@@ -277,18 +293,31 @@ export class Database {
       this.forget();
       // A commit that may have been saved keeps its files: a stray file is harmless, and a record without one is not.
       if (error instanceof UnknownOutcomeError) throw error;
-      // Each undo is tried whatever happened to the others; the error worth reporting is the first.
-      const undo = (): Promise<void> => savepoint?.undo() ?? this.#driver.rollback();
-      for (const hook of [...scope.onRollback.toReversed(), undo])
-        await Promise.resolve()
-          .then(hook)
-          .catch(() => {});
+      await this.#undo(scope);
       throw error;
     }
   }
 
+  async #undo({ savepoint, isShared, onRollback, onRollbackUnderLock }: Scope): Promise<void> {
+    const undoFiles = async (): Promise<void> => {
+      while (onRollbackUnderLock.length > 0 && (await this.#holdsLock())) await quietly(onRollbackUnderLock.pop()!);
+    };
+    await undoFiles();
+    for (const hook of onRollback.toReversed()) await quietly(hook);
+    await quietly(() => savepoint?.undo() ?? this.#driver.rollback());
+    // A failed statement leaves a transaction unable to answer until its savepoint is undone. That frees the claims of
+    // a shared transaction, but not the lock of one that has a turn to itself.
+    if (savepoint && !isShared) await undoFiles();
+  }
+
   get inTransaction(): boolean {
     return this.#scope !== this.#root;
+  }
+
+  /** Runs `hook` as the last step of the outermost transaction, or now if none is open. It must not use the database. */
+  async beforeCommit(hook: Hook): Promise<void> {
+    if (this.inTransaction) this.#scope.beforeCommit.push(hook);
+    else await hook();
   }
 
   /** Runs `hook` once the outermost transaction has committed, or now if none is open. */
@@ -300,6 +329,24 @@ export class Database {
   /** Runs `hook` if the open transaction, or one around it, fails. The hook must not use the database. */
   onRollback(hook: Hook): void {
     if (this.inTransaction) this.#scope.onRollback.push(hook);
+  }
+
+  /** Like `onRollback`, but `hook` is left out if the lock was lost, since what it would undo may be another's by now. */
+  onRollbackUnderLock(hook: Hook): void {
+    if (this.inTransaction) this.#scope.onRollbackUnderLock.push(hook);
+  }
+
+  /** @throws TransientError if the open transaction has ended behind our back, and so keeps no other writer out. */
+  async confirmLock(): Promise<void> {
+    while (this.#scope.child) await this.#scope.child;
+    if (!this.inTransaction || (await this.#holdsLock())) return;
+    throw new TransientError(
+      `The transaction on ${this.#driver.location} was ended early, and none of it was saved. Run the command again.`,
+    );
+  }
+
+  async #holdsLock(): Promise<boolean> {
+    return (await this.#driver.holdsLock?.()) ?? true;
   }
 
   /** Whether a table of this name exists, or with none, any table. */

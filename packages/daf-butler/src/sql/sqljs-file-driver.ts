@@ -9,9 +9,10 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
+import { syncNames } from "../datastore/storage/local-sync.ts";
 import type { Dialect } from "./dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "./driver.ts";
-import { DatabaseError, translateSqliteError } from "./errors.ts";
+import { DatabaseError, translateSqliteError, UnknownOutcomeError } from "./errors.ts";
 import { tryLock, unlock } from "./lock-file.ts";
 import { patience } from "./patience.ts";
 import { SQLITE } from "./sqlite-dialect.ts";
@@ -116,7 +117,15 @@ export class SqlJsFileDriver implements SqlDriver {
       this.#loaded = undefined;
       this.#fail(error);
     }
-    this.#release();
+    try {
+      if (this.#transaction?.hasWritten) await syncNames([this.location]);
+    } catch (cause) {
+      throw new UnknownOutcomeError(`The disk did not confirm the change to ${this.location}. Check the disk.`, {
+        cause,
+      });
+    } finally {
+      this.#release();
+    }
   }
 
   #save(): void {

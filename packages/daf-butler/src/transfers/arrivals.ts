@@ -1,96 +1,144 @@
 import { mapConcurrently } from "../concurrency.ts";
+import { checksumOf, summedOnTheWay } from "../datastore/checksum.ts";
+import type { Datastore } from "../datastore/datastore.ts";
+import { CorruptDatasetError } from "../datastore/errors.ts";
 import type { FileDatastore } from "../datastore/file-datastore.ts";
-import type { DatastoreRecord } from "../datastore/records.ts";
-import { chunksOfSource, filesAtOnce, removeFile, storageFor } from "../datastore/storage/files.ts";
-import { realEntry, realPath } from "../datastore/storage/local.ts";
-import { isLocal, joinLocation, relativeTo } from "../datastore/storage/locations.ts";
-import { temporaryName } from "../datastore/storage/storage.ts";
-import { ConflictingDefinitionError } from "../errors.ts";
+import { artifactPath, type DatastoreRecord } from "../datastore/records.ts";
+import { chunksOfSource, filesAtOnce, openSource, removeFile } from "../datastore/storage/files.ts";
+import { canonicalLocation, isAbsolute, isLocal, joinLocation } from "../datastore/storage/locations.ts";
+import { InvalidArgumentError, withoutSecrets } from "../errors.ts";
 import type { Registry } from "../registry/index.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
 import type { ByteSource } from "../storage-classes/formatter.ts";
-import { type FileTransfer, isSameFile, type ProgressOptions, placeFile } from "./modes.ts";
+import { type FileTransfer, isSameFile, isStreamed, type ProgressOptions, placeFile } from "./modes.ts";
+import { checkSources, datasetPathOf, pathWithin } from "./sources.ts";
 
 /** Even on one disk, a copy is mostly the work of a core. */
 const COPIES_AT_ONCE = 2;
 
 /** A file on its way into a datastore. */
 export interface Arrival {
-  /** The file's location, or the bytes of a member of an archive. Absent if it stays where it is. */
-  readonly from: string | ByteSource | undefined;
+  /** The file, or a member of an archive, as it was found. */
+  readonly source: ByteSource;
+  /** The file's location. Absent for a member of an archive, which can only be copied out. */
+  readonly from: string | undefined;
+  /** Whether it stays where it is. */
+  readonly stays: boolean;
   /** The path to record: where it should go, or where it stays. */
   readonly path: string;
   /** The first dataset that it serves. */
   readonly datasetId: string;
+  /** The checksum that it had in another repository, and so must still have. */
+  readonly checksum?: string | undefined;
+  /** Whether to work out its checksum even if there is none to compare it with. */
+  readonly isSummed: boolean;
   /** The records to make, given the path that it got. */
-  records(path: string): Omit<DatastoreRecord, "datastore" | "table">[];
+  records(path: string, checksum: string | null): Omit<DatastoreRecord, "datastore" | "table">[];
 }
 
-/** The path of a file within a datastore, if it is there, through whatever links lead to either. */
-export function pathWithin({ settings: { root } }: FileDatastore, location: string): string | undefined {
-  const plain = relativeTo(location, root);
-  return plain ?? (isLocal(location) && isLocal(root) ? relativeTo(realEntry(location), realPath(root)) : undefined);
-}
+const needsSum = ({ checksum, isSummed }: Arrival): boolean => isSummed || checksum !== undefined;
 
-async function checkSources(store: FileDatastore, moving: readonly Arrival[], mode: FileTransfer): Promise<void> {
-  const inside = new Set(moving.flatMap(({ from }) => (typeof from === "string" && pathWithin(store, from)) || []));
-  if (inside.size === 0) return;
-  store.hooks.requireTurn?.();
-  const [owned] = mode === "move" ? await store.records.atPaths([...inside]) : [];
-  if (owned) {
-    throw new ConflictingDefinitionError(
-      `${owned.path} belongs to the dataset ${owned.datasetId}, so it cannot be moved. Copy it.`,
+/** Compares what has arrived with what was found, and gives its checksum. */
+function accepted({ source, checksum: wanted }: Arrival, size: number, checksum: string | null): string | null {
+  if (size !== source.size) {
+    throw new CorruptDatasetError(
+      `${source.uri} changed its size while it was being taken in. Try again when nothing writes to it.`,
     );
   }
-  const clash = moving.find(
-    ({ from, path }) => inside.has(path) && (typeof from !== "string" || pathWithin(store, from) !== path),
+  if (wanted === undefined || wanted === checksum) return checksum;
+  throw new CorruptDatasetError(
+    `${source.uri} has changed since it was stored: its checksum differs. Restore the file, or see "butler check".`,
   );
-  if (clash) {
-    throw new ConflictingDefinitionError(
-      `${clash.path} is both a file to take in and the destination of another. Move the files out of ${store.settings.root} first.`,
-    );
-  }
 }
 
-/** A stray file that is in the way comes back if the transaction fails. */
-async function setAside({ hooks }: FileDatastore, location: string): Promise<void> {
-  const storage = storageFor(location);
-  if ((await storage.size(location)) === undefined) return;
-  const aside = temporaryName(location);
-  await storage.rename(location, aside);
-  hooks.onRollback(() => storage.rename(aside, location));
-  await hooks.onCommit(() => storage.remove(aside));
+async function examine(arrival: Arrival, file: ByteSource): Promise<string | null> {
+  return accepted(arrival, file.size, needsSum(arrival) ? await checksumOf(file) : null);
+}
+
+/** Puts one file in its place, and gives its checksum. Where it can, it sums the copy and not the original. */
+async function bringIn(
+  { newFiles }: FileDatastore,
+  arrival: Arrival,
+  target: string,
+  mode: FileTransfer,
+): Promise<string | null> {
+  const { from, source } = arrival;
+  const stray = from !== undefined && canonicalLocation(from) === canonicalLocation(target) ? "original" : "restore";
+  if (from === undefined || isStreamed(from, target, mode)) {
+    const chunks = chunksOfSource(source);
+    const [content, checksum] = needsSum(arrival) ? await summedOnTheWay(chunks) : [chunks];
+    return accepted(arrival, await newFiles.write(target, content, stray), checksum?.() ?? null);
+  }
+  if (!isLocal(target)) {
+    const checksum = await examine(arrival, source);
+    await newFiles.create(target, () => placeFile(from, target, mode), stray);
+    return checksum;
+  }
+  const make = async (draft: string): Promise<string | null> => {
+    await placeFile(from, draft, mode);
+    return examine(arrival, await openSource(draft));
+  };
+  return newFiles.create(target, make, stray);
+}
+
+/** A file that stays where it is. If that is another dataset's own file, the two share it, and it goes with the last. */
+async function recordInPlace(store: FileDatastore, arrival: Arrival): Promise<string> {
+  const { path } = arrival;
+  if (withoutSecrets(path) !== path) {
+    throw new InvalidArgumentError(
+      `The URL of ${path} holds a password or a signature, which is never stored. Use the transfer mode "copy".`,
+    );
+  }
+  const location = store.locationOf(arrival);
+  await store.newFiles.syncBeforeCommit(location);
+  // To any other writer, a file that is inside the datastore and has no record yet is a stray one, to be replaced.
+  if (pathWithin(store, location) !== undefined) store.hooks.requireTurn();
+  const shared = isAbsolute(path) ? await datasetPathOf(store, location) : undefined;
+  return shared === undefined ? path : shared + path.slice(artifactPath(path).length);
+}
+
+/** A symbolic link to a dataset's own file would break when that dataset is removed, so it becomes a hard one. */
+async function modeFor({ fileStores }: Datastore, { from }: Arrival, mode: FileTransfer): Promise<FileTransfer> {
+  if (from === undefined || !(mode === "link" || mode.endsWith("symlink"))) return mode;
+  for (const store of fileStores) if (isLocal(from) && (await datasetPathOf(store, from))) return "share";
+  return mode;
 }
 
 /** Puts files in place and records them, within the open transaction: if that fails, the files go again. */
 export async function receive(
+  datastore: Datastore,
   store: FileDatastore,
   arrivals: readonly Arrival[],
   mode: FileTransfer,
   onProgress?: ProgressOptions["onProgress"],
 ): Promise<void> {
-  const { root, name: datastore, table } = store.settings;
-  // To any other writer, a file that is inside the datastore and has no record yet is a stray one, to be replaced.
-  const staying = arrivals.filter(({ from }) => from === undefined);
-  if (staying.some((arrival) => relativeTo(store.locationOf(arrival), root) !== undefined)) store.hooks.requireTurn?.();
-  const moving = await store.withFreePaths(arrivals.filter(({ from }) => from !== undefined));
-  await checkSources(store, moving, mode);
-  let done = 0;
-  await mapConcurrently(moving, Math.max(filesAtOnce(root), COPIES_AT_ONCE), async ({ from, path }) => {
-    const target = joinLocation(root, path);
-    if (typeof from === "string" && isSameFile(from, target)) return;
-    await setAside(store, target);
-    if (typeof from === "string") await placeFile(from, target, mode);
-    else await storageFor(target).write(target, chunksOfSource(from!));
-    store.hooks.onRollback(() => removeFile(target));
-    // The original goes last of all, so that no failure or kill can lose it.
-    if (mode === "move" && typeof from === "string") await store.hooks.onCommit(() => removeFile(from));
-    onProgress?.(++done, moving.length);
-  });
+  const { root, name, table } = store.settings;
+  const staying: Arrival[] = [];
+  for (const arrival of arrivals)
+    if (arrival.stays) staying.push({ ...arrival, path: await recordInPlace(store, arrival) });
+  const moving = await store.withFreePaths(arrivals.filter(({ stays }) => !stays));
+  await checkSources(datastore, store, moving, mode);
   const all = [...staying, ...moving];
+  let done = 0;
+  const checksums = await mapConcurrently(all, Math.max(filesAtOnce(root), COPIES_AT_ONCE), async (arrival) => {
+    const { from, stays, path, source } = arrival;
+    const target = joinLocation(root, path);
+    const isThere = stays || (from !== undefined && isSameFile(from, target));
+    if (isThere && !stays) await store.newFiles.syncBeforeCommit(target);
+    const checksum = isThere
+      ? await examine(arrival, source)
+      : await bringIn(store, arrival, target, await modeFor(datastore, arrival, mode));
+    // The original goes last of all, so that no failure, kill or power cut can lose it.
+    if (!isThere && mode === "move" && from !== undefined) await store.hooks.onCommit(() => removeFile(from));
+    onProgress?.(++done, all.length);
+    return checksum;
+  });
   await store.records.insert(
-    all.flatMap(({ path, records }) => records(path).map((record) => ({ ...record, datastore, table }))),
+    all.flatMap(({ path, records }, at) =>
+      records(path, checksums[at]!).map((record) => ({ ...record, datastore: name, table })),
+    ),
   );
+  if (staying.length > 0 || mode.endsWith("link")) store.borrowers.reset();
 }
 
 /** Runs `work` in a transaction. A dry run makes every check that the real one would, and is then undone. */

@@ -2,7 +2,11 @@ import type { DatasetRef } from "../datasets/index.ts";
 import type { Datastore } from "../datastore/datastore.ts";
 import type { FileDatastore } from "../datastore/file-datastore.ts";
 import { artifactPath, type DatastoreRecord, zipMember } from "../datastore/records.ts";
+import { chunksOfSource, storageFor } from "../datastore/storage/files.ts";
 import { nameOf } from "../datastore/storage/locations.ts";
+import { verify } from "../datastore/verify.ts";
+import type { ByteSource } from "../storage-classes/formatter.ts";
+import { type FileTransfer, placeFile } from "./modes.ts";
 
 /** One file, or one member of an archive, with every dataset that it serves. */
 export interface Artifact {
@@ -30,6 +34,27 @@ export async function findArtifacts(
     missing = missing.filter(({ id }) => !found.has(id));
   }
   return { artifacts: [...artifacts.values()], missing };
+}
+
+/**
+ * The bytes of an artifact, once they are known to be good. They are not held in memory, so this suits many files.
+ *
+ * @throws DatasetNotStoredError, CorruptDatasetError
+ */
+export async function verifiedSource({ store, record, refs }: Artifact): Promise<ByteSource> {
+  const source = await store.openUnverified(record, refs[0]!);
+  await verify(source, record, refs[0]!);
+  return source;
+}
+
+/** Copies or links an artifact to `target`, and does not sync it. A member of an archive is always copied. */
+export async function placeArtifact(
+  { store, record, refs }: Artifact,
+  target: string,
+  mode: FileTransfer,
+): Promise<void> {
+  if (zipMember(record.path) === undefined) return placeFile(store.locationOf(record), target, mode);
+  await storageFor(target).write(target, chunksOfSource(await store.openUnverified(record, refs[0]!)));
 }
 
 /** The name of an artifact, without any folder. */

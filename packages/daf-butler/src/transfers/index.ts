@@ -1,4 +1,5 @@
-export { type CheckReport, checkRepository, type FileProblem } from "./check.ts";
+export { changeableDigests } from "./changeable.ts";
+export { type CheckOptions, type CheckReport, checkRepository, type FileProblem } from "./check.ts";
 export type { FileDataset, IngestOptions } from "./ingest.ts";
 export { type IngestTableOptions, ingestFromTable } from "./ingest-table.ts";
 export type { ProgressOptions, TransferMode } from "./modes.ts";

@@ -4,6 +4,7 @@ import { toLocation } from "../datastore/storage/locations.ts";
 import type { DataIdMapping, DataIdValue, DimensionUniverse } from "../dimensions/index.ts";
 import { InvalidArgumentError, isButlerError } from "../errors.ts";
 import { groupBy } from "../group-by.ts";
+import { checkOptions, type OptionNames } from "../options.ts";
 import type { ProgressOptions, TransferMode } from "./modes.ts";
 
 export interface IngestTableOptions extends ProgressOptions {
@@ -18,9 +19,22 @@ export interface IngestTableOptions extends ProgressOptions {
   /** The folder that relative paths start from; by default the working folder. */
   readonly prefix?: string | undefined;
   readonly transfer?: TransferMode | undefined;
-  /** Record each file's size. True unless given. */
+  /** Record each file's size and checksum. True unless given. */
   readonly trackFileAttrs?: boolean | undefined;
 }
+
+const OPTIONS: OptionNames<IngestTableOptions> = {
+  datasetType: true,
+  run: true,
+  rows: true,
+  dataId: true,
+  formatter: true,
+  idGenerationMode: true,
+  prefix: true,
+  transfer: true,
+  trackFileAttrs: true,
+  onProgress: true,
+};
 
 /** Tables and command lines do not know a dimension's type: "7" may be a detector, and 20250301 a group. */
 function typed(universe: DimensionUniverse, name: string, value: unknown): unknown {
@@ -31,6 +45,7 @@ function typed(universe: DimensionUniverse, name: string, value: unknown): unkno
 
 /** Ingests the files that a table lists, as `butler ingest-files` does. */
 export async function ingestFromTable(butler: Butler, options: IngestTableOptions): Promise<DatasetRef[]> {
+  checkOptions("ingestFromTable", options, OPTIONS);
   const { run, formatter, transfer, idGenerationMode: idMode, trackFileAttrs } = options;
   const datasetType = await butler.getDatasetType(options.datasetType);
   for (const name of Object.keys(options.dataId ?? {})) butler.dimensions.element(name);

@@ -4,15 +4,16 @@ import type { DatasetRef } from "../datasets/index.ts";
 import { describeRef } from "../datastore/datastore.ts";
 import { DatasetTypeNotSupportedError, StorageError } from "../datastore/errors.ts";
 import type { FileDatastore } from "../datastore/file-datastore.ts";
-import { checksumOf, findSource } from "../datastore/storage/files.ts";
+import { findSource } from "../datastore/storage/files.ts";
 import { extensionOf, toLocation, toUri } from "../datastore/storage/locations.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../errors.ts";
 import { listOf } from "../group-by.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
 import type { ByteSource, Formatter } from "../storage-classes/formatter.ts";
 import { findFormatter } from "../storage-classes/known.ts";
-import { type Arrival, pathWithin, receive } from "./arrivals.ts";
+import { type Arrival, receive } from "./arrivals.ts";
 import { checkMode, type FileTransfer, type ProgressOptions, type TransferMode } from "./modes.ts";
+import { pathWithin } from "./sources.ts";
 
 /** A file that exists already, and the dataset or datasets that it is. */
 export interface FileDataset {
@@ -28,7 +29,7 @@ export interface FileDataset {
 export interface IngestOptions extends ProgressOptions {
   /** `auto` unless given. */
   readonly transfer?: TransferMode | undefined;
-  /** Record each file's size, so that damage shows. True unless given. */
+  /** Record each file's size, and its checksum if the repository keeps them, so that damage shows. True unless given. */
   readonly recordValidationInfo?: boolean | undefined;
   /** Pass over a file whose dataset, going by its id, is stored already, instead of failing. */
   readonly skipExisting?: boolean | undefined;
@@ -62,11 +63,11 @@ export async function locate(butler: Butler, path: string, transfer: TransferMod
 /** The path to record for a file that stays where it is, or `undefined` if the mode brings it into the datastore. */
 export function pathInPlace(store: FileDatastore, location: string, transfer: TransferMode): string | undefined {
   if (transfer === "direct") return toUri(location);
-  if (transfer !== "none" && transfer !== "split" && transfer !== "auto") return undefined;
+  if (transfer !== "none" && transfer !== "split") return undefined;
   const inside = pathWithin(store, location);
   // In a relative path, "#" would be taken for the start of a fragment, and by Python "%41" for an escape.
   if (inside !== undefined) return /#|%[0-9A-F]{2}/i.test(inside) ? toUri(location) : inside;
-  if (transfer !== "none") return transfer === "split" ? toUri(location) : undefined;
+  if (transfer === "split") return toUri(location);
   throw new InvalidArgumentError(
     `${location} is not inside the datastore, ${store.settings.root}. Use the transfer mode "copy", or "direct" to leave it there.`,
   );
@@ -89,20 +90,22 @@ function formatterName(store: FileDatastore, { source, refs, formatter: given, e
   );
 }
 
-async function arrivalOf(store: FileDatastore, found: Found, options: IngestOptions): Promise<Arrival> {
+function arrivalOf(store: FileDatastore, found: Found, options: IngestOptions): Arrival {
   const { transfer = "auto", recordValidationInfo = true } = options;
   const { source, refs } = found;
   const formatter = formatterName(store, found);
   const inPlace = pathInPlace(store, source.uri, transfer);
   const fileSize = recordValidationInfo ? source.size : -1;
-  const checksum = recordValidationInfo && store.settings.checksum ? await checksumOf(source) : null;
   return {
-    from: inPlace === undefined ? source.uri : undefined,
+    source,
+    from: source.uri,
+    stays: inPlace !== undefined,
+    isSummed: recordValidationInfo && store.settings.checksum,
     path:
       inPlace ??
       store.settings.rules.stemOf(refs[0]!) + (found.extension ?? extensionOf(source.uri)).replace(/[^\w.]/g, "_"),
     datasetId: refs[0]!.id,
-    records: (path) =>
+    records: (path, checksum) =>
       refs.map(({ id, datasetType: { storageClass } }) => ({
         datasetId: id,
         path,
@@ -181,10 +184,11 @@ export async function ingest(
       const source = await locate(butler, file.path, transfer);
       const found = { ...file, source, refs: listOf(file.refs).map(({ id }) => expanded.get(id)!) };
       for (const store of storesFor(butler, found.refs, source.uri, transfer)) {
-        arrivals.get(store)!.push(await arrivalOf(store, found, options));
+        arrivals.get(store)!.push(arrivalOf(store, found, options));
       }
     }
-    for (const [store, own] of arrivals) await receive(store, own, transfer as FileTransfer, options.onProgress);
+    for (const [store, own] of arrivals)
+      await receive(butler.datastore, store, own, transfer as FileTransfer, options.onProgress);
     return refs;
   }, ONLY_ADDS);
 }

@@ -1,6 +1,6 @@
 import { chunksOfSource, openSource, storageFor } from "../datastore/storage/files.ts";
-import { realEntry, realPath, transferLocally } from "../datastore/storage/local.ts";
-import { isLocal } from "../datastore/storage/locations.ts";
+import { hasOtherNames, realEntry, realPath, transferLocally } from "../datastore/storage/local.ts";
+import { isLocal, isSameLocation } from "../datastore/storage/locations.ts";
 import { InvalidArgumentError } from "../errors.ts";
 import { didYouMean } from "../suggest.ts";
 
@@ -10,15 +10,17 @@ const MODES = ["auto", "copy", "move", "link", "hardlink", "symlink", "relsymlin
  * How a file gets to its new place.
  *
  * - `copy`, `move`, `hardlink`, `symlink`, `relsymlink`: as named. `link` is a hard link, or else a symbolic one.
- * - `auto`: a hard link, or else a copy. A file that is inside the datastore already stays where it is.
+ * - `auto`: a copy, which is a clone where the file system can make one. A file that already lies at the very path
+ *   that it would be given stays there.
  * - `direct`: it stays outside, is recorded by its absolute path, and is never deleted.
  * - `none`: it is inside the datastore already. `split` is `none` for those that are, and `direct` for the others.
  */
 export type TransferMode = (typeof MODES)[number];
-export type FileTransfer = Exclude<TransferMode, "direct" | "split" | "none">;
+/** A mode that makes a new file. `share`, which is for our own use, is a hard link, or else a copy. */
+export type FileTransfer = Exclude<TransferMode, "direct" | "split" | "none"> | "share";
 
 export interface ProgressOptions {
-  /** Called after each file has been copied or linked. */
+  /** Called after each file has been dealt with. */
   readonly onProgress?: ((done: number, total: number) => void) | undefined;
 }
 
@@ -31,18 +33,28 @@ export function checkMode(mode: string, excluded: readonly TransferMode[], purpo
 
 /** Whether replacing `to` would destroy `from`: they are one directory entry, or `from` is a link to `to`. */
 export function isSameFile(from: string, to: string): boolean {
-  if (!isLocal(from) || !isLocal(to)) return from === to;
+  if (!isLocal(from) || !isLocal(to)) return isSameLocation(from, to);
   return [realEntry(from), realPath(from)].includes(realEntry(to));
 }
 
-/** Puts a file at `to`, replacing what is there. The original stays, even for `move`: the caller removes it last. */
-export async function placeFile(from: string, to: string, mode: FileTransfer): Promise<void> {
-  if (isLocal(from) && isLocal(to))
-    return transferLocally(from, to, mode === "auto" || mode === "move" ? "share" : mode);
-  if (mode.endsWith("link")) {
-    throw new InvalidArgumentError(`Cannot link ${from} to ${to}: links need two local paths. Use the mode "copy".`);
-  }
+/** Whether `placeFile` would read the file and write it again, for want of a quicker way. */
+export function isStreamed(from: string, to: string, mode: FileTransfer): boolean {
+  if ((isLocal(from) && isLocal(to)) || mode.endsWith("link")) return false;
   const storage = storageFor(to);
-  if (storage.copy && storage === storageFor(from)) return storage.copy(from, to);
-  await storage.write(to, chunksOfSource(await openSource(from)));
+  return !storage.copy || storage !== storageFor(from);
+}
+
+/**
+ * Puts a file at `to`, replacing what is there, and does not sync it. The original stays, even for `move`: the caller
+ * removes it last.
+ */
+export async function placeFile(from: string, to: string, mode: FileTransfer): Promise<void> {
+  if (isStreamed(from, to, mode)) return void (await storageFor(to).write(to, chunksOfSource(await openSource(from))));
+  if (isLocal(from) && isLocal(to)) {
+    // A moved file that has other names could still be changed through them.
+    const local = mode === "auto" ? "copy" : mode !== "move" ? mode : hasOtherNames(from) ? "copy" : "share";
+    return transferLocally(from, to, local);
+  }
+  if (!mode.endsWith("link")) return storageFor(to).copy!(from, to);
+  throw new InvalidArgumentError(`Cannot link ${from} to ${to}: links need two local paths. Use the mode "copy".`);
 }

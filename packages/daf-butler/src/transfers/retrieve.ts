@@ -3,7 +3,7 @@ import { type Datastore, describeRef, notStored } from "../datastore/datastore.t
 import { StorageError } from "../datastore/errors.ts";
 import { PathTemplate } from "../datastore/path-template.ts";
 import { artifactPath, zipMember } from "../datastore/records.ts";
-import { chunksOfSource, sizeOf, storageFor } from "../datastore/storage/files.ts";
+import { sizeOf, storageFor, syncFiles } from "../datastore/storage/files.ts";
 import { makeLocalFolder } from "../datastore/storage/local.ts";
 import {
   containedPath,
@@ -16,15 +16,8 @@ import {
   toLocation,
 } from "../datastore/storage/locations.ts";
 import { ConflictingDefinitionError } from "../errors.ts";
-import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
-import {
-  checkMode,
-  type FileTransfer,
-  isSameFile,
-  type ProgressOptions,
-  placeFile,
-  type TransferMode,
-} from "./modes.ts";
+import { type Artifact, fileNameOf, findArtifacts, placeArtifact, verifiedSource } from "./artifacts.ts";
+import { checkMode, type FileTransfer, isSameFile, type ProgressOptions, type TransferMode } from "./modes.ts";
 import { INDEX_NAME, zipIndexText } from "./zip-index.ts";
 
 export interface RetrieveOptions extends ProgressOptions {
@@ -104,8 +97,9 @@ export async function retrieveArtifacts(
   const { artifacts, missing } = await findArtifacts(datastore, refs);
   if (missing[0]) throw notStored(missing[0]);
   const files = distinct(nameFiles(artifacts, options), options);
-  for (const [name, { store, record, refs }] of files) {
-    await store.open(record, refs[0]!);
+  for (const [name, artifact] of files) {
+    const { store, record } = artifact;
+    await verifiedSource(artifact);
     const target = destinationIn(folder, name);
     if (isSameFile(store.locationOf(record), target)) {
       throw new ConflictingDefinitionError(`${target} is the repository's own file. Name another folder.`);
@@ -116,17 +110,16 @@ export async function retrieveArtifacts(
       );
     }
   }
-  if (isLocal(folder)) makeLocalFolder(folder);
+  if (isLocal(folder)) await makeLocalFolder(folder);
   let done = 0;
-  for (const [name, { store, record, refs }] of files) {
-    const target = joinLocation(folder, name);
-    if (zipMember(record.path) !== undefined) {
-      await storageFor(target).write(target, chunksOfSource(await store.open(record, refs[0]!)));
-    } else await placeFile(store.locationOf(record), target, transfer === "auto" ? "copy" : (transfer as FileTransfer));
+  for (const [name, artifact] of files) {
+    await placeArtifact(artifact, joinLocation(folder, name), transfer as FileTransfer);
     done++;
     options.onProgress?.(done, files.size);
   }
+  const locations = [...files.keys()].map((name) => joinLocation(folder, name));
+  await syncFiles(locations, folder);
   if (writeIndex && files.size > 0)
     await storageFor(folder).write(joinLocation(folder, INDEX_NAME), zipIndexText(files));
-  return [...files.keys()].map((name) => joinLocation(folder, name));
+  return locations;
 }

@@ -1,7 +1,8 @@
 import type { Butler } from "../butler/butler.ts";
 import type { LimitedButler } from "../butler/limited-butler.ts";
 import type { DatasetRef } from "../datasets/index.ts";
-import { describeRef, notStored } from "../datastore/datastore.ts";
+import { recordedChecksum } from "../datastore/checksum.ts";
+import { type Datastore, describeRef, notStored } from "../datastore/datastore.ts";
 import { DatasetTypeNotSupportedError } from "../datastore/errors.ts";
 import type { FileDatastore } from "../datastore/file-datastore.ts";
 import { artifactPath, zipMember } from "../datastore/records.ts";
@@ -10,12 +11,13 @@ import { InvalidArgumentError } from "../errors.ts";
 import { relatedRecords } from "../exports/related-records.ts";
 import type { Registry } from "../registry/index.ts";
 import { adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
-import { type Arrival, pathWithin, receive, transactionUnlessDry } from "./arrivals.ts";
+import { type Arrival, receive, transactionUnlessDry } from "./arrivals.ts";
 import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
 import { checkMode, type FileTransfer, type ProgressOptions, type TransferMode } from "./modes.ts";
+import { pathWithin } from "./sources.ts";
 
 export interface TransferOptions extends ProgressOptions {
-  /** With `auto`, the default, a file that the source knows by its absolute path stays where it is. */
+  /** `auto`, the default, copies. With `split`, a file that the source knows by its absolute path stays where it is. */
   readonly transfer?: TransferMode | undefined;
   /** Pass over datasets that the source has not stored, instead of failing. True unless given. */
   readonly skipMissing?: boolean | undefined;
@@ -62,32 +64,39 @@ async function arrivalOf(
   mode: TransferMode,
 ): Promise<Arrival> {
   const { record } = artifact;
-  const source = await artifact.store.open(record, refs[0]!);
+  const source = await artifact.store.openUnverified(record, refs[0]!);
   const location = artifact.store.locationOf(record);
   const fragment = record.path.slice(artifactPath(record.path).length);
   const external = isAbsolute(record.path);
+  const inArchive = zipMember(record.path) !== undefined;
+  const records: Arrival["records"] = (path, checksum) =>
+    refs.map(({ id }) => ({ ...record, datasetId: id, path, checksum: checksum ?? record.checksum }));
   const common = {
+    source,
+    from: inArchive ? undefined : location,
     datasetId: refs[0]!.id,
-    records: (path: string) => refs.map(({ id }) => ({ ...record, datasetId: id, path })),
+    checksum: recordedChecksum(record),
+    // A file without a recorded size is one that is expected to change.
+    isSummed: store.settings.checksum && record.fileSize >= 0,
+    records,
   };
   // A worker's outputs are in this very datastore already.
   if (!external && pathWithin(store, location) === artifactPath(record.path))
-    return { ...common, from: undefined, path: record.path };
-  if (mode === "direct" || (external && (mode === "auto" || mode === "split"))) {
-    return { ...common, from: undefined, path: toUri(location) + fragment };
-  }
-  const inArchive = zipMember(record.path) !== undefined;
+    return { ...common, stays: true, path: record.path };
+  if (mode === "direct" || (external && mode === "split"))
+    return { ...common, stays: true, path: toUri(location) + fragment };
   const part =
     record.component === null ? undefined : { component: record.component, storageClass: record.storageClass };
   const path =
     external || inArchive
       ? store.settings.rules.stemOf(refs[0]!, part) + extensionOf(fileNameOf(artifact)).replace(/[^\w.]/g, "_")
       : containedPath(artifactPath(record.path), `The record of ${describeRef(refs[0]!)}`);
-  if (inArchive) return { ...common, from: source, path };
-  return { ...common, from: location, path, records: (final) => common.records(final + fragment) };
+  if (inArchive) return { ...common, stays: false, path };
+  return { ...common, stays: false, path, records: (final, checksum) => records(final + fragment, checksum) };
 }
 
 async function transferFiles(
+  datastore: Datastore,
   store: FileDatastore,
   artifacts: readonly Artifact[],
   refs: ReadonlyMap<string, DatasetRef>,
@@ -101,7 +110,8 @@ async function transferFiles(
       .filter((ref) => !present.has(ref.id) && store.accepts(ref));
     if (wanted.length > 0) arrivals.push(await arrivalOf(store, artifact, wanted, transfer));
   }
-  if (!dryRun) await receive(store, arrivals, transfer === "split" ? "auto" : (transfer as FileTransfer), onProgress);
+  if (!dryRun)
+    await receive(datastore, store, arrivals, transfer === "split" ? "auto" : (transfer as FileTransfer), onProgress);
 }
 
 /** Copies datasets between butlers: all of them, or none. Those that the target has already are left alone. */
@@ -128,7 +138,7 @@ export async function transferFrom(
       throw new DatasetTypeNotSupportedError(`The constraints of ${target.root} turn away ${describeRef(refused)}.`);
     const byId = new Map(refs.map((ref) => [ref.id, ref]));
     const { fileStores } = target.datastore;
-    for (const store of fileStores) await transferFiles(store, artifacts, byId, options);
+    for (const store of fileStores) await transferFiles(target.datastore, store, artifacts, byId, options);
     // Where either side holds objects rather than files, the value itself travels.
     const values = refs.filter((ref) => inMemory.has(ref.id) || !fileStores.some((store) => store.accepts(ref)));
     const held = await target.datastore.known(values);

@@ -5,7 +5,7 @@ import { joinLocation, toLocation } from "../datastore/storage/locations.ts";
 import { zipFiles } from "../datastore/zip/writer.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../errors.ts";
 import { type ByteSource, sourceOfBytes } from "../storage-classes/formatter.ts";
-import { type Artifact, fileNameOf, findArtifacts } from "./artifacts.ts";
+import { type Artifact, fileNameOf, findArtifacts, verifiedSource } from "./artifacts.ts";
 import { INDEX_NAME, zipIndexText, zipNameFor } from "./zip-index.ts";
 
 /** Packs the files of datasets, with an index of what they are, into an archive in `folder`. */
@@ -28,7 +28,7 @@ export async function writeZip(
     const short = `${ref.id.slice(0, 8)}-${own}`;
     const name = files.has(short) ? `${ref.id}-${own}` : short;
     files.set(name, artifact);
-    sources.push([name, await artifact.store.open(artifact.record, ref)]);
+    sources.push([name, await verifiedSource(artifact)]);
   }
   const path = joinLocation(toLocation(folder), zipNameFor(files.keys()));
   if (!overwrite && (await sizeOf(path)) !== undefined) {

@@ -1,5 +1,6 @@
 import type { Butler } from "../butler/butler.ts";
 import type { DatasetRef } from "../datasets/index.ts";
+import { checksumOf, recordedChecksum } from "../datastore/checksum.ts";
 import { describeRef } from "../datastore/datastore.ts";
 import { CorruptDatasetError } from "../datastore/errors.ts";
 import { fileInfoFromJson } from "../datastore/records-json.ts";
@@ -44,7 +45,15 @@ async function readIndex(butler: Butler, archive: ByteSource): Promise<ZipIndex>
       throw new CorruptDatasetError(`${archive.uri} lists "${name}", which is missing from it or has another size.`);
     }
   }
-  return index;
+  if (!butler.datastore.fileStores.some(({ settings }) => settings.checksum)) return index;
+  const members = [];
+  for (const member of index.members) {
+    const checksum = await checksumOf(await zip.member(member.name));
+    if ((recordedChecksum({ checksum: member.info.checksum ?? null }) ?? checksum) !== checksum)
+      throw new CorruptDatasetError(`"${member.name}" in ${archive.uri} is damaged. Copy or make the archive again.`);
+    members.push({ ...member, info: { ...member.info, checksum } });
+  }
+  return { ...index, members };
 }
 
 /** Takes in an archive as one file. Its datasets are read from it in place. */
@@ -73,7 +82,10 @@ export async function ingestZip(butler: Butler, path: string, options: IngestZip
       const inPlace = pathInPlace(store, archive.uri, transfer);
       const { name: datastore, table } = store.settings;
       const arrival: Arrival = {
-        from: inPlace === undefined ? archive.uri : undefined,
+        source: archive,
+        from: archive.uri,
+        stays: inPlace !== undefined,
+        isSummed: false,
         path: inPlace ?? `zips/${name.slice(0, 4)}/${name}`,
         datasetId: refs[0]!.id,
         records: (final) =>
@@ -84,7 +96,7 @@ export async function ingestZip(butler: Butler, path: string, options: IngestZip
               .map((datasetId) => fileInfoFromJson(info, { datasetId, datastore, table }));
           }),
       };
-      if (!dryRun) await receive(store, [arrival], transfer as FileTransfer);
+      if (!dryRun) await receive(butler.datastore, store, [arrival], transfer as FileTransfer);
     }
     return refs;
   });

@@ -11,7 +11,7 @@ import {
   QuantumButlerFactory,
   QuantumProvenanceData,
 } from "../../src/index.ts";
-import { addType, filesIn, putStats, refOf, repo, scratch } from "./fixture.ts";
+import { addType, filesIn, putStats, refOf, repo, scratch, writeFile } from "./fixture.ts";
 
 async function planned() {
   const butler = await repo();
@@ -81,7 +81,7 @@ describe("a QuantumBackedButler", () => {
     expect(await qbb.get(output)).toEqual({ n: 2 });
     expect(filesIn(butler.root)).toHaveLength(2);
     const [record] = qbb.outputRecords();
-    expect(butler.predictRecords([output])).toEqual([{ ...record, fileSize: -1 }]);
+    expect(butler.predictRecords([output])).toEqual([{ ...record, checksum: null, fileSize: -1 }]);
     mkdirSync(dirname(butler.locationOf(record!)), { recursive: true });
     renameSync(staged, butler.locationOf(record!));
     await butler.registerStored([output], [record!]);
@@ -107,6 +107,7 @@ describe("a QuantumBackedButler", () => {
   it("cannot register two datasets at one path", async () => {
     const { butler, output, skipped } = await planned();
     const [record] = butler.predictRecords([output]);
+    writeFile(butler.locationOf(record!), "a: 1");
     const attempt = butler.registerStored([output, skipped], [record!, { ...record!, datasetId: skipped.id }]);
     await expect(attempt).rejects.toThrow("has the same file");
     expect(await butler.queryDatasets("summary")).toEqual([]);

@@ -34,7 +34,7 @@ describe("ingest", () => {
     const checks: [TransferMode, (path: string) => boolean][] = [
       ["copy", (path) => statSync(path).nlink === 1],
       ["move", (path) => !existsSync(path)],
-      ["auto", (path) => statSync(path).nlink === 2],
+      ["auto", (path) => statSync(path).nlink === 1],
       ["link", (path) => statSync(path).nlink === 2],
       ["hardlink", (path) => statSync(path).nlink === 2],
       ["symlink", (path) => readlinkSync(stored) === path],
@@ -193,15 +193,15 @@ describe("transferFrom", () => {
     expect(existsSync(source.config.file!)).toBe(true);
   });
 
-  it("leaves an outside file where it is unless told to copy, and stops at a damaged one", async () => {
+  it("copies an outside file unless told to leave it, and stops at a damaged one", async () => {
     const source = await repo();
     const path = writeFile(join(scratch(), "x.yaml"), "a: 1");
     const refs = await source.ingest([{ path, refs: await refOf(source, "stats", { detector: 0 }) }], {
       transfer: "direct",
     });
     const [linked, copied] = [await repo(), await repo()];
-    await linked.transferFrom(source, refs);
-    await copied.transferFrom(source, refs, { transfer: "copy" });
+    await linked.transferFrom(source, refs, { transfer: "split" });
+    await copied.transferFrom(source, refs);
     expect([await pathOf(linked, refs[0]!), filesIn(copied.root)]).toEqual([path, [STORED]]);
     const more = await putStats(source, 1, 2);
     writeFileSync(await pathOf(source, more[1]!), "");

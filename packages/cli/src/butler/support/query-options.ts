@@ -21,18 +21,18 @@ export const findFirstOption = option.toggle(
 );
 
 export const trackFileAttrsOption = option
-  .toggle("--track-file-attrs", "Record each file's size, so that a later change to it is noticed.")
+  .toggle("--track-file-attrs", "Record each file's size and checksum, so that a later change to it is noticed.")
   .default(true);
 
 export const dryRunOption = option.toggle("--dry-run", "Make every check, but change nothing.");
 
-/** What picks datasets, for the commands that take their types as `-d`. */
+/** What picks datasets, for the commands that take their types as `-d`. These move data, so they take all of it. */
 export const selectionOptions = {
   datasetTypes: datasetTypeOption,
   collections: collectionsOption,
   where: whereOption,
   findFirst: findFirstOption,
-  limit: limitOption,
+  limit: limitOption.default(0),
   orderBy: orderByOption,
 };
 

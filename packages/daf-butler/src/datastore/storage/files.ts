@@ -1,6 +1,6 @@
 import type { ByteSource, FileContent } from "../../storage-classes/formatter.ts";
 import { StorageError } from "../errors.ts";
-import { localStorage } from "./local.ts";
+import { localStorage, syncLocally } from "./local.ts";
 import { isLocal, schemeOf, toLocation } from "./locations.ts";
 import { memoryStorage } from "./memory.ts";
 import { onDemand } from "./on-demand.ts";
@@ -82,7 +82,10 @@ export function writeFileAtomically(path: string, content: FileContent): Promise
   return storageFor(location).write(location, content);
 }
 
-/** The checksum that Python Butler records: BLAKE2b, in hexadecimal. */
-export async function checksumOf(source: ByteSource): Promise<string> {
-  return (await import("../../checksums.ts")).blake2bOf(chunksOfSource(source));
+/**
+ * Makes files outlast a power cut: their contents, then their names, or only one of the two. The folders within
+ * `top`, and `top` itself, are taken to be new. A remote file is safe as soon as it is written.
+ */
+export function syncFiles(locations: readonly string[], top?: string, what?: "contents" | "names"): Promise<void> {
+  return syncLocally(locations.filter(isLocal), top, what);
 }

@@ -6,6 +6,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { isButlerError, messageOf } from "../../errors.ts";
 import type { ByteSource, FileContent } from "../../storage-classes/formatter.ts";
 import { StorageError } from "../errors.ts";
+import { syncContents, syncNames } from "./local-sync.ts";
 import { chunksOf, type Storage, temporaryName } from "./storage.ts";
 
 const TINY = 1 << 14;
@@ -48,7 +49,7 @@ function unlink(path: string): void {
   }
 }
 
-async function writeTo(path: string, content: FileContent): Promise<number> {
+async function writeTo(path: string, content: FileContent, mode?: number): Promise<number> {
   const file = inFolder(path, () => fs.openSync(path, "w"));
   let size = 0;
   const append = (chunk: Uint8Array): void => {
@@ -58,6 +59,7 @@ async function writeTo(path: string, content: FileContent): Promise<number> {
     size += chunk.length;
   };
   try {
+    if (mode !== undefined) fs.fchmodSync(file, mode & 0o777);
     if (typeof content === "string") append(Buffer.from(content));
     else for await (const chunk of "lend" in content ? content.lend() : chunksOf(content)) append(chunk);
     return size;
@@ -150,7 +152,15 @@ export const localStorage: Storage = {
   async write(path, content, options): Promise<number> {
     try {
       if (options?.atomic === false) return await writeTo(path, content);
-      return await replace(path, (temporary) => writeTo(temporary, content));
+      const firstNewFolder = fs.mkdirSync(dirname(path), { recursive: true });
+      const size = await replace(path, async (temporary) => {
+        // A file that was private must stay so, from its first byte on.
+        const written = await writeTo(temporary, content, statOf(path)?.mode);
+        await syncContents([temporary]);
+        return written;
+      });
+      await syncNames([path], firstNewFolder);
+      return size;
     } catch (error) {
       throw explained(error, "write", path);
     }
@@ -180,6 +190,16 @@ function copy(from: string, to: string): Promise<void> | undefined {
   if (fs.statSync(from).size <= SMALL) return void fs.copyFileSync(from, to, mode);
   fs.mkdirSync(dirname(to), { recursive: true });
   return fs.promises.copyFile(from, to, mode);
+}
+
+/** See `syncFiles`. */
+export async function syncLocally(files: readonly string[], top?: string, what?: "contents" | "names"): Promise<void> {
+  try {
+    if (what !== "names") await syncContents(files);
+    if (what !== "contents") await syncNames(files, top);
+  } catch (error) {
+    throw explained(error, "sync", (error as NodeJS.ErrnoException).path!);
+  }
 }
 
 export type LocalTransfer = "copy" | "link" | "hardlink" | "symlink" | "relsymlink" | "share";
@@ -224,9 +244,36 @@ export const realEntry = (path: string): string => join(realPath(dirname(path)),
 
 export const isLocalFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false;
 
-export function makeLocalFolder(path: string): void {
+export function isEmptyFolder(path: string): boolean {
+  const folder = fs.opendirSync(path);
   try {
-    fs.mkdirSync(path, { recursive: true });
+    return folder.readSync() === null;
+  } finally {
+    folder.closeSync();
+  }
+}
+
+function entryAt(path: string): fs.Stats | undefined {
+  try {
+    return fs.lstatSync(path, { throwIfNoEntry: false });
+  } catch {
+    // Whoever reads the file finds out why it is out of reach.
+    return undefined;
+  }
+}
+
+export const isSymbolicLink = (path: string): boolean => entryAt(path)?.isSymbolicLink() ?? false;
+
+/** Whether a file's content can also be reached by another path: it is a symbolic link, or one of several hard ones. */
+export function hasOtherNames(path: string): boolean {
+  const entry = entryAt(path);
+  return entry !== undefined && (entry.isSymbolicLink() || entry.nlink > 1);
+}
+
+export async function makeLocalFolder(path: string): Promise<void> {
+  try {
+    const firstNew = fs.mkdirSync(path, { recursive: true });
+    if (firstNew !== undefined) await syncNames([path], firstNew);
   } catch (error) {
     throw explained(error, "create the folder", path);
   }

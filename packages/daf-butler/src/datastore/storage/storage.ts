@@ -8,8 +8,8 @@ export interface Storage {
   size(location: string): Promise<number | undefined>;
   read(location: string, offset: number, length: number): Promise<Uint8Array>;
   /**
-   * Writes a file, with any folders above it, and gives its size. Readers see the whole file or none of it, unless
-   * `atomic` is false, which suits a name that nobody reads yet.
+   * Writes a file, with any folders above it, and gives its size. Readers see the whole file or none of it, and it
+   * outlasts a power cut, unless `atomic` is false, which suits a name that nobody reads yet.
    */
   write(location: string, content: FileContent, options?: { readonly atomic?: boolean }): Promise<number>;
   /**

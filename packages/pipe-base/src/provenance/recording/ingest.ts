@@ -20,7 +20,7 @@ export interface IngestGraphOptions {
   /** The provenance file. Without one, the provenance that `outputRun` holds is used. */
   readonly uri?: string | undefined;
   readonly outputRun?: string | undefined;
-  /** How the file reaches the repository; it is moved by default. */
+  /** How the file reaches the repository; it is copied by default. */
   readonly transfer?: IngestOptions["transfer"];
   /** Datasets in each transaction. */
   readonly batchSize?: number | undefined;
@@ -82,19 +82,25 @@ async function fold(butler: Butler, batch: readonly DatasetRef[], graphFile: Dat
       .find(({ settings }) => settings.name === graphFile.datastore)!
       .records.insert(records);
   });
-  const unused = new Map(originals.map((record) => [record.path, record]));
-  for (const store of butler.datastore.fileStores)
-    for (const { path } of await store.records.atPaths([...unused.keys()].filter((path) => path !== graphFile.path)))
-      unused.delete(path);
-  unused.delete(graphFile.path);
-  for (const record of unused.values()) await removeOwnFile(butler, record);
+  // Under the write lock, so that no file that goes is a newcomer's.
+  await butler.transaction(async () => {
+    for (const store of butler.datastore.fileStores) {
+      const own = originals.filter(({ datastore }) => datastore === store.settings.name);
+      const taken = await store.recordedPaths(own.map(({ path }) => path));
+      const free = own.filter(({ path }) => !taken.has(path));
+      const borrowed = await store.borrowers.of(
+        free.map((one) => ({ location: store.locationOf(one), size: one.fileSize })),
+      );
+      for (const record of free) if (!borrowed.has(store.locationOf(record))) await removeOwnFile(butler, record);
+    }
+  });
 }
 
 async function ingestFile(
   butler: Butler,
   run: string,
   stored: DatasetRef | undefined,
-  { uri, transfer = "move" }: IngestGraphOptions,
+  { uri, transfer }: IngestGraphOptions,
 ): Promise<DatasetRef> {
   const own = stored && butler.locationOf((await butler.exportRecords([stored]))[0]!);
   const isOwn = uri === undefined || resolve(uri) === own;

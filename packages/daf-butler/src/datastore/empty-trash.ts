@@ -1,0 +1,71 @@
+import { messageOf } from "../errors.ts";
+import { StorageError } from "./errors.ts";
+import type { FileDatastore } from "./file-datastore.ts";
+import { RESERVED } from "./free-paths.ts";
+import { artifactPath, type DatastoreRecord } from "./records.ts";
+import { removeFiles, sizeOf, syncFiles } from "./storage/files.ts";
+import { transferLocally } from "./storage/local.ts";
+import { isAbsolute, isLocal, relativeTo, toLocation } from "./storage/locations.ts";
+
+/** How many files are deleted between two checks that the lock is still held. */
+const BATCH = 1000;
+
+/** A file that was ingested by its absolute path belongs to someone else. */
+function isOwned(root: string, path: string): boolean {
+  if (isAbsolute(path) || RESERVED.test(path)) return false;
+  return !path.includes("..") || relativeTo(toLocation(path, root), root) !== undefined;
+}
+
+/**
+ * Lets the borrowers of a doomed file outlive it. A link is replaced by the file itself. A dataset that names the
+ * file by its absolute path becomes its owner, in which case the answer is that the file must stay.
+ */
+async function handOver(store: FileDatastore, path: string, borrowers: readonly DatastoreRecord[]): Promise<boolean> {
+  const location = store.locationOf({ path });
+  const heirs = borrowers.filter((record) => isAbsolute(record.path));
+  for (const link of new Set(borrowers.filter((one) => !heirs.includes(one)).map((one) => store.locationOf(one)))) {
+    if ((await sizeOf(location)) === undefined) break;
+    await transferLocally(location, link, "share");
+    await syncFiles([link]);
+  }
+  for (const heir of heirs) {
+    const records = await store.records.fetch([heir.datasetId]);
+    const member = heir.path.slice(artifactPath(heir.path).length);
+    await store.records.forget([heir.datasetId]);
+    await store.records.insert(records.map((one) => (one.path === heir.path ? { ...one, path: path + member } : one)));
+  }
+  return heirs.length > 0;
+}
+
+/** Deletes the files of trashed datasets, but none that another dataset uses. The caller holds the write lock. */
+export async function emptyTrash(store: FileDatastore): Promise<void> {
+  const trashed = await store.records.trashed();
+  if (trashed.length === 0) return;
+  const { root } = store.settings;
+  const doomed = new Map(trashed.map(({ path, fileSize }) => [artifactPath(path), fileSize]));
+  for (const path of doomed.keys()) if (!isOwned(root, path)) doomed.delete(path);
+  // A shared file goes with its last user.
+  for (const { path } of await store.records.atPaths([...doomed.keys()])) doomed.delete(artifactPath(path));
+  const files = [];
+  for (const [path, recorded] of doomed) {
+    const location = store.locationOf({ path });
+    const size = recorded < 0 && isLocal(location) ? await sizeOf(location) : recorded;
+    files.push({ path, location, size: size ?? -1 });
+  }
+  const borrowers = await store.borrowers.of(files);
+  const unused: string[] = [];
+  for (const { path, location } of files) {
+    const mustStay = borrowers.has(location) && (await handOver(store, path, borrowers.get(location)!));
+    if (!mustStay) unused.push(location);
+  }
+  const failures: unknown[] = [];
+  for (let start = 0; start < unused.length; start += BATCH) {
+    await store.hooks.confirmLock();
+    failures.push(...(await removeFiles(unused.slice(start, start + BATCH))));
+  }
+  if (failures.length > 0) {
+    const advice = `The datasets are pruned, but ${failures.length} of their files remain; "butler check --repair" tries again.`;
+    throw new StorageError(`${messageOf(failures[0])} ${advice}`, { cause: failures[0] });
+  }
+  await store.records.forget(trashed.map(({ datasetId }) => datasetId));
+}

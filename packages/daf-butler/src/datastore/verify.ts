@@ -1,0 +1,62 @@
+// Keeps a damaged file from being read as a good one.
+import type { DatasetRef } from "../datasets/index.ts";
+import type { ByteSource } from "../storage-classes/formatter.ts";
+import { checksumOf, recordedChecksum } from "./checksum.ts";
+import { describeRef } from "./datastore.ts";
+import { CorruptDatasetError } from "./errors.ts";
+import type { DatastoreRecord } from "./records.ts";
+
+/** A remote file up to this size is held in memory once it has been verified, so that it is fetched only once. */
+const LARGEST_HELD = 1 << 28;
+
+export function damaged(ref: DatasetRef, uri: string, problem: string): CorruptDatasetError {
+  return new CorruptDatasetError(
+    `The file of ${describeRef(ref)}, ${uri}, ${problem}. Restore the file, or see "butler check".`,
+  );
+}
+
+/** @throws CorruptDatasetError if the record has a checksum, and the content has another. */
+export async function verify(
+  source: ByteSource,
+  record: DatastoreRecord,
+  ref: DatasetRef,
+  content: ByteSource | Uint8Array = source,
+): Promise<void> {
+  const wanted = recordedChecksum(record);
+  if (wanted !== undefined && (await checksumOf(content)) !== wanted)
+    throw damaged(ref, source.uri, "has changed since it was stored: its checksum differs");
+}
+
+/** The source of a record's file, after all of it has been verified. */
+export async function verifiedNow(source: ByteSource, record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
+  const { uri, size } = source;
+  if (record.checksum === null || source.readInto || size > LARGEST_HELD) {
+    await verify(source, record, ref);
+    return source;
+  }
+  const bytes = await source.read();
+  await verify(source, record, ref, bytes);
+  // Each read gets an array of its own: readers change them, and lay typed arrays over them.
+  return {
+    uri,
+    size,
+    read: async (offset = 0, length = size) => new Uint8Array(bytes.subarray(offset, offset + length)),
+  };
+}
+
+/** The source of a record's file, for reading by ranges. A read that takes in the whole file is verified. */
+export function verifiedWhenWhole(source: ByteSource, record: DatastoreRecord, ref: DatasetRef): ByteSource {
+  if (record.checksum === null) return source;
+  const { uri, size } = source;
+  const checked = async (reading: Promise<Uint8Array>): Promise<Uint8Array> => {
+    const bytes = await reading;
+    if (bytes.length === size) await verify(source, record, ref, bytes);
+    return bytes;
+  };
+  return {
+    uri,
+    size,
+    read: (offset, length) => checked(source.read(offset, length)),
+    ...(source.readInto && { readInto: (offset, target) => checked(source.readInto!(offset, target)) }),
+  };
+}
