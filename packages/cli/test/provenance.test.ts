@@ -346,7 +346,7 @@ describe("batch jobs", () => {
     expect(readFileSync(join(bench.folder, "r.html"), "utf8")).toContain("Missing or damaged files");
 
     const damaged = fileIn(bench, "scale_log", 2);
-    await ok(butler("ingest-graph", bench.repo, output, "--batch-size", "5"));
+    await ok(butler("ingest-graph", bench.repo, output, "-t", "move", "--batch-size", "5"));
     await ok(butler("ingest-graph", bench.repo, "--output-run", "out"));
     expect([existsSync(output), existsSync(damaged), (await bench.check()).ok]).toEqual([false, true, true]);
     await bench.look(async (fresh) => {

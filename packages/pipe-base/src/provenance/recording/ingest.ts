@@ -3,6 +3,7 @@ import { dirname, isAbsolute, resolve, sep } from "node:path";
 import {
   type Butler,
   ConflictingDefinitionError,
+  checkOptions,
   DatasetRef,
   type DatastoreRecord,
   type IngestOptions,
@@ -131,6 +132,7 @@ export async function ingestGraph(
   butler: Butler,
   options: IngestGraphOptions,
 ): Promise<{ readonly run: string; readonly folded: number }> {
+  checkOptions("ingestGraph", options, { uri: true, outputRun: true, transfer: true, batchSize: true });
   registerPipeBaseStorage();
   const { uri, outputRun, batchSize = 10_000 } = options;
   if (uri === undefined && outputRun === undefined)
