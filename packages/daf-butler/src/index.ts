@@ -11,6 +11,7 @@ export {
   isButlerError,
   messageOf,
   ReadOnlyError,
+  urlWithoutSecrets,
   withoutSecrets,
 } from "./errors.ts";
 export * from "./exports/index.ts";

@@ -1,5 +1,5 @@
 import { appendFileSync } from "node:fs";
-import { didYouMean, messageOf, withoutSecrets } from "@skybutler/daf-butler";
+import { didYouMean, messageOf, urlWithoutSecrets } from "@skybutler/daf-butler";
 import type { Command, CommandContext, CommandTable, GivenOption, ProgramDefinition } from "./command.ts";
 import { CommandError, UsageError } from "./errors.ts";
 import { CommandLog, globalOptions } from "./log.ts";
@@ -80,7 +80,7 @@ export class Session {
     const values = readValues({ ...command.arguments, ...command.options }, given, this.#terminal.env);
     const own = given.filter(({ key }) => Object.hasOwn(command.options ?? {}, key));
     // A command line ends up in graphs, summaries and provenance.
-    const context = this.#context([this.program.name, name, ...words.map(withoutSecrets)], own);
+    const context = this.#context([this.program.name, name, ...words.map(urlWithoutSecrets)], own);
     await this.program.prepare?.(context);
     const status = await command.run(values, context);
     return typeof status === "number" ? status : 0;

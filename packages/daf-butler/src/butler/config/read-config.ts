@@ -2,7 +2,7 @@ import { ButlerConfigError } from "../../datastore/errors.ts";
 import { findSource, sizeOf } from "../../datastore/storage/files.ts";
 import { environmentVariable } from "../../datastore/storage/local.ts";
 import { folderOf, toLocation } from "../../datastore/storage/locations.ts";
-import { decodeText, parseYaml } from "../../yaml/index.ts";
+import { decodeText, parseYaml, YamlError } from "../../yaml/index.ts";
 import { isPlainObject } from "../../yaml/values.ts";
 
 /** A configuration, or a section of one, as plain data. */
@@ -66,11 +66,22 @@ async function withIncludes(value: unknown, from: string, chain: Chain): Promise
   return mergeConfigs(...layers, Object.fromEntries(entries));
 }
 
+function parseConfig(text: string, file: string): unknown {
+  try {
+    return parseYaml(text, { file, tags: { "!include": (path: unknown) => new Include(path) } });
+  } catch (error) {
+    // The parser takes a password that starts with "*" or "!" for an alias or a tag, and its error would quote that.
+    const position = error instanceof YamlError ? error.position : undefined;
+    if (!position || !/password\W*:/.test(text.split(/\r\n?|\n/)[position.line - 1] ?? "")) throw error;
+    throw new YamlError("This line is not valid YAML. Put the password in single quotes.", file, position);
+  }
+}
+
 async function readDocument(location: string, chain: Chain): Promise<unknown> {
   const source = await findSource(location);
   if (!source) throw new ButlerConfigError(`There is no configuration file at ${location}.`);
   const text = decodeText(await source.read(), location);
-  const data = parseYaml(text, { file: location, tags: { "!include": (path: unknown) => new Include(path) } });
+  const data = parseConfig(text, location);
   return text.includes("include")
     ? withIncludes(data, location, { ...chain, files: [...chain.files, location] })
     : data;
