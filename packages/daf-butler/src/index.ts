@@ -1,5 +1,6 @@
 // Each folder names its public symbols in its own index.
 export * from "./butler/index.ts";
+export { crc32 } from "./checksums.ts";
 export * from "./datasets/index.ts";
 export * from "./datastore/index.ts";
 export { concatenate } from "./datastore/storage/memory.ts";

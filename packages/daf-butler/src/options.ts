@@ -18,8 +18,8 @@ function kindOf(value: unknown): string {
  *
  * @throws InvalidArgumentError
  * @example
- * const COPY_OPTIONS: OptionNames<CopyOptions> = { overwrite: true, dryRun: true };
- * checkOptions("copy", options, COPY_OPTIONS);
+ * const options: { overwrite?: boolean; dryRun?: boolean } = { dryRun: true };
+ * checkOptions("copy", options, { overwrite: true, dryRun: true });
  */
 export function checkOptions<Options extends object>(
   call: string,
