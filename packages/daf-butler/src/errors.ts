@@ -8,9 +8,12 @@ function secretRemover(end: string, valueEnd: string): (text: string) => string 
     "gi",
   );
   const inAnyUrl = new RegExp(String.raw`(\w://[^/:${end}]*):[^/${end}]*@`, "g");
+  // In a Redis URL, a lone word before the "@" is a password and not a user.
+  const inRedisUrl = new RegExp(String.raw`(rediss?://)[^:/${end}]+@`, "gi");
   const inQuery = new RegExp(String.raw`([?&][\w-]*(?:password|secret|token|signature|sig))=[^&${valueEnd}]*`, "gi");
   // The query goes first, since an "@" in its secret would be taken for the end of a password.
-  return (text) => text.replace(inQuery, "$1=").replace(inDatabaseUrl, "$1@").replace(inAnyUrl, "$1@");
+  return (text) =>
+    text.replace(inQuery, "$1=").replace(inRedisUrl, "$1").replace(inDatabaseUrl, "$1@").replace(inAnyUrl, "$1@");
 }
 
 const removeFromText: (text: string) => string = secretRemover("\\s", "\\s\"'");
