@@ -1,14 +1,16 @@
 // Settings of butler.yaml mean the same to us as to the peer.
+
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import {
   applyFormatSpec,
   parseFormatSpec,
   quotePythonString,
 } from "../../packages/daf-butler/src/datastore/format-spec.ts";
 import { Butler, DatasetType, stringifyYaml } from "../../packages/daf-butler/src/index.ts";
+import { temporaryServices } from "../../scripts/services.mjs";
 import { ours, peerRepo, scratch, theirs } from "./peer.ts";
 
 async function python(code: string, ...words: string[]) {
@@ -119,5 +121,25 @@ it("shows the peer's datasets and types through overrides", async () => {
     );
     expect(rows(found)).toEqual(rows(expected));
     expect(found.stdout).toContain("old_flat");
+  }
+});
+
+it("creates a repository with the seed's password, and stores none", async () => {
+  const services = await temporaryServices(["postgres"]);
+  onTestFinished(() => services.remove());
+  const { PGHOST: host, PGPORT: port, PGUSER: username, PGPASSWORD: password, PGDATABASE: database } = services.env;
+  const seeds = [
+    { db: `postgresql+psycopg2://${username}:${password}@${host}:${port}/${database}`, namespace: "in_url" },
+    { db: "postgresql+psycopg2://", host, port: Number(port), username, password, database, namespace: "beside" },
+  ];
+  for (const registry of seeds) {
+    const [seed, repo] = [join(scratch(), "seed.yaml"), join(scratch(), "repo")];
+    writeFileSync(seed, stringifyYaml({ registry }));
+    const { stderr } = await ours("butler", ["create", repo, "--seed-config", seed], { env: { PGPASSWORD: "" } });
+    expect(stderr).toContain("is not stored");
+    const stored = readFileSync(join(repo, "butler.yaml"), "utf8");
+    expect(stored).not.toMatch(new RegExp(`:${password}@|password:`));
+    for (const run of [ours, theirs])
+      await run("butler", ["query-collections", repo], { env: { PGPASSWORD: password } });
   }
 });

@@ -156,6 +156,7 @@ describe("a setting that is not implemented", () => {
     });
     for (const name of ["versions", "others"]) await addType(butler, name, [], "Packages");
     await butler.put({ a: "1" }, "others");
+    await expect(butler.put({ a: "1" }, "versions")).rejects.toThrow(/"format: pickle".*yaml or json/);
     await expect(butler.export({ directory: scratch() }, () => {})).rejects.toThrow(
       "repo_transfer_formats.yaml.export",
     );
@@ -242,6 +243,19 @@ describe("a password", () => {
       expect(config.dump({ subset })).toContain("host");
       expect(config.dump({ subset })).not.toContain("hunter2");
     }
+  });
+
+  it.each(["*hunter2", "!hunter2"])("such as %s is not quoted by the parser's error", async (password) => {
+    const file = writeFile(join(scratch(), "butler.yaml"), `registry:\n  password: ${password}\n`);
+    await expect(ButlerConfig.load(file)).rejects.toThrow(
+      /:2:\d+: This line is not valid YAML. Put the password in single quotes.$/,
+    );
+  });
+
+  it("may stand alone in a Redis URL", () => {
+    expect(withoutSecrets("redis://hunter2@host:6379/1 and rediss://me:hunter2@host")).toBe(
+      "redis://host:6379/1 and rediss://me@host",
+    );
   });
 
   it("is not confused with a port, or with a profile", () => {
