@@ -9,7 +9,7 @@ function secretRemover(end: string, valueEnd: string): (text: string) => string 
   );
   const inAnyUrl = new RegExp(String.raw`(\w://[^/:${end}]*):[^/${end}]*@`, "g");
   // In a Redis URL, a lone word before the "@" is a password and not a user.
-  const inRedisUrl = new RegExp(String.raw`(rediss?://)[^:/${end}]+@`, "gi");
+  const inRedisUrl = new RegExp(`(rediss?://)[^:/${end}]+@`, "gi");
   const inQuery = new RegExp(String.raw`([?&][\w-]*(?:password|secret|token|signature|sig))=[^&${valueEnd}]*`, "gi");
   // The query goes first, since an "@" in its secret would be taken for the end of a password.
   return (text) =>
