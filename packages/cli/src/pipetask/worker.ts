@@ -23,8 +23,9 @@ export default defineCommand({
       "Where this machine keeps a pipeline's ./file.ts tasks; implies --allow-tasks.",
     ),
   },
-  async run({ queue, ...options }, { log }) {
-    for (const folder of [...options.taskFolders, options.taskPath ?? "."]) {
+  async run({ queue, processes, taskFolders, taskPath }, { log }) {
+    const options = { processes, taskFolders, taskPath };
+    for (const folder of [...taskFolders, taskPath ?? "."]) {
       if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
         throw new UsageError(`There is no folder ${folder}.`);
     }

@@ -108,8 +108,9 @@ export class Board {
     const ids = await this.redis.smembers(indexKey(kind));
     const entries = ids.length > 0 ? await this.redis.mget(ids.map((id) => entryKey(kind, id))) : [];
     for (const id of ids.filter((_, index) => entries[index] === null)) {
-      // Whoever first misses a killed submitter clears up after it.
-      if ((await this.redis.srem(indexKey(kind), id)) > 0 && kind === "run") await this.clear(id);
+      // Whoever first misses a killed submitter clears up after it, unless it may only read.
+      const removed = await this.redis.srem(indexKey(kind), id).catch(() => 0);
+      if (removed > 0 && kind === "run") await this.clear(id);
     }
     return entries
       .flatMap((entry) => (entry === null ? [] : [JSON.parse(entry) as T]))

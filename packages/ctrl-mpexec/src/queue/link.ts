@@ -1,9 +1,11 @@
-import { isIP } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InvalidArgumentError, messageOf } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler";
 import type * as Bull from "bullmq";
 import type { Redis } from "ioredis";
 import { QueueError } from "../errors.ts";
+import { parseAddress } from "./address.ts";
+import { runPrefix } from "./protocol.ts";
+import { adviceFor, reasonOf } from "./refusals.ts";
 
 const CONNECT_MS = 5_000;
 /** A connection that is silent for this long, with a command under way, is made anew. Blocking reads are shorter. */
@@ -20,13 +22,6 @@ async function loadClients(): Promise<[typeof Bull, typeof Redis]> {
   }
 }
 
-function parse(text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url?.hostname && /^rediss?:$/.test(url.protocol) && /^\/?\d*$/.test(url.pathname)) return url;
-  // The text is not repeated, since it may hold a password.
-  throw new InvalidArgumentError("A queue is named as redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS.");
-}
-
 /** On these servers a run would start, and then wait for ever. An account that may not ask is taken on trust. */
 async function checkServer(redis: Redis, name: string): Promise<void> {
   const info = await redis.info().catch(() => "");
@@ -37,6 +32,13 @@ async function checkServer(redis: Redis, name: string): Promise<void> {
   if (/^redis_mode:(cluster|sentinel)/m.test(info)) {
     throw new QueueError(`The queue at ${name} is part of a Redis Cluster, or a Sentinel. Name a single server.`);
   }
+}
+
+/** Finds a read-only replica, or a user without the basic rights, before any work is begun. It leaves no key. */
+async function checkWriting(redis: Redis): Promise<void> {
+  const key = runPrefix(crypto.randomUUID());
+  await redis.set(key, "", "PX", CONNECT_MS);
+  await redis.eval("return redis.call('del', KEYS[1])", 1, key);
 }
 
 /** Gives up waiting for `work`, which may depend on a server that is gone. */
@@ -71,22 +73,17 @@ export class Link {
   }
 
   /** @throws QueueError, within seconds, if the server cannot be used. */
-  static async open(queue: string, notice: (message: string) => void = () => {}): Promise<Link> {
-    const url = parse(queue);
-    const port = Number(url.port || 6379);
-    const name = `${url.protocol}//${url.hostname}:${port}${url.pathname.replace(/^\/$/, "")}`;
+  static async open(
+    queue: string,
+    purpose: "read" | "write",
+    notice: (message: string) => void = () => {},
+  ): Promise<Link> {
+    const { name, options } = parseAddress(queue);
     const [bull, Client] = await loadClients();
-    const host = url.hostname.replace(/^\[|\]$/g, "");
-    const password = decodeURIComponent(url.password) || process.env.REDISCLI_AUTH;
-    const db = Number(url.pathname.slice(1));
     const redis = new Client({
-      host,
-      port,
-      db,
-      ...(url.username && { username: decodeURIComponent(url.username) }),
-      ...(password && { password }),
-      // Hosted services pick their certificate by this name, which Node does not send unasked.
-      ...(url.protocol === "rediss:" && { tls: isIP(host) ? {} : { servername: host } }),
+      ...options,
+      // That check needs INFO, which many users may not send. A server that is still loading refuses commands anyway.
+      enableReadyCheck: false,
       lazyConnect: true,
       connectTimeout: CONNECT_MS,
       socketTimeout: SILENCE_MS,
@@ -101,19 +98,18 @@ export class Link {
         .connect()
         .then(() => redis.ping())
         .then(() => checkServer(redis, name))
+        .then(() => (purpose === "write" ? checkWriting(redis) : undefined))
         .then(() => resolve(undefined), resolve);
     });
     if (trouble === undefined) return new Link(name, redis, bull, notice);
     redis.disconnect();
     if (trouble instanceof QueueError) throw trouble;
-    const reason = (trouble as NodeJS.ErrnoException).code ?? messageOf(trouble).replace(/\.$/, "");
-    const advice = /NOAUTH|WRONGPASS/.test(reason)
-      ? "Give its password in REDISCLI_AUTH or in the URL."
-      : "Check the address, and that Redis is up.";
+    const reason = (trouble as NodeJS.ErrnoException).code ?? reasonOf(trouble);
+    const advice = adviceFor(reason) ?? "Check the address, and that Redis is up.";
     // No cause: the client's errors carry the failed command, which may be AUTH.
-    throw new QueueError(
-      `Cannot use the queue at ${name}: ${/^(NOAUTH|WRONGPASS)/.exec(reason)?.[1] ?? reason}. ${advice}`,
-    );
+    // A server that lacks a command also repeats its arguments.
+    const shown = /^(NOAUTH|WRONGPASS)/.exec(reason)?.[1] ?? reason.replace(/,? with args beginning with.*/s, "");
+    throw new QueueError(`Cannot use the queue at ${name}: ${shown}. ${advice}`);
   }
 
   /** For a caller that would rather fail than wait for the server to be back. */

@@ -1,3 +1,4 @@
+import { checkOptions } from "@skybutler/daf-butler";
 import type { Job, JobControl, JobResult, Session, Transport } from "../workers/transport.ts";
 import { Link } from "./link.ts";
 import { Submission } from "./submission.ts";
@@ -28,8 +29,10 @@ export class QueueTransport implements Transport {
   ) {}
 
   /** @throws QueueError, within seconds, if the server cannot be used. */
-  static async connect(queue: string, { notice = () => {} }: QueueTransportOptions = {}): Promise<QueueTransport> {
-    return new QueueTransport(await Link.open(queue, notice), notice);
+  static async connect(queue: string, options: QueueTransportOptions = {}): Promise<QueueTransport> {
+    checkOptions("QueueTransport.connect", options, { notice: true });
+    const { notice = (): void => {} } = options;
+    return new QueueTransport(await Link.open(queue, "write", notice), notice);
   }
 
   /** Enough that a worker always finds its next quantum waiting, and no more, whatever the size of the graph. */

@@ -2,12 +2,13 @@ import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, parseJson } from "@skybutler/daf-butler";
+import { checkOptions, messageOf, type OptionNames, parseJson, withoutSecrets } from "@skybutler/daf-butler";
 import { LocalPool, type LocalPoolOptions } from "../workers/local-pool.ts";
 import type { Session } from "../workers/transport.ts";
 import { Board, type RunStatus, type WorkerStatus } from "./board.ts";
 import { atMost, Link } from "./link.ts";
 import { BEAT_MS, PROTOCOL, RUN_LEASE_MS, sessionKey } from "./protocol.ts";
+import { adviceFor, reasonOf } from "./refusals.ts";
 import { Shift } from "./shift.ts";
 
 const IDLE_BEAT_MS = 200;
@@ -25,6 +26,11 @@ export interface QueueWorkerOptions extends LocalPoolOptions {
   readonly signal?: AbortSignal | undefined;
   readonly notice?: ((message: string) => void) | undefined;
 }
+
+const OPTION_NAMES: OptionNames<QueueWorkerOptions> = {
+  ...{ processes: true, cores: true, memory: true, nodeOptions: true, env: true },
+  ...{ taskFolders: true, taskPath: true, drain: true, signal: true, notice: true },
+};
 
 class QueueWorker {
   readonly #id = randomUUID();
@@ -65,7 +71,9 @@ class QueueWorker {
   }
 
   #newPool(): LocalPool {
-    const pool = new LocalPool(this.options);
+    const { taskFolders, taskPath, drain, signal, notice, ...poolOptions } = this.options;
+    // A task has no use for the queue's password, and one that logs its environment would store it.
+    const pool = new LocalPool({ ...poolOptions, env: { REDISCLI_AUTH: "", SKYBUTLER_QUEUE: "", ...poolOptions.env } });
     pool.warmUp(pool.slots);
     return pool;
   }
@@ -73,7 +81,9 @@ class QueueWorker {
   async #beatOn(): Promise<void> {
     while (!this.#isLeaving) {
       await this.#beat().catch((error) => {
-        const trouble = `The queue at ${this.link.name} failed a command (${messageOf(error)}); trying again.`;
+        const advice = adviceFor(messageOf(error)) ?? "";
+        const trouble =
+          `The queue at ${this.link.name} failed a command (${reasonOf(error)}); trying again. ${advice}`.trim();
         if (!this.#isLeaving && trouble !== this.#trouble) this.notice(trouble);
         this.#trouble = trouble;
       });
@@ -133,7 +143,7 @@ class QueueWorker {
   }
 
   #refuse({ id, outputRun }: RunStatus, reason: string): void {
-    this.#refusals.set(id, reason);
+    this.#refusals.set(id, withoutSecrets(reason));
     this.notice(`Cannot serve the run "${outputRun}". ${reason}`);
   }
 
@@ -170,8 +180,9 @@ class QueueWorker {
  * @throws QueueError if the server cannot be used at the start. Later outages are waited out.
  */
 export async function serveQueue(queue: string, options: QueueWorkerOptions = {}): Promise<number> {
+  checkOptions("serveQueue", options, OPTION_NAMES);
   const { notice = (): void => {} } = options;
-  const link = await Link.open(queue, notice);
+  const link = await Link.open(queue, "write", notice);
   try {
     return await new QueueWorker(link, options, notice).serve();
   } finally {

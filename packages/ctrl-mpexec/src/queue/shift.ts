@@ -12,6 +12,7 @@ import type { RunStatus } from "./board.ts";
 import { atMost, type Link } from "./link.ts";
 import { Outbox } from "./outbox.ts";
 import { type Order, QUEUE_NAME, runPrefix, WORKER_LEASE_MS } from "./protocol.ts";
+import { describeRefusal, isForbidden } from "./refusals.ts";
 
 const FAREWELL_MS = 3_000;
 
@@ -49,7 +50,7 @@ export class Shift {
     private readonly pool: LocalPool,
   ) {
     setMaxListeners(0, this.#stop.signal);
-    this.#outbox = new Outbox(link.redis, run.id, this.#stop.signal);
+    this.#outbox = new Outbox(link.redis, run.id, this.#stop.signal, (error) => this.#trouble(error));
     this.#admission = new Admission(pool);
     pool.open(session);
     // No quantum is taken before the tasks are known to load here.
@@ -83,6 +84,11 @@ export class Shift {
     this.drain();
   }
 
+  /** Lost locks and jobs end in a second delivery at worst, and the link tells of a lost server. */
+  #trouble(error: unknown): void {
+    if (isForbidden(error)) this.#refuse(describeRefusal(this.link.name, error));
+  }
+
   #begin(): void {
     if (this.#closing) return;
     this.isServing = true;
@@ -90,6 +96,8 @@ export class Shift {
       // A connection of its own, since `end` cuts it.
       connection: this.link.redis.duplicate({ lazyConnect: false }).on("error", () => {}),
       prefix: runPrefix(this.run.id),
+      // BullMQ would ask with INFO, which many users may not send. The link has checked the server.
+      skipVersionCheck: true,
       concurrency: this.pool.slots,
       lockDuration: WORKER_LEASE_MS,
       stalledInterval: WORKER_LEASE_MS / 10,
@@ -97,12 +105,13 @@ export class Shift {
       maxStalledCount: 1000,
       runRetryDelay: 500,
     });
-    // Lost locks and jobs end in a second delivery at worst, and the link tells of a lost server.
-    this.#taker.on("error", () => {});
+    this.#taker.on("error", (error) => this.#trouble(error));
   }
 
   /** A job that ends without a result just leaves Redis, and the submitter sends it again. */
-  async #serve(id: string, data: string): Promise<void> {
+  async #serve(id: string, data: unknown): Promise<void> {
+    // Redis has evicted the job's data.
+    if (typeof data !== "string") return;
     const { job, timeout } = parseJson(data) as Order;
     const delivery = `${this.#nonce}${this.#deliveries++}`;
     const outbox = this.#outbox;
@@ -119,7 +128,10 @@ export class Shift {
             timeout,
             signal,
             log: (record) => void outbox.send({ id, kind: "log", record }),
-            output: (text, stream) => void outbox.send({ id, kind: "output", text, stream }),
+            output: (text, stream) => {
+              const through = outbox.send({ id, kind: "output", text, stream });
+              return outbox.isFull ? through : undefined;
+            },
           },
         );
         await readPipes();

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, parseJson, stringifyJson, withoutSecrets } from "@skybutler/daf-butler";
+import { parseJson, stringifyJson, withoutSecrets } from "@skybutler/daf-butler";
 import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { QueueError, WorkerStartError } from "../errors.ts";
@@ -16,14 +16,18 @@ import {
   type Order,
   PROTOCOL,
   QUEUE_NAME,
+  RUN_LEASE_MS,
   runPrefix,
   sessionKey,
 } from "./protocol.ts";
+import { describeRefusal, patienceFor, reasonOf } from "./refusals.ts";
 
 /** After a restart of Redis, workers need a moment to say again what they hold. */
 const BEATS_BEFORE_RESENDING = 6;
 const LONGEST_OUTAGE_MS = 300_000;
 const FAREWELL_MS = 3_000;
+
+type Activity = "beating" | "reading" | "sending";
 
 /**
  * One run on a queue. Only this process knows for sure which quanta are out; whatever Redis loses of them is sent
@@ -42,6 +46,8 @@ export class Submission {
   readonly #told = new Set<string>();
   readonly #ended = new AbortController();
   readonly #beating: Promise<void>;
+  /** Since when each activity has failed every time. */
+  readonly #failingSince = new Map<Activity, number>();
   #unsent: PendingJob[] = [];
   #failure: unknown;
   #waitingBeats = 0;
@@ -58,12 +64,14 @@ export class Submission {
       connection: link.redis,
       prefix: runPrefix(this.#id),
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+      // BullMQ would ask with INFO, which many users may not send. The link has checked the server.
+      skipVersionCheck: true,
       streams: { events: { maxLen: 1 } },
     }).on("error", () => {});
     this.#inbox = link.redis.duplicate({ lazyConnect: false }).on("error", () => {});
     this.#outageWatch = setInterval(() => this.#checkOutage(), 1000);
-    this.#beating = this.#repeat(() => this.#beat().then(() => this.#pause()));
-    void this.#repeat(() => this.#readInbox());
+    this.#beating = this.#repeat("beating", () => this.#beat().then(() => this.#pause()));
+    void this.#repeat("reading", () => this.#readInbox());
   }
 
   execute(job: Job, control: JobControl): Promise<JobResult> {
@@ -89,22 +97,25 @@ export class Submission {
     return sleep(BEAT_MS, undefined, { signal: this.#ended.signal }).catch(() => {});
   }
 
-  async #repeat(step: () => Promise<void>): Promise<void> {
-    while (!this.#ended.signal.aborted) {
-      await step().catch((error) => {
-        this.#trouble(error);
-        return this.#pause();
-      });
-    }
+  async #repeat(activity: Activity, step: () => Promise<void>): Promise<void> {
+    while (!this.#ended.signal.aborted) if (!(await this.#succeeds(activity, step()))) await this.#pause();
   }
 
-  /** A refusal that waiting will not cure ends the run. A server that is loading or failing over will be back. */
-  #trouble(error: unknown): void {
-    const reason = messageOf(error).replace(/\.$/, "");
-    if (this.#ended.signal.aborted) return;
-    if (/\b(OOM|NOPERM|MISCONF|WRONGTYPE|CROSSSLOT|MOVED)\b/.test(reason)) {
-      this.#fail(new QueueError(`The queue at ${this.link.name} refuses: ${reason}. Remove the cause, then resume.`));
-    } else this.#tellOnce(`The queue at ${this.link.name} failed a command (${reason}); trying again.`);
+  /** A refusal that waiting will not cure ends the run, and so does any error that goes on for too long. */
+  async #succeeds(activity: Activity, work: Promise<unknown>): Promise<boolean> {
+    try {
+      await work;
+      this.#failingSince.delete(activity);
+      return true;
+    } catch (error) {
+      if (this.#ended.signal.aborted) return false;
+      const since = this.#failingSince.get(activity) ?? Date.now();
+      this.#failingSince.set(activity, since);
+      if (Date.now() - since >= patienceFor(error, LONGEST_OUTAGE_MS)) {
+        this.#fail(new QueueError(`${describeRefusal(this.link.name, error)} Then resume the run.`));
+      } else this.#tellOnce(`The queue at ${this.link.name} failed a command (${reasonOf(error)}); trying again.`);
+      return false;
+    }
   }
 
   #tellOnce(message: string): void {
@@ -120,7 +131,7 @@ export class Submission {
         const data = stringifyJson({ job, timeout } satisfies Order);
         return this.#pending.all.has(id) ? [{ name: job.taskLabel, data, opts: { jobId: id } }] : [];
       });
-      if (jobs.length > 0) this.#queue.addBulk(jobs).catch((error) => this.#trouble(error));
+      if (jobs.length > 0) void this.#succeeds("sending", this.#queue.addBulk(jobs));
     });
   }
 
@@ -140,8 +151,11 @@ export class Submission {
     const { redis } = this.link;
     const { outputRun, quanta } = this.session;
     const repository = withoutSecrets(this.session.repository);
-    if (!(await redis.exists(sessionKey(this.#id)))) {
-      await redis.set(sessionKey(this.#id), stringifyJson(this.session));
+    // With a lease, the pipeline and the dimension records of a killed submitter do not stay in Redis.
+    if (!(await redis.pexpire(sessionKey(this.#id), 2 * RUN_LEASE_MS))) {
+      const searchPaths = this.session.searchPaths.map(withoutSecrets);
+      const session = stringifyJson({ ...this.session, repository, searchPaths });
+      await redis.set(sessionKey(this.#id), session, "PX", 2 * RUN_LEASE_MS);
       await this.#replaceKilled(repository);
     }
     const { all, succeeded, failedAttempts } = this.#pending;
@@ -161,11 +175,21 @@ export class Submission {
     this.grown();
     this.#explainWaiting(workers, serving.length > 0);
     for (const id of held) if (all.has(id)) all.get(id)!.missed = 0;
-    const answers = await redis.pipeline(unheld.map(({ id }) => ["exists", this.#queue.toKey(id)])).exec();
-    for (const [index, pending] of unheld.entries()) {
-      pending.missed = answers?.[index]?.[1] === 1 ? 0 : pending.missed + 1;
-      if (pending.missed >= BEATS_BEFORE_RESENDING) this.#send(pending);
-    }
+    await this.#resendLost(unheld);
+  }
+
+  /**
+   * A job is lost if Redis lists it nowhere, since a full server may evict a list and keep its jobs. If it evicts a job
+   * that is still listed, the worker that takes it finds it empty, and it leaves the list that way.
+   */
+  async #resendLost(unheld: readonly PendingJob[]): Promise<void> {
+    if (unheld.length === 0) return;
+    const listed = new Set(await this.#queue.getRanges(["waiting", "active"], 0, -1));
+    for (const pending of unheld) pending.missed = listed.has(pending.id) ? 0 : pending.missed + 1;
+    const lost = unheld.filter(({ missed }) => missed >= BEATS_BEFORE_RESENDING);
+    // BullMQ ignores a new job while anything is left of one with the same id.
+    await Promise.all(lost.map(({ id }) => this.#queue.remove(id)));
+    for (const pending of lost) this.#send(pending);
   }
 
   /** This command holds the output run, so any other entry for it is a killed one's, and its workers are wanted here. */

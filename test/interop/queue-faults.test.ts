@@ -1,0 +1,101 @@
+// Queues on a Redis that restricts its users, is read-only or evicts. Each test starts its own on loopback.
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { Redis } from "ioredis";
+import { expect, it, type TestContext } from "vitest";
+import { finish } from "../../apps/butler-cli/test/start.ts";
+import { QueueTransport, queueStatus } from "../../packages/ctrl-mpexec/dist/index.js";
+import { makeBench, TASKS } from "../../packages/ctrl-mpexec/test/bench.ts";
+import { temporaryServices } from "../../scripts/services.mjs";
+import { launch, until } from "./remote/processes.ts";
+import { closedPort } from "./remote/proxies.ts";
+
+async function setUp({ onTestFinished }: TestContext) {
+  const services = await temporaryServices(["redis"]);
+  const url = services.env.QUEUE_URL!;
+  const redis = new Redis(url);
+  onTestFinished(() => {
+    redis.disconnect();
+    return services.remove();
+  });
+  const bench = await makeBench({ whenFinished: onTestFinished });
+  return {
+    ...bench,
+    url,
+    redis,
+    /** Makes a user, and gives the queue's URL for it. */
+    async userWith(name: string, ...rights: string[]) {
+      await redis.call("ACL", "SETUSER", name, "on", ">hunter2", "~skybutler:*", "+@all", "-@dangerous", ...rights);
+      return url.replace("//", `//${name}:hunter2@`);
+    },
+    worker: (queue = url) => launch(["worker", "--queue", queue, "--allow-tasks", dirname(TASKS)], {}, onTestFinished),
+    run: (queue = url, ...words: string[]) =>
+      launch([...bench.words, "-o", "out", "--queue", queue, ...words], {}, onTestFinished),
+    makeReadOnly: async () => redis.replicaof("127.0.0.1", await closedPort()),
+  };
+}
+
+it.concurrent("runs, without a warning, as a user that may not send INFO", async (context) => {
+  const bench = await setUp(context);
+  const queue = await bench.userWith("app");
+  bench.worker(queue);
+  const { status, stderr } = await bench.run(queue).ended;
+  expect(status, stderr).toBe(0);
+  expect(stderr).not.toMatch(/INFO command|NOPERM/);
+});
+
+it.concurrent.for(["-bzpopmin", "-rpush"])("stops and says why if the workers' user has %s", async (right, context) => {
+  const bench = await setUp(context);
+  const worker = bench.worker(await bench.userWith("worker", right));
+  const run = bench.run();
+  await worker.says("Cannot serve the run");
+  const { status, stderr } = await run.ended;
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/cannot serve this run.*refuses.*Give the user/s)]);
+});
+
+it.concurrent("refuses a replica, or a user without scripts, at the start, and still shows the status", async (context) => {
+  const bench = await setUp(context);
+  await expect(QueueTransport.connect(await bench.userWith("plain", "-@scripting"))).rejects.toThrow("NOPERM");
+  await bench.redis.sadd("skybutler:workers", "killed");
+  await bench.makeReadOnly();
+  for (const { ended } of [bench.run(), bench.worker()]) {
+    expect(await ended).toMatchObject({ status: 1, stderr: expect.stringContaining("Name the primary server") });
+  }
+  expect(await queueStatus(bench.url)).toMatchObject({ runs: [], workers: [] });
+});
+
+it.concurrent("stops a run when its Redis turns read-only", async (context) => {
+  const bench = await setUp(context);
+  const run = bench.run();
+  await run.says("Waiting for a worker");
+  await bench.makeReadOnly();
+  expect(await run.ended).toMatchObject({ status: 1, stderr: expect.stringContaining("Name the primary server") });
+});
+
+it.concurrent.for(["quanta:wait", "quanta:q*", "*"])("ends a run though Redis evicts its %s", async (keys, context) => {
+  const bench = await setUp(context);
+  const run = bench.run();
+  await run.says("Waiting for a worker");
+  expect(await bench.redis.del(await bench.redis.keys(`skybutler:of:*:${keys}`))).toBeGreaterThan(0);
+  bench.worker();
+  const { status, stderr } = await run.ended;
+  expect(status, stderr).toBe(0);
+  expect(await bench.check()).toMatchObject({ ok: true, stray: [] });
+});
+
+it.concurrent("uses the database that ?db= names, and a password however it is spelt", async (context) => {
+  const bench = await setUp(context);
+  await bench.redis.config("SET", "requirepass", "hunter%2");
+  const withPassword = (user: string) => bench.url.replace("//", `//${user}@`);
+  bench.worker(`${withPassword(":hunter%252")}?db=3`);
+  await until(async () => (await queueStatus(`${withPassword(":hunter%2")}/3`)).workers.length === 1, "it is there");
+  expect(await queueStatus(withPassword("hunter%252"))).toEqual({ server: bench.url, runs: [], workers: [] });
+  await expect(queueStatus(`${withPassword(":hunter%2")}/99`)).rejects.toThrow("Name a database that the server has");
+
+  const summary = join(bench.folder, "summary.json");
+  const queue = `${withPassword("hunter%252")}?db=3`;
+  const { status, stdout, stderr } = await bench.run(queue, "--summary", summary).ended;
+  expect(status, stderr).toBe(0);
+  const help = await finish(["worker", "--help"], { SKYBUTLER_QUEUE: queue });
+  expect(stdout + stderr + readFileSync(summary, "utf8") + help.stdout).not.toContain("hunter");
+});
