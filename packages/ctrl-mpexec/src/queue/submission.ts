@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { parseJson, stringifyJson, withoutSecrets } from "@skybutler/daf-butler";
+import { parseJson, stringifyJson, urlWithoutSecrets } from "@skybutler/daf-butler";
 import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { QueueError, WorkerStartError } from "../errors.ts";
@@ -150,10 +150,10 @@ export class Submission {
   async #beat(): Promise<void> {
     const { redis } = this.link;
     const { outputRun, quanta } = this.session;
-    const repository = withoutSecrets(this.session.repository);
+    const repository = urlWithoutSecrets(this.session.repository);
     // With a lease, the pipeline and the dimension records of a killed submitter do not stay in Redis.
     if (!(await redis.pexpire(sessionKey(this.#id), 2 * RUN_LEASE_MS))) {
-      const searchPaths = this.session.searchPaths.map(withoutSecrets);
+      const searchPaths = this.session.searchPaths.map(urlWithoutSecrets);
       const session = stringifyJson({ ...this.session, repository, searchPaths });
       await redis.set(sessionKey(this.#id), session, "PX", 2 * RUN_LEASE_MS);
       await this.#replaceKilled(repository);

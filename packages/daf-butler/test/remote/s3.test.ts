@@ -175,14 +175,14 @@ it("gives the size of an empty object, an archived one, and one from a service t
 describe("a listing that is cut short", () => {
   const TRUNCATED = "<IsTruncated>true</IsTruncated>";
 
-  it("goes on after its last key on a service that has no tokens", async () => {
+  it.each(["marker", "start-after"])("goes on by %s on a service that has no tokens", async (parameter) => {
     const service = await mockS3();
     const pages: Record<string, Answer> = {
       null: listing(["p/a", "p/b"], TRUNCATED),
       "p/b": listing(["p/c"], TRUNCATED),
       "p/c": listing(["p/d"], "<IsTruncated>false</IsTruncated>"),
     };
-    service.fault = ({ query }) => pages[String(query.get("marker"))];
+    service.fault = ({ query }) => pages[String(query.get(parameter))];
     expect(await listed("s3://b/p")).toEqual([..."abcd"].map((name) => `s3://b/p/${name}`));
   });
 

@@ -11,7 +11,6 @@ const RESULTS: Readonly<Record<string, RegExp>> = {
   CreateMultipartUploadCommand: /^(Initiate|Create)MultipartUploadResult$/,
   CompleteMultipartUploadCommand: /^CompleteMultipartUploadResult$/,
   DeleteObjectsCommand: /^Delete(Objects)?Result$/,
-  ListObjectsCommand: /^ListBucket(V2)?Result$/,
   ListObjectsV2Command: /^ListBucket(V2)?Result$/,
 };
 

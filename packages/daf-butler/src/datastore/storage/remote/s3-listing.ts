@@ -1,7 +1,7 @@
 import { StorageError } from "../../errors.ts";
 import type { S3Object } from "./s3-upload.ts";
 
-/** Where a page begins: at a token, or after a key on a service that knows only the first version of listing. */
+/** Where a page begins: at a token, or after a key on a service that gives no tokens. */
 interface Position {
   readonly token?: string | undefined;
   readonly marker?: string | undefined;
@@ -16,13 +16,20 @@ interface Page {
 async function readPage({ sdk, client, at }: S3Object, Prefix: string, { token, marker }: Position): Promise<Page> {
   // XML cannot spell every key, so we ask for escapes. A service says whether it has made them.
   const input = { Bucket: at.Bucket, Prefix, EncodingType: "url" as const };
-  const page = await (marker === undefined
-    ? client.send(new sdk.ListObjectsV2Command({ ...input, ContinuationToken: token }))
-    : client.send(new sdk.ListObjectsCommand({ ...input, Marker: marker })));
+  const command = new sdk.ListObjectsV2Command({ ...input, ContinuationToken: token, StartAfter: marker });
+  // A service that knows only the first version of listing ignores both of those, and reads this parameter.
+  command.middlewareStack.add(
+    (next) => (call) => {
+      if (marker !== undefined) (call.request as { query: Record<string, string> }).query.marker = marker;
+      return next(call);
+    },
+    { step: "build" },
+  );
+  const page = await client.send(command);
   const keys = (page.Contents ?? []).map(({ Key }) =>
     page.EncodingType === "url" ? decodeURIComponent(Key!.replaceAll("+", " ")) : Key!,
   );
-  const nextToken = "NextContinuationToken" in page ? page.NextContinuationToken : undefined;
+  const nextToken = page.NextContinuationToken;
   if (!(page.IsTruncated ?? nextToken)) return { keys, next: undefined };
   return { keys, next: nextToken ? { token: nextToken } : { marker: keys.at(-1) } };
 }
