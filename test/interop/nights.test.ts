@@ -30,7 +30,11 @@ it.each([
 
   const { stdout } = await ours("pipetask", ["reduce", frames, "-b", repo, "--export", out, "-j", "2"]);
   expect(stdout).not.toContain("Left out");
-  expect(readdirSync(out).sort()).toEqual(["report.html", `${stack}.fits`, `${stack}.png`]);
+  expect(
+    readdirSync(out)
+      .filter((file) => !file.startsWith("."))
+      .sort(),
+  ).toEqual(["report.html", `${stack}.fits`, `${stack}.png`]);
   const [checked, listed] = await Promise.all([
     peerScript("check_stack.py", [night, join(out, `${stack}.fits`)]),
     theirs("butler", ["query-datasets", repo, "raw", "--collections", "*"]),

@@ -55,10 +55,10 @@ export class Desk {
     return result.stdout;
   }
 
-  /** The report holds times and ids, so it differs from run to run. */
+  /** The report and the hidden lists of files hold times and ids, so they differ from run to run. */
   exported = (folder = "out") =>
     readdirSync(join(this.root, folder))
-      .filter((name) => name !== "report.html")
+      .filter((name) => name !== "report.html" && !name.startsWith("."))
       .sort();
   bytes = (path: string) => readFileSync(join(this.root, path));
   stack = (name: string, folder = "out") => readFitsImage(this.bytes(`${folder}/stack-${name}.fits`));

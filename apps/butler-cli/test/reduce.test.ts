@@ -83,7 +83,8 @@ describe("pipetask reduce", () => {
     const third = await desk.reduce();
     expect(third).toContain("Ingested 7 new frames");
     expect(third).toMatch(/M 1 in V: 6 frames.*\n.*\n.*no darks.*\n.*4 frames of 2025-03-01; 4 frames of 2025-03-05/);
-    expect([await datasets("calibrated_image"), await datasets("stack")]).toEqual([7, 3]);
+    // The filters share a grid, so both are stacked again, but no earlier frame is calibrated again.
+    expect([await datasets("calibrated_image"), await datasets("stack")]).toEqual([7, 4]);
     camera.expectFluxes(await desk.stack("M_1-V"));
     camera.expectFluxes(await desk.stack("M_1-R"));
   }, 180_000);
@@ -99,7 +100,7 @@ describe("pipetask reduce", () => {
     const [cloud] = camera.lights("M1", "V", 1, { stars: [] });
     const [first, second, third] = camera.lights();
     const [unknown] = camera.shoot(1, "", { seconds: 5 });
-    const [master] = camera.shoot(1, "Dark", { seconds: 30, header: { NCOMBINE: 20 } });
+    const [stacked] = camera.shoot(1, "Light", { seconds: 30, header: { NCOMBINE: 20 } });
     desk.write("sub folder/cut.fits", readFileSync(first).subarray(0, 9000));
     desk.write("log.txt", "Clear until 3.");
     copyFileSync(first, join(desk.root, "frames/zcopy.fits"));
@@ -117,7 +118,7 @@ describe("pipetask reduce", () => {
         [otherFilter, "filter, I"],
         [cloud, "cannot be aligned"],
         [unknown, "cannot be classified"],
-        [master, "master"],
+        [stacked, "is a stack"],
         ["cut.fits", "truncated"],
         ["log.txt", "not a FITS"],
         ["zcopy.fits", "duplicate"],
@@ -160,12 +161,18 @@ describe("pipetask reduce", () => {
       [cmos, "Sh2-155_Cave_é-V"],
       [binned, "Sh2-155_Cave_é-V-140x120_bin2x2"],
       [onlyDarks, "A-V"],
-      [colour, "B-unfiltered"],
     ] as const;
-    expect(desk.exported()).toHaveLength(8);
+    expect(desk.exported()).toHaveLength(10);
     for (const [camera, name] of stacks) camera.expectFluxes(await desk.stack(name));
-    for (const [camera, name] of [stacks[0], stacks[3]])
-      expect(median(skyPixels(await desk.stack(name), camera.stars))).toBeCloseTo(SKY, 1);
+    expect(median(skyPixels(await desk.stack(stacks[0][1]), cmos.stars))).toBeCloseTo(SKY, 1);
+    // The simulated sensor passes these shares of the light, and its fluxes are those of a pixel of median response.
+    const green = median(skyPixels(await desk.stack("B-G"), colour.stars));
+    for (const [band, share] of Object.entries({ R: 0.7, G: 1, B: 0.55 })) {
+      const stack = await desk.stack(`B-${band}`);
+      expect(median(skyPixels(stack, colour.stars)) / green).toBeCloseTo(share, 2);
+      const stars = colour.stars.map((star) => ({ ...star, flux: (star.flux * share * green) / SKY }));
+      expect(errors(stack, stars).bias).toBeLessThan(0.01);
+    }
     for (const words of [
       "no darks",
       "no flats for V",
@@ -198,7 +205,7 @@ describe("pipetask reduce", () => {
       join(desk.root, "map.yaml"),
       "target: {value: right}\nexposure: {keyword: MILLIS, scale: 0.001}\noverscanSection: none\n",
     );
-    expect(await desk.reduce("--header-map", "map.yaml")).toContain("corrected the description of 4");
+    expect(await desk.reduce("--header-map", "map.yaml")).toContain("replaced 4");
     expect(desk.exported()).toEqual(["stack-right-V.fits", "stack-right-V.png"]);
     expect(
       errors(

@@ -92,3 +92,12 @@ export function subtractBlend(pixels: Span, first: Span, second: Span, share: f6
   for (let y = 0, at = pixels.at; y * first.length < pixels.length; y++, at += first.size)
     subtractBlendRow(at, at + first.size, first.at, second.at, f32(share + step * y));
 }
+
+export function scaleCells(pixels: Span, width: i32, a: f32, b: f32, c: f32, d: f32): void {
+  const size = usize(4 * width);
+  for (let y = 0; y * width < pixels.length; y++) {
+    const row = pixels.at + size * y;
+    const factors = held(y & 1 ? f32x4(c, d, c, d) : f32x4(a, b, a, b));
+    for (let i: usize = 0; i < size; i += 16) put(row + i, mul(v128.load(row + i), factors), size - i);
+  }
+}

@@ -10,3 +10,4 @@ export * from "./medians";
 export * from "./outliers";
 export * from "./resampling";
 export * from "./searches";
+export * from "./variance";

@@ -1,4 +1,4 @@
-import { add, all, distance, held, mul, mulAdd, Span, skipToNaN } from "./lanes";
+import { add, all, distance, held, mul, mulAdd, Span, skipToNaN, wholeFours } from "./lanes";
 
 /** Adds to `found` the marked lanes of the vector at byte `i`, as far as they lie before byte `end`. */
 function note(found: Span, count: i32, marks: v128, i: usize, end: usize): i32 {
@@ -128,4 +128,47 @@ export function findPeaks(pixels: Span, found: Span, width: i32, floor: f32): i3
     }
   }
   return count;
+}
+
+export function findAtLeast(pixels: Span, found: Span, level: f32): i32 {
+  let count = 0;
+  const levels = held(all(level));
+  for (let i: usize = 0, from = pixels.at, end = pixels.size; i < end; i += 16) {
+    const marks = f32x4.ge(v128.load(from + i), levels);
+    if (v128.any_true(marks)) count = note(found, count, marks, i, end);
+  }
+  return count;
+}
+
+export function findFlagged(mask: Span, found: Span, flags: i32): i32 {
+  let count = 0;
+  const wanted = held(i8x16.splat(i8(flags)));
+  for (let i = 0, from = mask.at, end = mask.length; i < end; i += 16) {
+    if (!v128.any_true(v128.and(v128.load(from + i), wanted))) continue;
+    for (let place = i; place < min(end, i + 16); place++) {
+      if ((load<u8>(from + place) & flags) === 0) continue;
+      if (count < found.length) store<i32>(found.at + 4 * count, place);
+      count++;
+    }
+  }
+  return count;
+}
+
+export function maximum(pixels: Span): f32 {
+  const end = pixels.at + pixels.size;
+  let at = pixels.at;
+  let first = all(-Infinity);
+  let second = first;
+  // This kind of maximum keeps its first argument where the second is NaN.
+  for (const stop = wholeFours(at, end); at < stop; at += 64) {
+    first = f32x4.pmax(f32x4.pmax(first, v128.load(at)), v128.load(at, 16));
+    second = f32x4.pmax(f32x4.pmax(second, v128.load(at, 32)), v128.load(at, 48));
+  }
+  first = f32x4.pmax(first, second);
+  let most = max(
+    max(f32x4.extract_lane(first, 0), f32x4.extract_lane(first, 1)),
+    max(f32x4.extract_lane(first, 2), f32x4.extract_lane(first, 3)),
+  );
+  for (; at < end; at += 4) if (load<f32>(at) > most) most = load<f32>(at);
+  return most;
 }

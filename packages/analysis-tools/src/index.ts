@@ -9,6 +9,7 @@ export { cutOut } from "./fits/cut-out.ts";
 export { FitsError } from "./fits/errors.ts";
 export { type FitsCard, FitsHeader, type FitsValue } from "./fits/header.ts";
 export { type FitsImageInfo, type Image, type ImageRows, rowsOf } from "./fits/image.ts";
+export { MASK, MASK_BITS, type Mask, type MaskBits, type MaskPixels, type MaskRows, maskValue } from "./fits/mask.ts";
 export { type FitsReadOptions, openFitsImage, readFitsImage } from "./fits/read.ts";
 export { type FitsHdu, listFitsHdus, readFitsTable } from "./fits/table.ts";
 export { type FitsWriteOptions, writeFitsImage } from "./fits/write.ts";
@@ -45,7 +46,7 @@ export {
   alignFields,
   type FrameStars,
 } from "./stacking/align.ts";
-export { type StackOptions, stackImages } from "./stacking/stack.ts";
+export { type StackedImage, type StackOptions, stackImages } from "./stacking/stack.ts";
 export { type DetectOptions, findStars, type Star, type StarField } from "./stars/detect.ts";
 export {
   AlignmentTable,
@@ -60,6 +61,6 @@ export {
 } from "./storage.ts";
 export { calibrate, detectStars } from "./tasks/frames.ts";
 export { masterBias, masterDark, masterFlat } from "./tasks/masters.ts";
-export { align, preview, stack } from "./tasks/stacks.ts";
+export { align, colorPreview, preview, stack } from "./tasks/stacks.ts";
 export { WcsError } from "./wcs/errors.ts";
 export { type NorthUpGrid, Wcs } from "./wcs/wcs.ts";

@@ -113,8 +113,8 @@ describe("the general rules", () => {
     ["cannot be classified", { EXPTIME: 10 }],
     ["no exposure time", { IMAGETYP: "Light" }],
     ['IMAGETYP is "focus"', { IMAGETYP: "focus", EXPTIME: 10 }],
-    ["a master", { IMAGETYP: "Master Dark", EXPTIME: 10 }],
-    ["NCOMBINE is 12", { IMAGETYP: "flat", NCOMBINE: 12 }],
+    ["a stack", { IMAGETYP: "Master Light", OBJECT: "M1", EXPTIME: 60 }],
+    ["NCOMBINE is 12", { IMAGETYP: "light", EXPTIME: 60, NCOMBINE: 12 }],
   ])("refuse a frame: %s", (cause, cards) => {
     expect(() => translate(cards)).toThrow(cause);
   });

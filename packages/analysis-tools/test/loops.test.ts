@@ -55,6 +55,23 @@ const HOLES = [NaN];
 const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => Parameters<Loops[Name]> } = {
   addParabolas: (d) => [d.pixels(), d.clean(3 * d.height, -1, 1), d.width, d.eighths(1, 3)],
   addScaled: (d) => [d.pixels(), d.pixels(), d.eighths(-2, 2), d.eighths(-2, 2)],
+  addVariance: (d) => {
+    // Places that lie halfway between two pixels could be rounded either way.
+    const lines = d
+      .lines()
+      .map((value, at) => (at % 6 < 4 ? Math.round(8 * value) / 8 + (at % 6 < 2 ? 1 / 64 : 0) : value));
+    const sums = [d.clean(60), d.clean(60), new Uint8Array(60)] as const;
+    return [
+      d.pixels(d.size, HOLES),
+      lines,
+      d.pixels(60, HOLES),
+      ...sums,
+      d.width,
+      d.eighths(0, 1),
+      d.eighths(0, 2),
+      d.whole(0, 1),
+    ];
+  },
   agreedMean: (d) => [Array.from({ length: d.whole(1, 7) }, () => d.pixels()), d.clean(d.size), 15.001],
   allowance: (d) => {
     const radius = d.whole(1, 12);
@@ -91,11 +108,14 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
   ],
   divide: (d) => [d.pixels(), d.pixels(), d.eighths(0, 3)],
   encodeFloats: (d) => [d.pixels(), d.bytes(4 * d.size)],
+  findAtLeast: (d) => [d.pixels(), d.found(), d.eighths(-20, 20)],
+  findFlagged: (d) => [d.bytes(d.size).map((byte) => (byte > 230 ? byte : 0)), d.found(), d.pick([1, 6, 128])],
   findNaN: (d) => [d.pixels(), d.found()],
   findPeaks: (d) => [d.pixels().map((value) => Math.round(value / 4)), d.found(), d.width, d.whole(-3, 3)],
   findSpikes: (d) => [d.pixels(), d.found(), d.width, d.whole(1, 2), d.eighths(0, 20)],
   findUnlike: (d) => [d.pixels(), d.found(), d.whole(0, 30), d.eighths(0, 20), d.eighths(0, 1)],
   finiteMedian: (d) => [d.pixels(d.whole(0, d.size)).map((value) => value ** 7), d.clean(d.size + 16)],
+  maximum: (d) => [d.pixels(d.whole(0, d.size))],
   paint: (d) => {
     const [depth, table] = [d.pick([1, 3]), d.bytes(16)];
     return [d.pixels(), table, d.bytes(d.height * (1 + depth * d.width)), d.width, depth, d.whole(1, depth), -10, 8];
@@ -111,9 +131,14 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
   },
   resampleSixTaps: (d) => [d.pixels(d.size, HOLES), d.clean(6 * 17, -1, 1), d.lines(), d.clean(60), d.width],
   rescale: (d) => [d.pixels(), d.eighths(-2, 2), d.eighths(-2, 2)],
+  scaleCells: (d) => [d.pixels(), d.width, d.eighths(0, 4), d.eighths(0, 4), d.eighths(0, 4), d.eighths(0, 4)],
   smooth: (d) => [d.pixels(), d.clean(d.size), d.clean(3 * d.width), d.width],
   stir: (d) => [d.pixels(), new Int32Array(d.bytes(64).buffer), d.width],
   subtractBlend: (d) => [d.pixels(), d.clean(d.width), d.clean(d.width), d.real(-1, 1), d.real(0, 0.2)],
+  varianceOfCounts: (d) => {
+    const planes = [d.pixels(d.size, HOLES), d.pixels(d.size, HOLES), d.clean(d.size, 0.5, 2)] as const;
+    return [...planes, d.eighths(-5, 5), d.eighths(0, 2), d.eighths(0, 3), d.eighths(1, 4), d.eighths(0, 1)];
+  },
   weightedMean: (d) => {
     const [count, size] = [d.whole(0, 10), d.size * d.pick([1, 1, 20])];
     const layers = Array.from({ length: count }, () => d.pixels(size));

@@ -71,11 +71,12 @@ export function flagHotPixels(image: Image, sigmas: number): void {
 /**
  * Sets to NaN lone pixels far above or below neighbours that show nothing of them: hot and cold pixels that no master
  * knew, and sharp cosmic rays. Even an undersampled star spills more than a tenth of its peak into its neighbours.
+ * It returns their places.
  */
-export function flagSpikes(image: Image, noise: number, sigmas: number, bayer: boolean): void {
+export function flagSpikes(image: Image, noise: number, sigmas: number, bayer: boolean): number[] {
   const { width, pixels } = image;
   const limit = sigmas * noise;
-  if (!(limit > 0)) return;
+  if (!(limit > 0)) return [];
   const places = placesOf((found) => loops().findSpikes(pixels, found, width, bayer ? 2 : 1, limit));
   const bases = surroundings(image, places);
   const around = bayer ? new Float32Array(places.length) : bases;
@@ -89,7 +90,9 @@ export function flagSpikes(image: Image, noise: number, sigmas: number, bayer: b
       1 / 4,
       0,
     );
-  for (const at of loneOnes(pixels, width, places, bases, around, limit, noise)) pixels[at] = NaN;
+  const spikes = loneOnes(pixels, width, places, bases, around, limit, noise);
+  for (const at of spikes) pixels[at] = NaN;
+  return spikes;
 }
 
 /** Those of the places that stand out from `bases` while their four neighbours hardly do so from `around`. */
@@ -136,7 +139,8 @@ function bridge(pixels: Float32Array, width: number, at: number, step: number): 
   return (across + along) / (left + right === before + after ? 2 * narrower : narrower);
 }
 
-function fillHoles(pixels: Float32Array, width: number, holes: Int32Array, step: number): number {
+/** Fills small holes from the pixels `step` apart, across the narrower direction, and returns how many it filled. */
+export function fillHoles(pixels: Float32Array, width: number, holes: Int32Array, step: number): number {
   const values = new Float32Array(holes.length);
   let filled = 0;
   for (let n = 0; n < holes.length; n++) {
@@ -145,14 +149,4 @@ function fillHoles(pixels: Float32Array, width: number, holes: Int32Array, step:
   }
   for (let n = 0; n < holes.length; n++) pixels[holes[n]!] = values[n]!;
   return filled;
-}
-
-/** Fills small holes from their neighbours, across the narrower direction, and returns how many pixels it filled. */
-export function fillBadPixels({ width, pixels }: Image, bayer: boolean): number {
-  return fillHoles(
-    pixels,
-    width,
-    placesOf((found) => loops().findNaN(pixels, found)),
-    bayer ? 2 : 1,
-  );
 }

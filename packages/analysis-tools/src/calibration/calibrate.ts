@@ -1,38 +1,21 @@
 import type { FitsHeader } from "../fits/header.ts";
 import { borrowRows, type FitsImage, type ImageRows, readRows } from "../fits/image.ts";
+import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { UnusableFrameError } from "../frames/errors.ts";
 import { stepsDone } from "../frames/processed.ts";
-import { smoothImage } from "../images/smooth.ts";
+import { type Mismatch, mismatchOf, settingsOf } from "../frames/settings.ts";
 import { noiseOf } from "../images/statistics.ts";
-import { loops, Scratch } from "../loops/index.ts";
+import { loops, placesOf, Scratch } from "../loops/index.ts";
 import { flagBadColumns } from "./bad-columns.ts";
-import { fillBadPixels, flagSpikes } from "./bad-pixels.ts";
+import { fillHoles, flagSpikes } from "./bad-pixels.ts";
+import { cellOf, colorLevels, scaleColors } from "./bayer.ts";
+import { calibratedHeader, unitOf } from "./header.ts";
+import { fitNoise, type NoiseModel } from "./noise.ts";
 import { type Offsets, offsetsFor, requireShape } from "./offsets.ts";
-import { isBayer, type Readout } from "./readout.ts";
+import type { Readout } from "./readout.ts";
 
 /** Few enough to stay in a core's own cache from one step to the next. */
-const STRIP_PIXELS = 2 ** 17;
-
-const WCS =
-  /^(WCSNAME|(CTYPE|CUNIT|CRVAL|CRPIX|CDELT|CROTA|CRDER|CSYER)[12]|(CD|PC)[12]_[12]|PC00[12]00[12]|P[VS][12]_\d+|(A|B|AP|BP)_(ORDER|DMAX|\d+_\d+)|RADESYS|EQUINOX|LONPOLE|LATPOLE)$/;
-const DESCRIPTIVE =
-  /^(TELESCOP|INSTRUME|OBSERVER|OBSERVAT|RA|DEC|OBJCTRA|OBJCTDEC|FOCALLEN|APTDIA|[XY]PIXSZ|[XY]BINNING|SITELAT|SITELONG|SITEELEV|ROWORDER)$/;
-
-/** The cards that still hold after calibration, with the WCS moved to the data section. */
-function carriedHeader({ header, section }: Readout): FitsHeader {
-  const moved = (keyword: string, origin: number): number | undefined => {
-    const pixel = header.number(keyword);
-    return pixel === undefined ? undefined : pixel - origin;
-  };
-  return header
-    .filter((keyword) => (WCS.test(keyword) || DESCRIPTIVE.test(keyword)) && header.text(keyword) !== undefined)
-    .with({
-      CRPIX1: moved("CRPIX1", section.x0),
-      CRPIX2: moved("CRPIX2", section.y0),
-      EQUINOX: header.number("EQUINOX"),
-      RADESYS: header.text("RADESYS") ?? header.text("RADECSYS"),
-    });
-}
+const STRIP_PIXELS = 2 ** 16;
 
 export interface Masters {
   readonly bias?: ImageRows | undefined;
@@ -41,7 +24,14 @@ export interface Masters {
 }
 
 /** A master as a report names it. No frames means that other software applied one before. */
-export type MasterUsed = { night: number; frames: number };
+export type MasterUsed = {
+  night: number;
+  frames: number;
+  /** Set if other software combined it. */
+  readyMade?: boolean;
+  /** Set for a dark that no bias was taken from, and for a flat that still has the camera's offset in it. */
+  holdsBias?: boolean;
+};
 
 /** What was done to one frame. */
 export type CalibrationSteps = {
@@ -53,32 +43,126 @@ export type CalibrationSteps = {
   bayer: boolean;
   /** How many bad pixels were interpolated. */
   filled: number;
+  /** How many pixels are saturated. */
+  saturated?: number;
+  /** For each kind of master that the frame went without, a setting in which one that exists does not fit it. */
+  unfit?: Partial<Record<"bias" | "dark" | "flat", Mismatch>>;
 };
 
 const EARLIER: MasterUsed = { night: 0, frames: 0 };
 
 function describe(master: ImageRows | undefined): MasterUsed | null {
-  return master ? { night: master.header.number("DAYOBS") ?? 0, frames: master.header.number("NCOMBINE") ?? 1 } : null;
+  if (!master) return null;
+  const { header } = master;
+  return {
+    night: header.number("DAYOBS") ?? 0,
+    frames: header.number("NCOMBINE") ?? 1,
+    ...(header.get("READYMAD") === true && { readyMade: true }),
+    ...(header.get("BIASSUB") === false && { holdsBias: true }),
+  };
 }
 
-async function divide(
-  pixels: Float32Array,
+/** A flat whose frames did not say that they are a mosaic still has the colour of its lamp, which this takes out. */
+async function neutralFlat(flat: ImageRows, { cell }: Readout): Promise<ImageRows> {
+  if (!cell || cellOf(flat)) return flat;
+  const levels = await colorLevels(flat, cell);
+  return {
+    ...flat,
+    lend: undefined,
+    async read(start, stop, plane, into): Promise<Float32Array> {
+      const pixels = await flat.read(start, stop, plane, into);
+      scaleColors(pixels, flat.width, start, cell, (color) => 1 / levels[color]);
+      return pixels;
+    },
+  };
+}
+
+/** All that the rows of one frame are calibrated with. */
+interface Recipe {
+  readonly readout: Readout;
+  readonly offsets: Offsets;
+  readonly flat: ImageRows | undefined;
+}
+
+/** Fills `pixels` with calibrated rows in ADU per `seconds`, and `counts` with them less only the bias. Gives the flat's. */
+async function calibrateRows(
+  { readout, offsets, flat }: Recipe,
   start: number,
-  flat: ImageRows | undefined,
   seconds: number,
-): Promise<void> {
-  using scratch = new Scratch();
-  if (flat) loops().divide(pixels, await borrowRows(flat, start, pixels.length, scratch), seconds);
-  else loops().rescale(pixels, 1 / seconds, 0);
+  [pixels, counts]: readonly [Float32Array, Float32Array],
+  scratch: Scratch,
+): Promise<Float32Array> {
+  await readRows(readout, start, pixels);
+  await offsets.subtractBias(pixels, start);
+  counts.set(pixels);
+  await offsets.subtractDark(pixels, start);
+  const response = flat ? await borrowRows(flat, start, pixels.length, scratch) : scratch.floats(pixels.length).fill(1);
+  loops().divide(pixels, response, seconds);
+  return response;
 }
 
-/** Fills `pixels` with a science frame in ADU per second, mending bad ones. Steps that its header says are done are skipped. */
+/** Measures the noise on pairs of rows from all over the frame. */
+async function measureNoise(recipe: Recipe, bias: ImageRows | undefined, hasZero: boolean): Promise<NoiseModel> {
+  const { header, width, height } = recipe.readout;
+  const [bands, size] = [Math.min(height >> 1, Math.max(12, Math.ceil(10_000 / width))), 2 * width];
+  using scratch = new Scratch();
+  const [calibrated, counts, flat] = [0, 1, 2].map(() => scratch.floats(bands * size)) as [
+    Float32Array,
+    Float32Array,
+    Float32Array,
+  ];
+  for (let band = 0, at = 0; band < bands; band++, at += size) {
+    const start = Math.floor(((band + 0.5) * (height - 2)) / bands);
+    const rows = [calibrated.subarray(at, at + size), counts.subarray(at, at + size)] as const;
+    flat.set(await calibrateRows(recipe, start, 1, rows, scratch), at);
+  }
+  const lamp = recipe.flat?.header;
+  const hasSameGain = lamp && !mismatchOf("bias", settingsOf(lamp), settingsOf(header));
+  return fitNoise({ counts, calibrated, flat }, header, {
+    slope: hasSameGain ? lamp.number("ADUPERE") : undefined,
+    readNoise: bias?.header.number("FRAMERMS"),
+    flatVariance: flatVarianceOf(lamp),
+    hasZero,
+  });
+}
+
+const flatVarianceOf = (flat: FitsHeader | undefined): number => (flat?.number("NOISE") ?? 0) ** 2;
+
+/** A sky far below zero means that the masters are from other settings, which no header told of. */
+function requireSkyAboveZero({ sky, skyVariance }: NoiseModel, { level }: Offsets): void {
+  if (!(sky < -5 * Math.sqrt(skyVariance) && sky < -Math.max(20, 0.15 * level))) return;
+  throw new UnusableFrameError(
+    `Its bias and dark are ${(-sky).toPrecision(3)} ADU brighter than it is, so they were taken at another offset, gain or temperature.`,
+  );
+}
+
+/** Interpolates the bad pixels and the spikes, flags them, and says how many it filled. */
+function mend(image: FitsImage, variance: Float32Array, mask: Uint8Array, spikeSigmas: number, bayer: boolean): number {
+  const { width, pixels } = image;
+  const noise = noiseOf(pixels);
+  if (Number.isNaN(noise)) throw new UnusableFrameError("It has no valid pixels.");
+  const spikes = flagSpikes(image, noise, spikeSigmas, bayer);
+  flagBadColumns(image, bayer);
+  const holes = placesOf((found) => loops().findNaN(pixels, found));
+  for (let n = 0; n < holes.length; n++) variance[holes[n]!] = NaN;
+  const filled = fillHoles(pixels, width, holes, bayer ? 2 : 1);
+  fillHoles(variance, width, holes, bayer ? 2 : 1);
+  for (let n = 0; n < holes.length; n++)
+    mask[holes[n]!] = Number.isNaN(pixels[holes[n]!]) ? MASK.NO_DATA : MASK.BAD | MASK.INTRP;
+  for (const at of spikes) if (mask[at] !== MASK.NO_DATA) mask[at] = MASK.CR | MASK.INTRP;
+  return filled;
+}
+
+/**
+ * A science frame in ADU per second, with its mask and variance. Steps that its header says are done are skipped. A
+ * colour mosaic stays one. The arrays come from `memory`, or else are new.
+ */
 export async function calibrateFrame(
   readout: Readout,
-  seconds: number,
+  exposureTime: number,
   masters: Masters,
   spikeSigmas: number,
-  pixels: Float32Array,
+  memory?: Scratch,
 ): Promise<{ image: FitsImage; report: CalibrationSteps }> {
   const { width, height } = readout;
   const done = stepsDone(readout.header);
@@ -86,22 +170,31 @@ export async function calibrateFrame(
   const darks = masters.darks.filter(({ header }) => !done.dark && (!done.bias || header.get("BIASSUB") === true));
   const flat = done.flat ? undefined : masters.flat;
   if (flat) requireShape(flat, readout, "master flat");
-  const offsets = await offsetsFor(readout, seconds, bias, darks);
+  const offsets = await offsetsFor(readout, exposureTime, bias, darks);
+  const recipe = { readout, offsets, flat: flat && (await neutralFlat(flat, readout)) };
+  const noise = await measureNoise(recipe, bias, done.bias || offsets.removesBias);
+  requireSkyAboveZero(noise, offsets);
 
+  const size = width * height;
+  const [pixels, variance] = [0, 1].map(() => memory?.floats(size) ?? new Float32Array(size)) as [
+    Float32Array,
+    Float32Array,
+  ];
+  const mask = memory?.bytes(size).fill(0) ?? new Uint8Array(size);
+  const seconds = unitOf(readout.header).isCount ? exposureTime : 1;
+  const flatVariance = flatVarianceOf(flat?.header);
   const rows = Math.ceil(STRIP_PIXELS / width);
   for (let start = 0; start < height; start += rows) {
-    const strip = await readRows(readout, start, pixels.subarray(start * width, (start + rows) * width));
-    await offsets.subtract(strip, start);
-    await divide(strip, start, flat, seconds);
+    using scratch = new Scratch();
+    const [from, to] = [start * width, (start + rows) * width];
+    const [strip, counts] = [pixels.subarray(from, to), variance.subarray(from, to)];
+    const response = await calibrateRows(recipe, start, seconds, [strip, counts], scratch);
+    loops().varianceOfCounts(counts, strip, response, noise.floor, noise.slope, noise.least, seconds, flatVariance);
   }
-  const image = { width, height, pixels };
-  const bayer = isBayer(readout.header);
-  const noise = noiseOf(pixels);
-  if (Number.isNaN(noise)) throw new UnusableFrameError("It has no valid pixels.");
-  flagSpikes(image, noise, spikeSigmas, bayer);
-  flagBadColumns(image, bayer);
-  const filled = fillBadPixels(image, bayer);
-  if (bayer) smoothImage(image, pixels);
+  readout.flagSaturated(mask);
+  const image = { header: readout.header, width, height, planes: 1, pixels };
+  const bayer = readout.cell !== undefined;
+  const filled = mend(image, variance, mask, spikeSigmas, bayer);
   const report = {
     overscan: readout.overscan !== undefined,
     bias: done.bias ? EARLIER : describe(bias),
@@ -110,14 +203,9 @@ export async function calibrateFrame(
     flat: done.flat ? EARLIER : describe(flat),
     bayer,
     filled,
+    saturated: loops().findFlagged(mask, new Int32Array(0), MASK.SAT),
   };
-  const header = carriedHeader(readout).with({
-    BUNIT: "adu/s",
-    EXPTIME: [seconds, "[s]"],
-    BIASSUB: [report.bias !== null, "bias subtracted"],
-    DARKSUB: [report.dark !== null, "dark subtracted"],
-    FLATDIV: [report.flat !== null, "divided by a flat"],
-    CREATOR: "Skybutler",
-  });
-  return { image: { width, height, pixels, planes: 1, header }, report };
+  const shared = (offsets.variance + flatVariance * noise.sky ** 2) / noise.skyVariance;
+  const header = calibratedHeader(readout.header, exposureTime, report, Math.min(1, shared) || 0);
+  return { image: { ...image, header, variance, mask: { bits: MASK_BITS, pixels: mask } }, report };
 }

@@ -1,8 +1,9 @@
 import { type ImageRows, type ImageShape, readRows } from "../fits/image.ts";
 import { medianInPlace } from "../images/select.ts";
-import { noiseOf } from "../images/statistics.ts";
+import { median, noiseOf } from "../images/statistics.ts";
 import { stripHeight } from "../images/strips.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
+import { CLIPPED_WIDTH } from "./noise.ts";
 
 /** The noise of each frame, from its difference with the next, in which the pattern that they share cancels. */
 function frameNoise(strips: readonly Float32Array[]): number {
@@ -39,12 +40,16 @@ function combineStrips(strips: readonly Float32Array[], reach: number, out: Floa
   for (const at of placesOf((found) => loops().findNaN(out, found))) out[at] = clippedMean(strips, at, reach, values);
 }
 
-/** The mean of frames of one scene, without values more than `sigmas` from the median. Memory does not grow with their number. */
+/**
+ * The mean of frames of one scene, without values more than `sigmas` from the median, and the noise of one frame, which
+ * is 0 if there is only one. Memory does not grow with their number.
+ */
 export async function combine(
   shape: ImageShape,
   frames: readonly ImageRows["read"][],
   sigmas: number,
-): Promise<Float32Array> {
+): Promise<{ pixels: Float32Array; noise: number }> {
+  const noises: number[] = [];
   const out = new Float32Array(shape.width * shape.height);
   const rows = stripHeight(shape, frames.length);
   for (let start = 0; start < shape.height; start += rows) {
@@ -52,8 +57,9 @@ export async function combine(
     const size = Math.min(rows, shape.height - start) * shape.width;
     const [strips, mean] = [frames.map(() => scratch.floats(size)), scratch.floats(size)];
     for (const [n, read] of frames.entries()) await readRows({ width: shape.width, read }, start, strips[n]!);
-    combineStrips(strips, sigmas * frameNoise(strips), mean);
+    noises.push(frameNoise(strips));
+    combineStrips(strips, sigmas * noises.at(-1)!, mean);
     out.set(mean, start * shape.width);
   }
-  return out;
+  return { pixels: out, noise: median(noises) / CLIPPED_WIDTH };
 }

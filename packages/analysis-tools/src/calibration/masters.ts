@@ -1,15 +1,21 @@
-import { FitsHeader } from "../fits/header.ts";
+import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImage, ImageRows } from "../fits/image.ts";
+import { signOfProduct, stepsDone } from "../frames/processed.ts";
+import { commonSettings, settingCards, settingsOf } from "../frames/settings.ts";
 import { concatenate, finiteMedian, levelOf, median, noiseOf, sample } from "../images/statistics.ts";
 import { loops } from "../loops/index.ts";
 import { flagDefects, flagHotPixels } from "./bad-pixels.ts";
+import { type Color, colorLevels, scaleColors } from "./bayer.ts";
 import { combine } from "./combine.ts";
+import { slopeOfFlats } from "./noise.ts";
 import { bandLevel, offsetsFor } from "./offsets.ts";
 import type { Readout } from "./readout.ts";
 
 export interface CalibrationFrame {
   readonly exposure: number;
   readonly seconds: number;
+  /** The name of its file. */
+  readonly name: string;
   readonly readout: Readout;
 }
 
@@ -47,17 +53,33 @@ function sameShape(frames: readonly CalibrationFrame[], leftOut: LeftOutFrame[])
   });
 }
 
+function isReadyMade({ readout, name }: CalibrationFrame): boolean {
+  return signOfProduct(readout.header, name) !== undefined;
+}
+
+/** The cards by which a task can check that a master fits its frame. */
+function sharedSettings(frames: readonly CalibrationFrame[]): FitsHeader {
+  const all = frames.map(({ readout }) => settingsOf(readout.header));
+  const { temperature } = commonSettings(all);
+  return settingCards(frames[all.findIndex((settings) => settings.temperature === temperature)]!.readout.header);
+}
+
 function masterOf(
   kind: string,
   frames: readonly CalibrationFrame[],
   leftOut: LeftOutFrame[],
   pixels: Float32Array,
-  header = new FitsHeader(),
+  own: Parameters<FitsHeader["with"]>[0],
 ): Master {
   const { width, height, overscan } = frames[0]!.readout;
-  const cards = header.with({
+  const count = (frame: CalibrationFrame): number =>
+    isReadyMade(frame) ? (frame.readout.header.number("NCOMBINE") ?? frame.readout.header.number("STACKCNT") ?? 1) : 1;
+  const cards = sharedSettings(frames).with({
+    ...own,
     IMAGETYP: `master ${kind}`,
-    NCOMBINE: [frames.length, "frames combined"],
+    NCOMBINE: [frames.reduce((sum, frame) => sum + Math.max(1, count(frame)), 0), "frames combined"],
+    READYMAD: [frames.some(isReadyMade), "combined by other software"],
+    OVSCLEV: [overscan, "[adu] overscan level of the first frame"],
     OVERSCAN: [overscan !== undefined, "overscan level subtracted"],
     CREATOR: "Skybutler",
   });
@@ -70,7 +92,7 @@ async function combineUnlit(
   frames: readonly CalibrationFrame[],
   leftOut: LeftOutFrame[],
   sigmas: number,
-): Promise<{ kept: CalibrationFrame[]; pixels: Float32Array }> {
+): Promise<{ kept: CalibrationFrame[]; pixels: Float32Array; level: number; noise: number }> {
   const measured = [];
   for (const frame of frames) measured.push({ ...frame, ...(await bandLevel(frame.readout)) });
   const levels = measured.map(({ level }) => level).filter(Number.isFinite);
@@ -88,10 +110,10 @@ async function combineUnlit(
       `Its level is ${level.toPrecision(5)} ADU, and the others' ${usual.toPrecision(5)}: did light reach it?`
     );
   });
-  if (kept.length === 0) return { kept, pixels: new Float32Array() };
+  if (kept.length === 0) return { kept, pixels: new Float32Array(), level: NaN, noise: 0 };
   const common = kept.reduce((sum, { level }) => sum + level, 0) / kept.length;
   const readers = kept.map(({ readout, level }) => rescaled(readout.read, 1, common - level));
-  return { kept, pixels: await combine(kept[0]!.readout, readers, sigmas) };
+  return { kept, level: common, ...(await combine(kept[0]!.readout, readers, sigmas)) };
 }
 
 function rescaled(read: Reader, factor: number, constant: number): Reader {
@@ -105,11 +127,35 @@ function rescaled(read: Reader, factor: number, constant: number): Reader {
 /** The master bias, in ADU above the overscan. Bad pixels are NaN, as in all masters. */
 export async function makeBias(frames: readonly CalibrationFrame[], sigmas: number): Promise<Master> {
   const leftOut: LeftOutFrame[] = [];
-  const { kept, pixels } = await combineUnlit(sameShape(frames, leftOut), leftOut, sigmas);
+  const { kept, pixels, level, noise } = await combineUnlit(sameShape(frames, leftOut), leftOut, sigmas);
   if (kept.length === 0) return { image: undefined, used: [], leftOut };
-  const master = masterOf("bias", kept, leftOut, pixels);
+  const master = masterOf("bias", kept, leftOut, pixels, {
+    LEVEL: [level, "[adu] typical pixel"],
+    FRAMERMS: [noise || undefined, "[adu] noise of one frame"],
+    NOISE: [noise / Math.sqrt(kept.length), "[adu] noise of this master"],
+  });
   flagHotPixels(master.image!, 100);
   return master;
+}
+
+/**
+ * Takes the master bias off a combined dark of this level. Other software may have done that already and, as many
+ * programs do, not have said so: the dark then lies far below the bias.
+ */
+async function subtractBias(
+  dark: CalibrationFrame,
+  pixels: Float32Array,
+  level: number,
+  bias: ImageRows,
+): Promise<void> {
+  const { readout } = dark;
+  const offsets = await offsetsFor(readout, 0, bias, []);
+  // A dark that was cut to its data has the level that the biases lost with their overscan.
+  const lost = readout.overscan === undefined ? (bias.header.number("OVSCLEV") ?? 0) : 0;
+  const isDone = isReadyMade(dark) && readout.overscan === undefined && level < (offsets.level + lost) / 2;
+  if (isDone || stepsDone(readout.header).bias) return;
+  await offsets.subtractBias(pixels, 0);
+  if (lost) loops().rescale(pixels, 1, -lost);
 }
 
 /** The master dark, in ADU: a plane for each exposure time (EXPTIMn), since a dark of the right time needs no scaling. */
@@ -127,20 +173,22 @@ export async function makeDark(
   }
   const used: CalibrationFrame[] = [];
   const planes: Float32Array[] = [];
-  let header = new FitsHeader().with({ BIASSUB: [bias !== undefined, "master bias subtracted"] });
+  const cards: Record<string, [number | boolean, string]> = {};
   for (const set of sets) {
-    const { kept, pixels } = await combineUnlit(set, leftOut, sigmas);
+    const { kept, pixels, level, noise } = await combineUnlit(set, leftOut, sigmas);
     if (kept.length === 0) continue;
     const { width, height } = kept[0]!.readout;
-    await (await offsetsFor({ width, height }, 0, bias, [])).subtract(pixels, 0);
+    if (bias) await subtractBias(kept[0]!, pixels, level, bias);
     flagHotPixels({ width, height, pixels }, 1000);
     used.push(...kept);
-    header = header.with({
-      [`EXPTIM${planes.push(pixels)}`]: [median(kept.map(({ seconds }) => seconds)), "[s] of this plane"],
-    });
+    planes.push(pixels);
+    cards[`EXPTIM${planes.length}`] = [median(kept.map(({ seconds }) => seconds)), "[s] of this plane"];
+    cards[`NOISE${planes.length}`] = [noise / Math.sqrt(kept.length), "[adu] noise of this plane"];
+    cards.LEVEL = [level, "[adu] typical pixel, before any bias was subtracted"];
+    cards.BIASSUB = [bias !== undefined || stepsDone(kept[0]!.readout.header).bias, "bias subtracted"];
   }
   if (used.length === 0) return { image: undefined, used: [], leftOut };
-  return masterOf("dark", used, leftOut, planes.length === 1 ? planes[0]! : concatenate(planes), header);
+  return masterOf("dark", used, leftOut, planes.length === 1 ? planes[0]! : concatenate(planes), cards);
 }
 
 /** Whether a good part of the frame's middle sits at its highest value. */
@@ -154,6 +202,60 @@ function blankBelow(pixels: Float32Array, least: number): void {
   for (let i = 0; i < pixels.length; i++) if (pixels[i]! < least) pixels[i] = NaN;
 }
 
+/** A flat less its bias and dark. */
+interface LitFrame extends CalibrationFrame {
+  readonly read: Reader;
+  readonly level: number;
+  readonly noise: number;
+  readonly saturated: boolean;
+  readonly hasZero: boolean;
+}
+
+async function measureFlat(
+  frame: CalibrationFrame,
+  bias: ImageRows | undefined,
+  darks: readonly ImageRows[],
+): Promise<LitFrame> {
+  const { readout, seconds } = frame;
+  const { header, height } = readout;
+  // A master flat comes calibrated, unless its CALSTAT lists what was done to it and leaves that out.
+  const isDone = stepsDone(header).bias || (isReadyMade(frame) && header.text("CALSTAT") === undefined);
+  const offsets = await offsetsFor(readout, seconds, isDone ? undefined : bias, isDone ? [] : darks);
+  const read: Reader = async (start, stop, plane, into) => {
+    const pixels = await readout.read(start, stop, plane, into);
+    await offsets.subtractBias(pixels, start);
+    await offsets.subtractDark(pixels, start);
+    return pixels;
+  };
+  const middle = await read(height >> 1, Math.min(height, (height >> 1) + 16));
+  const { level } = await bandLevel({ height, read });
+  const saturated = !isReadyMade(frame) && (await isSaturated(readout)) && levelOf(sample(middle)).level > 0;
+  return { ...frame, read, level, noise: noiseOf(middle), saturated, hasZero: isDone || offsets.removesBias };
+}
+
+/** Brings an image to a level of 1. Each colour of a mosaic gets there by itself, or the lamp would tint the stack. */
+async function normalised({ width, height, cell }: Readout, read: Reader, level: number): Promise<Reader> {
+  if (!cell) return rescaled(read, 1 / level, 0);
+  const levels = await colorLevels({ width, height, read }, cell);
+  return async (start, stop, plane, into) => {
+    const pixels = await read(start, stop, plane, into);
+    scaleColors(pixels, width, start, cell, (color: Color) => 1 / levels[color]);
+    return pixels;
+  };
+}
+
+/** The ADU for an electron, from the middle rows of the two brightest flats. */
+async function slopeOf(flats: readonly LitFrame[], bias: ImageRows | undefined): Promise<number | undefined> {
+  const pair = flats.toSorted((a, b) => b.level - a.level).slice(0, 2);
+  if (pair.length < 2 || pair.some(isReadyMade)) return undefined;
+  const { width, height } = pair[0]!.readout;
+  const count = Math.min(height, Math.ceil(30_000 / width));
+  const start = (height - count) >> 1;
+  const rows = [await pair[0]!.read(start, start + count), await pair[1]!.read(start, start + count)];
+  const levels = pair.map(({ level }) => level);
+  return slopeOfFlats(rows, levels, bias?.header.number("FRAMERMS") ?? 0);
+}
+
 /** The master flat, with a median of 1. Saturated frames and frames that saw no light are left out. */
 export async function makeFlat(
   frames: readonly CalibrationFrame[],
@@ -162,36 +264,25 @@ export async function makeFlat(
   sigmas: number,
 ): Promise<Master> {
   const leftOut: LeftOutFrame[] = [];
-  const measured = [];
-  for (const frame of sameShape(frames, leftOut)) {
-    const { readout, seconds } = frame;
-    const offsets = await offsetsFor(readout, seconds, bias, darks);
-    const read: Reader = async (start, stop, plane, into) => {
-      const pixels = await readout.read(start, stop, plane, into);
-      await offsets.subtract(pixels, start);
-      return pixels;
-    };
-    const middle = await read(readout.height >> 1, Math.min(readout.height, (readout.height >> 1) + 16));
-    const { level } = await bandLevel({ height: readout.height, read });
-    const noise = noiseOf(middle);
-    measured.push({
-      ...frame,
-      read,
-      level,
-      noise,
-      saturated: (await isSaturated(readout)) && levelOf(sample(middle)).level > 0,
-    });
-  }
+  const measured: LitFrame[] = [];
+  for (const frame of sameShape(frames, leftOut)) measured.push(await measureFlat(frame, bias, darks));
   const brightest = Math.max(0, ...measured.filter((frame) => !frame.saturated).map(({ level }) => level || 0));
   const kept = screen(measured, leftOut, ({ level, noise, saturated }) => {
     if (saturated) return "This flat is saturated.";
     return !(level > 5 * noise && level > 0.05 * brightest) && `This flat is too faint: ${level.toPrecision(3)} ADU.`;
   });
   if (kept.length === 0) return { image: undefined, used: [], leftOut };
-  const readers = kept.map(({ read, level }) => rescaled(read, 1 / level, 0));
-  const pixels = await combine(kept[0]!.readout, readers, sigmas);
+  const readers: Reader[] = [];
+  for (const { readout, read, level } of kept) readers.push(await normalised(readout, read, level));
+  const { readout, hasZero } = kept[0]!;
+  const { pixels, noise } = await combine(readout, readers, sigmas);
   loops().rescale(pixels, 1 / finiteMedian(sample(pixels, 200_000)), 0);
-  const master = masterOf("flat", kept, leftOut, pixels);
+  const master = masterOf("flat", kept, leftOut, pixels, {
+    BIASSUB: [hasZero, "bias subtracted"],
+    NOISE: [noise / Math.sqrt(kept.length), "relative noise of this master"],
+    ADUPERE: [await slopeOf(kept, bias), "ADU per electron, from the scatter of the flats"],
+    BAYERPAT: readout.cell,
+  });
   flagDefects(master.image!, 0, 0.5);
   blankBelow(pixels, 0.05);
   return master;

@@ -6,15 +6,22 @@ import { concatenate, type Level, levelOf, sample } from "../images/statistics.t
 import { loops, Scratch } from "../loops/index.ts";
 
 /** Scaled up by more than this, a dark adds more noise than it removes, so only its hot pixels are taken from it. */
-const LARGEST_SCALE = 8;
+export const LARGEST_SCALE = 8;
 
 export interface Offsets {
   /** The master that the dark came from. */
   readonly source?: ImageRows;
   /** How the dark was used: as it is, scaled by time, scaled from a guessed bias level, or, if far too short, in part. */
   readonly dark: "none" | "matched" | "scaled" | "approximate" | "hot pixels" | "as bias";
-  /** Takes the offsets off rows that begin at `start`. */
-  subtract(pixels: Float32Array, start: number): Promise<void>;
+  /** Whether the camera's offset is among what is taken off. */
+  readonly removesBias: boolean;
+  /** The level of the master that holds that offset, in ADU. */
+  readonly level: number;
+  /** The variance that the masters' own noise adds, in ADU. */
+  readonly variance: number;
+  /** These take the offsets off rows that begin at `start`, and are called in this order. */
+  subtractBias(pixels: Float32Array, start: number): Promise<void>;
+  subtractDark(pixels: Float32Array, start: number): Promise<void>;
 }
 
 interface DarkPlane {
@@ -60,15 +67,15 @@ function zeroBelow(pixels: Float32Array, least: number): Float32Array {
   return pixels;
 }
 
+/** How a dark is applied to rows that have lost the master bias, if there is one. */
+interface DarkUse extends Pick<Offsets, "source" | "dark" | "subtractDark"> {
+  /** The factor by which its plane is taken off, and that plane's noise. */
+  readonly scale: number;
+  readonly noise: number;
+}
+
 /** Chooses, among the planes of the master darks, the one nearest to `seconds`, and works out how to apply it. */
-export async function offsetsFor(
-  frame: ImageShape,
-  seconds: number,
-  bias: ImageRows | undefined,
-  darks: readonly ImageRows[],
-): Promise<Offsets> {
-  if (bias) requireShape(bias, frame, "master bias");
-  for (const dark of darks) requireShape(dark, frame, "master dark");
+async function darkFor(seconds: number, bias: ImageRows | undefined, darks: readonly ImageRows[]): Promise<DarkUse> {
   // Scaling a dark down shrinks its noise, so a longer one is better than a shorter one that is as far off.
   const misfit = (plane: DarkPlane): number =>
     Math.abs(Math.log((plane.seconds + 0.01) / (seconds + 0.01))) * (plane.seconds < seconds ? 3 : 1);
@@ -83,11 +90,9 @@ export async function offsetsFor(
     )
     .sort((a, b) => misfit(a) - misfit(b));
   const [best, second] = planes;
-  const subtractBias = async (pixels: Float32Array, start: number): Promise<void> => {
-    if (bias) await addRows(pixels, start, bias, -1);
-  };
-  if (!best) return { dark: "none", subtract: subtractBias };
+  if (!best) return { dark: "none", scale: 0, noise: 0, subtractDark: async () => {} };
 
+  const known = { source: best.master, noise: best.master.header.number(`NOISE${best.plane + 1}`) ?? 0 };
   const { lend } = best.master;
   const dark: ImageRows = {
     ...best.master,
@@ -95,7 +100,7 @@ export async function offsetsFor(
 
     async read(start, stop, _, into): Promise<Float32Array> {
       const pixels = await best.master.read(start, stop, best.plane, into);
-      if (best.holdsBias) await subtractBias(pixels, start);
+      if (best.holdsBias && bias) await addRows(pixels, start, bias, -1);
       return pixels;
     },
   };
@@ -108,8 +113,9 @@ export async function offsetsFor(
   if (unknownBias && second && Math.abs(share - 0.5) < 2.5) {
     return {
       dark: "scaled",
-      source: best.master,
-      async subtract(pixels, start): Promise<void> {
+      ...known,
+      scale: 1,
+      async subtractDark(pixels, start): Promise<void> {
         await addRows(pixels, start, dark, share - 1);
         await addRows(pixels, start, second.master, -share, second.plane);
       },
@@ -120,8 +126,9 @@ export async function offsetsFor(
   if (unknownBias && scale > LARGEST_SCALE) {
     return {
       dark: "as bias",
-      source: best.master,
-      subtract: (pixels, start) => addRows(pixels, start, dark, -1),
+      ...known,
+      scale: 1,
+      subtractDark: (pixels, start) => addRows(pixels, start, dark, -1),
     };
   }
 
@@ -130,15 +137,43 @@ export async function offsetsFor(
   const pedestal = unknownBias && best.master.header.get("OVERSCAN") !== true ? level : 0;
   return {
     dark: matched ? "matched" : unknownBias ? "approximate" : scale > LARGEST_SCALE ? "hot pixels" : "scaled",
-    source: best.master,
-    async subtract(pixels, start): Promise<void> {
-      await subtractBias(pixels, start);
+    ...known,
+    scale: scale > LARGEST_SCALE ? 0 : scale,
+    async subtractDark(pixels, start): Promise<void> {
       using scratch = new Scratch();
       const rows =
         scale > LARGEST_SCALE
           ? zeroBelow(await readRows(dark, start, scratch.floats(pixels.length)), level + 5 * sigma)
           : await borrowRows(dark, start, pixels.length, scratch);
       loops().addScaled(pixels, rows, -scale, (scale - 1) * pedestal);
+    },
+  };
+}
+
+/** Works out what to take off a frame of so many seconds. `overscan` is the level that it has lost already. */
+export async function offsetsFor(
+  frame: ImageShape & { readonly overscan?: number | undefined },
+  seconds: number,
+  bias: ImageRows | undefined,
+  darks: readonly ImageRows[],
+): Promise<Offsets> {
+  if (bias) requireShape(bias, frame, "master bias");
+  for (const dark of darks) requireShape(dark, frame, "master dark");
+  const { scale, noise, ...dark } = await darkFor(seconds, bias, darks);
+  const holder = bias ?? (dark.source?.header.get("BIASSUB") === true ? undefined : dark.source);
+  const level = holder?.header.number("LEVEL") ?? 0;
+  // A master that other software cut to its data may still have the level that the frame lost with its overscan.
+  const { overscan = 0 } = frame;
+  const twice = holder?.header.get("OVERSCAN") === false && overscan > 0 && level > overscan / 2 ? overscan : 0;
+  return {
+    ...dark,
+    removesBias: holder !== undefined || frame.overscan !== undefined,
+    level,
+    // A dark has lost the same bias, whose noise therefore cancels as far as the dark's time matches.
+    variance: (scale * noise) ** 2 + ((1 - scale) * (bias?.header.number("NOISE") ?? 0)) ** 2,
+    async subtractBias(pixels, start): Promise<void> {
+      if (twice) loops().rescale(pixels, 1, twice);
+      if (bias) await addRows(pixels, start, bias, -1);
     },
   };
 }

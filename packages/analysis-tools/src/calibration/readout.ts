@@ -1,110 +1,170 @@
+// A raw chip as one image in ADU: its amplifiers cut to their data, less their overscan, and put side by side.
 import { readBox } from "../fits/cut-out.ts";
 import type { FitsHeader } from "../fits/header.ts";
-import type { FitsImageInfo, ImageRows } from "../fits/image.ts";
-import { levelOf, sample } from "../images/statistics.ts";
+import type { ImageRows } from "../fits/image.ts";
+import { MASK } from "../fits/mask.ts";
+import { type Amplifier, type Chip, dataSectionOf, placesOnChip } from "../frames/chips.ts";
+import { heightOf, type Section, sectionAround, sectionIn, widthOf } from "../frames/sections.ts";
 import { loops, Scratch } from "../loops/index.ts";
+import { WCS_KEYWORD } from "../wcs/keywords.ts";
+import { shiftWcs } from "../wcs/shift.ts";
+import { type Cell, cellOf, shiftCell, withCell } from "./bayer.ts";
+import { type Counts, countsOf, SaturationFinder } from "./counts.ts";
+import { findOverscan, measureOverscan, type Overscan } from "./overscan.ts";
 
-/** A rectangle of pixels, counted from 0, without its `x1` and `y1`. */
-export interface Section {
-  readonly x0: number;
-  readonly x1: number;
-  readonly y0: number;
-  readonly y1: number;
+/** What a user may say of a camera's frames where their headers do not. */
+export interface ReadoutOptions {
+  /** A keyword, or a section such as `[1:1024,1:1024]`. */
+  readonly dataSection?: string | undefined;
+  /** Likewise, or `none`. */
+  readonly overscanSection?: string | undefined;
+  /** The ADU from which a pixel is saturated. */
+  readonly saturation?: number | undefined;
 }
 
-/** Where a frame's sections come from: each is a keyword, a section such as `[1:1024,1:1024]`, or `none`. */
-export interface SectionOptions {
-  readonly dataSection?: string;
-  readonly overscanSection?: string;
-}
-
-/** A raw frame cut to its data section, less its overscan level. */
+/** The data of a raw chip. Its header has the WCS and the Bayer pattern moved to suit it. */
 export interface Readout extends ImageRows {
-  readonly section: Section;
-  /** The level that was taken off, if the frame has an overscan. */
+  /** The mean level that was taken off, if the frame has an overscan. */
   readonly overscan: number | undefined;
+  readonly cell: Cell | undefined;
+  /** Flags as saturated those of the pixels that have been read, which must by then be all. */
+  flagSaturated(mask: Uint8Array): void;
 }
 
-/** Reads an IRAF section. One that does not lie inside the frame is stale, left from before binning or trimming. */
-function sectionOf({ header, width, height }: FitsImageInfo, source: string): Section | undefined {
-  const text = source.includes(":") ? source : (header.text(source.toUpperCase()) ?? "");
-  const match = /^\[?(\d+):(\d+),(\d+):(\d+)\]?$/.exec(
-    text.replace(/\s/g, "").replace("[*", `[1:${width}`).replace("*]", `1:${height}]`),
-  );
-  if (!match) return undefined;
-  const [a, b, c, d] = match.slice(1).map(Number) as [number, number, number, number];
-  const section = { x0: Math.min(a, b) - 1, x1: Math.max(a, b), y0: Math.min(c, d) - 1, y1: Math.max(c, d) };
-  return section.x0 >= 0 && section.y0 >= 0 && section.x1 <= width && section.y1 <= height ? section : undefined;
+/** One amplifier, ready to be read. */
+interface Part {
+  readonly amplifier: Amplifier;
+  readonly data: Section;
+  /** Where the data lie in the chip. */
+  readonly place: Section;
+  readonly counts: Counts;
+  readonly overscan: Overscan | undefined;
+  /** Parts of the data section that hold no data after all. */
+  readonly blanks: readonly Section[];
+  readonly saturation: SaturationFinder | undefined;
 }
 
-function areaOf({ x0, x1, y0, y1 }: Section): number {
-  return (x1 - x0) * (y1 - y0);
-}
-
-function findOverscan(raw: FitsImageInfo, data: Section, source: string): Section | undefined {
-  if (source === "none") return undefined;
-  const named = sectionOf(raw, source);
-  if (named) return areaOf(named) < (raw.width * raw.height) / 4 ? named : undefined;
-  // The first columns after the data still hold charge that trails from it.
-  const after = raw.width - data.x1;
-  if (after >= 4) return { ...data, x0: data.x1 + Math.min(4, after >> 1), x1: raw.width };
-  return data.x0 >= 8 ? { ...data, x0: data.x0 >> 2, x1: data.x0 - 2 } : undefined;
-}
-
-/** A section less `level`. The planes of a colour frame are averaged. */
-async function readGrey(
-  raw: ImageRows,
-  { x0, x1, y0, y1 }: Section,
-  level: number,
-  into?: Float32Array,
-): Promise<Float32Array> {
-  const box = { x: x0, y: y0, width: x1 - x0, height: y1 - y0 };
+/** A section in ADU. The planes of a colour frame are averaged. */
+async function readGrey(raw: ImageRows, section: Section, scale: number, into?: Float32Array): Promise<Float32Array> {
+  const box = { x: section.x0, y: section.y0, width: widthOf(section), height: heightOf(section) };
   const grey = await readBox(raw, box, into);
   for (let plane = 1; plane < raw.planes; plane++) {
     using scratch = new Scratch();
     loops().addScaled(grey, await readBox(raw, box, scratch.floats(grey.length), plane), 1, 0);
   }
-  loops().rescale(grey, 1 / raw.planes, -level);
+  if (scale !== raw.planes) loops().rescale(grey, scale / raw.planes, 0);
   return grey;
 }
 
-export function isBayer(header: FitsHeader): boolean {
-  return ["BAYERPAT", "COLORTYP", "BAYERPTN"].some((keyword) =>
-    /^(RGGB|BGGR|GRBG|GBRG)$/i.test(header.text(keyword) ?? ""),
-  );
+/** Rows of an amplifier's data section as they are stored, less their bias level. */
+async function readPart(part: Part, start: number, stop: number, into?: Float32Array): Promise<Float32Array> {
+  const { data, counts, overscan } = part;
+  const [width, low, high] = [widthOf(data), data.y0 + start, data.y0 + stop];
+  const pixels = await readGrey(part.amplifier.image, { ...data, y0: low, y1: high }, counts.scale, into);
+  for (const blank of part.blanks) {
+    const [left, right] = [Math.max(data.x0, blank.x0) - data.x0, Math.min(data.x1, blank.x1) - data.x0];
+    for (let y = Math.max(low, blank.y0); left < right && y < Math.min(high, blank.y1); y++)
+      pixels.fill(NaN, (y - low) * width + left, (y - low) * width + right);
+  }
+  part.saturation?.add(pixels, start * width);
+  if (overscan?.rows) {
+    const terms = new Float32Array(3 * (stop - start));
+    for (let y = start; y < stop; y++) terms[3 * (y - start)] = -overscan.rows[y]!;
+    loops().addParabolas(pixels, terms, width, 1);
+  }
+  for (let at = 0; overscan?.columns && at < pixels.length; at += width)
+    loops().addScaled(pixels.subarray(at, at + width), overscan.columns, -1, 0);
+  // A pedestal raises the overscan too, and so goes with it.
+  loops().rescale(pixels, 1, -(overscan?.level ?? counts.pedestal));
+  return pixels;
 }
 
-/** Measures a raw frame's overscan, and serves its data section. Pixels outside TRIMSEC or inside the overscan are NaN. */
-export async function openReadout(
-  raw: ImageRows,
-  { dataSection = "DATASEC", overscanSection = "BIASSEC" }: SectionOptions = {},
-): Promise<Readout> {
-  const section = sectionOf(raw, dataSection) ?? { x0: 0, x1: raw.width, y0: 0, y1: raw.height };
-  const strip = findOverscan(raw, section, overscanSection);
-  const overscan = strip && levelOf(sample(await readGrey(raw, strip, 0))).level;
-  const useful = sectionOf(raw, "TRIMSEC") ?? section;
-  const width = section.x1 - section.x0;
+/** Copies an amplifier's share of the chip's rows from `start` on into `out`. */
+async function placePart(part: Part, start: number, out: Float32Array, chipWidth: number): Promise<void> {
+  const { place } = part;
+  const [low, high] = [Math.max(start, place.y0), Math.min(start + out.length / chipWidth, place.y1)];
+  if (low >= high) return;
+  const [width, first] = [widthOf(place), place.flipY ? place.y1 - high : low - place.y0];
+  using scratch = new Scratch();
+  const pixels = await readPart(part, first, first + high - low, scratch.floats((high - low) * width));
+  for (let y = low; y < high; y++) {
+    const from = (place.flipY ? high - 1 - y : y - low) * width;
+    const row = pixels.subarray(from, from + width);
+    out.set(place.flipX ? row.reverse() : row, (y - start) * chipWidth + place.x0);
+  }
+}
 
-  const { x0, x1, y0, y1 } = section;
+function flagPart({ place, saturation }: Part, mask: Uint8Array, chipWidth: number): void {
+  const width = widthOf(place);
+  for (const places of saturation?.finish(width, width * heightOf(place)) ?? []) {
+    for (const at of places) {
+      const [x, y] = [at % width, Math.floor(at / width)];
+      const row = place.flipY ? place.y1 - 1 - y : place.y0 + y;
+      mask[row * chipWidth + (place.flipX ? place.x1 - 1 - x : place.x0 + x)]! |= MASK.SAT;
+    }
+  }
+}
+
+async function openPart(
+  amplifier: Amplifier,
+  data: Section,
+  place: Section,
+  { overscanSection = "BIASSEC", saturation }: ReadoutOptions,
+  findsSaturation: boolean,
+): Promise<Part> {
+  const { image } = amplifier;
+  const counts = await countsOf(amplifier, saturation);
+  const strip = findOverscan(image, data, overscanSection);
+  const overscan = strip && measureOverscan(await readGrey(image, strip, counts.scale), strip, data);
+  const useful = sectionIn(image, image.header.text("TRIMSEC")) ?? data;
   const blanks = [
-    { x0, x1, y0, y1: useful.y0 },
-    { x0, x1, y0: useful.y1, y1 },
-    { x0, x1: useful.x0, y0, y1 },
-    { x0: useful.x1, x1, y0, y1 },
+    { ...data, y1: useful.y0 },
+    { ...data, y0: useful.y1 },
+    { ...data, x1: useful.x0 },
+    { ...data, x0: useful.x1 },
     ...(strip ? [strip] : []),
   ];
+  const finder = findsSaturation ? new SaturationFinder(counts.ceiling) : undefined;
+  return { amplifier, data, place, counts, overscan, blanks, saturation: finder };
+}
 
-  async function read(start: number, stop: number, _plane?: number, into?: Float32Array): Promise<Float32Array> {
-    const [low, high] = [y0 + start, y0 + stop];
-    const pixels = await readGrey(raw, { x0, x1, y0: low, y1: high }, overscan || 0, into);
-    for (const blank of blanks) {
-      const [left, right] = [Math.max(x0, blank.x0) - x0, Math.min(x1, blank.x1) - x0];
-      for (let y = Math.max(low, blank.y0); left < right && y < Math.min(high, blank.y1); y++)
-        pixels.fill(NaN, (y - low) * width + left, (y - low) * width + right);
-    }
-    return pixels;
-  }
-  const header =
-    raw.planes > 1 ? raw.header.with({ BAYERPAT: undefined, COLORTYP: undefined, BAYERPTN: undefined }) : raw.header;
-  return { header, width, height: section.y1 - section.y0, planes: 1, section, overscan, read };
+/** The header of the assembled chip, which is that of an amplifier that is not mirrored, if there is one. */
+function headerOf(parts: readonly Part[], height: number): { header: FitsHeader; cell: Cell | undefined } {
+  const isUpright = ({ place }: Part): boolean => !place.flipX && !place.flipY;
+  const part = parts.find(isUpright) ?? parts[0]!;
+  const { image, own } = part.amplifier;
+  // What only the primary header says of several amplifiers, it says of the whole chip.
+  const isOwn = (keyword: string): boolean => parts.length === 1 || own.card(keyword) !== undefined;
+  const origin = { x: part.data.x0 - part.place.x0, y: part.data.y0 - part.place.y0 };
+  const moved = isUpright(part) ? shiftWcs(image.header, origin) : image.header.filter((key) => !WCS_KEYWORD.test(key));
+  const stored = cellOf(isOwn("BAYERPAT") ? image : { ...image, height });
+  const cell = stored && isOwn("BAYERPAT") ? shiftCell(stored, origin) : stored;
+  return { header: withCell(isOwn("CTYPE1") ? moved : image.header, cell, height), cell };
+}
+
+/** Measures the overscans of a chip, and serves its data. Pixels outside TRIMSEC or inside the overscan are NaN. */
+export async function openReadout(chip: Chip, options: ReadoutOptions, findsSaturation = false): Promise<Readout> {
+  const sections = chip.amplifiers.map(({ image }) => dataSectionOf(image, options.dataSection));
+  const places = placesOnChip(chip, sections);
+  const parts: Part[] = [];
+  for (const [n, amplifier] of chip.amplifiers.entries())
+    parts.push(await openPart(amplifier, sections[n]!, places[n]!, options, findsSaturation));
+  const { x1: width, y1: height } = sectionAround(places);
+  const levels = parts.flatMap(({ overscan }) => overscan?.level ?? []);
+  return {
+    ...headerOf(parts, height),
+    width,
+    height,
+    planes: 1,
+    overscan: levels.length > 0 ? levels.reduce((a, b) => a + b) / levels.length : undefined,
+    async read(start, stop, _plane, into): Promise<Float32Array> {
+      if (parts.length === 1) return readPart(parts[0]!, start, stop, into);
+      const out = (into ?? new Float32Array((stop - start) * width)).fill(NaN);
+      for (const part of parts) await placePart(part, start, out, width);
+      return out;
+    },
+    flagSaturated(mask): void {
+      for (const part of parts) flagPart(part, mask, width);
+    },
+  };
 }

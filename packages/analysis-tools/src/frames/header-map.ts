@@ -1,7 +1,8 @@
-import { didYouMean, parseYamlDocument } from "@skybutler/daf-butler";
-import type { SectionOptions } from "../calibration/readout.ts";
+import { decodeText, didYouMean, parseYamlDocument } from "@skybutler/daf-butler";
+import type { ReadoutOptions } from "../calibration/readout.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import { FRAME_TYPES } from "./frame-type.ts";
+import { SETTING_NAMES, type Setting } from "./settings.ts";
 import { parseStart } from "./start-time.ts";
 
 const FIELDS = ["type", "target", "filter", "exposure", "time", "instrument"] as const;
@@ -17,7 +18,11 @@ export interface FieldRule {
 }
 
 /** A user's overrides of the general header rules. Make one with {@link parseHeaderMap}. */
-export interface HeaderMap extends SectionOptions {
+export interface HeaderMap extends ReadoutOptions {
+  /** What it was read from, which a repository remembers. */
+  readonly source: { readonly text: string; readonly file: string };
+  /** The settings in which a calibration may differ from a frame and still be used. */
+  readonly ignoreSettings: readonly Setting[];
   readonly fields: Readonly<Partial<Record<Field, FieldRule>>>;
   /** Fixed values for the files whose path matches. Later entries win. */
   readonly files: readonly { readonly pattern: RegExp; readonly values: Readonly<Partial<Record<Field, string>>> }[];
@@ -94,13 +99,30 @@ export function parseHeaderMap(text: string | Uint8Array, file = "header map"): 
     };
   };
 
-  const top = mapping(document.value ?? {}, [], [...FIELDS, "dataSection", "overscanSection", "files"]);
+  const top = mapping(
+    document.value ?? {},
+    [],
+    [...FIELDS, "dataSection", "overscanSection", "saturation", "ignoreSettings", "files"],
+  );
+  const saturation = top.saturation === undefined ? undefined : Number(scalar(top.saturation, ["saturation"]));
+  if (saturation !== undefined && !(saturation > 0 && saturation < Infinity))
+    throw document.errorAt(["saturation"], "Expected a number of ADU above zero.");
+  const ignoreSettings = [top.ignoreSettings ?? []].flat().map((given) => {
+    const name = scalar(given, ["ignoreSettings"]);
+    const setting = SETTING_NAMES.find((known) => known === name);
+    if (setting) return setting;
+    const advice = didYouMean(name, SETTING_NAMES) || ` Use any of ${SETTING_NAMES.join(", ")}.`;
+    throw document.errorAt(["ignoreSettings"], `"${name}" is not a setting.${advice}`);
+  });
   const section = (key: string): string | undefined => {
     const given = top[key] === undefined ? undefined : scalar(top[key], [key]);
     if (!given?.includes(":") || /^\[?(\d+:\d+|\*),(\d+:\d+|\*)\]?$/.test(given.replace(/\s/g, ""))) return given;
     throw document.errorAt([key], `"${given}" is not a section such as "[1:1024,1:1024]".`);
   };
   return {
+    source: { text: typeof text === "string" ? text : decodeText(text), file },
+    saturation,
+    ignoreSettings,
     fields: Object.fromEntries(
       FIELDS.filter((field) => top[field] !== undefined).map((field) => [field, ruleOf(field, top[field])]),
     ),
@@ -118,6 +140,18 @@ export function parseHeaderMap(text: string | Uint8Array, file = "header map"): 
   };
 }
 
+function fixedValue(map: HeaderMap | undefined, field: Field, path: string): string | undefined {
+  const entry = map?.files.findLast(
+    ({ pattern, values }) => values[field] !== undefined && pattern.test(path.normalize("NFC")),
+  );
+  return entry?.values[field];
+}
+
+/** Whether the map excludes a file by its path. */
+export function isIgnored(map: HeaderMap | undefined, path: string): boolean {
+  return fixedValue(map, "type", path) === "ignore";
+}
+
 /** A fact about one frame, from the map if it says anything, and otherwise `usual`: what the general rules found. */
 export function mappedValue(
   map: HeaderMap | undefined,
@@ -126,9 +160,7 @@ export function mappedValue(
   path: string,
   usual: string | undefined,
 ): string | undefined {
-  const fixed = map?.files.findLast(
-    ({ pattern, values }) => values[field] !== undefined && pattern.test(path.normalize("NFC")),
-  )?.values[field];
+  const fixed = fixedValue(map, field, path);
   const rule = map?.fields[field];
   if (fixed !== undefined || !rule) return fixed ?? usual;
   const texts = rule.keywords.flatMap((keyword) => header.text(keyword) ?? []);

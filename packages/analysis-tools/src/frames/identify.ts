@@ -1,13 +1,14 @@
 // Gives frames their places in the dimension universe, filling what one header leaves open from the other frames.
-import { NO_FILTER, registryName, spellingKey } from "./names.ts";
+import type { ChipFormat } from "./chips.ts";
+import { filterKey, looseFilterKey, NO_FILTER, registryName, spellingKey } from "./names.ts";
 import { nightOf, turnoverOf, UNDATED } from "./nights.ts";
 import type { ScannedFrame } from "./scan.ts";
 
 /** The names that a repository already has for one camera. New frames take the same. */
 export interface Camera {
   readonly name: string;
-  /** Each detector's `full_name`, by id. */
-  readonly detectors: Map<number, string>;
+  /** Each detector's `full_name`, and its chip's name if the camera has several, by id. */
+  readonly detectors: Map<number, { readonly format: string; readonly chip: string | undefined }>;
   readonly targets: string[];
   readonly filters: string[];
   turnover: number | undefined;
@@ -15,7 +16,8 @@ export interface Camera {
 
 export interface IdentifiedFrame extends ScannedFrame {
   readonly camera: Camera;
-  readonly detector: number;
+  /** One for each chip. */
+  readonly detectors: readonly number[];
   readonly group: string;
   readonly physicalFilter: string;
   readonly night: ReturnType<typeof nightOf>;
@@ -33,21 +35,21 @@ function spelling(known: string[], name: string, key: (name: string) => string):
 }
 
 const caseless = (name: string): string => spellingKey(name).toLowerCase();
-/** Case tells Sloan r from Cousins R, but not Ha from HA. */
-const filterKey = (name: string): string => (/^\w{1,2}'?$/.test(name) && !/^ha$/i.test(name) ? name : caseless(name));
-const sizeOf = ({ width, height }: ScannedFrame): string => `${width}x${height}`;
+const sizeOf = ({ chips }: ScannedFrame): string => chips[0]!.size;
 
-function detectorOf({ detectors }: Camera, frame: ScannedFrame): number {
+function detectorOf({ detectors }: Camera, frame: ScannedFrame, chip: ChipFormat): number {
   const fits = (name: string): boolean => {
-    const [, size, binning, origin] = /^(\d+x\d+)(?:_bin([^_]+))?(?:_at(.+))?$/.exec(name) ?? [];
+    const [, size, binning, origin] = /^(\d+x\d+)(?:_bin([^_]+))?(?:_at([^_]+))?/.exec(name) ?? [];
     const agree = (ours?: string, theirs?: string): boolean => !ours || !theirs || ours === theirs;
-    return size === sizeOf(frame) && agree(frame.binning, binning) && agree(frame.origin, origin ?? "0+0");
+    return size === chip.size && agree(frame.binning, binning) && agree(frame.origin, origin ?? "0+0");
   };
-  const known = [...detectors].find(([, name]) => fits(name));
+  const known = [...detectors].find(([, other]) => other.chip === chip.name && fits(other.format));
   if (known) return known[0];
   const id = Math.max(-1, ...detectors.keys()) + 1;
   const origin = frame.origin && frame.origin !== "0+0" ? `_at${frame.origin}` : "";
-  detectors.set(id, `${sizeOf(frame)}${frame.binning ? `_bin${frame.binning}` : ""}${origin}`.slice(0, 32));
+  const suffix = chip.name === undefined ? "" : `_${chip.name}`;
+  const format = `${chip.size}${frame.binning ? `_bin${frame.binning}` : ""}${origin}`.slice(0, 32 - suffix.length);
+  detectors.set(id, { format: format + suffix, chip: chip.name });
   return id;
 }
 
@@ -59,19 +61,24 @@ function identifyWith(camera: Camera, frames: readonly ScannedFrame[]): Identifi
     new Set(lit.filter((frame) => frame.type === type).map(({ filterHint }) => filterHint?.toUpperCase()));
   const hinted = { science: hints("science"), flat: hints("flat") };
 
+  const spelt = (filter: string): string => spelling(camera.filters, registryName(filter, 32) || NO_FILTER, filterKey);
   const filtersOf = (type: string): Set<string> =>
-    new Set(lit.flatMap((frame) => (frame.type === type && frame.filter) || []));
+    new Set(lit.flatMap((frame) => (frame.type === type && frame.filter ? spelt(frame.filter) : [])));
+  // The science frames come first, so that it is their spelling of a filter that names the stack.
   const [observed, flatFilters] = [filtersOf("science"), filtersOf("flat")];
   const sole = { science: only(observed), flat: only(flatFilters) };
 
   const filterOf = (frame: ScannedFrame): string => {
     if (frame.type !== "science" && frame.type !== "flat") return NO_FILTER;
-    // Flats typed "v" belong to science frames in "V", if none is in "v".
-    const alike = only([...observed].filter((filter) => filter.toUpperCase() === frame.filter?.toUpperCase()));
+    // Flats typed "v" or "Red" belong to science frames in "V" or "R", if none has their own spelling.
+    const loose = looseFilterKey(frame.filter ?? "");
+    const alike = only([...observed].filter((filter) => looseFilterKey(filter) === loose));
     if (frame.filter) return frame.type === "flat" && alike && !flatFilters.has(alike) ? alike : frame.filter;
     const other = frame.type === "flat" ? "science" : "flat";
     const hint = frame.filterHint?.toUpperCase();
-    const known = [...stated, ...camera.filters].find((filter) => filter.toUpperCase() === hint);
+    const known = [...stated, ...camera.filters].find(
+      (filter) => looseFilterKey(filter) === looseFilterKey(hint ?? ""),
+    );
     // A letter in a name may mean anything. It counts if frames of the other kind bear it too, or bear other letters.
     const believed =
       hint !== undefined &&
@@ -81,22 +88,34 @@ function identifyWith(camera: Camera, frames: readonly ScannedFrame[]): Identifi
   };
   const soleTarget = only(frames.map(({ target }) => target));
   // Frames that state their binning go first, so that those that do not can join them.
-  for (const frame of frames) if (frame.binning) detectorOf(camera, frame);
+  const detectorsOf = (frame: ScannedFrame): number[] => frame.chips.map((chip) => detectorOf(camera, frame, chip));
+  for (const frame of frames) if (frame.binning) detectorsOf(frame);
   return frames.map((frame) => ({
     ...frame,
     camera,
-    detector: detectorOf(camera, frame),
+    detectors: detectorsOf(frame),
     group:
       frame.type === "science"
         ? spelling(camera.targets, registryName(frame.target ?? soleTarget ?? "", 64) || "unnamed", caseless)
         : "calibration",
-    physicalFilter: spelling(camera.filters, registryName(filterOf(frame), 32) || NO_FILTER, filterKey),
+    physicalFilter: spelt(filterOf(frame)),
     night: nightOf(frame.start ?? UNDATED, camera.turnover!),
   }));
 }
 
+/** Other software often trims its masters. Such a one takes the size of the science frames whose data it covers. */
+function untrimmed(master: ScannedFrame, frames: readonly ScannedFrame[]): ScannedFrame {
+  const science = frames.filter(({ type }) => type === "science").flatMap(({ chips }) => chips);
+  const chips = master.chips.map((chip) => {
+    const covered = science.filter(({ name, dataSize }) => name === chip.name && dataSize === chip.size);
+    return { ...chip, size: only(covered.map(({ size }) => size)) ?? chip.size };
+  });
+  return { ...master, chips };
+}
+
 /** Names each frame's camera, detector, target, filter and night. `cameras` grows by what is new. */
-export function identifyFrames(frames: readonly ScannedFrame[], cameras: Camera[]): IdentifiedFrame[] {
+export function identifyFrames(scanned: readonly ScannedFrame[], cameras: Camera[]): IdentifiedFrame[] {
+  const frames = scanned.map((frame) => (frame.readyMade ? untrimmed(frame, scanned) : frame));
   const groups = new Map<Camera, ScannedFrame[]>();
   const place = (frame: ScannedFrame, name: string): void => {
     let camera = cameras.find((other) => caseless(other.name) === caseless(name));
@@ -114,7 +133,7 @@ export function identifyFrames(frames: readonly ScannedFrame[], cameras: Camera[
     const sameSize = cameras.filter(
       (camera) =>
         groups.get(camera)?.some((other) => sizeOf(other) === sizeOf(frame)) ||
-        [...camera.detectors.values()].some((name) => name.split("_")[0] === sizeOf(frame)),
+        [...camera.detectors.values()].some(({ format }) => format.split("_")[0] === sizeOf(frame)),
     );
     place(frame, only(sameSize)?.name ?? "camera");
   }

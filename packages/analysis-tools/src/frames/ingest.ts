@@ -1,169 +1,192 @@
-import { resolve } from "node:path";
-import {
-  type Butler,
-  DatasetRef,
-  DatasetType,
-  type DimensionRecord,
-  type DimensionRecordInput,
-  openSource,
-  type Timespan,
-  timeToDate,
-} from "@skybutler/daf-butler";
+import { existsSync, realpathSync } from "node:fs";
+import { resolve, sep } from "node:path";
+import { type Butler, checkOptions, DatasetRef, DatasetType, openSource } from "@skybutler/daf-butler";
 import { unpackFits } from "../fits/read.ts";
 import { registerAnalysisTools } from "../storage.ts";
 import type { LeftOutFile } from "./files.ts";
-import { type Camera, type IdentifiedFrame, identifyFrames } from "./identify.ts";
-import { ingestContents, insertNew, instrumentRecord, observationName, span } from "./ingest-steps.ts";
-import { UNDATED } from "./nights.ts";
+import { isIgnored } from "./header-map.ts";
+import { findPredecessors, type HeldFrame, heldFrames, isIntact, isSameContent, rawsIn } from "./held.ts";
+import { type IdentifiedFrame, identifyFrames } from "./identify.ts";
+import { ingestContents } from "./ingest-steps.ts";
+import { type FrameNote, RAW_RUN, readRawNotes, writeRawNotes } from "./notes.ts";
+import { isDescribedAs, isNamedAs, knownCameras, recordFrames, regroup } from "./records.ts";
 import type { Scan } from "./scan.ts";
-import { DAY } from "./start-time.ts";
-
-/** The RUN that raw frames go to by default. */
-export const RAW_RUN = "raw/all";
 
 export interface IngestRawsOptions {
-  readonly run?: string;
+  readonly run?: string | undefined;
   /** The default is `copy`. There is no `move`: the frames are never changed. */
-  readonly transfer?: "copy" | "link" | "symlink" | "relsymlink" | "hardlink" | "direct";
+  readonly transfer?: "copy" | "link" | "symlink" | "relsymlink" | "hardlink" | "direct" | undefined;
 }
 
 export interface IngestedRaws {
   readonly added: number;
-  /** Frames that the repository had under another type, target, filter or time. They were ingested afresh. */
+  /** Frames whose pixels, header or description differ from the repository's version. They replaced it. */
   readonly corrected: number;
+  /** Frames whose file the repository had lost, or held damaged. They were taken in again. */
+  readonly restored: number;
   readonly known: number;
   readonly leftOut: readonly LeftOutFile[];
+  /** The frames that the repository holds and that are no longer where they came from. */
+  readonly departed: readonly { readonly file: string; readonly exposure: number }[];
 }
 
-async function knownCameras(butler: Butler): Promise<Camera[]> {
-  const records = (element: string): Promise<DimensionRecord[]> => butler.query().dimensionRecords(element).toArray();
-  const cameras = new Map<unknown, Camera>();
-  for (const { name } of await records("instrument")) {
-    cameras.set(name, { name: String(name), detectors: new Map(), targets: [], filters: [], turnover: undefined });
+/** A line on what an ingest did. */
+export function describeIngest({ added, corrected, restored, known }: IngestedRaws, run: string = RAW_RUN): string {
+  const parts = [
+    `Ingested ${added} new frame${added === 1 ? "" : "s"} into ${run}`,
+    corrected > 0 && `replaced ${corrected} whose pixels or description had changed`,
+    restored > 0 && `took in again ${restored} that the repository could no longer read as ingested`,
+    known > 0 && `${known} ${known === 1 ? "was" : "were"} there already`,
+  ];
+  return `${parts.filter(Boolean).join("; ")}.`;
+}
+
+/** Ingests the frames, and gives the id of each one's first dataset. */
+async function takeIn(
+  butler: Butler,
+  frames: readonly IdentifiedFrame[],
+  datasetType: DatasetType,
+  run: string,
+  transfer: NonNullable<IngestRawsOptions["transfer"]>,
+): Promise<Map<IdentifiedFrame, string>> {
+  const wanted = frames.flatMap(({ camera, detectors, exposure }) =>
+    detectors.map((detector) => ({ instrument: camera.name, detector, exposure })),
+  );
+  const dataIds = await butler.registry.expandDataIds(wanted, { dimensions: datasetType.dimensions });
+  let next = 0;
+  const files = frames.map((frame) => ({
+    frame,
+    refs: frame.detectors.map(() => new DatasetRef({ datasetType, dataId: dataIds[next++]!, run })),
+    // Masters read their frames in strips, which a gzipped file cannot give.
+    unpack: frame.gzipped && transfer === "copy",
+  }));
+  const plain = files.filter(({ unpack }) => !unpack);
+  await butler.ingest(
+    plain.map(({ frame, refs }) => ({ path: resolve(frame.file), refs, extension: ".fits" })),
+    { transfer },
+  );
+  for (const { frame, refs } of files.filter(({ unpack }) => unpack)) {
+    const unpacked = await unpackFits(await openSource(resolve(frame.file)));
+    const content = await unpacked.read(0, unpacked.size);
+    await ingestContents(
+      butler,
+      refs.map((ref) => [ref, content]),
+    );
   }
-  for (const { instrument, id, full_name } of await records("detector"))
-    cameras.get(instrument)!.detectors.set(Number(id), String(full_name));
-  for (const { instrument, name } of await records("group")) cameras.get(instrument)!.targets.push(String(name));
-  for (const { instrument, name } of await records("physical_filter"))
-    cameras.get(instrument)!.filters.push(String(name));
-  for (const { instrument, id, timespan } of await records("day_obs")) {
-    const begin = (timespan as Timespan | null)?.begin;
-    if (begin && Number(id) >= 19710101) cameras.get(instrument)!.turnover = timeToDate(begin).getTime() % DAY;
+  return new Map(files.map(({ frame, refs }) => [frame, refs[0]!.id]));
+}
+
+/** Keeps a copy of frames that are about to be dropped and whose pixels the user may have nowhere else. */
+async function retire(butler: Butler, frames: readonly HeldFrame[], run: string): Promise<void> {
+  for (const frame of frames) {
+    const { datasetType, dataId } = frame.refs[0]!;
+    if (!(await isIntact(butler, frame))) continue;
+    await butler.registry.registerRun(run, {
+      doc: "Raw frames that were replaced, or excluded after their file had gone.",
+    });
+    if (await butler.findDataset(datasetType, dataId, { collections: [run] })) continue;
+    await ingestContents(butler, [
+      [new DatasetRef({ datasetType, dataId, run }), await butler.getBytes(frame.refs[0]!)],
+    ]);
   }
-  return [...cameras.values()];
 }
 
-function exposureRecord(frame: IdentifiedFrame): DimensionRecordInput & { timespan: Timespan } {
-  const { camera, exposure, type, group, physicalFilter, night, seconds, start = UNDATED } = frame;
-  return {
-    instrument: camera.name,
-    id: exposure,
-    obs_id: observationName(frame.file, exposure),
-    day_obs: night.id,
-    group,
-    physical_filter: physicalFilter,
-    observation_type: type,
-    exposure_time: seconds ?? null,
-    target_name: type === "science" ? group : null,
-    can_see_sky: type === "science",
-    // Never empty and never beyond its night, so that exactly one validity range holds it.
-    timespan: span(start, Math.min(night.end, start + Math.max(1, 1000 * (seconds ?? 0)))),
-  };
-}
-
-function isCurrent({ dataId }: DatasetRef, frame: IdentifiedFrame): boolean {
-  const [stored, wanted] = [dataId.record("exposure")!, exposureRecord(frame)];
-  const fields = ["instrument", "day_obs", "group", "physical_filter", "observation_type", "exposure_time"];
-  return (
-    dataId.get("detector") === frame.detector &&
-    fields.every((field) => stored[field] === wanted[field]) &&
-    wanted.timespan.equals(dataId.timespan!)
+/** A reduction tells a target's fields apart by their stars. Once its frames change, that has to be done again. */
+async function reuniteFields(butler: Butler, run: string, changed: ReadonlySet<unknown>): Promise<void> {
+  const records = new Set((await rawsIn(butler, run)).map(({ dataId }) => dataId.record("exposure")!));
+  const moved = [...records].filter(({ target_name, group }) => target_name && group !== target_name);
+  await regroup(
+    butler,
+    moved.flatMap((record) =>
+      changed.has(record.target_name) || changed.has(record.group) ? [[record, `${record.target_name}`] as const] : [],
+    ),
   );
 }
 
-async function recordFrames(butler: Butler, frames: readonly IdentifiedFrame[]): Promise<void> {
-  const { registry } = butler;
-  const parents: Record<string, (frame: IdentifiedFrame, instrument: string) => DimensionRecordInput> = {
-    instrument: (_, name) => instrumentRecord(name),
-    detector: ({ camera, detector }, instrument) => ({
-      instrument,
-      id: detector,
-      full_name: camera.detectors.get(detector)!,
-      purpose: "SCIENCE",
-    }),
-    physical_filter: ({ physicalFilter }, instrument) => ({ instrument, name: physicalFilter, band: physicalFilter }),
-    group: ({ group }, instrument) => ({ instrument, name: group }),
-    day_obs: ({ night }, instrument) => ({ instrument, id: night.id, timespan: span(night.begin, night.end) }),
-  };
-  await registry.transaction(async () => {
-    for (const [element, recordOf] of Object.entries(parents)) {
-      const records = frames.map((frame) => recordOf(frame, frame.camera.name));
-      await insertNew(butler, element, records);
-    }
-    await registry.insertDimensionData("exposure", frames.map(exposureRecord), { onConflict: "replace" });
-  });
+function hasDeparted({ note }: HeldFrame, { roots }: Scan): boolean {
+  const path = note?.path;
+  return !path || !existsSync(path) || roots.some((root) => path === root || path.startsWith(root + sep));
 }
 
-/** A gzipped frame is stored unpacked, as masters read their frames in strips. */
-async function ingestUnpacked(butler: Butler, file: string, ref: DatasetRef): Promise<void> {
-  const unpacked = await unpackFits(await openSource(resolve(file)));
-  await ingestContents(butler, [[ref, await unpacked.read(0, unpacked.size)]]);
-}
-
-/** Records the scanned frames as exposures and ingests them as `raw`. A frame that is there already is passed over. */
-export async function ingestRaws(
-  butler: Butler,
-  scan: Scan,
-  { run = RAW_RUN, transfer = "copy" }: IngestRawsOptions = {},
-): Promise<IngestedRaws> {
+/**
+ * Records the scanned frames as exposures and ingests them as `raw`. A frame that is there already is passed over, one
+ * that has been corrected replaces the old one, and one that the scan found unusable is dropped. The scan's header map
+ * is remembered.
+ */
+export async function ingestRaws(butler: Butler, scan: Scan, options: IngestRawsOptions = {}): Promise<IngestedRaws> {
+  checkOptions("ingestRaws", options, { run: true, transfer: true });
+  const { run = RAW_RUN, transfer = "copy" } = options;
   registerAnalysisTools();
-  const { registry } = butler;
-  const dimensions = registry.universe.conform(["instrument", "detector", "exposure"]);
+  const dimensions = butler.registry.universe.conform(["instrument", "detector", "exposure"]);
   const datasetType = new DatasetType({ name: "raw", dimensions, storageClass: "FitsImage" });
   await butler.registerDatasetType(datasetType);
-  await registry.registerRun(run, { doc: "Raw frames." });
-  const stored = new Map((await rawsIn(butler, run)).map((ref) => [Number(ref.dataId.get("exposure")), ref]));
+  await butler.registry.registerRun(run, { doc: "Raw frames." });
+  const notes = await readRawNotes(butler, run);
+  const held = await heldFrames(butler, run, notes);
+  const byExposure = new Map(held.map((frame) => [frame.exposure, frame]));
 
-  const frames = identifyFrames(scan.frames, await knownCameras(butler));
-  const fresh = frames.filter((frame) => !stored.has(frame.exposure) || !isCurrent(stored.get(frame.exposure)!, frame));
-  const scanned = new Set(frames.map(({ exposure }) => exposure));
-  const ignored = scan.leftOut.filter(({ ignored, exposure }) => ignored && !scanned.has(exposure!));
-  // A corrected frame becomes a new dataset, so that nothing made from its old description is reused.
-  const outdated = [...fresh, ...ignored].flatMap(({ exposure }) => stored.get(exposure!) ?? []);
-  if (outdated.length > 0)
-    await butler.pruneDatasets([...new Set(outdated)], { purge: true, unstore: true, disassociate: true });
+  const usable = new Set(scan.frames.map(({ exposure }) => exposure));
+  const refused = new Set(scan.leftOut.map(({ exposure }) => exposure).filter((exposure) => !usable.has(exposure!)));
+  const absent = held.filter(({ exposure }) => !usable.has(exposure) && !refused.has(exposure));
+  const elsewhere = absent.filter((frame) => !hasDeparted(frame, scan));
+  const paths = new Set(scan.frames.map(({ file }) => realpathSync(file)));
+  const staying = absent.filter(({ note }) => !paths.has(note?.path ?? ""));
+  const frames = identifyFrames(scan.frames, await knownCameras(butler, staying));
+  const unseen = frames.filter(({ exposure }) => !byExposure.has(exposure));
+  const predecessors = findPredecessors(unseen, absent, held);
+  const replaced = new Set(predecessors.values());
+  const departed = absent.filter((frame) => !replaced.has(frame) && !elsewhere.includes(frame));
+  const excluded = departed.filter(({ note, name }) => isIgnored(scan.headerMap, note?.mapPath ?? name));
 
-  if (fresh.length > 0) {
-    await recordFrames(butler, fresh);
-    const dataIds = await registry.expandDataIds(
-      fresh.map(({ camera, detector, exposure }) => ({ instrument: camera.name, detector, exposure })),
-      { dimensions },
-    );
-    const files = fresh.map(({ file, gzipped }, i) => ({
-      file,
-      unpack: gzipped && transfer === "copy",
-      ref: new DatasetRef({ datasetType, dataId: dataIds[i]!, run }),
-    }));
-    const plain = files
-      .filter(({ unpack }) => !unpack)
-      .map(({ file, ref }) => ({ path: resolve(file), refs: [ref], extension: ".fits" }));
-    await butler.ingest(plain, { transfer });
-    for (const { file, ref, unpack } of files) if (unpack) await ingestUnpacked(butler, file, ref);
+  const [changed, damaged]: [IdentifiedFrame[], IdentifiedFrame[]] = [[], []];
+  for (const frame of frames) {
+    const old = byExposure.get(frame.exposure);
+    if (!old) continue;
+    if (!isDescribedAs(old, frame) || (old.note && !isSameContent(old.note, frame))) changed.push(frame);
+    else if (!(await isIntact(butler, old))) damaged.push(frame);
   }
-  const corrected = fresh.filter(({ exposure }) => stored.has(exposure)).length;
-  // A frame that was ingested under a more telling name, or with a header map, is still there.
-  const leftOut = scan.leftOut.filter(
-    ({ exposure, ignored }) => ignored || !stored.has(exposure!) || scanned.has(exposure!),
-  );
-  return {
-    added: fresh.length - corrected,
-    corrected,
-    known: frames.length - fresh.length + scan.leftOut.length - leftOut.length,
-    leftOut,
-  };
-}
+  const fresh = [...unseen, ...changed, ...damaged];
+  // A corrected frame becomes a new dataset, so that nothing made from the old one is reused.
+  const outdated = [...refused, ...fresh.map(({ exposure }) => exposure)].flatMap((id) => byExposure.get(id!) ?? []);
+  const dropped = [...outdated, ...replaced, ...excluded];
+  const retouched = [...predecessors].filter(([frame, { note }]) => frame.pixelHash !== note?.pixelHash);
+  await retire(butler, [...retouched.map(([, old]) => old), ...excluded], `retired/${run}`);
+  const purge = { purge: true, unstore: true, disassociate: true };
+  if (dropped.length > 0)
+    await butler.pruneDatasets(
+      dropped.flatMap(({ refs }) => refs),
+      purge,
+    );
 
-/** The raw frames of a run, with their records. */
-export function rawsIn(butler: Butler, run: string): Promise<DatasetRef[]> {
-  return butler.query().datasets("raw", [run], { findFirst: false }).withRecords().toArray();
+  const isNew = new Set(fresh);
+  const renamed = frames.filter((frame) => !isNew.has(frame) && !isNamedAs(byExposure.get(frame.exposure)!, frame));
+  if (fresh.length + renamed.length > 0) await recordFrames(butler, [...fresh, ...renamed]);
+  if (fresh.length + renamed.length + dropped.length > 0 && held.length > 0) {
+    const targets = [
+      ...[...fresh, ...renamed].map(({ group }) => group),
+      ...dropped.map(({ record }) => record.target_name),
+    ];
+    await reuniteFields(butler, run, new Set(targets));
+  }
+  const ids = fresh.length > 0 ? await takeIn(butler, fresh, datasetType, run, transfer) : undefined;
+
+  const frameNotes: Record<string, FrameNote> = {};
+  for (const frame of absent) if (frame.note && !dropped.includes(frame)) frameNotes[frame.exposure] = frame.note;
+  for (const frame of frames) {
+    const { exposure, pixelHash, headerHash, mapPath, settings, readyMade, bayer } = frame;
+    const dataset = ids?.get(frame) ?? byExposure.get(exposure)!.note!.dataset;
+    const path = realpathSync(frame.file);
+    frameNotes[exposure] = { dataset, pixelHash, headerHash, path, mapPath, settings, readyMade, bayer };
+  }
+  await writeRawNotes(butler, run, { headerMap: scan.headerMap?.source ?? notes.headerMap, frames: frameNotes });
+  return {
+    added: unseen.length - predecessors.size,
+    corrected: changed.length + predecessors.size,
+    restored: damaged.length,
+    known: frames.length - fresh.length,
+    leftOut: scan.leftOut,
+    departed: departed
+      .filter((frame) => !excluded.includes(frame))
+      .map(({ exposure, note, name }) => ({ exposure, file: note?.path ?? name })),
+  };
 }

@@ -28,6 +28,30 @@ export function spellingKey(name: string): string {
   return name.replace(/[^\p{L}\p{N}+'.-]+/gu, "_").replace(/(?<!\d)_|_(?!\d)/g, "");
 }
 
+/** The usual spellings of the narrow-band filters, without their spaces and punctuation. */
+const EMISSION_LINES: readonly (readonly [RegExp, string])[] = [
+  [/^(hydrogen|h)(alpha|alfa|α|a)(?![a-z])/, "ha"],
+  [/^(hydrogen|h)(beta|β|b)(?![a-z])/, "hb"],
+  [/^(oxygen|o)(iii|3)(?![a-z])/, "oiii"],
+  [/^(sul(f|ph)ur|s)(ii|2)(?![a-z])/, "sii"],
+  [/^(nitrogen|n)(ii|2)(?![a-z])/, "nii"],
+];
+
+/** Equal for the spellings of one filter, such as Ha, HA and H-alpha. Case tells Sloan r from Cousins R. */
+export function filterKey(name: string): string {
+  const plain = name.toLowerCase().replace(/[^\p{L}\p{N}+'.]/gu, "");
+  const line = EMISSION_LINES.find(([pattern]) => pattern.test(plain));
+  if (line) return plain.replace(...line);
+  return /^\w{1,2}'?$/.test(name) ? name : plain;
+}
+
+/** Equal for names that may be one filter or two, such as v and V, or R and Red. */
+export function looseFilterKey(name: string): string {
+  return filterKey(name)
+    .toLowerCase()
+    .replace(/^(red|green|blue|lum|luminance)$/, (word) => word[0]!);
+}
+
 /** A filter that a path or the OBJECT of a flat names, such as the V of `flat_V_003.fits`. */
 export function filterIn(texts: readonly string[]): string | undefined {
   for (const text of texts) {

@@ -5,11 +5,11 @@ export function stepsDone(header: FitsHeader): { bias: boolean; dark: boolean; f
   const status = /^[BDFM]+$/.exec(header.text("CALSTAT") ?? "")?.[0] ?? "";
   const says = (...keywords: string[]): boolean =>
     keywords.some((keyword) => !/^(|false|f|no?|none|0|omit|perform|skipped)$/i.test(header.text(keyword) ?? ""));
-  const dark = status.includes("D") || says("DARKCOR", "SUBDARK");
+  const dark = status.includes("D") || says("DARKCOR", "SUBDARK", "DARKSUB");
   return {
-    bias: dark || status.includes("B") || says("ZEROCOR", "BIASCOR", "SUBBIAS"),
+    bias: dark || status.includes("B") || says("ZEROCOR", "BIASCOR", "SUBBIAS", "BIASSUB"),
     dark,
-    flat: status.includes("F") || says("FLATCOR"),
+    flat: status.includes("F") || says("FLATCOR", "FLATDIV"),
   };
 }
 

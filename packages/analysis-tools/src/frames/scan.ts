@@ -1,24 +1,29 @@
+import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { messageOf, openSource } from "@skybutler/daf-butler";
+import { checkOptions, messageOf, openSource } from "@skybutler/daf-butler";
 import { isGzip } from "../fits/gzip.ts";
-import { openFitsImage } from "../fits/read.ts";
+import { type ChipFormat, chipsOf, formatOf, openAmplifiers } from "./chips.ts";
 import { UnusableFrameError } from "./errors.ts";
-import { readExposureId } from "./exposure-id.ts";
+import { type Fingerprint, readFingerprint } from "./exposure-id.ts";
 import { causeOf, type LeftOutFile, listFiles } from "./files.ts";
 import { type HeaderMap, idleRules } from "./header-map.ts";
 import { type FrameFacts, IGNORED, translateHeader } from "./translate.ts";
 
-/** A raw frame on disk. */
-export interface ScannedFrame extends FrameFacts {
+/** A raw frame on disk. Renaming or copying it keeps its `exposure`, and so does editing cards other than its times. */
+export interface ScannedFrame extends FrameFacts, Fingerprint {
   readonly file: string;
-  /** A hash of its pixels, start and exposure time, so renaming, copying or editing the header keeps it. */
-  readonly exposure: number;
+  /** Its path as header maps see it. */
+  readonly mapPath: string;
   readonly gzipped: boolean;
+  readonly chips: readonly ChipFormat[];
 }
 
 export interface Scan {
   readonly frames: ScannedFrame[];
   readonly leftOut: LeftOutFile[];
+  /** The absolute paths of the files and folders that were searched. */
+  readonly roots: readonly string[];
+  readonly headerMap: HeaderMap | undefined;
 }
 
 export interface ScanOptions {
@@ -30,11 +35,21 @@ export interface ScanOptions {
   onWarning?(message: string): void;
 }
 
+/** Leaves out the frames that other software has calibrated, if raw ones of their kind are there too. */
+function preferRaw(frames: readonly ScannedFrame[], leftOut: LeftOutFile[]): ScannedFrame[] {
+  const raw = new Set(frames.filter((frame) => !frame.calibrated).map(({ type, target }) => `${type} ${target}`));
+  return frames.filter(({ file, calibrated, readyMade, type, target, exposure }) => {
+    if (!calibrated || readyMade || (type === "science" && !raw.has(`${type} ${target}`))) return true;
+    const cause = "Its header says that it has been calibrated, and only raw frames are used beside raw ones.";
+    leftOut.push({ file, exposure, cause });
+    return false;
+  });
+}
+
 /** Finds the raw frames in files and folders, whatever their names. Every other file is listed with its cause. */
-export async function scanFrames(
-  locations: readonly string[],
-  { headerMap, exclude = [], onProgress, onWarning }: ScanOptions = {},
-): Promise<Scan> {
+export async function scanFrames(locations: readonly string[], options: ScanOptions = {}): Promise<Scan> {
+  checkOptions("scanFrames", options, { headerMap: true, exclude: true, onProgress: true, onWarning: true });
+  const { headerMap, exclude = [], onProgress, onWarning } = options;
   const leftOut: LeftOutFile[] = [];
   const files = listFiles(locations, exclude, leftOut);
   const frames = new Map<number, ScannedFrame>();
@@ -44,30 +59,23 @@ export async function scanFrames(
     let exposure: number | undefined;
     try {
       const source = await openSource(resolve(file));
-      const image = await openFitsImage(source);
+      const amplifiers = await openAmplifiers(source);
+      const { image } = amplifiers[0]!;
       const gzipped = isGzip(await source.read(0, 2));
-      exposure = await readExposureId(image);
+      const fingerprint = await readFingerprint(amplifiers.map((amplifier) => amplifier.image));
+      exposure = fingerprint.exposure;
       if (headerMap) for (const { keyword } of image.header.cards) keywords.add(keyword);
       const facts = translateHeader(image, path, { map: headerMap, folder });
       const twin = frames.get(exposure);
       if (twin) throw new UnusableFrameError(`It is a duplicate of ${twin.file}.`);
-      frames.set(exposure, { ...facts, file, exposure, gzipped });
+      const chips = chipsOf(amplifiers).map((chip) => formatOf(chip, headerMap?.dataSection));
+      frames.set(exposure, { ...facts, ...fingerprint, file, mapPath: `${folder}/${path}`, gzipped, chips });
     } catch (error) {
       leftOut.push({ file, cause: causeOf(error), exposure, ignored: messageOf(error) === IGNORED });
     }
   }
+  onProgress?.(files.length, files.length);
   for (const message of headerMap && keywords.size > 0 ? idleRules(headerMap, keywords) : []) onWarning?.(message);
-  const raw = new Set(
-    [...frames.values()].filter((frame) => !frame.calibrated).map(({ type, target }) => `${type} ${target}`),
-  );
-  const kept = [...frames.values()].filter(({ file, calibrated, type, target, exposure }) => {
-    if (!calibrated || (type === "science" && !raw.has(`${type} ${target}`))) return true;
-    leftOut.push({
-      file,
-      exposure,
-      cause: "Its header says that it has been calibrated, and only raw frames are used beside raw ones.",
-    });
-    return false;
-  });
-  return { frames: kept, leftOut };
+  const roots = locations.map((location) => realpathSync(location));
+  return { frames: preferRaw([...frames.values()], leftOut), leftOut, roots, headerMap };
 }

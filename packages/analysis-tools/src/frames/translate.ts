@@ -1,10 +1,12 @@
+import { cellOf } from "../calibration/bayer.ts";
 import { type FitsHeader, parseNumber } from "../fits/header.ts";
 import type { FitsImageInfo } from "../fits/image.ts";
 import { UnusableFrameError } from "./errors.ts";
 import { FRAME_TYPES, type FrameType, frameTypeOf, TYPE_KEYWORDS } from "./frame-type.ts";
 import { type Field, type HeaderMap, mappedValue } from "./header-map.ts";
-import { filterIn, targetIn } from "./names.ts";
+import { filterIn, filterKey, targetIn } from "./names.ts";
 import { signOfProduct, stepsDone } from "./processed.ts";
+import { type Settings, settingsOf } from "./settings.ts";
 import { parseStart, startOf } from "./start-time.ts";
 
 const EXPOSURES = [
@@ -41,12 +43,23 @@ const WHEELS = [
   "FILTER1",
   "FILTER2",
   "FILTER3",
+  "FILTER4",
   "FILTER01",
   "FILTER02",
   "FILTERA",
   "FILTERB",
   "FILT1",
   "FILT2",
+  "FILT3",
+  "FILTER-1",
+  "FILTER-2",
+  "FILTER_1",
+  "FILTER_2",
+  "FWHEEL1",
+  "FWHEEL2",
+  "INSFILT1",
+  "INSFILT2",
+  "ESO INS FILT2 NAME",
   "FILTNAM1",
   "FILTNAM2",
   "ALFLTNM",
@@ -55,8 +68,8 @@ const WHEELS = [
 ];
 export const TARGETS = ["OBJECT", "OBJNAME", "TARGNAME", "TARGET", "OBJCTNAM", "ESO OBS TARG NAME"];
 export const CAMERAS = ["INSTRUME", "CAMERA", "DETECTOR", "CCDNAME", "DETNAM"];
-const BLANK = /^(none|unknown|undefined|n\/?a|null|untitled|not ?set|no ?(filter|name|target)|-+|\?+)$/i;
-const EMPTY_SLOT = /^(open|empty|clear|air|free|none)[\W\d_]*$/i;
+const BLANK = /^(none|unknown|undefined|n\/?a|null|untitled|not[ _-]?set|no[ _-]?(filter|name|target)|-+|\?+)$/i;
+const EMPTY_SLOT = /^(open|empty|clear|air|free|none|hole|no[ _-]?filt(er)?)[\W\d_]*$/i;
 
 export const IGNORED = "The header map says to ignore it.";
 
@@ -79,6 +92,11 @@ export interface FrameFacts {
   readonly origin: string | undefined;
   /** Whether other software has already calibrated it. */
   readonly calibrated: boolean;
+  /** Whether it is a master bias, dark or flat that was combined before. */
+  readonly readyMade: boolean;
+  /** Whether it is a colour mosaic. */
+  readonly bayer: boolean;
+  readonly settings: Settings;
 }
 
 export function firstText(header: FitsHeader, keywords: readonly string[]): string | undefined {
@@ -98,8 +116,16 @@ export function secondsOf(header: FitsHeader): number | undefined {
 
 /** With several wheels, the filters that are in the beam. */
 export function filterOf(header: FitsHeader): string | undefined {
+  const main = firstText(header, FILTERS);
   const slots = WHEELS.flatMap((keyword) => firstText(header, [keyword]) ?? []);
-  return firstText(header, FILTERS) ?? (slots.filter((slot) => !EMPTY_SLOT.test(slot)).join("+") || slots[0]);
+  const inBeam = main === undefined || EMPTY_SLOT.test(main) ? [] : [main];
+  // The main keyword may sum up the wheels, and then a wheel's own may hold no more than the number of its position.
+  const summed = inBeam.flatMap((name) => [name, ...name.split(/[\s+,/|_-]+/)]).map(filterKey);
+  for (const slot of slots.filter((name) => !EMPTY_SLOT.test(name))) {
+    const isKnown = [...summed, ...inBeam.map(filterKey)].includes(filterKey(slot));
+    if (!isKnown && !(summed.length > 0 && /^\d+$/.test(slot))) inBeam.push(slot);
+  }
+  return inBeam.join("+") || (main ?? slots[0]);
 }
 
 function pairOf(
@@ -150,12 +176,13 @@ export function translateHeader(
   if (said === "ignore") throw new UnusableFrameError(IGNORED);
   const forced = FRAME_TYPES.find((type) => type === said);
   const product = signOfProduct(header, parts.at(-1)!);
-  if (product && !forced)
-    throw new UnusableFrameError(`It is a master or a processed image, not a raw frame: ${product}.`);
   const typed = said === undefined ? header : header.with({ IMAGETYP: said });
   // The folder that was named holds everything, so its name counts only when it is nothing but a type.
   const outer = folder !== undefined && /^(bias(es)?|darks?|flats?|lights?|science)$/i.test(folder) ? [folder] : [];
   const type = forced ?? frameTypeOf(typed, clues) ?? frameTypeOf(typed, { ...clues, parts: outer });
+  const readyMade = product !== undefined && typeof type === "string" && type !== "science" && planes === 1;
+  if (product && !forced && !readyMade)
+    throw new UnusableFrameError(`It is a stack or a processed image, not a raw frame: ${product}.`);
   if (type === undefined) {
     throw new UnusableFrameError(
       "It cannot be classified: no type keyword, OBJECT or name says what it is. A header map can.",
@@ -172,6 +199,7 @@ export function translateHeader(
       "Its header gives no exposure time. A header map can name the keyword, or give the time.",
     );
   }
+  const start = (time === undefined ? undefined : parseStart(time)) ?? startOf(header, seconds);
   return {
     type,
     instrument: fact("instrument", firstText(header, CAMERAS)),
@@ -179,11 +207,15 @@ export function translateHeader(
     filter,
     filterHint: filterIn([...(type === "flat" && object ? [object] : []), ...parts.toReversed()]),
     seconds: seconds === undefined ? undefined : Math.max(0, seconds),
-    start: (time === undefined ? undefined : parseStart(time)) ?? startOf(header),
+    // The registry cannot hold the time of an old plate.
+    start: start !== undefined && start >= Date.UTC(1971, 0) ? start : undefined,
     width,
     height,
     binning: binningOf(header),
     origin: pairOf(header, [["XORGSUBF", "YORGSUBF"]], "+"),
     calibrated: Object.values(stepsDone(header)).includes(true),
+    readyMade,
+    bayer: cellOf(image) !== undefined,
+    settings: settingsOf(header),
   };
 }

@@ -1,6 +1,10 @@
-import { type ImageRows, readRows } from "../fits/image.ts";
+import { type ImageRows, type ImageShape, readRows } from "../fits/image.ts";
 import type { SideLoop } from "../loops/second-thread.ts";
-import { apply, type Transform } from "./transform.ts";
+import { type Mapping, mapPoint } from "./mapping.ts";
+
+/** The pixels over which a distorted row is taken to be straight. */
+const STRETCH = 16;
+const PHASES = 1024;
 
 /** A factor for the pixels, and then a parabola to add to each row: its coefficients of 1, x and x². */
 export interface Levels {
@@ -8,31 +12,82 @@ export interface Levels {
   readonly terms: Float32Array;
 }
 
+/** Where some rows of a grid lie in a source image. */
+export interface Footprint {
+  readonly mapping: Mapping;
+  /** The source's rows that they need. There are none if `low` is not below `high`. */
+  readonly low: number;
+  readonly high: number;
+  /** Six numbers for each straight stretch: its x, its y from `low` on, their steps, its place in the rows and its length. */
+  readonly lines: Float64Array;
+}
+
+/** The footprint of so many `rows` of a grid that is `width` wide, from the row `start` on. */
+export function footprintOf(
+  source: ImageShape,
+  mapping: Mapping,
+  width: number,
+  start: number,
+  rows: number,
+): Footprint {
+  const count = mapping.distortion ? Math.ceil(width / Math.min(4 * STRETCH, STRETCH * Math.max(0.5, width / 512))) : 1;
+  const length = Math.ceil(width / count);
+  const lines = new Float64Array(6 * rows * Math.ceil(width / length));
+  let [least, most] = [Infinity, -Infinity];
+  for (let row = 0, at = 0; row < rows; row++) {
+    let from = mapPoint(mapping, { x: 0, y: start + row });
+    for (let x = 0; x < width; x += length, at += 6) {
+      const size = Math.min(length, width - x);
+      const to = mapPoint(mapping, { x: x + size, y: start + row });
+      lines[at] = from.x;
+      lines[at + 1] = from.y;
+      lines[at + 2] = (to.x - from.x) / size;
+      lines[at + 3] = (to.y - from.y) / size;
+      lines[at + 4] = row * width + x;
+      lines[at + 5] = size;
+      [least, most, from] = [Math.min(least, from.y, to.y), Math.max(most, from.y, to.y), to];
+    }
+  }
+  const low = Math.max(0, Math.floor(least) - 3);
+  for (let at = 1; at < lines.length; at += 6) lines[at]! -= low;
+  return { mapping, low, high: Math.min(source.height, Math.ceil(most) + 4), lines };
+}
+
+let cubicTable: Float32Array | undefined;
+
+/** The weights of cubic convolution as six taps, of which the outer two are zero. */
+function tabulateCubic(): Float32Array {
+  const table = new Float32Array(6 * (PHASES + 1));
+  const near = (d: number): number => 1 - d * d * (2.5 - 1.5 * d);
+  for (let phase = 0; phase <= PHASES; phase++) {
+    const [u, v] = [phase / PHASES, 1 - phase / PHASES];
+    table.set([0, -0.5 * u * v * v, near(u), near(v), -0.5 * v * u * u, 0], 6 * phase);
+  }
+  return table;
+}
+
 /**
- * Fills `out` with rows of another grid, `width` wide, from row `start` on, by cubic convolution. `toSource` takes that
- * grid's pixels to the source's. Only the source rows that are needed are read; what it does not cover becomes NaN.
- * The rows are there once `side` has been cleared.
+ * Fills `out` with the rows of a footprint, by cubic convolution. Only the source rows that are needed are read; what it
+ * does not cover becomes NaN. The rows are there once `side` has been cleared.
  */
 export async function resample(
   source: ImageRows,
-  toSource: Transform,
+  { mapping, low, high, lines }: Footprint,
   { scale, terms }: Levels,
-  width: number,
-  start: number,
   out: Float32Array,
   side: SideLoop,
 ): Promise<void> {
-  const rows = out.length / width;
-  const corners = [0, width - 1].flatMap((x) => [start, start + rows - 1].map((y) => apply(toSource, { x, y }).y));
-  const low = Math.max(0, Math.floor(Math.min(...corners)) - 2);
-  const high = Math.min(source.height, Math.ceil(Math.max(...corners)) + 3);
   if (!(low < high)) return void out.fill(NaN);
+  const width = (3 * out.length) / terms.length;
   const band = await readRows(source, low, side.floats((high - low) * source.width));
-  const lines = new Float64Array(2 * rows);
-  for (let row = 0; row < rows; row++) {
-    lines[2 * row] = toSource[0] + toSource[2] * (start + row);
-    lines[2 * row + 1] = toSource[3] + toSource[5] * (start + row) - low;
+  if (mapping.distortion) {
+    cubicTable ??= tabulateCubic();
+    side.start(4 * out.length, "resampleSixTaps", band, cubicTable, lines, out, source.width);
+    side.start(out.length, "addParabolas", out, terms, width, scale);
+    return;
   }
+  const starts = lines.filter((_, at) => at % 6 < 2);
   const room = side.floats(source.width + width + 16);
-  side.start(out.length, "resampleCubic", band, lines, terms, out, room, source.width, toSource[1], toSource[4], scale);
+  const [, xStep, , , yStep] = mapping.transform;
+  side.start(out.length, "resampleCubic", band, starts, terms, out, room, source.width, xStep, yStep, scale);
 }

@@ -1,93 +1,133 @@
-import { type Butler, type DatasetRef, formatTime, Timespan } from "@skybutler/daf-butler";
-import { newest } from "./found.ts";
-import { anyOf, cameraClause, literal, type MasterType, type RawFrame, type ReductionPlan, setsBy } from "./plan.ts";
+// Gives each science frame the masters that were chosen for it, through validity ranges in CALIBRATION collections.
+import { formatTime, Timespan } from "@skybutler/daf-butler";
+import { flag, type Steps } from "../workflow/steps.ts";
+import { chooseMaster, type Master } from "./choose.ts";
+import { cameraOf, MASTER_TYPES, type MasterType, type RawFrame, setsBy } from "./plan.ts";
+import { anyOf, cameraClause, literal } from "./queries.ts";
 
-/** What it takes to give every frame the nearest night's master of one type. */
-export interface Certification {
-  /** The CALIBRATION collection. It is undefined if there is no master to put in it. */
-  readonly collection: string | undefined;
-  /** The collection to remove first, as a new night or a new master has made its ranges wrong. */
-  readonly outdated: string | undefined;
-  /** The dates are TAI, and open where absent. */
-  readonly steps: readonly {
-    readonly source: string;
-    readonly where?: string;
-    readonly begin?: string;
-    readonly end?: string;
-  }[];
+/** Frames of one camera, and for flats of one filter, that follow each other and get the same master or none. */
+interface Stretch {
+  readonly type: MasterType;
+  readonly master: Master | undefined;
+  readonly first: RawFrame;
+  end: bigint;
 }
 
-interface Made {
-  readonly ref: DatasetRef;
-  /** The chain of its night, and how many masters that holds. */
-  readonly source: string;
-  readonly siblings: number;
-  readonly frame: RawFrame;
-  readonly night: Timespan;
+/**
+ * Science frames whose times tell which masters they get. Most reductions have one batch. Another is needed for frames
+ * that need other masters at the same moment: those of a second telescope, or those without a time.
+ */
+export interface Batch {
+  readonly frames: RawFrame[];
+  /** In order of time, by the data ID of the master. */
+  readonly stretches: Map<string, Stretch[]>;
 }
 
-const DAY = 86_400_000_000_000n;
-
-/** Where one master hands over to the next: between two nights, as near as can be to halfway between their frames. */
-function handover(earlier: Made, later: Made, nights: readonly Timespan[]): bigint {
-  const halfway = (earlier.frame.start + later.frame.start) / 2n;
-  const [least, most] = [earlier.night.end!, later.night.begin!];
-  const time = halfway < least ? least : halfway > most ? most : halfway;
-  const night = nights.find((span) => span.contains(time));
-  // A night with frames is never split. In one without, any whole second will do.
-  if (night) return time - night.begin! < DAY / 2n ? night.begin! : night.end!;
-  return time - (time % 1_000_000_000n);
+interface Range {
+  readonly master: Master;
+  readonly span: Timespan;
 }
 
-/** Compares the validity ranges that the masters of a type should have with those that they have. It only reads. */
-export async function planCertification(butler: Butler, plan: ReductionPlan, type: MasterType): Promise<Certification> {
-  const nights = await butler.query().dimensionRecords("day_obs").toArray();
-  const nightsOf = (instrument: string): typeof nights =>
-    nights.filter((night) => night.instrument === instrument && night.timespan);
-  const made: Made[] = [];
-  for (const { collection, sets } of plan.masters.filter((run) => run.type === type)) {
-    const masters = await newest(butler, type, collection);
-    for (const set of sets) {
-      const frame = set[set.length >> 1]!;
-      const ref = masters.of(frame);
-      if (ref)
-        made.push({
-          ref,
-          source: collection,
-          siblings: masters.size,
-          frame,
-          night: nightsOf(frame.instrument).find(({ id }) => id === frame.night)!.timespan as Timespan,
-        });
+const SECOND = 1_000_000_000n;
+
+/** `science` is in order of time. */
+export function batchesOf(science: readonly RawFrame[], masters: readonly Master[]): Batch[] {
+  const batches: Batch[] = [];
+  for (const frame of science) {
+    const wishes = MASTER_TYPES.map((type) => ({
+      type,
+      key: `${type} ${cameraOf(frame)} ${type === "flat" ? frame.filter : ""}`,
+      master: chooseMaster(masters, type, frame),
+    }));
+    const hasRoom = ({ stretches }: Batch): boolean =>
+      wishes.every(({ key, master }) => {
+        const last = stretches.get(key)?.at(-1);
+        return !last || last.master === master || last.end <= frame.start;
+      });
+    const batch: Batch = batches.find(hasRoom) ?? { frames: [], stretches: new Map() };
+    if (batch.frames.push(frame) === 1) batches.push(batch);
+    for (const { type, key, master } of wishes) {
+      const own = batch.stretches.get(key) ?? [];
+      const last = own.at(-1);
+      if (!last || last.master !== master) own.push({ type, master, first: frame, end: frame.end });
+      else if (frame.end > last.end) last.end = frame.end;
+      batch.stretches.set(key, own);
     }
   }
-  const wanted = setsBy(made, ({ frame }) => [frame.instrument, frame.detector, frame.filter]).flatMap((series) => {
-    const spans = nightsOf(series[0]!.frame.instrument).map(({ timespan }) => timespan as Timespan);
-    const edges = [null, ...series.slice(1).map((later, i) => handover(series[i]!, later, spans)), null];
-    return series.map((master, i) => ({ ...master, span: new Timespan(edges[i]!, edges[i + 1]!) }));
-  });
+  return batches;
+}
 
-  const collection = `calib/${type}`;
-  const exists = (await butler.registry.findCollection(collection)) !== undefined;
-  const held = exists ? await butler.registry.queryDatasetAssociations(type, [collection]) : [];
-  const same = (one: (typeof held)[number], other: (typeof wanted)[number]): boolean =>
-    one.ref.id === other.ref.id && other.span.equals(one.timespan!);
-  const outdated = held.some((one) => !wanted.some((other) => same(one, other)));
-  const missing = wanted.filter((other) => outdated || !held.some((one) => same(one, other)));
-  const date = (time: bigint | null): string | undefined =>
-    time === null ? undefined : formatTime(time, { precision: 0 });
-  const steps = [];
-  for (const batch of setsBy(missing, ({ source, span }) => [source, span.toString()])) {
-    const { source, siblings, span } = batch[0]!;
-    const whole = siblings === batch.length;
-    const clauses = batch.map(
-      ({ frame }) => cameraClause(frame) + (type === "flat" ? ` AND physical_filter = ${literal(frame.filter)}` : ""),
-    );
-    steps.push({
-      source,
-      where: whole ? undefined : anyOf(clauses),
-      begin: date(span.begin),
-      end: date(span.end),
+/** Where one master hands over to the next: at the start of a night if it can, and else just before a frame. */
+function handover({ end }: Stretch, { first }: Stretch): bigint {
+  return [first.nightStart, first.start - (first.start % SECOND)].find((time) => time >= end) ?? first.start;
+}
+
+function rangesOf({ stretches }: Batch, type: MasterType): Range[] {
+  return [...stretches.values()]
+    .filter(([first]) => first!.type === type)
+    .flatMap((series) => {
+      const edges = [null, ...series.slice(1).map((later, n) => handover(series[n]!, later)), null];
+      return series.flatMap(({ master }, n) =>
+        master ? { master, span: new Timespan(edges[n]!, edges[n + 1]!) } : [],
+      );
     });
+}
+
+function announce(steps: Steps, collection: string, ranges: readonly Range[], masters: readonly Master[]): void {
+  const { master, span } = ranges[0]!;
+  const date = (time: bigint | null): string | undefined =>
+    time === null ? undefined : formatTime(time, { precision: time % SECOND === 0n ? 0 : 9 });
+  const clauses = ranges.map(({ master: { type, typical } }) =>
+    type === "flat"
+      ? `${cameraClause(typical)} AND physical_filter = ${literal(typical.filter)}`
+      : cameraClause(typical),
+  );
+  const isWhole = masters.filter((other) => other.collection === master.collection).length === ranges.length;
+  steps.announce(
+    ...[
+      "butler",
+      "certify-calibrations",
+      steps.repo,
+      master.collection,
+      collection,
+      master.type,
+      "--search-all-inputs",
+    ],
+    ...[...flag("--begin-date", date(span.begin)), ...flag("--end-date", date(span.end))],
+    ...flag("--where", isWhole ? undefined : anyOf(clauses)),
+  );
+}
+
+/** Certifies the masters of the batch with this number, where that is not so already, and gives the collections. */
+export async function certify(
+  steps: Steps,
+  batch: Batch,
+  number: number,
+  masters: readonly Master[],
+): Promise<string[]> {
+  const { registry } = await steps.butler();
+  const collections: string[] = [];
+  for (const type of MASTER_TYPES) {
+    const wanted = rangesOf(batch, type);
+    if (wanted.length === 0) continue;
+    const collection = `calib/${type}${number > 1 ? `-${number}` : ""}`;
+    collections.push(collection);
+    const held = (await registry.findCollection(collection))
+      ? await registry.queryDatasetAssociations(type, [collection])
+      : [];
+    const isSame = (one: (typeof held)[number], { master, span }: Range): boolean =>
+      one.ref.id === master.ref.id && span.equals(one.timespan!);
+    const isOutdated = held.some((one) => !wanted.some((range) => isSame(one, range)));
+    if (isOutdated) await steps.removeCollection(collection);
+    const missing = wanted.filter((range) => isOutdated || !held.some((one) => isSame(one, range)));
+    for (const ranges of setsBy(missing, ({ master, span }) => [master.collection, span.toString()])) {
+      announce(steps, collection, ranges, masters);
+      const refs = ranges.map(({ master }) => master.ref);
+      await registry.transaction(async () => {
+        await registry.registerCollection(collection, "CALIBRATION");
+        await registry.certify(collection, refs, ranges[0]!.span);
+      });
+    }
   }
-  return { collection: wanted.length > 0 ? collection : undefined, outdated: outdated ? collection : undefined, steps };
+  return collections;
 }

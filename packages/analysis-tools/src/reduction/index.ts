@@ -1,13 +1,16 @@
-// The parts of `butler ingest-raws` and `pipetask reduce` that touch folders and repositories.
+// What `pipetask reduce` and `butler ingest-raws` do, as calls.
 
 export type { LeftOutFile } from "../frames/files.ts";
 export { type HeaderMap, parseHeaderMap } from "../frames/header-map.ts";
-export { type IngestedRaws, type IngestRawsOptions, ingestRaws, RAW_RUN } from "../frames/ingest.ts";
+export { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestRaws } from "../frames/ingest.ts";
+export { RAW_RUN, rememberedHeaderMap } from "../frames/notes.ts";
 export { type Scan, type ScannedFrame, type ScanOptions, scanFrames } from "../frames/scan.ts";
 export { StepFailedError } from "../workflow/errors.ts";
 export type { WorkObserver, WorkOptions } from "../workflow/steps.ts";
-export { type Certification, planCertification } from "./certification.ts";
 export { describeReduction } from "./describe.ts";
-export { type Outcome, readOutcome, type StackOutcome } from "./outcome.ts";
-export { MASTER_TYPES, type MasterRun, type MasterType, planReduction, type ReductionPlan, STACKS } from "./plan.ts";
+export { NothingToStackError } from "./errors.ts";
+export type { NamedStack, ResultFile } from "./export.ts";
+export type { StackOutcome } from "./outcome.ts";
+export { MASTER_TYPES, type MasterType, STACKS } from "./plan.ts";
+export { type ReduceOptions, type Reduction, reduce, reductionCollections } from "./reduce.ts";
 export { shippedPipeline } from "./shipped.ts";

@@ -1,89 +1,102 @@
-import type { Butler } from "@skybutler/daf-butler";
+import type { Butler, DatasetRef } from "@skybutler/daf-butler";
 import type { CalibrationSteps } from "../calibration/calibrate.ts";
 import type { LeftOutFrame } from "../calibration/masters.ts";
 import type { Alignment } from "../stacking/align.ts";
-import { AlignmentTable, ReductionReport, registerAnalysisTools } from "../storage.ts";
-import { newest } from "./found.ts";
-import { cameraClause, literal, type RawFrame, type ReductionPlan, STACKS } from "./plan.ts";
+import { AlignmentTable, ReductionReport } from "../storage.ts";
+import { unfitFor } from "./choose.ts";
+import { cameraOf, type RawFrame, type ReductionPlan, STACKS, setsBy } from "./plan.ts";
+import { newest } from "./queries.ts";
 
+export const FRAME_RESULTS = ["calibration_report", "calibrated_image", "stars"] as const;
+export const COLOR_STACKS = ["stack_red", "stack_green", "stack_blue"] as const;
+export const STACK_RESULTS = ["alignment", "stack", ...COLOR_STACKS, "stack_preview", "color_preview"] as const;
+
+/** A frame with what was done to it. */
+export type CalibratedFrame = RawFrame & { readonly steps: CalibrationSteps };
+
+/** The result for one target, filter and detector. */
 export interface StackOutcome {
-  /** The name of its files, without the extension. */
-  readonly name: string;
-  /** The query that selects it. */
-  readonly where: string;
-  /** The frames in it, with what was done to each. The first gives the grid. */
-  readonly frames: readonly (RawFrame & { readonly steps: CalibrationSteps })[];
+  /** The frames in it, in order of time. */
+  readonly frames: readonly CalibratedFrame[];
   readonly alignment: Alignment;
+  readonly stack: DatasetRef;
+  /** The stacks of red, green and blue, if the frames are Bayer mosaics. */
+  readonly colors: readonly DatasetRef[];
+  readonly picture: DatasetRef;
+  /** The colour picture of all the target's bands, if it has several. */
+  readonly colorPicture: DatasetRef | undefined;
 }
 
 /** What a reduction made, as the repository holds it. */
 export interface Outcome {
   readonly stacks: readonly StackOutcome[];
   readonly leftOut: readonly LeftOutFrame[];
-  /** A template that gives exactly these stacks their names, if there is one. */
-  readonly template: string | undefined;
+  /** The frames that show another field than most of their target's, field by field. */
+  readonly otherFields: readonly (readonly RawFrame[])[];
+  /** All results that are up to date. */
+  readonly current: readonly DatasetRef[];
 }
 
-const safe = (text: string): string => text.replace(/[ <>:"\\|?*/]/g, "_");
-const plainName = ({ target, filter }: RawFrame): string => `stack-${safe(target)}-${safe(filter)}`;
-
-/** The deepest stack of a target and band gets the plain name; those from other cameras or binnings a longer one. */
-function nameStacks(stacks: readonly Omit<StackOutcome, "name">[], ignoreCase: boolean): StackOutcome[] {
-  const seconds = ({ frames }: (typeof stacks)[number]): number =>
-    frames.reduce((sum, frame) => sum + frame.seconds, 0);
-  const taken = new Set<string>();
-  const named = stacks
-    .toSorted((a, b) => seconds(b) - seconds(a))
-    .map((stack) => {
-      const frame = stack.frames[0]!;
-      const key = (name: string): string => (ignoreCase ? name.toLowerCase() : name);
-      const base = plainName(frame);
-      const choices = [base, `${base}-${frame.format}`, `${base}-${frame.format}-${frame.instrument}`];
-      const name = choices.find((choice) => !taken.has(key(choice))) ?? `${choices[2]}-${taken.size}`;
-      taken.add(key(name));
-      return { ...stack, name };
-    });
-  return named.sort((a, b) => (a.name < b.name ? -1 : 1));
+/** The science frames that could be calibrated. */
+export async function readCalibrated(
+  butler: Butler,
+  { science, sets }: ReductionPlan,
+): Promise<{ frames: CalibratedFrame[]; leftOut: LeftOutFrame[]; current: DatasetRef[] }> {
+  const [reportOf, ...others] = await Promise.all(FRAME_RESULTS.map((type) => newest(butler, type, STACKS)));
+  const [frames, leftOut, current]: [CalibratedFrame[], LeftOutFrame[], DatasetRef[]] = [[], [], []];
+  for (const frame of science) {
+    const ref = reportOf!(frame)!;
+    const { steps, ...report } = await butler.get(ref, { storageClass: ReductionReport });
+    leftOut.push(...report.leftOut);
+    current.push(ref);
+    if (!steps) continue;
+    current.push(...others.flatMap((resultOf) => resultOf(frame) ?? []));
+    const unfit = Object.entries({ ...unfitFor(sets, frame), ...steps.unfit });
+    const lacking = unfit.filter(([kind]) => !steps[kind as "bias" | "dark" | "flat"]);
+    frames.push({ ...frame, steps: { ...steps, unfit: Object.fromEntries(lacking) } });
+  }
+  return { frames, leftOut, current };
 }
 
-/** Gathers the stacks of a finished reduction, and every frame that a task left out. */
+/** Gathers the stacks of a finished reduction, and every science frame that a task left out. */
 export async function readOutcome(butler: Butler, plan: ReductionPlan): Promise<Outcome> {
-  registerAnalysisTools();
-  const leftOut = [...plan.unneeded];
-  for (const { type, collection, sets } of plan.masters) {
-    const reports = await newest(butler, `${type}_report`, collection);
-    for (const ref of sets.flatMap((set) => reports.of(set[0]!) ?? []))
-      leftOut.push(...(await butler.get(ref, { storageClass: ReductionReport })).leftOut);
-  }
-  const reports = await newest(butler, "calibration_report", STACKS);
-  const alignments = await newest(butler, "alignment", STACKS);
-  const pictures = await newest(butler, "stack_preview", STACKS);
-  const found = [];
-  for (const set of plan.stacks) {
-    const calibrated = new Map<number, StackOutcome["frames"][number]>();
-    for (const frame of set) {
-      const ref = reports.of(frame);
-      const report = ref && (await butler.get(ref, { storageClass: ReductionReport }));
-      leftOut.push(...(report?.leftOut ?? []));
-      if (report?.steps) calibrated.set(frame.exposure, { ...frame, steps: report.steps });
+  const { frames, leftOut, current } = await readCalibrated(butler, plan);
+  const lookUps = new Map<string, (frame: RawFrame) => DatasetRef | undefined>();
+  for (const type of [...STACK_RESULTS, "colorPreview_metadata"]) lookUps.set(type, await newest(butler, type, STACKS));
+  const stacks: StackOutcome[] = [];
+  const otherFields: RawFrame[][] = [];
+  const seen = new Set<number>();
+  for (const ofTarget of setsBy(frames, (frame) => [cameraOf(frame), frame.target])) {
+    const byExposure = new Map(ofTarget.map((frame) => [frame.exposure, frame]));
+    const own: Omit<StackOutcome, "colorPicture">[] = [];
+    for (const [first] of setsBy(ofTarget, ({ filter }) => filter)) {
+      const find = (type: string): DatasetRef => lookUps.get(type)!(first!)!;
+      const alignment = await butler.get(find("alignment"), { storageClass: AlignmentTable });
+      leftOut.push(...alignment.leftOut);
+      current.push(find("alignment"));
+      // All bands tell of the same fields, and so do all chips of a camera.
+      for (const field of alignment.otherFields ?? []) {
+        if (field.some((exposure) => seen.has(exposure))) continue;
+        otherFields.push(field.map((exposure) => byExposure.get(exposure)!));
+        for (const exposure of field) seen.add(exposure);
+      }
+      if (alignment.frames.length === 0) continue;
+      const [stack, picture] = [find("stack"), find("stack_preview")];
+      const colors = COLOR_STACKS.map(find).filter((ref) => ref?.run === stack.run);
+      current.push(stack, picture, ...colors);
+      own.push({
+        frames: alignment.frames.map(({ exposure }) => byExposure.get(exposure)!),
+        alignment,
+        stack,
+        picture,
+        colors,
+      });
     }
-    const first = set[0]!;
-    const ref = alignments.of(first);
-    if (!ref || !pictures.of(first) || calibrated.size === 0) continue;
-    const alignment = await butler.get(ref, { storageClass: AlignmentTable });
-    leftOut.push(...alignment.leftOut);
-    const where = `${cameraClause(first)} AND group = ${literal(first.target)} AND physical_filter = ${literal(first.filter)}`;
-    found.push({
-      where,
-      alignment,
-      frames: alignment.frames.flatMap(({ exposure }) => calibrated.get(exposure) ?? []),
-    });
+    for (const exposure of byExposure.keys()) seen.add(exposure);
+    const [drawn, attempt] = ["color_preview", "colorPreview_metadata"].map((type) => lookUps.get(type)!(ofTarget[0]!));
+    const colorPicture = own.length > 1 && drawn?.run === attempt?.run ? drawn : undefined;
+    if (colorPicture) current.push(colorPicture);
+    stacks.push(...own.map((stack) => ({ ...stack, colorPicture })));
   }
-  // Sloan r and Cousins R would share a file where names ignore case.
-  const stacks = nameStacks(
-    found.filter(({ frames }) => frames.length > 0),
-    process.platform !== "linux",
-  );
-  const regular = pictures.size === stacks.length && stacks.every(({ name, frames }) => name === plainName(frames[0]!));
-  return { stacks, leftOut, template: regular ? "stack-{group}-{band}" : undefined };
+  return { stacks, leftOut, otherFields, current };
 }

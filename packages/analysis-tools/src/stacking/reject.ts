@@ -6,6 +6,8 @@ import { SideLoops } from "../loops/second-thread.ts";
 export interface LayerQuality {
   readonly noise: number;
   readonly fwhm: number;
+  /** Whether it was interpolated from a colour mosaic, which has red and blue only at every other pixel. */
+  readonly isSmoothed?: boolean;
 }
 
 /** What is the same for all the layers of a strip. */
@@ -43,9 +45,9 @@ export function rejectOutliers(
   const room = scratch.floats(2 * (width + 2 * usual.radius) * (middle.length / width + 2 * usual.radius));
   loops().allowance(middle, allowed, room, width, usual.radius, usual.sky, usual.noise);
   using sides = new SideLoops(8);
-  for (const [n, { noise, fwhm }] of qualities.entries()) {
+  for (const [n, { noise, fwhm, isSmoothed }] of qualities.entries()) {
     // Undersampled stars also change with their place on the pixels.
-    const factor = 0.7 + 4 * Math.abs(Math.log(fwhm / usual.fwhm)) + (fwhm < 2.5 ? 1 : 0);
+    const factor = 0.7 + 4 * Math.abs(Math.log(fwhm / usual.fwhm)) + (fwhm < (isSmoothed ? 5 : 2.5) ? 1 : 0);
     const reach = usual.sigmas * Math.hypot(noise, usual.noise);
     // The pixels beside an outlier go too if they are about half as far out: the wings of a trail.
     sides.next().start(middle.length, "blankOutliers", layers[n]!, middle, allowed, width, reach, 0.4 * reach, factor);

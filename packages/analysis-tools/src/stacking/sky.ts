@@ -1,7 +1,7 @@
 import type { ImageShape } from "../fits/image.ts";
 import { leastSquares } from "../images/least-squares.ts";
+import { inverseOf, type Mapping, mapPoint } from "../images/mapping.ts";
 import { median } from "../images/statistics.ts";
-import { apply, type Transform } from "../images/transform.ts";
 import { cellCentre, skyAt } from "../stars/background.ts";
 import type { StarField } from "../stars/detect.ts";
 
@@ -29,26 +29,30 @@ export function parabolasOf(
   return terms;
 }
 
+/** A frame with its place on the grid. */
+interface Placed {
+  readonly field: StarField;
+  readonly mapping: Mapping;
+  readonly scale: number;
+  /** The part of `scale` that makes up for another gain, and so applies to the sky too. */
+  readonly gain: number;
+}
+
+/** The sky of a stack, and for each frame what to add to it to give it that sky, and its noise, both once it is scaled. */
+export type SkyLevels = { sky: number; frames: { offset: number[]; noise: number }[] };
+
 /** A smooth surface for one frame's sky less the reference's. Nebulae are in both, so they cancel and are kept. */
-export function skyDifference(
-  reference: StarField,
-  referenceScale: number,
-  frame: StarField,
-  scale: number,
-  transform: Transform,
-): number[] {
-  let cells = reference.sky.levels.flatMap((level, cell) => {
-    const centre = cellCentre(reference.sky, reference, cell);
-    const { x, y } = apply(transform, centre);
-    if (x < 0 || y < 0 || x >= frame.width || y >= frame.height) return [];
-    return [
-      {
-        terms: skyTerms(reference, centre.x, centre.y),
-        value: scale * skyAt(frame.sky, frame, x, y) - referenceScale * level,
-      },
-    ];
+function skyDifference(reference: Placed, { field, mapping, scale }: Placed, grid: ImageShape): number[] {
+  const { sky } = reference.field;
+  const toGrid = inverseOf(reference.mapping);
+  let cells = sky.levels.flatMap((level, cell) => {
+    const centre = toGrid(cellCentre(sky, reference.field, cell));
+    const { x, y } = mapPoint(mapping, centre);
+    if (x < 0 || y < 0 || x >= field.width || y >= field.height) return [];
+    const value = scale * skyAt(field.sky, field, x, y) - reference.scale * level;
+    return [{ terms: skyTerms(grid, centre.x, centre.y), value }];
   });
-  const overall = scale * median(frame.sky.levels) - referenceScale * median(reference.sky.levels);
+  const overall = scale * median(field.sky.levels) - reference.scale * median(sky.levels);
   let fit = [cells.length > 0 ? median(cells.map(({ value }) => value)) : overall];
   const size = cells.length >= 60 ? 6 : cells.length >= 12 ? 3 : 0;
   for (let round = 0; round < 3 && size > 0; round++) {
@@ -62,4 +66,32 @@ export function skyDifference(
       ) ?? fit;
   }
   return Array.from({ length: 6 }, (_, n) => fit[n] ?? 0);
+}
+
+/** Inverse variances that sum to one; equal weights if any frame has no measurable noise. */
+export function weightsOf(frames: readonly { readonly noise: number }[]): number[] {
+  const isMeasured = frames.every(({ noise }) => noise > 0);
+  const weights = frames.map(({ noise }) => (isMeasured ? noise ** -2 : 1));
+  const total = weights.reduce((a, b) => a + b);
+  return weights.map((weight) => weight / total);
+}
+
+/** Works out how to give frames one sky. */
+export function levelSkies(placed: readonly Placed[], grid: ImageShape): SkyLevels {
+  const frames = placed.map((frame) => ({
+    ...frame,
+    difference: skyDifference(placed[0]!, frame, grid),
+    noise: frame.field.noise * frame.scale,
+    level: median(frame.field.sky.levels),
+  }));
+  const weights = weightsOf(frames);
+  const mean = (of: (frame: (typeof frames)[number]) => number): number =>
+    frames.reduce((sum, frame, i) => sum + weights[i]! * of(frame), 0);
+  // The stack's sky is the mean of the skies as they were seen: scaling up a cloudy frame must not brighten it.
+  const common = frames[0]!.difference.map((_, n) => mean(({ difference }) => difference[n]!));
+  common[0]! -= mean(({ level, scale, gain }) => level * (scale - gain));
+  return {
+    sky: mean(({ level, gain }) => level * gain),
+    frames: frames.map(({ difference, noise }) => ({ offset: difference.map((term, n) => common[n]! - term), noise })),
+  };
 }

@@ -1,54 +1,93 @@
-import type { Image, ImageRows } from "../fits/image.ts";
+import { COLORS, type Color, cellOf, viewColor } from "../calibration/bayer.ts";
+import type { FitsImage, Image, ImageRows } from "../fits/image.ts";
+import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { medianImage, weightedMean } from "../images/layers.ts";
-import { resample } from "../images/resample.ts";
+import { footprintOf, resample } from "../images/resample.ts";
 import { median } from "../images/statistics.ts";
 import { STRIP_BYTES, stripHeight } from "../images/strips.ts";
-import { determinant } from "../images/transform.ts";
-import { Scratch } from "../loops/index.ts";
+import { loops, placesOf, Scratch } from "../loops/index.ts";
 import { SideLoops } from "../loops/second-thread.ts";
-import { type AlignedFrame, type Alignment, weightsOf } from "./align.ts";
+import type { AlignedFrame, Alignment } from "./align.ts";
+import { blankTouched, fillOrphans, findTouched, restoreOrphans, type Strip, type Touched } from "./flagged.ts";
 import { floorOf, reachOf, rejectOutliers } from "./reject.ts";
-import { parabolasOf } from "./sky.ts";
+import { parabolasOf, weightsOf } from "./sky.ts";
+import { type Contribution, measureVariance, sharedNoiseFactor } from "./variance.ts";
 
 export interface StackOptions {
   /** How far from the median a value is an outlier, in units of its frame's noise. The default is 4. */
   readonly sigmas?: number;
   /** The memory for the strips of all frames together. */
   readonly stripBytes?: number;
+  /** The colour to take from Bayer mosaics. Without one, they give the grey (R + 2G + B) / 4. */
+  readonly color?: Color | undefined;
 }
 
-/** Fills each layer with its frame's rows from `start` on, on the common grid, scale and sky. */
+/** A stack's pixels with their mask, and with their variance if every frame has one. */
+export type StackedImage = Image & Pick<FitsImage, "variance"> & { readonly mask: NonNullable<FitsImage["mask"]> };
+
+type Frame = AlignedFrame & Contribution;
+
+/** Fills each layer with its frame's rows of a strip, on the common grid, scale and sky, and finds its flagged pixels. */
 async function placeFrames(
-  images: readonly ImageRows[],
-  frames: readonly AlignedFrame[],
-  start: number,
+  frames: readonly Frame[],
+  strip: Strip,
+  height: number,
   layers: readonly Float32Array[],
-): Promise<void> {
-  const grid = images[0]!;
+): Promise<Touched[]> {
+  const { width, start, rows } = strip;
+  const touched: Touched[] = [];
   using sides = new SideLoops(4);
-  for (const [n, { transform, scale, offset }] of frames.entries()) {
-    const terms = parabolasOf(offset, grid, start, layers[n]!.length / grid.width);
-    const levels = { scale: scale * Math.abs(determinant(transform)), terms };
+  for (const [n, frame] of frames.entries()) {
+    const { image, scale, offset, isSmoothed } = frame;
+    const footprint = footprintOf(image, frame, width, start, rows);
+    const terms = parabolasOf(offset, { width, height }, start, rows);
     // While some frames are resampled, the next is read.
-    await resample(images[n]!, transform, levels, grid.width, start, layers[n]!, sides.next());
+    await resample(image, footprint, { scale, terms }, layers[n]!, sides.next());
+    touched.push(await findTouched(image, footprint, strip, isSmoothed ? 1 : 0));
+  }
+  return touched;
+}
+
+function framesOf(images: readonly ImageRows[], alignment: Alignment, color: Color | undefined): Frame[] {
+  const levels = (color && alignment.colors?.[COLORS.indexOf(color)]) || alignment;
+  const weights = weightsOf(levels.frames);
+  return alignment.frames.map((frame, n) => {
+    const cell = cellOf(images[n]!);
+    const image = cell ? viewColor(images[n]!, cell, color) : images[n]!;
+    return { ...frame, ...levels.frames[n]!, image, weight: weights[n]!, isSmoothed: cell !== undefined };
+  });
+}
+
+/** Flags the pixels without data. Where every frame was rejected the median stands in, with the noise of one frame. */
+function finish(pixels: Float32Array, variance: Float32Array | undefined, mask: Uint8Array, noise: number): void {
+  if (variance) for (const at of placesOf((found) => loops().findNaN(variance, found))) variance[at] = noise ** 2;
+  for (const at of placesOf((found) => loops().findNaN(pixels, found))) {
+    mask[at] = MASK.NO_DATA;
+    if (variance) variance[at] = NaN;
   }
 }
 
 /**
- * The weighted mean of aligned frames without their outliers, on the grid of the first. `images` are in the order of
- * `alignment.frames`. They are resampled a strip at a time, so no aligned copy is ever stored.
+ * The weighted mean of aligned frames on their common grid. Outliers are left out, and so are saturated and interpolated
+ * pixels wherever another frame has a sound one. `images` are in the order of `alignment.frames`. They are resampled a
+ * strip at a time, so no aligned copy is ever stored.
  */
 export async function stackImages(
   images: readonly ImageRows[],
-  { frames, sky }: Alignment,
-  { sigmas = 4, stripBytes = STRIP_BYTES }: StackOptions = {},
-): Promise<Image> {
-  const { width, height } = images[0]!;
-  const pixels = new Float32Array(width * height);
-  const weights = weightsOf(frames);
+  alignment: Alignment,
+  { sigmas = 4, stripBytes = STRIP_BYTES, color }: StackOptions = {},
+): Promise<StackedImage> {
+  const { width, height } = alignment.grid ?? images[0]!;
+  const frames = framesOf(images, alignment, color);
+  const { sky } = (color && alignment.colors?.[COLORS.indexOf(color)]) || alignment;
+  const [pixels, mask] = [new Float32Array(width * height), new Uint8Array(width * height)];
+  const variance = frames.every(({ image }) => image.variance) ? new Float32Array(width * height) : undefined;
+  const sharedNoise = sharedNoiseFactor(frames, { width, height });
+  const weights = frames.map(({ weight }) => weight);
   // Strips overlap by the margin, so the result does not depend on where they are cut.
   const { radius, margin } = reachOf(Math.max(...frames.map(({ fwhm }) => fwhm)));
-  const noise = (1.25 * median(frames.map((frame) => frame.noise))) / Math.sqrt(frames.length);
+  const frameNoise = median(frames.map((frame) => frame.noise));
+  const noise = (1.25 * frameNoise) / Math.sqrt(frames.length);
   const rejection = { sigmas, sky, noise, fwhm: median(frames.map(({ fwhm }) => fwhm)), radius };
   const rows = Math.max(2 * margin, stripHeight({ width, height }, frames.length + 3, stripBytes));
   using scratch = new Scratch();
@@ -62,7 +101,10 @@ export async function stackImages(
     const size = (high - low) * width;
     const layers = buffers.map((whole) => whole.subarray(0, size));
     const middle = middles.subarray(0, size);
-    await placeFrames(images, frames, low, layers);
+    const orphans = blankTouched(
+      layers,
+      await placeFrames(frames, { width, start: low, rows: high - low }, height, layers),
+    );
     // The median of the rows shared with the last strip is known.
     const shared = Math.max(0, held - low) * width;
     middles.copyWithin(0, (low - heldStart) * width, (held - heldStart) * width);
@@ -72,8 +114,18 @@ export async function stackImages(
       floorOf(rejection),
     );
     [held, heldStart] = [high, low];
+    fillOrphans(orphans, middle);
     if (frames.length > 1) rejectOutliers(layers, frames, middle, width, rejection);
-    weightedMean(layers, weights, middle, (start - low) * width, pixels.subarray(start * width, stop * width));
+
+    const from = (start - low) * width;
+    const own = <T extends Float32Array | Uint8Array>(plane: T): T => plane.subarray(start * width, stop * width) as T;
+    restoreOrphans(orphans, layers, own(mask), from);
+    weightedMean(layers, weights, middle, from, own(pixels));
+    if (variance) {
+      const used = layers.map((layer) => layer.subarray(from, from + (stop - start) * width));
+      await measureVariance(frames, used, { width, start, rows: stop - start }, sharedNoise, own(variance), own(mask));
+    }
+    finish(own(pixels), variance && own(variance), own(mask), frameNoise);
   }
-  return { width, height, pixels };
+  return { width, height, pixels, variance, mask: { bits: MASK_BITS, pixels: mask } };
 }

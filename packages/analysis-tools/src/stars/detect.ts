@@ -1,4 +1,6 @@
+import type { FitsCard } from "../fits/header.ts";
 import type { Image } from "../fits/image.ts";
+import type { Pointing } from "../frames/pointing.ts";
 import { binImage } from "../images/bin.ts";
 import { smoothImage } from "../images/smooth.ts";
 import { median, noiseOf } from "../images/statistics.ts";
@@ -13,7 +15,22 @@ import { findPeaks, starWidth } from "./peaks.ts";
 export type Star = { x: number; y: number; flux: number; snr: number; growth?: number[] };
 
 /** The stars of an image, brightest first, and what else was measured on the way. */
-export type StarField = { width: number; height: number; noise: number; fwhm: number; sky: SkyMesh; stars: Star[] };
+export type StarField = {
+  width: number;
+  height: number;
+  noise: number;
+  fwhm: number;
+  sky: SkyMesh;
+  stars: Star[];
+  /** For a Bayer mosaic, whose other figures are of its grey: the noise and sky of red, green and blue. */
+  colors?: { noise: number; sky: SkyMesh }[];
+  /** Where its header says that the telescope pointed. */
+  pointing?: Pointing | undefined;
+  /** Equal for frames in which the same light gives the same numbers. */
+  response?: string;
+  /** The cards that place its pixels on the sky. */
+  wcs?: FitsCard[] | undefined;
+};
 
 export interface DetectOptions {
   /** The least height of a smoothed peak, in units of the noise. The default is 5. */

@@ -16,7 +16,7 @@ export function residuals(pairs: readonly Pair[], transform: Transform): number[
 }
 
 /** Faint stars have poorer centroids, and beyond some brightness the air, not the noise, sets the limit. */
-function weightOf({ 0: a, 1: b }: Pair): number {
+export function weightOf({ 0: a, 1: b }: Pair): number {
   const snr = Math.min(a.snr, b.snr);
   return 1 / (1 / (snr * snr) + 1 / (30 * 30));
 }

@@ -100,9 +100,14 @@ function matchFew(from: StarField, to: StarField, reach: number): Match | undefi
   return undefined;
 }
 
+/** How far from its expected place a star is still the same star. */
+export function reachOf(from: StarField, to: StarField): number {
+  return Math.max(1.5, 0.3 * Math.max(from.fwhm, to.fwhm));
+}
+
 /** Finds how two frames of one camera lie on each other, at any shift and rotation. */
 export function matchStars(from: StarField, to: StarField): Match | undefined {
-  const reach = Math.max(1.5, 0.3 * Math.max(from.fwhm, to.fwhm));
+  const reach = reachOf(from, to);
   const attempt = (a: StarField, b: StarField): Match | undefined => search(a, b, 20, reach) ?? search(a, b, 70, reach);
   const match = attempt(from, to);
   if (!match) return matchFew(from, to, reach);

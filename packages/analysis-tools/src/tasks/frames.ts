@@ -1,31 +1,86 @@
 import { type DeferredDatasetHandle, isButlerError } from "@skybutler/daf-butler";
 import { deferRef, defineTask, input, output, prerequisiteInput } from "@skybutler/pipe-base";
 import { z } from "zod";
-import { calibrateFrame } from "../calibration/calibrate.ts";
-import { openReadout, type SectionOptions } from "../calibration/readout.ts";
-import { readRows } from "../fits/image.ts";
+import { COLORS, cellOf, viewColor } from "../calibration/bayer.ts";
+import { type CalibrationSteps, calibrateFrame } from "../calibration/calibrate.ts";
+import type { FitsHeader } from "../fits/header.ts";
+import { type ImageRows, readRows, rowsOf } from "../fits/image.ts";
+import { NO_FILTER } from "../frames/names.ts";
+import { pointingOf } from "../frames/pointing.ts";
+import { type CalibrationKind, responseKey, settingsOf } from "../frames/settings.ts";
+import { startOf } from "../frames/start-time.ts";
+import { isDateKeyword } from "../frames/time-keywords.ts";
+import { noiseOf } from "../images/statistics.ts";
 import { Scratch } from "../loops/index.ts";
-import { findStars, findStarsInPlace } from "../stars/detect.ts";
+import { gridCards } from "../stacking/header.ts";
+import { measureSky } from "../stars/background.ts";
+import { type DetectOptions, findStarsInPlace, type StarField } from "../stars/detect.ts";
 import { FitsImage, ReductionReport, StarTable } from "../storage.ts";
 import { withMasters } from "./held-masters.ts";
-import { BIAS, DARK, exposureOf, FLAT, FLAT_DARK, FRAME, ofType, openRows, RAW, SECTIONS, VERSION } from "./shared.ts";
+import {
+  BIAS,
+  DARK,
+  exposureOf,
+  FLAT,
+  FLAT_DARK,
+  FRAME,
+  misfitOf,
+  ofType,
+  openChip,
+  openRows,
+  RAW,
+  RAW_SETTINGS,
+  type RawSettings,
+  VERSION,
+} from "./shared.ts";
 
 type Handle = DeferredDatasetHandle<FitsImage>;
 type CalibrationInputs = { raw: Handle } & Partial<Record<"bias" | "dark" | "flatDark" | "flat", Handle | undefined>>;
 
+/** Writes into a header what a header map, a path or another keyword said in place of the usual cards. */
+function withDescription(header: FitsHeader, raw: Handle): FitsHeader {
+  const { start, seconds } = exposureOf(raw);
+  const record = raw.dataId.record("exposure");
+  const changed = (keyword: string, value: unknown): Record<string, string> =>
+    value && value !== NO_FILTER && header.text(keyword) !== value ? { [keyword]: String(value) } : {};
+  const named = header.with({
+    ...changed("OBJECT", record?.target_name),
+    ...changed("FILTER", record?.physical_filter),
+  });
+  const isRead = start === undefined || Math.abs(start - (startOf(header, seconds) ?? Infinity)) <= 1;
+  if (start === undefined || (isRead && /^\d{4}-\d\d-\d\dT\d\d:\d\d:[\d.]+$/.test(header.text("DATE-OBS") ?? "")))
+    return named;
+  // The other times stay only if they agree with the new card, and are on its scale.
+  const othersHold = isRead && /^(UTC?)?$/i.test(header.text("TIMESYS") ?? "");
+  return named
+    .filter((keyword) => othersHold || !isDateKeyword(keyword))
+    .with({ TIMESYS: "UTC", "DATE-OBS": [new Date(start).toISOString().slice(0, -1), "start of the exposure"] });
+}
+
 async function calibrated(
   inputs: CalibrationInputs,
-  config: SectionOptions & { spikeSigmas: number },
-  floats: (length: number) => Float32Array,
+  config: RawSettings & { spikeSigmas: number },
+  memory?: Scratch,
 ): Promise<{ image: FitsImage | undefined; report: ReductionReport }> {
   const { exposure, seconds } = exposureOf(inputs.raw);
-  const readout = await openReadout(await openRows(inputs.raw), config);
-  return withMasters([inputs.bias, inputs.flat, inputs.dark, inputs.flatDark], async ([bias, flat, ...both]) => {
-    const masters = { bias, flat, darks: both.filter((dark) => dark !== undefined) };
+  const readout = await openChip(inputs.raw, config, true);
+  return withMasters([inputs.bias, inputs.flat, inputs.dark, inputs.flatDark], async ([bias, flat, ...darks]) => {
+    const unfit: NonNullable<CalibrationSteps["unfit"]> = {};
+    const ifFitting = (kind: CalibrationKind, master: ImageRows | undefined): ImageRows | undefined => {
+      const mismatch = master && misfitOf(kind, master, readout, config);
+      if (mismatch) unfit[kind] = mismatch;
+      return mismatch ? undefined : master;
+    };
+    const masters = {
+      bias: ifFitting("bias", bias),
+      flat: ifFitting("flat", flat),
+      darks: darks.flatMap((dark) => ifFitting("dark", dark) ?? []),
+    };
     try {
-      const pixels = floats(readout.width * readout.height);
-      const { image, report } = await calibrateFrame(readout, seconds, masters, config.spikeSigmas, pixels);
-      return { image, report: { used: [exposure], leftOut: [], steps: report } };
+      const { image, report } = await calibrateFrame(readout, seconds, masters, config.spikeSigmas, memory);
+      const steps = { ...report, ...(Object.keys(unfit).length > 0 && { unfit }) };
+      const header = withDescription(image.header, inputs.raw);
+      return { image: { ...image, header }, report: { used: [exposure], leftOut: [], steps } };
     } catch (error) {
       // A failure would block the whole stack, and this is one frame's fault.
       if (!isButlerError(error, "UNUSABLE_FRAME")) throw error;
@@ -34,13 +89,18 @@ async function calibrated(
   });
 }
 
-/** Turns a raw science frame into ADU per second: overscan, bias, dark, flat and bad pixels. */
+/** Turns a raw science frame into ADU per second, with a mask and a variance: overscan, bias, dark, flat and bad pixels. */
 export const calibrate = defineTask({
   name: "calibrate",
   version: VERSION,
   dimensions: FRAME,
   config: z.strictObject({
-    ...SECTIONS,
+    ...RAW_SETTINGS,
+    saturation: z
+      .number()
+      .positive()
+      .optional()
+      .describe("The raw value from which a pixel is saturated, if the header's is absent or wrong."),
     spikeSigmas: z
       .number()
       .nonnegative()
@@ -59,14 +119,37 @@ export const calibrate = defineTask({
     report: output({ name: "calibration_report", storageClass: ReductionReport, dimensions: FRAME }),
   },
   adjustQuantum: ({ inputs }) => ({ inputs: { raw: ofType(inputs.raw, "science") } }),
-  run: ({ inputs, config }) => calibrated(inputs, config, (length) => new Float32Array(length)),
+  run: ({ inputs, config }) => calibrated(inputs, config),
   // A new array for each frame would cost a collection of all garbage.
   async runQuantum({ context, inputRefs, outputRefs, config }) {
     using scratch = new Scratch();
     const inputs = (await context.get(inputRefs)) as unknown as CalibrationInputs;
-    await context.put(await calibrated(inputs, config, (length) => scratch.floats(length)), outputRefs);
+    await context.put(await calibrated(inputs, config, scratch), outputRefs);
   },
 });
+
+/** The stars of a frame, with what aligning it needs to know of its header and of its colours. */
+async function measureFrame(image: ImageRows, config: DetectOptions): Promise<StarField> {
+  const { header, width, height } = image;
+  const cell = cellOf(image);
+  // A new array for each frame would keep the garbage collector busier than the search itself.
+  using scratch = new Scratch();
+  const pixels = scratch.floats(width * height);
+  const colors: NonNullable<StarField["colors"]> = [];
+  for (const color of cell ? COLORS : []) {
+    await readRows(viewColor(image, cell!, color), 0, pixels);
+    colors.push({ noise: noiseOf(pixels) || 0, sky: measureSky({ width, height, pixels }) });
+  }
+  await readRows(cell ? viewColor(image, cell) : image, 0, pixels);
+  return {
+    ...findStarsInPlace({ width, height, pixels }, config),
+    ...(cell && { colors }),
+    pointing: pointingOf(header),
+    response: `${header.text("BUNIT")} ${responseKey(settingsOf(header))}`,
+    // A look-up table is too large to repeat here, and a WCS would be wrong without it.
+    wcs: header.cards.some(({ table }) => table) ? [] : gridCards(header),
+  };
+}
 
 /** Finds the stars of a calibrated frame, and measures its sky, noise and seeing. */
 export const detectStars = defineTask({
@@ -79,13 +162,10 @@ export const detectStars = defineTask({
   }),
   inputs: { image: input({ name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME }) },
   outputs: { stars: output({ name: "stars", storageClass: StarTable, dimensions: FRAME }) },
-  run: ({ inputs, config }) => ({ stars: findStars(inputs.image, config) }),
-  // A new array for each frame would keep the garbage collector busier than the search itself.
+  run: async ({ inputs, config }) => ({ stars: await measureFrame(rowsOf(inputs.image), config) }),
+  // This reads the pixels alone, without their mask and variance.
   async runQuantum({ context, inputRefs, outputRefs, config }) {
-    const rows = await openRows(await context.get<DeferredDatasetHandle<FitsImage>>(deferRef(inputRefs.image)));
-    const { width, height } = rows;
-    using scratch = new Scratch();
-    const pixels = await readRows(rows, 0, scratch.floats(width * height));
-    await context.put(findStarsInPlace({ width, height, pixels }, config), outputRefs.stars);
+    const rows = await openRows(await context.get<Handle>(deferRef(inputRefs.image)));
+    await context.put(await measureFrame(rows, config), outputRefs.stars);
   },
 });

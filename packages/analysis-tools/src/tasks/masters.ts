@@ -1,8 +1,16 @@
 import { type DataCoordinate, type DeferredDatasetHandle, isButlerError } from "@skybutler/daf-butler";
 import { defineTask, input, output, prerequisiteInput } from "@skybutler/pipe-base";
 import { z } from "zod";
-import { type CalibrationFrame, type Master, makeBias, makeDark, makeFlat } from "../calibration/masters.ts";
-import { openReadout, type SectionOptions } from "../calibration/readout.ts";
+import {
+  type CalibrationFrame,
+  type LeftOutFrame,
+  type Master,
+  makeBias,
+  makeDark,
+  makeFlat,
+} from "../calibration/masters.ts";
+import type { ImageRows } from "../fits/image.ts";
+import { areAlike, type CalibrationKind, settingsOf, withoutSettings } from "../frames/settings.ts";
 import { FitsImage, ReductionReport } from "../storage.ts";
 import {
   BIAS,
@@ -11,11 +19,13 @@ import {
   exposureOf,
   FLAT,
   FLAT_DARK,
+  misfitOf,
   ofType,
+  openChip,
   openMasters,
-  openRows,
   RAW,
-  SECTIONS,
+  RAW_SETTINGS,
+  type RawSettings,
   VERSION,
 } from "./shared.ts";
 
@@ -25,7 +35,7 @@ const NIGHT_AND_FILTER = [...NIGHT, "physical_filter"] as const;
 const MASTER = { storageClass: FitsImage, dimensions: CAMERA, isCalibration: true, optional: true } as const;
 
 const config = z.strictObject({
-  ...SECTIONS,
+  ...RAW_SETTINGS,
   clipSigmas: z
     .number()
     .positive()
@@ -33,23 +43,50 @@ const config = z.strictObject({
     .describe("How far from the median a value is left out, in units of the noise."),
 });
 
+/** The largest set of frames that were taken with the same settings, whatever a query lets through. */
+function sameSettings(
+  kind: CalibrationKind,
+  frames: readonly CalibrationFrame[],
+  { ignoreSettings }: RawSettings,
+): { alike: CalibrationFrame[]; others: LeftOutFrame[] } {
+  const settings = frames.map(({ readout }) => withoutSettings(settingsOf(readout.header), ignoreSettings));
+  const sets = settings.map((own) => frames.filter((_, n) => areAlike(kind, own, settings[n]!)));
+  const alike = sets.reduce((a, b) => (b.length > a.length ? b : a));
+  const cause = "It was taken with other settings than most frames of this master. Give each set a run of its own.";
+  return {
+    alike,
+    others: frames.filter((frame) => !alike.includes(frame)).map(({ exposure }) => ({ exposure, cause })),
+  };
+}
+
+/** Those of the masters that exist and fit the frames. */
+async function fitting(
+  kind: CalibrationKind,
+  [first]: readonly CalibrationFrame[],
+  settings: RawSettings,
+  ...handles: (DeferredDatasetHandle<FitsImage> | undefined)[]
+): Promise<ImageRows[]> {
+  return (await openMasters(...handles)).filter((master) => !misfitOf(kind, master, first!.readout, settings));
+}
+
 async function build(
+  kind: CalibrationKind,
   raws: readonly DeferredDatasetHandle<FitsImage>[],
-  sections: SectionOptions,
+  settings: RawSettings,
   dataId: DataCoordinate,
   make: (frames: CalibrationFrame[]) => Promise<Master>,
 ): Promise<{ master: FitsImage | undefined; report: ReductionReport }> {
   const frames: CalibrationFrame[] = [];
-  for (const raw of raws)
-    frames.push({ ...exposureOf(raw), readout: await openReadout(await openRows(raw), sections) });
+  for (const raw of raws) frames.push({ ...exposureOf(raw), readout: await openChip(raw, settings) });
   frames.sort((a, b) => a.exposure - b.exposure);
   try {
-    const { image, used, leftOut } = await make(frames);
+    const { alike, others } = sameSettings(kind, frames, settings);
+    const { image, used, leftOut } = await make(alike);
     const master = image && {
       ...image,
       header: image.header.with({ DAYOBS: [Number(dataId.get("day_obs")), "night of its frames"] }),
     };
-    return { master, report: { used, leftOut } };
+    return { master, report: { used, leftOut: [...others, ...leftOut] } };
   } catch (error) {
     if (!isButlerError(error, "UNUSABLE_FRAME")) throw error;
     return {
@@ -72,7 +109,7 @@ export const masterBias = defineTask({
   },
   adjustQuantum: ({ inputs }) => ({ inputs: { raws: ofType(inputs.raws, "bias") } }),
   run: ({ inputs, config, dataId }) =>
-    build(inputs.raws, config, dataId, (frames) => makeBias(frames, config.clipSigmas)),
+    build("bias", inputs.raws, config, dataId, (frames) => makeBias(frames, config.clipSigmas)),
 });
 
 /** Combines a night's darks, less the bias, into one plane for each exposure time. */
@@ -93,10 +130,11 @@ export const masterDark = defineTask({
   adjustQuantum: ({ inputs, config }) => ({
     inputs: { raws: ofType(inputs.raws, "dark", config.forFlats ? "dark_flat" : "dark") },
   }),
-  async run({ inputs, config, dataId }) {
-    const [bias] = await openMasters(inputs.bias);
-    return build(inputs.raws, config, dataId, (frames) => makeDark(frames, bias, config.clipSigmas));
-  },
+  run: ({ inputs, config, dataId }) =>
+    build("dark", inputs.raws, config, dataId, async (frames) => {
+      const [bias] = await fitting("bias", frames, config, inputs.bias);
+      return makeDark(frames, bias, config.clipSigmas);
+    }),
 });
 
 /** Combines a night's flats of one filter, less bias and dark, and normalises them. */
@@ -116,8 +154,10 @@ export const masterFlat = defineTask({
     report: output({ name: "flat_report", storageClass: ReductionReport, dimensions: NIGHT_AND_FILTER }),
   },
   adjustQuantum: ({ inputs }) => ({ inputs: { raws: ofType(inputs.raws, "flat") } }),
-  async run({ inputs, config, dataId }) {
-    const [[bias], darks] = [await openMasters(inputs.bias), await openMasters(inputs.flatDark, inputs.dark)];
-    return build(inputs.raws, config, dataId, (frames) => makeFlat(frames, bias, darks, config.clipSigmas));
-  },
+  run: ({ inputs, config, dataId }) =>
+    build("flat", inputs.raws, config, dataId, async (frames) => {
+      const [bias] = await fitting("bias", frames, config, inputs.bias);
+      const darks = await fitting("dark", frames, config, inputs.flatDark, inputs.dark);
+      return makeFlat(frames, bias, darks, config.clipSigmas);
+    }),
 });

@@ -1,16 +1,29 @@
-import type { DatasetRef, DeferredDatasetHandle } from "@skybutler/daf-butler";
+import { type DatasetRef, type DeferredDatasetHandle, timeToDate } from "@skybutler/daf-butler";
 import { NoWorkFound } from "@skybutler/pipe-base";
 import { z } from "zod";
-import type { ImageRows } from "../fits/image.ts";
+import { openReadout, type Readout, type ReadoutOptions } from "../calibration/readout.ts";
+import type { FitsImageInfo, ImageRows } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
+import { chipsOf, openAmplifiers } from "../frames/chips.ts";
+import { UNDATED } from "../frames/nights.ts";
+import {
+  type CalibrationKind,
+  type Mismatch,
+  mismatchOf,
+  SETTING_NAMES,
+  type Setting,
+  settingsOf,
+  withoutSettings,
+} from "../frames/settings.ts";
 import { FitsImage } from "../storage.ts";
 
 /** Raise this with any change to what the tasks compute, so that `--reuse` does not keep the older results. */
-export const VERSION = "4";
+export const VERSION = "5";
 
 export const CAMERA = ["instrument", "detector"] as const;
 export const FRAME = [...CAMERA, "exposure"] as const;
-export const STACK = [...CAMERA, "group", "physical_filter"] as const;
+export const TARGET = [...CAMERA, "group"] as const;
+export const STACK = [...TARGET, "physical_filter"] as const;
 
 export const RAW = { name: "raw", storageClass: FitsImage, dimensions: FRAME, deferLoad: true } as const;
 
@@ -27,7 +40,8 @@ export const DARK = { ...MASTER, name: "dark" } as const;
 export const FLAT_DARK = { ...MASTER, name: "flat_dark" } as const;
 export const FLAT = { ...MASTER, name: "flat", dimensions: [...CAMERA, "physical_filter"] } as const;
 
-export const SECTIONS = {
+/** The settings of every task that reads raw frames. */
+export const RAW_SETTINGS = {
   dataSection: z
     .string()
     .default("DATASEC")
@@ -36,12 +50,35 @@ export const SECTIONS = {
     .string()
     .default("BIASSEC")
     .describe("Likewise for the overscan, or none. If absent, the columns beside the data."),
+  ignoreSettings: z
+    .array(z.enum(SETTING_NAMES))
+    .default([])
+    .describe("The settings in which a master may differ from a frame and still be used."),
 };
+
+export type RawSettings = ReadoutOptions & { readonly ignoreSettings: readonly Setting[] };
 
 type Handle = DeferredDatasetHandle<FitsImage>;
 
 export async function openRows(handle: Handle): Promise<ImageRows> {
   return openFitsImage(await handle.openSource());
+}
+
+/** The chip of a raw file that the dataset's detector stands for. */
+export async function openChip(raw: Handle, options: ReadoutOptions, findsSaturation = false): Promise<Readout> {
+  const chips = chipsOf(await openAmplifiers(await raw.openSource()));
+  const name = raw.dataId.record("detector")?.name_in_raft;
+  return openReadout(chips.find((chip) => chip.name === name) ?? chips[0]!, options, findsSaturation);
+}
+
+/** The setting that rules a master out for a frame, if there is one. Its collection's dates know nothing of those. */
+export function misfitOf(
+  kind: CalibrationKind,
+  master: FitsImageInfo,
+  frame: FitsImageInfo,
+  { ignoreSettings }: RawSettings,
+): Mismatch | undefined {
+  return mismatchOf(kind, withoutSettings(settingsOf(master.header), ignoreSettings), settingsOf(frame.header));
 }
 
 /** Those of the masters that exist. */
@@ -52,15 +89,18 @@ export function openMasters(...handles: (Handle | undefined)[]): Promise<ImageRo
 export function exposureOf({ dataId }: Pick<DatasetRef, "dataId">): {
   exposure: number;
   seconds: number;
-  start: bigint | undefined;
+  /** In milliseconds since 1970 UTC, if the frame has a date. */
+  start: number | undefined;
+  /** The name of its file. */
   name: string;
 } {
   const record = dataId.record("exposure");
+  const start = dataId.timespan?.begin ? timeToDate(dataId.timespan.begin).getTime() : UNDATED;
   return {
     exposure: Number(dataId.get("exposure")),
     seconds: Number(record?.exposure_time ?? 0),
-    start: dataId.timespan?.begin ?? undefined,
-    name: String(record?.obs_id),
+    start: Math.abs(start - UNDATED) < 1000 ? undefined : start,
+    name: String(record?.obs_id).replace(/~\w+$/, ""),
   };
 }
 

@@ -1,32 +1,36 @@
-import { formatTime, timeToDate } from "@skybutler/daf-butler";
-import { defineTask, input, output } from "@skybutler/pipe-base";
+import type { DeferredDatasetHandle } from "@skybutler/daf-butler";
+import { defineTask, input, NoWorkFound, output } from "@skybutler/pipe-base";
 import { z } from "zod";
-import { DAY } from "../frames/start-time.ts";
+import { COLORS } from "../calibration/bayer.ts";
+import type { ImageRows } from "../fits/image.ts";
+import { NO_FILTER } from "../frames/names.ts";
+import { startOf } from "../frames/start-time.ts";
+import { colorBands } from "../hips/colors.ts";
+import { renderColorPng } from "../images/color-png.ts";
 import { renderPng } from "../images/png.ts";
-import { alignFields, type FrameStars } from "../stacking/align.ts";
-import { stackImages } from "../stacking/stack.ts";
+import { loops } from "../loops/index.ts";
+import { alignBands, type FrameStars } from "../stacking/align.ts";
+import { stackHeader } from "../stacking/header.ts";
+import { weightsOf } from "../stacking/sky.ts";
+import { type StackedImage, stackImages } from "../stacking/stack.ts";
 import { AlignmentTable, FitsImage, PngImage, StarTable } from "../storage.ts";
-import { exposureOf, FRAME, openRows, STACK, VERSION } from "./shared.ts";
+import { exposureOf, FRAME, openRows, STACK, TARGET, VERSION } from "./shared.ts";
 
 type Exposure = ReturnType<typeof exposureOf>;
-
-function startOf({ start }: Exposure): number {
-  const time = start === undefined ? 0 : timeToDate(start).getTime();
-  return time < 365 * DAY ? Infinity : time;
-}
+type Handle = DeferredDatasetHandle<FitsImage>;
 
 /** By time, then by file name with numbers in their order. Frames without a date come last. */
 function inOrder(a: Exposure, b: Exposure): number {
-  const key = ({ name }: Exposure): string =>
-    name.replace(/~\w+$/, "").replace(/\d+/g, (digits) => digits.padStart(20, "0"));
-  return startOf(a) - startOf(b) || (key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : a.exposure - b.exposure);
+  const key = ({ name }: Exposure): string => name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
+  const byTime = (a.start ?? Infinity) - (b.start ?? Infinity);
+  return byTime || (key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : a.exposure - b.exposure);
 }
 
-/** Matches the stars of a target's frames in one filter, for their shifts, rotations, transparency and sky. */
+/** Matches the stars of a target's frames in all its filters, for their places on one grid, their transparency and sky. */
 export const align = defineTask({
   name: "align",
   version: VERSION,
-  dimensions: STACK,
+  dimensions: TARGET,
   config: z.strictObject({
     minTransparency: z
       .number()
@@ -43,17 +47,50 @@ export const align = defineTask({
   inputs: {
     stars: input({ name: "stars", storageClass: StarTable, dimensions: FRAME, multiple: true, deferLoad: true }),
   },
-  outputs: { alignment: output({ name: "alignment", storageClass: AlignmentTable, dimensions: STACK }) },
-  async run({ inputs, config }) {
+  outputs: {
+    alignments: output({
+      name: "alignment",
+      storageClass: AlignmentTable,
+      dimensions: STACK,
+      multiple: true,
+      optional: true,
+    }),
+  },
+  async runQuantum({ context, inputRefs, outputRefs, config }) {
+    const handles = await context.get<DeferredDatasetHandle<FrameStars["field"]>>(inputRefs.stars);
     const frames: FrameStars[] = [];
-    for (const handle of inputs.stars.toSorted((a, b) => inOrder(exposureOf(a), exposureOf(b)))) {
-      frames.push({ exposure: exposureOf(handle).exposure, field: await handle.get() });
+    for (const handle of handles.sort((a, b) => inOrder(exposureOf(a), exposureOf(b)))) {
+      const band = String(handle.dataId.get("physical_filter"));
+      frames.push({ exposure: exposureOf(handle).exposure, band, field: await handle.get() });
     }
-    return { alignment: alignFields(frames, config) };
+    const alignments = alignBands(frames, config);
+    const inTheirOrder = outputRefs.alignments.map(({ dataId }) =>
+      alignments.get(String(dataId.get("physical_filter"))),
+    );
+    await context.put(inTheirOrder, outputRefs.alignments);
   },
 });
 
-/** Resamples the aligned frames to the grid of the earliest, and averages them without their outliers. */
+/** Adds a colour's share to the grey (R + 2G + B) / 4. */
+function addToGrey(grey: StackedImage | undefined, color: StackedImage, share: number): StackedImage {
+  const sum = grey ?? {
+    ...color,
+    pixels: new Float32Array(color.pixels.length),
+    variance: color.variance && new Float32Array(color.pixels.length),
+    mask: { ...color.mask, pixels: new Uint8Array(color.pixels.length) },
+  };
+  loops().addScaled(sum.pixels, color.pixels, share, 0);
+  if (sum.variance) loops().addScaled(sum.variance, color.variance!, share ** 2, 0);
+  for (let at = 0; at < sum.pixels.length; at++) sum.mask.pixels[at]! |= color.mask.pixels[at]!;
+  return sum;
+}
+
+const STACKED = { storageClass: FitsImage, dimensions: STACK } as const;
+
+/**
+ * Resamples the aligned frames to their grid, and averages them without their outliers. Of Bayer mosaics `stack` is the
+ * grey, and with `colors` there is a stack of each colour too.
+ */
 export const stack = defineTask({
   name: "stack",
   version: VERSION,
@@ -64,6 +101,7 @@ export const stack = defineTask({
       .positive()
       .default(4)
       .describe("How far from the median a value is left out, in units of the noise."),
+    colors: z.boolean().default(false).describe("Also stack the red, green and blue of Bayer mosaics apart."),
   }),
   inputs: {
     images: input({
@@ -75,36 +113,98 @@ export const stack = defineTask({
     }),
     alignment: input({ name: "alignment", storageClass: AlignmentTable, dimensions: STACK }),
   },
-  outputs: { stack: output({ name: "stack", storageClass: FitsImage, dimensions: STACK }) },
-  async run({ inputs: { images, alignment }, config, dataId }) {
-    const byExposure = new Map(images.map((handle) => [exposureOf(handle).exposure, handle]));
+  outputs: ({ colors }) => ({
+    stack: output({ ...STACKED, name: "stack" }),
+    R: colors ? output({ ...STACKED, name: "stack_red", optional: true }) : undefined,
+    G: colors ? output({ ...STACKED, name: "stack_green", optional: true }) : undefined,
+    B: colors ? output({ ...STACKED, name: "stack_blue", optional: true }) : undefined,
+  }),
+  async runQuantum({ context, inputRefs, outputRefs, config, dataId }) {
+    const alignment = await context.get<Parameters<typeof stackImages>[1]>(inputRefs.alignment);
+    if (alignment.frames.length === 0) throw new NoWorkFound("No frame of this filter shows the target's field.");
+    const all = await context.get<Handle>(inputRefs.images);
+    const byExposure = new Map(all.map((handle) => [exposureOf(handle).exposure, handle]));
     const handles = alignment.frames.map(({ exposure }) => byExposure.get(exposure)!);
-    const frames = [];
-    for (const handle of handles) frames.push(await openRows(handle));
-    const first = exposureOf(handles[0]!);
-    const header = frames[0]!.header.with({
-      OBJECT: String(dataId.get("group")),
-      FILTER: String(dataId.get("band")),
-      "DATE-OBS": [
-        startOf(first) < Infinity ? formatTime(first.start!, { scale: "utc", precision: 3 }) : undefined,
-        "UTC start of the first frame",
-      ],
-      EXPTIME: [
-        handles.reduce((sum, handle) => sum + exposureOf(handle).seconds, 0),
-        "[s] of all frames; the pixels are per second",
-      ],
-      NCOMBINE: [frames.length, "frames combined"],
+    const images: ImageRows[] = [];
+    for (const handle of handles) images.push(await openRows(handle));
+    const weights = weightsOf(alignment.frames);
+    const frames = handles.map((handle, n) => {
+      const [{ exposure, start, seconds }, { header }] = [exposureOf(handle), images[n]!];
+      return { exposure, start: start ?? startOf(header, seconds), seconds, header, weight: weights[n]! };
     });
-    return { stack: { ...(await stackImages(frames, alignment, config)), planes: 1, header } };
+    const band = String(dataId.get("band"));
+    const header = stackHeader(frames, alignment.grid).with({ OBJECT: String(dataId.get("group")), FILTER: band });
+
+    let grey: StackedImage | undefined;
+    for (const color of config.colors && alignment.colors ? COLORS : []) {
+      const image = await stackImages(images, alignment, { sigmas: config.sigmas, color });
+      const named = header.with({ FILTER: color, FILTER2: band === NO_FILTER ? undefined : band });
+      await context.put({ ...image, planes: 1, header: named }, outputRefs[color]!);
+      grey = addToGrey(grey, image, color === "G" ? 0.5 : 0.25);
+    }
+    grey ??= await stackImages(images, alignment, { sigmas: config.sigmas });
+    await context.put({ ...grey, planes: 1, header }, outputRefs.stack);
   },
 });
 
-/** Draws a stack as a stretched PNG. */
+const COLOR_STACK = { ...STACKED, minimum: 0, deferLoad: true, deferGraphConstraint: true } as const;
+
+/** Draws a stack as a stretched PNG, which is in colour if its frames are. */
 export const preview = defineTask({
   name: "preview",
   version: VERSION,
   dimensions: STACK,
-  inputs: { image: input({ name: "stack", storageClass: FitsImage, dimensions: STACK }) },
+  inputs: {
+    image: input({ ...STACKED, name: "stack", deferLoad: true }),
+    red: input({ ...COLOR_STACK, name: "stack_red" }),
+    green: input({ ...COLOR_STACK, name: "stack_green" }),
+    blue: input({ ...COLOR_STACK, name: "stack_blue" }),
+  },
   outputs: { picture: output({ name: "stack_preview", storageClass: PngImage, dimensions: STACK }) },
-  run: async ({ inputs }) => ({ picture: await renderPng(inputs.image) }),
+  async run({ inputs: { image, red, green, blue } }) {
+    // Colours from another run are those of an earlier stack.
+    if (red && green && blue && red.ref.run === image.ref.run)
+      return { picture: await renderColorPng(await Promise.all([red, green, blue].map(openRows))) };
+    const rows = await openRows(image);
+    return { picture: await renderPng({ ...rows, pixels: await rows.read(0, rows.height) }) };
+  },
+});
+
+/** Filters that pass all colours, and so stand for none. */
+const BROAD = /^(l|lum|luminance|c|clear|open|none|unfiltered|uv.?ir.*|ir.?cut)$/i;
+
+/** Draws a colour PNG of a target that has stacks in several bands on one grid. */
+export const colorPreview = defineTask({
+  name: "colorPreview",
+  version: VERSION,
+  dimensions: TARGET,
+  config: z.strictObject({
+    bands: z
+      .array(z.string())
+      .max(3)
+      .default([])
+      .describe("The bands for red, green and blue, for targets that have them."),
+  }),
+  inputs: { stacks: input({ ...STACKED, name: "stack", multiple: true, deferLoad: true }) },
+  outputs: { picture: output({ name: "color_preview", storageClass: PngImage, dimensions: TARGET, optional: true }) },
+  adjustQuantum({ inputs }) {
+    if (inputs.stacks.length < 2) throw new NoWorkFound("The target has only one band.");
+    return {};
+  },
+  async run({ inputs, config }) {
+    const stacks = new Map<string, ImageRows>();
+    for (const handle of inputs.stacks) stacks.set(String(handle.dataId.get("band")), await openRows(handle));
+    const gridOf = (band: string): unknown => stacks.get(band)!.header.get("GRIDEXP");
+    const names = [...stacks.keys()].sort();
+    const onGrids = names.map((band) => names.filter((other) => gridOf(other) === gridOf(band)));
+    const shared = onGrids.reduce((a, b) => (b.length > a.length ? b : a));
+    const narrower = shared.filter((band) => !BROAD.test(band));
+    const primaries = [/^r(ed)?$/i, /^g(reen)?$/i, /^b(lue)?$/i].flatMap(
+      (name) => shared.find((band) => name.test(band)) ?? [],
+    );
+    const chosen = config.bands.length > 1 && config.bands.every((band) => shared.includes(band)) ? config.bands : [];
+    const usual = primaries.length === 3 ? primaries : narrower.length > 1 ? narrower : shared;
+    const bands = chosen.length > 0 ? chosen : colorBands(usual);
+    return { picture: bands && (await renderColorPng(bands.map((band) => stacks.get(band)!))) };
+  },
 });

@@ -1,9 +1,8 @@
-import { ingestRaws, RAW_RUN } from "@skybutler/analysis-tools/reduction";
+import { describeIngest, ingestRaws, RAW_RUN, rememberedHeaderMap } from "@skybutler/analysis-tools/reduction";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import {
   frameTransferOption,
   headerMapOption,
-  ingestText,
   printLeftOut,
   readHeaderMap,
   scanWithProgress,
@@ -27,16 +26,18 @@ export default defineCommand({
     exclude: option.repeated("--exclude <folder>", "A folder not to search."),
   },
   async run({ repo, locations, headerMap, transfer, run, exclude }, context) {
-    const map = await readHeaderMap(headerMap);
+    const given = await readHeaderMap(headerMap);
     await using butler = await openButler(repo, context, { writeable: true });
+    const map = given ?? (await rememberedHeaderMap(butler, run));
+    if (map && !given) context.print(`Using the header map that was given before, as ${map.source.file} was then.`);
     const ingested = await ingestRaws(butler, await scanWithProgress(locations, map, exclude, context), {
       run,
       transfer,
     });
     printLeftOut(ingested.leftOut, context);
-    if (ingested.added + ingested.corrected + ingested.known === 0) {
+    if (ingested.added + ingested.corrected + ingested.restored + ingested.known === 0) {
       throw new CommandError(`There is no usable raw frame in ${locations.join(", ")}.`);
     }
-    context.print(ingestText(ingested, run));
+    context.print(describeIngest(ingested, run));
   },
 });

@@ -1,157 +1,87 @@
-import { isAbsolute, join, relative } from "node:path";
+import { join } from "node:path";
 import {
   describeReduction,
-  ingestRaws,
-  planReduction,
-  RAW_RUN,
-  readOutcome,
-  type Scan,
+  NothingToStackError,
+  type Reduction,
+  reduce,
+  reductionCollections,
+  StepFailedError,
 } from "@skybutler/analysis-tools/reduction";
-import { Butler } from "@skybutler/daf-butler";
+import { argument, type CommandContext, defineCommand, option } from "../framework/index.ts";
 import {
-  argument,
-  type CommandContext,
-  CommandError,
-  defineCommand,
-  option,
-  type ValuesOf,
-} from "../framework/index.ts";
-import {
-  checkPlaces,
   frameTransferOption,
   headerMapOption,
-  ingestText,
+  printDeparted,
   printLeftOut,
   readHeaderMap,
-  scanWithProgress,
   workOptions,
 } from "../shared/frame-options.ts";
-import { ReductionSteps } from "./reduce-steps.ts";
-import { withSharedPool } from "./shared-pool.ts";
+import { openButler } from "../shared/open-butler.ts";
+import { progressOf } from "../shared/progress.ts";
+import { workObserver } from "./work-observer.ts";
 
-function isWithin(path: string, folder: string): boolean {
-  const way = relative(folder, path);
-  return !/^\.\.($|[\\/])/.test(way) && !isAbsolute(way);
-}
-
-function noScience(folders: readonly string[], { frames, leftOut }: Scan): CommandError {
-  const found =
-    frames.length > 0
-      ? `only ${frames.length} calibration frame(s)`
-      : leftOut.length > 0
-        ? "no usable file"
-        : "no files at all";
-  const advice =
-    frames.length + leftOut.length > 0
-      ? "If the headers are unusual, describe them with --header-map."
-      : "Give the folder that holds the FITS files.";
-  return new CommandError(`There is no usable science frame in ${folders.join(", ")}: it has ${found}. ${advice}`);
-}
-
-const operands = {
-  folders: argument.repeated("FRAMES", "Folders of raw frames, in any layout and with any names.").required(),
-};
-
-const options = {
-  repo: workOptions.repo,
-  out: option.text("--export <folder>", "Where to put stack-<target>-<band>.fits and .png."),
-  processes: workOptions.processes,
-  headerMap: headerMapOption,
-  transfer: frameTransferOption,
-  config: workOptions.config,
-  reuse: workOptions.reuse,
-};
-
-async function reduce(
-  { folders, repo, out, processes, headerMap, transfer, config, reuse }: ValuesOf<typeof operands & typeof options>,
+/** Writes the web page of the masters and the stacks, and gives its path if anything has run. */
+async function writeReport(
+  repo: string,
+  out: string | undefined,
   context: CommandContext,
-): Promise<void> {
-  checkPlaces(folders, "frames", repo, out);
-  const map = await readHeaderMap(headerMap);
-  const steps = new ReductionSteps(context, {
-    repo,
-    processes,
-    reuse,
-    config,
-    sections: map,
-    willReport: out !== undefined,
-  });
-  const exclude = out !== undefined && folders.some((folder) => isWithin(out, folder)) ? [out] : [];
-  const scan = await scanWithProgress(folders, map, exclude, context);
-  const exists = await Butler.exists(repo);
-  if (exists ? scan.frames.length === 0 : !scan.frames.some(({ type }) => type === "science")) {
-    printLeftOut(scan.leftOut, context);
-    throw noScience(folders, scan);
-  }
+): Promise<string | undefined> {
+  if (out === undefined) return undefined;
+  const { writeRunReport } = await import("../report/index.ts");
+  const file = join(out, "report.html");
+  await using butler = await openButler(repo, context);
+  const collections = await reductionCollections(butler);
+  return (await writeRunReport(butler, collections, file, { title: "From raw frames to stacks" })) ? file : undefined;
+}
 
-  if (!exists) await steps.butler("create", repo);
-  // The same call as that command makes, on the scan that is already done.
-  steps.echo(
-    "butler",
-    "ingest-raws",
-    repo,
-    ...folders,
-    ...(headerMap ? ["--header-map", headerMap] : []),
-    ...(transfer === "copy" ? [] : ["--transfer", transfer]),
-    ...exclude.flatMap((folder) => ["--exclude", folder]),
-  );
-  const ingested = await steps.open((butler) => ingestRaws(butler, scan, { transfer }), { writeable: true });
-  context.print(ingestText(ingested, RAW_RUN));
-  const plan = await steps.open(planReduction);
-  if (plan.stacks.length === 0) {
-    printLeftOut(ingested.leftOut, context);
-    throw noScience(folders, scan);
+function printStacks({ stacks }: Reduction, out: string | undefined, { print }: CommandContext): void {
+  for (const stack of stacks) {
+    for (const line of describeReduction(stack)) print(line.replace(/\p{Cc}/gu, "?"));
+    for (const { name } of out === undefined ? [] : stack.files)
+      print(`  ${name.endsWith(".png") ? "picture" : "stack  "}  ${join(out!, name)}`);
   }
-
-  const report = out === undefined ? undefined : join(out, "report.html");
-  try {
-    await steps.makeMasters(plan);
-    await steps.makeStacks(plan);
-  } catch (error) {
-    // A reduction that stopped is the one whose report is wanted most, but its own error comes first.
-    if (report && (await steps.report(plan, report).catch(() => false))) context.print(`The report is ${report}`);
-    throw error;
-  }
-  const outcome = await steps.open((butler) => readOutcome(butler, plan));
-  if (out !== undefined) await steps.export(outcome, out);
-  const hasReport = report !== undefined && (await steps.report(plan, report));
-
-  context.print();
-  for (const stack of outcome.stacks) {
-    for (const line of describeReduction(stack)) context.print(line);
-    if (out !== undefined)
-      context.print(`  stack    ${join(out, stack.name)}.fits\n  picture  ${join(out, stack.name)}.png`);
-  }
-  if (hasReport) context.print(`The report is ${report}`);
-  const files = new Map([
-    ...plan.frames.map(({ exposure, name }) => [exposure, name] as const),
-    ...scan.frames.map(({ exposure, file }) => [exposure, file] as const),
-  ]);
-  printLeftOut(
-    [
-      ...ingested.leftOut,
-      ...outcome.leftOut.map(({ exposure, cause }) => ({
-        file: files.get(exposure) ?? `exposure ${exposure}`,
-        cause,
-      })),
-    ],
-    context,
-  );
-  if (outcome.stacks.length === 0)
-    throw new CommandError("No stack was made: no science frame could be calibrated, for the causes above.");
-  if (out === undefined)
-    context.print("The stacks are in the repository. Run this again with --export FOLDER to get them as files.");
 }
 
 export default defineCommand({
   description:
     "Turn folders of raw FITS frames into a calibrated, aligned stack for each target and filter, as FITS and PNG. " +
-    "It prints the ordinary commands that it runs. Run again, it does only the work that new frames or settings call for.",
+    "It prints the ordinary commands that do each step. Run again, it does only the work that changed frames or settings call for.",
   examples: [
     "pipetask reduce frames/ -b repo --export out -j 2",
     "pipetask reduce frames/ -b repo --export out -c stack:sigmas=3",
   ],
-  arguments: operands,
-  options,
-  run: (values, context) => withSharedPool(values.processes, () => reduce(values, context)),
+  arguments: {
+    folders: argument.repeated("FRAMES", "Folders of raw frames, in any layout and with any names.").required(),
+  },
+  options: {
+    repo: workOptions.repo,
+    out: option.text("--export <folder>", "Where to put stack-<target>-<band>.fits and .png."),
+    processes: workOptions.processes,
+    headerMap: headerMapOption,
+    transfer: frameTransferOption,
+    config: workOptions.config,
+    reuse: workOptions.reuse,
+  },
+  async run({ folders, repo, out, processes, headerMap, transfer, config, reuse }, context) {
+    const reduction = await reduce(folders, repo, {
+      ...{ export: out, processes, transfer, config, reuse },
+      headerMap: await readHeaderMap(headerMap),
+      observer: workObserver(context, processes),
+      onProgress: progressOf(context, "Reading frames"),
+    }).catch(async (error: unknown) => {
+      if (error instanceof NothingToStackError) printLeftOut(error.leftOut, context);
+      // A reduction that stopped is the one whose report is wanted most, but its own error comes first.
+      const report = error instanceof StepFailedError && (await writeReport(repo, out, context).catch(() => undefined));
+      if (report) context.print(`The report is ${report}`);
+      throw error;
+    });
+    const report = await writeReport(repo, out, context);
+    context.print();
+    printStacks(reduction, out, context);
+    if (report) context.print(`The report is ${report}`);
+    printLeftOut(reduction.leftOut, context);
+    printDeparted(reduction.ingested, context);
+    if (out === undefined)
+      context.print("The stacks are in the repository. Run this again with --export FOLDER to get them as files.");
+  },
 });

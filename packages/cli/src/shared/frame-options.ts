@@ -15,7 +15,7 @@ import { counted } from "./words.ts";
 
 export const headerMapOption = option.text(
   "--header-map <file>",
-  "YAML that overrides how headers give a frame's type, target, filter, time and more.",
+  "YAML that overrides how headers give a frame's type, target, filter, time and more. The repository remembers it.",
 );
 
 export const frameTransferOption = option
@@ -64,12 +64,16 @@ export async function scanWithProgress(
   return scan;
 }
 
-export function ingestText({ added, corrected, known }: IngestedRaws, run: string): string {
-  const rest = [
-    corrected > 0 && `corrected the description of ${corrected}`,
-    known > 0 && `${known} ${known === 1 ? "was" : "were"} there already`,
-  ];
-  return `${[`Ingested ${counted(added, "new frame")} into ${run}`, ...rest.filter(Boolean)].join("; ")}.`;
+/** More are only counted, since a user who clears old nights away has hundreds. */
+const MOST_DEPARTED = 30;
+
+/** Names the frames that the repository still holds and uses, though their files have gone. */
+export function printDeparted({ departed }: IngestedRaws, { print }: CommandContext): void {
+  if (departed.length === 0) return;
+  print(`No longer in the folder, but still in the repository and used: ${counted(departed.length, "frame")}.`);
+  for (const { file } of departed.slice(0, MOST_DEPARTED)) print(`  ${file.replace(/\p{Cc}/gu, "?")}`);
+  if (departed.length > MOST_DEPARTED) print(`  and ${departed.length - MOST_DEPARTED} more`);
+  print('To drop one, give a header map with: files: { "NAME.fits": { type: ignore } }');
 }
 
 /** Names every file with its cause. */

@@ -39,3 +39,11 @@ export function subtractBlend(
       pixels[at] = pixels[at]! - (first[x]! + part * (second[x]! - first[x]!)) || 0;
   }
 }
+
+/** Multiplies the pixels by a pattern of two by two: `a` and `b` in turn on even rows, and `c` and `d` on odd ones. */
+export function scaleCells(pixels: Float32Array, width: number, a: number, b: number, c: number, d: number): void {
+  for (let y = 0, at = 0; at < pixels.length; y++) {
+    const [even, odd] = y & 1 ? [c, d] : [a, b];
+    for (let x = 0; x < width; x++, at++) pixels[at]! *= x & 1 ? odd : even;
+  }
+}

@@ -9,3 +9,4 @@ export * from "./medians.ts";
 export * from "./outliers.ts";
 export * from "./resampling.ts";
 export * from "./searches.ts";
+export * from "./variance.ts";

@@ -55,3 +55,24 @@ export function findPeaks(pixels: Float32Array, found: Int32Array, width: number
   }
   return count;
 }
+
+export function findAtLeast(pixels: Float32Array, found: Int32Array, level: number): number {
+  const least = Math.fround(level);
+  let count = 0;
+  for (let i = 0; i < pixels.length; i++) if (pixels[i]! >= least) found[count++] = i;
+  return count;
+}
+
+/** The pixels of a mask that have any of the flags. */
+export function findFlagged(mask: Uint8Array, found: Int32Array, flags: number): number {
+  let count = 0;
+  for (let i = 0; i < mask.length; i++) if (mask[i]! & flags) found[count++] = i;
+  return count;
+}
+
+/** The highest value, passing over NaN. It is minus infinity if there is none. */
+export function maximum(pixels: Float32Array): number {
+  let most = -Infinity;
+  for (let i = 0; i < pixels.length; i++) if (pixels[i]! > most) most = pixels[i]!;
+  return most;
+}

@@ -1,0 +1,50 @@
+// The header of a calibrated frame.
+import { formatCard } from "../fits/cards.ts";
+import { type FitsCard, FitsHeader } from "../fits/header.ts";
+import type { CalibrationSteps } from "./calibrate.ts";
+import { SATURATION_KEYWORDS } from "./counts.ts";
+
+/** Cards about the layout of the raw file or its raw values, which calibration makes untrue. */
+const RAW_ONLY =
+  /^((DATA|BIAS|TRIM|DET|CCD|AMP|PRE|POST)SEC|AMPNAME|EXT(NAME|VER|LEVEL)|NEXTEND|NAMPS|INHERIT|PEDESTAL|CALSTAT|DATAM(IN|AX|EAN)|C(BLACK|WHITE)|MIPS-(HI|LO))$/;
+
+/** The unit of a frame once it is calibrated. Only counts, which grow with the exposure time, are divided by it. */
+export function unitOf(raw: FitsHeader): { unit: string; isCount: boolean } {
+  const stated = raw.text("BUNIT") ?? "";
+  if (/^(e-?|electrons?)$/i.test(stated)) return { unit: "electron/s", isCount: true };
+  const isRate = /(\/\s*s(ec(ond)?)?\b|\bs(\*\*|\^)?-1\b|Jy|nanomagg|erg\b)/i.test(stated);
+  return isRate ? { unit: stated, isCount: false } : { unit: "adu/s", isCount: true };
+}
+
+/** Cameras write cards that break the standard, and one of those must not cost the frame. */
+function isWritable(card: FitsCard): boolean {
+  try {
+    return formatCard(card).length > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** The raw header with what calibration changed. `shared` is the share of the sky's variance that comes from the masters. */
+export function calibratedHeader(
+  raw: FitsHeader,
+  seconds: number,
+  steps: CalibrationSteps,
+  shared: number,
+): FitsHeader {
+  const kept = raw.filter((keyword) => !RAW_ONLY.test(keyword) && !SATURATION_KEYWORDS.includes(keyword));
+  return new FitsHeader(kept.cards.filter(isWritable)).with({
+    // A number that was written as text would spoil the WCS for other programs.
+    EQUINOX: raw.number("EQUINOX") ?? raw.get("EQUINOX"),
+    EPOCH: raw.number("EPOCH") ?? raw.get("EPOCH"),
+    RADESYS: raw.text("RADESYS") ?? raw.text("RADECSYS"),
+    RADECSYS: undefined,
+    BUNIT: unitOf(raw).unit,
+    EXPTIME: [seconds, "[s]"],
+    BIASSUB: [steps.bias !== null || steps.dark?.holdsBias === true, "bias subtracted"],
+    DARKSUB: [steps.dark !== null, "dark subtracted"],
+    FLATDIV: [steps.flat !== null, "divided by a flat"],
+    VARSHARE: [Number(shared.toPrecision(3)), "share of the sky's variance due to the masters"],
+    CREATOR: "Skybutler",
+  });
+}

@@ -1,0 +1,118 @@
+// The raw frames that a repository holds, and how those of a scan relate to them.
+import { existsSync, realpathSync } from "node:fs";
+import { type Butler, type DatasetRef, type DimensionRecord, groupBy, timeToDate } from "@skybutler/daf-butler";
+import { cellOf } from "../calibration/bayer.ts";
+import { openAmplifiers } from "./chips.ts";
+import { type Fingerprint, readFingerprint } from "./exposure-id.ts";
+import { causeOf } from "./files.ts";
+import type { IdentifiedFrame } from "./identify.ts";
+import { observationName } from "./ingest-steps.ts";
+import { UNDATED } from "./nights.ts";
+import type { FrameNote, RawNotes } from "./notes.ts";
+import { signOfProduct } from "./processed.ts";
+import { mismatchOf, settingsOf } from "./settings.ts";
+
+/** One raw file in the repository. */
+export interface HeldFrame {
+  readonly exposure: number;
+  /** One for each chip. */
+  readonly refs: readonly DatasetRef[];
+  readonly record: DimensionRecord;
+  /** The name of the file that it came from, as far as the registry keeps it. */
+  readonly name: string;
+  /** Undefined if there is none yet, and the file cannot be read to make one. */
+  readonly note: FrameNote | undefined;
+}
+
+/** The raw frames of a run, with their records. */
+export function rawsIn(butler: Butler, run: string): Promise<DatasetRef[]> {
+  return butler.query().datasets("raw", [run], { findFirst: false }).withRecords().toArray();
+}
+
+const withoutId = (observation: unknown): string => String(observation).replace(/~\w+$/, "");
+
+/** A note on the repository's copy of a frame as that is now, unless it cannot be read. */
+async function readCopy(butler: Butler, ref: DatasetRef, name: string): Promise<FrameNote | undefined> {
+  try {
+    const images = (await openAmplifiers(await butler.openSource(ref))).map(({ image }) => image);
+    const { pixelHash, headerHash } = await readFingerprint(images);
+    const { header } = images[0]!;
+    const readyMade = signOfProduct(header, name) !== undefined;
+    return {
+      dataset: ref.id,
+      pixelHash,
+      headerHash,
+      settings: settingsOf(header),
+      readyMade,
+      bayer: cellOf(images[0]!) !== undefined,
+    };
+  } catch (error) {
+    // This throws whatever is not about the file.
+    causeOf(error);
+    return undefined;
+  }
+}
+
+export function isSameContent(a: Omit<Fingerprint, "exposure"> | undefined, b: Omit<Fingerprint, "exposure">): boolean {
+  return a?.pixelHash === b.pixelHash && a.headerHash === b.headerHash;
+}
+
+/** Whether the repository's copy still holds what it did when it was ingested. This reads all of it. */
+export async function isIntact(butler: Butler, { refs, name, note }: HeldFrame): Promise<boolean> {
+  return note !== undefined && isSameContent(await readCopy(butler, refs[0]!, name), note);
+}
+
+/** The frames of a run. Those that have no note yet are read to make one. */
+export async function heldFrames(butler: Butler, run: string, notes: RawNotes): Promise<HeldFrame[]> {
+  const held: HeldFrame[] = [];
+  for (const [exposure, refs] of groupBy(await rawsIn(butler, run), ({ dataId }) => Number(dataId.get("exposure")))) {
+    const record = refs[0]!.dataId.record("exposure")!;
+    const name = withoutId(record.obs_id);
+    const noted = notes.frames[exposure];
+    const note = refs.some(({ id }) => id === noted?.dataset) ? noted : await readCopy(butler, refs[0]!, name);
+    held.push({ exposure, refs, record, name, note });
+  }
+  return held;
+}
+
+function startOfHeld({ refs }: HeldFrame): number {
+  const begin = refs[0]!.dataId.timespan?.begin;
+  return begin ? timeToDate(begin).getTime() : UNDATED;
+}
+
+/**
+ * Finds the held frame of which each new one is a corrected version. `absent` are the held frames that the scan did not
+ * find, and `all` are all that are held. A file in the same place with other pixels and another time is a new exposure:
+ * capture programs number their files from 1 again each night.
+ */
+export function findPredecessors(
+  frames: readonly IdentifiedFrame[],
+  absent: readonly HeldFrame[],
+  all: readonly HeldFrame[],
+): Map<IdentifiedFrame, HeldFrame> {
+  const found = new Map<IdentifiedFrame, HeldFrame>();
+  const free = new Set(absent);
+  const byPixels = groupBy(absent, ({ note }) => note?.pixelHash);
+  const byStart = groupBy(all, startOfHeld);
+  for (const frame of absent.length > 0 ? frames : []) {
+    const [path, name] = [realpathSync(frame.file), withoutId(observationName(frame.file, 0))];
+    const isSamePlace = (old: HeldFrame): boolean => (old.note?.path ? old.note.path === path : old.name === name);
+    const isNamesakeOrGone = (old: HeldFrame): boolean =>
+      old.name === name || (old.note?.path !== undefined && !existsSync(old.note.path));
+    const simultaneous = (byStart.get(frame.start ?? UNDATED) ?? []).filter(
+      ({ record, note }) =>
+        record.instrument === frame.camera.name && !mismatchOf("flat", note?.settings ?? {}, frame.settings),
+    );
+    // One camera takes one frame at a time, but a stamp that several frames share tells them apart no better than none.
+    const isTelling = simultaneous.length === 1 && frame.start !== undefined;
+    const isSameScene = ({ record }: HeldFrame): boolean =>
+      record.observation_type === frame.type && record.physical_filter === frame.physicalFilter;
+    const old = [
+      ...(byPixels.get(frame.pixelHash) ?? []).filter(isNamesakeOrGone),
+      ...simultaneous.filter(isSamePlace),
+      ...simultaneous.filter((other) => isTelling && isNamesakeOrGone(other) && isSameScene(other)),
+    ].find((other) => free.has(other));
+    if (old && free.delete(old)) found.set(frame, old);
+  }
+  return found;
+}

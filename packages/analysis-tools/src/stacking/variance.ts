@@ -1,0 +1,82 @@
+// The variance of a stack's pixels, from that of its frames.
+import { type ImageRows, type ImageShape, readRows } from "../fits/image.ts";
+import { MASK } from "../fits/mask.ts";
+import { latticeOf, type Mapping, mapPoint } from "../images/mapping.ts";
+import { footprintOf } from "../images/resample.ts";
+import { loops, placesOf, Scratch } from "../loops/index.ts";
+import { SideLoops } from "../loops/second-thread.ts";
+import type { Strip } from "./flagged.ts";
+
+/** A frame as the stack uses it. */
+export interface Contribution extends Mapping {
+  readonly image: ImageRows;
+  readonly weight: number;
+  readonly scale: number;
+  readonly noise: number;
+  /** Whether it was interpolated from a colour mosaic, so that its variance is already that of resampled pixels. */
+  readonly isSmoothed: boolean;
+}
+
+/**
+ * The factor by which the masters raise the variance. Their noise is the same in every frame, so it averages out only as
+ * far as the frames were dithered.
+ */
+export function sharedNoiseFactor(frames: readonly Contribution[], grid: ImageShape): number {
+  const points = latticeOf(grid, 2);
+  const places = frames.map((frame) => points.map((point) => mapPoint(frame, point)));
+  const parts = frames.map(
+    ({ image, weight, noise }) => weight * noise * Math.sqrt(image.header.number("VARSHARE") ?? 0),
+  );
+  // Resampled noise stays alike over a little more than a pixel.
+  const likeness = (apart: number): number => Math.exp(-((apart / 0.75) ** 2));
+  let shared = 0;
+  for (let i = 0; i < frames.length; i++) {
+    for (let j = 0; j < i; j++) {
+      for (const [n, { x, y }] of places[i]!.entries()) {
+        const apart = Math.hypot(x - places[j]![n]!.x, y - places[j]![n]!.y) / (frames[i]!.isSmoothed ? 2 : 1);
+        shared += (2 * parts[i]! * parts[j]! * likeness(apart)) / points.length;
+      }
+    }
+  }
+  return 1 + (shared / frames.reduce((sum, { weight, noise }) => sum + (weight * noise) ** 2, 0) || 0);
+}
+
+/**
+ * Fills `out` with `factor` times the variance of the weighted mean of the layers, and flags in `mask` the pixels where a
+ * frame was left out.
+ */
+export async function measureVariance(
+  frames: readonly Contribution[],
+  layers: readonly Float32Array[],
+  { width, start, rows }: Strip,
+  factor: number,
+  out: Float32Array,
+  mask: Uint8Array,
+): Promise<void> {
+  using scratch = new Scratch();
+  // Two threads may work at once, so each turn has sums of its own.
+  const zeros = (): Float32Array => scratch.floats(out.length).fill(0);
+  const [sums, totals] = [
+    [zeros(), zeros()],
+    [zeros(), zeros()],
+  ] as const;
+  const lost = scratch.bytes(out.length).fill(0);
+  {
+    using sides = new SideLoops(2);
+    for (const [n, frame] of frames.entries()) {
+      const { image, weight, scale, isSmoothed } = frame;
+      const { low, high, lines } = footprintOf(image, frame, width, start, rows);
+      const side = sides.next();
+      if (!(low < high)) continue;
+      const band = await readRows(image.variance!, low, side.floats((high - low) * image.width));
+      const arrays = [band, lines, layers[n]!, sums[n & 1]!, totals[n & 1]!, lost] as const;
+      side.start(out.length, "addVariance", ...arrays, image.width, weight, (weight * scale) ** 2, Number(!isSmoothed));
+    }
+  }
+  loops().addScaled(sums[0], sums[1], 1, 0);
+  loops().addScaled(totals[0], totals[1], 1, 0);
+  loops().divide(sums[0], totals[0], 1 / factor);
+  loops().divide(sums[0], totals[0], 1);
+  out.set(sums[0]);
+  for (const at of placesOf((found) => loops().findFlagged(lost, found, 1))) mask[at]! |= MASK.CLIPPED;
+}
