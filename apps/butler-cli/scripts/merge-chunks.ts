@@ -4,7 +4,7 @@ import type { Rolldown } from "tsdown";
 
 type Chunk = Rolldown.OutputChunk;
 
-const OPEN = [/cli.dist.shared.open-butler\.js$/, /sql.open-file\.js$/];
+const OPEN = [/cli.dist.shared.open-butler\.js$/, /sqlite.open-file\.js$/];
 
 /** The modules that each kind of work starts from. */
 const USES: Readonly<Record<string, readonly RegExp[]>> = {

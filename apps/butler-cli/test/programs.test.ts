@@ -97,24 +97,6 @@ it("carries compiled code that V8 accepts, and of everyday commands only what th
   expect(JSON.parse(stdout)).toEqual({ refused: [], isPartial: !("enableCompileCache" in Module) });
 });
 
-it("commits a run's outputs through libsql's threads", () => {
-  const { cwd, options, succeed, write } = workspace();
-  succeed("butler", "create", "repo");
-  write("tell.cjs", `process.on("exit", () => process.send || console.log(Object.keys(require.cache).join("\\n")));`);
-  write("pipeline.yaml", 'description: One step.\ntasks:\n  only: "@skybutler/pipe-base/testing#ProbeTask"\n');
-  write("in.yaml", "checksum: 1");
-  write("files.csv", "file\nin.yaml\n");
-  succeed("butler", "register-dataset-type", "repo", "raw", "StructuredDataDict");
-  succeed("butler", "ingest-files", "repo", "raw", "in", "files.csv");
-  const run = "run -b repo -p pipeline.yaml -i in --output-run out --register-dataset-types".split(" ");
-  const { stdout } = spawnSync(
-    process.execPath,
-    ["--require", join(cwd, "tell.cjs"), script("pipetask"), ...run],
-    options,
-  );
-  expect(stdout).toMatch(/1 quantum succeeded[\s\S]*libsql.promise\.js/);
-});
-
 it("has no import() left, which precompiled code cannot run", () => {
   const files = readdirSync(join(app, "dist")).filter((name) => name.endsWith(".cjs"));
   const importing = files.filter((name) =>

@@ -133,10 +133,10 @@ it("removes the runs of a chain with work in proportion to their number", async 
       for (const name of names) await registry.registerRun(name);
     });
     await addChain(bench, "all", [...names, "raws"]);
-    const before = registry.database.statementCount;
+    const before = registry.statementCount;
     await bench.butler.removeRuns(names, { unlinkFromChains: true });
     expect(await bench.chain("all")).toEqual(["raws"]);
-    return registry.database.statementCount - before;
+    return registry.statementCount - before;
   }
   // Rewriting the chain for each run took some fifteen statements a run, most of them over all its members.
   expect((await statements(200)) - (await statements(100))).toBeLessThanOrEqual(700);

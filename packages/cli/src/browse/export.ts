@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { type Butler, messageOf, snapshotRepository, writeFileAtomically } from "@skybutler/daf-butler";
+import { type Butler, datastoreOf, messageOf, snapshotRepository, writeFileAtomically } from "@skybutler/daf-butler";
 import { type CommandContext, CommandError } from "../framework/index.ts";
 import { chunksOf } from "./chunks.ts";
 import { GENERATOR, type PageFiles, REPOSITORY } from "./page.ts";
@@ -22,12 +22,12 @@ const holds = (folder: string, path: string): boolean =>
   (path + sep).startsWith(folder.endsWith(sep) ? folder : folder + sep);
 
 /** An export replaces an earlier one, and nothing else. */
-function checkDestination({ root, config, datastore }: Butler, given: string): string {
+function checkDestination(butler: Butler, given: string): string {
   if (/^\w+:\/\//.test(given) || given === "")
     throw new CommandError("--export takes a local folder. Upload it afterwards.");
   const folder = real(resolve(given));
-  const places = [root, config.registryLocation, ...datastore.roots.values()].flatMap((place) =>
-    place && !place.includes("://") ? real(resolve(place)) : [],
+  const places = [butler.root, butler.config.registryLocation, ...datastoreOf(butler).roots.values()].flatMap(
+    (place) => (place && !place.includes("://") ? real(resolve(place)) : []),
   );
   if (places.some((place) => holds(place, folder) || holds(folder, place)))
     throw new CommandError(`${given} and the repository overlap. Export to a folder beside the repository.`);

@@ -1,4 +1,4 @@
-import { type Butler, DatasetRef } from "@skybutler/daf-butler";
+import { type Butler, DatasetRef, datastoreOf } from "@skybutler/daf-butler";
 import { provenanceType, type QuantumGraph, RECORDED_PROVENANCE } from "@skybutler/pipe-base";
 import { storageRemedy, WriteFailedError } from "../errors.ts";
 import { LiveGathering } from "../provenance/live-gathering.ts";
@@ -40,7 +40,7 @@ export async function remainsOf(butler: Butler, { graph, collections }: Prepared
 
 /** Clears away the files of a command that was killed, and finishes any deletion that it began. */
 async function tidy(butler: Butler, graph: QuantumGraph, remains: ReadonlyMap<number, Remains>): Promise<void> {
-  await butler.datastore.emptyTrash();
+  await datastoreOf(butler).emptyTrash();
   const provenance = provenanceType(butler, RECORDED_PROVENANCE);
   const run = graph.header.outputRun;
   const own = [planType(butler), provenance].map((datasetType) => new DatasetRef({ datasetType, dataId: {}, run }));

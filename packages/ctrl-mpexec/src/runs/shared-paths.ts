@@ -1,14 +1,15 @@
 // Batch jobs have no registry to ask whether a path is free. So where a template gives several outputs of a graph one
 // path, as it does for the groups "M 31" and "M_31", each of them gets its id in its name, and any job can tell which.
+
 import { createHash } from "node:crypto";
-import { type LimitedButler, openSource, writeFileAtomically } from "@skybutler/daf-butler";
+import { datastoreOf, type LimitedButler, openSource, writeFileAtomically } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { exists, removeQuietly } from "../writing/files.ts";
 
 /** The ids of the outputs of a whole graph that would share a file. */
 export function findSharingPaths(graph: QuantumGraph, butler: LimitedButler): Set<string> {
   const sharing = new Set<string>();
-  for (const store of butler.datastore.fileStores) {
+  for (const store of datastoreOf(butler).fileStores) {
     const owners = new Map<string, string>();
     for (const ref of graph.outputRefs()) {
       if (!store.accepts(ref)) continue;
@@ -23,7 +24,7 @@ export function findSharingPaths(graph: QuantumGraph, butler: LimitedButler): Se
 
 function noteOf({ graphId, header }: QuantumGraph, butler: LimitedButler): string | undefined {
   const name = createHash("sha256").update(`${graphId} ${header.outputRun}`).digest("hex").slice(0, 24);
-  const [store] = butler.datastore.fileStores;
+  const [store] = datastoreOf(butler).fileStores;
   return store?.locationOf({ path: `.skybutler/shared-paths-${name}.json` });
 }
 

@@ -1,6 +1,7 @@
 import {
   type DatasetRef,
   type DatastoreRecord,
+  datastoreOf,
   type LimitedButler,
   type Quantum,
   storageFor,
@@ -67,7 +68,7 @@ export class FileWriter implements OutputWriter {
 
   async #place(files: readonly StagedFile[]): Promise<void> {
     await this.#mover.moveAll(files.map(({ location, record }) => [location, this.butler.locationOf(record)]));
-    for (const store of this.butler.datastore.fileStores) {
+    for (const store of datastoreOf(this.butler).fileStores) {
       const own = files.filter(({ record }) => record.datastore === store.settings.name);
       await syncFiles(
         own.map(({ record }) => store.locationOf(record)),

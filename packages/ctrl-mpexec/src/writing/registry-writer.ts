@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Butler, DatasetRef, DatastoreRecord, Quantum } from "@skybutler/daf-butler";
+import { datastoreOf } from "@skybutler/daf-butler";
 import type { PipelineGraph } from "@skybutler/pipe-base";
 import { WriteFailedError } from "../errors.ts";
 import type { StagedFile } from "../workers/transport.ts";
@@ -42,7 +43,7 @@ export class RegistryWriter implements OutputWriter {
     private readonly workspace: Workspace,
     private readonly pipeline: PipelineGraph,
   ) {
-    this.#chosen = new Map(butler.datastore.fileStores.map(({ settings }) => [settings.name, new Set()]));
+    this.#chosen = new Map(datastoreOf(butler).fileStores.map(({ settings }) => [settings.name, new Set()]));
   }
 
   stagingPrefix(job: number): string {
@@ -93,7 +94,7 @@ export class RegistryWriter implements OutputWriter {
 
   async #trashedLocations(): Promise<Set<string>> {
     const locations = new Set<string>();
-    for (const store of this.butler.datastore.fileStores)
+    for (const store of datastoreOf(this.butler).fileStores)
       for (const record of await store.records.trashed()) locations.add(store.locationOf(record));
     return locations;
   }
@@ -103,7 +104,7 @@ export class RegistryWriter implements OutputWriter {
     this.#trashed ??= this.#trashedLocations();
     const trashed = await this.#trashed;
     const placed = new Map<DatastoreRecord, DatastoreRecord>();
-    for (const store of this.butler.datastore.fileStores) {
+    for (const store of datastoreOf(this.butler).fileStores) {
       const own = records.filter(({ datastore }) => datastore === store.settings.name);
       const mayBeRecorded = (path: string): boolean => {
         const location = store.locationOf({ path });

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Butler, DatasetRef, DatastoreRecord } from "@skybutler/daf-butler";
+import { datastoreOf } from "@skybutler/daf-butler";
 import { existing, filesUnder, isUrl, removeAllQuietly } from "./files.ts";
 
 /** Removes the files that a killed command moved to these datasets' places and did not live to register. */
@@ -12,7 +13,7 @@ export async function removeUnregistered(butler: Butler, refs: readonly DatasetR
 async function removeFree(butler: Butler, records: readonly DatastoreRecord[]): Promise<void> {
   if (records.length === 0) return;
   await butler.transaction(async () => {
-    for (const store of butler.datastore.fileStores) {
+    for (const store of datastoreOf(butler).fileStores) {
       const own = records.filter(({ datastore }) => datastore === store.settings.name);
       const taken = await store.recordedPaths(own.map(({ path }) => path));
       await removeAllQuietly(own.filter(({ path }) => !taken.has(path)).map((record) => store.locationOf(record)));

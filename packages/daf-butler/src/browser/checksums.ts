@@ -1,6 +1,6 @@
 import { blake2b } from "@noble/hashes/blake2.js";
-import { toHex } from "../bytes.ts";
-import type { Checksum } from "../checksums.ts";
+import { toHex } from "../support/bytes.ts";
+import type { Checksum } from "../support/checksums.ts";
 
 let table: Int32Array | undefined;
 

@@ -1,6 +1,6 @@
 // A browser has no disk and no environment. A path is a URL relative to the page, as in a link.
-import { StorageError } from "../datastore/errors.ts";
-import type { Storage } from "../datastore/storage/storage.ts";
+import { StorageError } from "../storage/errors.ts";
+import type { Storage } from "../storage/storage.ts";
 
 function refuse(path: string): never {
   throw new StorageError(`${path} is a file on a disk, which a browser cannot reach. Serve it over HTTP.`);

@@ -1,5 +1,5 @@
 import type { SqlJsStatic } from "sql.js";
-import { fromBase64 } from "../bytes.ts";
+import { fromBase64 } from "../support/bytes.ts";
 
 export async function startSqlJs(): Promise<SqlJsStatic> {
   const { start, binary } = await import("./embedded-sqlite.js");

@@ -1,6 +1,7 @@
 // Stands in for each back end that needs a disk or a socket.
-import { StorageError } from "../datastore/errors.ts";
-import { DatabaseError } from "../sql/errors.ts";
+
+import { DatabaseError } from "../direct/sql/errors.ts";
+import { StorageError } from "../storage/errors.ts";
 
 const ADVICE = 'Make a copy for the web with "butler browse --export".';
 

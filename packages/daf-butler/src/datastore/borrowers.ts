@@ -1,7 +1,9 @@
 // A dataset borrows a file if it reaches it by a symbolic link or an absolute path, and so breaks when the file goes.
-import { artifactLocation, type DatastoreRecord, type RecordStore } from "./records.ts";
-import { isSymbolicLink, realEntry, realPath } from "./storage/local.ts";
-import { canonicalLocation, isAbsolute, isLocal, toUri } from "./storage/locations.ts";
+
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import { isSymbolicLink, realEntry, realPath } from "../storage/local.ts";
+import { canonicalLocation, isAbsolute, isLocal, toUri } from "../storage/locations.ts";
+import { artifactLocation, type RecordStore } from "./records.ts";
 
 /** One spelling for all the ways to name a file, short of a link to it. */
 const entryOf = (location: string): string => (isLocal(location) ? realEntry(location) : canonicalLocation(location));

@@ -1,6 +1,7 @@
-import type { DatasetRef } from "../datasets/index.ts";
-import { isButlerError } from "../errors.ts";
-import { type DatasetUris, type Datastore, notStored, type ReadOptions } from "./datastore.ts";
+import type { DatasetUris, ReadOptions } from "../api/limited-butler.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import { isButlerError } from "../support/errors.ts";
+import { type Datastore, notStored } from "./datastore.ts";
 import type { FileDatastore } from "./file-datastore.ts";
 
 /** Writes to every member that accepts a dataset, and reads from the first that has it. */

@@ -1,17 +1,18 @@
 // The checksums of stored files: BLAKE2b in hexadecimal, as Python Butler records them.
-import type { Checksum } from "../checksums.ts";
-import type { ByteSource, FileContent } from "../storage-classes/formatter.ts";
-import type { DatastoreRecord } from "./records.ts";
-import { chunksOf, chunksOfSource } from "./storage/storage.ts";
+
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import type { ByteSource, FileContent } from "../storage/byte-source.ts";
+import { chunksOf, chunksOfSource } from "../storage/storage.ts";
+import type { Checksum } from "../support/checksums.ts";
 
 /** Small enough to stay in the processor's cache between being read and being summed. */
 const PIECE = 1 << 18;
 
-let library: typeof import("../checksums.ts") | undefined;
+let library: typeof import("../support/checksums.ts") | undefined;
 
 async function startChecksum(): Promise<Checksum> {
   // Loaded on first use, since a command that only queries has no need of it.
-  library ??= await import("../checksums.ts");
+  library ??= await import("../support/checksums.ts");
   return library.newBlake2b();
 }
 

@@ -1,8 +1,8 @@
-import type { DatasetRef } from "../datasets/index.ts";
-import type { DimensionUniverse } from "../dimensions/index.ts";
+import { ButlerConfigError } from "../config/errors.ts";
+import { checkKeys } from "../config/keys.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import { isPlainObject } from "../yaml/values.ts";
-import { checkKeys } from "./config-keys.ts";
-import { ButlerConfigError } from "./errors.ts";
 import { instrumentOf, LookupTable, namesOf } from "./lookup.ts";
 
 /** The `constraints` of a datastore: which datasets it accepts. */

@@ -1,22 +1,8 @@
-import type { DatasetRef } from "../datasets/index.ts";
-import { ConflictingDefinitionError } from "../errors.ts";
-import type { ReadParameters, StorageClass } from "../storage-classes/storage-class.ts";
-import { DatasetNotStoredError } from "./errors.ts";
+import { DatasetNotStoredError } from "../api/errors.ts";
+import type { DatasetUris, ReadOptions } from "../api/limited-butler.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import { ConflictingDefinitionError } from "../support/errors.ts";
 import type { FileDatastore } from "./file-datastore.ts";
-
-/** How to read a dataset. */
-export interface ReadOptions<T = unknown> {
-  /** Options of the storage class that narrow the read, such as `columns`. */
-  readonly parameters?: ReadParameters | undefined;
-  /** A compatible class to convert to. Given as a value rather than a name, it also types the result. */
-  readonly storageClass?: StorageClass<T> | string | undefined;
-}
-
-/** Where a dataset is: in one file, or in one for each component. */
-export interface DatasetUris {
-  readonly primary: string | undefined;
-  readonly components: Readonly<Record<string, string>>;
-}
 
 /** Holds the values of datasets. It knows nothing of collections or queries. Results are keyed by dataset id. */
 export interface Datastore {

@@ -1,11 +1,12 @@
-import { messageOf } from "../errors.ts";
-import { StorageError } from "./errors.ts";
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import { StorageError } from "../storage/errors.ts";
+import { removeFiles, sizeOf, syncFiles } from "../storage/files.ts";
+import { transferLocally } from "../storage/local.ts";
+import { isAbsolute, isLocal, relativeTo, toLocation } from "../storage/locations.ts";
+import { messageOf } from "../support/errors.ts";
 import type { FileDatastore } from "./file-datastore.ts";
 import { RESERVED } from "./free-paths.ts";
-import { artifactPath, type DatastoreRecord } from "./records.ts";
-import { removeFiles, sizeOf, syncFiles } from "./storage/files.ts";
-import { transferLocally } from "./storage/local.ts";
-import { isAbsolute, isLocal, relativeTo, toLocation } from "./storage/locations.ts";
+import { artifactPath } from "./records.ts";
 
 /** How many files are deleted between two checks that the lock is still held. */
 const BATCH = 1000;

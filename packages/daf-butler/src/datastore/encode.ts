@@ -1,9 +1,10 @@
-import type { DatasetRef } from "../datasets/index.ts";
-import { componentOf } from "../storage-classes/components.ts";
-import { coerceValue, convertValue } from "../storage-classes/conversion.ts";
-import { UnsupportedFormatError } from "../storage-classes/errors.ts";
-import { checkWriteParameters, type FileContent } from "../storage-classes/formatter.ts";
-import { storageClassOrOpaque } from "../storage-classes/known.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import { componentOf } from "../model/storage-classes/components.ts";
+import { coerceValue, convertValue } from "../model/storage-classes/conversion.ts";
+import { UnsupportedFormatError } from "../model/storage-classes/errors.ts";
+import { checkWriteParameters } from "../model/storage-classes/formatter.ts";
+import { storageClassOrOpaque } from "../model/storage-classes/known.ts";
+import type { FileContent } from "../storage/byte-source.ts";
 import type { FilePlan } from "./file-rules.ts";
 
 /** A value given for `ref`, as the class that the repository stores its dataset type as. */

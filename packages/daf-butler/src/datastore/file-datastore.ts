@@ -1,22 +1,20 @@
-import { mapConcurrently } from "../concurrency.ts";
-import type { DatasetRef, DatasetType } from "../datasets/index.ts";
-import { withoutSecrets } from "../errors.ts";
-import type { ByteSource, FileContent } from "../storage-classes/formatter.ts";
-import { findFormatter } from "../storage-classes/known.ts";
+import { DatasetNotStoredError } from "../api/errors.ts";
+import type { DatasetUris, ReadOptions } from "../api/limited-butler.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DatasetType } from "../model/datasets/dataset-type.ts";
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import { findFormatter } from "../model/storage-classes/known.ts";
+import type { ByteSource, FileContent } from "../storage/byte-source.ts";
+import { filesAtOnce, findSource, sizeOf, storageFor } from "../storage/files.ts";
+import { isLocal, joinLocation, toUri } from "../storage/locations.ts";
+import { mapConcurrently } from "../support/concurrency.ts";
+import { withoutSecrets } from "../support/errors.ts";
 import { Borrowers } from "./borrowers.ts";
 import { summedOnTheWay } from "./checksum.ts";
 import type { Constraints } from "./constraints.ts";
-import {
-  alreadyStored,
-  type DatasetUris,
-  type Datastore,
-  describeRef,
-  notStored,
-  type ReadOptions,
-} from "./datastore.ts";
+import { alreadyStored, type Datastore, describeRef, notStored } from "./datastore.ts";
 import { emptyTrash } from "./empty-trash.ts";
 import { encode, valueToStore } from "./encode.ts";
-import { DatasetNotStoredError } from "./errors.ts";
 import type { FilePlan, FileRules } from "./file-rules.ts";
 import { type NewFile, recordedPaths, withFreePaths, withIdInName } from "./free-paths.ts";
 import { Guesser } from "./guess.ts";
@@ -26,13 +24,10 @@ import {
   artifactLocation,
   artifactPath,
   byDataset,
-  type DatastoreRecord,
   type RecordStore,
   type TransactionHooks,
   zipMember,
 } from "./records.ts";
-import { filesAtOnce, findSource, sizeOf, storageFor } from "./storage/files.ts";
-import { isLocal, joinLocation, toUri } from "./storage/locations.ts";
 import { damaged, verifiedNow, verifiedWhenWhole, verify } from "./verify.ts";
 
 /** What `butler.yaml` says of one file datastore. */
@@ -199,7 +194,7 @@ export class FileDatastore implements Datastore {
     const member = zipMember(record.path);
     const source = await findSource(this.locationOf(record), member === undefined ? record.fileSize : undefined);
     if (!source || member === undefined) return source;
-    const { openZipMember } = await import("./zip/reader.ts");
+    const { openZipMember } = await import("../storage/zip/reader.ts");
     return openZipMember(source, member);
   }
 
@@ -275,7 +270,7 @@ export class FileDatastore implements Datastore {
 
   async emptyTrash(): Promise<void> {
     // Under the write lock, so that no file that goes is a newcomer's.
-    await this.hooks.transaction(() => emptyTrash(this));
+    await this.hooks.run(() => emptyTrash(this));
   }
 
   /** The refs that have no records and could have, ready for the template. */

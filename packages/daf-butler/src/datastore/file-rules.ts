@@ -1,12 +1,13 @@
-import type { DatasetRef, DatasetType } from "../datasets/index.ts";
-import type { DimensionUniverse } from "../dimensions/index.ts";
-import { UnsupportedFormatError } from "../storage-classes/errors.ts";
-import type { Formatter } from "../storage-classes/formatter.ts";
-import { findFormatter, storageClassOrOpaque } from "../storage-classes/known.ts";
-import { rubinFormatters } from "../storage-classes/rubin-formatters.ts";
-import type { StorageClass } from "../storage-classes/storage-class.ts";
-import { isPlainObject } from "../yaml/values.ts";
-import { ButlerConfigError } from "./errors.ts";
+import { ButlerConfigError } from "../config/errors.ts";
+import { sectionOf } from "../config/keys.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DatasetType } from "../model/datasets/dataset-type.ts";
+import type { DimensionUniverse } from "../model/dimensions/universe.ts";
+import { UnsupportedFormatError } from "../model/storage-classes/errors.ts";
+import type { Formatter } from "../model/storage-classes/formatter.ts";
+import { findFormatter, storageClassOrOpaque } from "../model/storage-classes/known.ts";
+import { rubinFormatters } from "../model/storage-classes/rubin-formatters.ts";
+import type { StorageClass } from "../model/storage-classes/storage-class.ts";
 import { instrumentOf, LookupTable, namesOf, type Rule, type Subject } from "./lookup.ts";
 import { PathTemplate } from "./path-template.ts";
 
@@ -24,8 +25,6 @@ export interface FilePlan {
   readonly formatter: Formatter | undefined;
   readonly parameters: Section;
 }
-
-export const sectionOf = (value: unknown): Section => (isPlainObject(value) ? value : {});
 
 /** The extension of the files of a formatter that only Python has. */
 const foreignExtension = (name: string): string => rubinFormatters().find(([known]) => known === name)?.[1] ?? "";

@@ -1,6 +1,7 @@
 // The one rule that says where a new file goes when the path that its template gives belongs to another dataset.
+
+import { joinLocation, toUri } from "../storage/locations.ts";
 import { artifactPath, type RecordStore } from "./records.ts";
-import { joinLocation, toUri } from "./storage/locations.ts";
 
 /** A repository's own files, which usually share the datastore's root. No dataset may replace or delete one. */
 export const RESERVED: RegExp = /^(butler\.yaml|gen3\.sqlite3[^/]*)$/i;

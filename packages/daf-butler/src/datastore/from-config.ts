@@ -1,19 +1,19 @@
-import type { DimensionUniverse } from "../dimensions/index.ts";
-import { urlWithoutSecrets } from "../errors.ts";
+import { datastoreKind, expandRoot, isButlerClass, membersOf, ROOT_TAG } from "../config/datastore-settings.ts";
+import { ButlerConfigError } from "../config/errors.ts";
+import { checkKeys, mappingAt, sectionOf } from "../config/keys.ts";
+import type { DimensionUniverse } from "../model/dimensions/universe.ts";
+import { isLocalFolder } from "../storage/local.ts";
+import { isLocal, toLocation } from "../storage/locations.ts";
+import { urlWithoutSecrets } from "../support/errors.ts";
 import { isPlainObject } from "../yaml/values.ts";
 import { ChainedDatastore } from "./chained-datastore.ts";
-import { checkKeys, mappingAt } from "./config-keys.ts";
 import { Constraints } from "./constraints.ts";
 import type { Datastore } from "./datastore.ts";
-import { ButlerConfigError } from "./errors.ts";
 import { FileDatastore, type FileDatastoreContext, type FileDatastoreSettings } from "./file-datastore.ts";
-import { FileRules, sectionOf } from "./file-rules.ts";
+import { FileRules } from "./file-rules.ts";
 import { InMemoryDatastore } from "./in-memory-datastore.ts";
 import type { RecordStore } from "./records.ts";
-import { environmentVariable, isLocalFolder } from "./storage/local.ts";
-import { isLocal, toLocation } from "./storage/locations.ts";
 
-export const ROOT_TAG = "<butlerRoot>";
 const KINDS: readonly string[] = ["FileDatastore", "InMemoryDatastore", "ChainedDatastore"];
 
 export interface DatastoreContext extends Omit<FileDatastoreContext, "records"> {
@@ -22,29 +22,6 @@ export interface DatastoreContext extends Omit<FileDatastoreContext, "records"> 
 
 /** Makes a datastore from a configuration that was read once. Cheap enough to call for every quantum. */
 export type DatastoreMaker = (context: DatastoreContext) => Datastore;
-
-/** The last part of the Python class name that a datastore's configuration gives. */
-export function datastoreKind(config: unknown): string {
-  const name = String(sectionOf(config).cls ?? "FileDatastore");
-  return name.slice(name.lastIndexOf(".") + 1);
-}
-
-/** Whether a setting names one of Python Butler's own classes. A project's class of the same name could do anything. */
-export function isButlerClass(setting: unknown, name: string): boolean {
-  const text = String(setting);
-  return text === name || (text.startsWith("lsst.daf.butler.") && text.endsWith(`.${name}`));
-}
-
-/** The value of a `root` setting with its environment variables filled in, as Python does for a plain path. */
-export function expandRoot(key: string, root: string): string {
-  if (root.includes("://") || root.startsWith(ROOT_TAG)) return root;
-  return root.replace(/\$\{(\w+)\}|\$(\w+)/g, (text, braced, bare, offset) => {
-    const value = environmentVariable(braced ?? bare);
-    // Further in, a "$" may be part of a folder's name. At the start it would put the files under the working folder.
-    if (value !== undefined || offset > 0) return value ?? text;
-    throw new ButlerConfigError(`The setting ${key} starts with ${text}, but that variable is not set. Set it.`);
-  });
-}
 
 /** Refuses a formatter's entry with a key that would be passed over, such as `parameter` for `parameters`. */
 function checkFormatterRules(section: unknown, path: string): void {
@@ -57,12 +34,6 @@ function checkFormatterRules(section: unknown, path: string): void {
     )
       throw new ButlerConfigError(`The setting ${path}.${key} needs a "formatter" key, which names one.`);
   }
-}
-
-/** The configurations of a chain's members, each of which may be wrapped in a `datastore` key. */
-export function membersOf(config: unknown): Readonly<Record<string, unknown>>[] {
-  const { datastores } = sectionOf(config);
-  return Array.isArray(datastores) ? datastores.map((member) => sectionOf(sectionOf(member).datastore ?? member)) : [];
 }
 
 /** Reads the `datastore` section of a configuration that has its defaults filled in. */

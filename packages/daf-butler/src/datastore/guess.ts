@@ -1,11 +1,13 @@
 // Finds the files of datasets that have no records, as the jobs of a batch system leave them.
-import { mapConcurrently } from "../concurrency.ts";
-import { ConflictingDefinitionError } from "../errors.ts";
-import { groupBy } from "../group-by.ts";
+
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import { filesAtOnce, sizeOf, storageFor } from "../storage/files.ts";
+import { folderOf, nameOf } from "../storage/locations.ts";
+import { mapConcurrently } from "../support/concurrency.ts";
+import { ConflictingDefinitionError } from "../support/errors.ts";
+import { groupBy } from "../support/lists.ts";
 import { withIdInName } from "./free-paths.ts";
-import { artifactLocation, type DatastoreRecord } from "./records.ts";
-import { filesAtOnce, sizeOf, storageFor } from "./storage/files.ts";
-import { folderOf, nameOf } from "./storage/locations.ts";
+import { artifactLocation } from "./records.ts";
 
 /** A template puts no dot in a file's name, so everything from the first one on is the extension. */
 const stemOf = (name: string): string => name.replace(/\..*/s, "");

@@ -1,7 +1,8 @@
-import type { DatasetRef } from "../datasets/index.ts";
-import { storageClassOrOpaque } from "../storage-classes/known.ts";
+import type { DatasetUris, ReadOptions } from "../api/limited-butler.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import { storageClassOrOpaque } from "../model/storage-classes/known.ts";
 import type { Constraints } from "./constraints.ts";
-import { alreadyStored, type DatasetUris, type Datastore, notStored, type ReadOptions } from "./datastore.ts";
+import { alreadyStored, type Datastore, notStored } from "./datastore.ts";
 import { valueToStore } from "./encode.ts";
 import type { FileDatastore } from "./file-datastore.ts";
 import { readValue } from "./read-value.ts";

@@ -1,5 +1,6 @@
-import { type DatasetRef, DatasetType } from "../datasets/index.ts";
-import type { DimensionUniverse } from "../dimensions/index.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import { DatasetType } from "../model/datasets/dataset-type.ts";
+import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import { isPlainObject } from "../yaml/values.ts";
 
 /** What a rule of `butler.yaml` is chosen for. */

@@ -1,4 +1,5 @@
-import { artifactPath, type DatastoreRecord, type RecordStore } from "./records.ts";
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import { artifactPath, type RecordStore } from "./records.ts";
 
 /** The records of a butler that has no registry. */
 export class MemoryRecordStore implements RecordStore {

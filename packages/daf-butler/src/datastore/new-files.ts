@@ -1,8 +1,8 @@
-import type { FileContent } from "../storage-classes/formatter.ts";
+import type { FileContent } from "../storage/byte-source.ts";
+import { removeFile, storageFor, syncFiles } from "../storage/files.ts";
+import { isLocal } from "../storage/locations.ts";
+import { chunksOf, temporaryName } from "../storage/storage.ts";
 import type { TransactionHooks } from "./records.ts";
-import { removeFile, storageFor, syncFiles } from "./storage/files.ts";
-import { isLocal } from "./storage/locations.ts";
-import { chunksOf, temporaryName } from "./storage/storage.ts";
 
 /**
  * What becomes of a file without a record that is in the way: it is replaced, or it also comes back if the transaction

@@ -1,10 +1,11 @@
-import { type DatasetRef, DatasetType } from "../datasets/index.ts";
-import { didYouMean } from "../suggest.ts";
+import { ButlerConfigError } from "../config/errors.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import { DatasetType } from "../model/datasets/dataset-type.ts";
+import { containedPath } from "../storage/locations.ts";
+import { didYouMean } from "../support/suggest.ts";
 import { formatPythonFloat } from "../yaml/scalars.ts";
 import { YamlFloat } from "../yaml/values.ts";
-import { ButlerConfigError } from "./errors.ts";
 import { applyFormatSpec, type FormatSpec, parseFormatSpec, quotePythonString } from "./format-spec.ts";
-import { containedPath } from "./storage/locations.ts";
 
 interface Field {
   /** The text before the field. */

@@ -1,13 +1,14 @@
-import type { DatasetRef } from "../datasets/index.ts";
-import { isButlerError, messageOf } from "../errors.ts";
-import { UnsupportedFormatError } from "../storage-classes/errors.ts";
-import type { ByteSource } from "../storage-classes/formatter.ts";
-import { findFormatter, storageClassOrOpaque } from "../storage-classes/known.ts";
-import type { StorageClass } from "../storage-classes/storage-class.ts";
-import { describeRef, type ReadOptions } from "./datastore.ts";
-import { CorruptDatasetError } from "./errors.ts";
+import type { ReadOptions } from "../api/limited-butler.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import { UnsupportedFormatError } from "../model/storage-classes/errors.ts";
+import { findFormatter, storageClassOrOpaque } from "../model/storage-classes/known.ts";
+import type { StorageClass } from "../model/storage-classes/storage-class.ts";
+import type { ByteSource } from "../storage/byte-source.ts";
+import { CorruptDatasetError } from "../storage/errors.ts";
+import { isButlerError, messageOf } from "../support/errors.ts";
+import { describeRef } from "./datastore.ts";
 import { type HeldValue, readValue, wantedClass } from "./read-value.ts";
-import type { DatastoreRecord } from "./records.ts";
 
 type Open = (record: DatastoreRecord) => Promise<ByteSource>;
 

@@ -1,16 +1,16 @@
-import type { DatasetRef } from "../datasets/index.ts";
+import type { ReadOptions } from "../api/limited-butler.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import {
   allComponents,
   applyParameters,
   checkParameters,
   componentOf,
   componentStorageClass,
-} from "../storage-classes/components.ts";
-import { canConvert, convertValue } from "../storage-classes/conversion.ts";
-import { StorageClassError } from "../storage-classes/errors.ts";
-import { getStorageClass, storageClassOrOpaque } from "../storage-classes/known.ts";
-import type { ReadParameters, StorageClass } from "../storage-classes/storage-class.ts";
-import type { ReadOptions } from "./datastore.ts";
+} from "../model/storage-classes/components.ts";
+import { canConvert, convertValue } from "../model/storage-classes/conversion.ts";
+import { StorageClassError } from "../model/storage-classes/errors.ts";
+import { getStorageClass, storageClassOrOpaque } from "../model/storage-classes/known.ts";
+import type { ReadParameters, StorageClass } from "../model/storage-classes/storage-class.ts";
 
 /** A whole dataset as it is held: a file, an object in memory, or the parts of a composite. */
 export interface HeldValue {

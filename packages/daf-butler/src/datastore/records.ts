@@ -1,24 +1,6 @@
-import { groupBy } from "../group-by.ts";
-import { isAbsolute, joinLocation, toLocation } from "./storage/locations.ts";
-
-/** What a datastore knows of one file of one dataset. Plain JSON, so it travels in graphs and between processes. */
-export interface DatastoreRecord {
-  readonly datasetId: string;
-  /** The name of the datastore. */
-  readonly datastore: string;
-  /** The registry table that holds this datastore's records. */
-  readonly table: string;
-  /** Relative to the datastore's root, or a URI. A member of a zip archive ends in `#zip-path=NAME`. */
-  readonly path: string;
-  readonly formatter: string;
-  /** The class that the file was written as. */
-  readonly storageClass: string;
-  /** Set when a dataset is stored as one file per component. */
-  readonly component: string | null;
-  readonly checksum: string | null;
-  /** In bytes; -1 when it was not recorded. */
-  readonly fileSize: number;
-}
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import { isAbsolute, joinLocation, toLocation } from "../storage/locations.ts";
+import { groupBy } from "../support/lists.ts";
 
 /** Where a file datastore keeps its records: the registry, or memory in a worker. */
 export interface RecordStore {
@@ -41,10 +23,10 @@ export interface RecordStore {
   all(): Promise<DatastoreRecord[]>;
 }
 
-/** Lets file operations follow the registry's transaction. `Database` says what each call does. */
+/** Lets file operations follow the registry's transaction. `Transactions` says what each call does. */
 export interface TransactionHooks {
   readonly inTransaction: boolean;
-  transaction<T>(work: () => Promise<T>): Promise<T>;
+  run<T>(work: () => Promise<T>): Promise<T>;
   beforeCommit(action: () => Promise<void>): Promise<void>;
   onCommit(action: () => Promise<void>): Promise<void>;
   onRollback(undo: () => Promise<void>): void;
@@ -56,7 +38,7 @@ export interface TransactionHooks {
 /** Without a registry, every step is final at once. */
 export const noTransactions: TransactionHooks = {
   inTransaction: false,
-  transaction: (work) => work(),
+  run: (work) => work(),
   beforeCommit: (action) => action(),
   onCommit: (action) => action(),
   onRollback: () => {},

@@ -1,10 +1,10 @@
 // Keeps a damaged file from being read as a good one.
-import type { DatasetRef } from "../datasets/index.ts";
-import type { ByteSource } from "../storage-classes/formatter.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import type { ByteSource } from "../storage/byte-source.ts";
+import { CorruptDatasetError } from "../storage/errors.ts";
 import { checksumOf, recordedChecksum } from "./checksum.ts";
 import { describeRef } from "./datastore.ts";
-import { CorruptDatasetError } from "./errors.ts";
-import type { DatastoreRecord } from "./records.ts";
 
 /** A remote file up to this size is held in memory once it has been verified, so that it is fetched only once. */
 const LARGEST_HELD = 1 << 28;

@@ -1,4 +1,4 @@
-import { ButlerError } from "../errors.ts";
+import { ButlerError } from "../support/errors.ts";
 
 /** Coordinates, bytes or indexes that describe nothing on the sphere. */
 export class GeometryError extends ButlerError {

@@ -1,4 +1,4 @@
-import { checkOptions } from "../options.ts";
+import { checkOptions } from "../support/options.ts";
 import { ConvexPolygon } from "./convex-polygon.ts";
 import { cellOf, cellOfIndex, cellOutline, facePoint, type HealpixCell, indexOfCell } from "./healpix-grid.ts";
 import { type Nearness, PolygonGauge } from "./healpix-polygon.ts";

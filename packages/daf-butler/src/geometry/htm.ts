@@ -1,4 +1,4 @@
-import { checkOptions } from "../options.ts";
+import { checkOptions } from "../support/options.ts";
 import { ConvexPolygon } from "./convex-polygon.ts";
 import { orientation } from "./orientation.ts";
 import { checkIndex, checkLevel, type EnvelopeOptions, limitedEnvelope, type Pixelization } from "./pixelization.ts";

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions } from "../options.ts";
+import { checkChoice, checkOptions } from "../support/options.ts";
 import { DAY, dateText, floorDivide, MJD_OF_1970, SECOND } from "./calendar.ts";
 import { InvalidTimeError } from "./errors.ts";
 import { taiToUtc, utcDayLength, utcToTai } from "./leap-seconds.ts";

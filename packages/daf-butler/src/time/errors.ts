@@ -1,4 +1,4 @@
-import { ButlerError } from "../errors.ts";
+import { ButlerError } from "../support/errors.ts";
 
 /** Text that is not a time, or a time that a repository cannot hold. */
 export class InvalidTimeError extends ButlerError {

@@ -1,5 +1,5 @@
-import { checkOptions } from "../options.ts";
-import { didYouMean } from "../suggest.ts";
+import { checkOptions } from "../support/options.ts";
+import { didYouMean } from "../support/suggest.ts";
 import { DAY, dayNumber, floorDivide, MJD_OF_1970, SECOND, scaleExactly } from "./calendar.ts";
 import { InvalidTimeError } from "./errors.ts";
 import { utcDayLength, utcToTai } from "./leap-seconds.ts";

@@ -1,5 +1,5 @@
-import { fromBase64 } from "../bytes.ts";
-import { messageOf } from "../errors.ts";
+import { fromBase64 } from "../support/bytes.ts";
+import { messageOf } from "../support/errors.ts";
 import { positionAt, YamlError } from "./errors.ts";
 import { END, MAX_DEPTH, type YamlEvent } from "./events.ts";
 import { plainScalarType, readBool, readFloat, readInt, readTimestamp } from "./scalars.ts";

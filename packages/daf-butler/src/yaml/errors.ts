@@ -1,4 +1,4 @@
-import { ButlerError } from "../errors.ts";
+import { ButlerError } from "../support/errors.ts";
 
 /** A place in a text, counted from 1. */
 export interface TextPosition {

@@ -1,5 +1,5 @@
-import { messageOf } from "../errors.ts";
-import { checkOptions } from "../options.ts";
+import { messageOf } from "../support/errors.ts";
+import { checkOptions } from "../support/options.ts";
 import { JsonError } from "./errors.ts";
 import { decodeText } from "./text.ts";
 import { isPlainObject, setOwn } from "./values.ts";

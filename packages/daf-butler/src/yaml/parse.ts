@@ -1,4 +1,4 @@
-import { checkOptions, type OptionNames } from "../options.ts";
+import { checkOptions, type OptionNames } from "../support/options.ts";
 import { scanBlockStyle } from "./block-scanner.ts";
 import { type Offsets, ValueBuilder, type YamlOptions } from "./builder.ts";
 import { positionAt, type TextPosition, YamlError } from "./errors.ts";

@@ -1,5 +1,5 @@
-import { toBase64 } from "../bytes.ts";
-import { checkOptions } from "../options.ts";
+import { toBase64 } from "../support/bytes.ts";
+import { checkOptions } from "../support/options.ts";
 import { YamlError } from "./errors.ts";
 import { plainScalarType, writeFloat } from "./scalars.ts";
 import { sourceTypes } from "./source-types.ts";

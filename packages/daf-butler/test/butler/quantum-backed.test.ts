@@ -1,8 +1,8 @@
 import { mkdirSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import Libsql from "libsql";
 import { describe, expect, it, onTestFinished } from "vitest";
+import { loadNativeEngine } from "../../src/direct/sql/sqlite/native-engine.ts";
 import {
   type DatasetRef,
   InMemoryLimitedButler,
@@ -92,9 +92,10 @@ describe("a QuantumBackedButler", () => {
     const { butler, quantum, output, setup } = await planned();
     const qbb = await QuantumBackedButler.initialize(butler.root, quantum, setup);
     await qbb.put({ n: 3 }, output);
-    const reader = new Libsql(join(butler.root, "gen3.sqlite3"));
+    // The same engine as the butler's: two builds of SQLite in one process do not see each other's locks.
+    const reader = loadNativeEngine()(join(butler.root, "gen3.sqlite3"));
     onTestFinished(() => void reader.close());
-    const count = () => reader.prepare("SELECT count(*) FROM dataset").raw().all()[0];
+    const count = () => reader.prepareRead("SELECT count(*) FROM dataset")([])[0].map(Number);
     reader.exec("BEGIN");
     expect(count()).toEqual([2]);
     const registering = butler.registerStored([output], qbb.outputRecords());

@@ -51,7 +51,8 @@ describe("dimension groups and data IDs", () => {
     class DetectorPacker extends DimensionPacker {
       maxBits = 8;
       packCoordinate = (dataId) => BigInt(dataId.get("detector"));
-      unpack = (packed) => DataCoordinate.standardize({ ...this.fixed.mapping, detector: packed }, this);
+      unpack = (packed) =>
+        DataCoordinate.standardize({ ...this.fixed.mapping, detector: packed }, { dimensions: this.dimensions });
     }
     const packer = new DetectorPacker(DataCoordinate.standardize(cam, { universe }), universe.conform(["detector"]));
     expect(packer.unpack(packer.pack({ detector: 5 })).mapping).toEqual({ ...cam, detector: 5 });

@@ -7,10 +7,14 @@ import { scratch } from "../butler/fixture.ts";
 vi.mock("node:module", { spy: true });
 afterEach(() => void vi.restoreAllMocks());
 
+const builtIn = process.getBuiltinModule;
+
+/** As on a release of Node that has no SQLite of its own. */
 function failToLoad(message: string) {
   const require = (): never => {
     throw new Error(message);
   };
+  vi.spyOn(process, "getBuiltinModule").mockImplementation((id) => (id === "node:sqlite" ? undefined : builtIn(id)));
   vi.mocked(createRequire).mockReturnValue(require as unknown as NodeJS.Require);
   return vi.spyOn(console, "warn").mockImplementation(() => {});
 }

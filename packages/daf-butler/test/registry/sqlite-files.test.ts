@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
-import Libsql from "libsql";
 import { describe, expect, it, onTestFinished } from "vitest";
+import { sql } from "../../src/direct/sql/fragment.ts";
+import { loadNativeEngine } from "../../src/direct/sql/sqlite/native-engine.ts";
 import { Registry } from "../../src/index.ts";
-import { sql } from "../../src/sql/fragment.ts";
 import { scratchFile } from "./fixture.ts";
 
 const runs = async (registry) => (await registry.queryCollections()).map(({ name }) => name);
@@ -39,7 +39,7 @@ describe("a file that another process locks for a moment", () => {
   async function setUp() {
     const file = scratchFile();
     const registry = await Registry.create(file, { engine: "native" });
-    const other = new Libsql(file);
+    const other = loadNativeEngine()(file);
     onTestFinished(() => Promise.all([registry.close(), other.close()]).then(() => {}));
     await registry.registerRun("a");
     const stream = () => registry.database.pages(sql`SELECT name FROM collection`);

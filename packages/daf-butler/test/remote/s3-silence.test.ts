@@ -4,7 +4,7 @@ import { storageFor } from "../../src/index.ts";
 import { mockS3 } from "./mock-s3.ts";
 
 // The real limit on silence is 30 s, and a socket's timer cannot be faked.
-vi.mock(import("../../src/datastore/storage/remote/patience.ts"), async (original) => ({
+vi.mock(import("../../src/storage/retry.ts"), async (original) => ({
   ...(await original()),
   IDLE_TIMEOUT_MS: 400 as 30_000,
 }));

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { type Butler, type DatasetRef, InvalidArgumentError, parseDatasetId } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, datastoreOf, InvalidArgumentError, parseDatasetId } from "@skybutler/daf-butler";
 import { UsageError } from "../../framework/index.ts";
 
 const UUID = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/i;
@@ -22,7 +22,7 @@ async function byFile(butler: Butler, word: string): Promise<DatasetRef[]> {
   const real = (location: string): string => (existsSync(location) ? realpathSync(location) : location);
   const spellings = isRemote ? [] : [path, join(real(dirname(path)), basename(path)), real(path)];
   const ids: string[] = [];
-  for (const { settings, records } of butler.datastore.fileStores) {
+  for (const { settings, records } of datastoreOf(butler).fileStores) {
     const inside = spellings.flatMap((own) =>
       [settings.root, real(settings.root)].map((root) => relative(root, own).split(sep).join("/")),
     );

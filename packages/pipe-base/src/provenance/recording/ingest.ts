@@ -6,6 +6,7 @@ import {
   checkOptions,
   DatasetRef,
   type DatastoreRecord,
+  datastoreOf,
   type IngestOptions,
   InvalidArgumentError,
   storageFor,
@@ -77,15 +78,15 @@ async function fold(butler: Butler, batch: readonly DatasetRef[], graphFile: Dat
   const originals = [...(await butler.exportRecords(refs)), ...butler.predictRecords(refs)];
   const records = refs.map(({ id, datasetType: { storageClass } }) => ({ ...graphFile, datasetId: id, storageClass }));
   await butler.transaction(async () => {
-    for (const store of butler.datastore.fileStores) await store.records.forget(refs.map(({ id }) => id));
+    for (const store of datastoreOf(butler).fileStores) await store.records.forget(refs.map(({ id }) => id));
     await butler.registry.importDatasets(refs);
-    await butler.datastore.fileStores
-      .find(({ settings }) => settings.name === graphFile.datastore)!
+    await datastoreOf(butler)
+      .fileStores.find(({ settings }) => settings.name === graphFile.datastore)!
       .records.insert(records);
   });
   // Under the write lock, so that no file that goes is a newcomer's.
   await butler.transaction(async () => {
-    for (const store of butler.datastore.fileStores) {
+    for (const store of datastoreOf(butler).fileStores) {
       const own = originals.filter(({ datastore }) => datastore === store.settings.name);
       const taken = await store.recordedPaths(own.map(({ path }) => path));
       const free = own.filter(({ path }) => !taken.has(path));

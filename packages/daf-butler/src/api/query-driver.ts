@@ -1,0 +1,35 @@
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DatasetType } from "../model/datasets/dataset-type.ts";
+import type { DataCoordinate } from "../model/dimensions/data-coordinate.ts";
+import type { DimensionRecord } from "../model/dimensions/record.ts";
+import type { DimensionUniverse } from "../model/dimensions/universe.ts";
+import type { BoundQuery, QueryTree } from "../query/tree.ts";
+import type { Timespan } from "../time/timespan.ts";
+
+/** A dataset's membership of one collection. */
+export interface DatasetAssociation {
+  readonly ref: DatasetRef;
+  readonly collection: string;
+  /** Its validity range, in a calibration collection. */
+  readonly timespan: Timespan | undefined;
+}
+
+/** One result of a query, of the kind that it asked for. */
+export type QueryResult = DataCoordinate | DimensionRecord | DatasetRef | DatasetAssociation;
+
+/** What answers queries: a bound tree goes in, and pages of results come out. `Query` is all that users see of it. */
+export interface QueryDriver {
+  readonly universe: DimensionUniverse;
+  /** The repository's definition of a type, or of the whole that it is a component of. @throws MissingDatasetTypeError */
+  registeredType(datasetType: string | DatasetType): Promise<DatasetType>;
+  /** Streams the results in constant memory. */
+  pages(query: BoundQuery): AsyncIterable<QueryResult[]>;
+  /** All the results at once, which may be quicker than their pages. */
+  all(query: BoundQuery): Promise<QueryResult[]>;
+  count(query: BoundQuery): Promise<number>;
+  any(tree: QueryTree): Promise<boolean>;
+  /** Why a query has no results, as sentences; none if it has some. */
+  explainNoResults(tree: QueryTree): Promise<string[]>;
+  /** The same data IDs with their dimension records. */
+  expandDataIds(dataIds: readonly DataCoordinate[]): Promise<DataCoordinate[]>;
+}

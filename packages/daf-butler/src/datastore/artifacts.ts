@@ -1,0 +1,64 @@
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import type { ByteSource } from "../storage/byte-source.ts";
+import { chunksOfSource, storageFor } from "../storage/files.ts";
+import { nameOf } from "../storage/locations.ts";
+import type { Datastore } from "./datastore.ts";
+import type { FileDatastore } from "./file-datastore.ts";
+import { artifactPath, zipMember } from "./records.ts";
+import { type FileTransfer, placeFile } from "./transfer-modes.ts";
+import { verify } from "./verify.ts";
+
+/** One file, or one member of an archive, with every dataset that it serves. */
+export interface Artifact {
+  readonly store: FileDatastore;
+  readonly record: DatastoreRecord;
+  readonly refs: DatasetRef[];
+}
+
+/** The files of datasets, each from the first datastore that has it, and the datasets that have none. */
+export async function findArtifacts(
+  datastore: Datastore,
+  refs: readonly DatasetRef[],
+): Promise<{ artifacts: Artifact[]; missing: DatasetRef[] }> {
+  const artifacts = new Map<string, Artifact>();
+  let missing = [...new Map(refs.map((ref) => [ref.id, ref.composite])).values()];
+  for (const store of datastore.fileStores) {
+    const found = await store.recordsOf(missing);
+    for (const ref of missing) {
+      for (const record of found.get(ref.id) ?? []) {
+        const key = `${store.settings.name}\0${record.path}`;
+        if (!artifacts.has(key)) artifacts.set(key, { store, record, refs: [] });
+        artifacts.get(key)!.refs.push(ref);
+      }
+    }
+    missing = missing.filter(({ id }) => !found.has(id));
+  }
+  return { artifacts: [...artifacts.values()], missing };
+}
+
+/**
+ * The bytes of an artifact, once they are known to be good. They are not held in memory, so this suits many files.
+ *
+ * @throws DatasetNotStoredError, CorruptDatasetError
+ */
+export async function verifiedSource({ store, record, refs }: Artifact): Promise<ByteSource> {
+  const source = await store.openUnverified(record, refs[0]!);
+  await verify(source, record, refs[0]!);
+  return source;
+}
+
+/** Copies or links an artifact to `target`, and does not sync it. A member of an archive is always copied. */
+export async function placeArtifact(
+  { store, record, refs }: Artifact,
+  target: string,
+  mode: FileTransfer,
+): Promise<void> {
+  if (zipMember(record.path) === undefined) return placeFile(store.locationOf(record), target, mode);
+  await storageFor(target).write(target, chunksOfSource(await store.openUnverified(record, refs[0]!)));
+}
+
+/** The name of an artifact, without any folder. */
+export function fileNameOf({ store, record }: Artifact): string {
+  return nameOf(zipMember(record.path) ?? store.locationOf({ path: artifactPath(record.path) }));
+}

@@ -1,0 +1,90 @@
+import type { DimensionGroup } from "../../model/dimensions/group.ts";
+import { InvalidQueryError } from "../../query/errors.ts";
+import {
+  type Column,
+  type Condition,
+  datasetColumn,
+  fieldColumn,
+  type Predicate,
+  type Term,
+} from "../../query/terms.ts";
+import { hasValidityRanges, type Search } from "./searches.ts";
+
+type Space = "spatial" | "temporal";
+type Overlap = Extract<Predicate, { kind: "skyOverlap" | "timeOverlap" }>;
+
+function familyOf(term: Term, space: Space): string | undefined {
+  if (term.kind === "datasetField") return term.field === "timespan" ? `datasets of ${term.datasetType}` : undefined;
+  return term.kind === "field" ? term.element[space]?.name : undefined;
+}
+
+function spell(column: Column): string {
+  return `${column.kind === "datasetField" ? column.datasetType : column.element.name}.${column.type}`;
+}
+
+function overlapsIn(predicate: Predicate, kind: Overlap["kind"]): Overlap[] {
+  if (predicate.kind === kind) return [predicate];
+  if (predicate.kind === "not") return overlapsIn(predicate.operand, kind);
+  return predicate.kind === "and" || predicate.kind === "or"
+    ? predicate.operands.flatMap((operand) => overlapsIn(operand, kind))
+    : [];
+}
+
+function joinFamilies(
+  space: Space,
+  ends: readonly Column[],
+  conditions: readonly Condition[],
+  given: readonly DimensionGroup[],
+): Condition[] {
+  const kind = space === "spatial" ? "skyOverlap" : "timeOverlap";
+  let islands = ends.map((end) => [end]);
+  const connect = (families: readonly (string | undefined)[]): void => {
+    const touched = islands.filter((island) => island.some((end) => families.includes(familyOf(end, space))));
+    if (touched.length > 1) islands = [touched.flat(), ...islands.filter((island) => !touched.includes(island))];
+  };
+  for (const { left, right } of conditions.flatMap(({ predicate }) => overlapsIn(predicate, kind))) {
+    const families = [familyOf(left, space), familyOf(right, space)];
+    if (families[0] && families[0] === families[1]) {
+      throw new InvalidQueryError(
+        `${spell(left as Column)} and ${spell(right as Column)} are related already. Drop that OVERLAPS.`,
+      );
+    }
+    connect(families);
+  }
+  // A dataset or an uploaded data ID that has both ends says by itself which of them go together.
+  for (const { elements } of given) {
+    connect(
+      ends
+        .filter((end) => end.kind === "field" && elements.includes(end.element.name))
+        .map((end) => familyOf(end, space)),
+    );
+  }
+  if (islands.length < 2) return [];
+  const [left, right] = ends as [Column, Column];
+  if (ends.length === 2) return [{ predicate: { kind, left, right }, text: `${spell(left)} OVERLAPS ${spell(right)}` }];
+  throw new InvalidQueryError(
+    `The query has ${ends.map(spell).join(", ")}, and it is not clear which should overlap. Say so with terms such as ${spell(islands[0]![0]!)} OVERLAPS ${spell(islands[1]![0]!)}.`,
+  );
+}
+
+/**
+ * The overlaps that go without saying: visits with the patches that they cover, and observations with the
+ * calibrations valid for them. `given` has the dimensions of each search and upload.
+ */
+export function automaticJoins(
+  dimensions: DimensionGroup,
+  conditions: readonly Condition[],
+  searches: readonly Search[],
+  given: readonly DimensionGroup[],
+): Condition[] {
+  const { universe } = dimensions;
+  const regions = dimensions.spatial.map((name) => fieldColumn(universe.element(name), "region"));
+  const timespans = [
+    ...searches.filter(hasValidityRanges).map(({ name }) => datasetColumn(name, "timespan")),
+    ...dimensions.temporal.map((name) => fieldColumn(universe.element(name), "timespan")),
+  ];
+  return [
+    ...joinFamilies("spatial", regions, conditions, given),
+    ...joinFamilies("temporal", timespans, conditions, given),
+  ];
+}

@@ -1,0 +1,91 @@
+import { type DataCoordinate, type DataIdMapping, spellMapping } from "../../model/dimensions/data-coordinate.ts";
+import type { DimensionElement } from "../../model/dimensions/element.ts";
+import { InconsistentDataIdError } from "../../model/dimensions/errors.ts";
+import type { DimensionRecord } from "../../model/dimensions/record.ts";
+import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
+import { type DataIdValue, keyOfValues, spellValue } from "../../model/dimensions/values.ts";
+import { groupBy } from "../../support/lists.ts";
+import type { Database } from "../sql/database.ts";
+import { allOf, identifier, join, lookUp, sql } from "../sql/fragment.ts";
+import { queryPacked } from "../sql/packed-rows.ts";
+import { keyColumns } from "./dimension-schema.ts";
+import { decodeRecord, selectField } from "./record-rows.ts";
+import type { RegistryTables } from "./tables.ts";
+
+const FEW = 8;
+/** After so many uses the store of recent records is dropped, lest it grow without end. */
+const RECENT_USES = 5000;
+
+/** The records with these values of `element.required`, in one query. Keys without a record are passed over. */
+export async function fetchRecords(
+  db: Database,
+  element: DimensionElement,
+  keys: readonly (readonly DataIdValue[])[],
+): Promise<DimensionRecord[]> {
+  if (keys.length === 0) return [];
+  const columns = keyColumns(element);
+  const from =
+    keys.length > 1
+      ? lookUp(element.name, columns, keys)
+      : sql`${identifier(element.name)} t WHERE ${allOf(columns.map((name, position) => sql`${identifier(name)} = ${keys[0]![position]!}`))}`;
+  const fields = element.fields.flatMap(({ name, type }) => selectField("t", name, type));
+  const names = fields.map((_, position) => `c${position}`);
+  const select = sql`SELECT ${join(fields.map((field, at) => sql`${field} AS ${identifier(names[at]!)}`))} FROM ${from}`;
+  const isPlain = element.fields.every(({ type }) => type === "int" || type === "string" || type === "region");
+  const rows = await (isPlain && keys.length > FEW ? queryPacked(db, select, names) : db.query(select));
+  return rows.map((row) => decodeRecord(element, row));
+}
+
+/** Adds to `store` the records that data IDs of one dimension group need and that it lacks, with a query per element. */
+async function loadRecords(
+  db: Database,
+  store: DimensionRecordStore,
+  dataIds: readonly DataCoordinate[],
+): Promise<void> {
+  const { dimensions } = dataIds[0]!;
+  const rows = dataIds.map(({ values, hasFull }) => (hasFull ? values : [...values]) as DataIdValue[]);
+  const partial = rows.filter((row) => row.length < dimensions.size);
+  for (const element of dimensions.lookupOrder) {
+    if (!element.hasOwnTable) continue;
+    const positions = element.required.map((name) => dimensions.indexOf(name));
+    const keyOf = (row: readonly DataIdValue[]): DataIdValue[] => positions.map((position) => row[position]!);
+    const distinct = new Map(rows.map(keyOf).map((key) => [keyOfValues(key), key]));
+    const lacking = [...distinct.values()].filter((key) => !key.includes(undefined!) && !store.get(element, key));
+    store.add(element.name, lacking.length > 0 ? await fetchRecords(db, element, lacking) : []);
+    for (const name of element.implied) {
+      const position = dimensions.indexOf(name);
+      for (const row of partial) row[position] ??= store.get(element, keyOf(row))?.[name] as DataIdValue;
+    }
+  }
+}
+
+/** One store for small requests, such as that of each `put`, which mostly need the same records again. */
+async function recentRecords({ db, universe }: RegistryTables): Promise<DimensionRecordStore> {
+  const recent = await db.cache.get("records", async () => ({ store: new DimensionRecordStore(universe), uses: 0 }));
+  if (++recent.uses > RECENT_USES) db.cache.forget();
+  return recent.store;
+}
+
+/** Gives data IDs their implied values and records. Passing one `store` to several calls saves fetching twice. */
+export async function expandDataIds(
+  tables: RegistryTables,
+  dataIds: readonly DataCoordinate[],
+  given?: DimensionRecordStore,
+): Promise<DataCoordinate[]> {
+  const bare = dataIds.filter(({ hasRecords }) => !hasRecords);
+  if (bare.length === 0) return [...dataIds];
+  const store = given ?? (bare.length > FEW ? new DimensionRecordStore(tables.universe) : await recentRecords(tables));
+  for (const group of groupBy(bare, ({ dimensions }) => dimensions).values())
+    await loadRecords(tables.db, store, group);
+  return dataIds.map((dataId) => (dataId.hasRecords ? dataId : store.expand(dataId)));
+}
+
+/** A data ID keeps all of its implied values or none, so those that a user gave only some of are checked apart. */
+export function checkImpliedValues(given: DataIdMapping, expanded: DataCoordinate): void {
+  for (const name of expanded.dimensions.implied) {
+    if (given[name] === undefined || String(given[name]) === String(expanded.get(name))) continue;
+    throw new InconsistentDataIdError(
+      `The data ID ${spellMapping(given)} contradicts its records, which have ${name} = ${spellValue(expanded.get(name))}.`,
+    );
+  }
+}

@@ -1,0 +1,374 @@
+import type {
+  ChainOptions,
+  CollectionInfo,
+  CollectionQueryOptions,
+  CollectionSummary,
+  CollectionType,
+} from "../../api/collections.ts";
+import type { RegistryOptions } from "../../api/open-options.ts";
+import { Query } from "../../api/query.ts";
+import type { DatasetAssociation, QueryDriver } from "../../api/query-driver.ts";
+import type {
+  ExpandOptions,
+  FindDatasetOptions,
+  InsertRecordsOptions,
+  Registry,
+  SyncOutcome,
+} from "../../api/registry.ts";
+import { type ResolveOptions, resolveDataId } from "../../api/resolve-data-id.ts";
+import type { DatasetTypeOverrides } from "../../config/registry-settings.ts";
+import type { DatasetId } from "../../model/datasets/dataset-id.ts";
+import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
+import type { DatasetType } from "../../model/datasets/dataset-type.ts";
+import {
+  DataCoordinate,
+  type DataId,
+  type DataIdMapping,
+  isDataCoordinate,
+} from "../../model/dimensions/data-coordinate.ts";
+import type { DimensionRecordInput, RecordOf } from "../../model/dimensions/record.ts";
+import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
+import { DimensionUniverse } from "../../model/dimensions/universe.ts";
+import type { QueryDefaults } from "../../query/spec.ts";
+import { listOf } from "../../support/lists.ts";
+import { checkChoice, checkOptions, type OptionNames } from "../../support/options.ts";
+import type { Timespan } from "../../time/index.ts";
+import { SqlQueryDriver } from "../queries/sql-query-driver.ts";
+import { createLayout, type RegistryLayout, readLayout } from "../registry/attributes.ts";
+import { certify, decertify } from "../registry/calibrations.ts";
+import { editChain } from "../registry/chains.ts";
+import { Collections } from "../registry/collections.ts";
+import { DatasetTypes } from "../registry/dataset-types.ts";
+import {
+  datasetIdsIn,
+  getDatasets,
+  importDatasets,
+  insertDatasetRows,
+  insertDatasets,
+  prepareRuns,
+  removeDatasets,
+} from "../registry/datasets.ts";
+import { checkImpliedValues, expandDataIds, fetchRecords } from "../registry/expansion.ts";
+import { findDataset } from "../registry/find-dataset.ts";
+import { insertRecords, syncRecord } from "../registry/records.ts";
+import { fetchSummaries } from "../registry/summaries.ts";
+import type { RegistryTables } from "../registry/tables.ts";
+import { associate, disassociate } from "../registry/tags.ts";
+import type { Database } from "../sql/database.ts";
+import { openDatabase } from "./open-database.ts";
+
+const REGISTRY_OPTIONS: OptionNames<RegistryOptions> = {
+  engine: true,
+  namespace: true,
+  onBusy: true,
+  datasetTypeOverrides: true,
+};
+const EXPAND_OPTIONS: OptionNames<ExpandOptions> = { dimensions: true, defaults: true, records: true };
+
+type Names = string | readonly string[];
+
+/** A registry in the tables that Python Butler lays out, in SQLite or PostgreSQL. */
+export class SqlRegistry implements Registry {
+  readonly universe: DimensionUniverse;
+  readonly #tables: RegistryTables;
+  readonly #driver: QueryDriver;
+
+  private constructor(db: Database, layout: RegistryLayout, overrides: DatasetTypeOverrides) {
+    this.universe = layout.universe;
+    this.#tables = {
+      ...layout,
+      db,
+      collections: new Collections(db),
+      datasetTypes: new DatasetTypes(db, layout.universe, overrides),
+    };
+    this.#driver = new SqlQueryDriver(this.#tables);
+  }
+
+  static async #on(
+    db: Database,
+    layout: Promise<RegistryLayout>,
+    { datasetTypeOverrides = {} }: RegistryOptions,
+  ): Promise<SqlRegistry> {
+    try {
+      return new SqlRegistry(db, await layout, datasetTypeOverrides);
+    } catch (error) {
+      await db.close();
+      throw error;
+    }
+  }
+
+  /** Makes a new registry in a SQLite file or at a PostgreSQL URL, open for writing. */
+  static async create(
+    location: string,
+    options: RegistryOptions & { readonly universe?: DimensionUniverse } = {},
+  ): Promise<SqlRegistry> {
+    checkOptions("Registry.create", options, { ...REGISTRY_OPTIONS, universe: true });
+    const db = await openDatabase(location, true, { ...options, mayCreate: true });
+    return SqlRegistry.#on(db, createLayout(db, options.universe ?? DimensionUniverse.default()), options);
+  }
+
+  /**
+   * Opens a PostgreSQL URL, a SQLite file, or a copy in memory of a file's contents.
+   * @throws IncompatibleSchemaError
+   */
+  static async open(
+    location: string | Uint8Array,
+    options: RegistryOptions & { readonly writeable?: boolean } = {},
+  ): Promise<SqlRegistry> {
+    checkOptions("Registry.open", options, { ...REGISTRY_OPTIONS, writeable: true });
+    const db = await openDatabase(location, options.writeable ?? false, options);
+    return SqlRegistry.#on(db, readLayout(db), options);
+  }
+
+  get database(): Database {
+    return this.#tables.db;
+  }
+
+  prepareRuns(refs: readonly DatasetRef[]): Promise<void> {
+    return prepareRuns(this.#tables, refs);
+  }
+
+  get isWriteable(): boolean {
+    return this.#tables.db.isWriteable;
+  }
+
+  get statementCount(): number {
+    return this.#tables.db.statementCount;
+  }
+
+  transaction<T>(work: (registry: this) => Promise<T>): Promise<T> {
+    return this.#tables.db.transactions.runOnce(() => work(this));
+  }
+
+  close(): Promise<void> {
+    return this.#tables.db.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  query(defaults: QueryDefaults = {}): Query {
+    checkOptions("query", defaults, { collections: true, dataId: true });
+    return new Query(this.#driver, { defaults, dimensions: [], wheres: [], searches: [], uploads: [] });
+  }
+
+  async registerCollection(
+    name: string,
+    type: CollectionType,
+    options: { readonly doc?: string } = {},
+  ): Promise<boolean> {
+    checkOptions("registerCollection", options, { doc: true });
+    return this.#tables.collections.register(name, type, options.doc);
+  }
+
+  registerRun(name: string, options?: { readonly doc?: string }): Promise<boolean> {
+    return this.registerCollection(name, "RUN", options);
+  }
+
+  removeCollection(name: string): Promise<void> {
+    return this.#tables.collections.remove(name);
+  }
+
+  getCollection(name: string): Promise<CollectionInfo> {
+    return this.#tables.collections.get(name);
+  }
+
+  findCollection(name: string): Promise<CollectionInfo | undefined> {
+    return this.#tables.collections.find(name);
+  }
+
+  async queryCollections(expressions: Names = "*", options?: CollectionQueryOptions): Promise<CollectionInfo[]> {
+    checkOptions("queryCollections", options, { types: true, flattenChains: true, includeChains: true });
+    return this.#tables.collections.query(listOf(expressions), options);
+  }
+
+  flattenCollections(names: Names): Promise<CollectionInfo[]> {
+    return this.#tables.collections.flatten(listOf(names));
+  }
+
+  async setCollectionChain(parent: string, children: Names, options: ChainOptions = {}): Promise<void> {
+    checkOptions("setCollectionChain", options, { mode: true, flatten: true });
+    checkChoice("mode", options.mode, ["redefine", "prepend", "extend", "remove"]);
+    return editChain(this.#tables, parent, listOf(children), options);
+  }
+
+  setCollectionDocumentation(name: string, doc: string | undefined): Promise<void> {
+    return this.#tables.collections.setDoc(name, doc);
+  }
+
+  async getCollectionParentChains(name: string): Promise<string[]> {
+    return (await this.#tables.collections.parents([name])).get(name)!;
+  }
+
+  async getCollectionSummary(name: string): Promise<CollectionSummary> {
+    return (await this.getCollectionSummaries([name])).get(name)!;
+  }
+
+  getCollectionSummaries(names: readonly string[]): Promise<Map<string, CollectionSummary>> {
+    return fetchSummaries(this.#tables, names);
+  }
+
+  registerDatasetType(datasetType: DatasetType): Promise<boolean> {
+    return this.#tables.datasetTypes.register(datasetType);
+  }
+
+  async getDatasetType(name: string): Promise<DatasetType> {
+    return (await this.#tables.datasetTypes.get(name)).datasetType;
+  }
+
+  async findDatasetType(name: string): Promise<DatasetType | undefined> {
+    return (await this.#tables.datasetTypes.find(name))?.datasetType;
+  }
+
+  async queryDatasetTypes(
+    expressions: Names = "*",
+    options: { readonly missing?: string[] } = {},
+  ): Promise<DatasetType[]> {
+    checkOptions("queryDatasetTypes", options, { missing: true });
+    return this.#tables.datasetTypes.query(listOf(expressions), options.missing);
+  }
+
+  removeDatasetType(expressions: Names): Promise<void> {
+    return this.#tables.datasetTypes.remove(listOf(expressions));
+  }
+
+  async insertDimensionData(
+    element: string,
+    records: Iterable<DimensionRecordInput>,
+    options: InsertRecordsOptions = {},
+  ): Promise<number> {
+    checkOptions("insertDimensionData", options, { onConflict: true });
+    checkChoice("onConflict", options.onConflict, ["fail", "skip", "replace"]);
+    return insertRecords(this.#tables, this.universe.element(element), records, options);
+  }
+
+  async syncDimensionData(
+    element: string,
+    record: DimensionRecordInput,
+    options: { readonly update?: boolean } = {},
+  ): Promise<SyncOutcome> {
+    checkOptions("syncDimensionData", options, { update: true });
+    return syncRecord(this.#tables, this.universe.element(element), record, options.update ?? false);
+  }
+
+  async fetchDimensionRecords<Name extends string>(
+    element: Name,
+    dataIds: Iterable<DataId>,
+  ): Promise<RecordOf<Name>[]> {
+    const dimensions = this.universe.conform([element]);
+    const definition = this.universe.element(element);
+    const distinct = new Map(
+      Array.from(dataIds, (dataId) => DataCoordinate.standardize(dataId, { dimensions })).map((dataId) => [
+        dataId.key,
+        dataId,
+      ]),
+    );
+    const keys = [...distinct.values()].map((dataId) => definition.required.map((name) => dataId.get(name)!));
+    if (!definition.hasOwnTable) {
+      const computed = new DimensionRecordStore(this.universe);
+      return keys.map((key) => computed.get(definition, key)) as RecordOf<Name>[];
+    }
+    return (await fetchRecords(this.#tables.db, definition, keys)) as RecordOf<Name>[];
+  }
+
+  async expandDataId(dataId: DataId, options?: ExpandOptions): Promise<DataCoordinate> {
+    checkOptions("expandDataId", options, EXPAND_OPTIONS);
+    return (await this.expandDataIds([dataId], options))[0]!;
+  }
+
+  async expandDataIds(dataIds: Iterable<DataId>, options: ExpandOptions = {}): Promise<DataCoordinate[]> {
+    checkOptions("expandDataIds", options, EXPAND_OPTIONS);
+    const { dimensions, defaults, records } = options;
+    const { universe } = this;
+    const group = dimensions && universe.conform(dimensions);
+    const given = [...dataIds];
+    const standard = given.map((dataId) =>
+      DataCoordinate.standardize(dataId, {
+        universe,
+        defaults,
+        dimensions: group ?? (isDataCoordinate(dataId) ? universe.conform(dataId.dimensions) : undefined),
+      }),
+    );
+    const expanded = await expandDataIds(this.#tables, standard, records);
+    given.forEach((dataId, position) => {
+      if (!isDataCoordinate(dataId)) checkImpliedValues(dataId, expanded[position]!);
+    });
+    return expanded;
+  }
+
+  async resolveDataId(dataId: DataId, options: ResolveOptions = {}): Promise<DataIdMapping> {
+    checkOptions("resolveDataId", options, { dimensions: true, defaults: true });
+    return resolveDataId(this.query({ dataId: options.defaults }), this.universe, dataId, options);
+  }
+
+  async expandRefs(refs: readonly DatasetRef[], options?: Pick<ExpandOptions, "records">): Promise<DatasetRef[]> {
+    checkOptions("expandRefs", options, { records: true });
+    const dataIds = await this.expandDataIds(
+      refs.map(({ dataId }) => dataId),
+      options,
+    );
+    return refs.map((ref, position) => ref.withDataId(dataIds[position]!));
+  }
+
+  insertDatasets(refs: Iterable<DatasetRef>): Promise<void> {
+    return insertDatasets(this.#tables, [...refs]);
+  }
+
+  /** The ids of all the datasets of some runs. */
+  datasetIdsIn(runs: readonly string[]): Promise<DatasetId[]> {
+    return datasetIdsIn(this.#tables, runs);
+  }
+
+  insertDatasetRows(refs: readonly DatasetRef[]): Promise<void> {
+    return insertDatasetRows(this.#tables, refs);
+  }
+
+  importDatasets(refs: Iterable<DatasetRef>): Promise<DatasetRef[]> {
+    return importDatasets(this.#tables, [...refs]);
+  }
+
+  removeDatasets(refs: Iterable<DatasetRef>): Promise<void> {
+    return removeDatasets(this.#tables, refs);
+  }
+
+  getDatasets(ids: Iterable<DatasetId>): Promise<DatasetRef[]> {
+    return getDatasets(this.#tables, [...ids]);
+  }
+
+  async findDataset(
+    datasetType: string | DatasetType,
+    dataId: DataId,
+    options: FindDatasetOptions,
+  ): Promise<DatasetRef | undefined> {
+    checkOptions("findDataset", options, { collections: true, timespan: true });
+    return findDataset(this.#tables, datasetType, dataId, options);
+  }
+
+  queryDatasetAssociations(datasetType: string | DatasetType, collections: Names = "*"): Promise<DatasetAssociation[]> {
+    return this.query().datasetAssociations(datasetType, collections).toArray();
+  }
+
+  associate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
+    return associate(this.#tables, collection, [...refs]);
+  }
+
+  disassociate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
+    return disassociate(this.#tables, collection, [...refs]);
+  }
+
+  certify(collection: string, refs: Iterable<DatasetRef>, timespan: Timespan): Promise<void> {
+    return certify(this.#tables, collection, [...refs], timespan);
+  }
+
+  async decertify(
+    collection: string,
+    datasetType: string | DatasetType,
+    timespan: Timespan,
+    options: { readonly dataIds?: Iterable<DataId> } = {},
+  ): Promise<void> {
+    checkOptions("decertify", options, { dataIds: true });
+    const { dataIds } = options;
+    return decertify(this.#tables, collection, datasetType, timespan, dataIds && [...dataIds]);
+  }
+}

@@ -1,0 +1,98 @@
+import { StorageError } from "./errors.ts";
+import { IncompleteAnswer } from "./s3-answers.ts";
+import { diagnose, isAbsent, md5Of, PASSING } from "./s3-endpoint.ts";
+import type { S3Object } from "./s3-upload.ts";
+
+const LARGEST_BATCH = 1000;
+/** A batch is XML, which cannot spell every character. A parser that trims a key's blanks would remove another object. */
+const UNFIT_FOR_XML = /[\p{Cc}\p{Noncharacter_Code_Point}]|^\s|\s$/u;
+
+interface Wish {
+  readonly object: S3Object;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+/** Removes objects of one bucket. Those that are asked for together, or while a request is out, share one. */
+export class Remover {
+  readonly #wishes: Wish[] = [];
+  #isWorking = false;
+  #takesBatches = true;
+
+  remove(object: S3Object): Promise<void> {
+    if (!this.#takesBatches || UNFIT_FOR_XML.test(object.at.Key)) return removeOne(object);
+    return new Promise((resolve, reject) => {
+      this.#wishes.push({ object, resolve, reject });
+      if (!this.#isWorking) setTimeout(() => this.#work());
+      this.#isWorking = true;
+    });
+  }
+
+  async #work(): Promise<void> {
+    while (this.#wishes.length > 0) {
+      const batch = this.#wishes.splice(0, LARGEST_BATCH);
+      try {
+        if (batch.length > 1 && this.#takesBatches) await removeBatch(batch);
+        else await removeEach(batch);
+      } catch (error) {
+        // Not every service has this operation, and each refuses it in a way of its own.
+        if (diagnose((error as Error).cause ?? error).kind === "final") {
+          this.#takesBatches = false;
+          await removeEach(batch);
+        } else for (const { reject } of batch) reject(error);
+      }
+    }
+    this.#isWorking = false;
+  }
+}
+
+function removeOne({ sdk, client, server, at, location }: S3Object): Promise<void> {
+  return server.request(`remove ${location}`, () =>
+    client.send(new sdk.DeleteObjectCommand(at)).then(
+      () => {},
+      // Amazon answers 204 for an object that is not there, and others this.
+      (error) => (isAbsent(error) ? undefined : Promise.reject(error)),
+    ),
+  );
+}
+
+async function removeEach(batch: readonly Wish[]): Promise<void> {
+  await Promise.all(batch.map(({ object, resolve, reject }) => removeOne(object).then(resolve, reject)));
+}
+
+async function removeBatch(batch: readonly Wish[]): Promise<void> {
+  const { sdk, client, server, at, location } = batch[0]!.object;
+  const refused = await server.request(`remove ${location}`, async () => {
+    const Objects = [...new Set(batch.map(({ object }) => object.at.Key))].map((Key) => ({ Key }));
+    const command = new sdk.DeleteObjectsCommand({ Bucket: at.Bucket, Delete: { Objects, Quiet: true } });
+    // Older services insist on Content-MD5, which the SDK no longer sends, and refuse the checksum that it does send.
+    command.middlewareStack.add(
+      (next) => (call) => {
+        const request = call.request as { body: string; headers: Record<string, string> };
+        request.headers["content-md5"] = md5Of(request.body);
+        for (const name of Object.keys(request.headers)) {
+          if (/^x-amz-(sdk-)?checksum-/i.test(name)) delete request.headers[name];
+        }
+        return next(call);
+      },
+      { step: "build", priority: "low" },
+    );
+    // The answer is 200 even if some keys failed.
+    const answer = await client.send(command).catch((error) => {
+      if (!(error instanceof IncompleteAnswer)) throw error;
+    });
+    if (!answer) return undefined;
+    const { Errors = [] } = answer;
+    const passing = Errors.find(({ Code }) => PASSING.includes(Code!));
+    if (passing) throw Object.assign(new Error(passing.Message), { name: passing.Code });
+    return Errors.filter(({ Code }) => Code !== "NoSuchKey");
+  });
+  const keys = new Set(batch.map(({ object }) => object.at.Key));
+  // If the answer does not show which objects stay, a request for each does.
+  if (!refused?.every(({ Key }) => keys.has(Key!))) return removeEach(batch);
+  const reasons = new Map(refused.map(({ Key, Code }) => [Key, Code]));
+  for (const { object, resolve, reject } of batch) {
+    if (!reasons.has(object.at.Key)) resolve();
+    else reject(new StorageError(`Cannot remove ${object.location}: S3 answers ${reasons.get(object.at.Key)}.`));
+  }
+}
