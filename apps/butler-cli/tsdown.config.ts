@@ -45,7 +45,7 @@ const settings = {
     "src/build-gather-resource-usage-qg.ts",
   ],
   platform: "node",
-  // Node starts CommonJS some 40 ms sooner than modules, and only CommonJS can use precompiled code on Node 20.
+  // Node starts CommonJS some 40 ms sooner than modules.
   format: "cjs",
   outputOptions: { dynamicImportInCjs: false, comments: { legal: true, annotation: false, jsdoc: false } },
   // Our own tasks get the part of zod that they use; the installed copy is for users' tasks.

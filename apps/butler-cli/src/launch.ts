@@ -1,53 +1,46 @@
-// Starts a bundled program. Compiling its code would take longer than most commands do, so we load compiled code.
-import { readFileSync } from "node:fs";
+// This file is kept apart from the programs because Node caches only the code that loads after the cache is enabled.
+import { mkdirSync, realpathSync, statSync } from "node:fs";
 import Module from "node:module";
-import { Script } from "node:vm";
-import { tuneForBriefWork, untuned } from "./brief-tuning.ts";
+import { homedir } from "node:os";
+import { dirname, join } from "node:path";
 
-/** Compiles a file of the bundle as a function of CommonJS's variables. */
-export function compile(file: string, cachedData?: Buffer): Script {
-  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(file, "utf8")}\n})`;
-  return new Script(source, { filename: file, cachedData });
+/** Node 20 has no compile cache, and its type declarations are the ones that we build against. */
+const { enableCompileCache, flushCompileCache } = Module as {
+  enableCompileCache?: (folder: string) => void;
+  flushCompileCache?: () => void;
+};
+
+const WRITABLE_BY_OTHERS = 0o022;
+const STICKY = 0o1000;
+
+/** Whether no other account can change a folder or replace it. In a sticky parent, such as /tmp, only the owner can. */
+function isPrivate(folder: string, user: number, isParent = false): boolean {
+  const { uid, mode } = statSync(folder);
+  if (uid !== user && uid !== 0) return false;
+  if (mode & WRITABLE_BY_OTHERS && !(isParent && mode & STICKY)) return false;
+  return dirname(folder) === folder || isPrivate(dirname(folder), user, true);
 }
 
-/** Where the build leaves a file's compiled code. V8 ignores code from any other version of itself. */
-export function cacheOf(file: string): string {
-  return `${file}.cache`;
-}
-
-function readCache(file: string): Buffer | undefined {
+/**
+ * Node runs whatever it finds in its compile cache. Its default place is the shared temporary folder, where another
+ * account could plant code, so we use the user's own cache folder.
+ */
+function useCompileCache(): void {
+  if (!enableCompileCache) return;
   try {
-    return readFileSync(cacheOf(file));
+    const wanted = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "skybutler", "compiled");
+    mkdirSync(wanted, { recursive: true, mode: 0o700 });
+    const folder = realpathSync.native(wanted);
+    if (!process.getuid || isPrivate(folder, process.getuid())) enableCompileCache(folder);
   } catch {
-    return undefined;
+    // An account without a writable home folder only starts a little slower.
   }
-}
-
-const loaded = new Map<string, { exports: unknown }>();
-
-function load(specifier: string): unknown {
-  return loaded.get(specifier)?.exports ?? untuned(() => loadAnew(specifier));
-}
-
-function loadAnew(specifier: string): unknown {
-  if (!specifier.startsWith("./")) return require(specifier);
-  const module = { exports: {} };
-  loaded.set(specifier, module);
-  const file = __dirname + specifier.slice(1);
-  try {
-    compile(file, readCache(file)).runInThisContext()(module.exports, load, module, file, __dirname);
-  } catch (error) {
-    loaded.delete(specifier);
-    throw error;
-  }
-  return module.exports;
 }
 
 /** Runs one of the programs, or `worker`. */
 export function launch(program: string): void {
-  const { enableCompileCache } = Module as { enableCompileCache?: () => void };
-  // From version 22, Node keeps a cache of its own, which outlasts an upgrade of Node and covers dependencies too.
-  enableCompileCache?.();
-  tuneForBriefWork(program === "worker");
-  (enableCompileCache ? require : load)(`./${program}.cjs`);
+  useCompileCache();
+  require(`./${program}.cjs`);
+  // Node writes the cache on exit, but a worker is killed when its work is done.
+  if (program === "worker") flushCompileCache?.();
 }

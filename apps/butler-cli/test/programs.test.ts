@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import Module from "node:module";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
@@ -83,48 +83,41 @@ it.skipIf(spawnSync("bash", ["-c", "mapfile </dev/null"]).status !== 0)("complet
   expect(stdout).toBe("--find-first\n");
 });
 
-it("carries compiled code that V8 accepts, and of everyday commands only what they use", () => {
-  const check = `const { cacheOf, compile } = require("./dist/launch.cjs"), fs = require("node:fs"), v8 = require("node:v8");
-    const files = fs.readdirSync("dist").filter((name) => name.endsWith(".cjs")).map((name) => "dist/" + name);
-    const refused = files.filter((file) => compile(file, fs.readFileSync(cacheOf(file))).cachedDataRejected);
-    const registry = files.find((file) => fs.readFileSync(file, "utf8").includes("\\tsetCollectionChain("));
-    v8.setFlagsFromString("--no-lazy");
-    const whole = new (require("node:vm").Script)("(function () {" + fs.readFileSync(registry, "utf8") + "\\n})");
-    const share = fs.statSync(cacheOf(registry)).size / whole.createCachedData().length;
-    console.log(JSON.stringify({ refused, isPartial: share < 0.9 }));`;
-  const { stdout } = spawnSync(process.execPath, ["-e", check], { cwd: app, encoding: "utf8" });
-  // Later versions of Node keep a cache of their own, so the build rehearses nothing for them.
-  expect(JSON.parse(stdout)).toEqual({ refused: [], isPartial: !("enableCompileCache" in Module) });
-});
-
-it("has no import() left, which precompiled code cannot run", () => {
-  const files = readdirSync(join(app, "dist")).filter((name) => name.endsWith(".cjs"));
-  const importing = files.filter((name) =>
-    /(?<!\.|async )\bimport\(/.test(readFileSync(join(app, "dist", name), "utf8")),
-  );
-  expect(files.length).toBeGreaterThan(10);
-  expect(importing).toEqual([]);
-});
+it.runIf("enableCompileCache" in Module && process.getuid)(
+  "keeps compiled code only where no other account can write",
+  () => {
+    const { cwd, options } = workspace();
+    const cachedFiles = (name: string, mode: number) => {
+      const home = join(cwd, name);
+      mkdirSync(home);
+      chmodSync(home, mode);
+      const env = { ...options.env, NODE_COMPILE_CACHE: undefined, XDG_CACHE_HOME: home, TMPDIR: home };
+      expect(spawnSync(process.execPath, [script("butler"), "--help"], { env }).status).toBe(0);
+      return readdirSync(home, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile()).length;
+    };
+    expect(cachedFiles("own", 0o755)).toBeGreaterThan(0);
+    expect(cachedFiles("shared", 0o777)).toBe(0);
+  },
+);
 
 it("loads little code to list collections, and none that plans, runs or validates", () => {
   const { cwd, options, succeed, write } = workspace();
   succeed("butler", "create", "repo");
-  write(
-    "count.cjs",
-    `const vm = require("node:vm"), { Script } = vm, sources = [];
-    vm.Script = class extends Script { constructor(source, more) { super(source, more); sources.push(source); } };
-    process.on("exit", () => console.error(JSON.stringify({
-      chunks: sources.length,
-      kilobytes: sources.join("").length / 1000,
-      heavy: ["var QuantumGraph = class", "$ZodType", "var LocalPool = class", "function parquetMetadata(", "YAMLParseError"].filter((mark) => sources.some((text) => text.includes(mark))),
-      packages: [...new Set(Object.keys(require.cache).map((path) => /.*node_modules.((@[^/]+.)?[^/]+)/.exec(path)?.[1]))].filter(Boolean),
-    })));`,
-  );
-  const words = ["--require", join(cwd, "count.cjs"), script("butler"), "query-collections", "repo"];
-  const loaded = JSON.parse(spawnSync(process.execPath, words, options).stderr.trim().split("\n").at(-1)!);
-  expect(loaded.heavy).toEqual([]);
-  expect(loaded.packages.filter((name: string) => !/libsql|neon|detect-libc/.test(name))).toEqual([]);
-  expect(loaded.chunks).toBeGreaterThan(0);
-  expect(loaded.chunks).toBeLessThan(110);
-  expect(loaded.kilobytes).toBeLessThan(800);
+  write("list.cjs", 'process.on("exit", () => console.error(JSON.stringify(Object.keys(require.cache))));');
+  const words = ["--require", join(cwd, "list.cjs"), script("butler"), "query-collections", "repo"];
+  const files: string[] = JSON.parse(spawnSync(process.execPath, words, options).stderr.trim().split("\n").at(-1)!);
+  const chunks = files.filter((file) => file.startsWith(join(app, "dist")));
+  const code = chunks.map((file) => readFileSync(file, "utf8")).join("");
+  const heavy = [
+    "var QuantumGraph = class",
+    "$ZodType",
+    "var LocalPool = class",
+    "function parquetMetadata(",
+    "YAMLParseError",
+  ];
+  expect(heavy.filter((mark) => code.includes(mark))).toEqual([]);
+  expect(files.filter((file) => file.includes("node_modules") && !/libsql|neon|detect-libc/.test(file))).toEqual([]);
+  expect(chunks.length).toBeGreaterThan(0);
+  expect(chunks.length).toBeLessThan(110);
+  expect(code.length).toBeLessThan(800_000);
 });
