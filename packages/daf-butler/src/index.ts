@@ -82,6 +82,7 @@ export {
   DataCoordinate,
   type DataId,
   type DataIdMapping,
+  formatDataId,
   isDataCoordinate,
   type RecordSource,
   type StandardizeOptions,
@@ -201,6 +202,7 @@ export { checkOptions, type OptionNames } from "./support/options.ts";
 export { isProcessAlive, processBirth } from "./support/processes.ts";
 export { didYouMean, nearestName } from "./support/suggest.ts";
 export { unpackedLimit } from "./support/unpacking.ts";
+export { counted } from "./support/words.ts";
 export * from "./time/index.ts";
 export * from "./yaml/index.ts";
 export { isPlainObject } from "./yaml/values.ts";

@@ -1,8 +1,8 @@
+import { counted } from "@skybutler/daf-butler";
 import { argument, defineCommand } from "../framework/index.ts";
 import { collectionNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
-import { counted } from "../shared/words.ts";
 import { selectionOptions } from "./support/query-options.ts";
 import { selectDatasets } from "./support/select-datasets.ts";
 

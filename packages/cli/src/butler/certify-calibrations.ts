@@ -1,9 +1,8 @@
-import { parseTime, Timespan } from "@skybutler/daf-butler";
+import { counted, parseTime, Timespan } from "@skybutler/daf-butler";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { collectionNames, datasetTypeNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument, whereOption } from "../shared/options.ts";
-import { counted } from "../shared/words.ts";
 
 export default defineCommand({
   description:

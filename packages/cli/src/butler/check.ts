@@ -1,8 +1,7 @@
-import { checkRepository, type FileProblem, withoutSecrets } from "@skybutler/daf-butler";
+import { checkRepository, counted, type FileProblem, withoutSecrets } from "@skybutler/daf-butler";
 import { defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
-import { counted } from "../shared/words.ts";
 
 function describe({ ref, record, location, error }: FileProblem, fault: string): string {
   const dataset = ref ? `${ref.datasetType.name} ${ref.dataId} in ${ref.run}` : `dataset ${record.datasetId}`;

@@ -1,10 +1,10 @@
 import { cellScale, DEEPEST_ORDER, exportHips, LOWEST_ORDER } from "@skybutler/analysis-tools/mosaic";
+import { counted } from "@skybutler/daf-butler";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { withProgress } from "../shared/progress.ts";
 import { angleText, colorOption } from "../shared/sky-options.ts";
-import { counted } from "../shared/words.ts";
 
 export default defineCommand({
   description:

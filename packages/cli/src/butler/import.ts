@@ -1,8 +1,8 @@
+import { counted } from "@skybutler/daf-butler";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { elementNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument, transferOption } from "../shared/options.ts";
-import { counted } from "../shared/words.ts";
 import { trackFileAttrsOption } from "./support/query-options.ts";
 
 export default defineCommand({

@@ -1,11 +1,10 @@
-import { ingestFromTable } from "@skybutler/daf-butler";
+import { counted, ingestFromTable } from "@skybutler/daf-butler";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { collectionNames, datasetTypeNames } from "../shared/completers.ts";
 import { readFileTable } from "../shared/data-id-table.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument, transferOption } from "../shared/options.ts";
 import { progressOf } from "../shared/progress.ts";
-import { counted } from "../shared/words.ts";
 import { trackFileAttrsOption } from "./support/query-options.ts";
 
 export default defineCommand({

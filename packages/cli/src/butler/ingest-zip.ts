@@ -1,7 +1,7 @@
+import { counted } from "@skybutler/daf-butler";
 import { argument, defineCommand } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument, transferDimensionsOption, transferOption } from "../shared/options.ts";
-import { counted } from "../shared/words.ts";
 import { dryRunOption } from "./support/query-options.ts";
 
 export default defineCommand({

@@ -6,12 +6,11 @@ import {
   readSkyImages,
   registerSkyMap,
 } from "@skybutler/analysis-tools/mosaic";
-import { openSource, parseYaml } from "@skybutler/daf-butler";
+import { counted, openSource, parseYaml } from "@skybutler/daf-butler";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { angleText } from "../shared/sky-options.ts";
-import { counted } from "../shared/words.ts";
 
 async function readSettings(file: string | undefined, overrides: readonly string[]): Promise<Record<string, unknown>> {
   const stored = file === undefined ? {} : (parseYaml(await (await openSource(file)).read(), { file }) ?? {});

@@ -1,9 +1,8 @@
-import type { Butler } from "@skybutler/daf-butler";
+import { type Butler, counted } from "@skybutler/daf-butler";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { collectionNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { confirmOption, repoArgument } from "../shared/options.ts";
-import { counted } from "../shared/words.ts";
 import { holdersOf } from "./support/holders.ts";
 import { findCandidates } from "./support/removal.ts";
 

@@ -1,8 +1,8 @@
+import { counted } from "@skybutler/daf-butler";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument, transferOption } from "../shared/options.ts";
 import { progressOf } from "../shared/progress.ts";
-import { counted } from "../shared/words.ts";
 import { selectionOptions } from "./support/query-options.ts";
 import { selectDatasets } from "./support/select-datasets.ts";
 

@@ -1,3 +1,4 @@
+import { formatDataId } from "@skybutler/daf-butler";
 import {
   type DifferenceGroup,
   diffRuns,
@@ -21,14 +22,7 @@ function change([first, second]: DifferenceGroup["values"]): string {
 function groupLines(groups: readonly DifferenceGroup[], limit: number): string[] {
   return groups.flatMap(({ name, values, dataIds }) => [
     `${dataIds.length} ${name}: ${change(values)}`,
-    ...dataIds.slice(0, limit).map(
-      ({ required }) =>
-        `  ${
-          Object.entries(required)
-            .map((pair) => pair.join("="))
-            .join(" ") || "(no dimensions)"
-        }`,
-    ),
+    ...dataIds.slice(0, limit).map((dataId) => `  ${formatDataId(dataId, "words") || "(no dimensions)"}`),
     ...(limit > 0 && dataIds.length > limit ? [`  and ${dataIds.length - limit} more`] : []),
   ]);
 }

@@ -9,7 +9,7 @@ import {
   shippedPipeline,
 } from "@skybutler/analysis-tools/mosaic";
 import { resolveCollections } from "@skybutler/ctrl-mpexec";
-import type { Butler, DatasetRef } from "@skybutler/daf-butler";
+import { type Butler, counted, type DatasetRef } from "@skybutler/daf-butler";
 import { HealpixPixelization, type IndexRange, RangeSet } from "@skybutler/daf-butler/geometry";
 import { EmptyGraphError, Pipeline, type PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import {
@@ -23,7 +23,6 @@ import {
 import { openButler } from "../shared/open-butler.ts";
 import { maxSizeOption } from "../shared/sky-options.ts";
 import { formatTable } from "../shared/text-table.ts";
-import { counted } from "../shared/words.ts";
 import { applyAction, pipelineFlags } from "./pipeline-flags.ts";
 import { butlerFlags } from "./planning-flags.ts";
 

@@ -1,7 +1,6 @@
-import { Butler } from "@skybutler/daf-butler";
+import { Butler, counted } from "@skybutler/daf-butler";
 import { formatLocation, type LintFinding, lintPipeline } from "@skybutler/pipe-base";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
-import { counted } from "../shared/words.ts";
 import { pipelineFlags, readPipeline, requirePipeline } from "./pipeline-flags.ts";
 
 const { pipeline, task, deleteTask, config, configFile, instrument, selectTasks } = pipelineFlags;

@@ -14,7 +14,7 @@ import {
   shippedPipeline,
   whereVisits,
 } from "@skybutler/analysis-tools/mosaic";
-import { Butler } from "@skybutler/daf-butler";
+import { Butler, counted } from "@skybutler/daf-butler";
 import { Pipeline } from "@skybutler/pipe-base";
 import {
   argument,
@@ -35,7 +35,6 @@ import {
   maxSizeOption,
   scanImagesWithProgress,
 } from "../shared/sky-options.ts";
-import { counted } from "../shared/words.ts";
 import { flag } from "./command-steps.ts";
 import { MosaicSteps } from "./mosaic-steps.ts";
 import { applyAction } from "./pipeline-flags.ts";

@@ -1,7 +1,13 @@
 // From flags to a quantum graph, for `qgraph`, `explain` and `run`.
 
 import { resolve } from "node:path";
-import { type Butler, type DimensionUniverse, withoutSecrets, writeFileAtomically } from "@skybutler/daf-butler";
+import {
+  type Butler,
+  counted,
+  type DimensionUniverse,
+  withoutSecrets,
+  writeFileAtomically,
+} from "@skybutler/daf-butler";
 import {
   AllDimensionsQuantumGraphBuilder,
   EmptyGraphError,
@@ -10,7 +16,6 @@ import {
 } from "@skybutler/pipe-base";
 import { type CommandContext, UsageError } from "../framework/index.ts";
 import { formatTable } from "../shared/text-table.ts";
-import { counted } from "../shared/words.ts";
 import { applyMockFlags, type MockFlags } from "./mock-flags.ts";
 import { hasPipeline, loadPipelineGraph, type PipelineFlags, refuseMermaidPicture } from "./pipeline-flags.ts";
 import type { ButlerFlags, GraphFileFlags, PlanningFlags, SelectionFlags } from "./planning-flags.ts";

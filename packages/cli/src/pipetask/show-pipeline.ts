@@ -1,4 +1,4 @@
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean, globMatcher } from "@skybutler/daf-butler";
 import {
   describeConfig,
   type Pipeline,
@@ -21,15 +21,6 @@ export const GRAPH_SHOW_ITEMS: readonly string[] = ["graph", "workflow", "uri"];
 /** Whether there are items to show, and none of them needs a quantum graph. */
 export function showsOnlyPipeline(items: readonly string[]): boolean {
   return items.length > 0 && !items.some((item) => GRAPH_SHOW_ITEMS.includes(item));
-}
-
-function globToRegExp(glob: string, flags: string): RegExp {
-  const wildcards: Record<string, string> = { "*": ".*", "?": "." };
-  const source = glob.replace(
-    /\[!?[\w-]+\]|\W/g,
-    (part) => wildcards[part] ?? (part.length > 1 ? part.replace("!", "^") : `\\${part}`),
-  );
-  return new RegExp(`${source}$`, flags);
 }
 
 /** Splits `[LABEL::][config.]PATTERN`. The label may also be the last part of a class name. */
@@ -77,9 +68,10 @@ const ITEMS: Record<string, (sources: Sources, argument: string) => Promise<stri
   async config({ graph }, argument): Promise<string[]> {
     const { tasks, pattern } = choose(await graph(), argument);
     const glob = pattern.replace(/:NOIGNORECASE$/, "");
-    const matcher = globToRegExp(glob, glob === pattern ? "i" : "");
+    const folded = (text: string): string => (glob === pattern ? text.toLowerCase() : text);
+    const matches = globMatcher(folded(`*${glob}`));
     return tasks.flatMap((task) => {
-      const fields = describeConfig(task.config).filter(({ field }) => matcher.test(`config.${field}`));
+      const fields = describeConfig(task.config).filter(({ field }) => matches(folded(`config.${field}`)));
       return [heading("Configuration", task.label), ...fields.map(({ text }) => text)];
     });
   },
@@ -95,7 +87,7 @@ const ITEMS: Record<string, (sources: Sources, argument: string) => Promise<stri
     const fields = tasks.flatMap((task) =>
       describeConfig(task.config).map((field) => ({ ...field, label: task.label })),
     );
-    const found = fields.filter(({ field }) => globToRegExp(pattern, "y").test(field));
+    const found = fields.filter(({ field }) => globMatcher(pattern)(field));
     if (found.length === 0) {
       throw new CommandError(
         `No config field matches "${pattern}".${didYouMean(

@@ -1,10 +1,10 @@
 import { gzipSync } from "node:zlib";
-import type { ButlerLogRecord } from "@skybutler/daf-butler";
+import { type ButlerLogRecord, formatDataId } from "@skybutler/daf-butler";
 import { describeCaveats, type QuantumAttempt, TaskMetadata } from "@skybutler/pipe-base";
 import { formatBytes, formatInstant, formatSeconds } from "./format.ts";
 import { type Html, html } from "./html.ts";
 import { clip, logLines } from "./log-lines.ts";
-import { type Model, noteOf, type Row, spellDataId } from "./model.ts";
+import { type Model, noteOf, type Row } from "./model.ts";
 import {
   type AttemptDetail,
   type DatasetDetail,
@@ -66,7 +66,7 @@ async function detailOf({ info, reader, children }: Row, { producers }: Model): 
       const found = dataset === logId || dataset === metadataId ? undefined : reader.graph.getDataset(dataset);
       if (!found) return [];
       const { datasetTypeName: type, dataId, run, produced } = found;
-      return { type, dataId: spellDataId(dataId), run, id: dataset, produced, quanta: linked(dataset) };
+      return { type, dataId: formatDataId(dataId, "words"), run, id: dataset, produced, quanta: linked(dataset) };
     });
   const [logs, metadata] = [(await reader.fetchLogs([id])).get(id), (await reader.fetchMetadata([id])).get(id)];
   return {
@@ -91,7 +91,7 @@ export function packedIndex({ tasks, rows }: Model, { lanes, bars, criticalPath,
       id: rows.map(({ info }) => info.id),
       task: tasks.flatMap((task, position) => task.rows.map(() => position)),
       outcome: rows.map(({ outcome }) => OUTCOMES.indexOf(outcome)),
-      dataId: rows.map(({ info }) => spellDataId(info.dataId)),
+      dataId: rows.map(({ info }) => formatDataId(info.dataId, "words")),
       note: rows.map(({ info }) => noteOf(info)),
       seconds: rows.map(({ seconds }) => (seconds === undefined ? null : Number(seconds.toPrecision(4)))),
       memory: rows.map(({ info }) => info.resourceUsage?.memory || null),

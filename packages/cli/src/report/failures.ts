@@ -1,7 +1,8 @@
+import { formatDataId } from "@skybutler/daf-butler";
 import { formatCount } from "./format.ts";
 import { type Html, html, section } from "./html.ts";
 import { clip, logLines } from "./log-lines.ts";
-import { type Model, type Row, spellDataId } from "./model.ts";
+import type { Model, Row } from "./model.ts";
 
 const MOST_CAUSES = 50;
 const IDS_SHOWN = 8;
@@ -16,7 +17,7 @@ function causeOf({ info: { taskLabel, exception } }: Row): string {
 }
 
 function link({ index, info }: Row): Html {
-  return html`<a href="#quantum-${index}">${spellDataId(info.dataId) || info.taskLabel}</a>`;
+  return html`<a href="#quantum-${index}">${formatDataId(info.dataId, "words") || info.taskLabel}</a>`;
 }
 
 function listOf(rows: readonly Row[], item: (row: Row) => Html): Html {
@@ -45,7 +46,7 @@ ${listOf(blocked, (row) => html`${row.info.taskLabel} ${link(row)}`)}</details>`
 
 async function logTail({ info, reader }: Row, position: number): Promise<Html> {
   const records = (await reader.fetchLogs([info.id])).get(info.id)?.at(-1);
-  const name = spellDataId(info.dataId) || info.taskLabel;
+  const name = formatDataId(info.dataId, "words") || info.taskLabel;
   if (!records?.length) return html`<p class="muted">There is no log of ${name}.</p>`;
   return html`<details${position === 0 && html` open`}><summary>End of the log of ${name}</summary>
 <pre class="log" tabindex="0">${logLines(records, TAIL_MESSAGES).map(([level, text]) => html`<span data-level="${level}">${text}\n</span>`)}</pre></details>`;

@@ -1,4 +1,3 @@
-import type { DataCoordinate } from "@skybutler/daf-butler";
 import {
   describeCaveats,
   type ProvenanceQuantumGraphReader,
@@ -35,12 +34,6 @@ export interface Model {
   readonly rows: readonly Row[];
   /** By the id of a dataset. */
   readonly producers: ReadonlyMap<string, Row>;
-}
-
-export function spellDataId({ required }: DataCoordinate): string {
-  return Object.entries(required)
-    .map((pair) => pair.join("="))
-    .join(" ");
 }
 
 function outcomeOf({ status, caveats }: ProvenanceQuantumInfo): Outcome {

@@ -1,8 +1,8 @@
 import { openFitsImage, renderThumbnail } from "@skybutler/analysis-tools";
-import { type Butler, type DatasetRef, isButlerError } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, formatDataId, isButlerError } from "@skybutler/daf-butler";
 import { formatCount } from "./format.ts";
 import { type Html, html, section } from "./html.ts";
-import { type Model, type Row, spellDataId } from "./model.ts";
+import type { Model, Row } from "./model.ts";
 
 const MOST_PREVIEWS = 24;
 const MOST_OF_A_TYPE = 6;
@@ -67,7 +67,7 @@ export async function previews({ tasks, producers }: Model, butler: Butler): Pro
         const [png, size] = drawnAhead.get(ref.id) ?? (await pictureOf(butler, ref)) ?? [];
         drawnAhead.delete(ref.id);
         if (!png) continue;
-        const dataId = spellDataId(ref.dataId);
+        const dataId = formatDataId(ref.dataId, "words");
         figures.push(html`<figure><a href="#quantum-${producers.get(ref.id)!.index}"><img src="data:image/png;base64,${Buffer.from(png).toString("base64")}" alt="${name} ${dataId}"></a>
 <figcaption>${dataId.replace(/^instrument=\S+ (?=\w+=)/, "")} <span class="muted">${size}</span></figcaption></figure>`);
       }

@@ -8,10 +8,9 @@ import {
   type Scan,
   scanFrames,
 } from "@skybutler/analysis-tools/reduction";
-import { openSource } from "@skybutler/daf-butler";
+import { counted, openSource } from "@skybutler/daf-butler";
 import { type CommandContext, option, UsageError } from "../framework/index.ts";
 import { withProgress } from "./progress.ts";
-import { counted } from "./words.ts";
 
 export const headerMapOption = option.text(
   "--header-map <file>",

@@ -1,7 +1,7 @@
 import { type ImageScan, type ImageScanOptions, scanImages } from "@skybutler/analysis-tools/mosaic";
+import { counted } from "@skybutler/daf-butler";
 import { type CommandContext, option } from "../framework/index.ts";
 import { withProgress } from "./progress.ts";
-import { counted } from "./words.ts";
 
 export const DEFAULT_MAX_SIZE = 10;
 

@@ -1,8 +1,8 @@
 import {
   type DataId,
   type DataIdMapping,
+  formatDataId,
   isDataCoordinate,
-  spellMapping,
 } from "../model/dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../model/dimensions/element.ts";
 import { DataIdValueError, DimensionNameError } from "../model/dimensions/errors.ts";
@@ -44,7 +44,7 @@ function ownerOf(
   if (owner) return owner;
   const hint = didYouMean(field, [...universe.elements.map(({ name }) => name), ...candidates.flatMap(ownFields)]);
   throw new DimensionNameError(
-    `The key "${field}" of ${spellMapping(given)} is neither a dimension nor a field of one.${hint}`,
+    `The key "${field}" of ${formatDataId(given, "mapping")} is neither a dimension nor a field of one.${hint}`,
   );
 }
 
@@ -106,7 +106,7 @@ export async function resolveDataId(
     if (found.length !== 1 || !element.primaryKey) {
       const problem = isAmbiguous ? `More than one ${element.name} has` : `No ${element.name} has`;
       throw new DataIdValueError(
-        `${problem} ${spellMapping(wanted)}. List them with "butler query-dimension-records REPO ${element.name}".`,
+        `${problem} ${formatDataId(wanted, "mapping")}. List them with "butler query-dimension-records REPO ${element.name}".`,
       );
     }
     values[element.name] = found[0]!;

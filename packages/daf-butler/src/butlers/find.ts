@@ -4,7 +4,7 @@ import type { Registry } from "../api/registry.ts";
 import { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { DatasetType } from "../model/datasets/dataset-type.ts";
 import type { DataId } from "../model/dimensions/data-coordinate.ts";
-import { isDataCoordinate, spellMapping, toMapping } from "../model/dimensions/data-coordinate.ts";
+import { formatDataId, isDataCoordinate, toMapping } from "../model/dimensions/data-coordinate.ts";
 import { componentStorageClass } from "../model/storage-classes/components.ts";
 import { canConvert } from "../model/storage-classes/conversion.ts";
 import { type Defaults, searchPath } from "./defaults.ts";
@@ -78,7 +78,7 @@ export async function notFound(
   }
   const where = collections.map((collection) => `"${collection}"`).join(", ") || "an empty list of collections";
   return new DatasetNotFoundError(
-    `There is no "${name}" for ${spellMapping(toMapping(dataId))} in ${where}. ${advice}`,
+    `There is no "${name}" for ${formatDataId(toMapping(dataId), "mapping")} in ${where}. ${advice}`,
   );
 }
 

@@ -1,31 +1,45 @@
-const WILDCARD = /[*?]|\[.*\]/;
-const TOKEN = /\[(!?)(\]?[^\]]*)\]|[\s\S]/g;
+type Token = "*" | ((character: string) => boolean);
 
+const SHELL_TOKEN = /\[(?<negation>!?)(?<members>\]?[^\]]*)\]|./gsu;
+const WHERE_TOKEN = /\\(?<escaped>[\\*?[\]])|./gsu;
+
+/** Whether a text has a wildcard that `globMatcher` knows. */
 export function isGlob(text: string): boolean {
-  return WILDCARD.test(text);
+  return /[*?]|\[.*\]/.test(text);
 }
 
-function tokenMatcher([token, negation, members]: RegExpMatchArray): "*" | ((character: string) => boolean) {
-  if (token === "*") return "*";
-  if (token === "?") return () => true;
-  if (!members) return (character) => token.includes(character);
-  const ranges = [...members.matchAll(/([\s\S])(?:-([\s\S]))?/g)];
+function toToken({ 0: text, groups: { negation, members, escaped } = {} }: RegExpMatchArray): Token {
+  if (text === "*") return "*";
+  if (text === "?") return () => true;
+  if (!members) return (character) => (escaped ?? text).includes(character);
+  const ranges = [...members.matchAll(/(.)(?:-(.))?/gsu)];
   return (character) =>
     ranges.some(([, low, high]) => character >= low! && character <= (high ?? low!)) !== (negation === "!");
 }
 
-/** A test for a shell-style pattern, in which `*` also matches `/`. No regular expression, so no pattern is slow. */
-export function globMatcher(pattern: string): (name: string) => boolean {
-  const tokens = [...pattern.matchAll(TOKEN)].map(tokenMatcher);
+function matcher(pattern: string, syntax: RegExp): (name: string) => boolean {
+  const tokens = [...pattern.matchAll(syntax)].map(toToken);
   return (name) => {
-    let [next, star, resume] = [0, -1, 0];
-    for (let position = 0; position < name.length; ) {
+    const characters = [...name];
+    // Going back only to the last star is enough, and unlike a regular expression it cannot take exponential time.
+    let [next, lastStar, resumeAt] = [0, -1, 0];
+    for (let position = 0; position < characters.length; ) {
       const token = tokens[next];
-      if (token === "*") [star, resume] = [next++, position];
-      else if (token?.(name[position]!)) [next, position] = [next + 1, position + 1];
-      else if (star < 0) return false;
-      else [next, position] = [star + 1, ++resume];
+      if (token === "*") [lastStar, resumeAt] = [next++, position];
+      else if (token?.(characters[position]!)) [next, position] = [next + 1, position + 1];
+      else if (lastStar < 0) return false;
+      else [next, position] = [lastStar + 1, ++resumeAt];
     }
     return tokens.slice(next).every((token) => token === "*");
   };
+}
+
+/** A test for a shell-style pattern: `*` is any run of characters, `/` included, `?` is one, and `[a-c]` is a set. */
+export function globMatcher(pattern: string): (name: string) => boolean {
+  return matcher(pattern, SHELL_TOKEN);
+}
+
+/** The same for the patterns of `GLOB()` in `where`, which have no sets, and in which `\` makes a wildcard literal. */
+export function whereGlobMatcher(pattern: string): (name: string) => boolean {
+  return matcher(pattern, WHERE_TOKEN);
 }

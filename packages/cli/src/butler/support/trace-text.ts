@@ -1,14 +1,11 @@
 import { fileURLToPath } from "node:url";
-import { type DataCoordinate, stringifyJson } from "@skybutler/daf-butler";
+import { type DataCoordinate, formatDataId, stringifyJson } from "@skybutler/daf-butler";
 import { StoredConfig, type Trace, type TracedDataset } from "@skybutler/pipe-base";
 
 const PACKAGES_SHOWN = 6;
 
-function spell({ required }: DataCoordinate): string {
-  return Object.entries(required)
-    .map(([name, value]) => ` ${name}=${value}`)
-    .join("");
-}
+/** A data ID to put after a name, with a space before it unless it is empty. */
+const spell = (dataId: DataCoordinate): string => ` ${formatDataId(dataId, "words")}`.trimEnd();
 
 function pathOf(uri: string | undefined): string {
   if (uri === undefined) return "(no longer stored)";

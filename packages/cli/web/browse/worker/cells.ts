@@ -1,11 +1,4 @@
-import {
-  type DataCoordinate,
-  formatTime,
-  Region,
-  stringifyJson,
-  Timespan,
-  vectorToDegrees,
-} from "@skybutler/daf-butler";
+import { formatTime, Region, stringifyJson, Timespan, vectorToDegrees } from "@skybutler/daf-butler";
 
 const LONGEST_CELL = 400;
 const { compare } = new Intl.Collator("en", { numeric: true });
@@ -16,12 +9,6 @@ export function spellTimespan({ begin, end, isEmpty }: Timespan): string {
   if (isEmpty) return "never";
   if (begin === null) return end === null ? "always" : `until ${spellTime(end)}`;
   return end === null ? `from ${spellTime(begin)}` : `${spellTime(begin)} to ${spellTime(end)}`;
-}
-
-export function spellDataId({ required }: DataCoordinate): string {
-  return Object.entries(required)
-    .map((pair) => pair.join("="))
-    .join(" ");
 }
 
 /** Zeros at the end are kept where they are measured, so that a column lines up, but not for 0.1 + 0.2. */

@@ -1,6 +1,6 @@
-import { type Butler, DatasetNotFoundError, type DatasetRef } from "@skybutler/daf-butler";
+import { type Butler, DatasetNotFoundError, type DatasetRef, formatDataId } from "@skybutler/daf-butler";
 import type { DatasetFacts } from "../protocol.ts";
-import { spellDataId, spellTimespan } from "./cells.ts";
+import { spellTimespan } from "./cells.ts";
 import { observationColumns, observationsOf } from "./observations.ts";
 import { textOf } from "./tables.ts";
 
@@ -20,7 +20,7 @@ export async function describeDataset(butler: Butler, id: string): Promise<Datas
     id,
     type: datasetType.name,
     storageClass: datasetType.storageClass,
-    dataId: spellDataId(dataId),
+    dataId: formatDataId(dataId, "words"),
     run,
     values: [
       ...Object.entries(dataId.mapping).map(([name, value]) => [name, String(value)] as const),

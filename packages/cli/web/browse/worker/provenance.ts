@@ -1,8 +1,8 @@
-import type { Butler } from "@skybutler/daf-butler";
+import { type Butler, formatDataId } from "@skybutler/daf-butler";
 import { openProvenance, traceDataset } from "@skybutler/pipe-base";
 import { logLines } from "../../../src/report/log-lines.ts";
 import type { Log, Step } from "../protocol.ts";
-import { compareValues, spellDataId } from "./cells.ts";
+import { compareValues } from "./cells.ts";
 import { refOf } from "./dataset.ts";
 
 export const LOG_LINES = 2000;
@@ -19,14 +19,14 @@ export async function stepsOf(butler: Butler, id: string, downstream: boolean): 
       task: quantum.taskLabel,
       taskClass: taskClassName,
       config,
-      dataId: spellDataId(quantum.dataId),
+      dataId: formatDataId(quantum.dataId, "words"),
       run: quantum.run,
       status: quantum.status,
       start: quantum.start,
       packages: Object.entries(packages),
       datasets: quantum.datasets
         .map((other) => datasets.get(other)!)
-        .map((other) => ({ id: other.id, type: other.datasetType, dataId: spellDataId(other.dataId) }))
+        .map((other) => ({ id: other.id, type: other.datasetType, dataId: formatDataId(other.dataId, "words") }))
         .sort((a, b) => compareValues(a.type, b.type) || compareValues(a.dataId, b.dataId)),
     };
   });

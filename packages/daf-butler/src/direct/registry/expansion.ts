@@ -1,4 +1,4 @@
-import { type DataCoordinate, type DataIdMapping, spellMapping } from "../../model/dimensions/data-coordinate.ts";
+import { type DataCoordinate, type DataIdMapping, formatDataId } from "../../model/dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../../model/dimensions/element.ts";
 import { InconsistentDataIdError } from "../../model/dimensions/errors.ts";
 import type { DimensionRecord } from "../../model/dimensions/record.ts";
@@ -85,7 +85,7 @@ export function checkImpliedValues(given: DataIdMapping, expanded: DataCoordinat
   for (const name of expanded.dimensions.implied) {
     if (given[name] === undefined || String(given[name]) === String(expanded.get(name))) continue;
     throw new InconsistentDataIdError(
-      `The data ID ${spellMapping(given)} contradicts its records, which have ${name} = ${spellValue(expanded.get(name))}.`,
+      `The data ID ${formatDataId(given, "mapping")} contradicts its records, which have ${name} = ${spellValue(expanded.get(name))}.`,
     );
   }
 }

@@ -71,7 +71,7 @@ export class DataCoordinate {
       const value = given[name] ?? options.defaults?.[name];
       if (value !== undefined) values.push(standardizeValue(dimensions.universe.element(name), value));
       else if (values.length >= dimensions.required.length) break;
-      else throw missingValue(name, spellMapping(given), dimensions);
+      else throw missingValue(name, formatDataId(given, "mapping"), dimensions);
     }
     if (values.length < dimensions.size) values.length = dimensions.required.length;
     return new DataCoordinate(dimensions, values);
@@ -188,7 +188,7 @@ export class DataCoordinate {
   }
 
   toString(): string {
-    return spellMapping(this.mapping);
+    return formatDataId(this.mapping, "mapping");
   }
 
   toJSON(): DataIdMapping {
@@ -205,9 +205,19 @@ export function toMapping(dataId: DataId): DataIdMapping {
   return isDataCoordinate(dataId) ? dataId.mapping : dataId;
 }
 
-export function spellMapping(mapping: Readonly<Record<string, unknown>>): string {
-  const pairs = Object.entries(mapping).map(([name, value]) => `${name}: ${spellValue(value)}`);
-  return `{${pairs.join(", ")}}`;
+/**
+ * A data ID as text. A `DataCoordinate` shows its required values, and a plain object all that it has.
+ * - `where`: `{instrument='HSC', visit=12}`, with the values as a `where` expression has them.
+ * - `mapping`: `{instrument: 'HSC', visit: 12}`, as Python prints a data ID.
+ * - `words`: `instrument=HSC visit=12`, as a command takes it.
+ */
+export function formatDataId(
+  dataId: DataCoordinate | Readonly<Record<string, unknown>>,
+  style: "where" | "mapping" | "words" = "where",
+): string {
+  const pairs = Object.entries(isDataCoordinate(dataId) ? dataId.required : dataId);
+  if (style === "words") return pairs.map(([name, value]) => `${name}=${value}`).join(" ");
+  return `{${pairs.map(([name, value]) => name + (style === "where" ? "=" : ": ") + spellValue(value)).join(", ")}}`;
 }
 
 function missingValue(name: string, dataId: string, dimensions: DimensionGroup): DimensionNameError {

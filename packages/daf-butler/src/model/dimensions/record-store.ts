@@ -1,4 +1,4 @@
-import { DataCoordinate, type RecordSource, spellMapping } from "./data-coordinate.ts";
+import { DataCoordinate, formatDataId, type RecordSource } from "./data-coordinate.ts";
 import type { DimensionElement } from "./element.ts";
 import { DataIdValueError, InconsistentDataIdError } from "./errors.ts";
 import { type DimensionRecord, recordKey } from "./record.ts";
@@ -74,7 +74,10 @@ export class DimensionRecordStore implements RecordSource {
 }
 
 function missingRecord(element: DimensionElement, key: readonly DataIdValue[]): Error {
-  const spelled = spellMapping(Object.fromEntries(element.required.map((name, position) => [name, key[position]])));
+  const spelled = formatDataId(
+    Object.fromEntries(element.required.map((name, position) => [name, key[position]])),
+    "mapping",
+  );
   const next = `List those that exist with "butler query-dimension-records REPO ${element.name}".`;
   return element.primaryKey
     ? new DataIdValueError(`There is no ${element.name} record for ${spelled}. ${next}`)

@@ -1,8 +1,8 @@
+import { whereGlobMatcher } from "../../support/globs.ts";
 import { checkOptions } from "../../support/options.ts";
 import { didYouMean } from "../../support/suggest.ts";
 import { narrowInteger } from "../dimensions/values.ts";
 import { ExpressionError } from "./errors.ts";
-import { matchesGlob } from "./glob.ts";
 import { parseExpression } from "./parse.ts";
 import type { ArithmeticOperator, ComparisonOperator, Expression } from "./tree.ts";
 
@@ -116,7 +116,7 @@ class Evaluation {
       case "glob": {
         const [text, pattern] = [this.value(node.operand), this.value(node.pattern)];
         if (typeof text !== "string" || typeof pattern !== "string") this.fail(node, "GLOB matches text with text.");
-        return matchesGlob(text, pattern);
+        return whereGlobMatcher(pattern)(text);
       }
       case "not":
         return !this.truth(node.operand);

@@ -1,7 +1,7 @@
 // The read parameters `columns` and `filters`.
 
+import { whereGlobMatcher } from "../../support/globs.ts";
 import { didYouMean } from "../../support/suggest.ts";
-import { matchesGlob } from "../expressions/glob.ts";
 import { TableError } from "./errors.ts";
 import type { Table } from "./table.ts";
 
@@ -32,7 +32,7 @@ export function selectedNames(
   const chosen = patterns.flatMap((pattern) => {
     const found = names.includes(pattern)
       ? [pattern]
-      : names.filter((name) => !name.startsWith("__") && matchesGlob(name, pattern));
+      : names.filter((name) => !name.startsWith("__")).filter(whereGlobMatcher(pattern));
     if (found.length === 0) throw new TableError(`The table has no column "${pattern}".${didYouMean(pattern, names)}`);
     return found;
   });
