@@ -254,9 +254,6 @@ importers:
 
   packages/cli:
     dependencies:
-      '@dagrejs/dagre':
-        specifier: ^3.1.4
-        version: 3.1.4
       '@skybutler/analysis-tools':
         specifier: workspace:^
         version: link:../analysis-tools
@@ -276,9 +273,9 @@ importers:
         specifier: 'catalog:'
         version: 4.6.7
     devDependencies:
-      '@observablehq/plot':
-        specifier: ^0.6.19
-        version: 0.6.19
+      '@skybutler/web':
+        specifier: workspace:^
+        version: link:../web
       tsdown:
         specifier: ^0.21.0
         version: 0.21.10(@arethetypeswrong/core@0.18.5)(publint@0.3.25)(typescript@7.1.2)
@@ -375,6 +372,28 @@ importers:
       zod:
         specifier: 'catalog:'
         version: 4.6.7
+
+  packages/web:
+    dependencies:
+      '@dagrejs/dagre':
+        specifier: ^3.1.4
+        version: 3.1.4
+      '@observablehq/plot':
+        specifier: ^0.6.19
+        version: 0.6.19
+      '@skybutler/analysis-tools':
+        specifier: workspace:^
+        version: link:../analysis-tools
+      '@skybutler/daf-butler':
+        specifier: workspace:^
+        version: link:../daf-butler
+      '@skybutler/pipe-base':
+        specifier: workspace:^
+        version: link:../pipe-base
+    devDependencies:
+      tsdown:
+        specifier: ^0.21.0
+        version: 0.21.10(@arethetypeswrong/core@0.18.5)(publint@0.3.25)(typescript@7.1.2)
 
 packages:
 

@@ -1,7 +1,7 @@
 // Holds the direction of imports: a package uses only those below it, and only through their `exports`.
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
-import { packages } from "./packages.mjs";
+import { workspace as packages } from "./packages.mjs";
 
 const LAYERS = packages.map(({ name }) => name);
 const SPECIFIER = /^\s*(?:import|export|\})[^"\n]*?(?:from )?"([^"]+)";$|\bimport\("([^"]+)"\)/gm;

@@ -1,8 +1,9 @@
-import { snapshotRepository } from "@skybutler/daf-butler";
+import { exportSite, serveSite } from "#web/browse";
+import { formatCount, formatSize } from "#web/format";
 import { CommandError, defineCommand, option } from "../framework/index.ts";
-import { formatCount, formatSize } from "../report/format.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
+import { withProgress } from "../shared/progress.ts";
 import { untilInterrupted } from "../shared/until-interrupted.ts";
 
 export default defineCommand({
@@ -25,11 +26,10 @@ export default defineCommand({
       throw new CommandError("--export serves nothing, so it takes no --port.");
     if (folder === undefined && !files) throw new CommandError("--no-files goes with --export.");
     await using butler = await openButler(repo, context);
-    const { pageFiles, titleOf } = await import("../browse/page.ts");
-    const page = pageFiles(title ?? titleOf(butler.root));
     if (folder !== undefined) {
-      const { exportSite } = await import("../browse/export.ts");
-      const { copied, bytes, leftOut } = await exportSite(butler, page, folder, { files, context });
+      const { copied, bytes, leftOut } = await withProgress(context, "Copying files", (onProgress) =>
+        exportSite(butler, folder, { title, files, onProgress }),
+      );
       context.print(
         `Wrote the site to ${folder}, with ${formatCount(copied, "file")} of datasets; ${formatSize(bytes)} in all.`,
       );
@@ -40,8 +40,7 @@ export default defineCommand({
       }
       return context.print("Upload it to any static host. It needs a web server, and does not open as a file.");
     }
-    const { serveSite } = await import("../browse/server.ts");
-    const server = await serveSite(page, () => snapshotRepository(butler), { port, log: context.log });
+    const server = await serveSite(butler, { title, port, warn: (message) => context.log.warning(message) });
     await untilInterrupted(() =>
       context.print(`Showing the repository at ${server.url}\nOpen that in a browser. Press Ctrl-C to stop.`),
     );

@@ -5,8 +5,8 @@ import {
   type ProvenanceQuantumGraphReader,
   type RunDifferences,
 } from "@skybutler/pipe-base";
+import { formatBytes, formatSeconds } from "#web/format";
 import { argument, defineCommand, option } from "../framework/index.ts";
-import { formatBytes, formatSeconds } from "../report/format.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { openRunProvenance } from "../shared/open-provenance.ts";
 import { repoArgument } from "../shared/options.ts";

@@ -77,7 +77,7 @@ export class MosaicSteps extends CommandSteps {
 
   /** Writes the web page of the runs, and says whether anything has run. */
   async report({ coadds, tiles }: MosaicPlan, file: string): Promise<boolean> {
-    const { writeRunReport } = await import("../report/index.ts");
+    const { writeRunReport } = await import("#web/report");
     return this.open((butler) => writeRunReport(butler, [coadds, tiles], file, { title: "From images to a mosaic" }));
   }
 

@@ -27,7 +27,7 @@ async function writeReport(
   context: CommandContext,
 ): Promise<string | undefined> {
   if (out === undefined) return undefined;
-  const { writeRunReport } = await import("../report/index.ts");
+  const { writeRunReport } = await import("#web/report");
   const file = join(out, "report.html");
   await using butler = await openButler(repo, context);
   const collections = await reductionCollections(butler);

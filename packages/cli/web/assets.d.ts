@@ -1,3 +1,0 @@
-// The types of dist/report-assets.js, which scripts/bundle-web.mjs writes.
-export declare const script: string;
-export declare const styles: string;

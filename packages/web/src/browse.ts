@@ -1,0 +1,2 @@
+export { exportSite } from "./browse/export.ts";
+export { serveSite } from "./browse/server.ts";

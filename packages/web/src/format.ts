@@ -1,0 +1,1 @@
+export { formatBytes, formatCount, formatSeconds, formatSize } from "./shared/format.ts";

@@ -1,0 +1,45 @@
+import {
+  OUTCOME_NAMES,
+  OUTCOMES,
+  type PageIndex,
+  QUANTA_PER_BLOCK,
+  type QuantumDetail,
+} from "../../shared/page-data.ts";
+import { element } from "../parts/dom.ts";
+
+/** Reads one of the page's compressed blocks of JSON. */
+export async function unpack<T>(id: string): Promise<T> {
+  const text = atob(document.getElementById(id)?.textContent ?? "");
+  const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+}
+
+export async function detailOf(quantum: number): Promise<QuantumDetail> {
+  // The details follow the script, so that a large page shows before it has all arrived.
+  if (document.readyState === "loading")
+    await new Promise((done) => document.addEventListener("DOMContentLoaded", done));
+  return (await unpack<QuantumDetail[]>(`details-${Math.floor(quantum / QUANTA_PER_BLOCK)}`))[
+    quantum % QUANTA_PER_BLOCK
+  ]!;
+}
+
+export function taskOf({ tasks, quanta }: PageIndex, quantum: number): string {
+  return tasks[quanta.task[quantum]!]!;
+}
+
+export function nameOf(index: PageIndex, quantum: number): string {
+  return `${taskOf(index, quantum)} ${index.quanta.dataId[quantum]}`;
+}
+
+export function linkTo(quantum: number, text: string): HTMLElement {
+  return element("a", { href: `#quantum-${quantum}` }, text);
+}
+
+export function outcomeOf({ quanta }: PageIndex, quantum: number): HTMLElement {
+  const outcome = OUTCOMES[quanta.outcome[quantum]!]!;
+  return element("span", { class: `outcome ${outcome}` }, OUTCOME_NAMES[outcome]);
+}
+
+export function colorOf(task: number): string {
+  return `var(--series-${task % 8})`;
+}

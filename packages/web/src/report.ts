@@ -1,0 +1,1 @@
+export { writeReport, writeRunReport } from "./report/write.ts";
