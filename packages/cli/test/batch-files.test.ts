@@ -1,8 +1,9 @@
 // The files of batch jobs, which no registry keeps apart, and of the writer of a run.
+import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { runPipeline } from "@skybutler/ctrl-mpexec";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { type Bench, makeBench } from "../../ctrl-mpexec/test/bench.ts";
 import { butler, pipetask } from "./run.ts";
 
@@ -145,4 +146,17 @@ it("keeps a run's outputs off the paths of an interrupted deletion", async () =>
   await datastore.emptyTrash();
   expect(await bench.contents()).toMatchObject({ "scaled 0": 1, total: { value: 2, count: 1 } });
   expect(await bench.check()).toMatchObject({ ok: true, stray: [], trashed: 0 });
+});
+
+it("does not take a run from a living command whose clock is behind", async () => {
+  const bench = await makeBench({ detectors: 1 });
+  const name = createHash("sha256").update("out").digest("hex").slice(0, 24);
+  const lock = join(bench.repo, `.skybutler/run-${name}/elsewhere+1+1+1+abcd`);
+  mkdirSync(lock, { recursive: true });
+  const beat = () => utimesSync(lock, new Date(), new Date(Date.now() - 600_000));
+  const heart = setInterval(beat, 500);
+  onTestFinished(() => clearInterval(heart));
+  beat();
+  const refused = await pipetask(...bench.words, "--output-run", "out");
+  expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining("process 1 on elsewhere") });
 });

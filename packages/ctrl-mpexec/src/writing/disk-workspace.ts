@@ -8,21 +8,21 @@ import type { Workspace } from "./workspace.ts";
 const CLAIM_TRIES = 4;
 
 /** Removes the folders of dead commands, and returns the owners of the others. */
-function sweep(parent: string, own: string, silence: number): Owner[] {
+async function sweep(parent: string, own: string, silence: number): Promise<Owner[]> {
   const living: Owner[] = [];
   for (const name of readdirSync(parent)) {
     const path = join(parent, name);
     const owner = ownerOf(name);
     if (path === own || !owner) continue;
-    if (isAlive(owner, () => statSync(path, { throwIfNoEntry: false })?.mtimeMs, silence)) living.push(owner);
+    if (await isAlive(owner, () => statSync(path, { throwIfNoEntry: false })?.mtimeMs, silence)) living.push(owner);
     else remove(path);
   }
   return living;
 }
 
-function unlessInUse(clearUp: () => void): void {
+async function unlessInUse(clearUp: () => Promise<void>): Promise<void> {
   try {
-    clearUp();
+    await clearUp();
   } catch {
     // Other commands make and remove these folders at any moment.
   }
@@ -48,6 +48,7 @@ export class DiskWorkspace implements Workspace {
   }
 
   static async claim(parent: string, run: string, exclusive: boolean): Promise<Workspace> {
+    const started = Date.now();
     for (let tries = 1; ; tries++) {
       const folder = join(parent, newOwnedName());
       try {
@@ -57,10 +58,11 @@ export class DiskWorkspace implements Workspace {
         if ((error as NodeJS.ErrnoException).code === "ENOENT" && tries < CLAIM_TRIES) continue;
         throw new WriteFailedError(`the folder ${parent}`, error);
       }
-      const [rival] = sweep(parent, folder, exclusive ? SILENCE_MS : ABANDONED_MS);
+      const [rival] = await sweep(parent, folder, exclusive ? SILENCE_MS : ABANDONED_MS);
       if (!rival || !exclusive) return new DiskWorkspace(folder, run);
       remove(folder);
-      if (tries >= CLAIM_TRIES) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
+      // A contender gives up within moments, and telling that one elsewhere is alive may have taken seconds.
+      if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
       // The rival may be a contender that is backing off too.
       await sleep(Math.random() * 40 * tries);
     }
@@ -74,16 +76,16 @@ export class DiskWorkspace implements Workspace {
     if (!existsSync(this.folder)) throw new RunLockedError(this.run, "which took it over from this one");
   }
 
-  release({ sweeps = true } = {}): void {
+  async release({ sweeps = true } = {}): Promise<void> {
     clearInterval(this.#heartbeat);
     remove(this.folder);
     if (!sweeps) return;
     // A killed command's run may never be resumed, and its staged files can be large.
     const top = dirname(dirname(this.folder));
-    unlessInUse(() => {
+    await unlessInUse(async () => {
       for (const name of readdirSync(top)) {
-        unlessInUse(() => {
-          if (sweep(join(top, name), this.folder, ABANDONED_MS).length === 0) rmdirSync(join(top, name));
+        await unlessInUse(async () => {
+          if ((await sweep(join(top, name), this.folder, ABANDONED_MS)).length === 0) rmdirSync(join(top, name));
         });
       }
       rmdirSync(top);

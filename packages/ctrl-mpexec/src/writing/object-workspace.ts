@@ -30,8 +30,7 @@ async function sweep(parent: string, own: string): Promise<Owner[]> {
     const name = lock.slice(lock.lastIndexOf("/") + 1);
     const owner = ownerOf(name.replaceAll("=", "+"));
     if (name === own || !owner) continue;
-    const touched = await stampOf(lock);
-    if (touched !== undefined && isAlive(owner, () => touched)) living.push(owner);
+    if (await isAlive(owner, () => stampOf(lock))) living.push(owner);
     else await removeAllQuietly([lock, ...(await filesUnder(`${parent}/${name}`))]);
   }
   return living;
@@ -53,6 +52,7 @@ export class ObjectWorkspace implements Workspace {
   }
 
   static async claim(parent: string, run: string, exclusive: boolean): Promise<Workspace> {
+    const started = Date.now();
     for (let tries = 1; ; tries++) {
       const name = asKey(newOwnedName());
       const lock = `${parent}/locks/${name}`;
@@ -66,7 +66,8 @@ export class ObjectWorkspace implements Workspace {
         return new ObjectWorkspace(`${parent}/${name}`, lock, run);
       }
       await removeQuietly(lock);
-      if (tries >= CLAIM_TRIES) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
+      // A contender gives up within moments, and telling that one elsewhere is alive may have taken seconds.
+      if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
       // The rival may be a contender that is backing off too.
       await sleep(Math.random() * 200 * tries);
     }

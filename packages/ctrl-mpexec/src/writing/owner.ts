@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { readlinkSync } from "node:fs";
 import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import { isProcessAlive, processBirth } from "@skybutler/daf-butler";
 
 /** How often a command touches what it owns, and how long a silence means that one on another machine is dead. */
@@ -44,12 +45,23 @@ export function ownerOf(name: string): Owner | undefined {
   return match ? { host: match[1]!, pid: Number(match[2]), namespace: match[3]!, birth: match[4]! } : undefined;
 }
 
-/** Whether an owner may still be at work. `lastTouch` gives the time of its last heartbeat. */
-export function isAlive(owner: Owner, lastTouch: () => number | undefined, silence: number = SILENCE_MS): boolean {
+function isElsewhere({ host, namespace }: Owner): boolean {
   const self = thisProcess();
-  if (owner.host !== self.host || owner.namespace !== self.namespace) {
-    const touched = lastTouch();
-    return touched !== undefined && Date.now() - touched < silence;
-  }
-  return isProcessAlive(owner.pid, owner.birth);
+  return host !== self.host || namespace !== self.namespace;
+}
+
+/** Whether an owner may still be at work. `lastTouch` gives the time of its last heartbeat, by its own clock. */
+export async function isAlive(
+  owner: Owner,
+  lastTouch: () => number | undefined | Promise<number | undefined>,
+  silence: number = SILENCE_MS,
+): Promise<boolean> {
+  if (!isElsewhere(owner)) return isProcessAlive(owner.pid, owner.birth);
+  const touched = await lastTouch();
+  if (touched === undefined) return false;
+  const age = Date.now() - touched;
+  if (age < silence || age >= ABANDONED_MS) return age < silence;
+  // Its clock may be behind ours, in which case the time goes on changing.
+  await sleep(2.2 * HEARTBEAT_MS);
+  return ((await lastTouch()) ?? touched) !== touched;
 }
