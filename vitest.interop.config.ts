@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["test/interop/**/*.test.ts"],
+    include: ["test/interop/**/*.test.ts", "test/services/*.test.ts"],
     globalSetup: ["test/interop/install-peer.ts"],
     // Concurrent tests share two cores with the peer, so one of them may last as long as its whole file.
     testTimeout: 1_500_000,

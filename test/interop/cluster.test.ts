@@ -8,10 +8,10 @@ import { afterAll, expect, it, onTestFinished } from "vitest";
 import { Butler } from "../../packages/daf-butler/dist/index.js";
 import { openProvenance, QuantumGraph } from "../../packages/pipe-base/dist/index.js";
 import { temporaryServices } from "../../scripts/services.mjs";
+import { notesRepository } from "../services/notes.ts";
+import { launch } from "../services/processes.ts";
+import { BUSY, postgresProxy, s3Proxy } from "../services/proxies.ts";
 import { LONG, ours, PEER, peerRepo, ROOT, scratch, theirs } from "./peer.ts";
-import { notesRepository } from "./remote/notes.ts";
-import { launch } from "./remote/processes.ts";
-import { BUSY, postgresProxy, s3Proxy } from "./remote/proxies.ts";
 
 const services = await temporaryServices();
 afterAll(() => services.remove());

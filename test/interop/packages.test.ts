@@ -206,7 +206,7 @@ it("gives the root, which is all that an install from git gets, what the app nee
 });
 
 // npm clones what is committed, then installs and builds all of it afresh.
-it.runIf(LONG)("installs working programs from a git URL", async () => {
+it("installs working programs from a git URL", async () => {
   const folder = project("git");
   await npmInstall(folder, [`git+${pathToFileURL(root)}`]);
   expectLeanInstall(folder, true);

@@ -1,11 +1,9 @@
 // What the interop tests share: our programs, the Python Butler (the peer), and repositories that it wrote.
-import { execFile, execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { execFileSync } from "node:child_process";
 import { join, resolve } from "node:path";
-import { onTestFinished } from "vitest";
+import { ROOT, type RunOptions, run, ours as runOurs, scratch } from "../programs.ts";
 
-export const ROOT = resolve(import.meta.dirname, "../..");
+export { ROOT, scratch };
 export const SHARED = resolve(ROOT, "../shared");
 export const PEER = join(SHARED, "peer");
 
@@ -17,42 +15,19 @@ const peerEnv = {
 };
 const peerBin = execFileSync("bash", [join(PEER, "install")], { encoding: "utf8" }).trim();
 
-export type Outcome = { status: number; stdout: string; stderr: string };
-export type RunOptions = { cwd?: string; env?: Record<string, string>; mayFail?: boolean };
+const withPeerEnv = (options?: RunOptions) => ({ ...options, env: { ...peerEnv, ...options?.env } });
 
-function run(program: string, words: string[], options: RunOptions = {}): Promise<Outcome> {
-  return new Promise((done, fail) => {
-    const settings = {
-      cwd: options.cwd ?? ROOT,
-      env: { ...process.env, ...peerEnv, ...options.env },
-      maxBuffer: 2 ** 28,
-    };
-    execFile(program, words, settings, (error, stdout, stderr) => {
-      if (!error) done({ status: 0, stdout, stderr });
-      else if (options.mayFail && typeof error.code === "number") done({ status: error.code, stdout, stderr });
-      else fail(new Error(`${error.message}\n${stdout.slice(-6000)}`));
-    }).stdin?.end();
-  });
-}
-
-/** Runs one of our programs. Like `theirs`, it rejects on a non-zero exit unless `mayFail` is set. */
+/** Runs one of our programs, with the ports of the peer's tasks. */
 export const ours = (program: string, words: string[], options?: RunOptions) =>
-  run(process.execPath, [join(ROOT, "apps/butler-cli/bin", `${program}.js`), ...words], options);
+  runOurs(program, words, withPeerEnv(options));
 
 /** Runs the peer's `butler`, `pipetask` or `python`. */
 export const theirs = (program: string, words: string[], options?: RunOptions) =>
-  run(join(peerBin, program), words, options);
+  run(join(peerBin, program), words, withPeerEnv(options));
 
 /** Runs a comparison script of the peer's folder, which exits non-zero on any difference. */
 export const peerScript = (name: string, words: string[], options?: RunOptions) =>
   theirs("python", [join(PEER, name), ...words], options);
-
-/** A folder that is removed when the current test ends. */
-export function scratch(): string {
-  const folder = mkdtempSync(join(tmpdir(), "skybutler-interop-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** A private copy of a repository that the peer wrote, such as `small` or `hsc`. */
 export async function peerRepo(name: string): Promise<string> {
@@ -61,5 +36,5 @@ export async function peerRepo(name: string): Promise<string> {
   return repo;
 }
 
-/** Comparisons that would take CI past its 20 minutes run only when asked for. */
+/** Comparisons that would take CI past its 30 minutes run only when asked for. */
 export const LONG = Boolean(process.env.SKYBUTLER_LONG_TESTS);

@@ -62,7 +62,8 @@ export class DiskWorkspace implements Workspace {
       if (!rival || !exclusive) return new DiskWorkspace(folder, run);
       remove(folder);
       // A contender gives up within moments, and telling that one elsewhere is alive may have taken seconds.
-      if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
+      if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS)
+        throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
       // The rival may be a contender that is backing off too.
       await sleep(Math.random() * 40 * tries);
     }

@@ -67,7 +67,8 @@ export class ObjectWorkspace implements Workspace {
       }
       await removeQuietly(lock);
       // A contender gives up within moments, and telling that one elsewhere is alive may have taken seconds.
-      if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS) throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
+      if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS)
+        throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
       // The rival may be a contender that is backing off too.
       await sleep(Math.random() * 200 * tries);
     }

@@ -1,4 +1,4 @@
-import { Butler, DatasetRef, DatasetType } from "../../../packages/daf-butler/dist/index.js";
+import { Butler, DatasetRef, DatasetType } from "../../packages/daf-butler/dist/index.js";
 
 /** A new repository with the dataset type `note`, of which there is one for each of these instruments. */
 export async function notesRepository(root: string, config: object, instruments: readonly string[]) {

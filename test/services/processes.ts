@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { onTestFinished } from "vitest";
-import { start } from "../../../apps/butler-cli/test/start.ts";
+import { start } from "../../apps/butler-cli/test/start.ts";
 
 export async function until(condition: () => unknown, what: string, seconds = 120): Promise<void> {
   for (const deadline = Date.now() + seconds * 1000; !(await condition()); await sleep(25)) {

@@ -7,8 +7,8 @@ import { finish } from "../../apps/butler-cli/test/start.ts";
 import { QueueTransport, queueStatus } from "../../packages/ctrl-mpexec/dist/index.js";
 import { makeBench, TASKS } from "../../packages/ctrl-mpexec/test/bench.ts";
 import { temporaryServices } from "../../scripts/services.mjs";
-import { launch, until } from "./remote/processes.ts";
-import { closedPort } from "./remote/proxies.ts";
+import { launch, until } from "./processes.ts";
+import { closedPort } from "./proxies.ts";
 
 async function setUp({ onTestFinished }: TestContext) {
   const services = await temporaryServices(["redis"]);

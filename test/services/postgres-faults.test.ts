@@ -6,10 +6,10 @@ import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { checkRepository, Registry } from "../../packages/daf-butler/dist/index.js";
 import { temporaryServices } from "../../scripts/services.mjs";
-import { scratch } from "./peer.ts";
-import { notesRepository } from "./remote/notes.ts";
-import { until } from "./remote/processes.ts";
-import { listen } from "./remote/proxies.ts";
+import { scratch } from "../programs.ts";
+import { notesRepository } from "./notes.ts";
+import { until } from "./processes.ts";
+import { listen } from "./proxies.ts";
 
 const services = await temporaryServices(["postgres"]);
 afterAll(() => services.remove());

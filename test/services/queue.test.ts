@@ -9,8 +9,8 @@ import { finish } from "../../apps/butler-cli/test/start.ts";
 import { queueStatus } from "../../packages/ctrl-mpexec/dist/index.js";
 import { makeBench, mostAtOnce, started, TASKS, type Trace } from "../../packages/ctrl-mpexec/test/bench.ts";
 import { temporaryServices } from "../../scripts/services.mjs";
-import { launch, until } from "./remote/processes.ts";
-import { closedPort, listen } from "./remote/proxies.ts";
+import { launch, until } from "./processes.ts";
+import { closedPort, listen } from "./proxies.ts";
 
 /** What an undisturbed local run makes, for each pipeline. The tests that compare have the same inputs. */
 const localResults = new Map<string, Promise<unknown>>();

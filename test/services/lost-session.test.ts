@@ -10,7 +10,7 @@ import {
   storageFor,
 } from "../../packages/daf-butler/dist/index.js";
 import { temporaryServices } from "../../scripts/services.mjs";
-import { scratch } from "./peer.ts";
+import { scratch } from "../programs.ts";
 
 const services = await temporaryServices(["postgres"]);
 afterAll(() => services.remove());
