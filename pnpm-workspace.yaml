@@ -5,6 +5,12 @@ packages:
 # An install from a git URL runs npm first, so pnpm has to replace its node_modules without asking.
 confirmModulesPurge: false
 
+# It reads our imports through the compiler's older API, which TypeScript 7 lacks.
+packageExtensions:
+  dependency-cruiser:
+    dependencies:
+      typescript: ^5.9.0
+
 catalog:
   "@aws-sdk/client-s3": ^3.1000.0
   "@bokuweb/zstd-wasm": ^0.0.27
