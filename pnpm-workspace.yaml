@@ -21,6 +21,8 @@ catalog:
   bullmq: ^6.7.0
   aladin-lite: ^3.8.2
   commander: ^14.0.0
+  csv-parse: ^7.0.3
+  csv-stringify: ^6.9.0
   fast-png: ^8.0.0
   fflate: ^0.8.4
   fzstd: ^0.1.1
@@ -32,6 +34,7 @@ catalog:
   libsql: ^0.5.29
   pg: ^8.23.1
   sql.js: ^1.17.0
+  uuid: ^14.0.3
   xz-decompress: ^0.2.3
   yaml: ^2.9.1
   zod: ^4.6.7
