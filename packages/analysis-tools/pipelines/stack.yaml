@@ -4,6 +4,7 @@ description: >-
 tasks:
   calibrate: "@skybutler/analysis-tools#calibrate"
   detectStars: "@skybutler/analysis-tools#detectStars"
+  matchStars: "@skybutler/analysis-tools#matchStars"
   align: "@skybutler/analysis-tools#align"
   stack: "@skybutler/analysis-tools#stack"
   preview: "@skybutler/analysis-tools#preview"

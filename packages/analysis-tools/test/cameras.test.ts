@@ -7,7 +7,18 @@ import { describeReduction, type Reduction, reduce } from "@skybutler/analysis-t
 import { Butler } from "@skybutler/daf-butler";
 import { decode } from "fast-png";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { Camera, constant, DITHERS, moved, type Part, SKY, type Star, type Surface, scaled, starlight } from "./observatory.ts";
+import {
+  Camera,
+  constant,
+  DITHERS,
+  moved,
+  type Part,
+  SKY,
+  type Star,
+  type Surface,
+  scaled,
+  starlight,
+} from "./observatory.ts";
 import { errors, median, skyPixels } from "./photometry.ts";
 
 const root = mkdtempSync(join(tmpdir(), "skybutler-cameras-"));
@@ -43,19 +54,27 @@ async function expectField(name: string, stars: readonly Star[], sky = SKY): Pro
   expect(miss, `${name}: place`).toBeLessThan(0.05);
   const { width, height, pixels } = stack;
   for (let y = 0; y + 24 <= height; y += 24) {
-    const level = median(skyPixels({ width, height: 24, pixels: pixels.slice(y * width, (y + 24) * width) }, moved(stars, 0, -y)));
+    const level = median(
+      skyPixels({ width, height: 24, pixels: pixels.slice(y * width, (y + 24) * width) }, moved(stars, 0, -y)),
+    );
     expect(Math.abs(level / sky - 1), `${name}: sky`).toBeLessThan(0.015);
   }
   // A wrong dark or flat shows as a patch in the sky.
   const sorted = skyPixels(stack, stars);
   const noise = Math.sqrt(median(stack.variance!));
-  expect(Math.max(sky - sorted[sorted.length >> 6], sorted.at(-(sorted.length >> 6))! - sky) / noise, `${name}: patch`).toBeLessThan(3.2);
+  expect(
+    Math.max(sky - sorted[sorted.length >> 6], sorted.at(-(sorted.length >> 6))! - sky) / noise,
+    `${name}: patch`,
+  ).toBeLessThan(3.2);
   return stack;
 }
 
 /** The scatter of the sky in units of what the variance plane predicts. */
 function scatterRatio(stack: FitsImage, stars: readonly Star[], sky = SKY) {
-  const misses = skyPixels({ ...stack, pixels: stack.pixels.map((value, at) => (value - sky) / Math.sqrt(stack.variance![at])) }, stars);
+  const misses = skyPixels(
+    { ...stack, pixels: stack.pixels.map((value, at) => (value - sky) / Math.sqrt(stack.variance![at])) },
+    stars,
+  );
   const mean = misses.reduce((sum, miss) => sum + miss, 0) / misses.length;
   return Math.sqrt(misses.reduce((sum, miss) => sum + (miss - mean) ** 2, 0) / misses.length);
 }
@@ -72,7 +91,9 @@ for (const [name, own, other] of [
     camera.lights({ cards: own, flat: constant(1) });
     return async () => {
       await expectField(`${name}-V`, camera.stars);
-      expect(causeOf(wrong)).toMatch(/fits no frame: it has (ISO 1600, not 800|read-out mode "Ext|temperature 5.05 C, not -20 C)/);
+      expect(causeOf(wrong)).toMatch(
+        /fits no frame: it has (ISO 1600, not 800|read-out mode "Ext|temperature 5.05 C, not -20 C)/,
+      );
     };
   });
 }
@@ -89,24 +110,34 @@ night("applies no calibration that does not fit, and says which setting differs"
   };
 });
 
-night("uses flats of another gain, with their own biases, and stacks two gains on the first one's scale", "gains", (camera) => {
-  const [low, high] = [{ cards: { GAIN: 0 }, bias: 200 }, { cards: { GAIN: 200 }, bias: 900, gain: 3 }];
-  for (const setting of [low, high]) {
-    camera.biases(setting);
-    camera.darks(setting);
-  }
-  camera.flats(high);
-  camera.lights(low);
-  camera.lights(high);
-  return async () => {
-    const { header } = await expectField("gains-V", camera.stars);
-    expect([header.get("NCOMBINE"), header.get("GAIN")]).toEqual([8, undefined]);
-  };
-});
+night(
+  "uses flats of another gain, with their own biases, and stacks two gains on the first one's scale",
+  "gains",
+  (camera) => {
+    const [low, high] = [
+      { cards: { GAIN: 0 }, bias: 200 },
+      { cards: { GAIN: 200 }, bias: 900, gain: 3 },
+    ];
+    for (const setting of [low, high]) {
+      camera.biases(setting);
+      camera.darks(setting);
+    }
+    camera.flats(high);
+    camera.lights(low);
+    camera.lights(high);
+    return async () => {
+      const { header } = await expectField("gains-V", camera.stars);
+      expect([header.get("NCOMBINE"), header.get("GAIN")]).toEqual([8, undefined]);
+    };
+  },
+);
 
 night("tells apart two telescopes that work at the same moment with one kind of camera", "twins", (camera) => {
   const start = camera.time;
-  for (const [TELESCOP, bias, place] of [["East", 500, 0.3], ["West", 800, 0.7]] as const) {
+  for (const [TELESCOP, bias, place] of [
+    ["East", 500, 0.3],
+    ["West", 800, 0.7],
+  ] as const) {
     camera.time = start;
     const shot = { cards: { TELESCOP }, bias, flat: camera.newFlat(place) };
     camera.calibrations(shot);
@@ -123,7 +154,8 @@ night("assembles four binned and mirrored amplifiers, whose overscans lie above 
       const [right, top] = [n & 1, n >> 1];
       const drift = Array.from({ length: 60 }, () => 100 * n + 12 * camera.random.normal());
       const DETSEC = `[${right ? "240:121" : "1:120"},${top ? "192:97" : "1:96"}]`;
-      const counts: Surface = (x, y) => (y < 48 ? at(right ? 119 - x : x, top ? 95 - y : y) : 500 + 4 * camera.random.normal());
+      const counts: Surface = (x, y) =>
+        y < 48 ? at(right ? 119 - x : x, top ? 95 - y : y) : 500 + 4 * camera.random.normal();
       const cards = { DETSEC, DATASEC: "[1:60,1:48]", BIASSEC: "[1:60,49:72]", CCDSUM: "2 2" };
       return { cards, width: 60, height: 72, at: (x, y) => counts(x, y) + drift[x] };
     });
@@ -134,20 +166,26 @@ night("assembles four binned and mirrored amplifiers, whose overscans lie above 
   };
 });
 
-night("treats two chips as two detectors", "chips", (camera) => {
-  const halves = [0, 120].map((left) => moved(camera.stars, -left, 0).filter(({ x }) => x > 14 && x < 106));
-  camera.layout = (at) =>
-    [0, 120].map((left, n) => ({
-      cards: { CCDNAME: ["north", "south"][n], DETSEC: `[${left + 1}:${left + 120},1:96]` },
-      ...{ width: 120, height: 96, at: (x, y) => at(x + left, y) + left },
-    }));
-  camera.calibrations();
-  camera.lights({ stars: [...halves[0], ...moved(halves[1], 120, 0)] });
-  return async () => {
-    await expectField("chips-V-north", halves[0]);
-    await expectField("chips-V-south", halves[1]);
-  };
-}, 240, 96);
+night(
+  "treats two chips as two detectors",
+  "chips",
+  (camera) => {
+    const halves = [0, 120].map((left) => moved(camera.stars, -left, 0).filter(({ x }) => x > 14 && x < 106));
+    camera.layout = (at) =>
+      [0, 120].map((left, n) => ({
+        cards: { CCDNAME: ["north", "south"][n], DETSEC: `[${left + 1}:${left + 120},1:96]` },
+        ...{ width: 120, height: 96, at: (x, y) => at(x + left, y) + left },
+      }));
+    camera.calibrations();
+    camera.lights({ stars: [...halves[0], ...moved(halves[1], 120, 0)] });
+    return async () => {
+      await expectField("chips-V-north", halves[0]);
+      await expectField("chips-V-south", halves[1]);
+    };
+  },
+  240,
+  96,
+);
 
 night("uses trimmed masters from 0 to 1 with raw frames that have an overscan", "ready", (camera) => {
   const { width, height } = camera;
@@ -156,7 +194,12 @@ night("uses trimmed masters from 0 to 1 with raw frames that have an overscan", 
   camera.save("Master Dark", 120, (x, y) => 120 * camera.dark(x, y));
   camera.save("Master Flat", 2, (x, y) => 30_000 * camera.flat(x, y));
   camera.layout = (at) => [
-    { cards: { DATASEC: "[1:120,1:96]" }, width: 140, height, at: (x, y) => (x < width ? at(x, y) : 500 + camera.random.normal()) },
+    {
+      cards: { DATASEC: "[1:120,1:96]" },
+      width: 140,
+      height,
+      at: (x, y) => (x < width ? at(x, y) : 500 + camera.random.normal()),
+    },
   ];
   camera.lights();
   return async () => {
@@ -178,10 +221,14 @@ night("leaves out a frame that its dark cannot be reconciled with, and stores th
 });
 
 night("averages no saturated pixel, though no card says where a 12-bit camera clips", "clipped", (camera) => {
-  const stars = camera.stars.map((star, n) => ({ ...star, flux: n === 0 ? 1e5 : n === 1 ? 3000 : star.flux / 8 + 200 }));
+  const stars = camera.stars.map((star, n) => ({
+    ...star,
+    flux: n === 0 ? 1e5 : n === 1 ? 3000 : star.flux / 8 + 200,
+  }));
   camera.layout = (at) => [{ cards: {}, width: 120, height: 96, at: (x, y) => Math.min(4095, at(x, y)) }];
   camera.biases({ bias: 100 });
-  for (const seconds of [60, 8]) camera.lights({ stars, seconds, count: 8, bias: 100, dark: constant(0), flat: constant(1) });
+  for (const seconds of [60, 8])
+    camera.lights({ stars, seconds, count: 8, bias: 100, dark: constant(0), flat: constant(1) });
   return async () => {
     const stack = await stackOf("clipped-V");
     expect(errors(stack, stars.slice(1, 2)).worst).toBeLessThan(0.02);
@@ -206,29 +253,45 @@ night("fills a dead column from the frames in which it lies elsewhere", "column"
   };
 });
 
-night("predicts the noise, though GAIN is a dial's position, and though frames are not dithered", "noise", (camera) => {
-  const shot = { cards: { GAIN: 10 }, gain: 2.5 };
-  camera.calibrations(shot);
-  camera.lights(shot);
-  const bright = starlight(camera.stars);
-  camera.lights({ ...shot, count: 10, cards: { GAIN: 10, OBJECT: "guided" }, scene: () => (x, y) => SKY + bright(x, y) });
-  return async () => {
-    for (const name of ["noise-V", "guided-V"])
-      expect(Math.abs(scatterRatio(await stackOf(name), camera.stars, 2.5 * SKY) - 1), name).toBeLessThan(0.1);
-    // In the stars it is their own photons that scatter.
-    await using butler = await Butler.open(repo, { collections: "stacks" });
-    const refs = await butler.queryDatasets("calibrated_image", { where: "instrument = 'noise' AND group = 'guided'" });
-    const [a, b] = await Promise.all(refs.slice(0, 2).map((ref) => butler.get<FitsImage>(ref)));
-    const lit = [...a.pixels.keys()].filter((at) => a.pixels[at] > 20 * SKY);
-    const squares = lit.map((at) => (a.pixels[at] - b.pixels[at]) ** 2 / (a.variance![at] + b.variance![at]));
-    expect(Math.abs(Math.sqrt(squares.reduce((sum, square) => sum + square) / lit.length) - 1)).toBeLessThan(0.1);
-  };
-}, 200, 160);
+night(
+  "predicts the noise, though GAIN is a dial's position, and though frames are not dithered",
+  "noise",
+  (camera) => {
+    const shot = { cards: { GAIN: 10 }, gain: 2.5 };
+    camera.calibrations(shot);
+    camera.lights(shot);
+    const bright = starlight(camera.stars);
+    camera.lights({
+      ...shot,
+      count: 10,
+      cards: { GAIN: 10, OBJECT: "guided" },
+      scene: () => (x, y) => SKY + bright(x, y),
+    });
+    return async () => {
+      for (const name of ["noise-V", "guided-V"])
+        expect(Math.abs(scatterRatio(await stackOf(name), camera.stars, 2.5 * SKY) - 1), name).toBeLessThan(0.1);
+      // In the stars it is their own photons that scatter.
+      await using butler = await Butler.open(repo, { collections: "stacks" });
+      const refs = await butler.queryDatasets("calibrated_image", {
+        where: "instrument = 'noise' AND group = 'guided'",
+      });
+      const [a, b] = await Promise.all(refs.slice(0, 2).map((ref) => butler.get<FitsImage>(ref)));
+      const lit = [...a.pixels.keys()].filter((at) => a.pixels[at] > 20 * SKY);
+      const squares = lit.map((at) => (a.pixels[at] - b.pixels[at]) ** 2 / (a.variance![at] + b.variance![at]));
+      expect(Math.abs(Math.sqrt(squares.reduce((sum, square) => sum + square) / lit.length) - 1)).toBeLessThan(0.1);
+    };
+  },
+  200,
+  160,
+);
 
 night("gives red, green and blue for a pattern that is offset, bottom-up and cut by DATASEC", "bayer", (camera) => {
   // From the top BGGR. An odd offset and an even number of rows make that RGGB as stored, and the cut GRBG.
   const colourAt = (x: number, y: number) => "GRBG"[2 * (y & 1) + (x & 1)] as "R" | "G" | "B";
-  const [shares, lamp] = [{ R: 3, G: 2, B: 1.2 }, { R: 3000, G: 9000, B: 14_000 }];
+  const [shares, lamp] = [
+    { R: 3, G: 2, B: 1.2 },
+    { R: 3000, G: 9000, B: 14_000 },
+  ];
   const cards = { BAYERPAT: "BGGR", XBAYROFF: 1, ROWORDER: "BOTTOM-UP", DATASEC: "[2:121,1:96]" };
   camera.layout = (at) => [{ cards, width: 122, height: 96, at: (x, y) => at(x - 1, y) }];
   camera.biases();
@@ -243,6 +306,7 @@ night("gives red, green and blue for a pattern that is offset, bottom-up and cut
   return async () => {
     for (const [band, share] of Object.entries(shares)) {
       const stack = await expectField(`bayer-${band}`, scaled(camera.stars, share), share * SKY);
+console.log(band, scatterRatio(stack, camera.stars, share * SKY), median(stack.variance!));
       expect([stack.header.get("FILTER"), stack.header.get("BAYERPAT")]).toEqual([band, undefined]);
       expect(Math.abs(scatterRatio(stack, camera.stars, share * SKY) - 1), band).toBeLessThan(0.1);
     }
@@ -251,71 +315,114 @@ night("gives red, green and blue for a pattern that is offset, bottom-up and cut
   };
 });
 
-night("reads two wheels and many spellings, and gives all filters one grid, WCS and colour picture", "wheels", (camera) => {
-  const wcs = { CTYPE1: "RA---TAN", CTYPE2: "DEC--TAN", CRVAL1: 10, CRVAL2: 20, CDELT1: -1e-4, CDELT2: 1e-4, CRPIX2: 48 };
-  camera.biases();
-  camera.darks();
-  const filters = [["OIII", "[O III]", 0], ["Ha", "H_alpha", 6.3]] as const;
-  for (const [name, spelling, drift] of filters) {
-    const flat = camera.newFlat(0.3 + drift / 15);
-    camera.flats({ flat, cards: { FILTER: spelling } });
-    // The first star is red and the second blue.
-    const stars = moved(camera.stars, drift, 0).map((star, n) => ({ ...star, flux: star.flux * (n === Number(!drift) ? 3 : 1) }));
-    camera.lights({ flat, stars, cards: { FILTER: "Open", FILTER1: "empty", FILTER2: name, ...wcs, CRPIX1: 60 + drift } });
-  }
-  return async () => {
-    for (const [name] of filters) {
-      const stack = await stackOf(`wheels-${name}`);
-      expect(errors(stack, camera.stars.slice(2))).toSatisfy(({ worst, miss }) => worst < 0.02 && miss < 0.05);
-      expect(stack.header.get("CRPIX1")).toBe(60);
+night(
+  "reads two wheels and many spellings, and gives all filters one grid, WCS and colour picture",
+  "wheels",
+  (camera) => {
+    const wcs = {
+      CTYPE1: "RA---TAN",
+      CTYPE2: "DEC--TAN",
+      CRVAL1: 10,
+      CRVAL2: 20,
+      CDELT1: -1e-4,
+      CDELT2: 1e-4,
+      CRPIX2: 48,
+    };
+    camera.biases();
+    camera.darks();
+    const filters = [
+      ["OIII", "[O III]", 0],
+      ["Ha", "H_alpha", 6.3],
+    ] as const;
+    for (const [name, spelling, drift] of filters) {
+      const flat = camera.newFlat(0.3 + drift / 15);
+      camera.flats({ flat, cards: { FILTER: spelling } });
+      // The first star is red and the second blue.
+      const stars = moved(camera.stars, drift, 0).map((star, n) => ({
+        ...star,
+        flux: star.flux * (n === Number(!drift) ? 3 : 1),
+      }));
+      camera.lights({
+        flat,
+        stars,
+        cards: { FILTER: "Open", FILTER1: "empty", FILTER2: name, ...wcs, CRPIX1: 60 + drift },
+      });
     }
-    const { data } = decode(readFileSync(join(out, "stack-wheels-color.png")));
-    const redness = camera.stars.slice(0, 2).map(({ x, y }) => {
-      const at = 3 * ((95 - Math.round(y)) * 120 + Math.round(x) + 2);
-      return Math.sign(data[at] - data[at + 2]);
+    return async () => {
+      for (const [name] of filters) {
+        const stack = await stackOf(`wheels-${name}`);
+        expect(errors(stack, camera.stars.slice(2))).toSatisfy(({ worst, miss }) => worst < 0.02 && miss < 0.05);
+        expect(stack.header.get("CRPIX1")).toBe(60);
+      }
+      const { data } = decode(readFileSync(join(out, "stack-wheels-color.png")));
+      const redness = camera.stars.slice(0, 2).map(({ x, y }) => {
+        const at = 3 * ((95 - Math.round(y)) * 120 + Math.round(x) + 2);
+        return Math.sign(data[at] - data[at + 2]);
+      });
+      expect(redness).toEqual([1, -1]);
+    };
+  },
+);
+
+night(
+  "stacks three fields of one name apart, by their stars alone, also where two overlap",
+  "panels",
+  (camera) => {
+    const other = camera.newStars();
+    const both = [
+      ...camera.stars,
+      ...moved(camera.newStars(), 200, 0),
+      ...[25, 55, 85, 115, 135].map((y, n) => ({ x: 197 + n, y, flux: 900 })),
+    ];
+    const shot = { flat: constant(1), dark: constant(0) };
+    camera.biases();
+    camera.lights({ ...shot, stars: both, count: 4 });
+    camera.lights({ ...shot, stars: other, count: 3 });
+    camera.lights({ ...shot, stars: moved(both, -135, 0), count: 2 });
+    return async () => {
+      const inside = (stars: Star[]) => stars.filter(({ x }) => x > 14 && x < 184);
+      expect(errors(await stackOf("panels-V"), inside(both)).worst).toBeLessThan(0.02);
+      expect(errors(await stackOf("panels-2-V"), other).worst).toBeLessThan(0.02);
+      expect(
+        errors(
+          await stackOf("panels-3-V"),
+          inside(moved(both, -135, 0)).filter(({ flux }) => flux > 900),
+        ).bias,
+      ).toBeLessThan(0.02);
+      expect(reduction.leftOut.filter(({ file }) => file.includes("panels"))).toEqual([]);
+    };
+  },
+  200,
+  160,
+);
+
+night(
+  "follows a pincushion through a drift and a meridian flip",
+  "bent",
+  (camera) => {
+    const onSky = (x: number, y: number) => {
+      const factor = 1 + (0.05 * ((x - 120) ** 2 + (y - 100) ** 2)) / 156 ** 2;
+      return { x: 120 + factor * (x - 120), y: 100 + factor * (y - 100), area: factor * (3 * factor - 2) };
+    };
+    const stars = camera.stars.map(({ x, y, flux }) => ({ ...onSky(x, y), flux: flux * onSky(x, y).area }));
+    camera.biases();
+    camera.lights({
+      ...{ flat: constant(1), dark: constant(0) },
+      scene(frame) {
+        const turned = stars.map((star) => (frame < 2 ? star : { ...star, x: 240 - star.x, y: 200 - star.y }));
+        const light = starlight(moved(turned, 18 * frame, -7 * frame));
+        return (x, y) => SKY + light(onSky(x, y).x, onSky(x, y).y);
+      },
     });
-    expect(redness).toEqual([1, -1]);
-  };
-});
-
-night("stacks three fields of one name apart, by their stars alone, also where two overlap", "panels", (camera) => {
-  const other = camera.newStars();
-  const both = [...camera.stars, ...moved(camera.newStars(), 200, 0), ...[25, 55, 85, 115, 135].map((y, n) => ({ x: 197 + n, y, flux: 900 }))];
-  const shot = { flat: constant(1), dark: constant(0) };
-  camera.biases();
-  camera.lights({ ...shot, stars: both, count: 4 });
-  camera.lights({ ...shot, stars: other, count: 3 });
-  camera.lights({ ...shot, stars: moved(both, -135, 0), count: 2 });
-  return async () => {
-    const inside = (stars: Star[]) => stars.filter(({ x }) => x > 14 && x < 184);
-    expect(errors(await stackOf("panels-V"), inside(both)).worst).toBeLessThan(0.02);
-    expect(errors(await stackOf("panels-2-V"), other).worst).toBeLessThan(0.02);
-    expect(errors(await stackOf("panels-3-V"), inside(moved(both, -135, 0)).filter(({ flux }) => flux > 900)).bias).toBeLessThan(0.02);
-    expect(reduction.leftOut.filter(({ file }) => file.includes("panels"))).toEqual([]);
-  };
-}, 200, 160);
-
-night("follows a pincushion through a drift and a meridian flip", "bent", (camera) => {
-  const onSky = (x: number, y: number) => {
-    const factor = 1 + (0.05 * ((x - 120) ** 2 + (y - 100) ** 2)) / 156 ** 2;
-    return { x: 120 + factor * (x - 120), y: 100 + factor * (y - 100), area: factor * (3 * factor - 2) };
-  };
-  const stars = camera.stars.map(({ x, y, flux }) => ({ ...onSky(x, y), flux: flux * onSky(x, y).area }));
-  camera.biases();
-  camera.lights({
-    ...{ flat: constant(1), dark: constant(0) },
-    scene(frame) {
-      const turned = stars.map((star) => (frame < 2 ? star : { ...star, x: 240 - star.x, y: 200 - star.y }));
-      const light = starlight(moved(turned, 18 * frame, -7 * frame));
-      return (x, y) => SKY + light(onSky(x, y).x, onSky(x, y).y);
-    },
-  });
-  return async () => {
-    const stack = await expectField("bent-V", camera.stars);
-    expect(Math.max(...camera.stars.map((star) => errors(stack, [star]).miss))).toBeLessThan(0.1);
-    expect(summaryOf("bent")).toContain("3 frames with distortion");
-  };
-}, 240, 200);
+    return async () => {
+      const stack = await expectField("bent-V", camera.stars);
+      expect(Math.max(...camera.stars.map((star) => errors(stack, [star]).miss))).toBeLessThan(0.1);
+      expect(summaryOf("bent")).toContain("3 frames with distortion");
+    };
+  },
+  240,
+  200,
+);
 
 night("keeps the cards that still hold, and gives the stack its times", "cards", (camera) => {
   const usual = { CALSTAT: "BDF", PEDESTAL: 100, OBSERVER: "night shift", GAIN: 1, TIMESYS: "TAI", EXPOSURE: 60 };
@@ -324,8 +431,19 @@ night("keeps the cards that still hold, and gives the stack its times", "cards",
   return async () => {
     const { header } = await expectField("cards-V", camera.stars);
     expect(Object.fromEntries(header.cards.map(({ keyword, value }) => [keyword, value]))).toMatchObject({
-      ...{ OBSERVER: "night shift", GAIN: 1, BUNIT: "adu/s", EXPTIME: 120, AIRMASS: expect.closeTo(1.3, 1), TIMESYS: "UTC" },
-      ...{ "DATE-OBS": "2025-03-01T20:59:23.000", "DATE-AVG": "2025-03-01T21:00:25.500", "DATE-END": "2025-03-01T21:01:28.000" },
+      ...{
+        OBSERVER: "night shift",
+        GAIN: 1,
+        BUNIT: "adu/s",
+        EXPTIME: 120,
+        AIRMASS: expect.closeTo(1.3, 1),
+        TIMESYS: "UTC",
+      },
+      ...{
+        "DATE-OBS": "2025-03-01T20:59:23.000",
+        "DATE-AVG": "2025-03-01T21:00:25.500",
+        "DATE-END": "2025-03-01T21:01:28.000",
+      },
     });
     expect(["PEDESTAL", "FOCUSPOS", "EXPOSURE"].filter((keyword) => header.card(keyword))).toEqual([]);
   };
@@ -333,5 +451,9 @@ night("keeps the cards that still hold, and gives the stack its times", "cards",
 
 it("exports nothing but stacks and pictures", () => {
   const names = reduction.stacks.flatMap(({ files }) => files.map(({ name }) => name));
-  expect(readdirSync(out).filter((name) => !name.startsWith(".")).sort()).toEqual(names.sort());
+  expect(
+    readdirSync(out)
+      .filter((name) => !name.startsWith("."))
+      .sort(),
+  ).toEqual(names.sort());
 });

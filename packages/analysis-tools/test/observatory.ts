@@ -18,7 +18,10 @@ export const DITHERS = [
   [1.6, 3.5],
 ] as const;
 
-export const constant = (value: number): Surface => () => value;
+export const constant =
+  (value: number): Surface =>
+  () =>
+    value;
 export const moved = (stars: readonly Star[], dx: number, dy: number) =>
   stars.map(({ x, y, flux }) => ({ x: x + dx, y: y + dy, flux }));
 export const scaled = (stars: readonly Star[], factor: number) =>
@@ -111,7 +114,12 @@ export class Camera {
 
   save(type: string, seconds: number, at: Surface, more: Cards = {}): string {
     const cards = {
-      ...{ INSTRUME: this.name, IMAGETYP: type, EXPTIME: seconds, "DATE-OBS": new Date(this.time).toISOString().slice(0, -1) },
+      ...{
+        INSTRUME: this.name,
+        IMAGETYP: type,
+        EXPTIME: seconds,
+        "DATE-OBS": new Date(this.time).toISOString().slice(0, -1),
+      },
       ...{ OBJECT: type === "Light" ? this.name : undefined, FILTER: /Light|Flat/.test(type) ? "V" : undefined },
       ...more,
     };
@@ -120,7 +128,10 @@ export class Camera {
     const primary = hdu(linesOf(stated({ SIMPLE: true, BITPIX: 8, NAXIS: 0, EXTEND: true, ...cards })));
     const file = join(this.folder, `${this.name}-${++this.#written}.fits`);
     const alone = () => partBytes({ ...parts[0], cards: { ...cards, ...parts[0].cards } }, true);
-    writeFileSync(file, parts.length === 1 ? alone() : Buffer.concat([primary, ...parts.map((part) => partBytes(part, false))]));
+    writeFileSync(
+      file,
+      parts.length === 1 ? alone() : Buffer.concat([primary, ...parts.map((part) => partBytes(part, false))]),
+    );
     return file;
   }
 

@@ -33,15 +33,24 @@ const setCard = (file: string, keyword: string, value: string | number) =>
     bytes.write(`${keyword.padEnd(8)}= ${typeof value === "string" ? `'${value}'` : value}`.padEnd(80), at);
   });
 
-const visible = (folder: string) => fs.readdirSync(folder).filter((name) => !name.startsWith(".")).sort();
+const visible = (folder: string) =>
+  fs
+    .readdirSync(folder)
+    .filter((name) => !name.startsWith("."))
+    .sort();
 const hashes = (folder: string) =>
-  visible(folder).map((name) => `${name} ${createHash("sha1").update(fs.readFileSync(join(folder, name))).digest("hex")}`);
+  visible(folder).map(
+    (name) =>
+      `${name} ${createHash("sha1")
+        .update(fs.readFileSync(join(folder, name)))
+        .digest("hex")}`,
+  );
 
 async function datasets(repo: string, type: string, collections: string) {
   await using butler = await Butler.open(repo);
   const refs = await butler.query().datasets(type, [collections], { findFirst: true }).withRecords().toArray();
   const paths = await Promise.all(refs.map(async (ref) => fileURLToPath(await butler.getURI(ref))));
-  return refs.map((ref, n) => ({ ref, path: paths[n], name: String(ref.dataId.record("exposure")?.obs_id) }));
+  return refs.map((ref, n) => ({ ref, path: paths[n] }));
 }
 
 /** A folder of frames with a repository and an export, and the things that people do to them. */
@@ -84,7 +93,8 @@ class Desk {
       },
       "retouch a pixel": () => patch(pick(this.files()), (bytes) => bytes.writeInt16BE(-31_000 + this.#count++, 4000)),
       "correct the target": () => setCard(pick(this.files("Light")), "OBJECT", pick(["M 1", "m1", "Cam"])),
-      "correct the filter": () => setCard(pick([...this.files("Flat"), ...this.files("Light")]), "FILTER", pick(["V", "R"])),
+      "correct the filter": () =>
+        setCard(pick([...this.files("Flat"), ...this.files("Light")]), "FILTER", pick(["V", "R"])),
       "correct the time": () => setCard(pick(this.files()), "DATE-OBS", `2025-03-01T20:${10 + this.#count++}:00`),
       "correct the exposure time": () => setCard(pick(this.files("Light")), "EXPTIME", 61 + this.#count++),
       "correct the gain": () => {
@@ -93,18 +103,23 @@ class Desk {
       "correct the observer": () => {
         for (const file of this.files("Light")) setCard(file, "OBSERVER", `shift ${this.#count}`);
       },
-      "call a frame a focus frame": () => setCard(pick(this.files(pick(["Bias", "Flat"]))) ?? this.files()[0], "IMAGETYP", "Focus"),
+      "call a frame a focus frame": () =>
+        setCard(pick(this.files(pick(["Bias", "Flat"]))) ?? this.files()[0], "IMAGETYP", "Focus"),
       "rename a file": () => fs.renameSync(pick(this.files()), join(this.folder, `renamed-${this.#count++}.fits`)),
       "move the folder": () => {
         const folder = join(this.root, `moved-${this.#count++}`);
         fs.renameSync(this.folder, folder);
         this.folder = folder;
       },
-      "exclude frames": () => giveMap(`files: { ${this.files(pick(["Flat", "Dark"])).map((file) => `${basename(file)}: { type: ignore }`)} }`),
+      "exclude frames": () =>
+        giveMap(
+          `files: { ${this.files(pick(["Flat", "Dark"])).map((file) => `${basename(file)}: { type: ignore }`)} }`,
+        ),
       "exclude a frame": () => giveMap(`files: { ${basename(pick(this.files("Light")))}: { type: ignore } }`),
       "rename the target": () => giveMap("target: { values: { Cam: NGC 1 } }"),
       "damage a raw": async () => {
-        if (this.transfer === "copy") patch(pick(await datasets(this.repo, "raw", "raw/all")).path, (bytes) => bytes.fill(0, 3000, 5000));
+        if (this.transfer === "copy")
+          patch(pick(await datasets(this.repo, "raw", "raw/all")).path, (bytes) => bytes.fill(0, 3000, 5000));
       },
     };
   }
@@ -122,8 +137,13 @@ class Desk {
     expect(hashes(this.out), story).toEqual(hashes(out));
     expect(again.leftOut, story).toEqual(fresh.leftOut);
     expect(again.ingested.departed, story).toEqual([]);
-    for (const [type, collection] of [["raw", "raw/all"], ["calibrated_image", "stacks"], ["stack", "stacks"]]) {
-      const keysIn = async (place: string) => (await datasets(place, type, collection)).map(({ ref }) => ref.dataId.key).sort();
+    for (const [type, collection] of [
+      ["raw", "raw/all"],
+      ["calibrated_image", "stacks"],
+      ["stack", "stacks"],
+    ]) {
+      const keysIn = async (place: string) =>
+        (await datasets(place, type, collection)).map(({ ref }) => ref.dataId.key).sort();
       expect(await keysIn(this.repo), `${story}: ${type}`).toEqual(await keysIn(repo));
     }
   }
@@ -131,22 +151,26 @@ class Desk {
 
 const SEEDS = Array.from({ length: process.env.SKYBUTLER_LONG_TESTS ? 24 : 2 }, (_, seed) => seed);
 
-it.each(SEEDS)("gives what a new repository would, after random edits of the folder (seed %i)", async (seed) => {
-  const random = new Random(seed);
-  const desk = new Desk(seed % 2 ? "direct" : "copy");
-  await desk.run();
-  const edits = Object.entries(desk.edits(random));
-  const story: string[] = [];
-  for (let round = 0; round < 3; round++) {
-    for (let count = 0; count < 3; count++) {
-      const [[name, edit]] = edits.splice(Math.ceil(random.uniform(0, edits.length)) - 1, 1);
-      story.push(name);
-      await edit();
+it.each(SEEDS)(
+  "gives what a new repository would, after random edits of the folder (seed %i)",
+  async (seed) => {
+    const random = new Random(seed);
+    const desk = new Desk(seed % 2 ? "direct" : "copy");
+    await desk.run();
+    const edits = Object.entries(desk.edits(random));
+    const story: string[] = [];
+    for (let round = 0; round < 3; round++) {
+      for (let count = 0; count < 3; count++) {
+        const [[name, edit]] = edits.splice(Math.ceil(random.uniform(0, edits.length)) - 1, 1);
+        story.push(name);
+        await edit();
+      }
+      await desk.expectAsFresh(story.join(", "));
+      story.push("run");
     }
-    await desk.expectAsFresh(story.join(", "));
-    story.push("run");
-  }
-}, 300_000);
+  },
+  300_000,
+);
 
 it("loses no frame and none of the user's files, and mends what is damaged", async () => {
   const desk = new Desk();
@@ -161,16 +185,24 @@ it("loses no frame and none of the user's files, and mends what is damaged", asy
   fs.appendFileSync(join(desk.out, "stack-Cam-V.png"), "annotated");
   const { ingested, stacks } = await desk.run();
   expect(ingested).toMatchObject({ added: 1, corrected: 1 });
-  expect(ingested.departed.map(({ file }) => basename(file)).sort()).toEqual([gone, reused].map((file) => basename(file)).sort());
+  expect(ingested.departed.map(({ file }) => basename(file)).sort()).toEqual(
+    [gone, reused].map((file) => basename(file)).sort(),
+  );
   expect(stacks[0].frames).toHaveLength(4);
   const [retired] = await datasets(desk.repo, "raw", "retired/raw/all");
   expect(fs.readFileSync(retired.path).equals(original)).toBe(true);
-  expect(visible(desk.out)).toEqual(["stack-Cam-V-backup.fits", "stack-Cam-V.fits", "stack-Cam-V.png", "stack-Cam-V.yours.png"]);
+  expect(visible(desk.out)).toEqual([
+    "stack-Cam-V-backup.fits",
+    "stack-Cam-V.fits",
+    "stack-Cam-V.png",
+    "stack-Cam-V.yours.png",
+  ]);
 
   // A damaged stack is made again rather than exported.
   const before = hashes(desk.out).filter((line) => line.startsWith("stack-Cam-V.fits"));
   for (const type of ["stack", "calibrated_image"])
-    for (const { path } of await datasets(desk.repo, type, "stacks")) patch(path, (bytes) => bytes.fill(0, 9000, 12_000));
+    for (const { path } of await datasets(desk.repo, type, "stacks"))
+      patch(path, (bytes) => bytes.fill(0, 9000, 12_000));
   await desk.run({ export: join(desk.root, "second") });
   expect(hashes(join(desk.root, "second"))).toEqual(expect.arrayContaining(before));
 
@@ -183,7 +215,8 @@ it("goes on with a repository and an export of release 0.1, and ingests none of 
   const root = scratch();
   execFileSync("tar", ["-xzf", join(import.meta.dirname, "fixtures/reduced-by-0.1.tar.gz"), "-C", root]);
   const [frames, repo, out] = ["frames", "repo", "out"].map((name) => join(root, name));
-  const idsOf = async () => (await datasets(repo, "raw", "raw/all")).map(({ ref }) => ref.dataId.get("exposure")).sort();
+  const idsOf = async () =>
+    (await datasets(repo, "raw", "raw/all")).map(({ ref }) => ref.dataId.get("exposure")).sort();
   const ids = await idsOf();
   fs.rmSync(join(frames, "flat2.fits"));
   setCard(join(frames, "other.fits"), "OBJECT", "M3");
@@ -195,5 +228,8 @@ it("goes on with a repository and an export of release 0.1, and ingests none of 
   expect(stacks[0].frames.map(({ steps }) => steps.flat?.frames)).toEqual([2, 2, 2]);
   expect(visible(out)).toEqual(["stack-M1-V.fits", "stack-M1-V.png", "stack-M3-V.fits", "stack-M3-V.png"]);
   expect((await readFitsImage(fs.readFileSync(join(out, "stack-M1-V.fits")))).variance).toHaveLength(64 * 48);
-  expect((await datasets(repo, "stack", "stacks")).map(({ ref }) => ref.dataId.get("group")).sort()).toEqual(["M1", "M3"]);
+  expect((await datasets(repo, "stack", "stacks")).map(({ ref }) => ref.dataId.get("group")).sort()).toEqual([
+    "M1",
+    "M3",
+  ]);
 }, 300_000);

@@ -105,7 +105,9 @@ function identifyWith(camera: Camera, frames: readonly ScannedFrame[]): Identifi
 
 /** Other software often trims its masters. Such a one takes the size of the science frames whose data it covers. */
 function untrimmed(master: ScannedFrame, frames: readonly ScannedFrame[]): ScannedFrame {
-  const science = frames.filter(({ type }) => type === "science").flatMap(({ chips }) => chips);
+  const science = frames
+    .filter(({ type, instrument }) => type === "science" && (!master.instrument || instrument === master.instrument))
+    .flatMap(({ chips }) => chips);
   const chips = master.chips.map((chip) => {
     const covered = science.filter(({ name, dataSize }) => name === chip.name && dataSize === chip.size);
     return { ...chip, size: only(covered.map(({ size }) => size)) ?? chip.size };

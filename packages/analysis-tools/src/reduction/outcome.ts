@@ -9,7 +9,7 @@ import { newest } from "./queries.ts";
 
 export const FRAME_RESULTS = ["calibration_report", "calibrated_image", "stars"] as const;
 export const COLOR_STACKS = ["stack_red", "stack_green", "stack_blue"] as const;
-export const STACK_RESULTS = ["alignment", "stack", ...COLOR_STACKS, "stack_preview", "color_preview"] as const;
+export const STACK_RESULTS = ["frame_matches", "alignment", "stack", ...COLOR_STACKS, "stack_preview", "color_preview"] as const;
 
 /** A frame with what was done to it. */
 export type CalibratedFrame = RawFrame & { readonly steps: CalibrationSteps };
@@ -73,7 +73,7 @@ export async function readOutcome(butler: Butler, plan: ReductionPlan): Promise<
       const find = (type: string): DatasetRef => lookUps.get(type)!(first!)!;
       const alignment = await butler.get(find("alignment"), { storageClass: AlignmentTable });
       leftOut.push(...alignment.leftOut);
-      current.push(find("alignment"));
+      current.push(find("frame_matches"), find("alignment"));
       // All bands tell of the same fields, and so do all chips of a camera.
       for (const field of alignment.otherFields ?? []) {
         if (field.some((exposure) => seen.has(exposure))) continue;

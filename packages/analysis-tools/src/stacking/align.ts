@@ -6,6 +6,7 @@ import { median } from "../images/statistics.ts";
 import { IDENTITY, type Transform } from "../images/transform.ts";
 import type { StarField } from "../stars/detect.ts";
 import { type Field, type FrameStars, findFields, type Link } from "./fields.ts";
+import { clearStars, ENOUGH_STARS } from "./matches.ts";
 import { levelSkies, type SkyLevels } from "./sky.ts";
 
 export type { FrameStars };
@@ -127,9 +128,10 @@ function place(kept: readonly Kept[], reference: Link, anchor: FrameStars): Omit
 /** Whether frames that do not match the main field show another, rather than nothing. */
 function isOtherField({ links, isPanel }: Field, main: Field): boolean {
   if (isPanel) return true;
-  const { stars, pointing } = links[0]!.frame.field;
-  const clear = stars.filter(({ snr }) => snr > 10).length;
-  return areApart(pointing, main.links[0]!.frame.field.pointing) ? clear >= 3 : clear >= 5 && links.length > 1;
+  const { field } = links[0]!.frame;
+  const clear = clearStars(field).length;
+  if (areApart(field.pointing, main.links[0]!.frame.field.pointing)) return clear >= 3;
+  return clear >= ENOUGH_STARS && links.length > 1;
 }
 
 function whyUnmatched({ field: { stars } }: FrameStars): string {
@@ -139,20 +141,17 @@ function whyUnmatched({ field: { stars } }: FrameStars): string {
 }
 
 /**
- * Works out the place, brightness and sky of each frame of a target, band by band. `frames` are in order of time. All
+ * Works out the place, brightness and sky of the `frames` of one band, given the `fields` of all the target's bands. All
  * bands get the grid of the earliest usable frame, but for one whose stars match no other band's.
  */
-export function alignBands(
-  frames: readonly FrameStars[],
-  options: AlignOptions = {},
-): Map<string | undefined, Alignment> {
-  const fields = findFields(frames);
+export function alignBand(frames: readonly FrameStars[], fields: readonly Field[], options: AlignOptions): Alignment {
   const causes = new Map<FrameStars, string>();
-  const placed = new Map<string | undefined, Omit<Alignment, "leftOut">>();
+  const settled = new Set<string | undefined>();
   const otherFields: number[][] = [];
+  let placed: Omit<Alignment, "leftOut"> = { sky: 0, frames: [] };
   for (const field of fields) {
     const bands = groupBy(field.links, ({ frame }) => frame.band);
-    if ([...bands.keys()].some((band) => placed.has(band))) {
+    if ([...bands.keys()].some((band) => settled.has(band))) {
       const isOther = isOtherField(field, fields[0]!);
       if (isOther) otherFields.push(field.links.map(({ frame }) => frame.exposure));
       for (const { frame } of field.links)
@@ -161,23 +160,15 @@ export function alignBands(
     }
     const kept = new Map([...bands].map(([band, links]) => [band, screen(links, options, causes)]));
     const reference = field.links.find(({ frame }) => !causes.has(frame))!;
-    for (const [band, own] of kept) placed.set(band, place(own, reference, field.anchor));
+    const own = kept.get(frames[0]!.band);
+    if (own) placed = place(own, reference, field.anchor);
+    for (const band of bands.keys()) settled.add(band);
   }
-  return new Map(
-    [...groupBy(frames, ({ band }) => band)].map(([band, own]) => {
-      const leftOut = own.flatMap((frame) =>
-        causes.has(frame) ? { exposure: frame.exposure, cause: causes.get(frame)! } : [],
-      );
-      const alignment = placed.get(band) ?? { sky: 0, frames: [] };
-      return [band, { ...alignment, leftOut, ...(otherFields.length > 0 && { otherFields }) }];
-    }),
-  );
+  const leftOut = frames.flatMap((frame) => (causes.has(frame) ? { exposure: frame.exposure, cause: causes.get(frame)! } : []));
+  return { ...placed, leftOut, ...(otherFields.length > 0 && { otherFields }) };
 }
 
 /** Works out each frame's place, brightness and sky. `frames` are of one band and in order of time, and at least one is kept. */
 export function alignFields(frames: readonly FrameStars[], options: AlignOptions = {}): Alignment {
-  return alignBands(
-    frames.map(({ exposure, field }) => ({ exposure, field })),
-    options,
-  ).get(undefined)!;
+  return alignBand(frames, findFields(frames), options);
 }

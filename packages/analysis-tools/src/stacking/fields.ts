@@ -35,7 +35,7 @@ export interface Field {
   readonly anchor: FrameStars;
   readonly links: Link[];
   /** Whether its stars match those of another field, which it hardly overlaps. */
-  readonly isPanel?: boolean;
+  readonly isPanel?: boolean | undefined;
 }
 
 /** How much brighter the stars are in the second frame, or 1 where no real difference shows. */

@@ -23,7 +23,7 @@ export type StarField = {
   sky: SkyMesh;
   stars: Star[];
   /** For a Bayer mosaic, whose other figures are of its grey: the noise and sky of red, green and blue. */
-  colors?: { noise: number; sky: SkyMesh }[];
+  colors?: { noise: number; sky: SkyMesh }[] | undefined;
   /** Where its header says that the telescope pointed. */
   pointing?: Pointing | undefined;
   /** Equal for frames in which the same light gives the same numbers. */

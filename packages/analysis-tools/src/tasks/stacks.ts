@@ -9,7 +9,9 @@ import { colorBands } from "../hips/colors.ts";
 import { renderColorPng } from "../images/color-png.ts";
 import { renderPng } from "../images/png.ts";
 import { loops } from "../loops/index.ts";
-import { alignBands, type FrameStars } from "../stacking/align.ts";
+import { alignBand } from "../stacking/align.ts";
+import { type FrameStars, findFields } from "../stacking/fields.ts";
+import { type FrameMatches, fieldsOf, matchFrames } from "../stacking/matches.ts";
 import { stackHeader } from "../stacking/header.ts";
 import { weightsOf } from "../stacking/sky.ts";
 import { type StackedImage, stackImages } from "../stacking/stack.ts";
@@ -26,11 +28,36 @@ function inOrder(a: Exposure, b: Exposure): number {
   return byTime || (key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : a.exposure - b.exposure);
 }
 
-/** Matches the stars of a target's frames in all its filters, for their places on one grid, their transparency and sky. */
+const STARS = { name: "stars", storageClass: StarTable, dimensions: FRAME, multiple: true, deferLoad: true } as const;
+const MATCHES = { name: "frame_matches", storageClass: AlignmentTable.name, dimensions: TARGET } as const;
+
+async function readStars(handles: readonly DeferredDatasetHandle<FrameStars["field"]>[]): Promise<FrameStars[]> {
+  const frames: FrameStars[] = [];
+  for (const handle of handles.toSorted((a, b) => inOrder(exposureOf(a), exposureOf(b)))) {
+    const band = String(handle.dataId.get("physical_filter"));
+    frames.push({ exposure: exposureOf(handle).exposure, band, field: await handle.get() });
+  }
+  return frames;
+}
+
+/** Matches the stars of a target's frames in all its filters, to find which show one field and how they lie on each other. */
+export const matchStars = defineTask({
+  name: "matchStars",
+  version: VERSION,
+  dimensions: TARGET,
+  inputs: { stars: input(STARS) },
+  outputs: { matches: output(MATCHES) },
+  run: async ({ inputs }) => ({ matches: matchFrames(await readStars(inputs.stars)) }),
+});
+
+/**
+ * Gives the frames of one filter their places on the target's grid, their transparency and their sky. In a pipeline
+ * without `matchStars` it matches them itself, and the filter gets a grid of its own.
+ */
 export const align = defineTask({
   name: "align",
   version: VERSION,
-  dimensions: TARGET,
+  dimensions: STACK,
   config: z.strictObject({
     minTransparency: z
       .number()
@@ -44,30 +71,15 @@ export const align = defineTask({
       .default(3)
       .describe("Leave out frames whose stars are more than this many times as wide as usual."),
   }),
-  inputs: {
-    stars: input({ name: "stars", storageClass: StarTable, dimensions: FRAME, multiple: true, deferLoad: true }),
-  },
-  outputs: {
-    alignments: output({
-      name: "alignment",
-      storageClass: AlignmentTable,
-      dimensions: STACK,
-      multiple: true,
-      optional: true,
-    }),
-  },
-  async runQuantum({ context, inputRefs, outputRefs, config }) {
-    const handles = await context.get<DeferredDatasetHandle<FrameStars["field"]>>(inputRefs.stars);
-    const frames: FrameStars[] = [];
-    for (const handle of handles.sort((a, b) => inOrder(exposureOf(a), exposureOf(b)))) {
-      const band = String(handle.dataId.get("physical_filter"));
-      frames.push({ exposure: exposureOf(handle).exposure, band, field: await handle.get() });
-    }
-    const alignments = alignBands(frames, config);
-    const inTheirOrder = outputRefs.alignments.map(({ dataId }) =>
-      alignments.get(String(dataId.get("physical_filter"))),
-    );
-    await context.put(inTheirOrder, outputRefs.alignments);
+  inputs: { stars: input(STARS), matches: input({ ...MATCHES, minimum: 0, deferGraphConstraint: true }) },
+  outputs: { alignment: output({ name: "alignment", storageClass: AlignmentTable, dimensions: STACK }) },
+  async run({ inputs, config }) {
+    const frames = await readStars(inputs.stars);
+    const matches = inputs.matches as FrameMatches | undefined;
+    const known = new Set(matches?.frames.flatMap(({ exposure, band }) => (band === frames[0]!.band ? exposure : [])));
+    // Matches that an earlier run made of other frames are of no use.
+    const isCurrent = known.size === frames.length && frames.every(({ exposure }) => known.has(exposure));
+    return { alignment: alignBand(frames, isCurrent ? fieldsOf(matches!, frames) : findFields(frames), config) };
   },
 });
 
