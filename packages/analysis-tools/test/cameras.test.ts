@@ -306,7 +306,6 @@ night("gives red, green and blue for a pattern that is offset, bottom-up and cut
   return async () => {
     for (const [band, share] of Object.entries(shares)) {
       const stack = await expectField(`bayer-${band}`, scaled(camera.stars, share), share * SKY);
-console.log(band, scatterRatio(stack, camera.stars, share * SKY), median(stack.variance!));
       expect([stack.header.get("FILTER"), stack.header.get("BAYERPAT")]).toEqual([band, undefined]);
       expect(Math.abs(scatterRatio(stack, camera.stars, share * SKY) - 1), band).toBeLessThan(0.1);
     }

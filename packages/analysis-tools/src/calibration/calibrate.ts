@@ -118,7 +118,7 @@ async function measureNoise(recipe: Recipe, bias: ImageRows | undefined, hasZero
   }
   const lamp = recipe.flat?.header;
   const hasSameGain = lamp && !mismatchOf("bias", settingsOf(lamp), settingsOf(header));
-  return fitNoise({ counts, calibrated, flat }, header, {
+  return fitNoise({ width, counts, calibrated, flat }, header, {
     slope: hasSameGain ? lamp.number("ADUPERE") : undefined,
     readNoise: bias?.header.number("FRAMERMS"),
     flatVariance: flatVarianceOf(lamp),

@@ -1,7 +1,7 @@
 // How much a calibrated pixel scatters. Cameras use GAIN for the position of a dial as often as for electrons per ADU,
 // so the noise is measured wherever it can be.
 import type { FitsHeader } from "../fits/header.ts";
-import { levelOf, sample } from "../images/statistics.ts";
+import { finiteMedian, levelOf, sample } from "../images/statistics.ts";
 
 /** What is left of a Gaussian's width when `levelOf` has clipped it at three times that. */
 export const CLIPPED_WIDTH = 0.9866;
@@ -11,6 +11,7 @@ const LAG = 4;
 
 /** Some rows of a frame at three stages of its calibration, all in ADU. */
 export interface NoiseSample {
+  readonly width: number;
   /** As they were read, less any master bias. */
   readonly counts: Float32Array;
   /** Less the dark too, and divided by `flat`. */
@@ -31,26 +32,46 @@ export interface NoiseHints {
 }
 
 /** A raw count has the variance `floor + slope * count`, but at least `least`. */
-export interface NoiseModel {
+interface Line {
   readonly floor: number;
   readonly slope: number;
   readonly least: number;
+}
+
+export interface NoiseModel extends Line {
   /** The level of the sky and its variance, in ADU. */
   readonly sky: number;
   readonly skyVariance: number;
 }
 
-/** The scatter of neighbouring pixels, in units of that which a model predicts. */
-function scatterOf(
-  { counts, calibrated, flat }: NoiseSample,
-  model: Pick<NoiseModel, "floor" | "slope" | "least">,
-): number {
-  const varianceAt = (at: number): number =>
-    Math.max(model.least, model.floor + model.slope * counts[at]!) / flat[at]! ** 2;
-  const misses = new Float32Array(Math.min(10_000, Math.max(0, counts.length - LAG)));
-  for (let n = 0; n < misses.length; n++) {
-    const at = Math.floor((n * (counts.length - LAG)) / misses.length);
-    misses[n] = (calibrated[at]! - calibrated[at + LAG]!) / Math.sqrt(varianceAt(at) + varianceAt(at + LAG));
+/** The places of pixels which, with the one `LAG` further on, lie in the darker half of their row and colour: the sky. */
+function skyPairs({ calibrated, width }: NoiseSample): number[] {
+  const places: number[] = [];
+  // The odd step spreads some twenty thousand pairs over both colours of a row.
+  const step = 2 * (1 + 2 * Math.floor(calibrated.length / 60_000));
+  const sums = new Float32Array(Math.max(0, Math.ceil((width - LAG - 1) / step)));
+  for (let row = 0; row < calibrated.length; row += width) {
+    for (const first of [row, row + 1]) {
+      // The sum of two pixels says nothing about the noise in their difference, so choosing by it does not bias that.
+      for (let n = 0; n < sums.length; n++) sums[n] = calibrated[first + n * step]! + calibrated[first + n * step + LAG]!;
+      const middle = finiteMedian(sums);
+      for (let n = 0; n < sums.length; n++) if (sums[n]! <= middle) places.push(first + n * step);
+    }
+  }
+  return places;
+}
+
+function varianceAt({ counts, flat }: NoiseSample, { floor, slope, least }: Line, at: number): number {
+  return Math.max(least, floor + slope * counts[at]!) / (flat[at]! * flat[at]!);
+}
+
+/** The scatter of pairs of pixels, in units of that which a model predicts. */
+function scatterOf(rows: NoiseSample, pairs: readonly number[], line: Line): number {
+  const misses = new Float32Array(pairs.length);
+  for (let n = 0; n < pairs.length; n++) {
+    const at = pairs[n]!;
+    const difference = rows.calibrated[at]! - rows.calibrated[at + LAG]!;
+    misses[n] = difference / Math.sqrt(varianceAt(rows, line, at) + varianceAt(rows, line, at + LAG));
   }
   return levelOf(sample(misses)).sigma / CLIPPED_WIDTH || 0;
 }
@@ -68,7 +89,8 @@ function statedSlope(header: FitsHeader): number | undefined {
 export function fitNoise(rows: NoiseSample, header: FitsHeader, hints: NoiseHints): NoiseModel {
   const level = levelOf(sample(rows.counts, 5000)).level || 0;
   const sky = levelOf(sample(rows.calibrated, 5000)).level;
-  const total = scatterOf(rows, { floor: 1, slope: 0, least: 1 }) ** 2;
+  const pairs = skyPairs(rows);
+  const total = scatterOf(rows, pairs, { floor: 1, slope: 0, least: 1 }) ** 2;
   const ofFlat = hints.flatVariance * (sky || 0) ** 2;
   const own = Math.max(total - ofFlat, total / 4);
   const ofLight = own - (hints.readNoise ?? Infinity) ** 2;
@@ -78,7 +100,7 @@ export function fitNoise(rows: NoiseSample, header: FitsHeader, hints: NoiseHint
   const slope = Math.min(hints.slope ?? bySky ?? statedSlope(header) ?? 1, steepest);
   const first = { floor: own - slope * level, slope, least: own / 10 };
   // The sky of a colour mosaic has three levels, whose variances the one figure above gives only roughly.
-  const excess = own > 0 ? scatterOf(rows, { ...first, floor: first.floor + ofFlat }) ** 2 - 1 : 0;
+  const excess = own > 0 ? scatterOf(rows, pairs, { ...first, floor: first.floor + ofFlat }) ** 2 - 1 : 0;
   return { ...first, floor: first.floor + excess * total, sky, skyVariance: total };
 }
 

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve, sep } from "node:path";
-import { type Butler, checkOptions, DatasetRef, DatasetType, openSource } from "@skybutler/daf-butler";
+import { type Butler, checkOptions, counted, DatasetRef, DatasetType, openSource } from "@skybutler/daf-butler";
 import { unpackFits } from "../fits/read.ts";
 import { registerAnalysisTools } from "../storage.ts";
 import type { LeftOutFile } from "./files.ts";
@@ -33,7 +33,7 @@ export interface IngestedRaws {
 /** A line on what an ingest did. */
 export function describeIngest({ added, corrected, restored, known }: IngestedRaws, run: string = RAW_RUN): string {
   const parts = [
-    `Ingested ${added} new frame${added === 1 ? "" : "s"} into ${run}`,
+    `Ingested ${counted(added, "new frame")} into ${run}`,
     corrected > 0 && `replaced ${corrected} whose pixels or description had changed`,
     restored > 0 && `took in again ${restored} that the repository could no longer read as ingested`,
     known > 0 && `${known} ${known === 1 ? "was" : "were"} there already`,

@@ -1,5 +1,5 @@
 // Keeps the chains of a reduction showing what a new repository would hold. No dataset is deleted for that.
-import type { Butler, DatasetRef } from "@skybutler/daf-butler";
+import { type Butler, counted, type DatasetRef } from "@skybutler/daf-butler";
 import type { Steps } from "../workflow/steps.ts";
 import { datasetsIn } from "./queries.ts";
 
@@ -56,8 +56,7 @@ export async function hideOutdated(
     }
     await registry.setCollectionChain(chain, [...new Set(children)]);
   });
-  const count = `${outdated.length} outdated result${outdated.length === 1 ? "" : "s"}`;
-  steps.say(`Took ${count} out of ${chain}. The runs that made them still hold them.`);
+  steps.say(`Took ${counted(outdated.length, "outdated result")} out of ${chain}. The runs that made them still hold them.`);
 }
 
 /** Removes the chains of masters and the CALIBRATION collections that earlier reductions made and this one has not. */

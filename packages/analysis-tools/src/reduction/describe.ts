@@ -1,3 +1,4 @@
+import { counted } from "@skybutler/daf-butler";
 import type { CalibrationSteps, MasterUsed } from "../calibration/calibrate.ts";
 import { isUndated } from "../frames/nights.ts";
 import { describeMismatch, type Mismatch, responseKey } from "../frames/settings.ts";
@@ -13,10 +14,6 @@ const DARK_USES: Readonly<Record<CalibrationSteps["darkUse"], string>> = {
   "hot pixels": ", too short to scale, so only their hot pixels",
   "as bias": ", too short to scale, so used as a bias",
 };
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 function masterText({ night, frames, readyMade }: MasterUsed): string {
   if (frames === 0) return "applied before by other software";

@@ -9,7 +9,14 @@ import { newest } from "./queries.ts";
 
 export const FRAME_RESULTS = ["calibration_report", "calibrated_image", "stars"] as const;
 export const COLOR_STACKS = ["stack_red", "stack_green", "stack_blue"] as const;
-export const STACK_RESULTS = ["frame_matches", "alignment", "stack", ...COLOR_STACKS, "stack_preview", "color_preview"] as const;
+export const STACK_RESULTS = [
+  "frame_matches",
+  "alignment",
+  "stack",
+  ...COLOR_STACKS,
+  "stack_preview",
+  "color_preview",
+] as const;
 
 /** A frame with what was done to it. */
 export type CalibratedFrame = RawFrame & { readonly steps: CalibrationSteps };

@@ -1,5 +1,5 @@
 import { isAbsolute, relative } from "node:path";
-import { Butler, checkOptions, checkRepository, isButlerError, type OptionNames } from "@skybutler/daf-butler";
+import { Butler, checkOptions, checkRepository, counted, isButlerError, type OptionNames } from "@skybutler/daf-butler";
 import type { LeftOutFile } from "../frames/files.ts";
 import type { HeaderMap } from "../frames/header-map.ts";
 import { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestRaws } from "../frames/ingest.ts";
@@ -113,7 +113,7 @@ async function findDamage(steps: Steps): Promise<Set<string>> {
   const damaged = [...wrongSize, ...wrongChecksum].flatMap(({ ref }) => ref ?? []);
   const results = damaged.filter(({ run }) => run.startsWith("masters/") || run.startsWith(`${STACKS}/`));
   await butler.pruneDatasets(results, { unstore: true, disassociate: false });
-  steps.say(`The repository has ${damaged.length} damaged file(s). What was made of sound frames is made again.`);
+  steps.say(`The repository has ${counted(damaged.length, "damaged file")}. What was made of sound frames is made again.`);
   return new Set(damaged.map(({ id }) => id));
 }
 

@@ -164,7 +164,9 @@ export function alignBand(frames: readonly FrameStars[], fields: readonly Field[
     if (own) placed = place(own, reference, field.anchor);
     for (const band of bands.keys()) settled.add(band);
   }
-  const leftOut = frames.flatMap((frame) => (causes.has(frame) ? { exposure: frame.exposure, cause: causes.get(frame)! } : []));
+  const leftOut = frames.flatMap((frame) =>
+    causes.has(frame) ? { exposure: frame.exposure, cause: causes.get(frame)! } : [],
+  );
   return { ...placed, leftOut, ...(otherFields.length > 0 && { otherFields }) };
 }
 
