@@ -53,7 +53,8 @@ function skyPairs({ calibrated, width }: NoiseSample): number[] {
   for (let row = 0; row < calibrated.length; row += width) {
     for (const first of [row, row + 1]) {
       // The sum of two pixels says nothing about the noise in their difference, so choosing by it does not bias that.
-      for (let n = 0; n < sums.length; n++) sums[n] = calibrated[first + n * step]! + calibrated[first + n * step + LAG]!;
+      for (let n = 0; n < sums.length; n++)
+        sums[n] = calibrated[first + n * step]! + calibrated[first + n * step + LAG]!;
       const middle = finiteMedian(sums);
       for (let n = 0; n < sums.length; n++) if (sums[n]! <= middle) places.push(first + n * step);
     }

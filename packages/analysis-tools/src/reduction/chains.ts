@@ -56,7 +56,9 @@ export async function hideOutdated(
     }
     await registry.setCollectionChain(chain, [...new Set(children)]);
   });
-  steps.say(`Took ${counted(outdated.length, "outdated result")} out of ${chain}. The runs that made them still hold them.`);
+  steps.say(
+    `Took ${counted(outdated.length, "outdated result")} out of ${chain}. The runs that made them still hold them.`,
+  );
 }
 
 /** Removes the chains of masters and the CALIBRATION collections that earlier reductions made and this one has not. */
