@@ -200,6 +200,7 @@ export { globMatcher, isGlob } from "./support/globs.ts";
 export { groupBy } from "./support/lists.ts";
 export { checkOptions, type OptionNames } from "./support/options.ts";
 export { isProcessAlive, processBirth } from "./support/processes.ts";
+export { formatProgress, type ProgressScreen, StatusArea } from "./support/status-area.ts";
 export { didYouMean, nearestName } from "./support/suggest.ts";
 export { unpackedLimit } from "./support/unpacking.ts";
 export { counted } from "./support/words.ts";

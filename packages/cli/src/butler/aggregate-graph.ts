@@ -1,3 +1,4 @@
+import { pythonOnly } from "../framework/declare.ts";
 import { appendFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { aggregateGraph } from "@skybutler/ctrl-mpexec";
@@ -80,8 +81,8 @@ export default defineCommand({
     zstdDictInputs: option
       .integer("--zstd-dict-n-inputs <n>", "How many quanta give that sample.", { min: 0 })
       .default(1),
-    processes: option.integer("-j, --processes <n>", "Accepted for Python's scripts; one process is used.", { min: 1 }),
-    mockStorageClasses: option.toggle("--mock-storage-classes", "Accepted for Python's scripts; mocks always work."),
+    processes: pythonOnly(option.integer("-j, --processes <n>", "one process does the work", { min: 1 })),
+    mockStorageClasses: pythonOnly(option.toggle("--mock-storage-classes", "mocks always work")),
     ...statusFlags,
   },
   async run({ file, repo, ...flags }, context): Promise<void> {

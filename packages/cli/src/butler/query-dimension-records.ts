@@ -1,3 +1,4 @@
+import { pythonOnly } from "../framework/declare.ts";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { elementNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
@@ -18,7 +19,7 @@ export default defineCommand({
     repo: repoArgument,
     name: argument.text("ELEMENT", "A dimension, or a relation such as visit_definition.").completeWith(elementNames),
   },
-  options: { ...constraintOptions, noCheck: option.flag("--no-check", "Has no effect.").hidden() },
+  options: { ...constraintOptions, noCheck: pythonOnly(option.flag("--no-check", "a query is always checked")) },
   async run({ repo, name, datasets, collections, where, orderBy, limit, offset, format }, context) {
     refuseOffset(offset);
     await using butler = await openButler(repo, context);

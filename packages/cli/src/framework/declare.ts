@@ -55,6 +55,14 @@ export const option = {
     several(valued(flags, help, "key=value")).map((words) => splitKeyValues(words, syntax)),
 };
 
+/**
+ * Declares an option that only Python needs. It is accepted so that Python's scripts run, is left out of the help, and
+ * when it is given, the log says that it has no effect. The option's help is the reason: a clause without a full stop.
+ */
+export function pythonOnly({ shape, read }: Parameter<unknown>): Parameter<unknown> {
+  return new Parameter({ ...shape, hidden: true, noEffect: shape.help }, read);
+}
+
 /** Declares positional arguments, named as the usage line shows them: `"REPO"`. */
 export const argument = {
   /** One word, required unless made `.optional()` or given a `.default()`. */

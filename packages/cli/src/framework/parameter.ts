@@ -11,6 +11,8 @@ export interface ParameterShape {
   readonly many?: boolean;
   readonly required?: boolean;
   readonly hidden?: boolean;
+  /** Why the option does nothing, if it is accepted only so that scripts written for Python run. */
+  readonly noEffect?: string;
   readonly section?: string;
   readonly shownDefault?: string;
   readonly choices?: readonly string[];

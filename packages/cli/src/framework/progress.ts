@@ -1,3 +1,4 @@
+import { formatProgress, StatusArea } from "@skybutler/daf-butler";
 import type { Terminal } from "./terminal.ts";
 
 /** A progress bar on standard error. One that is not shown ignores every call. */
@@ -8,27 +9,24 @@ export interface ProgressBar {
   finish(): void;
 }
 
-const BAR_WIDTH = 24;
-const ERASE_LINE = "\r\x1b[K";
-
-/** Keeps a progress bar on the last line of the screen, below whatever else is written. */
+/** Keeps a progress bar at the bottom of the screen, below whatever else is written. */
 export class StatusLine {
-  #text = "";
+  readonly #area: StatusArea;
   /** The terminal to write through, so that text and the bar never share a line. */
   readonly terminal: Terminal;
 
   constructor(private readonly screen: Terminal) {
+    this.#area = new StatusArea({ write: screen.err, columns: screen.columns });
     const above = (write: (text: string) => void) => (text: string) => {
-      if (this.#text) screen.err(ERASE_LINE);
+      const rows = this.#area.draw([]);
       write(text);
-      if (this.#text && text.endsWith("\n")) screen.err(this.#text);
+      if (text.endsWith("\n")) this.#area.draw(rows);
     };
     this.terminal = { ...screen, out: above(screen.out), err: above(screen.err) };
   }
 
   clear(): void {
-    if (this.#text) this.screen.err(ERASE_LINE);
-    this.#text = "";
+    this.#area.draw([]);
   }
 
   bar(label: string, expected: number | undefined): ProgressBar {
@@ -42,11 +40,9 @@ export class StatusLine {
       total = details.total ?? total;
       if (finished || (Date.now() - drawnAt < interval && done !== total)) return;
       drawnAt = Date.now();
-      const filled = total ? Math.round(BAR_WIDTH * Math.min(1, done / total)) : 0;
-      const amount = total ? `[${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}] ${done}/${total}` : String(done);
-      const text = `${label} ${amount} ${details.note ?? ""}`.trimEnd();
-      if (columns) this.#text = text.slice(0, columns - 1);
-      this.screen.err(columns ? ERASE_LINE + this.#text : `${text}\n`);
+      const text = `${label} ${total ? formatProgress(done, total) : done} ${details.note ?? ""}`.trimEnd();
+      if (columns) this.#area.draw([text]);
+      else this.screen.err(`${text}\n`);
     };
     update(0);
     return {

@@ -1,5 +1,5 @@
+import { parseArgs } from "node:util";
 import { didYouMean, messageOf } from "@skybutler/daf-butler";
-import { Command as Commander, Option } from "commander";
 import type { GivenOption } from "./command.ts";
 import { UsageError } from "./errors.ts";
 import { flagsOf, labelOf, type ParameterSet, type ParameterShape, type ValuesOf } from "./parameter.ts";
@@ -9,7 +9,7 @@ import type { Terminal } from "./terminal.ts";
 export interface Scan {
   readonly given: GivenOption[];
   readonly operands: string[];
-  /** The first word that looks like an option and is none, with the operands after it. */
+  /** The words that look like options but are not among those declared. */
   readonly unknown: string[];
 }
 
@@ -25,26 +25,40 @@ export function allFlags(options: ParameterSet): string[] {
   ]);
 }
 
+const NEGATIVE_NUMBER = /^-(\d+|\d*\.\d+)(e[+-]?\d+)?$/;
+
 /** Picks the options out of `words`. With `stopAtOperand`, all from the first operand on are left as they are. */
 export function scan(options: ParameterSet, words: readonly string[], stopAtOperand = false): Scan {
-  const given: GivenOption[] = [];
-  const parser = new Commander().helpOption(false).passThroughOptions(stopAtOperand);
-  parser.configureOutput({ outputError: () => {} }).exitOverride((error) => {
-    const flag = /--[\w-]+/.exec(error.message)?.[0] ?? words.at(-1);
-    throw new UsageError(error.code.endsWith("MissingArgument") ? `Option ${flag} needs a value.` : error.message);
-  });
-  const listen = (key: string, spelling: string, fixed: string): void => {
-    const declared = new Option(spelling);
-    parser.addOption(declared).on(`option:${declared.name()}`, (value?: string) => {
-      given.push({ key, value: value ?? fixed });
-    });
-  };
+  // An option with a `value` here is a flag, and takes none from the command line.
+  const declared = new Map<string, { key: string; value?: string }>();
   for (const [key, { shape }] of Object.entries(options)) {
-    // Only the flags go to commander, which would take brackets inside a placeholder for an optional value.
-    listen(key, flagsOf(shape).join(", ") + (shape.kind === "value" ? " <value>" : ""), "true");
-    if (shape.kind === "toggle") listen(key, negationOf(shape), "false");
+    for (const flag of flagsOf(shape)) declared.set(flag, shape.kind === "value" ? { key } : { key, value: "true" });
+    if (shape.kind === "toggle") declared.set(negationOf(shape), { key, value: "false" });
   }
-  return { given, ...parser.parseOptions([...words]) };
+  const types = Array.from(declared, ([flag, { value }]) => {
+    const type = value === undefined ? "string" : "boolean";
+    return flag.startsWith("--") ? [flag.slice(2), { type }] : [flag, { type, short: flag.slice(1) }];
+  });
+  // The parser would take a negative number for short options, so it gets a stand-in, and we read values from `words`.
+  const args = words.map((word) => (NEGATIVE_NUMBER.test(word) && !declared.has(word) ? "0" : word));
+  const { tokens } = parseArgs({ args, options: Object.fromEntries(types), strict: false, tokens: true });
+  const found: Scan = { given: [], operands: [], unknown: [] };
+  for (const token of tokens) {
+    if (token.kind === "positional") {
+      if (stopAtOperand) return { ...found, operands: words.slice(token.index) };
+      found.operands.push(words[token.index]!);
+    } else if (token.kind === "option") {
+      const option = declared.get(token.rawName);
+      if (!option || (option.value !== undefined && token.inlineValue)) {
+        found.unknown.push(words[token.index]!);
+        continue;
+      }
+      const value = option.value ?? (token.inlineValue ? token.value : words[token.index + 1]);
+      if (value === undefined) throw new UsageError(`Option ${labelOf(options[option.key]!.shape)} needs a value.`);
+      found.given.push({ key: option.key, value });
+    }
+  }
+  return found;
 }
 
 export function refuseUnknownOption(word: string, options: ParameterSet): never {
@@ -56,7 +70,7 @@ export function refuseUnknownOption(word: string, options: ParameterSet): never 
   throw new UsageError(`There is no option ${flag}.${longer.length === 1 ? ` Did you mean "${longer[0]}"?` : hint}`);
 }
 
-/** Deals operands out to arguments. One that takes several words leaves enough for those after it. */
+/** Assigns operands to arguments. An argument that takes several words leaves enough for those after it. */
 export function assignOperands(parameters: ParameterSet, operands: readonly string[]): GivenOption[] {
   const rest = [...operands];
   const entries = Object.entries(parameters);

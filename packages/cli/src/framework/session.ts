@@ -3,6 +3,7 @@ import { didYouMean, messageOf, urlWithoutSecrets } from "@skybutler/daf-butler"
 import type { Command, CommandContext, CommandTable, GivenOption, ProgramDefinition } from "./command.ts";
 import { CommandError, UsageError } from "./errors.ts";
 import { CommandLog, globalOptions } from "./log.ts";
+import { labelOf } from "./parameter.ts";
 import type { Catalogue } from "./plugins.ts";
 import { StatusLine } from "./progress.ts";
 import { assignOperands, readValues, refuseUnknownOption, scan } from "./scan.ts";
@@ -33,8 +34,8 @@ export class Session {
 
   async run(words: readonly string[]): Promise<number> {
     const { given, operands, unknown } = scan(programOptions, words, true);
-    const [name, ...rest] = [...operands, ...unknown];
-    if (!operands.length && name !== undefined) refuseUnknownOption(name, programOptions);
+    if (unknown.length) refuseUnknownOption(unknown[0]!, programOptions);
+    const [name, ...rest] = operands;
     this.#configureLog(given);
     const asks = (key: string): boolean => given.some((use) => use.key === key);
     if (asks("version")) return this.#show(`${this.program.name} ${this.program.version ?? "(no version)"}\n`);
@@ -79,7 +80,11 @@ export class Session {
     );
     const values = readValues({ ...command.arguments, ...command.options }, given, this.#terminal.env);
     const own = given.filter(({ key }) => Object.hasOwn(command.options ?? {}, key));
-    // A command line ends up in graphs, summaries and provenance.
+    for (const key of new Set(own.map((use) => use.key))) {
+      const { shape } = options[key]!;
+      if (shape.noEffect) this.log.info(`${labelOf(shape)} has no effect: ${shape.noEffect}.`);
+    }
+    // The command line is stored in graphs, summaries and provenance, so it must hold no password.
     const context = this.#context([this.program.name, name, ...words.map(urlWithoutSecrets)], own);
     await this.program.prepare?.(context);
     const status = await command.run(values, context);

@@ -14,7 +14,7 @@ export interface Terminal {
 }
 
 /** Repeats a read or write while a non-blocking descriptor is not ready. */
-function patiently(transfer: () => number): number {
+function retryUntilReady(transfer: () => number): number {
   for (;;) {
     try {
       return transfer();
@@ -32,7 +32,7 @@ function writer(descriptor: number): (text: string) => void {
     if (closed) return;
     const bytes = Buffer.from(text);
     try {
-      for (let sent = 0; sent < bytes.length; ) sent += patiently(() => writeSync(descriptor, bytes, sent));
+      for (let sent = 0; sent < bytes.length; ) sent += retryUntilReady(() => writeSync(descriptor, bytes, sent));
     } catch (error) {
       // A reader that leaves, as `head` does, must not stop a command half way through changing a repository.
       if (!["EPIPE", "ECONNRESET"].includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
@@ -44,7 +44,7 @@ function writer(descriptor: number): (text: string) => void {
 async function readLine(): Promise<string | undefined> {
   const bytes: number[] = [];
   const byte = Buffer.alloc(1);
-  while (patiently(() => readSync(0, byte)) > 0) {
+  while (retryUntilReady(() => readSync(0, byte)) > 0) {
     if (byte[0] === 0x0a) return Buffer.from(bytes).toString();
     bytes.push(byte[0]!);
   }
@@ -57,7 +57,8 @@ export function processTerminal(): Terminal {
     out: writer(1),
     err: writer(2),
     readLine,
-    // After an ordinary stat of a pipe, Node's next `require` follows no symbolic link, and pnpm installs by those.
+    // The stat avoids loading Node's streams for a file or a pipe. It asks for bigints because, after an ordinary stat
+    // of a pipe, Node's next `require` fails to follow symbolic links, which pnpm installs packages with.
     columns: () =>
       fstatSync(2, { bigint: true }).isCharacterDevice() && process.stderr.isTTY
         ? process.stderr.columns || 80
