@@ -5,8 +5,9 @@ import { mergedChunks } from "./scripts/merge-chunks.ts";
 const WHOLE = "?whole";
 
 /**
- * Tasks and plugins can import our packages whole. Once an index is kept for that, everything that takes one name
- * from it loads all of it. So such imports get a copy of the index, and the original dissolves.
+ * Tasks and plugins can import our packages whole, so the bundle must keep each package's index. Code that imports one
+ * name through that index would then load the whole package. Dynamic imports therefore get a copy of the index, and the
+ * bundler is free to optimise the original away.
  */
 const separateWholePackages: Rolldown.Plugin = {
   name: "separate-whole-packages",

@@ -1,21 +1,21 @@
 // Left to itself, the bundler makes a file for each set of commands that share code, and a run loads 170 of them. Each
-// costs time to load, and so does every call from one to another. So those that everyday work loads together are merged.
+// file takes time to load, so we merge those that the same kinds of work need. A trial build shows which those are.
 import type { Rolldown } from "tsdown";
 
 type Chunk = Rolldown.OutputChunk;
 
 const OPEN = [/cli.dist.shared.open-butler\.js$/, /sqlite.open-file\.js$/];
 
+/** Every program loads this much before it reads its command line. */
+const START = [/src.butler\.ts$/];
+
 /** The modules that each kind of work starts from. */
 const USES: Readonly<Record<string, readonly RegExp[]>> = {
-  butler: [/src.butler\.ts$/],
   open: OPEN,
-  query: [/cli.dist.butler.query-datasets\.js$/, ...OPEN],
-  import: [/cli.dist.butler.import\.js$/, /exports.import\.js$/, ...OPEN],
+  query: [/cli.dist.butler.query-collections\.js$/, /cli.dist.butler.query-datasets\.js$/, ...OPEN],
   plan: [/cli.dist.pipetask.qgraph\.js$/, ...OPEN],
-  run: [/src.pipetask\.ts$/, /cli.dist.pipetask.run\.js$/, ...OPEN],
-  worker: [/src.worker\.ts$/, /graph.import-task\.js$/],
-  tasks: [/testing.probe-task\.js$/],
+  run: [/cli.dist.pipetask.run\.js$/, ...OPEN],
+  worker: [/src.worker\.ts$/],
   pixels: [/analysis-tools.dist.index\.js\?whole$/],
 };
 
@@ -32,14 +32,15 @@ function loadedBy(starts: readonly RegExp[], chunks: readonly Chunk[]): Set<Chun
 }
 
 /**
- * From the chunks of a trial build, one group for each set of uses. So none of them loads more code than before, and
- * the groups import each other in no circle.
+ * Groups the chunks of a trial build by the kinds of work that load them. A group's imports are needed by at least the
+ * same kinds of work, so the groups never import each other in a circle.
  */
 export function mergedChunks(chunks: readonly Chunk[]): Rolldown.CodeSplittingOptions {
   const uses = Object.entries(USES).map(([name, starts]) => [name, loadedBy(starts, chunks)] as const);
+  const start = loadedBy(START, chunks);
   const groups = new Map<string, string>();
   for (const chunk of chunks.filter(({ isEntry }) => !isEntry)) {
-    const name = uses.flatMap(([use, loaded]) => (loaded.has(chunk) ? use : [])).join("-");
+    const name = start.has(chunk) ? "start" : uses.flatMap(([use, loaded]) => (loaded.has(chunk) ? use : [])).join("-");
     for (const id of name ? chunk.moduleIds : []) groups.set(id, name);
   }
   return { includeDependenciesRecursively: false, groups: [{ name: (id) => groups.get(id) ?? null }] };

@@ -1,7 +1,7 @@
 import { setWorkerEntry } from "@skybutler/ctrl-mpexec";
 import { registerBuiltinModules } from "@skybutler/pipe-base";
 
-/** Makes known what the bundle carries. A program and its workers must agree on this. */
+/** Registers the worker's script and the packages that tasks may import. Each program and worker calls this first. */
 export function install(): void {
   setWorkerEntry(new URL("../bin/worker.js", import.meta.url));
   registerBuiltinModules({

@@ -1,10 +1,6 @@
 import { registerAnalysisTools } from "@skybutler/analysis-tools/storage";
 import { registerPipeBaseStorage } from "@skybutler/pipe-base";
-import { graphCommands } from "./butler/graph-commands.ts";
-import { instrumentCommands } from "./butler/instrument-commands.ts";
-import { provenanceCommands } from "./butler/provenance-commands.ts";
-import { repositoryCommands } from "./butler/repository-commands.ts";
-import { skyCommands } from "./butler/sky-commands.ts";
+import { butlerCommands } from "./butler/commands.ts";
 import type { CommandContext, ProgramDefinition } from "./framework/index.ts";
 import { executionCommands } from "./pipetask/execution-commands.ts";
 import { mosaicCommands } from "./pipetask/mosaic-commands.ts";
@@ -37,13 +33,7 @@ function prepare({ terminal, log }: CommandContext): Promise<void> {
 export const butlerProgram: ProgramDefinition = {
   name: "butler",
   description: "Create, query and change a data repository.",
-  commands: {
-    ...repositoryCommands,
-    ...instrumentCommands,
-    ...graphCommands,
-    ...provenanceCommands,
-    ...skyCommands,
-  },
+  commands: butlerCommands,
   pluginVariable: PLUGINS,
   prepare,
 };

@@ -10,7 +10,7 @@ import {
 } from "node:fs";
 import { request } from "node:http";
 import { dirname, join, relative } from "node:path";
-import { Butler, DatasetRef, DatasetType } from "@skybutler/daf-butler";
+import { Butler, DatasetRef, DatasetType, datastoreOf } from "@skybutler/daf-butler";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { butler, scratch } from "./run.ts";
 import { sampleRepo } from "./sample-repo.ts";
@@ -171,9 +171,13 @@ describe("butler browse --export", () => {
     const datasetType = new DatasetType({ name: "remote", storageClass: "StructuredDataDict", dimensions });
     await writer.registerDatasetType(datasetType);
     await writer.registerDatasetType(new DatasetType({ name: "skybutler_plan", storageClass: "Bytes", dimensions }));
-    await writer.ingest([{ path, refs: new DatasetRef({ datasetType, dataId: {}, run: "raws" }) }], {
-      transfer: "direct",
-    });
+    // An ingest refuses such a URL, but an older repository may hold one, so the record is written directly.
+    const { id } = await writer.put({}, datasetType);
+    const { records } = datastoreOf(writer).fileStores[0]!;
+    const [record] = await records.fetch([id]);
+    await records.trash([id]);
+    await records.forget([id]);
+    await records.insert([{ ...record!, path }]);
     await writer.put(Buffer.from(path), "skybutler_plan");
     expect((await butler("browse", repo, "--export", site)).stderr).toContain("Left out 2 files");
     expect(readFileSync(join(site, "repo/gen3.sqlite3")).includes(SECRET)).toBe(false);

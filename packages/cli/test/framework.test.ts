@@ -181,7 +181,9 @@ describe("running", () => {
   });
 
   it("shows progress only when asked", async () => {
-    expect((await run(demo, ["--progress", "act", "log"], { columns: 80 })).stderr).toContain(`Working ${"█".repeat(20)} 2/2`);
+    expect((await run(demo, ["--progress", "act", "log"], { columns: 80 })).stderr).toContain(
+      `Working ${"█".repeat(20)} 2/2`,
+    );
     expect((await run(demo, ["act", "log"], { columns: 80 })).stderr).not.toContain("Working");
   });
 

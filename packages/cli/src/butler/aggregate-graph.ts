@@ -1,8 +1,8 @@
-import { pythonOnly } from "../framework/declare.ts";
 import { appendFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { aggregateGraph } from "@skybutler/ctrl-mpexec";
 import { QuantumGraph } from "@skybutler/pipe-base";
+import { pythonOnly } from "../framework/declare.ts";
 import {
   argument,
   type CommandContext,

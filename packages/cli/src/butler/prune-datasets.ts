@@ -64,9 +64,9 @@ export default defineCommand({
     }
 
     const steps = [tags.length && `taken out of ${tags.join(", ")}`, unstore && "deleted from storage"];
-    const fate = run ? "removed altogether" : steps.filter(Boolean).join(" and ");
+    const effect = run ? "removed altogether" : steps.filter(Boolean).join(" and ");
     const list = (verb: string): void => {
-      context.print(`These datasets ${verb} ${fate}:`);
+      context.print(`These datasets ${verb} ${effect}:`);
       printTables(context, datasetTables(groups));
     };
     if (dryRun) return list("would be");
@@ -80,7 +80,7 @@ export default defineCommand({
       unstore: unstore || purge,
       disassociate: purge || tags.length > 0,
     });
-    if (asks) return context.print(`The datasets were ${fate}.`);
+    if (asks) return context.print(`The datasets were ${effect}.`);
     return quiet ? undefined : list("were");
   },
 });

@@ -3,9 +3,9 @@ import { elementNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { constrainByDatasets } from "./support/constrain.ts";
-import { Allowance } from "./support/limit.ts";
 import { constraintOptions, refuseOffset } from "./support/query-options.ts";
 import { dimensionColumns, naturalOrder, printResults, sortRows } from "./support/results.ts";
+import { RowLimit } from "./support/row-limit.ts";
 
 export default defineCommand({
   description:
@@ -35,7 +35,7 @@ export default defineCommand({
       .dataIds(dimensions)
       .where(where)
       .orderBy(...orderBy);
-    const found = reasons.length ? [] : await new Allowance(limit, context.log).take(results);
+    const found = reasons.length ? [] : await new RowLimit(limit, context.log).take(results);
     if (!dimensions.size && !reasons.length) {
       reasons.push(
         types.length && collections.length

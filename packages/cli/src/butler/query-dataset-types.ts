@@ -2,9 +2,9 @@ import { argument, defineCommand, option } from "../framework/index.ts";
 import { datasetTypeNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { collectionsOption, repoArgument } from "../shared/options.ts";
-import { explainMissingTypes, explainNoHolders, holdersOf } from "./support/holders.ts";
 import { formatOption } from "./support/query-options.ts";
 import { printResults, type ResultTable, sortRows, textColumns } from "./support/results.ts";
+import { collectionsByType, explainMissingTypes, explainNoDatasets } from "./support/type-collections.ts";
 
 export default defineCommand({
   description: "List the registered dataset types.",
@@ -23,7 +23,7 @@ export default defineCommand({
     const { registry } = butler;
     const matched = await registry.queryDatasetTypes(globs.length ? globs : "*");
     const searched = (await registry.queryCollections(collections)).map(({ name }) => name);
-    const holders = collections.length ? await holdersOf(registry, matched, searched) : undefined;
+    const holders = collections.length ? await collectionsByType(registry, matched, searched) : undefined;
     const types = matched.filter(({ name }) => holders?.has(name) ?? true);
     const layOut = (): ResultTable => {
       if (format !== "table") {
@@ -46,7 +46,7 @@ export default defineCommand({
     };
     const { columns, rows } = layOut();
     await printResults(context, format, { columns, rows: sortRows([...rows], [0]), align: "left" }, async () =>
-      matched.length ? [await explainNoHolders(registry, matched, collections)] : explainMissingTypes(registry, globs),
+      matched.length ? [await explainNoDatasets(registry, matched, collections)] : explainMissingTypes(registry, globs),
     );
   },
 });

@@ -4,10 +4,10 @@ import { elementNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { constrainByDatasets } from "./support/constrain.ts";
-import { Allowance } from "./support/limit.ts";
 import { constraintOptions, refuseOffset } from "./support/query-options.ts";
 import { recordTable, sortRecords } from "./support/record-table.ts";
 import { printResults } from "./support/results.ts";
+import { RowLimit } from "./support/row-limit.ts";
 
 export default defineCommand({
   description: "List the records of a dimension element, with all their fields.",
@@ -29,7 +29,7 @@ export default defineCommand({
       .dimensionRecords(name)
       .where(where)
       .orderBy(...orderBy);
-    const records = reasons.length ? [] : await new Allowance(limit, context.log).take(results);
+    const records = reasons.length ? [] : await new RowLimit(limit, context.log).take(results);
     if (!orderBy.length) sortRecords(element, records);
     await printResults(context, format, recordTable(element, records, format !== "table"), async () =>
       reasons.length ? reasons : results.explainNoResults(),

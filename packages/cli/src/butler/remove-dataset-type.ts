@@ -2,7 +2,7 @@ import { argument, defineCommand } from "../framework/index.ts";
 import { datasetTypeNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
-import { explainMissingTypes } from "./support/holders.ts";
+import { explainMissingTypes } from "./support/type-collections.ts";
 
 export default defineCommand({
   description: "Remove dataset types that have no datasets.",

@@ -3,11 +3,11 @@ import { argument, CommandError, defineCommand, option } from "../framework/inde
 import { collectionNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { confirmOption, repoArgument } from "../shared/options.ts";
-import { holdersOf } from "./support/holders.ts";
 import { findCandidates } from "./support/removal.ts";
+import { collectionsByType } from "./support/type-collections.ts";
 
 async function describeContents(butler: Butler, runs: readonly string[]): Promise<string> {
-  const holders = await holdersOf(butler.registry, await butler.registry.queryDatasetTypes("*"), runs);
+  const holders = await collectionsByType(butler.registry, await butler.registry.queryDatasetTypes("*"), runs);
   const parts: string[] = [];
   let total = 0;
   for (const [name, collections] of holders) {

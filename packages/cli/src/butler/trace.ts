@@ -3,7 +3,7 @@ import { argument, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { collectionsOption, repoArgument, whereOption } from "../shared/options.ts";
 import { plainText } from "../shared/plain-text.ts";
-import { nameDataset } from "./support/name-dataset.ts";
+import { identifyDataset } from "./support/identify-dataset.ts";
 import { traceCounts, traceJson, traceSoftware, traceTree } from "./support/trace-text.ts";
 
 export default defineCommand({
@@ -30,7 +30,7 @@ export default defineCommand({
   },
   async run({ repo, dataset, dataId, downstream, depth, configs, format, ...search }, context): Promise<void> {
     await using butler = await openButler(repo, context);
-    const ref = await nameDataset(butler, dataset, dataId, search);
+    const ref = await identifyDataset(butler, dataset, dataId, search);
     const trace = await traceDataset(butler, ref, { downstream, depth });
     if (format === "json") return context.print(traceJson(trace));
     const counts = traceCounts(trace) || "no dataset";

@@ -63,7 +63,7 @@ async function candidates(commands: CommandTable, before: string[], current: str
   return values.map((value) => listed + value);
 }
 
-/** What the last of `words` could become. A half-typed line may be wrong in any way, and then gets no suggestions. */
+/** The completions of the last word. A half-typed line may be invalid in any way, and then gets no suggestions. */
 export async function complete(commands: CommandTable, words: readonly string[]): Promise<string[]> {
   const current = words.at(-1) ?? "";
   const found = await candidates(commands, words.slice(0, -1), current).catch(() => []);

@@ -20,7 +20,7 @@ async function registerSection(section: unknown, manifest: Manifest): Promise<vo
     if (isMapping(value) && member in value) return value;
     throw new CommandError(`"${specifier}" exports no ${what} as "${name}".`);
   };
-  // Everything is found before anything is registered, so that a plugin never half works.
+  // Look everything up before registering anything, so that a broken plugin is never partly registered.
   const classes = storageClasses.map((name) => pick(name, "storage class", "name") as StorageClass);
   const readers = Object.entries(formatters).map(([alias, name]) => [pick(name, "formatter", "read"), alias] as const);
   registerStorageClass(...classes);

@@ -4,10 +4,10 @@ import { importFromManifest, isPythonModule, type Manifest, readManifests } from
 import { isMapping } from "./options-file.ts";
 
 /** A program's commands with those of its plugins. */
-export interface Catalogue {
+export interface CommandCatalogue {
   readonly commands: CommandTable;
   /** The names that came from plugins, whose summaries are in their code. */
-  readonly plugged: ReadonlySet<string>;
+  readonly fromPlugins: ReadonlySet<string>;
 }
 
 function unusable(summary: string, message: string): CommandEntry {
@@ -27,10 +27,14 @@ async function loadCommand(name: string, specifier: string, manifest: Manifest):
 }
 
 /** Adds the commands of the manifests in `list`. No plugin's code is imported until one of its commands is wanted. */
-export async function addPlugins(own: CommandTable, list: string, warn: (message: string) => void): Promise<Catalogue> {
+export async function addPlugins(
+  own: CommandTable,
+  list: string,
+  warn: (message: string) => void,
+): Promise<CommandCatalogue> {
   const commands = new Map(Object.entries(own));
   const sources = new Map(Object.keys(own).map((name) => [name, ["the program itself"]]));
-  const plugged = new Set<string>();
+  const fromPlugins = new Set<string>();
   for (const manifest of await readManifests(list, warn)) {
     const { cmd } = manifest.sections;
     if (cmd === undefined) continue;
@@ -42,7 +46,8 @@ export async function addPlugins(own: CommandTable, list: string, warn: (message
     const python = isPythonModule(specifier, manifest);
     for (const name of new Set(cmd.commands.map(String))) {
       if (python) {
-        // An LSST environment lists Python plugins, some of whose commands we have built in. Those are no clash.
+        // An LSST environment lists Python plugins, some of whose commands we have built in. Ours are used without a
+        // complaint.
         const message = `"${name}" is a Python plugin (${specifier}, in ${manifest.file}). Run it with the Python Butler.`;
         if (!commands.has(name)) commands.set(name, unusable("(Python only)", message));
         continue;
@@ -51,13 +56,13 @@ export async function addPlugins(own: CommandTable, list: string, warn: (message
       sources.set(name, owners);
       if (owners.length === 1) {
         commands.set(name, { summary: "", load: () => loadCommand(name, specifier, manifest) });
-        plugged.add(name);
+        fromPlugins.add(name);
       } else {
         const message = `The command "${name}" is defined by ${owners.join(" and by ")}. Rename it or remove a plugin.`;
         commands.set(name, unusable(message, message));
-        plugged.delete(name);
+        fromPlugins.delete(name);
       }
     }
   }
-  return { commands: Object.fromEntries(commands), plugged };
+  return { commands: Object.fromEntries(commands), fromPlugins };
 }

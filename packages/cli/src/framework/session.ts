@@ -4,7 +4,7 @@ import type { Command, CommandContext, CommandTable, GivenOption, ProgramDefinit
 import { CommandError, UsageError } from "./errors.ts";
 import { CommandLog, globalOptions } from "./log.ts";
 import { labelOf } from "./parameter.ts";
-import type { Catalogue } from "./plugins.ts";
+import type { CommandCatalogue } from "./plugins.ts";
 import { StatusLine } from "./progress.ts";
 import { assignOperands, readValues, refuseUnknownOption, scan } from "./scan.ts";
 import { optionsOf, programOptions, STANDARD } from "./standard-options.ts";
@@ -12,7 +12,7 @@ import { quoteCommandLine, type Terminal } from "./terminal.ts";
 
 /** One run of a program, from its words to its exit status. Errors are thrown. */
 export class Session {
-  /** The program and, once known, the command: whose help a usage error points to. */
+  /** The program's name, followed by the command's once that is known. A usage error points to its help. */
   topic: string;
   log: CommandLog;
   readonly #terminal: Terminal;
@@ -132,7 +132,7 @@ export class Session {
     this.log = new CommandLog(this.program.name, settings, this.#terminal);
   }
 
-  async #catalogue(): Promise<Catalogue> {
+  async #catalogue(): Promise<CommandCatalogue> {
     const commands: CommandTable = {
       completion: {
         summary: "Print a script for completion in a shell.",
@@ -141,7 +141,7 @@ export class Session {
       ...this.program.commands,
     };
     const list = this.program.pluginVariable && this.#terminal.env[this.program.pluginVariable];
-    if (!list) return { commands, plugged: new Set() };
+    if (!list) return { commands, fromPlugins: new Set() };
     return (await import("./plugins.ts")).addPlugins(commands, list, (message) => this.log.warning(message));
   }
 
@@ -155,9 +155,9 @@ export class Session {
   }
 }
 
-function summarise({ commands, plugged }: Catalogue): Promise<[string, string][]> {
+function summarise({ commands, fromPlugins }: CommandCatalogue): Promise<[string, string][]> {
   const rows = Object.entries(commands).map(async ([name, { summary, load }]): Promise<[string, string]> => {
-    if (!plugged.has(name)) return [name, summary];
+    if (!fromPlugins.has(name)) return [name, summary];
     try {
       return [name, (await load()).default.description.split(/(?<=\.)\s|\n/)[0]!];
     } catch (error) {

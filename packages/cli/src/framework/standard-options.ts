@@ -6,13 +6,13 @@ import { allFlags } from "./scan.ts";
 
 const help = option.flag("-h, --help", "Show this help.");
 
-/** What may stand before the command's name. */
+/** The options that may come before the command's name. */
 export const programOptions = { help, version: option.flag("--version", "Show the version."), ...globalOptions };
 
-/** Marks the keys of options that the framework adds to a command, so that they never meet the command's own. */
+/** A prefix for the keys of the options that the framework adds, so that they never clash with a command's own. */
 export const STANDARD = "*";
 
-/** A command's own options, and those of the framework whose flags it leaves free. */
+/** A command's own options, plus the framework's options whose flags the command does not use itself. */
 export function optionsOf(command: Command): ParameterSet {
   const taken = allFlags(command.options ?? {});
   const standard = {

@@ -25,7 +25,7 @@ function retryUntilReady(transfer: () => number): number {
   }
 }
 
-// Plain writes spare a short command the loading of Node's streams, and leave nothing unflushed at exit.
+// Writing to the descriptor saves loading Node's streams, and leaves nothing unflushed at exit.
 function writer(descriptor: number): (text: string) => void {
   let closed = false;
   return (text) => {

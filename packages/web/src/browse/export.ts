@@ -25,7 +25,9 @@ export interface ExportedSite {
   readonly bytes: number;
 }
 
-/** All that an export puts in its folder. The page comes first, as it marks the folder as ours. */
+/**
+ * Everything that an export puts in its folder. The page is moved in first, because it marks the folder as an export.
+ */
 const PARTS = ["index.html", "assets", REPOSITORY];
 const STAGING = ".skybutler-export";
 const COPIES_AT_ONCE = 8;
@@ -35,7 +37,7 @@ const real = (path: string): string =>
 const holds = (folder: string, path: string): boolean =>
   (path + sep).startsWith(folder.endsWith(sep) ? folder : folder + sep);
 
-/** An export replaces an earlier one, and nothing else. */
+/** Refuses a destination unless it is new, empty or an earlier export, so that no other file is ever replaced. */
 function checkDestination(butler: Butler, given: string): string {
   if (/^\w+:\/\//.test(given) || given === "")
     throw new InvalidArgumentError("An export takes a local folder. Upload it afterwards.");

@@ -10,7 +10,7 @@ export const POLICY =
   "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; img-src blob: data:; " +
   "connect-src 'self' data:; base-uri 'none'; form-action 'none'";
 
-/** The last part of a repository's location, without what may be secret in a URL. */
+/** The last part of a repository's location, without a URL's password or query. */
 function titleOf(root: string): string {
   const place = root.includes("://") ? root.replace(/\/\/.*@/, "//").replace(/\?.*/, "") : root;
   return place.split(/[/\\]/).findLast(Boolean) ?? "Repository";

@@ -42,7 +42,7 @@ function refuse(response: ServerResponse, status: number, text: string, headers:
   response.writeHead(status, { ...ALWAYS, "content-type": "text/plain; charset=utf-8", ...headers }).end(`${text}\n`);
 }
 
-/** Takes the same time however much of a guess is right. */
+/** Compares in constant time, so that timing does not reveal how much of a guess is right. */
 function isToken(given: string, token: string): boolean {
   const [a, b] = [Buffer.from(given), Buffer.from(token)];
   return a.length === b.length && timingSafeEqual(a, b);
@@ -56,7 +56,7 @@ function pathOf(parts: readonly string[]): string | undefined {
   }
 }
 
-/** The one range that a header asks for. Anything else gets the whole file, as HTTP allows. */
+/** The byte range that a Range header asks for. Any other header gets the whole file, as HTTP allows. */
 function rangeOf(header: string | undefined, size: number): [start: number, end: number] | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(header ?? "") ?? [];
   if (!first) return last ? [Math.max(0, size - Number(last)), size] : undefined;
@@ -112,7 +112,7 @@ export async function serveSite(butler: Butler, { title, port = 0, warn }: Serve
   }
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    // A site that points its own name at this machine must not get to read the data.
+    // Checking the host stops DNS rebinding, where another site points its own name at this machine to read the data.
     if (!LOCAL_HOST.test(request.headers.host ?? "")) return refuse(response, 403, "Use localhost.");
     if (request.method !== "GET" && request.method !== "HEAD")
       return refuse(response, 405, "Only GET is served.", { allow: "GET, HEAD" });
@@ -139,7 +139,8 @@ export async function serveSite(butler: Butler, { title, port = 0, warn }: Serve
   const server = createServer((request, response) => {
     answer(request, response).catch((error: NodeJS.ErrnoException) => {
       if (error.code !== "ERR_STREAM_PREMATURE_CLOSE") warn(messageOf(error));
-      // The cause may name a private place, so only the terminal gets it. A 5xx would have the page try again.
+      // The error may name a private path, so only the terminal shows it. The status is not 5xx, which the page would
+      // retry.
       if (response.headersSent) response.destroy();
       else refuse(response, 424, "The file cannot be read. The terminal says why.");
     });

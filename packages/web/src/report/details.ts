@@ -17,7 +17,10 @@ import { type Model, noteOf, type Row } from "./model.ts";
 
 const MOST_MESSAGES = 200;
 const MOST_METADATA = 100;
-/** Each timed method adds some twenty counters, which would bury what the task has to say. */
+/**
+ * Each timed method adds about twenty counters to the metadata. They are left out so that the task's own values stand
+ * out.
+ */
 const TIMER_KEY = /(Start|End)(Utc|\w+Time|MaxResidentSetSize|\w+Faults|Block\w+|\w+Switches)$|__version__$/;
 
 function ownMetadata(metadata: TaskMetadata | undefined): [string, string][] {

@@ -14,7 +14,7 @@ interface Box extends Point {
   readonly height: number;
 }
 
-/** Text is not measured: these are the widths of a character of each size, with room to spare. */
+/** Node cannot measure text, so these are generous estimates of a character's width in each font size. */
 const [TITLE_WIDTH, SMALL_WIDTH, LINE_HEIGHT] = [8.6, 6.8, 14];
 
 const tenth = (value: number): number => Math.round(value * 10) / 10;
@@ -58,7 +58,10 @@ function curve(points: readonly Point[]): string {
   return `M${at(points[0]!)}${bends.join("") || `L${at(points.at(-1)!)}`}`;
 }
 
-/** Tasks as boxes, the dataset types between them on the arrows, and those that come in or go out as pills. */
+/**
+ * Draws the pipeline. Tasks are boxes, intermediate dataset types label the arrows, and overall inputs and outputs are
+ * pills.
+ */
 export function diagram({ tasks }: Model): Html {
   const graph = new Graph().setGraph({ ranksep: 24, nodesep: 18, edgesep: 14, marginx: 6, marginy: 6 });
   const shapes = new Map<string, (box: Box) => Html>();

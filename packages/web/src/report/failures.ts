@@ -10,7 +10,9 @@ const MOST_IDS = 1000;
 const LOGS_SHOWN = 3;
 const TAIL_MESSAGES = 8;
 
-/** Failures of one cause differ in their data IDs, numbers, names and paths. */
+/**
+ * Failures with one cause differ in their data IDs, numbers, names and paths, so those are ignored when grouping them.
+ */
 function causeOf({ info: { taskLabel, exception } }: Row): string {
   const message = (exception?.message ?? "").slice(0, 500).replace(/\{[^}]*\}|"[^"]*"|'[^']*'|\S*\/\S+|\S*\d\S*/g, "#");
   return JSON.stringify([taskLabel, exception?.typeName, message]);
@@ -62,7 +64,7 @@ ${listOf(rows, link)}${tails}${blockedBy(rows)}
 </article>`;
 }
 
-/** Plain HTML: it is what a reader needs most, so it must not depend on scripts. */
+/** The section on failures. Readers need it most, so it is plain HTML that works without scripts. */
 export async function failures({ rows }: Model): Promise<Html | undefined> {
   const groups = new Map<string, Row[]>();
   for (const row of rows)

@@ -13,14 +13,14 @@ export interface Row {
   readonly info: ProvenanceQuantumInfo;
   readonly reader: Reader;
   readonly outcome: Outcome;
-  /** Of its last attempt. */
+  /** How long its last attempt took. */
   readonly seconds: number | undefined;
   readonly parents: Row[];
   readonly children: Row[];
 }
 
 export interface TaskRows {
-  /** As the latest run that has it defines it. */
+  /** The task's definition in the latest run that has the task. */
   readonly node: TaskNode;
   readonly reader: Reader;
   readonly rows: Row[];
@@ -28,11 +28,11 @@ export interface TaskRows {
 
 /** The quanta of one run or several, linked through their datasets. */
 export interface Model {
-  /** Those that give any quantum, oldest first. */
+  /** The runs that contribute at least one quantum, oldest first. */
   readonly readers: readonly Reader[];
   readonly tasks: readonly TaskRows[];
   readonly rows: readonly Row[];
-  /** By the id of a dataset. */
+  /** The quantum that wrote each dataset, by the dataset's id. */
   readonly producers: ReadonlyMap<string, Row>;
 }
 
@@ -43,7 +43,7 @@ function outcomeOf({ status, caveats }: ProvenanceQuantumInfo): Outcome {
   )[status];
 }
 
-/** A few words on anything out of the ordinary. */
+/** A short note of a quantum's exception, caveats, damaged files and retries, if it has any. */
 export function noteOf({ exception, caveats = 0, attempts }: ProvenanceQuantumInfo): string {
   const notes = [exception?.typeName, describeCaveats(caveats), attempts.at(-1)?.problem && "damaged or missing file"];
   return [...notes, attempts.length > 1 && `${attempts.length} attempts`].filter(Boolean).join(", ");
@@ -55,7 +55,7 @@ export function countOutcomes(rows: readonly Row[]): Record<Outcome, number> {
   return counts;
 }
 
-/** Of each chain's runs, the first that has a quantum gives it, as a search of the chain would. */
+/** Where several runs of a chain have the same quantum, only the first run's is kept, as in a search of the chain. */
 async function visibleQuanta(chains: readonly (readonly Reader[])[]): Promise<Map<Reader, Set<ProvenanceQuantumInfo>>> {
   const visible = new Map<Reader, Set<ProvenanceQuantumInfo>>();
   for (const chain of chains) {

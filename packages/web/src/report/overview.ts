@@ -4,7 +4,7 @@ import { OUTCOME_NAMES, OUTCOMES, type Outcome } from "../shared/page-data.ts";
 import { countOutcomes, type Model, type Row } from "./model.ts";
 import type { Schedule } from "./timeline.ts";
 
-/** The answer to "did it work?". */
+/** The headline of the report, which says whether the run succeeded. */
 export function verdictOf({ rows }: Model): {
   readonly outcome: Outcome;
   readonly headline: string;

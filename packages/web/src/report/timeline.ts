@@ -3,7 +3,7 @@ import type { Model, Row } from "./model.ts";
 
 /** With more workers than this, those that never overlapped share a lane. */
 const MOST_LANES = 8;
-/** Seconds of idleness that count as a pause between commands, if they are also long beside the work. */
+/** An idle gap of this many seconds counts as a pause between commands, if it is also long compared with the work. */
 const SHORTEST_PAUSE = 5;
 
 interface Span {
@@ -32,7 +32,7 @@ function criticalPath(rows: readonly Row[]): Row[] {
     );
   const lengthOf = (row: Row): number => {
     if (!lengths.has(row)) {
-      // Set first, so that a cycle in a damaged file ends.
+      // This is set before recursing, so that a cycle in a damaged file cannot recurse for ever.
       lengths.set(row, 0);
       const parent = longest(row.parents);
       lengths.set(row, (row.seconds ?? 0) + (parent ? lengthOf(parent) : 0));
@@ -44,7 +44,7 @@ function criticalPath(rows: readonly Row[]): Row[] {
   return [...path].filter(({ seconds }) => seconds !== undefined).reverse();
 }
 
-/** Turns the spans' times into seconds from the first, without the pauses. */
+/** Converts the spans' times to seconds since the first start, leaving out the pauses. */
 function closePauses(spans: readonly Span[]): [at: number, seconds: number][] {
   const longest = spans.reduce((most, { start, end }) => Math.max(most, end - start), 1000 * SHORTEST_PAUSE);
   const pauses: [number, number][] = [];

@@ -25,7 +25,7 @@ function timelineLead({ criticalPath, critical, elapsed, pauses }: Schedule): st
   return `${path}, ${formatSeconds(critical)} of the ${formatSeconds(elapsed)}. No number of workers would finish sooner.${paused}`;
 }
 
-/** The script fills it in. */
+/** A placeholder that the page's script fills in. */
 function live(part: string): Html {
   return html`<div class="card" data-part="${part}"><noscript>This part needs JavaScript.</noscript></div>`;
 }
@@ -74,7 +74,9 @@ ${packedIndex(model, schedule)}<script>${new Html(script)}</script>\n`;
   yield html`</body></html>\n`;
 }
 
-/** Writes one page on all the runs. In each list, a quantum of an earlier run hides the same one of a later run. */
+/**
+ * Writes one page about all the runs. Within each list, a quantum hides the same quantum of any run listed after it.
+ */
 export async function writeReport(
   chains: readonly (readonly Reader[])[],
   file: string,
@@ -87,7 +89,7 @@ export async function writeReport(
   await writeFileAtomically(file, bytes());
 }
 
-/** Writes the report of all that some collections show, and says whether any of their runs had provenance. */
+/** Writes a report on every run in some collections. Returns false, and writes nothing, if none has provenance. */
 export async function writeRunReport(
   butler: Butler,
   collections: readonly string[],

@@ -1,4 +1,4 @@
-// Shared with the page's script, so it imports nothing.
+// Node and the browser both use this file, so it imports nothing.
 
 function threeDigits(value: number): string {
   return value >= 100 ? value.toFixed(0) : String(Number(value.toPrecision(3)));
@@ -32,7 +32,7 @@ export function formatInstant(milliseconds: number): string {
   return `${new Date(milliseconds).toISOString().slice(0, 19).replace("T", " ")} UTC`;
 }
 
-/** The value at a share of the way through sorted numbers. */
+/** The quantile of sorted numbers, where `share` is between 0 and 1. It interpolates between neighbours. */
 export function quantile(sorted: ArrayLike<number>, share: number): number {
   const position = (sorted.length - 1) * share;
   const [below, above] = [sorted[Math.floor(position)]!, sorted[Math.ceil(position)]!];

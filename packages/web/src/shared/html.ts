@@ -12,7 +12,7 @@ function render(content: Content): string {
   return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** A template in which every value is text, unless it came from another such template. */
+/** A template tag that escapes every value, except those that are `Html` already. */
 export function html(parts: TemplateStringsArray, ...values: Content[]): Html {
   return new Html(parts.map((part, at) => part + render(values[at])).join(""));
 }

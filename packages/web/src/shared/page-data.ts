@@ -1,4 +1,4 @@
-// What the page's script is given. It is shared with that script, so it imports nothing.
+// The data that a report embeds for its script. Node and the browser both use this file, so it imports nothing.
 
 export const OUTCOMES = ["succeeded", "caveat", "failed", "blocked", "unknown"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
@@ -14,7 +14,7 @@ export const OUTCOME_NAMES: Readonly<Record<Outcome, string>> = {
 /** Details are packed in blocks of this many quanta, and unpacked only when one is opened. */
 export const QUANTA_PER_BLOCK = 256;
 
-/** A quantum is a position in the columns of `quanta`. */
+/** Each quantum is identified by its index in the columns of `quanta`. */
 export interface PageIndex {
   readonly tasks: readonly string[];
   readonly quanta: {
@@ -33,9 +33,9 @@ export interface PageIndex {
 /** Times are in seconds from the first start, with the pauses between commands taken out. */
 export interface Timeline {
   readonly lanes: readonly string[];
-  /** By lane, then by time. */
+  /** Sorted by lane, and within a lane by time. */
   readonly bars: readonly (readonly [lane: number, start: number, end: number, quantum: number, failed: 0 | 1])[];
-  /** The longest chain of quanta that need one another, from its first to its last. */
+  /** The critical path: the longest chain of quanta that depend on one another, in order. */
   readonly criticalPath: readonly number[];
   readonly pauses: readonly (readonly [at: number, seconds: number])[];
 }
@@ -46,7 +46,7 @@ export interface DatasetDetail {
   readonly run: string;
   readonly id: string;
   readonly produced: boolean;
-  /** For an input the quantum that wrote it, for an output those that read it. */
+  /** For an input, the quantum that wrote it. For an output, the quanta that read it. */
   readonly quanta: readonly number[];
 }
 

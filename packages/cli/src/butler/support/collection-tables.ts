@@ -78,7 +78,7 @@ export function collectionRecords(
   };
 }
 
-/** Gives the chains among `all` that list a collection, by name. */
+/** Returns a function that names the chains, among `all`, that contain a collection. */
 export function parentLister(all: readonly CollectionInfo[]): CollectionGraph["relatives"] {
   const parents = new Map<string, string[]>(all.flatMap(({ children }) => children.map((child) => [child, []])));
   for (const { name, children } of all.toSorted(byName)) for (const child of children) parents.get(child)?.push(name);

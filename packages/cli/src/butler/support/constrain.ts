@@ -1,5 +1,5 @@
 import type { Butler, DatasetType, Query } from "@skybutler/daf-butler";
-import { explainMissingTypes, explainNoHolders, holdersOf } from "./holders.ts";
+import { collectionsByType, explainMissingTypes, explainNoDatasets } from "./type-collections.ts";
 
 /** A query joined to the datasets of `--datasets`, or the reasons why there are none. */
 export async function constrainByDatasets(
@@ -14,7 +14,7 @@ export async function constrainByDatasets(
   const asked = collections.length ? collections : ["*"];
   const searched = (await registry.queryCollections(asked)).map(({ name }) => name);
   if (!types.length) return { query, types, reasons: await explainMissingTypes(registry, [pattern]) };
-  const holders = await holdersOf(registry, types, searched);
+  const holders = await collectionsByType(registry, types, searched);
   for (const [name, names] of holders) query = query.joinDatasetSearch(name, names);
-  return { query, types, reasons: holders.size ? [] : [await explainNoHolders(registry, types, asked)] };
+  return { query, types, reasons: holders.size ? [] : [await explainNoDatasets(registry, types, asked)] };
 }

@@ -24,7 +24,10 @@ export function datasetTables(groups: readonly (readonly DatasetRef[])[], sort =
   return groups.map((refs) => tableOf(refs[0]!.datasetType.name, refs, sort));
 }
 
-/** The same with a column of URIs. A dataset that is stored as several files is in one table for each component. */
+/**
+ * Like `datasetTables`, with a column of URIs. A dataset that is stored as several files appears in one table for each
+ * component.
+ */
 export async function uriTables(
   butler: Butler,
   groups: readonly (readonly DatasetRef[])[],

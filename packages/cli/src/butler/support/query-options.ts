@@ -26,7 +26,10 @@ export const trackFileAttrsOption = option
 
 export const dryRunOption = option.toggle("--dry-run", "Make every check, but change nothing.");
 
-/** What picks datasets, for the commands that take their types as `-d`. These move data, so they take all of it. */
+/**
+ * The options that select datasets, for the commands that take types as `-d`. These commands move data, so they have no
+ * limit by default.
+ */
 export const selectionOptions = {
   datasetTypes: datasetTypeOption,
   collections: collectionsOption,
@@ -36,7 +39,7 @@ export const selectionOptions = {
   orderBy: orderByOption,
 };
 
-/** What constrains data IDs and dimension records. */
+/** The options that constrain a query for data IDs or dimension records. */
 export const constraintOptions = {
   datasets: option
     .text(

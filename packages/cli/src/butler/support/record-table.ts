@@ -17,9 +17,9 @@ interface RecordColumn extends ResultColumn {
 }
 
 const hex = (bytes: Uint8Array): string => Buffer.from(bytes).toString("hex");
-const asItIs = (value: RecordValue): Cell => value as Cell;
+const unchanged = (value: RecordValue): Cell => value as Cell;
 
-function forPeople({ name, type }: Field): RecordColumn[] {
+function readableColumns({ name, type }: Field): RecordColumn[] {
   switch (type) {
     case "timespan":
       return [{ name: `${name} (TAI)`, cell: String }];
@@ -30,12 +30,12 @@ function forPeople({ name, type }: Field): RecordColumn[] {
     case "float":
       return [{ name, cell: (value) => formatPythonFloat(Number(value)) }];
     default:
-      return [{ name, cell: asItIs }];
+      return [{ name, cell: unchanged }];
   }
 }
 
 /** Nothing is rounded or left out: a timespan is two TAI times, and a region is its encoding. */
-function forPrograms({ name, type }: Field): RecordColumn[] {
+function exactColumns({ name, type }: Field): RecordColumn[] {
   switch (type) {
     case "timespan":
       return (["begin", "end"] as const).map((side) => ({
@@ -51,7 +51,7 @@ function forPrograms({ name, type }: Field): RecordColumn[] {
       return [{ name, cell: (value) => hex(value as Uint8Array) }];
     default: {
       const types: Record<string, ColumnType> = { int: "int64", float: "float64", bool: "bool" };
-      return [{ name, type: types[type] ?? "string", cell: asItIs }];
+      return [{ name, type: types[type] ?? "string", cell: unchanged }];
     }
   }
 }
@@ -62,7 +62,7 @@ export function recordTable(
   exact: boolean,
 ): ResultTable {
   const columns = element.fields.flatMap((field) =>
-    (exact ? forPrograms : forPeople)(field).map((column) => ({ ...column, field: field.name })),
+    (exact ? exactColumns : readableColumns)(field).map((column) => ({ ...column, field: field.name })),
   );
   const rows = records.map((record) =>
     columns.map(({ field, cell }) => {

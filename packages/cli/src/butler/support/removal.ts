@@ -8,7 +8,7 @@ export interface Candidate extends CollectionInfo {
   readonly parents: readonly string[];
 }
 
-/** The collections that a name or glob matches. What is gone already needs no removing, so that is only a warning. */
+/** The collections that a name or glob matches. A missing collection needs no removing, so it only gives a warning. */
 export async function findCandidates(
   registry: Registry,
   pattern: string,

@@ -34,7 +34,10 @@ export function sortRows<Row extends readonly Cell[]>(rows: Row[], positions: re
   });
 }
 
-/** The positions in a data ID to sort by: what has a place or a time comes first, so rows follow the observations. */
+/**
+ * The positions in a data ID to sort by. Spatial and temporal dimensions come first, so that rows follow the
+ * observations.
+ */
 export function naturalOrder(dimensions: DimensionGroup): number[] {
   const elements = dimensions.keys.map((name) => dimensions.universe.element(name));
   const leading = elements.flatMap(({ spatial, temporal, required }) => (spatial || temporal ? required : []));
@@ -55,7 +58,10 @@ export function printTables(context: CommandContext, tables: readonly ResultTabl
   context.print();
 }
 
-/** Prints a query's results, or why there are none. A format for programs keeps the reasons off standard output. */
+/**
+ * Prints a query's results, or why there are none. With JSON, CSV or ECSV, the reasons go to the log instead of
+ * standard output.
+ */
 export async function printResults(
   context: CommandContext,
   format: Format,

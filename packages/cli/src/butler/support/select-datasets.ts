@@ -7,8 +7,8 @@ import {
   type QueryResults,
 } from "@skybutler/daf-butler";
 import { type CommandContext, CommandError } from "../../framework/index.ts";
-import { explainMissingTypes, explainNoHolders, holdersOf } from "./holders.ts";
-import { Allowance } from "./limit.ts";
+import { RowLimit } from "./row-limit.ts";
+import { collectionsByType, explainMissingTypes, explainNoDatasets } from "./type-collections.ts";
 
 /** The flags that pick datasets. No types or no collections means all of them. */
 export interface DatasetSelection {
@@ -26,7 +26,7 @@ async function selectOne(
   butler: Butler,
   type: DatasetType,
   selection: DatasetSelection,
-  allowance: Allowance,
+  rowLimit: RowLimit,
 ): Promise<Groups> {
   const { collections, where, findFirst, orderBy = [] } = selection;
   const matches = collections.some(isGlob) ? await butler.registry.queryCollections(collections) : undefined;
@@ -36,7 +36,7 @@ async function selectOne(
     .datasets(type, matches?.map((match) => match.name) ?? collections, { findFirst })
     .where(where)
     .orderBy(...orderBy);
-  const refs = await allowance.take(results);
+  const refs = await rowLimit.take(results);
   if (refs.length) return [refs];
   throw new CommandError(`No ${type.name} datasets were found. ${(await results.explainNoResults()).join(" ")}`);
 }
@@ -63,15 +63,13 @@ export async function selectDatasets(
     for (const reason of reasons) context.log.warning(reason);
     return [];
   };
-  const allowance = new Allowance(flags.limit ?? 0, context.log);
+  const rowLimit = new RowLimit(flags.limit ?? 0, context.log);
   if (single) {
     const type = await butler.getDatasetType(datasetTypes[0]!).catch((error: unknown) => {
       if (isButlerError(error, "MISSING_DATASET_TYPE") || isButlerError(error, "STORAGE_CLASS_MISMATCH")) return error;
       throw error;
     });
-    return isButlerError(type)
-      ? nothing([type.message])
-      : selectOne(butler, type, { ...flags, collections }, allowance);
+    return isButlerError(type) ? nothing([type.message]) : selectOne(butler, type, { ...flags, collections }, rowLimit);
   }
 
   const missing: string[] = [];
@@ -80,22 +78,22 @@ export async function selectDatasets(
     return nothing(await explainMissingTypes(registry, missing.length ? missing : datasetTypes));
   }
   const searched = (await registry.queryCollections(collections, { flattenChains: true })).map(({ name }) => name);
-  const holders = await holdersOf(registry, types, searched);
-  if (!holders.size) return nothing([await explainNoHolders(registry, types, collections)]);
+  const holders = await collectionsByType(registry, types, searched);
+  if (!holders.size) return nothing([await explainNoDatasets(registry, types, collections)]);
   const groups: Groups = [];
-  const fruitless: QueryResults<DatasetRef>[] = [];
+  const emptyResults: QueryResults<DatasetRef>[] = [];
   const bar = context.progress("Searching dataset types", { total: holders.size });
   for (const [name, names] of holders) {
-    if (allowance.spent) break;
+    if (rowLimit.isReached) break;
     const results = butler.registry.query().datasets(name, names, { findFirst }).where(where);
-    const refs = await allowance.take(results);
+    const refs = await rowLimit.take(results);
     if (refs.length) groups.push(refs);
-    else fruitless.push(results);
-    bar.update(groups.length + fruitless.length);
+    else emptyResults.push(results);
+    bar.update(groups.length + emptyResults.length);
   }
   bar.finish();
   if (groups.length) return groups;
   const reasons = new Set<string>();
-  for (const results of fruitless.slice(0, 5)) reasons.add((await results.explainNoResults()).join(" "));
+  for (const results of emptyResults.slice(0, 5)) reasons.add((await results.explainNoResults()).join(" "));
   return nothing([...reasons]);
 }

@@ -5,7 +5,7 @@ import { StoredConfig, type Trace, type TracedDataset } from "@skybutler/pipe-ba
 const PACKAGES_SHOWN = 6;
 
 /** A data ID to put after a name, with a space before it unless it is empty. */
-const spell = (dataId: DataCoordinate): string => ` ${formatDataId(dataId, "words")}`.trimEnd();
+const dataIdSuffix = (dataId: DataCoordinate): string => ` ${formatDataId(dataId, "words")}`.trimEnd();
 
 function pathOf(uri: string | undefined): string {
   if (uri === undefined) return "(no longer stored)";
@@ -45,9 +45,9 @@ export function traceTree({ root, datasets, quanta }: Trace, downstream: boolean
     const below = (): Branch[] =>
       (isRepeat ? [] : steps).flatMap(({ taskLabel, dataId: own, run, status, datasets: ids }): Branch[] => {
         if (!downstream || ids.length > 0) return ids.map((next) => branch(datasets.get(next)!, taskLabel));
-        return [[`(${taskLabel}${spell(own)} in ${run} wrote nothing: ${status.toLowerCase()})`, () => []]];
+        return [[`(${taskLabel}${dataIdSuffix(own)} in ${run} wrote nothing: ${status.toLowerCase()})`, () => []]];
       });
-    return [`${datasetType}${spell(dataId)}  [${run}${by ? `, by ${by}` : ""}]${note}`, below];
+    return [`${datasetType}${dataIdSuffix(dataId)}  [${run}${by ? `, by ${by}` : ""}]${note}`, below];
   };
   return draw([branch(datasets.get(root)!)], undefined);
 }

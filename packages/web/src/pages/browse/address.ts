@@ -1,4 +1,5 @@
-// All that the page shows follows from the part of its address after "#", so any view can be shared or gone back to.
+// The page's whole state is in the part of its address after "#", so every view can be shared and the Back button
+// works.
 import { type Child, element } from "../parts/dom.ts";
 
 type Key = "view" | "in" | "find" | "of" | "first" | "where" | "sort" | "show" | "sky" | "from" | "to" | "dataset";
@@ -15,7 +16,7 @@ export function goTo(address: Address): void {
   location.hash = hashOf(address);
 }
 
-/** Notes a change that is on show already, without a step in the history. */
+/** Records in the address a change that is already shown, without adding an entry to the history. */
 export function amend(changes: Address): void {
   history.replaceState(null, "", hashOf({ ...currentAddress(), ...changes }));
 }
@@ -24,7 +25,7 @@ export function link(address: Address, content: Child, attributes: Record<string
   return element("a", { href: hashOf(address), ...attributes }, content);
 }
 
-/** Opens a dataset over whatever is on show. */
+/** Opens a dataset over the current view. */
 export function datasetLink(
   dataset: string,
   content: Child,

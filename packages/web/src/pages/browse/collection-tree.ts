@@ -11,7 +11,9 @@ export interface CollectionTree {
   mark(selected: string | undefined): void;
 }
 
-/** The collections, each chain with its members in search order. What is in a chain is not also at the top. */
+/**
+ * The tree of collections. Each chain lists its members in search order, and they are not repeated at the top level.
+ */
 export function collectionTree(collections: readonly CollectionEntry[]): CollectionTree {
   const byName = new Map(collections.map((collection) => [collection.name, collection]));
   const inChains = new Set(collections.flatMap(({ children }) => children));

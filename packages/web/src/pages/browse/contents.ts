@@ -93,7 +93,7 @@ function dimensionTiles(elements: readonly ElementEntry[]): Child {
   );
 }
 
-/** The collections on one side, and on the other what the chosen one, or the whole repository, holds. */
+/** The contents view: the tree of collections, beside what the chosen collection or the whole repository holds. */
 export function contentsView(catalogue: Catalogue): View {
   const { collections, types, elements } = catalogue;
   const tree = collectionTree(collections);

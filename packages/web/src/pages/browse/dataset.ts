@@ -28,7 +28,7 @@ interface Shown {
   readonly waiting: number[];
 }
 
-/** Gives the function that opens a dataset over a view, or closes the one that is open. */
+/** Returns a function that opens a dataset's dialog over the current view, or closes the dialog. */
 export function datasetDialog(): (id: string | undefined, view: View) => void {
   const dialog = document.body.appendChild(element("dialog", { "aria-labelledby": "dataset-title", class: "dataset" }));
   const title = element("h2", { id: "dataset-title", class: "grow" });

@@ -35,7 +35,7 @@ async function start(main: HTMLElement): Promise<void> {
     showDataset(address.dataset, view);
   };
   addEventListener("hashchange", ({ oldURL }) => {
-    // A tab leads back to where its view was left.
+    // Each tab links to the state in which its view was left.
     const left = Object.fromEntries(new URLSearchParams(new URL(oldURL).hash.slice(1)));
     if (left.view) tabs.get(left.view)?.setAttribute("href", hashOf({ ...left, dataset: undefined }));
     show();

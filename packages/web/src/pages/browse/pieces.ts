@@ -6,14 +6,14 @@ export const problem = (error: unknown): HTMLElement =>
 export const waitingNote = (text = "Loading…"): HTMLElement =>
   element("p", { class: "muted late", "aria-busy": "true" }, text);
 
-/** A place that says it is loading, until its content or the reason for its absence comes. */
+/** A placeholder that shows it is loading, until it is replaced by its content or an error. */
 export function later(content: Promise<Child>, text?: string): HTMLElement {
   const place = element("div", {}, waitingNote(text));
   void content.catch(problem).then((child) => place.replaceChildren(...element("div", {}, child).childNodes));
   return place;
 }
 
-/** A fold whose content is made when it is first opened. */
+/** A collapsible section whose content is made when it is first opened. */
 export function fold(
   summary: Child,
   content: () => Child,

@@ -9,7 +9,7 @@ import type { DatasetFacts, Shown } from "./protocol.ts";
 const releases: (() => void)[] = [];
 let generation = 0;
 
-/** Frees what the previews so far hold, here and in the worker. */
+/** Frees the memory of earlier previews, both here and in the worker. */
 export function releasePreviews(): void {
   generation++;
   for (const release of releases.splice(0)) release();

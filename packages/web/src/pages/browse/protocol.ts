@@ -1,4 +1,4 @@
-// What passes between the page and its worker. All of it is plain data.
+// The messages between the page and its worker. All of them are plain data.
 
 export type Pairs = readonly (readonly [name: string, value: string])[];
 
@@ -43,7 +43,7 @@ export interface Question {
   readonly kind: "datasets" | "records" | "dataIds";
   /** A dataset type, a dimension element, or dimensions with commas between. */
   readonly subject: string;
-  /** All of them, if it is empty. */
+  /** An empty value means all of them. */
   readonly collections: readonly string[];
   readonly findFirst: boolean;
   readonly where: string;
@@ -52,7 +52,7 @@ export interface Question {
 export interface ColumnHead {
   readonly title: string;
   readonly isNumeric: boolean;
-  /** In characters. */
+  /** The width, in characters. */
   readonly width: number;
 }
 
@@ -69,7 +69,7 @@ export interface Order {
 }
 
 export interface TableRow {
-  /** Its place before any sorting. */
+  /** The row's index before any sorting. */
   readonly index: number;
   readonly cells: readonly string[];
   readonly dataset: string | undefined;
@@ -83,7 +83,7 @@ export interface Answer {
   readonly reasons: readonly string[];
 }
 
-/** Outlines on the sky. That of a position has one corner. */
+/** Outlines on the sky. The outline of a single position has one corner. */
 export interface Footprints {
   /** Unit vectors, three numbers each. */
   readonly corners: Float32Array;
@@ -95,7 +95,7 @@ export interface Footprints {
   readonly legend: readonly string[];
   /** How many rows have no outline. */
   readonly unplaced: number;
-  /** What they are the outlines of. */
+  /** What the outlines belong to. */
   readonly sources: readonly string[];
 }
 
@@ -158,7 +158,7 @@ export interface Preview {
   readonly header?: string;
 }
 
-/** A quantum that made or read a dataset, with the datasets on its far side. */
+/** A quantum that made a dataset, with its inputs, or one that read a dataset, with its outputs. */
 export interface Step {
   readonly id: string;
   readonly task: string;

@@ -13,7 +13,7 @@ const TONES: Readonly<Record<string, string>> = {
   BLOCKED: "blocked",
 };
 
-/** Without the instrument, which is nearly always the same throughout. */
+/** The instrument is left out, because it is nearly always the same throughout. */
 const shortened = (dataId: string): string => dataId.replace(/^instrument=.*? (?=\w+=)/, "");
 
 function linked({ id, type, dataId }: DatasetLink, downstream: boolean): Child {
@@ -57,7 +57,7 @@ function stepView(step: Step, downstream: boolean): Child {
   );
 }
 
-/** One step away from a dataset. Each dataset of that step unfolds into the next. */
+/** Shows one step of a dataset's provenance. Each dataset in that step can be expanded to show the next. */
 function chain(id: string, downstream: boolean): HTMLElement {
   const nothing = downstream
     ? "No run on record has read it."

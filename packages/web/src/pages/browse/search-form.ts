@@ -10,7 +10,10 @@ import { WhereBox } from "./where-box.ts";
 export interface SearchForm {
   readonly node: HTMLFormElement;
   readonly where: WhereBox;
-  /** Fills the form from an address, with defaults for what that leaves out, and gives the question that it asks. */
+  /**
+   * Fills the form from an address, with defaults for what the address leaves out, and returns the search that it
+   * describes.
+   */
   fill(address: Address): Question;
 }
 

@@ -64,7 +64,7 @@ async function drawSky(head: TableHead): Promise<Child> {
   });
 }
 
-/** A question, and its answer as a table or on the sky. */
+/** The search view: a form, and its results as a table or on a map of the sky. */
 export function searchView(catalogue: Catalogue): View {
   const form = searchForm(catalogue, (wanted) => {
     const { of, sort, show: shownAs } = currentAddress();

@@ -1,4 +1,4 @@
-// What could come next in the search's boxes. The text is unfinished, so it is read backwards from the caret.
+// Suggests completions for the search form. The text is unfinished, so it is read backwards from the caret.
 import { matching, type Suggest, type Suggestion, type Suggestions } from "../parts/completer.ts";
 import { ask } from "./client.ts";
 import type { Catalogue } from "./protocol.ts";

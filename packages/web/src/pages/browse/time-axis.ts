@@ -10,7 +10,7 @@ const STEPS = [
 /** A time as `<input type="datetime-local">` spells it. */
 export const spellMinute = (time: number): string => new Date(time).toISOString().slice(0, 16);
 
-/** At most about `most` round times between two, with their labels. */
+/** Chooses up to about `most` round times between two times, with their labels. */
 export function timeTicks(from: number, to: number, most: number): [time: number, label: string][] {
   const step = STEPS.find((each) => (to - from) / each <= most) ?? STEPS.at(-1)!;
   const months = Math.round(step / MONTH);

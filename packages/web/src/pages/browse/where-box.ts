@@ -4,11 +4,11 @@ import { ask, CallError } from "./client.ts";
 
 const PAUSE_MS = 600;
 
-/** The box for a `where`, with completion, and with a fault underlined where it is. */
+/** The text box for a `where` expression. It offers completions and underlines the place of an error. */
 export class WhereBox {
   readonly node: HTMLElement;
   readonly #input = element("textarea", { id: "where", rows: "1", "aria-describedby": "where-fault" });
-  /** The same text behind the box, unseen but for its underline. It also gives the box its height. */
+  /** An invisible copy of the text behind the box, which carries the underline and sets the box's height. */
   readonly #shadow = element("div", { class: "shadow", "aria-hidden": "true" });
   readonly #message = element("p", { id: "where-fault", class: "problem", role: "alert" });
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -58,7 +58,7 @@ export class WhereBox {
     const text = this.value;
     const fault = await ask("checkSyntax", text).catch((error: unknown) => error);
     if (!(fault instanceof CallError) || fault.offset === undefined || text !== this.value) return;
-    // A fault in the last token may only mean that the typing is not done.
+    // An error in the last token may only mean that the user is still typing.
     if (!/^('[^']*|\S*\s*)$/.test(text.slice(fault.offset))) this.showFault(fault);
   }
 }

@@ -20,7 +20,7 @@ const MOST_ITEMS = 60;
 
 let lists = 0;
 
-/** Those that start with what was typed, and then those that have it further on. */
+/** Lists the suggestions that start with what was typed, and then those that only contain it. */
 export function matching(items: readonly Suggestion[], typed: string): Suggestion[] {
   const wanted = typed.toLowerCase();
   const placeIn = ({ text }: Suggestion): number => text.toLowerCase().replace(/^'/, "").indexOf(wanted);
@@ -46,7 +46,7 @@ export function withCompletion(box: HTMLInputElement | HTMLTextAreaElement, sugg
   for (const [name, value] of Object.entries({ ...settings, ...plainTyping })) box.setAttribute(name, value);
   let offered: Suggestions | undefined;
   let [chosen, asked] = [-1, 0];
-  /** The offer that was still on its way when Tab was pressed. */
+  /** The request for suggestions that was still pending when Tab was pressed. */
   let tabbed: number | undefined;
   const isBegun = (): boolean => offered !== undefined && offered.start < (box.selectionStart ?? 0);
 
@@ -78,7 +78,7 @@ export function withCompletion(box: HTMLInputElement | HTMLTextAreaElement, sugg
   }
 
   async function offer(): Promise<void> {
-    // What is on show was made for another text, so it must not be taken meanwhile.
+    // The suggestions on screen are for the previous text, so they must not be accepted while new ones load.
     offered = undefined;
     const turn = ++asked;
     const suggestions = await suggest(box.value, box.selectionStart ?? 0);

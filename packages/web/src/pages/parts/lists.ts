@@ -3,7 +3,7 @@ import { type Child, element } from "./dom.ts";
 
 const FIRST_ITEMS = 6;
 
-/** The first few, and the rest once they are asked for. */
+/** Shows the first few items, and the rest on request. */
 export function list<T>(items: readonly T[], draw: (item: T) => Child): Child {
   const some = (part: readonly T[]): HTMLElement =>
     element(

@@ -83,7 +83,7 @@ export class PagedTable<Row> {
         ? "Nothing matches."
         : `${formatCount(first + 1)}–${formatCount(first + page.length)} of ${formatCount(total)}`;
     this.#previous.hidden = this.#next.hidden = total <= PAGE_SIZE;
-    // A button that is really disabled would lose the keyboard's focus.
+    // The button is only marked as disabled, because disabling it would drop the keyboard's focus.
     this.#previous.setAttribute("aria-disabled", String(first === 0));
     this.#next.setAttribute("aria-disabled", String(first + PAGE_SIZE >= total));
   }

@@ -3,7 +3,7 @@ import { button, element } from "./dom.ts";
 export interface VirtualColumn {
   readonly title: string;
   readonly isNumeric: boolean;
-  /** In characters. */
+  /** The width, in characters. */
   readonly width: number;
 }
 
@@ -27,7 +27,7 @@ export interface VirtualTableOptions<Row> {
   onOpen?(row: Row): void;
 }
 
-/** As in the style sheet. */
+/** This must match the style sheet. */
 const ROW_HEIGHT = 32;
 const BLOCK = 100;
 const MOST_BLOCKS = 30;
@@ -45,13 +45,13 @@ export class VirtualTable<Row extends VirtualRow> {
   readonly #heads: HTMLElement[];
   readonly #above = element("tr", { "aria-hidden": "true", class: "spacer" });
   readonly #below = element("tr", { "aria-hidden": "true", class: "spacer" });
-  /** A block is `undefined` while it is on its way. */
+  /** A block is `undefined` while it is being fetched. */
   #blocks = new Map<number, readonly Row[] | undefined>();
-  /** The rows on show that have their cells. */
+  /** The visible rows whose cells have arrived. */
   #drawn = new Map<number, HTMLElement>();
   #order: ColumnOrder | undefined;
   #current = 0;
-  /** The position that was to be opened before its row came. */
+  /** A row that the user opened before its data had arrived. */
   #awaited: number | undefined;
 
   constructor(options: VirtualTableOptions<Row>) {

@@ -15,7 +15,7 @@ export async function unpack<T>(id: string): Promise<T> {
 }
 
 export async function detailOf(quantum: number): Promise<QuantumDetail> {
-  // The details follow the script, so that a large page shows before it has all arrived.
+  // The details come after the script in the file, so that a large page shows before all of it has loaded.
   if (document.readyState === "loading")
     await new Promise((done) => document.addEventListener("DOMContentLoaded", done));
   return (await unpack<QuantumDetail[]>(`details-${Math.floor(quantum / QUANTA_PER_BLOCK)}`))[

@@ -17,7 +17,7 @@ interface Block {
   count: number;
 }
 
-/** At most a few blocks for each pixel, however many quanta there are. Failures come last, so that none is covered. */
+/** Merges attempts into at most a few blocks for each pixel. Failures are drawn last, so that nothing covers them. */
 function blocksIn(index: PageIndex, [from, to]: readonly [number, number], pixel: number): Block[] {
   const { lanes, bars, criticalPath } = index.timeline;
   const critical = new Map<number, Timeline["bars"][number] | undefined>(
@@ -111,7 +111,7 @@ export function showTimeline(target: HTMLElement, index: PageIndex): void {
           barX(blocksIn(index, view, pixel), {
             y: "lane",
             x1: ({ start }: Block) => start / size,
-            // A gap shows between wide neighbours, and the shortest still shows.
+            // Wide blocks leave a gap to their neighbours, and even the shortest block stays visible.
             x2: ({ start, end }: Block) =>
               Math.max(end - (end - start > 5 * pixel ? pixel : 0), start + 1.5 * pixel) / size,
             fill: "color",
@@ -120,7 +120,7 @@ export function showTimeline(target: HTMLElement, index: PageIndex): void {
             clip: true,
             title: ({ quantum, count, start, end }: Block) =>
               `${nameOf(index, quantum)}${count > 1 ? ` and ${formatCount(count - 1)} more` : ""}\n${formatSeconds(end - start)}`,
-            // Not links: thousands of them would each be a stop for the Tab key.
+            // The blocks are not links, because the Tab key would then stop at each of thousands.
             ariaLabel: ({ quantum }: Block) => `quantum-${quantum}`,
             ariaHidden: "true",
           }),

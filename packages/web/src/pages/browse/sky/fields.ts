@@ -2,7 +2,7 @@ import { DEGREE, type Place, positionOf } from "./projection.ts";
 
 /** Outlines with more sky than this between them are in different fields. */
 const GAP = 3 * DEGREE;
-/** With more, it is a survey, and best seen whole. */
+/** With more fields than this, the data are treated as one survey and shown whole. */
 const MOST_FIELDS = 16;
 
 /** A circle on the sky: its centre's x, y and z, and its radius as a chord. */
@@ -25,7 +25,10 @@ export function placeAround(discs: readonly Disc[]): Place {
   return field > 150 ? { ra, dec: 0, field: 360 } : { ra, dec, field: field > 0.001 ? field : 2 };
 }
 
-/** The separate patches of sky that there are, the fullest first. Seen all at once, each would be a speck. */
+/**
+ * Groups the outlines into separate fields, the fullest first. In a view of them all, each field would be too small to
+ * see.
+ */
 export function fieldsOf(discs: readonly Disc[]): { readonly place: Place; readonly count: number }[] {
   const groups: Disc[][] = [];
   for (const disc of discs) {

@@ -13,7 +13,7 @@ function multiples(step: number, from: number, to: number): number[] {
   return Array.from({ length: Math.ceil(to / step) - first }, (_, at) => Number(((first + at) * step).toFixed(3)));
 }
 
-/** Draws lines of RA and Dec, and gives the function that labels them, each on a halo of the stroke style. */
+/** Draws lines of RA and Dec. Returns a function that draws their labels, each with a halo in the stroke style. */
 export function drawGraticule(context: CanvasRenderingContext2D, view: Projection): () => void {
   const { ra, dec } = view.place;
   const reach = view.reach / DEGREE;

@@ -7,7 +7,7 @@ import { colourOf, contextFor, resolveColour, skyPainter } from "./painter.ts";
 import { type Place, Projection, positionOf } from "./projection.ts";
 
 export interface SkyMapOptions {
-  /** Where to start, as `onMove` spells it; by default, with everything in view. */
+  /** The first view, in the form that `onMove` reports. By default, everything is in view. */
   readonly place: string | undefined;
   onMove(place: string): void;
   describe(row: number): Promise<Pairs>;
@@ -97,7 +97,7 @@ export function skyMap(footprints: Footprints, { place, onMove, describe, onOpen
     moveTo({ ra, dec, field });
   }
 
-  /** Keeps a pixel, measured from the centre, where it is. */
+  /** Zooms so that one pixel, given by its offset from the centre, stays in place. */
   function zoom(factor: number, x = 0, y = 0): void {
     const field = Math.max(NARROWEST, Math.min(WIDEST, view.place.field * factor));
     const share = 1 - field / view.place.field;

@@ -6,7 +6,7 @@ import type { Projection, Vector } from "./projection.ts";
 const SMALLEST = 3;
 const POINT_RADIUS = 4;
 
-/** Footprints, with the circle around each, so that those out of view or under the pointer are quick to tell. */
+/** Footprints with their bounding circles, which make it quick to find those in view or under the pointer. */
 export class Outlines {
   readonly count: number;
   readonly #footprints: Footprints;
@@ -43,7 +43,7 @@ export class Outlines {
     return this.#circles[4 * outline + 3]!;
   }
 
-  /** The circle around each. */
+  /** The bounding circle of each outline. */
   discs(): Disc[] {
     const circles = this.#circles;
     return Array.from({ length: this.count }, (_, at) => [

@@ -4,14 +4,17 @@ import { drawGraticule } from "./graticule.ts";
 import type { Outlines } from "./outlines.ts";
 import type { Projection } from "./projection.ts";
 
-/** What a frame may draw, where a small outline costs 1. The rest follows in later frames, so dragging never waits. */
+/**
+ * The drawing budget of one animation frame, where a small outline costs 1. The rest is drawn in later frames, so
+ * dragging stays smooth.
+ */
 const COST_PER_FRAME = 1500;
 const PIXELS_PER_COST = 12;
-/** Under more layers than this a fill shows nothing, and it is the slow part. */
+/** Outlines are not filled where more than this many overlap: the fill would show nothing, and filling is slow. */
 const DEEPEST_FILLED = 12;
 /** Stepping through the outlines by a large prime visits each once, and shows the whole pattern early. */
 const STRIDE = 15_485_863;
-/** From blue to red where there are few enough to tell, since the legend is in the order of wavelength. */
+/** The legend is in order of wavelength, so a short legend is coloured from blue to red. */
 const SERIES = [3, 0, 1, 4, 2, 7, 6, 5];
 
 /** The CSS colour of an entry of the legend. Tracts, patches and the like are grey beside the bands. */
@@ -32,7 +35,7 @@ export function contextFor(canvas: HTMLCanvasElement, { width, height }: Project
   return context;
 }
 
-/** A canvas takes no CSS variables. */
+/** Resolves a CSS colour to a plain value, because a canvas does not understand CSS variables. */
 export function resolveColour(within: HTMLElement, colour: string): string {
   const probe = within.appendChild(element("span"));
   probe.style.color = colour;

@@ -26,7 +26,7 @@ export class Projection {
   readonly centre: Vector;
   /** Pixels to a radian, at the centre. */
   readonly scale: number;
-  /** Where `project` leaves its result, since it is called for every corner. */
+  /** The result of `project`. It is stored here because allocating one for every corner would be slow. */
   x = 0;
   y = 0;
   readonly #east: Vector;
@@ -49,7 +49,7 @@ export class Projection {
     return 2 * Math.asin(Math.min(1, Math.hypot(this.width, this.height) / (4 * this.scale)));
   }
 
-  /** Says whether the point can be drawn: the far pole of the view is smeared around the whole rim. */
+  /** Returns whether the point can be drawn. The point opposite the centre cannot, since it maps to the whole rim. */
   project(x: number, y: number, z: number): boolean {
     const centre = this.centre;
     const east = this.#east;

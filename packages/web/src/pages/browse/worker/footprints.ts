@@ -13,7 +13,7 @@ import { observationsOf } from "./observations.ts";
 import { outlinesOf } from "./outlines.ts";
 import { heldTable } from "./tables.ts";
 
-/** Filters in the order of their wavelengths, where their names tell. */
+/** Orders filters by wavelength, as far as their names show it. */
 const BANDS = "ubgvrizyjhk";
 
 interface Outline {

@@ -1,4 +1,4 @@
-// Holds the repository, so that no query or file keeps the page from answering.
+// The repository is opened in this worker, so that a slow query or a large file never blocks the page.
 import { Butler, ExpressionError, messageOf, parseExpression } from "@skybutler/daf-butler";
 import type { Failure, Reply, Request } from "../protocol.ts";
 import { catalogue, holdings, valuesOf } from "./contents.ts";
@@ -45,7 +45,7 @@ function failureOf(error: unknown): Failure {
     : { message: messageOf(error) };
 }
 
-// The first call reports it.
+// A failure to open the repository is reported by the first call.
 opened.catch(() => {});
 
 addEventListener("message", async ({ data: { id, name, values } }: MessageEvent<Request>) => {

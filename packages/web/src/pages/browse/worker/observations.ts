@@ -18,7 +18,7 @@ export async function observationsOf(
   return keys.map((key) => byKey.get(key));
 }
 
-/** What an observer would tell frames apart by, since an id says little. */
+/** The fields by which an observer tells frames apart, since an id alone says little. */
 export function observationColumns(observations: readonly (Observation | undefined)[]): HeldColumn[] {
   const columns: HeldColumn[] = [
     ...["observation_type", "exposure_time"].map((title) => ({

@@ -14,7 +14,7 @@ import { allRuns } from "./contents.ts";
 import { observationColumns, observationsOf } from "./observations.ts";
 import { type HeldColumn, type HeldTable, holdTable } from "./tables.ts";
 
-/** Browsers cannot scroll through many more. */
+/** The most rows of a search. Browsers limit an element's height, so they cannot scroll through many more. */
 const MOST_ROWS = 500_000;
 
 async function answer<Result>(
@@ -30,7 +30,7 @@ async function answer<Result>(
   return { table: holdTable({ ...(await tabulate(rows)), length: rows.length }), isCut, reasons };
 }
 
-/** People read by visit and then by detector, which is not the universe's order. */
+/** Sorts by visit and then by detector, as people expect. The universe's own order is different. */
 function readingOrder({ required, implied }: DimensionGroup): string[] {
   const isDetector = (name: string): number => Number(name === "detector");
   return [...required.toSorted((a, b) => isDetector(a) - isDetector(b)), ...implied];
@@ -66,7 +66,7 @@ async function searchDatasets(butler: Butler, { subject, collections, findFirst,
       butler,
       found.map(({ dataId }) => dataId),
     );
-    // By time, since the ids of a small telescope's frames are in no order.
+    // Sort by time, because the ids of a small telescope's frames are in no order.
     const times = found.map((_, row) => Number(seen[row]?.timespan?.begin ?? 0));
     const order = [...found.keys()].sort(
       (a, b) =>
@@ -94,7 +94,7 @@ function searchRecords(butler: Butler, { subject, where }: Question): Promise<An
       const key = keys.find((name) => a[name] !== b[name]);
       return key === undefined ? 0 : a[key]! < b[key]! ? -1 : 1;
     });
-    // Fields that nothing fills come last, so that they push no others out of view.
+    // Empty fields come last, so that they do not push the others out of view.
     const isBlank = ({ name }: Field): number => Number(records.every((record) => record[name] === null));
     const blanks = new Map(fields.map((field) => [field, isBlank(field)]));
     return {

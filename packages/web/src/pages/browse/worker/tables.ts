@@ -1,4 +1,4 @@
-// The tables that the page is showing. It only ever asks for the rows in view.
+// The worker keeps the tables that the page is showing, and the page asks only for the rows in view.
 import type { DataCoordinate, Table } from "@skybutler/daf-butler";
 import type { ColumnHead, Order, TableHead, TableRow } from "../protocol.ts";
 import { compareValues, isMissing, isNumber, sortKeyOf, spellCell } from "./cells.ts";
@@ -6,7 +6,7 @@ import { compareValues, isMissing, isNumber, sortKeyOf, spellCell } from "./cell
 export interface HeldColumn {
   readonly title: string;
   value(row: number): unknown;
-  /** Takes the place of the usual spelling. */
+  /** Overrides the default formatting of the column's cells. */
   spell?(value: unknown): string;
   /** Set where a number is spelt as text, as a time is. */
   readonly isText?: boolean;
@@ -23,7 +23,7 @@ const WIDTH_SAMPLE = 200;
 const WIDEST = 56;
 
 const held = new Map<number, HeldTable & { sorted?: { readonly key: string; readonly rows: Uint32Array } }>();
-// Random, so that a table of a worker that was stopped is not taken for one of its successor's.
+// The value is random, so that a table of a stopped worker is never mistaken for a table of the next worker.
 let handles = Math.floor(Math.random() * 2 ** 40);
 
 export const textOf = ({ value, spell = spellCell }: HeldColumn, row: number): string =>
@@ -71,7 +71,7 @@ export function forgetTable(handle: number): void {
   held.delete(handle);
 }
 
-/** The rows in some order, if one is asked for. Missing values come last either way. */
+/** The rows in the requested order, if there is one. Missing values come last in both directions. */
 function sortedRows(handle: number, order: Order | undefined): Uint32Array | undefined {
   const table = heldTable(handle);
   const column = table.columns.find(({ title }) => title === order?.column);

@@ -47,7 +47,7 @@ function lanesOf(associations: DatasetAssociation[]): Lane[] {
     (a, b) => a.ref.dataId.compare(b.ref.dataId) || compareValues(a.timespan!.nsec[0], b.timespan!.nsec[0]),
   );
   const histories = groupBy(associations, ({ collection, ref }) => `${collection}\0${ref.dataId.key}`);
-  // A camera's detectors are usually certified together, and a lane for each would hide the one that differs.
+  // A camera's detectors are usually certified together. They share a lane, so that a detector that differs stands out.
   const alike = groupBy(
     histories,
     (history) => history[0]!.collection + history.map(({ timespan }) => ` ${timespan!.nsec}`),

@@ -15,7 +15,10 @@ function only(refs: readonly DatasetRef[], what: string, advice: string): Datase
   throw new InvalidArgumentError(`${refs.length || "No"} datasets match ${what}. ${advice}${listed.join("")}${more}`);
 }
 
-/** A record holds a file's path from the datastore's root, or its URI if it was ingested where it lay. */
+/**
+ * Finds the datasets stored in a file. A record holds the path from the datastore's root, or the URI of a file ingested
+ * in place, so both are tried.
+ */
 async function byFile(butler: Butler, word: string): Promise<DatasetRef[]> {
   const isRemote = /^\w+:\/\//.test(word) && !word.startsWith("file:");
   const path = word.startsWith("file:") ? fileURLToPath(word) : resolve(word);
@@ -34,7 +37,7 @@ async function byFile(butler: Butler, word: string): Promise<DatasetRef[]> {
 }
 
 /** The one dataset that a UUID, the path of its file, or a type and `key=value` words name. */
-export async function nameDataset(
+export async function identifyDataset(
   butler: Butler,
   word: string,
   dataIdWords: readonly string[],

@@ -1,8 +1,11 @@
 import type { DatasetType, Registry } from "@skybutler/daf-butler";
 import { didYouMean, isGlob } from "@skybutler/daf-butler";
 
-/** For each of `types` that any of `collections` may hold, those that may, in order. The types are sorted by name. */
-export async function holdersOf(
+/**
+ * Maps each dataset type to the collections that may hold it, in search order. Types in none are left out, and the rest
+ * are sorted by name.
+ */
+export async function collectionsByType(
   registry: Registry,
   types: readonly DatasetType[],
   collections: readonly string[],
@@ -31,8 +34,8 @@ export async function explainMissingTypes(registry: Registry, names: readonly st
   );
 }
 
-/** Says that the collections searched have none of some types, and where those are. */
-export async function explainNoHolders(
+/** Explains that the collections searched have no datasets of some types, and names the collections that do. */
+export async function explainNoDatasets(
   registry: Registry,
   types: readonly DatasetType[],
   searched: readonly string[],
@@ -40,7 +43,7 @@ export async function explainNoHolders(
   const few = (names: readonly string[]): string =>
     names.length > 6 ? `${names.slice(0, 6).join(", ")} and ${names.length - 6} more` : names.join(", ");
   const all = (await registry.queryCollections("*", { includeChains: false })).map(({ name }) => name);
-  const elsewhere = [...new Set([...(await holdersOf(registry, types, all)).values()].flat())];
+  const elsewhere = [...new Set([...(await collectionsByType(registry, types, all)).values()].flat())];
   const advice = elsewhere.length ? `Try ${few(elsewhere)}.` : "No other collection has any either.";
   return `There are no datasets of ${few(types.map(({ name }) => name))} in ${few(searched)}. ${advice}`;
 }

@@ -1,8 +1,8 @@
 import type { QueryResults } from "@skybutler/daf-butler";
 import type { CommandLog } from "../../framework/index.ts";
 
-/** What is left of a `--limit`, over one query or several. */
-export class Allowance {
+/** Applies one `--limit` across one query or several. */
+export class RowLimit {
   #left: number;
   #exceeded = false;
 
@@ -13,14 +13,14 @@ export class Allowance {
     this.#left = Math.abs(limit) || Number.POSITIVE_INFINITY;
   }
 
-  /** Whether a further query could change nothing. */
-  get spent(): boolean {
+  /** Whether the limit has been reached, so that no further query is needed. */
+  get isReached(): boolean {
     return this.limit < 0 ? this.#exceeded : this.#left === 0;
   }
 
   async take<T>(results: QueryResults<T>): Promise<T[]> {
     if (this.limit === 0) return results.toArray();
-    // One row more than is wanted shows whether there is anything to warn of.
+    // Ask for one extra row, to learn whether the limit cuts any off.
     const rows = await results.limit(this.#left + (this.limit < 0 ? 1 : 0)).toArray();
     if (rows.length > this.#left) {
       rows.pop();
