@@ -104,9 +104,16 @@ describe("pipetask mosaic", SLOW, () => {
     const first = await desk.mosaic();
     expect(first).toMatch(/bare\.fits: It has no celestial WCS/);
     expect(first).toMatch(/odd\.fits: Its projection, XPH, is not known/);
-    expect(desk.exported()).toEqual(["coadd-g.fits", "coadd-g.png", "coadd-r.fits", "coadd-r.png", "hips"]);
+    expect(desk.visible("out")).toEqual([
+      "coadd-g.fits",
+      "coadd-g.png",
+      "coadd-r.fits",
+      "coadd-r.png",
+      "hips",
+      "report.html",
+    ]);
     expect(desk.bytes("out/report.html").toString()).toContain("From images to a mosaic");
-    expect(desk.exported("out/hips")).toEqual(["color", "g", "r"]);
+    expect(desk.visible("out/hips")).toEqual(["color", "g", "r"]);
     expect(desk.properties("out/hips/color")).toMatchObject({
       dataproduct_subtype: "color",
       obs_title: "Colour (r, g)",
@@ -194,18 +201,22 @@ describe("a survey in pieces", SLOW, () => {
       expect(desk.bytes(`pieces/r/${file}`).equals(desk.bytes(`out/hips/r/${file}`)), file).toBe(true);
 
     mkdirSync(join(desk.root, "mine/r"), { recursive: true });
-    writeFileSync(join(desk.root, "mine/r/notes.txt"), "mine");
+    writeFileSync(join(desk.root, "mine/r/properties"), "hips_builder = Aladin");
     const refused = await desk.butler("export-hips", "repo", "mine", "--collections", "piece8");
     expect([refused.stderr, desk.files("mine/r")]).toEqual([
       expect.stringMatching(/not a HiPS that this program wrote/),
-      ["notes.txt"],
+      ["properties"],
     ]);
 
     const viewer = await serveHips(join(desk.root, "out"));
     onTestFinished(viewer.close);
-    const { hostname, port } = new URL(viewer.url);
+    const { hostname, port, pathname } = new URL(viewer.url);
     const status = (path: string, headers = {}) =>
-      new Promise((done) => get({ hostname, port, path, headers }, (response) => done(response.resume().statusCode)));
+      new Promise((done) =>
+        get({ hostname, port, path: pathname + path.slice(1), headers }, (response) =>
+          done(response.resume().statusCode),
+        ),
+      );
     const paths = ["/", "/aladin.js", "/hips/r/Norder0/Dir0/Npix8.png", "/coadd-r.fits", "/hips/r/../../coadd-r.fits"];
     expect(await Promise.all(paths.map((path) => status(path)))).toEqual([200, 200, 200, 404, 404]);
     expect([hostname, await status("/", { host: "elsewhere.invalid" })]).toEqual(["127.0.0.1", 403]);

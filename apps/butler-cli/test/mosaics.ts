@@ -24,6 +24,10 @@ export class SkyDesk extends Desk {
 
   mosaic = (...words: string[]) => this.ok("pipetask", "mosaic", "frames", "-b", "repo", "--export", "out", ...words);
   image = (path: string) => readFitsImage(this.bytes(path));
+  visible = (folder: string) =>
+    readdirSync(join(this.root, folder))
+      .filter((name) => !name.startsWith("."))
+      .sort();
   files = (folder: string) => readdirSync(join(this.root, folder), { recursive: true, encoding: "utf8" }).sort();
 
   properties(folder: string): Record<string, string> {

@@ -7,7 +7,7 @@ export { type WarpOptions, warpImage } from "./coadd/warp.ts";
 export type { ByteRanges } from "./fits/bytes.ts";
 export { cutOut } from "./fits/cut-out.ts";
 export { FitsError } from "./fits/errors.ts";
-export { type FitsCard, FitsHeader, type FitsValue } from "./fits/header.ts";
+export { type DistortionTable, type FitsCard, FitsHeader, type FitsValue } from "./fits/header.ts";
 export { type FitsImageInfo, type Image, type ImageRows, rowsOf } from "./fits/image.ts";
 export { MASK, MASK_BITS, type Mask, type MaskBits, type MaskPixels, type MaskRows, maskValue } from "./fits/mask.ts";
 export { type FitsReadOptions, openFitsImage, readFitsImage } from "./fits/read.ts";

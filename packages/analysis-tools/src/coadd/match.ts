@@ -1,5 +1,7 @@
 import { type PixelBox, uniteBoxes } from "../images/box.ts";
 import { median } from "../images/statistics.ts";
+import { commonUnit, type StatedScale, upperMedian } from "./common-unit.ts";
+import { type Cards, jointOrigin } from "./origin.ts";
 import type { Overlaps, Sighting, WarpFacts } from "./overlaps.ts";
 import { type Group, reconcile } from "./reconcile.ts";
 
@@ -16,12 +18,18 @@ export type MatchedImage = {
   sky: number | null;
 };
 
-export type Match = { images: MatchedImage[] };
+export type Match = {
+  images: MatchedImage[];
+  /** The images that cannot be brought to the others' unit, and so are in no coadd. */
+  leftOut?: { name: string; cause: string }[];
+  /** What the header of the tract's coadds says of their unit, zero point, times and origin. */
+  cards?: Cards;
+};
 
 export interface MatchOptions {
   /** What is added to each image. The default is `plane`. */
   readonly background?: "plane" | "offset" | "none";
-  /** Whether to bring the images to one flux scale, by their zero points and their stars. The default is true. */
+  /** Whether to scale the images by their zero points and stars, besides converting their units. The default is true. */
   readonly scaleFluxes?: boolean;
 }
 
@@ -32,11 +40,6 @@ const FEWEST_CONTRASTS = 20;
 const WORST_SCATTER = 0.1;
 /** Apertures differ by about this much with the seeing alone, so a smaller gain is not believed. */
 const LEAST_GAIN = 0.02;
-
-/** A value that one of them has, so that the coadd is in the units of a real image. Of two, the one with fewer counts. */
-function upperMedian(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1]!;
-}
 
 /** For each image, a number that it shares with those that it is linked to. */
 function islandsOf(groups: readonly Group[], count: number): number[] {
@@ -49,9 +52,13 @@ function islandsOf(groups: readonly Group[], count: number): number[] {
   return parents.map((_, image) => root(image));
 }
 
-/** The logs of the gains that are still needed after `priors`, and how well the sightings then agree. */
+/**
+ * The logs of the gains that are still needed after `priors`, and how well the sightings then agree. Each group of
+ * linked images is held to its median among those that are `anchored`. A group that has none gets NaN.
+ */
 function measureGains(
   priors: readonly number[],
+  anchored: readonly boolean[],
   sightings: readonly Sighting[],
   fewest: number,
 ): { logs: number[]; scatter: number } {
@@ -67,26 +74,46 @@ function measureGains(
   const { coefficients, scatter } = reconcile(groups, priors.length, [0]);
   const islands = islandsOf(groups, priors.length);
   const logs = priors.map((_, image) => {
-    const measured =
-      coefficients[image]! - upperMedian([...coefficients].filter((_, i) => islands[i] === islands[image]));
+    const anchors = [...coefficients].filter((_, i) => anchored[i] && islands[i] === islands[image]);
+    if (anchors.length === 0) return NaN;
+    const measured = coefficients[image]! - upperMedian(anchors);
     const doubt = Math.max(LEAST_GAIN, (6 * scatter) / Math.sqrt(counts[image]! || 1));
     return Math.abs(measured) > doubt ? measured : 0;
   });
   return { logs, scatter: groups.length > 0 ? scatter : Infinity };
 }
 
+/** The sightings as they are without some images. */
+function onlyOf(sightings: readonly Sighting[], isKept: (image: number) => boolean): Sighting[] {
+  return sightings
+    .map((seen) => ({ ...seen, values: seen.values.filter(([image]) => isKept(image)) }))
+    .filter(({ values }) => values.length > 1);
+}
+
+/** NaN for an image whose scale nothing gives. */
 function gainsOf(
-  stated: readonly (number | null)[],
-  stars: readonly Sighting[],
-  contrasts: readonly Sighting[],
+  scales: readonly StatedScale[],
+  allStars: readonly Sighting[],
+  allContrasts: readonly Sighting[],
 ): number[] {
-  const known = stated.filter((value) => value !== null);
-  const usual = upperMedian(known);
-  const priors = stated.map((value) => (known.length === stated.length ? value! - usual : 0));
-  const byStars = measureGains(priors, stars, FEWEST_STARS);
+  const priors = scales.map((scale) => (scale.kind === "known" ? scale.log : 0));
+  const anchored = scales.map(({ kind }) => kind === "known");
+  const isKept = (image: number): boolean => scales[image]!.kind !== "refused";
+  const [stars, contrasts] = [onlyOf(allStars, isKept), onlyOf(allContrasts, isKept)];
+  const byStars = measureGains(priors, anchored, stars, FEWEST_STARS);
   const isEnough = byStars.scatter < WORST_SCATTER || stars.length >= FEWEST_CONTRASTS;
-  const { logs } = isEnough ? byStars : measureGains(priors, contrasts, FEWEST_CONTRASTS);
+  const { logs } = isEnough ? byStars : measureGains(priors, anchored, contrasts, FEWEST_CONTRASTS);
   return priors.map((prior, image) => Math.exp(prior + logs[image]!));
+}
+
+/** The coadd's zero point: the median of those that its images' own come to. */
+function zeroPointOf(images: readonly WarpFacts[], gains: readonly number[]): Cards {
+  const zeroPoint = median(
+    images.map(({ logGain, pixelScale = NaN }, n) =>
+      logGain === null ? NaN : 2.5 * Math.log10(gains[n]! / (Math.exp(logGain) * pixelScale ** 2)),
+    ),
+  );
+  return Number.isFinite(zeroPoint) ? { MAGZERO: Number(zeroPoint.toFixed(6)) } : {};
 }
 
 function planesOf(
@@ -112,7 +139,8 @@ function planesOf(
 
 /**
  * Finds the gains and backgrounds that make a tract's images agree where they overlap, all patches at once. Only
- * differences are removed: nebulae, and the mean level of the sky, stay.
+ * differences are removed: nebulae, and the mean level of the sky, stay. Units are converted to that of most images, and
+ * an image that cannot be brought to it is listed in `leftOut`.
  */
 export function matchImages(
   patches: readonly Overlaps[],
@@ -132,9 +160,13 @@ export function matchImages(
       })),
     );
   const boxes = pieces.map((own) => uniteBoxes(own.map(({ box }) => box)));
-  const stated = pieces.map((own) => own[0]!.logGain);
-  const gains = scaleFluxes ? gainsOf(stated, sightings("stars"), sightings("contrasts")) : names.map(() => 1);
-  const planes = planesOf(boxes, gains, background === "none" ? [] : sightings("skies"), background === "plane");
+  if (names.length === 0) return { images: [] };
+  const firsts = pieces.map((own) => own[0]!);
+  const { cards, scales } = commonUnit(firsts, scaleFluxes);
+  const gains = scaleFluxes ? gainsOf(scales, sightings("stars"), sightings("contrasts")) : gainsOf(scales, [], []);
+  const isUsed = (image: number): boolean => !Number.isNaN(gains[image]);
+  const skies = background === "none" ? [] : onlyOf(sightings("skies"), isUsed);
+  const planes = planesOf(boxes, gains, skies, background === "plane");
   const images = names.map((name, image): MatchedImage => {
     const { x, y, width, height } = boxes[image]!;
     // A sliver of an image is a poor guide to it.
@@ -147,7 +179,17 @@ export function matchImages(
     const facts = { noise: typical("noise", gain), fwhm: typical("fwhm", 1), sky: typical("sky", gain) };
     return { name, gain, plane: planes[image]!, centre: [x + width / 2, y + height / 2], ...facts };
   });
-  return { images };
+  return {
+    images: images.filter((_, image) => isUsed(image)),
+    leftOut: scales.flatMap((scale, image) =>
+      scale.kind === "known" || isUsed(image) ? [] : [{ name: names[image]!, cause: scale.cause }],
+    ),
+    cards: {
+      ...cards,
+      ...zeroPointOf(firsts, gains),
+      ...jointOrigin(firsts.filter((_, image) => isUsed(image)).map((first) => first.cards ?? {})),
+    },
+  };
 }
 
 /** The level that is added at the middle of an image. */

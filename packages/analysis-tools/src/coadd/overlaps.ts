@@ -1,5 +1,5 @@
-import { readBox } from "../fits/cut-out.ts";
 import type { ImageRows } from "../fits/image.ts";
+import { MASK } from "../fits/mask.ts";
 import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../images/box.ts";
 import { medianInPlace } from "../images/select.ts";
 import { median } from "../images/statistics.ts";
@@ -7,8 +7,13 @@ import { distance, type Point } from "../images/transform.ts";
 import { Scratch } from "../loops/index.ts";
 import { Aperture } from "../stars/aperture.ts";
 import { findStars, type Star } from "../stars/detect.ts";
+import { Wcs } from "../wcs/wcs.ts";
 import { partsOf } from "./cells.ts";
+import { fillThinHoles } from "./holes.ts";
+import { noiseModelOf, relativeVariance } from "./noise.ts";
+import { type Cards, originOfWarp } from "./origin.ts";
 import { placeOf } from "./pieces.ts";
+import { readWindow } from "./window.ts";
 
 /** A warp, and a name for the image that it came from. */
 export interface NamedWarp extends ImageRows {
@@ -21,6 +26,9 @@ export type WarpFacts = {
   box: PixelBox;
   /** The log of the factor that its header's zero point asks for. */
   logGain: number | null;
+  /** Its unit, its times and the like, and the size of its pixels in arcseconds. */
+  cards?: Cards;
+  pixelScale?: number;
   measured: { noise: number; fwhm: number; sky: number } | null;
 };
 
@@ -31,11 +39,30 @@ export type Sighting = { x: number; y: number; values: [warp: number, value: num
 export type Overlaps = { warps: WarpFacts[]; skies: Sighting[]; stars: Sighting[]; contrasts: Sighting[] };
 
 const MOST_STARS = 150;
+/** A pixel with more than this many times the usual variance is no guide to its image's sky or flux scale. */
+const WORST_VARIANCE = 25;
 
-/** The median of a cell, if the warp has data in nearly all of it. */
-function skyIn(cell: PixelBox, pixels: Float32Array, box: PixelBox, room: Float32Array): number {
+/** A box of a warp, with NaN where it is saturated or has next to no weight. */
+async function readTrusted(warp: ImageRows, box: PixelBox): Promise<Float32Array> {
+  const { pixels, flags, variance } = await readWindow(warp, box);
+  const model = noiseModelOf(warp.header);
+  const relative = variance && model && relativeVariance(pixels, variance, model, variance);
+  // Scattered bad pixels would otherwise leave no star whole.
+  fillThinHoles(pixels, box.width);
+  if (flags) for (let i = 0; i < pixels.length; i++) if (flags[i]! & MASK.SAT) pixels[i] = NaN;
+  if (relative) for (let i = 0; i < pixels.length; i++) if (relative[i]! > WORST_VARIANCE) pixels[i] = NaN;
+  return pixels;
+}
+
+/** The median of a cell, if the warp has data in nearly all of it, and whether it has data in all. */
+function skyIn(
+  cell: PixelBox,
+  pixels: Float32Array,
+  box: PixelBox,
+  room: Float32Array,
+): [level: number, isWhole: boolean] {
   const shared = intersectBoxes(cell, box);
-  if (!shared) return NaN;
+  if (!shared) return [NaN, false];
   const step = cell.width > 16 ? 2 : 1;
   let count = 0;
   for (let y = shared.y; y < shared.y + shared.height; y += step) {
@@ -44,10 +71,11 @@ function skyIn(cell: PixelBox, pixels: Float32Array, box: PixelBox, room: Float3
       if (!Number.isNaN(value)) room[count++] = value;
     }
   }
-  return count * step * step >= 0.9 * cell.width * cell.height ? medianInPlace(room, count) : NaN;
+  const share = count / (Math.ceil(cell.width / step) * Math.ceil(cell.height / step));
+  return [share >= 0.9 ? medianInPlace(room, count) : NaN, share === 1];
 }
 
-/** The flux in an aperture, if the warp has all of it and of the ring around it. */
+/** The flux in an aperture, if the warp has all of it and most of the ring around it. */
 async function fluxAt(warp: ImageRows, { x, y }: Point, radius: number): Promise<number> {
   const reach = Math.ceil(1.3 * radius + 3);
   const place = placeOf(warp);
@@ -57,8 +85,8 @@ async function fluxAt(warp: ImageRows, { x, y }: Point, radius: number): Promise
   );
   const shared = intersectBoxes(box, place);
   if (shared?.width !== box.width || shared.height !== box.height) return NaN;
-  const pixels = await readBox(warp, relativeTo(box, place));
-  if (pixels.includes(NaN)) return NaN;
+  const pixels = await readTrusted(warp, relativeTo(box, place));
+  if (pixels.filter(Number.isNaN).length > pixels.length / 3) return NaN;
   using scratch = new Scratch();
   return new Aperture(radius, scratch).flux({ ...box, pixels }, x - box.x, y - box.y);
 }
@@ -85,7 +113,8 @@ function contrastsOf(skies: readonly Sighting[], facts: readonly WarpFacts[], si
 function factsOf(warp: NamedWarp): WarpFacts {
   const [zeroPoint, scale] = [warp.header.number("MAGZERO"), warp.header.number("SRCSCALE") ?? 1];
   const logGain = zeroPoint === undefined ? null : -0.4 * Math.LN10 * zeroPoint - 2 * Math.log(scale);
-  return { name: warp.name, box: placeOf(warp), logGain, measured: null };
+  const [cards, { pixelScale }] = [originOfWarp(warp.header), new Wcs(warp.header)];
+  return { name: warp.name, box: placeOf(warp), logGain, cards, pixelScale, measured: null };
 }
 
 /** Measures what {@link matchImages} needs on the warps of one patch and band, holding one of them at a time. */
@@ -96,14 +125,17 @@ export async function measureWarps(warps: readonly NamedWarp[]): Promise<Overlap
   const side = Math.max(8, Math.min(32, Math.floor(Math.max(area.width, area.height) / 12)));
   const cells = partsOf(area, side).filter(({ width, height }) => 4 * width * height >= side * side);
   const skies = cells.map(({ x, y, width, height }): Sighting => ({ x: x + width / 2, y: y + height / 2, values: [] }));
+  // Where the light is uneven, medians can be compared only if they are of the very same pixels.
+  const wholeCells = skies.map((cell): Sighting => ({ ...cell, values: [] }));
   const room = new Float32Array(side * side);
   const seen: Star[] = [];
   for (const [n, warp] of warps.entries()) {
     const { box } = facts[n]!;
-    const pixels = await warp.read(0, warp.height);
+    const pixels = await readTrusted(warp, boxOf(warp));
     for (const [i, cell] of cells.entries()) {
-      const level = skyIn(cell, pixels, box, room);
+      const [level, isWhole] = skyIn(cell, pixels, box, room);
       if (!Number.isNaN(level)) skies[i]!.values.push([n, level]);
+      if (isWhole) wholeCells[i]!.values.push([n, level]);
     }
     if (Math.min(box.width, box.height) < 16) continue;
     const { noise, fwhm, sky, stars } = findStars({ ...box, pixels }, { limit: MOST_STARS });
@@ -128,6 +160,6 @@ export async function measureWarps(warps: readonly NamedWarp[]): Promise<Overlap
     warps: facts,
     skies: skies.filter(({ values }) => values.length > 1),
     stars,
-    contrasts: contrastsOf(skies, facts, side),
+    contrasts: contrastsOf(wholeCells, facts, side),
   };
 }

@@ -3,7 +3,9 @@
 import { readBox } from "../fits/cut-out.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImageInfo, ImageRows } from "../fits/image.ts";
-import { boxOf, copyOverlap, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../images/box.ts";
+import { MASK, MASK_BITS, type MaskPixels } from "../fits/mask.ts";
+import { varianceHeader } from "../fits/plane-headers.ts";
+import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../images/box.ts";
 import { Scratch } from "../loops/index.ts";
 
 /** The pixels of its tract that a piece holds. */
@@ -22,6 +24,31 @@ export function movedTo(header: FitsHeader, { x, y }: PixelBox): FitsHeader {
   });
 }
 
+/** Copies what two boxes share, from the values of one to those of the other, and gives the latter. */
+export function copyBox<T extends Float32Array | MaskPixels>(
+  from: Float32Array | MaskPixels,
+  fromBox: PixelBox,
+  to: T,
+  toBox: PixelBox,
+): T {
+  const shared = intersectBoxes(fromBox, toBox);
+  for (let y = shared?.y ?? 0; shared && y < shared.y + shared.height; y++) {
+    const start = (y - fromBox.y) * fromBox.width + shared.x - fromBox.x;
+    to.set(from.subarray(start, start + shared.width), (y - toBox.y) * toBox.width + shared.x - toBox.x);
+  }
+  return to;
+}
+
+/** The flags of a box of the tract, from pieces whose masks have our own bits. */
+export async function readPieceFlags(pieces: readonly ImageRows[], box: PixelBox): Promise<Uint8Array> {
+  const out = new Uint8Array(box.width * box.height).fill(MASK.NO_DATA);
+  for (const piece of pieces) {
+    const shared = intersectBoxes(placeOf(piece), box);
+    if (shared) copyBox(await piece.mask!.read(relativeTo(shared, placeOf(piece))), shared, out, box);
+  }
+  return out;
+}
+
 /** A box of the tract from pieces that do not overlap, with NaN where there is none. */
 export async function readPieces(
   pieces: readonly ImageRows[],
@@ -35,23 +62,31 @@ export async function readPieces(
     const [own, size] = [relativeTo(shared, placeOf(piece)), shared.width * shared.height];
     if (size === out.length) return readBox(piece, own, out);
     using scratch = new Scratch();
-    copyOverlap(await readBox(piece, own, scratch.floats(size)), shared, out, box);
+    copyBox(await readBox(piece, own, scratch.floats(size)), shared, out, box);
   }
   return out;
 }
 
-/** The coadds of some patches of a tract as one image, which reads from them on demand. */
+/** The coadds of some patches of a tract as one image, which reads from them on demand. It has the planes that all have. */
 export function joinPieces(pieces: readonly ImageRows[]): ImageRows {
   const whole = uniteBoxes(pieces.map(placeOf));
   const { width, height } = whole;
-  const part = (box: PixelBox, into?: Float32Array): Promise<Float32Array> =>
-    readPieces(pieces, boxOf(box, { x: whole.x + box.x, y: whole.y + box.y }), into);
-  return {
-    header: movedTo(pieces[0]!.header, whole),
+  const inTract = (box: PixelBox): PixelBox => boxOf(box, { x: whole.x + box.x, y: whole.y + box.y });
+  const joined = (parts: readonly ImageRows[], header: FitsHeader): ImageRows => ({
+    header,
     width,
     height,
     planes: 1,
-    read: (start, stop, _, into) => part({ x: 0, y: start, width, height: stop - start }, into),
-    readBox: part,
+    read: (start, stop, _, into) => readPieces(parts, inTract({ x: 0, y: start, width, height: stop - start }), into),
+    readBox: (box, into) => readPieces(parts, inTract(box), into),
+  });
+  const header = movedTo(pieces[0]!.header, whole);
+  const variances = pieces.flatMap(({ variance, header }) => (variance ? [{ ...variance, header }] : []));
+  return {
+    ...joined(pieces, header),
+    mask: pieces.every(({ mask }) => mask)
+      ? { bits: MASK_BITS, bytes: 1, read: (box) => readPieceFlags(pieces, inTract(box)) }
+      : undefined,
+    variance: variances.length === pieces.length ? joined(variances, varianceHeader(header)) : undefined,
   };
 }

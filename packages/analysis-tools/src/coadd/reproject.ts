@@ -1,10 +1,13 @@
-import { readBox } from "../fits/cut-out.ts";
-import type { ImageRows } from "../fits/image.ts";
+import type { Image, ImageRows } from "../fits/image.ts";
+import { MASK } from "../fits/mask.ts";
 import { binImage } from "../images/bin.ts";
 import { boxAround, boxOf, intersectBoxes, type PixelBox, padBox } from "../images/box.ts";
 import { loops, Scratch } from "../loops/index.ts";
 import { type Cell, cellsOf, type PixelMap } from "./cells.ts";
-import { type Kernel, sampleLines } from "./kernels.ts";
+import { fillThinHoles } from "./holes.ts";
+import { type Kernel, sampleLines, sampleVariance } from "./kernels.ts";
+import { sampleFlags, spreadFlags } from "./resample-flags.ts";
+import { type Planes, readWindow } from "./window.ts";
 
 /** The most pixels of the source that are held at once. */
 const WINDOW_PIXELS = 10_000_000;
@@ -18,10 +21,9 @@ export interface Reprojection {
   readonly outputScale: number;
 }
 
-/** Infinities count as no data, since one would spread through every sum that it joins. */
-export function blankInfinities(pixels: Float32Array): Float32Array {
-  loops().rescale(pixels, 1, 0);
-  return pixels;
+/** Sampling a finer image would step over its stars, so it is first averaged down by this, to about the output's scale. */
+export function binningOf({ outputScale, sourceScale }: Reprojection): number {
+  return Math.max(1, Math.round(outputScale / sourceScale));
 }
 
 /** The cells of `area` that show the source. */
@@ -39,18 +41,25 @@ function halves(cells: readonly Cell[], window: PixelBox): Cell[][] {
 }
 
 /**
- * Interpolates the source into some cells of `out`, which holds the pixels of `area`. Values are not scaled by the
+ * Fills a masked image's thin holes, so that the pixels around them get the whole kernel. The holes are flagged as
+ * having no data, by which the warp blanks them again.
+ */
+function bridgeHoles({ pixels, flags, variance }: Planes & { flags: Uint8Array }, width: number): void {
+  const places = fillThinHoles(pixels, width);
+  if (variance && places.length > 0) fillThinHoles(variance, width);
+  for (const at of places) {
+    flags[at]! |= MASK.NO_DATA;
+    if (variance) variance[at] = Math.abs(variance[at]!);
+  }
+}
+
+/**
+ * Interpolates the source into some cells of `out`, which holds the planes of `area`. Values are not scaled by the
  * pixels' areas, so surface brightness is kept.
  */
-export async function fillCells(
-  how: Reprojection,
-  cells: readonly Cell[],
-  out: Float32Array,
-  area: PixelBox,
-): Promise<void> {
+export async function fillCells(how: Reprojection, cells: readonly Cell[], out: Planes, area: PixelBox): Promise<void> {
   if (cells.length === 0) return;
-  // Sampling a finer image would step over its stars, so it is first averaged down to about the output's scale.
-  const factor = Math.max(1, Math.round(how.outputScale / how.sourceScale));
+  const factor = binningOf(how);
   const needed = padBox(boxAround(cells.flatMap(({ corners }) => corners)), 4 * factor);
   const [extraX, extraY] = [needed.x, needed.y].map((start) => Math.max(0, start) % factor) as [number, number];
   const aligned = {
@@ -61,13 +70,16 @@ export async function fillCells(
   };
   const window = intersectBoxes(aligned, boxOf(how.source));
   if (!window) return;
-  if (window.width * window.height > WINDOW_PIXELS && cells.length > 1) {
+  if (window.width * window.height * (how.source.variance ? 2 : 1) > WINDOW_PIXELS && cells.length > 1) {
     for (const half of halves(cells, window)) await fillCells(how, half, out, area);
     return;
   }
   using scratch = new Scratch();
-  const pixels = blankInfinities(await readBox(how.source, window, scratch.floats(window.width * window.height)));
-  const source = factor > 1 ? binImage({ ...window, pixels }, factor) : { ...window, pixels };
+  const { pixels, flags, variance } = await readWindow(how.source, window, (length) => scratch.floats(length));
+  if (flags && out.flags && factor === 1) bridgeHoles({ pixels, flags, variance }, window.width);
+  const binned = (values: Float32Array): Image =>
+    factor > 1 ? binImage({ ...window, pixels: values }, factor) : { ...window, pixels: values };
+  const source = binned(pixels);
   const [left, bottom] = [window.x + (factor - 1) / 2, window.y + (factor - 1) / 2];
   const lines = new Float64Array(6 * cells.reduce((sum, { height }) => sum + height, 0));
   let next = 0;
@@ -87,5 +99,12 @@ export async function fillCells(
       lines[next++] = cell.width;
     }
   }
-  sampleLines(how.kernel, source, lines, out);
+  sampleLines(how.kernel, source, lines, out.pixels);
+  if (variance && out.variance) {
+    const means = binned(variance);
+    if (factor > 1) loops().rescale(means.pixels, 1 / factor ** 2, 0);
+    sampleVariance(how.kernel, means, lines, out.variance);
+  }
+  if (flags && out.flags)
+    sampleFlags(spreadFlags(flags, window, factor, how.kernel === "bilinear" ? 1 : 2), source.width, lines, out.flags);
 }

@@ -4,14 +4,14 @@ import { z } from "zod";
 import { SkyMap } from "../skymap/sky-map.ts";
 import { FitsImage, MatchTable, OverlapTable, SkyMapLayout } from "../storage.ts";
 import { openRows } from "../tasks/shared.ts";
-import { assembleWarps } from "./assemble.ts";
+import { assembleWarps, usableWarps } from "./assemble.ts";
 import { KERNELS } from "./kernels.ts";
 import { matchImages } from "./match.ts";
 import { measureWarps, type NamedWarp } from "./overlaps.ts";
 import { warpImage } from "./warp.ts";
 
 /** Raise this with any change to what the sky's tasks compute, so that `--reuse` does not keep the older results. */
-export const VERSION = "2";
+export const VERSION = "3";
 
 const IMAGE = ["instrument", "visit", "detector"] as const;
 const TRACT = ["skymap", "tract", "band"] as const;
@@ -83,7 +83,7 @@ export const matchBackgrounds = defineTask({
   run: ({ inputs, config }) => ({ match: matchImages(inputs.overlaps, config) }),
 });
 
-/** Averages the matched warps of a patch and band, by weight and without their outliers. */
+/** Averages the matched warps of a patch and band, by weight and without their outliers or flagged pixels. */
 export const assembleCoadd = defineTask({
   name: "assembleCoadd",
   version: VERSION,
@@ -98,7 +98,9 @@ export const assembleCoadd = defineTask({
   inputs: { warps: input({ ...WARP, multiple: true, deferLoad: true }), match: input(MATCH) },
   outputs: { coadd: output(COADD) },
   async run({ inputs, config, dataId }) {
-    const coadd = await assembleWarps(await openWarps(inputs.warps), inputs.match, config);
+    const warps = usableWarps(await openWarps(inputs.warps), inputs.match);
+    if (warps.length === 0) throw new NoWorkFound("Every image of this patch was left out. The match says why.");
+    const coadd = await assembleWarps(warps, inputs.match, config);
     return { coadd: { ...coadd, header: coadd.header.with({ FILTER: String(dataId.get("band")) }) } };
   },
 });

@@ -1,23 +1,35 @@
-import { readBox } from "../fits/cut-out.ts";
 import type { FitsImage, ImageRows } from "../fits/image.ts";
-import { boxOf, copyOverlap, hasData, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../images/box.ts";
+import { MASK, MASK_BITS } from "../fits/mask.ts";
+import { unitOf } from "../fits/units.ts";
+import { boxOf, hasData, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../images/box.ts";
+import { loops } from "../loops/index.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import type { PixelMap } from "./cells.ts";
-import type { Kernel } from "./kernels.ts";
-import { movedTo } from "./pieces.ts";
-import { blankInfinities, fillCells, planCells } from "./reproject.ts";
-
-const ZERO_POINTS = ["MAGZERO", "MAGZP", "PHOTZP"];
+import { type Kernel, meanVarianceShare } from "./kernels.ts";
+import { fitNoiseModel, measureVariance, type NoiseModel, withNoiseModel } from "./noise.ts";
+import { originOf } from "./origin.ts";
+import { copyBox, movedTo } from "./pieces.ts";
+import { binningOf, fillCells, planCells } from "./reproject.ts";
+import { withEvenUnit } from "./surface-brightness.ts";
+import { type Planes, readWindow } from "./window.ts";
 
 export interface WarpOptions {
   /** The default is `lanczos3`. */
   readonly kernel?: Kernel;
 }
 
-type Piece = { readonly box: PixelBox; readonly pixels: Float32Array };
+interface Piece extends Planes {
+  readonly box: PixelBox;
+  /** The share of a pixel's variance that resampling leaves, on average. */
+  readonly varianceShare: number;
+}
+
+/** Fewer pixels than this say too little about their own noise. */
+const FEWEST_PIXELS = 4000;
 
 /** Without its blank rows and columns; `undefined` if there is nothing else. */
-function trimmed({ box, pixels }: Piece): Piece | undefined {
+function trimmed(piece: Piece): Piece | undefined {
+  const { box, pixels, flags, variance } = piece;
   const { width, height } = box;
   const rowHasData = (y: number): boolean => hasData(pixels.subarray(y * width, (y + 1) * width));
   const columnHasData = (x: number): boolean => {
@@ -31,18 +43,28 @@ function trimmed({ box, pixels }: Piece): Piece | undefined {
   while (!columnHasData(left)) left++;
   while (!columnHasData(right - 1)) right--;
   const kept = { x: box.x + left, y: box.y + bottom, width: right - left, height: top - bottom };
-  if (kept.width === width) return { box: kept, pixels: pixels.subarray(bottom * width, top * width) };
-  const out = new Float32Array(kept.width * kept.height);
-  copyOverlap(pixels, box, out, kept);
-  return { box: kept, pixels: out };
+  const size = kept.width * kept.height;
+  if (size === pixels.length) return piece;
+  return {
+    ...piece,
+    box: kept,
+    pixels: copyBox(pixels, box, new Float32Array(size), kept),
+    flags: flags && copyBox(flags, box, new Uint8Array(size), kept),
+    variance: variance && copyBox(variance, box, new Float32Array(size), kept),
+  };
 }
 
-async function resampled(source: ImageRows, target: Wcs, area: PixelBox, kernel: Kernel): Promise<Piece | undefined> {
-  const wcs = new Wcs(source.header, source);
+async function resampled(
+  source: ImageRows,
+  wcs: Wcs,
+  target: Wcs,
+  area: PixelBox,
+  kernel: Kernel,
+): Promise<Piece | undefined> {
   const offset = target.offsetOf(wcs);
   if (offset) {
     const box = intersectBoxes(boxOf(source, offset), area);
-    return box && { box, pixels: blankInfinities(await readBox(source, relativeTo(box, offset))) };
+    return box && { box, varianceShare: 1, ...(await readWindow(source, relativeTo(box, offset))) };
   }
   const locate = wcs.locatorFor(source);
   const map: PixelMap = (x, y) => {
@@ -53,28 +75,69 @@ async function resampled(source: ImageRows, target: Wcs, area: PixelBox, kernel:
   const cells = planCells(how, area);
   if (cells.length === 0) return undefined;
   const box = uniteBoxes(cells);
-  const pixels = new Float32Array(box.width * box.height).fill(NaN);
-  await fillCells(how, cells, pixels, box);
-  return { box, pixels };
+  const size = box.width * box.height;
+  const planes = {
+    pixels: new Float32Array(size).fill(NaN),
+    flags: source.mask && new Uint8Array(size),
+    variance: source.variance && new Float32Array(size).fill(NaN),
+  };
+  await fillCells(how, cells, planes, box);
+  return { box, varianceShare: meanVarianceShare(kernel) / binningOf(how) ** 2, ...planes };
+}
+
+/** Makes the planes agree on which pixels have no data. One that got a value from good neighbours is not bad. */
+function settleFlags({ pixels, flags, variance }: Planes): void {
+  for (let i = 0; flags && i < flags.length; i++) {
+    if (Number.isNaN(pixels[i]) || flags[i]! & MASK.NO_DATA) {
+      flags[i]! |= MASK.NO_DATA;
+      pixels[i] = NaN;
+      if (variance) variance[i] = NaN;
+    } else flags[i]! &= MASK.SAT | MASK.INTRP;
+  }
+}
+
+async function noiseOfPiece(piece: Piece, source: ImageRows, isFiner: boolean, gain: number): Promise<NoiseModel> {
+  const model = fitNoiseModel(piece);
+  // On a finer grid, neighbours share their noise and so hide it.
+  const showsItsNoise = !isFiner && piece.pixels.length >= FEWEST_PIXELS && model.variance >= 0;
+  if (piece.variance || showsItsNoise) return model;
+  return { ...model, variance: (await measureVariance(source)) * piece.varianceShare * gain ** 2 };
 }
 
 /**
- * Resamples an image onto a box of another grid, keeping surface brightness. The result is cut down to its data, and is
- * `undefined` if there is none. An image that lies on that grid already is copied.
+ * Resamples an image onto a box of another grid, with its mask and variance if it has them. Values whose BUNIT is per
+ * pixel, such as `Jy/pixel` or `adu`, are scaled to the new pixels, so that fluxes are kept. Any others keep their
+ * surface brightness. The result is cut down to its data, and is `undefined` if there is none. An image that lies on
+ * that grid already is copied.
  */
 export async function warpImage(
-  source: ImageRows,
+  image: ImageRows,
   target: Wcs,
   area: PixelBox,
   { kernel = "lanczos3" }: WarpOptions = {},
 ): Promise<FitsImage | undefined> {
-  const whole = await resampled(source, target, area, kernel);
+  const wcs = new Wcs(image.header, image);
+  const source = withEvenUnit(image, wcs, target);
+  const whole = await resampled(source, wcs, target, area, kernel);
+  if (whole) settleFlags(whole);
   const piece = whole && trimmed(whole);
   if (!piece) return undefined;
-  const header = movedTo(target.header, piece.box).with({
-    BUNIT: source.header.text("BUNIT"),
-    MAGZERO: ZERO_POINTS.map((keyword) => source.header.number(keyword)).find((value) => value! > 0 && value! < 60),
-    SRCSCALE: [new Wcs(source.header).pixelScale, "[arcsec] the pixels that the values refer to"],
+  const { box, pixels, flags, variance } = piece;
+  const scale = unitOf(source.header)?.isPerPixel ? target.pixelScale : wcs.pixelScale;
+  const gain = (scale / wcs.pixelScale) ** 2;
+  if (gain !== 1) loops().rescale(pixels, gain, 0);
+  if (gain !== 1 && variance) loops().rescale(variance, gain ** 2, 0);
+  const header = movedTo(target.header, box).with({
+    ...originOf(source.header),
+    SRCSCALE: [scale, "[arcsec] the pixels that the values refer to"],
   });
-  return { header, width: piece.box.width, height: piece.box.height, planes: 1, pixels: piece.pixels };
+  return {
+    header: withNoiseModel(header, await noiseOfPiece(piece, source, target.pixelScale < 0.9 * wcs.pixelScale, gain)),
+    width: box.width,
+    height: box.height,
+    planes: 1,
+    pixels,
+    ...(flags && { mask: { bits: MASK_BITS, pixels: flags } }),
+    ...(variance && { variance }),
+  };
 }

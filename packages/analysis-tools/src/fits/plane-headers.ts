@@ -2,6 +2,7 @@
 import { WCS_KEYWORD } from "../wcs/keywords.ts";
 import { FitsHeader } from "./header.ts";
 import { type MaskBits, maskCards } from "./mask.ts";
+import { squaredUnitOf } from "./units.ts";
 
 /** Each plane repeats the WCS, so that a viewer can lay it over the science pixels. */
 function planeHeader(science: FitsHeader, name: string): FitsHeader {
@@ -13,6 +14,5 @@ export function maskHeader(science: FitsHeader, bits: MaskBits): FitsHeader {
 }
 
 export function varianceHeader(science: FitsHeader): FitsHeader {
-  const unit = science.text("BUNIT");
-  return planeHeader(science, "VARIANCE").with({ BUNIT: unit && `(${unit})**2` });
+  return planeHeader(science, "VARIANCE").with({ BUNIT: squaredUnitOf(science) });
 }

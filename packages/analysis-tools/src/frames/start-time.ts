@@ -165,17 +165,20 @@ export interface ExposureTimes {
   readonly start: number;
   readonly middle: number;
   readonly end: number;
+  /** Whether the header has only a date, whose midnight then stands in for the start. */
+  readonly isDateOnly?: boolean;
 }
 
 /** The times that a header states for its exposure, or for those of a stack. When the file was written does not count. */
 export function timesOf(header: FitsHeader, seconds = lengthOf(header)): ExposureTimes | undefined {
   const readings = readingsOf(header);
-  const start = exactStartOf(readings, seconds) ?? dayOf(readings);
+  const exact = exactStartOf(readings, seconds);
+  const start = exact ?? dayOf(readings);
   if (start === undefined) return undefined;
   const after = (moment: Moment): number | undefined => {
     const time = momentOf(readings, moment);
     return time !== undefined && time >= start ? time : undefined;
   };
   const end = after("end") ?? Math.round(start + 1000 * seconds);
-  return { start, middle: after("middle") ?? Math.round((start + end) / 2), end };
+  return { start, middle: after("middle") ?? Math.round((start + end) / 2), end, isDateOnly: exact === undefined };
 }

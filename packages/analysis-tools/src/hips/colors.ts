@@ -22,6 +22,9 @@ const MICRONS: Readonly<Record<string, number>> = {
 function wavelengthOf(band: string): number {
   const name = band.toLowerCase().replace(/[^a-z\d.]/g, "");
   if (Object.hasOwn(MICRONS, name)) return MICRONS[name]!;
+  // A colour of a picture that was taken through a filter, such as L-eXtreme-R.
+  const color = /-([RGB])$/.exec(band)?.[1];
+  if (color) return wavelengthOf(color);
   // Hubble counts nanometres in the optical and tens of them in the infrared.
   const code = Number(/^f(\d{3,4})(?:[wmn]|lp)/.exec(name)?.[1]);
   if (code) return code < 200 ? code / 100 : code / 1000;

@@ -1,20 +1,31 @@
 import { createHash } from "node:crypto";
-import { join } from "node:path";
-import { type Butler, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
+import { sep } from "node:path";
+import {
+  type Butler,
+  checkOptions,
+  type DatasetRef,
+  InvalidArgumentError,
+  type OptionNames,
+} from "@skybutler/daf-butler";
 import { RangeSet } from "@skybutler/daf-butler/geometry";
 import { VERSION } from "../coadd/tasks.ts";
+import type { FitsHeader } from "../fits/header.ts";
 import { readRows } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
+import { writeFitsImage } from "../fits/write.ts";
 import { opaque } from "../images/encode-png.ts";
 import { fitStretch } from "../images/png.ts";
 import { concatenate, sample } from "../images/statistics.ts";
+import { loops } from "../loops/index.ts";
 import { type FitsImage, registerAnalysisTools } from "../storage.ts";
+import { describeChanges, ExportFolder } from "../workflow/export-folder.ts";
 import { COLOR_FOLDER, colorBands, fileNamesOf } from "./colors.ts";
-import { HipsFolder, tilePath } from "./folder.ts";
+import { adoptHips, HipsFolder, tilePath } from "./folder.ts";
 import { DEEPEST_ORDER, type HipsLevel, LOWEST_ORDER, TILE_TYPE } from "./level.ts";
 import { MOC_LEVELS, mocBytes } from "./moc.ts";
 import { formatProperties, type HipsFacts } from "./properties.ts";
 import { type BandTiles, Pyramid } from "./pyramid.ts";
+import { sharedUnit } from "./units.ts";
 
 export interface HipsExportOptions {
   readonly collections: readonly string[];
@@ -22,8 +33,21 @@ export interface HipsExportOptions {
   readonly hipsOrder?: number | undefined;
   /** The bands for red, green and blue, or for red and blue. By default they go by wavelength. */
   readonly color?: readonly string[] | undefined;
+  /** Whether to delete the HiPS of earlier exports to this folder that are not among these. */
+  readonly prune?: boolean | undefined;
   onProgress?(done: number, total: number): void;
+  /** Is told of what is deleted, and of each file of the user's that is moved out of the way. */
+  onNotice?(text: string): void;
 }
+
+const OPTIONS: OptionNames<HipsExportOptions> = {
+  collections: true,
+  hipsOrder: true,
+  color: true,
+  prune: true,
+  onProgress: true,
+  onNotice: true,
+};
 
 export interface ExportedHips extends HipsLevel {
   readonly path: string;
@@ -67,7 +91,7 @@ async function findTiles(butler: Butler, options: HipsExportOptions): Promise<[n
 }
 
 /** Rows from all over a band, for its stretch. */
-async function samplePixels(butler: Butler, tiles: Tiles): Promise<Float32Array> {
+async function samplePixels(butler: Butler, tiles: Tiles, factors: ReadonlyMap<number, number>): Promise<Float32Array> {
   const indexes = [...tiles.keys()].sort((a, b) => a - b);
   const chosen = indexes.filter((_, i) => i % Math.ceil(indexes.length / 48) === 0);
   const parts: Float32Array[] = [];
@@ -75,7 +99,7 @@ async function samplePixels(butler: Butler, tiles: Tiles): Promise<Float32Array>
     const { height, read } = await openFitsImage(await butler.openSource(tiles.get(index)!));
     const rows = indexes.length <= 12 ? height : Math.min(height, 32);
     const start = Math.floor(((i * 0.618) % 1) * (height - rows));
-    parts.push(sample(await read(start, start + rows), Infinity));
+    parts.push(sample(await read(start, start + rows), Infinity).map((value) => value * factors.get(index)!));
   }
   if (parts.every(({ length }) => length === 0))
     parts.push((await butler.get<FitsImage>(tiles.get(indexes[0]!)!)).pixels.filter(Number.isFinite));
@@ -88,35 +112,51 @@ async function openBand(
   tileWidth: number,
   folder: HipsFolder | undefined,
 ): Promise<BandTiles & { values: HipsFacts["values"] }> {
-  const { header } = await openFitsImage(await butler.openSource([...tiles.values()][0]!));
-  const pixels = await samplePixels(butler, tiles);
-  const [stretch, unit] = [opaque(fitStretch(pixels)), header.text("BUNIT")];
+  const indexes = [...tiles.keys()].sort((a, b) => a - b);
+  const headers: FitsHeader[] = [];
+  for (const index of indexes) headers.push((await openFitsImage(await butler.openSource(tiles.get(index)!))).header);
+  const { cards: unit, factors: inOrder } = sharedUnit(headers);
+  const factors = new Map(indexes.map((index, n) => [index, inOrder[n]!]));
+  const pixels = await samplePixels(butler, tiles, factors);
+  const stretch = opaque(fitStretch(pixels));
   const least = pixels.reduce((a, b) => Math.min(a, b), stretch.black);
   const most = pixels.reduce((a, b) => Math.max(a, b), stretch.black + stretch.range);
   const read: BandTiles["read"] = async (index, scratch) => {
-    const source = await butler.openSource(tiles.get(index)!);
-    const bytes = await (source.readInto?.(0, scratch.bytes(source.size)) ?? source.read());
+    const bytes = await butler.getBytes(tiles.get(index)!);
     const tile = await openFitsImage(bytes);
-    if (tile.width === tileWidth)
-      return { pixels: await readRows(tile, 0, scratch.floats(tileWidth * tileWidth)), bytes };
-    throw new InvalidArgumentError(
-      `The tiles are ${tileWidth} and ${tile.width} pixels wide. Export collections that were made with one tileWidth.`,
-    );
+    if (tile.width !== tileWidth) {
+      throw new InvalidArgumentError(
+        `The tiles are ${tileWidth} and ${tile.width} pixels wide. Export collections that were made with one tileWidth.`,
+      );
+    }
+    const values = await readRows(tile, 0, scratch.floats(tileWidth * tileWidth));
+    if (factors.get(index) === 1) return { pixels: values, bytes };
+    loops().rescale(values, factors.get(index)!, 0);
+    const header = unit.with({ ORDER: tile.header.get("ORDER"), NPIX: index });
+    return {
+      pixels: values,
+      bytes: writeFitsImage({ header, width: tileWidth, height: tileWidth, planes: 1, pixels: values }),
+    };
   };
-  return { indexes: new RangeSet(tiles.keys()), stretch, unit, folder, read, values: { stretch, least, most, unit } };
+  const values = { stretch, least, most, unit: unit.text("BUNIT") };
+  return { indexes: new RangeSet(indexes), stretch, unit, folder, read, values };
 }
 
 /**
  * Writes an IVOA HiPS for each band into `folder`, and a colour one if there are several, from the deepest tiles that a
- * repository holds. One that is there already is left alone, and one that has changed is replaced whole.
+ * repository holds. One that is up to date is left alone. One that has changed is replaced, but for the files that
+ * the user has put in it.
  */
 export async function exportHips(butler: Butler, folder: string, options: HipsExportOptions): Promise<ExportedHips[]> {
+  checkOptions("exportHips", options, OPTIONS);
   registerAnalysisTools();
   const [hipsOrder, tilesByBand] = await findTiles(butler, options);
   const names = fileNamesOf([...tilesByBand.keys()]);
   const anyTile = [...[...tilesByBand.values()][0]!.values()][0]!;
   const level = { hipsOrder, tileWidth: (await openFitsImage(await butler.openSource(anyTile))).width };
-  const plan = (name: string, bands: string[], extensions: string[]): Planned => {
+  using out = new ExportFolder(folder, "hips");
+  if (out.isUnlisted) await adoptHips(out);
+  const plan = async (name: string, bands: string[], extensions: string[]): Promise<Planned> => {
     const hash = createHash("sha1").update(JSON.stringify([VERSION, bands]));
     for (const band of bands)
       for (const id of [...tilesByBand.get(band)!.values()].map(({ id }) => id).sort()) hash.update(id);
@@ -126,12 +166,13 @@ export async function exportHips(butler: Butler, folder: string, options: HipsEx
     ]).flatMap((tiles, order) =>
       tiles.flatMap((index) => extensions.map((extension) => tilePath(order, index, extension))),
     );
-    const [target, digest] = [new HipsFolder(join(folder, name)), hash.digest("hex")];
-    return { name, bands, indexes, target, digest, isNew: !target.holds(digest, files) };
+    const digest = hash.digest("hex");
+    const target = new HipsFolder(out, name, digest);
+    return { name, bands, indexes, target, digest, isNew: !(await target.keep(files)) };
   };
   const channels = colorBands([...names.keys()], options.color);
-  const greys = [...names].map(([band, name]) => plan(name, [band], ["fits", "png"]));
-  const color = channels && plan(COLOR_FOLDER, channels, ["png"]);
+  const greys = await Promise.all([...names].map(([band, name]) => plan(name, [band], ["fits", "png"])));
+  const color = channels && (await plan(COLOR_FOLDER, channels, ["png"]));
   const all = color ? [...greys, color] : greys;
 
   const needed = greys.filter(({ bands, isNew }) => isNew || (color?.isNew && color.bands.includes(bands[0]!)));
@@ -143,23 +184,23 @@ export async function exportHips(butler: Butler, folder: string, options: HipsEx
   let done = 0;
   const mixed = color?.isNew ? { folder: color.target, channels: color.bands.map(positionOf) } : undefined;
   const fresh = all.filter(({ isNew }) => isNew);
-  try {
-    const coverages = await new Pyramid(level, bands, mixed, () => options.onProgress?.(++done, total)).write();
-    for (const hips of fresh) {
-      const positions = hips.bands.map(positionOf);
-      const coverage = new RangeSet().union(...positions.map((n) => coverages[n]!));
-      const values = hips === color ? undefined : bands[positions[0]!]!.values;
-      const title = hips === color ? `Colour (${hips.bands.join(", ")})` : hips.bands[0]!;
-      hips.target.write("Moc.fits", mocBytes(coverage, hipsOrder + MOC_LEVELS));
-      hips.target.write(
-        "properties",
-        formatProperties({ ...level, name: hips.name, title, digest: hips.digest, coverage, values }),
-      );
-      hips.target.publish();
-    }
-  } finally {
-    for (const { target } of fresh) target.discard();
+  const coverages = await new Pyramid(level, bands, mixed, () => options.onProgress?.(++done, total)).write();
+  for (const hips of fresh) {
+    const positions = hips.bands.map(positionOf);
+    const coverage = new RangeSet().union(...positions.map((n) => coverages[n]!));
+    const values = hips === color ? undefined : bands[positions[0]!]!.values;
+    const title = hips === color ? `Colour (${hips.bands.join(", ")})` : hips.bands[0]!;
+    hips.target.write("Moc.fits", mocBytes(coverage, hipsOrder + MOC_LEVELS));
+    hips.target.write(
+      "properties",
+      formatProperties({ ...level, name: hips.name, title, digest: hips.digest, coverage, values }),
+    );
   }
+  const isRenewed = (name: string): boolean => fresh.some(({ target }) => target.owns(name));
+  const { removed, movedAside } = await out.finish({ prune: options.prune || isRenewed });
+  // That a renewed HiPS lost some old tiles is no news.
+  const gone = removed.filter((path) => !fresh.some(({ target }) => path.startsWith(target.path + sep)));
+  for (const line of describeChanges(folder, { removed: gone, movedAside })) options.onNotice?.(line);
   return all.map(({ target, bands, indexes, isNew }) => ({
     ...level,
     path: target.path,

@@ -1,5 +1,5 @@
 import { RangeSet } from "@skybutler/daf-butler/geometry";
-import { FitsHeader } from "../fits/header.ts";
+import type { FitsHeader } from "../fits/header.ts";
 import type { ImageShape } from "../fits/image.ts";
 import { writeFitsImage } from "../fits/write.ts";
 import { binImage } from "../images/bin.ts";
@@ -16,7 +16,8 @@ import { shrinkInto } from "./tiles.ts";
 export interface BandTiles {
   readonly indexes: RangeSet;
   readonly stretch: Stretch;
-  readonly unit: string | undefined;
+  /** The cards that give the unit of its tiles. */
+  readonly unit: FitsHeader;
   readonly folder: HipsFolder | undefined;
   /** A tile's pixels, and its FITS file, which may both lie in `scratch`. */
   read(index: number, scratch: Scratch): Promise<{ pixels: Float32Array; bytes: Uint8Array }>;
@@ -107,7 +108,7 @@ export class Pyramid {
 
   #writeFits(name: string, shape: ImageShape, layers: Layers, values: Record<string, number>): void {
     for (const [n, { folder, unit }] of this.bands.entries()) {
-      const [pixels, header] = [layers[n], new FitsHeader().with({ ...values, BUNIT: unit })];
+      const [pixels, header] = [layers[n], unit.with(values)];
       if (pixels) folder?.write(name, writeFitsImage({ ...shape, planes: 1, pixels, header }));
     }
   }

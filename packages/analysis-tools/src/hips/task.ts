@@ -3,12 +3,12 @@ import { z } from "zod";
 import { KERNELS } from "../coadd/kernels.ts";
 import { openTracts } from "../coadd/open-tracts.ts";
 import { COADD, VERSION } from "../coadd/tasks.ts";
-import { FitsHeader } from "../fits/header.ts";
 import { boxOf, copyOverlap, hasData } from "../images/box.ts";
 import { Scratch } from "../loops/index.ts";
 import { FitsImage } from "../storage.ts";
 import { DEEPEST_ORDER, LOWEST_ORDER, quantumOrderOf, TILE_TYPE } from "./level.ts";
 import { blockOf, resampleToTile } from "./tiles.ts";
+import { sharedUnit, unitOnAnyGrid } from "./units.ts";
 
 /**
  * Resamples coadds into the deepest tiles of a HiPS, in ICRS. A quantum is a band and a HEALPix pixel two orders above
@@ -45,14 +45,21 @@ export const HighResolutionHipsTask = defineTask({
     const width = tileWidth * 2 ** (hipsOrder - order);
     const tracts = await openTracts(await context.get(inputRefs.coadds));
     const images = tracts.map(({ image }) => image);
+    const { cards, factors } = sharedUnit(images.map(({ header }) => unitOnAnyGrid(header)));
     using scratch = new Scratch();
     const whole = scratch.floats(width * width);
-    await resampleToTile(images, { order, index: Number(dataId.get(`healpix${order}`)), width }, kernel, whole);
+    await resampleToTile(
+      images,
+      factors,
+      { order, index: Number(dataId.get(`healpix${order}`)), width },
+      kernel,
+      whole,
+    );
     const pixels = (): Float32Array => new Float32Array(tileWidth * tileWidth);
     for (const ref of outputRefs.tiles) {
       const index = Number(ref.dataId.get(`healpix${hipsOrder}`));
       const block = blockOf(index, hipsOrder - order, tileWidth);
-      const header = new FitsHeader().with({ ORDER: hipsOrder, NPIX: index, BUNIT: images[0]!.header.text("BUNIT") });
+      const header = cards.with({ ORDER: hipsOrder, NPIX: index });
       const tile = { header, width: tileWidth, height: tileWidth, planes: 1, pixels: pixels() };
       copyOverlap(whole, boxOf({ width, height: width }), tile.pixels, block);
       if (hasData(tile.pixels)) await context.put(tile, ref);

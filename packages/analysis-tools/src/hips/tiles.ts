@@ -9,7 +9,7 @@ import type { ImageRows } from "../fits/image.ts";
 import { binImage } from "../images/bin.ts";
 import { boxOf, copyOverlap, type PixelBox } from "../images/box.ts";
 import { fillGaps } from "../images/layers.ts";
-import { Scratch } from "../loops/index.ts";
+import { loops, Scratch } from "../loops/index.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import { cellScale } from "./level.ts";
 
@@ -23,9 +23,13 @@ export function blockOf(index: number, levels: number, width: number): PixelBox 
   return { x: y * width, y: (2 ** levels - 1 - x) * width, width, height: width };
 }
 
-/** Fills `out` with a HEALPix pixel as a tile `width` across. Where images overlap, the first that has data gives it. */
+/**
+ * Fills `out` with a HEALPix pixel as a tile `width` across. Each image is multiplied by its factor. Where images
+ * overlap, the first that has data gives the value.
+ */
 export async function resampleToTile(
   images: readonly ImageRows[],
+  factors: readonly number[],
   { order, index, width }: { order: number; index: number; width: number },
   kernel: Kernel,
   out: Float32Array,
@@ -34,14 +38,15 @@ export async function resampleToTile(
   const area = boxOf({ width, height: width });
   const outputScale = cellScale({ hipsOrder: order, tileWidth: width });
   out.fill(NaN);
-  for (const source of images) {
+  for (const [n, { mask: _, variance: __, ...source }] of images.entries()) {
     const wcs = new Wcs(source.header, source);
     const locate = wcs.locatorFor(source);
     const map: PixelMap = (x, y) => locate(grid.point(index, 1 - (y + 0.5) / width, (x + 0.5) / width));
     const how = { source, map, kernel, sourceScale: wcs.pixelScale, outputScale };
     using scratch = new Scratch();
-    const pixels = source === images[0] ? out : scratch.floats(out.length).fill(NaN);
-    await fillCells(how, planCells(how, area), pixels, area);
+    const pixels = n === 0 ? out : scratch.floats(out.length).fill(NaN);
+    await fillCells(how, planCells(how, area), { pixels }, area);
+    if (factors[n] !== 1) loops().rescale(pixels, factors[n]!, 0);
     if (pixels !== out) fillGaps(out, pixels);
   }
 }

@@ -1,5 +1,8 @@
 // What the header of a calibrated image says of its origin.
+import { COLORS, type Color, cellOf } from "../calibration/bayer.ts";
 import type { FitsHeader } from "../fits/header.ts";
+import type { ImageRows } from "../fits/image.ts";
+import { UnusableFrameError } from "../frames/errors.ts";
 import { NO_FILTER, registryName } from "../frames/names.ts";
 import { CAMERAS, filterOf, firstText } from "../frames/translate.ts";
 
@@ -31,21 +34,61 @@ function wavelengthOf(header: FitsHeader): string | undefined {
   return unit ? `${Number((value * unit).toPrecision(4))}um` : `wavelength${value}`;
 }
 
+/** Keeps apart the names that differ only in letters which `plainName` drops, such as H and Hα. */
+function spelledOut(name: string): string {
+  const greek: Readonly<Record<string, string>> = { α: "alpha", β: "beta", γ: "gamma", δ: "delta", μ: "u", µ: "u" };
+  return name.replace(
+    /(?!\p{Script=Latin})\p{L}/gu,
+    (letter) => greek[letter] ?? `u${letter.codePointAt(0)!.toString(16)}`,
+  );
+}
+
 /** The filter's short name, or else the channel or the wavelength. */
-export function bandOf(header: FitsHeader): string {
+function bandOf(header: FitsHeader): string {
   const [band, filter] = [firstText(header, ["BAND"]), filterOf(header)];
   // Some cameras follow the name with a serial number and the width, as in "r DECam SDSS c0002 6415.0 1480.0".
-  const short = filter && filter.split(/\s+/).length > 3 ? filter.split(/\s+/)[0] : filter;
+  const short = /^(\S+) DECam\b/.exec(filter ?? "")?.[1] ?? /^([a-z])(\s+\S+){3}/i.exec(filter ?? "")?.[1] ?? filter;
   const channel = header.text("CHNLNUM") ?? (/^\d+$/.test(band ?? "") ? band : undefined);
   const numbered = channel && `${instrumentOf(header) === "WISE" ? "W" : instrumentOf(header)}${channel}`;
   const named = short === band && numbered ? undefined : short;
-  return plainName(named ?? numbered ?? wavelengthOf(header) ?? "") || NO_FILTER;
+  return plainName(spelledOut(named ?? numbered ?? wavelengthOf(header) ?? "")) || NO_FILTER;
 }
 
-/** Whether an image holds errors, weights or flags rather than the sky. */
-export function isAuxiliary(header: FitsHeader): boolean {
-  const words = `${header.text("EXTNAME") ?? ""} ${header.text("PRODTYPE") ?? ""}`.split(/[^a-z]+/i);
-  const kind =
-    /^(err(or)?s?|stdev|sigma|rms|unc|uncert(ainty)?|i?var|invvar|variance|wht|weights?|wtmap|dq|dqmask|masks?|flags?|bpm|quality|ctx|con|samp|time|expmap|coverage|area|psf|wcsdvarr|imarr)$/i;
-  return words.some((word) => kind.test(word));
+/** The names of filters that let all colours through. */
+const CLEAR =
+  /^(unfiltered|l|lum\w*|c|clear|open|empty|rgb|osc|colou?r|bayer\w*|[rgb]{4}|(uv)?[_+-]?ir[_-]?(uv)?[_-]?(cut|block)?\w*)$/i;
+
+/** The band of one colour of a picture: R, G or B, after the filter that it was taken through if there is one. */
+function colorBand(color: string, filter: string): string {
+  return CLEAR.test(filter) ? color : `${registryName(filter, 30)}-${color}`;
+}
+
+/** One band of an HDU: a plane of it, or a colour of its Bayer mosaic. */
+export interface Channel {
+  readonly band: string;
+  readonly plane: number;
+  readonly color?: Color | undefined;
+}
+
+/**
+ * The bands that an HDU holds. `given` takes the place of the header's filter.
+ * @throws {UnusableFrameError} if it is a cube but no colour image.
+ */
+export function channelsOf(image: ImageRows, given: string | undefined): Channel[] {
+  const { header, planes } = image;
+  const band = given ?? bandOf(header);
+  const bandFor = (color: Color): string =>
+    given === undefined ? colorBand(color, band) : `${registryName(given, 30)}-${color}`;
+  // A colour that was taken out of a mosaic may still have the mosaic's pattern in its header.
+  if (cellOf(image) && !/^([RGB]|red|green|blue)$/i.test(bandOf(header)))
+    return COLORS.map((color) => ({ band: bandFor(color), plane: 0, color }));
+  // The stacks of a colour camera name their colour and then their filter.
+  const [, color, filter] = (given === undefined && /^([RGB])\+(.+)$/.exec(band)) || [];
+  if (planes === 1) return [{ band: color ? colorBand(color, filter!) : band, plane: 0 }];
+  const axis = header.text("CTYPE3");
+  if (planes === 3 && /^(rgb|colou?rs?|bands?|channels?|planes?|pixels?|linear)?$/i.test(axis ?? ""))
+    return COLORS.map((color, plane) => ({ band: bandFor(color), plane }));
+  throw new UnusableFrameError(
+    `It is a cube of ${planes} planes${axis ? ` in ${axis}` : ""}, and not a colour image. Split it into single images.`,
+  );
 }

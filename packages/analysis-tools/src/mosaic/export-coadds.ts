@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { type Butler, InvalidArgumentError, openSource, writeFileAtomically } from "@skybutler/daf-butler";
+import { type Butler, checkOptions, InvalidArgumentError, openSource } from "@skybutler/daf-butler";
 import { openTracts, type TractImage } from "../coadd/open-tracts.ts";
+import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImage, ImageRows, ImageShape } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
 import { writeFitsStrips } from "../fits/write.ts";
@@ -12,10 +13,18 @@ import { binImage } from "../images/bin.ts";
 import { encodePng, opaque } from "../images/encode-png.ts";
 import { fitStretch } from "../images/png.ts";
 import { registerAnalysisTools } from "../storage.ts";
+import { describeChanges, ExportFolder } from "../workflow/export-folder.ts";
 
-/** The keyword by which an exported coadd is known again. */
-export const DIGEST = "SBDIGEST";
 const PICTURE_SIDE = 1400;
+
+export interface CoaddExportOptions {
+  readonly collections: readonly string[];
+  readonly where?: string | undefined;
+  /** Whether to delete the coadds of earlier exports to this folder that are not among these. */
+  readonly prune?: boolean | undefined;
+  /** Is told of each file that is deleted, and of each of the user's that is moved out of the way. */
+  onNotice?(text: string): void;
+}
 
 export interface ExportedCoadd extends ImageShape {
   readonly band: string;
@@ -26,16 +35,32 @@ export interface ExportedCoadd extends ImageShape {
   readonly isNew: boolean;
 }
 
-async function digestIn(path: string): Promise<string | undefined> {
+/** Whether a header is that of an exported coadd. Those of the first release have SBDIGEST. */
+export function isOurCoadd(header: FitsHeader): boolean {
+  return header.get("SBCOADD") === true || header.card("SBDIGEST") !== undefined;
+}
+
+async function headerIn(path: string): Promise<FitsHeader | undefined> {
   try {
-    return (await openFitsImage(await openSource(resolve(path)))).header.text(DIGEST);
+    return (await openFitsImage(await openSource(resolve(path)))).header;
   } catch {
     return undefined;
   }
 }
 
+/** Knows our coadds in a folder without a list by their header. A copy that the user has renamed stays theirs. */
+async function adoptCoadds(out: ExportFolder): Promise<void> {
+  for (const name of existsSync(out.path) ? readdirSync(out.path) : []) {
+    const band = /^coadd-(.+?)_*(-tract\d+)?\.fits$/.exec(name)?.[1];
+    const header = band === undefined ? undefined : await headerIn(join(out.path, name));
+    if (!header || !isOurCoadd(header) || header.text("FILTER") !== band) continue;
+    await out.adopt(name);
+    await out.adopt(name.replace(/fits$/, "png"));
+  }
+}
+
 /** Writes the image, and from the same strips a picture of it. */
-async function writeCoadd(image: ImageRows, stem: string): Promise<void> {
+async function writeCoadd(out: ExportFolder, image: ImageRows, stem: string, tag: string): Promise<void> {
   const factor = Math.ceil(Math.max(image.width, image.height) / PICTURE_SIDE);
   const small = { width: Math.ceil(image.width / factor), height: Math.ceil(image.height / factor) };
   const pixels = new Float32Array(small.width * small.height);
@@ -45,44 +70,65 @@ async function writeCoadd(image: ImageRows, stem: string): Promise<void> {
     pixels.set(binned.pixels, (start / factor) * small.width);
     return strip;
   };
-  await writeFileAtomically(`${stem}.fits`, writeFitsStrips({ ...image, read }, factor));
-  await writeFileAtomically(`${stem}.png`, await encodePng(small, [{ pixels, stretch: opaque(fitStretch(pixels)) }]));
+  await out.write(`${stem}.fits`, writeFitsStrips({ ...image, read }, factor), tag);
+  await out.write(`${stem}.png`, await encodePng(small, [{ pixels, stretch: opaque(fitStretch(pixels)) }]), tag);
+}
+
+/** The header of a patch, changed to hold for the whole tract. */
+function tractHeader(header: FitsHeader): FitsHeader {
+  return header.with({
+    ...{ LTV1: undefined, LTV2: undefined, NIMAGES: undefined },
+    NCOMBINE: [header.number("NIMAGES"), "images combined"],
+    SBCOADD: [true, "exported by Skybutler"],
+  });
 }
 
 /**
- * Joins the patches of each band into `coadd-<band>.fits` and a picture, in strips. Where there are several tracts, the
- * tract follows the band in the name. A file that is there already is left alone.
+ * Joins the patches of each band into `coadd-<band>.fits`, with its mask and variance, and a picture. It works in
+ * strips. Where there are several tracts, the tract follows the band in the name. A file that is up to date is left alone.
+ * @throws InvalidArgumentError if a file that this program did not write has one of those names.
  */
 export async function exportCoadds(
   butler: Butler,
   folder: string,
-  { collections, where }: { readonly collections: readonly string[]; readonly where?: string | undefined },
+  options: CoaddExportOptions,
 ): Promise<ExportedCoadd[]> {
+  checkOptions("exportCoadds", options, { collections: true, where: true, prune: true, onNotice: true });
+  const { collections, where, prune = false, onNotice } = options;
   registerAnalysisTools();
   const refs = await findCoadds(butler, collections, where);
+  if (refs.length === 0) return [];
   const tracts = await openTracts(await Promise.all(refs.map((ref) => butler.getDeferred<FitsImage>(ref))));
   const skyMaps = [...new Set(tracts.map(({ skymap }) => skymap))];
   if (skyMaps.length > 1)
     throw new InvalidArgumentError(`The coadds are on the skymaps ${skyMaps.join(", ")}. Choose one with --where.`);
   const names = fileNamesOf([...new Set(tracts.map(({ band }) => band))]);
   const stemOf = ({ band, tract }: TractImage): string =>
-    join(
-      folder,
-      `coadd-${names.get(band)}${tracts.some((other) => other.band === band && other.tract !== tract) ? `-tract${tract}` : ""}`,
-    );
-  const found: (string | undefined)[] = [];
-  for (const path of tracts.map((tract) => `${stemOf(tract)}.fits`)) {
-    if (found.push(await digestIn(path)) && !found.at(-1) && existsSync(path))
-      throw new InvalidArgumentError(`${path} is not a coadd that this program wrote. Move it, or export elsewhere.`);
+    `coadd-${names.get(band)}${tracts.some((other) => other.band === band && other.tract !== tract) ? `-tract${tract}` : ""}`;
+  using out = new ExportFolder(folder, "coadds");
+  if (out.isUnlisted) await adoptCoadds(out);
+  for (const name of tracts.map((tract) => `${stemOf(tract)}.fits`)) {
+    const path = join(folder, name);
+    if (
+      !existsSync(path) ||
+      out.names.includes(name) ||
+      (await headerIn(path).then((header) => header && isOurCoadd(header)))
+    )
+      continue;
+    throw new InvalidArgumentError(`${path} is not a coadd that this program wrote. Move it, or export elsewhere.`);
   }
   const exported: ExportedCoadd[] = [];
-  for (const [n, own] of tracts.entries()) {
+  for (const own of tracts) {
     const { band, tract, image, ids } = own;
     const [stem, digest] = [stemOf(own), createHash("sha1").update(ids.join()).digest("hex")];
-    const isNew = found[n] !== digest || !existsSync(`${stem}.png`);
-    const header = image.header.with({ NCOMBINE: undefined, LTV1: undefined, LTV2: undefined, [DIGEST]: digest });
-    if (isNew) await writeCoadd({ ...image, header }, stem);
-    exported.push({ band, tract, path: `${stem}.fits`, width: image.width, height: image.height, isNew });
+    const isNew = !((await out.keep(`${stem}.fits`, digest)) && (await out.keep(`${stem}.png`, digest)));
+    if (isNew) {
+      // Reading a whole file checks it against its checksum, which reading strips cannot do.
+      for (const ref of refs.filter(({ id }) => ids.includes(id))) await butler.getBytes(ref);
+      await writeCoadd(out, { ...image, header: tractHeader(image.header) }, stem, digest);
+    }
+    exported.push({ band, tract, path: join(folder, `${stem}.fits`), width: image.width, height: image.height, isNew });
   }
+  for (const line of describeChanges(folder, await out.finish({ prune }))) onNotice?.(line);
   return exported;
 }

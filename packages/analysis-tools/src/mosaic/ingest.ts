@@ -5,11 +5,9 @@ import {
   DatasetType,
   type DimensionRecordInput,
   type FileContent,
-  openSource,
+  groupBy,
 } from "@skybutler/daf-butler";
 import { Circle, type ConvexPolygon, type Region } from "@skybutler/daf-butler/geometry";
-import { openFitsImage, unpackFits } from "../fits/read.ts";
-import { writeFitsStrips } from "../fits/write.ts";
 import type { IngestRawsOptions } from "../frames/ingest.ts";
 import { ingestContents, insertNew, instrumentRecord, observationName, span } from "../frames/ingest-steps.ts";
 import { registryName } from "../frames/names.ts";
@@ -18,10 +16,17 @@ import { DAY, startOf } from "../frames/start-time.ts";
 import { firstText, secondsOf, TARGETS } from "../frames/translate.ts";
 import { registerAnalysisTools } from "../storage.ts";
 import { regionAround } from "../wcs/footprint.ts";
+import { forget, isHeldIntact, preparedFile, retireReplaced } from "./held-images.ts";
+import { fileOpener } from "./image-file.ts";
 import type { ImageScan, ScannedVisit } from "./scan.ts";
 
 /** The RUN that calibrated images go to by default. */
 export const IMAGE_RUN = "images/all";
+
+export type ImageIngestOptions = Pick<IngestRawsOptions, "run" | "transfer">;
+
+/** How many images were new, were there already, had to be taken in again, and made way for a corrected version. */
+export type IngestedImages = Readonly<Record<"added" | "known" | "renewed" | "replaced", number>>;
 
 function regionOf({ images }: ScannedVisit): Region {
   if (images.length === 1) return images[0]!.region;
@@ -32,7 +37,9 @@ function regionOf({ images }: ScannedVisit): Region {
 function recordsOf(scanned: ScannedVisit): Record<string, DimensionRecordInput[]> {
   const { file, instrument, band, visit, images } = scanned;
   const { header } = images[0]!;
-  const [start, seconds, target] = [startOf(header), secondsOf(header), firstText(header, TARGETS)];
+  const [seconds, target] = [secondsOf(header), firstText(header, TARGETS)];
+  // A registry cannot hold the date of an old plate. The coadd's header still gets it.
+  const start = [startOf(header, seconds)].find((time) => time! > UNDATED);
   const night = nightOf(start ?? UNDATED, DAY / 2);
   return {
     instrument: [instrumentRecord(instrument)],
@@ -56,12 +63,11 @@ function recordsOf(scanned: ScannedVisit): Record<string, DimensionRecordInput[]
   };
 }
 
-/** Stores each image as a plain file of its own, so that a dataset reads as just that image, and in strips. */
-async function ingestApart(butler: Butler, { file, images }: ScannedVisit, refs: readonly DatasetRef[]): Promise<void> {
-  const source = await unpackFits(await openSource(resolve(file)));
+/** Stores each image as a plain file of its own, so that a dataset reads as just that image, with its planes. */
+async function ingestApart(butler: Butler, { images }: ScannedVisit, refs: readonly DatasetRef[]): Promise<void> {
+  const open = fileOpener();
   const contents: [DatasetRef, FileContent][] = [];
-  for (const [n, { hdu }] of images.entries())
-    contents.push([refs[n]!, writeFitsStrips(await openFitsImage(source, { hdu }))]);
+  for (const [n, { recipe }] of images.entries()) contents.push([refs[n]!, await preparedFile(open, recipe)]);
   await ingestContents(butler, contents);
 }
 
@@ -73,22 +79,30 @@ export async function findImages(butler: Butler, collections: readonly string[],
 }
 
 /**
- * Records scanned files as visits with the regions of their detectors, and ingests their images as `sky_image`. It gives
- * the numbers of images that were added and that were there already.
+ * Records scanned files as visits with the regions of their detectors, and ingests their images as `sky_image`. An
+ * image whose copy is missing or damaged is taken in again. The older version of a file that was corrected moves to
+ * the run `<run>/replaced`.
  */
 export async function ingestImages(
   butler: Butler,
   { visits }: ImageScan,
-  { run = IMAGE_RUN, transfer = "copy" }: IngestRawsOptions = {},
-): Promise<{ added: number; known: number }> {
+  { run = IMAGE_RUN, transfer = "copy" }: ImageIngestOptions = {},
+): Promise<IngestedImages> {
   registerAnalysisTools();
   const { registry } = butler;
   const dimensions = registry.universe.conform(["instrument", "visit", "detector"]);
   const datasetType = new DatasetType({ name: "sky_image", dimensions, storageClass: "FitsImage" });
   await registry.registerRun(run, { doc: "Calibrated images with a WCS." });
   await butler.registerDatasetType(datasetType);
-  const stored = new Set((await findImages(butler, [run])).map(({ dataId }) => dataId.get("visit")));
-  const fresh = visits.filter(({ visit }) => !stored.has(visit));
+  const held = groupBy(await findImages(butler, [run]), ({ dataId }) => Number(dataId.get("visit")));
+  const fresh: ScannedVisit[] = [];
+  for (const visit of visits) if (!(await isHeldIntact(butler, visit, held.get(visit.visit) ?? []))) fresh.push(visit);
+  const again = fresh.filter(({ visit }) => held.has(visit));
+  if (again.length > 0)
+    await forget(
+      butler,
+      again.flatMap(({ visit }) => held.get(visit)!),
+    );
   const records = fresh.map(recordsOf);
   await registry.transaction(async () => {
     for (const element of Object.keys(records[0] ?? {})) {
@@ -98,6 +112,10 @@ export async function ingestImages(
         records.flatMap((own) => own[element]!),
       );
     }
+    // An earlier version may have read the WCS of these less exactly.
+    for (const own of again.map(recordsOf))
+      for (const element of ["visit", "visit_detector_region"])
+        await registry.insertDimensionData(element, own[element]!, { onConflict: "replace" });
   });
   const dataIds = await registry.expandDataIds(
     fresh.flatMap(({ instrument, visit, images }) => images.map((_, detector) => ({ instrument, visit, detector }))),
@@ -111,5 +129,8 @@ export async function ingestImages(
     { transfer },
   );
   for (const { visit, refs } of files) if (!visit.isWhole) await ingestApart(butler, visit, refs);
-  return { added: dataIds.length, known: visits.reduce((sum, { images }) => sum + images.length, 0) - dataIds.length };
+  const dated = visits.map((visit) => ({ ...visit, start: startOf(visit.images[0]!.header) }));
+  const replaced = await retireReplaced(butler, run, held, dated);
+  const count = (some: readonly ScannedVisit[]): number => some.reduce((sum, { images }) => sum + images.length, 0);
+  return { added: count(fresh) - count(again), known: count(visits) - count(fresh), renewed: count(again), replaced };
 }

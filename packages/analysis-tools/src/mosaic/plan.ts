@@ -1,22 +1,24 @@
 // What `pipetask mosaic` decides between its commands.
 import { type Butler, didYouMean, InvalidArgumentError } from "@skybutler/daf-butler";
-import type { Match, MatchedImage } from "../coadd/match.ts";
+import type { MatchedImage } from "../coadd/match.ts";
 import { openFitsImage } from "../fits/read.ts";
 import type { SkyImage } from "../skymap/fields.ts";
-import { holds, makeSkyMap } from "../skymap/fit.ts";
-import { FITTED_PREFIX, fittedName, readSkyMaps } from "../skymap/register.ts";
+import { makeSkyMap } from "../skymap/fit.ts";
+import { fittedName, readSkyMaps } from "../skymap/register.ts";
 import type { SkyMap } from "../skymap/sky-map.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import { findImages } from "./ingest.ts";
 import type { ScannedVisit } from "./scan.ts";
+import { readMatchTables } from "./summary.ts";
 
 export interface MosaicPlan {
   readonly skyMapName: string;
   readonly skyMap: SkyMap;
   readonly isRegistered: boolean;
-  /** The chains that the coadds and the tiles go to. */
+  /** The chains that the coadds, the tiles and the summary go to. */
   readonly coadds: string;
   readonly tiles: string;
+  readonly summary: string;
   /** Chains that hold images which are no longer wanted, and so must start afresh. */
   readonly outdated: readonly string[];
 }
@@ -24,6 +26,7 @@ export interface MosaicPlan {
 export interface MosaicChoices {
   /** The name of a registered skymap. */
   readonly skyMap?: string | undefined;
+  /** The coadds' pixels in arcseconds. By default they are those of the finest image. */
   readonly pixelScale?: number | undefined;
 }
 
@@ -56,17 +59,9 @@ export function whereVisits(visits: readonly ScannedVisit[]): string {
   return clauses.length === 1 ? clauses[0]! : `(${clauses.map((clause) => `(${clause})`).join(" OR ")})`;
 }
 
-/** Whether a skymap holds all the images, with pixels about as fine as theirs. */
-function suits(skyMap: SkyMap, images: readonly SkyImage[], fitted: SkyMap, pixelScale: number | undefined): boolean {
-  const { tracts } = skyMap;
-  const isHeld = (image: SkyImage): boolean =>
-    tracts.some((tract) => tract.wcs.pixelScale < 1.05 * (pixelScale ?? image.wcs.pixelScale) && holds(tract, image));
-  return Math.abs(skyMap.pixelScale / fitted.pixelScale - 1) < (pixelScale ? 1e-6 : 0.05) && images.every(isHeld);
-}
-
 /**
- * Chooses the skymap and the collections of a mosaic, only reading. An earlier skymap is kept while the images fit on it
- * and include all that it was used for, so that its warps are reused. `butler` is absent if there is no repository yet.
+ * Chooses the skymap and the collections of a mosaic, only reading. A fitted skymap depends on the images alone, not on
+ * what the repository has held before. `butler` is absent if there is no repository yet.
  */
 export async function planMosaic(
   butler: Butler | undefined,
@@ -82,7 +77,15 @@ export async function planMosaic(
     const warps = isUsed ? await butler!.query().datasets("warp", [coadds]).toArray() : [];
     const isOutdated = warps.some(({ dataId }) => !wanted.has(dataId.get("visit")));
     const outdated = isOutdated ? [tiles, coadds].filter((name) => chains.has(name)) : [];
-    return { skyMapName, skyMap, isRegistered: known.has(skyMapName), coadds, tiles, outdated };
+    return {
+      skyMapName,
+      skyMap,
+      isRegistered: known.has(skyMapName),
+      coadds,
+      tiles,
+      summary: `mosaic/${skyMapName}/summary`,
+      outdated,
+    };
   };
   if (named !== undefined) {
     if (known.has(named)) return planOn(named, known.get(named)!);
@@ -94,20 +97,11 @@ export async function planMosaic(
     visits.flatMap(({ visit, images }) => images.map((image, detector) => ({ ...image, visit, detector }))),
   );
   const fitted = makeSkyMap(images, { pixelScale });
-  const own = await planOn(fittedName(fitted), fitted);
-  if (own.isRegistered && own.outdated.length === 0) return own;
-  for (const [name, skyMap] of known) {
-    if (!name.startsWith(FITTED_PREFIX) || !suits(skyMap, images, fitted, pixelScale)) continue;
-    const earlier = await planOn(name, skyMap);
-    if (earlier.outdated.length === 0) return earlier;
-  }
-  return own;
+  return planOn(fittedName(fitted), fitted);
 }
 
 /** How each image entered the coadds of a collection, by its name in a match. An absent image is in no coadd. */
 export async function readMatches(butler: Butler, collection: string): Promise<Map<string, MatchedImage>> {
-  const images = new Map<string, MatchedImage>();
-  for (const ref of await butler.query().datasets("background_match", [collection]).toArray())
-    for (const image of (await butler.get<Match>(ref)).images) images.set(image.name, image);
-  return images;
+  const matches = await readMatchTables(butler, collection);
+  return new Map(matches.flatMap(({ images }) => images.map((image) => [image.name, image])));
 }

@@ -5,6 +5,9 @@ import { pointsOf } from "../skymap/fields.ts";
 import type { SkyMap } from "../skymap/sky-map.ts";
 import type { ScannedVisit } from "./scan.ts";
 
+/** The most that a mosaic or a HiPS may write unless it is allowed more, in gigabytes. */
+export const DEFAULT_MAX_SIZE = 10;
+
 /** A request that would write more than it was allowed to. */
 export class OutputTooLargeError extends ButlerError {
   override readonly name = "OutputTooLargeError";
@@ -21,6 +24,7 @@ export function mosaicBytes(visits: readonly ScannedVisit[], skyMap: SkyMap, lev
   const images = visits.flatMap(({ band, images }) =>
     images.map((image) => ({ band, image, points: pointsOf(image) })),
   );
+  const hasPlanes = images.some(({ image }) => image.recipe.noise !== undefined);
   let bytes = 0;
   for (const tract of skyMap.tracts) {
     const locate = tract.wcs.locatorFor(tract);
@@ -34,7 +38,11 @@ export function mosaicBytes(visits: readonly ScannedVisit[], skyMap: SkyMap, lev
       const warped = boxes.reduce((sum, { width, height }) => sum + width * height, 0);
       const { width, height } = uniteBoxes(boxes);
       const covered = Math.min(warped, width * height);
-      bytes += 4 * (warped + covered + width * height) + hipsBytes(covered * tract.wcs.pixelScale ** 2, level);
+      // With its mask and variance, a pixel of a coadd takes 9 bytes.
+      bytes +=
+        (hasPlanes ? 9 : 4) * warped +
+        9 * (covered + width * height) +
+        hipsBytes(covered * tract.wcs.pixelScale ** 2, level);
     }
   }
   return bytes;

@@ -4,8 +4,8 @@ import { distance } from "../images/transform.ts";
 import { DEGREE } from "../wcs/rotation.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import { type SkyMapConfig, SkyMapError } from "./config.ts";
-import { type Field, fieldsOf, pointsOf, type SkyImage } from "./fields.ts";
-import { SkyMap, type Tract, type TractLayout } from "./sky-map.ts";
+import { type Field, fieldsOf, type SkyImage } from "./fields.ts";
+import { SkyMap, type TractLayout } from "./sky-map.ts";
 
 export type { SkyImage };
 
@@ -49,18 +49,44 @@ function reaches(wcs: Wcs, { x, y, width, height }: PixelBox): boolean {
   );
 }
 
+/** The power of two that is between an eighth and a quarter of a length. */
+function stepFor(length: number): number {
+  return 2 ** Math.floor(Math.log2(length / 4));
+}
+
+/** A box that is grown to round numbers. One more image of a field then often leaves its tract, and its warps, valid. */
+function rounded({ x, y, width, height }: PixelBox): PixelBox {
+  const step = stepFor(Math.max(width, height));
+  const [left, bottom] = [step * Math.floor(x / step), step * Math.floor(y / step)];
+  const [right, top] = [step * Math.ceil((x + width) / step), step * Math.ceil((y + height) / step)];
+  return { x: left, y: bottom, width: right - left, height: top - bottom };
+}
+
+/** A centre in round numbers, for the same reason. That of a wide field is left, as it sets how the map is stretched. */
+function roundedCentre({ circle: { center, radius } }: Field): [ra: number, dec: number] {
+  const [ra, dec] = vectorToDegrees(center);
+  if (radius > NARROW) return [ra, dec];
+  const step = stepFor((4 * radius) / DEGREE);
+  const latitude = Math.max(-90, Math.min(90, step * Math.round(dec / step)));
+  const across = stepFor(Math.min(360, (4 * step) / Math.cos(latitude * DEGREE)));
+  return [(across * Math.round(ra / across)) % 360, latitude];
+}
+
 function around(wcs: Wcs, { points }: Field): Grid {
   const places = points.map((point) => wcs.vectorToPixel(point));
   if (places.includes(undefined))
     throw new SkyMapError(`The images cover more sky than ${wcs.projection} can show. Choose CAR or AIT.`);
   const box = boxAround(places.map((place) => place!));
   // Edges bulge between the points.
-  return { wcs, box: padBox(box, 2 + Math.ceil(0.002 * Math.max(box.width, box.height))) };
+  const padded = padBox(box, 2 + Math.ceil(0.002 * Math.max(box.width, box.height)));
+  return { wcs, box: reaches(wcs, rounded(padded)) ? rounded(padded) : padded };
 }
 
 /** The grid of the images themselves, where that will do: what is not resampled is not blurred. */
 function ownGrid(field: Field): Grid | undefined {
   const { wcs } = field.images.find((image) => image.wcs.pixelScale === field.pixelScale)!;
+  // Other programs take ecliptic and supergalactic coordinates for equatorial ones, so no coadd is written in those.
+  if (["CTYPE1", "CTYPE2"].some((keyword) => /^[ES]LON/i.test(wcs.header.text(keyword) ?? ""))) return undefined;
   const offsets = field.images.map((image) => wcs.offsetOf(image.wcs));
   if (!offsets.includes(undefined))
     return { wcs, box: uniteBoxes(field.images.map((image, i) => boxOf(image, offsets[i]))) };
@@ -70,11 +96,14 @@ function ownGrid(field: Field): Grid | undefined {
   return grid && reaches(wcs, grid.box) ? grid : undefined;
 }
 
-function newGrid(field: Field, { pixelScale = field.pixelScale, projection }: SkyMapConfig): Grid {
-  const { center, radius } = field.circle;
+function newGrid(
+  field: Field,
+  { pixelScale = Number(field.pixelScale.toPrecision(9)), projection }: SkyMapConfig,
+): Grid {
+  const { radius } = field.circle;
   projection ??= radius < NARROW ? "TAN" : radius < 60 * DEGREE ? "STG" : "CAR";
   if (radius < 60 * DEGREE || !["CAR", "AIT"].includes(projection)) {
-    const [ra, dec] = vectorToDegrees(center);
+    const [ra, dec] = roundedCentre(field);
     return around(Wcs.northUp({ ra, dec, centre: ORIGIN, pixelScale, projection }), field);
   }
   // The whole sky, in a whole number of pixels so that its edges meet.
@@ -113,14 +142,4 @@ export function makeSkyMap(images: readonly SkyImage[], config: SkyMapConfig = {
     return hasRoom ? layoutOf({ ...grid, box }, margin, patchSize) : layoutOf(grid, 0, patchSize);
   });
   return new SkyMap({ tracts: layouts });
-}
-
-/** Whether all of an image lies on a tract. */
-export function holds({ wcs, width, height }: Tract, image: SkyImage): boolean {
-  return pointsOf(image).every((point) => {
-    const place = wcs.vectorToPixel(point);
-    return (
-      place !== undefined && place.x > -0.51 && place.y > -0.51 && place.x < width - 0.49 && place.y < height - 0.49
-    );
-  });
 }

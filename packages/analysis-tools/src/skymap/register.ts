@@ -8,7 +8,7 @@ import { SkyMap } from "./sky-map.ts";
 
 /** The RUN that holds every skymap's layout. */
 export const SKYMAP_RUN = "skymaps";
-export const FITTED_PREFIX = "fitted-";
+const FITTED_PREFIX = "fitted-";
 const MOST_PATCHES = 2_000_000;
 
 const digestOf = ({ layout }: SkyMap): Buffer => createHash("sha1").update(JSON.stringify(layout)).digest();

@@ -52,11 +52,7 @@ async function versionOf(path: string, tag?: string): Promise<Version> {
  * A folder that we export to, and that the user may keep files in too. A hidden list there says which files we wrote
  * and what they held, so that only those are ever replaced or deleted. Files are written to a hidden folder first, and
  * take their places in `finish`. Names are relative to the folder, with `/` between their parts.
- *
- * @example
- * using out = new ExportFolder("out", "stacks");
- * if (!(await out.keep("stack.fits", ref.id))) await out.write("stack.fits", await butler.getBytes(ref), ref.id);
- * const { removed, movedAside } = await out.finish({ prune: true });
+ * For each file, call `write` unless `keep` says that it is there, and then call `finish` once.
  */
 export class ExportFolder implements Disposable {
   readonly path: string;
@@ -127,6 +123,14 @@ export class ExportFolder implements Disposable {
     const path = this.#draftOf(name);
     await writeFileAtomically(resolve(path), content);
     this.#written.set(name, await versionOf(path, tag));
+  }
+
+  /** For a writer that needs a path. It says whether it made the file, and so does this. */
+  async writeWith(name: string, write: (path: string) => Promise<boolean>): Promise<boolean> {
+    const path = this.#draftOf(name);
+    const isMade = await write(resolve(path));
+    if (isMade) this.#written.set(name, await versionOf(path));
+    return isMade;
   }
 
   /** The quick way for many small files. The content may be changed as soon as this returns. */

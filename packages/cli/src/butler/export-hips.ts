@@ -1,10 +1,9 @@
-import { cellScale, DEEPEST_ORDER, exportHips, LOWEST_ORDER } from "@skybutler/analysis-tools/mosaic";
-import { counted } from "@skybutler/daf-butler";
+import { DEEPEST_ORDER, describeHips, exportHips, LOWEST_ORDER } from "@skybutler/analysis-tools/mosaic";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { withProgress } from "../shared/progress.ts";
-import { angleText, colorOption } from "../shared/sky-options.ts";
+import { colorOption, pruneOption } from "../shared/sky-options.ts";
 
 export default defineCommand({
   description:
@@ -22,18 +21,15 @@ export default defineCommand({
       max: DEEPEST_ORDER,
     }),
     color: colorOption,
+    prune: pruneOption,
   },
-  async run({ repo, destination, ...options }, context) {
+  async run({ repo, destination, collections, hipsOrder, color, prune }, context) {
     await using butler = await openButler(repo, context);
+    const notices: string[] = [];
+    const onNotice = (text: string): void => void notices.push(text);
     const exported = await withProgress(context, "Writing tiles", (onProgress) =>
-      exportHips(butler, destination, { ...options, onProgress }),
+      exportHips(butler, destination, { collections, hipsOrder, color, prune, onProgress, onNotice }),
     );
-    for (const hips of exported) {
-      const colors = hips.bands.length > 1 ? `, ${hips.bands.join(", ")} from red to blue` : "";
-      context.print(
-        `${hips.isNew ? "Wrote" : "Up to date:"} ${hips.path}, ${counted(hips.tiles, "tile")} of order ${hips.hipsOrder} ` +
-          `with pixels of ${angleText(cellScale(hips))}${colors}.`,
-      );
-    }
+    for (const line of [...exported.map(describeHips), ...notices]) context.print(line);
   },
 });

@@ -1,15 +1,16 @@
-import { IMAGE_RUN, ingestImages } from "@skybutler/analysis-tools/mosaic";
+import { describeIngest, IMAGE_RUN, ingestImages, scanImages } from "@skybutler/analysis-tools/mosaic";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { frameTransferOption, printLeftOut } from "../shared/frame-options.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
-import { bandOption, imageIngestText, scanImagesWithProgress } from "../shared/sky-options.ts";
+import { withProgress } from "../shared/progress.ts";
+import { bandOption } from "../shared/sky-options.ts";
 
 export default defineCommand({
   description:
     "Take calibrated FITS images into a repository as sky_image. Each file becomes a visit, and each of its images a " +
-    "detector with its region of the sky. Images that are there already are passed over, and unusable files are named " +
-    "with their cause.",
+    "detector with its region of the sky. Weights, errors and flags, in extensions or side files, become its mask and " +
+    "variance. Images that are there already are passed over, and unusable files are named with their cause.",
   examples: ["butler ingest-images repo cutouts/", "butler ingest-images repo m31.fits --band Ha"],
   arguments: {
     repo: repoArgument,
@@ -23,9 +24,11 @@ export default defineCommand({
   },
   async run({ repo, locations, band, transfer, run, exclude }, context) {
     await using butler = await openButler(repo, context, { writeable: true });
-    const scan = await scanImagesWithProgress(locations, { band, exclude }, context);
+    const scan = await withProgress(context, "Reading images", (onProgress) =>
+      scanImages(locations, { band, exclude, onProgress }),
+    );
     printLeftOut(scan.leftOut, context);
     if (scan.visits.length === 0) throw new CommandError(`There is no usable image in ${locations.join(", ")}.`);
-    context.print(imageIngestText(await ingestImages(butler, scan, { run, transfer }), run));
+    context.print(describeIngest(await ingestImages(butler, scan, { run, transfer }), run));
   },
 });

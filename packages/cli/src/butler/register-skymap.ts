@@ -1,16 +1,16 @@
 import { makeSkyMap } from "@skybutler/analysis-tools";
 import {
+  describeSkyMap,
   fittedName,
   IMAGE_RUN,
   parseSkyMapConfig,
   readSkyImages,
   registerSkyMap,
 } from "@skybutler/analysis-tools/mosaic";
-import { counted, openSource, parseYaml } from "@skybutler/daf-butler";
+import { openSource, parseYaml } from "@skybutler/daf-butler";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
-import { angleText } from "../shared/sky-options.ts";
 
 async function readSettings(file: string | undefined, overrides: readonly string[]): Promise<Record<string, unknown>> {
   const stored = file === undefined ? {} : (parseYaml(await (await openSource(file)).read(), { file }) ?? {});
@@ -50,11 +50,6 @@ export default defineCommand({
       : await readSkyImages(butler, collections.length > 0 ? collections : [IMAGE_RUN], where);
     const skyMap = makeSkyMap(images, config);
     const name = String(given ?? fittedName(skyMap));
-    const isNew = await registerSkyMap(butler, name, skyMap);
-    const { tracts } = skyMap;
-    context.print(
-      `${isNew ? "Registered" : "The repository already has"} the skymap ${name}: ${counted(tracts.length, "tract")}, ` +
-        `with pixels of ${angleText(skyMap.pixelScale)}.`,
-    );
+    context.print(describeSkyMap(name, skyMap, await registerSkyMap(butler, name, skyMap)));
   },
 });

@@ -1,17 +1,20 @@
-import { HighResolutionHipsQuantumGraphBuilder, hipsLevelFor, openFitsImage, Wcs } from "@skybutler/analysis-tools";
+import { hipsLevelFor } from "@skybutler/analysis-tools";
 import {
   checkSize,
   coveredPixels,
   findCoadds,
   hipsBytes,
   hipsTaskOf,
+  levelOfPipeline,
+  measureCoadds,
+  planTiles,
   quantumOrderOf,
   shippedPipeline,
 } from "@skybutler/analysis-tools/mosaic";
 import { resolveCollections } from "@skybutler/ctrl-mpexec";
-import { type Butler, counted, type DatasetRef } from "@skybutler/daf-butler";
+import { type Butler, counted } from "@skybutler/daf-butler";
 import { HealpixPixelization, type IndexRange, RangeSet } from "@skybutler/daf-butler/geometry";
-import { EmptyGraphError, Pipeline, type PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
+import { Pipeline, type PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import {
   type CommandContext,
   CommandError,
@@ -53,17 +56,6 @@ const options = {
 
 type Flags = ValuesOf<typeof options>;
 
-/** The area that the coadds span, in square arcseconds, and their finest pixels. */
-async function measureCoadds(butler: Butler, refs: readonly DatasetRef[]): Promise<[number, number]> {
-  let [area, finest] = [0, Infinity];
-  for (const ref of refs) {
-    const { header, width, height } = await openFitsImage(await butler.openSource(ref));
-    const { pixelScale } = new Wcs(header);
-    [area, finest] = [area + width * height * pixelScale ** 2, Math.min(finest, pixelScale)];
-  }
-  return [area, finest];
-}
-
 /** The shipped pipeline takes its order from the pixel scale. Any pipeline then takes `-c`. */
 async function hipsPipeline(flags: Flags, pixelScale: number | undefined): Promise<PipelineGraph> {
   const pipeline = await Pipeline.fromUri(flags.pipeline ?? shippedPipeline("hips"));
@@ -80,10 +72,9 @@ async function plan(flags: Flags, context: CommandContext, butler: Butler): Prom
   const inputCollections = collections?.inputCollections ?? inputs;
   const coaddType = hipsTaskOf(await hipsPipeline(flags, undefined)).inputs.get("coadds")!.parentDatasetTypeName;
   const coadds = await findCoadds(butler, inputCollections, where, coaddType);
-  const [area, finest] = await measureCoadds(butler, coadds);
+  const { area, finest } = await measureCoadds(butler, coadds);
   const pipeline = await hipsPipeline(flags, coadds.length > 0 ? finest : undefined);
-  const { config } = hipsTaskOf(pipeline);
-  const level = { hipsOrder: Number(config.get("hipsOrder")), tileWidth: Number(config.get("tileWidth")) };
+  const level = levelOfPipeline(pipeline);
   const constraintOrder = flags.constraintOrder ?? Math.max(0, level.hipsOrder - 5);
   if (!collections) {
     if (coadds.length === 0)
@@ -99,16 +90,12 @@ async function plan(flags: Flags, context: CommandContext, butler: Butler): Prom
   const share =
     covered.length > 0 ? covered.filter(([pixel]) => constraintRanges.has(pixel)).length / covered.length : 1;
   checkSize(hipsBytes(share * area, level), flags.maxSize, "Ask for less with --pixels, or with a lower hipsOrder.");
-  await pipeline.resolve(butler.registry);
-  const builder = new HighResolutionHipsQuantumGraphBuilder(pipeline, butler, {
-    inputCollections,
-    outputRun: collections.outputRun,
-    constraintOrder,
-    constraintRanges,
-    where,
-  });
-  const graph = await builder.build({ output, command: context.commandLine.join(" ") });
-  if (graph.size === 0) throw new EmptyGraphError((await builder.explainEmpty())!);
+  const graph = await planTiles(
+    butler,
+    pipeline,
+    { inputCollections, outputRun: collections.outputRun, constraintOrder, constraintRanges, where },
+    { output, command: context.commandLine.join(" ") },
+  );
   await graph.saveUri(flags.saveQgraph!);
   const quanta = counted(graph.size, "quantum", "quanta");
   context.print(`Planned ${quanta} for tiles of order ${level.hipsOrder}, from ${counted(coadds.length, "coadd")}.`);

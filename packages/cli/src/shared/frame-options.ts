@@ -1,5 +1,3 @@
-import { existsSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
 import {
   type HeaderMap,
   type IngestedRaws,
@@ -9,7 +7,7 @@ import {
   scanFrames,
 } from "@skybutler/analysis-tools/reduction";
 import { counted, openSource } from "@skybutler/daf-butler";
-import { type CommandContext, option, UsageError } from "../framework/index.ts";
+import { type CommandContext, option } from "../framework/index.ts";
 import { withProgress } from "./progress.ts";
 
 export const headerMapOption = option.text(
@@ -35,14 +33,6 @@ export const workOptions = {
   config: option.repeated("-c, --config <label:field=value>", "Change a setting of one of the tasks."),
   reuse: option.toggle("--reuse", "Keep the results whose inputs and settings have not changed.").default(true),
 };
-
-/** Refuses a repository or an export in the wrong place. `kind` says what the locations hold. */
-export function checkPlaces(locations: readonly string[], kind: string, repo: string, out: string | undefined): void {
-  if (locations.some((location) => resolve(location) === resolve(repo)))
-    throw new UsageError(`The repository cannot be the folder of ${kind} itself. Try -b ${join(repo, "repo")}.`);
-  if (out !== undefined && existsSync(out) && !statSync(out).isDirectory())
-    throw new UsageError(`--export needs a folder, and ${out} is a file.`);
-}
 
 export async function readHeaderMap(file: string | undefined): Promise<HeaderMap | undefined> {
   return file === undefined ? undefined : parseHeaderMap(await (await openSource(file)).read(), file);
