@@ -47,7 +47,10 @@ export function scan(options: ParameterSet, words: readonly string[], stopAtOper
     if (token.kind === "positional") {
       if (stopAtOperand) return { ...found, operands: words.slice(token.index) };
       found.operands.push(words[token.index]!);
-    } else if (token.kind === "option") {
+    } else if (token.kind === "option-terminator") {
+      // The parser also takes a dash inside a group of short options, as in "-v-x", for the end of the options.
+      if (words[token.index] !== "--") return { ...found, unknown: [...found.unknown, words[token.index]!] };
+    } else {
       const option = declared.get(token.rawName);
       if (!option || (option.value !== undefined && token.inlineValue)) {
         found.unknown.push(words[token.index]!);
