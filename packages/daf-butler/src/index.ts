@@ -197,13 +197,15 @@ export {
   withoutSecrets,
 } from "./support/errors.ts";
 export { globMatcher, isGlob } from "./support/globs.ts";
+export { JsonError, parseJson, type StringifyJsonOptions, stringifyJson } from "./support/json.ts";
 export { groupBy } from "./support/lists.ts";
+export { isPlainObject } from "./support/objects.ts";
 export { checkOptions, type OptionNames } from "./support/options.ts";
 export { isProcessAlive, processBirth } from "./support/processes.ts";
 export { formatProgress, type ProgressScreen, StatusArea } from "./support/status-area.ts";
 export { didYouMean, nearestName } from "./support/suggest.ts";
+export { decodeText, TextEncodingError } from "./support/text.ts";
 export { unpackedLimit } from "./support/unpacking.ts";
 export { counted } from "./support/words.ts";
 export * from "./time/index.ts";
 export * from "./yaml/index.ts";
-export { isPlainObject } from "./yaml/values.ts";

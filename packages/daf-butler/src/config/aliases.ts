@@ -1,6 +1,6 @@
 import { environmentVariable } from "../storage/local.ts";
+import { isPlainObject } from "../support/objects.ts";
 import { parseYaml } from "../yaml/index.ts";
-import { isPlainObject } from "../yaml/values.ts";
 import { ButlerConfigError } from "./errors.ts";
 import { readConfig } from "./read-config.ts";
 

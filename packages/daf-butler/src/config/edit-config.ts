@@ -1,5 +1,6 @@
-import { parseYaml, stringifyJson, stringifyYaml, YamlTagged } from "../yaml/index.ts";
-import { isPlainObject } from "../yaml/values.ts";
+import { stringifyJson } from "../support/json.ts";
+import { isPlainObject } from "../support/objects.ts";
+import { parseYaml, stringifyYaml, YamlTagged } from "../yaml/index.ts";
 import type { ConfigData } from "./read-config.ts";
 
 const parse = (text: string): unknown => parseYaml(text, { unknownTags: "keep" }) ?? {};

@@ -1,5 +1,5 @@
+import { isPlainObject } from "../support/objects.ts";
 import { didYouMean } from "../support/suggest.ts";
-import { isPlainObject } from "../yaml/values.ts";
 import { ButlerConfigError } from "./errors.ts";
 
 /** The mapping at `path` in a configuration, which may be absent. @throws ButlerConfigError if it is something else. */

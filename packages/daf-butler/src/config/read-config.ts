@@ -1,8 +1,9 @@
 import { findSource, sizeOf } from "../storage/files.ts";
 import { environmentVariable } from "../storage/local.ts";
 import { folderOf, toLocation } from "../storage/locations.ts";
-import { decodeText, parseYaml, YamlError } from "../yaml/index.ts";
-import { isPlainObject } from "../yaml/values.ts";
+import { isPlainObject } from "../support/objects.ts";
+import { decodeText } from "../support/text.ts";
+import { parseYaml, YamlError } from "../yaml/index.ts";
 import { ButlerConfigError } from "./errors.ts";
 
 /** A configuration, or a section of one, as plain data. */

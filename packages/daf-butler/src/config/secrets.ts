@@ -1,5 +1,5 @@
 import { urlWithoutSecrets } from "../support/errors.ts";
-import { isPlainObject } from "../yaml/values.ts";
+import { isPlainObject } from "../support/objects.ts";
 import { sectionOf } from "./keys.ts";
 import type { ConfigData } from "./read-config.ts";
 

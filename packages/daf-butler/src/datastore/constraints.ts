@@ -2,7 +2,7 @@ import { ButlerConfigError } from "../config/errors.ts";
 import { checkKeys } from "../config/keys.ts";
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
-import { isPlainObject } from "../yaml/values.ts";
+import { isPlainObject } from "../support/objects.ts";
 import { instrumentOf, LookupTable, namesOf } from "./lookup.ts";
 
 /** The `constraints` of a datastore: which datasets it accepts. */

@@ -5,7 +5,7 @@ import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import { isLocalFolder } from "../storage/local.ts";
 import { isLocal, toLocation } from "../storage/locations.ts";
 import { urlWithoutSecrets } from "../support/errors.ts";
-import { isPlainObject } from "../yaml/values.ts";
+import { isPlainObject } from "../support/objects.ts";
 import { ChainedDatastore } from "./chained-datastore.ts";
 import { Constraints } from "./constraints.ts";
 import type { Datastore } from "./datastore.ts";

@@ -1,7 +1,7 @@
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { DatasetType } from "../model/datasets/dataset-type.ts";
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
-import { isPlainObject } from "../yaml/values.ts";
+import { isPlainObject } from "../support/objects.ts";
 
 /** What a rule of `butler.yaml` is chosen for. */
 export interface Subject {

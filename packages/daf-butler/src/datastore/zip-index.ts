@@ -11,7 +11,7 @@ import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import { keyOfValues } from "../model/dimensions/values.ts";
 import { CorruptDatasetError } from "../storage/errors.ts";
 import { ConflictingDefinitionError, isButlerError, messageOf } from "../support/errors.ts";
-import { parseJson, stringifyJson } from "../yaml/index.ts";
+import { parseJson, stringifyJson } from "../support/json.ts";
 import type { Artifact } from "./artifacts.ts";
 
 export const INDEX_NAME = "_butler_zip_index.json";

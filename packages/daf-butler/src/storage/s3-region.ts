@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { decodeText } from "../support/text.ts";
 import { environmentVariable } from "./local.ts";
 
 /** The region in one of the named sections of an AWS settings file. */
@@ -8,7 +9,7 @@ function regionIn(variable: string, usualName: string, sections: readonly string
   const file = environmentVariable(variable)?.replace(/^~(?=\/)/, homedir()) ?? join(homedir(), ".aws", usualName);
   if (!existsSync(file)) return undefined;
   let section = "";
-  for (const line of readFileSync(file, "utf8").split("\n")) {
+  for (const line of decodeText(readFileSync(file), file).split("\n")) {
     const heading = /^\s*\[([^\]]*)\]/.exec(line)?.[1];
     section = heading?.replace(/["']/g, "").trim().replace(/\s+/, " ") ?? section;
     const region = /^\s*region\s*=\s*([^\s#;]+)/.exec(line)?.[1];

@@ -1,10 +1,11 @@
 import { fromBase64 } from "../support/bytes.ts";
 import { messageOf } from "../support/errors.ts";
+import { isPlainObject, setOwn } from "../support/objects.ts";
 import { positionAt, YamlError } from "./errors.ts";
 import { END, MAX_DEPTH, type YamlEvent } from "./events.ts";
 import { plainScalarType, readBool, readFloat, readInt, readTimestamp } from "./scalars.ts";
 import { noSourceTypes, type SourceTypes, sourceTypes } from "./source-types.ts";
-import { isPlainObject, setOwn, YamlFloat, YamlTagged } from "./values.ts";
+import { YamlFloat, YamlTagged } from "./values.ts";
 
 export interface YamlOptions {
   /** The name to show in errors. */

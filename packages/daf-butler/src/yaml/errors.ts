@@ -31,15 +31,3 @@ export class YamlError extends ButlerError {
     super(place ? `${place}: ${problem}` : problem, options);
   }
 }
-
-/** Text that is not JSON, or a value that JSON cannot hold. */
-export class JsonError extends ButlerError {
-  override readonly name = "JsonError";
-  readonly code = "INVALID_JSON";
-}
-
-/** Bytes that are not text in any encoding that we read. */
-export class TextEncodingError extends ButlerError {
-  override readonly name = "TextEncodingError";
-  readonly code = "INVALID_TEXT_ENCODING";
-}

@@ -1,11 +1,11 @@
 import { checkOptions, type OptionNames } from "../support/options.ts";
+import { textOf } from "../support/text.ts";
 import { scanBlockStyle } from "./block-scanner.ts";
 import { type Offsets, ValueBuilder, type YamlOptions } from "./builder.ts";
 import { positionAt, type TextPosition, YamlError } from "./errors.ts";
 import type { YamlEvent } from "./events.ts";
 import { scanAny } from "./full-scanner.ts";
 import { sourceTypes } from "./source-types.ts";
-import { textOf } from "./text.ts";
 
 /** Keys and list indexes, from the top of a document. */
 export type YamlPath = readonly PropertyKey[];

@@ -1,9 +1,10 @@
 import { toBase64 } from "../support/bytes.ts";
+import { isPlainObject } from "../support/objects.ts";
 import { checkOptions } from "../support/options.ts";
 import { YamlError } from "./errors.ts";
 import { plainScalarType, writeFloat } from "./scalars.ts";
 import { sourceTypes } from "./source-types.ts";
-import { isPlainObject, YamlFloat, YamlTagged } from "./values.ts";
+import { YamlFloat, YamlTagged } from "./values.ts";
 
 export interface StringifyYamlOptions {
   /** Sorts the keys of mappings, which PyYAML does by default. */

@@ -1,23 +1,23 @@
-import { md5 } from "@noble/hashes/legacy.js";
+import { v3 } from "uuid";
 import type { CollectionInfo, CollectionType } from "../../api/collections.ts";
-import { type DatasetId, nameBasedId, parseDatasetId } from "../../model/datasets/dataset-id.ts";
+import { type DatasetId, parseDatasetId } from "../../model/datasets/dataset-id.ts";
 import type { DataIdMapping } from "../../model/dimensions/data-coordinate.ts";
 import type { DimensionRecordInput } from "../../model/dimensions/record.ts";
 import { listOf } from "../../support/lists.ts";
+import { isPlainObject } from "../../support/objects.ts";
 import { Timespan } from "../../time/timespan.ts";
 import { parseYaml, parseYamlDocument, type YamlPath } from "../../yaml/parse.ts";
-import { isPlainObject } from "../../yaml/values.ts";
 import type { ExportContents, ExportedFile, ExportedMembers, ExportedType } from "./contents.ts";
 import { ExportFileError } from "./errors.ts";
 import { exportTags, timespanBetween } from "./tags.ts";
 
 const COLLECTION_TYPES = ["RUN", "TAGGED", "CHAINED", "CALIBRATION"];
-const LEGACY_ID_NAMESPACE = "4d4851f428904d4187795f38a3f5062b";
+const LEGACY_ID_NAMESPACE = "4d4851f4-2890-4d41-8779-5f38a3f5062b";
 
 /** Old repositories numbered their datasets. Python derives a version 3 UUID from the number, and so must we. */
 function idOf(written: unknown): DatasetId {
   if (typeof written === "string") return parseDatasetId(written);
-  return nameBasedId(String(written), { hash: md5, version: 3, namespace: LEGACY_ID_NAMESPACE });
+  return v3(String(written), LEGACY_ID_NAMESPACE);
 }
 
 const isText = (value: unknown): value is string => typeof value === "string";

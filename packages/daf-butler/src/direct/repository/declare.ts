@@ -3,7 +3,7 @@ import { declarationsFor } from "../../config/declarations.ts";
 import { readConfig } from "../../config/read-config.ts";
 import type { StorageClass } from "../../model/storage-classes/storage-class.ts";
 import { openSource, writeFileAtomically } from "../../storage/files.ts";
-import { decodeText } from "../../yaml/text.ts";
+import { decodeText } from "../../support/text.ts";
 import type { SqlRegistry } from "./sql-registry.ts";
 
 /** Adds a storage class to `butler.yaml` unless Python Butler knows it already. Resolves to whether it did. */

@@ -1,6 +1,6 @@
 // Handing a value from SQLite to JavaScript costs more than most queries spend on finding it. Strings and integers
 // cross several times faster as one JSON text for many rows. Floats would lose digits that way.
-import { parseJson } from "../../yaml/index.ts";
+import { parseJson } from "../../support/json.ts";
 import type { Database } from "./database.ts";
 import type { Row } from "./driver.ts";
 import { type Sql, sql } from "./fragment.ts";

@@ -9,7 +9,7 @@ import type { ByteSource } from "../../storage/byte-source.ts";
 import { CorruptDatasetError } from "../../storage/errors.ts";
 import { openZip } from "../../storage/zip/reader.ts";
 import { ConflictingDefinitionError } from "../../support/errors.ts";
-import { decodeText } from "../../yaml/text.ts";
+import { decodeText } from "../../support/text.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
 import { adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
 import { type Arrival, receive, transactionUnlessDry } from "./arrivals.ts";

@@ -1,4 +1,4 @@
-import { isPlainObject } from "../../yaml/values.ts";
+import { isPlainObject } from "../../support/objects.ts";
 import { bytesFormatter, configFormatter, jsonFormatter, textFormatter, yamlFormatter } from "./data-formatters.ts";
 import { type ButlerLogRecords as LogRecords, logRecordsFormatter } from "./log-records.ts";
 import { type Packages as PackageVersions, packagesFormatter } from "./packages.ts";

@@ -1,4 +1,5 @@
-import { parseJson, parseYaml, stringifyJson, stringifyYaml } from "../../yaml/index.ts";
+import { parseJson, stringifyJson } from "../../support/json.ts";
+import { parseYaml, stringifyYaml } from "../../yaml/index.ts";
 import { type Formatter, readText } from "./formatter.ts";
 import type { StorageClass } from "./storage-class.ts";
 
@@ -24,7 +25,7 @@ export const yamlFormatter: Formatter = {
   writeParameters: { unsafe_dump: [true, false] },
   write: (value, { storageClass }) => stringifyYaml(toData(value, storageClass)),
   read: async (source, { storageClass }) =>
-    fromData(parseYaml(await source.read(), { rememberTypes: true }), storageClass),
+    fromData(parseYaml(await source.read(), { file: source.uri, rememberTypes: true }), storageClass),
 };
 
 /** The file's bytes, unchanged. */

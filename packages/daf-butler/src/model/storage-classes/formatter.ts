@@ -1,4 +1,5 @@
 import type { ByteSource, FileContent } from "../../storage/byte-source.ts";
+import { decodeText } from "../../support/text.ts";
 import type { DatasetRef } from "../datasets/dataset-ref.ts";
 import { UnsupportedFormatError } from "./errors.ts";
 import type { ReadParameters, StorageClass } from "./storage-class.ts";
@@ -53,7 +54,10 @@ export function checkWriteParameters({ name, writeParameters }: Formatter, given
   }
 }
 
-/** The whole of a source as UTF-8 text. */
+/**
+ * The whole of a source as text, as `decodeText` reads it.
+ * @throws TextEncodingError
+ */
 export async function readText(source: ByteSource): Promise<string> {
-  return new TextDecoder().decode(await source.read());
+  return decodeText(await source.read(), source.uri);
 }

@@ -1,4 +1,4 @@
-import { parseJson, stringifyJson } from "../../yaml/index.ts";
+import { parseJson, stringifyJson } from "../../support/json.ts";
 import { type Formatter, readText } from "./formatter.ts";
 
 /** One log message, with the field names of the stored form. */

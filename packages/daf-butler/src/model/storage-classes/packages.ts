@@ -1,4 +1,5 @@
-import { parseJson, parseYaml, stringifyJson, stringifyYaml } from "../../yaml/index.ts";
+import { parseJson, stringifyJson } from "../../support/json.ts";
+import { parseYaml, stringifyYaml } from "../../yaml/index.ts";
 import { UnsupportedFormatError } from "./errors.ts";
 import { type Formatter, readText } from "./formatter.ts";
 

@@ -1,7 +1,9 @@
 // The YAML in which astropy describes a table, at the top of an ECSV file and inside a Parquet one.
+
+import { isPlainObject } from "../../support/objects.ts";
 import { parseYaml } from "../../yaml/parse.ts";
 import { stringifyYaml } from "../../yaml/stringify.ts";
-import { isPlainObject, YamlTagged } from "../../yaml/values.ts";
+import { YamlTagged } from "../../yaml/values.ts";
 import { type ColumnSchema, type ColumnType, isIntegerType } from "./column.ts";
 import { TableError } from "./errors.ts";
 import type { Table } from "./table.ts";

@@ -1,7 +1,7 @@
 // Cells as text, in the spelling that astropy reads and writes.
 import { toHex } from "../../support/bytes.ts";
+import { parseJson, stringifyJson } from "../../support/json.ts";
 import { floorDivide } from "../../time/calendar.ts";
-import { parseJson, stringifyJson } from "../../yaml/json.ts";
 import { formatPythonFloat } from "../../yaml/scalars.ts";
 import { narrowInteger } from "../dimensions/values.ts";
 import { type ColumnSchema, type ColumnType, isFloatType, isIntegerType } from "./column.ts";

@@ -1,6 +1,6 @@
 import { isButlerError } from "../../support/errors.ts";
 import { checkChoice, checkOptions } from "../../support/options.ts";
-import { textOf } from "../../yaml/text.ts";
+import { textOf } from "../../support/text.ts";
 import { cellFromText, cellToText, guessType, settleDatetimes } from "./cells.ts";
 import type { Column, ColumnSchema, ColumnType } from "./column.ts";
 import { type CommentStyle, type DelimitedRow, joinDelimited, splitDelimited } from "./delimited.ts";
@@ -75,7 +75,7 @@ export function parseCsv(input: string | Uint8Array, options: CsvOptions = {}): 
 }
 
 /** A leading apostrophe makes a spreadsheet show the text instead of running it. */
-export function defuse(text: string): string {
+export function guardFormula(text: string): string {
   const mayRun = /^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|^[\t\r]/.test(text);
   return mayRun && !/^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i.test(text) ? `'${text}` : text;
 }
@@ -85,13 +85,13 @@ export function formatCsv(table: Table<object>, options: Pick<CsvOptions, "delim
   checkOptions("formatCsv", options, { delimiter: true });
   const { delimiter = "," } = options;
   if (table.columns.length === 0) return "";
-  const lines = [joinDelimited(table.columnNames.map(defuse), delimiter)];
+  const rows = [table.columnNames.map(guardFormula)];
   for (let row = 0; row < table.length; row++) {
     const fields = table.columns.map((column) => {
       const text = cellToText(column.values[row], column);
-      return column.type === "string" ? defuse(text) : text;
+      return column.type === "string" ? guardFormula(text) : text;
     });
-    lines.push(joinDelimited(fields, delimiter));
+    rows.push(fields);
   }
-  return lines.join("");
+  return joinDelimited(rows, delimiter);
 }

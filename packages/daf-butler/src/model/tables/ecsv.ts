@@ -1,8 +1,8 @@
 import { checkOptions } from "../../support/options.ts";
-import { textOf } from "../../yaml/text.ts";
+import { textOf } from "../../support/text.ts";
 import { formatAstropyHeader, parseAstropyHeader } from "./astropy-header.ts";
 import { cellToText } from "./cells.ts";
-import { defuse, readColumn } from "./csv.ts";
+import { guardFormula, readColumn } from "./csv.ts";
 import { joinDelimited, splitDelimited } from "./delimited.ts";
 import { TableError } from "./errors.ts";
 import { Table } from "./table.ts";
@@ -37,18 +37,18 @@ export interface FormatEcsvOptions {
 /** Writes ECSV 1.0, with a space between fields as astropy does. Every cell reads back as it was, unless it is guarded. */
 export function formatEcsv(table: Table<object>, options: FormatEcsvOptions = {}): string {
   checkOptions("formatEcsv", options, { guardFormulas: true });
-  const lines = `%ECSV 1.0\n---\n${formatAstropyHeader(table)}`
+  const header = `%ECSV 1.0\n---\n${formatAstropyHeader(table)}`
     .split("\n")
     .slice(0, -1)
     .map((line) => `# ${line}\n`);
-  lines.push(joinDelimited(table.columnNames, " "));
+  const rows: (readonly string[])[] = [table.columnNames];
   for (let row = 0; row < table.length; row++) {
     const fields = table.columns.map((column) => {
       const text = cellToText(column.values[row], column);
       // A spreadsheet that does not know that spaces divide the fields starts a cell at each of its own separators.
-      return options.guardFormulas && column.type === "string" ? text.replace(/[^,;\t\r\n]+/g, defuse) : text;
+      return options.guardFormulas && column.type === "string" ? text.replace(/[^,;\t\r\n]+/g, guardFormula) : text;
     });
-    lines.push(joinDelimited(fields, " "));
+    rows.push(fields);
   }
-  return lines.join("");
+  return header.join("") + joinDelimited(rows, " ");
 }

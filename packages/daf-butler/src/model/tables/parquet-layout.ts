@@ -3,7 +3,7 @@
 import { type Field, Type, tableFromIPC } from "@uwdata/flechette";
 import { type FileMetaData, parquetSchema, type SchemaElement, type SchemaTree } from "hyparquet";
 import { fromBase64 } from "../../support/bytes.ts";
-import { parseJson } from "../../yaml/json.ts";
+import { parseJson } from "../../support/json.ts";
 import { parseAstropyHeader } from "./astropy-header.ts";
 import type { ColumnSchema, ColumnType } from "./column.ts";
 

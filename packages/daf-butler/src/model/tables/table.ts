@@ -1,6 +1,6 @@
+import { setOwn } from "../../support/objects.ts";
 import { checkOptions, type OptionNames } from "../../support/options.ts";
 import { didYouMean } from "../../support/suggest.ts";
-import { setOwn } from "../../yaml/values.ts";
 import { type Column, type ColumnSchema, type ColumnType, checkCells, inferType, pickCells } from "./column.ts";
 import { TableError } from "./errors.ts";
 

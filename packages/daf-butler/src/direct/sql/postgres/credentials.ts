@@ -2,6 +2,7 @@ import { readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { globMatcher } from "../../../support/globs.ts";
+import { decodeText } from "../../../support/text.ts";
 import { parseYaml } from "../../../yaml/index.ts";
 import { DatabaseError } from "../errors.ts";
 import { type Address, SOCKET_FOLDERS } from "./address.ts";
@@ -33,7 +34,7 @@ function readSecrets(file: string): string | undefined {
   if (process.platform !== "win32" && found.mode & 0o077) {
     throw new DatabaseError(`${file} holds passwords, but others can read it. Run "chmod 600" on it.`);
   }
-  return readFileSync(file, "utf8");
+  return decodeText(readFileSync(file), file);
 }
 
 function authEntries(): AuthEntry[] {

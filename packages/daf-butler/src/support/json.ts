@@ -1,19 +1,25 @@
-import { messageOf } from "../support/errors.ts";
-import { checkOptions } from "../support/options.ts";
-import { JsonError } from "./errors.ts";
-import { decodeText } from "./text.ts";
-import { isPlainObject, setOwn } from "./values.ts";
+import { ButlerError, messageOf } from "./errors.ts";
+import { isPlainObject, setOwn } from "./objects.ts";
+import { checkOptions } from "./options.ts";
+import { textOf } from "./text.ts";
 
-/** Spelled out, since V8 then skips through a text ten times as fast as it does with a count. */
+/** Text that is not JSON, or a value that JSON cannot hold. */
+export class JsonError extends ButlerError {
+  override readonly name = "JsonError";
+  readonly code = "INVALID_JSON";
+}
+
+/** Sixteen `\d` in a row, which V8 searches for ten times as fast as for `\d{16}`. */
 const MANY_DIGITS = new RegExp("\\d".repeat(16));
 const LONG_INTEGER = /(?:^|[\s:,[-])\d{16}/;
 const STRING_OR_SPECIAL = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|(?<![\d.eE+-])-?[1-9]\d{15,}(?![\d.eE])/g;
 
-function mayNeedCare(text: string): boolean {
+/** A quick test that lets most texts go straight to `JSON.parse`. */
+function mayHaveSpecialNumbers(text: string): boolean {
   return text.includes("NaN") || text.includes("Infinity") || (MANY_DIGITS.test(text) && LONG_INTEGER.test(text));
 }
 
-/** A prefix that no string of the data has, for values that cross native JSON in disguise. */
+/** Numbers that native JSON cannot hold pass through it as strings with this random prefix, which no data has. */
 function newMarker(): string {
   return `@${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}:`;
 }
@@ -35,7 +41,7 @@ function unmask(value: unknown, marker: string): unknown {
  */
 export function parseJson(input: string | Uint8Array, options: { readonly file?: string } = {}): unknown {
   checkOptions("parseJson", options, { file: true });
-  const text = typeof input === "string" ? input : decodeText(input, options.file);
+  const text = textOf(input, options.file);
   let marker: string | undefined;
   const mask = (token: string): string => {
     if (token.startsWith('"')) return token;
@@ -43,7 +49,7 @@ export function parseJson(input: string | Uint8Array, options: { readonly file?:
     return `"${marker}${token}"`;
   };
   try {
-    const value: unknown = JSON.parse(mayNeedCare(text) ? text.replace(STRING_OR_SPECIAL, mask) : text);
+    const value: unknown = JSON.parse(mayHaveSpecialNumbers(text) ? text.replace(STRING_OR_SPECIAL, mask) : text);
     return marker === undefined ? value : unmask(value, marker);
   } catch (cause) {
     const reason = marker === undefined ? messageOf(cause) : messageOf(cause).replaceAll(marker, "");
@@ -84,7 +90,7 @@ export function stringifyJson(value: unknown, options: StringifyJsonOptions = {}
     if (typeof item === "number" && !Number.isFinite(item)) {
       return nonFinite === "null" ? null : `${nonFinite === "constants" ? marker : ""}${item}`;
     }
-    // All digits would read back as an integer.
+    // Without an exponent, a large float would be read back as a bigint.
     if (typeof item === "number")
       return Math.abs(item) > Number.MAX_SAFE_INTEGER ? marker + item.toExponential() : item;
     if (item instanceof Map) return Object.fromEntries(item);
