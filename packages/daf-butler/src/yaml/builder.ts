@@ -1,8 +1,9 @@
+import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap, type YAMLSeq } from "yaml";
 import { fromBase64 } from "../support/bytes.ts";
 import { messageOf } from "../support/errors.ts";
 import { isPlainObject, setOwn } from "../support/objects.ts";
 import { positionAt, YamlError } from "./errors.ts";
-import { END, MAX_DEPTH, type YamlEvent } from "./events.ts";
+import { KEY_WITH_NO_BREAK_SPACE, MAX_DEPTH, NO_BREAK_SPACE, TOO_DEEP } from "./syntax.ts";
 import { plainScalarType, readBool, readFloat, readInt, readTimestamp } from "./scalars.ts";
 import { noSourceTypes, type SourceTypes, sourceTypes } from "./source-types.ts";
 import { YamlFloat, YamlTagged } from "./values.ts";
@@ -32,160 +33,152 @@ export interface YamlOptions {
 export type Offsets = WeakMap<object, Map<string, number>>;
 
 /** Aliases share their value, but whoever walks or writes the result pays for every copy. */
-const ALIASED_ALWAYS_ALLOWED = 1_000_000;
-/** An export names each tagged or certified dataset by an alias, so a long file may have more. */
-const ALIASED_PER_EVENT = 10;
-/** Long text counts as several values. */
+const ALIASED_VALUES_ALWAYS_ALLOWED = 1_000_000;
+/** When aliases are measured, a long text counts as several values. */
 const CHARACTERS_PER_VALUE = 64;
+/** Stands for the key `<<`. */
 const MERGE = Symbol("merge");
 
-/** Turns the parser's events into values, with the meanings that PyYAML's safe loader gives them. */
+/** A node's tag, with the standard ones spelt `!!name`. */
+const tagOf = (node: ParsedNode): string | undefined => node.tag?.replace(/^tag:yaml\.org,2002:/, "!!");
+
+/** Turns the library's nodes into values, with the meanings that PyYAML's safe loader gives them. */
 export class ValueBuilder {
-  private next = 0;
-  private nodes = 0;
-  private aliasedNodes = 0;
+  /** How many values have been built, counting each alias as all that it stands for. */
+  private size = 0;
+  private aliasedSize = 0;
   private depth = 0;
   /** The greatest depth within the value that is being built, counting what its aliases bring. */
   private deepest = 0;
-  private readonly anchors = new Map<string, { value: unknown; nodes: number; height: number }>();
+  private readonly anchors = new Map<string, { value: unknown; size: number; height: number }>();
 
   constructor(
     private readonly text: string,
-    private readonly events: readonly YamlEvent[],
     private readonly options: YamlOptions,
     private readonly offsets?: Offsets,
   ) {}
 
-  document(): unknown {
-    return this.node();
-  }
-
-  private atEnd(): boolean {
-    return this.events[this.next] === END;
-  }
-
-  private fail(event: YamlEvent, problem: string, cause?: unknown): never {
-    throw new YamlError(problem, this.options.file, positionAt(this.text, event.offset), { cause });
-  }
-
-  private node(isKey = false): unknown {
-    const event = this.events[this.next++]!;
-    const { kind, tag, anchor } = event;
-    if (kind === "alias") return this.alias(event, event.text);
-    const { nodes, deepest } = this;
-    this.nodes += 1 + Math.floor(event.text.length / CHARACTERS_PER_VALUE);
+  build(node: ParsedNode | null, isKey = false): unknown {
+    if (node === null) return null;
+    if (isAlias(node)) return this.alias(node);
+    if (this.depth > MAX_DEPTH) this.fail(node, TOO_DEEP);
+    const { size, deepest } = this;
+    this.size++;
     this.deepest = this.depth;
     let value: unknown;
-    if (kind === "plain" || kind === "quoted") value = this.scalar(event, isKey);
+    if (isScalar(node)) value = this.scalar(node, isKey);
     else {
       this.depth++;
-      value = kind === "list" ? this.sequence() : this.mapping();
+      value = isSeq(node) ? this.sequence(node) : this.mapping(node);
       this.depth--;
-      if (tag) value = this.convert(event, tag, value);
+      if (node.tag) value = this.convert(node, tagOf(node)!, value);
     }
-    if (anchor !== undefined) {
-      this.anchors.set(anchor, { value, nodes: this.nodes - nodes, height: this.deepest - this.depth });
-    }
+    if (node.anchor) this.anchors.set(node.anchor, { value, size: this.size - size, height: this.deepest - this.depth });
     if (deepest > this.deepest) this.deepest = deepest;
     return value;
   }
 
-  private alias(event: YamlEvent, name: string): unknown {
+  private fail(node: ParsedNode, problem: string, cause?: unknown): never {
+    throw new YamlError(problem, this.options.file, positionAt(this.text, node.range[0]), { cause });
+  }
+
+  private alias(node: Alias.Parsed): unknown {
+    const name = node.source;
     const target = this.anchors.get(name);
     if (!target)
-      this.fail(event, `No finished value above has the anchor &${name}. Put "*${name}" in quotes if it is text.`);
-    this.nodes += target.nodes;
-    this.aliasedNodes += target.nodes;
-    const limit = Math.max(ALIASED_ALWAYS_ALLOWED, ALIASED_PER_EVENT * this.events.length);
-    if (this.aliasedNodes > limit) this.fail(event, `Aliases expand to more than ${limit} values. Nest fewer of them.`);
+      this.fail(node, `No finished value above has the anchor &${name}. Put "*${name}" in quotes if it is text.`);
+    this.size += target.size;
+    this.aliasedSize += target.size;
+    // An export names each tagged or certified dataset by an alias, so a long file may have more.
+    const limit = Math.max(ALIASED_VALUES_ALWAYS_ALLOWED, this.text.length);
+    if (this.aliasedSize > limit) this.fail(node, `Aliases expand to more than ${limit} values. Nest fewer of them.`);
     this.deepest = Math.max(this.deepest, this.depth + target.height);
-    if (this.deepest > MAX_DEPTH) this.fail(event, `With this alias, values are nested more than ${MAX_DEPTH} deep.`);
+    if (this.deepest > MAX_DEPTH) this.fail(node, `With this alias, values are nested more than ${MAX_DEPTH} deep.`);
     // `<<` merges only where it is written as a key.
     return target.value === MERGE ? "<<" : target.value;
   }
 
-  private scalar(event: YamlEvent, isKey: boolean): unknown {
-    const { kind, tag, text } = event;
+  private scalar(node: Scalar.Parsed, isKey: boolean): unknown {
+    const [tag, text] = [tagOf(node), node.source];
+    this.size += Math.floor(text.length / CHARACTERS_PER_VALUE);
     if (isKey && tag === "!!merge") return MERGE;
-    if (tag && tag !== "!") return this.convert(event, tag, text);
+    if (tag && tag !== "!") return this.convert(node, tag, text);
     // Against the standard, PyYAML guesses the type of whatever has a bare `!`, even in quotes.
-    const type = kind === "plain" || tag ? plainScalarType(text) : "str";
+    if (node.type !== "PLAIN" && !tag) return text;
+    if (text.includes("\u00a0") && KEY_WITH_NO_BREAK_SPACE.test(text) && this.startsLine(node))
+      this.fail(node, NO_BREAK_SPACE);
+    const type = plainScalarType(text);
     if (type === "merge") return isKey ? MERGE : text;
     if (type === "str" || (type === "timestamp" && isKey)) return text;
-    return this.convert(event, `!!${type}`, text);
+    return this.convert(node, `!!${type}`, text);
   }
 
-  private convert(event: YamlEvent, tag: string, value: unknown): unknown {
+  private startsLine({ range: [start] }: ParsedNode): boolean {
+    return /^ *$/.test(this.text.slice(this.text.lastIndexOf("\n", start - 1) + 1, start));
+  }
+
+  private convert(node: ParsedNode, tag: string, value: unknown): unknown {
     const { tags, unknownTags } = this.options;
     try {
       if (tags && Object.hasOwn(tags, tag)) return tags[tag]!(value);
       const standard = typeof value === "string" ? standardScalar(tag, value) : standardCollection(tag, value);
       if (standard !== undefined) return standard;
     } catch (error) {
-      this.fail(event, messageOf(error).replace(/\.?$/, "."), error);
+      this.fail(node, messageOf(error).replace(/\.?$/, "."), error);
     }
     if (unknownTags === "keep") return new YamlTagged(tag, value);
-    return this.fail(event, `The tag ${tag} is not supported here. Put the value in quotes if it is text.`);
+    return this.fail(node, `The tag ${tag} is not supported here. Put the value in quotes if it is text.`);
   }
 
-  private sequence(): unknown[] {
-    const items: unknown[] = [];
-    const offsets = this.offsets && new Map<string, number>();
-    const types = this.options.rememberTypes ? noSourceTypes() : undefined;
-    while (!this.atEnd()) {
-      const event = this.events[this.next]!;
-      offsets?.set(String(items.length), event.offset);
-      items.push(this.node());
-      if (types) noteValue(types, items.length - 1, items.at(-1), event);
+  private sequence({ items: nodes }: YAMLSeq.Parsed): unknown[] {
+    const items = nodes.map((node) => this.build(node));
+    this.offsets?.set(items, new Map(nodes.map((node, index) => [String(index), node.range[0]])));
+    if (this.options.rememberTypes) {
+      const types = noSourceTypes();
+      for (const [index, node] of nodes.entries()) noteValue(types, index, items[index], node);
+      remember(items, types);
     }
-    if (types) remember(items, types);
-    this.next++;
-    if (offsets) this.offsets?.set(items, offsets);
     return items;
   }
 
-  private mapping(): object {
-    const start = this.next;
+  private mapping(node: YAMLMap.Parsed): object {
     const keys: unknown[] = [];
     const values: unknown[] = [];
     const offsets = this.offsets && new Map<string, number>();
     const seen = this.options.duplicateKeys === "refuse" ? new Set<unknown>() : undefined;
     const types = this.options.rememberTypes ? noSourceTypes() : undefined;
-    let inherited: [unknown, unknown][] | undefined;
-    while (!this.atEnd()) {
-      const event = this.events[this.next]!;
-      const key = this.node(true);
-      const valueEvent = this.events[this.next]!;
-      const value = this.node();
+    let merged: [unknown, unknown][] | undefined;
+    for (const { key: keyNode, value: valueNode } of node.items) {
+      const key = this.build(keyNode, true);
+      const value = this.build(valueNode);
       if (key === MERGE) {
-        // Later entries win below, so what is merged goes first, and the first of several sources last.
-        const entries = (Array.isArray(value) ? value.toReversed() : [value]).flatMap((s) => this.entriesOf(event, s));
-        inherited ??= [];
-        for (const entry of entries) inherited.push(entry);
+        // The last entry for a key wins, so merged entries go first, and the first of several sources after the others.
+        merged ??= [];
+        for (const source of Array.isArray(value) ? value.toReversed() : [value])
+          for (const entry of this.entriesOf(keyNode, source)) merged.push(entry);
         continue;
       }
       if (typeof key === "object" && key !== null && !(this.options.typedKeys && isHashable(key))) {
-        this.fail(event, "A key must be text or a number. Put it in quotes if it holds braces or brackets.");
+        this.fail(keyNode, "A key must be text or a number. Put it in quotes if it holds braces or brackets.");
       }
-      if (seen?.has(key)) this.fail(event, `The key "${key}" appears twice. Keep one.`);
+      if (seen?.has(key)) this.fail(keyNode, `The key "${key}" appears twice. Keep one.`);
       seen?.add(key);
-      offsets?.set(String(key), event.offset);
+      offsets?.set(String(key), keyNode.range[0]);
       if (types) {
-        if (typeof key !== "string") types.keys.set(String(key), isWholeFloat(key, event) ? new YamlFloat(key) : key);
-        noteValue(types, key, value, valueEvent);
+        if (typeof key !== "string") types.keys.set(String(key), isWholeFloat(key, keyNode) ? new YamlFloat(key) : key);
+        if (valueNode) noteValue(types, key, value, valueNode);
       }
       keys.push(key);
       values.push(value);
     }
-    this.next++;
-    const result = inherited
-      ? this.assemble([...inherited.map(([key]) => key), ...keys], [...inherited.map(([, item]) => item), ...values])
+    const result = merged
+      ? this.assemble([...merged.map(([key]) => key), ...keys], [...merged.map(([, item]) => item), ...values])
       : this.assemble(keys, values);
     if (offsets) this.offsets?.set(result, offsets);
     if (types) {
-      // An object holds only one of 1 and "1".
+      // An object can hold only one of the keys 1 and "1".
       const clash = !(result instanceof Map) && keys.find((key) => typeof key === "string" && types.keys.has(key));
-      if (clash) this.fail(this.events[start]!, `The key ${clash} appears both with and without quotes. Keep one.`);
+      if (clash) this.fail(node, `The key ${clash} appears both with and without quotes. Keep one.`);
       remember(result, types);
     }
     return result;
@@ -200,28 +193,29 @@ export class ValueBuilder {
     return result;
   }
 
-  private entriesOf(event: YamlEvent, source: unknown): [unknown, unknown][] {
+  private entriesOf(node: ParsedNode, source: unknown): [unknown, unknown][] {
     if (source instanceof Map) return [...source];
     if (isPlainObject(source)) return Object.entries(source);
-    return this.fail(event, '"<<" merges a mapping or a list of mappings.');
+    return this.fail(node, '"<<" merges a mapping or a list of mappings.');
   }
 }
 
-function isWholeFloat(value: unknown, { kind, tag, text }: YamlEvent): value is number {
-  return Number.isInteger(value) && (tag ? tag === "!!float" : kind === "plain" && plainScalarType(text) === "float");
+function isWholeFloat(value: unknown, node: ParsedNode): value is number {
+  if (!Number.isInteger(value) || !isScalar(node)) return false;
+  return node.tag ? tagOf(node) === "!!float" : plainScalarType(node.source) === "float";
 }
 
-function noteValue(types: SourceTypes, place: unknown, value: unknown, event: YamlEvent): void {
-  if (isWholeFloat(value, event)) types.floats.add(String(place));
-  else if (value instanceof Date && event.kind === "plain" && !event.tag)
-    types.dates.set(String(place), { text: event.text, time: value.getTime() });
+function noteValue(types: SourceTypes, place: unknown, value: unknown, node: ParsedNode): void {
+  if (isWholeFloat(value, node)) types.floats.add(String(place));
+  else if (value instanceof Date && isScalar(node) && !node.tag)
+    types.dates.set(String(place), { text: node.source, time: value.getTime() });
 }
 
 function remember(collection: object, types: SourceTypes): void {
   if (types.keys.size + types.floats.size + types.dates.size > 0) sourceTypes.set(collection, types);
 }
 
-/** Python has no mappings in keys. */
+/** Whether Python could use a value as a key, which it cannot if the value holds a mapping. */
 function isHashable(key: unknown): boolean {
   if (Array.isArray(key)) return key.every(isHashable);
   return key instanceof YamlTagged ? isHashable(key.value) : !isPlainObject(key) && !(key instanceof Map);

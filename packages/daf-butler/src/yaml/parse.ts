@@ -1,10 +1,8 @@
+import { parseNodes } from "./syntax.ts";
 import { checkOptions, type OptionNames } from "../support/options.ts";
 import { textOf } from "../support/text.ts";
-import { scanBlockStyle } from "./block-scanner.ts";
 import { type Offsets, ValueBuilder, type YamlOptions } from "./builder.ts";
 import { positionAt, type TextPosition, YamlError } from "./errors.ts";
-import type { YamlEvent } from "./events.ts";
-import { scanAny } from "./full-scanner.ts";
 import { sourceTypes } from "./source-types.ts";
 
 /** Keys and list indexes, from the top of a document. */
@@ -33,22 +31,20 @@ const YAML_OPTIONS: OptionNames<YamlOptions> = {
   rememberTypes: true,
 };
 
-function readEvents(input: string | Uint8Array, file: string | undefined): { text: string; events: YamlEvent[] } {
-  // To YAML every kind of line end is a line feed, even inside quotes.
-  const text = textOf(input, file).replace(/\r\n?|\u0085/g, "\n");
-  const events = scanBlockStyle(text);
-  return events ? { text, events } : scanAny(text, file);
+/** To YAML every kind of line end is a line feed, even inside quotes. */
+function withLineFeeds(input: string | Uint8Array, file: string | undefined): string {
+  return textOf(input, file).replace(/\r\n?|\u0085/g, "\n");
 }
 
 /**
- * Reads one YAML document as PyYAML's safe loader does. Integers beyond 2^53 become `bigint`, timestamps `Date`,
+ * Reads one YAML document, with the types that PyYAML's safe loader gives. Integers beyond 2^53 become `bigint`, timestamps `Date`,
  * `!!binary` `Uint8Array` and `!!set` `Set`; an empty text is `null`.
  * @throws YamlError with the file and line.
  */
 export function parseYaml(input: string | Uint8Array, options: YamlOptions = {}): unknown {
   checkOptions("parseYaml", options, YAML_OPTIONS);
-  const { text, events } = readEvents(input, options.file);
-  return new ValueBuilder(text, events, options).document();
+  const text = withLineFeeds(input, options.file);
+  return new ValueBuilder(text, options).build(parseNodes(text, options.file));
 }
 
 const childOf = (node: unknown, step: PropertyKey): unknown =>
@@ -58,9 +54,9 @@ const childOf = (node: unknown, step: PropertyKey): unknown =>
 export function parseYamlDocument(input: string | Uint8Array, options: YamlOptions = {}): YamlDocument {
   checkOptions("parseYamlDocument", options, YAML_OPTIONS);
   const { file } = options;
-  const { text, events } = readEvents(input, file);
+  const text = withLineFeeds(input, file);
   const offsets: Offsets = new WeakMap();
-  const value = new ValueBuilder(text, events, options, offsets).document();
+  const value = new ValueBuilder(text, options, offsets).build(parseNodes(text, file));
   const positionOf = (path: YamlPath): TextPosition => {
     let node = value;
     let offset = 0;
