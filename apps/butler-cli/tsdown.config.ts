@@ -20,23 +20,6 @@ const separateWholePackages: Rolldown.Plugin = {
   load: (id) => (id.endsWith(WHOLE) ? readFileSync(id.slice(0, -WHOLE.length), "utf8") : null),
 };
 
-const ON_DEMAND = "\0full-scanner-on-demand";
-const SCANNER_FILE = "full-scanner.cjs";
-
-/** Most YAML needs only our quick scanner. Reading is synchronous, so only a bundle can put off loading the library. */
-const yamlLibraryOnDemand: Rolldown.Plugin = {
-  name: "yaml-library-on-demand",
-  async resolveId(source, importer) {
-    if (source === `./${SCANNER_FILE}`) return { id: source, external: true };
-    if (source !== "./full-scanner.js") return null;
-    const { id } = (await this.resolve(source, importer))!;
-    this.emitFile({ type: "chunk", id, fileName: SCANNER_FILE, preserveSignature: "allow-extension" });
-    return ON_DEMAND;
-  },
-  load: (id) =>
-    id === ON_DEMAND ? `export const scanAny = (...given) => require("./${SCANNER_FILE}").scanAny(...given);` : null,
-};
-
 const settings = {
   entry: [
     "src/launch.ts",
@@ -54,7 +37,7 @@ const settings = {
   checks: { legacyCjs: false, ineffectiveDynamicImport: false },
   report: false,
   dts: false,
-  plugins: [separateWholePackages, yamlLibraryOnDemand],
+  plugins: [separateWholePackages],
 } satisfies UserConfig;
 
 export default defineConfig(async () => {

@@ -1,4 +1,7 @@
-"""Prints, as JSON, what PyYAML's two safe loaders make of each text in a JSON file: nothing if it is refused."""
+"""Prints, as JSON, what PyYAML's two safe loaders make of each text in a JSON file: nothing if it is refused.
+
+With "rewrite" as the second argument, it prints instead the values that it can read, written again in several styles.
+"""
 
 import datetime
 import json
@@ -41,5 +44,13 @@ def meanings(text):
     return found
 
 
+def rewritten(text: str) -> list[str]:
+    """The ways in which PyYAML itself may write the value of a text."""
+    if not meanings(text):
+        return []
+    styles = [{}, {"default_flow_style": True, "width": 10}, {"default_style": "|"}, {"canonical": True}]
+    return [yaml.safe_dump(yaml.safe_load(text.encode()), sort_keys=False, **style) for style in styles]
+
+
 with open(sys.argv[1], encoding="utf-8") as file:
-    print(json.dumps([meanings(text) for text in json.load(file)]))
+    print(json.dumps([(rewritten if sys.argv[2:] == ["rewrite"] else meanings)(text) for text in json.load(file)]))

@@ -54,11 +54,9 @@ describe("text", () => {
     }
   });
 
-  it("is in a code page only if it says so", () => {
-    const text = "x = '\xe9\x80'\n";
-    expect(decodeText(Buffer.from(`#!x\n# -*- coding: cp1252 -*-\n${text}`, "latin1"))).toContain("'é€'");
-    expect(() => decodeText(Buffer.from(`\n${text}`, "latin1"), "c.py")).toThrow("c.py is not UTF-8 text (line 2)");
-    expect(() => decodeText(Buffer.from("PK\x03\x04"), "a.xlsx")).toThrow("Save the sheet as CSV");
+  it("is refused in a code page, with its line and the way out", () => {
+    const text = Buffer.from("# coding: cp1252\nx = '\xe9\x80'\n", "latin1");
+    expect(() => decodeText(text, "c.py")).toThrow(/^c.py is not UTF-8 text \(line 2\). Save it as .*UTF-8/);
   });
 
   it.each([

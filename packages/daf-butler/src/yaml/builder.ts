@@ -3,9 +3,9 @@ import { fromBase64 } from "../support/bytes.ts";
 import { messageOf } from "../support/errors.ts";
 import { isPlainObject, setOwn } from "../support/objects.ts";
 import { positionAt, YamlError } from "./errors.ts";
-import { KEY_WITH_NO_BREAK_SPACE, MAX_DEPTH, NO_BREAK_SPACE, TOO_DEEP } from "./syntax.ts";
 import { plainScalarType, readBool, readFloat, readInt, readTimestamp } from "./scalars.ts";
 import { noSourceTypes, type SourceTypes, sourceTypes } from "./source-types.ts";
+import { KEY_WITH_NO_BREAK_SPACE, MAX_DEPTH, NO_BREAK_SPACE, TOO_DEEP } from "./syntax.ts";
 import { YamlFloat, YamlTagged } from "./values.ts";
 
 export interface YamlOptions {
@@ -73,7 +73,8 @@ export class ValueBuilder {
       this.depth--;
       if (node.tag) value = this.convert(node, tagOf(node)!, value);
     }
-    if (node.anchor) this.anchors.set(node.anchor, { value, size: this.size - size, height: this.deepest - this.depth });
+    if (node.anchor)
+      this.anchors.set(node.anchor, { value, size: this.size - size, height: this.deepest - this.depth });
     if (deepest > this.deepest) this.deepest = deepest;
     return value;
   }
@@ -99,7 +100,7 @@ export class ValueBuilder {
   }
 
   private scalar(node: Scalar.Parsed, isKey: boolean): unknown {
-    const [tag, text] = [tagOf(node), node.source];
+    const [tag, text] = [tagOf(node), this.textOf(node)];
     this.size += Math.floor(text.length / CHARACTERS_PER_VALUE);
     if (isKey && tag === "!!merge") return MERGE;
     if (tag && tag !== "!") return this.convert(node, tag, text);
@@ -111,6 +112,12 @@ export class ValueBuilder {
     if (type === "merge") return isKey ? MERGE : text;
     if (type === "str" || (type === "timestamp" && isKey)) return text;
     return this.convert(node, `!!${type}`, text);
+  }
+
+  /** Where a file stops in the last line of a `|` or `>` block, the library adds a line break and PyYAML does not. */
+  private textOf({ source, type, range }: Scalar.Parsed): string {
+    const isCutShort = range[1] >= this.text.length && type!.startsWith("BLOCK") && !/\n *$/.test(this.text);
+    return isCutShort ? source.replace(/\n$/, "") : source;
   }
 
   private startsLine({ range: [start] }: ParsedNode): boolean {

@@ -29,11 +29,14 @@ function syntaxError(cause: { message: string; pos: [number, number] }, text: st
   const refuse = (problem: string, at = position): YamlError => new YamlError(problem, file, at, { cause });
   // If a comment follows the key that became text, the library blames the next line that has content.
   const previous = lines.findLastIndex((other) => !/^ *(#|$)/.test(other));
-  if (/^ *[\w.-]+:\u00a0.* #/.test(lines[previous] ?? "")) return refuse(NO_BREAK_SPACE, { line: previous + 1, column: 1 });
+  if (/^ *[\w.-]+:\u00a0.* #/.test(lines[previous] ?? ""))
+    return refuse(NO_BREAK_SPACE, { line: previous + 1, column: 1 });
   if (/(?:^|[:-]) *\u00a0/.test(line.trimEnd())) return refuse(NO_BREAK_SPACE);
   if (line.startsWith("```")) return refuse("This is a Markdown code fence. Remove it, and the one at the end.");
   if (/^ *\t/.test(line)) return refuse("This line is indented with a tab. YAML allows only spaces there.");
-  const advice = /^Missing closing/.test(cause.message) ? " Indent the lines inside quotes further than their key." : "";
+  const advice = /^Missing closing/.test(cause.message)
+    ? " Indent the lines inside quotes further than their key."
+    : "";
   return refuse(`This is not valid YAML. ${cause.message}.${advice}`);
 }
 

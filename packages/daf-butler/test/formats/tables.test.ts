@@ -110,6 +110,26 @@ describe("CSV", () => {
     ).toThrow("t:6:");
   });
 
+  it("counts lines past comments, blank lines and line ends in quotes", () => {
+    const text = '# "note\r\na,b\r\n\r\n"x\r\ny",2\r\n# more\r\n';
+    expect(() => parseCsv(`${text}3\r\n`, { file: "t" })).toThrow("t:7: This row has 1 fields");
+    expect(() => parseCsv(`${text}"3" x,4\r\n`, { file: "t" })).toThrow("t:7: Text follows a closing quote");
+    expect(() => parseCsv(`${text}#3,4`, { file: "t" })).toThrow("t:7: This line may be a row or a comment");
+    expect(parseCsv(`${text}#3,4\r\n5" lens,6`, { comments: "spaced" }).column("a").values).toEqual([
+      "x\r\ny",
+      "#3",
+      '5" lens',
+    ]);
+  });
+
+  it("reads ECSV whose columns are lined up with spaces", () => {
+    const header = "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: a, datatype: string}\n# - {name: b, datatype: int8}\n";
+    expect(parseEcsv(`${header}  a     b\n  # note\n"x y"   1 \n   \n  z    ""\n`).toRows()).toEqual([
+      { a: "x y", b: 1 },
+      { a: "z", b: null },
+    ]);
+  });
+
   it("never starts a formula", () => {
     const table = Table.fromColumns({ "=h": ["=1+1", "@a", "-x", " +y", "-5"], n: [-1, 2, 3, 4, 5] });
     expect(formatCsv(table)).toBe("'=h,n\n'=1+1,-1\n'@a,2\n'-x,3\n' +y,4\n-5,5\n");

@@ -5,13 +5,13 @@ import {
   parseJson,
   parseYaml,
   parseYamlDocument,
+  readText,
+  sourceOfBytes,
   stringifyJson,
   stringifyYaml,
   YamlFloat,
   YamlTagged,
 } from "../../src/index.ts";
-import { scanBlockStyle } from "../../src/yaml/block-scanner.ts";
-import { scanAny } from "../../src/yaml/full-scanner.ts";
 
 const seed = 20;
 const awkward = fc.string({
@@ -64,37 +64,25 @@ describe("YAML", () => {
     expect(parseYaml(text)).toMatchObject({ c: { x: 3, y: 1, z: 2 } });
   });
 
-  it("allows any indentation inside brackets and quotes", () => {
-    const text = "k:\n  a: [\n1,\n\n  2,\n]\n  b: 'x\n y'\n  c: {\n  d: \"p\nq\"}\n";
-    expect(parseYaml(text)).toEqual({ k: { a: [1, 2], b: "x y", c: { d: "p q" } } });
+  it("lets a closing bracket stand under its key, as Rubin's pipelines have it", () => {
+    const text = "k:\n  a: [\n    1,\n\n    2,\n  ]\n  c: {\n    d: 'p\n      q'\n  }\n";
+    expect(parseYaml(text)).toEqual({ k: { a: [1, 2], c: { d: "p q" } } });
   });
 
   it.each([
-    ["k: |\n  a", { k: "a" }],
-    ["k: >\n  a\n  b\n  ", { k: "a b\n" }],
-    ["k: |+\n  a\n\n   ", { k: "a\n\n " }],
-    ["k:\n|\n  a\n", { k: "a\n" }],
-    ["k: [+, -]\n", { k: ["+", "-"] }],
-    ["k: [?a]\n", { k: [{ a: null }] }],
-    ["k: &x a\n*x: b\n", { k: "a", a: "b" }],
-    ["k: 'a''\nb'\n", { k: "a' b" }],
-    ['k: "a\\\n\n  b"# note\n', { k: "a\nb" }],
-    ["k: 'a \u2028  b'\n", { k: "a\u2028b" }],
+    ["k:\n  a: [\n1,\n]\n", /^YAML:3:.*indented/],
+    ["k: 'a\nb'\n", /^YAML:1:.*Indent the lines inside quotes/],
+  ])("says that the lines of %j need indenting", (text, message) => {
+    expect(() => parseYaml(text)).toThrow(message);
+  });
+
+  it.each([
     ["k: a\u0085l: b\n", { k: "a", l: "b" }],
+    ["k: |\n  a", { k: "a" }],
     ["k: ! '1'\n", { k: 1 }],
+    ["k: [!!float 1, !!str , {a}]\n", { k: [1, "", { a: null }] }],
   ])("reads %j as PyYAML does, where the standard differs", (text, value) => {
     expect(parseYaml(text)).toEqual(value);
-  });
-
-  it("reads a long list in brackets that is not indented", () => {
-    const numbers = Array.from({ length: 5000 }, (_, n) => n);
-    expect(parseYaml(`k:\n  a: [\n${numbers.join(",\n")}\n]\n`)).toEqual({ k: { a: numbers } });
-  });
-
-  it("allows a liberty in a text of megabytes, but not thousands", () => {
-    const long = "x".repeat(3_000_000);
-    expect(parseYaml(`a: ${long}\nb: [+, -]\n`)).toEqual({ a: long, b: ["+", "-"] });
-    expect(() => parseYaml(`a: ${long}\nb: [${"-,".repeat(5000)}]\n`)).toThrow("not standard YAML");
   });
 
   it("names the file and line of a mistake", () => {
@@ -138,56 +126,6 @@ describe("YAML", () => {
       { seed, numRuns: 1500 },
     );
   });
-
-  it("gives the same events on the fast path as the library does", () => {
-    const line = fc.tuple(
-      fc.constantFrom("", "", "", " ", "  ", "  ", "    "),
-      fc.constantFrom("", "- ", "- - ", "-", "a: ", "a: ", "b:", "- a: ", "'k': ", "a : "),
-      fc.constantFrom("", "", "", "", "!t ", "&x ", "&x !!str ", "!<a.B> ", "!t"),
-      fc.constantFrom(
-        "",
-        "",
-        "1",
-        "x y ",
-        "-1",
-        "x:y",
-        "x: y",
-        "'a''b'",
-        '"q"',
-        "*x",
-        "[]",
-        "{}",
-        "|",
-        "|-",
-        "# c",
-        "x # c",
-        "x#c",
-        "'a'#c",
-        "...",
-        "a, [b]",
-        "[a, b_1,2.5]",
-        "[a] # c",
-        "[a]#c",
-        "[a]: b",
-        "[a,]",
-      ),
-    );
-    const texts = fc.oneof(
-      fc
-        .array(line, { minLength: 1, maxLength: 4 })
-        .map((lines) => lines.map((parts) => `${parts.join("")}\n`).join("")),
-      data.map((value) => stringifyYaml(value)),
-    );
-    const meaning = (events) => JSON.stringify(events.map(({ kind, text, tag, anchor }) => [kind, text, tag, anchor]));
-    let taken = 0;
-    for (const text of fc.sample(texts, { seed, numRuns: Number(process.env.YAML_RUNS ?? 8000) })) {
-      const events = scanBlockStyle(text);
-      if (!events) continue;
-      taken++;
-      expect(meaning(events), text).toBe(meaning(scanAny(text, text).events));
-    }
-    expect(taken).toBeGreaterThan(500);
-  });
 });
 
 describe("JSON", () => {
@@ -215,8 +153,14 @@ describe("JSON", () => {
 it("decodes the text files that editors save", () => {
   expect(decodeText(Buffer.from("\ufeffa: é"))).toBe("a: é");
   expect(decodeText(Buffer.from("\ufeffa: é", "utf16le"))).toBe("a: é");
-  expect(decodeText(Buffer.from("a: é", "utf16le").swap16())).toBe("a: é");
+  expect(decodeText(Buffer.from("\ufeffa: é", "utf16le").swap16())).toBe("a: é");
+  expect(() => parseYaml(Buffer.from("a: 1", "utf16le"), { file: "u.yaml" })).toThrow(/^u.yaml .*unmarked UTF-16/);
   expect(() => decodeText(Buffer.from("a\nb: é", "latin1"), "old.yaml")).toThrow("old.yaml is not UTF-8 text (line 2)");
+});
+
+it("refuses a stored text with bad bytes instead of replacing them", async () => {
+  const source = sourceOfBytes(Buffer.from("a\nb\n30\xb0", "latin1"), "notes.txt");
+  await expect(readText(source)).rejects.toThrow("notes.txt is not UTF-8 text (line 3)");
 });
 
 it.each([
