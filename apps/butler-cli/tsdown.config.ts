@@ -20,6 +20,23 @@ const separateWholePackages: Rolldown.Plugin = {
   load: (id) => (id.endsWith(WHOLE) ? readFileSync(id.slice(0, -WHOLE.length), "utf8") : null),
 };
 
+const LAZY_CRYPTO = "\0lazy-crypto";
+
+/**
+ * The uuid package imports node:crypto for the name-based ids that few commands make, and loading that takes as long as
+ * opening a repository. In the bundle, it is loaded when the first such id is made.
+ */
+const lazyCrypto: Rolldown.Plugin = {
+  name: "lazy-crypto",
+  resolveId: {
+    order: "pre",
+    handler: (source, importer = "") =>
+      source === "node:crypto" && /[\\/]uuid[\\/]/.test(importer) ? LAZY_CRYPTO : null,
+  },
+  load: (id) =>
+    id === LAZY_CRYPTO ? 'export const createHash = (name) => require("node:crypto").createHash(name);' : null,
+};
+
 const settings = {
   entry: [
     "src/launch.ts",
@@ -37,7 +54,7 @@ const settings = {
   checks: { legacyCjs: false, ineffectiveDynamicImport: false },
   report: false,
   dts: false,
-  plugins: [separateWholePackages],
+  plugins: [separateWholePackages, lazyCrypto],
 } satisfies UserConfig;
 
 export default defineConfig(async () => {

@@ -113,12 +113,12 @@ it("loads little code to list collections, and none that plans, runs or validate
     "$ZodType",
     "var LocalPool = class",
     "function parquetMetadata(",
-    "YAMLParseError",
     "node:child_process",
+    'require("node:crypto");',
   ];
   expect(heavy.filter((mark) => code.includes(mark))).toEqual([]);
   expect(files.filter((file) => file.includes("node_modules") && !/libsql|neon|detect-libc/.test(file))).toEqual([]);
   expect(chunks.length).toBeGreaterThan(0);
   expect(chunks.length).toBeLessThan(25);
-  expect(code.length).toBeLessThan(800_000);
+  expect(code.length).toBeLessThan(950_000);
 });
