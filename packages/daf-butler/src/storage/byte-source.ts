@@ -5,14 +5,14 @@ export interface ByteSource {
   readonly size: number;
   /** Reads `length` bytes from `offset`, or fewer at the end of the file; by default, everything. */
   read(offset?: number, length?: number): Promise<Uint8Array>;
-  /** Reads into an array of the caller's, where that spares making one, and gives the part of it that was filled. */
+  /** Reads into an array of the caller's, which saves allocating one, and gives the part of it that was filled. */
   readInto?(offset: number, target: Uint8Array): Promise<Uint8Array>;
 }
 
 /** What a formatter produces. Chunks go to storage as they come, so a large file is never whole in memory. */
 export type FileContent = string | Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array> | LendingChunks;
 
-/** Chunks that can also be lent, to a storage that is done with each before it asks for the next. */
+/** Chunks that can reuse one buffer, for a storage that is done with each chunk before it asks for the next. */
 export interface LendingChunks extends Iterable<Uint8Array> {
   /** The same bytes, in chunks that may share one array. */
   lend(): Iterable<Uint8Array>;

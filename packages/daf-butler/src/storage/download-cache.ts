@@ -6,11 +6,11 @@ import { environmentVariable } from "./local.ts";
 import { numberSetting } from "./remote-settings.ts";
 
 const OURS = /^[0-9a-f]{40}-\d+(\.[\w-]+)?$/;
-/** A sweep leaves this share of the limit free, and comes again when half of that has been written. */
+/** Eviction frees this share of the limit, and runs again when half of that much has been written. */
 const HEADROOM = 0.2;
 const DIGEST_BYTES = 32;
 
-/** A block's file ends with this. It is not synced, so after a power cut it can have its length without its content. */
+/** A block's file ends with this. Blocks are not synced, so a power cut can leave one of the right length but empty. */
 const digestOf = (name: string, bytes: Uint8Array): Buffer => createHash("sha256").update(name).update(bytes).digest();
 
 /** In a folder that other accounts can write to, a file of theirs could hold anything. */

@@ -3,8 +3,8 @@ import { InvalidArgumentError } from "../support/errors.ts";
 import type { ByteSource } from "./byte-source.ts";
 import { StorageError } from "./errors.ts";
 import { concatenate } from "./memory.ts";
-import { EMPTY, openRanged, type Piece, parseRange, rangeHeader } from "./ranged-source.ts";
-import { type Diagnosis, diagnoseSilence, IDLE_TIMEOUT_MS, isBusyStatus, Server } from "./retry.ts";
+import { EMPTY, openRanged, parseRange, type RangeResponse, rangeHeader } from "./ranged-source.ts";
+import { type Diagnosis, diagnoseNetworkError, IDLE_TIMEOUT_MS, isBusyStatus, Server } from "./retry.ts";
 import type { Storage } from "./storage.ts";
 
 class Refusal extends Error {
@@ -19,7 +19,7 @@ function diagnose(error: unknown): Diagnosis {
     const advice = "Check the address and the network. A server of another origin must allow this page by CORS.";
     return { kind: "final", reason: "the request failed", advice };
   }
-  if (!(error instanceof Refusal)) return diagnoseSilence(error);
+  if (!(error instanceof Refusal)) return diagnoseNetworkError(error);
   if (isBusyStatus(error.response.status))
     return { kind: "busy", reason: error.message, waitMs: requestedWait(error.response) };
   return { kind: "final", reason: `the server answers ${error.message}` };
@@ -45,11 +45,11 @@ function basicAuthorization({ username, password }: URL): string {
   return `Basic ${btoa(`${username}:${password}`.replace(/%([0-9a-f]{2})/gi, asByte))}`;
 }
 
-/** Some servers label a `.gz` file as if they had compressed it for the journey, and `fetch` then unpacks it. */
+/** Some servers label a `.gz` file as if they had compressed it for the transfer, and `fetch` then unpacks it. */
 const wasUnpacked = ({ pathname }: URL, bytes: Uint8Array): boolean =>
   /\.t?gz$/i.test(pathname) && !(bytes[0] === 0x1f && bytes[1] === 0x8b);
 
-/** A whole file, as the server sends it. A browser has no way to that, and gets nothing. */
+/** A whole file, as the server sends it. A browser cannot turn off decompression, so there this gives nothing. */
 async function getAsSent(url: string, headers: Headers): Promise<Uint8Array | undefined> {
   const client = globalThis.process?.getBuiltinModule?.(url.startsWith("https:") ? "node:https" : "node:http");
   if (!client) return undefined;
@@ -66,7 +66,7 @@ async function getAsSent(url: string, headers: Headers): Promise<Uint8Array | un
 }
 
 /** Gets a range, or without a length the whole file. With a length of 0, only the size and version are wanted. */
-async function get(given: URL, offset: number, length?: number): Promise<Piece | undefined> {
+async function get(given: URL, offset: number, length?: number): Promise<RangeResponse | undefined> {
   const url = new URL(given);
   // Sizes and ranges must be those of the file itself, not of a compressed form.
   const headers = new Headers({ "accept-encoding": "identity" });
@@ -128,7 +128,7 @@ async function get(given: URL, offset: number, length?: number): Promise<Piece |
 /** Files on a web server, for reading. It sends only GET, which a presigned URL allows too. */
 export function httpStorage(): Required<Storage> {
   const servers = new Map<string, Server>();
-  const fetchRange = (url: URL, offset: number, length: number): Promise<Piece | undefined> => {
+  const fetchRange = (url: URL, offset: number, length: number): Promise<RangeResponse | undefined> => {
     const server = servers.get(url.origin) ?? new Server(url.origin, diagnose);
     servers.set(url.origin, server);
     return server.request(`read ${shown(url)}`, () => get(url, offset, length));

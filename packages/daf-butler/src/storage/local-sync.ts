@@ -5,7 +5,7 @@ import { mapConcurrently } from "../support/concurrency.ts";
 
 /** Syncs that wait together share one commit of the file system's journal. */
 const SYNCS_AT_ONCE = 16;
-/** What a file system answers if it has no such thing as a sync, or nothing that could need one. */
+/** The errors of a file system that does not support syncing, or is read-only. */
 const CANNOT_SYNC = new Set(["EINVAL", "ENOTSUP", "ENOSYS", "EROFS"]);
 /** A folder may also be one that we can pass through but not open. */
 const CANNOT_SYNC_FOLDER = new Set([...CANNOT_SYNC, "EACCES", "EPERM", "EISDIR"]);
@@ -22,7 +22,7 @@ async function sync(path: string, harmless: ReadonlySet<string>): Promise<void> 
   }
 }
 
-/** Syncs the contents of files. Their names are the business of their folders. */
+/** Syncs the contents of files. Their names are stored in their folders, which `syncNames` syncs. */
 export async function syncContents(files: readonly string[]): Promise<void> {
   await mapConcurrently(files, SYNCS_AT_ONCE, (file) => sync(file, CANNOT_SYNC));
 }

@@ -15,14 +15,14 @@ const LARGEST_CALL = 1 << 30;
 
 const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
-function explained(error: unknown, action: string, path: string): unknown {
+function toStorageError(error: unknown, action: string, path: string): unknown {
   if (isButlerError(error) || (error as NodeJS.ErrnoException | undefined)?.syscall === undefined) return error;
   const reason = /^\w+: ([^,]+)/.exec(messageOf(error))?.[1] ?? messageOf(error);
   return new StorageError(`Cannot ${action} ${path}: ${reason}.`, { cause: error });
 }
 
-/** Makes the folder only when the first try shows that it is missing. */
-function inFolder<T>(path: string, create: () => T): T {
+/** Creates a file, and makes its folder only if the first try shows that it is missing. */
+function creatingFolder<T>(path: string, create: () => T): T {
   try {
     return create();
   } catch (error) {
@@ -37,7 +37,7 @@ function statOf(path: string): fs.Stats | undefined {
     return fs.statSync(path, { throwIfNoEntry: false });
   } catch (error) {
     if (codeOf(error) === "ENOTDIR" || codeOf(error) === "ELOOP") return undefined;
-    throw explained(error, "look at", path);
+    throw toStorageError(error, "look at", path);
   }
 }
 
@@ -50,7 +50,7 @@ function unlink(path: string): void {
 }
 
 async function writeTo(path: string, content: FileContent, mode?: number): Promise<number> {
-  const file = inFolder(path, () => fs.openSync(path, "w", mode));
+  const file = creatingFolder(path, () => fs.openSync(path, "w", mode));
   let size = 0;
   const append = (chunk: Uint8Array): void => {
     for (let done = 0; done < chunk.length; ) {
@@ -69,7 +69,7 @@ async function writeTo(path: string, content: FileContent, mode?: number): Promi
 }
 
 /** Creates a file under a temporary name and renames it, so that `path` never holds half a file. */
-async function replace<T>(path: string, create: (temporary: string) => T | Promise<T>): Promise<T> {
+async function replaceAtomically<T>(path: string, create: (temporary: string) => T | Promise<T>): Promise<T> {
   const temporary = temporaryName(path);
   try {
     const result = await create(temporary);
@@ -101,23 +101,23 @@ async function readInto(path: string, offset: number, bytes: Uint8Array): Promis
     }
     return done === length ? bytes : bytes.subarray(0, done);
   } catch (error) {
-    throw explained(error, "read", path);
+    throw toStorageError(error, "read", path);
   } finally {
     if (file !== undefined) fs.closeSync(file);
   }
 }
 
-let spare: Uint8Array | undefined;
+let tinyFileBuffer: Uint8Array | undefined;
 
-/** The bytes of a tiny file, if it has that many. Asking for one more tells its size sooner than a `stat` does. */
+/** The bytes of a tiny file, if it has exactly `size` of them. Reading one byte more checks that without a `stat`. */
 function readTiny(path: string, size: number): Uint8Array | undefined {
   let file: number | undefined;
   try {
-    spare ??= new Uint8Array(TINY + 1);
+    tinyFileBuffer ??= new Uint8Array(TINY + 1);
     file = fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
-    return fs.readSync(file, spare, 0, size + 1, 0) === size ? spare.slice(0, size) : undefined;
+    return fs.readSync(file, tinyFileBuffer, 0, size + 1, 0) === size ? tinyFileBuffer.slice(0, size) : undefined;
   } catch {
-    // The usual way finds out what is wrong.
+    // The caller then opens the file in the usual way, which reports the error.
     return undefined;
   } finally {
     if (file !== undefined) fs.closeSync(file);
@@ -153,7 +153,7 @@ export const localStorage: Storage = {
     try {
       if (options?.atomic === false) return await writeTo(path, content);
       const firstNewFolder = fs.mkdirSync(dirname(path), { recursive: true });
-      const size = await replace(path, async (temporary) => {
+      const size = await replaceAtomically(path, async (temporary) => {
         // A file that was private must stay so, from its first byte on.
         const written = await writeTo(temporary, content, statOf(path)?.mode);
         await syncContents([temporary]);
@@ -162,27 +162,27 @@ export const localStorage: Storage = {
       await syncNames([path], firstNewFolder);
       return size;
     } catch (error) {
-      throw explained(error, "write", path);
+      throw toStorageError(error, "write", path);
     }
   },
   async rename(from, to): Promise<void> {
     try {
-      inFolder(to, () => fs.renameSync(from, to));
+      creatingFolder(to, () => fs.renameSync(from, to));
     } catch (error) {
-      throw explained(error, `rename ${from} to`, to);
+      throw toStorageError(error, `rename ${from} to`, to);
     }
   },
   async remove(path): Promise<void> {
     try {
       unlink(path);
     } catch (error) {
-      throw explained(error, "remove", path);
+      throw toStorageError(error, "remove", path);
     }
   },
   list: filesUnder,
 };
 
-/** Copies to a new name. A large file goes through the thread pool, so that several can be on their way. */
+/** Copies to a new name. A large file goes through the thread pool, so that several can be copied at once. */
 function copy(from: string, to: string): Promise<void> | undefined {
   // Unless told that the file is new, Node truncates it. ext4 then writes it out as it is closed, and the registry's
   // next commit waits for all of that.
@@ -198,7 +198,7 @@ export async function syncLocally(files: readonly string[], top?: string, what?:
     if (what !== "names") await syncContents(files);
     if (what !== "contents") await syncNames(files, top);
   } catch (error) {
-    throw explained(error, "sync", (error as NodeJS.ErrnoException).path!);
+    throw toStorageError(error, "sync", (error as NodeJS.ErrnoException).path!);
   }
 }
 
@@ -223,9 +223,9 @@ export async function transferLocally(from: string, to: string, mode: LocalTrans
     );
   };
   try {
-    await replace(to, (temporary) => inFolder(temporary, () => create(temporary)));
+    await replaceAtomically(to, (temporary) => creatingFolder(temporary, () => create(temporary)));
   } catch (error) {
-    throw explained(error, `${mode === "share" ? "transfer" : mode} ${from} to`, to);
+    throw toStorageError(error, `${mode === "share" ? "transfer" : mode} ${from} to`, to);
   }
 }
 
@@ -257,7 +257,7 @@ function entryAt(path: string): fs.Stats | undefined {
   try {
     return fs.lstatSync(path, { throwIfNoEntry: false });
   } catch {
-    // Whoever reads the file finds out why it is out of reach.
+    // The error is reported when the file is read.
     return undefined;
   }
 }
@@ -275,7 +275,7 @@ export async function makeLocalFolder(path: string): Promise<void> {
     const firstNew = fs.mkdirSync(path, { recursive: true });
     if (firstNew !== undefined) await syncNames([path], firstNew);
   } catch (error) {
-    throw explained(error, "create the folder", path);
+    throw toStorageError(error, "create the folder", path);
   }
 }
 

@@ -8,31 +8,31 @@ import { concatenate } from "./memory.ts";
 const HEAD_BYTES = 1 << 14;
 const BLOCK = 1 << 18;
 /** After this many small reads in a row, each soon after the last, whole blocks are fetched ahead of them. */
-const STREAK = 3;
+const READS_BEFORE_PREFETCH = 3;
 const BLOCKS_PER_REQUEST = 32;
 const REQUESTS_PER_READ = 4;
 
 /** A server's answer to a request for a range. */
-export interface Piece {
+export interface RangeResponse {
   /** A server may send fewer than were asked for, or more, up to the whole file. */
   readonly bytes: Uint8Array;
   /** Where in the file they begin. */
   readonly start: number;
-  /** Of the whole file. */
+  /** The size of the whole file. */
   readonly size: number;
   /** Changes when the file does, but if it starts with `W/`, as a weak ETag does, perhaps not every time. */
   readonly version: string | undefined;
 }
 
 /** Gives `undefined` if there is no such file. */
-export type FetchRange = (offset: number, length: number) => Promise<Piece | undefined>;
+export type FetchRange = (offset: number, length: number) => Promise<RangeResponse | undefined>;
 
 export const rangeHeader = (offset: number, length: number): string => `bytes=${offset}-${offset + length - 1}`;
 
-export const EMPTY: Piece = { bytes: new Uint8Array(), start: 0, size: 0, version: undefined };
+export const EMPTY: RangeResponse = { bytes: new Uint8Array(), start: 0, size: 0, version: undefined };
 
 /** What a `Content-Range` header says, if it gives the size of the whole file. */
-export function parseRange(header: string | null | undefined): Pick<Piece, "start" | "size"> | undefined {
+export function parseRange(header: string | null | undefined): Pick<RangeResponse, "start" | "size"> | undefined {
   const match = /(\d+)-(-?\d+)\/(\d+)$/.exec(header ?? "");
   return match ? { start: Number(match[1]), size: Number(match[3]) } : undefined;
 }
@@ -41,7 +41,7 @@ export function parseRange(header: string | null | undefined): Pick<Piece, "star
  * Whether a version is sure to change with the file's content. nginx and Apache make their ETags of the size and the
  * date, which stay the same if a file is rewritten within a second, or copied with its date.
  */
-function followsContent({ version, size }: Piece): boolean {
+function isContentBasedVersion({ version, size }: RangeResponse): boolean {
   return !!version && !version.startsWith("W/") && !version.split(/["-]/).includes(size.toString(16));
 }
 
@@ -57,11 +57,11 @@ export async function openRanged(
   if (!head) return undefined;
   const { size, version } = head;
   const opening = head.start === 0 ? head.bytes : EMPTY.bytes;
-  const cache = followsContent(head) && size > opening.length ? BlockCache.current() : undefined;
+  const cache = isContentBasedVersion(head) && size > opening.length ? BlockCache.current() : undefined;
   const key = cache ? BlockCache.keyOf(`${server} ${uri} ${version} ${size}`, opening) : "";
   const lengthOf = (block: number, count = 1): number => Math.min(count * BLOCK, size - block * BLOCK);
-  // Some readers take many small pieces in a row, such as the rows of a cut-out; others a few, far apart.
-  let [streak, previousEnd] = [0, 0];
+  // Many small reads in a row, such as the rows of a cut-out, are worth fetching ahead. Scattered ones are not.
+  let [sequentialReads, previousEnd] = [0, 0];
   let latest: { block: number; bytes: Uint8Array } | undefined;
 
   async function fetchSome(offset: number, length: number): Promise<Uint8Array> {
@@ -103,20 +103,20 @@ export async function openRanged(
       else if (gap && gap.first + gap.count === block && gap.count < BLOCKS_PER_REQUEST) gap.count++;
       else gaps.push({ first: block, count: 1 });
     }
-    streak = offset >= previousEnd && offset - previousEnd < BLOCK ? streak + 1 : 0;
+    sequentialReads = offset >= previousEnd && offset - previousEnd < BLOCK ? sequentialReads + 1 : 0;
     previousEnd = end;
-    if (gaps.length > 0 && out.length < Math.min(BLOCK, size) && streak < STREAK) {
+    if (gaps.length > 0 && out.length < Math.min(BLOCK, size) && sequentialReads < READS_BEFORE_PREFETCH) {
       out.set(await fetchExactly(offset, out.length));
       return out;
     }
-    // One read that would push everything else out is not worth keeping.
-    const keeper = cache && Math.max(out.length, BLOCK) <= cache.limit / 2 ? cache : undefined;
+    // A read so large that it would evict everything else is not cached.
+    const cacheToFill = cache && Math.max(out.length, BLOCK) <= cache.limit / 2 ? cache : undefined;
     await mapConcurrently(gaps, REQUESTS_PER_READ, async ({ first, count }) => {
       const bytes = await fetchExactly(first * BLOCK, lengthOf(first, count));
       for (let index = 0; index < count; index++) {
         const blockBytes = bytes.subarray(index * BLOCK, (index + 1) * BLOCK);
         place(first + index, blockBytes);
-        keeper?.put(key, first + index, blockBytes);
+        cacheToFill?.put(key, first + index, blockBytes);
       }
     });
     return out;

@@ -2,11 +2,11 @@ import { messageOf } from "../support/errors.ts";
 import { StorageError } from "./errors.ts";
 import { numberSetting } from "./remote-settings.ts";
 
-/** A server that has never answered is more likely misnamed than restarting. */
-const FIRST_CONTACT_MS = 1_500;
+/** A server that has never answered more likely has a wrong address than is restarting, so retries stop sooner. */
+const RETRY_FIRST_CONTACT_MS = 1_500;
 const LONGEST_PAUSE_MS = 4_000;
 
-export const mostRequests = (): number => Math.max(1, numberSetting("SKYBUTLER_STORAGE_REQUESTS", 32));
+export const maxConcurrentRequests = (): number => Math.max(1, numberSetting("SKYBUTLER_STORAGE_REQUESTS", 32));
 
 export const CONNECT_TIMEOUT_MS = 4_000;
 /** How long a connection may be silent. */
@@ -18,14 +18,14 @@ export interface Diagnosis {
   readonly kind: "silent" | "busy" | "final";
   readonly reason: string;
   readonly advice?: string | undefined;
-  /** How long the server has asked to be left alone. */
+  /** How long the server has asked us to wait before the next try. */
   readonly waitMs?: number | undefined;
 }
 
 export const isBusyStatus = (status: number): boolean => [408, 429, 500, 502, 503, 504].includes(status);
 
-/** The diagnosis of an error that carries no answer. */
-export function diagnoseSilence(error: unknown): Diagnosis {
+/** The diagnosis of an error that came without an HTTP response. */
+export function diagnoseNetworkError(error: unknown): Diagnosis {
   let root = error as Error & { code?: unknown };
   while (root.cause instanceof Error) root = root.cause;
   const code = typeof root.code === "string" ? root.code : "";
@@ -34,14 +34,14 @@ export function diagnoseSilence(error: unknown): Diagnosis {
   return { kind: "final", reason: messageOf(root) };
 }
 
-/** One remote server. It limits the requests under way, and repeats those that fail for a passing reason. */
+/** One remote server. It limits the requests under way, and repeats those that fail for a temporary reason. */
 export class Server {
   #hasAnswered = false;
   #running = 0;
   readonly #waiting: (() => void)[] = [];
   #served = 0;
-  readonly #limit = mostRequests();
-  readonly #patienceMs = numberSetting("SKYBUTLER_STORAGE_PATIENCE", 120) * 1000;
+  readonly #limit = maxConcurrentRequests();
+  readonly #retryForMs = numberSetting("SKYBUTLER_STORAGE_PATIENCE", 120) * 1000;
 
   /** `name` goes into messages, so it must hold no password. */
   constructor(
@@ -54,7 +54,7 @@ export class Server {
     if (this.#running < this.#limit) this.#running++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
     try {
-      return await this.#persist(action, send);
+      return await this.#retryWithBackoff(action, send);
     } finally {
       const next = this.#waiting[this.#served++];
       if (this.#served >= this.#waiting.length) [this.#served, this.#waiting.length] = [0, 0];
@@ -63,7 +63,7 @@ export class Server {
     }
   }
 
-  async #persist<T>(action: string, send: () => Promise<T>): Promise<T> {
+  async #retryWithBackoff<T>(action: string, send: () => Promise<T>): Promise<T> {
     const start = performance.now();
     for (let pause = 50; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
       try {
@@ -74,7 +74,7 @@ export class Server {
         const { kind, reason, advice, waitMs = 0 } = this.diagnose(error);
         if (kind === "busy") this.#hasAnswered = true;
         const elapsed = performance.now() - start;
-        if (kind === "final" || elapsed >= (this.#hasAnswered ? this.#patienceMs : FIRST_CONTACT_MS)) {
+        if (kind === "final" || elapsed >= (this.#hasAnswered ? this.#retryForMs : RETRY_FIRST_CONTACT_MS)) {
           const problem = {
             final: reason.replace(/\.$/, ""),
             silent: `${this.name} does not answer (${reason})`,
@@ -84,7 +84,7 @@ export class Server {
           throw new StorageError(`Cannot ${action}: ${problem}. ${next}`.trim(), { cause: error });
         }
         // The random part keeps a thousand workers from coming back together.
-        const wait = Math.max(0, Math.min(waitMs, this.#patienceMs - elapsed)) + pause * (0.5 + Math.random() / 2);
+        const wait = Math.max(0, Math.min(waitMs, this.#retryForMs - elapsed)) + pause * (0.5 + Math.random() / 2);
         await new Promise((resolve) => setTimeout(resolve, wait));
       }
     }

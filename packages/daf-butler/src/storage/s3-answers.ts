@@ -15,13 +15,13 @@ const RESULTS: Readonly<Record<string, RegExp>> = {
 };
 
 /** An answer that stops before it says how the operation ended. The request can be repeated. */
-export class IncompleteAnswer extends Error {}
+export class IncompleteResponse extends Error {}
 
 /** An answer that S3 would not give, such as a web page from a proxy. */
-export class ForeignAnswer extends Error {}
+export class NonS3Response extends Error {}
 
 /** An error document that came with a status of success. As in the SDK's errors, `name` is S3's code. */
-export class LateFailure extends Error {
+export class ErrorInSuccessResponse extends Error {
   constructor(
     override readonly name: string,
     message: string,
@@ -38,18 +38,21 @@ function checkBody(command: string, body: string): void {
   const root = /^<([\w:]+)[\s/>]/.exec(xml)?.[1];
   // A batch's result lists an error for each key that stays. Anywhere else, one is about the whole request.
   if (root === "Error" || (command !== "DeleteObjectsCommand" && /<Error[\s>]/.test(xml))) {
-    throw new LateFailure(textOf("Code", xml) ?? "InternalError", textOf("Message", xml) ?? "no reason is given");
+    throw new ErrorInSuccessResponse(
+      textOf("Code", xml) ?? "InternalError",
+      textOf("Message", xml) ?? "no reason is given",
+    );
   }
   const expected = RESULTS[command];
-  if (/^<(!doctype|html)/i.test(xml)) throw new ForeignAnswer("a web page");
+  if (/^<(!doctype|html)/i.test(xml)) throw new NonS3Response("a web page");
   if (!expected) return;
-  if (root !== undefined && !expected.test(root)) throw new ForeignAnswer(`a document <${root}>`);
+  if (root !== undefined && !expected.test(root)) throw new NonS3Response(`a document <${root}>`);
   const isWhole = root !== undefined && (xml.endsWith(`</${root}>`) || /^<[^<>]*\/>$/.test(xml));
-  if (!isWhole) throw new IncompleteAnswer("with an incomplete result");
+  if (!isWhole) throw new IncompleteResponse("with an incomplete result");
 }
 
 /** Makes every command of a client fail unless the body of its answer agrees with a status of success. */
-export function checkAnswers(client: Sdk.S3Client): void {
+export function checkResponses(client: Sdk.S3Client): void {
   client.middlewareStack.add(
     (next, { commandName = "" }) =>
       async (call) => {
@@ -67,8 +70,8 @@ export function checkAnswers(client: Sdk.S3Client): void {
   );
 }
 
-/** The ETag is the service's only word that it has stored an object or a part. */
+/** The ETag is the only proof that the service has stored an object or a part. */
 export function requireETag(result: { readonly ETag?: string | undefined } | undefined): string {
   if (result?.ETag?.trim()) return result.ETag;
-  throw new ForeignAnswer("no ETag, so the file may not have been stored");
+  throw new NonS3Response("no ETag, so the file may not have been stored");
 }

@@ -8,22 +8,22 @@ import { endpointSetting } from "./locations.ts";
 import {
   CONNECT_TIMEOUT_MS,
   type Diagnosis,
-  diagnoseSilence,
+  diagnoseNetworkError,
   IDLE_TIMEOUT_MS,
   isBusyStatus,
-  mostRequests,
+  maxConcurrentRequests,
   Server,
 } from "./retry.ts";
-import { checkAnswers, ForeignAnswer, IncompleteAnswer, LateFailure } from "./s3-answers.ts";
+import { checkResponses, ErrorInSuccessResponse, IncompleteResponse, NonS3Response } from "./s3-answers.ts";
 import { configuredRegion } from "./s3-region.ts";
 
 /** Some services say nothing until they have copied or joined gigabytes. Asking again would only start that anew. */
-const LONG_SILENCE_MS = 30 * 60_000;
+const LONG_IDLE_TIMEOUT_MS = 30 * 60_000;
 
 export type S3Sdk = typeof Sdk;
 
 export async function loadSdk(): Promise<S3Sdk> {
-  // Or every command and worker would print nine lines about the Node that future releases of the SDK will need.
+  // Without this, every command and worker prints nine lines about the Node that future releases of the SDK will need.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
   try {
     return await import("@aws-sdk/client-s3");
@@ -39,8 +39,8 @@ export const md5Of = (body: Uint8Array | string): string => createHash("md5").up
 export const statusOf = (error: unknown): number | undefined =>
   (error as Partial<Sdk.S3ServiceException>).$metadata?.httpStatusCode;
 
-/** The codes of failures that pass. The SDK corrects its clock after a refusal for skew. */
-export const PASSING: readonly string[] = [
+/** The codes of temporary failures. A wrong clock is one, since the SDK corrects for it after the first refusal. */
+export const TRANSIENT_CODES: readonly string[] = [
   "InternalError",
   "OperationAborted",
   "RequestTimeout",
@@ -51,7 +51,7 @@ export const PASSING: readonly string[] = [
 
 const CHECK_ENDPOINT = "Check that S3_ENDPOINT_URL, and any proxy on the way, leads to an S3 service.";
 
-/** Only S3's own word shows that a file is absent. Any other 404 may be of the bucket, or from a gateway on the way. */
+/** Only `NoSuchKey` shows that a file is absent. Any other 404 may be about the bucket, or come from a gateway. */
 export const isAbsent = (error: unknown): boolean => (error as Error).name === "NoSuchKey";
 
 export function diagnose(error: unknown): Diagnosis {
@@ -69,17 +69,17 @@ export function diagnose(error: unknown): Diagnosis {
     };
   }
   if (isBusyStatus(status ?? 0)) return { kind: "busy", reason: String(status) };
-  if (PASSING.includes(name)) return { kind: "busy", reason: name };
+  if (TRANSIENT_CODES.includes(name)) return { kind: "busy", reason: name };
   // Services differ in the code with which they refuse a request that is signed for the wrong time.
   if ((error as { $metadata?: { clockSkewCorrected?: boolean } }).$metadata?.clockSkewCorrected) {
     return { kind: "busy", reason: "that this machine's clock is wrong" };
   }
-  if (error instanceof IncompleteAnswer) return { kind: "busy", reason: message };
-  if (error instanceof LateFailure) return { kind: "final", reason: `S3 answers ${name}: ${message}` };
-  if (error instanceof ForeignAnswer)
+  if (error instanceof IncompleteResponse) return { kind: "busy", reason: message };
+  if (error instanceof ErrorInSuccessResponse) return { kind: "final", reason: `S3 answers ${name}: ${message}` };
+  if (error instanceof NonS3Response)
     return { kind: "final", reason: `the answer has ${message}`, advice: CHECK_ENDPOINT };
   if (status === 200 && message.includes("Deserialization error")) return { kind: "busy", reason: "with broken XML" };
-  if (status === undefined || status < 300) return diagnoseSilence(error);
+  if (status === undefined || status < 300) return diagnoseNetworkError(error);
   if (name === "NoSuchBucket") {
     return { kind: "final", reason: "there is no such bucket", advice: "Create it, or check S3_ENDPOINT_URL." };
   }
@@ -96,7 +96,7 @@ export interface Endpoint {
   readonly name: string;
   readonly client: Sdk.S3Client;
   /** For copying and for joining parts, during which the service may be silent for long. */
-  readonly patientClient: Sdk.S3Client;
+  readonly longTimeoutClient: Sdk.S3Client;
   readonly server: Server;
 }
 
@@ -119,7 +119,7 @@ export function connect(sdk: S3Sdk, profile: string | undefined): Endpoint {
     : undefined;
   const isAmazon = !endpoint && !environmentVariable("AWS_ENDPOINT_URL_S3") && !environmentVariable("AWS_ENDPOINT_URL");
   // Time spent waiting for one of the SDK's 50 sockets would count as a server that does not accept a connection.
-  const agent = { keepAlive: true, maxSockets: 2 * mostRequests() };
+  const agent = { keepAlive: true, maxSockets: 2 * maxConcurrentRequests() };
   const config: Sdk.S3ClientConfig = {
     ...(endpoint && { endpoint }),
     ...(credentials ? { credentials } : profile !== undefined && { profile }),
@@ -140,14 +140,14 @@ export function connect(sdk: S3Sdk, profile: string | undefined): Endpoint {
       httpsAgent: agent,
     };
     const client = new sdk.S3Client({ ...config, requestHandler });
-    checkAnswers(client);
+    checkResponses(client);
     return client;
   };
   const name = endpoint ? `the S3 server ${endpoint}` : "S3";
   return {
     name,
     client: newClient(IDLE_TIMEOUT_MS),
-    patientClient: newClient(LONG_SILENCE_MS),
+    longTimeoutClient: newClient(LONG_IDLE_TIMEOUT_MS),
     server: new Server(name, diagnose),
   };
 }

@@ -14,7 +14,7 @@ interface Page {
 }
 
 async function readPage({ sdk, client, at }: S3Object, Prefix: string, { token, marker }: Position): Promise<Page> {
-  // XML cannot spell every key, so we ask for escapes. A service says whether it has made them.
+  // XML cannot hold every character, so we ask for URL-encoded keys. The answer says whether they are.
   const input = { Bucket: at.Bucket, Prefix, EncodingType: "url" as const };
   const command = new sdk.ListObjectsV2Command({ ...input, ContinuationToken: token, StartAfter: marker });
   // A service that knows only the first version of listing ignores both of those, and reads this parameter.

@@ -1,43 +1,43 @@
 import { StorageError } from "./errors.ts";
-import { IncompleteAnswer } from "./s3-answers.ts";
-import { diagnose, isAbsent, md5Of, PASSING } from "./s3-endpoint.ts";
+import { IncompleteResponse } from "./s3-answers.ts";
+import { diagnose, isAbsent, md5Of, TRANSIENT_CODES } from "./s3-endpoint.ts";
 import type { S3Object } from "./s3-upload.ts";
 
 const LARGEST_BATCH = 1000;
-/** A batch is XML, which cannot spell every character. A parser that trims a key's blanks would remove another object. */
+/** Keys that must be removed singly. XML cannot hold every character, and a server may trim blanks from a key. */
 const UNFIT_FOR_XML = /[\p{Cc}\p{Noncharacter_Code_Point}]|^\s|\s$/u;
 
-interface Wish {
+interface PendingRemoval {
   readonly object: S3Object;
   resolve(): void;
   reject(error: unknown): void;
 }
 
-/** Removes objects of one bucket. Those that are asked for together, or while a request is out, share one. */
-export class Remover {
-  readonly #wishes: Wish[] = [];
+/** Removes objects of one bucket. Removals that are asked for together, or during a request, go in one batch. */
+export class BatchRemover {
+  readonly #pending: PendingRemoval[] = [];
   #isWorking = false;
-  #takesBatches = true;
+  #supportsBatches = true;
 
   remove(object: S3Object): Promise<void> {
-    if (!this.#takesBatches || UNFIT_FOR_XML.test(object.at.Key)) return removeOne(object);
+    if (!this.#supportsBatches || UNFIT_FOR_XML.test(object.at.Key)) return removeOne(object);
     return new Promise((resolve, reject) => {
-      this.#wishes.push({ object, resolve, reject });
+      this.#pending.push({ object, resolve, reject });
       if (!this.#isWorking) setTimeout(() => this.#work());
       this.#isWorking = true;
     });
   }
 
   async #work(): Promise<void> {
-    while (this.#wishes.length > 0) {
-      const batch = this.#wishes.splice(0, LARGEST_BATCH);
+    while (this.#pending.length > 0) {
+      const batch = this.#pending.splice(0, LARGEST_BATCH);
       try {
-        if (batch.length > 1 && this.#takesBatches) await removeBatch(batch);
+        if (batch.length > 1 && this.#supportsBatches) await removeBatch(batch);
         else await removeEach(batch);
       } catch (error) {
         // Not every service has this operation, and each refuses it in a way of its own.
         if (diagnose((error as Error).cause ?? error).kind === "final") {
-          this.#takesBatches = false;
+          this.#supportsBatches = false;
           await removeEach(batch);
         } else for (const { reject } of batch) reject(error);
       }
@@ -50,17 +50,17 @@ function removeOne({ sdk, client, server, at, location }: S3Object): Promise<voi
   return server.request(`remove ${location}`, () =>
     client.send(new sdk.DeleteObjectCommand(at)).then(
       () => {},
-      // Amazon answers 204 for an object that is not there, and others this.
+      // For an object that is not there, Amazon answers 204 and some other services answer `NoSuchKey`.
       (error) => (isAbsent(error) ? undefined : Promise.reject(error)),
     ),
   );
 }
 
-async function removeEach(batch: readonly Wish[]): Promise<void> {
+async function removeEach(batch: readonly PendingRemoval[]): Promise<void> {
   await Promise.all(batch.map(({ object, resolve, reject }) => removeOne(object).then(resolve, reject)));
 }
 
-async function removeBatch(batch: readonly Wish[]): Promise<void> {
+async function removeBatch(batch: readonly PendingRemoval[]): Promise<void> {
   const { sdk, client, server, at, location } = batch[0]!.object;
   const refused = await server.request(`remove ${location}`, async () => {
     const Objects = [...new Set(batch.map(({ object }) => object.at.Key))].map((Key) => ({ Key }));
@@ -79,16 +79,16 @@ async function removeBatch(batch: readonly Wish[]): Promise<void> {
     );
     // The answer is 200 even if some keys failed.
     const answer = await client.send(command).catch((error) => {
-      if (!(error instanceof IncompleteAnswer)) throw error;
+      if (!(error instanceof IncompleteResponse)) throw error;
     });
     if (!answer) return undefined;
     const { Errors = [] } = answer;
-    const passing = Errors.find(({ Code }) => PASSING.includes(Code!));
-    if (passing) throw Object.assign(new Error(passing.Message), { name: passing.Code });
+    const transient = Errors.find(({ Code }) => TRANSIENT_CODES.includes(Code!));
+    if (transient) throw Object.assign(new Error(transient.Message), { name: transient.Code });
     return Errors.filter(({ Code }) => Code !== "NoSuchKey");
   });
   const keys = new Set(batch.map(({ object }) => object.at.Key));
-  // If the answer does not show which objects stay, a request for each does.
+  // If the answer does not show which objects were not removed, each is removed by a request of its own.
   if (!refused?.every(({ Key }) => keys.has(Key!))) return removeEach(batch);
   const reasons = new Map(refused.map(({ Key, Code }) => [Key, Code]));
   for (const { object, resolve, reject } of batch) {

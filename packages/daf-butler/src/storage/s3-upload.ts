@@ -1,3 +1,5 @@
+// The SDK's `lib-storage` does not fit here. It cannot send a Content-MD5 with each part, which is the only checksum
+// that every service accepts, its parts cannot grow for content of unknown size, and it cannot copy in parts.
 import type { CompletedPart } from "@aws-sdk/client-s3";
 import { mapConcurrently } from "../support/concurrency.ts";
 import type { FileContent } from "./byte-source.ts";
@@ -10,10 +12,10 @@ const PARTS_AT_ONCE = 4;
 /** S3 wants parts of at least 5 MiB, and at most 10,000 of them. Growing parts reach 8 TB. */
 const partSize = (done: number): number => 2 ** (23 + Math.floor(done / 1000));
 const COPIED_PART = 2 ** 30;
-/** The metadata by which an upload knows its own object. */
-const MARK = "skybutler-upload";
+/** A random value under this metadata key shows whether an object came from this very upload. */
+const UPLOAD_ID_KEY = "skybutler-upload";
 
-/** An object, and the way to it. */
+/** An object, with the clients that reach it. */
 export interface S3Object extends Endpoint {
   readonly sdk: S3Sdk;
   readonly location: string;
@@ -41,23 +43,23 @@ async function* partsOf(content: FileContent): AsyncGenerator<{ bytes: Uint8Arra
 }
 
 /** The object appears when all its parts are there. After a failure they are dropped, or they would be charged for. */
-async function inParts(object: S3Object, send: (UploadId: string) => Promise<CompletedPart[]>): Promise<void> {
-  const { sdk, client, patientClient, server, at, location } = object;
+async function multipartUpload(object: S3Object, send: (UploadId: string) => Promise<CompletedPart[]>): Promise<void> {
+  const { sdk, client, longTimeoutClient, server, at, location } = object;
   const action = `write ${location}`;
-  const Metadata = { [MARK]: crypto.randomUUID() };
+  const Metadata = { [UPLOAD_ID_KEY]: crypto.randomUUID() };
   const { UploadId } = await server.request(action, () =>
     client.send(new sdk.CreateMultipartUploadCommand({ ...at, Metadata })),
   );
   try {
     const complete = { ...at, UploadId, MultipartUpload: { Parts: await send(UploadId!) } };
     await server.request(action, () =>
-      patientClient.send(new sdk.CompleteMultipartUploadCommand(complete)).then(requireETag, async (error) => {
+      longTimeoutClient.send(new sdk.CompleteMultipartUploadCommand(complete)).then(requireETag, async (error) => {
         if (statusOf(error) !== 404 && error.name !== "NoSuchUpload") throw error;
         // If the first answer was lost, some services no longer know an upload that they did complete.
         const found = await client.send(new sdk.HeadObjectCommand(at)).catch((failure) => {
           if (statusOf(failure) !== 404) throw failure;
         });
-        if (found?.Metadata?.[MARK] !== Metadata[MARK]) throw error;
+        if (found?.Metadata?.[UPLOAD_ID_KEY] !== Metadata[UPLOAD_ID_KEY]) throw error;
       }),
     );
   } catch (error) {
@@ -78,7 +80,7 @@ export async function upload(object: S3Object, content: FileContent): Promise<nu
     await server.request(action, () => client.send(new sdk.PutObjectCommand(whole)).then(requireETag));
     return size;
   }
-  await inParts(object, async (UploadId) => {
+  await multipartUpload(object, async (UploadId) => {
     const sent: Promise<CompletedPart>[] = [];
     const start = (Body: Uint8Array): void => {
       const PartNumber = sent.length + 1;
@@ -109,14 +111,14 @@ export const copySource = ({ at }: S3Object): string =>
 
 /** Copies, within the service, an object that is beyond the 5 GB of a single request. */
 export function copyInParts(from: S3Object, to: S3Object, size: number): Promise<void> {
-  const { sdk, patientClient, server, at } = to;
+  const { sdk, longTimeoutClient, server, at } = to;
   const starts = Array.from({ length: Math.ceil(size / COPIED_PART) }, (_, index) => index * COPIED_PART);
-  return inParts(to, (UploadId) =>
+  return multipartUpload(to, (UploadId) =>
     mapConcurrently(starts, PARTS_AT_ONCE, async (start, index) => {
       const CopySourceRange = `bytes=${start}-${Math.min(size, start + COPIED_PART) - 1}`;
       const part = { ...at, UploadId, PartNumber: index + 1, CopySource: copySource(from), CopySourceRange };
       const ETag = await server.request(`copy ${from.location} to ${to.location}`, () =>
-        patientClient
+        longTimeoutClient
           .send(new sdk.UploadPartCopyCommand(part))
           .then(({ CopyPartResult }) => requireETag(CopyPartResult)),
       );

@@ -3,11 +3,11 @@ import { InvalidArgumentError } from "../support/errors.ts";
 import type { ByteSource } from "./byte-source.ts";
 import { StorageError } from "./errors.ts";
 import { canonicalLocation, endpointSetting, isSameLocation } from "./locations.ts";
-import { EMPTY, openRanged, type Piece, parseRange, rangeHeader } from "./ranged-source.ts";
-import { ForeignAnswer, requireETag } from "./s3-answers.ts";
+import { EMPTY, openRanged, parseRange, type RangeResponse, rangeHeader } from "./ranged-source.ts";
+import { NonS3Response, requireETag } from "./s3-answers.ts";
 import { connect, type Endpoint, isAbsent, loadSdk, statusOf } from "./s3-endpoint.ts";
 import { list } from "./s3-listing.ts";
-import { Remover } from "./s3-removal.ts";
+import { BatchRemover } from "./s3-removal.ts";
 import { copyInParts, copySource, type S3Object, upload } from "./s3-upload.ts";
 import { chunksOfSource, type Storage } from "./storage.ts";
 
@@ -17,7 +17,7 @@ const LARGEST_COPY = 5e9;
 /** The size of an object that is known to exist. */
 async function storedSize({ sdk, client, at }: S3Object): Promise<number> {
   const { ContentLength } = await client.send(new sdk.HeadObjectCommand(at));
-  if (ContentLength === undefined) throw new ForeignAnswer("no size");
+  if (ContentLength === undefined) throw new NonS3Response("no size");
   return ContentLength;
 }
 
@@ -44,7 +44,7 @@ function sizeOf(object: S3Object): Promise<number | undefined> {
 }
 
 function open({ sdk, client, server, at, location, name }: S3Object): Promise<ByteSource | undefined> {
-  const get = async (offset: number, length: number): Promise<Piece | undefined> => {
+  const get = async (offset: number, length: number): Promise<RangeResponse | undefined> => {
     try {
       const answer = await client.send(new sdk.GetObjectCommand({ ...at, Range: rangeHeader(offset, length) }));
       const range = parseRange(answer.ContentRange);
@@ -74,19 +74,20 @@ async function openExisting(object: S3Object): Promise<ByteSource> {
 }
 
 async function copy(from: S3Object, to: S3Object): Promise<void> {
-  const { sdk, client, patientClient, server, at } = to;
-  const throughHere = async (): Promise<void> => void (await upload(to, chunksOfSource(await openExisting(from))));
-  if (from.client !== client) return throughHere();
+  const { sdk, client, longTimeoutClient, server, at } = to;
+  const downloadAndUpload = async (): Promise<void> =>
+    void (await upload(to, chunksOfSource(await openExisting(from))));
+  if (from.client !== client) return downloadAndUpload();
   try {
     await server.request(`copy ${from.location} to ${to.location}`, () =>
-      patientClient
+      longTimeoutClient
         .send(new sdk.CopyObjectCommand({ ...at, CopySource: copySource(from) }))
         .then(({ CopyObjectResult }) => requireETag(CopyObjectResult)),
     );
   } catch (error) {
     const cause = (error as Error).cause ?? {};
-    // Services differ in how they unescape the name of a source. Some cannot copy, or not within a gateway's patience.
-    if (isAbsent(cause) || statusOf(cause) === 501 || statusOf(cause) === 504) return throughHere();
+    // Services differ in how they unescape the name of a source. Some cannot copy, or not before a gateway times out.
+    if (isAbsent(cause) || statusOf(cause) === 501 || statusOf(cause) === 504) return downloadAndUpload();
     // Asking for the size first would cost every small copy a request.
     const size =
       statusOf(cause) === 400 ? await server.request(`look at ${from.location}`, () => storedSize(from)) : undefined;
@@ -98,9 +99,9 @@ async function copy(from: S3Object, to: S3Object): Promise<void> {
 /** Objects at `s3://bucket/key`, or `s3://profile@bucket/key`. */
 export async function s3Storage(): Promise<Required<Storage>> {
   const sdk = await loadSdk();
-  const endpoints = new Map<string, Endpoint & { removers: Map<string, Remover> }>();
+  const endpoints = new Map<string, Endpoint & { removers: Map<string, BatchRemover> }>();
 
-  function find(location: string): S3Object & { removers: Map<string, Remover> } {
+  function find(location: string): S3Object & { removers: Map<string, BatchRemover> } {
     const [, profile, Bucket, Key = ""] = LOCATION.exec(location) ?? [];
     if (Bucket === undefined) {
       throw new InvalidArgumentError(`"${location.replace(/\/\/.*@/, "//")}" is not of the form s3://bucket/key.`);
@@ -120,7 +121,7 @@ export async function s3Storage(): Promise<Required<Storage>> {
 
   async function remove(location: string): Promise<void> {
     const object = findFile(location);
-    const remover = object.removers.get(object.at.Bucket) ?? new Remover();
+    const remover = object.removers.get(object.at.Bucket) ?? new BatchRemover();
     object.removers.set(object.at.Bucket, remover);
     return remover.remove(object);
   }

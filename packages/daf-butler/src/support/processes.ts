@@ -11,7 +11,7 @@ function statusOf(pid: number): { birth: string; hasEnded: boolean } | undefined
   }
 }
 
-/** When this process began, which tells it from a later one with its id. Empty where the system does not say. */
+/** When this process started, which distinguishes it from a later one with the same id. Empty where the system does not say. */
 export function processBirth(): string {
   return statusOf(process.pid)?.birth ?? "";
 }

@@ -44,7 +44,7 @@ function withLineFeeds(input: string | Uint8Array, file: string | undefined): st
 export function parseYaml(input: string | Uint8Array, options: YamlOptions = {}): unknown {
   checkOptions("parseYaml", options, YAML_OPTIONS);
   const text = withLineFeeds(input, options.file);
-  return new ValueBuilder(text, options).build(parseNodes(text, options.file));
+  return new ValueBuilder(text, options).build(parseNodes(text, options.file, Object.keys(options.tags ?? {})));
 }
 
 const childOf = (node: unknown, step: PropertyKey): unknown =>
@@ -56,7 +56,7 @@ export function parseYamlDocument(input: string | Uint8Array, options: YamlOptio
   const { file } = options;
   const text = withLineFeeds(input, file);
   const offsets: Offsets = new WeakMap();
-  const value = new ValueBuilder(text, options, offsets).build(parseNodes(text, file));
+  const value = new ValueBuilder(text, options, offsets).build(parseNodes(text, file, Object.keys(options.tags ?? {})));
   const positionOf = (path: YamlPath): TextPosition => {
     let node = value;
     let offset = 0;

@@ -1,5 +1,5 @@
 // The `yaml` library finds the structure of a document. What its scalars and tags mean is decided in builder.ts.
-import { Composer, type CST, Lexer, type ParsedNode, Parser } from "yaml";
+import { Composer, type CST, Lexer, type ParsedNode, Parser, type Tags } from "yaml";
 import { positionAt, YamlError } from "./errors.ts";
 
 export const MAX_DEPTH = 200;
@@ -41,15 +41,22 @@ function syntaxError(cause: { message: string; pos: [number, number] }, text: st
 }
 
 /** The top node of the one document in a text, which must have line feeds for line ends. */
-export function parseNodes(text: string, file: string | undefined): ParsedNode | null {
+export function parseNodes(text: string, file: string | undefined, tags: readonly string[]): ParsedNode | null {
   const separator = text.search(/[\u2028\u2029]/);
   // PyYAML takes these for line breaks and the library does not, so the two would read different values.
   if (separator >= 0) {
     const problem = "This line has an unseen line separator (U+2028 or U+2029). Type an ordinary line break.";
     throw new YamlError(problem, file, positionAt(text, separator));
   }
+  // For each use of a tag that it was not told of, the library makes a warning with a stack trace, which is slow.
+  const customTags = tags.flatMap(
+    (tag): Tags => [
+      { tag, resolve: (source: string) => source },
+      { tag, collection: "map" },
+    ],
+  );
   // The library's own check for repeated keys takes quadratic time.
-  const composer = new Composer({ schema: "failsafe", resolveKnownTags: false, uniqueKeys: false });
+  const composer = new Composer({ schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, customTags });
   const [document, second] = composer.compose(parseTokens(text, file), true, text.length);
   if (document!.errors[0]) throw syntaxError(document!.errors[0], text, file);
   if (second) {

@@ -21,7 +21,7 @@ export const jsonFormatter: Formatter = {
 export const yamlFormatter: Formatter = {
   name: "lsst.daf.butler.formatters.yaml.YamlFormatter",
   extension: ".yaml",
-  // It lets Python write objects of any class. We write only plain data, which comes out the same either way.
+  // This parameter lets Python write objects of any class. We write only plain data, which comes out the same either way.
   writeParameters: { unsafe_dump: [true, false] },
   write: (value, { storageClass }) => stringifyYaml(toData(value, storageClass)),
   read: async (source, { storageClass }) =>

@@ -6,7 +6,7 @@ import { type RubinClass, rubinClasses } from "./rubin-classes.ts";
 import { defineStorageClass, type StorageClass } from "./storage-class.ts";
 
 interface Known {
-  /** Classes with code behind them. They win over a description of the same name. */
+  /** Classes that are implemented here. They take precedence over a description of the same name. */
   readonly implemented: Map<string, StorageClass>;
   /** Classes known only by description: Python Butler's own, and those of a `butler.yaml`. */
   readonly described: Map<string, RubinClass>;

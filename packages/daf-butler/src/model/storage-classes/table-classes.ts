@@ -33,7 +33,7 @@ function componentOf(length: number, schema: Schema, component: string, storageC
   return schema.map(({ name }) => name).filter((name) => storageClass !== "DataFrame" || !name.startsWith("__"));
 }
 
-/** Python notes a dataset's id, run and inputs in its metadata. They would be false of a table that is stored anew. */
+/** Python notes a dataset's id, run and inputs in its metadata. They are dropped, being untrue of a new dataset. */
 function withoutProvenance(table: AnyTable): AnyTable {
   const kept = Object.entries(table.meta).filter(([key]) => !key.startsWith("LSST.BUTLER."));
   if (kept.length === Object.keys(table.meta).length) return table;

@@ -1,17 +1,17 @@
-// The library believes every size that a file states, so they are checked before it sees them.
+// The library trusts every size that a file states, so they are checked before it sees them.
 import type { ColumnMetaData, Compressors, FileMetaData } from "hyparquet";
 import { parquetHeader } from "hyparquet/src/column.js";
 import type { ByteSource } from "../../storage/byte-source.ts";
 import { describeSize, unpackedLimit } from "../../support/unpacking.ts";
 import { TableError } from "./errors.ts";
 
-/** The engine has no array that is much longer. */
+/** V8 cannot make an array much longer than this. */
 const MAX_ROWS = 100_000_000;
 /** A column of one value takes almost no space, so a small file may hold this many cells, and a large one more. */
 const CELLS_ALWAYS_ALLOWED = 20_000_000;
 const CELLS_PER_BYTE = 100;
 
-/** Watches one reading of some of a file's columns. */
+/** Enforces the limits during one read of some of a file's columns. */
 export class ParquetGuard {
   readonly #chunks: ColumnMetaData[];
 

@@ -37,7 +37,7 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
     readonly columns: readonly Column[],
     options: TableOptions = {},
   ) {
-    // Another table may stand for the options, to pass on its own.
+    // A table may be passed as the options, so that the new one gets its metadata and index.
     if (!Table.isTable(options)) checkOptions("Table", options, TABLE_OPTIONS);
     this.length = columns[0]?.values.length ?? 0;
     for (const column of columns) {

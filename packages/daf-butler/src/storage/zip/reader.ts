@@ -1,5 +1,5 @@
-// Zip libraries want a whole archive in memory or read it from the start. A dataset or a quantum is a small part of
-// an archive that may be far larger than memory, so this reads by ranges.
+// A quantum or a cut-out is a small range within one member of an archive that may be far larger than memory. The zip
+// libraries that run in a browser too give only whole members, so this reads the format itself.
 
 import { crc32 } from "../../support/checksums.ts";
 import { describeSize, unpackedLimit } from "../../support/unpacking.ts";

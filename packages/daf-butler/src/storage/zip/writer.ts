@@ -1,5 +1,5 @@
-// fflate writes no Zip64, and an archive of images or a large graph soon passes 4 GB. Members are stored
-// uncompressed, so that they can be read by ranges.
+// An archive of images or a large graph soon passes 4 GB, and so needs Zip64. fflate does not write that, and zip.js and
+// client-zip take five to seven times as long for each byte. Members are stored uncompressed, to be read by ranges.
 
 import { crc32 } from "../../support/checksums.ts";
 import type { ByteSource } from "../byte-source.ts";

@@ -1,4 +1,5 @@
 // A registry's URL, read as SQLAlchemy and libpq read it, since Python Butler opens the same one through them.
+// `URL` and `pg-connection-string` refuse a password with a bare "#", and take part of one with a "/" for the host.
 import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import { DatabaseError } from "../errors.ts";
@@ -54,7 +55,7 @@ export function withDefaults(given: Keywords): Address {
   return { ...known, host, port, user, dbname };
 }
 
-/** Where a URL leads, without who goes there. */
+/** The server and database of a URL, without the user and password, for messages. */
 export function describeUrl(url: string): string {
   const { host, port, dbname } = withDefaults(parseUrl(url));
   if (host.startsWith("/")) return `postgresql:///${dbname}?host=${host}&port=${port}`;
