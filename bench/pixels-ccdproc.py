@@ -4,16 +4,18 @@ usage: python bench/pixels-ccdproc.py FRAMES OUT PROCESSES
 
 It takes the steps of `pipetask reduce`: overscan and trim; clipped masters of bias, dark and flat; calibration to ADU
 per second; bad and lone hot pixels, interpolated; stars; a fit of shift and rotation; cubic resampling; a common sky
-and flux scale; and a weighted mean without outliers. It uses every core it is given, float32 throughout, astropy's
+and flux scale; and a weighted mean without outliers or saturated pixels. Each frame carries a mask and a variance from
+the raw file to the stack, through ccdproc's own arithmetic. It uses every core it is given, float32 throughout, astropy's
 compiled sigma clipping, and strips of memory-mapped files, which is far quicker than `ccdproc.combine(mem_limit=...)`.
 
 Where the two differ:
 - This script stores each frame once, resampled. We store it once, calibrated, and resample while stacking.
-- It clips by each pixel's scatter, and ccdproc also works out an uncertainty. We clip by each frame's noise, with an
-  allowance near stars, and then look at the neighbours of each outlier.
+- It clips by each pixel's scatter. We clip by each frame's noise, with an allowance near stars, and then look at the
+  neighbours of each outlier.
+- It is told the gain and the read noise, which we measure. Its masters have a variance for each pixel, and ours one each.
 - It matches the sky with a constant, and we with a quadratic surface.
 - It is told the stars' width, and looks neither for bad columns nor for spoilt frames. We measure or look for all three.
-- It writes only FITS files. We also fill a repository, record provenance, and draw a picture and a report.
+- It writes only FITS files. We also fill a repository, with checksums and syncs, record provenance, and draw a picture and a report.
 """
 
 import logging
@@ -30,13 +32,14 @@ import astropy.units as u
 import ccdproc
 import numpy as np
 from astropy.io import fits
-from astropy.nddata import CCDData
+from astropy.nddata import CCDData, VarianceUncertainty
 from astropy.stats import mad_std
 from scipy import ndimage
 from scipy.spatial import KDTree
 from skimage.transform import EuclideanTransform, warp
 
 SIGMAS, FWHM, STRIP_BYTES = 4, 3, 24e6
+GAIN, READ_NOISE, SATURATION = 1, 5, 65535
 
 # Forked workers inherit these.
 masters: dict[str, CCDData] = {}
@@ -52,7 +55,9 @@ def read_trimmed(path: Path) -> CCDData:
     data, header = fits.getdata(path, header=True)
     raw = CCDData(data.astype("f4"), meta=header, unit="adu")
     frame = ccdproc.trim_image(raw, fits_section=header["DATASEC"], add_keyword=False)
+    frame.mask = frame.data >= SATURATION
     frame.data -= np.median(raw.data[:, frame.shape[1] + 4 :])
+    frame.uncertainty = VarianceUncertainty(np.maximum(frame.data, 0) / np.float32(GAIN) + np.float32(READ_NOISE**2))
     return frame
 
 
@@ -62,15 +67,26 @@ def subtract_offsets(frame: CCDData) -> CCDData:
     if "dark" in masters:
         frame = ccdproc.subtract_dark(frame, masters["dark"], exposure_time="EXPTIME", exposure_unit=u.s, scale=True, add_keyword=False)
     frame.data = frame.data.astype("f4", copy=False)
+    frame.uncertainty.array = frame.uncertainty.array.astype("f4", copy=False)
     return frame
 
 
-def clipped_mean(layers: list[np.ndarray], weights: np.ndarray | None = None) -> np.ndarray:
-    combiner = ccdproc.Combiner([CCDData(layer, unit="adu") for layer in layers], dtype="f4")
+def clipped_mean(layers: list[CCDData], weights: np.ndarray) -> np.ndarray:
+    """The mean, its variance and its mask. ccdproc's own uncertainty is the frames' scatter, which ignores theirs."""
+    combiner = ccdproc.Combiner(layers, dtype="f4")
     combiner.sigma_clipping(low_thresh=SIGMAS, high_thresh=SIGMAS, func="median", dev_func="mad_std")
-    if weights is not None:
-        combiner.weights = weights
-    return combiner.average_combine().data.astype("f4")
+    combiner.weights = weights
+    mean = combiner.average_combine()
+    sums, totals = np.zeros((2, *mean.shape), "f4")
+    for layer, weight, is_masked in zip(layers, weights.astype("f4"), combiner.data_arr.mask):
+        sums += np.where(is_masked, 0, weight**2 * layer.uncertainty.array)
+        totals += weight * ~is_masked
+    return np.array([mean.data, sums / totals**2, mean.mask], "f4")
+
+
+def joined(parts: list[np.ndarray], unit: str, meta: fits.Header | None = None) -> CCDData:
+    data, variance, mask = np.concatenate(parts, axis=1)
+    return CCDData(data, uncertainty=VarianceUncertainty(variance), mask=mask > 0, meta=meta, unit=unit)
 
 
 def strips(shape: tuple[int, int], count: int) -> list[slice]:
@@ -79,19 +95,19 @@ def strips(shape: tuple[int, int], count: int) -> list[slice]:
 
 
 def combine_master_strip(rows: slice) -> np.ndarray:
-    return clipped_mean([layer[rows] for layer in reference["layers"]])
+    return clipped_mean([layer[rows] for layer in reference["layers"]], np.ones(len(reference["layers"])))
 
 
 def make_master(paths: list[Path], normalise: bool = False) -> CCDData:
     frames = [subtract_offsets(read_trimmed(path)) for path in paths]
-    layers = reference["layers"] = [frame.data / np.median(frame.data[::4, ::4]) if normalise else frame.data for frame in frames]
+    layers = reference["layers"] = [frame.divide(np.median(frame.data[::4, ::4])) if normalise else frame for frame in frames]
     parts = in_parallel(combine_master_strip, [(rows,) for rows in strips(layers[0].shape, len(layers))])
     del reference["layers"]
-    return CCDData(np.vstack(parts), meta=frames[0].meta, unit="adu")
+    return joined(parts, "adu", frames[0].meta)
 
 
-def calibrate(path: Path) -> tuple[np.ndarray, float, float]:
-    """The frame in ADU per second with its bad pixels filled, its sky and its noise."""
+def calibrate(path: Path) -> tuple[CCDData, float, float]:
+    """The frame in ADU per second with its bad pixels filled and masked, its sky and its noise."""
     frame = ccdproc.flat_correct(subtract_offsets(read_trimmed(path)), masters["flat"], norm_value=1, add_keyword=False)
     image = (frame.data / frame.meta["EXPTIME"]).astype("f4", copy=False)
     few = image[::8, ::8]
@@ -103,11 +119,14 @@ def calibrate(path: Path) -> tuple[np.ndarray, float, float]:
     y, x = np.nonzero(np.isnan(image))
     beside = [image[np.clip(y + dy, 0, image.shape[0] - 1), np.clip(x + dx, 0, image.shape[1] - 1)] for dy, dx in [(0, 1), (0, -1), (1, 0), (-1, 0)]]
     image[y, x] = np.nan_to_num(np.nanmean(beside, axis=0), nan=sky)
-    return image, sky, noise
+    variance = (frame.uncertainty.array / frame.meta["EXPTIME"] ** 2).astype("f4", copy=False)
+    variance[y, x], frame.mask[y, x] = noise**2, True
+    return CCDData(image, uncertainty=VarianceUncertainty(variance), mask=frame.mask, unit="adu/s"), sky, noise
 
 
-def find_stars(image: np.ndarray, sky: float, noise: float, limit: int = 400) -> tuple[np.ndarray, np.ndarray]:
+def find_stars(frame: CCDData, sky: float, noise: float, limit: int = 400) -> tuple[np.ndarray, np.ndarray]:
     """The places and fluxes of the brightest stars."""
+    image = frame.data
     smooth = ndimage.gaussian_filter(image, FWHM / 2.355, truncate=2)
     reach = 2 * FWHM
     y, x = np.add(np.nonzero(smooth[reach:-reach, reach:-reach] > sky + 5 * noise), reach)
@@ -135,17 +154,27 @@ def match(ours: np.ndarray, theirs: np.ndarray) -> tuple[EuclideanTransform, np.
 
 def align(path: Path, out: Path) -> tuple[float, float]:
     """Writes the frame on the first one's grid, scale and sky. Gives its own sky and its scaled noise."""
-    image, sky, noise = calibrate(path)
-    places, flux = find_stars(image, sky, noise)
+    frame, sky, noise = calibrate(path)
+    places, flux = find_stars(frame, sky, noise)
     transform, ours, theirs = match(reference["places"], places)
     scale = float(np.median(reference["flux"][ours] / flux[theirs]))
-    aligned = warp(image, transform, order=3, cval=np.nan, clip=False, preserve_range=True)
-    fits.writeto(out, (aligned - sky) * scale, overwrite=True)
+    aligned = warp(frame.data, transform, order=3, cval=np.nan, clip=False, preserve_range=True)
+    # A masked pixel goes through the same resampling as a variance of NaN, which spares resampling the mask.
+    flagged = np.where(frame.mask, np.float32("nan"), frame.uncertainty.array)
+    variance = warp(flagged, transform, order=1, cval=np.nan, clip=False, preserve_range=True) * np.float32(scale**2)
+    mask = np.isnan(variance) | np.isnan(aligned)
+    CCDData((aligned - sky) * scale, uncertainty=VarianceUncertainty(variance), mask=mask, unit="adu/s").write(out, overwrite=True)
     return sky, noise * scale
 
 
+def read_strip(path: Path, rows: slice) -> CCDData:
+    with fits.open(path, memmap=True) as hdus:
+        data, mask, variance = (hdus[name].data[rows] for name in (0, "MASK", "UNCERT"))
+        return CCDData(data.astype("f4"), uncertainty=VarianceUncertainty(variance.astype("f4")), mask=mask > 0, unit="adu/s")
+
+
 def stack_strip(paths: list[Path], weights: np.ndarray, rows: slice) -> np.ndarray:
-    return clipped_mean([fits.getdata(path, memmap=True)[rows].astype("f4") for path in paths], weights)
+    return clipped_mean([read_strip(path, rows) for path in paths], weights)
 
 
 def main() -> None:
@@ -168,7 +197,9 @@ def main() -> None:
     skies, noises = np.transpose(in_parallel(align, list(zip(paths["light"], aligned))))
     weights = noises**-2
     parts = in_parallel(stack_strip, [(aligned, weights, rows) for rows in strips(flat.shape, len(aligned))])
-    fits.writeto(out / "stack.fits", np.vstack(parts) + np.float32(np.average(skies, weights=weights)), overwrite=True)
+    stack = joined(parts, "adu/s")
+    stack.data += np.float32(np.average(skies, weights=weights))
+    stack.write(out / "stack.fits", overwrite=True)
 
 
 if __name__ == "__main__":
