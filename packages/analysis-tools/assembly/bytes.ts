@@ -43,3 +43,36 @@ export function decodeShorts(bytes: Span, out: Span, width: i32, stride: i32, ze
   for (let to = out.at, from = bytes.at; to < out.at + out.size; to += 4 * width, from += 2 * stride)
     decodeShortRow(from, to, to + 4 * width, zero);
 }
+
+export function decodeSteps(bytes: Span, out: Span, width: i32, stride: i32, step: f32): void {
+  const order = held(i8x16(1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14));
+  const zeros = held(all(32767));
+  const steps = held(all(step));
+  for (let row = out.at, from = bytes.at; row < out.at + out.size; row += 4 * width, from += 2 * stride) {
+    for (let to = row, at = from, end = row + 4 * width; to < end; to += 16, at += 8) {
+      const counts = floatsOf(i32x4.extend_low_i16x8_s(i8x16.swizzle(v128.load64_zero(at), order)), zeros);
+      // Only the blank is negative, and its sign spreads into a NaN.
+      put(to, v128.or(f32x4.mul(counts, steps), i32x4.shr_s(counts, 31)), end - to);
+    }
+  }
+}
+
+export function encodeSteps(values: Span, out: Span, step: f32): void {
+  const order = held(i8x16(1, 0, 5, 4, 9, 8, 13, 12, 1, 0, 5, 4, 9, 8, 13, 12));
+  const factors = held(all(1 / step));
+  const most = held(all(65534));
+  const blanks = held(all(-1));
+  // Adding this rounds a count, and leaves it less 32767 in the low sixteen bits.
+  const rounder = held(all(8388608 + 65536 - 32767));
+  for (let at = values.at, to = out.at, end = at + values.size; at < end; at += 16, to += 8) {
+    const value = v128.load(at);
+    const counts = f32x4.pmin(most, f32x4.pmax(all(0), f32x4.mul(value, factors)));
+    const shorts = i8x16.swizzle(add(v128.bitselect(counts, blanks, f32x4.eq(value, value)), rounder), order);
+    if (end - at >= 16) v128.store64_lane(to, shorts, 0);
+    else {
+      v128.store16_lane(to, shorts, 0);
+      if (end - at >= 8) v128.store16_lane(to, shorts, 1, 2);
+      if (end - at >= 12) v128.store16_lane(to, shorts, 2, 4);
+    }
+  }
+}

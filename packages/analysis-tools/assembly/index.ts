@@ -11,3 +11,4 @@ export * from "./outliers";
 export * from "./resampling";
 export * from "./searches";
 export * from "./variance";
+export * from "./variance-sums";

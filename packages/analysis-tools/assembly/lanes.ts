@@ -21,7 +21,7 @@ export function all(value: f32): v128 {
   return f32x4.splat(value);
 }
 
-/** The place of 16 bytes that only this thread uses. */
+/** The place of 16 bytes that no array uses. */
 declare const slot: usize;
 
 /** V8 builds a constant anew in each round of a loop, unless it came from memory. */

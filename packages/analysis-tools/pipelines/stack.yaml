@@ -6,6 +6,7 @@ tasks:
   detectStars: "@skybutler/analysis-tools#detectStars"
   matchStars: "@skybutler/analysis-tools#matchStars"
   align: "@skybutler/analysis-tools#align"
+  stackParts: "@skybutler/analysis-tools#stackParts"
   stack: "@skybutler/analysis-tools#stack"
   preview: "@skybutler/analysis-tools#preview"
   colorPreview: "@skybutler/analysis-tools#colorPreview"

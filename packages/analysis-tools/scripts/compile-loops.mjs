@@ -7,8 +7,8 @@ const TARGET = "src/loops/binary.generated.ts";
 // Warning 112 is about vectors that JavaScript could not pass, and our functions that take them are all internal.
 // --debug keeps the names of the loops, for profiles.
 const FLAGS = [
-  ..."-O3 --debug --enable simd,threads --runtime stub --noAssert --disableWarning 112".split(" "),
-  ..."--importMemory --noExportMemory --sharedMemory --maximumMemory 65536".split(" "),
+  ..."-O3 --debug --enable simd --runtime stub --noAssert --disableWarning 112".split(" "),
+  ..."--importMemory --noExportMemory".split(" "),
 ];
 
 const inputs = [

@@ -61,6 +61,6 @@ export {
 } from "./storage.ts";
 export { calibrate, detectStars } from "./tasks/frames.ts";
 export { masterBias, masterDark, masterFlat } from "./tasks/masters.ts";
-export { align, colorPreview, matchStars, preview, stack } from "./tasks/stacks.ts";
+export { align, colorPreview, matchStars, preview, stack, stackParts } from "./tasks/stacks.ts";
 export { WcsError } from "./wcs/errors.ts";
 export { type NorthUpGrid, Wcs } from "./wcs/wcs.ts";

@@ -448,6 +448,16 @@ night("keeps the cards that still hold, and gives the stack its times", "cards",
   };
 });
 
+night("makes a deep stack in parts, and itself the part whose frame could not be calibrated", "deep", (camera) => {
+  camera.darks({ bias: 2000 });
+  camera.lights({ bias: 2000, flat: constant(1), count: 8 });
+  camera.lights({ count: 7 });
+  return async () => {
+    const stack = await expectField("deep-V", camera.stars);
+    expect(Math.abs(scatterRatio(stack, camera.stars) - 1)).toBeLessThan(0.1);
+  };
+});
+
 it("exports nothing but stacks and pictures", () => {
   const names = reduction.stacks.flatMap(({ files }) => files.map(({ name }) => name));
   expect(

@@ -1,13 +1,10 @@
 // The WebAssembly loops against their plain twins. Nothing public chooses between the two, so this looks inside.
-import { availableParallelism } from "node:os";
-import { setTimeout } from "node:timers/promises";
 import fc from "fast-check";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { medianImage } from "../src/images/layers.ts";
 import { sharedHeap } from "../src/loops/heap.ts";
 import { loops, placesOf, Scratch } from "../src/loops/index.ts";
 import * as plain from "../src/loops/plain/index.ts";
-import { SideLoop } from "../src/loops/second-thread.ts";
 import type { Loops } from "../src/loops/simd.ts";
 import { Random } from "../src/simulation/random.ts";
 
@@ -60,6 +57,7 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
     const lines = d
       .lines()
       .map((value, at) => (at % 6 < 4 ? Math.round(8 * value) / 8 + (at % 6 < 2 ? 1 / 64 : 0) : value));
+    lines.set([d.pick([1, -1, 1.0625]), d.pick([0, 0.125])], 2);
     const sums = [d.clean(60), d.clean(60), new Uint8Array(60)] as const;
     return [
       d.pixels(d.size, HOLES),
@@ -106,8 +104,14 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
     d.width + d.whole(0, 3),
     d.pick([0, 32768, -7]),
   ],
+  decodeSteps: (d) => {
+    const bytes = d.bytes(2 * (d.size + 3 * d.height));
+    bytes.set([128, 0]);
+    return [bytes, d.clean(d.size), d.width, d.width + d.whole(0, 3), d.pick([0.25, 4])];
+  },
   divide: (d) => [d.pixels(), d.pixels(), d.eighths(0, 3)],
   encodeFloats: (d) => [d.pixels(), d.bytes(4 * d.size)],
+  encodeSteps: (d) => [d.pixels().map((value) => value + 1 / 64), d.bytes(2 * d.size), d.pick([1 / 8, 2, 2 ** -13])],
   findAtLeast: (d) => [d.pixels(), d.found(), d.eighths(-20, 20)],
   findFlagged: (d) => [d.bytes(d.size).map((byte) => (byte > 230 ? byte : 0)), d.found(), d.pick([1, 6, 128])],
   findNaN: (d) => [d.pixels(), d.found()],
@@ -269,37 +273,6 @@ describe("the WebAssembly loops", () => {
     }
     expect(firstFree()).toBe(before);
   });
-});
-
-it("gives the same results from a second thread", async () => {
-  const draw = new Draw(1);
-  const source = draw.clean(2 ** 16);
-  using scratch = new Scratch();
-  const [wanted, other] = [source.slice(), scratch.copyOf(source)];
-  loops().rescale(wanted, 3, 1);
-  // The thread takes calls once it has started, which is some time after the first.
-  for (let taken = 0; taken < 20; ) {
-    using side = new SideLoop();
-    const [inside, outside] = [side.copyOf(source), source.slice()];
-    side.start(2 ** 24, "rescale", inside, 3, 1);
-    loops().rescale(other, 1, 0);
-    await setTimeout(1);
-    if (inside[0] === wanted[0] || availableParallelism() < 2) taken++;
-    side.start(1, "addScaled", outside.fill(0), inside, 1, 0);
-    side.clear();
-    expect(Buffer.from(outside.buffer).equals(Buffer.from(wanted.buffer))).toBe(true);
-  }
-});
-
-it("makes each of many waiting calls once, whichever thread comes to it", () => {
-  const sides = Array.from({ length: 11 }, () => new SideLoop());
-  const arrays = sides.map((side) => side.floats(2 ** 14).fill(0));
-  for (let round = 0; round < 300; round++)
-    for (const [n, side] of sides.entries()) side.start(2 ** 24, "rescale", arrays[n]!, 1, n);
-  for (const [n, side] of sides.entries()) {
-    side.clear();
-    expect(new Set(arrays[n])).toEqual(new Set([300 * n]));
-  }
 });
 
 describe("without WebAssembly", () => {

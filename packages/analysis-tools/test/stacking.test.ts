@@ -77,6 +77,13 @@ describe("stacking keeps fluxes and positions", () => {
   });
 });
 
+it("keeps the stars' flux in a stack of two frames of very different seeing", async () => {
+  const telescope = perfect();
+  const stars = telescope.scatterStars(12, { faintest: 1500, brightest: 9000, apart: 32, margin: 20 });
+  const { image } = await stack([3, 5.5].map((fwhm, n) => rates(telescope, { stars, fwhm, ...DITHERS[n] })));
+  expect(errors(image, stars, 11).worst).toBeLessThan(0.02);
+});
+
 describe("alignment", () => {
   const expectShift = (images: FitsImage[], [dx, dy]: [number, number], reach = 0.15) => {
     const { frames, leftOut } = align(images);

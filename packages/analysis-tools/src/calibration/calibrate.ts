@@ -153,6 +153,13 @@ function mend(image: FitsImage, variance: Float32Array, mask: Uint8Array, spikeS
   return filled;
 }
 
+/** The step in which 16 bits hold every variance, unless it is too coarse to give the sky's to 1%. */
+function stepFor(variance: Float32Array, ofSky: number): number | undefined {
+  // A power of two is written to a header and read back exactly.
+  const step = 2 ** Math.ceil(Math.log2(loops().maximum(variance) / 65534));
+  return step > 0 && step < 0.02 * ofSky ? step : undefined;
+}
+
 /**
  * A science frame in ADU per second, with its mask and variance. Steps that its header says are done are skipped. A
  * colour mosaic stays one. The arrays come from `memory`, or else are new.
@@ -205,7 +212,8 @@ export async function calibrateFrame(
     filled,
     saturated: loops().findFlagged(mask, new Int32Array(0), MASK.SAT),
   };
+  const varianceStep = stepFor(variance, noise.skyVariance / seconds ** 2);
   const shared = (offsets.variance + flatVariance * noise.sky ** 2) / noise.skyVariance;
   const header = calibratedHeader(readout.header, exposureTime, report, Math.min(1, shared) || 0);
-  return { image: { ...image, header, variance, mask: { bits: MASK_BITS, pixels: mask } }, report };
+  return { image: { ...image, header, variance, varianceStep, mask: { bits: MASK_BITS, pixels: mask } }, report };
 }

@@ -27,6 +27,8 @@ export interface FitsImage extends FitsImageInfo, Image {
   readonly mask?: Mask | undefined;
   /** The variance of each pixel, in the square of the image's unit, if it is known. */
   readonly variance?: Float32Array | undefined;
+  /** If set, the variance is written in half the space, as up to 65,534 steps of this size. */
+  readonly varianceStep?: number | undefined;
 }
 
 /** An image whose pixels are read on demand. */

@@ -28,6 +28,7 @@ function imageHead(
   { width, height, planes }: Shape,
   bitpix: number,
   role: "alone" | "first" | "extension",
+  scaling: Record<string, number> = bitpix === 16 ? { BSCALE: 1, BZERO: 32768 } : {},
 ): Uint8Array {
   const layout = {
     ...(role === "extension" ? { XTENSION: "IMAGE" } : { SIMPLE: true }),
@@ -38,7 +39,7 @@ function imageHead(
     ...(planes > 1 && { NAXIS3: planes }),
     ...(role === "first" && { EXTEND: true }),
     ...(role === "extension" && { PCOUNT: 0, GCOUNT: 1 }),
-    ...(bitpix === 16 && { BSCALE: 1, BZERO: 32768 }),
+    ...scaling,
   };
   return headerBytes([
     ...Object.entries(layout).map(([keyword, value]) => ({ keyword, value })),
@@ -84,6 +85,22 @@ function* floatChunks(pixels: Float32Array): Generator<Uint8Array> {
   yield paddingAfter(pixels.byteLength);
 }
 
+function* compactVarianceChunks(image: FitsImageInfo, variance: Float32Array, step: number): Generator<Uint8Array> {
+  yield imageHead(varianceHeader(image.header), image, 16, "extension", {
+    BSCALE: step,
+    BZERO: 32767 * step,
+    BLANK: -32768,
+  });
+  using scratch = new Scratch();
+  const bytes = scratch.bytes(2 ** 19);
+  for (let at = 0; at < variance.length; at += bytes.length / 2) {
+    const piece = variance.subarray(at, at + bytes.length / 2);
+    loops().encodeSteps(piece, bytes, step);
+    yield bytes.subarray(0, 2 * piece.length);
+  }
+  yield paddingAfter(2 * variance.length);
+}
+
 /** The extensions that hold the look-up tables of a header's WCS. */
 function* tableChunks(science: FitsHeader): Generator<Uint8Array> {
   for (const { header, width, height, values } of tableImages(science)) {
@@ -103,7 +120,8 @@ function* lentChunks(image: FitsImage, type: FitsWriteOptions["type"]): Generato
     yield maskHead(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT);
     yield* [flagBytes(mask.pixels), paddingAfter(mask.pixels.byteLength)];
   }
-  if (variance) {
+  if (variance && image.varianceStep) yield* compactVarianceChunks(image, variance, image.varianceStep);
+  else if (variance) {
     yield varianceHead(image);
     yield* floatChunks(variance);
   }

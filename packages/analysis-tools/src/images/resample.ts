@@ -1,5 +1,5 @@
 import { type ImageRows, type ImageShape, readRows } from "../fits/image.ts";
-import type { SideLoop } from "../loops/second-thread.ts";
+import { loops, Scratch } from "../loops/index.ts";
 import { type Mapping, mapPoint } from "./mapping.ts";
 
 /** The pixels over which a distorted row is taken to be straight. */
@@ -68,26 +68,26 @@ function tabulateCubic(): Float32Array {
 
 /**
  * Fills `out` with the rows of a footprint, by cubic convolution. Only the source rows that are needed are read; what it
- * does not cover becomes NaN. The rows are there once `side` has been cleared.
+ * does not cover becomes NaN.
  */
 export async function resample(
   source: ImageRows,
   { mapping, low, high, lines }: Footprint,
   { scale, terms }: Levels,
   out: Float32Array,
-  side: SideLoop,
 ): Promise<void> {
   if (!(low < high)) return void out.fill(NaN);
   const width = (3 * out.length) / terms.length;
-  const band = await readRows(source, low, side.floats((high - low) * source.width));
+  using scratch = new Scratch();
+  const band = await readRows(source, low, scratch.floats((high - low) * source.width));
   if (mapping.distortion) {
     cubicTable ??= tabulateCubic();
-    side.start(4 * out.length, "resampleSixTaps", band, cubicTable, lines, out, source.width);
-    side.start(out.length, "addParabolas", out, terms, width, scale);
+    loops().resampleSixTaps(band, cubicTable, lines, out, source.width);
+    loops().addParabolas(out, terms, width, scale);
     return;
   }
   const starts = lines.filter((_, at) => at % 6 < 2);
-  const room = side.floats(source.width + width + 16);
+  const room = scratch.floats(source.width + width + 16);
   const [, xStep, , , yStep] = mapping.transform;
-  side.start(out.length, "resampleCubic", band, starts, terms, out, room, source.width, xStep, yStep, scale);
+  loops().resampleCubic(band, starts, terms, out, room, source.width, xStep, yStep, scale);
 }

@@ -8,36 +8,33 @@ const ALIGNMENT = 64;
 
 /** The compiler assumes that the first kilobyte is unused, which lets it fold constants into addresses. */
 const FIRST_USED = 1024;
-/** Where each thread keeps the one vector that is its own. */
-export const OWN_VECTORS = { main: FIRST_USED, second: FIRST_USED + ALIGNMENT };
+/** Where the loops keep the one vector that is their own. */
+const OWN_VECTOR = FIRST_USED;
 
 /** The little of WebAssembly that we use. Node's types lack it, and so does Node under `--jitless`. */
 declare const WebAssembly: {
-  Memory: new (limits: { initial: number; maximum: number; shared: true }) => { buffer: SharedArrayBuffer };
+  Memory: new (limits: { initial: number; maximum: number }) => { buffer: ArrayBuffer };
   Module: new (bytes: Uint8Array) => object;
   Instance: new (module: object, imports: object) => { exports: Record<string, (...values: number[]) => number> };
 };
 
 /** The compiled loops, and the memory that they work in. */
 export class Heap {
-  /** What another thread needs to run the loops here. */
-  readonly parts: { readonly module: object; readonly memory: object };
-  readonly buffer: SharedArrayBuffer;
+  readonly buffer: ArrayBuffer;
   readonly words: Int32Array;
   readonly functions: Readonly<Record<string, (...values: number[]) => number>>;
-  /** The blocks in use, in order. The first holds `OWN_VECTORS`, and the last marks the end. */
+  /** The blocks in use, in order. The first holds `OWN_VECTOR`, and the last marks the end. */
   readonly #blocks = [
-    { start: 0, end: FIRST_USED + 2 * ALIGNMENT },
+    { start: 0, end: FIRST_USED + ALIGNMENT },
     { start: BYTES, end: BYTES },
   ];
 
   constructor() {
     const module = new WebAssembly.Module(Uint8Array.from(atob(BINARY), (character) => character.charCodeAt(0)));
-    const memory = new WebAssembly.Memory({ initial: BYTES / PAGE, maximum: BYTES / PAGE, shared: true });
-    this.parts = { module, memory };
+    const memory = new WebAssembly.Memory({ initial: BYTES / PAGE, maximum: BYTES / PAGE });
     this.buffer = memory.buffer;
     this.words = new Int32Array(this.buffer);
-    this.functions = new WebAssembly.Instance(module, { env: { memory }, lanes: { slot: OWN_VECTORS.main } }).exports;
+    this.functions = new WebAssembly.Instance(module, { env: { memory }, lanes: { slot: OWN_VECTOR } }).exports;
   }
 
   /** The start of the first free block of that size, if there is one. */

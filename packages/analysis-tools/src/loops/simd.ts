@@ -6,7 +6,7 @@ export type Loops = typeof plain;
 
 type Numbers = Float32Array | Float64Array | Int32Array | Uint8Array;
 type Use = "read" | "fill" | "change" | "room";
-export type Argument = Numbers | readonly Numbers[] | number;
+type Argument = Numbers | readonly Numbers[] | number;
 
 /** What each loop does with its arrays, which decides what is copied into the heap and back for one that lies outside. */
 const USES: Readonly<Record<keyof Loops, readonly Use[]>> = {
@@ -20,8 +20,10 @@ const USES: Readonly<Record<keyof Loops, readonly Use[]>> = {
   cellMedians: ["read", "room", "fill"],
   decodeFloats: ["read", "fill"],
   decodeShorts: ["read", "fill"],
+  decodeSteps: ["read", "fill"],
   divide: ["change", "read"],
   encodeFloats: ["read", "fill"],
+  encodeSteps: ["read", "fill"],
   findAtLeast: ["read", "fill"],
   findFlagged: ["read", "fill"],
   findNaN: ["read", "fill"],
@@ -49,7 +51,7 @@ function bytesOf({ buffer, byteOffset, byteLength }: Numbers): Uint8Array {
 }
 
 /** One call's arrays in the heap. Each goes over as a `Span`: its start and its length. A list goes as a `Span` of those. */
-export class Handover extends Scratch {
+class Handover extends Scratch {
   readonly #results: [array: Numbers, copy: Uint8Array][] = [];
 
   /** The numbers to call a loop with, unless the heap is full. */

@@ -1,4 +1,4 @@
-import { isAbsolute, relative } from "node:path";
+import { isAbsolute, join, relative } from "node:path";
 import { Butler, checkOptions, checkRepository, counted, isButlerError, type OptionNames } from "@skybutler/daf-butler";
 import type { LeftOutFile } from "../frames/files.ts";
 import type { HeaderMap } from "../frames/header-map.ts";
@@ -7,6 +7,8 @@ import { RAW_RUN, rememberedHeaderMap } from "../frames/notes.ts";
 import { type Scan, type ScanOptions, scanFrames } from "../frames/scan.ts";
 import { registerAnalysisTools } from "../storage.ts";
 import { StepFailedError } from "../workflow/errors.ts";
+import { describeChanges } from "../workflow/export-folder.ts";
+import { exportReport, REPORT_NAME, type ReportWriter } from "../workflow/export-report.ts";
 import { writeNote } from "../workflow/notes.ts";
 import { checkPlaces } from "../workflow/places.ts";
 import { flag, Steps, type WorkOptions } from "../workflow/steps.ts";
@@ -25,10 +27,12 @@ export interface ReduceOptions extends WorkOptions {
   readonly transfer?: IngestRawsOptions["transfer"];
   /** Hears how many of the files have been read. */
   readonly onProgress?: ScanOptions["onProgress"];
+  /** Writes the export's `report.html`, also when a task fails. Without it there is none. */
+  readonly report?: ReportWriter | undefined;
 }
 
 const OPTIONS: OptionNames<ReduceOptions> = {
-  ...{ export: true, headerMap: true, transfer: true, onProgress: true },
+  ...{ export: true, headerMap: true, transfer: true, onProgress: true, report: true },
   ...{ processes: true, config: true, reuse: true, signal: true, observer: true },
 };
 
@@ -38,6 +42,8 @@ export interface Reduction {
   /** Every file that is in no master or stack, with the cause. */
   readonly leftOut: readonly LeftOutFile[];
   readonly ingested: IngestedRaws;
+  /** The path of the report, if one was written. */
+  readonly report?: string | undefined;
 }
 
 function isWithin(path: string, folder: string): boolean {
@@ -57,11 +63,20 @@ function noScience(locations: readonly string[], { frames, leftOut }: Scan): Not
 }
 
 /** The chains that hold the runs of a repository's reduction, in the order in which they were made. */
-export async function reductionCollections({ registry }: Butler): Promise<string[]> {
+async function reductionCollections({ registry }: Butler): Promise<string[]> {
   const chains = await registry.queryCollections(["masters/*", `${STACKS}*`], { types: ["CHAINED"] });
   const names = chains.map(({ name }) => name).sort();
   const masters = MASTER_TYPES.flatMap((type) => names.filter((name) => name.startsWith(`masters/${type}/`)));
   return [...masters, ...names.filter((name) => name === STACKS)];
+}
+
+/** Writes the web page of the masters and the stacks, and gives its path if anything has run. */
+async function writeReport(steps: Steps, { export: folder, report }: ReduceOptions): Promise<string | undefined> {
+  if (folder === undefined || !report) return undefined;
+  const butler = await steps.butler();
+  const changes = await exportReport(folder, async (file) => report(butler, await reductionCollections(butler), file));
+  for (const line of changes ? describeChanges(folder, changes) : []) steps.say(line);
+  return changes && join(folder, REPORT_NAME);
 }
 
 /** Brings the masters, the stacks and the export up to date with the raw frames that the repository holds. */
@@ -158,7 +173,14 @@ export async function reduce(
   const { export: folder, transfer = "copy", onProgress, observer } = options;
   checkPlaces(locations, "frames", repo, folder);
   registerAnalysisTools();
-  await using steps = new Steps(repo, "reduction", [...Object.values(MASTER_LABELS), ...STACK_LABELS], options);
+  // Parts that were made with another limit would be of no use to the stack.
+  const config = options.config?.flatMap((text) =>
+    text.startsWith("stack:sigmas=") ? [text, text.replace(":", "Parts:")] : text,
+  );
+  await using steps = new Steps(repo, "reduction", [...Object.values(MASTER_LABELS), ...STACK_LABELS], {
+    ...options,
+    config,
+  });
   const exists = await Butler.exists(repo);
   const headerMap = await headerMapFor(steps, exists, options.headerMap);
   const exclude = folder !== undefined && locations.some((location) => isWithin(folder, location)) ? [folder] : [];
@@ -178,11 +200,18 @@ export async function reduce(
   );
   const ingested = await ingestRaws(butler, scan, { transfer });
   steps.say(describeIngest(ingested, RAW_RUN));
-  const { hasScience, ...results } = await bringUpToDate(steps, scan, folder).catch(async (error: unknown) => {
-    if (!isAboutDamage(error)) throw error;
-    return bringUpToDate(steps, scan, folder, await findDamage(steps));
-  });
-  const reduction = { ...results, ingested };
+  const { hasScience, ...results } = await bringUpToDate(steps, scan, folder)
+    .catch(async (error: unknown) => {
+      if (!isAboutDamage(error)) throw error;
+      return bringUpToDate(steps, scan, folder, await findDamage(steps));
+    })
+    .catch(async (error: unknown) => {
+      // A reduction that stopped is the one whose report is wanted most, but its own error comes first.
+      const report = error instanceof StepFailedError && (await writeReport(steps, options).catch(() => undefined));
+      if (report) steps.say(`The report is ${report}`);
+      throw error;
+    });
+  const reduction = { ...results, ingested, report: await writeReport(steps, options) };
   await storeSummary(butler, reduction);
   if (!hasScience) throw noScience(locations, { ...scan, leftOut: [...results.leftOut] });
   if (reduction.stacks.length === 0)

@@ -15,7 +15,16 @@ import { type RawFrame, type ReductionPlan, STACKS } from "./plan.ts";
 import { isIn, narrowed } from "./queries.ts";
 import { shippedPipeline } from "./shipped.ts";
 
-export const STACK_LABELS = ["calibrate", "detectStars", "matchStars", "align", "stack", "preview", "colorPreview"];
+export const STACK_LABELS = [
+  "calibrate",
+  "detectStars",
+  "matchStars",
+  "align",
+  "stackParts",
+  "stack",
+  "preview",
+  "colorPreview",
+];
 
 /** Runs the stack pipeline, and gives what it made and the CALIBRATION collections that it used. */
 export async function makeStacks(

@@ -1,6 +1,8 @@
 // Finding cosmic rays and satellites without clipping stars, whose shape differs from frame to frame with the seeing.
 import { loops, Scratch } from "../loops/index.ts";
-import { SideLoops } from "../loops/second-thread.ts";
+
+/** With no more layers than this, some pixels may have just two. */
+const FEW_LAYERS = 3;
 
 /** What sets how far a layer may lie from the median: its noise, and its stars' width in pixels. */
 export interface LayerQuality {
@@ -44,12 +46,15 @@ export function rejectOutliers(
   const allowed = scratch.floats(middle.length);
   const room = scratch.floats(2 * (width + 2 * usual.radius) * (middle.length / width + 2 * usual.radius));
   loops().allowance(middle, allowed, room, width, usual.radius, usual.sky, usual.noise);
-  using sides = new SideLoops(8);
+  const widths = qualities.map(({ fwhm }) => fwhm);
+  // The median of two layers follows the softer one in a star's core, and the sharper one in its wings.
+  const likely = qualities.length <= FEW_LAYERS ? [Math.min(...widths), Math.max(...widths)] : [usual.fwhm];
   for (const [n, { noise, fwhm, isSmoothed }] of qualities.entries()) {
+    const unlikeness = Math.max(...likely.map((other) => Math.abs(Math.log(fwhm / other))));
     // Undersampled stars also change with their place on the pixels.
-    const factor = 0.7 + 4 * Math.abs(Math.log(fwhm / usual.fwhm)) + (fwhm < (isSmoothed ? 5 : 2.5) ? 1 : 0);
+    const factor = 0.7 + 4 * unlikeness + (fwhm < (isSmoothed ? 5 : 2.5) ? 1 : 0);
     const reach = usual.sigmas * Math.hypot(noise, usual.noise);
     // The pixels beside an outlier go too if they are about half as far out: the wings of a trail.
-    sides.next().start(middle.length, "blankOutliers", layers[n]!, middle, allowed, width, reach, 0.4 * reach, factor);
+    loops().blankOutliers(layers[n]!, middle, allowed, width, reach, 0.4 * reach, factor);
   }
 }

@@ -6,7 +6,6 @@ import { footprintOf, resample } from "../images/resample.ts";
 import { median } from "../images/statistics.ts";
 import { STRIP_BYTES, stripHeight } from "../images/strips.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
-import { SideLoops } from "../loops/second-thread.ts";
 import type { AlignedFrame, Alignment } from "./align.ts";
 import { blankTouched, fillOrphans, findTouched, restoreOrphans, type Strip, type Touched } from "./flagged.ts";
 import { floorOf, reachOf, rejectOutliers } from "./reject.ts";
@@ -20,6 +19,8 @@ export interface StackOptions {
   readonly stripBytes?: number;
   /** The colour to take from Bayer mosaics. Without one, they give the grey (R + 2G + B) / 4. */
   readonly color?: Color | undefined;
+  /** The first row to make, and the one after the last. By default they are all made. */
+  readonly rows?: readonly [start: number, stop: number];
 }
 
 /** A stack's pixels with their mask, and with their variance if every frame has one. */
@@ -36,13 +37,11 @@ async function placeFrames(
 ): Promise<Touched[]> {
   const { width, start, rows } = strip;
   const touched: Touched[] = [];
-  using sides = new SideLoops(4);
   for (const [n, frame] of frames.entries()) {
     const { image, scale, offset, isSmoothed } = frame;
     const footprint = footprintOf(image, frame, width, start, rows);
     const terms = parabolasOf(offset, { width, height }, start, rows);
-    // While some frames are resampled, the next is read.
-    await resample(image, footprint, { scale, terms }, layers[n]!, sides.next());
+    await resample(image, footprint, { scale, terms }, layers[n]!);
     touched.push(await findTouched(image, footprint, strip, isSmoothed ? 1 : 0));
   }
   return touched;
@@ -75,13 +74,14 @@ function finish(pixels: Float32Array, variance: Float32Array | undefined, mask: 
 export async function stackImages(
   images: readonly ImageRows[],
   alignment: Alignment,
-  { sigmas = 4, stripBytes = STRIP_BYTES, color }: StackOptions = {},
+  { sigmas = 4, stripBytes = STRIP_BYTES, color, rows: wanted }: StackOptions = {},
 ): Promise<StackedImage> {
   const { width, height } = alignment.grid ?? images[0]!;
   const frames = framesOf(images, alignment, color);
   const { sky } = (color && alignment.colors?.[COLORS.indexOf(color)]) || alignment;
-  const [pixels, mask] = [new Float32Array(width * height), new Uint8Array(width * height)];
-  const variance = frames.every(({ image }) => image.variance) ? new Float32Array(width * height) : undefined;
+  const [first, last] = wanted ?? [0, height];
+  const [pixels, mask] = [new Float32Array(width * (last - first)), new Uint8Array(width * (last - first))];
+  const variance = frames.every(({ image }) => image.variance) ? new Float32Array(pixels.length) : undefined;
   const sharedNoise = sharedNoiseFactor(frames, { width, height });
   const weights = frames.map(({ weight }) => weight);
   // Strips overlap by the margin, so the result does not depend on where they are cut.
@@ -89,14 +89,15 @@ export async function stackImages(
   const frameNoise = median(frames.map((frame) => frame.noise));
   const noise = (1.25 * frameNoise) / Math.sqrt(frames.length);
   const rejection = { sigmas, sky, noise, fwhm: median(frames.map(({ fwhm }) => fwhm)), radius };
-  const rows = Math.max(2 * margin, stripHeight({ width, height }, frames.length + 3, stripBytes));
+  const most = Math.max(2 * margin, stripHeight({ width, height }, frames.length + 3, stripBytes));
+  const rows = Math.ceil((last - first) / Math.ceil((last - first) / most));
   using scratch = new Scratch();
   const buffer = (): Float32Array => scratch.floats(width * Math.min(height, rows + 2 * margin));
   const [buffers, middles] = [frames.map(buffer), buffer()];
   let [held, heldStart] = [0, 0];
 
-  for (let start = 0; start < height; start += rows) {
-    const stop = Math.min(height, start + rows);
+  for (let start = first; start < last; start += rows) {
+    const stop = Math.min(last, start + rows);
     const [low, high] = [Math.max(0, start - margin), Math.min(height, stop + margin)];
     const size = (high - low) * width;
     const layers = buffers.map((whole) => whole.subarray(0, size));
@@ -118,14 +119,15 @@ export async function stackImages(
     if (frames.length > 1) rejectOutliers(layers, frames, middle, width, rejection);
 
     const from = (start - low) * width;
-    const own = <T extends Float32Array | Uint8Array>(plane: T): T => plane.subarray(start * width, stop * width) as T;
+    const own = <T extends Float32Array | Uint8Array>(plane: T): T =>
+      plane.subarray((start - first) * width, (stop - first) * width) as T;
     restoreOrphans(orphans, layers, own(mask), from);
-    weightedMean(layers, weights, middle, from, own(pixels));
-    if (variance) {
-      const used = layers.map((layer) => layer.subarray(from, from + (stop - start) * width));
+    const to = from + (stop - start) * width;
+    const used = layers.map((layer) => layer.subarray(from, to));
+    weightedMean(used, weights, middle.subarray(from, to), own(pixels));
+    if (variance)
       await measureVariance(frames, used, { width, start, rows: stop - start }, sharedNoise, own(variance), own(mask));
-    }
     finish(own(pixels), variance && own(variance), own(mask), frameNoise);
   }
-  return { width, height, pixels, variance, mask: { bits: MASK_BITS, pixels: mask } };
+  return { width, height: last - first, pixels, variance, mask: { bits: MASK_BITS, pixels: mask } };
 }

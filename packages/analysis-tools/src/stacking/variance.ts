@@ -4,7 +4,6 @@ import { MASK } from "../fits/mask.ts";
 import { latticeOf, type Mapping, mapPoint } from "../images/mapping.ts";
 import { footprintOf } from "../images/resample.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
-import { SideLoops } from "../loops/second-thread.ts";
 import type { Strip } from "./flagged.ts";
 
 /** A frame as the stack uses it. */
@@ -54,29 +53,19 @@ export async function measureVariance(
   mask: Uint8Array,
 ): Promise<void> {
   using scratch = new Scratch();
-  // Two threads may work at once, so each turn has sums of its own.
-  const zeros = (): Float32Array => scratch.floats(out.length).fill(0);
-  const [sums, totals] = [
-    [zeros(), zeros()],
-    [zeros(), zeros()],
-  ] as const;
+  const [sums, totals] = [scratch.floats(out.length).fill(0), scratch.floats(out.length).fill(0)];
   const lost = scratch.bytes(out.length).fill(0);
-  {
-    using sides = new SideLoops(2);
-    for (const [n, frame] of frames.entries()) {
-      const { image, weight, scale, isSmoothed } = frame;
-      const { low, high, lines } = footprintOf(image, frame, width, start, rows);
-      const side = sides.next();
-      if (!(low < high)) continue;
-      const band = await readRows(image.variance!, low, side.floats((high - low) * image.width));
-      const arrays = [band, lines, layers[n]!, sums[n & 1]!, totals[n & 1]!, lost] as const;
-      side.start(out.length, "addVariance", ...arrays, image.width, weight, (weight * scale) ** 2, Number(!isSmoothed));
-    }
+  for (const [n, frame] of frames.entries()) {
+    const { image, weight, scale, isSmoothed } = frame;
+    const { low, high, lines } = footprintOf(image, frame, width, start, rows);
+    if (!(low < high)) continue;
+    using memory = new Scratch();
+    const band = await readRows(image.variance!, low, memory.floats((high - low) * image.width));
+    const arrays = [band, lines, layers[n]!, sums, totals, lost] as const;
+    loops().addVariance(...arrays, image.width, weight, (weight * scale) ** 2, Number(!isSmoothed));
   }
-  loops().addScaled(sums[0], sums[1], 1, 0);
-  loops().addScaled(totals[0], totals[1], 1, 0);
-  loops().divide(sums[0], totals[0], 1 / factor);
-  loops().divide(sums[0], totals[0], 1);
-  out.set(sums[0]);
+  loops().divide(sums, totals, 1 / factor);
+  loops().divide(sums, totals, 1);
+  out.set(sums);
   for (const at of placesOf((found) => loops().findFlagged(lost, found, 1))) mask[at]! |= MASK.CLIPPED;
 }

@@ -1,7 +1,9 @@
-import type { DeferredDatasetHandle } from "@skybutler/daf-butler";
+import { createHash } from "node:crypto";
+import { type DeferredDatasetHandle, groupBy } from "@skybutler/daf-butler";
 import { defineTask, input, NoWorkFound, output } from "@skybutler/pipe-base";
 import { z } from "zod";
 import { COLORS } from "../calibration/bayer.ts";
+import { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { NO_FILTER } from "../frames/names.ts";
 import { startOf } from "../frames/start-time.ts";
@@ -9,12 +11,13 @@ import { colorBands } from "../hips/colors.ts";
 import { renderColorPng } from "../images/color-png.ts";
 import { renderPng } from "../images/png.ts";
 import { loops } from "../loops/index.ts";
-import { alignBand } from "../stacking/align.ts";
+import { type Alignment, alignBand } from "../stacking/align.ts";
 import { type FrameStars, findFields } from "../stacking/fields.ts";
 import { stackHeader } from "../stacking/header.ts";
 import { type FrameMatches, fieldsOf, matchFrames } from "../stacking/matches.ts";
+import { joinParts, partCount, rowsOfPart, stackPart } from "../stacking/parts.ts";
 import { weightsOf } from "../stacking/sky.ts";
-import { type StackedImage, stackImages } from "../stacking/stack.ts";
+import type { StackedImage } from "../stacking/stack.ts";
 import { AlignmentTable, FitsImage, PngImage, StarTable } from "../storage.ts";
 import { exposureOf, FRAME, openRows, STACK, TARGET, VERSION } from "./shared.ts";
 
@@ -98,32 +101,86 @@ function addToGrey(grey: StackedImage | undefined, color: StackedImage, share: n
 }
 
 const STACKED = { storageClass: FitsImage, dimensions: STACK } as const;
+const PART = { name: "stack_part", storageClass: FitsImage, dimensions: FRAME } as const;
+const STACK_INPUTS = {
+  images: input({
+    name: "calibrated_image",
+    storageClass: FitsImage,
+    dimensions: FRAME,
+    multiple: true,
+    deferLoad: true,
+  }),
+  alignment: input({ name: "alignment", storageClass: AlignmentTable, dimensions: STACK, deferLoad: true }),
+};
+const sigmas = z
+  .number()
+  .positive()
+  .default(4)
+  .describe("How far from the median a value is left out, in units of the noise.");
+
+/** The frames of a stack in the alignment's order, and a mark that is the same for all parts of that very stack. */
+async function openStack(
+  inputs: { images: readonly Handle[]; alignment: DeferredDatasetHandle<Alignment> },
+  config: { sigmas: number },
+): Promise<{ alignment: Alignment; handles: Handle[]; images: ImageRows[]; mark: string }> {
+  const alignment = await inputs.alignment.get();
+  if (alignment.frames.length === 0) throw new NoWorkFound("No frame of this filter shows the target's field.");
+  const byExposure = new Map(inputs.images.map((handle) => [exposureOf(handle).exposure, handle]));
+  const handles = alignment.frames.map(({ exposure }) => byExposure.get(exposure)!);
+  const images: ImageRows[] = [];
+  for (const handle of handles) images.push(await openRows(handle));
+  const sources = [config.sigmas, inputs.alignment.ref.id, ...handles.map(({ ref }) => ref.id)];
+  return { alignment, handles, images, mark: createHash("sha1").update(sources.join()).digest("hex") };
+}
 
 /**
- * Resamples the aligned frames to their grid, and averages them without their outliers. Of Bayer mosaics `stack` is the
- * grey, and with `colors` there is a stack of each colour too.
+ * Makes some of the rows of a deep stack, so that several cores can share it. The data model has no dimension for a part,
+ * so each is filed under one of the stack's exposures, the first part under the lowest.
+ */
+export const stackParts = defineTask({
+  name: "stackParts",
+  version: VERSION,
+  dimensions: FRAME,
+  config: z.strictObject({ sigmas }),
+  inputs: STACK_INPUTS,
+  outputs: { part: output(PART) },
+  adjustAllQuanta(adjuster) {
+    const frames = [...adjuster.iterDataIds()].sort((a, b) => Number(a.get("exposure")) - Number(b.get("exposure")));
+    for (const own of groupBy(frames, (dataId) => STACK.map((name) => dataId.get(name)).join("\n")).values()) {
+      const count = partCount(own.length);
+      for (const [part, dataId] of own.entries()) {
+        if (count === 1 || part >= count) adjuster.removeQuantum(dataId);
+        else for (const other of own) if (other !== dataId) adjuster.addInput(dataId, "images", other);
+      }
+    }
+  },
+  async run({ inputs, config, dataId }) {
+    const exposures = inputs.images.map((handle) => exposureOf(handle).exposure).sort((a, b) => a - b);
+    const [part, count] = [exposures.indexOf(Number(dataId.get("exposure"))), partCount(exposures.length)];
+    if (part < 0 || part >= count)
+      throw new NoWorkFound("Some frames could not be calibrated, so this part falls to others.");
+    const { alignment, images, mark } = await openStack(inputs, config);
+    const rows = rowsOfPart(alignment.grid ?? images[0]!, part, count);
+    const header = new FitsHeader().with({ FIRSTROW: [rows[0], "counted from 0"], PARTOF: mark });
+    return { part: { ...(await stackPart(images, alignment, config.sigmas, rows)), header } };
+  },
+});
+
+/**
+ * Resamples the aligned frames to their grid, and averages them without their outliers, as far as `stackParts` has not.
+ * Of Bayer mosaics `stack` is the grey, and with `colors` there is a stack of each colour too.
  */
 export const stack = defineTask({
   name: "stack",
   version: VERSION,
   dimensions: STACK,
   config: z.strictObject({
-    sigmas: z
-      .number()
-      .positive()
-      .default(4)
-      .describe("How far from the median a value is left out, in units of the noise."),
-    colors: z.boolean().default(false).describe("Also stack the red, green and blue of Bayer mosaics apart."),
+    sigmas,
+    colors: z.boolean().default(false).describe("Also write the red, green and blue of Bayer mosaics."),
   }),
   inputs: {
-    images: input({
-      name: "calibrated_image",
-      storageClass: FitsImage,
-      dimensions: FRAME,
-      multiple: true,
-      deferLoad: true,
-    }),
-    alignment: input({ name: "alignment", storageClass: AlignmentTable, dimensions: STACK }),
+    ...STACK_INPUTS,
+    parts: input({ ...PART, multiple: true, minimum: 0, deferLoad: true, deferGraphConstraint: true }),
   },
   outputs: ({ colors }) => ({
     stack: output({ ...STACKED, name: "stack" }),
@@ -132,13 +189,10 @@ export const stack = defineTask({
     B: colors ? output({ ...STACKED, name: "stack_blue", optional: true }) : undefined,
   }),
   async runQuantum({ context, inputRefs, outputRefs, config, dataId }) {
-    const alignment = await context.get<Parameters<typeof stackImages>[1]>(inputRefs.alignment);
-    if (alignment.frames.length === 0) throw new NoWorkFound("No frame of this filter shows the target's field.");
-    const all = await context.get<Handle>(inputRefs.images);
-    const byExposure = new Map(all.map((handle) => [exposureOf(handle).exposure, handle]));
-    const handles = alignment.frames.map(({ exposure }) => byExposure.get(exposure)!);
-    const images: ImageRows[] = [];
-    for (const handle of handles) images.push(await openRows(handle));
+    const inputs = (await context.get(inputRefs)) as Parameters<typeof openStack>[0] & { parts: Handle[] };
+    const { alignment, handles, images, mark } = await openStack(inputs, config);
+    const own = (await Promise.all(inputs.parts.map(openRows))).filter(({ header }) => header.text("PARTOF") === mark);
+    const parts = new Map(own.map((part) => [part.header.number("FIRSTROW")!, part]));
     const weights = weightsOf(alignment.frames);
     const frames = handles.map((handle, n) => {
       const [{ exposure, start, seconds }, { header }] = [exposureOf(handle), images[n]!];
@@ -148,13 +202,13 @@ export const stack = defineTask({
     const header = stackHeader(frames, alignment.grid).with({ OBJECT: String(dataId.get("group")), FILTER: band });
 
     let grey: StackedImage | undefined;
-    for (const color of config.colors && alignment.colors ? COLORS : []) {
-      const image = await stackImages(images, alignment, { sigmas: config.sigmas, color });
+    for (const [plane, color] of alignment.colors ? COLORS.entries() : []) {
+      const image = await joinParts(images, alignment, config.sigmas, parts, plane);
       const named = header.with({ FILTER: color, FILTER2: band === NO_FILTER ? undefined : band });
-      await context.put({ ...image, planes: 1, header: named }, outputRefs[color]!);
+      if (config.colors) await context.put({ ...image, planes: 1, header: named }, outputRefs[color]!);
       grey = addToGrey(grey, image, color === "G" ? 0.5 : 0.25);
     }
-    grey ??= await stackImages(images, alignment, { sigmas: config.sigmas });
+    grey ??= await joinParts(images, alignment, config.sigmas, parts, 0);
     await context.put({ ...grey, planes: 1, header }, outputRefs.stack);
   },
 });

@@ -4,8 +4,7 @@ import {
   NothingToStackError,
   type Reduction,
   reduce,
-  reductionCollections,
-  StepFailedError,
+  type ReportWriter,
 } from "@skybutler/analysis-tools/reduction";
 import { argument, type CommandContext, defineCommand, option } from "../framework/index.ts";
 import {
@@ -16,23 +15,13 @@ import {
   readHeaderMap,
   workOptions,
 } from "../shared/frame-options.ts";
-import { openButler } from "../shared/open-butler.ts";
 import { progressOf } from "../shared/progress.ts";
 import { workObserver } from "./work-observer.ts";
 
-/** Writes the web page of the masters and the stacks, and gives its path if anything has run. */
-async function writeReport(
-  repo: string,
-  out: string | undefined,
-  context: CommandContext,
-): Promise<string | undefined> {
-  if (out === undefined) return undefined;
+const report: ReportWriter = async (butler, collections, file) => {
   const { writeRunReport } = await import("#web/report");
-  const file = join(out, "report.html");
-  await using butler = await openButler(repo, context);
-  const collections = await reductionCollections(butler);
-  return (await writeRunReport(butler, collections, file, { title: "From raw frames to stacks" })) ? file : undefined;
-}
+  return writeRunReport(butler, collections, file, { title: "From raw frames to stacks" });
+};
 
 function printStacks({ stacks }: Reduction, out: string | undefined, { print }: CommandContext): void {
   for (const stack of stacks) {
@@ -64,21 +53,17 @@ export default defineCommand({
   },
   async run({ folders, repo, out, processes, headerMap, transfer, config, reuse }, context) {
     const reduction = await reduce(folders, repo, {
-      ...{ export: out, processes, transfer, config, reuse },
+      ...{ export: out, processes, transfer, config, reuse, report },
       headerMap: await readHeaderMap(headerMap),
       observer: workObserver(context, processes),
       onProgress: progressOf(context, "Reading frames"),
     }).catch(async (error: unknown) => {
       if (error instanceof NothingToStackError) printLeftOut(error.leftOut, context);
-      // A reduction that stopped is the one whose report is wanted most, but its own error comes first.
-      const report = error instanceof StepFailedError && (await writeReport(repo, out, context).catch(() => undefined));
-      if (report) context.print(`The report is ${report}`);
       throw error;
     });
-    const report = await writeReport(repo, out, context);
     context.print();
     printStacks(reduction, out, context);
-    if (report) context.print(`The report is ${report}`);
+    if (reduction.report) context.print(`The report is ${reduction.report}`);
     printLeftOut(reduction.leftOut, context);
     printDeparted(reduction.ingested, context);
     if (out === undefined)

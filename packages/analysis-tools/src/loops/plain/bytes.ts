@@ -24,3 +24,17 @@ export function encodeFloats(pixels: Float32Array, out: Uint8Array): void {
   const [view, words] = [viewOf(out), wordsOf(pixels)];
   for (let i = 0; i < words.length; i++) view.setInt32(4 * i, words[i]!);
 }
+
+/** Stores each value as a whole number of steps from 0 to 65534, less 32767. NaN is stored as -32768. */
+export function encodeSteps(values: Float32Array, out: Uint8Array, step: number): void {
+  const view = viewOf(out);
+  for (let i = 0; i < values.length; i++) {
+    const count = Math.max(0, Math.min(65534, Math.round(values[i]! / step)));
+    view.setInt16(2 * i, Number.isNaN(count) ? -32768 : count - 32767);
+  }
+}
+
+export function decodeSteps(bytes: Uint8Array, out: Float32Array, width: number, stride: number, step: number): void {
+  decodeShorts(bytes, out, width, stride, 32767);
+  for (let i = 0; i < out.length; i++) out[i] = out[i]! < 0 ? NaN : out[i]! * step;
+}
