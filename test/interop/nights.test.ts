@@ -1,8 +1,10 @@
+import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { copyFileSync, mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { expect, it } from "vitest";
-import { ours, peerScript, SHARED, scratch, theirs } from "./peer.ts";
+import { ours, peerScript, ROOT, SHARED, scratch, theirs } from "./peer.ts";
 
 const SAME_WCS = `
 import sys, numpy as np
@@ -43,3 +45,13 @@ it.each([
   expect(checked.stdout).toContain("5 passed, 0 failed");
   expect(listed.stdout.match(/^\s*raw +raw\/all /gm)).toHaveLength(files.length);
 });
+
+it("gets the true stars and sky from every simulated night and mosaic", async () => {
+  const { stdout } = await peerScript("check_frames.py", []);
+  expect(stdout).toMatch(/^[1-9]\d* passed, 0 failed$/m);
+}, 900_000);
+
+it("has none of the known faults of running reduce and mosaic again", async () => {
+  const { stdout } = await promisify(execFile)(join(SHARED, "faults/run"), ["frames"], { cwd: ROOT });
+  expect(stdout).toMatch(/^[1-9]\d* passed, 0 failed$/m);
+}, 900_000);

@@ -14,7 +14,15 @@ function nearestWithin(places: v128, least: v128, most: v128): v128 {
 }
 
 /** Adds four variances to the sums, and gives the lanes in which only the source has data. */
-function addFour(variance: v128, factors: v128, weights: v128, values: usize, sum: usize, total: usize, room: usize): v128 {
+function addFour(
+  variance: v128,
+  factors: v128,
+  weights: v128,
+  values: usize,
+  sum: usize,
+  total: usize,
+  room: usize,
+): v128 {
   const known = hasData(variance);
   const used = v128.and(known, hasData(v128.load(values)));
   put(sum, add(v128.load(sum), v128.and(mul(variance, factors), used)), room);
@@ -81,7 +89,11 @@ export function addVariance(
         const rows = inline.always(nearestWithin(y, all(0), top));
         const at = i32x4.add(origin, i32x4.shl(i32x4.add(columns, i32x4.mul(rows, stride)), 2));
         const shares = isCubic ? mul(inline.always(cubicShares(x)), inline.always(cubicShares(y))) : all(1);
-        if (inline.always(addRuns(at, order, mul(shares, all(factor)), weights, values + 4 * i, sum + 4 * i, total + 4 * i)))
+        if (
+          inline.always(
+            addRuns(at, order, mul(shares, all(factor)), weights, values + 4 * i, sum + 4 * i, total + 4 * i),
+          )
+        )
           continue;
       }
       for (let n = i; n < min(length, i + 16); n += 4) {
@@ -98,7 +110,9 @@ export function addVariance(
         const shares = isCubic ? mul(inline.always(cubicShares(x)), inline.always(cubicShares(y))) : all(1);
         const room = usize(4 * (length - n));
         const factors = mul(shares, all(factor));
-        const missing = inline.always(addFour(variance, factors, weights, values + 4 * n, sum + 4 * n, total + 4 * n, room));
+        const missing = inline.always(
+          addFour(variance, factors, weights, values + 4 * n, sum + 4 * n, total + 4 * n, room),
+        );
         const across = v128.and(f32x4.ge(x, all(0)), f32x4.le(x, right));
         const inside = v128.and(across, v128.and(f32x4.ge(y, all(0)), f32x4.le(y, top)));
         for (let bits = i32x4.bitmask(v128.and(missing, inside)); bits !== 0; bits &= bits - 1)

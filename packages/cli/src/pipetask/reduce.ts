@@ -3,8 +3,8 @@ import {
   describeReduction,
   NothingToStackError,
   type Reduction,
-  reduce,
   type ReportWriter,
+  reduce,
 } from "@skybutler/analysis-tools/reduction";
 import { argument, type CommandContext, defineCommand, option } from "../framework/index.ts";
 import {

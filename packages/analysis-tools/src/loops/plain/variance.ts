@@ -59,13 +59,16 @@ export function addVariance(
       for (let n = 0; n < 16 && inRuns; n++) {
         const middle = start + (n & 12) + 1.5;
         const [x, y] = [x0 + middle * xStep - 1.5, y0 + middle * yStep];
-        variances[n] = source[nearest(y, height - 1) * width + nearest(x, width - 4) + (xStep > 0 ? n & 3 : 3 - (n & 3))]!;
+        variances[n] =
+          source[nearest(y, height - 1) * width + nearest(x, width - 4) + (xStep > 0 ? n & 3 : 3 - (n & 3))]!;
         shares[n] = shareAt(x, y);
         inRuns = !Number.isNaN(variances[n]! + layer[first + start + n]!);
       }
       for (let i = start, at = first + start; i < Math.min(length, start + 16); i++, at++) {
         const [x, y] = [x0 + i * xStep, y0 + i * yStep];
-        const variance = inRuns ? variances[i - start]! : source[nearest(y, height - 1) * width + nearest(x, width - 1)]!;
+        const variance = inRuns
+          ? variances[i - start]!
+          : source[nearest(y, height - 1) * width + nearest(x, width - 1)]!;
         if (Number.isNaN(variance)) continue;
         if (!Number.isNaN(layer[at])) {
           sums[at]! += factor * variance * (inRuns ? shares[i - start]! : shareAt(x, y));
