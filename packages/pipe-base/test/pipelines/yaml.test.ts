@@ -120,7 +120,8 @@ describe("subsets and edits", () => {
     config: &settings
       byDetector: {1: y, 2: 1_5}  # integer keys
       bands: ["r",
-    "i"]
+        "i"
+      ]
       python: from x import *
   two:
     <<: *shared
