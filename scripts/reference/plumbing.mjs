@@ -11,6 +11,7 @@ const NAMES = `
   getMockName getOriginalName IdsByDataId importModule isMockName limitTaskFolders QUANTUM_HASH_KEY QuantumHasher
   provenanceType RECORDED_PROVENANCE recordUsage registerBuiltinModules storeProvenance writeConfigText
 
+  codeDigestOf configWithoutSecrets InputDigests isPlanRecorded STORED_PLAN SupersededOutputs
   importFixup provenanceSoFar
 
   cellScale checkSize colorBands coveredPixels DEEPEST_ORDER describeReduction findCoadds fittedName hipsBytes

@@ -1,7 +1,8 @@
-import { Butler, InvalidArgumentError, type Quantum } from "@skybutler/daf-butler";
+import { Butler, checkOptions, InvalidArgumentError, type OptionNames, type Quantum } from "@skybutler/daf-butler";
 import {
   AllDimensionsQuantumGraphBuilder,
   type ExecutionResources,
+  InputDigests,
   Pipeline,
   PipelineGraph,
   type PipelineTaskClass,
@@ -27,6 +28,15 @@ export interface SimplePlanOptions extends SimpleExecutorOptions {
   readonly attachDatastoreRecords?: boolean | undefined;
 }
 
+const PLAN_OPTIONS: OptionNames<SimplePlanOptions> = {
+  butler: true,
+  where: true,
+  bind: true,
+  attachDatastoreRecords: true,
+  resources: true,
+  raiseOnPartialOutputs: true,
+};
+
 export interface SimpleRunOptions {
   readonly registerDatasetTypes?: boolean | undefined;
   /** Whether to store software versions. True unless given. */
@@ -43,7 +53,9 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
     readonly quantumGraph: QuantumGraph,
     readonly butler: Butler,
     private readonly options: SimpleExecutorOptions = {},
-  ) {}
+  ) {
+    checkOptions("SimplePipelineExecutor", options, { resources: true, raiseOnPartialOutputs: true });
+  }
 
   /** Opens a repository for writing, and makes the chain `output` of a run and the inputs. */
   static async prepButler(root: string, inputs: Iterable<string>, output: string, outputRun?: string): Promise<Butler> {
@@ -64,13 +76,15 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
   }
 
   /** A pipeline of one task. `config` holds the fields that differ from the defaults. */
-  static fromTaskClass(
+  static async fromTaskClass(
     taskClass: PipelineTaskClass,
     options: SimplePlanOptions & { readonly config?: object; readonly label?: string },
   ): Promise<SimplePipelineExecutor> {
+    checkOptions("fromTaskClass", options, { ...PLAN_OPTIONS, config: true, label: true });
+    const { label, config, ...planning } = options;
     const graph = new PipelineGraph();
-    graph.addTask(options.label ?? taskClass.defaultName ?? "task", taskClass, options.config);
-    return SimplePipelineExecutor.fromPipelineGraph(graph, options);
+    graph.addTask(label ?? taskClass.defaultName ?? "task", taskClass, config);
+    return SimplePipelineExecutor.fromPipelineGraph(graph, planning);
   }
 
   static async fromPipeline(
@@ -85,14 +99,15 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
     pipelineGraph: PipelineGraph,
     options: SimplePlanOptions,
   ): Promise<SimplePipelineExecutor> {
-    const { butler, where, bind, attachDatastoreRecords } = options;
+    checkOptions("SimplePipelineExecutor", options, PLAN_OPTIONS);
+    const { butler, where, bind, attachDatastoreRecords, ...execution } = options;
     if (!butler.run)
       throw new InvalidArgumentError("The butler has no output run. Make it with prepButler, or open it with { run }.");
     const planning = { inputCollections: butler.collections, outputRun: butler.run, where, bind };
     const graph = await new AllDimensionsQuantumGraphBuilder(pipelineGraph, butler, planning).build({
       attachDatastoreRecords,
     });
-    return new SimplePipelineExecutor(graph, butler, options);
+    return new SimplePipelineExecutor(graph, butler, execution);
   }
 
   /** Executes every quantum, and gives them as they were run: without the inputs that were never made. */
@@ -103,10 +118,9 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
   }
 
   /** Writes the configs and init outputs now. Each step of the iterator then executes one quantum. */
-  async asGenerator({
-    registerDatasetTypes = false,
-    saveVersions = true,
-  }: SimpleRunOptions = {}): Promise<AsyncGenerator<Quantum>> {
+  async asGenerator(options: SimpleRunOptions = {}): Promise<AsyncGenerator<Quantum>> {
+    checkOptions("SimplePipelineExecutor.run", options, { registerDatasetTypes: true, saveVersions: true });
+    const { registerDatasetTypes = false, saveVersions = true } = options;
     const { quantumGraph: graph, butler } = this;
     await graph.pipelineGraph.importTasks();
     await butler.transaction(async () => {
@@ -127,9 +141,11 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
     const { resources, raiseOnPartialOutputs } = this.options;
     const executor = new SingleQuantumExecutor({ butler: this.butler, resources, raiseOnPartialOutputs });
     const hasher = new QuantumHasher(this.quantumGraph);
+    const digests = new InputDigests(this.butler);
     for (const { taskNode, quantum, nodeId } of this.quantumGraph) {
-      const made = new Set((await this.butler.exportRecords(quantum.inputRefs)).map(({ datasetId }) => datasetId));
-      const hash = hasher.hash(taskNode, quantum, ({ id }) => made.has(id));
+      const files = await digests.find([...quantum.inputRefs, ...quantum.initInputs]);
+      const made = new Set(files.records.map(({ datasetId }) => datasetId));
+      const hash = hasher.hash(taskNode, quantum, ({ id }) => made.has(id), files);
       yield (await executor.execute(taskNode, quantum, { quantumId: nodeId, hash })).quantum;
     }
   }

@@ -156,8 +156,8 @@ describe("a task's fault costs its own quantum only", () => {
   it("not the next one in its worker, when it leaves a timer that throws", async () => {
     const bench = await makeBench({ detectors: 2 });
     bench.tell("scale-0", "timebomb");
-    bench.tell("scale-1", "wait", "work");
-    expect((await run(bench, { transport: single })).ok).toBe(true);
+    const { ok, outcomes } = await run(bench, { transport: single });
+    expect([ok, outcomes[0]!.attempts[0]!.worker === outcomes[1]!.attempts[0]!.worker]).toEqual([true, false]);
   });
 
   it("when it hangs", async () => {
@@ -271,8 +271,9 @@ describe("resuming", () => {
       notice: (text: string) => notices.push(text),
     };
     await expect(run(bench, { ...other, outputRun: "all/1" })).rejects.toThrow("differs in --data-query");
+    bench.writePipeline({ total: 2 });
     expect([(await run(bench, other)).counts.succeeded, notices]).toEqual([
-      7,
+      1,
       [expect.stringContaining("starts a new run")],
     ]);
     await expect(run(bench, { outputRun: "none", resume: true, plan: undefined })).rejects.toThrow("no stored plan");

@@ -46,6 +46,10 @@ export const selectionFlags = optionGroup("Planning", {
   ),
   skipExisting: option.flag("--skip-existing", "Leave out the quanta that have succeeded in the output run."),
   clobberOutputs: option.flag("--clobber-outputs", "Replace outputs that are in the way in the output run."),
+  acceptOlderOutputs: option.flag(
+    "--accept-older-outputs",
+    "Use an older run's output where a newer run among the inputs failed, was blocked or has not finished.",
+  ),
   retainedDatasetTypes: option.text(
     "--retained-dataset-types <file>",
     "A YAML list of the dataset types (or patterns) that were kept. A skipped quantum reruns if another output of it is needed.",

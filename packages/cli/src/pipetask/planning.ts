@@ -10,8 +10,10 @@ import {
 } from "@skybutler/daf-butler";
 import {
   AllDimensionsQuantumGraphBuilder,
+  configWithoutSecrets,
   EmptyGraphError,
   type PipelineGraph,
+  type PlanningLog,
   QuantumGraph,
 } from "@skybutler/pipe-base";
 import { type CommandContext, UsageError } from "../framework/index.ts";
@@ -54,6 +56,7 @@ export async function makeBuilder(
   context: CommandContext,
   target: PlanTarget,
   pipelineGraph: PipelineGraph,
+  log: PlanningLog = context.log,
 ): Promise<AllDimensionsQuantumGraphBuilder> {
   const { dataIdTable, retainedDatasetTypes } = flags;
   const files = (): Promise<typeof import("./planning-files.ts")> => import("./planning-files.ts");
@@ -63,6 +66,7 @@ export async function makeBuilder(
     where: flags.dataQuery,
     skipExistingIn: skippedCollections(flags, target.outputRun),
     clobber: flags.clobberOutputs,
+    acceptOlderOutputs: flags.acceptOlderOutputs,
     pruneUnanchoredQuanta: flags.pruneUnanchoredQuanta,
     datasetQueryConstraint: flags.datasetQueryConstraint,
     dataIdTables: await Promise.all(
@@ -70,7 +74,7 @@ export async function makeBuilder(
     ),
     retainedDatasetTypes:
       retainedDatasetTypes === undefined ? undefined : await (await files()).readRetainedTypes(retainedDatasetTypes),
-    log: context.log,
+    log,
   });
 }
 
@@ -113,10 +117,44 @@ export async function presentGraph(
   const rows = graph.taskLabels.map((label) => [graph.getNumberOfQuantaForTask(label), label]);
   const size = `${counted(graph.size, "quantum", "quanta")} for ${counted(rows.length, "task")}`;
   context.log.info(`QuantumGraph contains ${size}\n${formatTable(["Quanta", "Tasks"], rows)}`);
-  if (flags.saveQgraph !== undefined) await graph.saveUri(flags.saveQgraph);
+  if (flags.saveQgraph !== undefined) {
+    await graph.saveUri(flags.saveQgraph);
+    for (const { label, configText } of graph.pipelineGraph.tasks.values()) {
+      if (configWithoutSecrets(configText) === configText) continue;
+      context.log.warning(
+        `The config of "${label}" has a URL with a password, which is never stored, so ${flags.saveQgraph} cannot be run. ` +
+          "Have the task read the password from the environment.",
+      );
+    }
+  }
   if (flags.qgraphDot !== undefined) await writeFileAtomically(flags.qgraphDot, graph.toDot());
   if (flags.qgraphMermaid !== undefined) await writeFileAtomically(flags.qgraphMermaid, graph.toMermaid());
   if (flags.show.length > 0) await (await import("./show-graph.ts")).showGraphItems(flags.show, graph, context, butler);
+}
+
+/** Plans a run's quanta, the finished ones too, and shows and saves nothing. */
+export async function planWholeRun(
+  flags: BuilderFlags,
+  context: CommandContext,
+  target: PlanTarget,
+  pipelineGraph: PipelineGraph,
+): Promise<QuantumGraph> {
+  const { registry } = target.butler;
+  const skipExistingIn: string[] = [];
+  for (const name of flags.skipExistingIn) {
+    const members = (await registry.findCollection(name)) ? await registry.flattenCollections([name]) : [];
+    for (const member of members) if (member.name !== target.outputRun) skipExistingIn.push(member.name);
+  }
+  const whole = {
+    ...flags,
+    skipExistingIn,
+    retainedDatasetTypes: skipExistingIn.length > 0 ? flags.retainedDatasetTypes : undefined,
+    extendRun: false,
+    skipExisting: false,
+    clobberOutputs: true,
+  };
+  const builder = await makeBuilder(whole, context, target, pipelineGraph, { info() {}, warning() {} });
+  return builder.build({ attachDatastoreRecords: false });
 }
 
 /**

@@ -44,12 +44,12 @@ function fileDigest(path: string): string {
   try {
     return digest(readFileSync(path));
   } catch {
-    // Planning says what is wrong with it.
+    // It is a URL, or else planning says what is wrong with it.
     return path;
   }
 }
 
-/** What decides a command's plan. Task code is left out, so that a run can be resumed after a bug is fixed. */
+/** What decides a command's plan. Task code is compared apart, since that is done even when no pipeline is given. */
 export function fingerprint(
   flags: RunFlags,
   source: { graph?: QuantumGraph; pipeline?: PipelineGraph },
@@ -66,6 +66,7 @@ export function fingerprint(
     "--input": flags.input.join(),
     "--data-query": flags.dataQuery ?? "",
     "--skip-existing-in": flags.skipExistingIn.join(),
+    "--accept-older-outputs": flags.acceptOlderOutputs ? "true" : "",
     "--reuse": flags.reuse.join(),
     "--data-id-table": flags.dataIdTable.map(fileDigest).join(),
     "--retained-dataset-types": flags.retainedDatasetTypes === undefined ? "" : fileDigest(flags.retainedDatasetTypes),

@@ -16,7 +16,7 @@ import { type CommandContext, CommandError, defineCommand, UsageError } from "..
 import { openButler } from "../shared/open-butler.ts";
 import { executionOptions, poolOptions } from "./execution-flags.ts";
 import { hasPipeline, loadPipelineGraph } from "./pipeline-flags.ts";
-import { checkGraphFlags, loadGraph, pipelineToPlan, planGraph, presentGraph } from "./planning.ts";
+import { checkGraphFlags, loadGraph, pipelineToPlan, planGraph, planWholeRun, presentGraph } from "./planning.ts";
 import { collectionOptions } from "./planning-flags.ts";
 import { fingerprint, type RunFlags, runFlags } from "./run-flags.ts";
 import { sharedPool } from "./shared-pool.ts";
@@ -32,7 +32,10 @@ async function graphSource(flags: RunFlags, context: CommandContext, butler: But
     return {
       outputRun: flags.outputRun ?? graph.header.outputRun,
       command: fingerprint(flags, { graph }),
-      plan: () => presentGraph(graph, flags, context, butler).then(() => graph),
+      async plan(_collections, _finishing, isCheck): Promise<QuantumGraph> {
+        if (!isCheck) await presentGraph(graph, flags, context, butler);
+        return graph;
+      },
     };
   }
   if (!hasPipeline(flags)) {
@@ -42,7 +45,10 @@ async function graphSource(flags: RunFlags, context: CommandContext, butler: But
   const pipeline = await pipelineToPlan(flags, context, butler);
   return {
     command: fingerprint(flags, { pipeline }),
-    plan(collections, finishing): Promise<QuantumGraph> {
+    // A stored plan's tasks then come from where this command's do, if the project has been moved or copied.
+    taskPath: pipeline.taskPath,
+    plan(collections, finishing, isCheck): Promise<QuantumGraph> {
+      if (isCheck) return planWholeRun(flags, context, { butler, ...collections }, pipeline);
       // The whole plan is stored for a run that is being finished; the executor passes over what is done.
       const planning = finishing ? { ...flags, extendRun: false, skipExisting: false, clobberOutputs: true } : flags;
       const allowAllSkipped = flags.resume || flags.reuse.length > 0;
@@ -53,7 +59,7 @@ async function graphSource(flags: RunFlags, context: CommandContext, butler: But
 
 function announce({ graph, reuse, resumed }: PreparedRun, flags: RunFlags, context: CommandContext): void {
   const reused = [...(reuse?.reused.values() ?? [])].reduce((sum, quanta) => sum + quanta, 0);
-  const source = flags.reuse.join(", ");
+  const source = flags.reuse.join(", ") || flags.output;
   if (resumed) context.log.info(`Resuming the run "${graph.header.outputRun}".`);
   if (graph.size === 0 && reused > 0)
     context.print(`Nothing to do: everything is reused from ${source} (${reused} quanta).`);
@@ -68,12 +74,13 @@ async function run(flags: RunFlags, context: CommandContext, butler: Butler, poo
     return 0;
   }
   const fixup = flags.graphFixup === undefined ? undefined : await importFixup(flags.graphFixup);
+  const source = await graphSource(flags, context, butler);
   const prepared = await prepareRun(butler, {
     ...collectionOptions(flags),
-    ...(await graphSource(flags, context, butler)),
+    ...source,
     resume: flags.resume,
     reuse: flags.reuse,
-    taskPath: flags.taskPath && resolve(flags.taskPath),
+    taskPath: flags.taskPath ? resolve(flags.taskPath) : source.taskPath,
     notice: (message) => context.log.warning(message),
   });
   if (prepared.resumed === "stored") await presentGraph(prepared.graph, flags, context, butler);

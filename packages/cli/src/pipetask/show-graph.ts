@@ -1,4 +1,4 @@
-import type { Butler, DatasetRef, Quantum } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, type Quantum, urlWithoutSecrets } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { type CommandContext, UsageError } from "../framework/index.ts";
 
@@ -9,7 +9,7 @@ function* refLines(quantum: Quantum, side: "inputs" | "outputs"): Generator<stri
     for (const { datasetType, dataId, run, id } of refs) {
       yield `        - ${datasetType.name}@${dataId} [sc=${datasetType.storageClass}] (run=${run} id=${id})`;
       for (const { datasetId, datastore, path, fileSize } of quantum.datastoreRecords) {
-        if (datasetId === id) yield `          stored in ${datastore}: ${path} (${fileSize} bytes)`;
+        if (datasetId === id) yield `          stored in ${datastore}: ${urlWithoutSecrets(path)} (${fileSize} bytes)`;
       }
     }
   }
@@ -48,10 +48,10 @@ async function showUris(graph: QuantumGraph, { print }: CommandContext, butler: 
     );
     const spell = (ref: DatasetRef): string[] => {
       const { primary, components } = found.get(ref.id)!;
-      if (primary !== undefined) return [`    ${primary}`];
+      if (primary !== undefined) return [`    ${urlWithoutSecrets(primary)}`];
       return [
         "    (disassembled artifact)",
-        ...Object.entries(components).map(([name, uri]) => `        ${name}: ${uri}`),
+        ...Object.entries(components).map(([name, uri]) => `        ${name}: ${urlWithoutSecrets(uri)}`),
       ];
     };
     for (const { node, quantum } of batch) {

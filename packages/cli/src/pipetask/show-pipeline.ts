@@ -1,5 +1,6 @@
-import { didYouMean, globMatcher } from "@skybutler/daf-butler";
+import { didYouMean, globMatcher, withoutSecrets } from "@skybutler/daf-butler";
 import {
+  configWithoutSecrets,
   describeConfig,
   type Pipeline,
   type PipelineGraph,
@@ -78,7 +79,7 @@ const ITEMS: Record<string, (sources: Sources, argument: string) => Promise<stri
   async "dump-config"({ graph }, label): Promise<string[]> {
     return choose(await graph(), label && `${label}::`).tasks.flatMap((task) => [
       heading("Configuration", task.label),
-      task.configText,
+      configWithoutSecrets(task.configText),
     ]);
   },
   async history({ graph }, argument): Promise<string[]> {
@@ -124,6 +125,6 @@ export async function showPipelineItems(
 ): Promise<void> {
   for (const item of items) {
     const [name = "", ...rest] = item.split("=");
-    for (const line of (await ITEMS[name]?.(sources, rest.join("="))) ?? []) context.print(line);
+    for (const line of (await ITEMS[name]?.(sources, rest.join("="))) ?? []) context.print(withoutSecrets(line));
   }
 }

@@ -37,7 +37,10 @@ function observe({ log, terminal }: CommandContext): { observer: ExecutionObserv
 
 /** Shows the progress and the end of an execution, lets Ctrl-C stop it, and gives the exit status. */
 export async function supervise(
-  flags: ExecutionFlags & { readonly queue?: string | undefined },
+  flags: Pick<ExecutionFlags, "processes"> & {
+    readonly summary?: string | undefined;
+    readonly queue?: string | undefined;
+  },
   context: CommandContext,
   resumeWords: readonly string[],
   execute: (options: Pick<ExecutionOptions, "observer" | "signal">) => Promise<ExecutionResult | undefined>,

@@ -3,6 +3,7 @@ import {
   FINAL_PROVENANCE,
   findProvenance,
   gatherProvenance,
+  isPlanRecorded,
   ProvenanceQuantumGraphReader,
   type QuantumGraph,
   storeProvenance,
@@ -89,10 +90,7 @@ async function unrecordedWork(
   run: string,
 ): Promise<{ graph: QuantumGraph; outputs: Map<string, DatastoreRecord> } | undefined> {
   const [[stored], plan] = [await findProvenance(butler, [run]), await findPlan(butler, run)];
-  // The ids of both begin with the time at which they were stored.
-  const timeOf = ({ id }: DatasetRef): string => id.slice(0, 13);
-  if (!plan || (stored && (stored.datasetType.name === FINAL_PROVENANCE || timeOf(stored) >= timeOf(plan))))
-    return undefined;
+  if (!plan || isPlanRecorded(plan, stored)) return undefined;
   const graph = await loadPlan(butler, run);
   return graph && { graph, outputs: await registeredOutputs(butler, run, [...graph.outputRefs()]) };
 }

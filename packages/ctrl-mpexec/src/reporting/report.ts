@@ -1,3 +1,4 @@
+import { urlWithoutSecrets } from "@skybutler/daf-butler";
 import {
   type ExceptionInfo,
   type ExecutionStatus,
@@ -37,7 +38,7 @@ export function makeReport(result: ExecutionResult, cmdLine: readonly string[] =
   return {
     qgraphSummary: graph.getSummary(),
     status: ok ? "success" : counts["timed-out"] > 0 && counts.failed === 0 ? "timeout" : "failure",
-    cmdLine,
+    cmdLine: cmdLine.map(urlWithoutSecrets),
     exceptionInfo: error === undefined ? undefined : exceptionInfoOf(error),
     quantaReports: outcomes.flatMap(reportOn),
   };

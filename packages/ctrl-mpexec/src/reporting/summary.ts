@@ -1,4 +1,4 @@
-import { messageOf } from "@skybutler/daf-butler";
+import { checkOptions, messageOf } from "@skybutler/daf-butler";
 import { describeCaveats } from "@skybutler/pipe-base";
 import type { ExecutionResult, QuantumOutcome } from "../scheduling/outcomes.ts";
 import type { Failure } from "../workers/transport.ts";
@@ -104,8 +104,10 @@ function describeHosts({ outcomes }: ExecutionResult): string[] {
 /** The closing lines of a run: failures by cause, the counts, and how to go on. */
 export function summarizeExecution(
   result: ExecutionResult,
-  { resumeCommand, hosts = false }: { resumeCommand?: string; hosts?: boolean } = {},
+  options: { resumeCommand?: string; hosts?: boolean } = {},
 ): string[] {
+  checkOptions("summarizeExecution", options, { resumeCommand: true, hosts: true });
+  const { resumeCommand, hosts = false } = options;
   const groups = groupFailures(result);
   const lines = groups.slice(0, MOST_GROUPS).flatMap((group) => ["", ...describeGroup(group)]);
   if (groups.length > MOST_GROUPS)

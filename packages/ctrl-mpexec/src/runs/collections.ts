@@ -1,4 +1,4 @@
-import type { Registry } from "@skybutler/daf-butler";
+import { checkOptions, type OptionNames, type Registry } from "@skybutler/daf-butler";
 import { OutputCollectionError } from "../errors.ts";
 
 type HasRegistry = { readonly registry: Registry };
@@ -18,6 +18,22 @@ export interface CollectionOptions {
   readonly pruneReplaced?: "unstore" | "purge" | undefined;
   /** Rewrite `output` if it does not hold `inputs` in their order. */
   readonly rebase?: boolean | undefined;
+}
+
+export const COLLECTION_OPTIONS: OptionNames<CollectionOptions> = {
+  inputs: true,
+  output: true,
+  outputRun: true,
+  extendRun: true,
+  replaceRun: true,
+  pruneReplaced: true,
+  rebase: true,
+};
+
+/** The collection options among those of a whole command. */
+export function collectionOptionsOf(options: CollectionOptions): CollectionOptions {
+  const { inputs, output, outputRun, extendRun, replaceRun, pruneReplaced, rebase } = options;
+  return { inputs, output, outputRun, extendRun, replaceRun, pruneReplaced, rebase };
 }
 
 /** What the collection options come to in one repository. */
@@ -81,6 +97,7 @@ export async function resolveCollections(
   butler: HasRegistry,
   options: CollectionOptions,
 ): Promise<ResolvedCollections> {
+  checkOptions("resolveCollections", options, COLLECTION_OPTIONS);
   const { output, extendRun, replaceRun } = options;
   if (extendRun && replaceRun) refuse("--extend-run and --replace-run exclude each other. Give one of them.");
   if (options.pruneReplaced && !replaceRun) refuse("--prune-replaced needs --replace-run.");

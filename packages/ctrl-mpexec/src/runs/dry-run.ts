@@ -1,4 +1,4 @@
-import type { Butler } from "@skybutler/daf-butler";
+import { type Butler, checkOptions } from "@skybutler/daf-butler";
 import type { QuantumNode } from "@skybutler/pipe-base";
 import { count, spellDataId } from "../reporting/wording.ts";
 import { remainsOf } from "./execute-run.ts";
@@ -8,8 +8,10 @@ import type { PreparedRun } from "./prepare-run.ts";
 export async function describeRun(
   butler: Butler,
   prepared: PreparedRun,
-  { limit = 20 }: { limit?: number } = {},
+  options: { limit?: number } = {},
 ): Promise<string[]> {
+  checkOptions("describeRun", options, { limit: true });
+  const { limit = 20 } = options;
   const { graph, reuse, collections } = prepared;
   const remains = await remainsOf(butler, prepared);
   const reasonFor = ({ index, nodeId }: QuantumNode): string => {

@@ -1,4 +1,4 @@
-import { type Butler, DatasetRef, datastoreOf } from "@skybutler/daf-butler";
+import { type Butler, checkOptions, DatasetRef, datastoreOf } from "@skybutler/daf-butler";
 import { provenanceType, type QuantumGraph, RECORDED_PROVENANCE } from "@skybutler/pipe-base";
 import { storageRemedy, WriteFailedError } from "../errors.ts";
 import { LiveGathering } from "../provenance/live-gathering.ts";
@@ -17,6 +17,7 @@ import { finderIn } from "./find-datasets.ts";
 import { repositoryOf } from "./graph-butler.ts";
 import { ensureDatasetTypes, openRun } from "./open-run.ts";
 import { type PlanOptions, type PreparedRun, prepareRun } from "./prepare-run.ts";
+import { RUN_OPTIONS } from "./run-options.ts";
 import { encodePlan, planType } from "./stored-plan.ts";
 
 export interface RunOptions extends ExecutionOptions {
@@ -57,10 +58,10 @@ async function tidy(butler: Butler, graph: QuantumGraph, remains: ReadonlyMap<nu
 /** Stores the plan and what is written once for each run, or compares it with what is there: all or nothing. */
 async function initialize(
   butler: Butler,
-  { graph, resumed, command }: PreparedRun,
+  { graph, resumed, command, reuse }: PreparedRun,
   options: RunOptions,
 ): Promise<void> {
-  const storePlan = resumed === "stored" ? undefined : await encodePlan(butler, graph, command);
+  const storePlan = resumed === "stored" ? undefined : await encodePlan(butler, graph, command, reuse);
   await butler.transaction(async () => {
     if (!options.skipInitWrites) {
       await graph.writeConfigs(butler);
@@ -82,11 +83,12 @@ export async function executeRun(
   prepared: PreparedRun,
   options: RunOptions = {},
 ): Promise<ExecutionResult | undefined> {
+  checkOptions("executeRun", options, RUN_OPTIONS);
   const { graph, collections, resumed, reuse } = prepared;
   if (collections.extendRun && graph.size > 0) await refuseFinalRun(butler, graph.header.outputRun);
   const successors = dependents(graph, options.fixup);
   const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: true });
-  const transport = options.transport ?? new LocalPool(options);
+  const transport = options.transport ?? new LocalPool({ processes: options.processes });
   try {
     // First, so that workers load their tasks while the run is made.
     if (graph.size > 0 && !options.initOnly)
@@ -101,7 +103,7 @@ export async function executeRun(
         });
         await butler.registerDatasetType(planType(butler));
       }
-      await openRun(butler, graph, collections, reuse?.runs ?? []);
+      await openRun(butler, graph, collections, reuse?.chainHead ?? []);
     });
     if (graph.size === 0) return undefined;
     const remains = await remainsOf(butler, prepared);
@@ -135,5 +137,6 @@ export async function runPipeline(
   butler: Butler,
   options: PlanOptions & RunOptions,
 ): Promise<ExecutionResult | undefined> {
+  checkOptions("runPipeline", options, RUN_OPTIONS);
   return executeRun(butler, await prepareRun(butler, options), options);
 }

@@ -1,9 +1,9 @@
-import { checkOptions, type DatasetRef, type LimitedButler } from "@skybutler/daf-butler";
+import { checkOptions, type DatasetRef, type LimitedButler, type OptionNames } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { findRemains } from "../scheduling/earlier-work.ts";
 import { Execution } from "../scheduling/execution.ts";
 import { dependents } from "../scheduling/fixup.ts";
-import type { ExecutionOptions } from "../scheduling/options.ts";
+import { EXECUTION_OPTIONS, type ExecutionOptions } from "../scheduling/options.ts";
 import type { ExecutionResult } from "../scheduling/outcomes.ts";
 import { LocalPool } from "../workers/local-pool.ts";
 import { makeSession } from "../workers/session.ts";
@@ -11,6 +11,7 @@ import { outputsWritten } from "../writing/batch-metadata.ts";
 import { FileWriter } from "../writing/file-writer.ts";
 import { Workspace } from "../writing/workspace.ts";
 import { metadataOf } from "./batch-outputs.ts";
+import { refuseChangedBatch } from "./changes.ts";
 import { openGraphButler } from "./graph-butler.ts";
 import { noteSharingPaths } from "./shared-paths.ts";
 
@@ -23,6 +24,14 @@ export interface BatchOptions extends ExecutionOptions {
   /** If the graph is a part of a larger one, loads that. It is called only if `initBatch` has not prepared the run. */
   readonly wholeGraph?: (() => Promise<QuantumGraph>) | undefined;
 }
+
+const BATCH_OPTIONS: OptionNames<BatchOptions> = {
+  ...EXECUTION_OPTIONS,
+  configSearchPaths: true,
+  assumeNoExistingOutputs: true,
+  jobMetadata: true,
+  wholeGraph: true,
+};
 
 async function findFiles(butler: LimitedButler, refs: readonly DatasetRef[]): Promise<Map<string, DatasetRef>> {
   const stored = await butler.storedMany(refs);
@@ -50,12 +59,13 @@ export async function runBatch(
   repository: string,
   options: BatchOptions = {},
 ): Promise<ExecutionResult> {
+  checkOptions("runBatch", options, BATCH_OPTIONS);
   const searchPaths = options.configSearchPaths;
   await graph.pipelineGraph.importTasks({ taskPath: options.taskPath });
   const successors = dependents(graph, options.fixup);
   const butler = await openGraphButler(graph, repository, { searchPaths, wholeGraph: options.wholeGraph });
   const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: false });
-  const transport = options.transport ?? new LocalPool(options);
+  const transport = options.transport ?? new LocalPool({ processes: options.processes });
   try {
     transport.open(makeSession(graph, { location: repository, searchPaths }, options, options.jobMetadata));
     const remains = options.assumeNoExistingOutputs
@@ -63,6 +73,8 @@ export async function runBatch(
       : await findRemains(graph, (refs) => findFiles(butler, refs), butler);
     for (const [index, { isFinished }] of remains)
       if (isFinished) await outputsWritten(butler, graph.node(index).quantum, metadataOf(graph.node(index)));
+    if ([...remains.values()].some(({ isFinished }) => isFinished))
+      await refuseChangedBatch(graph, butler, (refs) => findFiles(butler, refs));
     const writer = new FileWriter(butler, workspace);
     return await new Execution({ graph, successors, transport, writer, remains, clobber: true }, options).run();
   } finally {

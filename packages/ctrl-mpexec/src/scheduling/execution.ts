@@ -1,6 +1,14 @@
 import { setMaxListeners } from "node:events";
+import { isDeepStrictEqual } from "node:util";
 import type { DatastoreRecord, Quantum } from "@skybutler/daf-butler";
-import { type EarlierAttempt, type QuantumGraph, QuantumHasher, type QuantumNode } from "@skybutler/pipe-base";
+import {
+  type EarlierAttempt,
+  InputDigests,
+  type InputFiles,
+  type QuantumGraph,
+  QuantumHasher,
+  type QuantumNode,
+} from "@skybutler/pipe-base";
 import { packQuantum } from "../workers/packing.ts";
 import type { Attempt, Failure, JobResult, Transport } from "../workers/transport.ts";
 import { discardFiles, stagedAttempts } from "../writing/staged-files.ts";
@@ -20,6 +28,19 @@ const IN_THE_WAY: Failure = {
   message: "An earlier attempt left partial outputs. Add --resume or --clobber-outputs to replace them.",
   logTail: [],
 };
+
+const INPUT_CHANGED: Failure = {
+  kind: "error",
+  className: "InputChangedError",
+  message: "The file of an input was changed while the quantum ran, so its results are discarded.",
+  logTail: [],
+};
+
+/** Gives a promise while the stream is full, so that a task cannot print faster than its text is read. */
+function print(text: string, stream: "stdout" | "stderr"): Promise<unknown> | undefined {
+  const written = new Promise((done) => process[stream].write(text, done));
+  return process[stream].writableNeedDrain ? written : undefined;
+}
 
 export interface ExecutionSetup {
   readonly graph: QuantumGraph;
@@ -42,7 +63,10 @@ export class Execution {
   readonly #outcomes: QuantumOutcome[];
   readonly #ledger: InputLedger;
   readonly #hasher: QuantumHasher;
+  readonly #digests: InputDigests;
   readonly #history = new Map<number, EarlierAttempt[]>();
+  /** The ids of the datasets that this execution has written. */
+  readonly #written = new Set<string>();
   readonly #pace: Pace;
   readonly #stop = new AbortController();
   #ending: Pick<ExecutionResult, "stopped" | "error"> = {};
@@ -57,6 +81,7 @@ export class Execution {
     this.#outcomes = Array.from(graph, (node) => ({ node, status: "not-run", attempts: [] }));
     this.#ledger = new InputLedger(graph.pipelineGraph, writer.butler);
     this.#hasher = new QuantumHasher(graph);
+    this.#digests = new InputDigests(writer.butler);
     setMaxListeners(0, this.#stop.signal);
   }
 
@@ -150,6 +175,7 @@ export class Execution {
         await new Promise(setImmediate);
         const records = await writer.accept(node.index, quantum, files);
         follower?.placed(records);
+        for (const { datasetId } of records) this.#written.add(datasetId);
         this.#ledger.note(
           quantum.outputRefs.filter((ref) => this.#ledger.isRead(ref)),
           records,
@@ -176,14 +202,16 @@ export class Execution {
     { cores, memory, isBrief }: Demand,
   ): Promise<JobResult> {
     const { timeout, observer } = this.options;
-
+    const readInputs = (): Promise<InputFiles> =>
+      this.#digests.read(quantum.datastoreRecords, (id) => this.#written.has(id));
+    const files = await readInputs();
     const existing = new Set(quantum.datastoreRecords.map(({ datasetId }) => datasetId));
     const job = {
       ...packQuantum(quantum),
       quantumId: node.nodeId,
       taskLabel: node.taskLabel,
       staging: this.setup.writer.stagingPrefix(this.#jobs++),
-      hash: this.#hasher.hash(node.taskNode, quantum, ({ id }) => existing.has(id)),
+      hash: this.#hasher.hash(node.taskNode, quantum, ({ id }) => existing.has(id), files),
       cores,
       memory: memory || undefined,
       earlierAttempts,
@@ -201,10 +229,15 @@ export class Execution {
       started,
       signal: this.#stop.signal,
       log: (record) => observer?.log?.(node, record),
-      output: (text, stream) => (observer?.output ? observer.output(text, stream) : void process[stream].write(text)),
+      output: (text, stream) => (observer?.output ? observer.output(text, stream) : print(text, stream)),
     });
     started();
-    return result;
+    if (result.attempt.failure) return result;
+    // The hash in the metadata must describe the bytes that the task really read.
+    const { digests } = await readInputs();
+    if (isDeepStrictEqual(digests, files.digests)) return result;
+    await discardFiles(result.files);
+    return { attempt: { ...result.attempt, caveats: 0, failure: INPUT_CHANGED }, files: [] };
   }
 
   #fail(node: QuantumNode, failure: Failure, attempts: readonly Attempt[]): false {

@@ -1,4 +1,4 @@
-import { type DataIdValue, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions, type DataIdValue, InvalidArgumentError } from "@skybutler/daf-butler";
 import { importModule, type QuantumGraph, type QuantumNode } from "@skybutler/pipe-base";
 import { topologicalOrder } from "./scheduler.ts";
 
@@ -16,6 +16,7 @@ export class ExecFixupDataId implements ExecutionGraphFixup {
     dimensions: string | readonly string[],
     readonly options: { readonly reverse?: boolean } = {},
   ) {
+    checkOptions("ExecFixupDataId", options, { reverse: true });
     this.#dimensions = [dimensions].flat();
   }
 
@@ -54,8 +55,33 @@ export async function importFixup(name: string): Promise<ExecutionGraphFixup> {
   );
 }
 
-/** For each quantum, those that wait for it. */
+/** Which of two quanta left its value in a dataset would be a matter of chance. */
+function refuseSharedOutputs(graph: QuantumGraph): void {
+  for (const task of graph.iterTaskGraph()) {
+    const isCoarser = (name: string): boolean =>
+      task.dimensions.names.some((own) => !graph.pipelineGraph.datasetTypes.get(name)!.dimensions.has(own));
+    const names = [...task.outputs.values()].map(({ datasetTypeName }) => datasetTypeName).filter(isCoarser);
+    const written = new Set<string>();
+    for (const { quantum } of names.length > 0 ? graph.getNodesForTask(task) : []) {
+      for (const { id, datasetType, dataId } of names.flatMap((name) => quantum.outputs.get(name) ?? [])) {
+        if (written.has(id)) {
+          throw new InvalidArgumentError(
+            `Several ${task.label} quanta would write ${datasetType.name}@${dataId}, and only one can. ` +
+              "Give that output all the dimensions of the task, or narrow the query.",
+          );
+        }
+        written.add(id);
+      }
+    }
+  }
+}
+
+/**
+ * For each quantum, those that wait for it.
+ * @throws InvalidArgumentError if no order of the quanta gives one definite result.
+ */
 export function dependents(graph: QuantumGraph, fixup: ExecutionGraphFixup | undefined): number[][] {
+  refuseSharedOutputs(graph);
   const successors = Array.from({ length: graph.size }, (_, index) => Array.from(graph.successors(index)));
   fixup?.fixupGraph(graph, (before, after) => void successors[before.index]!.push(after.index));
   if (topologicalOrder(successors).length === graph.size) return successors;

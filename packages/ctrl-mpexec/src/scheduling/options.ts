@@ -1,4 +1,4 @@
-import type { ButlerLogRecord } from "@skybutler/daf-butler";
+import type { ButlerLogRecord, OptionNames } from "@skybutler/daf-butler";
 import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
 import type { Attempt, Transport } from "../workers/transport.ts";
 import type { ExecutionGraphFixup } from "./fixup.ts";
@@ -42,3 +42,20 @@ export interface ExecutionOptions {
   readonly signal?: AbortSignal | undefined;
   readonly observer?: ExecutionObserver | undefined;
 }
+
+export const EXECUTION_OPTIONS: OptionNames<ExecutionOptions> = {
+  transport: true,
+  processes: true,
+  coresPerQuantum: true,
+  memoryPerQuantum: true,
+  timeout: true,
+  retries: true,
+  failFast: true,
+  raiseOnPartialOutputs: true,
+  debug: true,
+  logLevel: true,
+  fixup: true,
+  taskPath: true,
+  signal: true,
+  observer: true,
+};

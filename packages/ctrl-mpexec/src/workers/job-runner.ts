@@ -5,6 +5,7 @@ import {
   isButlerError,
   type QuantumBackedButler,
   QuantumButlerFactory,
+  withoutSecrets,
 } from "@skybutler/daf-butler";
 import {
   EXECUTOR_LOGGER,
@@ -21,12 +22,15 @@ import { QuantumUnpacker } from "./packing.ts";
 import { codeDigests } from "./session.ts";
 import type { Attempt, Failure, Job, JobResult, Session } from "./transport.ts";
 
+export const stackOf = (error: unknown): string | undefined =>
+  error instanceof Error && error.stack ? withoutSecrets(error.stack) : undefined;
+
 function failureOf(error: unknown, job: Job, log: readonly ButlerLogRecord[]): Failure {
   const { className, message } = exceptionInfoOf(error);
   const details = { className, message, logTail: log.slice(-TAIL_LINES).flatMap(tailLines).slice(-TAIL_LINES) };
   const remedy = message.includes(job.staging) ? storageRemedy(error) : undefined;
   if (remedy) return { ...details, kind: "storage", message: `${message} ${remedy}, then resume.` };
-  const stack = error instanceof Error ? error.stack : undefined;
+  const stack = stackOf(error);
   if (isButlerError(error, "INVALID_QUANTUM")) return { ...details, kind: "invalid", stack };
   return { ...details, kind: isRepeatableQuantumError(error) ? "repeatable" : "error", stack };
 }
@@ -36,11 +40,17 @@ function checkCode(pipeline: PipelineGraph, session: Session): void {
   const own = codeDigests(pipeline);
   const [label] = Object.entries(session.codeDigests).find(([label, digest]) => own[label] !== digest) ?? [];
   if (label === undefined) return;
-  throw new WorkerStartError(`Its copy of the task "${label}" differs from the submitter's. Give both the same code.`);
+  throw new WorkerStartError(
+    session.taskFolders
+      ? `Its copy of the task "${label}" differs from the submitter's. Give both the same code.`
+      : `The code of the task "${label}" has changed since this command loaded it. Run the command again with --resume.`,
+  );
 }
 
 /** Executes the jobs of one session, one at a time. It is the worker's side of every transport. */
 export class JobRunner {
+  /** A task's code has changed on disk, and this process may hold a mixture of the old and the new. */
+  isOutdated = false;
   readonly #executor: SingleQuantumExecutor;
   readonly #name = `${hostname()}:${process.pid}`;
   #butler: QuantumBackedButler | undefined;
@@ -67,7 +77,7 @@ export class JobRunner {
     const pipeline = PipelineGraph.fromJSON(session.pipelineGraph, { universe });
     // All of them, since a task may read a storage class that only its producer defines.
     await pipeline.importTasks({ taskPath: session.taskPath });
-    if (session.taskFolders) checkCode(pipeline, session);
+    checkCode(pipeline, session);
     const datasetTypes = Array.from(pipeline.datasetTypes.values(), ({ datasetType }) => datasetType);
     const { repository, searchPaths, dimensionRecords, settings } = session;
     const factory = await QuantumButlerFactory.open(repository, { dimensions: universe, datasetTypes, searchPaths });
@@ -105,8 +115,12 @@ export class JobRunner {
       ending = { caveats };
     } catch (error) {
       ending = { caveats: 0, failure: failureOf(error, job, log) };
+      this.isOutdated = isButlerError(error, "TASK_CODE_CHANGED");
     }
-    const files = butler?.outputRecords().map((record) => ({ record, location: butler.locationOf(record) })) ?? [];
+    const records = butler?.outputRecords() ?? [];
+    // What changed code wrote must not be kept, as a failed quantum's outputs otherwise are.
+    const kept = this.isOutdated ? records.filter(({ storageClass }) => storageClass === "ButlerLogRecords") : records;
+    const files = kept.map((record) => ({ record, location: butler!.locationOf(record) }));
     return { attempt: { worker: this.#name, start, end: Date.now(), ...ending }, files };
   }
 }

@@ -1,4 +1,5 @@
 import { availableParallelism, totalmem } from "node:os";
+import { checkOptions } from "@skybutler/daf-butler";
 import type { Job, JobControl, JobResult, Session, Transport } from "./transport.ts";
 import { workerEntry } from "./worker-entry.ts";
 import { CANCELLED, WorkerProcess } from "./worker-process.ts";
@@ -50,7 +51,9 @@ export class LocalPool implements Transport {
   };
   #session: Session | undefined;
 
-  constructor({ processes = 1, cores, memory, nodeOptions = [], env }: LocalPoolOptions = {}) {
+  constructor(options: LocalPoolOptions = {}) {
+    checkOptions("LocalPool", options, { processes: true, cores: true, memory: true, nodeOptions: true, env: true });
+    const { processes = 1, cores, memory, nodeOptions = [], env } = options;
     this.slots = processes;
     this.cores = cores ?? Math.max(processes, availableParallelism());
     const backlog = processes === 1 ? BACKLOG_ALONE : BACKLOG_PER_WORKER * processes;
@@ -152,7 +155,9 @@ export class LocalPool implements Transport {
     }
     const living = [...this.#busy].filter(({ isAlive }) => isAlive);
     const wanted = Math.min(this.#waiting.length, this.slots - living.length);
-    while (this.#starting < wanted) void this.#enlist(this.#spawn(), this.#session!);
+    // If no more can start, as after a task's file is edited, those that hold the right code finish the run alone.
+    const mayStart = this.#failedStarts < START_TRIES || living.length === 0;
+    while (mayStart && this.#starting < wanted) void this.#enlist(this.#spawn(), this.#session!);
     const open = living.filter((worker) => worker.load > 0 && worker.hasOnlyBriefJobs);
     while (open.length > 0 && this.#waiting[0]?.mayWait)
       this.#waiting[0].take(open.reduce((least, worker) => (worker.load < least.load ? worker : least)));
@@ -169,7 +174,8 @@ export class LocalPool implements Transport {
       else if (this.#session) void this.#enlist(worker, this.#session);
     } catch (error) {
       worker.kill();
-      if (++this.#failedStarts >= START_TRIES) for (const { reject } of [...this.#waiting]) reject(error);
+      const hasOthers = [...this.#busy, ...this.#idle].some(({ isAlive }) => isAlive);
+      if (++this.#failedStarts >= START_TRIES && !hasOthers) for (const { reject } of [...this.#waiting]) reject(error);
     }
     this.#starting--;
     this.#match();

@@ -1,23 +1,15 @@
 import { writeFileSync } from "node:fs";
 import { messageOf } from "@skybutler/daf-butler";
 import { exceptionInfoOf } from "@skybutler/pipe-base";
-import { JobRunner } from "./job-runner.ts";
-import { endedCleanly, type FromWorker, type ToWorker } from "./messages.ts";
+import { makePrintingBlock, writeBlocking } from "./blocking-output.ts";
+import { JobRunner, stackOf } from "./job-runner.ts";
+import { ANSWER_DESCRIPTOR, encodeAnswer, endedCleanly, type FromWorker, type ToWorker } from "./messages.ts";
+import { ChildTracker, signalGroup } from "./process-tree.ts";
 import { Sweeper } from "./sweeper.ts";
 import { startWatchdog } from "./watchdog.ts";
 
 /** The channel to the parent and the standard streams. Any other timer or request is one that a task left. */
 const OWN_RESOURCES = /Pipe|Write|MessagePort|Immediate/;
-
-const send = (message: FromWorker, onSent = (): void => {}): void =>
-  void process.send?.(message, undefined, undefined, onSent);
-
-/** After an error that nothing caught, the process cannot be trusted with another quantum. */
-function dieOf(error: unknown): void {
-  const stack = error instanceof Error ? error.stack : undefined;
-  send({ skybutler: "dying", cause: { kind: "crash", ...exceptionInfoOf(error), stack, exitCode: 1 } });
-  process.exit(1);
-}
 
 function offerToKernel(): void {
   try {
@@ -30,35 +22,68 @@ function offerToKernel(): void {
 /** The whole life of a local worker process: it serves its parent's jobs, and exits when the parent lets go. */
 export async function runWorker(): Promise<never> {
   if (!process.send) throw new Error("This script is started by an executor, and does nothing by itself.");
-  // Ctrl-C reaches the whole process group, and the parent decides what stops.
+  const children = new ChildTracker((leaders) => send({ kind: "groups", leaders }));
+
+  /** Nobody is left to clean up after this process, so it takes the programs of its tasks with it. */
+  function dieOrphaned(): never {
+    for (const leader of [...children.groups, process.pid]) signalGroup(leader, "SIGKILL");
+    process.exit(1);
+  }
+
+  function send(message: FromWorker): void {
+    const bytes = encodeAnswer(message);
+    try {
+      writeBlocking(ANSWER_DESCRIPTOR, bytes);
+    } catch {
+      dieOrphaned();
+    }
+  }
+
+  // A batch system may send this to every process of a job, and the parent decides what stops.
   process.on("SIGINT", () => {});
-  process.on("uncaughtException", dieOf);
+  // After an error that nothing caught, the process cannot be trusted with another quantum.
+  process.on("uncaughtException", (error) => {
+    send({ kind: "dying", cause: { kind: "crash", ...exceptionInfoOf(error), stack: stackOf(error), exitCode: 1 } });
+    process.exit(1);
+  });
+  makePrintingBlock();
   offerToKernel();
   const probe = startWatchdog();
   let runner: JobRunner | undefined;
   let mayFollow = true;
+  /** Timers that modules started as they were imported belong to no quantum. */
+  let standingTimers = 0;
+  const countTimers = (resources: string[]): number => resources.filter((kind) => kind === "Timeout").length;
   const sweeper = new Sweeper();
 
   async function serve(message: ToWorker): Promise<void> {
+    if (message.kind === "dismissal") process.exit(0);
     if (message.kind === "session") {
       // systemd and Slurm send this to every process of a queue's worker, which then lets its quanta finish.
       if (message.session.taskFolders) process.on("SIGTERM", () => {});
       try {
         runner = await JobRunner.open(message.session, probe);
-        send({ skybutler: "ready" });
+        standingTimers = countTimers(process.getActiveResourcesInfo());
+        children.pardon();
+        send({ kind: "ready" });
       } catch (error) {
-        send({ skybutler: "unusable", reason: messageOf(error) });
+        send({ kind: "unusable", reason: messageOf(error) });
       }
       return;
     }
     if (message.follows && !mayFollow) return;
-    const result = await runner!.run(message.job, (record) => send({ skybutler: "log", record }));
+    const result = await runner!.run(message.job, (record) => send({ kind: "log", record }));
     // A rejection that the task left unhandled ends the process at the next turn, and must count against this quantum.
     await new Promise(setImmediate);
-    const hasLeftovers = process.getActiveResourcesInfo().some((kind) => !OWN_RESOURCES.test(kind));
-    mayFollow = endedCleanly({ result, hasLeftovers });
-    // The result must have left before the next job starts, which may end the process.
-    await new Promise<void>((onSent) => send({ skybutler: "result", result, hasLeftovers }, onSent));
+    const resources = process.getActiveResourcesInfo();
+    const ending = {
+      result,
+      hasLeftovers: resources.some((kind) => !OWN_RESOURCES.test(kind)),
+      // A timer would run the task's code in the midst of another quantum.
+      mustRetire: children.hasLeftovers || countTimers(resources) > standingTimers || runner!.isOutdated,
+    };
+    mayFollow = endedCleanly(ending);
+    send({ kind: "result", ...ending });
     sweeper.tidy(probe.peak());
   }
 
@@ -67,5 +92,5 @@ export async function runWorker(): Promise<never> {
     served = served.then(() => serve(message as ToWorker));
   });
   if (process.connected) await new Promise((resolve) => process.once("disconnect", resolve));
-  process.exit(0);
+  return dieOrphaned();
 }

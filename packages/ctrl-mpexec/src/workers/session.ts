@@ -1,13 +1,11 @@
-import { createHash } from "node:crypto";
-import type { PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
+import { codeDigestOf, type PipelineGraph, type QuantumGraph } from "@skybutler/pipe-base";
 import type { ExecutionOptions } from "../scheduling/options.ts";
 import { packRecords } from "./packing.ts";
 import type { QuantumSettings, Session } from "./transport.ts";
 
 export function codeDigests({ tasks }: PipelineGraph): Session["codeDigests"] {
-  const digest = (code: string): string => createHash("sha256").update(code).digest("hex").slice(0, 16);
   return Object.fromEntries(
-    [...tasks].flatMap(([label, task]) => (task.isImported ? [[label, digest(task.codeVersion)]] : [])),
+    [...tasks].flatMap(([label, task]) => (task.isImported ? [[label, codeDigestOf(task)]] : [])),
   );
 }
 

@@ -20,9 +20,9 @@ export interface Session {
   readonly universe: DimensionUniverse["config"];
   readonly pipelineGraph: ReturnType<PipelineGraph["toJSON"]>;
   readonly taskPath: string | undefined;
-  /** A digest of each task's version or code, by label. */
+  /** A digest of each task's code, by label. A worker whose own copy differs takes no job. */
   readonly codeDigests: Readonly<Record<string, string>>;
-  /** Set by a queue's worker: the only folders that tasks may come from. Their code must then match the digests. */
+  /** Set by a queue's worker: the only folders that tasks may come from. */
   readonly taskFolders?: readonly string[] | undefined;
   /** The dimension records of the graph's data IDs, by element, each a list of field values. */
   readonly dimensionRecords: Readonly<Record<string, readonly (readonly unknown[])[]>>;
@@ -108,8 +108,8 @@ export interface JobControl {
   started?(): void;
   /** Told of the task's messages as they are logged. */
   log(record: ButlerLogRecord): void;
-  /** Told of what the task prints. */
-  output(text: string, stream: "stdout" | "stderr"): void;
+  /** Told of what the task prints. If it gives a promise, the task's printing waits until that settles. */
+  output(text: string, stream: "stdout" | "stderr"): unknown;
 }
 
 /** Carries jobs to workers. Scheduling, retries and writing are the same whatever the transport. */

@@ -8,16 +8,25 @@ const DOZE_MS = 500;
 // Given as text, so that it survives bundling. It works without an event loop.
 const THREAD = `
 const { peak, begun, parent } = require("node:worker_threads").workerData;
+const attempt = (work) => { try { work(); } catch {} };
+function killTree(pid) {
+  attempt(() => {
+    const children = require("node:fs").readFileSync("/proc/" + pid + "/task/" + pid + "/children", "latin1");
+    for (const child of children.split(" ").filter(Boolean)) killTree(Number(child));
+  });
+  attempt(() => process.kill(-pid, "SIGKILL"));
+  attempt(() => process.kill(pid, "SIGKILL"));
+}
 for (;;) {
   if (Atomics.wait(begun, 0, 0, ${DOZE_MS}) === "not-equal") Atomics.wait(begun, 0, 1, ${SAMPLE_MS});
-  if (process.ppid !== parent) process.kill(process.pid, "SIGKILL");
+  if (process.ppid !== parent) killTree(process.pid);
   const kibibytes = process.memoryUsage.rss() / 1024;
   if (kibibytes > Atomics.load(peak, 0)) Atomics.store(peak, 0, kibibytes);
 }`;
 
 /**
  * Starts a thread for the two things that a worker cannot do while a task holds its main thread: die with the
- * command that started it, and sample its own size.
+ * command that started it, taking the programs of its tasks along, and sample its own size.
  */
 export function startWatchdog(): MemoryProbe {
   const peak = new Uint32Array(new SharedArrayBuffer(4));

@@ -1,13 +1,29 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { constants, hostname } from "node:os";
+import type { Readable } from "node:stream";
+import { withoutSecrets } from "@skybutler/daf-butler";
 import { WorkerStartError } from "../errors.ts";
-import { endedCleanly, type FromWorker, TAIL_LINES, type ToWorker, tailLines } from "./messages.ts";
+import {
+  ANSWER_DESCRIPTOR,
+  answerDecoder,
+  endedCleanly,
+  type FromWorker,
+  TAIL_LINES,
+  type ToWorker,
+  tailLines,
+} from "./messages.ts";
+import { descendantsOf, HAS_PROCESS_GROUPS, signalGroup } from "./process-tree.ts";
 import type { Failure, Job, JobControl, JobResult, Session } from "./transport.ts";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** How long to wait for a dead worker's last words, since a process that it started may hold its pipes open. */
 const LAST_WORDS_MS = 200;
 const KEPT_STDERR = 16_384;
+/** How V8's dump of a full heap begins. It fills a screen, and the failure says the same in a line. */
+const HEAP_DUMP = "<--- Last few GCs";
+
+/** The time that this process has spent in passing on what workers print. It serves no worker meanwhile. */
+let printingMs = 0;
 
 type Cause = Omit<Failure, "logTail">;
 
@@ -53,34 +69,48 @@ export class WorkerProcess {
   #stderr = "";
   #printed = 0;
   #uncaught: Cause | undefined;
+  /** This worker's share of `printingMs`. */
+  #ownPrintingMs = 0;
+  /** The leaders of the process groups that its tasks have started beside its own. */
+  #groups: readonly number[] = [];
 
   constructor(entry: string, nodeOptions: readonly string[], env: NodeJS.ProcessEnv) {
     const child = fork(entry, [], {
       execArgv: [...nodeOptions],
       env,
       serialization: "advanced",
-      stdio: ["ignore", "pipe", "pipe", "ipc"],
+      stdio: ["ignore", "pipe", "pipe", "ipc", "pipe"],
+      detached: HAS_PROCESS_GROUPS,
     });
     this.#child = child;
-    child.on("message", (message) => this.#receive(message as FromWorker));
-    child.stdout?.setEncoding("utf8").on("data", (text: string) => this.#lastControl?.output(text, "stdout"));
+    this.#answers?.on(
+      "data",
+      answerDecoder((message) => this.#receive(message)),
+    );
+    child.stdout?.setEncoding("utf8").on("data", (text: string) => this.#print(text, "stdout"));
     child.stderr?.setEncoding("utf8").on("data", (text: string) => {
+      if (!this.#stderr.includes(HEAP_DUMP)) this.#print(text.split(HEAP_DUMP, 1)[0]!, "stderr");
       this.#stderr = (this.#stderr + text).slice(-KEPT_STDERR);
       this.#printed += text.length;
-      // V8's dump of a full heap fills a screen, and the failure says the same in a line.
-      if (!this.#stderr.includes("<--- Last few GCs")) this.#lastControl?.output(text, "stderr");
     });
     this.gone = new Promise<void>((resolve) => {
       child.once("close", () => resolve());
       child.once("exit", () => {
         this.isAlive = false;
-        setTimeout(resolve, LAST_WORDS_MS).unref();
+        this.#killGroups();
+        this.#resumePrinting();
+        // If this process was busy until the timer fell due, the pipes get one more turn to be read.
+        setTimeout(() => setImmediate(resolve), LAST_WORDS_MS).unref();
       });
       child.on("error", (error) => {
         this.#stderr += error.message;
         if (child.pid === undefined) resolve();
       });
     }).then(() => this.#died());
+  }
+
+  get #answers(): Readable | undefined {
+    return this.#child.stdio?.[ANSWER_DESCRIPTOR] as Readable | undefined;
   }
 
   /** Resolves when the worker can take the session's jobs. */
@@ -125,13 +155,42 @@ export class WorkerProcess {
 
   #begin(sent: Sent): void {
     const { timeout } = sent.control;
-    const expire = (): void =>
-      this.#stop({ kind: "timeout", className: "Timeout", message: `Stopped after ${timeout} s (--timeout).` });
-    if (timeout !== undefined) sent.timer = setTimeout(expire, Math.min(timeout * 1000, LONGEST_TIMER_MS));
+    if (timeout !== undefined) this.#limit(sent, timeout * 1000);
     sent.start = Date.now();
     this.#lastControl = sent.control;
     this.#stderr = this.#stderr.slice(Math.max(0, this.#stderr.length - (this.#printed - sent.printedBefore)));
     if (sent.control.mayWait) sent.control.started?.();
+  }
+
+  /** The time for which another worker's printing held this process up is not counted against the job. */
+  #limit(sent: Sent, milliseconds: number): void {
+    const othersPrinting = (): number => printingMs - this.#ownPrintingMs;
+    const before = othersPrinting();
+    const expire = (): void => {
+      const owed = othersPrinting() - before;
+      const message = `Stopped after ${sent.control.timeout} s (--timeout).`;
+      if (owed >= 1) this.#limit(sent, owed);
+      else this.#stop({ kind: "timeout", className: "Timeout", message });
+    };
+    sent.timer = setTimeout(expire, Math.min(milliseconds, LONGEST_TIMER_MS));
+  }
+
+  #print(text: string, stream: "stdout" | "stderr"): void {
+    const started = performance.now();
+    const taken = this.#lastControl?.output(text, stream);
+    const spent = performance.now() - started;
+    printingMs += spent;
+    this.#ownPrintingMs += spent;
+    // Once a job has ended, no more than a pipe's worth of its text is left, and that must not be held back.
+    if (!(taken instanceof Promise) || !this.isAlive || this.load === 0) return;
+    const pipe = this.#child[stream]!.pause();
+    const resume = (): void => void pipe.resume();
+    taken.then(resume, resume);
+  }
+
+  #resumePrinting(): void {
+    this.#child.stdout?.resume();
+    this.#child.stderr?.resume();
   }
 
   #finish(result: JobResult, goesOn: boolean): void {
@@ -143,12 +202,23 @@ export class WorkerProcess {
   /** Lets an idle worker exit by itself, which is when Node writes profiles and coverage. */
   dismiss(): void {
     if (this.load > 0) this.kill();
-    else if (this.#child.connected) this.#child.disconnect();
+    else this.#send({ kind: "dismissal" });
   }
 
+  /** Ends the worker and every program that its tasks have started. */
   kill(): void {
+    const { pid, exitCode, signalCode } = this.#child;
     this.isAlive = false;
+    // Once the process has been collected, its id may be another's.
+    if (pid === undefined || exitCode !== null || signalCode !== null) return;
+    // A task that never yields has had no chance to tell of the groups that it started.
+    for (const descendant of descendantsOf(pid)) signalGroup(descendant, "SIGKILL");
     this.#child.kill("SIGKILL");
+    this.#killGroups();
+  }
+
+  #killGroups(): void {
+    for (const leader of [this.#child.pid!, ...this.#groups]) signalGroup(leader, "SIGKILL");
   }
 
   #stop(cause: Cause): void {
@@ -162,16 +232,21 @@ export class WorkerProcess {
     else void this.gone.then(() => this.#died());
   }
 
-  #receive(message: FromWorker | null): void {
+  #receive(message: FromWorker): void {
     const [running] = this.#jobs;
-    if (message?.skybutler === "ready") this.#starting?.ready();
-    else if (message?.skybutler === "unusable") this.#starting?.fail(message.reason);
-    else if (message?.skybutler === "dying") this.#uncaught = message.cause;
-    else if (message?.skybutler === "result") {
+    if (message.kind === "ready") this.#starting?.ready();
+    else if (message.kind === "unusable") this.#starting?.fail(message.reason);
+    else if (message.kind === "dying") this.#uncaught = message.cause;
+    else if (message.kind === "groups") {
+      this.#groups = message.leaders;
+      if (!this.isAlive) this.#killGroups();
+    } else if (message.kind === "result") {
       this.hasLeftovers = message.hasLeftovers;
+      this.#resumePrinting();
+      if (message.mustRetire) this.kill();
       // If this side has killed the process meanwhile, the next job is not to blame.
       this.#finish(message.result, !this.#child.killed && endedCleanly(message));
-    } else if (message?.skybutler === "log" && running) {
+    } else if (running) {
       running.tail.push(...tailLines(message.record));
       running.tail.splice(0, running.tail.length - TAIL_LINES);
       running.control.log(message.record);
@@ -182,11 +257,17 @@ export class WorkerProcess {
     this.isAlive = false;
     this.#child.stdout?.destroy();
     this.#child.stderr?.destroy();
+    this.#answers?.destroy();
     const cause = this.#uncaught ?? causeOfDeath(this.#child.exitCode, this.#child.signalCode, this.#stderr);
     this.#starting?.fail(`${cause.message}\n${this.#stderr.slice(-2000)}`.trim());
     const [running] = this.#jobs;
     if (!running) return;
-    const printed = cause.className === "OutOfMemory" ? [] : this.#stderr.split("\n").filter((line) => line.trim());
+    const printed =
+      cause.className === "OutOfMemory"
+        ? []
+        : withoutSecrets(this.#stderr)
+            .split("\n")
+            .filter((line) => line.trim());
     const failure = { ...(running.stoppedFor ?? cause), logTail: [...running.tail, ...printed].slice(-TAIL_LINES) };
     const worker = `${hostname()}:${this.#child.pid}`;
     this.#finish({ attempt: { worker, start: running.start, end: Date.now(), caveats: 0, failure }, files: [] }, false);

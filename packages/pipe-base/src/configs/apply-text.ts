@@ -1,4 +1,4 @@
-import { messageOf } from "@skybutler/daf-butler";
+import { checkOptions, messageOf } from "@skybutler/daf-butler";
 import { viewOf } from "./config-view.ts";
 import { ConfigError, excerpt, LocatedError, type SourceLocation } from "./errors.ts";
 import { evaluate } from "./python/evaluate.ts";
@@ -38,6 +38,7 @@ export async function applyConfigText(
   text: string,
   options: ConfigTextOptions = {},
 ): Promise<void> {
+  checkOptions("applyConfigText", options, { file: true, folder: true, textFolder: true, parameters: true });
   const imported = new Map<string, string>();
   for (const statement of readStatements(text)) {
     const location = { file: options.file ?? "config", line: statement.line };

@@ -1,3 +1,4 @@
+export { configWithoutSecrets } from "../secrets.ts";
 export { applyConfigText, type ConfigTextOptions } from "./apply-text.ts";
 export { writeConfigText } from "./config-text.ts";
 export { type ConfigFieldReport, describeConfig } from "./describe.ts";

@@ -1,4 +1,5 @@
-import { didYouMean, isPlainObject } from "@skybutler/daf-butler";
+import { checkOptions, didYouMean, isPlainObject } from "@skybutler/daf-butler";
+import type { TaskCode } from "../tasks/loading/code-version.ts";
 import type { TaskClass } from "../tasks/task.ts";
 import { ConfigError, type SourceLocation } from "./errors.ts";
 import { readLooseLiteral } from "./python/evaluate.ts";
@@ -11,6 +12,8 @@ export interface TaskNames {
   readonly className: string;
   /** The dotted name of the Python config class, if an alias gives one. */
   readonly configClass?: string | undefined;
+  /** The code behind the name, if it was loaded from a file. */
+  readonly code?: TaskCode | undefined;
 }
 
 export interface SetOptions {
@@ -108,6 +111,7 @@ export class TaskConfig<Values = unknown> {
 
   /** Sets a field by its dotted name. A mapping given for a group of fields or a subtask sets only those it names. */
   set(field: string | readonly string[], value: unknown, options: SetOptions = {}): this {
+    checkOptions("set", options, { location: true, parseText: true });
     const path = typeof field === "string" ? field.split(".") : field;
     const [head = "", ...rest] = path;
     const subtask = this.subtasks.get(head);
@@ -129,6 +133,7 @@ export class TaskConfig<Values = unknown> {
 
   /** Makes a subtask use another class. Settings that the new class also has are kept. */
   retarget(field: string | readonly string[], target: TaskClass, names?: TaskNames, options: SetOptions = {}): this {
+    checkOptions("retarget", options, { location: true, parseText: true });
     const [head = "", ...rest] = typeof field === "string" ? field.split(".") : field;
     const old = this.subtasks.get(head);
     if (!old) {

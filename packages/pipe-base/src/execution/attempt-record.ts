@@ -1,8 +1,9 @@
-import type { ButlerLogRecords, Quantum } from "@skybutler/daf-butler";
+import { type ButlerLogRecords, type Quantum, urlWithoutSecrets } from "@skybutler/daf-butler";
 import type { TaskNode } from "../pipelines/index.ts";
+import { jsonWithoutSecrets } from "../secrets.ts";
 import { type PipelineTask, TaskMetadata } from "../tasks/index.ts";
 import type { QuantumOptions, SingleQuantumExecutorOptions } from "./executor-options.ts";
-import { QUANTUM_HASH_KEY } from "./quantum-hash.ts";
+import { LATE_IMPORTS_KEY, QUANTUM_HASH_KEY } from "./quantum-hash.ts";
 import { automaticOutput } from "./quantum-inputs.ts";
 import { type EarlierAttempt, QuantumLog } from "./quantum-log.ts";
 import { exceptionInfoOf } from "./reports.ts";
@@ -16,6 +17,8 @@ export class AttemptRecord {
   task: PipelineTask | undefined;
   /** The ids of the datasets that the task wrote. */
   outputs: ReadonlySet<string> = new Set();
+  /** What the task has loaded under computed names. */
+  lateImports: readonly string[] = [];
   readonly #own = new TaskMetadata();
 
   constructor(
@@ -38,8 +41,10 @@ export class AttemptRecord {
     this.usage.mark("end");
     this.#own.set("outputs", [...this.outputs]).set("skybutler_worker", `${hostName()}:${process.pid}`);
     const metadata = this.task?.getFullMetadata() ?? new TaskMetadata().set(this.taskNode.label, new TaskMetadata());
+    removeSecrets(metadata);
     metadata.set("quantum", this.#own);
     if (success) metadata.set("quantum.caveats", success.caveats).set(QUANTUM_HASH_KEY, success.hash);
+    if (success && this.lateImports.length > 0) metadata.set(LATE_IMPORTS_KEY, [...this.lateImports]);
     if (this.settings.jobMetadata) metadata.set("job", this.settings.jobMetadata);
     return metadata;
   }
@@ -48,13 +53,24 @@ export class AttemptRecord {
   logRecords(failure?: { readonly error: unknown }): ButlerLogRecords {
     const info = failure && exceptionInfoOf(failure.error);
     const extra = {
-      exception: info ? { type_name: info.className, message: info.message, metadata: figuresOf(failure.error) } : null,
+      exception: info
+        ? { type_name: info.className, message: info.message, metadata: jsonWithoutSecrets(figuresOf(failure.error)) }
+        : null,
       metadata: failure ? this.finish().toJSON() : null,
       previous_process_quanta: this.previousQuantum === undefined ? [] : [this.previousQuantum],
       logs: [],
       previous_attempts: this.earlierAttempts,
     };
     return { records: this.log.records, extra };
+  }
+}
+
+function removeSecrets(metadata: TaskMetadata): void {
+  for (const [key, item] of metadata) {
+    if (typeof item === "string") metadata.set(key, urlWithoutSecrets(item));
+    else if (TaskMetadata.is(item)) removeSecrets(item);
+    else if (Array.isArray(item) && typeof item[0] === "string")
+      metadata.set(key, (item as string[]).map(urlWithoutSecrets));
   }
 }
 

@@ -1,4 +1,4 @@
-import type { ButlerLogRecord, LimitedButler, Quantum } from "@skybutler/daf-butler";
+import type { ButlerLogRecord, LimitedButler, OptionNames, Quantum } from "@skybutler/daf-butler";
 import type { TaskNode } from "../pipelines/index.ts";
 import type { ExecutionResources, PipelineTask, PipelineTaskOptions, TaskMetadata } from "../tasks/index.ts";
 import type { EarlierAttempt } from "./quantum-log.ts";
@@ -41,6 +41,25 @@ export interface SingleQuantumExecutorOptions {
   readonly logLevel?: number | undefined;
   readonly memoryProbe?: MemoryProbe | undefined;
 }
+
+export const EXECUTOR_OPTIONS: OptionNames<SingleQuantumExecutorOptions> = {
+  butler: true,
+  limitedButlerFactory: true,
+  taskFactory: true,
+  skipExisting: true,
+  skipExistingIn: true,
+  clobberOutputs: true,
+  assumeNoExistingOutputs: true,
+  raiseOnPartialOutputs: true,
+  enableLsstDebug: true,
+  exitOnKnownError: true,
+  mock: true,
+  mockConfigs: true,
+  resources: true,
+  jobMetadata: true,
+  logLevel: true,
+  memoryProbe: true,
+};
 
 /** What is particular to one call of `execute`. */
 export interface QuantumOptions {

@@ -1,4 +1,5 @@
-import type { ButlerLogRecord, ButlerLogRecords } from "@skybutler/daf-butler";
+import { type ButlerLogRecord, type ButlerLogRecords, withoutSecrets } from "@skybutler/daf-butler";
+import { jsonWithoutSecrets } from "../secrets.ts";
 import { LEVELS } from "../tasks/logger.ts";
 
 /** The name under which the executor's own messages appear in a quantum's log. */
@@ -10,7 +11,7 @@ export type EarlierAttempt = Readonly<Record<string, unknown>>;
 /** Every attempt that a stored log tells of, oldest first. */
 export function attemptsInLog({ records, extra = {} }: ButlerLogRecords): EarlierAttempt[] {
   const earlier = Array.isArray(extra.previous_attempts) ? (extra.previous_attempts as EarlierAttempt[]) : [];
-  return [...earlier, { ...extra, logs: records, previous_attempts: [] }];
+  return jsonWithoutSecrets([...earlier, { ...extra, logs: records, previous_attempts: [] }]);
 }
 
 /** Collects the messages of one attempt. */
@@ -29,7 +30,7 @@ export class QuantumLog {
     const record: ButlerLogRecord = {
       name,
       asctime: new Date().toISOString(),
-      message,
+      message: withoutSecrets(message),
       levelno,
       levelname,
       // Python's reader requires a source line, which would cost a stack trace for each message.
@@ -38,7 +39,7 @@ export class QuantumLog {
       lineno: 0,
       process: process.pid,
       processName: "MainProcess",
-      ...(stack === undefined ? {} : { exc_info: stack }),
+      ...(stack === undefined ? {} : { exc_info: withoutSecrets(stack) }),
       MDC: this.context,
     };
     this.records.push(record);

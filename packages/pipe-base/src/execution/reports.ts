@@ -1,4 +1,4 @@
-import { type DataIdValue, messageOf } from "@skybutler/daf-butler";
+import { type DataIdValue, messageOf, withoutSecrets } from "@skybutler/daf-butler";
 
 /** How a quantum or a whole graph ended. A quantum is `skipped` when one that it needs failed. */
 export type ExecutionStatus = "success" | "failure" | "timeout" | "skipped";
@@ -20,6 +20,9 @@ export interface QuantumReport {
 
 /** Names anything that was thrown. */
 export function exceptionInfoOf(error: unknown): ExceptionInfo {
-  if (!(error instanceof Error)) return { className: typeof error, message: messageOf(error) };
-  return { className: error.name === "Error" ? error.constructor.name || "Error" : error.name, message: error.message };
+  if (!(error instanceof Error)) return { className: typeof error, message: withoutSecrets(messageOf(error)) };
+  return {
+    className: error.name === "Error" ? error.constructor.name || "Error" : error.name,
+    message: withoutSecrets(String(error.message)),
+  };
 }

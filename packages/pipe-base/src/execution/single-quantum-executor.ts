@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import {
   type Butler,
   type ButlerLogRecords,
+  checkOptions,
   InvalidArgumentError,
   isButlerError,
   type LimitedButler,
@@ -18,10 +19,18 @@ import {
   registerPipeBaseStorage,
   type TaskMetadata,
 } from "../tasks/index.ts";
+import { checkLoadedCode } from "../tasks/loading/code-version.ts";
+import { withProcessStateRestored } from "../tasks/process-state.ts";
 import { AttemptRecord } from "./attempt-record.ts";
 import { QuantumSuccessCaveats as Caveats } from "./caveats.ts";
 import { ExistingOutputsError } from "./errors.ts";
-import type { QuantumExecutionResult, QuantumOptions, SingleQuantumExecutorOptions } from "./executor-options.ts";
+import {
+  EXECUTOR_OPTIONS,
+  type QuantumExecutionResult,
+  type QuantumOptions,
+  type SingleQuantumExecutorOptions,
+} from "./executor-options.ts";
+import { InputDigests } from "./input-digests.ts";
 import { mockedInputs, runStandIn } from "./mock-execution.ts";
 import { QuantumHasher } from "./quantum-hash.ts";
 import { automaticOutput, missingInputs, readInitInputs, withoutInputs } from "./quantum-inputs.ts";
@@ -48,6 +57,7 @@ export class SingleQuantumExecutor {
   #isInitialized = false;
 
   constructor(options: SingleQuantumExecutorOptions) {
+    checkOptions("SingleQuantumExecutor", options, EXECUTOR_OPTIONS);
     if (!options.butler && !options.limitedButlerFactory) {
       throw new InvalidArgumentError("A SingleQuantumExecutor needs a butler or a limitedButlerFactory.");
     }
@@ -59,6 +69,13 @@ export class SingleQuantumExecutor {
 
   /** Whatever the task throws is thrown again once the log is stored, unless it only means that there is no work. */
   async execute(taskNode: TaskNode, quantum: Quantum, options: QuantumOptions = {}): Promise<QuantumExecutionResult> {
+    checkOptions("execute", options, {
+      quantumId: true,
+      resources: true,
+      hash: true,
+      earlierAttempts: true,
+      onLog: true,
+    });
     const identity = { dataId: quantum.dataId.required, taskLabel: taskNode.label, quantumId: options.quantumId };
     try {
       const butler = this.#options.butler ?? (await this.#options.limitedButlerFactory!(quantum));
@@ -197,9 +214,11 @@ export class SingleQuantumExecutor {
     this.#previousQuantum = options.quantumId;
     record.log.note("INFO", `Executing ${taskNode.label} on ${predicted.dataId}.`);
     try {
-      const { quantum, caveats } = await this.#run(taskNode, predicted, butler, record);
       // A stand-in's results must never be taken for the task's.
-      const hash = this.#options.mock ? "mock" : (options.hash ?? this.#hasher.hash(taskNode, quantum));
+      const hash = this.#options.mock ? "mock" : (options.hash ?? (await this.#hash(taskNode, predicted, butler)));
+      checkLoadedCode(taskNode.config);
+      const { quantum, caveats } = await withProcessStateRestored(() => this.#run(taskNode, predicted, butler, record));
+      record.lateImports = checkLoadedCode(taskNode.config);
       const taskMetadata = record.finish({ caveats, hash });
       record.log.note("INFO", "Finished.");
       if (logRef) await butler.put(record.logRecords(), logRef);
@@ -212,6 +231,12 @@ export class SingleQuantumExecutor {
       if (logRef) await butler.put(record.logRecords({ error }), logRef).catch(() => {});
       throw error;
     }
+  }
+
+  async #hash(taskNode: TaskNode, quantum: Quantum, butler: LimitedButler): Promise<string> {
+    const missing = await missingInputs(quantum, butler);
+    const files = await new InputDigests(butler).find([...quantum.inputRefs, ...quantum.initInputs]);
+    return this.#hasher.hash(taskNode, quantum, ({ id }) => !missing.has(id), files);
   }
 
   async #run(

@@ -1,4 +1,5 @@
-import { newDatasetId } from "@skybutler/daf-butler";
+import { newDatasetId, urlWithoutSecrets, withoutSecrets } from "@skybutler/daf-butler";
+import { jsonWithoutSecrets } from "../secrets.ts";
 
 /** Where a graph came from and where its outputs go. */
 export interface GraphHeader {
@@ -51,8 +52,8 @@ export function makeHeader(known: Partial<GraphHeader>): GraphHeader {
     outputRun: known.outputRun ?? "",
     user: known.user ?? env?.USER ?? env?.LOGNAME ?? env?.USERNAME ?? "",
     timestamp: known.timestamp ?? new Date().toISOString(),
-    command: known.command ?? argv?.slice(1).join(" ") ?? "",
-    metadata: { ...known.metadata },
+    command: withoutSecrets(known.command ?? argv?.slice(1).map(urlWithoutSecrets).join(" ") ?? ""),
+    metadata: jsonWithoutSecrets({ ...known.metadata }),
     provenanceDatasetId: known.provenanceDatasetId ?? newDatasetId(),
   };
 }
@@ -79,7 +80,7 @@ export function headerToJson(header: GraphHeader, taskQuanta: Record<string, num
     user: header.user,
     timestamp: header.timestamp,
     command: header.command,
-    metadata: { ...header.metadata, [GRAPH_ID_KEY]: header.graphId },
+    metadata: jsonWithoutSecrets({ ...header.metadata, [GRAPH_ID_KEY]: header.graphId }),
     int_size: 8,
     n_quanta: Object.values(taskQuanta).reduce((sum, count) => sum + count, 0),
     n_datasets: datasets,

@@ -8,6 +8,8 @@ import {
 import manifest from "@skybutler/pipe-base/package.json" with { type: "json" };
 import { StoredConfig } from "../configs/index.ts";
 import type { TaskNode } from "../pipelines/index.ts";
+import { configWithoutSecrets } from "../secrets.ts";
+import { withProcessStateRestored } from "../tasks/process-state.ts";
 import type { GraphContents } from "./contents.ts";
 import { GLOBAL_INIT } from "./store/graph-store.ts";
 
@@ -34,10 +36,12 @@ export async function writeConfigs(contents: GraphContents, butler: LimitedButle
     const name = task.init.configOutput.datasetTypeName;
     const ref = contents.initRefs(task.label, "outputs").find(({ datasetType }) => datasetType.name === name);
     if (!ref) continue;
-    if (!(await butler.stored(ref))) missing.push([task.configText, ref]);
+    const text = configWithoutSecrets(task.configText);
+    if (!(await butler.stored(ref))) missing.push([text, ref]);
     else if (!compare) throw alreadyExists(ref);
     else {
-      const differences = new StoredConfig(String(await butler.get(ref))).differences(task.storedConfig);
+      const stored = new StoredConfig(configWithoutSecrets(String(await butler.get(ref))));
+      const differences = stored.differences(new StoredConfig(text));
       if (differences.length === 0) continue;
       throw new ConflictingDefinitionError(
         `The config of "${task.label}" differs from the one in the run "${ref.run}" (stored != new):\n  ${differences.join("\n  ")}\n${ADVICE}`,
@@ -88,7 +92,7 @@ export async function writeInitOutputs(contents: GraphContents, butler: LimitedB
     for (const [connection, edge] of node.init.inputs) {
       initInputs[connection] = await butler.get(byName(contents.initRefs(label, "inputs"), edge.datasetTypeName)!);
     }
-    const task = await node.instantiate({ initInputs });
+    const task = await withProcessStateRestored(() => node.instantiate({ initInputs }));
     for (const [connection, ref] of outputs) await butler.put(task.initOutputs[connection], ref);
   }
 }

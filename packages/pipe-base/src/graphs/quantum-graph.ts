@@ -1,4 +1,5 @@
 import {
+  checkOptions,
   concatenate,
   type DatasetRef,
   type DatasetType,
@@ -6,6 +7,7 @@ import {
   type DimensionUniverse,
   InvalidArgumentError,
   type LimitedButler,
+  type OptionNames,
   openSource,
   type Quantum,
   type QuantumBackedButler,
@@ -35,6 +37,15 @@ import { reachable } from "./store/adjacency.ts";
 import { type QgraphSummary, summarize } from "./summary.ts";
 import { datasetTypeNames, taskGraphOf, tasksOf, tasksUsing } from "./task-lookups.ts";
 
+const LOAD_OPTIONS: OptionNames<LoadOptions> = {
+  nodes: true,
+  graphId: true,
+  universe: true,
+  minimumVersion: true,
+  importTasks: true,
+  taskPath: true,
+};
+
 /** Wraps contents that are already packed. */
 export function graphOf(contents: GraphContents): QuantumGraph {
   // The public signature leaves this form out, so that the packed layout is free to change.
@@ -58,6 +69,16 @@ export class QuantumGraph implements Iterable<QuantumNode> {
 
   /** Makes a graph of quanta that you have built yourself. A `QuantumGraphBuilder` is the usual source. */
   constructor(quanta: QuantaByTask, options: QuantumGraphOptions) {
+    checkOptions("QuantumGraph", options, {
+      pipelineGraph: true,
+      universe: true,
+      registryDatasetTypes: true,
+      metadata: true,
+      header: true,
+      initInputs: true,
+      initOutputs: true,
+      globalInitOutputs: true,
+    });
     this.#contents = quanta instanceof GraphContents ? quanta : contentsFromQuanta(quanta, options);
   }
 
@@ -67,10 +88,12 @@ export class QuantumGraph implements Iterable<QuantumNode> {
    * @throws InvalidGraphFileError, IncompatibleGraphError, NotInGraphError
    */
   static async load(source: Uint8Array | ByteRanges, options: LoadOptions = {}): Promise<QuantumGraph> {
+    checkOptions("QuantumGraph.load", options, LOAD_OPTIONS);
     return graphOf(await readGraph(rangesOf(source), options));
   }
 
   static async loadUri(uri: string, options: LoadOptions = {}): Promise<QuantumGraph> {
+    checkOptions("QuantumGraph.loadUri", options, LOAD_OPTIONS);
     return QuantumGraph.load(await openSource(uri), options);
   }
 
@@ -79,6 +102,7 @@ export class QuantumGraph implements Iterable<QuantumNode> {
     source: string | Uint8Array | ByteRanges,
     options: Pick<LoadOptions, "minimumVersion"> = {},
   ): Promise<string> {
+    checkOptions("QuantumGraph.readHeader", options, { minimumVersion: true });
     return stringifyJson(
       await readGraphHeader(typeof source === "string" ? await openSource(source) : rangesOf(source), options),
     );
@@ -380,10 +404,12 @@ export class QuantumGraph implements Iterable<QuantumNode> {
   }
 
   toDot(options: DiagramOptions = {}): string {
+    checkOptions("toDot", options, { datasets: true });
     return draw(this.#contents, DOT, options);
   }
 
   toMermaid(options: DiagramOptions = {}): string {
+    checkOptions("toMermaid", options, { datasets: true });
     return draw(this.#contents, MERMAID, options);
   }
 
@@ -400,6 +426,7 @@ export class QuantumGraph implements Iterable<QuantumNode> {
 
   /** Sends the outputs to another run. They and the quanta get new ids, so nodes taken earlier are out of date. */
   updateRun(run: string, options: UpdateRunOptions = {}): void {
+    checkOptions("updateRun", options, { metadataKey: true, updateGraphId: true });
     this.#become(withRun(this.#contents, run, options));
   }
 
@@ -417,7 +444,11 @@ export class QuantumGraph implements Iterable<QuantumNode> {
   }
 
   /** A butler that reads the init inputs and writes the init outputs without a registry. */
-  makeInitQbb(repo: string, options: { configSearchPaths?: readonly string[] } = {}): Promise<QuantumBackedButler> {
+  async makeInitQbb(
+    repo: string,
+    options: { configSearchPaths?: readonly string[] } = {},
+  ): Promise<QuantumBackedButler> {
+    checkOptions("makeInitQbb", options, { configSearchPaths: true });
     return makeInitQbb(this.#contents, repo, options.configSearchPaths);
   }
 
@@ -425,21 +456,26 @@ export class QuantumGraph implements Iterable<QuantumNode> {
    * Writes configs, software versions and init outputs.
    * @throws ConflictingDefinitionError if some exist that differ, or any exist and `existing` is false.
    */
-  async initOutputRun(butler: LimitedButler, { existing = true }: { existing?: boolean } = {}): Promise<void> {
+  async initOutputRun(butler: LimitedButler, options: { existing?: boolean } = {}): Promise<void> {
+    checkOptions("initOutputRun", options, { existing: true });
+    const { existing = true } = options;
     await this.writeConfigs(butler, { compareExisting: existing });
     await this.writePackages(butler, { compareExisting: existing });
     await this.writeInitOutputs(butler, { skipExisting: existing });
   }
 
-  writeConfigs(butler: LimitedButler, options: { compareExisting?: boolean } = {}): Promise<void> {
+  async writeConfigs(butler: LimitedButler, options: { compareExisting?: boolean } = {}): Promise<void> {
+    checkOptions("writeConfigs", options, { compareExisting: true });
     return writeConfigs(this.#contents, butler, options.compareExisting ?? true);
   }
 
-  writePackages(butler: LimitedButler, options: { compareExisting?: boolean } = {}): Promise<void> {
+  async writePackages(butler: LimitedButler, options: { compareExisting?: boolean } = {}): Promise<void> {
+    checkOptions("writePackages", options, { compareExisting: true });
     return writePackages(this.#contents, butler, options.compareExisting ?? true);
   }
 
-  writeInitOutputs(butler: LimitedButler, options: { skipExisting?: boolean } = {}): Promise<void> {
+  async writeInitOutputs(butler: LimitedButler, options: { skipExisting?: boolean } = {}): Promise<void> {
+    checkOptions("writeInitOutputs", options, { skipExisting: true });
     return writeInitOutputs(this.#contents, butler, options.skipExisting ?? true);
   }
 }

@@ -9,7 +9,7 @@ import { loadPipelineTaskClass } from "../tasks/loading/load-class.ts";
 import { brokenContracts } from "./contracts.ts";
 import { PipelineError } from "./errors.ts";
 import { TaskNode } from "./graph/task-node.ts";
-import type { PipelineDefinition, Setting, TaskEntry } from "./yaml/definition.ts";
+import { type PipelineDefinition, parameterValues, type Setting, type TaskEntry } from "./yaml/definition.ts";
 import { folderOf, locate, readLocated, shortName } from "./yaml/locations.ts";
 
 /** Gets each mistake. Building a graph throws the first; `lint` collects them all. */
@@ -58,12 +58,12 @@ async function applySetting(
 
 async function configureTask(
   label: string,
-  { tasks, parameters }: PipelineDefinition,
+  definition: PipelineDefinition,
   instrument: Instrument | undefined,
   taskPath: string,
   report: Report,
 ): Promise<TaskNode | undefined> {
-  const task = tasks.get(label)!;
+  const [task, parameters] = [definition.tasks.get(label)!, parameterValues(definition)];
   const { folder } = task;
   const step = <T>(place: SourceLocation | undefined, work: () => T | Promise<T>): Promise<T | undefined> =>
     attempt(work, place, `Task "${label}"`, report);
@@ -99,7 +99,13 @@ export async function configurePipeline(
 ): Promise<{ tasks: TaskNode[]; instrument: Instrument | undefined }> {
   const named = definition.instrument;
   const instrument =
-    named && (await attempt(() => Instrument.fromString(named.className, named), named.location, "Instrument", report));
+    named &&
+    (await attempt(
+      () => Instrument.fromString(named.className, { folder: named.folder }),
+      named.location,
+      "Instrument",
+      report,
+    ));
   const nodes = new Map<string, TaskNode>();
   for (const label of definition.tasks.keys()) {
     const node = await configureTask(label, definition, instrument, taskPath, report);

@@ -1,4 +1,4 @@
-import { DimensionUniverse, didYouMean, parseExpression, type Registry } from "@skybutler/daf-butler";
+import { checkOptions, DimensionUniverse, didYouMean, parseExpression, type Registry } from "@skybutler/daf-butler";
 import type { SourceLocation } from "../configs/errors.ts";
 import { PipelineGraphError } from "./errors.ts";
 import type { Edge } from "./graph/edge.ts";
@@ -121,6 +121,7 @@ function* unusedConstraints(graph: PipelineGraph, where: string): Iterable<LintF
 
 /** Everything that is or may be wrong with a pipeline. Unlike `toGraph`, it does not stop at the first mistake. */
 export async function lintPipeline(pipeline: Pipeline, options: LintOptions = {}): Promise<LintFinding[]> {
+  checkOptions("lintPipeline", options, { registry: true, collections: true, where: true, selectTasks: true });
   const { tasks } = definitionOf(pipeline);
   const findings: LintFinding[] = pipeline.warnings.map(({ message, location }) => ({
     severity: "warning",

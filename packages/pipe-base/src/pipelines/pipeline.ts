@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { didYouMean, type Registry, writeFileAtomically } from "@skybutler/daf-butler";
+import { checkOptions, didYouMean, type Registry, writeFileAtomically } from "@skybutler/daf-butler";
 import type { SourceLocation } from "../configs/errors.ts";
 import { configurePipeline, type Report } from "./configure.ts";
 import { PipelineError } from "./errors.ts";
@@ -10,6 +10,7 @@ import {
   emptyDefinition,
   type PipelineDefinition,
   type PipelineWarning,
+  parameterValues,
   type TaskEntry,
   withBlock,
 } from "./yaml/definition.ts";
@@ -46,7 +47,9 @@ export class Pipeline {
   /** The folder of the pipeline's file. */
   readonly folder: string;
 
-  constructor(description = "anonymous", { folder = "." }: { folder?: string } = {}) {
+  constructor(description = "anonymous", options: { folder?: string } = {}) {
+    checkOptions("Pipeline", options, { folder: true });
+    const { folder = "." } = options;
     this.folder = resolve(folder);
     definitions.set(this, emptyDefinition(description));
   }
@@ -68,7 +71,9 @@ export class Pipeline {
   }
 
   /** Reads YAML text. Its relative paths start from `folder`. */
-  static async fromString(text: string, { folder = "." }: { folder?: string } = {}): Promise<Pipeline> {
+  static async fromString(text: string, options: { folder?: string } = {}): Promise<Pipeline> {
+    checkOptions("Pipeline.fromString", options, { folder: true });
+    const { folder = "." } = options;
     return wrap(await parseDefinition(text, "pipeline", resolve(folder)), folder);
   }
 
@@ -87,7 +92,7 @@ export class Pipeline {
   }
 
   get parameters(): ReadonlyMap<string, unknown> {
-    return this.#own.parameters;
+    return parameterValues(this.#own);
   }
 
   get subsets(): ReadonlyMap<string, TaskSubset> {
@@ -161,7 +166,7 @@ export class Pipeline {
 
   /** Sets a config field of a task or, with the label `parameters`, a parameter. Text is read as in YAML config. */
   addConfigOverride(label: string, field: string, value: unknown, location?: SourceLocation): void {
-    if (label === "parameters") this.#own.parameters.set(field, value);
+    if (label === "parameters") this.#own.parameters.set(field, { value });
     else this.#addBlock(label, { files: [], settings: [{ field, value, location, folder: resolve() }] }, location);
   }
 

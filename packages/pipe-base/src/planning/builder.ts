@@ -1,13 +1,16 @@
 import {
   type Butler,
+  checkOptions,
   type DataIdMapping,
   type DimensionUniverse,
   didYouMean,
   InvalidArgumentError,
+  type OptionNames,
 } from "@skybutler/daf-butler";
 import { makeHeader } from "../graphs/header.ts";
 import { graphOf, type QuantumGraph } from "../graphs/quantum-graph.ts";
 import type { PipelineGraph } from "../pipelines/index.ts";
+import { NO_WORK_KEY } from "../provenance/files/models.ts";
 import type { EmptyDimensionsDatasets, PlanContext, PlanningLog } from "./context.ts";
 import { type Diagnosis, mergeDiagnoses, QuantumGraphBuilderError } from "./errors.ts";
 import { diagnoseQuantum } from "./explain/fates.ts";
@@ -17,6 +20,7 @@ import { freeze, makeContext, prune, resolveRefs } from "./plan.ts";
 import type { Draft } from "./skeleton/draft.ts";
 import { draftOf, QuantumGraphSkeleton } from "./skeleton/skeleton.ts";
 import { findEmptyDimensionsDatasets, findExistingDatasets } from "./steps/existing-datasets.ts";
+import { findDeclinedOutputs, refuseUnreplacedInputs } from "./steps/superseded-inputs.ts";
 import { type Anchoring, pruneUnanchored } from "./steps/unanchored.ts";
 import { typedDataId } from "./typed-data-id.ts";
 import { someOf } from "./wording.ts";
@@ -33,8 +37,21 @@ export interface QuantumGraphBuilderOptions {
   readonly pruneUnanchoredQuanta?: Anchoring;
   /** Whether execution will replace outputs that the run holds. If not, planning refuses them. */
   readonly clobber?: boolean;
+  /** Use an older run's output where a newer run failed, or has not finished. If not, planning refuses such inputs. */
+  readonly acceptOlderOutputs?: boolean;
   readonly log?: PlanningLog;
 }
+
+export const BUILDER_OPTIONS: OptionNames<QuantumGraphBuilderOptions> = {
+  inputCollections: true,
+  outputRun: true,
+  skipExistingIn: true,
+  retainedDatasetTypes: true,
+  pruneUnanchoredQuanta: true,
+  clobber: true,
+  acceptOlderOutputs: true,
+  log: true,
+};
 
 export interface BuildOptions {
   /** The CHAINED collection that will hold the output run. */
@@ -74,6 +91,10 @@ export abstract class QuantumGraphBuilder {
     readonly butler: Butler,
     options: QuantumGraphBuilderOptions = {},
   ) {
+    // A subclass may pass its own options along with these, so only a near miss of one of these can be refused.
+    const isSlip = (name: string): boolean => didYouMean(name, Object.keys(BUILDER_OPTIONS)) !== "";
+    const suspects = Object.fromEntries(Object.entries(options).filter(([name]) => isSlip(name)));
+    checkOptions<QuantumGraphBuilderOptions>(new.target.name, suspects, BUILDER_OPTIONS);
     this.#options = options;
     this.inputCollections = options.inputCollections ?? butler.collections;
     this.outputRun = options.outputRun ?? butler.run ?? "";
@@ -139,9 +160,11 @@ export abstract class QuantumGraphBuilder {
 
   /**
    * Plans. The graph may be empty, and `explainEmpty` then says why.
-   * @throws OutputExistsError, PrerequisiteMissingError, InitInputMissingError
+   * @throws OutputExistsError, PrerequisiteMissingError, InitInputMissingError, SupersededInputError
    */
-  async build({ output, command, metadata, attachDatastoreRecords = true }: BuildOptions = {}): Promise<QuantumGraph> {
+  async build(options: BuildOptions = {}): Promise<QuantumGraph> {
+    checkOptions("build", options, { output: true, command: true, metadata: true, attachDatastoreRecords: true });
+    const { output, command, metadata, attachDatastoreRecords = true } = options;
     const draft = await this.#plan(false);
     const graph = await this.#clock.during("makeQuantumGraph", async () => {
       const header = makeHeader({
@@ -152,6 +175,8 @@ export abstract class QuantumGraphBuilder {
         metadata,
       });
       const graph = graphOf(freeze(draft, this.#started().context, header));
+      const declined = await findDeclinedOutputs(draft, this.#started().context);
+      if (Object.keys(declined).length > 0) graph.metadata[NO_WORK_KEY] = declined;
       if (attachDatastoreRecords) await graph.attachDatastoreRecords(this.butler);
       return graph;
     });
@@ -197,8 +222,10 @@ export abstract class QuantumGraphBuilder {
   async explain(
     taskLabel: string,
     dataId: DataIdMapping = {},
-    { limit = 20 }: { limit?: number } = {},
+    options: { limit?: number } = {},
   ): Promise<{ matches: number; quanta: QuantumExplanation[] }> {
+    checkOptions("explain", options, { limit: true });
+    const { limit = 20 } = options;
     this.pipelineGraph.task(taskLabel);
     const draft = this.#draft ?? (await this.#plan(true));
     const { dimensions } = this.pipelineGraph.task(taskLabel);
@@ -239,7 +266,12 @@ export abstract class QuantumGraphBuilder {
   async #plan(explain: boolean): Promise<Draft> {
     if (this.#state)
       throw new QuantumGraphBuilderError("This builder has planned already. Make a new one to plan again.");
-    const { skipExistingIn = [], retainedDatasetTypes, pruneUnanchoredQuanta } = this.#options;
+    const {
+      skipExistingIn = [],
+      retainedDatasetTypes,
+      pruneUnanchoredQuanta,
+      acceptOlderOutputs = false,
+    } = this.#options;
     const { butler, pipelineGraph, inputCollections, outputRun, log } = this;
     const { context, existing } = await this.#clock.during("categorize", async () => {
       // Outputs in the way would stop a run, but should not stop an explanation.
@@ -252,6 +284,7 @@ export abstract class QuantumGraphBuilder {
         log,
         skipExistingIn,
         clobber,
+        acceptOlderOutputs,
       });
       this.#subgraphs = pipelineGraph.tasks.size > 0 ? pipelineGraph.splitIndependent() : [];
       this.#state = { context, existing: await findEmptyDimensionsDatasets(context) };
@@ -273,6 +306,7 @@ export abstract class QuantumGraphBuilder {
     await this.#clock.during("makeQuantumGraph", async () => {
       await prune(draft, context, existing, explain);
       if (pruneUnanchoredQuanta) pruneUnanchored(draft, context, pruneUnanchoredQuanta);
+      if (!explain) refuseUnreplacedInputs(draft, context);
     });
     this.#draft = draft;
     return draft;

@@ -1,5 +1,6 @@
 import type { Butler, DatasetRef, DimensionRecordStore } from "@skybutler/daf-butler";
 import type { PipelineGraph } from "../pipelines/index.ts";
+import type { SupersededFilter } from "./steps/superseded-inputs.ts";
 
 /** Where a builder reports its progress. */
 export interface PlanningLog {
@@ -27,6 +28,10 @@ export interface PlanContext {
   /** Only those that exist. */
   readonly skipExistingIn: readonly string[];
   readonly clobber: boolean;
+  readonly acceptOlderOutputs: boolean;
+  /** For what is found in the input collections, and for what is found in `skipExistingIn`. */
+  readonly inputFilter: SupersededFilter;
+  readonly skipFilter: SupersededFilter;
   /** The names of the pipeline's dataset types that the repository knows. */
   readonly registered: ReadonlySet<string>;
   readonly records: DimensionRecordStore;

@@ -46,6 +46,12 @@ export class InitInputMissingError extends DiagnosedError {
   override readonly code = "INIT_INPUT_MISSING";
 }
 
+/** An input that would come from an older run, because a newer one failed to make it anew. */
+export class SupersededInputError extends DiagnosedError {
+  override readonly name = "SupersededInputError";
+  override readonly code = "SUPERSEDED_INPUT";
+}
+
 /** For callers to whom a plan without quanta is a failure; builders return the empty graph. */
 export class EmptyGraphError extends DiagnosedError {
   override readonly name = "EmptyGraphError";

@@ -10,6 +10,7 @@ export {
   OutputExistsError,
   PrerequisiteMissingError,
   QuantumGraphBuilderError,
+  SupersededInputError,
 } from "./errors.ts";
 export type { InputExplanation, QuantumExplanation } from "./explain/quantum.ts";
 export type { PhaseTimes } from "./phases.ts";

@@ -13,13 +13,14 @@ import { resolveTaskDatasets, skipExisting } from "./steps/existing-outputs.ts";
 import { addInitOutput, resolveInit } from "./steps/init-datasets.ts";
 import { findPrerequisites } from "./steps/prerequisites.ts";
 import { reportTask } from "./steps/report.ts";
+import { SupersededFilter } from "./steps/superseded-inputs.ts";
 import { counted } from "./wording.ts";
 
 /** Resolves the pipeline, and settles which of the named collections exist. */
 export async function makeContext(
   wishes: { butler: Butler; pipelineGraph: PipelineGraph; log: PlanningLog } & Pick<
     PlanContext,
-    "inputCollections" | "outputRun" | "skipExistingIn" | "clobber"
+    "inputCollections" | "outputRun" | "skipExistingIn" | "clobber" | "acceptOlderOutputs"
   >,
 ): Promise<PlanContext> {
   const {
@@ -44,7 +45,10 @@ export async function makeContext(
   await pipelineGraph.importTasks();
   const registered = new Set((await registry.queryDatasetTypes()).map(({ name }) => name));
   const records = new DimensionRecordStore(registry.universe);
-  return { ...wishes, skipExistingIn, outputRunExists: run !== undefined, registered, records };
+  const inputFilter = new SupersededFilter(wishes.butler, wishes.inputCollections, log);
+  const skipFilter = new SupersededFilter(wishes.butler, skipExistingIn, log);
+  const outputRunExists = run !== undefined;
+  return { ...wishes, skipExistingIn, outputRunExists, registered, records, inputFilter, skipFilter };
 }
 
 function retainedTypes({ pipelineGraph, log }: PlanContext, patterns: readonly string[]): Set<string> {

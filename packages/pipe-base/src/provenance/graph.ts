@@ -1,4 +1,11 @@
-import { type Butler, groupBy, stringifyJson, type Table, writeFileAtomically } from "@skybutler/daf-butler";
+import {
+  type Butler,
+  checkOptions,
+  groupBy,
+  stringifyJson,
+  type Table,
+  writeFileAtomically,
+} from "@skybutler/daf-butler";
 import type { GraphHeader } from "../graphs/header.ts";
 import type { PipelineGraph } from "../pipelines/index.ts";
 import { IdsByDataId } from "./data-id-map.ts";
@@ -70,6 +77,7 @@ export class ProvenanceQuantumGraph {
    * @throws MissingProvenanceError, InvalidGraphFileError
    */
   static async fromArgs(repoOrFilename: string, options: FromArgsOptions = {}): Promise<OpenedProvenance> {
+    checkOptions("fromArgs", options, { collection: true, quanta: true, datasets: true, writeable: true });
     return (await import("./stored.ts")).fromArgs(repoOrFilename, options);
   }
 
@@ -132,7 +140,9 @@ export class ProvenanceQuantumGraph {
   }
 
   /** A row for each task, counting its quanta by status. Rare statuses that did not occur get no column by default. */
-  makeQuantumTable({ dropUnusedColumns = true }: { readonly dropUnusedColumns?: boolean } = {}): Table {
+  makeQuantumTable(options: { readonly dropUnusedColumns?: boolean } = {}): Table {
+    checkOptions("makeQuantumTable", options, { dropUnusedColumns: true });
+    const { dropUnusedColumns = true } = options;
     return quantumTable(this, dropUnusedColumns);
   }
 
@@ -143,20 +153,32 @@ export class ProvenanceQuantumGraph {
 
   /** A row for each quantum of a task whose last attempt recorded its time and memory. */
   makeTaskResourceUsageTable(taskLabel: string, options: { readonly includeDataIds?: boolean } = {}): Table {
+    checkOptions("makeTaskResourceUsageTable", options, { includeDataIds: true });
     return resourceUsageTable(this, taskLabel, options.includeDataIds ?? false);
   }
 
   /** The quanta in some states, by task, status and type of exception. It writes the data ID tables, if asked to. */
-  makeStatusReport(options: StatusReportOptions = {}): Promise<StatusReport> {
+  async makeStatusReport(options: StatusReportOptions = {}): Promise<StatusReport> {
+    checkOptions("makeStatusReport", options, { states: true, also: true, withCaveats: true, dataIdTableDir: true });
     return statusReport(this, options);
   }
 
   /** Writes and prints any of the reports. Here `withCaveats` has no default, and implies the state `SUCCESSFUL`. */
   async makeManyReports(options: ManyReportsOptions = {}): Promise<void> {
+    checkOptions("makeManyReports", options, {
+      states: true,
+      also: true,
+      withCaveats: true,
+      dataIdTableDir: true,
+      statusReportFile: true,
+      printQuantumTable: true,
+      printExceptionTable: true,
+      print: true,
+    });
     const { statusReportFile, withCaveats = null, print = console.log } = options;
     if (statusReportFile !== undefined || options.dataIdTableDir !== undefined) {
       const also = [options.also ?? [], withCaveats === null ? [] : (["SUCCESSFUL"] as const)].flat();
-      const report = await this.makeStatusReport({ ...options, also, withCaveats });
+      const report = await statusReport(this, { ...options, also, withCaveats });
       if (statusReportFile !== undefined)
         await writeFileAtomically(statusReportFile, `${stringifyJson(report, { indent: 2 })}\n`);
     }

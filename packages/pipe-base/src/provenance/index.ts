@@ -44,9 +44,12 @@ export { CAVEAT_LEGEND, conciseCaveats, QuantumAttemptStatus } from "./status.ts
 export {
   FINAL_PROVENANCE,
   findProvenance,
+  isPlanRecorded,
   openProvenance,
   provenanceType,
   RECORDED_PROVENANCE,
+  STORED_PLAN,
   storeProvenance,
 } from "./stored.ts";
+export { SupersededOutputs, type Supersession } from "./superseded.ts";
 export type { BipartiteView, ProvenanceView } from "./views.ts";

@@ -10,6 +10,9 @@ export const RECORDED_PROVENANCE = "skybutler_provenance";
 /** The dataset type that `ingestGraph` writes. A run that has it is final. */
 export const FINAL_PROVENANCE = "run_provenance";
 
+/** The dataset type under which a run stores its graph, before its first quantum. */
+export const STORED_PLAN = "skybutler_plan";
+
 export function provenanceType({ dimensions }: Butler, name: string): DatasetType {
   registerPipeBaseStorage();
   return new DatasetType({ name, dimensions: dimensions.empty, storageClass: ProvenanceStorage.name });
@@ -27,6 +30,20 @@ export async function findProvenance(butler: Butler, collections?: readonly stri
     for (const [ref, stored] of await butler.storedMany(refs)) if (stored) byRun.set(ref.run, ref);
   }
   return runs.flatMap((run) => byRun.get(run) ?? []);
+}
+
+/** The stored plan of each of some runs that has one. */
+export async function findPlans(butler: Butler, runs: readonly string[]): Promise<DatasetRef[]> {
+  const type = await butler.registry.findDatasetType(STORED_PLAN);
+  const refs = type ? await butler.registry.query().datasets(type, runs, { findFirst: false }).toArray() : [];
+  return [...(await butler.storedMany(refs))].flatMap(([ref, isStored]) => (isStored ? [ref] : []));
+}
+
+/** Whether a run's provenance was stored after its plan, and so tells what became of that plan. */
+export function isPlanRecorded(plan: DatasetRef, provenance: DatasetRef | undefined): boolean {
+  // The ids of both begin with the time at which they were stored.
+  const timeOf = ({ id }: DatasetRef): string => id.slice(0, 13);
+  return !!provenance && (provenance.datasetType.name === FINAL_PROVENANCE || timeOf(provenance) >= timeOf(plan));
 }
 
 /**

@@ -1,10 +1,11 @@
-import type {
-  DataCoordinate,
-  DatasetRef,
-  DatasetType,
-  DeferredDatasetHandle,
-  Registry,
-  StorageClass,
+import {
+  checkOptions,
+  type DataCoordinate,
+  type DatasetRef,
+  type DatasetType,
+  type DeferredDatasetHandle,
+  type Registry,
+  type StorageClass,
 } from "@skybutler/daf-butler";
 import { TaskDefinitionError } from "./errors.ts";
 
@@ -67,9 +68,29 @@ type Read<Kind extends ConnectionKind, T, Multiple, Minimum, Deferred> = Connect
   Counted<DatasetRef, Multiple, AbsentIfOptional<Minimum>>
 >;
 
+/** Every maker takes these, so that one description of a dataset type can be given to several. */
+const SHARED_KEYS = {
+  name: true,
+  storageClass: true,
+  doc: true,
+  dimensions: true,
+  multiple: true,
+  isCalibration: true,
+  minimum: true,
+  deferLoad: true,
+  deferGraphConstraint: true,
+} as const;
+const OWN_KEYS: Partial<Record<ConnectionKind, object>> = {
+  prerequisiteInput: { lookupFunction: true },
+  output: { optional: true },
+};
+
 type AnyOptions = InitOptions<unknown> & Partial<Omit<Connection, "storageClass">>;
 
 function connect<Made>(kind: ConnectionKind, options: AnyOptions): Made {
+  checkOptions<object>(kind, options, { ...SHARED_KEYS, ...OWN_KEYS[kind] }, (key) =>
+    key === "optional" ? "An input that may be absent has `minimum: 0`." : undefined,
+  );
   const { name, storageClass, dimensions = [], multiple = false, minimum = 1 } = options;
   const refuse = (problem: string): never => {
     throw new TaskDefinitionError(`The connection to "${name}" ${problem}.`);

@@ -1,4 +1,4 @@
-import type { DataCoordinate } from "@skybutler/daf-butler";
+import { checkOptions, type DataCoordinate, type OptionNames } from "@skybutler/daf-butler";
 import { fieldsOf } from "../configs/schema.ts";
 import type { AnyDeclaration, ConnectionSet, InputSet, OutputSet } from "./declaration.ts";
 import { TaskDefinitionError } from "./errors.ts";
@@ -13,6 +13,28 @@ import type { QuantizedConnection } from "./quantized.ts";
 import type { QuantumContext } from "./quantum-context.ts";
 
 type AnyDefinition = TaskDefinition<unknown, InputSet, OutputSet, Nothing, Nothing, SubtaskSet, unknown>;
+
+const DEFINITION_KEYS: OptionNames<AnyDefinition> = {
+  name: true,
+  version: true,
+  config: true,
+  subtasks: true,
+  canMultiprocess: true,
+  resources: true,
+  init: true,
+  run: true,
+  runQuantum: true,
+  dimensions: true,
+  inputs: true,
+  outputs: true,
+  initInputs: true,
+  initOutputs: true,
+  templates: true,
+  adjustQuantum: true,
+  adjustAllQuanta: true,
+  spatialBounds: true,
+  temporalBounds: true,
+};
 
 function checkDefinition({
   name,
@@ -66,6 +88,15 @@ function makeClass(definition: AnyDefinition): PipelineTaskClass {
     }
 
     static async run(args: PipelineTaskOptions & { inputs: object; dataId?: DataCoordinate }): Promise<unknown> {
+      checkOptions("run", args, {
+        inputs: true,
+        config: true,
+        initInputs: true,
+        dataId: true,
+        log: true,
+        name: true,
+        parent: true,
+      });
       return new Defined(args).#call(args.inputs, undefined, args.dataId);
     }
 
@@ -137,6 +168,8 @@ export function defineTask<
   definition: TaskDefinition<Config, Inputs, Outputs, InitInputs, InitOutputs, Subtasks, Init>,
 ): NoInfer<DefinedTask<Config, Inputs, Outputs, InitInputs>> {
   const erased = definition as unknown as AnyDefinition;
+  checkOptions("defineTask", erased, DEFINITION_KEYS);
+  checkOptions("resources", erased.resources, { cores: true, memory: true });
   checkDefinition(erased);
   const made = Object.defineProperty(makeClass(erased), "name", { value: definition.name ?? "task" });
   return made as DefinedTask<Config, Inputs, Outputs, InitInputs>;

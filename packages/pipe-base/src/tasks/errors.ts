@@ -41,3 +41,12 @@ export class MetadataError extends ButlerError {
   override readonly name = "MetadataError";
   readonly code = "INVALID_METADATA";
 }
+
+/** A file of a task was edited while the task was running, so its results belong to neither version. */
+export class TaskCodeChangedError extends ButlerError {
+  override readonly name = "TaskCodeChangedError";
+  readonly code = "TASK_CODE_CHANGED";
+  constructor(file: string) {
+    super(`${file} changed while the task was running. Run the command again with --resume.`);
+  }
+}

@@ -17,6 +17,7 @@ export {
   MissingPrerequisiteError,
   NotInQuantumError,
   ScalarError,
+  TaskCodeChangedError,
   TaskDefinitionError,
   TaskLoadError,
 } from "./errors.ts";

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import {
+  checkOptions,
   type DataCoordinate,
   type DimensionPacker,
   type DimensionRecordInput,
@@ -47,8 +48,9 @@ export abstract class Instrument {
       folder?: string | undefined;
     } = {},
   ): Promise<Instrument> {
+    checkOptions("Instrument.fromString", options, { collectionPrefix: true, registry: true, folder: true });
     const { registry, folder = ".", collectionPrefix } = options;
-    if (registry && !/[.#]/.test(name)) return Instrument.fromName(name, registry, options);
+    if (registry && !/[.#]/.test(name)) return Instrument.fromName(name, registry, { collectionPrefix });
     const accept = (value: object): boolean =>
       "makeCollectionTimestamp" in value && (value as typeof Instrument).prototype.getName !== undefined;
     const { value } = await loadClass<new (options: InstrumentOptions) => Instrument>(name, "instrument", accept, {
@@ -58,11 +60,9 @@ export abstract class Instrument {
   }
 
   /** The instrument of a record. A repository cannot name code to run, so its class must be built in or have an alias. */
-  static async fromName(
-    name: string,
-    registry: Registry,
-    { collectionPrefix }: InstrumentOptions = {},
-  ): Promise<Instrument> {
+  static async fromName(name: string, registry: Registry, options: InstrumentOptions = {}): Promise<Instrument> {
+    checkOptions("Instrument.fromName", options, { collectionPrefix: true, className: true });
+    const { collectionPrefix } = options;
     const [record] = await registry.fetchDimensionRecords("instrument", [{ instrument: name }]);
     if (!record) throw new TaskLoadError(`The repository has no instrument "${name}". Name its class to register it.`);
     const className = String(record.class_name ?? "");
@@ -102,7 +102,9 @@ export abstract class Instrument {
   abstract records(): InstrumentRecords;
 
   /** Inserts the records that are missing, all or none. One that differs is refused, unless `update` is set. */
-  async register(registry: Registry, { update = false }: { update?: boolean } = {}): Promise<void> {
+  async register(registry: Registry, options: { update?: boolean } = {}): Promise<void> {
+    checkOptions("register", options, { update: true });
+    const { update = false } = options;
     const [name, given] = [this.getName(), this.records()];
     for (const element of Object.keys(given)) registry.universe.element(element);
     const own = { class_name: this.#options.className ?? null, ...given.instrument?.[0], name };
@@ -119,6 +121,7 @@ export abstract class Instrument {
 
   /** Applies this instrument's settings for the task with that default name. */
   async applyConfigOverrides(name: string, config: TaskConfig, options: ConfigTextOptions = {}): Promise<void> {
+    checkOptions("applyConfigOverrides", options, { file: true, folder: true, textFolder: true, parameters: true });
     for (const root of this.configPaths) {
       const file = resolve(typeof root === "string" ? root : fileURLToPath(root), `${name}.py`);
       if (existsSync(file))

@@ -1,4 +1,10 @@
-import { DataCoordinate, DimensionPacker, type DimensionUniverse, InvalidArgumentError } from "@skybutler/daf-butler";
+import {
+  checkOptions,
+  DataCoordinate,
+  DimensionPacker,
+  type DimensionUniverse,
+  InvalidArgumentError,
+} from "@skybutler/daf-butler";
 
 export interface ObservationPackerOptions {
   /** One more than the greatest detector id. By default, the instrument's `detector_max`. */
@@ -28,7 +34,9 @@ export class ObservationDimensionPacker extends DimensionPacker {
   readonly #nObservations: bigint;
 
   /** The data ID names the instrument. It needs its records unless both bounds are given. */
-  constructor(dataId: DataCoordinate, { nDetectors, nObservations, isExposure }: ObservationPackerOptions = {}) {
+  constructor(dataId: DataCoordinate, options: ObservationPackerOptions = {}) {
+    checkOptions("ObservationDimensionPacker", options, { nDetectors: true, nObservations: true, isExposure: true });
+    const { nDetectors, nObservations, isExposure } = options;
     if (isExposure === undefined && !dataId.has("visit") && !dataId.has("exposure")) {
       throw new InvalidArgumentError(`${dataId} has neither a visit nor an exposure, so say which with isExposure.`);
     }

@@ -1,4 +1,10 @@
-import type { DatasetRef, DimensionUniverse, LimitedButler, Quantum } from "@skybutler/daf-butler";
+import {
+  checkOptions,
+  type DatasetRef,
+  type DimensionUniverse,
+  type LimitedButler,
+  type Quantum,
+} from "@skybutler/daf-butler";
 import { NotInQuantumError, TaskDefinitionError } from "./errors.ts";
 import { isDeferred, type QuantizedConnection } from "./quantized.ts";
 
@@ -32,8 +38,10 @@ export class QuantumContext {
   constructor(
     butler: LimitedButler,
     readonly quantum: Quantum,
-    { quantumId, resources }: QuantumContextOptions = {},
+    options: QuantumContextOptions = {},
   ) {
+    checkOptions("QuantumContext", options, { quantumId: true, resources: true });
+    const { quantumId, resources } = options;
     this.#butler = butler;
     this.quantumId = quantumId;
     this.resources = { ...resources, numCores: resources?.numCores ?? 1 };

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import {
   Butler,
+  checkOptions,
   DataCoordinate,
   DatasetRef,
   type DatasetType,
@@ -96,6 +97,16 @@ export class InMemoryRepo {
   ) {}
 
   static async create(options: InMemoryRepoOptions = {}): Promise<InMemoryRepo> {
+    checkOptions("create", options, {
+      data: true,
+      dataRoot: true,
+      config: true,
+      dimensionConfig: true,
+      inputRun: true,
+      inputChain: true,
+      outputRun: true,
+      useImportCollectionsAsInput: true,
+    });
     const { data = ["base", "spatial"], dataRoot = ".", useImportCollectionsAsInput: use = true } = options;
     const { inputRun = "input_run", inputChain = "input_chain", outputRun = "output_run" } = options;
     const butler = await Butler.inMemory({ config: options.config, dimensionConfig: options.dimensionConfig });
@@ -120,6 +131,16 @@ export class InMemoryRepo {
 
   /** Adds a test task. With the defaults, successive calls make a chain in which each task reads the one before. */
   addTask(label: string = `task_auto${++this.lastAutoTaskIndex}`, options: AddTaskOptions = {}): void {
+    checkOptions("addTask", options, {
+      taskClass: true,
+      config: true,
+      dimensions: true,
+      inputs: true,
+      outputs: true,
+      prerequisiteInputs: true,
+      initInputs: true,
+      initOutputs: true,
+    });
     const { taskClass = DynamicTestPipelineTask, config = {} } = options;
     const dimensions = [...(options.dimensions ?? config.dimensions ?? [])];
     const automatic = (index: number): DynamicConnectionConfig => ({
@@ -140,10 +161,9 @@ export class InMemoryRepo {
   }
 
   /** Adds a dataset to the input run for every data ID, or for every sky pixel that a patch or a detector touches. */
-  async insertDatasets(
-    type: DatasetType | string,
-    { register = true, ...limits }: InsertOptions = {},
-  ): Promise<DatasetRef[]> {
+  async insertDatasets(type: DatasetType | string, options: InsertOptions = {}): Promise<DatasetRef[]> {
+    checkOptions("insertDatasets", options, { register: true, where: true, bind: true });
+    const { register = true, ...limits } = options;
     const datasetType = typeof type === "string" ? await this.#typeNamed(type) : type;
     if (register) await this.butler.registry.registerDatasetType(datasetType);
     const dataIds = await this.#dataIds(datasetType.dimensions, limits);
@@ -154,6 +174,11 @@ export class InMemoryRepo {
 
   /** A builder for the pipeline. There is no datastore, so build with `attachDatastoreRecords: false`. */
   async makeQuantumGraphBuilder(options: PlanOptions = {}): Promise<AllDimensionsQuantumGraphBuilder> {
+    checkOptions("makeQuantumGraphBuilder", options, {
+      insertMockedInputs: true,
+      registerOutputDatasetTypes: true,
+      where: true,
+    });
     const { insertMockedInputs = true, registerOutputDatasetTypes = true, where } = options;
     const { butler, pipelineGraph, outputRun } = this;
     await pipelineGraph.resolve(butler.registry);

@@ -1,4 +1,4 @@
-import { type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
 import * as z from "zod";
 import { TaskConfig } from "../configs/task-config.ts";
 import { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
@@ -103,10 +103,9 @@ export interface MockOptions {
 }
 
 /** An unresolved graph with a mock in place of each task. Labels and dataset types get the prefix `_mock_`. */
-export function mockPipelineGraph(
-  graph: PipelineGraph,
-  { unmockedDatasetTypes = [], forceFailures = {} }: MockOptions = {},
-): PipelineGraph {
+export function mockPipelineGraph(graph: PipelineGraph, options: MockOptions = {}): PipelineGraph {
+  checkOptions("mockPipelineGraph", options, { unmockedDatasetTypes: true, forceFailures: true });
+  const { unmockedDatasetTypes = [], forceFailures = {} } = options;
   const failures = new Map(Object.entries(forceFailures).map(([label, failure]) => [graph.task(label).label, failure]));
   const metadata = [...graph.tasks.values()].map((task) => task.metadataOutput.datasetTypeName);
   const unmocked = [...unmockedDatasetTypes, ...metadata.filter((name) => graph.consumingEdgesOf(name).length > 0)];

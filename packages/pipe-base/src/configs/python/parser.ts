@@ -76,9 +76,10 @@ class Parser {
     return node;
   }
 
-  #name(): string {
+  /** After a dot, any word will do: a task may call a field or a connection `from` or `lambda`. */
+  #name(isAttribute = false): string {
     const token = this.tokens[this.#position];
-    if (token?.kind !== "name" || RESERVED.includes(token.text)) this.#fail();
+    if (token?.kind !== "name" || (!isAttribute && RESERVED.includes(token.text))) this.#fail();
     this.#position++;
     return token.text;
   }
@@ -139,7 +140,7 @@ class Parser {
     let target = this.#atom();
     for (let length = 0; ; length++) {
       if (length > MAX_NESTING) tooDeep(MAX_NESTING);
-      if (this.#take(".")) target = { kind: "attribute", target, name: this.#name() };
+      if (this.#take(".")) target = { kind: "attribute", target, name: this.#name(true) };
       else if (this.#take("(")) target = this.#nested(() => this.#call(target));
       else if (this.#take("[")) target = this.#nested(() => this.#subscript(target));
       else return target;

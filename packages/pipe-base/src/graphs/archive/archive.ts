@@ -1,9 +1,11 @@
 import { openZip, parseJson, type ZipReader } from "@skybutler/daf-butler";
+import { jsonWithoutSecrets } from "../../secrets.ts";
 import { AddressReader } from "./addresses.ts";
 import type { ByteRanges } from "./bytes.ts";
 import { documentShape } from "./documents.ts";
 import { checkDocumentSize, checkGrowth } from "./limits.ts";
 import { forEachBlock, readBlock } from "./multiblock.ts";
+import { checksumsName, verifiedRanges } from "./page-checksums.ts";
 import { checked } from "./shapes.ts";
 import { Zstd } from "./zstd.ts";
 
@@ -24,17 +26,24 @@ export class GraphArchive {
   private constructor(
     private readonly zip: ZipReader,
     private readonly zstd: Zstd,
+    private readonly hidesSecrets: boolean,
   ) {}
 
-  static async open(source: ByteRanges): Promise<GraphArchive> {
+  /** With `hideSecrets`, whatever passwords an earlier release or Python stored are removed from all that is read. */
+  static async open(source: ByteRanges, { hideSecrets = false } = {}): Promise<GraphArchive> {
     // Callers say which file it is, and what to do.
     const zip = await openZip(source, (problem) => new Error(problem));
     const dictionary = zip.sizeOf(DICTIONARY_MEMBER) ? await readWhole(zip, DICTIONARY_MEMBER) : undefined;
-    return new GraphArchive(zip, await Zstd.open(dictionary));
+    return new GraphArchive(zip, await Zstd.open(dictionary), hideSecrets);
   }
 
   #parse(frame: Uint8Array): unknown {
-    return parseJson(this.#decoder.decode(this.zstd.decompress(frame)));
+    return this.#decode(this.zstd.decompress(frame));
+  }
+
+  #decode(bytes: Uint8Array): unknown {
+    const text = this.#decoder.decode(bytes);
+    return this.hidesSecrets && text.includes("://") ? jsonWithoutSecrets(parseJson(text)) : parseJson(text);
   }
 
   has(document: string): boolean {
@@ -47,7 +56,13 @@ export class GraphArchive {
 
   /** A document as it is stored. */
   frameOf(document: string): Promise<ByteRanges> {
-    return this.zip.member(`${document}.json.zst`);
+    return this.#inParts(`${document}.json.zst`);
+  }
+
+  async #inParts(name: string): Promise<ByteRanges> {
+    const member = await this.zip.member(name);
+    if (this.zip.sizeOf(checksumsName(name)) === undefined) return member;
+    return verifiedRanges(name, member, await this.zip.member(checksumsName(name)));
   }
 
   async forEachBlock(name: string, intSize: number, visit: (json: unknown) => void): Promise<void> {
@@ -57,7 +72,7 @@ export class GraphArchive {
       const bytes = this.zstd.decompress(block);
       unpacked += bytes.length;
       checkGrowth(unpacked, member.size);
-      visit(parseJson(this.#decoder.decode(bytes)));
+      visit(this.#decode(bytes));
     });
   }
 
@@ -66,8 +81,8 @@ export class GraphArchive {
     name: string,
     layout: { index: string; column: number; intSize: number },
   ): Promise<(id: string) => Promise<unknown>> {
-    const addresses = await AddressReader.open(await this.zip.member(`${layout.index}.addr`));
-    const member = await this.zip.member(`${name}.mb`);
+    const addresses = await AddressReader.open(await this.#inParts(`${layout.index}.addr`));
+    const member = await this.#inParts(`${name}.mb`);
     return async (id) => {
       const address = (await addresses.find(id))?.[layout.column];
       return address?.size ? this.#parse(await readBlock(member, address, layout.intSize)) : undefined;

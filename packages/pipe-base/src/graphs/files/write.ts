@@ -1,8 +1,10 @@
 import { concatenate, InvalidArgumentError, stringifyJson, zipChunks } from "@skybutler/daf-butler";
+import { jsonWithoutSecrets } from "../../secrets.ts";
 import { addressChunks } from "../archive/addresses.ts";
 import { DICTIONARY_MEMBER } from "../archive/archive.ts";
 import { utf8 } from "../archive/bytes.ts";
 import { multiblockChunks } from "../archive/multiblock.ts";
+import { withPageChecksums } from "../archive/page-checksums.ts";
 import { PackedText, Text } from "../archive/phrases.ts";
 import { StoredFrame } from "../archive/stored-frame.ts";
 import { documentFrame, Zstd } from "../archive/zstd.ts";
@@ -75,11 +77,13 @@ export async function* graphChunks(contents: GraphContents): AsyncGenerator<Uint
     [await documentFrame(json)],
   ];
   const header = contents.headerJson();
+  const records = await dimensionMembers(contents);
   const documents = [
     await document("header", utf8(stringifyJson(header))),
-    await document("pipeline_graph", utf8(stringifyJson(contents.pipelineGraph.toJSON()))),
+    await document("pipeline_graph", utf8(stringifyJson(jsonWithoutSecrets(contents.pipelineGraph.toJSON())))),
     await document("thin_graph", encoder.thinGraph()),
-    ...(await dimensionMembers(contents)),
+    // With a second member, the records are in pages that can be read alone.
+    ...(records.length > 1 ? [...withPageChecksums(records[0]!), ...records.slice(1)] : records),
     await document("init_quanta", encoder.initQuanta()),
   ];
   const hasRecords = parts.datastoreRecords.size > 0 && quanta.length > 0;
@@ -89,12 +93,13 @@ export async function* graphChunks(contents: GraphContents): AsyncGenerator<Uint
     const offset = ends[index - 1] ?? 0;
     return { offset, size: ends[index]! - offset };
   });
+  const blocks = multiblockChunks(frames(packer, quanta.length), header.int_size, ends);
   try {
     yield* zipChunks([
       [DICTIONARY_MEMBER, [packer.dictionary]],
       ...documents,
-      ["quantum_datasets.mb", multiblockChunks(frames(packer, quanta.length), header.int_size, ends)],
-      ["quanta.addr", addresses],
+      ...withPageChecksums(["quantum_datasets.mb", blocks]),
+      ...withPageChecksums(["quanta.addr", addresses]),
     ]);
   } finally {
     packer.close?.();

@@ -1,3 +1,4 @@
+import { checkOptions } from "@skybutler/daf-butler";
 import type { PipelineGraph } from "../graph/pipeline-graph.ts";
 import { type DrawingOptions, type FigureNode, figureOf } from "./figure.ts";
 
@@ -5,6 +6,7 @@ const captionOf = ({ name, className, dimensions }: FigureNode): string[] => [na
 
 /** Draws a resolved graph in GraphViz's DOT language. Prerequisites are dashed. */
 export function pipelineToDot(graph: PipelineGraph, options: DrawingOptions = {}): string {
+  checkOptions("pipelineToDot", options, { datasetTypes: true });
   const nodes = figureOf(graph, options);
   const escaped = (text: string): string => text.replace(/["\\]/g, "\\$&");
   // A task and a dataset type may share a name. The suffixes are those of Python's drawings.
@@ -23,6 +25,7 @@ export function pipelineToDot(graph: PipelineGraph, options: DrawingOptions = {}
 
 /** Draws a resolved graph as a Mermaid flowchart. Prerequisites are dashed. */
 export function pipelineToMermaid(graph: PipelineGraph, options: DrawingOptions = {}): string {
+  checkOptions("pipelineToMermaid", options, { datasetTypes: true });
   const nodes = figureOf(graph, options);
   const escaped = (text: string): string =>
     text.replace(/[^\w .,/{}@-]/gu, (character) => `#${character.codePointAt(0)};`);

@@ -1,3 +1,4 @@
+import { checkOptions } from "@skybutler/daf-butler";
 import type { PipelineGraph } from "../graph/pipeline-graph.ts";
 import { type DrawingOptions, figureOf } from "./figure.ts";
 
@@ -6,6 +7,7 @@ const JOINTS = " │││─╯╮┤─╰╭├─┴┬┼";
 
 /** Draws a resolved graph for a terminal: one line for each node, whose lane runs down to its last reader. */
 export function pipelineToText(graph: PipelineGraph, options: DrawingOptions = {}): string {
+  checkOptions("pipelineToText", options, { datasetTypes: true });
   const nodes = figureOf(graph, options);
   const lastChild = new Map(nodes.flatMap((node, index) => [...node.parents.keys()].map((parent) => [parent, index])));
   let lanes: (number | undefined)[] = [];

@@ -2,6 +2,7 @@ import { relative, resolve } from "node:path";
 import { isButlerError } from "@skybutler/daf-butler";
 import { applyConfigText } from "../../configs/apply-text.ts";
 import { TaskConfig } from "../../configs/task-config.ts";
+import { configLacksSecrets } from "../../secrets.ts";
 import { TaskLoadError } from "../../tasks/errors.ts";
 import { loadPipelineTaskClass } from "../../tasks/loading/load-class.ts";
 import { TaskNode } from "./task-node.ts";
@@ -12,6 +13,12 @@ export async function importTaskNode(
   taskPath: string = ".",
 ): Promise<TaskNode> {
   const { label, taskClassName, configText } = stored;
+  if (configLacksSecrets(configText)) {
+    throw new TaskLoadError(
+      `The config of "${label}" had a URL with a password, which is never stored. Run the pipeline itself, with -p. ` +
+        "To run a saved graph, have the task read the password from the environment.",
+    );
+  }
   const folder = resolve(taskPath, stored.folder ?? ".");
   const loaded = await loadPipelineTaskClass(taskClassName, { folder }).catch((error: unknown) => {
     if (!isButlerError(error)) throw error;

@@ -1,4 +1,5 @@
 import {
+  checkOptions,
   type DataIdValue,
   DatasetType,
   type DimensionGroup,
@@ -58,15 +59,17 @@ export class PipelineGraph {
   #resolved: { universe: DimensionUniverse; nodes: Map<string, DatasetTypeNode> } | undefined;
 
   /** Throws `PipelineGraphError` at a cycle, or a dataset type with two producers. */
-  constructor({
-    description = "",
-    dataId = {},
-    taskPath,
-    tasks = [],
-    subsets,
-    steps = [],
-    resolved,
-  }: PipelineGraphParts = {}) {
+  constructor(options: PipelineGraphParts = {}) {
+    checkOptions("PipelineGraph", options, {
+      description: true,
+      dataId: true,
+      taskPath: true,
+      tasks: true,
+      subsets: true,
+      steps: true,
+      resolved: true,
+    });
+    const { description = "", dataId = {}, taskPath, tasks = [], subsets, steps = [], resolved } = options;
     this.description = description;
     this.dataId = dataId;
     this.taskPath = taskPath;
@@ -83,8 +86,10 @@ export class PipelineGraph {
   /** Reads what `toJSON` or Python wrote. No task is imported. `universe` replaces the stored one. */
   static fromJSON(
     json: SerializedPipelineGraph,
-    { universe }: { universe?: DimensionUniverse | undefined } = {},
+    options: { universe?: DimensionUniverse | undefined } = {},
   ): PipelineGraph {
+    checkOptions("PipelineGraph.fromJSON", options, { universe: true });
+    const { universe } = options;
     return new PipelineGraph(deserialize(json, universe));
   }
 
@@ -171,6 +176,7 @@ export class PipelineGraph {
 
   /** Resolves dimensions and dataset types against a repository, and checks the steps. */
   async resolve(registry: Registry, options: Pick<Resolution, "visualizationOnly"> = {}): Promise<void> {
+    checkOptions("resolve", options, { visualizationOnly: true });
     const datasetTypes = new Map((await registry.queryDatasetTypes()).map((type) => [type.name, type]));
     this.resolveWith({ ...options, universe: registry.universe, datasetTypes });
   }
@@ -193,6 +199,7 @@ export class PipelineGraph {
   async importTasks(
     options: { taskPath?: string | undefined; labels?: Iterable<string> | undefined } = {},
   ): Promise<void> {
+    checkOptions("importTasks", options, { taskPath: true, labels: true });
     this.taskPath = options.taskPath ?? this.taskPath;
     for (const label of options.labels ?? this.#tasks.keys()) {
       const node = this.task(label);
@@ -223,11 +230,15 @@ export class PipelineGraph {
   }
 
   /** The tasks whose quanta feed those of the given ones, at any distance. `init` follows init outputs too. */
-  ancestorsOf(labels: Iterable<string>, { init = false } = {}): Set<string> {
+  ancestorsOf(labels: Iterable<string>, options: { init?: boolean } = {}): Set<string> {
+    checkOptions("ancestorsOf", options, { init: true });
+    const { init = false } = options;
     return this.#reach(labels, (task) => this.#feeders(task, init));
   }
 
-  descendantsOf(labels: Iterable<string>, { init = false } = {}): Set<string> {
+  descendantsOf(labels: Iterable<string>, options: { init?: boolean } = {}): Set<string> {
+    checkOptions("descendantsOf", options, { init: true });
+    const { init = false } = options;
     return this.#reach(labels, (task) => this.#readers(task, init));
   }
 
@@ -267,7 +278,9 @@ export class PipelineGraph {
   }
 
   /** The union of the dimensions of all tasks and dataset types. */
-  getAllDimensions({ prerequisites = true } = {}): DimensionGroup {
+  getAllDimensions(options: { prerequisites?: boolean } = {}): DimensionGroup {
+    checkOptions("getAllDimensions", options, { prerequisites: true });
+    const { prerequisites = true } = options;
     const types = [...this.datasetTypes.values()].filter((node) => prerequisites || !node.isPrerequisite);
     return this.universe.conform([...this.#tasks.values(), ...types].flatMap((node) => node.dimensions.names));
   }

@@ -1,7 +1,8 @@
-import type { DimensionGroup, DimensionUniverse } from "@skybutler/daf-butler";
+import { checkOptions, type DimensionGroup, type DimensionUniverse } from "@skybutler/daf-butler";
 import { writeConfigText } from "../../configs/config-text.ts";
 import { StoredConfig } from "../../configs/stored-config.ts";
 import type { TaskConfig } from "../../configs/task-config.ts";
+import { configLacksSecrets } from "../../secrets.ts";
 import type { Connection } from "../../tasks/connection-types.ts";
 import type { PipelineTaskConnections } from "../../tasks/connections.ts";
 import { TaskDefinitionError } from "../../tasks/errors.ts";
@@ -141,6 +142,11 @@ export class TaskNode {
     return new StoredConfig(this.configText);
   }
 
+  /** Whether it comes from a file, which does not hold the password that one of its config's URLs had. */
+  get lacksSecrets(): boolean {
+    return configLacksSecrets(this.configText);
+  }
+
   get isImported(): boolean {
     return this.#connections !== undefined;
   }
@@ -159,15 +165,16 @@ export class TaskNode {
     return this.config.taskClass as PipelineTaskClass;
   }
 
-  /** The task's declared version, or else its source with the files that it imports by relative path. */
+  /** Text that changes when the task's code does: its declared version or else its files, and the packages that it uses. */
   get codeVersion(): string {
     this.#codeVersion ??= codeVersionOf(this.config);
     return this.#codeVersion;
   }
 
-  /** Makes the task under its label, ready for `runQuantum`. */
+  /** Makes the task under its label, ready for `runQuantum`. It gets a copy of the config, which it may change. */
   async instantiate(options: Pick<PipelineTaskOptions, "initInputs" | "log"> = {}): Promise<PipelineTask> {
-    const task = new this.taskClass({ ...options, config: this.config, name: this.label });
+    checkOptions("instantiate", options, { initInputs: true, log: true });
+    const task = new this.taskClass({ ...options, config: this.config.clone(), name: this.label });
     await task.initialize();
     return task;
   }

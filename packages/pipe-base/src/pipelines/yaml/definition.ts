@@ -13,6 +13,7 @@ export interface Origin {
 export interface Setting extends Origin {
   readonly field: string;
   readonly value: unknown;
+  readonly isWholeFloat?: boolean;
 }
 
 /** One item of a task's `config:`. Its files apply first, then its settings. */
@@ -52,7 +53,7 @@ export interface PipelineWarning {
 export interface PipelineDefinition {
   description: string;
   instrument: (Origin & { readonly className: string }) | undefined;
-  parameters: Map<string, unknown>;
+  parameters: Map<string, Pick<Setting, "value" | "isWholeFloat">>;
   tasks: Map<string, TaskEntry>;
   contracts: Contract[];
   subsets: Map<string, SubsetEntry>;
@@ -63,6 +64,10 @@ export interface PipelineDefinition {
 export function emptyDefinition(description: string): PipelineDefinition {
   const maps = { parameters: new Map(), tasks: new Map(), subsets: new Map() };
   return { description, instrument: undefined, ...maps, contracts: [], steps: [], warnings: [] };
+}
+
+export function parameterValues({ parameters }: PipelineDefinition): Map<string, unknown> {
+  return new Map(Array.from(parameters, ([name, { value }]) => [name, value]));
 }
 
 /** Adds a block to a task. It joins the last one where that changes nothing, which keeps saved pipelines short. */

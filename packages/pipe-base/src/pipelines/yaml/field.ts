@@ -15,6 +15,11 @@ export class Field {
     return this.value === undefined || this.value === null;
   }
 
+  /** Whether it is a number such as `2.0`, which Python would take for an integer if it were saved as `2`. */
+  get isWholeFloat(): boolean {
+    return this.document.isWholeFloat(this.path);
+  }
+
   get location(): SourceLocation {
     const { document, path } = this;
     // Finding a line means counting through the file, so it waits until an error needs it.

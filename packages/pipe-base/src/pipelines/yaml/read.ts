@@ -112,7 +112,7 @@ export async function parseDefinition(
   trail: Trail = newTrail(),
 ): Promise<PipelineDefinition> {
   // Typed keys, so that a config's `{1: x}` is saved with the integer key that Python needs.
-  const document = parseYamlDocument(text, { file, duplicateKeys: "refuse", typedKeys: true });
+  const document = parseYamlDocument(text, { file, duplicateKeys: "refuse", typedKeys: true, rememberTypes: true });
   const top = new Field(document, document.value);
   const own = readSections(top, folder);
   const imports = [];

@@ -20,7 +20,13 @@ function readBlock(block: Field, folder: string): ConfigBlock {
       .at("file")
       .items()
       .map((file) => ({ path: file.text(), location: file.location, folder })),
-    settings: settings.map(([field, { value, location }]) => ({ field, value, location, folder })),
+    settings: settings.map(([field, { value, isWholeFloat, location }]) => ({
+      field,
+      value,
+      isWholeFloat,
+      location,
+      folder,
+    })),
     python: python.value ? { code: python.text(), location: python.location } : undefined,
     dataId: dataId.isAbsent ? undefined : { value: dataId.value, location: dataId.location },
   };
@@ -67,7 +73,8 @@ export function readSections(top: Field, folder: string): PipelineDefinition {
   const own = { ...emptyDefinition(top.at("description").optionalText() ?? ""), warnings };
   const instrument = top.at("instrument");
   if (!instrument.isAbsent) own.instrument = { className: instrument.text(), location: instrument.location, folder };
-  for (const [name, { value }] of top.at("parameters").entries()) own.parameters.set(name, value);
+  for (const [name, { value, isWholeFloat }] of top.at("parameters").entries())
+    own.parameters.set(name, { value, isWholeFloat });
   for (const [label, task] of top.at("tasks").entries()) {
     if (label === "parameters") task.fail('"parameters" cannot label a task. Is it indented too far?');
     own.tasks.set(label, readTask(task, folder, warnings));

@@ -1,16 +1,20 @@
 import { existsSync } from "node:fs";
 import { relative, resolve } from "node:path";
-import { stringifyYaml } from "@skybutler/daf-butler";
+import { stringifyYaml, YamlFloat } from "@skybutler/daf-butler";
 import { rebaseClassName } from "../../tasks/loading/load-class.ts";
-import type { ConfigBlock, PipelineDefinition } from "./definition.ts";
+import type { ConfigBlock, PipelineDefinition, Setting } from "./definition.ts";
+
+const written = ({ value, isWholeFloat }: Pick<Setting, "value" | "isWholeFloat">): unknown =>
+  isWholeFloat ? new YamlFloat(value as number) : value;
 
 function writeBlock({ python, dataId, files, settings }: ConfigBlock, folder: string): Map<string, unknown> {
   const paths = files.map(({ path, folder: own }) =>
     /^[^$~/]/.test(path) && existsSync(resolve(own, path)) ? relative(folder, resolve(own, path)) : path,
   );
-  const values = settings.map(({ field, value, folder: own }) => {
+  const values = settings.map((setting) => {
+    const { field, value, folder: own } = setting;
     const isClass = field.endsWith(".retarget") && typeof value === "string";
-    return [field, isClass ? rebaseClassName(value, own, folder) : value] as const;
+    return [field, isClass ? rebaseClassName(value, own, folder) : written(setting)] as const;
   });
   const file = paths.length > 0 ? paths : undefined;
   return new Map<string, unknown>([["python", python?.code], ["dataId", dataId?.value], ["file", file], ...values]);
@@ -32,7 +36,8 @@ export function writeDefinition(definition: PipelineDefinition, folder: string):
   return stringifyYaml({
     description,
     instrument: instrument && rebaseClassName(instrument.className, instrument.folder, folder),
-    parameters: parameters.size > 0 ? parameters : undefined,
+    parameters:
+      parameters.size > 0 ? new Map(Array.from(parameters, ([name, each]) => [name, written(each)])) : undefined,
     tasks: new Map(tasks),
     contracts: contracts.length > 0 ? contracts : undefined,
     subsets: lists.length > 0 ? new Map(lists) : undefined,

@@ -1,6 +1,12 @@
-import type { Butler, DataIdMapping, DimensionGroup } from "@skybutler/daf-butler";
+import {
+  type Butler,
+  checkOptions,
+  type DataIdMapping,
+  type DimensionGroup,
+  type OptionNames,
+} from "@skybutler/daf-butler";
 import type { PipelineGraph } from "../../pipelines/index.ts";
-import { contextOf, QuantumGraphBuilder, type QuantumGraphBuilderOptions } from "../builder.ts";
+import { BUILDER_OPTIONS, contextOf, QuantumGraphBuilder, type QuantumGraphBuilderOptions } from "../builder.ts";
 import type { Diagnosis } from "../errors.ts";
 import { draftOf, QuantumGraphSkeleton } from "../skeleton/skeleton.ts";
 import { RecordLoader } from "../steps/dimension-records.ts";
@@ -12,6 +18,14 @@ import { wholeQuery } from "./query.ts";
 
 export interface AllDimensionsBuilderOptions extends QuantumGraphBuilderOptions, Selection {}
 
+const OPTIONS: OptionNames<AllDimensionsBuilderOptions> = {
+  ...BUILDER_OPTIONS,
+  where: true,
+  bind: true,
+  datasetQueryConstraint: true,
+  dataIdTables: true,
+};
+
 /**
  * The general builder. One query joins all the dimensions of a subgraph; each of its rows links one quantum of
  * each task to one dataset of each of the task's connections.
@@ -20,6 +34,9 @@ export class AllDimensionsQuantumGraphBuilder extends QuantumGraphBuilder {
   readonly #selection: Selection;
 
   constructor(pipelineGraph: PipelineGraph, butler: Butler, options: AllDimensionsBuilderOptions = {}) {
+    // A subclass may pass options of its own along with these.
+    if (new.target === AllDimensionsQuantumGraphBuilder)
+      checkOptions("AllDimensionsQuantumGraphBuilder", options, OPTIONS);
     super(pipelineGraph, butler, options);
     // The rows may be read for each subgraph, and again for an explanation.
     this.#selection = {

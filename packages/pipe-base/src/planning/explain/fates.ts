@@ -43,6 +43,8 @@ async function diagnosePrerequisite(
   );
   const wished = dataIdsOf((await wishesOf(draft, context, task, type, Int32Array.of(quantum))).table);
   const dataId = wished.find(({ key }) => !present.has(key));
+  const withdrawn = dataId && context.inputFilter.diagnose(type.name, dataId);
+  if (withdrawn) return withdrawn;
   if (dataId && type.datasetType.isCalibration && context.registered.has(type.name)) {
     const candidates = (await CalibrationIndex.fetch(context, type.datasetType)).candidates(dataId);
     const timespan = timespanOf(draft, context, task, quantum);
@@ -84,7 +86,10 @@ export async function diagnoseDataset(
   const { store } = draft;
   const [name, dataId, producer] = [store.typeNameOf(dataset), store.datasets.dataId(dataset), producers[dataset]!];
   const type = store.datasetTypes.get(name)!;
-  if (producer === NONE) return diagnoseAbsent(context, type, onlyDataId(context, type, dataId));
+  if (producer === NONE)
+    return (
+      context.inputFilter.diagnose(name, dataId) ?? diagnoseAbsent(context, type, onlyDataId(context, type, dataId))
+    );
   const fate = draft.fateOf(producer);
   if (fate && fate.kind !== "skipped") return diagnoseQuantum(draft, context, producer, producers);
   const who = spellQuantum(draft, producer);

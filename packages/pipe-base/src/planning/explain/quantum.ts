@@ -69,6 +69,8 @@ export async function explainQuantum(
             : "missing";
       else if (producer !== NONE)
         origin = `${store.quanta.has(producer) ? "to be made" : `${origin}, made`} by ${spellQuantum(draft, producer)}`;
+      const older = ref && context.inputFilter.unreplaced.get(ref.id);
+      if (older) origin += `, which the newer ${older.run} did not replace; using it needs --accept-older-outputs`;
       const match = calibrations
         ?.matches(dataId, timespanOf(draft, context, task, quantum))
         .find((m) => m.ref.id === ref?.id);

@@ -1,4 +1,4 @@
-import { type DataCoordinate, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions, type DataCoordinate, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { RefColumn } from "../../graphs/store/ref-column.ts";
 import { Draft } from "./draft.ts";
@@ -105,6 +105,7 @@ export class QuantumGraphSkeleton {
     dataId: DataCoordinate,
     options: { isGlobalInitOutput?: boolean; attributes?: Attributes } = {},
   ): DatasetKey {
+    checkOptions("addDatasetNode", options, { isGlobalInitOutput: true, attributes: true });
     const dataset = this.#keys.findOrAdd({ kind: "dataset", parentDatasetTypeName, dataId });
     if (options.isGlobalInitOutput) this.#draft.globalInitOutputs.add(dataset);
     return this.#with(this.#keys.datasetKey(dataset) as DatasetKey, options.attributes);
@@ -116,6 +117,7 @@ export class QuantumGraphSkeleton {
 
   /** Creates the dataset's node if need be. Returns false if the quantum is absent and that is to be ignored. */
   addInputEdge(task: TaskKey, dataset: InputKey, options: { ignoreUnrecognizedQuanta?: boolean } = {}): boolean {
+    checkOptions("addInputEdge", options, { ignoreUnrecognizedQuanta: true });
     if (options.ignoreUnrecognizedQuanta && !this.has(task)) return false;
     this.#link(task, "inputs", () => this.#keys.findOrAdd(dataset));
     return true;
@@ -145,6 +147,7 @@ export class QuantumGraphSkeleton {
 
   /** Without `removeOutputs`, its outputs become overall inputs. */
   removeQuantumNode(key: QuantumKey, options: { removeOutputs: boolean }): void {
+    checkOptions("removeQuantumNode", options, { removeOutputs: true });
     this.#draft.removeQuantum(this.#keys.require(key), { kind: "removed" }, options.removeOutputs);
   }
 

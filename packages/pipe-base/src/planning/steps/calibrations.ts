@@ -13,13 +13,17 @@ export class CalibrationIndex {
   private constructor(private readonly byDataId: ReadonlyMap<string, readonly Candidate[]>) {}
 
   static async fetch(
-    { butler: { registry }, inputCollections }: PlanContext,
+    { butler: { registry }, inputCollections, inputFilter }: PlanContext,
     type: DatasetType,
   ): Promise<CalibrationIndex> {
     const path = (await registry.flattenCollections(inputCollections)).map(({ name }) => name);
     const rank = new Map(path.map((name, position) => [name, position]));
     const byDataId = new Map<string, Candidate[]>();
-    for (const { ref, collection, timespan } of await registry.queryDatasetAssociations(type, path)) {
+    const associations = await registry.queryDatasetAssociations(type, path);
+    const inRuns = associations.flatMap(({ ref, collection }) => (collection === ref.run ? ref : []));
+    const current = new Set((await inputFilter.withoutWithdrawn(inRuns)).map(({ id }) => id));
+    for (const { ref, collection, timespan } of associations) {
+      if (collection === ref.run && !current.has(ref.id)) continue;
       const candidate = { ref, collection, validity: timespan ?? undefined };
       if (!byDataId.get(ref.dataId.key)?.push(candidate)) byDataId.set(ref.dataId.key, [candidate]);
     }

@@ -4,14 +4,35 @@ import type { RefColumn } from "../../graphs/store/ref-column.ts";
 import type { EmptyDimensionsDatasets, PlanContext } from "../context.ts";
 import type { Draft } from "../skeleton/draft.ts";
 
+type Role = keyof EmptyDimensionsDatasets;
+
+function collectionsFor(
+  { inputCollections, skipExistingIn, outputRun, outputRunExists }: PlanContext,
+  role: Role,
+): readonly string[] {
+  if (role === "outputsInTheWay") return outputRunExists ? [outputRun] : [];
+  return role === "inputs" ? inputCollections : skipExistingIn;
+}
+
+/** Leaves out what is superseded. A quantum that failed in a newer run is not skipped for an older success. */
+async function current(context: PlanContext, role: Role, refs: readonly DatasetRef[]): Promise<readonly DatasetRef[]> {
+  const { inputFilter, skipFilter, acceptOlderOutputs } = context;
+  if (role === "outputsInTheWay") return refs;
+  if (role === "inputs") return inputFilter.withoutWithdrawn(refs);
+  const left = await skipFilter.withoutWithdrawn(refs);
+  return acceptOlderOutputs ? left : left.filter(({ id }) => !skipFilter.unreplaced.has(id));
+}
+
 /** Visits the dataset that a search finds first for each of some data IDs, in one query. */
 export async function searchDatasets(
-  { butler, registered }: PlanContext,
+  context: PlanContext,
   type: DatasetType,
-  collections: readonly string[],
+  role: Role,
   dataIds: () => readonly DataCoordinate[],
   visit: (ref: DatasetRef) => void,
 ): Promise<void> {
+  const { butler, registered } = context;
+  const collections = collectionsFor(context, role);
   if (!registered.has(type.name) || collections.length === 0) return;
   let query = butler.registry.query();
   if (type.dimensions.size > 0) {
@@ -19,18 +40,14 @@ export async function searchDatasets(
     if (wanted.length === 0) return;
     query = query.joinDataCoordinates(wanted);
   }
-  for await (const page of query.datasets(type, collections).pages()) for (const ref of page) visit(ref);
+  for await (const page of query.datasets(type, collections).pages())
+    for (const ref of await current(context, role, page)) visit(ref);
 }
 
-/** Where to look for the datasets of a type, and what finding one there means. */
-function searchesFor(context: PlanContext, name: string): [keyof EmptyDimensionsDatasets, readonly string[]][] {
-  const { pipelineGraph, inputCollections, skipExistingIn, outputRun, outputRunExists } = context;
-  if (!pipelineGraph.producerOf(name) && name !== pipelineGraph.packagesDatasetType.name)
-    return [["inputs", inputCollections]];
-  return [
-    ["outputsForSkip", skipExistingIn],
-    ["outputsInTheWay", outputRunExists ? [outputRun] : []],
-  ];
+/** The searches to make for the datasets of a type. */
+function searchesFor({ pipelineGraph }: PlanContext, name: string): Role[] {
+  const isWritten = pipelineGraph.producerOf(name) || name === pipelineGraph.packagesDatasetType.name;
+  return isWritten ? ["outputsForSkip", "outputsInTheWay"] : ["inputs"];
 }
 
 export async function findEmptyDimensionsDatasets(context: PlanContext): Promise<EmptyDimensionsDatasets> {
@@ -39,11 +56,11 @@ export async function findEmptyDimensionsDatasets(context: PlanContext): Promise
   const types = Array.from(pipelineGraph.datasetTypes.values()).filter((node) => !node.isPrerequisite);
   for (const type of [...types.map((node) => node.datasetType), pipelineGraph.packagesDatasetType]) {
     if (type.dimensions.size > 0) continue;
-    for (const [role, collections] of searchesFor(context, type.name)) {
+    for (const role of searchesFor(context, type.name)) {
       await searchDatasets(
         context,
         type,
-        collections,
+        role,
         () => [],
         (ref) => found[role].set(type.name, ref),
       );
@@ -69,13 +86,13 @@ export async function findExistingDatasets(
     if (!node || node.isPrerequisite) continue;
     datasetTypes.set(name, node.datasetType);
     const dataIds = (): DataCoordinate[] => Array.from(datasets.of(name), (dataset) => datasets.dataId(dataset));
-    for (const [role, collections] of searchesFor(context, name)) {
+    for (const role of searchesFor(context, name)) {
       const note = (ref: DatasetRef | undefined): void => {
         const dataset = ref ? datasets.find(name, ref.dataId) : NONE;
         if (ref && dataset !== NONE) columns[role].set(dataset, ref.run, ref.id);
       };
       if (node.dimensions.size === 0) note(empty[role].get(name));
-      else await searchDatasets(context, node.datasetType, collections, dataIds, note);
+      else await searchDatasets(context, node.datasetType, role, dataIds, note);
     }
   }
 }

@@ -5,21 +5,21 @@ import { OutputExistsError } from "../errors.ts";
 import type { Draft } from "../skeleton/draft.ts";
 import { counted } from "../wording.ts";
 
-/** The quanta that succeeded before, as their metadata in `skipExistingIn` shows. */
-function findSucceeded({ store, forSkip }: Draft, tasks: Iterable<TaskNode>): Set<number> {
-  const succeeded = new Set<number>();
+/** The quanta that succeeded before, as their metadata in `skipExistingIn` shows, each with the run that holds it. */
+function findSucceeded({ store, forSkip }: Draft, tasks: Iterable<TaskNode>): Map<number, string> {
+  const succeeded = new Map<number, string>();
   for (const { label, metadataOutput } of tasks) {
     const metadata = store.datasets.family(metadataOutput.parentDatasetTypeName);
     for (const quantum of store.quanta.of(label)) {
       const dataset = metadata?.nodeByRow.get(store.quanta.rowOf(quantum)) ?? NONE;
-      if (dataset !== NONE && forSkip.has(dataset)) succeeded.add(quantum);
+      if (dataset !== NONE && forSkip.has(dataset)) succeeded.set(quantum, forSkip.run(dataset));
     }
   }
   return succeeded;
 }
 
 /** A quantum that must run needs its inputs made again unless their type was retained, and so on upstream. */
-function rerunProducers(draft: Draft, skipped: Set<number>, isRetained: (type: string) => boolean): void {
+function rerunProducers(draft: Draft, skipped: Map<number, string>, isRetained: (type: string) => boolean): void {
   const producers = draft.producers();
   const running = [...draft.labels]
     .flatMap((label) => [...draft.store.quanta.of(label)])
@@ -44,10 +44,12 @@ export function skipExisting(draft: Draft, context: PlanContext, retained: Reado
       `${counted(before - skipped.size, "quantum", "quanta")} will rerun to remake outputs that were not retained.`,
     );
   }
-  for (const quantum of skipped) {
+  for (const [quantum, run] of skipped) {
     for (const dataset of draft.outputsOf(quantum)) {
       draft.inTheWay.clear(dataset);
-      if (draft.forSkip.has(dataset)) draft.store.refs.take(dataset, draft.forSkip);
+      // One from any other run is what an earlier attempt wrote, and the latest did not.
+      if (draft.forSkip.has(dataset) && draft.forSkip.run(dataset) === run)
+        draft.store.refs.take(dataset, draft.forSkip);
       else draft.store.datasets.remove(dataset);
     }
     draft.removeQuantum(quantum, { kind: "skipped" }, false);

@@ -66,7 +66,7 @@ async function linkPlain(
   await searchDatasets(
     context,
     type.datasetType,
-    context.inputCollections,
+    "inputs",
     () => dataIdsOf(table),
     (ref) => {
       found.set(table.find(ref.dataId.values), draft.addPrerequisite(ref));
@@ -122,7 +122,9 @@ async function linkByLookupFunction(
       dataId,
       context.inputCollections,
     );
-    for (const ref of refs) if (ref) draft.store.inputs.add(quantum, draft.addPrerequisite(type.generalizeRef(ref)));
+    const found = [...refs].flatMap((ref) => (ref ? type.generalizeRef(ref) : []));
+    for (const ref of await context.inputFilter.withoutWithdrawn(found))
+      draft.store.inputs.add(quantum, draft.addPrerequisite(ref));
   }
 }
 

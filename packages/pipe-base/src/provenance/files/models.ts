@@ -13,6 +13,13 @@ export const CONFIG_CONNECTION = "_config";
 /** The key in the header's metadata for the version of each task's code. */
 export const TASK_VERSIONS_KEY = "skybutler_task_versions";
 
+/** The key there for the dataset types of which some predicted output was not written. */
+export const UNWRITTEN_KEY = "skybutler_unwritten_types";
+/** The key, in a plan too, for the older datasets whose replacements the tasks declined while it was planned. */
+export const NO_WORK_KEY = "skybutler_no_work";
+/** The required values of data IDs, by dataset type. */
+export type NoWorkOutputs = Readonly<Record<string, readonly (readonly DataIdValue[])[]>>;
+
 export interface ExceptionModel {
   readonly type_name: string;
   readonly message: string;

@@ -62,7 +62,7 @@ export class ProvenanceFile {
         `${name} is not a provenance graph. Give the .qg file of "butler aggregate-graph -o", or a repository and a run.`,
       );
     }
-    const archive = await guarded(name, () => GraphArchive.open(paged(source)));
+    const archive = await guarded(name, () => GraphArchive.open(paged(source), { hideSecrets: true }));
     try {
       return await guarded(name, async () => {
         const header = await readArchiveHeader(archive, name, "provenance");

@@ -8,6 +8,7 @@ import type { HeaderJson } from "../../graphs/header.ts";
 import { UuidColumn } from "../../graphs/store/uuid-column.ts";
 import { UuidIndex } from "../../graphs/store/uuid-index.ts";
 import type { PipelineGraph } from "../../pipelines/index.ts";
+import { jsonWithoutSecrets } from "../../secrets.ts";
 import { type InitQuantumModel, MEMBERS, type Member } from "./models.ts";
 
 /** How hard to compress a provenance file. The defaults favour speed. */
@@ -114,7 +115,12 @@ export class ProvenanceWriter {
 
   async finish({ header, pipelineGraph, initQuanta, packages }: Documents): Promise<Uint8Array[]> {
     await this.sample(true);
-    const documents = { header, pipeline_graph: pipelineGraph.toJSON(), init_quanta: initQuanta, packages };
+    const documents = {
+      header,
+      pipeline_graph: jsonWithoutSecrets(pipelineGraph.toJSON()),
+      init_quanta: initQuanta,
+      packages,
+    };
     const members: [string, Iterable<Uint8Array>][] = [];
     for (const [name, json] of Object.entries(documents)) {
       const text = utf8(stringifyJson(json));

@@ -1,4 +1,11 @@
-import type { Butler, DataCoordinate, DatasetRef, Packages } from "@skybutler/daf-butler";
+import {
+  type Butler,
+  checkOptions,
+  type DataCoordinate,
+  type DatasetRef,
+  type Packages,
+  urlWithoutSecrets,
+} from "@skybutler/daf-butler";
 import { nodesOf } from "../graph.ts";
 import type { ProvenanceDatasetInfo, ProvenanceQuantumInfo } from "../info.ts";
 import { ProvenanceQuantumGraphReader } from "../reader.ts";
@@ -159,6 +166,7 @@ class Tracer {
  * or forward, to all that it went into. It reads only the nodes on its way.
  */
 export async function traceDataset(butler: Butler, ref: DatasetRef, options: TraceOptions = {}): Promise<Trace> {
+  checkOptions("traceDataset", options, { downstream: true, depth: true });
   const { downstream = false, depth = Number.POSITIVE_INFINITY } = options;
   const provenance = new Map((await findProvenance(butler)).map((own) => [own.run, own]));
   const tracer = new Tracer(butler, provenance, downstream);
@@ -182,6 +190,9 @@ export async function traceDataset(butler: Butler, ref: DatasetRef, options: Tra
   }
   const { datasets, quanta, runs } = tracer;
   const uris = await butler.getManyUris(await butler.registry.getDatasets(datasets.keys()), { allowMissing: true });
-  for (const [{ id }, { primary, components }] of uris) datasets.get(id)!.uri = primary ?? Object.values(components)[0];
+  for (const [{ id }, { primary, components }] of uris) {
+    const uri = primary ?? Object.values(components)[0];
+    datasets.get(id)!.uri = uri && urlWithoutSecrets(uri);
+  }
   return { root: ref.id, datasets, quanta, runs };
 }

@@ -1,4 +1,5 @@
-import { stringifyJson } from "@skybutler/daf-butler";
+import { parseJson, stringifyJson } from "@skybutler/daf-butler";
+import { jsonWithoutSecrets } from "../../secrets.ts";
 import {
   type DatasetModel,
   type InitQuantumModel,
@@ -8,6 +9,10 @@ import {
 } from "../files/models.ts";
 import type { ProvenanceWriter } from "../files/writer.ts";
 import type { AttemptEntry } from "./attempts.ts";
+
+/** Our own logs and metadata hold no passwords, but those that Python or an earlier release wrote may. */
+const cleaned = (json: string): string =>
+  json.includes("://") ? stringifyJson(jsonWithoutSecrets(parseJson(json))) : json;
 
 /** Puts the nodes of a provenance graph together, linking each dataset to its quanta as they come. */
 export class Assembly {
@@ -30,12 +35,12 @@ export class Assembly {
     this.taskQuanta.set(label, (this.taskQuanta.get(label) ?? 0) + 1);
     this.#link(id, Object.values(inputs), Object.values(outputs));
     for (const [attempt, { model }] of entries.entries()) model.attempt = attempt;
-    writer.add("quanta", [id], stringifyJson({ ...quantum, attempts: entries.map(({ model }) => model) }));
+    writer.add("quanta", [id], cleaned(stringifyJson({ ...quantum, attempts: entries.map(({ model }) => model) })));
     if (entries.length > 0) {
       const logs = stringifyJson({ attempts: entries.map(({ log }) => log) });
-      writer.add("logs", [id, ...(outputs[LOG_CONNECTION] ?? [])], logs);
+      writer.add("logs", [id, ...(outputs[LOG_CONNECTION] ?? [])], cleaned(logs));
       const metadata = `{"attempts":[${entries.map((entry) => entry.metadata ?? "null").join(",")}]}`;
-      writer.add("metadata", [id, ...(outputs[METADATA_CONNECTION] ?? [])], metadata);
+      writer.add("metadata", [id, ...(outputs[METADATA_CONNECTION] ?? [])], cleaned(metadata));
     }
     return writer.sample();
   }

@@ -1,11 +1,24 @@
 import { createHash } from "node:crypto";
-import { type DatastoreRecord, type LimitedButler, newDatasetId, type Packages } from "@skybutler/daf-butler";
+import {
+  checkOptions,
+  type DatastoreRecord,
+  type LimitedButler,
+  newDatasetId,
+  type Packages,
+} from "@skybutler/daf-butler";
 import type { GraphContents } from "../../graphs/contents.ts";
 import { headerToJson } from "../../graphs/header.ts";
 import { contentsOf, type QuantumGraph } from "../../graphs/quantum-graph.ts";
 import type { Edge, PipelineGraph, TaskNode } from "../../pipelines/index.ts";
 import { registerPipeBaseStorage } from "../../tasks/storage.ts";
-import { METADATA_CONNECTION, type QuantumModel, TASK_VERSIONS_KEY } from "../files/models.ts";
+import {
+  METADATA_CONNECTION,
+  NO_WORK_KEY,
+  type NoWorkOutputs,
+  type QuantumModel,
+  TASK_VERSIONS_KEY,
+  UNWRITTEN_KEY,
+} from "../files/models.ts";
 import { type CompressionOptions, ProvenanceWriter } from "../files/writer.ts";
 import { fileOf, type ProvenanceQuantumGraphReader } from "../reader.ts";
 import { QuantumAttemptStatus as Status } from "../status.ts";
@@ -188,6 +201,17 @@ export async function gatherProvenance(
   butler: LimitedButler,
   options: GatherOptions,
 ): Promise<ProvenanceBytes> {
+  checkOptions("gatherProvenance", options, {
+    outputs: true,
+    unseen: true,
+    observed: true,
+    earlier: true,
+    onProgress: true,
+    settled: true,
+    zstdLevel: true,
+    zstdDictSize: true,
+    zstdDictInputs: true,
+  });
   registerPipeBaseStorage();
   const plan = contentsOf(graph);
   const earlier = options.earlier && (await EarlierProvenance.read(fileOf(options.earlier)));
@@ -213,10 +237,20 @@ export async function gatherProvenance(
     await assembly.writeDatasets();
     const before = options.earlier?.header;
     const versions = { ...(before?.metadata[TASK_VERSIONS_KEY] as object), ...taskVersions(graph.pipelineGraph) };
+    const unwritten = new Set<string>();
+    for (const { produced, dataset_type_name: name } of assembly.datasets.values()) if (!produced) unwritten.add(name);
+    const noWork: Record<string, NoWorkOutputs[string]> = {};
+    for (const own of [before?.metadata[NO_WORK_KEY] ?? {}, graph.metadata[NO_WORK_KEY] ?? {}])
+      for (const [name, dataIds] of Object.entries(own)) noWork[name] = [...(noWork[name] ?? []), ...dataIds];
     const header = {
       ...graph.header,
       inputs: [...new Set([...graph.header.inputs, ...(before?.inputs ?? [])])],
-      metadata: { ...graph.metadata, [TASK_VERSIONS_KEY]: versions },
+      metadata: {
+        ...graph.metadata,
+        [TASK_VERSIONS_KEY]: versions,
+        [UNWRITTEN_KEY]: [...unwritten],
+        [NO_WORK_KEY]: noWork,
+      },
     };
     const counts = Array.from(pipelineGraph.tasks.keys(), (label) => [label, assembly.taskQuanta.get(label) ?? 0]);
     return await writer.finish({

@@ -1,4 +1,4 @@
-import { Table, type TableRow } from "@skybutler/daf-butler";
+import { checkOptions, Table, type TableRow } from "@skybutler/daf-butler";
 import { CAVEAT_LEGEND, caveatCell } from "../status.ts";
 import type { CampaignSummary, DatasetTypeSummary, TaskSummary } from "./campaign-summary.ts";
 import { tableText } from "./table-text.ts";
@@ -55,10 +55,9 @@ function troubleRows({ failed_quanta, wonky_quanta, exceptions }: TaskSummary): 
 }
 
 /** The tables of a summary. `brief` leaves out those that list data IDs. */
-export function formatCampaignSummary(
-  summary: CampaignSummary,
-  { brief = false }: { readonly brief?: boolean } = {},
-): string {
+export function formatCampaignSummary(summary: CampaignSummary, options: { readonly brief?: boolean } = {}): string {
+  checkOptions("formatCampaignSummary", options, { brief: true });
+  const { brief = false } = options;
   const [tasks, datasets] = [Object.entries(summary.tasks), Object.entries(summary.datasets)];
   const table = (rows: TableRow[], title = "", left: string[] = []): string[] =>
     rows.length > 0 ? [title + tableText(Table.fromRows(rows), left)] : [];

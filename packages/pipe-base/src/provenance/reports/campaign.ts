@@ -1,5 +1,6 @@
 import {
   type Butler,
+  checkOptions,
   type DataCoordinate,
   type DatasetRef,
   InvalidArgumentError,
@@ -147,6 +148,13 @@ export async function summarizeCampaign(
   graphs: readonly QuantumGraph[],
   options: CampaignOptions = {},
 ): Promise<CampaignSummary> {
+  checkOptions("summarizeCampaign", options, {
+    collections: true,
+    where: true,
+    logs: true,
+    curseFailedLogs: true,
+    readCaveats: true,
+  });
   const { collections = [], where, logs = true, curseFailedLogs = false, readCaveats = "lazy" } = options;
   if (
     graphs.some(

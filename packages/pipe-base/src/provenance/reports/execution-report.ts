@@ -1,4 +1,4 @@
-import type { Butler, DataIdMapping } from "@skybutler/daf-butler";
+import { type Butler, checkOptions, type DataIdMapping } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "../../graphs/index.ts";
 import { errorsInLog, scanRun } from "./scan-run.ts";
 
@@ -28,8 +28,10 @@ export interface TaskExecutionReport {
 export async function reportExecution(
   butler: Butler,
   graph: QuantumGraph,
-  { logs = true }: { readonly logs?: boolean } = {},
+  options: { readonly logs?: boolean } = {},
 ): Promise<Record<string, TaskExecutionReport>> {
+  checkOptions("reportExecution", options, { logs: true });
+  const { logs = true } = options;
   const tasks = new Map<string, TaskExecutionReport>();
   for (const label of graph.pipelineGraph.tasks.keys())
     tasks.set(label, { outputs: {}, n_quanta_blocked: 0, n_succeeded: 0, n_expected: 0, failed_quanta: {} });

@@ -1,5 +1,10 @@
-import type { Butler, ButlerLogRecords, DatasetRef } from "@skybutler/daf-butler";
-import { isButlerError } from "@skybutler/daf-butler";
+import {
+  type Butler,
+  type ButlerLogRecords,
+  type DatasetRef,
+  isButlerError,
+  withoutSecrets,
+} from "@skybutler/daf-butler";
 import type { QuantumGraph, QuantumNode } from "../../graphs/index.ts";
 
 export interface ScannedOutput {
@@ -56,7 +61,7 @@ export async function* scanRun(butler: Butler, graph: QuantumGraph): AsyncGenera
 export async function errorsInLog(butler: Butler, log: DatasetRef): Promise<string[]> {
   try {
     const { records } = await butler.get<ButlerLogRecords>(log);
-    return records.filter(({ levelno }) => levelno >= 40).map(({ message }) => message);
+    return records.filter(({ levelno }) => levelno >= 40).map(({ message }) => withoutSecrets(message));
   } catch (error) {
     if (!isButlerError(error)) throw error;
     return [`The log cannot be read. ${error.message}`];

@@ -1,18 +1,72 @@
 import type { TaskConfig } from "../../configs/task-config.ts";
 import type { PipelineTaskClass } from "../pipeline-task.ts";
 
-const SOURCES = Symbol.for("skybutler.taskSources");
-
-/** For each class that came from a file, a way to read that file's text. */
-export function fileSources(): WeakMap<object, () => string> {
-  const holder = globalThis as { [SOURCES]?: WeakMap<object, () => string> };
-  holder[SOURCES] ??= new WeakMap();
-  return holder[SOURCES];
+/** The code that importing a task's file brought in. */
+export interface TaskCode {
+  /** Of every file that the task's file names, however indirectly, and of the versions of the packages among them. */
+  readonly digest: string;
+  /** Of the packages alone. It is empty if there are none. */
+  readonly packageDigest: string;
+  /** The text that the hashes of release 0.1 were made from, to check a run which that release began. */
+  relativeSource(): string;
+  /**
+   * With `isVersioned`, only packages are checked.
+   * @throws TaskCodeChangedError if a file that is loaded on demand is no longer the one that `digest` counts.
+   */
+  checkUnchanged(isVersioned: boolean): void;
+  /** What has been loaded so far under computed names, which `digest` cannot know of. Each is a digest and a path. */
+  lateImports(): readonly string[];
+  isLateImportUnchanged(entry: string): boolean;
 }
 
-/** Text that changes when the code of a task or of its subtasks does: a declared version, or else the source. */
+interface Part {
+  readonly taskClass: Partial<PipelineTaskClass>;
+  /** Absent for a class that did not come from a file of its own. */
+  readonly code: TaskCode | undefined;
+  /** A subtask that was not retargeted is covered by the file of its parent, which imports it. */
+  readonly isCovered: boolean;
+}
+
+function partsOf(config: TaskConfig, isInFile = false): Part[] {
+  const code = config.names?.code;
+  const isCovered = isInFile && !config.names;
+  const own = { taskClass: config.taskClass as Partial<PipelineTaskClass>, code, isCovered };
+  const coversSubtasks = (isCovered || code !== undefined) && own.taskClass.version === undefined;
+  return [own, ...[...config.subtasks.values()].flatMap((subtask) => partsOf(subtask, coversSubtasks))];
+}
+
+const sourceOf = ({ taskClass }: Part): string => taskClass.source ?? String(taskClass);
+
+/** Text that changes when the code of a task or of its subtasks does. A declared version stands for its own files. */
 export function codeVersionOf(config: TaskConfig): string {
-  const taskClass: Partial<PipelineTaskClass> = config.taskClass;
-  const own = taskClass.version ?? fileSources().get(taskClass)?.() ?? taskClass.source ?? String(taskClass);
-  return [own, ...[...config.subtasks.values()].map(codeVersionOf)].join("\n");
+  const versionOf = (part: Part): string => {
+    const { taskClass, code, isCovered } = part;
+    if (taskClass.version !== undefined) return `${taskClass.version} ${code?.packageDigest ?? ""}`.trim();
+    return code?.digest ?? (isCovered ? "" : sourceOf(part));
+  };
+  return partsOf(config).map(versionOf).join("\n");
+}
+
+/** What release 0.1 took for `codeVersionOf`, unless the task uses packages, which that release did not count. */
+export function firstReleaseCodeVersionOf(config: TaskConfig): string | undefined {
+  const parts = partsOf(config);
+  if (parts.some(({ code }) => code?.packageDigest.trim())) return undefined;
+  return parts.map((part) => part.taskClass.version ?? part.code?.relativeSource() ?? sourceOf(part)).join("\n");
+}
+
+/**
+ * To be called before and after a quantum. It gives what the task has loaded under computed names.
+ * @throws TaskCodeChangedError
+ */
+export function checkLoadedCode(config: TaskConfig): string[] {
+  return partsOf(config).flatMap(({ taskClass, code }, position) => {
+    code?.checkUnchanged(taskClass.version !== undefined);
+    return code?.lateImports().map((entry) => `${position} ${entry}`) ?? [];
+  });
+}
+
+/** Whether an entry that `checkLoadedCode` once gave still describes the file on disk. */
+export function isLateImportUnchanged(config: TaskConfig, entry: string): boolean {
+  const space = entry.indexOf(" ");
+  return partsOf(config)[Number(entry.slice(0, space))]?.code?.isLateImportUnchanged(entry.slice(space + 1)) ?? false;
 }

@@ -1,5 +1,6 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { existsSync, mkdirSync, statSync } from "node:fs";
+import { homedir } from "node:os";
+import { isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { didYouMean, messageOf } from "@skybutler/daf-butler";
 import { createJiti, type Jiti } from "jiti";
@@ -7,6 +8,18 @@ import { TaskLoadError } from "../errors.ts";
 import { builtinModules } from "./builtin-modules.ts";
 
 let jiti: Jiti | undefined;
+
+/** Where compiled TypeScript is kept. The loader's own choice is a folder that every account can read and write. */
+function privateCache(): string | false {
+  try {
+    const folder = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "skybutler", "compiled");
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    return folder;
+  } catch {
+    // Without a home to write to, tasks are compiled each time.
+    return false;
+  }
+}
 
 function loader(): Jiti {
   // A proxy, so that a built-in module is imported only if some file asks for it.
@@ -17,13 +30,26 @@ function loader(): Jiti {
       get: (_, name) => builtinModules().get(String(name))?.(),
     },
   );
-  jiti ??= createJiti(import.meta.url, { virtualModules, interopDefault: false, sourceMaps: true });
+  jiti ??= createJiti(import.meta.url, {
+    virtualModules,
+    fsCache: privateCache(),
+    interopDefault: false,
+    sourceMaps: true,
+  });
   return jiti;
 }
 
 function locatePackage(specifier: string, parentURL: URL | string): string | undefined {
   const found = loader().esmResolve(specifier, { parentURL, try: true });
   return found?.startsWith("file:") ? fileURLToPath(found) : undefined;
+}
+
+/** The file that an import or a `require` in `importer` would load, if there is one. */
+export function locateImport(specifier: string, importer: string, isRequire: boolean): string | undefined {
+  const conditions = ["node", isRequire ? "require" : "import"];
+  const found = loader().esmResolve(specifier, { parentURL: pathToFileURL(importer), conditions, try: true });
+  if (found?.startsWith("file:")) return fileURLToPath(found);
+  return specifier.startsWith(".") ? findSource(join(importer, "..", specifier)) : undefined;
 }
 
 export const locateInstalled = (specifier: string): string | undefined => locatePackage(specifier, import.meta.url);
@@ -52,20 +78,9 @@ export async function importFile(file: string): Promise<Record<string, unknown>>
   }
 }
 
-function findSource(path: string): string | undefined {
+export function findSource(path: string): string | undefined {
   const candidates = [path, path.replace(/\.([mc]?)js$/, ".$1ts"), `${path}.ts`, `${path}.js`];
   return [...candidates, join(path, "index.ts"), join(path, "index.js")].find(
     (file) => existsSync(file) && statSync(file).isFile(),
   );
-}
-
-/** The text of a file and of all that it imports by relative path: a change to a helper is a change to the task. */
-export function sourceOf(file: string, seen: Set<string> = new Set()): string {
-  if (seen.has(file)) return "";
-  seen.add(file);
-  const text = readFileSync(file, "utf8");
-  const helpers = [...text.matchAll(/\b(?:from|import|require)\s*\(?\s*["'](\.\.?\/[^"']*)["']/g)].flatMap(
-    ([, specifier]) => findSource(resolve(dirname(file), specifier!)) ?? [],
-  );
-  return [text, ...helpers.map((helper) => sourceOf(helper, seen))].join("\n");
 }

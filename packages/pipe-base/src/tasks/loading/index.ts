@@ -1,4 +1,5 @@
 // Loading needs the file system, so it stays behind a dynamic import: reading a graph must not pull it in.
+import { checkOptions } from "@skybutler/daf-butler";
 import type { PipelineTaskClass } from "../pipeline-task.ts";
 import type { LoadedTask, LoadOptions } from "./load-class.ts";
 
@@ -11,6 +12,7 @@ export async function loadPipelineTask(
   className: string,
   options?: LoadOptions,
 ): Promise<LoadedTask<PipelineTaskClass>> {
+  checkOptions("loadPipelineTask", options, { folder: true });
   return (await import("./load-class.ts")).loadPipelineTaskClass(className, options);
 }
 

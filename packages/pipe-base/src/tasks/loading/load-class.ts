@@ -7,7 +7,7 @@ import type { PipelineTaskClass } from "../pipeline-task.ts";
 import type { TaskClass } from "../task.ts";
 import { resolveAlias } from "./aliases.ts";
 import { builtinModules } from "./builtin-modules.ts";
-import { fileSources } from "./code-version.ts";
+import type { TaskCode } from "./code-version.ts";
 
 export interface LoadOptions {
   /** Where relative files and packages are sought from. By default, the current folder. */
@@ -22,15 +22,15 @@ export interface LoadedTask<T extends TaskClass = TaskClass> extends TaskNames {
 async function open(
   specifier: string,
   folder: string,
-  isAliased = false,
-): Promise<{ exports: object; source?: () => string }> {
+  { isAliased = false, isTask = false } = {},
+): Promise<{ exports: object; code?: TaskCode }> {
   const builtin = builtinModules().get(specifier);
   if (builtin) return { exports: await builtin() };
-  const { importFile, locateModule, sourceOf } = await import("./import-file.ts");
+  const { importFile, locateModule } = await import("./import-file.ts");
   // Alias files are the operator's own.
   const locate = isAliased ? locateModule : (await import("./allowed-folders.ts")).locateAllowed;
   const file = locate(specifier, folder);
-  return { exports: await importFile(file), source: () => sourceOf(file) };
+  return isTask ? (await import("./task-code.ts")).importTaskFile(file) : { exports: await importFile(file) };
 }
 
 export async function loadModule(specifier: string, folder: string = "."): Promise<Record<string, unknown>> {
@@ -49,10 +49,10 @@ export async function loadClass<T>(
   const target = alias?.target ?? className;
   const hash = target.lastIndexOf("#");
   const [specifier, name] = hash < 0 ? [target, "default"] : [target.slice(0, hash), target.slice(hash + 1)];
-  const { exports, source } = await open(
+  const { exports, code } = await open(
     builtinModules().has(target) ? target : specifier,
     resolve(alias?.folder ?? folder),
-    alias !== undefined,
+    { isAliased: alias !== undefined, isTask: kind.endsWith("task") },
   );
   const fits = (value: unknown): value is object => typeof value === "function" && accept(value);
   const value = (exports as Record<string, unknown>)[name];
@@ -63,13 +63,12 @@ export async function loadClass<T>(
       hash < 0 ? `Write ${specifier}#Export to name a ${kind}.` : `${specifier} exports no ${kind} "${name}".`;
     throw new TaskLoadError(problem + hint);
   }
-  if (source) fileSources().set(value, source);
-  return { value: value as T, className, configClass: alias?.configClass };
+  return { value: value as T, className, configClass: alias?.configClass, code };
 }
 
 export async function loadTask(className: string, options: LoadOptions = {}): Promise<LoadedTask> {
-  const { value, configClass } = await loadClass<TaskClass>(className, "task", (c) => "makeField" in c, options);
-  return { taskClass: value, className, configClass };
+  const { value, ...names } = await loadClass<TaskClass>(className, "task", (c) => "makeField" in c, options);
+  return { taskClass: value, ...names };
 }
 
 export async function loadPipelineTaskClass(
@@ -77,7 +76,7 @@ export async function loadPipelineTaskClass(
   options: LoadOptions = {},
 ): Promise<LoadedTask<PipelineTaskClass>> {
   const found = await loadClass<PipelineTaskClass>(name, "pipeline task", (c) => "makeConnections" in c, options);
-  return { taskClass: found.value, className: name, configClass: found.configClass };
+  return { taskClass: found.value, className: name, configClass: found.configClass, code: found.code };
 }
 
 /** A relative path or class name as seen from another folder. Any other name is returned as it is. */
