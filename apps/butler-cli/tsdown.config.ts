@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { build, defineConfig, type Rolldown, type UserConfig } from "tsdown";
 import { mergedChunks } from "./scripts/merge-chunks.ts";
 
@@ -37,6 +38,20 @@ const lazyCrypto: Rolldown.Plugin = {
     id === LAZY_CRYPTO ? 'export const createHash = (name) => require("node:crypto").createHash(name);' : null,
 };
 
+/**
+ * The yaml package exports two builds. The one for Node reads `process.env` for every token, and is bundled whole
+ * because it is CommonJS. This picks the other, which every runtime but Node gets by default.
+ */
+const yamlAsModules: Rolldown.Plugin = {
+  name: "yaml-as-modules",
+  async resolveId(source, importer) {
+    if (source !== "yaml") return null;
+    const manifest = (await this.resolve("yaml/package.json", importer))!.id;
+    const entry = JSON.parse(readFileSync(manifest, "utf8")).exports["."].default;
+    return { id: join(dirname(manifest), entry), moduleSideEffects: false };
+  },
+};
+
 const settings = {
   entry: [
     "src/launch.ts",
@@ -54,7 +69,7 @@ const settings = {
   checks: { legacyCjs: false, ineffectiveDynamicImport: false },
   report: false,
   dts: false,
-  plugins: [separateWholePackages, lazyCrypto],
+  plugins: [separateWholePackages, lazyCrypto, yamlAsModules],
 } satisfies UserConfig;
 
 export default defineConfig(async () => {
