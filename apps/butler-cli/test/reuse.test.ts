@@ -177,7 +177,9 @@ describe("--reuse counts the data", () => {
     project.setTask({ body: 'return { out: { v: dataId.record("detector").full_name } };' });
     await project.mustRun(REUSE, "each");
     const renamed = { instrument: "Cam", id: 1, full_name: "East" };
-    await project.open(({ registry }) => registry.insertDimensionData("detector", [renamed], { onConflict: "replace" }));
+    await project.open(({ registry }) =>
+      registry.insertDimensionData("detector", [renamed], { onConflict: "replace" }),
+    );
     expect(await wouldRun(project)).toEqual(["1", "a dimension record changed"]);
     expect((await project.pipetask("run -b repo -o o --resume")).text).toMatch(
       /detector record .* Give the pipeline too/,

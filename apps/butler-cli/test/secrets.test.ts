@@ -72,7 +72,7 @@ it("does not show a password that an earlier release stored", async () => {
     const [ref] = await butler.queryDatasets("skybutler_provenance", { collections: runs[0]! });
     const old = await rewrite(await butler.getBytes(ref!), (text) => text.replaceAll("//me@", "//me:hunter2@"));
     await butler.pruneDatasets([ref!], { unstore: true, purge: true });
-    await butler.put([old], ref!);
+    await butler.put(old, ref!);
   });
   expect(await allText(project.repo)).toContain("hunter2");
   const shown = [

@@ -40,17 +40,23 @@ export default defineCommand({
     processes: option.integer("-j, --processes <n>", "Accepted for Python's scripts; one process is used.", { min: 1 }),
   },
   async run({ repo, files, ...flags }, context): Promise<void> {
-    const { collections, where, curseFailedLogs, forceV2, viewGraph, file, brief } = flags;
+    const { collections, where, curseFailedLogs, forceV2, viewGraph, file, brief, logs, readCaveats } = flags;
     await using butler = await openButler(repo, context);
     const graphs: QuantumGraph[] = [];
     for (const path of files) graphs.push(await QuantumGraph.loadUri(path, { universe: butler.dimensions }));
     if (forceV2 || files.length > 1 || collections.length > 0 || where || curseFailedLogs || viewGraph) {
-      const summary = await summarizeCampaign(butler, graphs, flags);
+      const summary = await summarizeCampaign(butler, graphs, {
+        collections,
+        where,
+        logs,
+        curseFailedLogs,
+        readCaveats,
+      });
       if (viewGraph) context.print(annotatedPipeline(graphs[0]!.pipelineGraph, summary));
       else await presentSummary(summary, flags, context);
       return;
     }
-    const report = await reportExecution(butler, graphs[0]!, flags);
+    const report = await reportExecution(butler, graphs[0]!, { logs });
     if (file) await writeFileAtomically(file, stringifyYaml(report, { sortKeys: true }));
     else printExecutionReport(report, brief, context);
   },

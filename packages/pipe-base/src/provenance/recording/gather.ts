@@ -1,11 +1,5 @@
 import { createHash } from "node:crypto";
-import {
-  checkOptions,
-  type DatastoreRecord,
-  type LimitedButler,
-  newDatasetId,
-  type Packages,
-} from "@skybutler/daf-butler";
+import { type DatastoreRecord, type LimitedButler, newDatasetId, type Packages } from "@skybutler/daf-butler";
 import type { GraphContents } from "../../graphs/contents.ts";
 import { headerToJson } from "../../graphs/header.ts";
 import { contentsOf, type QuantumGraph } from "../../graphs/quantum-graph.ts";
@@ -201,17 +195,6 @@ export async function gatherProvenance(
   butler: LimitedButler,
   options: GatherOptions,
 ): Promise<ProvenanceBytes> {
-  checkOptions("gatherProvenance", options, {
-    outputs: true,
-    unseen: true,
-    observed: true,
-    earlier: true,
-    onProgress: true,
-    settled: true,
-    zstdLevel: true,
-    zstdDictSize: true,
-    zstdDictInputs: true,
-  });
   registerPipeBaseStorage();
   const plan = contentsOf(graph);
   const earlier = options.earlier && (await EarlierProvenance.read(fileOf(options.earlier)));
