@@ -1,5 +1,5 @@
 // Queues on a Redis that restricts its users, is read-only or evicts. Each test starts its own on loopback.
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Redis } from "ioredis";
 import { expect, it, type TestContext } from "vitest";
@@ -98,4 +98,30 @@ it.concurrent("uses the database that ?db= names, and a password however it is s
   expect(status, stderr).toBe(0);
   const help = await finish(["worker", "--help"], { SKYBUTLER_QUEUE: queue });
   expect(stdout + stderr + readFileSync(summary, "utf8") + help.stdout).not.toContain("hunter");
+});
+
+it.concurrent("carries all that a task prints, and keeps passwords from its environment and from Redis", async (context) => {
+  const bench = await setUp(context);
+  const queue = await bench.userWith("app");
+  writeFileSync(
+    join(bench.folder, "loud.ts"),
+    `import { defineTask } from "@skybutler/pipe-base";
+    export const loud = defineTask({ dimensions: ["instrument"], inputs: {}, outputs: {}, run() {
+      console.log(process.env.REDISCLI_AUTH, process.env.SKYBUTLER_QUEUE);
+      for (let line = 0; line < 20_000; line++) console.log("~".repeat(999));
+      return {};
+    } });`,
+  );
+  writeFileSync(bench.file, "description: Prints much\ntasks:\n  loud: ./loud.ts#loud\n");
+  const run = bench.run(queue, "-d", "instrument='Cam'");
+  await run.says("Waiting for a worker");
+  const [session] = await bench.redis.keys("skybutler:of:*:session");
+  expect(await bench.redis.get(session!)).not.toContain("hunter2");
+  // It expires by itself if the submitter is killed.
+  expect(await bench.redis.pttl(session!)).toBeGreaterThan(0);
+  const env = { SKYBUTLER_QUEUE: queue, REDISCLI_AUTH: "hunter2" };
+  launch(["worker", "--allow-tasks", bench.folder], env, context.onTestFinished);
+  const { status, stdout, stderr } = await run.ended;
+  expect(status, stderr).toBe(0);
+  expect([stdout.match(/^~{999}$/gm)?.length, stdout.includes("hunter2")]).toEqual([20_000, false]);
 });
