@@ -5,23 +5,27 @@ export {
   SingleQuantumExecutor,
   type SingleQuantumExecutorOptions,
 } from "@skybutler/pipe-base";
+export { LocalPool, type LocalPoolOptions } from "./backends/local/local-pool.ts";
+export { setWorkerEntry } from "./backends/local/worker-entry.ts";
+export type { QueueStatus, RunStatus, WorkerStatus } from "./backends/queue/directory.ts";
+export { QueueTransport, type QueueTransportOptions } from "./backends/queue/queue-transport.ts";
+export { type QueueWorkerOptions, serveQueue } from "./backends/queue/serve-queue.ts";
+export { queueStatus } from "./backends/queue/status.ts";
+export { runWorker } from "./backends/worker/run-worker.ts";
 export {
   OutputCollectionError,
+  QuantumFailedError,
   QueueError,
   ResumeError,
   RunLockedError,
   WorkerStartError,
   WriteFailedError,
-} from "./errors.ts";
-export { type AggregateOptions, type AggregateResult, aggregateGraph } from "./provenance/aggregate-graph.ts";
-export { provenanceSoFar } from "./provenance/record-run.ts";
-export type { QueueStatus, RunStatus, WorkerStatus } from "./queue/board.ts";
-export { QueueTransport, type QueueTransportOptions } from "./queue/queue-transport.ts";
-export { type QueueWorkerOptions, serveQueue } from "./queue/serve-queue.ts";
-export { queueStatus } from "./queue/status.ts";
+} from "./protocol/errors.ts";
+export type { Attempt, Failure, Job, JobResult, Session } from "./protocol/jobs.ts";
 export { ProgressDisplay, type ProgressScreen } from "./reporting/progress.ts";
 export { exitStatus, makeReport, type Report } from "./reporting/report.ts";
 export { type FailureGroup, groupFailures, summarizeExecution } from "./reporting/summary.ts";
+export { type AggregateOptions, type AggregateResult, aggregateGraph } from "./runs/aggregate-graph.ts";
 export { type CollectionOptions, type ResolvedCollections, resolveCollections } from "./runs/collections.ts";
 export { describeRun } from "./runs/dry-run.ts";
 export { executeRun, type RunOptions, runPipeline } from "./runs/execute-run.ts";
@@ -33,20 +37,18 @@ export {
   zipFromGraph,
 } from "./runs/graph-transfers.ts";
 export { type PlanOptions, type PreparedRun, prepareRun } from "./runs/prepare-run.ts";
+export { provenanceSoFar } from "./runs/record-run.ts";
 export { applyRemoval, planCleanup, planPurge, type Removal } from "./runs/removal.ts";
 export type { ReusePlan } from "./runs/reuse.ts";
 export { type BatchOptions, initBatch, runBatch } from "./runs/run-batch.ts";
-export { type CommandFingerprint, loadPlan } from "./runs/stored-plan.ts";
-export { ExecFixupDataId, type ExecutionGraphFixup, importFixup } from "./scheduling/fixup.ts";
-export type { ExecutionObserver, ExecutionOptions } from "./scheduling/options.ts";
-export type { ExecutionResult, QuantumOutcome, QuantumStatus } from "./scheduling/outcomes.ts";
 export {
   type SimpleExecutorOptions,
   SimplePipelineExecutor,
   type SimplePlanOptions,
   type SimpleRunOptions,
-} from "./simple-pipeline-executor.ts";
-export { LocalPool, type LocalPoolOptions } from "./workers/local-pool.ts";
-export { runWorker } from "./workers/run-worker.ts";
-export type { Attempt, Failure, Job, JobControl, JobResult, Session, Transport } from "./workers/transport.ts";
-export { setWorkerEntry } from "./workers/worker-entry.ts";
+} from "./runs/simple-pipeline-executor.ts";
+export { type CommandFingerprint, loadPlan } from "./runs/stored-plan.ts";
+export { ExecFixupDataId, type ExecutionGraphFixup, importFixup } from "./scheduler/fixup.ts";
+export type { ExecutionObserver, ExecutionOptions } from "./scheduler/options.ts";
+export type { ExecutionResult, QuantumOutcome, QuantumStatus } from "./scheduler/outcomes.ts";
+export type { Demand, JobControl, Transport } from "./scheduler/transport.ts";

@@ -190,11 +190,15 @@ describe("writing", () => {
     const bench = await makeBench();
     const late: (() => Promise<unknown>)[] = [];
     const forgetful: Transport = {
-      ...single,
+      slots: 1,
+      reserve: (demand) => single.reserve(demand),
       open: (session) => single.open(session),
       close: async () => {},
       async execute(job, control) {
-        if (job.taskLabel === "total") for (const finish of late) await finish();
+        if (job.taskLabel === "total") {
+          control.started();
+          for (const finish of late) await finish();
+        }
         if (job.taskLabel !== "scale" || job.earlierAttempts.length > 0) return single.execute(job, control);
         late.push(() => single.execute(job, control));
         const failure = { kind: "crash", className: "Lost", message: "No answer.", logTail: [] } as const;

@@ -1,8 +1,8 @@
 import { Butler, DatasetType } from "@skybutler/daf-butler";
-import { defineTask, input, output, Pipeline } from "@skybutler/pipe-base";
+import { defineTask, findProvenance, input, output, Pipeline } from "@skybutler/pipe-base";
 import { describe, expect, it, onTestFinished } from "vitest";
 import * as z from "zod";
-import { prepareRun, SimplePipelineExecutor } from "../src/index.ts";
+import { loadPlan, prepareRun, SimplePipelineExecutor } from "../src/index.ts";
 import { makeBench, started } from "./bench.ts";
 
 async function setUp(outputRun?: string) {
@@ -65,7 +65,21 @@ describe("SimplePipelineExecutor", () => {
     expect(seen).toEqual([0, 1]);
   });
 
-  it("runs a task class that is in no file on a repository in memory", async () => {
+  it("holds the run while its loop lasts, and leaves a plan and provenance from which to go on", async () => {
+    const { bench, butler } = await setUp("named");
+    const executor = await SimplePipelineExecutor.fromPipelineFilename(bench.file, { butler });
+    for await (const _ of await executor.asGenerator({ registerDatasetTypes: true })) {
+      expect(await bench.contents("named")).toMatchObject({ "scaled 0": 1 });
+      await expect(executor.run()).rejects.toThrow("held by another command");
+      break;
+    }
+    expect(started(bench.takeTrace())).toEqual(["scale-0"]);
+    expect([(await loadPlan(butler, "named"))?.size, (await findProvenance(butler, ["named"])).length]).toEqual([7, 1]);
+    expect(await executor.run()).toHaveLength(6);
+    expect([await bench.total(), (await bench.check()).ok]).toEqual([{ value: 9, count: 3 }, true]);
+  });
+
+  it.each([false, true])("runs a task that is in no file, in memory, with keepObjects %s", async (keepObjects) => {
     const Times = defineTask({
       name: "times",
       dimensions: [],
@@ -74,7 +88,7 @@ describe("SimplePipelineExecutor", () => {
       outputs: { multiples: output({ name: "multiples", storageClass: "StructuredDataList", dimensions: [] }) },
       run: ({ inputs, config }) => ({ multiples: (inputs.numbers as number[]).map((n) => n * config.factor) }),
     });
-    const memory = await Butler.inMemory();
+    const memory = await Butler.inMemory({ keepObjects });
     onTestFinished(() => memory.close());
     await memory.registry.registerRun("in");
     await memory.registerDatasetType(
@@ -87,5 +101,6 @@ describe("SimplePipelineExecutor", () => {
     await executor.run({ registerDatasetTypes: true });
     expect(executor.quantumGraph.taskLabels).toEqual(["times"]);
     expect(await butler.get("multiples", {}, { collections: ["out"] })).toEqual([5, 10]);
+    expect(await findProvenance(butler, ["out"])).toHaveLength(keepObjects ? 0 : 1);
   });
 });

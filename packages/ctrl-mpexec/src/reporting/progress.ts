@@ -1,8 +1,8 @@
 import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
-import type { ExecutionObserver } from "../scheduling/options.ts";
-import type { QuantumOutcome } from "../scheduling/outcomes.ts";
-import type { Attempt } from "../workers/transport.ts";
-import { count, printable, spellDataId, spellDuration } from "./wording.ts";
+import type { Attempt } from "../protocol/jobs.ts";
+import type { ExecutionObserver } from "../scheduler/options.ts";
+import type { QuantumOutcome } from "../scheduler/outcomes.ts";
+import { countQuanta, formatDuration, printable, printableDataId } from "./wording.ts";
 
 const REDRAW_MS = 150;
 const STATUS_LINE_MS = 15_000;
@@ -73,7 +73,9 @@ export class ProgressDisplay implements ExecutionObserver {
     if (!failure || failure.kind === "cancelled" || (!willRetry && tally.failed >= FAILURES_TOLD)) return;
     const cause = printable(`${failure.className}: ${failure.message}`).split("\n")[0];
     this.above(() =>
-      this.screen.write(`${taskLabel} ${spellDataId(dataId)} ${willRetry ? "will be retried" : "failed"}: ${cause}\n`),
+      this.screen.write(
+        `${taskLabel} ${printableDataId(dataId)} ${willRetry ? "will be retried" : "failed"}: ${cause}\n`,
+      ),
     );
   }
 
@@ -108,7 +110,7 @@ export class ProgressDisplay implements ExecutionObserver {
     const work = (tally: Tally): number =>
       (left(tally) - tally.running / 2) * (tally.attempts ? tally.seconds / tally.attempts : average);
     const seconds = sum(work) / Math.min(this.#slots, remaining);
-    return `${total - remaining} of ${count(total)}${Number.isFinite(seconds) ? `, about ${spellDuration(seconds)} left` : ""}`;
+    return `${total - remaining} of ${countQuanta(total)}${Number.isFinite(seconds) ? `, about ${formatDuration(seconds)} left` : ""}`;
   }
 
   #draw(withStatus = true): void {

@@ -6,7 +6,7 @@ import {
   type QgraphSummary,
   type QuantumReport,
 } from "@skybutler/pipe-base";
-import type { ExecutionResult, QuantumOutcome } from "../scheduling/outcomes.ts";
+import type { ExecutionResult, QuantumOutcome } from "../scheduler/outcomes.ts";
 
 /** The contents of a `--summary` file, as Python's `Report` reads it. */
 export interface Report {

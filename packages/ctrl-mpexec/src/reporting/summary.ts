@@ -1,8 +1,8 @@
 import { checkOptions, messageOf } from "@skybutler/daf-butler";
 import { describeCaveats } from "@skybutler/pipe-base";
-import type { ExecutionResult, QuantumOutcome } from "../scheduling/outcomes.ts";
-import type { Failure } from "../workers/transport.ts";
-import { count, hostOf, printable, spellDataId, spellDuration } from "./wording.ts";
+import type { Failure } from "../protocol/jobs.ts";
+import type { ExecutionResult, QuantumOutcome } from "../scheduler/outcomes.ts";
+import { countQuanta, formatDuration, hostOf, printable, printableDataId } from "./wording.ts";
 
 const MOST_GROUPS = 10;
 const MOST_HOSTS = 10;
@@ -25,7 +25,7 @@ export interface FailureGroup {
 }
 
 /** A message without the parts that differ from one data ID to the next. */
-const gist = ({ className, message }: Failure): string =>
+const messagePattern = ({ className, message }: Failure): string =>
   `${className} ${message
     .slice(0, 500)
     .split("\n")[0]!
@@ -35,7 +35,7 @@ const gist = ({ className, message }: Failure): string =>
 export function groupFailures({ outcomes }: ExecutionResult): FailureGroup[] {
   const groups = new Map<string, FailureGroup>();
   const groupOf = ({ node, failure }: QuantumOutcome): FailureGroup => {
-    const key = `${node.taskLabel} ${gist(failure!)}`;
+    const key = `${node.taskLabel} ${messagePattern(failure!)}`;
     return groups.get(key) ?? groups.set(key, { outcomes: [], blocked: 0 }).get(key)!;
   };
   for (const outcome of outcomes) {
@@ -51,8 +51,8 @@ function describeGroup({ outcomes, blocked }: FailureGroup): string[] {
   const frames = stack.split("\n").filter((line) => /^\s+at /.test(line) && !OUR_FRAME.test(line));
   const tries = attempts.length > 1 ? `, after ${attempts.length} attempts` : "";
   return [
-    `${node.taskLabel}: ${count(outcomes.length)} failed, blocking ${blocked}`,
-    `  ${outcomes.length > 1 ? "for example on" : "on"} ${spellDataId(node.dataId)}${tries}`,
+    `${node.taskLabel}: ${countQuanta(outcomes.length)} failed, blocking ${blocked}`,
+    `  ${outcomes.length > 1 ? "for example on" : "on"} ${printableDataId(node.dataId)}${tries}`,
     ...`${className}: ${message}`
       .split("\n")
       .slice(0, 12)
@@ -64,7 +64,8 @@ function describeGroup({ outcomes, blocked }: FailureGroup): string[] {
 
 function describeCounts({ graph, counts, outcomes, seconds }: ExecutionResult): string {
   const run = `"${graph.header.outputRun}"`;
-  if (counts.kept === graph.size) return `Nothing to do: everything in ${run} is already done (${count(graph.size)}).`;
+  if (counts.kept === graph.size)
+    return `Nothing to do: everything in ${run} is already done (${countQuanta(graph.size)}).`;
   const caveats = new Map<string, number>();
   for (const { status, attempts } of outcomes) {
     const caveat = status === "succeeded" ? describeCaveats(attempts.at(-1)!.caveats) : undefined;
@@ -80,7 +81,7 @@ function describeCounts({ graph, counts, outcomes, seconds }: ExecutionResult): 
     "not run": counts["not-run"],
   };
   const rest = Object.entries(others).map(([name, quanta]) => (quanta > 0 ? `, ${quanta} ${name}` : ""));
-  return `Run ${run}: ${count(counts.succeeded)} succeeded${qualified && ` (${qualified})`}${rest.join("")}, in ${spellDuration(seconds)}.`;
+  return `Run ${run}: ${countQuanta(counts.succeeded)} succeeded${qualified && ` (${qualified})`}${rest.join("")}, in ${formatDuration(seconds)}.`;
 }
 
 /** Those with failures first, since a bad machine shows that way. */

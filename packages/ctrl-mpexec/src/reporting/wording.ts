@@ -1,15 +1,10 @@
-import type { DataCoordinate } from "@skybutler/daf-butler";
+import { counted, type DataCoordinate, formatDataId } from "@skybutler/daf-butler";
 
-export const count = (quanta: number): string => `${quanta} ${quanta === 1 ? "quantum" : "quanta"}`;
+export const countQuanta = (quanta: number): string => counted(quanta, "quantum", "quanta");
 
-export function spellDataId(dataId: DataCoordinate): string {
-  const pairs = Object.entries(dataId.required).map(
-    ([name, value]) => `${name}=${typeof value === "string" ? `'${value}'` : value}`,
-  );
-  return printable(`{${pairs.join(", ")}}`);
-}
+export const printableDataId = (dataId: DataCoordinate): string => printable(formatDataId(dataId));
 
-export function spellDuration(seconds: number): string {
+export function formatDuration(seconds: number): string {
   if (seconds < 9.95) return `${seconds.toFixed(1)} s`;
   const whole = Math.round(seconds);
   if (whole < 60) return `${whole} s`;

@@ -10,9 +10,9 @@ import {
   stringifyJson,
 } from "@skybutler/daf-butler";
 import { codeDigestOf, type QuantumChange, type QuantumGraph, type QuantumNode } from "@skybutler/pipe-base";
-import { ResumeError } from "../errors.ts";
-import { spellDataId } from "../reporting/wording.ts";
-import type { OutputFinder } from "../scheduling/earlier-work.ts";
+import { ResumeError } from "../protocol/errors.ts";
+import { printableDataId } from "../reporting/wording.ts";
+import type { OutputFinder } from "../scheduler/earlier-work.ts";
 import { datasetsOf, EarlierResults } from "./earlier-results.ts";
 import { originOf } from "./stored-plan.ts";
 
@@ -29,7 +29,7 @@ export interface Change {
 const quoted = (labels: readonly string[]): string => labels.map((label) => `"${label}"`).join(", ");
 
 function codeChange(tasks: readonly string[]): Change {
-  const text = `the code of the task${tasks.length > 1 ? "s" : ""} ${quoted(tasks)} has changed`;
+  const text = `the code of the ${tasks.length > 1 ? "tasks" : "task"} ${quoted(tasks)} has changed`;
   return { text, tasks, needsPlanning: false };
 }
 
@@ -37,7 +37,7 @@ function describe(change: QuantumChange, { taskLabel, dataId }: QuantumNode): Ch
   if (change === "code" || change === "imports") return codeChange([taskLabel]);
   const what =
     change === "records" ? "a dimension record" : change === "content" ? "an input file" : "the set of inputs";
-  const text = `${what} of the task "${taskLabel}" has changed for ${spellDataId(dataId)}`;
+  const text = `${what} of the task "${taskLabel}" has changed for ${printableDataId(dataId)}`;
   return { text, tasks: [], needsPlanning: change !== "content" };
 }
 
@@ -73,7 +73,7 @@ export async function findRecordChange({ registry }: Butler, plan: QuantumGraph)
     );
     if (changed)
       return {
-        text: `the ${element.name} record of ${spellDataId(changed)} has changed`,
+        text: `the ${element.name} record of ${printableDataId(changed)} has changed`,
         tasks: [],
         needsPlanning: true,
       };

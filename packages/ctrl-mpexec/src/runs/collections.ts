@@ -1,5 +1,5 @@
 import { checkOptions, type OptionNames, type Registry } from "@skybutler/daf-butler";
-import { OutputCollectionError } from "../errors.ts";
+import { OutputCollectionError } from "../protocol/errors.ts";
 
 type HasRegistry = { readonly registry: Registry };
 

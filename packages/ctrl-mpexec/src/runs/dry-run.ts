@@ -1,7 +1,7 @@
 import { type Butler, checkOptions } from "@skybutler/daf-butler";
 import type { QuantumNode } from "@skybutler/pipe-base";
-import { count, spellDataId } from "../reporting/wording.ts";
-import { remainsOf } from "./execute-run.ts";
+import { countQuanta, printableDataId } from "../reporting/wording.ts";
+import { earlierOutputsOf } from "./execute-run.ts";
 import type { PreparedRun } from "./prepare-run.ts";
 
 /** What `executeRun` would do and why, as lines. Each reason lists up to `limit` data IDs. */
@@ -13,16 +13,16 @@ export async function describeRun(
   checkOptions("describeRun", options, { limit: true });
   const { limit = 20 } = options;
   const { graph, reuse, collections } = prepared;
-  const remains = await remainsOf(butler, prepared);
+  const earlier = await earlierOutputsOf(butler, prepared);
   const reasonFor = ({ index, nodeId }: QuantumNode): string => {
-    if (remains.has(index)) return "an earlier attempt did not finish";
+    if (earlier.has(index)) return "an earlier attempt did not finish";
     return reuse?.reasons.get(nodeId) ?? (collections.extendRun ? "it is not in the run yet" : "the run is new");
   };
   const lines: string[] = [];
   let total = 0;
   for (const label of graph.pipelineGraph.tasks.keys()) {
     const nodes = graph.getNodesForTask(label);
-    const pending = nodes.filter(({ index }) => !remains.get(index)?.isFinished);
+    const pending = nodes.filter(({ index }) => !earlier.get(index)?.isFinished);
     const [kept, reused] = [nodes.length - pending.length, reuse?.reused.get(label)];
     lines.push(
       `${label}: ${pending.length} to run${reused ? `, ${reused} reused` : ""}${kept ? `, ${kept} done` : ""}`,
@@ -34,12 +34,14 @@ export async function describeRun(
     }
     for (const [reason, group] of groups) {
       lines.push(`  ${group.length} because ${reason}`);
-      for (const { dataId } of group.slice(0, limit)) lines.push(`    ${spellDataId(dataId)}`);
+      for (const { dataId } of group.slice(0, limit)) lines.push(`    ${printableDataId(dataId)}`);
       if (group.length > limit) lines.push(`    and ${group.length - limit} more`);
     }
   }
   return [
     ...lines,
-    total > 0 ? `${count(total)} would run. Nothing was written.` : "Nothing would run: everything is done or reused.",
+    total > 0
+      ? `${countQuanta(total)} would run. Nothing was written.`
+      : "Nothing would run: everything is done or reused.",
   ];
 }

@@ -13,7 +13,7 @@ import {
   type QuantumNode,
   type TaskMetadata,
 } from "@skybutler/pipe-base";
-import type { OutputFinder } from "../scheduling/earlier-work.ts";
+import type { OutputFinder } from "../scheduler/earlier-work.ts";
 
 /** What a search finds of a quantum that has succeeded before. */
 export interface EarlierResult {

@@ -1,23 +1,24 @@
 import { type Butler, checkOptions, DatasetRef, datastoreOf } from "@skybutler/daf-butler";
 import { provenanceType, type QuantumGraph, RECORDED_PROVENANCE } from "@skybutler/pipe-base";
-import { storageRemedy, WriteFailedError } from "../errors.ts";
-import { LiveGathering } from "../provenance/live-gathering.ts";
-import { initOutputsOf, recordKilledCommand, recordRun, refuseFinalRun } from "../provenance/record-run.ts";
-import { findRemains, type Remains } from "../scheduling/earlier-work.ts";
-import { Execution } from "../scheduling/execution.ts";
-import { dependents } from "../scheduling/fixup.ts";
-import type { ExecutionOptions } from "../scheduling/options.ts";
-import type { ExecutionResult } from "../scheduling/outcomes.ts";
-import { LocalPool } from "../workers/local-pool.ts";
-import { makeSession } from "../workers/session.ts";
+import { LocalPool } from "../backends/local/local-pool.ts";
+import { storageRemedy, WriteFailedError } from "../protocol/errors.ts";
+import { type EarlierOutputs, findEarlierOutputs } from "../scheduler/earlier-work.ts";
+import type { ExecutionSetup } from "../scheduler/execution.ts";
+import { Execution } from "../scheduler/execution.ts";
+import { dependents } from "../scheduler/fixup.ts";
+import type { ExecutionOptions } from "../scheduler/options.ts";
+import type { ExecutionResult } from "../scheduler/outcomes.ts";
 import { RegistryWriter } from "../writing/registry-writer.ts";
-import { removeLitter, removeUnregistered } from "../writing/strays.ts";
-import { Workspace } from "../writing/workspace.ts";
+import { removeStrayRunFiles, removeUnregistered } from "../writing/strays.ts";
+import { checkReachableByWorkers, holdsObjects, Workspace } from "../writing/workspace.ts";
 import { finderIn } from "./find-datasets.ts";
 import { repositoryOf } from "./graph-butler.ts";
+import { LiveProvenance } from "./live-provenance.ts";
 import { ensureDatasetTypes, openRun } from "./open-run.ts";
 import { type PlanOptions, type PreparedRun, prepareRun } from "./prepare-run.ts";
+import { initOutputsOf, recordKilledCommand, recordRun, refuseFinalRun } from "./record-run.ts";
 import { RUN_OPTIONS } from "./run-options.ts";
+import { makeSession } from "./session.ts";
 import { encodePlan, planType } from "./stored-plan.ts";
 
 export interface RunOptions extends ExecutionOptions {
@@ -35,19 +36,28 @@ export interface RunOptions extends ExecutionOptions {
 }
 
 /** What earlier commands left of a prepared run's quanta, by index. */
-export async function remainsOf(butler: Butler, { graph, collections }: PreparedRun): Promise<Map<number, Remains>> {
-  return collections.extendRun ? findRemains(graph, finderIn(butler, [graph.header.outputRun]), butler) : new Map();
+export async function earlierOutputsOf(
+  butler: Butler,
+  { graph, collections }: PreparedRun,
+): Promise<Map<number, EarlierOutputs>> {
+  return collections.extendRun
+    ? findEarlierOutputs(graph, finderIn(butler, [graph.header.outputRun]), butler)
+    : new Map();
 }
 
 /** Clears away the files of a command that was killed, and finishes any deletion that it began. */
-async function tidy(butler: Butler, graph: QuantumGraph, remains: ReadonlyMap<number, Remains>): Promise<void> {
+async function removeStrayFiles(
+  butler: Butler,
+  graph: QuantumGraph,
+  earlier: ReadonlyMap<number, EarlierOutputs>,
+): Promise<void> {
   await datastoreOf(butler).emptyTrash();
   const provenance = provenanceType(butler, RECORDED_PROVENANCE);
   const run = graph.header.outputRun;
   const own = [planType(butler), provenance].map((datasetType) => new DatasetRef({ datasetType, dataId: {}, run }));
-  await removeLitter(butler, [...own, ...initOutputsOf(graph)]);
+  await removeStrayRunFiles(butler, [...own, ...initOutputsOf(graph)]);
   for (const label of graph.taskLabels) {
-    const unfinished = graph.getNodesForTask(label).filter(({ index }) => !remains.get(index)?.isFinished);
+    const unfinished = graph.getNodesForTask(label).filter(({ index }) => !earlier.get(index)?.isFinished);
     await removeUnregistered(
       butler,
       unfinished.flatMap(({ quantum }) => quantum.outputRefs),
@@ -84,6 +94,16 @@ export async function executeRun(
   options: RunOptions = {},
 ): Promise<ExecutionResult | undefined> {
   checkOptions("executeRun", options, RUN_OPTIONS);
+  checkReachableByWorkers(butler);
+  return executeOnBackEnd(butler, prepared, options);
+}
+
+/** `executeRun` for any back end, the one in this process too. */
+export async function executeOnBackEnd(
+  butler: Butler,
+  prepared: PreparedRun,
+  { pause, ...options }: RunOptions & Pick<ExecutionSetup, "pause">,
+): Promise<ExecutionResult | undefined> {
   const { graph, collections, resumed, reuse } = prepared;
   if (collections.extendRun && graph.size > 0) await refuseFinalRun(butler, graph.header.outputRun);
   const successors = dependents(graph, options.fixup);
@@ -106,19 +126,21 @@ export async function executeRun(
       await openRun(butler, graph, collections, reuse?.chainHead ?? []);
     });
     if (graph.size === 0) return undefined;
-    const remains = await remainsOf(butler, prepared);
-    if (collections.extendRun) await tidy(butler, graph, remains);
+    const earlier = await earlierOutputsOf(butler, prepared);
+    if (collections.extendRun) await removeStrayFiles(butler, graph, earlier);
     if (collections.extendRun && resumed !== "stored") await recordKilledCommand(butler, graph.header.outputRun);
     await initialize(butler, prepared, options);
     if (options.initOnly) return undefined;
     const writer = new RegistryWriter(butler, workspace, graph.pipelineGraph);
     const clobber = resumed !== undefined || options.clobberOutputs === true;
-    const follower = collections.extendRun ? undefined : new LiveGathering(butler, graph);
-    const setup = { graph, successors, transport, writer, remains, clobber, follower };
+    const provenance = collections.extendRun || holdsObjects(butler) ? undefined : new LiveProvenance(butler, graph);
+    const setup = { graph, successors, transport, writer, earlier, clobber, provenance, pause };
     const result = await new Execution(setup, options).run();
     options.onExecuted?.();
+    // Provenance is gathered from the records of files, which a datastore of objects alone does not have.
+    if (datastoreOf(butler).fileStores.length === 0) return result;
     const started = performance.now();
-    const gathered = await follower?.finish(result);
+    const gathered = await provenance?.finish(result);
     // The outputs are safe by now, so a failure to record them must not hide the result.
     const error = await recordRun(butler, result, writer.isComplete ? gathered : undefined).catch(
       (cause: unknown) => cause,

@@ -1,5 +1,5 @@
 import type { Butler, DatasetRef } from "@skybutler/daf-butler";
-import type { OutputFinder } from "../scheduling/earlier-work.ts";
+import type { OutputFinder } from "../scheduler/earlier-work.ts";
 
 /** Finds what a search of `collections` gives first for each predicted output, with one query for each dataset type. */
 export function finderIn(butler: Butler, collections: readonly string[]): OutputFinder {

@@ -1,6 +1,6 @@
 import { type Butler, checkOptions, isButlerError, messageOf } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
-import { OutputCollectionError, ResumeError } from "../errors.ts";
+import { OutputCollectionError, ResumeError } from "../protocol/errors.ts";
 import { adviceOnChange, findChangedResult, findCodeChange, sinceBegun } from "./changes.ts";
 import {
   type CollectionOptions,

@@ -1,6 +1,6 @@
 import { type Butler, checkOptions } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
-import { OutputCollectionError } from "../errors.ts";
+import { OutputCollectionError } from "../protocol/errors.ts";
 import { Workspace } from "../writing/workspace.ts";
 import { otherUserOf, ownRuns } from "./own-runs.ts";
 

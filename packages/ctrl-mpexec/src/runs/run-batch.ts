@@ -1,18 +1,18 @@
 import { checkOptions, type DatasetRef, type LimitedButler, type OptionNames } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
-import { findRemains } from "../scheduling/earlier-work.ts";
-import { Execution } from "../scheduling/execution.ts";
-import { dependents } from "../scheduling/fixup.ts";
-import { EXECUTION_OPTIONS, type ExecutionOptions } from "../scheduling/options.ts";
-import type { ExecutionResult } from "../scheduling/outcomes.ts";
-import { LocalPool } from "../workers/local-pool.ts";
-import { makeSession } from "../workers/session.ts";
+import { LocalPool } from "../backends/local/local-pool.ts";
+import { findEarlierOutputs } from "../scheduler/earlier-work.ts";
+import { Execution } from "../scheduler/execution.ts";
+import { dependents } from "../scheduler/fixup.ts";
+import { EXECUTION_OPTIONS, type ExecutionOptions } from "../scheduler/options.ts";
+import type { ExecutionResult } from "../scheduler/outcomes.ts";
 import { outputsWritten } from "../writing/batch-metadata.ts";
 import { FileWriter } from "../writing/file-writer.ts";
-import { Workspace } from "../writing/workspace.ts";
+import { checkReachableByWorkers, Workspace } from "../writing/workspace.ts";
 import { metadataOf } from "./batch-outputs.ts";
 import { refuseChangedBatch } from "./changes.ts";
 import { openGraphButler } from "./graph-butler.ts";
+import { makeSession } from "./session.ts";
 import { noteSharingPaths } from "./shared-paths.ts";
 
 export interface BatchOptions extends ExecutionOptions {
@@ -64,19 +64,20 @@ export async function runBatch(
   await graph.pipelineGraph.importTasks({ taskPath: options.taskPath });
   const successors = dependents(graph, options.fixup);
   const butler = await openGraphButler(graph, repository, { searchPaths, wholeGraph: options.wholeGraph });
+  checkReachableByWorkers(butler);
   const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: false });
   const transport = options.transport ?? new LocalPool({ processes: options.processes });
   try {
     transport.open(makeSession(graph, { location: repository, searchPaths }, options, options.jobMetadata));
-    const remains = options.assumeNoExistingOutputs
+    const earlier = options.assumeNoExistingOutputs
       ? new Map()
-      : await findRemains(graph, (refs) => findFiles(butler, refs), butler);
-    for (const [index, { isFinished }] of remains)
+      : await findEarlierOutputs(graph, (refs) => findFiles(butler, refs), butler);
+    for (const [index, { isFinished }] of earlier)
       if (isFinished) await outputsWritten(butler, graph.node(index).quantum, metadataOf(graph.node(index)));
-    if ([...remains.values()].some(({ isFinished }) => isFinished))
+    if ([...earlier.values()].some(({ isFinished }) => isFinished))
       await refuseChangedBatch(graph, butler, (refs) => findFiles(butler, refs));
     const writer = new FileWriter(butler, workspace);
-    return await new Execution({ graph, successors, transport, writer, remains, clobber: true }, options).run();
+    return await new Execution({ graph, successors, transport, writer, earlier, clobber: true }, options).run();
   } finally {
     if (!options.transport) await transport.close();
     await workspace.release();

@@ -1,5 +1,5 @@
 import type { OptionNames } from "@skybutler/daf-butler";
-import { EXECUTION_OPTIONS } from "../scheduling/options.ts";
+import { EXECUTION_OPTIONS } from "../scheduler/options.ts";
 import { COLLECTION_OPTIONS } from "./collections.ts";
 import type { RunOptions } from "./execute-run.ts";
 import type { PlanOptions } from "./prepare-run.ts";

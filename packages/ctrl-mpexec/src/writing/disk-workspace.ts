@@ -1,11 +1,27 @@
 import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, statSync, utimesSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import { RunLockedError, WriteFailedError } from "../errors.ts";
-import { ABANDONED_MS, HEARTBEAT_MS, isAlive, newOwnedName, type Owner, ownerOf, SILENCE_MS } from "./owner.ts";
+import { RunLockedError, WriteFailedError } from "../protocol/errors.ts";
+import {
+  ABANDONED_MS,
+  claimAlone,
+  HEARTBEAT_MS,
+  isAlive,
+  newOwnedName,
+  type Owner,
+  ownerOf,
+  SILENCE_MS,
+} from "./owner.ts";
 import type { Workspace } from "./workspace.ts";
 
-const CLAIM_TRIES = 4;
+function makeFolder(folder: string, tries = 4): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    // A command that is just ending may remove the empty parent under us.
+    if ((error as NodeJS.ErrnoException).code === "ENOENT" && tries > 1) makeFolder(folder, tries - 1);
+    else throw new WriteFailedError(`the folder ${dirname(folder)}`, error);
+  }
+}
 
 /** Removes the folders of dead commands, and returns the owners of the others. */
 async function sweep(parent: string, own: string, silence: number): Promise<Owner[]> {
@@ -47,26 +63,15 @@ export class DiskWorkspace implements Workspace {
     this.#heartbeat = setInterval(() => this.#touch(), HEARTBEAT_MS).unref();
   }
 
-  static async claim(parent: string, run: string, exclusive: boolean): Promise<Workspace> {
-    const started = Date.now();
-    for (let tries = 1; ; tries++) {
+  static claim(parent: string, run: string, exclusive: boolean): Promise<Workspace> {
+    return claimAlone<Workspace>(run, 40, async () => {
       const folder = join(parent, newOwnedName());
-      try {
-        mkdirSync(folder, { recursive: true });
-      } catch (error) {
-        // A command that is just ending may remove the empty parent under us.
-        if ((error as NodeJS.ErrnoException).code === "ENOENT" && tries < CLAIM_TRIES) continue;
-        throw new WriteFailedError(`the folder ${parent}`, error);
-      }
+      makeFolder(folder);
       const [rival] = await sweep(parent, folder, exclusive ? SILENCE_MS : ABANDONED_MS);
       if (!rival || !exclusive) return new DiskWorkspace(folder, run);
       remove(folder);
-      // A contender gives up within moments, and telling that one elsewhere is alive may have taken seconds.
-      if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS)
-        throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
-      // The rival may be a contender that is backing off too.
-      await sleep(Math.random() * 40 * tries);
-    }
+      return rival;
+    });
   }
 
   stagingPrefix(job: number): string {

@@ -7,7 +7,7 @@ import {
   storageFor,
   syncFiles,
 } from "@skybutler/daf-butler";
-import type { StagedFile } from "../workers/transport.ts";
+import type { StagedFile } from "../protocol/jobs.ts";
 import { outputsWritten } from "./batch-metadata.ts";
 import { discardFiles, FileMover } from "./staged-files.ts";
 import type { Workspace } from "./workspace.ts";

@@ -21,7 +21,7 @@ export async function existing<T>(items: readonly T[], locationOf: (item: T) => 
   return found;
 }
 
-/** Removes a file that nothing refers to. One that stays is only litter. */
+/** Removes a file that nothing refers to. A failure is ignored, since the file only takes up space. */
 export async function removeQuietly(location: string): Promise<void> {
   try {
     if (isUrl(location)) await storageFor(location).remove(location);

@@ -1,11 +1,8 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { storageFor } from "@skybutler/daf-butler";
-import { RunLockedError } from "../errors.ts";
+import { RunLockedError } from "../protocol/errors.ts";
 import { exists, filesUnder, removeAllQuietly, removeQuietly } from "./files.ts";
-import { HEARTBEAT_MS, isAlive, newOwnedName, type Owner, ownerOf, SILENCE_MS } from "./owner.ts";
+import { claimAlone, HEARTBEAT_MS, isAlive, newOwnedName, type Owner, ownerOf, SILENCE_MS } from "./owner.ts";
 import type { Workspace } from "./workspace.ts";
-
-const CLAIM_TRIES = 4;
 
 /** An object has no time that its owner can set, so a lock holds the time of its last heartbeat. */
 const stamp = (lock: string): Promise<number> => storageFor(lock).write(lock, String(Date.now()));
@@ -51,9 +48,8 @@ export class ObjectWorkspace implements Workspace {
     this.#heartbeat = setInterval(() => this.#beat().catch(() => {}), HEARTBEAT_MS).unref();
   }
 
-  static async claim(parent: string, run: string, exclusive: boolean): Promise<Workspace> {
-    const started = Date.now();
-    for (let tries = 1; ; tries++) {
+  static claim(parent: string, run: string, exclusive: boolean): Promise<Workspace> {
+    return claimAlone<Workspace>(run, 200, async () => {
       const name = asKey(newOwnedName());
       const lock = `${parent}/locks/${name}`;
       await stamp(lock);
@@ -66,12 +62,8 @@ export class ObjectWorkspace implements Workspace {
         return new ObjectWorkspace(`${parent}/${name}`, lock, run);
       }
       await removeQuietly(lock);
-      // A contender gives up within moments, and telling that one elsewhere is alive may have taken seconds.
-      if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS)
-        throw new RunLockedError(run, `process ${rival.pid} on ${rival.host}`);
-      // The rival may be a contender that is backing off too.
-      await sleep(Math.random() * 200 * tries);
-    }
+      return rival;
+    });
   }
 
   stagingPrefix(job: number): string {

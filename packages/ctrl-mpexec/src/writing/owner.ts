@@ -3,6 +3,7 @@ import { readlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isProcessAlive, processBirth } from "@skybutler/daf-butler";
+import { RunLockedError } from "../protocol/errors.ts";
 
 /** How often a command touches what it owns, and how long a silence means that one on another machine is dead. */
 export const HEARTBEAT_MS = 5_000;
@@ -12,6 +13,8 @@ export const SILENCE_MS = 120_000;
  * one's files alone for this long.
  */
 export const ABANDONED_MS = 14 * 24 * 3_600_000;
+
+const CLAIM_TRIES = 4;
 
 /** The process that made a lock or a staging folder. It is spelt in the name, which is made atomically. */
 export interface Owner {
@@ -64,4 +67,26 @@ export async function isAlive(
   // Its clock may be behind ours, in which case the time goes on changing.
   await sleep(2.2 * HEARTBEAT_MS);
   return ((await lastTouch()) ?? touched) !== touched;
+}
+
+/**
+ * The lock on a run, wherever its marks are kept. `tryOnce` makes this process's mark and then looks for others; if it
+ * finds a living one, it removes its own again and gives the rival.
+ * @throws RunLockedError if a rival stays.
+ */
+export async function claimAlone<T extends object>(
+  run: string,
+  backOffMs: number,
+  tryOnce: () => Promise<T | Owner>,
+): Promise<T> {
+  const started = Date.now();
+  for (let tries = 1; ; tries++) {
+    const found = await tryOnce();
+    if (!("pid" in found)) return found;
+    // A contender gives up within moments, and telling that one elsewhere is alive may have taken seconds.
+    if (tries >= CLAIM_TRIES || Date.now() - started > HEARTBEAT_MS)
+      throw new RunLockedError(run, `process ${found.pid} on ${found.host}`);
+    // The rival may be a contender that is backing off too.
+    await sleep(Math.random() * backOffMs * tries);
+  }
 }

@@ -2,8 +2,8 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { decodeText, openSource, parseLogRecords, storageFor, syncFiles } from "@skybutler/daf-butler";
 import { attemptsInLog, type EarlierAttempt } from "@skybutler/pipe-base";
-import { WriteFailedError } from "../errors.ts";
-import type { Failure, StagedFile } from "../workers/transport.ts";
+import { WriteFailedError } from "../protocol/errors.ts";
+import type { Failure, StagedFile } from "../protocol/jobs.ts";
 import { isUrl, removeAllQuietly, removeQuietly } from "./files.ts";
 
 export function discardFiles(files: readonly StagedFile[]): Promise<void> {

@@ -27,7 +27,7 @@ async function namesIn(folder: string): Promise<string[]> {
 }
 
 /** Removes what a killed command left half written or unregistered in the folders of a run's own datasets. */
-export async function removeLitter(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
+export async function removeStrayRunFiles(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
   const candidates: DatastoreRecord[] = [];
   for (const ref of refs) {
     for (const record of butler.predictRecords([ref])) {

@@ -1,5 +1,5 @@
 import type { DatasetRef, DatastoreRecord, LimitedButler, Quantum } from "@skybutler/daf-butler";
-import type { StagedFile } from "../workers/transport.ts";
+import type { StagedFile } from "../protocol/jobs.ts";
 
 /** The one party in a run that puts files in their places, registers them, or deletes anything. */
 export interface OutputWriter {
