@@ -1,3 +1,4 @@
+export { type Cell, formatTable, type TextTableLayout as TableLayout } from "@skybutler/daf-butler";
 export * from "./framework/index.ts";
 export { butlerProgram, pipetaskProgram, registerStorage } from "./programs.ts";
 export { openButler } from "./shared/open-butler.ts";
@@ -11,4 +12,3 @@ export {
   transferOption,
   whereOption,
 } from "./shared/options.ts";
-export { type Cell, formatTable, type TableLayout } from "./shared/text-table.ts";

@@ -2,12 +2,7 @@ import { registerAnalysisTools } from "@skybutler/analysis-tools/storage";
 import { registerPipeBaseStorage } from "@skybutler/pipe-base";
 import { butlerCommands } from "./butler/commands.ts";
 import type { CommandContext, ProgramDefinition } from "./framework/index.ts";
-import { executionCommands } from "./pipetask/execution-commands.ts";
-import { mosaicCommands } from "./pipetask/mosaic-commands.ts";
-import { pipelineCommands } from "./pipetask/pipeline-commands.ts";
-import { planningCommands } from "./pipetask/planning-commands.ts";
-import { reductionCommands } from "./pipetask/reduction-commands.ts";
-import { reportCommands } from "./pipetask/report-commands.ts";
+import { pipetaskCommands } from "./pipetask/commands.ts";
 
 const PLUGINS = "DAF_BUTLER_PLUGINS";
 
@@ -42,13 +37,6 @@ export const butlerProgram: ProgramDefinition = {
 export const pipetaskProgram: ProgramDefinition = {
   name: "pipetask",
   description: "Build, plan and run pipelines on a data repository.",
-  commands: {
-    ...pipelineCommands,
-    ...planningCommands,
-    ...executionCommands,
-    ...reportCommands,
-    ...reductionCommands,
-    ...mosaicCommands,
-  },
+  commands: pipetaskCommands,
   prepare,
 };

@@ -1,3 +1,4 @@
+export type { ProgressScreen } from "@skybutler/daf-butler";
 export {
   type QuantumExecutionResult,
   type QuantumReport,
@@ -22,7 +23,7 @@ export {
   WriteFailedError,
 } from "./protocol/errors.ts";
 export type { Attempt, Failure, Job, JobResult, Session } from "./protocol/jobs.ts";
-export { ProgressDisplay, type ProgressScreen } from "./reporting/progress.ts";
+export { ProgressDisplay } from "./reporting/progress.ts";
 export { exitStatus, makeReport, type Report } from "./reporting/report.ts";
 export { type FailureGroup, groupFailures, summarizeExecution } from "./reporting/summary.ts";
 export { type AggregateOptions, type AggregateResult, aggregateGraph } from "./runs/aggregate-graph.ts";

@@ -1,10 +1,10 @@
-import { counted, ingestFromTable } from "@skybutler/daf-butler";
+import { counted, ingestFromTable, readFileTable } from "@skybutler/daf-butler";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { collectionNames, datasetTypeNames } from "../shared/completers.ts";
-import { readFileTable } from "../shared/data-id-table.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument, transferOption } from "../shared/options.ts";
 import { progressOf } from "../shared/progress.ts";
+import { readTable } from "../shared/read-table.ts";
 import { trackFileAttrsOption } from "./support/query-options.ts";
 
 export default defineCommand({
@@ -39,7 +39,7 @@ export default defineCommand({
     const given = Object.fromEntries(dataId);
     const { dimensions } = await butler.getDatasetType(options.datasetType);
     const wanted = dimensions.names.filter((name) => !Object.hasOwn(given, name));
-    const rows = await readFileTable(tableFile, butler, wanted);
+    const rows = await readFileTable(await readTable(tableFile), tableFile, butler, wanted);
     const refs = await ingestFromTable(butler, {
       ...options,
       rows,

@@ -1,4 +1,4 @@
-import { formatDataId } from "@skybutler/daf-butler";
+import { formatDataId, formatTable } from "@skybutler/daf-butler";
 import {
   type DifferenceGroup,
   diffRuns,
@@ -11,7 +11,6 @@ import { openButler } from "../shared/open-butler.ts";
 import { openRunProvenance } from "../shared/open-provenance.ts";
 import { repoArgument } from "../shared/options.ts";
 import { plainText } from "../shared/plain-text.ts";
-import { formatTable } from "../shared/text-table.ts";
 
 function change([first, second]: DifferenceGroup["values"]): string {
   if (first === undefined) return `only in B (${second})`;

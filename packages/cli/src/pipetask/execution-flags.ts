@@ -2,6 +2,7 @@
 
 import { basename, dirname, resolve } from "node:path";
 import type { ExecutionOptions, LocalPoolOptions } from "@skybutler/ctrl-mpexec";
+import { pythonOnly } from "../framework/declare.ts";
 import { type CommandContext, option, optionGroup, UsageError, type ValuesOf } from "../framework/index.ts";
 
 const UNITS = "KMGTP";
@@ -40,9 +41,15 @@ export const executionFlags = optionGroup("Execution", {
 
 export const coverageFlags = optionGroup("Coverage", {
   coverage: option.flag("--coverage", "Have workers write V8 coverage to coverage/tmp."),
-  covReport: option.toggle("--cov-report", "Accepted for Python's sake.").optional(),
-  covPackages: option.list("--cov-packages <name>", "Accepted for Python's sake."),
+  covReport: pythonOnly(option.toggle("--cov-report", 'run "npx c8 report" for a report')),
+  covPackages: pythonOnly(option.list("--cov-packages <name>", "give c8 its --include instead")),
 });
+
+/** The same flags for the commands that start no worker. */
+export const unusedCoverageFlags = {
+  ...coverageFlags,
+  coverage: pythonOnly(option.flag("--coverage", "no worker runs, so set NODE_V8_COVERAGE to a folder instead")),
+};
 
 export const debuggingFlags = optionGroup("Debugging", {
   debug: option.flag(
@@ -54,21 +61,22 @@ export const debuggingFlags = optionGroup("Debugging", {
     "--profile <file>",
     "Write a V8 CPU profile of the worker; with several, one for each beside FILE.",
   ),
-  startMethod: option.choice("--start-method <method>", "Accepted for Python's sake.", ["spawn", "fork", "forkserver"]),
-  enableImplicitThreading: option.flag("--enable-implicit-threading", "Accepted for Python's sake."),
+  startMethod: pythonOnly(
+    option.choice("--start-method <method>", "workers are always long-lived child processes", [
+      "spawn",
+      "fork",
+      "forkserver",
+    ]),
+  ),
+  enableImplicitThreading: pythonOnly(option.flag("--enable-implicit-threading", "threads are never limited")),
 });
 
 export type ExecutionFlags = ValuesOf<typeof executionFlags & typeof coverageFlags & typeof debuggingFlags>;
 
-/** The workers that the flags ask for. It says so where a flag means something else here than in Python. */
+/** The workers that the flags ask for. */
 export function poolOptions(flags: ExecutionFlags, { log }: CommandContext): LocalPoolOptions {
   const nodeOptions: string[] = [];
-  if (flags.startMethod) log.info("--start-method has no effect: workers are always long-lived child processes.");
-  if (flags.enableImplicitThreading) log.info("--enable-implicit-threading has no effect: threads are never limited.");
   if (flags.coverage) log.info('Coverage goes to coverage/tmp; "npx c8 report" shows it.');
-  if (flags.covReport !== undefined || flags.covPackages.length > 0) {
-    log.info("--cov-report and --cov-packages have no effect: give c8 its --reporter and --include.");
-  }
   if (flags.pdb) {
     const isAttended = process.stdin.isTTY;
     log.info(

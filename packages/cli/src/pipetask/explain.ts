@@ -42,7 +42,7 @@ function* lines(
   for (const ref of outputs) yield `  ${ref.datasetType.name} ${spell(ref.dataId.required)}: in run ${ref.run}`;
 }
 
-/** So that a `qgraph` command line can be reused as it is. */
+/** These flags are accepted but hidden, so that a `qgraph` command line can be reused as it is. */
 const unusedFlags = Object.fromEntries(
   Object.entries(graphFileFlags).map(([key, flag]) => [key, flag.hidden()]),
 ) as typeof graphFileFlags;
@@ -73,7 +73,7 @@ export default defineCommand({
     const asked = parseDataId(flags.dataId);
     await using butler = await Butler.open(flags.butlerConfig, { onBusy: (message) => context.log.warning(message) });
     const outputRun = flags.outputRun ?? (flags.output === undefined ? "<output run>" : undefined);
-    // Explaining a plan is most wanted after it has run, when its run exists.
+    // People usually ask for an explanation after the run, so an output run that exists must be accepted.
     const extendRun =
       flags.extendRun || (outputRun !== undefined && (await butler.registry.findCollection(outputRun)) !== undefined);
     const collections = await resolveCollections(butler, { ...collectionOptions(flags), outputRun, extendRun });

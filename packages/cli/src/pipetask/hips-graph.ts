@@ -12,7 +12,7 @@ import {
   shippedPipeline,
 } from "@skybutler/analysis-tools/mosaic";
 import { resolveCollections } from "@skybutler/ctrl-mpexec";
-import { type Butler, counted } from "@skybutler/daf-butler";
+import { type Butler, counted, formatTable } from "@skybutler/daf-butler";
 import { HealpixPixelization, type IndexRange, RangeSet } from "@skybutler/daf-butler/geometry";
 import { Pipeline, type PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import {
@@ -25,7 +25,6 @@ import {
 } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { maxSizeOption } from "../shared/sky-options.ts";
-import { formatTable } from "../shared/text-table.ts";
 import { applyAction, pipelineFlags } from "./pipeline-flags.ts";
 import { butlerFlags } from "./planning-flags.ts";
 

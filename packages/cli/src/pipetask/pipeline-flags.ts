@@ -76,7 +76,7 @@ export function requirePipeline(flags: Pick<PipelineFlags, "pipeline" | "task">)
   if (!hasPipeline(flags)) throw new UsageError("There is no pipeline. Name a file with -p, or add a task with -t.");
 }
 
-/** Refuses a name under which Mermaid text would pass for a picture. */
+/** Refuses an image's file extension for Mermaid output, which is only text. */
 export function refuseMermaidPicture(flag: string, file: string | undefined): void {
   if (!/\.(png|svg)$/i.test(file ?? "")) return;
   throw new UsageError(`${flag} writes Mermaid text, not pictures. Name a .mmd file, and render that.`);

@@ -1,15 +1,18 @@
 // The small files that planning flags name.
 
-import { type Butler, InvalidArgumentError, openSource, parseYaml } from "@skybutler/daf-butler";
+import { type Butler, InvalidArgumentError, openSource, parseYaml, readDataIds } from "@skybutler/daf-butler";
 import type { DataIdTable } from "@skybutler/pipe-base";
 import type { CommandContext } from "../framework/index.ts";
-import { readDataIds } from "../shared/data-id-table.ts";
+import { readTable } from "../shared/read-table.ts";
 
 export async function readDataIdTable(file: string, butler: Butler, { log }: CommandContext): Promise<DataIdTable> {
   if (/\.(ya?ml|json|fits?|h(df)?5|xml|vot)$/i.test(file)) {
     throw new InvalidArgumentError(`${file} is not an ECSV, CSV or Parquet table. Convert it to one of those.`);
   }
-  return { name: file, rows: await readDataIds(file, butler, (message) => log.warning(message)) };
+  return {
+    name: file,
+    rows: await readDataIds(await readTable(file), file, butler, (message) => log.warning(message)),
+  };
 }
 
 export async function readRetainedTypes(file: string): Promise<string[]> {

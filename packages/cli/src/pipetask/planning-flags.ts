@@ -38,7 +38,7 @@ function parseAnchoring(text: string): { source: string; anchor: string } {
 const parseConstraint = (text: string): DatasetQueryConstraint =>
   text === "all" || text === "off" ? text : splitCommas([text.replaceAll(" ", "")]);
 
-/** What decides which quanta there are. */
+/** The flags that select the quanta. */
 export const selectionFlags = optionGroup("Planning", {
   skipExistingIn: option.list(
     "--skip-existing-in <collection>",
@@ -72,7 +72,7 @@ export const selectionFlags = optionGroup("Planning", {
   ),
 });
 
-/** Where a graph comes from, if it is not planned now, and where it goes. */
+/** The flags that read a saved graph, and those that save or draw a graph. */
 export const graphFileFlags = optionGroup("Graph files", {
   qgraph: option.text("-g, --qgraph <file>", "Load this .qg or .qgraph file instead of planning."),
   qgraphId: option.text("--qgraph-id <id>", "Refuse a .qgraph file that has another id."),

@@ -1,10 +1,11 @@
-// From flags to a quantum graph, for `qgraph`, `explain` and `run`.
+// Makes a quantum graph from the flags of `qgraph`, `explain` and `run`.
 
 import { resolve } from "node:path";
 import {
   type Butler,
   counted,
   type DimensionUniverse,
+  formatTable,
   withoutSecrets,
   writeFileAtomically,
 } from "@skybutler/daf-butler";
@@ -17,12 +18,11 @@ import {
   QuantumGraph,
 } from "@skybutler/pipe-base";
 import { type CommandContext, UsageError } from "../framework/index.ts";
-import { formatTable } from "../shared/text-table.ts";
 import { applyMockFlags, type MockFlags } from "./mock-flags.ts";
 import { hasPipeline, loadPipelineGraph, type PipelineFlags, refuseMermaidPicture } from "./pipeline-flags.ts";
 import type { ButlerFlags, GraphFileFlags, PlanningFlags, SelectionFlags } from "./planning-flags.ts";
 
-/** The repository and the collections that the flags come to. */
+/** The repository, and the collections that the flags resolve to. */
 export interface PlanTarget {
   readonly butler: Butler;
   readonly inputCollections: readonly string[];
@@ -99,7 +99,7 @@ export async function loadGraph(
   });
 }
 
-/** Refuses what would otherwise fail only after planning. */
+/** Checks the flags for mistakes that would otherwise be found only after planning. */
 export function checkGraphFlags(flags: GraphFileFlags): void {
   if (flags.saveQgraph !== undefined) QuantumGraph.checkUri(flags.saveQgraph);
   if (flags.qgraph === undefined && flags.qgraphNodeId.length > 0)

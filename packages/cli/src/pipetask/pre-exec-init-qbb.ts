@@ -1,7 +1,7 @@
 import { initBatch } from "@skybutler/ctrl-mpexec";
 import { defineCommand } from "../framework/index.ts";
 import { batchArguments, batchFlags, loadGraphFile } from "./batch-flags.ts";
-import { coverageFlags } from "./execution-flags.ts";
+import { unusedCoverageFlags } from "./execution-flags.ts";
 
 export default defineCommand({
   description:
@@ -9,9 +9,8 @@ export default defineCommand({
     "run-qbb job. Those that exist already are compared.",
   examples: ["pipetask pre-exec-init-qbb repo plan.qg"],
   arguments: batchArguments,
-  options: { ...batchFlags, ...coverageFlags },
+  options: { ...batchFlags, ...unusedCoverageFlags },
   async run(flags, context): Promise<void> {
-    if (flags.coverage) context.log.info("--coverage has no effect here, since no worker runs. Set NODE_V8_COVERAGE.");
     const graph = await loadGraphFile(flags, context);
     await initBatch(graph, flags.repo, { configSearchPaths: flags.configSearchPath });
   },

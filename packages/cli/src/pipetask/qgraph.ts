@@ -2,6 +2,7 @@ import { resolveCollections } from "@skybutler/ctrl-mpexec";
 import { Butler, stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
 import { EmptyGraphError, type QuantumGraph } from "@skybutler/pipe-base";
 import { type CommandContext, defineCommand, option, UsageError, type ValuesOf } from "../framework/index.ts";
+import { unusedCoverageFlags } from "./execution-flags.ts";
 import { hasPipeline, loadPipelineGraph, pipelineFlags } from "./pipeline-flags.ts";
 import { checkGraphFlags, loadGraph, planGraph, presentGraph } from "./planning.ts";
 import { butlerFlags, collectionOptions, planningFlags } from "./planning-flags.ts";
@@ -13,9 +14,7 @@ const options = {
   butlerConfig: butlerFlags.butlerConfig.optional(),
   ...planningFlags,
   summary: option.text("--summary <file>", "Write the numbers of quanta and datasets as JSON."),
-  coverage: option.flag("--coverage", "Accepted for Python's sake.").hidden(),
-  covReport: option.toggle("--cov-report", "Accepted for Python's sake.").hidden(),
-  covPackages: option.list("--cov-packages <name>", "Accepted for Python's sake.").hidden(),
+  ...unusedCoverageFlags,
 };
 
 type Flags = ValuesOf<typeof options>;
@@ -66,8 +65,6 @@ export default defineCommand({
   ],
   options,
   async run(flags, context): Promise<void> {
-    if (flags.coverage)
-      context.log.info("--coverage has no effect on planning: set NODE_V8_COVERAGE to a folder instead.");
     await using butler =
       flags.butlerConfig === undefined
         ? undefined

@@ -1,4 +1,4 @@
-import { type DataIdMapping, stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
+import { type DataIdMapping, formatTable, stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
 import {
   type CampaignSummary,
   formatCampaignSummary,
@@ -8,7 +8,6 @@ import {
 } from "@skybutler/pipe-base";
 import { type CommandContext, option } from "../framework/index.ts";
 import { plainText } from "../shared/plain-text.ts";
-import { formatTable } from "../shared/text-table.ts";
 
 export const briefOption = option.flag("--brief", "Print only the counts.");
 

@@ -1,5 +1,6 @@
 import { stringifyYaml, writeFileAtomically } from "@skybutler/daf-butler";
 import { QuantumGraph, reportExecution, summarizeCampaign } from "@skybutler/pipe-base";
+import { pythonOnly } from "../framework/declare.ts";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { collectionsOption, repoArgument, whereOption } from "../shared/options.ts";
@@ -36,8 +37,8 @@ export default defineCommand({
       ])
       .default("lazy"),
     viewGraph: option.flag("--view-graph", "Draw the pipeline with the counts, instead of tables."),
-    useQbb: option.toggle("--use-qbb", "Accepted for Python's scripts; it makes no difference."),
-    processes: option.integer("-j, --processes <n>", "Accepted for Python's scripts; one process is used.", { min: 1 }),
+    useQbb: pythonOnly(option.toggle("--use-qbb", "the report is the same either way")),
+    processes: pythonOnly(option.integer("-j, --processes <n>", "one process does the work", { min: 1 })),
   },
   async run({ repo, files, ...flags }, context): Promise<void> {
     const { collections, where, curseFailedLogs, forceV2, viewGraph, file, brief, logs, readCaveats } = flags;

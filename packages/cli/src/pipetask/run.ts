@@ -107,7 +107,7 @@ async function run(flags: RunFlags, context: CommandContext, butler: Butler, poo
   return status;
 }
 
-/** Before planning, so that a wrong address shows at once. */
+/** Connects to the queue. This comes before planning, so that a wrong address is reported at once. */
 function connectQueue(queue: string, flags: RunFlags, { log }: CommandContext): Promise<Transport> {
   if (flags.profile !== undefined || flags.pdb || flags.coverage) {
     throw new UsageError("--profile, --pdb and --coverage act on local workers, so they cannot go with --queue.");

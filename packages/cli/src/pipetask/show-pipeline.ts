@@ -12,7 +12,7 @@ import { type CommandContext, CommandError, UsageError } from "../framework/inde
 
 interface Sources {
   readonly pipeline: Pipeline;
-  /** Imports the tasks, so only the items that need them call it. */
+  /** Calling this imports the tasks, so it is called only for the items that need them. */
   graph(): Promise<PipelineGraph>;
 }
 

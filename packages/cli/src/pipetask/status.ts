@@ -1,6 +1,6 @@
 import { type QueueStatus, queueStatus } from "@skybutler/ctrl-mpexec";
+import { formatTable } from "@skybutler/daf-butler";
 import { defineCommand, option } from "../framework/index.ts";
-import { formatTable } from "../shared/text-table.ts";
 import { queueOption } from "./queue-flags.ts";
 
 const spellTime = (time: number): string => new Date(time).toISOString().replace(/\.\d+/, "");

@@ -1,4 +1,4 @@
-// What a person sees of an execution, and how they stop it.
+// Shows an execution's progress and result, and stops it on a signal.
 
 import {
   type ExecutionObserver,

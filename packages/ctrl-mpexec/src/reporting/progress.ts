@@ -1,3 +1,4 @@
+import { formatProgress, type ProgressScreen, StatusArea } from "@skybutler/daf-butler";
 import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
 import type { Attempt } from "../protocol/jobs.ts";
 import type { ExecutionObserver } from "../scheduler/options.ts";
@@ -7,7 +8,6 @@ import { countQuanta, formatDuration, printable, printableDataId } from "./wordi
 const REDRAW_MS = 150;
 const STATUS_LINE_MS = 15_000;
 const MOST_ROWS = 14;
-const BAR_WIDTH = 20;
 /** For each task; the summary at the end covers the rest. */
 const FAILURES_TOLD = 3;
 
@@ -29,23 +29,18 @@ function notes({ running, failed, blocked }: Tally): string {
   return counts.map(([name, quanta]) => `, ${quanta} ${name}`).join("");
 }
 
-/** Where progress is shown. */
-export interface ProgressScreen {
-  write(text: string): void;
-  /** The width of a terminal; `undefined` for a file or a pipe, which gets plain lines. */
-  columns(): number | undefined;
-}
-
 /** Shows how an execution is going: a live bar for each task on a terminal, and plain lines anywhere else. */
 export class ProgressDisplay implements ExecutionObserver {
   readonly #tasks = new Map<string, Tally>();
   #slots = 1;
   #running = 0;
-  #rowsDrawn = 0;
+  readonly #area: StatusArea;
   #timer: NodeJS.Timeout | undefined;
   #isLive = false;
 
-  constructor(private readonly screen: ProgressScreen) {}
+  constructor(private readonly screen: ProgressScreen) {
+    this.#area = new StatusArea(screen);
+  }
 
   began(graph: QuantumGraph, slots: number): void {
     for (const label of graph.taskLabels) {
@@ -88,8 +83,7 @@ export class ProgressDisplay implements ExecutionObserver {
 
   /** Lets `print` write where the bars were; they come back below it. */
   above(print: () => void): void {
-    if (this.#rowsDrawn > 0) this.screen.write(`\x1b[${this.#rowsDrawn}F\x1b[J`);
-    this.#rowsDrawn = 0;
+    this.#area.draw([]);
     print();
   }
 
@@ -97,7 +91,7 @@ export class ProgressDisplay implements ExecutionObserver {
   finish(): void {
     clearInterval(this.#timer);
     if (this.#isLive && [...this.#tasks.values()].some(({ attempts }) => attempts > 0)) this.#draw(false);
-    this.#rowsDrawn = 0;
+    this.#area.keep();
     this.#isLive = false;
   }
 
@@ -120,16 +114,9 @@ export class ProgressDisplay implements ExecutionObserver {
       ? all.slice(Math.max(0, Math.min(firstOpen, all.length - MOST_ROWS))).slice(0, MOST_ROWS)
       : all;
     const width = Math.max(...shown.map(({ label }) => label.length));
-    const rows = shown.map((tally) => {
-      const filled = Math.floor((BAR_WIDTH * tally.done) / tally.total);
-      const bar = "█".repeat(filled) + "░".repeat(BAR_WIDTH - filled);
-      return `${tally.label.padEnd(width)} ${bar} ${tally.done}/${tally.total}${notes(tally)}`;
-    });
-    if (withStatus) rows.push(this.#status());
-    // A row that wrapped would throw off the count of rows to go back up.
-    const columns = (this.screen.columns() ?? 80) - 1;
-    const up = this.#rowsDrawn > 0 ? `\x1b[${this.#rowsDrawn}F` : "";
-    this.screen.write(`${up}${rows.map((row) => `${row.slice(0, columns)}\x1b[K\n`).join("")}\x1b[J`);
-    this.#rowsDrawn = rows.length;
+    const rows = shown.map(
+      (tally) => `${tally.label.padEnd(width)} ${formatProgress(tally.done, tally.total)}${notes(tally)}`,
+    );
+    this.#area.draw(withStatus ? [...rows, this.#status()] : rows);
   }
 }

@@ -1,3 +1,4 @@
+import type { Cell } from "@skybutler/daf-butler";
 import {
   type ColumnType,
   type DimensionElement,
@@ -9,7 +10,6 @@ import {
   type Region,
   type Timespan,
 } from "@skybutler/daf-butler";
-import type { Cell } from "../../shared/text-table.ts";
 import type { ResultColumn, ResultTable } from "./results.ts";
 
 interface RecordColumn extends ResultColumn {

@@ -1,6 +1,6 @@
 import type { ColumnType, DimensionGroup } from "@skybutler/daf-butler";
+import { type Cell, type TextTableLayout, writeTable } from "@skybutler/daf-butler";
 import type { CommandContext } from "../../framework/index.ts";
-import { type Cell, type TableLayout, writeTable } from "../../shared/text-table.ts";
 
 export type Format = "table" | "json" | "csv" | "ecsv";
 
@@ -12,7 +12,7 @@ export interface ResultColumn {
   readonly list?: boolean;
 }
 
-export interface ResultTable extends TableLayout {
+export interface ResultTable extends TextTableLayout {
   readonly columns: readonly ResultColumn[];
   readonly rows: readonly (readonly Cell[])[];
 }

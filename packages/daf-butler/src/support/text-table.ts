@@ -2,9 +2,9 @@
 export type Cell = string | number | bigint | boolean | null | undefined | readonly string[];
 
 /** How `formatTable` lays out its cells. */
-export interface TableLayout {
-  /** Right by default. Headings are always centred. */
-  readonly align?: "left" | "right";
+export interface TextTableLayout {
+  /** The alignment of every column, or of each in turn; right by default. Headings are always centred. */
+  readonly align?: "left" | "right" | readonly ("left" | "right")[];
 }
 
 const LINES_PER_WRITE = 2000;
@@ -30,7 +30,10 @@ function centre(text: string, width: number): string {
   return (" ".repeat((margin >> 1) + (margin & width & 1)) + text).padEnd(width);
 }
 
-/** Each column's width, and whether it is free of control characters. Sorted rows lie all over memory, so each is visited once. */
+/**
+ * Finds each column's width, and whether it is free of control characters. Sorted rows are scattered in memory, so all
+ * the columns are measured in one pass over them.
+ */
 function measureColumns(
   columns: readonly string[],
   rows: readonly (readonly Cell[])[],
@@ -56,12 +59,13 @@ export function writeTable(
   write: (text: string) => void,
   columns: readonly string[],
   rows: readonly (readonly Cell[])[],
-  { align = "right" }: TableLayout = {},
+  { align = "right" }: TextTableLayout = {},
 ): void {
   // Sorted tables repeat most cells from one row to the next, so each column keeps its last one ready.
   const layouts = measureColumns(columns, rows).map(({ width, plain }, column) => ({
     width,
     plain,
+    isLeft: (typeof align === "string" ? align : align[column]) === "left",
     cell: "" as Cell,
     padded: `${column ? " " : ""}${" ".repeat(width)}`,
   }));
@@ -80,8 +84,7 @@ export function writeTable(
       if (row[column] !== layout.cell) {
         layout.cell = row[column];
         const text = layout.plain ? textOf(layout.cell) : visible(textOf(layout.cell));
-        layout.padded =
-          (column ? " " : "") + (align === "left" ? text.padEnd(layout.width) : text.padStart(layout.width));
+        layout.padded = (column ? " " : "") + (layout.isLeft ? text.padEnd(layout.width) : text.padStart(layout.width));
       }
       line += layout.padded;
     }
@@ -94,7 +97,7 @@ export function writeTable(
 export function formatTable(
   columns: readonly string[],
   rows: readonly (readonly Cell[])[],
-  layout?: TableLayout,
+  layout?: TextTableLayout,
 ): string {
   const parts: string[] = [];
   writeTable((text) => parts.push(text), columns, rows, layout);

@@ -1,14 +1,10 @@
-// Tables of data IDs, as people keep them in spreadsheets: for `--data-id-table`, and for `ingest-files`.
-import {
-  type Butler,
-  type Column,
-  type DataIdValue,
-  didYouMean,
-  nearestName,
-  type Table,
-  TableError,
-} from "@skybutler/daf-butler";
-import { readTable } from "./read-table.ts";
+// Tables of data IDs, as people keep them in spreadsheets.
+import type { Butler } from "../api/butler.ts";
+import type { DataIdValue } from "../model/dimensions/values.ts";
+import type { Column } from "../model/tables/column.ts";
+import { TableError } from "../model/tables/errors.ts";
+import type { Table } from "../model/tables/table.ts";
+import { didYouMean, nearestName } from "../support/suggest.ts";
 import { readWholeNumber } from "./whole-number.ts";
 
 type Row = Record<string, DataIdValue | null>;
@@ -18,11 +14,11 @@ const TITLE_ADVICE = 'The names must be in the first row: remove any title above
 
 const isBlank = (cell: unknown): boolean => cell === null || cell === undefined || String(cell).trim() === "";
 
-/** What two texts share if they look alike: an accent may be one character or two, and a space may not break. */
-const appearanceOf = (text: string): string => text.normalize("NFKC").trim();
+/** Normalises text so that names that look alike compare equal, whichever way their accents and spaces are encoded. */
+const normalised = (text: string): string => text.normalize("NFKC").trim();
 
-/** Takes off the apostrophe that our own CSV puts before text which a spreadsheet would run. */
-const plainText = (cell: unknown): string => String(cell).replace(/^'(?=\s*[=+\-@])/, "");
+/** Removes the apostrophe that our CSV writer puts before text that a spreadsheet would run as a formula. */
+const withoutFormulaGuard = (cell: unknown): string => String(cell).replace(/^'(?=\s*[=+\-@])/, "");
 
 class DataIdSheet {
   /** Rows that are wholly empty are left out. Messages count them, as the user's editor does. */
@@ -38,7 +34,7 @@ class DataIdSheet {
     const all = Array.from({ length: table.length }, (_, row) => row);
     this.rows = all.filter((row) => table.columns.some(({ values }) => !isBlank(values[row])));
     for (const column of table.columns) {
-      const tidy = appearanceOf(column.name).toLowerCase().replace(/[ -]/g, "_");
+      const tidy = normalised(column.name).toLowerCase().replace(/[ -]/g, "_");
       const name = this.isDimension(column.name) ? column.name : tidy;
       if (this.columns.has(name) && this.isDimension(name)) this.fail(`Two columns are named "${name}". Remove one.`);
       if (this.isDimension(name) || this.rows.some((row) => !isBlank(column.values[row]))) {
@@ -82,26 +78,26 @@ class DataIdSheet {
       return Number.isSafeInteger(Number(number)) ? Number(number) : number;
     };
     if (isInteger) return this.rows.map((row) => (isBlank(values[row]) ? null : read(row)));
-    const texts = this.rows.map((row) => (isBlank(values[row]) ? null : plainText(values[row])));
+    const texts = this.rows.map((row) => (isBlank(values[row]) ? null : withoutFormulaGuard(values[row])));
     const spellings = await this.#spellings(name, [...new Set(texts.filter((text) => text !== null))], onUnknown);
     return texts.map((text) => text && (spellings.get(text) ?? text));
   }
 
-  /** The repository's own spelling of each name that it lacks, but that looks the same as one of its own. */
+  /** Maps each name that the repository lacks to a name there that looks the same, if there is one. */
   async #spellings(name: string, texts: string[], onUnknown: (problem: string) => void): Promise<Map<string, string>> {
     // Any text is a band: it has no records of its own.
     if (texts.length === 0 || !this.butler.dimensions.element(name).hasOwnTable) return new Map();
     const dataIds = await this.butler.queryDataIds([name]);
     const known = new Set(dataIds.map((dataId) => String(dataId.get(name))));
-    const strange = texts.filter((text) => !known.has(text));
-    if (strange.length === 0) return new Map();
-    const alike = new Map([...known].map((text) => [appearanceOf(text), text]));
-    const [first, ...more] = strange.filter((text) => !alike.has(appearanceOf(text)));
+    const unknown = texts.filter((text) => !known.has(text));
+    if (unknown.length === 0) return new Map();
+    const alike = new Map([...known].map((text) => [normalised(text), text]));
+    const [first, ...more] = unknown.filter((text) => !alike.has(normalised(text)));
     if (first !== undefined) {
       const rest = more.length > 0 ? `, nor ${more.length} more of its names` : "";
       onUnknown(`The repository has no ${name} ${JSON.stringify(first)}${rest}.${didYouMean(first, known)}`);
     }
-    return new Map(strange.map((text) => [text, alike.get(appearanceOf(text)) ?? text]));
+    return new Map(unknown.map((text) => [text, alike.get(normalised(text)) ?? text]));
   }
 
   async dataIds(names: readonly string[], onUnknown: (problem: string) => void): Promise<Row[]> {
@@ -113,9 +109,17 @@ class DataIdSheet {
   }
 }
 
-/** The rows of a table whose columns are dimensions. Whatever would select less or more than it seems to is reported. */
-export async function readDataIds(file: string, butler: Butler, warn: (message: string) => void): Promise<Row[]> {
-  const sheet: DataIdSheet = new DataIdSheet(file, await readTable(file), butler);
+/**
+ * Reads the rows of a table whose columns are dimensions. It reports anything that would select more or less than the
+ * user meant. `file` names the table in messages.
+ */
+export async function readDataIds(
+  table: Table,
+  file: string,
+  butler: Butler,
+  warn: (message: string) => void,
+): Promise<Row[]> {
+  const sheet: DataIdSheet = new DataIdSheet(file, table, butler);
   sheet.checkHeader();
   const known = butler.dimensions.elements.map(({ name }) => name).filter((name) => sheet.isDimension(name));
   const unused = known.filter((name) => !sheet.columns.has(name));
@@ -135,8 +139,13 @@ export async function readDataIds(file: string, butler: Butler, warn: (message: 
 }
 
 /** The rows of a table of files, each with its path first and then its values of the `wanted` dimensions. */
-export async function readFileTable(file: string, butler: Butler, wanted: readonly string[]): Promise<Row[]> {
-  const sheet: DataIdSheet = new DataIdSheet(file, await readTable(file), butler);
+export async function readFileTable(
+  table: Table,
+  file: string,
+  butler: Butler,
+  wanted: readonly string[],
+): Promise<Row[]> {
+  const sheet: DataIdSheet = new DataIdSheet(file, table, butler);
   sheet.checkHeader();
   if (sheet.rows.length === 0) return [];
   const { others } = sheet;
@@ -148,7 +157,7 @@ export async function readFileTable(file: string, butler: Butler, wanted: readon
   const dataIds = await sheet.dataIds(used, (problem) => sheet.fail(problem));
   return sheet.rows.map((row, at) => {
     if (isBlank(values[row])) sheet.fail(`The column "${column}" names no file.`, row);
-    // A number as a key would not stay first.
-    return { "file name": plainText(values[row]), ...dataIds[at] };
+    // The key is fixed, because JavaScript reorders keys that look like numbers, and the path must stay first.
+    return { "file name": withoutFormulaGuard(values[row]), ...dataIds[at] };
   });
 }
