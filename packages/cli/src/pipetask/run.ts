@@ -19,7 +19,6 @@ import { hasPipeline, loadPipelineGraph } from "./pipeline-flags.ts";
 import { checkGraphFlags, loadGraph, pipelineToPlan, planGraph, planWholeRun, presentGraph } from "./planning.ts";
 import { collectionOptions } from "./planning-flags.ts";
 import { fingerprint, type RunFlags, runFlags } from "./run-flags.ts";
-import { sharedPool } from "./shared-pool.ts";
 import { showsOnlyPipeline } from "./show-pipeline.ts";
 import { supervise } from "./supervise.ts";
 
@@ -96,7 +95,7 @@ async function run(flags: RunFlags, context: CommandContext, butler: Butler, poo
   announce(prepared, flags, context);
   const { registerDatasetTypes, clobberOutputs, initOnly, skipInitWrites } = flags;
   const writing = { registerDatasetTypes, clobberOutputs, initOnly, skipInitWrites, saveVersions: !flags.noVersions };
-  const onExecuted = pool instanceof LocalPool && pool !== sharedPool() ? (): void => void pool.close() : undefined;
+  const onExecuted = pool instanceof LocalPool ? (): void => void pool.close() : undefined;
   const options = { ...executionOptions(flags, context), ...writing, fixup, transport: pool, onExecuted };
   const resumeWords = flags.resume ? context.commandLine : [...context.commandLine, "--resume"];
   const status = await supervise(flags, context, resumeWords, (watch) =>
@@ -133,14 +132,14 @@ export default defineCommand({
     const pool =
       flags.queue !== undefined && executes
         ? await connectQueue(flags.queue, flags, context)
-        : (sharedPool() ?? new LocalPool(poolOptions(flags, context)));
+        : new LocalPool(poolOptions(flags, context));
     let butler: Butler | undefined;
     try {
       if (executes && pool instanceof LocalPool) pool.warmUp();
       butler = await openButler(flags.butlerConfig, context, { writeable });
       return await run(flags, context, butler, pool);
     } finally {
-      await Promise.all([pool === sharedPool() || pool.close(), butler?.close()]);
+      await Promise.all([pool.close(), butler?.close()]);
     }
   },
 });
