@@ -79,6 +79,6 @@ export default defineConfig(async () => {
     ...settings,
     outputOptions: { ...settings.outputOptions, codeSplitting },
     inputOptions: { preserveEntrySignatures: "allow-extension" },
-    copy: ["../../packages/analysis-tools/pipelines"],
+    copy: ["../../packages/analysis-tools/pipelines", "../../packages/pipe-base/python"],
   };
 });

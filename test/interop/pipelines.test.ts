@@ -6,6 +6,7 @@ import { beforeAll, expect, it, vi } from "vitest";
 import { DimensionUniverse, parseJson, parseYaml, stringifyJson } from "../../packages/daf-butler/dist/index.js";
 import {
   applyConfigText,
+  connectionsOf,
   Pipeline,
   PipelineGraph,
   StoredConfig,
@@ -190,7 +191,7 @@ result = {
     await read.importTasks();
     for (const [label, task] of index < uris.length ? read.tasks : []) {
       expect(task.storedConfig.differences(graphs[index].task(label).storedConfig)).toEqual([]);
-      expect(task.config.values).toEqual(graphs[index].task(label).config.values);
+      expect(connectionsOf(task).config.values).toEqual(connectionsOf(graphs[index].task(label)).config.values);
     }
   }
   expect(expressions.map((text) => [...graphs[2].selectTasks(text)].sort())).toEqual(peer.selected);

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type ButlerLogRecords, type LimitedButler, type Quantum, QuantumBackedButler } from "@skybutler/daf-butler";
-import { ButlerQuantumContext, NoWorkFound, type TaskMetadata } from "@skybutler/pipe-base";
+import { ButlerQuantumContext, instantiateTask, NoWorkFound, type TaskMetadata } from "@skybutler/pipe-base";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import {
   QuantumSuccessCaveats as Caveats,
@@ -174,7 +174,7 @@ describe("SingleQuantumExecutor", () => {
     await expect(single.updatedQuantumInputs(node("shift").quantum, node("shift").taskNode, butler)).rejects.toThrow(
       NoWorkFound,
     );
-    const task = await taskNode.instantiate();
+    const task = await instantiateTask(taskNode);
     expect(
       await single.runQuantum(task, await single.updatedQuantumInputs(quantum, taskNode, butler), taskNode, butler),
     ).toBe(0);
@@ -191,7 +191,7 @@ describe("SingleQuantumExecutor", () => {
     const { execute } = await setUp();
     const made: string[] = [];
     await execute("scale", {
-      taskFactory: (node, options) => node.instantiate(options).finally(() => made.push(node.label)),
+      taskFactory: (node, options) => instantiateTask(node, options).finally(() => made.push(node.label)),
     });
     expect(made).toEqual(["scale"]);
     expect(() => new SingleQuantumExecutor({})).toThrow("needs a butler");

@@ -184,7 +184,7 @@ export { CorruptDatasetError, StorageError } from "./storage/errors.ts";
 export { openSource, registerStorage, storageFor, syncFiles, writeFileAtomically } from "./storage/files.ts";
 export { concatenate } from "./storage/memory.ts";
 export type { Storage } from "./storage/storage.ts";
-export { openZip, type ZipMember, type ZipReader, type ZipRefusal, type ZipSource } from "./storage/zip/reader.ts";
+export { openZip, type ZipMember, type ZipReader, type ZipRefusal } from "./storage/zip/reader.ts";
 export { zipChunks } from "./storage/zip/writer.ts";
 export { crc32 } from "./support/checksums.ts";
 export {

@@ -1,6 +1,7 @@
 import { type Butler, DataCoordinate, type DimensionGroup, InvalidArgumentError } from "@skybutler/daf-butler";
 import { HealpixPixelization, RangeSet } from "@skybutler/daf-butler/geometry";
 import {
+  connectionsOf,
   type Diagnosis,
   type PipelineGraph,
   QuantumGraphBuilder,
@@ -24,7 +25,9 @@ export interface HipsBuilderOptions extends QuantumGraphBuilderOptions {
 
 /** The one task of a pipeline for this builder. */
 export function hipsTaskOf({ tasks }: PipelineGraph): TaskNode {
-  const isHips = ({ taskClass }: TaskNode): boolean => taskClass.defaultName === HighResolutionHipsTask.defaultName;
+  const isHips = (node: TaskNode): boolean =>
+    node.traits.language === "typescript" &&
+    connectionsOf(node).config.taskClass.defaultName === HighResolutionHipsTask.defaultName;
   const nodes = [...tasks.values()];
   if (nodes.length === 1 && isHips(nodes[0]!)) return nodes[0]!;
   const found = nodes.map(({ label, taskClassName }) => `${label} (${taskClassName})`).join(", ") || "none";
@@ -50,7 +53,7 @@ export class HighResolutionHipsQuantumGraphBuilder extends QuantumGraphBuilder {
     super(pipelineGraph, butler, options);
     const { constraintOrder, constraintRanges, where = "" } = options;
     [this.constraintOrder, this.constraintRanges, this.where] = [constraintOrder, constraintRanges, where];
-    this.#hipsOrder = Number(hipsTaskOf(pipelineGraph).config.get("hipsOrder"));
+    this.#hipsOrder = Number(hipsTaskOf(pipelineGraph).storedConfig.get("hipsOrder"));
     const finest = quantumOrderOf(this.#hipsOrder);
     if (constraintOrder > finest) {
       throw new InvalidArgumentError(

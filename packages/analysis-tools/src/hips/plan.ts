@@ -1,6 +1,12 @@
 // Planning the tiles of some coadds: what `pipetask hips-graph` does.
 import type { Butler, DatasetRef } from "@skybutler/daf-butler";
-import { EmptyGraphError, PipelineGraph, type QuantumGraph } from "@skybutler/pipe-base";
+import {
+  connectionsOf,
+  EmptyGraphError,
+  PipelineGraph,
+  type PipelineTaskClass,
+  type QuantumGraph,
+} from "@skybutler/pipe-base";
 import { openFitsImage } from "../fits/read.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import { HighResolutionHipsQuantumGraphBuilder, type HipsBuilderOptions, hipsTaskOf } from "./builder.ts";
@@ -31,12 +37,13 @@ export function levelOfPipeline(pipeline: PipelineGraph): HipsLevel {
  * Where the label is taken by another order, the task gets its own order after it, as in `hips_11`.
  */
 async function withFreeLabel(butler: Butler, pipeline: PipelineGraph): Promise<PipelineGraph> {
-  const { label, taskClass, config } = hipsTaskOf(pipeline);
+  const task = hipsTaskOf(pipeline);
+  const { config } = connectionsOf(task);
   const { hipsOrder } = levelOfPipeline(pipeline);
   const taken = await butler.registry.findDatasetType(`${label}_metadata`);
   if (!taken || taken.dimensions.has(`healpix${quantumOrderOf(hipsOrder)}`)) return pipeline;
   const relabelled = new PipelineGraph();
-  relabelled.addTask(`${label}_${hipsOrder}`, taskClass, config);
+  relabelled.addTask(`${task.label}_${hipsOrder}`, config.taskClass as PipelineTaskClass, config);
   return relabelled;
 }
 

@@ -1,11 +1,10 @@
 import { didYouMean, globMatcher, withoutSecrets } from "@skybutler/daf-butler";
 import {
+  type ConfigReport,
   configWithoutSecrets,
-  describeConfig,
   type Pipeline,
   type PipelineGraph,
   pipelineToText,
-  type TaskConfig,
   type TaskNode,
 } from "@skybutler/pipe-base";
 import { type CommandContext, CommandError, UsageError } from "../framework/index.ts";
@@ -35,12 +34,8 @@ function choose(graph: PipelineGraph, argument: string): { tasks: TaskNode[]; pa
 
 const heading = (what: string, name: string): string => `### ${what} for task \`${name}'`;
 
-function subtaskLines(config: TaskConfig, prefix: string): string[] {
-  return [...config.subtasks].flatMap(([name, subtask]) => [
-    `${prefix}${name}: ${subtask.names?.className ?? subtask.taskClass.name}`,
-    ...subtaskLines(subtask, `${prefix}${name}.`),
-  ]);
-}
+const configsOf = (tasks: readonly TaskNode[]): Promise<(ConfigReport & { task: TaskNode })[]> =>
+  Promise.all(tasks.map(async (task) => ({ task, ...(await task.runtime.describeConfig()) })));
 
 const ITEMS: Record<string, (sources: Sources, argument: string) => Promise<string[]>> = {
   pipeline: async ({ pipeline }) => [String(pipeline)],
@@ -50,9 +45,9 @@ const ITEMS: Record<string, (sources: Sources, argument: string) => Promise<stri
       ...[...tasks].sort().map((task) => `  - ${task}`),
     ]),
   tasks: async ({ graph }) =>
-    [...(await graph()).tasks.values()].flatMap((task) => [
+    (await configsOf([...(await graph()).tasks.values()])).flatMap(({ task, subtasks }) => [
       heading("Subtasks", task.taskClassName),
-      ...subtaskLines(task.config, ""),
+      ...Object.entries(subtasks).map(([field, className]) => `${field}: ${className}`),
     ]),
   async inputs(sources): Promise<string[]> {
     const graph = await sources.graph();
@@ -71,8 +66,8 @@ const ITEMS: Record<string, (sources: Sources, argument: string) => Promise<stri
     const glob = pattern.replace(/:NOIGNORECASE$/, "");
     const folded = (text: string): string => (glob === pattern ? text.toLowerCase() : text);
     const matches = globMatcher(folded(`*${glob}`));
-    return tasks.flatMap((task) => {
-      const fields = describeConfig(task.config).filter(({ field }) => matches(folded(`config.${field}`)));
+    return (await configsOf(tasks)).flatMap(({ task, fields: all }) => {
+      const fields = all.filter(({ field }) => matches(folded(`config.${field}`)));
       return [heading("Configuration", task.label), ...fields.map(({ text }) => text)];
     });
   },
@@ -85,8 +80,8 @@ const ITEMS: Record<string, (sources: Sources, argument: string) => Promise<stri
   async history({ graph }, argument): Promise<string[]> {
     const { tasks, pattern } = choose(await graph(), argument);
     if (!pattern) throw new UsageError("Say which field to trace: --show history=[LABEL::]PATTERN.");
-    const fields = tasks.flatMap((task) =>
-      describeConfig(task.config).map((field) => ({ ...field, label: task.label })),
+    const fields = (await configsOf(tasks)).flatMap(({ task, fields: own }) =>
+      own.map((field) => ({ ...field, label: task.label })),
     );
     const found = fields.filter(({ field }) => globMatcher(pattern)(field));
     if (found.length === 0) {

@@ -14,9 +14,7 @@ function isOptionalInput(pipeline: PipelineGraph, name: string): boolean {
   const edges = pipeline.consumingEdgesOf(name);
   return (
     edges.length > 0 &&
-    edges.every(
-      (edge) => pipeline.task(edge.taskLabel).connections.allConnections.get(edge.connectionName)?.minimum === 0,
-    )
+    edges.every((edge) => pipeline.task(edge.taskLabel).traits.connections[edge.connectionName]?.minimum === 0)
   );
 }
 

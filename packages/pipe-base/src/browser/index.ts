@@ -1,11 +1,12 @@
 // What a bundle for the web gets: the readers of graphs and provenance. Pipeline files, planning and tasks need Node.
 export * from "../graphs/index.ts";
+export { TaskMetadata } from "../model/metadata.ts";
+export { TaskMetadataStorage } from "../model/metadata-storage.ts";
 export { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
-export { MissingProvenanceError } from "../provenance/errors.ts";
-export { ProvenanceQuantumGraph } from "../provenance/graph.ts";
+export { QuantumAttemptStatus } from "../provenance/files/status.ts";
 export { traceDataset } from "../provenance/lineage/trace.ts";
-export { ProvenanceQuantumGraphReader } from "../provenance/reader.ts";
-export { QuantumAttemptStatus } from "../provenance/status.ts";
-export { findProvenance, openProvenance } from "../provenance/stored.ts";
-export { TaskMetadata } from "../tasks/metadata.ts";
-export { registerPipeBaseStorage, TaskMetadataStorage } from "../tasks/storage.ts";
+export { MissingProvenanceError } from "../provenance/reading/errors.ts";
+export { ProvenanceQuantumGraph } from "../provenance/reading/graph.ts";
+export { ProvenanceQuantumGraphReader } from "../provenance/reading/reader.ts";
+export { registerPipeBaseStorage } from "../provenance/reading/storage.ts";
+export { findProvenance, openProvenance } from "../provenance/reading/stored.ts";

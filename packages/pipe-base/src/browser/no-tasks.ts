@@ -1,5 +1,5 @@
 // Stands in for the modules that import task code.
-import { TaskLoadError } from "../tasks/errors.ts";
+import { TaskLoadError } from "../model/errors/tasks.ts";
 
 function refuse(): never {
   throw new TaskLoadError("Tasks cannot be imported in a browser. Read the graph without importTasks.");

@@ -1,7 +1,8 @@
 import { type ButlerLogRecords, type Quantum, urlWithoutSecrets } from "@skybutler/daf-butler";
-import type { TaskNode } from "../pipelines/index.ts";
-import { jsonWithoutSecrets } from "../secrets.ts";
-import { type PipelineTask, TaskMetadata } from "../tasks/index.ts";
+import { TaskMetadata } from "../model/metadata.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import type { PipelineTask } from "../runtimes/typescript/pipeline-task.ts";
+import { jsonWithoutSecrets } from "../support/secrets.ts";
 import type { QuantumOptions, SingleQuantumExecutorOptions } from "./executor-options.ts";
 import { LATE_IMPORTS_KEY, QUANTUM_HASH_KEY } from "./quantum-hash.ts";
 import { automaticOutput } from "./quantum-inputs.ts";

@@ -1,11 +1,13 @@
 import type { ButlerLogRecord, LimitedButler, OptionNames, Quantum } from "@skybutler/daf-butler";
-import type { TaskNode } from "../pipelines/index.ts";
-import type { ExecutionResources, PipelineTask, PipelineTaskOptions, TaskMetadata } from "../tasks/index.ts";
+import type { TaskMetadata } from "../model/metadata.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import type { PipelineTask, PipelineTaskOptions } from "../runtimes/typescript/pipeline-task.ts";
+import type { ExecutionResources } from "../runtimes/typescript/quantum-context.ts";
 import type { EarlierAttempt } from "./quantum-log.ts";
 import type { QuantumReport } from "./reports.ts";
 import type { MemoryProbe } from "./usage.ts";
 
-/** Makes the task for one quantum. By default that is `taskNode.instantiate(options)`. */
+/** Makes the task for one quantum. By default that is `instantiateTask(taskNode, options)`. */
 export type TaskFactory = (
   taskNode: TaskNode,
   options: Pick<PipelineTaskOptions, "initInputs" | "log">,

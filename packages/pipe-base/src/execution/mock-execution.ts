@@ -1,6 +1,6 @@
 import { type Butler, DataIdMatch, DatasetRef, DatasetType, type Quantum } from "@skybutler/daf-butler";
-import type { TaskNode } from "../pipelines/index.ts";
-import { getMockName } from "../tasks/mock-names.ts";
+import { getMockName } from "../model/mock-names.ts";
+import type { TaskNode } from "../model/task-node.ts";
 
 const mockName = ({ datasetType }: DatasetRef): string => getMockName(datasetType.composite.name);
 

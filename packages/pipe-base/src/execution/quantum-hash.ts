@@ -10,11 +10,12 @@ import {
   stringifyJson,
 } from "@skybutler/daf-butler";
 import manifest from "@skybutler/pipe-base/package.json" with { type: "json" };
-import type { QuantumGraph } from "../graphs/index.ts";
-import { entryOf } from "../maps.ts";
-import type { TaskNode } from "../pipelines/index.ts";
-import type { TaskMetadata } from "../tasks/index.ts";
-import { firstReleaseCodeVersionOf, isLateImportUnchanged } from "../tasks/loading/code-version.ts";
+import type { QuantumGraph } from "../graphs/quantum-graph.ts";
+import type { TaskMetadata } from "../model/metadata.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import { firstReleaseCodeVersionOf, isLateImportUnchanged } from "../runtimes/typescript/code-version.ts";
+import { connectionsOf, isTypeScriptTask } from "../runtimes/typescript/runtime.ts";
+import { entryOf } from "../support/maps.ts";
 
 /** Where a quantum's metadata holds its hash. */
 export const QUANTUM_HASH_KEY = "quantum.skybutler_hash";
@@ -51,7 +52,7 @@ const countOf = (part: string | undefined): number => Number(part?.split("x", 1)
 
 /** A digest of a task's class, its code and the version of Skybutler. The task must be imported. */
 export function codeDigestOf(task: TaskNode): string {
-  return digest([task.taskClassName, task.codeVersion, manifest.version]);
+  return digest([task.taskClassName, task.traits.codeVersion, manifest.version]);
 }
 
 /**
@@ -118,14 +119,18 @@ export class QuantumHasher {
 
   #firstReleaseDigest(task: TaskNode): string {
     return entryOf(this.#firstReleaseCode, task, () => {
-      const version = firstReleaseCodeVersionOf(task.config);
+      const version = isTypeScriptTask(task) ? firstReleaseCodeVersionOf(connectionsOf(task).config) : undefined;
       return version === undefined ? "" : digest([task.taskClassName, version]);
     });
   }
 
   #areUnchanged(task: TaskNode, lateImports: readonly string[]): boolean {
     return lateImports.every((entry) =>
-      entryOf(this.#lateImports, `${task.label} ${entry}`, () => isLateImportUnchanged(task.config, entry)),
+      entryOf(
+        this.#lateImports,
+        `${task.label} ${entry}`,
+        () => isTypeScriptTask(task) && isLateImportUnchanged(connectionsOf(task).config, entry),
+      ),
     );
   }
 

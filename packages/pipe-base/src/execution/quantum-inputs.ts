@@ -1,6 +1,7 @@
 import type { DatasetRef, LimitedButler, Quantum, RefsByType } from "@skybutler/daf-butler";
-import type { TaskNode } from "../pipelines/index.ts";
-import { InvalidQuantumError } from "../tasks/index.ts";
+import { InvalidQuantumError } from "../model/errors/outcomes.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import { connectionsOf } from "../runtimes/typescript/runtime.ts";
 
 type Edges = TaskNode["inputs"];
 
@@ -31,7 +32,7 @@ export function withoutInputs(quantum: Quantum, task: TaskNode, missing: Readonl
     new Map([...edges].map(([name, edge]) => [name, refs.get(edge.datasetTypeName) ?? []]));
   const byType = (edges: Edges, changed: RefsByType): [string, readonly DatasetRef[]][] =>
     [...changed].map(([name, refs]) => [edges.get(name)!.datasetTypeName, refs]);
-  const { inputs, outputs } = task.connections.adjustQuantum(
+  const { inputs, outputs } = connectionsOf(task).adjustQuantum(
     byConnection(inputEdges, left),
     byConnection(task.outputs, quantum.outputs),
     task.label,

@@ -1,6 +1,6 @@
 import { type ButlerLogRecord, type ButlerLogRecords, withoutSecrets } from "@skybutler/daf-butler";
-import { jsonWithoutSecrets } from "../secrets.ts";
-import { LEVELS } from "../tasks/logger.ts";
+import { LEVELS } from "../runtimes/typescript/logger.ts";
+import { jsonWithoutSecrets } from "../support/secrets.ts";
 
 /** The name under which the executor's own messages appear in a quantum's log. */
 export const EXECUTOR_LOGGER = "skybutler.quantum";

@@ -7,20 +7,18 @@ import {
   isButlerError,
   type LimitedButler,
   type Quantum,
+  registerStorageClass,
 } from "@skybutler/daf-butler";
-import type { TaskNode } from "../pipelines/index.ts";
-import {
-  importModule,
-  isNoWorkFound,
-  isRepeatableQuantumError,
-  type PipelineTask,
-  type PipelineTaskOptions,
-  QuantumContext,
-  registerPipeBaseStorage,
-  type TaskMetadata,
-} from "../tasks/index.ts";
-import { checkLoadedCode } from "../tasks/loading/code-version.ts";
-import { withProcessStateRestored } from "../tasks/process-state.ts";
+import { isNoWorkFound, isRepeatableQuantumError } from "../model/errors/outcomes.ts";
+import type { TaskMetadata } from "../model/metadata.ts";
+import { TaskMetadataStorage } from "../model/metadata-storage.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import { checkLoadedCode } from "../runtimes/typescript/code-version.ts";
+import { importModule } from "../runtimes/typescript/load-on-demand.ts";
+import type { PipelineTask, PipelineTaskOptions } from "../runtimes/typescript/pipeline-task.ts";
+import { withProcessStateRestored } from "../runtimes/typescript/process-state.ts";
+import { QuantumContext } from "../runtimes/typescript/quantum-context.ts";
+import { connectionsOf, instantiateTask } from "../runtimes/typescript/runtime.ts";
 import { AttemptRecord } from "./attempt-record.ts";
 import { QuantumSuccessCaveats as Caveats } from "./caveats.ts";
 import { ExistingOutputsError } from "./errors.ts";
@@ -100,7 +98,7 @@ export class SingleQuantumExecutor {
   /** Prepares the process for tasks. It acts once; `execute` calls it for every quantum. */
   async initGlobals(_quantum: Quantum): Promise<void> {
     if (this.#isInitialized) return;
-    registerPipeBaseStorage();
+    registerStorageClass(TaskMetadataStorage);
     const script = this.#options.enableLsstDebug && ["./debug.ts", "./debug.js", "./debug.mjs"].find(existsSync);
     if (script) await importModule(script, process.cwd());
     this.#isInitialized = true;
@@ -151,7 +149,7 @@ export class SingleQuantumExecutor {
     butler: LimitedButler,
     context: QuantumContext = new QuantumContext(butler, quantum, { resources: this.#options.resources }),
   ): Promise<number> {
-    const { inputRefs, outputRefs } = taskNode.connections.buildDatasetRefs(quantum);
+    const { inputRefs, outputRefs } = connectionsOf(taskNode).buildDatasetRefs(quantum);
     let caveats: number = Caveats.NO_CAVEATS;
     try {
       await task.runQuantum(context, inputRefs, outputRefs);
@@ -216,9 +214,9 @@ export class SingleQuantumExecutor {
     try {
       // A stand-in's results must never be taken for the task's.
       const hash = this.#options.mock ? "mock" : (options.hash ?? (await this.#hash(taskNode, predicted, butler)));
-      checkLoadedCode(taskNode.config);
+      checkLoadedCode(connectionsOf(taskNode).config);
       const { quantum, caveats } = await withProcessStateRestored(() => this.#run(taskNode, predicted, butler, record));
-      record.lateImports = checkLoadedCode(taskNode.config);
+      record.lateImports = checkLoadedCode(connectionsOf(taskNode).config);
       const taskMetadata = record.finish({ caveats, hash });
       record.log.note("INFO", "Finished.");
       if (logRef) await butler.put(record.logRecords(), logRef);
@@ -264,7 +262,7 @@ export class SingleQuantumExecutor {
       initInputs: await readInitInputs(quantum, taskNode, butler),
       log: (level, name, message) => record.log.write(level, name, message),
     };
-    record.task = await (taskFactory ? taskFactory(taskNode, setup) : taskNode.instantiate(setup));
+    record.task = await (taskFactory ? taskFactory(taskNode, setup) : instantiateTask(taskNode, setup));
     const { quantumId, resources = this.#options.resources } = record.options;
     const context = new QuantumContext(butler, quantum, { quantumId, resources });
     record.outputs = context.outputsPut;

@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
-import type { TaskMetadata } from "../tasks/index.ts";
-import { COUNTERS } from "../tasks/timing.ts";
+import type { TaskMetadata } from "../model/metadata.ts";
+import { COUNTERS } from "../runtimes/typescript/timing.ts";
 
 /** Tells the largest resident size since it was last reset. A worker supplies one that samples from a thread. */
 export interface MemoryProbe {

@@ -1,4 +1,4 @@
-import { NotInGraphError } from "./errors.ts";
+import { NotInGraphError } from "./contents/errors.ts";
 import { type Adjacency, reachable } from "./store/adjacency.ts";
 
 /** A read-only view of nodes and directed edges. */

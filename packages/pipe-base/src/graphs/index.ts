@@ -1,10 +1,10 @@
-export type { ByteRanges } from "./archive/bytes.ts";
+export type { GraphSource } from "../support/bytes.ts";
+export { IncompatibleGraphError, InvalidGraphFileError, NotInGraphError } from "./contents/errors.ts";
+export type { QuantaByTask, QuantumGraphOptions, TaskLike } from "./contents/from-quanta.ts";
+export type { GraphHeader } from "./contents/header.ts";
 export type { DiagramOptions } from "./diagrams.ts";
 export type { DirectedGraph } from "./directed-graph.ts";
-export { IncompatibleGraphError, InvalidGraphFileError, NotInGraphError } from "./errors.ts";
 export type { LoadOptions } from "./files/read.ts";
-export type { QuantaByTask, QuantumGraphOptions, TaskLike } from "./from-quanta.ts";
-export type { GraphHeader } from "./header.ts";
 export { QuantumGraph } from "./quantum-graph.ts";
 export type { QuantumNode } from "./quantum-node.ts";
 export type { ReuseDecider, UpdateRunOptions } from "./rewrite.ts";

@@ -6,14 +6,18 @@ import {
   QuantumBackedButler,
 } from "@skybutler/daf-butler";
 import manifest from "@skybutler/pipe-base/package.json" with { type: "json" };
-import { StoredConfig } from "../configs/index.ts";
-import type { TaskNode } from "../pipelines/index.ts";
-import { configWithoutSecrets } from "../secrets.ts";
-import { withProcessStateRestored } from "../tasks/process-state.ts";
-import type { GraphContents } from "./contents.ts";
+import { StoredConfig } from "../model/stored-config.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import type { InitDatasets } from "../model/task-runtime.ts";
+import { isFullButler } from "../model/task-runtime.ts";
+import { configWithoutSecrets } from "../support/secrets.ts";
+import type { GraphContents } from "./contents/contents.ts";
 import { GLOBAL_INIT } from "./store/graph-store.ts";
 
 const ADVICE = "A run holds one version of each; write to a new run.";
+
+/** Where each butler that `makeInitQbb` made has its repository, which such a butler does not tell. */
+const repositories = /* @__PURE__ */ new WeakMap<LimitedButler, InitDatasets["repository"]>();
 
 function tasksWithInit({ pipelineGraph, store }: GraphContents): TaskNode[] {
   return [...pipelineGraph.tasks.values()].filter(({ label }) => store.inits.has(label));
@@ -54,7 +58,11 @@ export async function writeConfigs(contents: GraphContents, butler: LimitedButle
 export async function writePackages(contents: GraphContents, butler: LimitedButler, compare: boolean): Promise<void> {
   const ref = globalInitOutputs(contents).find(({ datasetType }) => datasetType.name === "packages");
   if (!ref) return;
-  const current: Packages = { skybutler: manifest.version, node: process.versions.node };
+  const current: Packages = {};
+  for (const task of tasksWithInit(contents)) {
+    if (task.isImported) Object.assign(current, await task.runtime.packageVersions());
+  }
+  Object.assign(current, { skybutler: manifest.version, node: process.versions.node });
   let stored: Packages = {};
   if (await butler.stored(ref)) {
     if (!compare) throw alreadyExists(ref);
@@ -87,17 +95,19 @@ export async function writeInitOutputs(contents: GraphContents, butler: LimitedB
   }
   await contents.pipelineGraph.importTasks({ labels: Array.from(pending.keys(), ({ label }) => label) });
   for (const [{ label }, outputs] of pending) {
-    const node = contents.task(label);
-    const initInputs: Record<string, unknown> = {};
-    for (const [connection, edge] of node.init.inputs) {
-      initInputs[connection] = await butler.get(byName(contents.initRefs(label, "inputs"), edge.datasetTypeName)!);
-    }
-    const task = await withProcessStateRestored(() => node.instantiate({ initInputs }));
-    for (const [connection, ref] of outputs) await butler.put(task.initOutputs[connection], ref);
+    const { init, runtime } = contents.task(label);
+    const refs = contents.initRefs(label, "inputs");
+    await runtime.writeInitOutputs({
+      butler,
+      repository: isFullButler(butler) ? { uri: butler.root } : repositories.get(butler),
+      datasetTypes: [...contents.store.datasetTypes.values()],
+      inputs: new Map(Array.from(init.inputs, ([name, edge]) => [name, byName(refs, edge.datasetTypeName)!])),
+      outputs: new Map(outputs),
+    });
   }
 }
 
-export function makeInitQbb(
+export async function makeInitQbb(
   contents: GraphContents,
   repo: string,
   searchPaths?: readonly string[],
@@ -106,7 +116,7 @@ export function makeInitQbb(
   const outputs = [...store.inits.values()].flatMap((init) => [...init.outputs]);
   const inputs = [...store.inits.values()].flatMap((init) => [...init.inputs]).filter((d) => !outputs.includes(d));
   const ids = (datasets: number[]): string[] => datasets.map((dataset) => store.refs.ids.get(dataset));
-  return QuantumBackedButler.fromPredicted(repo, {
+  const butler = await QuantumBackedButler.fromPredicted(repo, {
     inputs: ids(inputs),
     outputs: ids(outputs),
     datastoreRecords: contents.datastoreRecordsOf(inputs),
@@ -114,4 +124,6 @@ export function makeInitQbb(
     datasetTypes: [...store.datasetTypes.values()],
     searchPaths,
   });
+  repositories.set(butler, { uri: repo, searchPaths });
+  return butler;
 }

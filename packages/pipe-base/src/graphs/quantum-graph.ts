@@ -14,22 +14,25 @@ import {
   stringifyJson,
   writeFileAtomically,
 } from "@skybutler/daf-butler";
-import type { PipelineGraph, TaskNode } from "../pipelines/index.ts";
-import { type ByteRanges, rangesOf } from "./archive/bytes.ts";
-import { GraphContents } from "./contents.ts";
-import { type DiagramOptions, DOT, draw, MERMAID } from "./diagrams.ts";
-import { type DirectedGraph, directedGraph, findCycle } from "./directed-graph.ts";
-import { NotInGraphError } from "./errors.ts";
-import { type LoadOptions, readGraph, readGraphHeader } from "./files/read.ts";
-import { graphChunks } from "./files/write.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import type { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
+import type { GraphSource } from "../support/bytes.ts";
+import { asByteSource } from "../support/bytes.ts";
+import { writeDot, writeMermaid } from "../support/diagram.ts";
+import { GraphContents } from "./contents/contents.ts";
+import { NotInGraphError } from "./contents/errors.ts";
 import {
   contentsFromQuanta,
   labelOf,
   type QuantaByTask,
   type QuantumGraphOptions,
   type TaskLike,
-} from "./from-quanta.ts";
-import type { GraphHeader } from "./header.ts";
+} from "./contents/from-quanta.ts";
+import type { GraphHeader } from "./contents/header.ts";
+import { type DiagramOptions, quantumDiagram } from "./diagrams.ts";
+import { type DirectedGraph, directedGraph, findCycle } from "./directed-graph.ts";
+import { type LoadOptions, readGraph, readGraphHeader } from "./files/read.ts";
+import { graphChunks } from "./files/write.ts";
 import { globalInitOutputs, makeInitQbb, writeConfigs, writeInitOutputs, writePackages } from "./init-outputs.ts";
 import { NodeView, type QuantumNode } from "./quantum-node.ts";
 import { type ReuseDecider, type UpdateRunOptions, withDatastoreRecords, withoutReused, withRun } from "./rewrite.ts";
@@ -52,9 +55,6 @@ export function graphOf(contents: GraphContents): QuantumGraph {
   return Reflect.construct(QuantumGraph, [contents]);
 }
 
-/** The packed form of a graph, for recording its provenance. */
-export let contentsOf: (graph: QuantumGraph) => GraphContents;
-
 /**
  * A plan: quanta, what each reads and writes, and so the order in which they can run. Iterating gives the nodes in
  * topological order. Lookups throw `NotInGraphError` for a task, node or dataset type that the graph lacks.
@@ -62,10 +62,6 @@ export let contentsOf: (graph: QuantumGraph) => GraphContents;
 export class QuantumGraph implements Iterable<QuantumNode> {
   #contents: GraphContents;
   #nodes: QuantumNode[] = [];
-
-  static {
-    contentsOf = (graph) => graph.#contents;
-  }
 
   /** Makes a graph of quanta that you have built yourself. A `QuantumGraphBuilder` is the usual source. */
   constructor(quanta: QuantaByTask, options: QuantumGraphOptions) {
@@ -82,14 +78,19 @@ export class QuantumGraph implements Iterable<QuantumNode> {
     this.#contents = quanta instanceof GraphContents ? quanta : contentsFromQuanta(quanta, options);
   }
 
+  /** @internal The packed form of the graph, from which its provenance is recorded. */
+  get contents(): GraphContents {
+    return this.#contents;
+  }
+
   /**
    * Reads a `.qg` or a version 3 `.qgraph` file, fetching only the ranges that it needs. No task code is imported
    * unless you ask for it.
    * @throws InvalidGraphFileError, IncompatibleGraphError, NotInGraphError
    */
-  static async load(source: Uint8Array | ByteRanges, options: LoadOptions = {}): Promise<QuantumGraph> {
+  static async load(source: GraphSource, options: LoadOptions = {}): Promise<QuantumGraph> {
     checkOptions("QuantumGraph.load", options, LOAD_OPTIONS);
-    return graphOf(await readGraph(rangesOf(source), options));
+    return graphOf(await readGraph(asByteSource(source), options));
   }
 
   static async loadUri(uri: string, options: LoadOptions = {}): Promise<QuantumGraph> {
@@ -99,12 +100,12 @@ export class QuantumGraph implements Iterable<QuantumNode> {
 
   /** The header of a file as JSON text, without reading its quanta. */
   static async readHeader(
-    source: string | Uint8Array | ByteRanges,
+    source: string | GraphSource,
     options: Pick<LoadOptions, "minimumVersion"> = {},
   ): Promise<string> {
     checkOptions("QuantumGraph.readHeader", options, { minimumVersion: true });
     return stringifyJson(
-      await readGraphHeader(typeof source === "string" ? await openSource(source) : rangesOf(source), options),
+      await readGraphHeader(typeof source === "string" ? await openSource(source) : asByteSource(source), options),
     );
   }
 
@@ -405,12 +406,12 @@ export class QuantumGraph implements Iterable<QuantumNode> {
 
   toDot(options: DiagramOptions = {}): string {
     checkOptions("toDot", options, { datasets: true });
-    return draw(this.#contents, DOT, options);
+    return writeDot(quantumDiagram(this.#contents, options));
   }
 
   toMermaid(options: DiagramOptions = {}): string {
     checkOptions("toMermaid", options, { datasets: true });
-    return draw(this.#contents, MERMAID, options);
+    return writeMermaid(quantumDiagram(this.#contents, options));
   }
 
   /** Writes the quanta alone in GraphViz's language, to a path or a stream. */

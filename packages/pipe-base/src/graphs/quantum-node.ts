@@ -1,6 +1,6 @@
 import type { DataCoordinate, Quantum } from "@skybutler/daf-butler";
-import type { TaskNode } from "../pipelines/index.ts";
-import type { GraphContents } from "./contents.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import type { GraphContents } from "./contents/contents.ts";
 
 /** One quantum's place in a graph. A graph gives the same object each time; across graphs, compare `nodeId`. */
 export interface QuantumNode {

@@ -1,6 +1,7 @@
 import { type DatasetRef, groupBy, InvalidArgumentError, type LimitedButler } from "@skybutler/daf-butler";
-import type { GraphContents } from "./contents.ts";
-import { makeHeader } from "./header.ts";
+import type { Edge } from "../model/edge.ts";
+import type { GraphContents } from "./contents/contents.ts";
+import { makeHeader } from "./contents/header.ts";
 import { NodeView, type QuantumNode } from "./quantum-node.ts";
 
 export interface UpdateRunOptions {
@@ -40,14 +41,16 @@ export async function withoutReused(original: GraphContents, decide: ReuseDecide
   const working = original.with({ store });
   const kept: number[] = [];
   for (const [label, [begin, end]] of working.ranges) {
-    const needed = [...working.task(label).connections.inputs.values()];
+    const { inputs: edges, traits } = working.task(label);
     const nodes: QuantumNode[] = [];
     for (let index = begin; index < end; index++) {
       // A reused quantum may have written less than was predicted, which can leave those after it without work.
       const inputs = working.datasetsOf(index, "inputs");
       const count = (name: string): number => inputs.filter((dataset) => store.typeNameOf(dataset) === name).length;
       const lostSome = inputs.length < original.datasetsOf(index, "inputs").length;
-      if (lostSome && needed.some(({ name, minimum }) => count(name.split(".")[0]!) < minimum)) {
+      const lacks = (edge: Edge): boolean =>
+        count(edge.parentDatasetTypeName) < traits.connections[edge.connectionName]!.minimum;
+      if (lostSome && [...edges.values()].some(lacks)) {
         for (const dataset of working.datasetsOf(index, "outputs")) store.datasets.remove(dataset);
       } else nodes.push(new NodeView(working, index));
     }

@@ -1,4 +1,4 @@
-import type { GraphContents, Side } from "./contents.ts";
+import type { GraphContents, Side } from "./contents/contents.ts";
 
 export interface QgraphTaskSummary {
   readonly taskLabel: string;

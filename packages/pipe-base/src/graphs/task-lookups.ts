@@ -1,8 +1,8 @@
 import { didYouMean } from "@skybutler/daf-butler";
-import type { TaskNode } from "../pipelines/index.ts";
-import type { GraphContents, Side } from "./contents.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import type { GraphContents, Side } from "./contents/contents.ts";
+import { NotInGraphError } from "./contents/errors.ts";
 import { type DirectedGraph, directedGraph } from "./directed-graph.ts";
-import { NotInGraphError } from "./errors.ts";
 import { Adjacency } from "./store/adjacency.ts";
 
 /** The tasks that have quanta, in topological order. */

@@ -1,14 +1,15 @@
 import { relative } from "node:path";
 import { didYouMean, isButlerError } from "@skybutler/daf-butler";
-import { applyConfigText, retargetByName } from "../configs/apply-text.ts";
-import { ConfigError, LocatedError, type SourceLocation } from "../configs/errors.ts";
-import { withoutMaps } from "../configs/python/literals.ts";
-import { TaskConfig } from "../configs/task-config.ts";
-import { Instrument } from "../tasks/instrument.ts";
-import { loadPipelineTaskClass } from "../tasks/loading/load-class.ts";
+import { ConfigError, LocatedError, type SourceLocation } from "../model/errors/configs.ts";
+import { PipelineError } from "../model/errors/pipelines.ts";
+import { withoutMaps } from "../model/python-text/literals.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import { applyConfigText, retargetByName } from "../runtimes/typescript/apply-config-text.ts";
+import { Instrument } from "../runtimes/typescript/instrument.ts";
+import { loadPipelineTaskClass } from "../runtimes/typescript/load-class.ts";
+import { connectionsOf, taskNodeOf } from "../runtimes/typescript/runtime.ts";
+import { TaskConfig } from "../runtimes/typescript/task-config.ts";
 import { brokenContracts } from "./contracts.ts";
-import { PipelineError } from "./errors.ts";
-import { TaskNode } from "./graph/task-node.ts";
 import { type PipelineDefinition, parameterValues, type Setting, type TaskEntry } from "./yaml/definition.ts";
 import { folderOf, locate, readLocated, shortName } from "./yaml/locations.ts";
 
@@ -88,7 +89,7 @@ async function configureTask(
     if (python) refuse(python.location, 'Its "python" block cannot be run here. Write it as plain config settings.');
     for (const setting of settings) await step(setting.location, () => applySetting(config, setting, task, parameters));
   }
-  return step(task.location, () => TaskNode.fromConfig(label, config, relative(taskPath, folder) || undefined));
+  return step(task.location, () => taskNodeOf(label, config, relative(taskPath, folder) || undefined));
 }
 
 /** Imports and configures every task, and checks the contracts. Tasks that cannot be made are left out. */
@@ -113,7 +114,7 @@ export async function configurePipeline(
   }
   const isBroken = (name: string): boolean => definition.tasks.has(name) && !nodes.has(name);
   const contracts = definition.contracts.filter(({ expression }) => !expression.match(/\w+/g)?.some(isBroken));
-  const configs = new Map([...nodes].map(([label, node]) => [label, node.config]));
+  const configs = new Map([...nodes].map(([label, node]) => [label, connectionsOf(node).config]));
   for (const error of brokenContracts(contracts, configs)) report(error);
   return { tasks: [...nodes.values()], instrument };
 }

@@ -1,10 +1,10 @@
-import { viewOf } from "../configs/config-view.ts";
-import { excerpt, PythonError } from "../configs/errors.ts";
-import { evaluate, type Scope } from "../configs/python/evaluate.ts";
-import { isTruthy, show } from "../configs/python/operators.ts";
-import { type Node, parsePython } from "../configs/python/parser.ts";
-import type { TaskConfig } from "../configs/task-config.ts";
-import { ContractError } from "./errors.ts";
+import { excerpt, PythonError } from "../model/errors/configs.ts";
+import { ContractError } from "../model/errors/pipelines.ts";
+import { evaluate, type Scope } from "../model/python-text/evaluate.ts";
+import { isTruthy, show } from "../model/python-text/operators.ts";
+import { type Node, parsePython } from "../model/python-text/parser.ts";
+import { viewOf } from "../runtimes/typescript/config-view.ts";
+import type { TaskConfig } from "../runtimes/typescript/task-config.ts";
 import type { Contract } from "./yaml/definition.ts";
 
 /** The values on the two sides of the comparison that failed, if the contract comes down to one. */

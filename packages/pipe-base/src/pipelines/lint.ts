@@ -1,7 +1,8 @@
 import { checkOptions, DimensionUniverse, didYouMean, parseExpression, type Registry } from "@skybutler/daf-butler";
-import type { SourceLocation } from "../configs/errors.ts";
-import { PipelineGraphError } from "./errors.ts";
-import type { Edge } from "./graph/edge.ts";
+import type { Edge } from "../model/edge.ts";
+import type { SourceLocation } from "../model/errors/configs.ts";
+import { PipelineGraphError } from "../model/errors/pipelines.ts";
+import { connectionsOf, isTypeScriptTask } from "../runtimes/typescript/runtime.ts";
 import type { PipelineGraph } from "./graph/pipeline-graph.ts";
 import { definitionOf, graphOf, type Pipeline } from "./pipeline.ts";
 import { elementsIn } from "./where-elements.ts";
@@ -61,11 +62,9 @@ function placeOfEdge(pipeline: Pipeline, graph: PipelineGraph, edge: Edge): Sour
   const mentions = (value: unknown): boolean =>
     value === edge.datasetTypeName || (value instanceof Object && Object.hasOwn(value, edge.connectionName));
   const setting = task.blocks.flatMap(({ settings }) => settings).findLast(({ value }) => mentions(value));
-  return (
-    graph.task(edge.taskLabel).config.locationOf(`connections.${edge.connectionName}`) ??
-    setting?.location ??
-    task.location
-  );
+  const node = graph.task(edge.taskLabel);
+  const config = isTypeScriptTask(node) ? connectionsOf(node).config : undefined;
+  return config?.locationOf(`connections.${edge.connectionName}`) ?? setting?.location ?? task.location;
 }
 
 async function missingInputs(
@@ -79,7 +78,7 @@ async function missingInputs(
   for (const name of graph.overallInputs()) {
     const edges = graph.consumingEdgesOf(name);
     const needing = edges.find(
-      (edge) => graph.task(edge.taskLabel).connections.allConnections.get(edge.connectionName)!.minimum > 0,
+      (edge) => graph.task(edge.taskLabel).traits.connections[edge.connectionName]!.minimum > 0,
     );
     const edge = needing ?? edges[0]!;
     const others = made.filter(({ taskLabel }) => taskLabel !== edge.taskLabel).map((each) => each.datasetTypeName);

@@ -1,8 +1,8 @@
 import { dirname, resolve } from "node:path";
 import { checkOptions, didYouMean, type Registry, writeFileAtomically } from "@skybutler/daf-butler";
-import type { SourceLocation } from "../configs/errors.ts";
+import type { SourceLocation } from "../model/errors/configs.ts";
+import { PipelineError } from "../model/errors/pipelines.ts";
 import { configurePipeline, type Report } from "./configure.ts";
-import { PipelineError } from "./errors.ts";
 import { PipelineGraph, type Step, type TaskSubset } from "./graph/pipeline-graph.ts";
 import { checkLabels, combine, expandLabels, keepTasks, type SubsetMode } from "./yaml/combine.ts";
 import {

@@ -1,7 +1,8 @@
 export { type AllDimensionsBuilderOptions, AllDimensionsQuantumGraphBuilder } from "./all-dimensions/builder.ts";
 export type { DataIdTable, DatasetQueryConstraint, Selection } from "./all-dimensions/constraints.ts";
-export { type BuildOptions, QuantumGraphBuilder, type QuantumGraphBuilderOptions } from "./builder.ts";
-export type { EmptyDimensionsDatasets, PlanningLog } from "./context.ts";
+export { type BuildOptions, QuantumGraphBuilder, type QuantumGraphBuilderOptions } from "./builder/builder.ts";
+export type { PhaseTimes } from "./builder/phases.ts";
+export type { EmptyDimensionsDatasets, PlanningLog } from "./context/context.ts";
 export {
   type Diagnosis,
   EmptyGraphError,
@@ -11,9 +12,8 @@ export {
   PrerequisiteMissingError,
   QuantumGraphBuilderError,
   SupersededInputError,
-} from "./errors.ts";
+} from "./context/errors.ts";
 export type { InputExplanation, QuantumExplanation } from "./explain/quantum.ts";
-export type { PhaseTimes } from "./phases.ts";
 export type {
   DatasetKey,
   InputKey,

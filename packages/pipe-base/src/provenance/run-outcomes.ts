@@ -1,12 +1,13 @@
 // What became of each output that a run set out to write, from its provenance or, if it never ended, from its plan.
 import { type Butler, DataCoordinate, type DatasetRef } from "@skybutler/daf-butler";
-import type { GraphHeader } from "../graphs/header.ts";
+import type { GraphHeader } from "../graphs/contents/header.ts";
 import { QuantumGraph } from "../graphs/quantum-graph.ts";
-import type { Edge, PipelineGraph, TaskNode } from "../pipelines/index.ts";
+import type { Edge } from "../model/edge.ts";
+import type { TaskNode } from "../model/task-node.ts";
+import type { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
 import { NO_WORK_KEY, type NoWorkOutputs, UNWRITTEN_KEY } from "./files/models.ts";
-import { nodesOf } from "./graph.ts";
-import { ProvenanceQuantumGraphReader } from "./reader.ts";
-import { hasMetadata, type QuantumAttemptStatus } from "./status.ts";
+import { hasMetadata, type QuantumAttemptStatus } from "./files/status.ts";
+import { ProvenanceQuantumGraphReader } from "./reading/reader.ts";
 
 /** A dataset, by all that is needed to ask whether it is superseded. */
 export interface DatasetIdentity {
@@ -109,7 +110,7 @@ export class RunOutcomes {
     using reader = await ProvenanceQuantumGraphReader.open(await this.butler.openSource(ref));
     await reader.readQuanta();
     await reader.readDatasets();
-    const { quanta, datasets } = nodesOf(reader.graph);
+    const { quanta, datasets } = reader.graph.loadedNodes;
     noteDropped(reader.header, reader.pipelineGraph, outcomes);
     for (const { taskLabel, pipelineNode, status, inputs, outputs } of quanta.values()) {
       const requiredInputs = (): DatasetIdentity[][] =>

@@ -1,7 +1,8 @@
 // A search finds an older run's dataset wherever a newer run has none. If the newer run meant to make that dataset and
 // did not, the older one is out of date: it comes from a config, code or inputs that have been replaced.
 import { type Butler, type DatasetRef, isButlerError, messageOf } from "@skybutler/daf-butler";
-import { entryOf } from "../maps.ts";
+import { entryOf } from "../support/maps.ts";
+import { findPlans, findProvenance, isPlanRecorded } from "./reading/stored.ts";
 import {
   type DatasetIdentity,
   identityOf,
@@ -10,7 +11,6 @@ import {
   requiredEdges,
   timeOfId,
 } from "./run-outcomes.ts";
-import { findPlans, findProvenance, isPlanRecorded } from "./stored.ts";
 
 /** Why a dataset that a search finds first is out of date. */
 export interface Supersession {

@@ -1,6 +1,13 @@
 import * as z from "zod";
-import { type Connection, initInput, initOutput, input, output, prerequisiteInput } from "../tasks/connection-types.ts";
-import type { ConnectionsDeclaration } from "../tasks/declaration.ts";
+import {
+  type Connection,
+  initInput,
+  initOutput,
+  input,
+  output,
+  prerequisiteInput,
+} from "../runtimes/typescript/connection-types.ts";
+import type { ConnectionsDeclaration } from "../runtimes/typescript/declaration.ts";
 import { mockStorageClass } from "./mock-datasets.ts";
 import { BaseTestPipelineTask, TestTaskConfig } from "./test-task.ts";
 

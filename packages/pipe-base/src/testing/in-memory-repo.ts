@@ -12,12 +12,12 @@ import {
   pixelizationOf,
   type Region,
 } from "@skybutler/daf-butler";
-import { SingleQuantumExecutor } from "../execution/index.ts";
-import type { QuantumGraph } from "../graphs/index.ts";
-import { PipelineGraph } from "../pipelines/index.ts";
-import { AllDimensionsQuantumGraphBuilder } from "../planning/index.ts";
-import type { PipelineTaskClass } from "../tasks/index.ts";
-import { getOriginalName, isMockName } from "../tasks/mock-names.ts";
+import { SingleQuantumExecutor } from "../execution/single-quantum-executor.ts";
+import type { QuantumGraph } from "../graphs/quantum-graph.ts";
+import { getOriginalName, isMockName } from "../model/mock-names.ts";
+import { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
+import { AllDimensionsQuantumGraphBuilder } from "../planning/all-dimensions/builder.ts";
+import type { PipelineTaskClass } from "../runtimes/typescript/pipeline-task.ts";
 import {
   type DynamicConnectionConfig,
   DynamicTestPipelineTask,

@@ -1,5 +1,5 @@
 export { InMemoryLimitedButler } from "@skybutler/daf-butler";
-export { getMockName, getOriginalName, isMockName } from "../tasks/mock-names.ts";
+export { getMockName, getOriginalName, isMockName } from "../model/mock-names.ts";
 export {
   type DynamicConnectionConfig,
   DynamicTestPipelineTask,

@@ -11,8 +11,8 @@ import {
   type StorageClass,
   storageClassNames,
 } from "@skybutler/daf-butler";
-import { writeLiteral } from "../configs/python/literals.ts";
-import { getMockName, getOriginalName, isMockName } from "../tasks/mock-names.ts";
+import { getMockName, getOriginalName, isMockName } from "../model/mock-names.ts";
+import { writeLiteral } from "../model/python-text/literals.ts";
 
 /** What a mock task stores in place of real data: a record of how it was made. The keys are those of Python's mocks. */
 export interface MockDataset {

@@ -1,14 +1,14 @@
 import { checkOptions, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
 import * as z from "zod";
-import { TaskConfig } from "../configs/task-config.ts";
+import { getMockName } from "../model/mock-names.ts";
 import { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
-import { TaskNode } from "../pipelines/graph/task-node.ts";
-import type { Connection } from "../tasks/connection-types.ts";
-import { PipelineTaskConnections } from "../tasks/connections.ts";
-import type { AnyDeclaration } from "../tasks/declaration.ts";
-import { MOCK_TASK_NAMES } from "../tasks/loading/aliases.ts";
-import { getMockName } from "../tasks/mock-names.ts";
-import { PipelineTask, type PipelineTaskClass } from "../tasks/pipeline-task.ts";
+import type { Connection } from "../runtimes/typescript/connection-types.ts";
+import { PipelineTaskConnections } from "../runtimes/typescript/connections.ts";
+import type { AnyDeclaration } from "../runtimes/typescript/declaration.ts";
+import { MOCK_TASK_NAMES } from "../runtimes/typescript/loading/aliases.ts";
+import { PipelineTask, type PipelineTaskClass } from "../runtimes/typescript/pipeline-task.ts";
+import { connectionsOf, taskNodeOf } from "../runtimes/typescript/runtime.ts";
+import { TaskConfig } from "../runtimes/typescript/task-config.ts";
 import { mockStorageClass, unmockDatasetType } from "./mock-datasets.ts";
 import { BaseTestPipelineTask, TestTaskConfig } from "./test-task.ts";
 
@@ -111,11 +111,12 @@ export function mockPipelineGraph(graph: PipelineGraph, options: MockOptions = {
   const unmocked = [...unmockedDatasetTypes, ...metadata.filter((name) => graph.consumingEdgesOf(name).length > 0)];
   const tasks = [...graph.tasks.values()].map((task) => {
     const config = new TaskConfig(MockPipelineTask, { unmocked_dataset_types: unmocked }, MOCK_TASK_NAMES);
-    config.setSubtask("original", task.config.clone({ className: task.taskClassName, ...task.config.names }));
+    const original = connectionsOf(task).config;
+    config.setSubtask("original", original.clone({ className: task.taskClassName, ...original.names }));
     const failure = failures.get(task.label);
     if (failure) config.set("fail_condition", failure.condition).set("memory_required", failure.memoryRequired);
     if (failure?.exception) config.set("fail_exception", failure.exception);
-    return TaskNode.fromConfig(getMockName(task.label), config, task.folder);
+    return taskNodeOf(getMockName(task.label), config, task.folder);
   });
   return new PipelineGraph({ description: graph.description, dataId: graph.dataId, taskPath: graph.taskPath, tasks });
 }

@@ -1,8 +1,8 @@
 import { DataIdMatch, StructuredDataDict } from "@skybutler/daf-butler";
 import * as z from "zod";
-import { type Connection, input, output, prerequisiteInput } from "../tasks/connection-types.ts";
-import { defineTask } from "../tasks/define-task.ts";
-import { NoWorkFound } from "../tasks/outcomes.ts";
+import { NoWorkFound } from "../model/errors/outcomes.ts";
+import { type Connection, input, output, prerequisiteInput } from "../runtimes/typescript/connection-types.ts";
+import { defineTask } from "../runtimes/typescript/define-task.ts";
 import { conditionField } from "./test-task.ts";
 
 const MODULUS = 1_000_003n;

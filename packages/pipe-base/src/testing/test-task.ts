@@ -1,6 +1,5 @@
 import { DataIdMatch, type DeferredDatasetHandle, messageOf } from "@skybutler/daf-butler";
 import * as z from "zod";
-import { isMockName } from "../tasks/mock-names.ts";
 import {
   AlgorithmError,
   AnnotatedPartialOutputsError,
@@ -9,10 +8,15 @@ import {
   RepeatableQuantumError,
   UnprocessableDataError,
   UpstreamFailureNoWorkFound,
-} from "../tasks/outcomes.ts";
-import { PipelineTask, type PipelineTaskClass, type PipelineTaskOptions } from "../tasks/pipeline-task.ts";
-import { isDeferred, type QuantizedConnection } from "../tasks/quantized.ts";
-import type { QuantumContext } from "../tasks/quantum-context.ts";
+} from "../model/errors/outcomes.ts";
+import { isMockName } from "../model/mock-names.ts";
+import {
+  PipelineTask,
+  type PipelineTaskClass,
+  type PipelineTaskOptions,
+} from "../runtimes/typescript/pipeline-task.ts";
+import { isDeferred, type QuantizedConnection } from "../runtimes/typescript/quantized.ts";
+import type { QuantumContext } from "../runtimes/typescript/quantum-context.ts";
 import { type MockDataset, mockDatasetOf } from "./mock-datasets.ts";
 
 /** A config field that holds a `where` expression on a quantum's data ID; empty matches nothing. */

@@ -1,6 +1,13 @@
 import { DatasetRef, DatasetType, DimensionUniverse } from "@skybutler/daf-butler";
 import { describe, expect, it } from "vitest";
-import { Pipeline, PipelineGraph, pipelineToDot, pipelineToMermaid, pipelineToText } from "../../src/index.ts";
+import {
+  connectionsOf,
+  Pipeline,
+  PipelineGraph,
+  pipelineToDot,
+  pipelineToMermaid,
+  pipelineToText,
+} from "../../src/index.ts";
 import { DynamicTestPipelineTask } from "../../src/testing/index.ts";
 import { probe } from "./helpers.ts";
 
@@ -176,9 +183,12 @@ describe("the stored form", () => {
     const json = JSON.parse(JSON.stringify(await graphOf()));
     const graph = PipelineGraph.fromJSON(json);
     expect(JSON.parse(JSON.stringify(graph))).toEqual(json);
-    expect(() => graph.task("a").config).toThrow("not imported");
+    expect(() => graph.task("a").traits).toThrow("not imported");
     await graph.importTasks({ labels: ["a"] });
-    expect([graph.task("a").config.get("outputs"), graph.task("b").isImported]).toEqual([{ x: "visit" }, false]);
+    expect([connectionsOf(graph.task("a")).config.get("outputs"), graph.task("b").isImported]).toEqual([
+      { x: "visit" },
+      false,
+    ]);
   });
 
   it("refuses a task whose connections have changed, and foreign JSON", async () => {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { Pipeline } from "../../src/index.ts";
+import { connectionsOf, Pipeline } from "../../src/index.ts";
 import { folderWith, PROBE, probe } from "./helpers.ts";
 
 // None of these classes exists: a pipeline loads, subsets and lists without them.
@@ -207,7 +207,7 @@ describe("configuring", () => {
     const pipeline = await load(`parameters: {depth: 3}\ntasks:\n  a: {class: "${PROBE}", config: ${blocks}}`, {
       "a.py": "config.salt=2\nconfig.sleep=2",
     });
-    expect((await pipeline.toGraph()).task("a").config.values).toMatchObject({
+    expect(connectionsOf((await pipeline.toGraph()).task("a")).config.values).toMatchObject({
       salt: 3,
       sleep: 2,
       dimensions: ["band"],

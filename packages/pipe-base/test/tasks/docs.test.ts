@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, vi } from "vitest";
-import { importModule, lintPipeline, Pipeline } from "../../src/index.ts";
+import { connectionsOf, importModule, lintPipeline, Pipeline } from "../../src/index.ts";
 import { folderWith } from "../pipelines/helpers.ts";
 
 const blocksOf = (page: string) =>
@@ -27,7 +27,11 @@ it("applies the manual's instrument before the config of its pipeline", async ()
   pipeline.addInstrument(join(folder, "camera.ts#Camera"));
   expect(await lintPipeline(pipeline)).toEqual([]);
   const node = (await pipeline.toGraph()).task("measure");
-  expect(node.config.historyOf("minStars").map(({ value }) => value)).toEqual([30, 5]);
+  expect(
+    connectionsOf(node)
+      .config.historyOf("minStars")
+      .map(({ value }) => value),
+  ).toEqual([30, 5]);
 });
 
 it("runs the manual's example of the testing kit", async () => {

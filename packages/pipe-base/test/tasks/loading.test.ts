@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { loadPipelineTask, Pipeline, PipelineGraph } from "../../src/index.ts";
+import { connectionsOf, loadPipelineTask, Pipeline, PipelineGraph } from "../../src/index.ts";
 import { folderWith } from "../pipelines/helpers.ts";
 
 const TASK = `import { defineTask } from "@skybutler/pipe-base";
@@ -21,7 +21,7 @@ const graphIn = async (folder: string) => (await Pipeline.fromUri(join(folder, "
 
 it("loads a TypeScript task from beside the file that names it, with nothing installed", async () => {
   const task = (await graphIn(folderWith(files()))).task("s");
-  expect([task.config.values, task.logOutput]).toEqual([{ gain: 2 }, undefined]);
+  expect([connectionsOf(task).config.values, task.logOutput]).toEqual([{ gain: 2 }, undefined]);
 });
 
 it("finds relative tasks again from a stored graph, a moved folder or a saved pipeline", async () => {
@@ -39,7 +39,7 @@ it("finds relative tasks again from a stored graph, a moved folder or a saved pi
 
 it("versions a task by its declaration, or else by its source and helpers", async () => {
   const versions = async (gain: number) =>
-    [...(await graphIn(folderWith(files(gain)))).tasks.values()].map((task) => task.codeVersion);
+    [...(await graphIn(folderWith(files(gain)))).tasks.values()].map((task) => task.traits.codeVersion);
   const [first, same, changed] = [await versions(2), await versions(2), await versions(3)];
   expect(same).toEqual(first);
   expect([changed[0] === first[0], changed[1]]).toEqual([false, "3"]);

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { DataCoordinate, DatasetRef, DatasetType, DimensionUniverse, Quantum } from "@skybutler/daf-butler";
 import { describe, expect, it, onTestFinished } from "vitest";
 import {
+  connectionsOf,
   defineTask,
   input,
   output,
@@ -205,7 +206,7 @@ describe("mocked pipelines", () => {
     const graph = await (await Pipeline.fromString(`description: d\ntasks:\n${probe("a", ["raw"], ["x"])}`)).toGraph();
     const stored = PipelineGraph.fromJSON(mockPipelineGraph(graph, { unmockedDatasetTypes: ["raw"] }).toJSON());
     await stored.importTasks();
-    expect([...stored.task("_mock_a").connections.allConnections.values()].map(({ name }) => name)).toEqual([
+    expect([...connectionsOf(stored.task("_mock_a")).allConnections.values()].map(({ name }) => name)).toEqual([
       "raw",
       "_mock_x",
     ]);

@@ -11,13 +11,6 @@ import { SIGNATURES } from "./format.ts";
 const PAGE_SIZE = 1 << 22;
 const [STORED, DEFLATED] = [0, 8];
 
-/** An archive that can be read in any order. */
-export interface ZipSource {
-  readonly uri?: string;
-  readonly size: number;
-  read(offset: number, length: number): Promise<Uint8Array>;
-}
-
 /** One file in an archive. Reading all of it, at once or in pages, also checks it against its checksum. */
 export interface ZipMember extends ByteSource {
   pages(): AsyncGenerator<Uint8Array>;
@@ -26,7 +19,12 @@ export interface ZipMember extends ByteSource {
 /** Makes the error for a fault, which is worded like "its end is missing". */
 export type ZipRefusal = (problem: string) => Error;
 
-async function readExactly(source: ZipSource, offset: number, length: number, refuse: ZipRefusal): Promise<Uint8Array> {
+async function readExactly(
+  source: ByteSource,
+  offset: number,
+  length: number,
+  refuse: ZipRefusal,
+): Promise<Uint8Array> {
   if (offset + length > source.size) throw refuse("it points past its own end");
   const bytes = await source.read(offset, length);
   if (bytes.length !== length) throw refuse("it ends too early");
@@ -43,7 +41,7 @@ export interface ZipReader {
 
 type Listings = ReadonlyMap<string, Listing>;
 
-async function readListings(source: ZipSource, refuse: ZipRefusal): Promise<Listings> {
+async function readListings(source: ByteSource, refuse: ZipRefusal): Promise<Listings> {
   const directory = await findDirectory(source.size, (at, length) => readExactly(source, at, length, refuse));
   if (!directory) throw refuse("its end is missing, so it is cut short or another kind of file");
   try {
@@ -55,7 +53,7 @@ async function readListings(source: ZipSource, refuse: ZipRefusal): Promise<List
 
 class Archive implements ZipReader {
   constructor(
-    private readonly source: ZipSource,
+    private readonly source: ByteSource,
     private readonly listings: Listings,
     private readonly refuse: ZipRefusal,
   ) {}
@@ -94,9 +92,13 @@ class Archive implements ZipReader {
     };
   }
 
-  async #content(listing: Listing, refuse: ZipRefusal): Promise<ZipSource["read"]> {
+  async #content(
+    listing: Listing,
+    refuse: ZipRefusal,
+  ): Promise<(offset: number, length: number) => Promise<Uint8Array>> {
     const { method, size, packedSize, headerOffset } = listing;
-    const read: ZipSource["read"] = (offset, length) => readExactly(this.source, offset, length, this.refuse);
+    const read = (offset: number, length: number): Promise<Uint8Array> =>
+      readExactly(this.source, offset, length, this.refuse);
     if (listing.isEncrypted) throw refuse("is encrypted. Pack it again without a password");
     const header = viewOf(await read(headerOffset, 30));
     if (header.getUint32(0, true) !== SIGNATURES.member) throw refuse("is misplaced");
@@ -115,7 +117,7 @@ class Archive implements ZipReader {
   }
 }
 
-function corrupt({ uri = "The data" }: ZipSource): ZipRefusal {
+function corrupt({ uri }: ByteSource): ZipRefusal {
   return (problem) => new CorruptDatasetError(`${uri} cannot be read as a zip archive: ${problem}.`);
 }
 
@@ -123,7 +125,7 @@ function corrupt({ uri = "The data" }: ZipSource): ZipRefusal {
  * Reads the directory of a zip archive.
  * @throws CorruptDatasetError, here and when members are read, unless `refuse` makes another.
  */
-export async function openZip(source: ZipSource, refuse: ZipRefusal = corrupt(source)): Promise<ZipReader> {
+export async function openZip(source: ByteSource, refuse: ZipRefusal = corrupt(source)): Promise<ZipReader> {
   return new Archive(source, await readListings(source, refuse), refuse);
 }
 

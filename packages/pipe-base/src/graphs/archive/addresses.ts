@@ -1,5 +1,6 @@
+import type { ByteSource } from "@skybutler/daf-butler";
+import { ByteBuilder, checkIntSize, readBigEndian } from "../../support/bytes.ts";
 import { UuidColumn } from "../store/uuid-column.ts";
-import { ByteBuilder, type ByteRanges, checkIntSize, readBigEndian } from "./bytes.ts";
 
 /** Where one block lies in a multi-block member, its length prefix included. A size of 0 means that there is none. */
 export interface Address {
@@ -43,13 +44,13 @@ export class AddressReader {
   readonly #pages = new Map<number, Uint8Array>();
 
   private constructor(
-    private readonly source: ByteRanges,
+    private readonly source: ByteSource,
     private readonly intSize: number,
     private readonly count: number,
     private readonly columns: number,
   ) {}
 
-  static async open(source: ByteRanges): Promise<AddressReader> {
+  static async open(source: ByteSource): Promise<AddressReader> {
     const head = await source.read(0, 17);
     const intSize = head[0] ?? 0;
     checkIntSize(intSize);

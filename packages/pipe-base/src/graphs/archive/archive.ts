@@ -1,7 +1,7 @@
+import type { ByteSource } from "@skybutler/daf-butler";
 import { openZip, parseJson, type ZipReader } from "@skybutler/daf-butler";
-import { jsonWithoutSecrets } from "../../secrets.ts";
+import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import { AddressReader } from "./addresses.ts";
-import type { ByteRanges } from "./bytes.ts";
 import { documentShape } from "./documents.ts";
 import { checkDocumentSize, checkGrowth } from "./limits.ts";
 import { forEachBlock, readBlock } from "./multiblock.ts";
@@ -30,7 +30,7 @@ export class GraphArchive {
   ) {}
 
   /** With `hideSecrets`, whatever passwords an earlier release or Python stored are removed from all that is read. */
-  static async open(source: ByteRanges, { hideSecrets = false } = {}): Promise<GraphArchive> {
+  static async open(source: ByteSource, { hideSecrets = false } = {}): Promise<GraphArchive> {
     // Callers say which file it is, and what to do.
     const zip = await openZip(source, (problem) => new Error(problem));
     const dictionary = zip.sizeOf(DICTIONARY_MEMBER) ? await readWhole(zip, DICTIONARY_MEMBER) : undefined;
@@ -55,11 +55,11 @@ export class GraphArchive {
   }
 
   /** A document as it is stored. */
-  frameOf(document: string): Promise<ByteRanges> {
+  frameOf(document: string): Promise<ByteSource> {
     return this.#inParts(`${document}.json.zst`);
   }
 
-  async #inParts(name: string): Promise<ByteRanges> {
+  async #inParts(name: string): Promise<ByteSource> {
     const member = await this.zip.member(name);
     if (this.zip.sizeOf(checksumsName(name)) === undefined) return member;
     return verifiedRanges(name, member, await this.zip.member(checksumsName(name)));

@@ -1,7 +1,7 @@
-import type { ZipMember } from "@skybutler/daf-butler";
+import type { ByteSource, ZipMember } from "@skybutler/daf-butler";
 import { concatenate } from "@skybutler/daf-butler";
+import { ByteBuilder, checkIntSize, readBigEndian } from "../../support/bytes.ts";
 import type { Address } from "./addresses.ts";
-import { ByteBuilder, type ByteRanges, checkIntSize, readBigEndian } from "./bytes.ts";
 import { checkDocumentSize } from "./limits.ts";
 
 /** A multi-block member is blocks end to end, each after its length. `ends` receives where each block stops. */
@@ -46,7 +46,7 @@ export async function forEachBlock(
   if (rest.length > 0) throw new Error("its last block is cut short");
 }
 
-export async function readBlock(member: ByteRanges, address: Address, intSize: number): Promise<Uint8Array> {
+export async function readBlock(member: ByteSource, address: Address, intSize: number): Promise<Uint8Array> {
   checkIntSize(intSize);
   checkDocumentSize(address.size);
   const bytes = await member.read(address.offset, address.size);

@@ -1,7 +1,7 @@
 // A zip archive's checksums cover whole members, and a batch job reads only a little of each. So the members that are
 // read in parts have a companion, which Python ignores, with a CRC-32 for each page.
+import type { ByteSource } from "@skybutler/daf-butler";
 import { crc32 } from "@skybutler/daf-butler";
-import type { ByteRanges } from "./bytes.ts";
 
 const PAGE_SIZE = 2048;
 const CRC_SIZE = 4;
@@ -39,10 +39,11 @@ export function withPageChecksums([name, chunks]: Member): Member[] {
 }
 
 /** Reads whole pages of a member, and throws if one is damaged. */
-export function verifiedRanges(name: string, member: ByteRanges, checksums: ByteRanges): ByteRanges {
+export function verifiedRanges(name: string, member: ByteSource, checksums: ByteSource): ByteSource {
   return {
+    uri: member.uri,
     size: member.size,
-    async read(offset, length): Promise<Uint8Array> {
+    async read(offset = 0, length = member.size - offset): Promise<Uint8Array> {
       const first = Math.floor(offset / PAGE_SIZE);
       const pages = Math.ceil(Math.min(offset + length, member.size) / PAGE_SIZE) - first;
       if (pages <= 0) return new Uint8Array();

@@ -1,27 +1,21 @@
 // Zstandard frames whose blocks are not compressed (RFC 8878, 3.1.1.2), so that any part can be read on its own.
 import { concatenate } from "@skybutler/daf-butler";
-import { ByteBuilder } from "./bytes.ts";
+import { ByteBuilder } from "../../support/bytes.ts";
 
 export const LARGEST_BLOCK = 1 << 17;
 const BLOCK_HEADER = 3;
 /** The magic number, "a four-byte size follows", and a window of one block. */
 const OPENING = [0x28, 0xb5, 0x2f, 0xfd, 0x80, 0x38];
 
-/** Starts a frame that states its size, and has a window of that size. */
-export function appendFrameStart(out: ByteBuilder, size: number): void {
-  const [magic, oneSegmentOfKnownSize] = [0xfd2fb528, 0xa0];
-  out.littleEndian(magic, 4);
-  out.byte(oneSegmentOfKnownSize);
-  out.littleEndian(size, 4);
-}
-
 /** What a plain frame adds to its content. */
 export const PLAIN_HEADER = 12;
 
 /** Appends a frame of one block, so of at most `LARGEST_BLOCK` bytes. */
 export function appendPlainFrame(out: ByteBuilder, bytes: Uint8Array): void {
-  appendFrameStart(out, bytes.length);
-  const isLast = 1;
+  const [magic, oneSegmentOfKnownSize, isLast] = [0xfd2fb528, 0xa0, 1];
+  out.littleEndian(magic, 4);
+  out.byte(oneSegmentOfKnownSize);
+  out.littleEndian(bytes.length, 4);
   out.littleEndian((bytes.length << 3) | isLast, BLOCK_HEADER);
   out.append(bytes);
 }
@@ -63,7 +57,7 @@ export function storedContent(blocks: Uint8Array): Uint8Array {
   for (let at = 0; at < blocks.length; ) {
     const header = blocks[at]! | (blocks[at + 1]! << 8) | (blocks[at + 2]! << 16);
     const end = at + BLOCK_HEADER + (header >> 3);
-    if (header & 7 || end > blocks.length) throw new Error("its index of records points astray");
+    if (header & 7 || end > blocks.length) throw new Error("a record's offset does not lead to a block of records");
     parts.push(blocks.subarray(at + BLOCK_HEADER, end));
     at = end;
   }

@@ -1,4 +1,4 @@
-import { ByteBuilder } from "./bytes.ts";
+import { ByteBuilder } from "../../support/bytes.ts";
 import { checkDocumentSize } from "./limits.ts";
 import { appendPlainFrame, LARGEST_BLOCK, PLAIN_HEADER } from "./stored-frame.ts";
 import { type Library, start } from "./zstd-library.ts";

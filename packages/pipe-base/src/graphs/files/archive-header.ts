@@ -1,6 +1,6 @@
 import type { GraphArchive } from "../archive/archive.ts";
-import { InvalidGraphFileError } from "../errors.ts";
-import { FORMAT_VERSION, type HeaderJson } from "../header.ts";
+import { InvalidGraphFileError } from "../contents/errors.ts";
+import { FORMAT_VERSION, type HeaderJson } from "../contents/header.ts";
 
 /** What a file of each type is, and what to do on being given the other. */
 const WANTED = {

@@ -14,12 +14,12 @@ import {
   recordToJson,
   stringifyJson,
 } from "@skybutler/daf-butler";
+import { ByteBuilder, utf8 } from "../../support/bytes.ts";
 import type { GraphArchive } from "../archive/archive.ts";
-import { ByteBuilder, utf8 } from "../archive/bytes.ts";
 import { StoredFrame, storedContent } from "../archive/stored-frame.ts";
 import { documentFrame } from "../archive/zstd.ts";
-import { type GraphContents, once } from "../contents.ts";
-import { InvalidGraphFileError } from "../errors.ts";
+import { type GraphContents, once } from "../contents/contents.ts";
+import { InvalidGraphFileError } from "../contents/errors.ts";
 import type { DataIdPool } from "../store/data-id-pool.ts";
 
 const DATA = "dimension_data";

@@ -1,7 +1,7 @@
 import type { DatasetRef, DatasetType, DimensionGroup } from "@skybutler/daf-butler";
-import { Edge } from "../../pipelines/graph/edge.ts";
+import { Edge } from "../../model/edge.ts";
+import { TaskNode } from "../../model/task-node.ts";
 import { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
-import { TaskNode } from "../../pipelines/graph/task-node.ts";
 
 /** What a `.qgraph` file tells of a task. */
 export interface OldTask {

@@ -5,11 +5,10 @@ import {
   type SerializedDatastoreRecords,
   stringifyJson,
 } from "@skybutler/daf-butler";
-import { initEdges } from "../../pipelines/graph/task-node.ts";
-import type { Edge } from "../../pipelines/index.ts";
-import { ByteBuilder, utf8 } from "../archive/bytes.ts";
-import { type Phrase, PhraseBook, Text, WORTH_REPEATING } from "../archive/phrases.ts";
-import type { GraphContents } from "../contents.ts";
+import type { Edge } from "../../model/edge.ts";
+import { initEdges } from "../../model/task-node.ts";
+import { ByteBuilder, utf8 } from "../../support/bytes.ts";
+import type { GraphContents } from "../contents/contents.ts";
 import type { DataIdTable } from "../store/data-id-pool.ts";
 import { GLOBAL_INIT } from "../store/graph-store.ts";
 
@@ -31,49 +30,44 @@ export interface QuantumJson {
 }
 
 /** A connection's opening text, and the family of its datasets. */
-type Slot = readonly [opening: Phrase, family: number | undefined];
+type Slot = readonly [opening: Uint8Array, family: number | undefined];
 
 /** What the quanta of one task share. */
 interface TaskLayout {
-  readonly afterId: Phrase;
+  readonly afterId: Uint8Array;
   readonly inputs: readonly Slot[];
   readonly outputs: readonly Slot[];
 }
 
 const [COMMA, CLOSE_LIST] = [44, 93];
 
-/** Spells quanta straight into bytes from pieces that are encoded once; objects and strings would be ten times slower. */
+/** Writes the JSON of quanta as bytes, from pieces that are encoded once. Objects and strings are ten times slower. */
 export class QuantumEncoder {
-  /** Has all that `quantum` uses. */
-  readonly phrases = new PhraseBook();
   readonly #values: Uint8Array[];
-  readonly #types: Phrase[];
-  readonly #runs: Phrase[];
+  readonly #types: Uint8Array[];
+  readonly #runs: Uint8Array[];
   /** By the family of the quanta. */
   readonly #layouts: TaskLayout[] = [];
-  readonly #quantumOpening = this.phrases.add('{"quantum_id":"');
-  readonly #datasetOpening = this.phrases.add('{"dataset_id":"');
-  readonly #beforeInputs = this.phrases.add('],"inputs":{');
-  readonly #beforeOutputs = this.phrases.add('},"outputs":{');
-  readonly #noRecords = this.phrases.add('},"datastore_records":{}}');
-  /** The data ID that was spelled last, and where. Many datasets have their quantum's, or each other's. */
-  readonly #last = { table: undefined as DataIdTable | undefined, row: 0, position: 0, length: 0 };
+  readonly #quantumOpening = utf8('{"quantum_id":"');
+  readonly #datasetOpening = utf8('{"dataset_id":"');
+  readonly #beforeInputs = utf8('],"inputs":{');
+  readonly #beforeOutputs = utf8('},"outputs":{');
+  readonly #noRecords = utf8('},"datastore_records":{}}');
 
   constructor(private readonly contents: GraphContents) {
     const { datasets, quanta, refs, pool } = contents.store;
-    const { phrases } = this;
     this.#values = pool.values.map((value) => utf8(stringifyJson(value)));
     this.#types = datasets.families.map(({ name }) =>
-      phrases.add(`","dataset_type_name":${JSON.stringify(name)},"data_coordinate":[`),
+      utf8(`","dataset_type_name":${JSON.stringify(name)},"data_coordinate":[`),
     );
-    this.#runs = refs.runs.map((run) => phrases.add(`],"run":${JSON.stringify(run)}}`));
+    this.#runs = refs.runs.map((run) => utf8(`],"run":${JSON.stringify(run)}}`));
     for (const [label, [begin, end]] of contents.ranges) {
       if (begin === end) continue;
       const { allInputs, allOutputs } = contents.task(label);
       this.#layouts[quanta.family(label)!.index] = {
-        afterId: phrases.add(`","task_label":${JSON.stringify(label)},"data_coordinate":[`),
-        inputs: this.#slots(allInputs, phrases),
-        outputs: this.#slots(allOutputs, phrases),
+        afterId: utf8(`","task_label":${JSON.stringify(label)},"data_coordinate":[`),
+        inputs: this.#slots(allInputs),
+        outputs: this.#slots(allOutputs),
       };
     }
   }
@@ -92,69 +86,55 @@ export class QuantumEncoder {
     }
   }
 
-  #dataIdOrRepeat(table: DataIdTable, row: number, out: Text): void {
-    const last = this.#last;
-    if (last.table === table && last.row === row && last.length >= WORTH_REPEATING) {
-      out.repeat(last.position, last.length);
-      return;
-    }
-    last.table = table;
-    last.row = row;
-    last.position = out.position;
-    this.#dataId(table, row, out);
-    last.length = out.position - last.position;
-  }
-
-  #slots(edges: readonly Pick<Edge, "connectionName" | "parentDatasetTypeName">[], phrases: PhraseBook): Slot[] {
+  #slots(edges: readonly Pick<Edge, "connectionName" | "parentDatasetTypeName">[]): Slot[] {
     return edges.map((edge, position) => [
-      phrases.add(`${position > 0 ? "," : ""}${JSON.stringify(edge.connectionName)}:[`),
+      utf8(`${position > 0 ? "," : ""}${JSON.stringify(edge.connectionName)}:[`),
       this.contents.store.datasets.family(edge.parentDatasetTypeName)?.index,
     ]);
   }
 
-  #connections(slots: readonly Slot[], members: number[], out: Text): void {
+  #connections(slots: readonly Slot[], members: number[], out: ByteBuilder): void {
     const { datasets, refs } = this.contents.store;
     datasets.sort(members);
     for (let slot = 0; slot < slots.length; slot++) {
       const wanted = slots[slot]![1];
-      out.phrase(slots[slot]![0]);
+      out.append(slots[slot]![0]);
       for (let at = 0, count = 0; at < members.length; at++) {
         const dataset = members[at]!;
         const family = datasets.familyOf(dataset);
         if (family.index !== wanted) continue;
         if (count++ > 0) out.byte(COMMA);
-        out.phrase(this.#datasetOpening);
+        out.append(this.#datasetOpening);
         refs.ids.write(dataset, out);
-        out.phrase(this.#types[wanted]!);
-        this.#dataIdOrRepeat(family.table, datasets.rowOf(dataset), out);
-        out.phrase(this.#runs[refs.runCodes.get(dataset)]!);
+        out.append(this.#types[wanted]!);
+        this.#dataId(family.table, datasets.rowOf(dataset), out);
+        out.append(this.#runs[refs.runCodes.get(dataset)]!);
       }
       out.byte(CLOSE_LIST);
     }
   }
 
-  #close(inputs: Iterable<number>, out: Text): void {
+  #close(inputs: Iterable<number>, out: ByteBuilder): void {
     const records = this.contents.datastoreRecordsOf(inputs);
-    if (records.length === 0) out.phrase(this.#noRecords);
+    if (records.length === 0) out.append(this.#noRecords);
     else out.text(`},"datastore_records":${JSON.stringify(datastoreRecordsToJson(records))}}`);
-    this.#last.table = undefined;
   }
 
   /** Appends the `QuantumJson` of a quantum. */
-  quantum(index: number, out: Text): void {
+  quantum(index: number, out: ByteBuilder): void {
     const { contents } = this;
     const { quanta, quantumIds } = contents.store;
     const quantum = contents.quanta[index]!;
     const family = quanta.familyOf(quantum);
     const layout = this.#layouts[family.index]!;
     const inputs = contents.datasetsOf(index, "inputs");
-    out.phrase(this.#quantumOpening);
+    out.append(this.#quantumOpening);
     quantumIds.write(quantum, out);
-    out.phrase(layout.afterId);
-    this.#dataIdOrRepeat(family.table, quanta.rowOf(quantum), out);
-    out.phrase(this.#beforeInputs);
+    out.append(layout.afterId);
+    this.#dataId(family.table, quanta.rowOf(quantum), out);
+    out.append(this.#beforeInputs);
     this.#connections(layout.inputs, inputs, out);
-    out.phrase(this.#beforeOutputs);
+    out.append(this.#beforeOutputs);
     this.#connections(layout.outputs, contents.datasetsOf(index, "outputs"), out);
     this.#close(inputs, out);
   }
@@ -162,7 +142,7 @@ export class QuantumEncoder {
   /** A list of `QuantumJson`, one for each initialisation. */
   initQuanta(): Uint8Array {
     const { store, pipelineGraph } = this.contents;
-    const [out, unshared] = [new Text(), new PhraseBook()];
+    const out = new ByteBuilder();
     out.text("[");
     for (const label of [GLOBAL_INIT, ...pipelineGraph.tasks.keys()]) {
       const init = store.inits.get(label);
@@ -175,9 +155,9 @@ export class QuantumEncoder {
         : names.map((name) => ({ connectionName: name, parentDatasetTypeName: name }));
       if (out.length > 1) out.byte(COMMA);
       out.text(`{"quantum_id":"${init.id}","task_label":${JSON.stringify(label)},"data_coordinate":[],"inputs":{`);
-      this.#connections(this.#slots([...(edges?.inputs.values() ?? [])], unshared), [...init.inputs], out);
+      this.#connections(this.#slots([...(edges?.inputs.values() ?? [])]), [...init.inputs], out);
       out.text('},"outputs":{');
-      this.#connections(this.#slots(outputs, unshared), [...init.outputs], out);
+      this.#connections(this.#slots(outputs), [...init.outputs], out);
       this.#close(init.inputs, out);
     }
     out.byte(CLOSE_LIST);
@@ -196,7 +176,7 @@ export class QuantumEncoder {
       out.text(`${position > 0 ? "," : ""}${JSON.stringify(label)}:[`);
       for (let index = begin; index < end; index++) {
         if (index > begin) out.byte(COMMA);
-        out.append(this.#quantumOpening.bytes);
+        out.append(this.#quantumOpening);
         store.quantumIds.write(quanta[index]!, out);
         out.append(afterId);
         this.#dataId(store.quanta.familyOf(quanta[index]!).table, store.quanta.rowOf(quanta[index]!), out);

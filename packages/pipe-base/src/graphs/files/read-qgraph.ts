@@ -1,3 +1,4 @@
+import type { ByteSource } from "@skybutler/daf-butler";
 import {
   DataCoordinate,
   type DataIdMapping,
@@ -12,12 +13,12 @@ import {
   recordFromJson,
   type SerializedDatastoreRecords,
 } from "@skybutler/daf-butler";
-import { type ByteRanges, readBigEndian } from "../archive/bytes.ts";
+import { readBigEndian } from "../../support/bytes.ts";
 import { checkDocumentSize, checkGrowth } from "../archive/limits.ts";
 import { unpackXz } from "../archive/xz.ts";
-import type { GraphContents } from "../contents.ts";
-import { InvalidGraphFileError, NotInGraphError } from "../errors.ts";
-import { contentsFromQuanta } from "../from-quanta.ts";
+import type { GraphContents } from "../contents/contents.ts";
+import { InvalidGraphFileError, NotInGraphError } from "../contents/errors.ts";
+import { contentsFromQuanta } from "../contents/from-quanta.ts";
 import { type OldTask, pipelineOfOldGraph } from "./qgraph-pipeline.ts";
 import type { LoadOptions, OpenGraphFile } from "./read.ts";
 
@@ -57,7 +58,7 @@ interface NodeJson {
 }
 
 /** Reads the documents of one file. Spans may overlap, so their growth together is limited too. */
-function documentReader(source: ByteRanges): (begin: number, end: number) => Promise<unknown> {
+function documentReader(source: ByteSource): (begin: number, end: number) => Promise<unknown> {
   let unpacked = 0;
   return async (begin, end) => {
     if (!(begin >= 0 && begin < end && end <= source.size)) throw new Error("it ends too early");
@@ -89,7 +90,7 @@ async function readContents(
   header: OldHeader,
   read: (span: Span) => Promise<unknown>,
   ids: ReadonlySet<string> | undefined,
-  wishes: LoadOptions,
+  request: LoadOptions,
 ): Promise<GraphContents> {
   const universe = header.universe ? DimensionUniverse.fromConfig(header.universe) : DimensionUniverse.default();
   const records = new DimensionRecordStore(universe);
@@ -149,7 +150,7 @@ async function readContents(
   const loaded = [...tasks].filter(([, task]) => task.quanta.length > 0);
   const registered = (header.RegistryDatasetTypes ?? []).map((text) => typeOf(parseJson(text) as TypeJson));
   const options = {
-    pipelineGraph: await pipelineOfOldGraph(loaded, wishes),
+    pipelineGraph: await pipelineOfOldGraph(loaded, request),
     universe,
     registryDatasetTypes: registered,
     header: headerOf(header),
@@ -162,11 +163,11 @@ async function readContents(
     options,
     (quantum) => idOf.get(quantum)!,
   );
-  return wishes.importTasks ? contents : contents.with({ connectionsAreGuessed: true });
+  return request.importTasks ? contents : contents.with({ connectionsAreGuessed: true });
 }
 
 /** Opens the format that came before `.qg`: a preamble, then an xz-compressed header, tasks and quanta. */
-export async function openQgraph(source: ByteRanges, name: string, options: LoadOptions): Promise<OpenGraphFile> {
+export async function openQgraph(source: ByteSource, name: string, options: LoadOptions): Promise<OpenGraphFile> {
   const { minimumVersion = 3 } = options;
   if (source.size < PREAMBLE_SIZE) throw new Error("it ends too early");
   const preamble = await source.read(0, PREAMBLE_SIZE);

@@ -1,9 +1,9 @@
+import type { ByteSource } from "@skybutler/daf-butler";
 import { type DimensionUniverse, isButlerError, messageOf } from "@skybutler/daf-butler";
 import { GraphArchive } from "../archive/archive.ts";
-import type { ByteRanges } from "../archive/bytes.ts";
-import type { GraphContents } from "../contents.ts";
-import { IncompatibleGraphError, InvalidGraphFileError } from "../errors.ts";
-import { headerFromJson } from "../header.ts";
+import type { GraphContents } from "../contents/contents.ts";
+import { IncompatibleGraphError, InvalidGraphFileError } from "../contents/errors.ts";
+import { headerFromJson } from "../contents/header.ts";
 import { UuidColumn } from "../store/uuid-column.ts";
 import { readArchiveHeader } from "./archive-header.ts";
 import { readQg } from "./read-qg.ts";
@@ -34,7 +34,7 @@ export interface OpenGraphFile {
   close(): void;
 }
 
-async function openQg(source: ByteRanges, name: string): Promise<OpenGraphFile> {
+async function openQg(source: ByteSource, name: string): Promise<OpenGraphFile> {
   const archive = await GraphArchive.open(source);
   try {
     const header = await readArchiveHeader(archive, name, "predicted");
@@ -47,11 +47,11 @@ async function openQg(source: ByteRanges, name: string): Promise<OpenGraphFile> 
 }
 
 async function withFile<T>(
-  source: ByteRanges,
+  source: ByteSource,
   options: LoadOptions,
   use: (file: OpenGraphFile, name: string) => Promise<T>,
 ): Promise<T> {
-  const name = source.uri ?? "The data";
+  const name = source.uri;
   const magic = String.fromCharCode(...(await source.read(0, Math.min(7, source.size))));
   if (!magic.startsWith("PK\x03\x04") && magic !== "qgraph4") {
     const what = source.size === 0 ? "is empty" : "is not a quantum graph";
@@ -73,11 +73,11 @@ async function withFile<T>(
   }
 }
 
-export function readGraphHeader(source: ByteRanges, options: LoadOptions): Promise<object> {
+export function readGraphHeader(source: ByteSource, options: LoadOptions): Promise<object> {
   return withFile(source, options, async (file) => file.header);
 }
 
-export async function readGraph(source: ByteRanges, options: LoadOptions): Promise<GraphContents> {
+export async function readGraph(source: ByteSource, options: LoadOptions): Promise<GraphContents> {
   const column = new UuidColumn();
   const normalized = Array.from(options.nodes ?? [], (id) => {
     column.set(0, id);

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
-import type { ByteBuilder } from "../archive/bytes.ts";
+import type { ByteBuilder } from "../../support/bytes.ts";
 
 const HYPHEN = 45;
 /** As many ids as the 12-bit counter tells apart. */

@@ -8,9 +8,9 @@ import {
   didYouMean,
   messageOf,
 } from "@skybutler/daf-butler";
-import { getOriginalName } from "../../tasks/mock-names.ts";
-import { PipelineGraphError, type PipelineGraphErrorCode } from "../errors.ts";
-import type { Edge } from "./edge.ts";
+import type { Edge } from "../../model/edge.ts";
+import { PipelineGraphError, type PipelineGraphErrorCode } from "../../model/errors/pipelines.ts";
+import { getOriginalName } from "../../model/mock-names.ts";
 
 /** A dataset type as a whole pipeline agrees on it: never a component, and in the storage class that is registered. */
 export class DatasetTypeNode {

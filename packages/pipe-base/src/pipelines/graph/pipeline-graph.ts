@@ -8,15 +8,16 @@ import {
   messageOf,
   type Registry,
 } from "@skybutler/daf-butler";
-import { TaskConfig } from "../../configs/task-config.ts";
-import type { PipelineTaskClass } from "../../tasks/pipeline-task.ts";
-import { PipelineGraphError } from "../errors.ts";
+import type { Edge } from "../../model/edge.ts";
+import { PipelineGraphError } from "../../model/errors/pipelines.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import type { PipelineTaskClass } from "../../runtimes/typescript/pipeline-task.ts";
+import { taskNodeOf } from "../../runtimes/typescript/runtime.ts";
+import { TaskConfig } from "../../runtimes/typescript/task-config.ts";
 import { DatasetTypeNode, type Resolution, resolveDatasetType } from "./dataset-type-node.ts";
-import type { Edge } from "./edge.ts";
 import { selectTasks } from "./select.ts";
 import { deserialize, type SerializedPipelineGraph, serialize } from "./serialized.ts";
 import { checkSteps } from "./steps.ts";
-import { TaskNode } from "./task-node.ts";
 import { type NodeKey, Wiring } from "./wiring.ts";
 
 /** A named group of tasks. */
@@ -98,7 +99,7 @@ export class PipelineGraph {
     stored: Iterable<Pick<TaskNode, "label" | "taskClassName" | "configText">>,
     parts: Omit<PipelineGraphParts, "tasks" | "resolved"> = {},
   ): Promise<PipelineGraph> {
-    const { importTaskNode } = await import("./import-task.ts");
+    const { importTaskNode } = await import("../../runtimes/import-tasks.ts");
     const tasks: TaskNode[] = [];
     for (const task of stored) tasks.push(await importTaskNode(task, parts.taskPath));
     return new PipelineGraph({ ...parts, tasks });
@@ -151,7 +152,7 @@ export class PipelineGraph {
 
   /** Adds a task, or replaces the one with that label. `config` is a whole config, or the fields that differ. */
   addTask(label: string, taskClass: PipelineTaskClass, config: TaskConfig | object = {}): TaskNode {
-    const node = TaskNode.fromConfig(label, config instanceof TaskConfig ? config : new TaskConfig(taskClass, config));
+    const node = taskNodeOf(label, config instanceof TaskConfig ? config : new TaskConfig(taskClass, config));
     this.#wire([...new Map(this.#tasks).set(label, node).values()]);
     return node;
   }
@@ -203,7 +204,8 @@ export class PipelineGraph {
     this.taskPath = options.taskPath ?? this.taskPath;
     for (const label of options.labels ?? this.#tasks.keys()) {
       const node = this.task(label);
-      if (!node.isImported) node.adopt(await (await import("./import-task.ts")).importTaskNode(node, this.taskPath));
+      if (!node.isImported)
+        node.adopt(await (await import("../../runtimes/import-tasks.ts")).importTaskNode(node, this.taskPath));
     }
   }
 

@@ -1,5 +1,5 @@
 import { didYouMean } from "@skybutler/daf-butler";
-import { PipelineGraphError } from "../errors.ts";
+import { PipelineGraphError } from "../../model/errors/pipelines.ts";
 import type { PipelineGraph } from "./pipeline-graph.ts";
 
 type Labels = Set<string>;

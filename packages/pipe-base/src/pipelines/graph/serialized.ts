@@ -6,10 +6,10 @@ import {
   DimensionUniverse,
   messageOf,
 } from "@skybutler/daf-butler";
-import { PipelineGraphError } from "../errors.ts";
-import { Edge, type EdgeDefinition } from "./edge.ts";
+import { Edge, type EdgeDefinition } from "../../model/edge.ts";
+import { PipelineGraphError } from "../../model/errors/pipelines.ts";
+import { type Edges, TaskNode } from "../../model/task-node.ts";
 import type { PipelineGraph, PipelineGraphParts } from "./pipeline-graph.ts";
-import { type Edges, TaskNode } from "./task-node.ts";
 
 interface SerializedEdge {
   dataset_type_name: string;

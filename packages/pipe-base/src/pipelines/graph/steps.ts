@@ -1,5 +1,5 @@
 import type { DimensionGroup } from "@skybutler/daf-butler";
-import { PipelineGraphError } from "../errors.ts";
+import { PipelineGraphError } from "../../model/errors/pipelines.ts";
 import type { PipelineGraph } from "./pipeline-graph.ts";
 
 function fail(message: string, taskLabel?: string): never {

@@ -1,7 +1,7 @@
-import { entryOf } from "../../maps.ts";
-import { PipelineGraphError } from "../errors.ts";
-import type { Edge } from "./edge.ts";
-import type { TaskNode } from "./task-node.ts";
+import type { Edge } from "../../model/edge.ts";
+import { PipelineGraphError } from "../../model/errors/pipelines.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import { entryOf } from "../../support/maps.ts";
 
 /** A node of the graph that has both tasks and dataset types. A task's init stage is a node of its own. */
 export interface NodeKey {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { didYouMean } from "@skybutler/daf-butler";
-import { formatLocation, type SourceLocation } from "../../configs/errors.ts";
-import { PipelineError } from "../errors.ts";
+import { formatLocation, type SourceLocation } from "../../model/errors/configs.ts";
+import { PipelineError } from "../../model/errors/pipelines.ts";
 import { emptyDefinition, type PipelineDefinition, withBlock } from "./definition.ts";
 
 /** What becomes of a subset that loses some of its tasks: it is dropped, or keeps the rest. */

@@ -1,7 +1,7 @@
 // A pipeline as its YAML describes it, with imports expanded. Nothing here needs a task class.
-import type { SourceLocation } from "../../configs/errors.ts";
-import { withoutMaps } from "../../configs/python/literals.ts";
-import { areEqual } from "../../configs/python/operators.ts";
+import type { SourceLocation } from "../../model/errors/configs.ts";
+import { withoutMaps } from "../../model/python-text/literals.ts";
+import { areEqual } from "../../model/python-text/operators.ts";
 import type { Step } from "../graph/pipeline-graph.ts";
 
 /** Where something was written, and the folder that its relative paths start from. */

@@ -1,6 +1,6 @@
 import { didYouMean, isPlainObject, type YamlDocument } from "@skybutler/daf-butler";
-import type { SourceLocation } from "../../configs/errors.ts";
-import { PipelineError } from "../errors.ts";
+import type { SourceLocation } from "../../model/errors/configs.ts";
+import { PipelineError } from "../../model/errors/pipelines.ts";
 import type { PipelineWarning } from "./definition.ts";
 
 /** A part of a YAML file that knows its line, and refuses with it when it has the wrong shape. */

@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import { delimiter, dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { decodeText, messageOf, openSource } from "@skybutler/daf-butler";
-import { PipelineError } from "../errors.ts";
+import { PipelineError } from "../../model/errors/pipelines.ts";
 import type { Origin } from "./definition.ts";
 
 const REMOTE = /^(https?|s3):\/\//;

@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { didYouMean, parseYamlDocument } from "@skybutler/daf-butler";
-import { PipelineError } from "../errors.ts";
+import { PipelineError } from "../../model/errors/pipelines.ts";
 import { combine, expandLabels, keepTasks } from "./combine.ts";
 import type { Origin, PipelineDefinition } from "./definition.ts";
 import { Field } from "./field.ts";

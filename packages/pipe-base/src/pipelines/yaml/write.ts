@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { relative, resolve } from "node:path";
 import { stringifyYaml, YamlFloat } from "@skybutler/daf-butler";
-import { rebaseClassName } from "../../tasks/loading/load-class.ts";
+import { rebaseClassName } from "../../runtimes/typescript/load-class.ts";
 import type { ConfigBlock, PipelineDefinition, Setting } from "./definition.ts";
 
 const written = ({ value, isWholeFloat }: Pick<Setting, "value" | "isWholeFloat">): unknown =>

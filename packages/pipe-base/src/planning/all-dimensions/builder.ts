@@ -5,15 +5,15 @@ import {
   type DimensionGroup,
   type OptionNames,
 } from "@skybutler/daf-butler";
-import type { PipelineGraph } from "../../pipelines/index.ts";
-import { BUILDER_OPTIONS, contextOf, QuantumGraphBuilder, type QuantumGraphBuilderOptions } from "../builder.ts";
-import type { Diagnosis } from "../errors.ts";
-import { draftOf, QuantumGraphSkeleton } from "../skeleton/skeleton.ts";
+import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
+import { BUILDER_OPTIONS, QuantumGraphBuilder, type QuantumGraphBuilderOptions } from "../builder/builder.ts";
+import type { Diagnosis } from "../context/errors.ts";
+import { QuantumGraphSkeleton } from "../skeleton/skeleton.ts";
 import { RecordLoader } from "../steps/dimension-records.ts";
 import { connect, linksOf } from "./connect.ts";
 import { constraintsOf, type Selection, valueConstraint } from "./constraints.ts";
 import { deriveSkyPixGroups, projectAll } from "./derive-data-ids.ts";
-import { EmptyQueryDoctor } from "./diagnose.ts";
+import { EmptyQueryDiagnoser } from "./diagnose.ts";
 import { wholeQuery } from "./query.ts";
 
 export interface AllDimensionsBuilderOptions extends QuantumGraphBuilderOptions, Selection {}
@@ -46,9 +46,9 @@ export class AllDimensionsQuantumGraphBuilder extends QuantumGraphBuilder {
   }
 
   override async processSubgraph(subgraph: PipelineGraph): Promise<QuantumGraphSkeleton> {
-    const context = contextOf(this);
+    const context = this.planContext;
     const skeleton = new QuantumGraphSkeleton(subgraph.tasks.keys());
-    const { store } = draftOf(skeleton);
+    const { store } = skeleton.draft;
     const { constraints, dimensions } = await constraintsOf(context, subgraph, this.#selection);
     if (
       constraints.some((constraint) => constraint.kind === "dataset" && !context.registered.has(constraint.type.name))
@@ -81,11 +81,11 @@ export class AllDimensionsQuantumGraphBuilder extends QuantumGraphBuilder {
     subgraph: PipelineGraph,
     wanted?: { taskLabel: string; dataId: DataIdMapping },
   ): Promise<Diagnosis> {
-    const context = contextOf(this);
+    const context = this.planContext;
     const { constraints, dimensions } = await constraintsOf(context, subgraph, this.#selection);
     const asked = Object.entries(wanted?.dataId ?? {}).filter(([name]) => dimensions.has(name));
     const suspects = [...asked.map(([name, value]) => valueConstraint(name, value)), ...constraints];
-    const diagnosis = await new EmptyQueryDoctor(context, this.#selection, dimensions).diagnose(suspects);
+    const diagnosis = await new EmptyQueryDiagnoser(context, this.#selection, dimensions).diagnose(suspects);
     const pixels = subgraph.getAllDimensions({ prerequisites: false }).skypix.join(", ");
     return (
       diagnosis ?? {

@@ -1,7 +1,9 @@
 import type { DimensionGroup } from "@skybutler/daf-butler";
 import type { EdgeLists } from "../../graphs/store/edge-lists.ts";
 import type { GraphStore } from "../../graphs/store/graph-store.ts";
-import type { DatasetTypeNode, PipelineGraph, TaskNode } from "../../pipelines/index.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import type { DatasetTypeNode } from "../../pipelines/graph/dataset-type-node.ts";
+import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 
 /** One kind of edge. Each data ID of its dimensions links one quantum to one dataset. */
 export interface Link {

@@ -13,12 +13,12 @@ import {
   messageOf,
   parseExpression,
 } from "@skybutler/daf-butler";
-import type { PipelineGraph } from "../../pipelines/index.ts";
+import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import { elementsIn } from "../../pipelines/where-elements.ts";
-import type { PlanContext } from "../context.ts";
-import { QuantumGraphBuilderError } from "../errors.ts";
-import { typedDataId } from "../typed-data-id.ts";
-import { spellValue } from "../wording.ts";
+import type { PlanContext } from "../context/context.ts";
+import { QuantumGraphBuilderError } from "../context/errors.ts";
+import { typedDataId } from "../context/typed-data-id.ts";
+import { spellValue } from "../context/wording.ts";
 
 /** Data IDs to restrict a plan to. A governor that is left out is taken from the rest of the query. */
 export interface DataIdTable {

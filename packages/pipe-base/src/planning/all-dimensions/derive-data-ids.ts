@@ -6,7 +6,7 @@ import {
   pixelizationOf,
 } from "@skybutler/daf-butler";
 import type { DataIdTable } from "../../graphs/store/data-id-pool.ts";
-import { QuantumGraphBuilderError } from "../errors.ts";
+import { QuantumGraphBuilderError } from "../context/errors.ts";
 
 /** Fills a table with the rows of another that has all its dimensions. */
 export function project(source: DataIdTable, target: DataIdTable): void {

@@ -1,9 +1,9 @@
 import { type DimensionGroup, didYouMean, isButlerError } from "@skybutler/daf-butler";
-import type { PlanContext } from "../context.ts";
-import { type Diagnosis, mergeDiagnoses } from "../errors.ts";
-import { diagnoseAbsent } from "../explain/absent-input.ts";
+import { diagnoseAbsent } from "../context/absent-input.ts";
+import type { PlanContext } from "../context/context.ts";
+import { type Diagnosis, mergeDiagnoses } from "../context/errors.ts";
+import { listed, someOf, spellValue } from "../context/wording.ts";
 import { findCulprits, shrink } from "../explain/culprits.ts";
-import { listed, someOf, spellValue } from "../wording.ts";
 import { type Constraint, dimensionsOf, type Selection } from "./constraints.ts";
 import { partialQuery } from "./query.ts";
 
@@ -12,7 +12,7 @@ const MOST_VALUES = 2000;
 const quoted = ({ kind, text }: Constraint): string => (kind === "term" ? `"${text}"` : text);
 
 /** Finds the fewest constraints that leave a data ID query without rows, by asking whether subsets have any. */
-export class EmptyQueryDoctor {
+export class EmptyQueryDiagnoser {
   constructor(
     private readonly context: PlanContext,
     private readonly selection: Selection,

@@ -1,5 +1,5 @@
 import { formatExpression, type Query } from "@skybutler/daf-butler";
-import type { PlanContext } from "../context.ts";
+import type { PlanContext } from "../context/context.ts";
 import type { Constraint, Selection } from "./constraints.ts";
 
 function joinAll(query: Query, constraints: readonly Constraint[], collections: readonly string[]): Query {

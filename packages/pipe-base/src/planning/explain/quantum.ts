@@ -1,11 +1,11 @@
 import type { DataCoordinate, DatasetRef } from "@skybutler/daf-butler";
 import { NONE } from "../../graphs/store/int-list.ts";
-import type { PlanContext } from "../context.ts";
-import type { Diagnosis } from "../errors.ts";
+import type { PlanContext } from "../context/context.ts";
+import type { Diagnosis } from "../context/errors.ts";
 import type { Draft } from "../skeleton/draft.ts";
 import { timespanOf } from "../steps/bounds.ts";
 import { CalibrationIndex } from "../steps/calibrations.ts";
-import { diagnoseDataset, diagnoseQuantum, spellQuantum, spellValidity } from "./fates.ts";
+import { diagnoseDataset, diagnoseQuantum, formatQuantum, spellValidity } from "./removals.ts";
 
 /** One dataset that a quantum would read, or the lack of one. */
 export interface InputExplanation {
@@ -41,7 +41,7 @@ export async function explainQuantum(
 ): Promise<QuantumExplanation> {
   const { store } = draft;
   const task = context.pipelineGraph.task(store.quanta.familyOf(quantum).name);
-  const fate = draft.fateOf(quantum);
+  const reason = draft.removalReasonOf(quantum);
   const linked = [...new Set(store.inputs.all(quantum))].sort(store.datasets.compare);
   const inputs: InputExplanation[] = [];
   for (const datasetType of new Set(
@@ -50,7 +50,7 @@ export async function explainQuantum(
     const type = context.pipelineGraph.datasetTypes.get(datasetType)!;
     const own = linked.filter((dataset) => store.typeNameOf(dataset) === datasetType);
     if (own.length === 0) {
-      const origin = fate?.kind === "skipped" ? "not looked up" : "none found";
+      const origin = reason?.kind === "skipped" ? "not looked up" : "none found";
       inputs.push({ datasetType, dataId: undefined, ref: undefined, origin });
     }
     const calibrations =
@@ -68,7 +68,7 @@ export async function explainQuantum(
             ? `missing: ${(await diagnoseDataset(draft, context, dataset, producers)).cause}`
             : "missing";
       else if (producer !== NONE)
-        origin = `${store.quanta.has(producer) ? "to be made" : `${origin}, made`} by ${spellQuantum(draft, producer)}`;
+        origin = `${store.quanta.has(producer) ? "to be made" : `${origin}, made`} by ${formatQuantum(draft, producer)}`;
       const older = ref && context.inputFilter.unreplaced.get(ref.id);
       if (older) origin += `, which the newer ${older.run} did not replace; using it needs --accept-older-outputs`;
       const match = calibrations
@@ -81,8 +81,8 @@ export async function explainQuantum(
   return {
     taskLabel: task.label,
     dataId: store.quanta.dataId(quantum),
-    isInGraph: !fate,
-    diagnosis: fate && (await diagnoseQuantum(draft, context, quantum, producers)),
+    isInGraph: !reason,
+    diagnosis: reason && (await diagnoseQuantum(draft, context, quantum, producers)),
     inputs,
     outputs: draft
       .outputsOf(quantum)

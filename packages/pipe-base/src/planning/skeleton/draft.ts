@@ -4,7 +4,7 @@ import { NONE } from "../../graphs/store/int-list.ts";
 import { RefColumn } from "../../graphs/store/ref-column.ts";
 
 /** Why a quantum left the plan. */
-export type Fate =
+export type RemovalReason =
   | { readonly kind: "removed" | "skipped" | "adjusted-away" }
   | { readonly kind: "too-few" | "no-prerequisite"; readonly datasetType: string; readonly minimum: number }
   | { readonly kind: "no-work" | "unanchored"; readonly detail: string };
@@ -17,8 +17,8 @@ export class Draft {
   readonly labels = new Set<string>();
   /** Datasets that are known by id, since their data IDs need not be unique. */
   readonly prerequisites = new Set<number>();
-  readonly #fates: Fate[] = [{ kind: "removed" }];
-  readonly #fateNumbers = new Map<string, number>();
+  readonly #reasons: RemovalReason[] = [{ kind: "removed" }];
+  readonly #reasonNumbers = new Map<string, number>();
 
   addTask(label: string): void {
     this.labels.add(label);
@@ -49,16 +49,16 @@ export class Draft {
   }
 
   /** Without `removeOutputs`, its outputs become overall inputs. */
-  removeQuantum(quantum: number, fate: Fate, removeOutputs: boolean): void {
-    const key = JSON.stringify(fate);
-    if (!this.#fateNumbers.has(key)) this.#fateNumbers.set(key, this.#fates.push(fate) - 1);
-    this.store.quanta.remove(quantum, this.#fateNumbers.get(key));
+  removeQuantum(quantum: number, reason: RemovalReason, removeOutputs: boolean): void {
+    const key = JSON.stringify(reason);
+    if (!this.#reasonNumbers.has(key)) this.#reasonNumbers.set(key, this.#reasons.push(reason) - 1);
+    this.store.quanta.remove(quantum, this.#reasonNumbers.get(key));
     if (removeOutputs) for (const dataset of this.outputsOf(quantum)) this.store.datasets.remove(dataset);
   }
 
   /** Nothing, while the quantum is in the plan. */
-  fateOf(quantum: number): Fate | undefined {
-    return this.#fates[this.store.quanta.removalOf(quantum)];
+  removalReasonOf(quantum: number): RemovalReason | undefined {
+    return this.#reasons[this.store.quanta.removalOf(quantum)];
   }
 
   /** For each dataset, a quantum that writes it, or `NONE`. */

@@ -1,5 +1,5 @@
 import { didYouMean } from "@skybutler/daf-butler";
-import { NotInGraphError } from "../../graphs/errors.ts";
+import { NotInGraphError } from "../../graphs/contents/errors.ts";
 import type { InitQuantum } from "../../graphs/store/graph-store.ts";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { Draft } from "./draft.ts";

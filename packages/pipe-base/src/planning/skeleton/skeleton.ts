@@ -15,9 +15,6 @@ import type {
 
 type Attributes = Record<string, unknown>;
 
-/** The integer form of a skeleton, for the planning steps. */
-export let draftOf: (skeleton: QuantumGraphSkeleton) => Draft;
-
 /**
  * A graph under construction, in which quanta are linked only to datasets and datasets only to quanta. A
  * `QuantumGraphBuilder` subclass fills one in and returns it. Dataset types are always whole ones, never components.
@@ -28,13 +25,14 @@ export class QuantumGraphSkeleton {
   readonly #keys = new KeyIndex(this.#draft);
   readonly #attributes = new Map<SkeletonKey, Attributes>();
 
-  static {
-    draftOf = (skeleton) => skeleton.#draft;
-  }
-
   /** `taskLabels` must be in topological order. */
   constructor(taskLabels: Iterable<string>) {
     for (const label of taskLabels) this.#draft.addTask(label);
+  }
+
+  /** @internal The integer form of the skeleton, which the planning steps work on. */
+  get draft(): Draft {
+    return this.#draft;
   }
 
   /** The number of quanta, datasets and task initialisations. */

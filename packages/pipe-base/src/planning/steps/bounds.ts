@@ -1,6 +1,6 @@
 import { type DataCoordinate, type Pixelization, RangeSet, Timespan } from "@skybutler/daf-butler";
-import type { TaskNode } from "../../pipelines/index.ts";
-import type { PlanContext } from "../context.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import type { PlanContext } from "../context/context.ts";
 import type { Draft } from "../skeleton/draft.ts";
 
 /** A quantum's own data ID, then those of its datasets on the named connections, all with records. */
@@ -24,7 +24,7 @@ function boundingDataIds(
 
 /** The time that a quantum covers: all time if it has no place in time, and none if its records do not say. */
 export function timespanOf(draft: Draft, context: PlanContext, task: TaskNode, quantum: number): Timespan {
-  const connections = task.connections.getTemporalBoundsConnections();
+  const connections = task.traits.temporalBounds;
   const timed = boundingDataIds(draft, context, task, connections, quantum).filter(
     ({ dimensions }) => dimensions.temporal.length > 0,
   );
@@ -36,7 +36,7 @@ export function timespanOf(draft: Draft, context: PlanContext, task: TaskNode, q
 }
 
 export function hasSpatialBounds(task: TaskNode): boolean {
-  return task.dimensions.spatial.length > 0 || task.connections.getSpatialBoundsConnections().length > 0;
+  return task.dimensions.spatial.length > 0 || task.traits.spatialBounds.length > 0;
 }
 
 /** The sky pixels that a quantum may touch. */
@@ -47,7 +47,7 @@ export function pixelsOf(
   quantum: number,
   grid: Pixelization,
 ): RangeSet {
-  const envelopes = boundingDataIds(draft, context, task, task.connections.getSpatialBoundsConnections(), quantum)
+  const envelopes = boundingDataIds(draft, context, task, task.traits.spatialBounds, quantum)
     .map(({ regions }) => regions.map((region) => grid.envelope(region)))
     .flatMap((each) => (each.length > 0 ? [each.reduce((a, b) => a.intersection(b))] : []));
   return envelopes.length === 1 ? envelopes[0]! : envelopes.reduce((a, b) => a.union(b), new RangeSet());

@@ -1,5 +1,5 @@
 import type { DataCoordinate, DatasetRef, DatasetType, Timespan } from "@skybutler/daf-butler";
-import type { PlanContext } from "../context.ts";
+import type { PlanContext } from "../context/context.ts";
 
 /** A dataset in one collection of the search path. Outside CALIBRATION collections it is valid at all times. */
 export interface Candidate {

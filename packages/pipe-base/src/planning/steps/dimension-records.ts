@@ -1,6 +1,6 @@
 import type { DataCoordinate } from "@skybutler/daf-butler";
 import type { DataIdPool, DataIdTable } from "../../graphs/store/data-id-pool.ts";
-import type { PlanContext } from "../context.ts";
+import type { PlanContext } from "../context/context.ts";
 
 export function dataIdsOf(table: DataIdTable, rows?: Iterable<number>): DataCoordinate[] {
   return rows

@@ -1,7 +1,7 @@
 import type { DataCoordinate, DatasetRef, DatasetType } from "@skybutler/daf-butler";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { RefColumn } from "../../graphs/store/ref-column.ts";
-import type { EmptyDimensionsDatasets, PlanContext } from "../context.ts";
+import type { EmptyDimensionsDatasets, PlanContext } from "../context/context.ts";
 import type { Draft } from "../skeleton/draft.ts";
 
 type Role = keyof EmptyDimensionsDatasets;

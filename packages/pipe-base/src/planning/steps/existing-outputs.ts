@@ -1,9 +1,9 @@
+import { counted } from "@skybutler/daf-butler";
 import { NONE } from "../../graphs/store/int-list.ts";
-import type { TaskNode } from "../../pipelines/index.ts";
-import type { PlanContext } from "../context.ts";
-import { OutputExistsError } from "../errors.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import type { PlanContext } from "../context/context.ts";
+import { OutputExistsError } from "../context/errors.ts";
 import type { Draft } from "../skeleton/draft.ts";
-import { counted } from "../wording.ts";
 
 /** The quanta that succeeded before, as their metadata in `skipExistingIn` shows, each with the run that holds it. */
 function findSucceeded({ store, forSkip }: Draft, tasks: Iterable<TaskNode>): Map<number, string> {

@@ -1,9 +1,9 @@
 import { DataCoordinate, type DatasetRef, type DatasetType } from "@skybutler/daf-butler";
-import { initEdges } from "../../pipelines/graph/task-node.ts";
-import type { TaskNode } from "../../pipelines/index.ts";
-import type { EmptyDimensionsDatasets, PlanContext } from "../context.ts";
-import { InitInputMissingError } from "../errors.ts";
-import { diagnoseAbsent } from "../explain/absent-input.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import { initEdges } from "../../model/task-node.ts";
+import { diagnoseAbsent } from "../context/absent-input.ts";
+import type { EmptyDimensionsDatasets, PlanContext } from "../context/context.ts";
+import { InitInputMissingError } from "../context/errors.ts";
 import type { Draft } from "../skeleton/draft.ts";
 
 function nodeOf({ store }: Draft, type: DatasetType): number {

@@ -1,48 +1,51 @@
 import { CalibrationLookupError, type DatasetRef, pixelizationOf, type Timespan } from "@skybutler/daf-butler";
 import { DataIdPool, type DataIdTable } from "../../graphs/store/data-id-pool.ts";
 import { IntList, NONE } from "../../graphs/store/int-list.ts";
-import type { DatasetTypeNode, Edge, TaskNode } from "../../pipelines/index.ts";
-import type { PlanContext } from "../context.ts";
+import type { Edge } from "../../model/edge.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import type { DatasetTypeNode } from "../../pipelines/graph/dataset-type-node.ts";
+import type { PlanContext } from "../context/context.ts";
 import type { Draft } from "../skeleton/draft.ts";
+import { hookBatches } from "./adjust.ts";
 import { hasSpatialBounds, pixelsOf, timespanOf } from "./bounds.ts";
 import { CalibrationIndex } from "./calibrations.ts";
 import { dataIdsOf } from "./dimension-records.ts";
 import { searchDatasets } from "./existing-datasets.ts";
 
 /** Which data IDs of a prerequisite each quantum asks for, as parallel lists of quanta and rows of `table`. */
-export interface Wishes {
+export interface WantedDataIds {
   readonly table: DataIdTable;
   readonly quanta: IntList;
   readonly rows: IntList;
 }
 
 /** Works out the data IDs in memory where the quantum fixes them, up to sky pixels; otherwise with one query. */
-export async function wishesOf(
+export async function wantedDataIds(
   draft: Draft,
   context: PlanContext,
   task: TaskNode,
   type: DatasetTypeNode,
   quanta: Int32Array,
-): Promise<Wishes> {
+): Promise<WantedDataIds> {
   const nodes = draft.store.quanta;
   // A pool of their own, since the graph needs the records of only those that turn out to exist.
-  const wishes = { table: new DataIdPool().table(type.dimensions), quanta: new IntList(), rows: new IntList() };
-  const { table } = wishes;
-  const wish = (quantum: number, row: number): void => {
-    wishes.quanta.push(quantum);
-    wishes.rows.push(row);
+  const request = { table: new DataIdPool().table(type.dimensions), quanta: new IntList(), rows: new IntList() };
+  const { table } = request;
+  const want = (quantum: number, row: number): void => {
+    request.quanta.push(quantum);
+    request.rows.push(row);
   };
   const extra = type.dimensions.names.filter((name) => !task.dimensions.has(name));
   const pixels = extra.length === 1 ? context.records.universe.element(extra[0]!) : undefined;
   if (extra.length === 0) {
-    for (const quantum of quanta) wish(quantum, table.add(nodes.dataId(quantum).subset(type.dimensions).values));
+    for (const quantum of quanta) want(quantum, table.add(nodes.dataId(quantum).subset(type.dimensions).values));
   } else if (pixels?.skypix && hasSpatialBounds(task)) {
     const grid = pixelizationOf(pixels);
     for (const quantum of quanta) {
       const dataId = nodes.dataId(quantum);
       for (const [begin, end] of pixelsOf(draft, context, task, quantum, grid)) {
         for (let index = begin; index < end; index++)
-          wish(quantum, table.add(table.names.map((name) => dataId.get(name) ?? index)));
+          want(quantum, table.add(table.names.map((name) => dataId.get(name) ?? index)));
       }
     }
   } else if (context.registered.has(type.name)) {
@@ -50,17 +53,17 @@ export async function wishesOf(
     if (task.dimensions.size > 0)
       query = query.joinDataCoordinates(Array.from(quanta, (quantum) => nodes.dataId(quantum)));
     for await (const pair of query.dataIds(task.dimensions.union(type.dimensions))) {
-      wish(nodes.find(task.label, pair.subset(task.dimensions)), table.add(pair.subset(type.dimensions).values));
+      want(nodes.find(task.label, pair.subset(task.dimensions)), table.add(pair.subset(type.dimensions).values));
     }
   }
-  return wishes;
+  return request;
 }
 
 async function linkPlain(
   draft: Draft,
   context: PlanContext,
   type: DatasetTypeNode,
-  { table, quanta, rows }: Wishes,
+  { table, quanta, rows }: WantedDataIds,
 ): Promise<void> {
   const found = new IntList();
   await searchDatasets(
@@ -82,15 +85,15 @@ async function linkCalibrations(
   context: PlanContext,
   task: TaskNode,
   type: DatasetTypeNode,
-  wishes: Wishes,
+  request: WantedDataIds,
 ): Promise<void> {
   const index = await CalibrationIndex.fetch(context, type.datasetType);
-  const dataIds = dataIdsOf(wishes.table);
+  const dataIds = dataIdsOf(request.table);
   const nodeOf = new Map<DatasetRef, number>();
-  for (let i = 0; i < wishes.quanta.length; i++) {
-    const quantum = wishes.quanta.get(i);
+  for (let i = 0; i < request.quanta.length; i++) {
+    const quantum = request.quanta.get(i);
     const timespan: Timespan = timespanOf(draft, context, task, quantum);
-    const matches = index.matches(dataIds[wishes.rows.get(i)]!, timespan);
+    const matches = index.matches(dataIds[request.rows.get(i)]!, timespan);
     if (matches.length === 0) continue;
     const { ref, collection } = matches[0]!;
     if (matches.some((match) => match.ref.id !== ref.id)) {
@@ -112,19 +115,16 @@ async function linkByLookupFunction(
   edge: Edge,
   quanta: Int32Array,
 ): Promise<void> {
-  const { lookupFunction } = task.connections.prerequisiteInputs.get(edge.connectionName)!;
-  const type = context.pipelineGraph.datasetTypes.get(edge.parentDatasetTypeName)!;
-  for (const quantum of quanta) {
-    const dataId = draft.store.quanta.dataId(quantum).withRecords(context.records);
-    const refs = await lookupFunction!(
-      edge.adaptDatasetType(type.datasetType),
-      context.butler.registry,
-      dataId,
-      context.inputCollections,
-    );
-    const found = [...refs].flatMap((ref) => (ref ? type.generalizeRef(ref) : []));
-    for (const ref of await context.inputFilter.withoutWithdrawn(found))
-      draft.store.inputs.add(quantum, draft.addPrerequisite(ref));
+  const { butler, inputCollections: collections, inputFilter, pipelineGraph, records } = context;
+  const type = pipelineGraph.datasetTypes.get(edge.parentDatasetTypeName)!;
+  const { connectionName } = edge;
+  const search = { connectionName, datasetType: edge.adaptDatasetType(type.datasetType), butler, collections };
+  for (const batch of hookBatches(quanta)) {
+    const dataIds = batch.map((quantum) => draft.store.quanta.dataId(quantum).withRecords(records));
+    for (const [position, refs] of (await task.runtime.lookUpPrerequisites(search, dataIds)).entries()) {
+      for (const ref of await inputFilter.withoutWithdrawn(refs.map((each) => type.generalizeRef(each))))
+        draft.store.inputs.add(batch[position]!, draft.addPrerequisite(ref));
+    }
   }
 }
 
@@ -138,12 +138,12 @@ export async function findPrerequisites(draft: Draft, context: PlanContext, task
   for (const edge of task.prerequisiteInputs.values()) {
     const type = context.pipelineGraph.datasetTypes.get(edge.parentDatasetTypeName)!;
     if (linked.has(type.name)) continue;
-    if (task.connections.prerequisiteInputs.get(edge.connectionName)!.lookupFunction) {
+    if (task.traits.connections[edge.connectionName]!.hasLookupFunction) {
       await linkByLookupFunction(draft, context, task, edge, quanta);
     } else if (context.registered.has(type.name)) {
-      const wishes = await wishesOf(draft, context, task, type, quanta);
-      if (type.datasetType.isCalibration) await linkCalibrations(draft, context, task, type, wishes);
-      else await linkPlain(draft, context, type, wishes);
+      const request = await wantedDataIds(draft, context, task, type, quanta);
+      if (type.datasetType.isCalibration) await linkCalibrations(draft, context, task, type, request);
+      else await linkPlain(draft, context, type, request);
     }
   }
 }

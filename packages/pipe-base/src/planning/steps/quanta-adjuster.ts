@@ -1,9 +1,10 @@
 import type { Butler, DataCoordinate } from "@skybutler/daf-butler";
-import { NotInGraphError } from "../../graphs/errors.ts";
+import { NotInGraphError } from "../../graphs/contents/errors.ts";
 import { NONE } from "../../graphs/store/int-list.ts";
-import type { Edge, TaskNode } from "../../pipelines/index.ts";
-import type { QuantaAdjuster } from "../../tasks/quanta-adjuster.ts";
-import type { PlanContext } from "../context.ts";
+import type { Edge } from "../../model/edge.ts";
+import type { QuantaAdjuster } from "../../model/quanta-adjuster.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import type { PlanContext } from "../context/context.ts";
 import type { Draft } from "../skeleton/draft.ts";
 
 /** Lets a task's `adjustAllQuanta` edit its own part of a draft. */

@@ -1,15 +1,15 @@
+import { counted } from "@skybutler/daf-butler";
 import { NONE } from "../../graphs/store/int-list.ts";
-import type { PlanContext } from "../context.ts";
-import type { Draft, Fate } from "../skeleton/draft.ts";
-import { counted } from "../wording.ts";
+import type { PlanContext } from "../context/context.ts";
+import type { Draft, RemovalReason } from "../skeleton/draft.ts";
 
-function phrase(fate: Fate): string {
-  switch (fate.kind) {
+function phrase(reason: RemovalReason): string {
+  switch (reason.kind) {
     case "skipped":
       return "done before";
     case "too-few":
     case "no-prerequisite":
-      return `without ${fate.minimum > 1 ? "enough " : ""}${fate.datasetType}`;
+      return `without ${reason.minimum > 1 ? "enough " : ""}${reason.datasetType}`;
     case "no-work":
       return "without work";
     case "unanchored":
@@ -27,9 +27,9 @@ export function reportTask(draft: Draft, { log }: PlanContext, label: string, wr
   const lost = new Map<string, number>();
   let [kept, shared] = [0, NONE];
   for (const quantum of store.quanta.of(label, { removedToo: true })) {
-    const fate = draft.fateOf(quantum);
-    if (fate) {
-      lost.set(phrase(fate), (lost.get(phrase(fate)) ?? 0) + 1);
+    const reason = draft.removalReasonOf(quantum);
+    if (reason) {
+      lost.set(phrase(reason), (lost.get(phrase(reason)) ?? 0) + 1);
       continue;
     }
     kept++;

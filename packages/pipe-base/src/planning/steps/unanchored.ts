@@ -1,8 +1,7 @@
-import { didYouMean } from "@skybutler/daf-butler";
+import { counted, didYouMean } from "@skybutler/daf-butler";
 import { NONE } from "../../graphs/store/int-list.ts";
-import type { PlanContext } from "../context.ts";
+import type { PlanContext } from "../context/context.ts";
 import type { Draft } from "../skeleton/draft.ts";
-import { counted } from "../wording.ts";
 
 /** Quanta of `source` stay only if some quantum of `anchor` lies downstream of them. */
 export interface Anchoring {
@@ -27,11 +26,13 @@ export function pruneUnanchored(
   for (const quantum of anchored) {
     for (const dataset of draft.inputsOf(quantum)) if (producers[dataset] !== NONE) anchored.add(producers[dataset]!);
   }
-  const doomed = new Set(quanta.of(source).filter((quantum) => !anchored.has(quantum)));
+  const unwanted = new Set(quanta.of(source).filter((quantum) => !anchored.has(quantum)));
   const lostData = new Set<number>();
   for (const label of [...draft.labels]) {
     const all = quanta.of(label);
-    const lost = all.filter((q) => doomed.has(q) || draft.store.inputs.all(q).some((dataset) => lostData.has(dataset)));
+    const lost = all.filter(
+      (q) => unwanted.has(q) || draft.store.inputs.all(q).some((dataset) => lostData.has(dataset)),
+    );
     const detail =
       label === source
         ? `no ${anchor} quantum depends on it`

@@ -1,6 +1,6 @@
 // The documents of a provenance file, under Python's names.
 import type { ButlerLogRecord, DataIdValue } from "@skybutler/daf-butler";
-import type { TaskMetadataJson } from "../../tasks/metadata.ts";
+import type { TaskMetadataJson } from "../../model/metadata.ts";
 
 /** The multi-block members, in the order of the index's columns. */
 export const MEMBERS = ["datasets", "quanta", "logs", "metadata"] as const;

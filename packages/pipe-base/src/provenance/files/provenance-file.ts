@@ -1,13 +1,13 @@
+import type { ByteSource } from "@skybutler/daf-butler";
 import { isButlerError, messageOf } from "@skybutler/daf-butler";
 import { GraphArchive } from "../../graphs/archive/archive.ts";
-import type { ByteRanges } from "../../graphs/archive/bytes.ts";
 import { checked, type Shape } from "../../graphs/archive/shapes.ts";
-import { InvalidGraphFileError } from "../../graphs/errors.ts";
+import { InvalidGraphFileError } from "../../graphs/contents/errors.ts";
+import type { HeaderJson } from "../../graphs/contents/header.ts";
 import { readArchiveHeader } from "../../graphs/files/archive-header.ts";
-import type { HeaderJson } from "../../graphs/header.ts";
-import { entryOf } from "../../maps.ts";
 import { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import type { SerializedPipelineGraph } from "../../pipelines/graph/serialized.ts";
+import { entryOf } from "../../support/maps.ts";
 import { MEMBERS, type Member } from "./models.ts";
 import { blockShape, initQuantaShape } from "./shapes.ts";
 
@@ -15,11 +15,12 @@ const PAGE_SIZE = 1 << 16;
 const PAGES_KEPT = 8;
 
 /** Serves small reads from a few recent pages, so that blocks taken in order do not cost a read each. */
-function paged(source: ByteRanges): ByteRanges {
+function paged(source: ByteSource): ByteSource {
   const pages = new Map<number, Promise<Uint8Array>>();
   return {
+    uri: source.uri,
     size: source.size,
-    async read(offset, length): Promise<Uint8Array> {
+    async read(offset = 0, length = source.size - offset): Promise<Uint8Array> {
       const start = offset - (offset % PAGE_SIZE);
       if (offset + length > start + PAGE_SIZE) return source.read(offset, length);
       const page = pages.get(start) ?? source.read(start, Math.min(PAGE_SIZE, source.size - start));
@@ -54,8 +55,8 @@ export class ProvenanceFile {
     readonly pipelineGraph: PipelineGraph,
   ) {}
 
-  static async open(source: ByteRanges): Promise<ProvenanceFile> {
-    const name = source.uri ?? "The data";
+  static async open(source: ByteSource): Promise<ProvenanceFile> {
+    const name = source.uri;
     const magic = String.fromCharCode(...(await source.read(0, Math.min(4, source.size))));
     if (magic !== "PK\x03\x04") {
       throw new InvalidGraphFileError(

@@ -1,14 +1,14 @@
 import { type Packages, stringifyJson, zipChunks } from "@skybutler/daf-butler";
 import { addressChunks } from "../../graphs/archive/addresses.ts";
 import { DICTIONARY_MEMBER } from "../../graphs/archive/archive.ts";
-import { ByteBuilder, utf8 } from "../../graphs/archive/bytes.ts";
 import { appendPlainFrame, LARGEST_BLOCK, PLAIN_HEADER } from "../../graphs/archive/stored-frame.ts";
 import { documentFrame, Zstd } from "../../graphs/archive/zstd.ts";
-import type { HeaderJson } from "../../graphs/header.ts";
+import type { HeaderJson } from "../../graphs/contents/header.ts";
 import { UuidColumn } from "../../graphs/store/uuid-column.ts";
 import { UuidIndex } from "../../graphs/store/uuid-index.ts";
-import type { PipelineGraph } from "../../pipelines/index.ts";
-import { jsonWithoutSecrets } from "../../secrets.ts";
+import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
+import { ByteBuilder, utf8 } from "../../support/bytes.ts";
+import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import { type InitQuantumModel, MEMBERS, type Member } from "./models.ts";
 
 /** How hard to compress a provenance file. The defaults favour speed. */

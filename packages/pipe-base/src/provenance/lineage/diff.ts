@@ -1,10 +1,10 @@
 import type { DataCoordinate } from "@skybutler/daf-butler";
-import { StoredConfig } from "../../configs/index.ts";
 import { describeCaveats } from "../../execution/caveats.ts";
-import { entryOf } from "../../maps.ts";
-import { nodesOf, type ProvenanceQuantumGraph } from "../graph.ts";
-import type { ProvenanceQuantumInfo } from "../info.ts";
-import type { ProvenanceQuantumGraphReader } from "../reader.ts";
+import { StoredConfig } from "../../model/stored-config.ts";
+import { entryOf } from "../../support/maps.ts";
+import type { ProvenanceQuantumGraph } from "../reading/graph.ts";
+import type { ProvenanceQuantumInfo } from "../reading/info.ts";
+import type { ProvenanceQuantumGraphReader } from "../reading/reader.ts";
 
 /** What each of two runs has; `undefined` where it has none. */
 export type Pair<T> = readonly [first: T | undefined, second: T | undefined];
@@ -67,7 +67,7 @@ function compare(first: ReadonlyMap<string, Item>, second: ReadonlyMap<string, I
 
 function inputsOf(graph: ProvenanceQuantumGraph): Map<string, Item> {
   const items = new Map<string, Item>();
-  const inputs = [...nodesOf(graph).datasets.values()].filter(({ producer }) => producer === undefined);
+  const inputs = [...graph.loadedNodes.datasets.values()].filter(({ producer }) => producer === undefined);
   // Several calibrations may share a type and a data ID.
   for (const { id, datasetTypeName: name, dataId, run } of inputs.sort((a, b) => (a.id < b.id ? -1 : 1))) {
     const key = `${name} ${dataId.key}`;

@@ -6,11 +6,10 @@ import {
   type Packages,
   urlWithoutSecrets,
 } from "@skybutler/daf-butler";
-import { nodesOf } from "../graph.ts";
-import type { ProvenanceDatasetInfo, ProvenanceQuantumInfo } from "../info.ts";
-import { ProvenanceQuantumGraphReader } from "../reader.ts";
-import type { QuantumAttemptStatus } from "../status.ts";
-import { findProvenance } from "../stored.ts";
+import type { QuantumAttemptStatus } from "../files/status.ts";
+import type { ProvenanceDatasetInfo, ProvenanceQuantumInfo } from "../reading/info.ts";
+import { ProvenanceQuantumGraphReader } from "../reading/reader.ts";
+import { findProvenance } from "../reading/stored.ts";
 
 export interface TracedDataset {
   readonly id: string;
@@ -71,7 +70,7 @@ function stepOf(reader: Reader, quantum: ProvenanceQuantumInfo, datasets: readon
 }
 
 function initOf(reader: Reader, id: string): { taskLabel: string; inputs: string[]; outputs: string[] } | undefined {
-  const init = nodesOf(reader.graph).inits.get(id);
+  const init = reader.graph.loadedNodes.inits.get(id);
   if (!init) return undefined;
   const outputs = Object.values(init.outputs)
     .flat()
@@ -92,7 +91,7 @@ async function stepsThrough(reader: Reader, id: string, downstream: boolean): Pr
   }
   const init = initOf(reader, id);
   if (!init) return [];
-  const dataId = nodesOf(reader.graph).inits.get(id)!.dataId;
+  const dataId = reader.graph.loadedNodes.inits.get(id)!.dataId;
   const own = { id, taskLabel: init.taskLabel, dataId, status: "SUCCESSFUL", start: undefined } as const;
   if (!downstream) return [[reader, own, init.inputs]];
   // What a task reads when it is constructed goes into every one of its quanta.

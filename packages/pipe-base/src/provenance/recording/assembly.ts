@@ -1,5 +1,5 @@
 import { parseJson, stringifyJson } from "@skybutler/daf-butler";
-import { jsonWithoutSecrets } from "../../secrets.ts";
+import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import {
   type DatasetModel,
   type InitQuantumModel,

@@ -1,7 +1,8 @@
 import { type ButlerLogRecord, type ButlerLogRecords, stringifyJson } from "@skybutler/daf-butler";
-import type { TaskMetadataJson } from "../../tasks/metadata.ts";
+import type { TaskMetadataJson } from "../../model/metadata.ts";
 import type { AttemptModel, ExceptionModel, UsageModel } from "../files/models.ts";
-import { QuantumAttemptStatus as Status } from "../status.ts";
+import type { FileState } from "../files/status.ts";
+import { QuantumAttemptStatus as Status, statusFromFiles } from "../files/status.ts";
 
 /** An attempt, with its messages and the JSON text of its metadata. */
 export interface AttemptEntry {
@@ -114,8 +115,9 @@ export function attemptsInFiles(
   if (!log && !metadata) return [];
   const extra: LogExtra = log?.value?.extra ?? {};
   const lacksLog = task.logOutput !== undefined && !log?.value;
-  const succeeded = lacksLog ? Status.ABORTED_SUCCESS : Status.SUCCESSFUL;
-  const status = metadata?.value ? succeeded : metadata ? Status.UNKNOWN : Status.FAILED;
+  const stateOf = (file: Found<unknown> | undefined): FileState =>
+    !file ? "absent" : file.value ? "readable" : "unreadable";
+  const status = Status[statusFromFiles(stateOf(metadata), task.logOutput ? stateOf(log) : "not expected")];
   const last = attemptFrom(status, log?.value?.records, extra, metadata?.value);
   if (metadata?.value) {
     const parts = metadata.value.json.metadata;

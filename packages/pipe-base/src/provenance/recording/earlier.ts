@@ -1,5 +1,6 @@
 import { type DataIdValue, isButlerError, stringifyJson } from "@skybutler/daf-butler";
-import { PipelineGraph, type TaskNode } from "../../pipelines/index.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import type { DatasetModel, InitQuantumModel, LogsModel, MetadataModel, QuantumModel } from "../files/models.ts";
 import type { ProvenanceFile } from "../files/provenance-file.ts";
 import type { Assembly } from "./assembly.ts";

@@ -1,10 +1,16 @@
 import { createHash } from "node:crypto";
-import { type DatastoreRecord, type LimitedButler, newDatasetId, type Packages } from "@skybutler/daf-butler";
-import type { GraphContents } from "../../graphs/contents.ts";
-import { headerToJson } from "../../graphs/header.ts";
-import { contentsOf, type QuantumGraph } from "../../graphs/quantum-graph.ts";
-import type { Edge, PipelineGraph, TaskNode } from "../../pipelines/index.ts";
-import { registerPipeBaseStorage } from "../../tasks/storage.ts";
+import {
+  type DatastoreRecord,
+  type LimitedButler,
+  newDatasetId,
+  type Packages,
+} from "@skybutler/daf-butler";
+import type { GraphContents } from "../../graphs/contents/contents.ts";
+import { headerToJson } from "../../graphs/contents/header.ts";
+import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
+import type { Edge } from "../../model/edge.ts";
+import type { TaskNode } from "../../model/task-node.ts";
+import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import {
   METADATA_CONNECTION,
   NO_WORK_KEY,
@@ -13,10 +19,11 @@ import {
   TASK_VERSIONS_KEY,
   UNWRITTEN_KEY,
 } from "../files/models.ts";
+import { QuantumAttemptStatus as Status } from "../files/status.ts";
 import { type CompressionOptions, ProvenanceWriter } from "../files/writer.ts";
-import { fileOf, type ProvenanceQuantumGraphReader } from "../reader.ts";
-import { QuantumAttemptStatus as Status } from "../status.ts";
-import type { ProvenanceBytes } from "../storage.ts";
+import type { ProvenanceQuantumGraphReader } from "../reading/reader.ts";
+import type { ProvenanceBytes } from "../reading/storage.ts";
+import { registerPipeBaseStorage } from "../reading/storage.ts";
 import { Assembly } from "./assembly.ts";
 import { type AttemptEntry, attemptsInFiles, bareAttempt } from "./attempts.ts";
 import { EarlierProvenance } from "./earlier.ts";
@@ -49,8 +56,8 @@ interface QuantumEntry {
 /** It hides the delay of remote storage. */
 const READ_AT_ONCE = 16;
 
-function versionOf({ taskClass, codeVersion }: TaskNode): string {
-  return taskClass.version ?? `source ${createHash("sha256").update(codeVersion).digest("hex").slice(0, 10)}`;
+function versionOf({ traits: { version, codeVersion } }: TaskNode): string {
+  return version ?? `source ${createHash("sha256").update(codeVersion).digest("hex").slice(0, 10)}`;
 }
 
 function taskVersions({ tasks }: PipelineGraph): Record<string, string> {
@@ -196,8 +203,8 @@ export async function gatherProvenance(
   options: GatherOptions,
 ): Promise<ProvenanceBytes> {
   registerPipeBaseStorage();
-  const plan = contentsOf(graph);
-  const earlier = options.earlier && (await EarlierProvenance.read(fileOf(options.earlier)));
+  const plan = graph.contents;
+  const earlier = options.earlier && (await EarlierProvenance.read(options.earlier.file));
   const packages = { ...(await options.earlier?.fetchPackages()), ...(await packagesOf(graph, butler)) };
   const writer = new ProvenanceWriter(options);
   try {

@@ -1,8 +1,8 @@
 // A quantum's files are not all that is known of it: a worker that dies leaves none.
 
 import type { ButlerLogRecord } from "@skybutler/daf-butler";
-import { LEVELS } from "../../tasks/logger.ts";
-import { QuantumAttemptStatus as Status } from "../status.ts";
+import { LEVELS } from "../../runtimes/typescript/logger.ts";
+import { QuantumAttemptStatus as Status } from "../files/status.ts";
 import { type AttemptEntry, bareAttempt } from "./attempts.ts";
 
 /** An attempt as the process that ordered it saw it. */

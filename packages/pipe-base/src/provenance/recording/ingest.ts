@@ -11,12 +11,11 @@ import {
   InvalidArgumentError,
   storageFor,
 } from "@skybutler/daf-butler";
-import { registerPipeBaseStorage } from "../../tasks/storage.ts";
-import { nodesOf, type ProvenanceQuantumGraph } from "../graph.ts";
-import { ProvenanceQuantumGraphReader } from "../reader.ts";
-import { hasLog, hasMetadata } from "../status.ts";
-import { provenanceFormatter } from "../storage.ts";
-import { FINAL_PROVENANCE, findProvenance, openProvenance, provenanceType } from "../stored.ts";
+import { hasLog, hasMetadata } from "../files/status.ts";
+import type { ProvenanceQuantumGraph } from "../reading/graph.ts";
+import { ProvenanceQuantumGraphReader } from "../reading/reader.ts";
+import { provenanceFormatter, registerPipeBaseStorage } from "../reading/storage.ts";
+import { FINAL_PROVENANCE, findProvenance, openProvenance, provenanceType } from "../reading/stored.ts";
 
 export interface IngestGraphOptions {
   /** The provenance file. Without one, the provenance that `outputRun` holds is used. */
@@ -30,7 +29,7 @@ export interface IngestGraphOptions {
 
 /** The logs, metadata and configs whose whole content the graph holds. */
 function foldedRefs(graph: ProvenanceQuantumGraph): DatasetRef[] {
-  const ids = Array.from(nodesOf(graph).inits.values(), ({ configId }) => configId);
+  const ids = Array.from(graph.loadedNodes.inits.values(), ({ configId }) => configId);
   for (const { status, attempts, logId, metadataId } of graph.getQuanta()) {
     if (hasLog(status) && !attempts.at(-1)!.problem) ids.push(logId);
     if (hasMetadata(status)) ids.push(metadataId);

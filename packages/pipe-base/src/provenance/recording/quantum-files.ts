@@ -11,7 +11,7 @@ import {
   readText,
   stringifyJson,
 } from "@skybutler/daf-butler";
-import type { TaskMetadata, TaskMetadataJson } from "../../tasks/metadata.ts";
+import type { TaskMetadata, TaskMetadataJson } from "../../model/metadata.ts";
 import type { Found, StoredMetadata } from "./attempts.ts";
 
 function checkedLog(log: ButlerLogRecords): ButlerLogRecords {

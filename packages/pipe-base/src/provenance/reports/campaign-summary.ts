@@ -1,6 +1,6 @@
 // The summary of several attempts at the same work, under the names that Python's JSON file has.
 import { type DataIdMapping, InvalidArgumentError } from "@skybutler/daf-butler";
-import { entryOf } from "../../maps.ts";
+import { entryOf } from "../../support/maps.ts";
 import type { ExceptionModel } from "../files/models.ts";
 
 export interface TroubledQuantum {

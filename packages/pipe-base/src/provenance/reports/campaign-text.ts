@@ -1,7 +1,7 @@
 import { checkOptions, Table, type TableRow } from "@skybutler/daf-butler";
-import { CAVEAT_LEGEND, caveatCell } from "../status.ts";
+import { CAVEAT_LEGEND, caveatCell } from "../files/status.ts";
+import { tableText } from "../reading/table-text.ts";
 import type { CampaignSummary, DatasetTypeSummary, TaskSummary } from "./campaign-summary.ts";
-import { tableText } from "./table-text.ts";
 
 /** Whole words up to 80 characters. */
 function shorten(text = ""): string {

@@ -7,12 +7,12 @@ import {
   isButlerError,
 } from "@skybutler/daf-butler";
 import { QuantumSuccessCaveats } from "../../execution/caveats.ts";
-import type { QuantumGraph } from "../../graphs/index.ts";
-import { entryOf } from "../../maps.ts";
-import type { TaskMetadata } from "../../tasks/metadata.ts";
-import { registerPipeBaseStorage } from "../../tasks/storage.ts";
+import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
+import type { TaskMetadata } from "../../model/metadata.ts";
+import { entryOf } from "../../support/maps.ts";
+import { conciseCaveats, type QuantumAttemptStatus } from "../files/status.ts";
+import { registerPipeBaseStorage } from "../reading/storage.ts";
 import { notedException } from "../recording/attempts.ts";
-import { conciseCaveats } from "../status.ts";
 import {
   append,
   type CampaignSummary,
@@ -37,7 +37,17 @@ export interface CampaignOptions {
   readonly readCaveats?: "lazy" | "exhaustive" | "none" | undefined;
 }
 
-type RunStatus = "SUCCESSFUL" | "FAILED" | "BLOCKED" | "LOGS_MISSING" | "METADATA_MISSING";
+/** What Python's summaries call each status. */
+const RUN_STATUS = {
+  SUCCESSFUL: "SUCCESSFUL",
+  FAILED: "FAILED",
+  ABORTED: "FAILED",
+  BLOCKED: "BLOCKED",
+  ABORTED_SUCCESS: "LOGS_MISSING",
+  UNKNOWN: "METADATA_MISSING",
+} as const;
+
+type RunStatus = (typeof RUN_STATUS)[QuantumAttemptStatus];
 
 /** One quantum over all runs. */
 interface History {
@@ -73,9 +83,8 @@ function advance(history: History, run: string, now: RunStatus): void {
 
 async function follow(butler: Butler, graph: QuantumGraph, histories: Map<string, History>): Promise<void> {
   const run = graph.header.outputRun;
-  const blocks = new Uint8Array(graph.size);
-  for await (const { node, outputs, metadata, log } of scanRun(butler, graph)) {
-    const { taskLabel: label, dataId, index, taskNode } = node;
+  for await (const { node, outputs, metadata, log, status } of scanRun(butler, graph)) {
+    const { taskLabel: label, dataId, taskNode } = node;
     const history = entryOf(
       histories,
       `${label} ${dataId.key}`,
@@ -85,11 +94,7 @@ async function follow(butler: Butler, graph: QuantumGraph, histories: Map<string
         recovered: false,
       }),
     );
-    let status: RunStatus = graph.predecessors(index).some((other) => blocks[other]) ? "BLOCKED" : "METADATA_MISSING";
-    if (metadata) status = log || !taskNode.logOutput ? "SUCCESSFUL" : "LOGS_MISSING";
-    else if (log) status = "FAILED";
-    blocks[index] = Number(status === "FAILED" || status === "BLOCKED");
-    advance(history, run, status);
+    advance(history, run, RUN_STATUS[status]);
     if (log) history.logs.push(log);
     if (metadata) history.success = { id: node.nodeId, metadata, isComplete: outputs.every(({ found }) => found) };
     for (const { predicted, found } of outputs) {

@@ -1,5 +1,5 @@
 import { type Butler, checkOptions, type DataIdMapping } from "@skybutler/daf-butler";
-import type { QuantumGraph } from "../../graphs/index.ts";
+import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
 import { errorsInLog, scanRun } from "./scan-run.ts";
 
 /** What became of the predicted datasets of one type. `not_produced` counts those that a success left out. */

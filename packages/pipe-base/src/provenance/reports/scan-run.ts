@@ -5,7 +5,9 @@ import {
   isButlerError,
   withoutSecrets,
 } from "@skybutler/daf-butler";
-import type { QuantumGraph, QuantumNode } from "../../graphs/index.ts";
+import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
+import type { QuantumNode } from "../../graphs/quantum-node.ts";
+import { type QuantumAttemptStatus, statusFromFiles } from "../files/status.ts";
 
 export interface ScannedOutput {
   readonly predicted: DatasetRef;
@@ -19,6 +21,7 @@ export interface ScannedQuantum {
   readonly outputs: readonly ScannedOutput[];
   readonly metadata: DatasetRef | undefined;
   readonly log: DatasetRef | undefined;
+  readonly status: QuantumAttemptStatus;
 }
 
 /** The datasets of one type that a search finds first, by the key of their data IDs. */
@@ -38,20 +41,30 @@ export async function datasetsByKey(
 /** In the order of the graph, with one query for each dataset type. A run that was never made holds nothing. */
 export async function* scanRun(butler: Butler, graph: QuantumGraph): AsyncGenerator<ScannedQuantum> {
   const runs = (await butler.registry.findCollection(graph.header.outputRun)) ? [graph.header.outputRun] : [];
+  const blocks = new Uint8Array(graph.size);
   for (const label of graph.taskLabels) {
     const { allOutputs, metadataOutput, logOutput } = graph.pipelineGraph.task(label);
     const existing = new Map<string, Map<string, DatasetRef>>();
     for (const { datasetTypeName: name } of allOutputs) existing.set(name, await datasetsByKey(butler, name, runs));
     for (const node of graph.getNodesForTask(label)) {
       const { key } = node.dataId;
+      const metadata = existing.get(metadataOutput.datasetTypeName)!.get(key);
+      const log = logOutput && existing.get(logOutput.datasetTypeName)!.get(key);
+      const status = statusFromFiles(
+        metadata ? "readable" : "absent",
+        log ? "readable" : logOutput ? "absent" : "not expected",
+        graph.predecessors(node.index).some((other) => blocks[other]),
+      );
+      blocks[node.index] = Number(status === "FAILED" || status === "BLOCKED");
       yield {
         node,
         outputs: node.quantum.outputRefs.map((predicted) => ({
           predicted,
           found: existing.get(predicted.datasetType.name)!.get(predicted.dataId.key),
         })),
-        metadata: existing.get(metadataOutput.datasetTypeName)!.get(key),
-        log: logOutput && existing.get(logOutput.datasetTypeName)!.get(key),
+        metadata,
+        log,
+        status,
       };
     }
   }

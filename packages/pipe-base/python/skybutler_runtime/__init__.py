@@ -1,0 +1,1 @@
+"""What Skybutler runs inside the interpreter that has the Python tasks."""
