@@ -28,7 +28,7 @@ export async function measureCoadds(
 
 /** The level that a pipeline of one HiPS task makes. */
 export function levelOfPipeline(pipeline: PipelineGraph): HipsLevel {
-  const { config } = hipsTaskOf(pipeline);
+  const { config } = connectionsOf(hipsTaskOf(pipeline));
   return { hipsOrder: Number(config.get("hipsOrder")), tileWidth: Number(config.get("tileWidth")) };
 }
 
@@ -40,7 +40,7 @@ async function withFreeLabel(butler: Butler, pipeline: PipelineGraph): Promise<P
   const task = hipsTaskOf(pipeline);
   const { config } = connectionsOf(task);
   const { hipsOrder } = levelOfPipeline(pipeline);
-  const taken = await butler.registry.findDatasetType(`${label}_metadata`);
+  const taken = await butler.registry.findDatasetType(`${task.label}_metadata`);
   if (!taken || taken.dimensions.has(`healpix${quantumOrderOf(hipsOrder)}`)) return pipeline;
   const relabelled = new PipelineGraph();
   relabelled.addTask(`${task.label}_${hipsOrder}`, config.taskClass as PipelineTaskClass, config);

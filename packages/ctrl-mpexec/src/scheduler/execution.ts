@@ -139,12 +139,12 @@ export class Execution {
     ]);
   }
 
-  #demand({ taskNode: { taskClass, label } }: QuantumNode): Demand {
+  #demand({ taskNode: { traits, label } }: QuantumNode): Demand {
     return {
       taskLabel: label,
-      cores: taskClass.resources?.cores ?? this.options.coresPerQuantum ?? 1,
-      memory: taskClass.resources?.memory ?? this.options.memoryPerQuantum,
-      exclusive: !taskClass.canMultiprocess,
+      cores: traits.resources?.cores ?? this.options.coresPerQuantum ?? 1,
+      memory: traits.resources?.memory ?? this.options.memoryPerQuantum,
+      exclusive: !traits.canMultiprocess,
     };
   }
 

@@ -102,7 +102,7 @@ describe("walking a QuantumGraph", () => {
     const written: string[] = [];
     await graph.writeDotGraph({ write: (text) => written.push(text) });
     graph.buildAndPrintHeader((text) => written.push(text));
-    expect(written[0]!.match(/.*->.*/g)).toEqual(["  q0 -> q1;"]);
+    expect(written[0]!.match(/.*->.*/g)).toEqual(["q0 -> q1;"]);
     expect(JSON.parse(written[1]!).n_task_quanta).toEqual({ calibrate: 1, summarize: 1 });
   });
 });

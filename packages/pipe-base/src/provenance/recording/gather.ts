@@ -1,10 +1,5 @@
 import { createHash } from "node:crypto";
-import {
-  type DatastoreRecord,
-  type LimitedButler,
-  newDatasetId,
-  type Packages,
-} from "@skybutler/daf-butler";
+import { type DatastoreRecord, type LimitedButler, newDatasetId, type Packages } from "@skybutler/daf-butler";
 import type { GraphContents } from "../../graphs/contents/contents.ts";
 import { headerToJson } from "../../graphs/contents/header.ts";
 import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
