@@ -16,6 +16,7 @@ import {
   limitTaskFolders,
   type MemoryProbe,
   PipelineGraph,
+  registerPipeBaseStorage,
   SingleQuantumExecutor,
 } from "@skybutler/pipe-base";
 import { storageRemedy, WorkerStartError } from "../../protocol/errors.ts";
@@ -71,6 +72,8 @@ async function loadPipeline(session: Session, universe: DimensionUniverse): Prom
   if (session.taskFolders) limitTaskFolders(session.taskFolders);
   const pipeline = PipelineGraph.fromJSON(session.pipelineGraph, { universe });
   // All of them, since a task may read a storage class that only its producer defines.
+  // A task may read metadata or a log that ingest-graph has folded into a provenance file.
+  registerPipeBaseStorage();
   await pipeline.importTasks({ taskPath: session.taskPath });
   checkCode(pipeline, session);
   return pipeline;
