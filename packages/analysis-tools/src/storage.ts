@@ -24,7 +24,7 @@ const fitsFormatter: Formatter<FitsImage> = {
   extension: ".fits",
   otherExtensions: [".fit", ".fts", ".fz", ".fits.fz", ".fits.gz", ".fit.gz"],
   readParameters: ["rows", "bbox"],
-  write: async (image) => (await import("./fits/write.ts")).fitsChunks(image),
+  write: async (image) => (await import("./fits/uniform-planes.ts")).storedChunks(image),
   read: async (source, { parameters }) => (await import("./fits/stored.ts")).readStored(source, parameters),
   readComponent: async (source, component, { parameters }) =>
     (await import("./fits/stored.ts")).readStoredComponent(source, component, parameters),

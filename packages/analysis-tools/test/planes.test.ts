@@ -14,6 +14,8 @@ import {
   writeFitsImage,
 } from "../src/index.ts";
 
+registerAnalysisTools();
+
 const [width, height] = [7, 5];
 const header = new FitsHeader().with({ BUNIT: "Jy", CTYPE1: "RA---TAN", CTYPE2: "DEC--TAN", CRPIX1: 3, CRPIX2: 2 });
 const pixels = Float32Array.from({ length: width * height }, (_, i) => i);
@@ -42,7 +44,6 @@ describe.each([Uint8Array, Uint16Array, Uint32Array])("an image with a variance 
   it("is read from a repository by plane, beside images that have no planes", async () => {
     const root = await mkdtemp(join(tmpdir(), "planes-"));
     onTestFinished(() => rm(root, { recursive: true }));
-    registerAnalysisTools();
     await using butler = await Butler.create(root, { run: "run" });
     for (const [name, value] of Object.entries({ masked: image, plain })) {
       await butler.registerDatasetType(
@@ -59,6 +60,31 @@ describe.each([Uint8Array, Uint16Array, Uint32Array])("an image with a variance 
     expect([...(await get("plain")).pixels]).toEqual(inBox(pixels));
     expect(await get("plain.mask")).toBeNull();
   });
+});
+
+it("stores a mask and a variance that hold one value each in next to no space", async () => {
+  const size = 300 * 200;
+  const mask = { bits: { BAD: 0, SAT: 1 }, pixels: new Uint8Array(size).fill(2) };
+  const image = {
+    header,
+    width: 300,
+    height: 200,
+    planes: 1,
+    pixels: new Float32Array(size),
+    mask,
+    variance: new Float32Array(size).fill(0.3),
+  };
+  const root = await mkdtemp(join(tmpdir(), "planes-"));
+  onTestFinished(() => rm(root, { recursive: true }));
+  await using butler = await Butler.create(root, { run: "run" });
+  await butler.registerDatasetType(
+    new DatasetType({ name: "even", dimensions: butler.dimensions.empty, storageClass: FitsImage }),
+  );
+  const ref = await butler.put(image, "even");
+  expect((await butler.getBytes(ref)).length).toBeLessThan(1.1 * 4 * size);
+  expect(await butler.get(ref)).toMatchObject({ mask, variance: image.variance });
+  const part = await butler.get<FitsImage>(ref, { parameters: { bbox: box } });
+  expect([part.mask!.pixels, part.variance]).toEqual([mask.pixels.slice(0, 4), image.variance.slice(0, 4)]);
 });
 
 it("refuses to write a variance of another size than the image", () => {

@@ -138,6 +138,13 @@ export async function readTiledRows(
     const y0 = Math.floor((first + i - planeStart) / across) * tileHeight;
     const [w, h] = [Math.min(tileWidth, width - x0), Math.min(tileHeight, height - y0)];
     const values = buffer.subarray(0, w * h);
+    // Rows that share their bytes, and are not quantised each in its own way, need unpacking only once.
+    const before =
+      across === 1 && tileHeight === 1 && columns.size === 1 && !header.card("ZSCALE") ? extents[i - 1] : undefined;
+    if (before?.offset === offset && before.length === length) {
+      out.copyWithin(i * width, (i - 1) * width, i * width);
+      return;
+    }
     // Tiles may share their bytes, so without this a small file could ask for any amount of work.
     if (length > 16 * w * h + 1024) throw new FitsError("One of its tiles has the wrong size.");
     const bytes = packed.subarray(offset - low, offset - low + length);

@@ -110,12 +110,8 @@ function* tableChunks(science: FitsHeader): Generator<Uint8Array> {
   }
 }
 
-/** The file in chunks that may share one array. */
-function* lentChunks(image: FitsImage, type: FitsWriteOptions["type"]): Generator<Uint8Array> {
-  const { pixels, mask, variance } = image;
-  yield scienceHead(image, type === "uint16" ? 16 : -32);
-  if (type === "uint16") yield* [shortBytes(pixels), paddingAfter(2 * pixels.length)];
-  else yield* floatChunks(pixels);
+function* planeChunks(image: FitsImage): Generator<Uint8Array> {
+  const { mask, variance } = image;
   if (mask) {
     yield maskHead(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT);
     yield* [flagBytes(mask.pixels), paddingAfter(mask.pixels.byteLength)];
@@ -125,13 +121,30 @@ function* lentChunks(image: FitsImage, type: FitsWriteOptions["type"]): Generato
     yield varianceHead(image);
     yield* floatChunks(variance);
   }
+}
+
+/** The file in chunks that may share one array. */
+function* lentChunks(
+  image: FitsImage,
+  type: FitsWriteOptions["type"],
+  planes?: readonly Uint8Array[],
+): Generator<Uint8Array> {
+  const { pixels } = image;
+  yield scienceHead(image, type === "uint16" ? 16 : -32);
+  if (type === "uint16") yield* [shortBytes(pixels), paddingAfter(2 * pixels.length)];
+  else yield* floatChunks(pixels);
+  yield* planes ?? planeChunks(image);
   yield* tableChunks(image.header);
 }
 
 /** The bytes of a FITS file that holds one image, followed by the extensions MASK and VARIANCE if it has those. */
 export function writeFitsImage(image: FitsImage, { type }: FitsWriteOptions = {}): Uint8Array {
   requireWhole(image);
-  const chunks = Array.from(lentChunks(image, type), (chunk) => chunk.slice());
+  return joined(lentChunks(image, type));
+}
+
+function joined(lent: Iterable<Uint8Array>): Uint8Array {
+  const chunks = Array.from(lent, (chunk) => chunk.slice());
   const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
   let at = 0;
   for (const chunk of chunks) {
@@ -141,12 +154,16 @@ export function writeFitsImage(image: FitsImage, { type }: FitsWriteOptions = {}
   return bytes;
 }
 
-/** The same file of floats. Lent, it needs no memory of its own. */
-export function fitsChunks(image: FitsImage): LendingChunks {
+/**
+ * The same file of floats. Lent, it needs no memory of its own. `planes` are the extensions of its mask and variance,
+ * if they are written already.
+ */
+export function fitsChunks(image: FitsImage, planes?: readonly Uint8Array[]): LendingChunks {
   requireWhole(image);
   // A header that cannot be written is refused before any file is made.
   scienceHead(image, -32);
-  return { [Symbol.iterator]: () => [writeFitsImage(image)].values(), lend: () => lentChunks(image, "float32") };
+  const lend = (): Generator<Uint8Array> => lentChunks(image, "float32", planes);
+  return { [Symbol.iterator]: () => [joined(lend())].values(), lend };
 }
 
 async function* floatStrips(image: ImageRows, rows: number): AsyncGenerator<Uint8Array> {

@@ -122,7 +122,9 @@ async function openBand(
   const least = pixels.reduce((a, b) => Math.min(a, b), stretch.black);
   const most = pixels.reduce((a, b) => Math.max(a, b), stretch.black + stretch.range);
   const read: BandTiles["read"] = async (index, scratch) => {
-    const bytes = await butler.getBytes(tiles.get(index)!);
+    // A read of the whole file checks it against its checksum.
+    const source = await butler.openSource(tiles.get(index)!);
+    const bytes = await (source.readInto?.(0, scratch.bytes(source.size)) ?? source.read());
     const tile = await openFitsImage(bytes);
     if (tile.width !== tileWidth) {
       throw new InvalidArgumentError(

@@ -54,18 +54,22 @@ async function examinePixels(
   level: number,
 ): Promise<Pick<Recipe, "padding" | "saturation"> & { holdsCounts: boolean }> {
   const { width, height } = image;
-  const finder = new PaddingFinder(image);
-  let saturated = 0;
+  let [saturated, hasZeros] = [0, false];
   for (const box of stripsOf(image)) {
     using scratch = new Scratch();
     const pixels = await readBox(image, box, scratch.floats(width * box.height));
+    hasZeros ||= pixels.includes(0);
+    if (level < Infinity) saturated += countFrom(pixels, level);
+  }
+  const finder = new PaddingFinder(image);
+  for (const box of hasZeros ? stripsOf(image) : []) {
+    const pixels = await readBox(image, box);
     for (let row = 0; row < box.height; row++)
       finder.addRow(box.y + row, pixels.subarray(row * width, (row + 1) * width));
-    if (level < Infinity) saturated += countFrom(pixels, level);
   }
   const padding = finder.finish();
   let isPadded = false;
-  for (const box of finder.hasZeros ? stripsOf(image) : [])
+  for (const box of hasZeros ? stripsOf(image) : [])
     isPadded ||= blankPadding(await readBox(image, box), box, padding) > 0;
   return {
     padding: isPadded ? padding : undefined,

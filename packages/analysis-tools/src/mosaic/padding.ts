@@ -20,8 +20,6 @@ export class PaddingFinder {
   readonly #runs: Padding;
   #values = 0;
   #innerRuns = 0;
-  /** Whether any pixel is exactly 0. */
-  hasZeros = false;
 
   constructor({ width, height }: ImageShape) {
     this.#shape = { width, height };
@@ -31,11 +29,10 @@ export class PaddingFinder {
 
   addRow(y: number, row: Float32Array): void {
     const { left, right, bottom, top } = this.#runs;
-    let [first, last, values, runs, zeros] = [-1, -1, 0, 0, 0];
+    let [first, last, values, runs] = [-1, -1, 0, 0];
     for (let x = 0; x < row.length; x++) {
       const value = row[x]!;
-      if (value === 0) zeros++;
-      else if (!Number.isNaN(value)) {
+      if (value !== 0 && !Number.isNaN(value)) {
         if (first < 0) first = x;
         else if (last < x - 1 && row[x - 1] === 0) runs++;
         if (top[x] === 0) bottom[x] = y;
@@ -47,7 +44,6 @@ export class PaddingFinder {
     if (first >= 0) [left[y], right[y]] = [first, last + 1];
     this.#values += values;
     this.#innerRuns += runs;
-    this.hasZeros ||= zeros > 0;
   }
 
   /** The chance that a pixel inside the image is 0. */

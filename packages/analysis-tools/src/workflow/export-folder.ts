@@ -1,5 +1,4 @@
 import {
-  createReadStream,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -12,7 +11,7 @@ import {
 } from "node:fs";
 import { basename, dirname, extname, join, relative, resolve, sep } from "node:path";
 import { crc32 } from "node:zlib";
-import { type FileContent, writeFileAtomically } from "@skybutler/daf-butler";
+import { type FileContent, openSource, writeFileAtomically } from "@skybutler/daf-butler";
 import { z } from "zod";
 
 /** What a file held when we wrote it. `tag` is the caller's word for what it was made from. */
@@ -42,10 +41,11 @@ function statusOf(path: string): Stats | undefined {
 }
 
 async function versionOf(path: string, tag?: string): Promise<Version> {
+  const source = await openSource(resolve(path));
+  const piece = new Uint8Array(2 ** 18);
   let crc = 0;
-  for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) crc = crc32(chunk, crc);
-  const { size, mtimeMs } = lstatSync(path);
-  return { size, crc, modified: mtimeMs, tag };
+  for (let at = 0; at < source.size; at += piece.length) crc = crc32(await source.readInto!(at, piece), crc);
+  return { size: source.size, crc, modified: lstatSync(path).mtimeMs, tag };
 }
 
 /**
