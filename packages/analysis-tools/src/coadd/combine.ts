@@ -28,6 +28,7 @@ export function alone({ pixels, flags, variance, skyVariance }: Strip): CoaddPla
     flags: flags ?? new Uint8Array(pixels.length),
     variance: variance ?? new Float32Array(pixels.length).fill(skyVariance),
   };
+  if (!pixels.includes(NaN)) return out;
   for (let i = 0; i < pixels.length; i++) {
     if (!Number.isNaN(pixels[i])) continue;
     out.flags[i]! |= MASK.NO_DATA;

@@ -12,10 +12,13 @@ import { fitsChunks, headerBytes } from "./write.ts";
 /** A reader would refuse a larger image for unpacking to so much more than it takes. */
 const MOST_PIXELS = 2 ** 25;
 
+/** It compares the bytes four at a time, which is several times as quick as comparing values. */
 function isUniform(values: Float32Array | Uint8Array): boolean {
-  const first = values[0];
-  for (let i = 0; i < values.length; i++) if (values[i] !== first) return false;
-  return true;
+  const view = new DataView(values.buffer, values.byteOffset, values.byteLength);
+  if (view.byteLength < 8 || values[0] !== values[1]) return false;
+  const [first, last] = [view.getInt32(0, true), view.byteLength - 4];
+  for (let at = 4; at <= last; at += 4) if (view.getInt32(at, true) !== first) return false;
+  return view.getInt32(values.BYTES_PER_ELEMENT, true) === first && view.getInt32(last, true) === first;
 }
 
 /** An extension each of whose rows holds these bytes. */

@@ -28,7 +28,6 @@ function imageHead(
   { width, height, planes }: Shape,
   bitpix: number,
   role: "alone" | "first" | "extension",
-  scaling: Record<string, number> = bitpix === 16 ? { BSCALE: 1, BZERO: 32768 } : {},
 ): Uint8Array {
   const layout = {
     ...(role === "extension" ? { XTENSION: "IMAGE" } : { SIMPLE: true }),
@@ -39,7 +38,7 @@ function imageHead(
     ...(planes > 1 && { NAXIS3: planes }),
     ...(role === "first" && { EXTEND: true }),
     ...(role === "extension" && { PCOUNT: 0, GCOUNT: 1 }),
-    ...scaling,
+    ...(bitpix === 16 && { BSCALE: 1, BZERO: 32768 }),
   };
   return headerBytes([
     ...Object.entries(layout).map(([keyword, value]) => ({ keyword, value })),
@@ -74,84 +73,49 @@ function paddingAfter(bytes: number): Uint8Array {
   return new Uint8Array(padded(bytes) - bytes);
 }
 
-function* floatChunks(pixels: Float32Array): Generator<Uint8Array> {
-  using scratch = new Scratch();
-  const bytes = scratch.bytes(2 ** 20);
-  for (let at = 0; at < pixels.length; at += bytes.length / 4) {
-    const piece = pixels.subarray(at, at + bytes.length / 4);
-    putFloats(bytes, piece);
-    yield bytes.subarray(0, piece.byteLength);
-  }
-  yield paddingAfter(pixels.byteLength);
-}
-
-function* compactVarianceChunks(image: FitsImageInfo, variance: Float32Array, step: number): Generator<Uint8Array> {
-  yield imageHead(varianceHeader(image.header), image, 16, "extension", {
-    BSCALE: step,
-    BZERO: 32767 * step,
-    BLANK: -32768,
-  });
-  using scratch = new Scratch();
-  const bytes = scratch.bytes(2 ** 19);
-  for (let at = 0; at < variance.length; at += bytes.length / 2) {
-    const piece = variance.subarray(at, at + bytes.length / 2);
-    loops().encodeSteps(piece, bytes, step);
-    yield bytes.subarray(0, 2 * piece.length);
-  }
-  yield paddingAfter(2 * variance.length);
-}
+/** Bytes of a file, or floats that are still to be encoded and padded. */
+type Part = Uint8Array | Float32Array;
 
 /** The extensions that hold the look-up tables of a header's WCS. */
 function* tableChunks(science: FitsHeader): Generator<Uint8Array> {
-  for (const { header, width, height, values } of tableImages(science)) {
-    const bytes = new Uint8Array(padded(values.byteLength));
-    putFloats(bytes, values);
-    yield* [imageHead(header, { width, height, planes: 1 }, -32, "extension"), bytes];
-  }
+  for (const { header, width, height, values } of tableImages(science))
+    yield joined([imageHead(header, { width, height, planes: 1 }, -32, "extension"), values]);
 }
 
-function* planeChunks(image: FitsImage): Generator<Uint8Array> {
+function planeParts(image: FitsImage): Part[] {
   const { mask, variance } = image;
-  if (mask) {
-    yield maskHead(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT);
-    yield* [flagBytes(mask.pixels), paddingAfter(mask.pixels.byteLength)];
-  }
-  if (variance && image.varianceStep) yield* compactVarianceChunks(image, variance, image.varianceStep);
-  else if (variance) {
-    yield varianceHead(image);
-    yield* floatChunks(variance);
-  }
+  const flags = mask && flagBytes(mask.pixels);
+  return [
+    ...(mask && flags ? [maskHead(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT), flags, paddingAfter(flags.length)] : []),
+    ...(variance ? [varianceHead(image), variance] : []),
+  ];
 }
 
-/** The file in chunks that may share one array. */
-function* lentChunks(
-  image: FitsImage,
-  type: FitsWriteOptions["type"],
-  planes?: readonly Uint8Array[],
-): Generator<Uint8Array> {
-  const { pixels } = image;
-  yield scienceHead(image, type === "uint16" ? 16 : -32);
-  if (type === "uint16") yield* [shortBytes(pixels), paddingAfter(2 * pixels.length)];
-  else yield* floatChunks(pixels);
-  yield* planes ?? planeChunks(image);
-  yield* tableChunks(image.header);
+function partsOf(image: FitsImage, type: FitsWriteOptions["type"], planes?: readonly Uint8Array[]): Part[] {
+  requireWhole(image);
+  const { header, pixels } = image;
+  const science =
+    type === "uint16"
+      ? [scienceHead(image, 16), shortBytes(pixels), paddingAfter(2 * pixels.length)]
+      : [scienceHead(image, -32), pixels];
+  return [...science, ...(planes ?? planeParts(image)), ...tableChunks(header)];
+}
+
+function joined(parts: readonly Part[]): Uint8Array {
+  const sizeOf = (part: Part): number => (part instanceof Float32Array ? padded(part.byteLength) : part.length);
+  const bytes = new Uint8Array(parts.reduce((size, part) => size + sizeOf(part), 0));
+  let at = 0;
+  for (const part of parts) {
+    if (part instanceof Float32Array) putFloats(bytes.subarray(at), part);
+    else bytes.set(part, at);
+    at += sizeOf(part);
+  }
+  return bytes;
 }
 
 /** The bytes of a FITS file that holds one image, followed by the extensions MASK and VARIANCE if it has those. */
 export function writeFitsImage(image: FitsImage, { type }: FitsWriteOptions = {}): Uint8Array {
-  requireWhole(image);
-  return joined(lentChunks(image, type));
-}
-
-function joined(lent: Iterable<Uint8Array>): Uint8Array {
-  const chunks = Array.from(lent, (chunk) => chunk.slice());
-  const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return bytes;
+  return joined(partsOf(image, type));
 }
 
 /**
@@ -159,11 +123,22 @@ function joined(lent: Iterable<Uint8Array>): Uint8Array {
  * if they are written already.
  */
 export function fitsChunks(image: FitsImage, planes?: readonly Uint8Array[]): LendingChunks {
-  requireWhole(image);
-  // A header that cannot be written is refused before any file is made.
-  scienceHead(image, -32);
-  const lend = (): Generator<Uint8Array> => lentChunks(image, "float32", planes);
-  return { [Symbol.iterator]: () => [joined(lend())].values(), lend };
+  const parts = partsOf(image, "float32", planes);
+  return {
+    [Symbol.iterator]: () => [joined(parts)].values(),
+    *lend(): Generator<Uint8Array> {
+      using scratch = new Scratch();
+      const bytes = scratch.bytes(2 ** 20);
+      for (const part of parts) {
+        for (let at = 0; part instanceof Float32Array && at < part.length; at += bytes.length / 4) {
+          const piece = part.subarray(at, at + bytes.length / 4);
+          putFloats(bytes, piece);
+          yield bytes.subarray(0, piece.byteLength);
+        }
+        yield part instanceof Float32Array ? paddingAfter(part.byteLength) : part;
+      }
+    },
+  };
 }
 
 async function* floatStrips(image: ImageRows, rows: number): AsyncGenerator<Uint8Array> {

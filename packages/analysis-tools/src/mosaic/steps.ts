@@ -136,16 +136,21 @@ export class MosaicSteps extends Steps {
     const notices: string[] = [];
     const shared = { prune: true, onNotice: (text: string) => notices.push(text) };
     this.announce("butler", "export-coadds", this.repo, folder, "--collections", plan.coadds, "--prune");
-    const coadds = await exportCoadds(butler, folder, { ...shared, collections: [plan.coadds] });
-    for (const line of [...coadds.map(describeCoadd), ...notices.splice(0)]) this.say(line);
     this.announce(
       ...["butler", "export-hips", this.repo, join(folder, "hips"), "--collections", plan.tiles],
       ...["--hips-order", String(hipsOrder), ...flag("--color", color.join(",") || undefined), "--prune"],
     );
-    const hips = await this.track("Writing tiles", (onProgress) =>
-      exportHips(butler, join(folder, "hips"), { ...shared, collections: [plan.tiles], hipsOrder, color, onProgress }),
-    );
-    for (const line of [...hips.map(describeHips), ...notices]) this.say(line);
+    // Both run at once, so that the tiles are drawn while the coadds wait for the disk.
+    const writing = [
+      exportCoadds(butler, folder, { ...shared, collections: [plan.coadds] }),
+      this.track("Writing tiles", (onProgress) =>
+        exportHips(butler, join(folder, "hips"), { ...shared, collections: [plan.tiles], hipsOrder, color, onProgress }),
+      ),
+    ] as const;
+    // If one fails, the other must still end before the repository is closed.
+    await Promise.allSettled(writing);
+    const [coadds, hips] = await Promise.all(writing);
+    for (const line of [...coadds.map(describeCoadd), ...hips.map(describeHips), ...notices.sort()]) this.say(line);
     return { coadds, hips };
   }
 }
