@@ -86,7 +86,9 @@ function planeParts(image: FitsImage): Part[] {
   const { mask, variance } = image;
   const flags = mask && flagBytes(mask.pixels);
   return [
-    ...(mask && flags ? [maskHead(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT), flags, paddingAfter(flags.length)] : []),
+    ...(mask && flags
+      ? [maskHead(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT), flags, paddingAfter(flags.length)]
+      : []),
     ...(variance ? [varianceHead(image), variance] : []),
   ];
 }

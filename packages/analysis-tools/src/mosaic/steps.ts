@@ -144,7 +144,13 @@ export class MosaicSteps extends Steps {
     const writing = [
       exportCoadds(butler, folder, { ...shared, collections: [plan.coadds] }),
       this.track("Writing tiles", (onProgress) =>
-        exportHips(butler, join(folder, "hips"), { ...shared, collections: [plan.tiles], hipsOrder, color, onProgress }),
+        exportHips(butler, join(folder, "hips"), {
+          ...shared,
+          collections: [plan.tiles],
+          hipsOrder,
+          color,
+          onProgress,
+        }),
       ),
     ] as const;
     // If one fails, the other must still end before the repository is closed.
