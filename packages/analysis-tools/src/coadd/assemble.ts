@@ -13,12 +13,15 @@ import { noiseModelOf, relativeVariance } from "./noise.ts";
 import { COMMENTS } from "./origin.ts";
 import type { NamedWarp } from "./overlaps.ts";
 import { movedTo, placeOf, readPieceFlags, readPieces } from "./pieces.ts";
+import { newFloats } from "./window.ts";
 
 export interface CoaddOptions {
   /** How far from the median a value is an outlier, in units of its image's noise. The default is 4; 0 keeps all. */
   readonly sigmas?: number;
   /** The memory for the strips of all warps together. */
   readonly stripBytes?: number;
+  /** @internal Where the arrays of the result come from. */
+  readonly floats?: (length: number) => Float32Array;
 }
 
 interface Layer extends MatchedImage {
@@ -90,7 +93,7 @@ function allowForEverySeeing(strips: Strip[], usual: number): void {
 }
 
 async function combine(layers: readonly Layer[], area: PixelBox, options: CoaddOptions): Promise<CoaddPlanes> {
-  const { sigmas = 4, stripBytes = STRIP_BYTES } = options;
+  const { sigmas = 4, stripBytes = STRIP_BYTES, floats = newFloats } = options;
   const usual = usualOf(layers);
   const { sky, noise, fwhm } = usual;
   const { radius, margin } = reachOf(Math.max(fwhm, ...layers.map((layer) => layer.fwhm ?? 0)));
@@ -98,8 +101,8 @@ async function combine(layers: readonly Layer[], area: PixelBox, options: CoaddO
   const rows = Math.max(2 * margin, stripHeight(area, arrays, stripBytes));
   const { width, height } = area;
   const out = {
-    pixels: new Float32Array(width * height).fill(NaN),
-    variance: new Float32Array(width * height).fill(NaN),
+    pixels: floats(width * height).fill(NaN),
+    variance: floats(width * height).fill(NaN),
     flags: new Uint8Array(width * height).fill(MASK.NO_DATA),
   };
   for (let start = 0; start < height; start += rows) {
@@ -156,9 +159,8 @@ export async function assembleWarps(
     CREATOR: "Skybutler",
   });
   const { width, height } = area;
+  const floats = (): Float32Array => (options.floats ?? newFloats)(width * height);
   const { pixels, flags, variance } =
-    layers.length === 1
-      ? alone(await readStrip(first, area, () => new Float32Array(width * height)))
-      : await combine(layers, area, options);
+    layers.length === 1 ? alone(await readStrip(first, area, floats), floats) : await combine(layers, area, options);
   return { header, width, height, planes: 1, pixels, mask: { bits: MASK_BITS, pixels: flags }, variance };
 }

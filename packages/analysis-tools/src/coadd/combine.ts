@@ -22,11 +22,11 @@ const TOO_NOISY = 2.5 ** 2;
 const SECOND_RATE = MASK.SAT | MASK.INTRP;
 
 /** The coadd of a single warp. Its arrays become the coadd's. */
-export function alone({ pixels, flags, variance, skyVariance }: Strip): CoaddPlanes {
+export function alone({ pixels, flags, variance, skyVariance }: Strip, floats: () => Float32Array): CoaddPlanes {
   const out = {
     pixels,
     flags: flags ?? new Uint8Array(pixels.length),
-    variance: variance ?? new Float32Array(pixels.length).fill(skyVariance),
+    variance: variance ?? floats().fill(skyVariance),
   };
   if (!pixels.includes(NaN)) return out;
   for (let i = 0; i < pixels.length; i++) {

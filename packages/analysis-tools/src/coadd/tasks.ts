@@ -1,14 +1,15 @@
 import type { DataCoordinate, DeferredDatasetHandle } from "@skybutler/daf-butler";
 import { defineTask, input, NoWorkFound, output } from "@skybutler/pipe-base";
 import { z } from "zod";
+import { Scratch } from "../loops/index.ts";
 import { SkyMap } from "../skymap/sky-map.ts";
 import { FitsImage, MatchTable, OverlapTable, SkyMapLayout } from "../storage.ts";
 import { openRows } from "../tasks/shared.ts";
-import { assembleWarps, usableWarps } from "./assemble.ts";
+import { assembleWarps, type CoaddOptions, usableWarps } from "./assemble.ts";
 import { KERNELS } from "./kernels.ts";
-import { matchImages } from "./match.ts";
+import { type Match, matchImages } from "./match.ts";
 import { measureWarps, type NamedWarp } from "./overlaps.ts";
-import { warpImage } from "./warp.ts";
+import { type WarpOptions, warpImage } from "./warp.ts";
 
 /** Raise this with any change to what the sky's tasks compute, so that `--reuse` does not keep the older results. */
 export const VERSION = "3";
@@ -33,6 +34,31 @@ async function openWarps(handles: readonly DeferredDatasetHandle<FitsImage>[]): 
   return warps.sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
+type WarpInputs = { image: DeferredDatasetHandle<FitsImage>; skyMap: SkyMapLayout };
+type CoaddInputs = { warps: readonly DeferredDatasetHandle<FitsImage>[]; match: Match };
+
+async function warpOnto(
+  { image, skyMap }: WarpInputs,
+  dataId: Pick<DataCoordinate, "get">,
+  options: WarpOptions,
+): Promise<FitsImage> {
+  const tract = new SkyMap(skyMap).tract(Number(dataId.get("tract")));
+  const warped = await warpImage(await openRows(image), tract.wcs, tract.patch(Number(dataId.get("patch"))), options);
+  if (!warped) throw new NoWorkFound("The image has no data in this patch.");
+  return warped;
+}
+
+async function coaddOf(
+  { warps, match }: CoaddInputs,
+  dataId: Pick<DataCoordinate, "get">,
+  options: CoaddOptions,
+): Promise<FitsImage> {
+  const usable = usableWarps(await openWarps(warps), match);
+  if (usable.length === 0) throw new NoWorkFound("Every image of this patch was left out. The match says why.");
+  const coadd = await assembleWarps(usable, match, options);
+  return { ...coadd, header: coadd.header.with({ FILTER: String(dataId.get("band")) }) };
+}
+
 /** Resamples one calibrated image onto one patch. */
 export const warp = defineTask({
   name: "warp",
@@ -46,16 +72,15 @@ export const warp = defineTask({
     skyMap: input({ name: "sky_map", storageClass: SkyMapLayout, dimensions: ["skymap"] }),
   },
   outputs: { warp: output(WARP) },
-  async run({ inputs, config, dataId }) {
-    const tract = new SkyMap(inputs.skyMap).tract(Number(dataId.get("tract")));
-    const warped = await warpImage(
-      await openRows(inputs.image),
-      tract.wcs,
-      tract.patch(Number(dataId.get("patch"))),
-      config,
+  run: async ({ inputs, config, dataId }) => ({ warp: await warpOnto(inputs, dataId, config) }),
+  // New arrays for each patch would cost a collection of all garbage.
+  async runQuantum({ context, inputRefs, outputRefs, config, dataId }) {
+    using scratch = new Scratch();
+    const inputs = (await context.get(inputRefs)) as unknown as WarpInputs;
+    await context.put(
+      await warpOnto(inputs, dataId, { ...config, floats: (length) => scratch.floats(length) }),
+      outputRefs.warp,
     );
-    if (!warped) throw new NoWorkFound("The image has no data in this patch.");
-    return { warp: warped };
   },
 });
 
@@ -97,10 +122,13 @@ export const assembleCoadd = defineTask({
   }),
   inputs: { warps: input({ ...WARP, multiple: true, deferLoad: true }), match: input(MATCH) },
   outputs: { coadd: output(COADD) },
-  async run({ inputs, config, dataId }) {
-    const warps = usableWarps(await openWarps(inputs.warps), inputs.match);
-    if (warps.length === 0) throw new NoWorkFound("Every image of this patch was left out. The match says why.");
-    const coadd = await assembleWarps(warps, inputs.match, config);
-    return { coadd: { ...coadd, header: coadd.header.with({ FILTER: String(dataId.get("band")) }) } };
+  run: async ({ inputs, config, dataId }) => ({ coadd: await coaddOf(inputs, dataId, config) }),
+  async runQuantum({ context, inputRefs, outputRefs, config, dataId }) {
+    using scratch = new Scratch();
+    const inputs = (await context.get(inputRefs)) as unknown as CoaddInputs;
+    await context.put(
+      await coaddOf(inputs, dataId, { ...config, floats: (length) => scratch.floats(length) }),
+      outputRefs.coadd,
+    );
   },
 });

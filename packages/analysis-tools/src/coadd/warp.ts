@@ -11,11 +11,13 @@ import { originOf } from "./origin.ts";
 import { copyBox, movedTo } from "./pieces.ts";
 import { binningOf, fillCells, planCells } from "./reproject.ts";
 import { withEvenUnit } from "./surface-brightness.ts";
-import { type Planes, readWindow } from "./window.ts";
+import { newFloats, type Planes, readWindow } from "./window.ts";
 
 export interface WarpOptions {
   /** The default is `lanczos3`. */
   readonly kernel?: Kernel;
+  /** @internal Where the arrays of the result come from. */
+  readonly floats?: (length: number) => Float32Array;
 }
 
 interface Piece extends Planes {
@@ -59,12 +61,12 @@ async function resampled(
   wcs: Wcs,
   target: Wcs,
   area: PixelBox,
-  kernel: Kernel,
+  { kernel = "lanczos3", floats = newFloats }: WarpOptions,
 ): Promise<Piece | undefined> {
   const offset = target.offsetOf(wcs);
   if (offset) {
     const box = intersectBoxes(boxOf(source, offset), area);
-    return box && { box, varianceShare: 1, ...(await readWindow(source, relativeTo(box, offset))) };
+    return box && { box, varianceShare: 1, ...(await readWindow(source, relativeTo(box, offset), floats)) };
   }
   const locate = wcs.locatorFor(source);
   const map: PixelMap = (x, y) => {
@@ -77,9 +79,9 @@ async function resampled(
   const box = uniteBoxes(cells);
   const size = box.width * box.height;
   const planes = {
-    pixels: new Float32Array(size).fill(NaN),
+    pixels: floats(size).fill(NaN),
     flags: source.mask && new Uint8Array(size),
-    variance: source.variance && new Float32Array(size).fill(NaN),
+    variance: source.variance && floats(size).fill(NaN),
   };
   await fillCells(how, cells, planes, box);
   return { box, varianceShare: meanVarianceShare(kernel) / binningOf(how) ** 2, ...planes };
@@ -114,11 +116,11 @@ export async function warpImage(
   image: ImageRows,
   target: Wcs,
   area: PixelBox,
-  { kernel = "lanczos3" }: WarpOptions = {},
+  options: WarpOptions = {},
 ): Promise<FitsImage | undefined> {
   const wcs = new Wcs(image.header, image);
   const source = withEvenUnit(image, wcs, target);
-  const whole = await resampled(source, wcs, target, area, kernel);
+  const whole = await resampled(source, wcs, target, area, options);
   if (whole) settleFlags(whole);
   const piece = whole && trimmed(whole);
   if (!piece) return undefined;

@@ -45,12 +45,12 @@ function blankInfinities(pixels: Float32Array): Float32Array {
   return pixels;
 }
 
+export function newFloats(length: number): Float32Array {
+  return new Float32Array(length);
+}
+
 /** Reads a box that lies inside the image. Pixels that are flagged as useless, or have no variance, become NaN. */
-export async function readWindow(
-  source: ImageRows,
-  box: PixelBox,
-  floats: (length: number) => Float32Array = (length) => new Float32Array(length),
-): Promise<Planes> {
+export async function readWindow(source: ImageRows, box: PixelBox, floats = newFloats): Promise<Planes> {
   const size = box.width * box.height;
   const pixels = blankInfinities(await readBox(source, box, floats(size)));
   const flags = source.mask && translateFlags(await source.mask.read(box), source.mask.bits);

@@ -28,6 +28,7 @@ function imageHead(
   { width, height, planes }: Shape,
   bitpix: number,
   role: "alone" | "first" | "extension",
+  scaling: Record<string, number> = bitpix === 16 ? { BSCALE: 1, BZERO: 32768 } : {},
 ): Uint8Array {
   const layout = {
     ...(role === "extension" ? { XTENSION: "IMAGE" } : { SIMPLE: true }),
@@ -38,7 +39,7 @@ function imageHead(
     ...(planes > 1 && { NAXIS3: planes }),
     ...(role === "first" && { EXTEND: true }),
     ...(role === "extension" && { PCOUNT: 0, GCOUNT: 1 }),
-    ...(bitpix === 16 && { BSCALE: 1, BZERO: 32768 }),
+    ...scaling,
   };
   return headerBytes([
     ...Object.entries(layout).map(([keyword, value]) => ({ keyword, value })),
@@ -55,8 +56,11 @@ function maskHead(image: FitsImageInfo, bits: MaskBits, bytes: number): Uint8Arr
   return imageHead(maskHeader(image.header, bits), image, 8 * bytes, "extension");
 }
 
-function varianceHead(image: FitsImageInfo): Uint8Array {
-  return imageHead(varianceHeader(image.header), image, -32, "extension");
+/** With a `step`, the variance is stored in 16 bits, as a number of those steps. */
+function varianceHead(image: FitsImageInfo, step?: number): Uint8Array {
+  const header = varianceHeader(image.header);
+  if (!step) return imageHead(header, image, -32, "extension");
+  return imageHead(header, image, 16, "extension", { BSCALE: step, BZERO: 32767 * step, BLANK: -32768 });
 }
 
 function requireWhole({ width, height, planes, pixels, mask, variance }: FitsImage): void {
@@ -73,23 +77,36 @@ function paddingAfter(bytes: number): Uint8Array {
   return new Uint8Array(padded(bytes) - bytes);
 }
 
-/** Bytes of a file, or floats that are still to be encoded and padded. */
-type Part = Uint8Array | Float32Array;
+/** Bytes of a file, or values that are still to be encoded and padded: as floats, or as steps of a size. */
+type Part = Uint8Array | Values;
+type Values = { readonly values: Float32Array; readonly step?: number | undefined };
+
+function byteLengthOf({ values, step }: Values): number {
+  return values.length * (step ? 2 : 4);
+}
+
+/** Gives the part of `bytes` that it filled. */
+function encode(part: Values, bytes: Uint8Array): Uint8Array {
+  const filled = bytes.subarray(0, byteLengthOf(part));
+  if (part.step) loops().encodeSteps(part.values, filled, part.step);
+  else putFloats(filled, part.values);
+  return filled;
+}
 
 /** The extensions that hold the look-up tables of a header's WCS. */
 function* tableChunks(science: FitsHeader): Generator<Uint8Array> {
   for (const { header, width, height, values } of tableImages(science))
-    yield joined([imageHead(header, { width, height, planes: 1 }, -32, "extension"), values]);
+    yield joined([imageHead(header, { width, height, planes: 1 }, -32, "extension"), { values }]);
 }
 
 function planeParts(image: FitsImage): Part[] {
-  const { mask, variance } = image;
+  const { mask, variance, varianceStep: step } = image;
   const flags = mask && flagBytes(mask.pixels);
   return [
     ...(mask && flags
       ? [maskHead(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT), flags, paddingAfter(flags.length)]
       : []),
-    ...(variance ? [varianceHead(image), variance] : []),
+    ...(variance ? [varianceHead(image, step), { values: variance, step }] : []),
   ];
 }
 
@@ -99,17 +116,17 @@ function partsOf(image: FitsImage, type: FitsWriteOptions["type"], planes?: read
   const science =
     type === "uint16"
       ? [scienceHead(image, 16), shortBytes(pixels), paddingAfter(2 * pixels.length)]
-      : [scienceHead(image, -32), pixels];
+      : [scienceHead(image, -32), { values: pixels }];
   return [...science, ...(planes ?? planeParts(image)), ...tableChunks(header)];
 }
 
 function joined(parts: readonly Part[]): Uint8Array {
-  const sizeOf = (part: Part): number => (part instanceof Float32Array ? padded(part.byteLength) : part.length);
+  const sizeOf = (part: Part): number => (part instanceof Uint8Array ? part.length : padded(byteLengthOf(part)));
   const bytes = new Uint8Array(parts.reduce((size, part) => size + sizeOf(part), 0));
   let at = 0;
   for (const part of parts) {
-    if (part instanceof Float32Array) putFloats(bytes.subarray(at), part);
-    else bytes.set(part, at);
+    if (part instanceof Uint8Array) bytes.set(part, at);
+    else encode(part, bytes.subarray(at));
     at += sizeOf(part);
   }
   return bytes;
@@ -132,23 +149,24 @@ export function fitsChunks(image: FitsImage, planes?: readonly Uint8Array[]): Le
       using scratch = new Scratch();
       const bytes = scratch.bytes(2 ** 20);
       for (const part of parts) {
-        for (let at = 0; part instanceof Float32Array && at < part.length; at += bytes.length / 4) {
-          const piece = part.subarray(at, at + bytes.length / 4);
-          putFloats(bytes, piece);
-          yield bytes.subarray(0, piece.byteLength);
+        if (part instanceof Uint8Array) {
+          yield part;
+          continue;
         }
-        yield part instanceof Float32Array ? paddingAfter(part.byteLength) : part;
+        for (let at = 0; at < part.values.length; at += bytes.length / 4)
+          yield encode({ ...part, values: part.values.subarray(at, at + bytes.length / 4) }, bytes);
+        yield paddingAfter(byteLengthOf(part));
       }
     },
   };
 }
 
-async function* floatStrips(image: ImageRows, rows: number): AsyncGenerator<Uint8Array> {
+async function* floatStrips(image: ImageRows, rows: number, isLent: boolean): AsyncGenerator<Uint8Array> {
   const { width, height } = image;
   for (let start = 0; start < height; start += rows) {
     using scratch = new Scratch();
     const pixels = await readRows(image, start, scratch.floats(Math.min(rows, height - start) * width));
-    const bytes = new Uint8Array(pixels.byteLength);
+    const bytes = isLent ? scratch.bytes(pixels.byteLength) : new Uint8Array(pixels.byteLength);
     putFloats(bytes, pixels);
     yield bytes;
   }
@@ -157,14 +175,14 @@ async function* floatStrips(image: ImageRows, rows: number): AsyncGenerator<Uint
 
 /**
  * A FITS file of an image's first plane with its mask and variance, for images too large to hold. Strips are a
- * multiple of `step` rows high.
+ * multiple of `step` rows high. If they are lent, each is valid only until the next is asked for.
  */
-export async function* writeFitsStrips(cube: ImageRows, step = 1): AsyncGenerator<Uint8Array> {
+export async function* writeFitsStrips(cube: ImageRows, step = 1, isLent = false): AsyncGenerator<Uint8Array> {
   const image = { ...cube, planes: 1 };
   const { width, height, mask, variance } = image;
   const rows = step * Math.ceil(2 ** 19 / (width * step));
   yield scienceHead(image, -32);
-  yield* floatStrips(image, rows);
+  yield* floatStrips(image, rows, isLent);
   if (mask) {
     yield maskHead(image, mask.bits, mask.bytes);
     for (let y = 0; y < height; y += rows)
@@ -173,7 +191,7 @@ export async function* writeFitsStrips(cube: ImageRows, step = 1): AsyncGenerato
   }
   if (variance) {
     yield varianceHead(image);
-    yield* floatStrips(variance, rows);
+    yield* floatStrips(variance, rows, isLent);
   }
   yield* tableChunks(image.header);
 }

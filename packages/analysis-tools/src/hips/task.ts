@@ -55,12 +55,17 @@ export const HighResolutionHipsTask = defineTask({
       kernel,
       whole,
     );
-    const pixels = (): Float32Array => new Float32Array(tileWidth * tileWidth);
     for (const ref of outputRefs.tiles) {
       const index = Number(ref.dataId.get(`healpix${hipsOrder}`));
       const block = blockOf(index, hipsOrder - order, tileWidth);
       const header = cards.with({ ORDER: hipsOrder, NPIX: index });
-      const tile = { header, width: tileWidth, height: tileWidth, planes: 1, pixels: pixels() };
+      const tile = {
+        header,
+        width: tileWidth,
+        height: tileWidth,
+        planes: 1,
+        pixels: scratch.floats(tileWidth * tileWidth),
+      };
       copyOverlap(whole, boxOf({ width, height: width }), tile.pixels, block);
       if (hasData(tile.pixels)) await context.put(tile, ref);
     }

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { type Butler, checkOptions, InvalidArgumentError, openSource } from "@skybutler/daf-butler";
+import { type Butler, checkOptions, type DatasetRef, InvalidArgumentError, openSource } from "@skybutler/daf-butler";
 import { openTracts, type TractImage } from "../coadd/open-tracts.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImage, ImageRows, ImageShape } from "../fits/image.ts";
@@ -12,6 +12,7 @@ import { findCoadds } from "../hips/coverage.ts";
 import { binImage } from "../images/bin.ts";
 import { encodePng, opaque } from "../images/encode-png.ts";
 import { fitStretch } from "../images/png.ts";
+import { Scratch } from "../loops/index.ts";
 import { registerAnalysisTools } from "../storage.ts";
 import { describeChanges, ExportFolder } from "../workflow/export-folder.ts";
 
@@ -70,8 +71,15 @@ async function writeCoadd(out: ExportFolder, image: ImageRows, stem: string, tag
     pixels.set(binned.pixels, (start / factor) * small.width);
     return strip;
   };
-  await out.write(`${stem}.fits`, writeFitsStrips({ ...image, read }, factor), tag);
+  await out.writeLent(`${stem}.fits`, writeFitsStrips({ ...image, read }, factor, true), tag);
   await out.write(`${stem}.png`, await encodePng(small, [{ pixels, stretch: opaque(fitStretch(pixels)) }]), tag);
+}
+
+/** Reading a whole file checks it against its checksum, which reading strips cannot do. */
+async function verify(butler: Butler, ref: DatasetRef): Promise<void> {
+  const source = await butler.openSource(ref);
+  using scratch = new Scratch();
+  await (source.readInto?.(0, scratch.bytes(source.size)) ?? source.read());
 }
 
 /** The header of a patch, changed to hold for the whole tract. */
@@ -123,8 +131,7 @@ export async function exportCoadds(
     const [stem, digest] = [stemOf(own), createHash("sha1").update(ids.join()).digest("hex")];
     const isNew = !((await out.keep(`${stem}.fits`, digest)) && (await out.keep(`${stem}.png`, digest)));
     if (isNew) {
-      // Reading a whole file checks it against its checksum, which reading strips cannot do.
-      for (const ref of refs.filter(({ id }) => ids.includes(id))) await butler.getBytes(ref);
+      for (const ref of refs.filter(({ id }) => ids.includes(id))) await verify(butler, ref);
       await writeCoadd(out, { ...image, header: tractHeader(image.header) }, stem, digest);
     }
     exported.push({ band, tract, path: join(folder, `${stem}.fits`), width: image.width, height: image.height, isNew });

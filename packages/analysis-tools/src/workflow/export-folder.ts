@@ -9,6 +9,7 @@ import {
   type Stats,
   writeFileSync,
 } from "node:fs";
+import { open } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, resolve, sep } from "node:path";
 import { crc32 } from "node:zlib";
 import { type FileContent, openSource, writeFileAtomically } from "@skybutler/daf-butler";
@@ -123,6 +124,26 @@ export class ExportFolder implements Disposable {
     const path = this.#draftOf(name);
     await writeFileAtomically(resolve(path), content);
     this.#written.set(name, await versionOf(path, tag));
+  }
+
+  /** For a large file whose chunks share their memory: it is done with each before it asks for the next. */
+  async writeLent(name: string, chunks: AsyncIterable<Uint8Array>, tag?: string): Promise<void> {
+    const path = this.#draftOf(name);
+    const file = await open(path, "w");
+    let crc = 0;
+    try {
+      for await (const chunk of chunks) {
+        if (chunk.length === 0) continue;
+        const writing = file.writeFile(chunk);
+        crc = crc32(chunk, crc);
+        await writing;
+      }
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    const { size, mtimeMs } = lstatSync(path);
+    this.#written.set(name, { size, crc, modified: mtimeMs, tag });
   }
 
   /** For a writer that needs a path. It says whether it made the file, and so does this. */
