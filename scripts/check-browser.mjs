@@ -11,7 +11,9 @@ const faults = PACKAGES.flatMap((name) => {
   const { browser, exports } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
   /** @param {string} built */
   const sourceOf = (built) => join(folder, built.replace("dist", "src").replace(/\.js$/, ".ts"));
-  const twins = new Map(Object.entries(browser).map((pair) => pair.map(sourceOf)));
+  const twins = new Map(
+    Object.entries(browser).flatMap((pair) => (pair[0].startsWith("./") ? [pair.map(sourceOf)] : [])),
+  );
   const found = [...twins].flat().flatMap((file) => (existsSync(file) ? [] : `The "browser" map names no ${file}.`));
   const importers = new Map([[sourceOf(exports["."].browser ?? exports["."].default), undefined]]);
   /** @param {string | undefined} file @returns {string[]} */
