@@ -11,7 +11,7 @@ import { SIGNATURES } from "./format.ts";
 const PAGE_SIZE = 1 << 22;
 const [STORED, DEFLATED] = [0, 8];
 
-/** One file in an archive. Reading all of it, at once or in pages, also checks it against its checksum. */
+/** One file in an archive. Reading all of it, at once or piece by piece in order, also checks it against its checksum. */
 export interface ZipMember extends ByteSource {
   pages(): AsyncGenerator<Uint8Array>;
 }
@@ -67,27 +67,21 @@ class Archive implements ZipReader {
     if (!listing) throw this.refuse(`it has no member "${name}"`);
     const { size, crc } = listing;
     const content = await this.#content(listing, (problem) => this.refuse(`its member "${name}" ${problem}`));
-    const check = (found: number): void => {
-      if (found !== crc) throw this.refuse(`its member "${name}" fails its checksum`);
+    // The checksum of the first `summed` bytes, which grows with each read that goes on from there.
+    let [found, summed] = [0, 0];
+    const read = async (offset = 0, length = size): Promise<Uint8Array> => {
+      const bytes = await content(Math.min(offset, size), Math.max(0, Math.min(length, size - offset)));
+      if (offset === 0) [found, summed] = [0, 0];
+      if (offset === summed && bytes.length > 0) [found, summed] = [crc32(bytes, found), summed + bytes.length];
+      if (summed === size && found !== crc) throw this.refuse(`its member "${name}" fails its checksum`);
+      return bytes;
     };
-    const range = (offset: number, length: number): Promise<Uint8Array> =>
-      content(Math.min(offset, size), Math.max(0, Math.min(length, size - offset)));
     return {
       uri: `${this.source.uri ?? "memory"}#zip-path=${name}`,
       size,
-      async read(offset = 0, length = size): Promise<Uint8Array> {
-        const bytes = await range(offset, length);
-        if (bytes.length === size) check(crc32(bytes));
-        return bytes;
-      },
+      read,
       async *pages(): AsyncGenerator<Uint8Array> {
-        let found = 0;
-        for (let offset = 0; offset < size; offset += PAGE_SIZE) {
-          const page = await range(offset, PAGE_SIZE);
-          found = crc32(page, found);
-          yield page;
-        }
-        check(found);
+        for (let offset = 0; offset < size; offset += PAGE_SIZE) yield await read(offset, PAGE_SIZE);
       },
     };
   }
