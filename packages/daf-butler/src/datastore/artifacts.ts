@@ -14,6 +14,8 @@ export interface Artifact {
   readonly store: FileDatastore;
   readonly record: DatastoreRecord;
   readonly refs: DatasetRef[];
+  /** The record of each of them, by id. Datasets may read one file with different formatters. */
+  readonly records: Map<string, DatastoreRecord>;
 }
 
 /** The files of datasets, each from the first datastore that has it, and the datasets that have none. */
@@ -28,8 +30,9 @@ export async function findArtifacts(
     for (const ref of missing) {
       for (const record of found.get(ref.id) ?? []) {
         const key = `${store.settings.name}\0${record.path}`;
-        if (!artifacts.has(key)) artifacts.set(key, { store, record, refs: [] });
+        if (!artifacts.has(key)) artifacts.set(key, { store, record, refs: [], records: new Map() });
         artifacts.get(key)!.refs.push(ref);
+        artifacts.get(key)!.records.set(ref.id, record);
       }
     }
     missing = missing.filter(({ id }) => !found.has(id));

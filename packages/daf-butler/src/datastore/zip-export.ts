@@ -1,12 +1,21 @@
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
 import { type ByteSource, sourceOfBytes } from "../storage/byte-source.ts";
 import { sizeOf, writeFileAtomically } from "../storage/files.ts";
 import { joinLocation, toLocation } from "../storage/locations.ts";
 import { zipFiles } from "../storage/zip/writer.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../support/errors.ts";
+import { groupBy } from "../support/lists.ts";
 import { type Artifact, fileNameOf, findArtifacts, verifiedSource } from "./artifacts.ts";
 import { type Datastore, notStored } from "./datastore.ts";
 import { INDEX_NAME, zipIndexText, zipNameFor } from "./zip-index.ts";
+
+/** The index gives each member one formatter, so a file that is read in several ways is packed once for each. */
+function byFormatter(artifact: Artifact): Artifact[] {
+  const recordOf = ({ id }: DatasetRef): DatastoreRecord => artifact.records.get(id)!;
+  const groups = groupBy(artifact.refs, (ref) => recordOf(ref).formatter);
+  return Array.from(groups.values(), (refs) => ({ ...artifact, refs, record: recordOf(refs[0]!) }));
+}
 
 /** Packs the files of datasets, with an index of what they are, into an archive in `folder`. */
 export async function writeZip(
@@ -20,7 +29,7 @@ export async function writeZip(
   if (missing[0]) throw notStored(missing[0]);
   const files = new Map<string, Artifact>();
   const sources: [string, ByteSource][] = [];
-  for (const artifact of artifacts) {
+  for (const artifact of artifacts.flatMap(byFormatter)) {
     const [ref] = artifact.refs as [DatasetRef];
     // Files from different folders may share a name, so each starts with part of its dataset's id.
     // To an unpacker on Windows, a backslash would start a folder.

@@ -6,7 +6,7 @@ import type { FileTransfer } from "../../datastore/transfer-modes.ts";
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import { sizeOf, syncFiles } from "../../storage/files.ts";
 import { containedPath, destinationIn, extensionOf, isAbsolute, joinLocation, toUri } from "../../storage/locations.ts";
-import { ConflictingDefinitionError, InvalidArgumentError, withoutSecrets } from "../../support/errors.ts";
+import { ConflictingDefinitionError, InvalidArgumentError, urlWithoutSecrets } from "../../support/errors.ts";
 import { groupBy } from "../../support/lists.ts";
 import type { ExportedFile } from "./contents.ts";
 
@@ -31,7 +31,7 @@ function pathOf(artifact: Artifact, transfer: TransferMode): string {
       throw new InvalidArgumentError(`${describeRef(ref)} is inside a zip archive. Export it with the mode "copy".`);
     return transfer === "none" && !isAbsolute(record.path)
       ? artifactPath(record.path)
-      : withoutSecrets(toUri(store.locationOf(record)));
+      : urlWithoutSecrets(toUri(store.locationOf(record)));
   }
   const path =
     isMember || isAbsolute(record.path)
@@ -56,13 +56,13 @@ export async function planFiles(
 
 /** An entry of the export has one dataset type and run, so a file that serves several is listed for each. */
 export function describeFiles(files: readonly PlannedFile[]): ExportedFile[] {
-  return files.flatMap(({ refs, path, record: { formatter } }) =>
+  return files.flatMap(({ refs, path, records }) =>
     [...groupBy(refs, (ref) => `${ref.datasetType.name} ${ref.run}`).values()].map((group) => ({
       datasetType: group[0]!.datasetType.name,
       run: group[0]!.run,
       datasets: group.map(({ id, dataId }) => ({ id, dataId: dataId.required })),
       path,
-      formatter,
+      formatter: records.get(group[0]!.id)!.formatter,
     })),
   );
 }

@@ -60,7 +60,9 @@ async function arrivalOf(
   const external = isAbsolute(record.path);
   const inArchive = zipMember(record.path) !== undefined;
   const records: Arrival["records"] = (path, checksum) =>
-    refs.map(({ id }) => ({ ...record, datasetId: id, path, checksum: checksum ?? record.checksum }));
+    refs
+      .map(({ id }) => artifact.records.get(id)!)
+      .map((own) => ({ ...own, path, checksum: checksum ?? own.checksum }));
   const common = {
     source,
     from: inArchive ? undefined : location,
