@@ -12,6 +12,7 @@ import {
   isLocal,
   joinLocation,
   toLocation,
+  withoutQuery,
 } from "../storage/locations.ts";
 import { ConflictingDefinitionError } from "../support/errors.ts";
 import { type Artifact, fileNameOf, findArtifacts, placeArtifact, verifiedSource } from "./artifacts.ts";
@@ -24,7 +25,7 @@ import { INDEX_NAME, zipIndexText } from "./zip-index.ts";
 function storedPath(artifact: Artifact): string {
   const { store, record } = artifact;
   const path = isAbsolute(record.path)
-    ? store.locationOf(record).replace(/^\w+:\/\/[^/]*/, "")
+    ? withoutQuery(store.locationOf(record)).replace(/^\w+:\/\/[^/]*/, "")
     : artifactPath(record.path);
   return zipMember(record.path) === undefined
     ? path

@@ -58,8 +58,16 @@ export function toLocation(path: string, base?: string): string {
 export const toUri = (location: string): string =>
   isLocal(location) ? fileUri(location) : isS3(location) ? escapePath(location) : location;
 export const folderOf = (location: string): string => location.slice(0, location.lastIndexOf("/")) || "/";
-export const nameOf = (location: string): string => location.slice(location.lastIndexOf("/") + 1);
 export const joinLocation = (folder: string, path: string): string => `${folder === "/" ? "" : folder}/${path}`;
+
+/** A web address without its query, which is no part of a file's name and may hold a signature. */
+export const withoutQuery = (location: string): string =>
+  /^https?:\/\//i.test(location) ? location.replace(/\?.*/s, "") : location;
+
+export function nameOf(location: string): string {
+  const path = withoutQuery(location);
+  return path.slice(path.lastIndexOf("/") + 1);
+}
 
 /**
  * One spelling for all the locations that may name the same remote object: it has no profile, user or password, and

@@ -8,7 +8,7 @@ import { findFormatter } from "../../model/storage-classes/known.ts";
 import type { ByteSource } from "../../storage/byte-source.ts";
 import { StorageError } from "../../storage/errors.ts";
 import { findSource } from "../../storage/files.ts";
-import { extensionOf, toLocation, toUri } from "../../storage/locations.ts";
+import { extensionOf, nameOf, toLocation, toUri } from "../../storage/locations.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../../support/errors.ts";
 import { listOf } from "../../support/lists.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
@@ -64,7 +64,8 @@ function formatterName(store: FileDatastore, { source, refs, formatter: given, e
     throw new InvalidArgumentError(`"${name}" is neither a registered formatter nor the full name of a Python class.`);
   }
   const extensions = [formatter.extension, ...(formatter.otherExtensions ?? [])];
-  const fits = (extension: string): boolean => extension === "*" || source.uri.toLowerCase().endsWith(extension);
+  const fits = (extension: string): boolean =>
+    extension === "*" || nameOf(source.uri).toLowerCase().endsWith(extension);
   if (stated !== undefined || extensions.some(fits)) return name;
   throw new InvalidArgumentError(
     `${source.uri} cannot be a "${refs[0]!.datasetType.name}", whose formatter reads ${extensions.join(", ")} files. ` +

@@ -1,4 +1,4 @@
-import { withoutSecrets } from "../../support/errors.ts";
+import { urlWithoutSecrets } from "../../support/errors.ts";
 import type { DatastoreRecord } from "./datastore-record.ts";
 
 const RECORD_CLASS = "lsst.daf.butler.datastore.stored_file_info.StoredFileInfo";
@@ -23,7 +23,7 @@ export type SerializedDatastoreRecords = Record<
 export function fileInfoToJson(record: DatastoreRecord): SerializedFileInfo {
   const { formatter, component, checksum } = record;
   // Another program may have recorded a URL with its password.
-  const path = withoutSecrets(record.path);
+  const path = urlWithoutSecrets(record.path);
   return { formatter, path, storage_class: record.storageClass, component, checksum, file_size: record.fileSize };
 }
 
