@@ -63,8 +63,8 @@ export class ChainedDatastore implements Datastore {
     for (const member of this.#members) await member.trash(refs);
   }
 
-  async emptyTrash(): Promise<void> {
-    for (const member of this.#members) await member.emptyTrash();
+  async emptyTrash(chain: readonly FileDatastore[] = this.fileStores): Promise<void> {
+    for (const member of this.#members) await member.emptyTrash(chain);
   }
 
   async #inAny(refs: readonly DatasetRef[], test: "known" | "stored"): Promise<Set<string>> {

@@ -20,8 +20,12 @@ export interface Datastore {
   uris(refs: readonly DatasetRef[], predict: boolean): Promise<Map<string, DatasetUris>>;
   /** The first half of a deletion, which a transaction can undo. */
   trash(refs: readonly DatasetRef[]): Promise<void>;
-  /** The second half, which cannot be undone, and can be run again if it was interrupted. */
-  emptyTrash(): Promise<void>;
+  /**
+   * The second half, which cannot be undone, and can be run again if it was interrupted.
+   *
+   * @param chain All the datastores whose datasets may use its files.
+   */
+  emptyTrash(chain?: readonly FileDatastore[]): Promise<void>;
 }
 
 /** A dataset, for a message. */

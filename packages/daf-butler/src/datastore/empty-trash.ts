@@ -4,6 +4,7 @@ import { removeFiles, sizeOf, syncFiles } from "../storage/files.ts";
 import { transferLocally } from "../storage/local.ts";
 import { isAbsolute, isLocal, relativeTo, toLocation } from "../storage/locations.ts";
 import { messageOf } from "../support/errors.ts";
+import { entryOf } from "./borrowers.ts";
 import type { FileDatastore } from "./file-datastore.ts";
 import { RESERVED } from "./free-paths.ts";
 import { artifactPath } from "./records.ts";
@@ -19,17 +20,17 @@ function isOwned(root: string, path: string): boolean {
 
 /**
  * Lets the borrowers of a doomed file outlive it. A link is replaced by the file itself. A dataset that names the
- * file by its absolute path becomes its owner, in which case the answer is that the file must stay.
+ * file by another path becomes its owner, in which case the answer is that the file must stay.
  */
 async function handOver(store: FileDatastore, path: string, borrowers: readonly DatastoreRecord[]): Promise<boolean> {
   const location = store.locationOf({ path });
-  const heirs = borrowers.filter((record) => isAbsolute(record.path));
+  const heirs = borrowers.filter((one) => isAbsolute(one.path) || entryOf(store.locationOf(one)) === entryOf(location));
   for (const link of new Set(borrowers.filter((one) => !heirs.includes(one)).map((one) => store.locationOf(one)))) {
     if ((await sizeOf(location)) === undefined) break;
     await transferLocally(location, link, "share");
     await syncFiles([link]);
   }
-  for (const heir of heirs) {
+  for (const heir of heirs.filter((one) => isAbsolute(one.path))) {
     const records = await store.records.fetch([heir.datasetId]);
     const member = heir.path.slice(artifactPath(heir.path).length);
     await store.records.forget([heir.datasetId]);
@@ -38,15 +39,20 @@ async function handOver(store: FileDatastore, path: string, borrowers: readonly 
   return heirs.length > 0;
 }
 
-/** Deletes the files of trashed datasets, but none that another dataset uses. The caller holds the write lock. */
-export async function emptyTrash(store: FileDatastore): Promise<void> {
+/**
+ * Deletes the files of trashed datasets, but none that another dataset uses. The caller holds the write lock.
+ *
+ * @param others The other datastores of a chain. They cannot take a file over, so it waits in the trash while they use it.
+ */
+export async function emptyTrash(store: FileDatastore, others: readonly FileDatastore[]): Promise<void> {
   const trashed = await store.records.trashed();
   if (trashed.length === 0) return;
   const { root } = store.settings;
   const doomed = new Map(trashed.map(({ path, fileSize }) => [artifactPath(path), fileSize]));
   for (const path of doomed.keys()) if (!isOwned(root, path)) doomed.delete(path);
   // A shared file goes with its last user.
-  for (const { path } of await store.records.atPaths([...doomed.keys()])) doomed.delete(artifactPath(path));
+  const owned = trashed.map(({ path }) => path).filter((path) => doomed.has(artifactPath(path)));
+  for (const { path } of await store.records.atPaths(owned)) doomed.delete(artifactPath(path));
   const files = [];
   for (const [path, recorded] of doomed) {
     const location = store.locationOf({ path });
@@ -54,8 +60,10 @@ export async function emptyTrash(store: FileDatastore): Promise<void> {
     files.push({ path, location, size: size ?? -1 });
   }
   const borrowers = await store.borrowers.of(files);
+  const lent = new Set<string>();
+  for (const other of others) for (const location of (await other.borrowers.of(files)).keys()) lent.add(location);
   const unused: string[] = [];
-  for (const { path, location } of files) {
+  for (const { path, location } of files.filter((file) => !lent.has(file.location))) {
     const mustStay = borrowers.has(location) && (await handOver(store, path, borrowers.get(location)!));
     if (!mustStay) unused.push(location);
   }
@@ -68,5 +76,6 @@ export async function emptyTrash(store: FileDatastore): Promise<void> {
     const advice = `The datasets are pruned, but ${failures.length} of their files remain; "butler check --repair" tries again.`;
     throw new StorageError(`${messageOf(failures[0])} ${advice}`, { cause: failures[0] });
   }
-  await store.records.forget(trashed.map(({ datasetId }) => datasetId));
+  const waiting = new Set(trashed.filter((one) => lent.has(store.locationOf(one))).map(({ datasetId }) => datasetId));
+  await store.records.forget(trashed.map(({ datasetId }) => datasetId).filter((id) => !waiting.has(id)));
 }

@@ -8,7 +8,7 @@ import type { ByteSource, FileContent } from "../storage/byte-source.ts";
 import { filesAtOnce, findSource, sizeOf, storageFor } from "../storage/files.ts";
 import { isLocal, joinLocation, toUri } from "../storage/locations.ts";
 import { mapConcurrently } from "../support/concurrency.ts";
-import { withoutSecrets } from "../support/errors.ts";
+import { urlWithoutSecrets } from "../support/errors.ts";
 import { Borrowers } from "./borrowers.ts";
 import { summedOnTheWay } from "./checksum.ts";
 import type { Constraints } from "./constraints.ts";
@@ -254,7 +254,7 @@ export class FileDatastore implements Datastore {
       const components: Record<string, string> = {};
       for (const record of records) {
         const fragment = known ? record.path.slice(artifactPath(record.path).length) : "#predicted";
-        const uri = withoutSecrets(toUri(this.locationOf(record))) + fragment;
+        const uri = urlWithoutSecrets(toUri(this.locationOf(record))) + fragment;
         if (record.component === null) primary = uri;
         else components[record.component] = uri;
       }
@@ -268,9 +268,10 @@ export class FileDatastore implements Datastore {
     await this.records.trash(refs.map(({ id }) => id));
   }
 
-  async emptyTrash(): Promise<void> {
+  async emptyTrash(chain: readonly FileDatastore[] = []): Promise<void> {
+    const others = chain.filter((store) => store !== this);
     // Under the write lock, so that no file that goes is a newcomer's.
-    await this.hooks.run(() => emptyTrash(this));
+    await this.hooks.run(() => emptyTrash(this, others));
   }
 
   /** The refs that have no records and could have, ready for the template. */

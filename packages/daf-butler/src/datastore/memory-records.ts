@@ -35,7 +35,7 @@ export class MemoryRecordStore implements RecordStore {
   }
 
   async atPaths(paths: readonly string[]): Promise<DatastoreRecord[]> {
-    const wanted = new Set(paths.filter((path) => this.#users.has(path)));
+    const wanted = new Set(paths.map(artifactPath).filter((path) => this.#users.has(path)));
     if (wanted.size === 0) return [];
     const ids = new Set([...wanted].flatMap((path) => this.#users.get(path)!));
     return this.of(ids).filter(({ path }) => wanted.has(artifactPath(path)));

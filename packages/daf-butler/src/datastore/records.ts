@@ -6,7 +6,7 @@ import { groupBy } from "../support/lists.ts";
 export interface RecordStore {
   /** Datasets in the trash have none. */
   fetch(datasetIds: readonly string[]): Promise<DatastoreRecord[]>;
-  /** The records of these files, including those of members if a file is an archive. */
+  /** The records of these files. For a zip archive, or the path of a member, they include those of all the members. */
   atPaths(paths: readonly string[], options?: { readonly withTrash?: boolean }): Promise<DatastoreRecord[]>;
   /** The records, outside the trash, that give one of these sizes. -1 stands for none. */
   ofSizes(sizes: readonly number[]): Promise<DatastoreRecord[]>;

@@ -90,10 +90,11 @@ export class RegistryRecordStore implements RecordStore {
 
   async atPaths(paths: readonly string[], { withTrash = false } = {}): Promise<DatastoreRecord[]> {
     if (paths.length === 0) return [];
-    const wanted = new Set(paths);
+    const wanted = new Set(paths.map(artifactPath));
     const isLive = withTrash ? NOTHING : sql`AND NOT ${this.#inTrash}`;
     const whole = await this.#select(sql`${this.#table} t WHERE ${isIn(sql`t.path`, [...wanted])} ${isLive}`);
-    const archives = [...wanted].filter((path) => path.endsWith(".zip")).map((path) => [path]);
+    const shared = paths.filter((path) => path.endsWith(".zip") || path !== artifactPath(path));
+    const archives = Array.from(new Set(shared.map(artifactPath)), (path) => [path]);
     if (archives.length === 0) return whole;
     // "$" follows "#", so this range holds the members of an archive.
     const path = this.db.dialect.bytewise(sql`t.path`);

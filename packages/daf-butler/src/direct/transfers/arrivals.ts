@@ -10,7 +10,7 @@ import { CorruptDatasetError } from "../../storage/errors.ts";
 import { chunksOfSource, filesAtOnce, openSource, removeFile } from "../../storage/files.ts";
 import { canonicalLocation, isAbsolute, isLocal, joinLocation } from "../../storage/locations.ts";
 import { mapConcurrently } from "../../support/concurrency.ts";
-import { InvalidArgumentError, withoutSecrets } from "../../support/errors.ts";
+import { InvalidArgumentError, urlWithoutSecrets } from "../../support/errors.ts";
 import type { SqlRegistry } from "../repository/sql-registry.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
 import { checkSources, datasetPathOf, pathWithin } from "./sources.ts";
@@ -86,9 +86,10 @@ async function bringIn(
 /** A file that stays where it is. If that is another dataset's own file, the two share it, and it goes with the last. */
 async function recordInPlace(store: FileDatastore, arrival: Arrival): Promise<string> {
   const { path } = arrival;
-  if (withoutSecrets(path) !== path) {
+  const shown = urlWithoutSecrets(path);
+  if (shown !== path) {
     throw new InvalidArgumentError(
-      `The URL of ${path} holds a password or a signature, which is never stored. Use the transfer mode "copy".`,
+      `The URL of ${shown} holds a password or a signature, which is never stored. Use the transfer mode "copy".`,
     );
   }
   const location = store.locationOf(arrival);
@@ -104,6 +105,15 @@ async function modeFor({ fileStores }: Datastore, { from }: Arrival, mode: FileT
   if (from === undefined || !(mode === "link" || mode.endsWith("symlink"))) return mode;
   for (const store of fileStores) if (isLocal(from) && (await datasetPathOf(store, from))) return "share";
   return mode;
+}
+
+/** Another datastore of a chain may have found the original at its own template path, and taken it over. */
+async function removeOriginal({ fileStores }: Datastore, location: string): Promise<void> {
+  for (const store of fileStores) {
+    const path = pathWithin(store, location);
+    if (path !== undefined && (await store.records.atPaths([path])).length > 0) return;
+  }
+  await removeFile(location);
 }
 
 /** Puts files in place and records them, within the open transaction: if that fails, the files go again. */
@@ -131,7 +141,8 @@ export async function receive(
       ? await examine(arrival, source)
       : await bringIn(store, arrival, target, await modeFor(datastore, arrival, mode));
     // The original goes last of all, so that no failure, kill or power cut can lose it.
-    if (!isThere && mode === "move" && from !== undefined) await store.hooks.onCommit(() => removeFile(from));
+    if (!isThere && mode === "move" && from !== undefined)
+      await store.hooks.onCommit(() => removeOriginal(datastore, from));
     onProgress?.(++done, all.length);
     return checksum;
   });
