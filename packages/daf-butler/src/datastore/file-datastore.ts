@@ -171,9 +171,21 @@ export class FileDatastore implements Datastore {
     return withFreePaths(files, recorded, chosen);
   }
 
-  /** Those of the paths that belong to a dataset, or to one in the trash. */
-  recordedPaths(paths: readonly string[]): Promise<Set<string>> {
-    return recordedPaths(this.records, this.settings.root, paths);
+  /** Those of the paths that belong to a dataset, or to one in the trash, or whose files a dataset borrows. */
+  async recordedPaths(paths: readonly string[]): Promise<Set<string>> {
+    const { root } = this.settings;
+    const taken = await recordedPaths(this.records, root, paths);
+    const strays = [];
+    for (const path of isLocal(root) ? paths.filter((one) => !taken.has(one)) : []) {
+      const location = joinLocation(root, path);
+      // A path that cannot be looked at cannot be written to either, and the write gives the better message.
+      const size = await sizeOf(location).catch(() => undefined);
+      if (size !== undefined) strays.push({ path, location, size });
+    }
+    if (strays.length === 0) return taken;
+    const borrowed = await this.borrowers.of(strays);
+    for (const { path, location } of strays) if (borrowed.has(location)) taken.add(path);
+    return taken;
   }
 
   async get(ref: DatasetRef, options: ReadOptions): Promise<unknown> {

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { Butler, checkRepository, type DatasetRef, type TransferMode } from "../../src/index.ts";
-import { addType, emptyRepo, filesIn, putStats, refOf, repo, scratch, writeFile } from "./fixture.ts";
+import { addType, cam, emptyRepo, filesIn, putStats, refOf, repo, scratch, writeFile } from "./fixture.ts";
 
 const WITH_ALL = { registerDatasetTypes: true, transferDimensions: true };
 const pathOf = async (butler: Butler, ref: DatasetRef) => fileURLToPath(await butler.getURI(ref));
@@ -96,6 +96,16 @@ describe("a file in a linked folder", () => {
     expect(await butler.get(kept)).toEqual({ v: 1 });
     expect(await pathOf(butler, kept)).toBe(join(butler.root, "night1/0.yaml"));
   });
+});
+
+it.each(["direct", "symlink"] as const)("a put spares a %s file at its path, behind a linked root", async (mode) => {
+  const [real, alias] = [(await repo()).root, join(scratch(), "alias")];
+  symlinkSync(real, alias);
+  await using butler = await Butler.open(alias, { writeable: true, run: "run/1", dataId: cam });
+  const path = writeFile(join(real, "run/1/stats/stats_Cam_D0_run_1.yaml"), "v: 1\n");
+  const borrower = await ingest(butler, path, "in", mode);
+  const [put] = await putStats(butler, 0);
+  expect([await butler.get(borrower), await butler.get(put!)]).toEqual([{ v: 1 }, { detector: 0 }]);
 });
 
 it("a butler that stays open learns of the links that others make", async () => {
