@@ -1,5 +1,7 @@
 // `--reuse` and `--resume` must count everything that decides a result.
+import { hash } from "node:crypto";
 import { existsSync, mkdirSync, symlinkSync, utimesSync } from "node:fs";
+import { registerPipeBaseStorage, type TaskMetadata } from "@skybutler/pipe-base";
 import { describe, expect, it } from "vitest";
 import { makeProject, type Project, perDetectorTask } from "./project.ts";
 
@@ -246,4 +248,23 @@ it("--extend-run adds quanta, but does not keep a sum that lacks the new data", 
   await project.addDetector(2);
   expect((await project.run("-o o --extend-run")).text).toContain('the set of inputs of the task "sum" has changed');
   expect(await project.mustRun("-o o --extend-run", "each,twice")).toContain("2 quanta succeeded");
+});
+
+it("checks the code of a quantum that release 0.1 finished, by the hash which that release stored", async () => {
+  const project = await makeProject({ detectors: 1 });
+  await project.mustRun("-i in -o o", "each");
+  const code = hash("sha256", JSON.stringify(["./each.ts#task", project.read("each.ts")])).slice(0, 24);
+  registerPipeBaseStorage();
+  await project.open(async (butler) => {
+    const [ref] = await butler.queryDatasets("each_metadata", { collections: "o" });
+    const metadata = await butler.get<TaskMetadata>(ref!);
+    const [, config] = String(metadata.get("quantum.skybutler_hash")).split("-");
+    await butler.pruneDatasets([ref!], { unstore: true, purge: true });
+    await butler.put(metadata.set("quantum.skybutler_hash", `${code}-${config}-inputs`), ref!);
+  });
+  expect(await wouldRun(project)).toEqual(["1", "the earlier result does not say all of how it was made"]);
+  await project.addDetector(1);
+  expect(await project.mustRun("-o o --extend-run --dry-run", "each")).toContain("each: 1 to run");
+  project.setTask({ body: "return { out: { v: -v } };" });
+  expect((await project.run("-o o --extend-run", "each")).text).toContain('the code of the task "each" has changed');
 });
