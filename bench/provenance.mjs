@@ -5,13 +5,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { Butler } from "../packages/daf-butler/dist/index.js";
-import {
-  findProvenance,
-  gatherProvenance,
-  ProvenanceQuantumGraphReader,
-  QuantumGraph,
-  storeProvenance,
-} from "../packages/pipe-base/dist/index.js";
+import { findProvenance, ProvenanceQuantumGraphReader, QuantumGraph } from "../packages/pipe-base/dist/index.js";
+import { gatherProvenance, storeProvenance } from "../packages/pipe-base/dist/internal.js";
 import { copyRepository, ours, scratch, surveyFlags, timed as timedWords } from "./harness.mjs";
 
 const cwd = scratch();

@@ -15,7 +15,7 @@ const separateWholePackages: Rolldown.Plugin = {
   async resolveId(source, importer, { kind }) {
     if (kind !== "dynamic-import") return null;
     const found = await this.resolve(source, importer);
-    const isOurIndex = found && /[\\/]index\.js$/.test(found.id) && !/[\\/]\.pnpm[\\/]/.test(found.id);
+    const isOurIndex = found && /[\\/](index|internal)\.js$/.test(found.id) && !/[\\/]\.pnpm[\\/]/.test(found.id);
     return isOurIndex ? { ...found, id: found.id + WHOLE } : null;
   },
   load: (id) => (id.endsWith(WHOLE) ? readFileSync(id.slice(0, -WHOLE.length), "utf8") : null),

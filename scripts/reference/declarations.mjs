@@ -32,7 +32,7 @@ function namesIn(node, found = []) {
 export function readApi() {
   const entriesOf = ({ folder, manifest }) =>
     Object.entries(manifest.exports ?? {}).flatMap(([path, { types, browser }]) =>
-      types
+      types && path !== "./internal"
         ? [
             {
               specifier: manifest.name + path.slice(1),
@@ -52,9 +52,16 @@ export function readApi() {
     const original = (symbol) => (symbol.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
     const nodesOf = (symbol) => symbol.declarations.map((handle) => handle.resolve());
 
+    /** A name that is both a value and an interface of another file is declared as an alias of that interface. */
+    function behindAlias(node) {
+      const target = node.kind === SyntaxKind.TypeAliasDeclaration && node.type.typeName;
+      const symbol = target && original(checker.getSymbolAtLocation(target));
+      return symbol && symbol.name === node.name.text ? nodesOf(symbol) : [node];
+    }
+
     /** @returns {Declaration} */
     function describe(symbol, name = symbol.name) {
-      const nodes = nodesOf(symbol);
+      const nodes = nodesOf(symbol).flatMap(behindAlias);
       const prefix = (node) => (node.kind === SyntaxKind.VariableDeclaration ? "const " : "");
       return {
         name,
@@ -87,7 +94,11 @@ export function readApi() {
       // A type that is not exported still binds us if an export mentions it. A set's loop also visits what it gains.
       const reachable = [];
       for (const symbol of seen) {
-        const names = isOurs(symbol) ? nodesOf(symbol).flatMap((node) => namesIn(node)) : [];
+        const names = isOurs(symbol)
+          ? nodesOf(symbol)
+              .flatMap(behindAlias)
+              .flatMap((node) => namesIn(node))
+          : [];
         for (const used of checker.getSymbolAtLocation(names).filter(Boolean).map(original)) {
           const isLocal = used.flags & (SymbolFlags.TypeParameter | SymbolFlags.FunctionScopedVariable);
           if (isLocal || seen.has(used) || !isOurs(used)) continue;

@@ -5,15 +5,13 @@ import fc from "fast-check";
 import { beforeAll, expect, it, vi } from "vitest";
 import { DimensionUniverse, parseJson, parseYaml, stringifyJson } from "../../packages/daf-butler/dist/index.js";
 import {
-  applyConfigText,
-  connectionsOf,
   Pipeline,
   PipelineGraph,
   StoredConfig,
   TaskConfig,
   TaskMetadata,
-  writeConfigText,
 } from "../../packages/pipe-base/dist/index.js";
+import { applyConfigText, connectionsOf, writeConfigText } from "../../packages/pipe-base/dist/internal.js";
 import { mockPipelineGraph, ProbeTask } from "../../packages/pipe-base/dist/testing/index.js";
 import { PEER, scratch, theirs } from "./peer.ts";
 

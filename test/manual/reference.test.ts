@@ -8,7 +8,6 @@ import * as pipeBase from "../../packages/pipe-base/dist/index.js";
 import { root } from "../../scripts/packages.mjs";
 import { readApi } from "../../scripts/reference/declarations.mjs";
 import { generateReference } from "../../scripts/reference/index.mjs";
-import { plumbing } from "../../scripts/reference/plumbing.mjs";
 
 const apis = readApi();
 const generated = await generateReference(apis);
@@ -31,9 +30,4 @@ it("explains every error class and every export for users", () => {
   const errors = running.filter(([, value]) => value?.prototype instanceof dafButler.ButlerError);
   expect(errors.filter(([name]) => !generated.get("docs/errors.md").includes(`| \`${name}\` |`))).toEqual([]);
   for (const page of ["docs/errors.md", "docs/api.md"]) expect(generated.get(page).match(/^.*\| {2}\|$/gm)).toBeNull();
-});
-
-it("calls nothing plumbing that is not exported", () => {
-  const exported = apis.flatMap(({ entries }) => entries.flatMap(({ exports }) => exports.map(({ name }) => name)));
-  expect([...plumbing].filter((name) => !exported.includes(name))).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import { setWorkerEntry } from "@skybutler/ctrl-mpexec";
-import { registerBuiltinModules } from "@skybutler/pipe-base";
+import { registerBuiltinModules } from "@skybutler/pipe-base/internal";
 
 /** Registers the worker's script and the packages that tasks may import. Each program and worker calls this first. */
 export function install(): void {
@@ -12,5 +12,9 @@ export function install(): void {
     "@skybutler/cli": () => import("@skybutler/cli"),
     "@skybutler/ctrl-mpexec": () => import("@skybutler/ctrl-mpexec"),
     "@skybutler/daf-butler/geometry": () => import("@skybutler/daf-butler/geometry"),
+    "@skybutler/analysis-tools/internal": () => import("@skybutler/analysis-tools/internal"),
+    "@skybutler/ctrl-mpexec/internal": () => import("@skybutler/ctrl-mpexec/internal"),
+    "@skybutler/daf-butler/internal": () => import("@skybutler/daf-butler/internal"),
+    "@skybutler/pipe-base/internal": () => import("@skybutler/pipe-base/internal"),
   });
 }

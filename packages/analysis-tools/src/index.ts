@@ -9,7 +9,7 @@ export { cutOut } from "./fits/cut-out.ts";
 export { FitsError } from "./fits/errors.ts";
 export { type DistortionTable, type FitsCard, FitsHeader, type FitsValue } from "./fits/header.ts";
 export { type FitsImageInfo, type Image, type ImageRows, rowsOf } from "./fits/image.ts";
-export { MASK, MASK_BITS, type Mask, type MaskBits, type MaskPixels, type MaskRows, maskValue } from "./fits/mask.ts";
+export { MASK, type Mask, type MaskBits, type MaskPixels, type MaskRows, maskValue } from "./fits/mask.ts";
 export { type FitsReadOptions, openFitsImage, readFitsImage } from "./fits/read.ts";
 export { type FitsHdu, listFitsHdus, readFitsTable } from "./fits/table.ts";
 export { type FitsWriteOptions, writeFitsImage } from "./fits/write.ts";
@@ -18,7 +18,7 @@ export type { FrameType } from "./frames/frame-type.ts";
 export { type HeaderMap, parseHeaderMap } from "./frames/header-map.ts";
 export { type FrameFacts, translateHeader } from "./frames/translate.ts";
 export { HighResolutionHipsQuantumGraphBuilder, type HipsBuilderOptions } from "./hips/builder.ts";
-export { type HipsLevel, hipsLevelFor } from "./hips/level.ts";
+export type { HipsLevel } from "./hips/level.ts";
 export { HighResolutionHipsTask } from "./hips/task.ts";
 export type { PixelBox } from "./images/box.ts";
 export { renderPng, renderThumbnail } from "./images/png.ts";
@@ -37,15 +37,11 @@ export {
   type TelescopeOptions,
 } from "./simulation/telescope.ts";
 export { type SkyMapConfig, SkyMapError } from "./skymap/config.ts";
-export { makeSkyMap, type SkyImage } from "./skymap/fit.ts";
-export { SkyMap, type Tract } from "./skymap/sky-map.ts";
-export {
-  type AlignedFrame,
-  type Alignment,
-  type AlignOptions,
-  alignFields,
-  type FrameStars,
-} from "./stacking/align.ts";
+export type { SkyImage } from "./skymap/fields.ts";
+export { makeSkyMap } from "./skymap/fit.ts";
+export { SkyMap, Tract } from "./skymap/sky-map.ts";
+export { type AlignedFrame, type Alignment, type AlignOptions, alignFields } from "./stacking/align.ts";
+export type { FrameStars } from "./stacking/fields.ts";
 export { type StackedImage, type StackOptions, stackImages } from "./stacking/stack.ts";
 export { type DetectOptions, findStars, type Star, type StarField } from "./stars/detect.ts";
 export {

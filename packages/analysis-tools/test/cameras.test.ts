@@ -3,7 +3,8 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type FitsImage, MASK, readFitsImage } from "@skybutler/analysis-tools";
-import { describeReduction, type Reduction, reduce } from "@skybutler/analysis-tools/reduction";
+import { describeReduction } from "@skybutler/analysis-tools/internal";
+import { type Reduction, reduce } from "@skybutler/analysis-tools/reduction";
 import { Butler } from "@skybutler/daf-butler";
 import { decode } from "fast-png";
 import { afterAll, beforeAll, expect, it } from "vitest";

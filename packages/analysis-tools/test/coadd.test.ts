@@ -3,7 +3,6 @@ import {
   cutOut,
   type FitsHeader,
   type FitsImage,
-  hipsLevelFor,
   makeSkyMap,
   matchImages,
   measureWarps,
@@ -13,6 +12,7 @@ import {
   warpImage,
   writeFitsImage,
 } from "@skybutler/analysis-tools";
+import { hipsLevelFor } from "@skybutler/analysis-tools/internal";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { observe, pointed, starGrid, worstIn } from "./starry-sky.ts";

@@ -9,13 +9,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, join } from "node:path";
-import {
-  findImages,
-  ingestImages,
-  type MosaicOptions,
-  type MosaicResult,
-  scanImages,
-} from "@skybutler/analysis-tools/mosaic";
+import { findImages } from "@skybutler/analysis-tools/internal";
+import { ingestImages, type MosaicOptions, type MosaicResult, scanImages } from "@skybutler/analysis-tools/mosaic";
 import { Butler } from "@skybutler/daf-butler";
 import { expect, it } from "vitest";
 import { changed, like, SkyFolder, view } from "./sky-folder.ts";

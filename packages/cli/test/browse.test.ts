@@ -10,7 +10,8 @@ import {
 } from "node:fs";
 import { request } from "node:http";
 import { dirname, join, relative } from "node:path";
-import { Butler, DatasetRef, DatasetType, datastoreOf } from "@skybutler/daf-butler";
+import { Butler, DatasetRef, DatasetType } from "@skybutler/daf-butler";
+import { datastoreOf } from "@skybutler/daf-butler/internal";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { butler, scratch } from "./run.ts";
 import { sampleRepo } from "./sample-repo.ts";

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { quoteCommandLine } from "../src/framework/terminal.ts";
 import {
   argument,
   butlerProgram,
@@ -11,7 +12,6 @@ import {
   optionGroup,
   type ProgramDefinition,
   pipetaskProgram,
-  quoteCommandLine,
   splitCommas,
   splitKeyValues,
   toUpper,

@@ -38,7 +38,6 @@ export {
   zipFromGraph,
 } from "./runs/graph-transfers.ts";
 export { type PlanOptions, type PreparedRun, prepareRun } from "./runs/prepare-run.ts";
-export { provenanceSoFar } from "./runs/record-run.ts";
 export { applyRemoval, planCleanup, planPurge, type Removal } from "./runs/removal.ts";
 export type { ReusePlan } from "./runs/reuse.ts";
 export { type BatchOptions, initBatch, runBatch } from "./runs/run-batch.ts";
@@ -49,7 +48,7 @@ export {
   type SimpleRunOptions,
 } from "./runs/simple-pipeline-executor.ts";
 export { type CommandFingerprint, loadPlan } from "./runs/stored-plan.ts";
-export { ExecFixupDataId, type ExecutionGraphFixup, importFixup } from "./scheduler/fixup.ts";
+export { ExecFixupDataId, type ExecutionGraphFixup } from "./scheduler/fixup.ts";
 export type { ExecutionObserver, ExecutionOptions } from "./scheduler/options.ts";
 export type { ExecutionResult, QuantumOutcome, QuantumStatus } from "./scheduler/outcomes.ts";
 export type { Demand, JobControl, Transport } from "./scheduler/transport.ts";

@@ -1,5 +1,6 @@
 // The start of a provenance file is stored as it is, and the rest compressed.
-import { openProvenance, RECORDED_PROVENANCE } from "@skybutler/pipe-base";
+import { openProvenance } from "@skybutler/pipe-base";
+import { RECORDED_PROVENANCE } from "@skybutler/pipe-base/internal";
 import { afterAll, expect, it } from "vitest";
 import { LocalPool, runPipeline } from "../src/index.ts";
 import { makeBench } from "./bench.ts";

@@ -4,11 +4,11 @@ import {
   AllDimensionsQuantumGraphBuilder,
   defineTask,
   input,
-  loadPipelineTask,
   Pipeline,
   QuantumGraph,
   traceDataset,
 } from "@skybutler/pipe-base";
+import { loadPipelineTask } from "@skybutler/pipe-base/internal";
 import { InMemoryRepo } from "@skybutler/pipe-base/testing";
 import { expect, it, onTestFinished } from "vitest";
 import * as z from "zod";

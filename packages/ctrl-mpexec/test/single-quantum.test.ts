@@ -2,7 +2,8 @@ import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type ButlerLogRecords, type LimitedButler, type Quantum, QuantumBackedButler } from "@skybutler/daf-butler";
-import { ButlerQuantumContext, instantiateTask, NoWorkFound, type TaskMetadata } from "@skybutler/pipe-base";
+import { ButlerQuantumContext, NoWorkFound, type TaskMetadata } from "@skybutler/pipe-base";
+import { instantiateTask } from "@skybutler/pipe-base/internal";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import {
   QuantumSuccessCaveats as Caveats,

@@ -5,15 +5,29 @@ export type {
   QueryOptions,
   ValidateOptions,
 } from "./api/butler.ts";
-export type { ChainMode, ChainOptions, CollectionSummary } from "./api/collections.ts";
-export {
-  COLLECTION_TYPES,
-  type CollectionInfo,
-  type CollectionQueryOptions,
-  type CollectionType,
+export type {
+  ChainMode,
+  ChainOptions,
+  CollectionInfo,
+  CollectionQueryOptions,
+  CollectionSummary,
+  CollectionType,
 } from "./api/collections.ts";
-export { componentRef, DeferredDatasetHandle } from "./api/deferred-handle.ts";
-export * from "./api/errors.ts";
+export { DeferredDatasetHandle } from "./api/deferred-handle.ts";
+export {
+  CalibrationLookupError,
+  CollectionCycleError,
+  CollectionTypeError,
+  DatasetNotFoundError,
+  DatasetNotStoredError,
+  DatasetTypeError,
+  DatasetTypeNotSupportedError,
+  EmptyQueryResultError,
+  IncompatibleSchemaError,
+  MissingCollectionError,
+  MissingDatasetTypeError,
+  OrphanedRecordError,
+} from "./api/errors.ts";
 export type {
   ExportBuilder,
   ExportOptions,
@@ -24,9 +38,9 @@ export type {
 } from "./api/export-options.ts";
 export type { DatasetUris, PruneOptions, ReadOptions, UriOptions } from "./api/limited-butler.ts";
 export type { ButlerDefaults, CreateOptions, OpenOptions, RegistryOptions, SqliteEngine } from "./api/open-options.ts";
-export type { Query } from "./api/query.ts";
+export { Query } from "./api/query.ts";
 export type { DatasetAssociation } from "./api/query-driver.ts";
-export type { QueryResults } from "./api/query-results.ts";
+export { QueryResults } from "./api/query-results.ts";
 export type { ExpandOptions, FindDatasetOptions, InsertRecordsOptions, SyncOutcome } from "./api/registry.ts";
 export type { ResolveOptions } from "./api/resolve-data-id.ts";
 export type {
@@ -38,7 +52,6 @@ export type {
   TransferMode,
   TransferOptions,
 } from "./api/transfer-options.ts";
-export { datastoreOf } from "./butlers/datastore-butler.ts";
 export { InMemoryLimitedButler } from "./butlers/in-memory-limited-butler.ts";
 export {
   type PredictedDatasets,
@@ -57,10 +70,22 @@ export { type ExportCalibrationsOptions, exportCalibrations } from "./direct/exp
 export { ExportFileError } from "./direct/exports/errors.ts";
 export { type RepositorySnapshot, snapshotRepository } from "./direct/snapshots/snapshot-repository.ts";
 export { DatabaseError } from "./direct/sql/errors.ts";
-export { changeableDigests } from "./direct/transfers/changeable.ts";
 export { type CheckOptions, type CheckReport, checkRepository, type FileProblem } from "./direct/transfers/check.ts";
 export { type IngestTableOptions, ingestFromTable } from "./direct/transfers/ingest-table.ts";
-export * from "./geometry/index.ts";
+export { Box } from "./geometry/box.ts";
+export { Circle } from "./geometry/circle.ts";
+export { IntersectionRegion, UnionRegion } from "./geometry/compound.ts";
+export { ConvexPolygon } from "./geometry/convex-polygon.ts";
+export { decodeRegion } from "./geometry/decode.ts";
+export { Ellipse } from "./geometry/ellipse.ts";
+export { GeometryError } from "./geometry/errors.ts";
+export { HealpixPixelization } from "./geometry/healpix.ts";
+export { HtmPixelization } from "./geometry/htm.ts";
+export type { EnvelopeOptions, Pixelization } from "./geometry/pixelization.ts";
+export { regionFromPos } from "./geometry/pos.ts";
+export { type IndexRange, RangeSet } from "./geometry/range-set.ts";
+export { Region, type RegionKind } from "./geometry/region.ts";
+export { angleBetween, unitVector, type Vector3, vectorFromDegrees, vectorToDegrees } from "./geometry/vector.ts";
 export {
   type DatasetId,
   type DatasetIdMode,
@@ -71,11 +96,7 @@ export {
 export { DatasetRef, type DatasetRefDefinition } from "./model/datasets/dataset-ref.ts";
 export { DatasetType, type DatasetTypeDefinition } from "./model/datasets/dataset-type.ts";
 export type { DatastoreRecord } from "./model/datasets/datastore-record.ts";
-export {
-  datastoreRecordsFromJson,
-  datastoreRecordsToJson,
-  type SerializedDatastoreRecords,
-} from "./model/datasets/datastore-record-json.ts";
+export type { SerializedDatastoreRecords } from "./model/datasets/datastore-record-json.ts";
 export { Quantum, type QuantumDefinition, type RefsByType } from "./model/datasets/quantum.ts";
 export type { DimensionConfig, ElementConfig, FieldConfig } from "./model/dimensions/config.ts";
 export {
@@ -83,7 +104,6 @@ export {
   type DataId,
   type DataIdMapping,
   formatDataId,
-  isDataCoordinate,
   type RecordSource,
   type StandardizeOptions,
 } from "./model/dimensions/data-coordinate.ts";
@@ -96,16 +116,8 @@ export {
 } from "./model/dimensions/errors.ts";
 export { DimensionGroup } from "./model/dimensions/group.ts";
 export { DimensionPacker } from "./model/dimensions/packer.ts";
-export {
-  type DimensionRecord,
-  type DimensionRecordInput,
-  type RecordOf,
-  type RecordValue,
-  recordDataId,
-} from "./model/dimensions/record.ts";
-export { recordFromJson, recordToJson } from "./model/dimensions/record-json.ts";
+export type { DimensionRecord, DimensionRecordInput, RecordOf, RecordValue } from "./model/dimensions/record.ts";
 export { DimensionRecordStore } from "./model/dimensions/record-store.ts";
-export { pixelizationOf } from "./model/dimensions/skypix.ts";
 export { DimensionUniverse } from "./model/dimensions/universe.ts";
 export type { DataIdValue } from "./model/dimensions/values.ts";
 export { DataIdMatch } from "./model/expressions/data-id-match.ts";
@@ -120,7 +132,6 @@ export type {
   ExpressionSpan,
   RegionFunction,
 } from "./model/expressions/tree.ts";
-export { childrenOf } from "./model/expressions/tree.ts";
 export {
   ButlerLogRecords,
   Bytes,
@@ -131,26 +142,16 @@ export {
   StructuredDataDict,
   StructuredDataList,
 } from "./model/storage-classes/built-in.ts";
-export { allComponents, componentStorageClass } from "./model/storage-classes/components.ts";
-export { canConvert, convertValue } from "./model/storage-classes/conversion.ts";
 export {
   bytesFormatter,
-  configFormatter,
   jsonFormatter,
   textFormatter,
   yamlFormatter,
 } from "./model/storage-classes/data-formatters.ts";
 export { StorageClassError, UnknownStorageClassError, UnsupportedFormatError } from "./model/storage-classes/errors.ts";
 export { type Formatter, type ReadContext, readText, type WriteContext } from "./model/storage-classes/formatter.ts";
-export {
-  findFormatter,
-  findStorageClass,
-  getStorageClass,
-  registerFormatter,
-  registerStorageClass,
-  storageClassNames,
-} from "./model/storage-classes/known.ts";
-export { type ButlerLogRecord, parseLogRecords, stringifyLogRecords } from "./model/storage-classes/log-records.ts";
+export { getStorageClass, registerFormatter, registerStorageClass } from "./model/storage-classes/known.ts";
+export type { ButlerLogRecord } from "./model/storage-classes/log-records.ts";
 export {
   defineStorageClass,
   type ReadParameters,
@@ -178,36 +179,37 @@ export { Butler, LimitedButler, Registry } from "./open.ts";
 export { InvalidQueryError } from "./query/errors.ts";
 export type { BindScalar, BindValue, BindValues } from "./query/literals.ts";
 export type { QueryDefaults, WhereOptions } from "./query/spec.ts";
-export { readDataIds, readFileTable } from "./spreadsheets/data-id-table.ts";
 export { type ByteSource, type FileContent, type LendingChunks, sourceOfBytes } from "./storage/byte-source.ts";
 export { CorruptDatasetError, StorageError } from "./storage/errors.ts";
-export { openSource, registerStorage, storageFor, syncFiles, writeFileAtomically } from "./storage/files.ts";
-export { concatenate } from "./storage/memory.ts";
+export { openSource, registerStorage, storageFor } from "./storage/files.ts";
 export type { Storage } from "./storage/storage.ts";
-export { openZip, type ZipMember, type ZipReader, type ZipRefusal } from "./storage/zip/reader.ts";
-export { zipChunks } from "./storage/zip/writer.ts";
-export { crc32 } from "./support/checksums.ts";
 export {
   ButlerError,
   ConflictingDefinitionError,
   InvalidArgumentError,
   isButlerError,
-  messageOf,
   ReadOnlyError,
-  urlWithoutSecrets,
-  withoutSecrets,
 } from "./support/errors.ts";
-export { globMatcher, isGlob } from "./support/globs.ts";
 export { JsonError, parseJson, type StringifyJsonOptions, stringifyJson } from "./support/json.ts";
-export { groupBy } from "./support/lists.ts";
-export { isPlainObject } from "./support/objects.ts";
-export { checkOptions, type OptionNames } from "./support/options.ts";
-export { isProcessAlive, processBirth } from "./support/processes.ts";
-export { formatProgress, type ProgressScreen, StatusArea } from "./support/status-area.ts";
-export { didYouMean, nearestName } from "./support/suggest.ts";
+export type { ProgressScreen } from "./support/status-area.ts";
 export { decodeText, TextEncodingError } from "./support/text.ts";
-export { type Cell, formatTable, type TextTableLayout, writeTable } from "./support/text-table.ts";
+export { type Cell, formatTable, type TextTableLayout } from "./support/text-table.ts";
 export { unpackedLimit } from "./support/unpacking.ts";
-export { counted } from "./support/words.ts";
-export * from "./time/index.ts";
-export * from "./yaml/index.ts";
+export {
+  type FormatTimeOptions,
+  formatTime,
+  MAX_TIME,
+  MIN_TIME,
+  timeFromDate,
+  timeToDate,
+  timeToMjd,
+} from "./time/convert.ts";
+export { InvalidTimeError } from "./time/errors.ts";
+export { parseTime } from "./time/parse.ts";
+export type { TimeScale } from "./time/scales.ts";
+export { type TimeLike, Timespan, toTime } from "./time/timespan.ts";
+export type { YamlOptions } from "./yaml/builder.ts";
+export { type TextPosition, YamlError } from "./yaml/errors.ts";
+export { parseYaml, parseYamlDocument, type YamlDocument, type YamlPath } from "./yaml/parse.ts";
+export { type StringifyYamlOptions, stringifyYaml } from "./yaml/stringify.ts";
+export { YamlFloat, YamlTagged } from "./yaml/values.ts";

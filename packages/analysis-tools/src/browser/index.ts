@@ -1,4 +1,5 @@
 // What a bundle for the web gets: FITS, WCS, pictures and the storage classes. Tasks need Node.
+
 export { cutOut } from "../fits/cut-out.ts";
 export { FitsError } from "../fits/errors.ts";
 export { FitsHeader } from "../fits/header.ts";
@@ -7,6 +8,16 @@ export { openFitsImage, readFitsImage } from "../fits/read.ts";
 export { listFitsHdus, readFitsTable } from "../fits/table.ts";
 export { writeFitsImage } from "../fits/write.ts";
 export { renderPng, renderThumbnail } from "../images/png.ts";
-export * from "../storage.ts";
+export {
+  AlignmentTable,
+  FitsImage,
+  MatchTable,
+  OverlapTable,
+  PngImage,
+  ReductionReport,
+  registerAnalysisTools,
+  SkyMapLayout,
+  StarTable,
+} from "../storage.ts";
 export { WcsError } from "../wcs/errors.ts";
 export { Wcs } from "../wcs/wcs.ts";

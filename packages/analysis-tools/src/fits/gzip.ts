@@ -1,4 +1,4 @@
-import { messageOf } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import type { ByteRanges } from "./bytes.ts";
 import { FitsError } from "./errors.ts";
 import { checkGrowth } from "./limits.ts";

@@ -1,5 +1,5 @@
 // Sorts the images of a raw file into chips, and the amplifiers of each chip.
-import { groupBy } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { ByteRanges } from "../fits/bytes.ts";
 import { FitsError } from "../fits/errors.ts";
 import { readHdus } from "../fits/hdus.ts";

@@ -1,7 +1,8 @@
 // The one place where local folders are searched for frames and images.
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { InvalidArgumentError, isButlerError, messageOf } from "@skybutler/daf-butler";
+import { InvalidArgumentError, isButlerError } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 
 /** A file that was not used, and why. */
 export interface LeftOutFile {

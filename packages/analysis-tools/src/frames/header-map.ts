@@ -1,4 +1,5 @@
-import { decodeText, didYouMean, parseYamlDocument } from "@skybutler/daf-butler";
+import { decodeText, parseYamlDocument } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import type { ReadoutOptions } from "../calibration/readout.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import { FRAME_TYPES } from "./frame-type.ts";

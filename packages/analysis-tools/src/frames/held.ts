@@ -1,6 +1,7 @@
 // The raw frames that a repository holds, and how those of a scan relate to them.
 import { existsSync, realpathSync } from "node:fs";
-import { type Butler, type DatasetRef, type DimensionRecord, groupBy, timeToDate } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, type DimensionRecord, timeToDate } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { cellOf } from "../calibration/bayer.ts";
 import { openAmplifiers } from "./chips.ts";
 import { type Fingerprint, readFingerprint } from "./exposure-id.ts";

@@ -8,8 +8,8 @@ import {
   type DimensionRecordInput,
   type FileContent,
   Timespan,
-  writeFileAtomically,
 } from "@skybutler/daf-butler";
+import { writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { registryName } from "./names.ts";
 
 /** Between two times in milliseconds since 1970. */

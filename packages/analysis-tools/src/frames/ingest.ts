@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve, sep } from "node:path";
-import { type Butler, checkOptions, counted, DatasetRef, DatasetType, openSource } from "@skybutler/daf-butler";
+import { type Butler, DatasetRef, DatasetType, openSource } from "@skybutler/daf-butler";
+import { checkOptions, counted } from "@skybutler/daf-butler/internal";
 import { unpackFits } from "../fits/read.ts";
 import { registerAnalysisTools } from "../storage.ts";
 import type { LeftOutFile } from "./files.ts";

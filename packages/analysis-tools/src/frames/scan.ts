@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { checkOptions, messageOf, openSource } from "@skybutler/daf-butler";
+import { openSource } from "@skybutler/daf-butler";
+import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
 import { isGzip } from "../fits/gzip.ts";
 import { type ChipFormat, chipsOf, formatOf, openAmplifiers } from "./chips.ts";
 import { UnusableFrameError } from "./errors.ts";

@@ -1,4 +1,5 @@
-import { didYouMean, InvalidArgumentError } from "@skybutler/daf-butler";
+import { InvalidArgumentError } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 
 /** Microns, for filters that are known by name. Case tells Sloan from Johnson, but they are close enough to share. */
 const MICRONS: Readonly<Record<string, number>> = {

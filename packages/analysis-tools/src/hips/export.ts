@@ -1,13 +1,8 @@
 import { createHash } from "node:crypto";
 import { sep } from "node:path";
-import {
-  type Butler,
-  checkOptions,
-  type DatasetRef,
-  InvalidArgumentError,
-  type OptionNames,
-} from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
 import { RangeSet } from "@skybutler/daf-butler/geometry";
+import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import { VERSION } from "../coadd/tasks.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import { readRows } from "../fits/image.ts";

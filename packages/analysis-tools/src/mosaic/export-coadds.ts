@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { type Butler, checkOptions, type DatasetRef, InvalidArgumentError, openSource } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, InvalidArgumentError, openSource } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { openTracts, type TractImage } from "../coadd/open-tracts.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImage, ImageRows, ImageShape } from "../fits/image.ts";

@@ -1,24 +1,17 @@
 // `mosaic`, and the parts of it and its commands that touch folders, repositories and the network.
-export { offsetOf } from "../coadd/match.ts";
-export { hipsTaskOf } from "../hips/builder.ts";
-export { colorBands } from "../hips/colors.ts";
-export { coveredPixels, findCoadds } from "../hips/coverage.ts";
+
 export { type ExportedHips, exportHips, type HipsExportOptions } from "../hips/export.ts";
-export { cellScale, DEEPEST_ORDER, LOWEST_ORDER, quantumOrderOf } from "../hips/level.ts";
-export { levelOfPipeline, measureCoadds, planTiles } from "../hips/plan.ts";
 export { type HipsViewer, serveHips, type ViewerOptions } from "../hips/viewer.ts";
 export { shippedPipeline } from "../reduction/shipped.ts";
-export { parseSkyMapConfig } from "../skymap/config.ts";
-export { fittedName, readSkyMaps, registerSkyMap, SKYMAP_RUN } from "../skymap/register.ts";
+export { registerSkyMap } from "../skymap/register.ts";
 export { StepFailedError } from "../workflow/errors.ts";
 export type { ReportWriter } from "../workflow/export-report.ts";
 export type { WorkObserver, WorkOptions } from "../workflow/steps.ts";
 export { NoUsableImageError } from "./errors.ts";
 export { type CoaddExportOptions, type ExportedCoadd, exportCoadds } from "./export-coadds.ts";
-export { findImages, IMAGE_RUN, type ImageIngestOptions, type IngestedImages, ingestImages } from "./ingest.ts";
+export { type ImageIngestOptions, type IngestedImages, ingestImages } from "./ingest.ts";
 export { type MosaicOptions, type MosaicResult, mosaic } from "./make-mosaic.ts";
-export { type MosaicChoices, type MosaicPlan, planMosaic, readMatches, readSkyImages, whereVisits } from "./plan.ts";
+export type { MosaicChoices } from "./plan.ts";
 export { type ImageScan, type ImageScanOptions, type ScannedImage, type ScannedVisit, scanImages } from "./scan.ts";
-export { checkSize, DEFAULT_MAX_SIZE, hipsBytes, mosaicBytes, OutputTooLargeError } from "./size.ts";
+export { OutputTooLargeError } from "./size.ts";
 export type { MosaicSummary, UsedImage } from "./summary.ts";
-export { describeCoadd, describeHips, describeIngest, describeSkyMap } from "./wording.ts";

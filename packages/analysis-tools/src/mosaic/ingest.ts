@@ -5,9 +5,9 @@ import {
   DatasetType,
   type DimensionRecordInput,
   type FileContent,
-  groupBy,
 } from "@skybutler/daf-butler";
 import { Circle, type ConvexPolygon, type Region } from "@skybutler/daf-butler/geometry";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { IngestRawsOptions } from "../frames/ingest.ts";
 import { ingestContents, insertNew, instrumentRecord, observationName, span } from "../frames/ingest-steps.ts";
 import { registryName } from "../frames/names.ts";

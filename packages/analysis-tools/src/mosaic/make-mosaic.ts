@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { Butler, checkOptions, InvalidArgumentError, type OptionNames } from "@skybutler/daf-butler";
+import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import { colorBands } from "../hips/colors.ts";
 import type { ExportedHips } from "../hips/export.ts";
 import { parseSkyMapConfig } from "../skymap/config.ts";

@@ -1,5 +1,6 @@
 // What `pipetask mosaic` decides between its commands.
-import { type Butler, didYouMean, InvalidArgumentError } from "@skybutler/daf-butler";
+import { type Butler, InvalidArgumentError } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import type { MatchedImage } from "../coadd/match.ts";
 import { openFitsImage } from "../fits/read.ts";
 import type { SkyImage } from "../skymap/fields.ts";

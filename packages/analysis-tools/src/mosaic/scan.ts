@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { basename, resolve, sep } from "node:path";
-import { groupBy, InvalidArgumentError } from "@skybutler/daf-butler";
+import { InvalidArgumentError } from "@skybutler/daf-butler";
 import type { Region } from "@skybutler/daf-butler/geometry";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { Hdu } from "../fits/hdus.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import { openFitsImage } from "../fits/read.ts";

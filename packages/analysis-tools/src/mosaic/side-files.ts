@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { groupBy } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { type FileName, parseFileName, type Role } from "./roles.ts";
 
 /** A file that holds the weights, errors or flags of another. */

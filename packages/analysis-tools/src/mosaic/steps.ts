@@ -15,7 +15,7 @@ import { type MosaicPlan, whereVisits } from "./plan.ts";
 import type { ImageScan, ScannedVisit } from "./scan.ts";
 import { DEFAULT_MAX_SIZE } from "./size.ts";
 import { readMatchTables } from "./summary.ts";
-import { describeCoadd, describeHips, describeIngest, describeSkyMap } from "./wording.ts";
+import { describeCoadd, describeHips, describeImageIngest, describeSkyMap } from "./wording.ts";
 
 const LABELS = ["warp", "measureOverlaps", "matchBackgrounds", "assembleCoadd", "hips"];
 
@@ -58,7 +58,7 @@ export class MosaicSteps extends Steps {
       ...flag("--exclude", folder),
     );
     const ingested = await ingestImages(butler, scan, { transfer });
-    this.say(describeIngest(ingested, IMAGE_RUN));
+    this.say(describeImageIngest(ingested, IMAGE_RUN));
     return (await findImages(butler, [IMAGE_RUN])).length - ingested.added - ingested.known - ingested.renewed;
   }
 

@@ -1,5 +1,6 @@
 // What a mosaic made of each file.
-import { type Butler, groupBy } from "@skybutler/daf-butler";
+import type { Butler } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { type Match, offsetOf } from "../coadd/match.ts";
 import type { LeftOutFile } from "../frames/files.ts";
 import type { Recipe } from "./prepare.ts";

@@ -1,5 +1,5 @@
 // The lines that both a mosaic and its separate commands print.
-import { counted } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import type { ExportedHips } from "../hips/export.ts";
 import { cellScale } from "../hips/level.ts";
 import type { SkyMap } from "../skymap/sky-map.ts";
@@ -12,7 +12,7 @@ export function angleText(arcseconds: number): string {
   return `${Number((arcseconds / size).toPrecision(3))} ${unit}`;
 }
 
-export function describeIngest({ added, known, renewed, replaced }: IngestedImages, run: string): string {
+export function describeImageIngest({ added, known, renewed, replaced }: IngestedImages, run: string): string {
   const parts = [
     `Ingested ${counted(added, "new image")} into ${run}`,
     known > 0 && `${known} ${known === 1 ? "was" : "were"} there already`,

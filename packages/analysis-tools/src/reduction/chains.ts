@@ -1,5 +1,6 @@
 // Keeps the chains of a reduction showing what a new repository would hold. No dataset is deleted for that.
-import { type Butler, counted, type DatasetRef } from "@skybutler/daf-butler";
+import type { Butler, DatasetRef } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import type { Steps } from "../workflow/steps.ts";
 import { datasetsIn } from "./queries.ts";
 

@@ -1,4 +1,4 @@
-import { counted } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import type { CalibrationSteps, MasterUsed } from "../calibration/calibrate.ts";
 import { isUndated } from "../frames/nights.ts";
 import { describeMismatch, type Mismatch, responseKey } from "../frames/settings.ts";

@@ -2,16 +2,14 @@
 
 export type { LeftOutFile } from "../frames/files.ts";
 export { type HeaderMap, parseHeaderMap } from "../frames/header-map.ts";
-export { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestRaws } from "../frames/ingest.ts";
-export { RAW_RUN, rememberedHeaderMap } from "../frames/notes.ts";
+export { type IngestedRaws, type IngestRawsOptions, ingestRaws } from "../frames/ingest.ts";
 export { type Scan, type ScannedFrame, type ScanOptions, scanFrames } from "../frames/scan.ts";
 export { StepFailedError } from "../workflow/errors.ts";
 export type { ReportWriter } from "../workflow/export-report.ts";
 export type { WorkObserver, WorkOptions } from "../workflow/steps.ts";
-export { describeReduction } from "./describe.ts";
 export { NothingToStackError } from "./errors.ts";
 export type { NamedStack, ResultFile } from "./export.ts";
 export type { StackOutcome } from "./outcome.ts";
-export { MASTER_TYPES, type MasterType, STACKS } from "./plan.ts";
+export type { MasterType } from "./plan.ts";
 export { type ReduceOptions, type Reduction, reduce } from "./reduce.ts";
 export { shippedPipeline } from "./shipped.ts";

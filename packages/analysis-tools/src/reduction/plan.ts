@@ -1,5 +1,6 @@
 // Decides, from the raw frames of a repository, which masters to make and which frames to stack.
-import { type Butler, groupBy, type Timespan } from "@skybutler/daf-butler";
+import type { Butler, Timespan } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { LeftOutFrame } from "../calibration/masters.ts";
 import { type HeldFrame, heldFrames } from "../frames/held.ts";
 import { RAW_RUN, readRawNotes } from "../frames/notes.ts";

@@ -1,5 +1,6 @@
 import { isAbsolute, join, relative } from "node:path";
-import { Butler, checkOptions, checkRepository, counted, isButlerError, type OptionNames } from "@skybutler/daf-butler";
+import { Butler, checkRepository, isButlerError } from "@skybutler/daf-butler";
+import { checkOptions, counted, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { LeftOutFile } from "../frames/files.ts";
 import type { HeaderMap } from "../frames/header-map.ts";
 import { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestRaws } from "../frames/ingest.ts";

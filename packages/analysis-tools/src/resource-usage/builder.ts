@@ -1,4 +1,5 @@
-import { type Butler, DataCoordinate, type DatasetRef, globMatcher } from "@skybutler/daf-butler";
+import { type Butler, DataCoordinate, type DatasetRef } from "@skybutler/daf-butler";
+import { globMatcher } from "@skybutler/daf-butler/internal";
 import {
   type BuildOptions,
   type Diagnosis,

@@ -1,5 +1,7 @@
-import { Butler, InvalidArgumentError, isButlerError, messageOf } from "@skybutler/daf-butler";
-import { formatDiagnosis, Instrument, QuantumGraph } from "@skybutler/pipe-base";
+import { Butler, InvalidArgumentError, isButlerError } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
+import { Instrument, QuantumGraph } from "@skybutler/pipe-base";
+import { formatDiagnosis } from "@skybutler/pipe-base/internal";
 import { Command, CommanderError } from "commander";
 import { type ProgramOutput, ResourceUsageQuantumGraphBuilder } from "./builder.ts";
 

@@ -1,4 +1,5 @@
-import { ButlerError, didYouMean } from "@skybutler/daf-butler";
+import { ButlerError } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { z } from "zod";
 import { PROJECTIONS } from "../wcs/projections.ts";
 

@@ -1,4 +1,4 @@
-import { groupBy } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { LeftOutFrame } from "../calibration/masters.ts";
 import { areApart } from "../frames/pointing.ts";
 import { composeMappings, type Distortion, invertMapping, type Mapping } from "../images/mapping.ts";

@@ -1,5 +1,5 @@
 // Sorts frames into the fields that they show, and finds how those of each field lie on each other.
-import { groupBy } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { areApart } from "../frames/pointing.ts";
 import { areaAt, composeMappings, invertMapping, latticeOf, type Mapping, mapPoint } from "../images/mapping.ts";
 import { median } from "../images/statistics.ts";

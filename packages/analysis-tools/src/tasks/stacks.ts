@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { type DeferredDatasetHandle, groupBy } from "@skybutler/daf-butler";
+import type { DeferredDatasetHandle } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { defineTask, input, NoWorkFound, output } from "@skybutler/pipe-base";
 import { z } from "zod";
 import { COLORS } from "../calibration/bayer.ts";

@@ -12,7 +12,8 @@ import {
 import { open } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, resolve, sep } from "node:path";
 import { crc32 } from "node:zlib";
-import { type FileContent, openSource, writeFileAtomically } from "@skybutler/daf-butler";
+import { type FileContent, openSource } from "@skybutler/daf-butler";
+import { writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { z } from "zod";
 
 /** What a file held when we wrote it. `tag` is the caller's word for what it was made from. */

@@ -7,7 +7,8 @@ import {
   type PlanOptions,
   prepareRun,
 } from "@skybutler/ctrl-mpexec";
-import { Butler, didYouMean, InvalidArgumentError } from "@skybutler/daf-butler";
+import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { AllDimensionsQuantumGraphBuilder, EmptyGraphError, Pipeline } from "@skybutler/pipe-base";
 import { StepFailedError } from "./errors.ts";
 

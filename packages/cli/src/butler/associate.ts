@@ -1,4 +1,4 @@
-import { counted } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import { argument, defineCommand } from "../framework/index.ts";
 import { collectionNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";

@@ -1,4 +1,5 @@
-import { counted, parseTime, Timespan } from "@skybutler/daf-butler";
+import { parseTime, Timespan } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { collectionNames, datasetTypeNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";

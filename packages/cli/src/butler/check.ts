@@ -1,4 +1,5 @@
-import { checkRepository, counted, type FileProblem, withoutSecrets } from "@skybutler/daf-butler";
+import { checkRepository, type FileProblem } from "@skybutler/daf-butler";
+import { counted, withoutSecrets } from "@skybutler/daf-butler/internal";
 import { defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";

@@ -1,4 +1,5 @@
-import { describeCoadd, exportCoadds } from "@skybutler/analysis-tools/mosaic";
+import { describeCoadd } from "@skybutler/analysis-tools/internal";
+import { exportCoadds } from "@skybutler/analysis-tools/mosaic";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";

@@ -1,4 +1,5 @@
-import { DEEPEST_ORDER, describeHips, exportHips, LOWEST_ORDER } from "@skybutler/analysis-tools/mosaic";
+import { DEEPEST_ORDER, describeHips, LOWEST_ORDER } from "@skybutler/analysis-tools/internal";
+import { exportHips } from "@skybutler/analysis-tools/mosaic";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { counted, storageFor } from "@skybutler/daf-butler";
+import { storageFor } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";

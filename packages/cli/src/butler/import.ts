@@ -1,4 +1,4 @@
-import { counted } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { elementNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";

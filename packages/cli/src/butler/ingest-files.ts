@@ -1,4 +1,5 @@
-import { counted, ingestFromTable, readFileTable } from "@skybutler/daf-butler";
+import { ingestFromTable } from "@skybutler/daf-butler";
+import { counted, readFileTable } from "@skybutler/daf-butler/internal";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { collectionNames, datasetTypeNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";

@@ -1,4 +1,5 @@
-import { describeIngest, IMAGE_RUN, ingestImages, scanImages } from "@skybutler/analysis-tools/mosaic";
+import { describeImageIngest, IMAGE_RUN } from "@skybutler/analysis-tools/internal";
+import { ingestImages, scanImages } from "@skybutler/analysis-tools/mosaic";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { frameTransferOption, printLeftOut } from "../shared/frame-options.ts";
 import { openButler } from "../shared/open-butler.ts";
@@ -29,6 +30,6 @@ export default defineCommand({
     );
     printLeftOut(scan.leftOut, context);
     if (scan.visits.length === 0) throw new CommandError(`There is no usable image in ${locations.join(", ")}.`);
-    context.print(describeIngest(await ingestImages(butler, scan, { run, transfer }), run));
+    context.print(describeImageIngest(await ingestImages(butler, scan, { run, transfer }), run));
   },
 });

@@ -1,4 +1,5 @@
-import { describeIngest, ingestRaws, RAW_RUN, rememberedHeaderMap } from "@skybutler/analysis-tools/reduction";
+import { describeIngest, RAW_RUN, rememberedHeaderMap } from "@skybutler/analysis-tools/internal";
+import { ingestRaws } from "@skybutler/analysis-tools/reduction";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import {
   frameTransferOption,

@@ -1,4 +1,5 @@
-import { COLLECTION_TYPES, type CollectionInfo, globMatcher, type Registry } from "@skybutler/daf-butler";
+import type { CollectionInfo, Registry } from "@skybutler/daf-butler";
+import { COLLECTION_TYPES, globMatcher } from "@skybutler/daf-butler/internal";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { collectionNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";

@@ -1,4 +1,5 @@
-import { DatasetType, getStorageClass, storageClassNames } from "@skybutler/daf-butler";
+import { DatasetType, getStorageClass } from "@skybutler/daf-butler";
+import { storageClassNames } from "@skybutler/daf-butler/internal";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { elementNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";

@@ -5,8 +5,8 @@ import {
   IMAGE_RUN,
   parseSkyMapConfig,
   readSkyImages,
-  registerSkyMap,
-} from "@skybutler/analysis-tools/mosaic";
+} from "@skybutler/analysis-tools/internal";
+import { registerSkyMap } from "@skybutler/analysis-tools/mosaic";
 import { openSource, parseYaml } from "@skybutler/daf-butler";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";

@@ -1,4 +1,5 @@
-import { type Butler, counted } from "@skybutler/daf-butler";
+import type { Butler } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { collectionNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";

@@ -1,5 +1,5 @@
 import { appendFileSync } from "node:fs";
-import { withoutSecrets } from "@skybutler/daf-butler";
+import { withoutSecrets } from "@skybutler/daf-butler/internal";
 import { option } from "./declare.ts";
 import { optionGroup, type ValuesOf } from "./parameter.ts";
 import type { Terminal } from "./terminal.ts";

@@ -1,8 +1,9 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { delimiter, dirname, resolve } from "node:path";
-import { messageOf, parseYaml } from "@skybutler/daf-butler";
-import { importModule } from "@skybutler/pipe-base";
+import { parseYaml } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
+import { importModule } from "@skybutler/pipe-base/internal";
 import { CommandError } from "./errors.ts";
 import { isMapping } from "./options-file.ts";
 

@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
-import { didYouMean, messageOf, parseYaml } from "@skybutler/daf-butler";
+import { parseYaml } from "@skybutler/daf-butler";
+import { didYouMean, messageOf } from "@skybutler/daf-butler/internal";
 import type { GivenOption } from "./command.ts";
 import { UsageError } from "./errors.ts";
 import { flagsOf, type ParameterSet } from "./parameter.ts";

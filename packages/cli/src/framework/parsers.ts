@@ -1,4 +1,4 @@
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { UsageError } from "./errors.ts";
 
 /** Splits values at their commas, except those inside square brackets: `a,b[1,2]` gives `a` and `b[1,2]`. */

@@ -1,10 +1,5 @@
-import {
-  type Formatter,
-  messageOf,
-  registerFormatter,
-  registerStorageClass,
-  type StorageClass,
-} from "@skybutler/daf-butler";
+import { type Formatter, registerFormatter, registerStorageClass, type StorageClass } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { CommandError } from "./errors.ts";
 import { importFromManifest, type Manifest, readManifests } from "./manifests.ts";
 import { isMapping } from "./options-file.ts";

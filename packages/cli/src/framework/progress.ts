@@ -1,4 +1,4 @@
-import { formatProgress, StatusArea } from "@skybutler/daf-butler";
+import { formatProgress, StatusArea } from "@skybutler/daf-butler/internal";
 import type { Terminal } from "./terminal.ts";
 
 /** A progress bar on standard error. One that is not shown ignores every call. */

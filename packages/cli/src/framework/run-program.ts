@@ -1,4 +1,5 @@
-import { isButlerError, messageOf, withoutSecrets } from "@skybutler/daf-butler";
+import { isButlerError } from "@skybutler/daf-butler";
+import { messageOf, withoutSecrets } from "@skybutler/daf-butler/internal";
 import type { ProgramDefinition } from "./command.ts";
 import { Session } from "./session.ts";
 import { processTerminal, type Terminal } from "./terminal.ts";

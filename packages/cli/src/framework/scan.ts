@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { didYouMean, messageOf } from "@skybutler/daf-butler";
+import { didYouMean, messageOf } from "@skybutler/daf-butler/internal";
 import type { GivenOption } from "./command.ts";
 import { UsageError } from "./errors.ts";
 import { flagsOf, labelOf, type ParameterSet, type ParameterShape, type ValuesOf } from "./parameter.ts";

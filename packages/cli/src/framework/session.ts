@@ -1,5 +1,5 @@
 import { appendFileSync } from "node:fs";
-import { didYouMean, messageOf, urlWithoutSecrets } from "@skybutler/daf-butler";
+import { didYouMean, messageOf, urlWithoutSecrets } from "@skybutler/daf-butler/internal";
 import type { Command, CommandContext, CommandTable, GivenOption, ProgramDefinition } from "./command.ts";
 import { CommandError, UsageError } from "./errors.ts";
 import { CommandLog, globalOptions } from "./log.ts";

@@ -1,5 +1,6 @@
 import { isButlerError, openSource, parseJson } from "@skybutler/daf-butler";
-import { aggregateSummaries, type CampaignSummary } from "@skybutler/pipe-base";
+import type { CampaignSummary } from "@skybutler/pipe-base";
+import { aggregateSummaries } from "@skybutler/pipe-base/internal";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
 import { briefOption, presentSummary } from "./report-output.ts";
 

@@ -1,6 +1,7 @@
 import { resolveCollections } from "@skybutler/ctrl-mpexec";
 import { Butler, type DataIdMapping, type DataIdValue } from "@skybutler/daf-butler";
-import { formatDiagnosis, type QuantumExplanation } from "@skybutler/pipe-base";
+import type { QuantumExplanation } from "@skybutler/pipe-base";
+import { formatDiagnosis } from "@skybutler/pipe-base/internal";
 import { argument, defineCommand, option, UsageError } from "../framework/index.ts";
 import { mockFlags } from "./mock-flags.ts";
 import { pipelineFlags } from "./pipeline-flags.ts";

@@ -1,19 +1,20 @@
-import { hipsLevelFor } from "@skybutler/analysis-tools";
 import {
   checkSize,
   coveredPixels,
   findCoadds,
   hipsBytes,
+  hipsLevelFor,
   hipsTaskOf,
   levelOfPipeline,
   measureCoadds,
   planTiles,
   quantumOrderOf,
-  shippedPipeline,
-} from "@skybutler/analysis-tools/mosaic";
+} from "@skybutler/analysis-tools/internal";
+import { shippedPipeline } from "@skybutler/analysis-tools/mosaic";
 import { resolveCollections } from "@skybutler/ctrl-mpexec";
-import { type Butler, counted, formatTable } from "@skybutler/daf-butler";
+import { type Butler, formatTable } from "@skybutler/daf-butler";
 import { HealpixPixelization, type IndexRange, RangeSet } from "@skybutler/daf-butler/geometry";
+import { counted } from "@skybutler/daf-butler/internal";
 import { Pipeline, type PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import {
   type CommandContext,

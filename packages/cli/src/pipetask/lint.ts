@@ -1,5 +1,7 @@
-import { Butler, counted } from "@skybutler/daf-butler";
-import { formatLocation, type LintFinding, lintPipeline } from "@skybutler/pipe-base";
+import { Butler } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
+import { type LintFinding, lintPipeline } from "@skybutler/pipe-base";
+import { formatLocation } from "@skybutler/pipe-base/internal";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
 import { pipelineFlags, readPipeline, requirePipeline } from "./pipeline-flags.ts";
 

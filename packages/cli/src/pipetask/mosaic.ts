@@ -1,5 +1,5 @@
 import { type MosaicOptions, type MosaicResult, mosaic, NoUsableImageError } from "@skybutler/analysis-tools/mosaic";
-import { counted, groupBy } from "@skybutler/daf-butler";
+import { counted, groupBy } from "@skybutler/daf-butler/internal";
 import { argument, type CommandContext, defineCommand, option, UsageError, type ValuesOf } from "../framework/index.ts";
 import { quoteCommandLine } from "../framework/terminal.ts";
 import { frameTransferOption, printLeftOut, workOptions } from "../shared/frame-options.ts";

@@ -1,8 +1,10 @@
 // The flags that say which pipeline to use, shared by `build`, `lint`, `qgraph` and `run`.
 
 import { resolve } from "node:path";
-import { DimensionUniverse, type Registry, writeFileAtomically } from "@skybutler/daf-butler";
-import { formatLocation, Pipeline, type PipelineGraph, pipelineToDot, pipelineToMermaid } from "@skybutler/pipe-base";
+import { DimensionUniverse, type Registry } from "@skybutler/daf-butler";
+import { writeFileAtomically } from "@skybutler/daf-butler/internal";
+import { Pipeline, type PipelineGraph, pipelineToDot, pipelineToMermaid } from "@skybutler/pipe-base";
+import { formatLocation } from "@skybutler/pipe-base/internal";
 import {
   type CommandContext,
   option,

@@ -1,6 +1,7 @@
 // The small files that planning flags name.
 
-import { type Butler, InvalidArgumentError, openSource, parseYaml, readDataIds } from "@skybutler/daf-butler";
+import { type Butler, InvalidArgumentError, openSource, parseYaml } from "@skybutler/daf-butler";
+import { readDataIds } from "@skybutler/daf-butler/internal";
 import type { DataIdTable } from "@skybutler/pipe-base";
 import type { CommandContext } from "../framework/index.ts";
 import { readTable } from "../shared/read-table.ts";

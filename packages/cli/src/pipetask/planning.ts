@@ -1,22 +1,16 @@
 // Makes a quantum graph from the flags of `qgraph`, `explain` and `run`.
 
 import { resolve } from "node:path";
-import {
-  type Butler,
-  counted,
-  type DimensionUniverse,
-  formatTable,
-  withoutSecrets,
-  writeFileAtomically,
-} from "@skybutler/daf-butler";
+import { type Butler, type DimensionUniverse, formatTable } from "@skybutler/daf-butler";
+import { counted, withoutSecrets, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import {
   AllDimensionsQuantumGraphBuilder,
-  configWithoutSecrets,
   EmptyGraphError,
   type PipelineGraph,
   type PlanningLog,
   QuantumGraph,
 } from "@skybutler/pipe-base";
+import { configWithoutSecrets } from "@skybutler/pipe-base/internal";
 import { type CommandContext, UsageError } from "../framework/index.ts";
 import { applyMockFlags, type MockFlags } from "./mock-flags.ts";
 import { hasPipeline, loadPipelineGraph, type PipelineFlags, refuseMermaidPicture } from "./pipeline-flags.ts";

@@ -1,5 +1,6 @@
 import { resolveCollections } from "@skybutler/ctrl-mpexec";
-import { Butler, stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
+import { Butler, stringifyJson } from "@skybutler/daf-butler";
+import { writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { EmptyGraphError, type QuantumGraph } from "@skybutler/pipe-base";
 import { type CommandContext, defineCommand, option, UsageError, type ValuesOf } from "../framework/index.ts";
 import { unusedCoverageFlags } from "./execution-flags.ts";

@@ -1,11 +1,6 @@
 import { join } from "node:path";
-import {
-  describeReduction,
-  NothingToStackError,
-  type Reduction,
-  type ReportWriter,
-  reduce,
-} from "@skybutler/analysis-tools/reduction";
+import { describeReduction } from "@skybutler/analysis-tools/internal";
+import { NothingToStackError, type Reduction, type ReportWriter, reduce } from "@skybutler/analysis-tools/reduction";
 import { argument, type CommandContext, defineCommand, option } from "../framework/index.ts";
 import {
   frameTransferOption,

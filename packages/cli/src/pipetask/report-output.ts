@@ -1,11 +1,12 @@
-import { type DataIdMapping, formatTable, stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
+import { type DataIdMapping, formatTable, stringifyJson } from "@skybutler/daf-butler";
+import { writeFileAtomically } from "@skybutler/daf-butler/internal";
 import {
   type CampaignSummary,
-  formatCampaignSummary,
   type PipelineGraph,
   pipelineToText,
   type TaskExecutionReport,
 } from "@skybutler/pipe-base";
+import { formatCampaignSummary } from "@skybutler/pipe-base/internal";
 import { type CommandContext, option } from "../framework/index.ts";
 import { plainText } from "../shared/plain-text.ts";
 

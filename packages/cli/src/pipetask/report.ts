@@ -1,4 +1,5 @@
-import { stringifyYaml, writeFileAtomically } from "@skybutler/daf-butler";
+import { stringifyYaml } from "@skybutler/daf-butler";
+import { writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { QuantumGraph, reportExecution, summarizeCampaign } from "@skybutler/pipe-base";
 import { pythonOnly } from "../framework/declare.ts";
 import { argument, defineCommand, option } from "../framework/index.ts";

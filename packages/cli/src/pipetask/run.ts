@@ -2,7 +2,6 @@ import { resolve } from "node:path";
 import {
   describeRun,
   executeRun,
-  importFixup,
   LocalPool,
   type PlanOptions,
   type PreparedRun,
@@ -10,6 +9,7 @@ import {
   QueueTransport,
   type Transport,
 } from "@skybutler/ctrl-mpexec";
+import { importFixup } from "@skybutler/ctrl-mpexec/internal";
 import type { Butler } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { type CommandContext, CommandError, defineCommand, UsageError } from "../framework/index.ts";

@@ -1,4 +1,5 @@
-import { type Butler, type DatasetRef, type Quantum, urlWithoutSecrets } from "@skybutler/daf-butler";
+import type { Butler, DatasetRef, Quantum } from "@skybutler/daf-butler";
+import { urlWithoutSecrets } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { type CommandContext, UsageError } from "../framework/index.ts";
 

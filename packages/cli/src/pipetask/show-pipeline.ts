@@ -1,12 +1,12 @@
-import { didYouMean, globMatcher, withoutSecrets } from "@skybutler/daf-butler";
+import { didYouMean, globMatcher, withoutSecrets } from "@skybutler/daf-butler/internal";
 import {
   type ConfigReport,
-  configWithoutSecrets,
   type Pipeline,
   type PipelineGraph,
   pipelineToText,
   type TaskNode,
 } from "@skybutler/pipe-base";
+import { configWithoutSecrets } from "@skybutler/pipe-base/internal";
 import { type CommandContext, CommandError, UsageError } from "../framework/index.ts";
 
 interface Sources {

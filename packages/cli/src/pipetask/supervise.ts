@@ -9,7 +9,8 @@ import {
   ProgressDisplay,
   summarizeExecution,
 } from "@skybutler/ctrl-mpexec";
-import { messageOf, stringifyJson, writeFileAtomically } from "@skybutler/daf-butler";
+import { stringifyJson } from "@skybutler/daf-butler";
+import { messageOf, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { type CommandContext, quoteCommandLine } from "../framework/index.ts";
 import type { ExecutionFlags } from "./execution-flags.ts";
 

@@ -6,7 +6,8 @@ import {
   type Scan,
   scanFrames,
 } from "@skybutler/analysis-tools/reduction";
-import { counted, openSource } from "@skybutler/daf-butler";
+import { openSource } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import { type CommandContext, option } from "../framework/index.ts";
 import { withProgress } from "./progress.ts";
 

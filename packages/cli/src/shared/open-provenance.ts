@@ -1,4 +1,4 @@
-import { provenanceSoFar } from "@skybutler/ctrl-mpexec";
+import { provenanceSoFar } from "@skybutler/ctrl-mpexec/internal";
 import type { Butler } from "@skybutler/daf-butler";
 import { findProvenance, openProvenance, type ProvenanceQuantumGraphReader } from "@skybutler/pipe-base";
 import type { CommandContext } from "../framework/index.ts";

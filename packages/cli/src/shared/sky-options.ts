@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_SIZE } from "@skybutler/analysis-tools/mosaic";
+import { DEFAULT_MAX_SIZE } from "@skybutler/analysis-tools/internal";
 import { option } from "../framework/index.ts";
 
 export const maxSizeOption = option

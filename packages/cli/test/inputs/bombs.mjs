@@ -3,13 +3,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as daf from "@skybutler/daf-butler";
-import {
-  applyConfigText,
-  Pipeline,
-  ProvenanceQuantumGraphReader,
-  QuantumGraph,
-  TaskConfig,
-} from "@skybutler/pipe-base";
+import { openZip } from "@skybutler/daf-butler/internal";
+import { Pipeline, ProvenanceQuantumGraphReader, QuantumGraph, TaskConfig } from "@skybutler/pipe-base";
+import { applyConfigText } from "@skybutler/pipe-base/internal";
 import { ProbeTask } from "@skybutler/pipe-base/testing";
 
 const folder = process.argv[2];
@@ -64,8 +60,8 @@ const BOMBS = {
   "contract: loops": () => contract(`any(False ${"for x in '0123456789' ".repeat(20)})`),
   "contract: shared lists": () => contract(`str(${"[[x, x] for x in ".repeat(40)}[1]${"]".repeat(40)})`),
   "contract: replace": () => contract(`'x'${`.replace('x', '${"x".repeat(1000)}')`.repeat(9)}`),
-  "zip: stated size": async () => (await daf.openZip(daf.sourceOfBytes(bytesOf("honest.zip")))).member("a"),
-  "zip: false size": async () => (await daf.openZip(daf.sourceOfBytes(bytesOf("false.zip")))).member("a"),
+  "zip: stated size": async () => (await openZip(daf.sourceOfBytes(bytesOf("honest.zip")))).member("a"),
+  "zip: false size": async () => (await openZip(daf.sourceOfBytes(bytesOf("false.zip")))).member("a"),
   "zstd: stated size": () => QuantumGraph.load(bytesOf("honest.qg")),
   "zstd: no size": () => ProvenanceQuantumGraphReader.open(bytesOf("unsized.qg")),
   "zstd: false size": () => QuantumGraph.load(bytesOf("false.qg")),

@@ -24,14 +24,8 @@ import {
   Table,
   UnionRegion,
 } from "@skybutler/daf-butler";
-import {
-  applyConfigText,
-  Pipeline,
-  ProvenanceQuantumGraphReader,
-  QuantumGraph,
-  StoredConfig,
-  TaskConfig,
-} from "@skybutler/pipe-base";
+import { Pipeline, ProvenanceQuantumGraphReader, QuantumGraph, StoredConfig, TaskConfig } from "@skybutler/pipe-base";
+import { applyConfigText } from "@skybutler/pipe-base/internal";
 import { InMemoryRepo, ProbeTask } from "@skybutler/pipe-base/testing";
 import { expect, it, onTestFinished } from "vitest";
 import { makeBench } from "../../../ctrl-mpexec/test/bench.ts";

@@ -1,5 +1,6 @@
 // Takes graph files apart and puts them together again, so that damage can sit beneath the checksums.
-import { openZip, sourceOfBytes, zipChunks } from "@skybutler/daf-butler";
+import { sourceOfBytes } from "@skybutler/daf-butler";
+import { openZip, zipChunks } from "@skybutler/daf-butler/internal";
 import { Zstd } from "../../../pipe-base/src/graphs/archive/zstd.ts";
 import { type Dice, mutateBytes, mutateJson } from "./mutate.ts";
 

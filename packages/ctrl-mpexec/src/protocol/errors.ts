@@ -1,4 +1,5 @@
-import { ButlerError, messageOf } from "@skybutler/daf-butler";
+import { ButlerError } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 
 /** Another command is writing to the output run. */
 export class RunLockedError extends ButlerError {

@@ -7,10 +7,10 @@ import {
   DimensionRecordStore,
   type DimensionUniverse,
   Quantum,
-  recordFromJson,
-  recordToJson,
 } from "@skybutler/daf-butler";
-import { codeDigestOf, type PipelineGraph, type TaskNode } from "@skybutler/pipe-base";
+import { recordFromJson, recordToJson } from "@skybutler/daf-butler/internal";
+import type { PipelineGraph, TaskNode } from "@skybutler/pipe-base";
+import { codeDigestOf } from "@skybutler/pipe-base/internal";
 import type { Job, PackedRefs, PackedType, Session } from "./jobs.ts";
 
 export function packType({

@@ -1,4 +1,5 @@
-import { formatProgress, type ProgressScreen, StatusArea } from "@skybutler/daf-butler";
+import type { ProgressScreen } from "@skybutler/daf-butler";
+import { formatProgress, StatusArea } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
 import type { Attempt } from "../protocol/jobs.ts";
 import type { ExecutionObserver } from "../scheduler/options.ts";

@@ -1,11 +1,6 @@
-import { urlWithoutSecrets } from "@skybutler/daf-butler";
-import {
-  type ExceptionInfo,
-  type ExecutionStatus,
-  exceptionInfoOf,
-  type QgraphSummary,
-  type QuantumReport,
-} from "@skybutler/pipe-base";
+import { urlWithoutSecrets } from "@skybutler/daf-butler/internal";
+import type { ExceptionInfo, ExecutionStatus, QgraphSummary, QuantumReport } from "@skybutler/pipe-base";
+import { exceptionInfoOf } from "@skybutler/pipe-base/internal";
 import type { ExecutionResult, QuantumOutcome } from "../scheduler/outcomes.ts";
 
 /** The contents of a `--summary` file, as Python's `Report` reads it. */

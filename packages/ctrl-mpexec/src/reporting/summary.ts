@@ -1,5 +1,5 @@
-import { checkOptions, messageOf } from "@skybutler/daf-butler";
-import { describeCaveats } from "@skybutler/pipe-base";
+import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
+import { describeCaveats } from "@skybutler/pipe-base/internal";
 import type { Failure } from "../protocol/jobs.ts";
 import type { ExecutionResult, QuantumOutcome } from "../scheduler/outcomes.ts";
 import { countQuanta, formatDuration, hostOf, printable, printableDataId } from "./wording.ts";

@@ -1,4 +1,5 @@
-import { counted, type DataCoordinate, formatDataId } from "@skybutler/daf-butler";
+import { type DataCoordinate, formatDataId } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 
 export const countQuanta = (quanta: number): string => counted(quanta, "quantum", "quanta");
 

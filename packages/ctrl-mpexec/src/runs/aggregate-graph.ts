@@ -1,13 +1,7 @@
-import {
-  type Butler,
-  checkOptions,
-  type DatasetRef,
-  type DatastoreRecord,
-  MissingDatasetTypeError,
-  type OptionNames,
-  writeFileAtomically,
-} from "@skybutler/daf-butler";
-import { type CompressionOptions, gatherProvenance, type QuantumGraph } from "@skybutler/pipe-base";
+import { type Butler, type DatasetRef, type DatastoreRecord, MissingDatasetTypeError } from "@skybutler/daf-butler";
+import { checkOptions, type OptionNames, writeFileAtomically } from "@skybutler/daf-butler/internal";
+import type { CompressionOptions, QuantumGraph } from "@skybutler/pipe-base";
+import { gatherProvenance } from "@skybutler/pipe-base/internal";
 import { checkBatchOutputs, metadataOf } from "./batch-outputs.ts";
 import { openGraphButler, repositoryOf } from "./graph-butler.ts";
 import { updateChain } from "./graph-transfers.ts";

@@ -6,10 +6,11 @@ import {
   type DimensionRecord,
   DimensionRecordStore,
   type LimitedButler,
-  recordToJson,
   stringifyJson,
 } from "@skybutler/daf-butler";
-import { codeDigestOf, type QuantumChange, type QuantumGraph, type QuantumNode } from "@skybutler/pipe-base";
+import { recordToJson } from "@skybutler/daf-butler/internal";
+import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
+import { codeDigestOf, type QuantumChange } from "@skybutler/pipe-base/internal";
 import { ResumeError } from "../protocol/errors.ts";
 import { printableDataId } from "../reporting/wording.ts";
 import type { OutputFinder } from "../scheduler/earlier-work.ts";

@@ -1,4 +1,5 @@
-import { checkOptions, type OptionNames, type Registry } from "@skybutler/daf-butler";
+import type { Registry } from "@skybutler/daf-butler";
+import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import { OutputCollectionError } from "../protocol/errors.ts";
 
 type HasRegistry = { readonly registry: Registry };

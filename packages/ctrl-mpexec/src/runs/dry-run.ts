@@ -1,4 +1,5 @@
-import { type Butler, checkOptions } from "@skybutler/daf-butler";
+import type { Butler } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { QuantumNode } from "@skybutler/pipe-base";
 import { countQuanta, printableDataId } from "../reporting/wording.ts";
 import { earlierOutputsOf } from "./execute-run.ts";

@@ -1,18 +1,7 @@
-import {
-  type DatasetRef,
-  type DatastoreRecord,
-  groupBy,
-  type LimitedButler,
-  type Quantum,
-} from "@skybutler/daf-butler";
-import {
-  InputDigests,
-  type QuantumChange,
-  type QuantumGraph,
-  QuantumHasher,
-  type QuantumNode,
-  type TaskMetadata,
-} from "@skybutler/pipe-base";
+import type { DatasetRef, DatastoreRecord, LimitedButler, Quantum } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
+import type { QuantumGraph, QuantumNode, TaskMetadata } from "@skybutler/pipe-base";
+import { InputDigests, type QuantumChange, QuantumHasher } from "@skybutler/pipe-base/internal";
 import type { OutputFinder } from "../scheduler/earlier-work.ts";
 
 /** What a search finds of a quantum that has succeeded before. */

@@ -1,5 +1,7 @@
-import { type Butler, checkOptions, DatasetRef, datastoreOf } from "@skybutler/daf-butler";
-import { provenanceType, type QuantumGraph, RECORDED_PROVENANCE } from "@skybutler/pipe-base";
+import { type Butler, DatasetRef } from "@skybutler/daf-butler";
+import { checkOptions, datastoreOf } from "@skybutler/daf-butler/internal";
+import type { QuantumGraph } from "@skybutler/pipe-base";
+import { provenanceType, RECORDED_PROVENANCE } from "@skybutler/pipe-base/internal";
 import { LocalPool } from "../backends/local/local-pool.ts";
 import { storageRemedy, WriteFailedError } from "../protocol/errors.ts";
 import { type EarlierOutputs, findEarlierOutputs } from "../scheduler/earlier-work.ts";

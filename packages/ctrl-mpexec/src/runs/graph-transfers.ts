@@ -1,11 +1,5 @@
-import {
-  type Butler,
-  checkOptions,
-  type DatasetRef,
-  globMatcher,
-  type OptionNames,
-  type RetrieveOptions,
-} from "@skybutler/daf-butler";
+import type { Butler, DatasetRef, RetrieveOptions } from "@skybutler/daf-butler";
+import { checkOptions, globMatcher, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { checkBatchOutputs, metadataOf } from "./batch-outputs.ts";
 import { flatten } from "./collections.ts";

@@ -1,5 +1,6 @@
 import type { Butler, DatastoreRecord } from "@skybutler/daf-butler";
-import { gatherProvenance, type QuantumGraph } from "@skybutler/pipe-base";
+import type { QuantumGraph } from "@skybutler/pipe-base";
+import { gatherProvenance } from "@skybutler/pipe-base/internal";
 import type { ExecutionResult, QuantumOutcome } from "../scheduler/outcomes.ts";
 import { type GatheredBytes, initOutputsOf, registeredOutputs } from "./record-run.ts";
 

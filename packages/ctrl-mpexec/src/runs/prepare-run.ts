@@ -1,4 +1,5 @@
-import { type Butler, checkOptions, isButlerError, messageOf } from "@skybutler/daf-butler";
+import { type Butler, isButlerError } from "@skybutler/daf-butler";
+import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { OutputCollectionError, ResumeError } from "../protocol/errors.ts";
 import { adviceOnChange, findChangedResult, findCodeChange, sinceBegun } from "./changes.ts";

@@ -1,13 +1,6 @@
 import { type Butler, type DatasetRef, type DatastoreRecord, isButlerError } from "@skybutler/daf-butler";
-import {
-  FINAL_PROVENANCE,
-  findProvenance,
-  gatherProvenance,
-  isPlanRecorded,
-  ProvenanceQuantumGraphReader,
-  type QuantumGraph,
-  storeProvenance,
-} from "@skybutler/pipe-base";
+import { findProvenance, ProvenanceQuantumGraphReader, type QuantumGraph } from "@skybutler/pipe-base";
+import { FINAL_PROVENANCE, gatherProvenance, isPlanRecorded, storeProvenance } from "@skybutler/pipe-base/internal";
 import { ResumeError } from "../protocol/errors.ts";
 import type { ExecutionResult } from "../scheduler/outcomes.ts";
 import { finderIn } from "./find-datasets.ts";

@@ -1,4 +1,5 @@
-import { type Butler, checkOptions } from "@skybutler/daf-butler";
+import type { Butler } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { OutputCollectionError } from "../protocol/errors.ts";
 import { Workspace } from "../writing/workspace.ts";

@@ -1,4 +1,5 @@
-import { type Butler, isButlerError, messageOf } from "@skybutler/daf-butler";
+import { type Butler, isButlerError } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { type Change, findChangedResult, findCodeChange, findRecordChange } from "./changes.ts";
 import { type CollectionOptions, collectionType, outputChain } from "./collections.ts";

@@ -1,12 +1,6 @@
 import type { Butler, DatasetRef } from "@skybutler/daf-butler";
-import {
-  configWithoutSecrets,
-  type QuantumGraph,
-  type QuantumNode,
-  StoredConfig,
-  SupersededOutputs,
-  type TaskNode,
-} from "@skybutler/pipe-base";
+import { type QuantumGraph, type QuantumNode, StoredConfig, type TaskNode } from "@skybutler/pipe-base";
+import { configWithoutSecrets, SupersededOutputs } from "@skybutler/pipe-base/internal";
 import { hidesOtherResults } from "./chain-order.ts";
 import { datasetsOf, type EarlierResult, EarlierResults } from "./earlier-results.ts";
 import { finderIn } from "./find-datasets.ts";

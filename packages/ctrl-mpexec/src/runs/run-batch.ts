@@ -1,4 +1,5 @@
-import { checkOptions, type DatasetRef, type LimitedButler, type OptionNames } from "@skybutler/daf-butler";
+import type { DatasetRef, LimitedButler } from "@skybutler/daf-butler";
+import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { LocalPool } from "../backends/local/local-pool.ts";
 import { findEarlierOutputs } from "../scheduler/earlier-work.ts";

@@ -1,4 +1,4 @@
-import type { OptionNames } from "@skybutler/daf-butler";
+import type { OptionNames } from "@skybutler/daf-butler/internal";
 import { EXECUTION_OPTIONS } from "../scheduler/options.ts";
 import { COLLECTION_OPTIONS } from "./collections.ts";
 import type { RunOptions } from "./execute-run.ts";

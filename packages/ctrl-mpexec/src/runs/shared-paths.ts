@@ -2,7 +2,8 @@
 // path, as it does for the groups "M 31" and "M_31", each of them gets its id in its name, and any job can tell which.
 
 import { createHash } from "node:crypto";
-import { datastoreOf, type LimitedButler, openSource, writeFileAtomically } from "@skybutler/daf-butler";
+import { type LimitedButler, openSource } from "@skybutler/daf-butler";
+import { datastoreOf, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { exists, removeQuietly } from "../writing/files.ts";
 

@@ -1,4 +1,5 @@
-import { Butler, checkOptions, InvalidArgumentError, type OptionNames, type Quantum } from "@skybutler/daf-butler";
+import { Butler, InvalidArgumentError, type Quantum } from "@skybutler/daf-butler";
+import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import {
   AllDimensionsQuantumGraphBuilder,
   type ExecutionResources,

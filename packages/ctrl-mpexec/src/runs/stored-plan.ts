@@ -1,5 +1,7 @@
-import { type Butler, checkOptions, DatasetRef, DatasetType, withoutSecrets } from "@skybutler/daf-butler";
-import { codeDigestOf, configWithoutSecrets, QuantumGraph, STORED_PLAN } from "@skybutler/pipe-base";
+import { type Butler, DatasetRef, DatasetType } from "@skybutler/daf-butler";
+import { checkOptions, withoutSecrets } from "@skybutler/daf-butler/internal";
+import { QuantumGraph } from "@skybutler/pipe-base";
+import { codeDigestOf, configWithoutSecrets, STORED_PLAN } from "@skybutler/pipe-base/internal";
 import type { ReusePlan } from "./reuse.ts";
 
 const COMMAND_KEY = "skybutler_command";

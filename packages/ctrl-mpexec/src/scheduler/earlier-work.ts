@@ -1,5 +1,6 @@
 import type { ButlerLogRecords, DatasetRef, LimitedButler } from "@skybutler/daf-butler";
-import { attemptsInLog, type EarlierAttempt, type QuantumGraph } from "@skybutler/pipe-base";
+import type { EarlierAttempt, QuantumGraph } from "@skybutler/pipe-base";
+import { attemptsInLog } from "@skybutler/pipe-base/internal";
 
 /** Gives the datasets that exist in place of predicted outputs, by the id that was predicted. */
 export type OutputFinder = (predicted: readonly DatasetRef[]) => Promise<Map<string, DatasetRef>>;

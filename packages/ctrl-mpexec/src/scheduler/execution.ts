@@ -1,14 +1,8 @@
 import { setMaxListeners } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import type { DatastoreRecord, Quantum } from "@skybutler/daf-butler";
-import {
-  type EarlierAttempt,
-  InputDigests,
-  type InputFiles,
-  type QuantumGraph,
-  QuantumHasher,
-  type QuantumNode,
-} from "@skybutler/pipe-base";
+import type { EarlierAttempt, QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
+import { InputDigests, type InputFiles, QuantumHasher } from "@skybutler/pipe-base/internal";
 import type { Attempt, Failure, JobResult } from "../protocol/jobs.ts";
 import { packQuantum } from "../protocol/packing.ts";
 import { discardFiles, stagedAttempts } from "../writing/staged-files.ts";

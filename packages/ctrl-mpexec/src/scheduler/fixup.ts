@@ -1,5 +1,7 @@
-import { checkOptions, type DataIdValue, InvalidArgumentError } from "@skybutler/daf-butler";
-import { importModule, type QuantumGraph, type QuantumNode } from "@skybutler/pipe-base";
+import { type DataIdValue, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
+import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
+import { importModule } from "@skybutler/pipe-base/internal";
 import { topologicalOrder } from "./schedule.ts";
 
 /** Orders quanta that exchange no datasets, such as those that share an outside database. */

@@ -1,4 +1,5 @@
-import type { ButlerLogRecord, OptionNames } from "@skybutler/daf-butler";
+import type { ButlerLogRecord } from "@skybutler/daf-butler";
+import type { OptionNames } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
 import type { Attempt } from "../protocol/jobs.ts";
 import type { ExecutionGraphFixup } from "./fixup.ts";

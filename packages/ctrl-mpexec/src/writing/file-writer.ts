@@ -1,12 +1,11 @@
 import {
   type DatasetRef,
   type DatastoreRecord,
-  datastoreOf,
   type LimitedButler,
   type Quantum,
   storageFor,
-  syncFiles,
 } from "@skybutler/daf-butler";
+import { datastoreOf, syncFiles } from "@skybutler/daf-butler/internal";
 import type { StagedFile } from "../protocol/jobs.ts";
 import { outputsWritten } from "./batch-metadata.ts";
 import { discardFiles, FileMover } from "./staged-files.ts";

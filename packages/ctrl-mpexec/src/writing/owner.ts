@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { readlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isProcessAlive, processBirth } from "@skybutler/daf-butler";
+import { isProcessAlive, processBirth } from "@skybutler/daf-butler/internal";
 import { RunLockedError } from "../protocol/errors.ts";
 
 /** How often a command touches what it owns, and how long a silence means that one on another machine is dead. */

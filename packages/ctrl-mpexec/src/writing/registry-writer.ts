@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Butler, DatasetRef, DatastoreRecord, Quantum } from "@skybutler/daf-butler";
-import { datastoreOf } from "@skybutler/daf-butler";
+import { datastoreOf } from "@skybutler/daf-butler/internal";
 import type { PipelineGraph } from "@skybutler/pipe-base";
 import { WriteFailedError } from "../protocol/errors.ts";
 import type { StagedFile } from "../protocol/jobs.ts";

@@ -1,7 +1,9 @@
 import fs from "node:fs";
 import { dirname, join } from "node:path";
-import { decodeText, openSource, parseLogRecords, storageFor, syncFiles } from "@skybutler/daf-butler";
-import { attemptsInLog, type EarlierAttempt } from "@skybutler/pipe-base";
+import { decodeText, openSource, storageFor } from "@skybutler/daf-butler";
+import { parseLogRecords, syncFiles } from "@skybutler/daf-butler/internal";
+import type { EarlierAttempt } from "@skybutler/pipe-base";
+import { attemptsInLog } from "@skybutler/pipe-base/internal";
 import { WriteFailedError } from "../protocol/errors.ts";
 import type { Failure, StagedFile } from "../protocol/jobs.ts";
 import { isUrl, removeAllQuietly, removeQuietly } from "./files.ts";

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Butler, DatasetRef, DatastoreRecord } from "@skybutler/daf-butler";
-import { datastoreOf } from "@skybutler/daf-butler";
+import { datastoreOf } from "@skybutler/daf-butler/internal";
 import { existing, filesUnder, isUrl, removeAllQuietly } from "./files.ts";
 
 /** Removes the files that a killed command moved to these datasets' places and did not live to register. */

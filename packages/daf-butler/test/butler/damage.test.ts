@@ -5,12 +5,12 @@ import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
 import {
   type Butler,
-  changeableDigests,
   checkRepository,
   type DatasetRef,
   QuantumButlerFactory,
   type TransferMode,
 } from "../../src/index.ts";
+import { changeableDigests } from "../../src/internal.ts";
 import { addType, emptyRepo, filesIn, putStats, refOf, repo, scratch, writeFile } from "./fixture.ts";
 
 const blake2b = (content: string | Uint8Array) => createHash("blake2b512").update(content).digest("hex");

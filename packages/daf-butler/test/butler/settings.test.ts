@@ -10,8 +10,8 @@ import {
   DimensionUniverse,
   stringifyYaml,
   Table,
-  withoutSecrets,
 } from "../../src/index.ts";
+import { withoutSecrets } from "../../src/internal.ts";
 import { addType, emptyRepo, filesIn, repo, scratch, writeFile } from "./fixture.ts";
 
 const PYTHON = "lsst.daf.butler";

@@ -3,18 +3,15 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import {
   Bytes,
-  canConvert,
-  componentStorageClass,
   defineStorageClass,
   type Formatter,
   getStorageClass,
   jsonFormatter,
-  parseLogRecords,
   readText,
   registerStorageClass,
   StructuredDataList,
-  stringifyLogRecords,
 } from "../../src/index.ts";
+import { canConvert, componentStorageClass, parseLogRecords, stringifyLogRecords } from "../../src/internal.ts";
 import { addType, filesIn, refOf, repo, scratch, writeFile } from "./fixture.ts";
 
 type Series = { title: Record<string, unknown>; points: number[] };

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { DatasetRef, globMatcher, Timespan } from "../../src/index.ts";
+import { DatasetRef, Timespan } from "../../src/index.ts";
+import { globMatcher } from "../../src/internal.ts";
 import { addChain, addDatasets, addSurveyWithDatasets, addType, cam, engines, hour } from "./fixture.ts";
 
 const names = (collections) => collections.map(({ name }) => name);

@@ -5,10 +5,9 @@ import {
   DimensionUniverse,
   deterministicDatasetId,
   newDatasetId,
-  recordFromJson,
-  recordToJson,
   Timespan,
 } from "../../src/index.ts";
+import { recordFromJson, recordToJson } from "../../src/internal.ts";
 import { addDatasets, addSurvey, addType, cam, engines, hour, square } from "./fixture.ts";
 
 const universe = DimensionUniverse.default();

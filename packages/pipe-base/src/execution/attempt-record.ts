@@ -1,4 +1,5 @@
-import { type ButlerLogRecords, type Quantum, urlWithoutSecrets } from "@skybutler/daf-butler";
+import type { ButlerLogRecords, Quantum } from "@skybutler/daf-butler";
+import { urlWithoutSecrets } from "@skybutler/daf-butler/internal";
 import { TaskMetadata } from "../model/metadata.ts";
 import type { TaskNode } from "../model/task-node.ts";
 import type { PipelineTask } from "../runtimes/typescript/pipeline-task.ts";

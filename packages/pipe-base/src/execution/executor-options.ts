@@ -1,4 +1,5 @@
-import type { ButlerLogRecord, LimitedButler, OptionNames, Quantum } from "@skybutler/daf-butler";
+import type { ButlerLogRecord, LimitedButler, Quantum } from "@skybutler/daf-butler";
+import type { OptionNames } from "@skybutler/daf-butler/internal";
 import type { TaskMetadata } from "../model/metadata.ts";
 import type { TaskNode } from "../model/task-node.ts";
 import type { PipelineTask, PipelineTaskOptions } from "../runtimes/typescript/pipeline-task.ts";

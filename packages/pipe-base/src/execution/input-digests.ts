@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
-import { changeableDigests, type DatasetRef, type DatastoreRecord, type LimitedButler } from "@skybutler/daf-butler";
+import type { DatasetRef, DatastoreRecord, LimitedButler } from "@skybutler/daf-butler";
+import { changeableDigests } from "@skybutler/daf-butler/internal";
 import type { InputFiles } from "./quantum-hash.ts";
 
 /** What was learnt of one file. */

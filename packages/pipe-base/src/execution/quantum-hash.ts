@@ -6,9 +6,9 @@ import {
   type DimensionGroup,
   type DimensionRecord,
   type Quantum,
-  recordToJson,
   stringifyJson,
 } from "@skybutler/daf-butler";
+import { recordToJson } from "@skybutler/daf-butler/internal";
 import manifest from "@skybutler/pipe-base/package.json" with { type: "json" };
 import type { QuantumGraph } from "../graphs/quantum-graph.ts";
 import type { TaskMetadata } from "../model/metadata.ts";

@@ -1,4 +1,5 @@
-import { type ButlerLogRecord, type ButlerLogRecords, withoutSecrets } from "@skybutler/daf-butler";
+import type { ButlerLogRecord, ButlerLogRecords } from "@skybutler/daf-butler";
+import { withoutSecrets } from "@skybutler/daf-butler/internal";
 import { LEVELS } from "../runtimes/typescript/logger.ts";
 import { jsonWithoutSecrets } from "../support/secrets.ts";
 

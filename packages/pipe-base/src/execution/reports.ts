@@ -1,4 +1,5 @@
-import { type DataIdValue, messageOf, withoutSecrets } from "@skybutler/daf-butler";
+import type { DataIdValue } from "@skybutler/daf-butler";
+import { messageOf, withoutSecrets } from "@skybutler/daf-butler/internal";
 
 /** How a quantum or a whole graph ended. A quantum is `skipped` when one that it needs failed. */
 export type ExecutionStatus = "success" | "failure" | "timeout" | "skipped";

@@ -2,13 +2,13 @@ import { existsSync } from "node:fs";
 import {
   type Butler,
   type ButlerLogRecords,
-  checkOptions,
   InvalidArgumentError,
   isButlerError,
   type LimitedButler,
   type Quantum,
   registerStorageClass,
 } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { isNoWorkFound, isRepeatableQuantumError } from "../model/errors/outcomes.ts";
 import type { TaskMetadata } from "../model/metadata.ts";
 import { TaskMetadataStorage } from "../model/metadata-storage.ts";

@@ -1,19 +1,16 @@
 import {
-  checkOptions,
-  concatenate,
   type DatasetRef,
   type DatasetType,
   type DimensionRecordStore,
   type DimensionUniverse,
   InvalidArgumentError,
   type LimitedButler,
-  type OptionNames,
   openSource,
   type Quantum,
   type QuantumBackedButler,
   stringifyJson,
-  writeFileAtomically,
 } from "@skybutler/daf-butler";
+import { checkOptions, concatenate, type OptionNames, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import type { TaskNode } from "../model/task-node.ts";
 import type { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
 import type { GraphSource } from "../support/bytes.ts";

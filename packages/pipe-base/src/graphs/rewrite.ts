@@ -1,4 +1,5 @@
-import { type DatasetRef, groupBy, InvalidArgumentError, type LimitedButler } from "@skybutler/daf-butler";
+import { type DatasetRef, InvalidArgumentError, type LimitedButler } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../model/edge.ts";
 import type { GraphContents } from "./contents/contents.ts";
 import { makeHeader } from "./contents/header.ts";

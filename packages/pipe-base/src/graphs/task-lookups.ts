@@ -1,4 +1,4 @@
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import type { TaskNode } from "../model/task-node.ts";
 import type { GraphContents, Side } from "./contents/contents.ts";
 import { NotInGraphError } from "./contents/errors.ts";

@@ -1,4 +1,4 @@
-import { didYouMean, isPlainObject } from "@skybutler/daf-butler";
+import { didYouMean, isPlainObject } from "@skybutler/daf-butler/internal";
 import { MetadataError } from "./errors/tasks.ts";
 
 export type MetadataScalar = string | number | bigint | boolean;

@@ -1,4 +1,4 @@
-import { isPlainObject } from "@skybutler/daf-butler";
+import { isPlainObject } from "@skybutler/daf-butler/internal";
 import { PythonError } from "./errors/configs.ts";
 import { evaluate } from "./python-text/evaluate.ts";
 import { writeLiteral } from "./python-text/literals.ts";

@@ -1,5 +1,6 @@
 import { relative } from "node:path";
-import { didYouMean, isButlerError } from "@skybutler/daf-butler";
+import { isButlerError } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { ConfigError, LocatedError, type SourceLocation } from "../model/errors/configs.ts";
 import { PipelineError } from "../model/errors/pipelines.ts";
 import { withoutMaps } from "../model/python-text/literals.ts";

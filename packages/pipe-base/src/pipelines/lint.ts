@@ -1,4 +1,5 @@
-import { checkOptions, DimensionUniverse, didYouMean, parseExpression, type Registry } from "@skybutler/daf-butler";
+import { DimensionUniverse, parseExpression, type Registry } from "@skybutler/daf-butler";
+import { checkOptions, didYouMean } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../model/edge.ts";
 import type { SourceLocation } from "../model/errors/configs.ts";
 import { PipelineGraphError } from "../model/errors/pipelines.ts";

@@ -1,5 +1,6 @@
 import { dirname, resolve } from "node:path";
-import { checkOptions, didYouMean, type Registry, writeFileAtomically } from "@skybutler/daf-butler";
+import type { Registry } from "@skybutler/daf-butler";
+import { checkOptions, didYouMean, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import type { SourceLocation } from "../model/errors/configs.ts";
 import { PipelineError } from "../model/errors/pipelines.ts";
 import { configurePipeline, type Report } from "./configure.ts";

@@ -1,4 +1,5 @@
-import { childrenOf, type DimensionUniverse, type Expression } from "@skybutler/daf-butler";
+import type { DimensionUniverse, Expression } from "@skybutler/daf-butler";
+import { childrenOf } from "@skybutler/daf-butler/internal";
 
 /** The elements that an expression names, with or without a field. */
 export function elementsIn(node: Expression, universe: DimensionUniverse): string[] {

@@ -1,6 +1,7 @@
 // A search finds an older run's dataset wherever a newer run has none. If the newer run meant to make that dataset and
 // did not, the older one is out of date: it comes from a config, code or inputs that have been replaced.
-import { type Butler, type DatasetRef, isButlerError, messageOf } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, isButlerError } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { entryOf } from "../support/maps.ts";
 import { findPlans, findProvenance, isPlanRecorded } from "./reading/stored.ts";
 import {

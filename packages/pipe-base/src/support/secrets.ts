@@ -1,5 +1,5 @@
 // Keeps the passwords of URLs out of all that is stored or shown: graphs, provenance, configs and metadata.
-import { isPlainObject, urlWithoutSecrets, withoutSecrets } from "@skybutler/daf-butler";
+import { isPlainObject, urlWithoutSecrets, withoutSecrets } from "@skybutler/daf-butler/internal";
 
 /** The last line of a stored config from which something was removed. Such a config must not be run. */
 const OMISSION = "# The password of a URL was left out of this config.\n";

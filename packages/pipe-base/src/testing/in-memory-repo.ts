@@ -1,17 +1,15 @@
 import { resolve } from "node:path";
 import {
   Butler,
-  checkOptions,
   DataCoordinate,
   DatasetRef,
   type DatasetType,
   type DimensionGroup,
-  didYouMean,
   InMemoryLimitedButler,
   InvalidArgumentError,
-  pixelizationOf,
   type Region,
 } from "@skybutler/daf-butler";
+import { checkOptions, didYouMean, pixelizationOf } from "@skybutler/daf-butler/internal";
 import { SingleQuantumExecutor } from "../execution/single-quantum-executor.ts";
 import type { QuantumGraph } from "../graphs/quantum-graph.ts";
 import { getOriginalName, isMockName } from "../model/mock-names.ts";

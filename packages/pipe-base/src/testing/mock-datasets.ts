@@ -1,16 +1,13 @@
 import {
-  canConvert,
   type DataIdValue,
   type DatasetRef,
   DatasetType,
   defineStorageClass,
-  findStorageClass,
-  isPlainObject,
   jsonFormatter,
   registerStorageClass,
   type StorageClass,
-  storageClassNames,
 } from "@skybutler/daf-butler";
+import { canConvert, findStorageClass, isPlainObject, storageClassNames } from "@skybutler/daf-butler/internal";
 import { getMockName, getOriginalName, isMockName } from "../model/mock-names.ts";
 import { writeLiteral } from "../model/python-text/literals.ts";
 

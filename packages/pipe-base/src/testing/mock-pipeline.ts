@@ -1,4 +1,5 @@
-import { checkOptions, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
+import { type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import * as z from "zod";
 import { getMockName } from "../model/mock-names.ts";
 import { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";

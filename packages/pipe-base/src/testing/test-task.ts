@@ -1,4 +1,5 @@
-import { DataIdMatch, type DeferredDatasetHandle, messageOf } from "@skybutler/daf-butler";
+import { DataIdMatch, type DeferredDatasetHandle } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import * as z from "zod";
 import {
   AlgorithmError,

@@ -1,15 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import * as z from "zod";
-import {
-  applyConfigText,
-  defineTask,
-  describeConfig,
-  registerBuiltinModules,
-  StoredConfig,
-  TaskConfig,
-  writeConfigText,
-} from "../../src/index.ts";
+import { defineTask, StoredConfig, TaskConfig } from "../../src/index.ts";
+import { applyConfigText, describeConfig, registerBuiltinModules, writeConfigText } from "../../src/internal.ts";
 
 const detect = defineTask({ dimensions: [], config: z.strictObject({ sigma: z.number().default(5) }), run() {} });
 const count = defineTask({ dimensions: [], config: z.strictObject({ least: z.int().default(1) }), run() {} });

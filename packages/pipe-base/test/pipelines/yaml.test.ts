@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { connectionsOf, Pipeline } from "../../src/index.ts";
+import { Pipeline } from "../../src/index.ts";
+import { connectionsOf } from "../../src/internal.ts";
 import { folderWith, PROBE, probe } from "./helpers.ts";
 
 // None of these classes exists: a pipeline loads, subsets and lists without them.

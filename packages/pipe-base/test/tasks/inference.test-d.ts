@@ -1,17 +1,8 @@
 import { type DatasetRef, type DeferredDatasetHandle, defineStorageClass } from "@skybutler/daf-butler";
 import { expectTypeOf, test } from "vitest";
 import * as z from "zod";
-import {
-  type ConfigOf,
-  defineTask,
-  type InputsOf,
-  initInput,
-  initOutput,
-  input,
-  type OutputsOf,
-  output,
-  prerequisiteInput,
-} from "../../src/index.ts";
+import { defineTask, initInput, initOutput, input, output, prerequisiteInput } from "../../src/index.ts";
+import type { ConfigOf, InputsOf, OutputsOf } from "../../src/internal.ts";
 
 type Source = { flux: number };
 const Sources = defineStorageClass<Source[]>({ name: "Sources" });

@@ -1,7 +1,8 @@
 import { Butler, DataCoordinate, DimensionUniverse } from "@skybutler/daf-butler";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { Instrument, ObservationDimensionPacker, registerBuiltinModules, TaskConfig } from "../../src/index.ts";
+import { Instrument, ObservationDimensionPacker, TaskConfig } from "../../src/index.ts";
+import { registerBuiltinModules } from "../../src/internal.ts";
 import { ProbeTask } from "../../src/testing/index.ts";
 import { folderWith } from "../pipelines/helpers.ts";
 

@@ -1,7 +1,8 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { connectionsOf, loadPipelineTask, Pipeline, PipelineGraph } from "../../src/index.ts";
+import { Pipeline, PipelineGraph } from "../../src/index.ts";
+import { connectionsOf, loadPipelineTask } from "../../src/internal.ts";
 import { folderWith } from "../pipelines/helpers.ts";
 
 const TASK = `import { defineTask } from "@skybutler/pipe-base";

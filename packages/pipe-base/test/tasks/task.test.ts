@@ -18,7 +18,6 @@ import {
   initOutput,
   input,
   isNoWorkFound,
-  isRepeatableQuantumError,
   NoWorkFound,
   output,
   PipelineTask,
@@ -29,6 +28,7 @@ import {
   UnprocessableDataError,
   UpstreamFailureNoWorkFound,
 } from "../../src/index.ts";
+import { isRepeatableQuantumError } from "../../src/internal.ts";
 
 const universe = DimensionUniverse.default();
 const dimensions = ["instrument", "detector"];

@@ -2,7 +2,6 @@ import { join } from "node:path";
 import { DataCoordinate, DatasetRef, DatasetType, DimensionUniverse, Quantum } from "@skybutler/daf-butler";
 import { describe, expect, it, onTestFinished } from "vitest";
 import {
-  connectionsOf,
   defineTask,
   input,
   output,
@@ -11,6 +10,7 @@ import {
   prerequisiteInput,
   QuantumContext,
 } from "../../src/index.ts";
+import { connectionsOf } from "../../src/internal.ts";
 import {
   InMemoryLimitedButler,
   InMemoryRepo,

@@ -1,13 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import {
-  type Butler,
-  datastoreOf,
-  InvalidArgumentError,
-  messageOf,
-  snapshotRepository,
-  writeFileAtomically,
-} from "@skybutler/daf-butler";
+import { type Butler, InvalidArgumentError, snapshotRepository } from "@skybutler/daf-butler";
+import { datastoreOf, messageOf, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { chunksOf } from "./chunks.ts";
 import { GENERATOR, pageFiles, REPOSITORY } from "./page.ts";
 

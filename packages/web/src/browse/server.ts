@@ -3,13 +3,8 @@ import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type Serv
 import type { AddressInfo } from "node:net";
 import { extname } from "node:path";
 import { pipeline } from "node:stream/promises";
-import {
-  type Butler,
-  type ByteSource,
-  InvalidArgumentError,
-  messageOf,
-  snapshotRepository,
-} from "@skybutler/daf-butler";
+import { type Butler, type ByteSource, InvalidArgumentError, snapshotRepository } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { chunksOf } from "./chunks.ts";
 import { POLICY, pageFiles, REPOSITORY } from "./page.ts";
 

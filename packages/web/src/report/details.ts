@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { type ButlerLogRecord, formatDataId } from "@skybutler/daf-butler";
-import { describeCaveats, type QuantumAttempt, TaskMetadata } from "@skybutler/pipe-base";
+import { type QuantumAttempt, TaskMetadata } from "@skybutler/pipe-base";
+import { describeCaveats } from "@skybutler/pipe-base/internal";
 import { formatBytes, formatInstant, formatSeconds } from "../shared/format.ts";
 import { type Html, html } from "../shared/html.ts";
 import { clip, logLines } from "../shared/log-lines.ts";

@@ -1,9 +1,5 @@
-import {
-  describeCaveats,
-  type ProvenanceQuantumGraphReader,
-  type ProvenanceQuantumInfo,
-  type TaskNode,
-} from "@skybutler/pipe-base";
+import type { ProvenanceQuantumGraphReader, ProvenanceQuantumInfo, TaskNode } from "@skybutler/pipe-base";
+import { describeCaveats } from "@skybutler/pipe-base/internal";
 import { OUTCOMES, type Outcome } from "../shared/page-data.ts";
 
 export type Reader = ProvenanceQuantumGraphReader;

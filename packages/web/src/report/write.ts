@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { type Butler, writeFileAtomically } from "@skybutler/daf-butler";
+import type { Butler } from "@skybutler/daf-butler";
+import { writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { findProvenance, ProvenanceQuantumGraphReader } from "@skybutler/pipe-base";
 import { script, styles } from "#report-assets";
 import { formatCount, formatSeconds } from "../shared/format.ts";

@@ -1,5 +1,5 @@
-import type { Cell } from "@skybutler/daf-butler";
-import { type Butler, type DatasetRef, withoutSecrets } from "@skybutler/daf-butler";
+import type { Butler, Cell, DatasetRef } from "@skybutler/daf-butler";
+import { withoutSecrets } from "@skybutler/daf-butler/internal";
 import { dimensionColumns, naturalOrder, type ResultTable, sortRows, textColumns } from "./results.ts";
 
 function tableOf(name: string, refs: readonly DatasetRef[], sort: boolean, uris?: readonly string[]): ResultTable {

@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { type Butler, type DatasetRef, datastoreOf, InvalidArgumentError, parseDatasetId } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, InvalidArgumentError, parseDatasetId } from "@skybutler/daf-butler";
+import { datastoreOf } from "@skybutler/daf-butler/internal";
 import { UsageError } from "../../framework/index.ts";
 
 const UUID = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/i;

@@ -4,12 +4,12 @@ import {
   type DimensionElement,
   type DimensionRecord,
   type Field,
-  formatPythonFloat,
   formatTime,
   type RecordValue,
   type Region,
   type Timespan,
 } from "@skybutler/daf-butler";
+import { formatPythonFloat } from "@skybutler/daf-butler/internal";
 import type { ResultColumn, ResultTable } from "./results.ts";
 
 interface RecordColumn extends ResultColumn {

@@ -1,5 +1,5 @@
-import type { ColumnType, DimensionGroup } from "@skybutler/daf-butler";
-import { type Cell, type TextTableLayout, writeTable } from "@skybutler/daf-butler";
+import type { Cell, ColumnType, DimensionGroup, TextTableLayout } from "@skybutler/daf-butler";
+import { writeTable } from "@skybutler/daf-butler/internal";
 import type { CommandContext } from "../../framework/index.ts";
 
 export type Format = "table" | "json" | "csv" | "ecsv";

@@ -3,9 +3,9 @@ import {
   type DatasetRef,
   type DatasetType,
   isButlerError,
-  isGlob,
   type QueryResults,
 } from "@skybutler/daf-butler";
+import { isGlob } from "@skybutler/daf-butler/internal";
 import { type CommandContext, CommandError } from "../../framework/index.ts";
 import { RowLimit } from "./row-limit.ts";
 import { collectionsByType, explainMissingTypes, explainNoDatasets } from "./type-collections.ts";

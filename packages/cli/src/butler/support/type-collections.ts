@@ -1,5 +1,5 @@
 import type { DatasetType, Registry } from "@skybutler/daf-butler";
-import { didYouMean, isGlob } from "@skybutler/daf-butler";
+import { didYouMean, isGlob } from "@skybutler/daf-butler/internal";
 
 /**
  * Maps each dataset type to the collections that may hold it, in search order. Types in none are left out, and the rest

@@ -1,5 +1,5 @@
 import { availableParallelism, totalmem } from "node:os";
-import { checkOptions } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { Job, JobResult, Session } from "../../protocol/jobs.ts";
 import { CANCELLED, failedResult } from "../../protocol/jobs.ts";
 import type { Demand, JobControl, Transport } from "../../scheduler/transport.ts";

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { constants, hostname } from "node:os";
 import type { Duplex } from "node:stream";
-import { withoutSecrets } from "@skybutler/daf-butler";
+import { withoutSecrets } from "@skybutler/daf-butler/internal";
 import { WorkerStartError } from "../../protocol/errors.ts";
 import type { Failure, Job, JobResult, Session } from "../../protocol/jobs.ts";
 import { CANCELLED, failedResult } from "../../protocol/jobs.ts";

@@ -1,4 +1,4 @@
-import { checkOptions } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { Job, JobResult, Session } from "../../protocol/jobs.ts";
 import type { Demand, JobControl, Transport } from "../../scheduler/transport.ts";
 import { Admission } from "../admission.ts";

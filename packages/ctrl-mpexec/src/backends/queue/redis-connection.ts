@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import type * as Bull from "bullmq";
 import type { Redis } from "ioredis";
 import { QueueError } from "../../protocol/errors.ts";

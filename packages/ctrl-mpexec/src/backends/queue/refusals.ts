@@ -1,5 +1,5 @@
 // What an error from Redis means. Inside a script the server wraps its code in other words, so no pattern is anchored.
-import { messageOf } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 
 const NOT_ALLOWED = /\bNOPERM\b|ACL failure|user executing the script|unknown (Redis )?command/i;
 

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { parseJson, stringifyJson, urlWithoutSecrets } from "@skybutler/daf-butler";
+import { parseJson, stringifyJson } from "@skybutler/daf-butler";
+import { urlWithoutSecrets } from "@skybutler/daf-butler/internal";
 import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { QueueError, WorkerStartError } from "../../protocol/errors.ts";

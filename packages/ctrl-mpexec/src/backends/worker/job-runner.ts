@@ -7,18 +7,15 @@ import {
   type Quantum,
   type QuantumBackedButler,
   QuantumButlerFactory,
-  withoutSecrets,
 } from "@skybutler/daf-butler";
+import { withoutSecrets } from "@skybutler/daf-butler/internal";
+import { type MemoryProbe, PipelineGraph, registerPipeBaseStorage, SingleQuantumExecutor } from "@skybutler/pipe-base";
 import {
   EXECUTOR_LOGGER,
   exceptionInfoOf,
   isRepeatableQuantumError,
   limitTaskFolders,
-  type MemoryProbe,
-  PipelineGraph,
-  registerPipeBaseStorage,
-  SingleQuantumExecutor,
-} from "@skybutler/pipe-base";
+} from "@skybutler/pipe-base/internal";
 import { storageRemedy, WorkerStartError } from "../../protocol/errors.ts";
 import type { Attempt, Failure, Job, JobResult, Session } from "../../protocol/jobs.ts";
 import { PROTOCOL_VERSION } from "../../protocol/jobs.ts";

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { Socket } from "node:net";
-import { messageOf } from "@skybutler/daf-butler";
-import { exceptionInfoOf } from "@skybutler/pipe-base";
+import { messageOf } from "@skybutler/daf-butler/internal";
+import { exceptionInfoOf } from "@skybutler/pipe-base/internal";
 import {
   ANSWER_DESCRIPTOR,
   encodeMessage,

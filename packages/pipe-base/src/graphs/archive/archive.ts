@@ -1,5 +1,6 @@
 import type { ByteSource } from "@skybutler/daf-butler";
-import { openZip, parseJson, type ZipReader } from "@skybutler/daf-butler";
+import { parseJson } from "@skybutler/daf-butler";
+import { openZip, type ZipReader } from "@skybutler/daf-butler/internal";
 import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import { AddressReader } from "./addresses.ts";
 import { documentShape } from "./documents.ts";

@@ -1,5 +1,6 @@
-import type { ByteSource, ZipMember } from "@skybutler/daf-butler";
-import { concatenate } from "@skybutler/daf-butler";
+import type { ByteSource } from "@skybutler/daf-butler";
+import type { ZipMember } from "@skybutler/daf-butler/internal";
+import { concatenate } from "@skybutler/daf-butler/internal";
 import { ByteBuilder, checkIntSize, readBigEndian } from "../../support/bytes.ts";
 import type { Address } from "./addresses.ts";
 import { checkDocumentSize } from "./limits.ts";

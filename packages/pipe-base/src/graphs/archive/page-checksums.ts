@@ -1,7 +1,7 @@
 // A zip archive's checksums cover whole members, and a batch job reads only a little of each. So the members that are
 // read in parts have a companion, which Python ignores, with a CRC-32 for each page.
 import type { ByteSource } from "@skybutler/daf-butler";
-import { crc32 } from "@skybutler/daf-butler";
+import { crc32 } from "@skybutler/daf-butler/internal";
 
 const PAGE_SIZE = 2048;
 const CRC_SIZE = 4;

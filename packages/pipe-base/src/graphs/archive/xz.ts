@@ -1,4 +1,4 @@
-import { concatenate } from "@skybutler/daf-butler";
+import { concatenate } from "@skybutler/daf-butler/internal";
 import xz from "xz-decompress";
 import { checkDocumentSize } from "./limits.ts";
 

@@ -3,9 +3,9 @@ import {
   type DatasetRef,
   type DatastoreRecord,
   type DimensionRecordStore,
-  didYouMean,
   Quantum,
 } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../../model/edge.ts";
 import type { TaskNode } from "../../model/task-node.ts";
 import { initEdges } from "../../model/task-node.ts";

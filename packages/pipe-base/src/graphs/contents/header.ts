@@ -1,4 +1,5 @@
-import { newDatasetId, urlWithoutSecrets, withoutSecrets } from "@skybutler/daf-butler";
+import { newDatasetId } from "@skybutler/daf-butler";
+import { urlWithoutSecrets, withoutSecrets } from "@skybutler/daf-butler/internal";
 import { jsonWithoutSecrets } from "../../support/secrets.ts";
 
 /** Where a graph came from and where its outputs go. */

@@ -8,12 +8,10 @@ import {
   type DimensionRecord,
   DimensionRecordStore,
   type DimensionUniverse,
-  messageOf,
   parseJson,
-  recordFromJson,
-  recordToJson,
   stringifyJson,
 } from "@skybutler/daf-butler";
+import { messageOf, recordFromJson, recordToJson } from "@skybutler/daf-butler/internal";
 import { ByteBuilder, utf8 } from "../../support/bytes.ts";
 import type { GraphArchive } from "../archive/archive.ts";
 import { StoredFrame, storedContent } from "../archive/stored-frame.ts";

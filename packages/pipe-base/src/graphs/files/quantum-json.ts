@@ -1,10 +1,6 @@
 import type { DataIdValue } from "@skybutler/daf-butler";
-import {
-  datastoreRecordsToJson,
-  newDatasetId,
-  type SerializedDatastoreRecords,
-  stringifyJson,
-} from "@skybutler/daf-butler";
+import { newDatasetId, type SerializedDatastoreRecords, stringifyJson } from "@skybutler/daf-butler";
+import { datastoreRecordsToJson } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../../model/edge.ts";
 import { initEdges } from "../../model/task-node.ts";
 import { ByteBuilder, utf8 } from "../../support/bytes.ts";

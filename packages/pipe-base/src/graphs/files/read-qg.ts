@@ -1,4 +1,5 @@
-import { type DatastoreRecord, datastoreRecordsFromJson } from "@skybutler/daf-butler";
+import type { DatastoreRecord } from "@skybutler/daf-butler";
+import { datastoreRecordsFromJson } from "@skybutler/daf-butler/internal";
 import { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import type { SerializedPipelineGraph } from "../../pipelines/graph/serialized.ts";
 import type { GraphArchive } from "../archive/archive.ts";

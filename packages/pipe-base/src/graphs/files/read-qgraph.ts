@@ -7,12 +7,11 @@ import {
   type DimensionConfig,
   DimensionRecordStore,
   DimensionUniverse,
-  datastoreRecordsFromJson,
   parseJson,
   Quantum,
-  recordFromJson,
   type SerializedDatastoreRecords,
 } from "@skybutler/daf-butler";
+import { datastoreRecordsFromJson, recordFromJson } from "@skybutler/daf-butler/internal";
 import { readBigEndian } from "../../support/bytes.ts";
 import { checkDocumentSize, checkGrowth } from "../archive/limits.ts";
 import { unpackXz } from "../archive/xz.ts";

@@ -1,5 +1,6 @@
 import type { ByteSource } from "@skybutler/daf-butler";
-import { type DimensionUniverse, isButlerError, messageOf } from "@skybutler/daf-butler";
+import { type DimensionUniverse, isButlerError } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { GraphArchive } from "../archive/archive.ts";
 import type { GraphContents } from "../contents/contents.ts";
 import { IncompatibleGraphError, InvalidGraphFileError } from "../contents/errors.ts";

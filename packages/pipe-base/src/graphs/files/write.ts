@@ -1,4 +1,5 @@
-import { InvalidArgumentError, stringifyJson, zipChunks } from "@skybutler/daf-butler";
+import { InvalidArgumentError, stringifyJson } from "@skybutler/daf-butler";
+import { zipChunks } from "@skybutler/daf-butler/internal";
 import { ByteBuilder, utf8 } from "../../support/bytes.ts";
 import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import { addressChunks } from "../archive/addresses.ts";

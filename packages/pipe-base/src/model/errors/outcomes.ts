@@ -1,4 +1,5 @@
-import { ButlerError, isButlerError, messageOf } from "@skybutler/daf-butler";
+import { ButlerError, isButlerError } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { TaskMetadata } from "../metadata.ts";
 
 // Brands, not `instanceof`: a task may bring its own copy of this package.

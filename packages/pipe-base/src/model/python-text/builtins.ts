@@ -1,4 +1,4 @@
-import { isPlainObject } from "@skybutler/daf-butler";
+import { isPlainObject } from "@skybutler/daf-butler/internal";
 import { PythonError } from "../errors/configs.ts";
 import { spend, spendOn } from "./limits.ts";
 import { applyOperator, contains, isLess, isSubset, isTruthy, itemsOf, keyOf, show, textOf } from "./operators.ts";

@@ -1,4 +1,4 @@
-import { didYouMean, isPlainObject } from "@skybutler/daf-butler";
+import { didYouMean, isPlainObject } from "@skybutler/daf-butler/internal";
 import { PythonError } from "../errors/configs.ts";
 import { builtinFunction, builtinMethod, Callable } from "./builtins.ts";
 import { MAX_HEIGHT, spend, spendOn, tooDeep, withinSteps } from "./limits.ts";

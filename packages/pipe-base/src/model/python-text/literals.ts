@@ -1,4 +1,4 @@
-import { formatPythonFloat, isPlainObject } from "@skybutler/daf-butler";
+import { formatPythonFloat, isPlainObject } from "@skybutler/daf-butler/internal";
 import { PythonError } from "../errors/configs.ts";
 import { MAX_DIGITS } from "./limits.ts";
 

@@ -1,4 +1,4 @@
-import { isPlainObject } from "@skybutler/daf-butler";
+import { isPlainObject } from "@skybutler/daf-butler/internal";
 import { excerpt, PythonError } from "../errors/configs.ts";
 import { MAX_DIGITS, spend, spendOn } from "./limits.ts";
 import { writeLiteral } from "./literals.ts";

@@ -1,4 +1,4 @@
-import { checkOptions } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { Diagram } from "../../support/diagram.ts";
 import { writeDot, writeMermaid } from "../../support/diagram.ts";
 import type { PipelineGraph } from "../graph/pipeline-graph.ts";

@@ -1,4 +1,4 @@
-import { checkOptions } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { PipelineGraph } from "../graph/pipeline-graph.ts";
 import { type DrawingOptions, figureOf } from "./figure.ts";
 

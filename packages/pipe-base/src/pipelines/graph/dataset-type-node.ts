@@ -1,13 +1,5 @@
-import {
-  allComponents,
-  canConvert,
-  type DatasetRef,
-  DatasetType,
-  type DimensionGroup,
-  type DimensionUniverse,
-  didYouMean,
-  messageOf,
-} from "@skybutler/daf-butler";
+import { type DatasetRef, DatasetType, type DimensionGroup, type DimensionUniverse } from "@skybutler/daf-butler";
+import { allComponents, canConvert, didYouMean, messageOf } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../../model/edge.ts";
 import { PipelineGraphError, type PipelineGraphErrorCode } from "../../model/errors/pipelines.ts";
 import { getOriginalName } from "../../model/mock-names.ts";

@@ -1,13 +1,11 @@
 import {
-  checkOptions,
   type DataIdValue,
   DatasetType,
   type DimensionGroup,
   type DimensionUniverse,
-  didYouMean,
-  messageOf,
   type Registry,
 } from "@skybutler/daf-butler";
+import { checkOptions, didYouMean, messageOf } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../../model/edge.ts";
 import { PipelineGraphError } from "../../model/errors/pipelines.ts";
 import type { TaskNode } from "../../model/task-node.ts";

@@ -1,4 +1,4 @@
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { PipelineGraphError } from "../../model/errors/pipelines.ts";
 import type { PipelineGraph } from "./pipeline-graph.ts";
 

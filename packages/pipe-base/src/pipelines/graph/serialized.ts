@@ -1,11 +1,6 @@
 // The JSON of a pipeline graph, as Python's graph files hold it. Keys that start with `skybutler_` are ours.
-import {
-  type DataIdValue,
-  DatasetType,
-  type DimensionConfig,
-  DimensionUniverse,
-  messageOf,
-} from "@skybutler/daf-butler";
+import { type DataIdValue, DatasetType, type DimensionConfig, DimensionUniverse } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { Edge, type EdgeDefinition } from "../../model/edge.ts";
 import { PipelineGraphError } from "../../model/errors/pipelines.ts";
 import { type Edges, TaskNode } from "../../model/task-node.ts";

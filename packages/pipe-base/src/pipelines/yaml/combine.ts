@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { formatLocation, type SourceLocation } from "../../model/errors/configs.ts";
 import { PipelineError } from "../../model/errors/pipelines.ts";
 import { emptyDefinition, type PipelineDefinition, withBlock } from "./definition.ts";

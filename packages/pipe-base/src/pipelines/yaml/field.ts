@@ -1,4 +1,5 @@
-import { didYouMean, isPlainObject, type YamlDocument } from "@skybutler/daf-butler";
+import type { YamlDocument } from "@skybutler/daf-butler";
+import { didYouMean, isPlainObject } from "@skybutler/daf-butler/internal";
 import type { SourceLocation } from "../../model/errors/configs.ts";
 import { PipelineError } from "../../model/errors/pipelines.ts";
 import type { PipelineWarning } from "./definition.ts";

@@ -3,7 +3,8 @@ import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { delimiter, dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { decodeText, messageOf, openSource } from "@skybutler/daf-butler";
+import { decodeText, openSource } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { PipelineError } from "../../model/errors/pipelines.ts";
 import type { Origin } from "./definition.ts";
 

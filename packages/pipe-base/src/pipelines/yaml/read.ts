@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import { isAbsolute } from "node:path";
-import { didYouMean, parseYamlDocument } from "@skybutler/daf-butler";
+import { parseYamlDocument } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { PipelineError } from "../../model/errors/pipelines.ts";
 import { combine, expandLabels, keepTasks } from "./combine.ts";
 import type { Origin, PipelineDefinition } from "./definition.ts";

@@ -1,4 +1,4 @@
-import { isPlainObject } from "@skybutler/daf-butler";
+import { isPlainObject } from "@skybutler/daf-butler/internal";
 import {
   type ConfigBlock,
   type Contract,

@@ -1,10 +1,5 @@
-import {
-  type Butler,
-  checkOptions,
-  type DataIdMapping,
-  type DimensionGroup,
-  type OptionNames,
-} from "@skybutler/daf-butler";
+import type { Butler, DataIdMapping, DimensionGroup } from "@skybutler/daf-butler";
+import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import { BUILDER_OPTIONS, QuantumGraphBuilder, type QuantumGraphBuilderOptions } from "../builder/builder.ts";
 import type { Diagnosis } from "../context/errors.ts";

@@ -6,13 +6,12 @@ import {
   type DatasetType,
   type DimensionGroup,
   type DimensionUniverse,
-  didYouMean,
   type Expression,
   formatExpression,
   InvalidArgumentError,
-  messageOf,
   parseExpression,
 } from "@skybutler/daf-butler";
+import { didYouMean, messageOf } from "@skybutler/daf-butler/internal";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import { elementsIn } from "../../pipelines/where-elements.ts";
 import type { PlanContext } from "../context/context.ts";

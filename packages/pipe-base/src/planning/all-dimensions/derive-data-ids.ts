@@ -1,10 +1,5 @@
-import {
-  type DimensionElement,
-  type DimensionGroup,
-  type DimensionRecordStore,
-  groupBy,
-  pixelizationOf,
-} from "@skybutler/daf-butler";
+import type { DimensionElement, DimensionGroup, DimensionRecordStore } from "@skybutler/daf-butler";
+import { groupBy, pixelizationOf } from "@skybutler/daf-butler/internal";
 import type { DataIdTable } from "../../graphs/store/data-id-pool.ts";
 import { QuantumGraphBuilderError } from "../context/errors.ts";
 

@@ -1,4 +1,5 @@
-import { type DimensionGroup, didYouMean, isButlerError } from "@skybutler/daf-butler";
+import { type DimensionGroup, isButlerError } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { diagnoseAbsent } from "../context/absent-input.ts";
 import type { PlanContext } from "../context/context.ts";
 import { type Diagnosis, mergeDiagnoses } from "../context/errors.ts";

@@ -1,12 +1,5 @@
-import {
-  type Butler,
-  checkOptions,
-  type DataIdMapping,
-  type DimensionUniverse,
-  didYouMean,
-  InvalidArgumentError,
-  type OptionNames,
-} from "@skybutler/daf-butler";
+import { type Butler, type DataIdMapping, type DimensionUniverse, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions, didYouMean, type OptionNames } from "@skybutler/daf-butler/internal";
 import { makeHeader } from "../../graphs/contents/header.ts";
 import { graphOf, type QuantumGraph } from "../../graphs/quantum-graph.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";

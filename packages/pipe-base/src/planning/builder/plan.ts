@@ -1,5 +1,6 @@
 import type { Butler } from "@skybutler/daf-butler";
-import { counted, DimensionRecordStore, didYouMean, globMatcher, InvalidArgumentError } from "@skybutler/daf-butler";
+import { DimensionRecordStore, InvalidArgumentError } from "@skybutler/daf-butler";
+import { counted, didYouMean, globMatcher } from "@skybutler/daf-butler/internal";
 import { GraphContents } from "../../graphs/contents/contents.ts";
 import type { GraphHeader } from "../../graphs/contents/header.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";

@@ -1,4 +1,5 @@
-import { type DataCoordinate, type DatasetType, didYouMean, formatDataId } from "@skybutler/daf-butler";
+import { type DataCoordinate, type DatasetType, formatDataId } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import type { PlanContext } from "./context.ts";
 import type { Diagnosis } from "./errors.ts";
 import { someOf } from "./wording.ts";

@@ -1,4 +1,4 @@
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { NotInGraphError } from "../../graphs/contents/errors.ts";
 import type { InitQuantum } from "../../graphs/store/graph-store.ts";
 import { NONE } from "../../graphs/store/int-list.ts";

@@ -1,4 +1,5 @@
-import { checkOptions, type DataCoordinate, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
+import { type DataCoordinate, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { RefColumn } from "../../graphs/store/ref-column.ts";
 import { Draft } from "./draft.ts";

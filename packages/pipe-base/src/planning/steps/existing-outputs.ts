@@ -1,4 +1,4 @@
-import { counted } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { TaskNode } from "../../model/task-node.ts";
 import type { PlanContext } from "../context/context.ts";

@@ -1,4 +1,5 @@
-import { CalibrationLookupError, type DatasetRef, pixelizationOf, type Timespan } from "@skybutler/daf-butler";
+import { CalibrationLookupError, type DatasetRef, type Timespan } from "@skybutler/daf-butler";
+import { pixelizationOf } from "@skybutler/daf-butler/internal";
 import { DataIdPool, type DataIdTable } from "../../graphs/store/data-id-pool.ts";
 import { IntList, NONE } from "../../graphs/store/int-list.ts";
 import type { Edge } from "../../model/edge.ts";

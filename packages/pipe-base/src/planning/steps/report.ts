@@ -1,4 +1,4 @@
-import { counted } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { PlanContext } from "../context/context.ts";
 import type { Draft, RemovalReason } from "../skeleton/draft.ts";

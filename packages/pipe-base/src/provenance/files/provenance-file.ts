@@ -1,5 +1,6 @@
 import type { ByteSource } from "@skybutler/daf-butler";
-import { isButlerError, messageOf } from "@skybutler/daf-butler";
+import { isButlerError } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { GraphArchive } from "../../graphs/archive/archive.ts";
 import { checked, type Shape } from "../../graphs/archive/shapes.ts";
 import { InvalidGraphFileError } from "../../graphs/contents/errors.ts";

@@ -1,4 +1,5 @@
-import { type Packages, stringifyJson, zipChunks } from "@skybutler/daf-butler";
+import { type Packages, stringifyJson } from "@skybutler/daf-butler";
+import { zipChunks } from "@skybutler/daf-butler/internal";
 import { addressChunks } from "../../graphs/archive/addresses.ts";
 import { DICTIONARY_MEMBER } from "../../graphs/archive/archive.ts";
 import { appendPlainFrame, LARGEST_BLOCK, PLAIN_HEADER } from "../../graphs/archive/stored-frame.ts";

@@ -1,11 +1,5 @@
-import {
-  type Butler,
-  checkOptions,
-  type DataCoordinate,
-  type DatasetRef,
-  type Packages,
-  urlWithoutSecrets,
-} from "@skybutler/daf-butler";
+import type { Butler, DataCoordinate, DatasetRef, Packages } from "@skybutler/daf-butler";
+import { checkOptions, urlWithoutSecrets } from "@skybutler/daf-butler/internal";
 import type { QuantumAttemptStatus } from "../files/status.ts";
 import type { ProvenanceDatasetInfo, ProvenanceQuantumInfo } from "../reading/info.ts";
 import { ProvenanceQuantumGraphReader } from "../reading/reader.ts";

@@ -1,11 +1,5 @@
-import {
-  type Butler,
-  checkOptions,
-  groupBy,
-  stringifyJson,
-  type Table,
-  writeFileAtomically,
-} from "@skybutler/daf-butler";
+import { type Butler, stringifyJson, type Table } from "@skybutler/daf-butler";
+import { checkOptions, groupBy, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import type { GraphHeader } from "../../graphs/contents/header.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import { TASK_VERSIONS_KEY } from "../files/models.ts";

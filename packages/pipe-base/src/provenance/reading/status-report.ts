@@ -1,4 +1,5 @@
-import { type DataIdMapping, formatEcsv, groupBy, Table, writeFileAtomically } from "@skybutler/daf-butler";
+import { type DataIdMapping, formatEcsv, Table } from "@skybutler/daf-butler";
+import { groupBy, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { QuantumSuccessCaveats } from "../../execution/caveats.ts";
 import type { AttemptModel } from "../files/models.ts";
 import type { QuantumAttemptStatus } from "../files/status.ts";

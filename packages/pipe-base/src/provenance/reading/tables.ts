@@ -1,4 +1,5 @@
-import { type ColumnType, groupBy, Table, type TableRow } from "@skybutler/daf-butler";
+import { type ColumnType, Table, type TableRow } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { caveatCell, conciseCaveats, type QuantumAttemptStatus, STATUSES } from "../files/status.ts";
 import type { ProvenanceQuantumGraph } from "./graph.ts";
 

@@ -3,14 +3,13 @@ import { dirname, isAbsolute, resolve, sep } from "node:path";
 import {
   type Butler,
   ConflictingDefinitionError,
-  checkOptions,
   DatasetRef,
   type DatastoreRecord,
-  datastoreOf,
   type IngestOptions,
   InvalidArgumentError,
   storageFor,
 } from "@skybutler/daf-butler";
+import { checkOptions, datastoreOf } from "@skybutler/daf-butler/internal";
 import { hasLog, hasMetadata } from "../files/status.ts";
 import type { ProvenanceQuantumGraph } from "../reading/graph.ts";
 import { ProvenanceQuantumGraphReader } from "../reading/reader.ts";

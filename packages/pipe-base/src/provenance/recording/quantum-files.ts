@@ -4,13 +4,12 @@ import {
   DatasetRef,
   type DatastoreRecord,
   type LimitedButler,
-  messageOf,
   openSource,
   parseJson,
-  parseLogRecords,
   readText,
   stringifyJson,
 } from "@skybutler/daf-butler";
+import { messageOf, parseLogRecords } from "@skybutler/daf-butler/internal";
 import type { TaskMetadata, TaskMetadataJson } from "../../model/metadata.ts";
 import type { Found, StoredMetadata } from "./attempts.ts";
 

@@ -1,4 +1,5 @@
-import { checkOptions, Table, type TableRow } from "@skybutler/daf-butler";
+import { Table, type TableRow } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { CAVEAT_LEGEND, caveatCell } from "../files/status.ts";
 import { tableText } from "../reading/table-text.ts";
 import type { CampaignSummary, DatasetTypeSummary, TaskSummary } from "./campaign-summary.ts";

@@ -1,11 +1,11 @@
 import {
   type Butler,
-  checkOptions,
   type DataCoordinate,
   type DatasetRef,
   InvalidArgumentError,
   isButlerError,
 } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { QuantumSuccessCaveats } from "../../execution/caveats.ts";
 import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
 import type { TaskMetadata } from "../../model/metadata.ts";

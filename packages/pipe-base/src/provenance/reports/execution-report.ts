@@ -1,4 +1,5 @@
-import { type Butler, checkOptions, type DataIdMapping } from "@skybutler/daf-butler";
+import type { Butler, DataIdMapping } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
 import { errorsInLog, scanRun } from "./scan-run.ts";
 

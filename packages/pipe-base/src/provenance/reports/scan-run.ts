@@ -1,10 +1,5 @@
-import {
-  type Butler,
-  type ButlerLogRecords,
-  type DatasetRef,
-  isButlerError,
-  withoutSecrets,
-} from "@skybutler/daf-butler";
+import { type Butler, type ButlerLogRecords, type DatasetRef, isButlerError } from "@skybutler/daf-butler";
+import { withoutSecrets } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
 import type { QuantumNode } from "../../graphs/quantum-node.ts";
 import { type QuantumAttemptStatus, statusFromFiles } from "../files/status.ts";

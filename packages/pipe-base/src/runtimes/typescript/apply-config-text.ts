@@ -1,4 +1,4 @@
-import { checkOptions, messageOf } from "@skybutler/daf-butler";
+import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
 import { ConfigError, excerpt, LocatedError, type SourceLocation } from "../../model/errors/configs.ts";
 import { evaluate } from "../../model/python-text/evaluate.ts";
 import { pathOf } from "../../model/python-text/parser.ts";

@@ -1,5 +1,5 @@
 // zod schemas are read through their definitions, so that zod itself loads only with the tasks that use it.
-import { isPlainObject } from "@skybutler/daf-butler";
+import { isPlainObject } from "@skybutler/daf-butler/internal";
 import type { $ZodType, $ZodTypes } from "zod/v4/core";
 import type { LiteralHint } from "../../model/python-text/literals.ts";
 

@@ -1,4 +1,4 @@
-import { isPlainObject } from "@skybutler/daf-butler";
+import { isPlainObject } from "@skybutler/daf-butler/internal";
 import { ConfigError } from "../../model/errors/configs.ts";
 import { writeLiteral } from "../../model/python-text/literals.ts";
 import { type ConfigSchema, descriptionOf, fieldsOf, hintOf } from "./config-schema.ts";

@@ -1,12 +1,12 @@
-import {
-  checkOptions,
-  type DataCoordinate,
-  type DatasetRef,
-  type DatasetType,
-  type DeferredDatasetHandle,
-  type Registry,
-  type StorageClass,
+import type {
+  DataCoordinate,
+  DatasetRef,
+  DatasetType,
+  DeferredDatasetHandle,
+  Registry,
+  StorageClass,
 } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { TaskDefinitionError } from "../../model/errors/tasks.ts";
 
 export type ConnectionKind = "input" | "prerequisiteInput" | "output" | "initInput" | "initOutput";

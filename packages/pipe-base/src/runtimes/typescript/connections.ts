@@ -1,10 +1,5 @@
-import {
-  type DataCoordinate,
-  type DatasetRef,
-  didYouMean,
-  type Quantum,
-  registerStorageClass,
-} from "@skybutler/daf-butler";
+import { type DataCoordinate, type DatasetRef, type Quantum, registerStorageClass } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { ConfigError } from "../../model/errors/configs.ts";
 import { NoWorkFound } from "../../model/errors/outcomes.ts";
 import { MissingPrerequisiteError, TaskDefinitionError, tooManyDatasets } from "../../model/errors/tasks.ts";

@@ -1,4 +1,5 @@
-import { checkOptions, type DataCoordinate, type OptionNames } from "@skybutler/daf-butler";
+import type { DataCoordinate } from "@skybutler/daf-butler";
+import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import { TaskDefinitionError } from "../../model/errors/tasks.ts";
 import { fieldsOf } from "./config-schema.ts";
 import type { AnyDeclaration, ConnectionSet, InputSet, OutputSet } from "./declaration.ts";

@@ -2,7 +2,6 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import {
-  checkOptions,
   type DataCoordinate,
   type DimensionPacker,
   type DimensionRecordInput,
@@ -10,6 +9,7 @@ import {
   InvalidArgumentError,
   type Registry,
 } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { TaskLoadError } from "../../model/errors/tasks.ts";
 import { applyConfigText, type ConfigTextOptions } from "./apply-config-text.ts";
 import { isDottedName } from "./config-text.ts";

@@ -1,5 +1,5 @@
 import { relative, resolve, sep } from "node:path";
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { TaskLoadError } from "../../model/errors/tasks.ts";
 import { isDottedName } from "./config-text.ts";
 import { resolveAlias } from "./loading/aliases.ts";

@@ -1,5 +1,5 @@
 // Loading needs the file system, so it stays behind a dynamic import: reading a graph must not pull it in.
-import { checkOptions } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { LoadedTask, LoadOptions } from "./load-class.ts";
 import type { PipelineTaskClass } from "./pipeline-task.ts";
 

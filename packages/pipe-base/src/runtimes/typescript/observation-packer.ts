@@ -1,10 +1,5 @@
-import {
-  checkOptions,
-  DataCoordinate,
-  DimensionPacker,
-  type DimensionUniverse,
-  InvalidArgumentError,
-} from "@skybutler/daf-butler";
+import { DataCoordinate, DimensionPacker, type DimensionUniverse, InvalidArgumentError } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 
 export interface ObservationPackerOptions {
   /** One more than the greatest detector id. By default, the instrument's `detector_max`. */

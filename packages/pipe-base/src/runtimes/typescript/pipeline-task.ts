@@ -1,4 +1,4 @@
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { TaskDefinitionError } from "../../model/errors/tasks.ts";
 import type { TaskResources } from "../../model/task-runtime.ts";
 import { PipelineTaskConnections } from "./connections.ts";

@@ -1,10 +1,5 @@
-import {
-  checkOptions,
-  type DatasetRef,
-  type DimensionUniverse,
-  type LimitedButler,
-  type Quantum,
-} from "@skybutler/daf-butler";
+import type { DatasetRef, DimensionUniverse, LimitedButler, Quantum } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { NotInQuantumError, TaskDefinitionError } from "../../model/errors/tasks.ts";
 import { isDeferred, type QuantizedConnection } from "./quantized.ts";
 

@@ -1,10 +1,5 @@
-import {
-  checkOptions,
-  type DataCoordinate,
-  type DatasetRef,
-  InvalidArgumentError,
-  type Packages,
-} from "@skybutler/daf-butler";
+import { type DataCoordinate, type DatasetRef, InvalidArgumentError, type Packages } from "@skybutler/daf-butler";
+import { checkOptions } from "@skybutler/daf-butler/internal";
 import { Edge } from "../../model/edge.ts";
 import { TaskDefinitionError } from "../../model/errors/tasks.ts";
 import type { QuantaAdjuster } from "../../model/quanta-adjuster.ts";

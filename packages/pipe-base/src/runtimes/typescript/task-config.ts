@@ -1,4 +1,4 @@
-import { checkOptions, didYouMean, isPlainObject } from "@skybutler/daf-butler";
+import { checkOptions, didYouMean, isPlainObject } from "@skybutler/daf-butler/internal";
 import { ConfigError, type SourceLocation } from "../../model/errors/configs.ts";
 import { readLooseLiteral } from "../../model/python-text/evaluate.ts";
 import { show } from "../../model/python-text/operators.ts";

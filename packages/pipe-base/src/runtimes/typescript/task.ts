@@ -1,4 +1,4 @@
-import { didYouMean } from "@skybutler/daf-butler";
+import { didYouMean } from "@skybutler/daf-butler/internal";
 import { TaskDefinitionError } from "../../model/errors/tasks.ts";
 import { TaskMetadata } from "../../model/metadata.ts";
 import type { ConfigSchema } from "./config-schema.ts";

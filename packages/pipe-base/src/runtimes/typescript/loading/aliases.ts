@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { delimiter, dirname, resolve } from "node:path";
-import { didYouMean, isPlainObject, messageOf, parseYaml } from "@skybutler/daf-butler";
+import { parseYaml } from "@skybutler/daf-butler";
+import { didYouMean, isPlainObject, messageOf } from "@skybutler/daf-butler/internal";
 import { MissingAliasError, TaskLoadError } from "../../../model/errors/tasks.ts";
 import { entryOf } from "../../../support/maps.ts";
 

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { didYouMean, messageOf } from "@skybutler/daf-butler";
+import { didYouMean, messageOf } from "@skybutler/daf-butler/internal";
 import { createJiti, type Jiti } from "jiti";
 import { TaskLoadError } from "../../../model/errors/tasks.ts";
 import { builtinModules } from "./builtin-modules.ts";

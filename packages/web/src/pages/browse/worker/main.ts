@@ -1,5 +1,6 @@
 // The repository is opened in this worker, so that a slow query or a large file never blocks the page.
-import { Butler, ExpressionError, messageOf, parseExpression } from "@skybutler/daf-butler";
+import { Butler, ExpressionError, parseExpression } from "@skybutler/daf-butler";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import type { Failure, Reply, Request } from "../protocol.ts";
 import { catalogue, holdings, valuesOf } from "./contents.ts";
 import { describeDataset } from "./dataset.ts";

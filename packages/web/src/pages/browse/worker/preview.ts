@@ -5,11 +5,11 @@ import {
   parseCsv,
   parseEcsv,
   parseJson,
-  parseLogRecords,
   readParquet,
   readText,
   stringifyJson,
 } from "@skybutler/daf-butler";
+import { parseLogRecords } from "@skybutler/daf-butler/internal";
 import { logLines } from "../../../shared/log-lines.ts";
 import type { Preview, Shown } from "../protocol.ts";
 import { refOf } from "./dataset.ts";

@@ -4,10 +4,9 @@ import {
   type DimensionGroup,
   type Field,
   InvalidQueryError,
-  isGlob,
   type QueryResults,
-  recordDataId,
 } from "@skybutler/daf-butler";
+import { isGlob, recordDataId } from "@skybutler/daf-butler/internal";
 import type { Answer, Question } from "../protocol.ts";
 import { compareValues, spellTime } from "./cells.ts";
 import { allRuns } from "./contents.ts";

@@ -1,0 +1,34 @@
+// What our other packages need and users do not. Nothing here is promised to stay.
+
+export { describeCaveats } from "./execution/caveats.ts";
+export { InputDigests } from "./execution/input-digests.ts";
+export { codeDigestOf, type InputFiles, type QuantumChange, QuantumHasher } from "./execution/quantum-hash.ts";
+export { attemptsInLog, EXECUTOR_LOGGER } from "./execution/quantum-log.ts";
+export { exceptionInfoOf } from "./execution/reports.ts";
+export { formatLocation } from "./model/errors/configs.ts";
+export { isRepeatableQuantumError } from "./model/errors/outcomes.ts";
+export { formatDiagnosis } from "./planning/context/errors.ts";
+export { statusFromFiles } from "./provenance/files/status.ts";
+export {
+  FINAL_PROVENANCE,
+  isPlanRecorded,
+  provenanceType,
+  RECORDED_PROVENANCE,
+  STORED_PLAN,
+  storeProvenance,
+} from "./provenance/reading/stored.ts";
+export { gatherProvenance } from "./provenance/recording/gather.ts";
+export { aggregateSummaries } from "./provenance/reports/campaign-summary.ts";
+export { formatCampaignSummary } from "./provenance/reports/campaign-text.ts";
+export { SupersededOutputs } from "./provenance/superseded.ts";
+export { taskLanguageOf } from "./runtimes/language.ts";
+export { pythonInterpreter, pythonUnusable, startPython } from "./runtimes/python/process.ts";
+export { applyConfigText } from "./runtimes/typescript/apply-config-text.ts";
+export { writeConfigText } from "./runtimes/typescript/config-text.ts";
+export { describeConfig } from "./runtimes/typescript/describe-config.ts";
+export type { ConfigOf, InputsOf, OutputsOf } from "./runtimes/typescript/inference.ts";
+export { importModule, loadPipelineTask } from "./runtimes/typescript/load-on-demand.ts";
+export { registerBuiltinModules } from "./runtimes/typescript/loading/builtin-modules.ts";
+export { limitTaskFolders } from "./runtimes/typescript/loading/task-folders.ts";
+export { connectionsOf, instantiateTask } from "./runtimes/typescript/runtime.ts";
+export { configWithoutSecrets } from "./support/secrets.ts";
