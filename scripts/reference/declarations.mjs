@@ -52,11 +52,14 @@ export function readApi() {
     const original = (symbol) => (symbol.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
     const nodesOf = (symbol) => symbol.declarations.map((handle) => handle.resolve());
 
+    const aliased = new Set();
     /** A name that is both a value and an interface of another file is declared as an alias of that interface. */
     function behindAlias(node) {
       const target = node.kind === SyntaxKind.TypeAliasDeclaration && node.type.typeName;
       const symbol = target && original(checker.getSymbolAtLocation(target));
-      return symbol && symbol.name === node.name.text ? nodesOf(symbol) : [node];
+      if (!symbol || symbol.name !== node.name.text) return [node];
+      aliased.add(symbol);
+      return nodesOf(symbol);
     }
 
     /** @returns {Declaration} */
@@ -101,7 +104,7 @@ export function readApi() {
           : [];
         for (const used of checker.getSymbolAtLocation(names).filter(Boolean).map(original)) {
           const isLocal = used.flags & (SymbolFlags.TypeParameter | SymbolFlags.FunctionScopedVariable);
-          if (isLocal || seen.has(used) || !isOurs(used)) continue;
+          if (isLocal || seen.has(used) || aliased.has(used) || !isOurs(used)) continue;
           seen.add(used);
           reachable.push(describe(used));
         }

@@ -163,3 +163,11 @@ it("moves all that matches, although a listing stops at 20,000", async () => {
   const index = JSON.parse(readFileSync(join(folder, "_butler_zip_index.json"), "utf8"));
   expect(Object.keys(index.refs.compact_refs)).toHaveLength(20_001);
 });
+
+it("fails a transfer that names a dataset type which does not exist beside one that does", async () => {
+  const bench = await makeBench({ detectors: 1 });
+  const backup = join(bench.folder, "backup");
+  await butler("create", backup);
+  const ending = await butler("transfer-datasets", bench.repo, backup, "-d", "raw,typo", "--register-dataset-types");
+  expect(ending).toMatchObject({ status: 1, stderr: expect.stringContaining('"typo"') });
+});

@@ -31,7 +31,7 @@ export default defineCommand({
   },
   async run({ repo, showUri, format, ...selection }, context) {
     await using butler = await openButler(repo, context);
-    const groups = await selectDatasets(butler, selection, context);
+    const groups = await selectDatasets(butler, { ...selection, isListing: true }, context);
     const sort = !selection.orderBy.length;
     const tables = showUri ? await uriTables(butler, groups, sort) : datasetTables(groups, sort);
     if (format === "table") printTables(context, tables);

@@ -131,7 +131,7 @@ export class RegistryWriter implements OutputWriter {
       throw new WriteFailedError("to the registry", error);
     }
     for (const { records } of batch)
-      for (const { datastore, path } of records) this.#chosen.get(datastore)!.delete(path);
+      for (const { datastore, path } of records) this.#chosen.get(datastore)!.delete(path.toLowerCase());
     this.#pending.splice(0, batch.length);
     this.#delay = Math.min(LONGEST_DELAY_MS, Math.max(COMMIT_DELAY_MS, (performance.now() - started) / COMMIT_SHARE));
   }

@@ -6,6 +6,7 @@ import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
 import { findFormatter } from "../model/storage-classes/known.ts";
 import type { ByteSource, FileContent } from "../storage/byte-source.ts";
 import { filesAtOnce, findSource, sizeOf, storageFor } from "../storage/files.ts";
+import { realPath } from "../storage/local.ts";
 import { isLocal, joinLocation, toUri } from "../storage/locations.ts";
 import { mapConcurrently } from "../support/concurrency.ts";
 import { urlWithoutSecrets } from "../support/errors.ts";
@@ -180,7 +181,11 @@ export class FileDatastore implements Datastore {
       const location = joinLocation(root, path);
       // A path that cannot be looked at cannot be written to either, and the write gives the better message.
       const size = await sizeOf(location).catch(() => undefined);
-      if (size !== undefined) strays.push({ path, location, size });
+      if (size === undefined) continue;
+      // On a disk that does not tell cases apart, the file of "M31" is also at the path of "m31".
+      const real = realPath(location).slice(-path.length);
+      if (real !== path && real.toLowerCase() === path.toLowerCase()) taken.add(path);
+      else strays.push({ path, location, size });
     }
     if (strays.length === 0) return taken;
     const borrowed = await this.borrowers.of(strays);

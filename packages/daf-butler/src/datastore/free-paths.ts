@@ -35,7 +35,8 @@ export async function recordedPaths(
  * or in a dimension that it leaves out, would share a file; the later one gets its id in its name.
  *
  * @param recorded Tells which of some paths have records.
- * @param chosen The paths of files that have no records yet. Those that are chosen here are added to it.
+ * @param chosen The paths of files that have no records yet, in lower case, since some disks do not tell cases apart.
+ * Those that are chosen here are added to it.
  */
 export async function withFreePaths<T extends NewFile>(
   files: readonly T[],
@@ -48,8 +49,8 @@ export async function withFreePaths<T extends NewFile>(
     const clashing = new Set<number>();
     for (const at of unsettled) {
       const { path } = placed[at]!;
-      if (chosen.has(path) || RESERVED.test(path)) clashing.add(at);
-      chosen.add(path);
+      if (chosen.has(path.toLowerCase()) || RESERVED.test(path)) clashing.add(at);
+      chosen.add(path.toLowerCase());
     }
     const taken = await recorded(unsettled.map((at) => placed[at]!.path));
     unsettled = unsettled.filter((at) => clashing.has(at) || taken.has(placed[at]!.path));

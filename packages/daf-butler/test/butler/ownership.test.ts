@@ -4,6 +4,7 @@ import {
   existsSync,
   linkSync,
   lstatSync,
+  mkdirSync,
   readFileSync,
   rmSync,
   statSync,
@@ -12,7 +13,7 @@ import {
 } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it, onTestFinished } from "vitest";
 import {
@@ -166,4 +167,23 @@ it("keeps a private butler.yaml private when it adds to it", async () => {
   await butler.declareStorageClass(defineStorageClass({ name: "PrivateNote", formatter: jsonFormatter }));
   await addType(butler, "note", [], "PrivateNote");
   expect([readFileSync(file, "utf8").includes("PrivateNote"), statSync(file).mode & 0o777]).toEqual([true, 0o600]);
+});
+
+it("keeps apart data IDs that differ only in case, as a disk may not", async () => {
+  const butler = await repo();
+  await butler.registry.insertDimensionData(
+    "group",
+    ["M31", "m31", "NGC1", "ngc1"].map((name) => ({ instrument: "Cam", name })),
+  );
+  await addType(butler, "note", ["group"]);
+  const first = await pathOf(butler, await butler.put({ a: 1 }, "note", { group: "M31" }));
+  // A link stands in for such a disk: the other spelling leads to the same file.
+  const twin = first.replaceAll("M31", "m31");
+  mkdirSync(dirname(twin), { recursive: true });
+  symlinkSync(first, twin);
+  const second = await butler.put({ a: 2 }, "note", { group: "m31" });
+  expect(await pathOf(butler, second)).toContain(second.id);
+  const refs = [await refOf(butler, "note", { group: "NGC1" }), await refOf(butler, "note", { group: "ngc1" })];
+  await butler.putMany(refs.map((ref) => [{}, ref]));
+  expect(await pathOf(butler, refs[1]!)).toContain(refs[1]!.id);
 });

@@ -5,6 +5,7 @@ export function getMockName(original: string): string {
   return PREFIX + original;
 }
 
+/** Whether a name is that of a mock of a task, dataset type or storage class. */
 export function isMockName(name: string): boolean {
   return name.startsWith(PREFIX);
 }

@@ -16,6 +16,8 @@ export interface DatasetSelection {
   readonly collections: readonly string[];
   readonly where: string;
   readonly findFirst: boolean;
+  /** The datasets are only to be shown. */
+  readonly isListing?: boolean;
   readonly limit?: number;
   readonly orderBy?: readonly string[];
 }
@@ -74,6 +76,9 @@ export async function selectDatasets(
 
   const missing: string[] = [];
   const types = await registry.queryDatasetTypes(datasetTypes, { missing });
+  // Otherwise one slip among several names would end a transfer or a deletion as a success that did nothing.
+  if (missing.length && types.length && !flags.isListing)
+    throw new CommandError((await explainMissingTypes(registry, missing)).join(" "));
   if (missing.length || !types.length) {
     return nothing(await explainMissingTypes(registry, missing.length ? missing : datasetTypes));
   }
