@@ -179,6 +179,7 @@ it("loses no frame and none of the user's files, and mends what is damaged", asy
   const original = fs.readFileSync(retouched);
   fs.rmSync(gone);
   patch(retouched, (bytes) => bytes.writeInt16BE(0, 4000));
+  setCard(retouched, "DATE-OBS", "2025-03-01T23:00:00");
   // The capture program numbers the next night's files from 1 again.
   fs.renameSync(desk.camera.lights({ count: 1 })[0], reused);
   fs.copyFileSync(join(desk.out, "stack-Cam-V.fits"), join(desk.out, "stack-Cam-V-backup.fits"));

@@ -1,8 +1,9 @@
 // The raw frames that a repository holds, and how those of a scan relate to them.
 import { existsSync, realpathSync } from "node:fs";
-import { type Butler, type DatasetRef, type DimensionRecord, timeToDate } from "@skybutler/daf-butler";
+import { type Butler, type DatasetRef, type DimensionRecord, openSource, timeToDate } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
 import { cellOf } from "../calibration/bayer.ts";
+import { openFitsImage } from "../fits/read.ts";
 import { openAmplifiers } from "./chips.ts";
 import { type Fingerprint, readFingerprint } from "./exposure-id.ts";
 import { causeOf } from "./files.ts";
@@ -81,16 +82,27 @@ function startOfHeld({ refs }: HeldFrame): number {
   return begin ? timeToDate(begin).getTime() : UNDATED;
 }
 
+/** Whether a file has most of the very pixels of a held frame, which two exposures never have, or the held one is lost. */
+async function isRetouched(butler: Butler, old: HeldFrame, file: string): Promise<boolean> {
+  if (!(await isIntact(butler, old))) return true;
+  const [ours, theirs] = [await openFitsImage(await butler.openSource(old.refs[0]!)), await openFitsImage(await openSource(file))];
+  if (ours.width !== theirs.width || ours.height !== theirs.height) return false;
+  const start = ours.height >> 1;
+  const [a, b] = [await ours.read(start, start + 8), await theirs.read(start, start + 8)];
+  return a.filter((value, at) => value === b[at]).length > 0.8 * a.length;
+}
+
 /**
  * Finds the held frame of which each new one is a corrected version. `absent` are the held frames that the scan did not
  * find, and `all` are all that are held. A file in the same place with other pixels and another time is a new exposure:
  * capture programs number their files from 1 again each night.
  */
-export function findPredecessors(
+export async function findPredecessors(
+  butler: Butler,
   frames: readonly IdentifiedFrame[],
   absent: readonly HeldFrame[],
   all: readonly HeldFrame[],
-): Map<IdentifiedFrame, HeldFrame> {
+): Promise<Map<IdentifiedFrame, HeldFrame>> {
   const found = new Map<IdentifiedFrame, HeldFrame>();
   const free = new Set(absent);
   const byPixels = groupBy(absent, ({ note }) => note?.pixelHash);
@@ -114,6 +126,11 @@ export function findPredecessors(
       ...simultaneous.filter((other) => isTelling && isNamesakeOrGone(other) && isSameScene(other)),
     ].find((other) => free.has(other));
     if (old && free.delete(old)) found.set(frame, old);
+  }
+  for (const frame of free.size > 0 ? frames.filter((other) => !found.has(other)) : []) {
+    const [path, name] = [realpathSync(frame.file), withoutId(observationName(frame.file, 0))];
+    const old = [...free].find(({ note, ...other }) => note?.path === path || (other.name === name && !existsSync(note?.path ?? "")));
+    if (old && (await isRetouched(butler, old, path)) && free.delete(old)) found.set(frame, old);
   }
   return found;
 }

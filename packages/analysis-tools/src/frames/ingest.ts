@@ -134,7 +134,7 @@ export async function ingestRaws(butler: Butler, scan: Scan, options: IngestRaws
   const staying = absent.filter(({ note }) => !paths.has(note?.path ?? ""));
   const frames = identifyFrames(scan.frames, await knownCameras(butler, staying));
   const unseen = frames.filter(({ exposure }) => !byExposure.has(exposure));
-  const predecessors = findPredecessors(unseen, absent, held);
+  const predecessors = await findPredecessors(butler, unseen, absent, held);
   const replaced = new Set(predecessors.values());
   const departed = absent.filter((frame) => !replaced.has(frame) && !elsewhere.includes(frame));
   const excluded = departed.filter(({ note, name }) => isIgnored(scan.headerMap, note?.mapPath ?? name));

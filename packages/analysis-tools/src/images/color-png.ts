@@ -1,4 +1,5 @@
 import { type Image, type ImageRows, readRows } from "../fits/image.ts";
+import { loops, placesOf } from "../loops/index.ts";
 import { fitStretch, type Stretch } from "./png.ts";
 import { select } from "./select.ts";
 import { levelOf, sample } from "./statistics.ts";
@@ -31,6 +32,11 @@ export async function renderColorPng(bands: readonly ImageRows[]): Promise<Uint8
     range: (stretches[lead]!.range * bright) / ranges[lead]!.bright,
     table: stretches[lead]!.table,
   });
+  // Where one band has no data, the others alone would give a coloured rim.
+  for (const { pixels } of images) {
+    const holes = placesOf((found) => loops().findNaN(pixels, found));
+    for (const other of images) for (const at of holes) other.pixels[at] = NaN;
+  }
   const { encodePng } = await import("./encode-png.ts");
   return encodePng(
     { width, height },

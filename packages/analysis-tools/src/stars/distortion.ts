@@ -7,9 +7,10 @@ import type { StarField } from "./detect.ts";
 import { fitTransform, type Pair, weightOf } from "./fit.ts";
 import { StarIndex } from "./star-index.ts";
 
-/** A higher order must gain this many times what it would by chance, and move the stars by this many pixels. */
+/** A higher order must gain this many times what it would by chance. */
 const SIGNIFICANCE = 5;
-const LEAST_GAIN = 0.03;
+/** It must also move the stars by this share of their width. The air bends any field a little, to no one's harm. */
+const LEAST_GAIN = 0.02;
 
 export interface MappedPairs {
   readonly mapping: Mapping;
@@ -56,13 +57,20 @@ function misfitOf(pairs: readonly Pair[], mapping: Mapping): number {
 }
 
 /** Whether a mapping of `order` explains the pairs better than one of `lower` order by more than its freedom does. */
-function isBetter(pairs: readonly Pair[], mapping: Mapping, order: number, other: Mapping, lower: number): boolean {
+function isBetter(
+  pairs: readonly Pair[],
+  mapping: Mapping,
+  order: number,
+  other: Mapping,
+  lower: number,
+  fwhm: number,
+): boolean {
   const misfit = misfitOf(pairs, mapping);
   const gain = misfitOf(pairs, other) - misfit;
   const byChance = (misfit * (termCount(order) - termCount(lower))) / (pairs.length - termCount(order));
   const weight = pairs.reduce((sum, pair) => sum + weightOf(pair), 0);
   // A bend that is certain is worth following closely.
-  const least = lower === 1 ? LEAST_GAIN : LEAST_GAIN / 3;
+  const least = fwhm * (lower === 1 ? LEAST_GAIN : LEAST_GAIN / 5);
   return gain > SIGNIFICANCE * byChance && gain > weight * least ** 2;
 }
 
@@ -77,7 +85,7 @@ export function withDistortion(from: StarField, to: StarField, match: MappedPair
   if (pairs.length > match.pairs.length && misfitOf(pairs, plain) < misfitOf(pairs, best) / 2) best = plain;
   for (let order = 2; order <= HIGHEST_ORDER && (order <= 3 || bestOrder > 1); order++) {
     const mapping = order === 3 && pairs.length === grown.length && canFit(pairs, 3) ? loose : fit(pairs, from, order);
-    if (mapping && isBetter(pairs, mapping, order, best, bestOrder)) [best, bestOrder] = [mapping, order];
+    if (mapping && isBetter(pairs, mapping, order, best, bestOrder, from.fwhm)) [best, bestOrder] = [mapping, order];
   }
   return best === match.mapping ? match : { mapping: best, pairs };
 }
