@@ -41,6 +41,9 @@ describe("pipetask reduce", () => {
     const sky = skyPixels(stack, stars);
     expect(median(sky)).toBeCloseTo(night.sky, 1);
     expect(Math.max(night.sky - sky[3], sky.at(-4)! - night.sky)).toBeLessThan(2);
+    const misses = stack.pixels.map((value, at) => (value - night.sky) / Math.sqrt(stack.variance![at]));
+    const squares = skyPixels({ ...stack, pixels: misses }, stars).map((miss) => miss ** 2);
+    expect(Math.abs(Math.sqrt(squares.reduce((sum, square) => sum + square) / squares.length) - 1)).toBeLessThan(0.1);
     expect(stdout).toContain("3 frames flipped");
     for (const [file, bytes] of inputs) expect(readFileSync(file).equals(bytes)).toBe(true);
 

@@ -1,7 +1,18 @@
 // The raw frames that a repository holds, and how those of a scan relate to them.
 import { existsSync, realpathSync } from "node:fs";
+<<<<<<< HEAD
 import { type Butler, type DatasetRef, type DimensionRecord, openSource, timeToDate } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
+=======
+import {
+  type Butler,
+  type DatasetRef,
+  type DimensionRecord,
+  groupBy,
+  openSource,
+  timeToDate,
+} from "@skybutler/daf-butler";
+>>>>>>> 7fdbca2 (Take a distortion only where most bright stars call for it)
 import { cellOf } from "../calibration/bayer.ts";
 import { openFitsImage } from "../fits/read.ts";
 import { openAmplifiers } from "./chips.ts";
@@ -85,7 +96,10 @@ function startOfHeld({ refs }: HeldFrame): number {
 /** Whether a file has most of the very pixels of a held frame, which two exposures never have, or the held one is lost. */
 async function isRetouched(butler: Butler, old: HeldFrame, file: string): Promise<boolean> {
   if (!(await isIntact(butler, old))) return true;
-  const [ours, theirs] = [await openFitsImage(await butler.openSource(old.refs[0]!)), await openFitsImage(await openSource(file))];
+  const [ours, theirs] = [
+    await openFitsImage(await butler.openSource(old.refs[0]!)),
+    await openFitsImage(await openSource(file)),
+  ];
   if (ours.width !== theirs.width || ours.height !== theirs.height) return false;
   const start = ours.height >> 1;
   const [a, b] = [await ours.read(start, start + 8), await theirs.read(start, start + 8)];
@@ -129,7 +143,9 @@ export async function findPredecessors(
   }
   for (const frame of free.size > 0 ? frames.filter((other) => !found.has(other)) : []) {
     const [path, name] = [realpathSync(frame.file), withoutId(observationName(frame.file, 0))];
-    const old = [...free].find(({ note, ...other }) => note?.path === path || (other.name === name && !existsSync(note?.path ?? "")));
+    const old = [...free].find(
+      ({ note, ...other }) => note?.path === path || (other.name === name && !existsSync(note?.path ?? "")),
+    );
     if (old && (await isRetouched(butler, old, path)) && free.delete(old)) found.set(frame, old);
   }
   return found;

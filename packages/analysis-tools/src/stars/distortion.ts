@@ -71,7 +71,10 @@ function isBetter(
   const weight = pairs.reduce((sum, pair) => sum + weightOf(pair), 0);
   // A bend that is certain is worth following closely.
   const least = fwhm * (lower === 1 ? LEAST_GAIN : LEAST_GAIN / 5);
-  return gain > SIGNIFICANCE * byChance && gain > weight * least ** 2;
+  // A bend moves most of the bright stars, whereas a few blended ones can account for a large gain alone.
+  const usualMiss = (tried: Mapping): number => median(pairs.slice(0, 40).map((pair) => missOf(tried, pair)));
+  const isGeneral = lower > 1 || (usualMiss(other) > least && usualMiss(mapping) < 0.7 * usualMiss(other));
+  return isGeneral && gain > SIGNIFICANCE * byChance && gain > weight * least ** 2;
 }
 
 /** Gives a match the lowest order of distortion that its stars call for, which is usually none. */
