@@ -5,13 +5,14 @@ import fc from "fast-check";
 import { beforeAll, expect, it, vi } from "vitest";
 import { DimensionUniverse, parseJson, parseYaml, stringifyJson } from "../../packages/daf-butler/dist/index.js";
 import {
+  connectionsOf,
   Pipeline,
   PipelineGraph,
   StoredConfig,
   TaskConfig,
   TaskMetadata,
 } from "../../packages/pipe-base/dist/index.js";
-import { applyConfigText, connectionsOf, writeConfigText } from "../../packages/pipe-base/dist/internal.js";
+import { applyConfigText, writeConfigText } from "../../packages/pipe-base/dist/internal.js";
 import { mockPipelineGraph, ProbeTask } from "../../packages/pipe-base/dist/testing/index.js";
 import { PEER, scratch, theirs } from "./peer.ts";
 

@@ -2,8 +2,7 @@ import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type ButlerLogRecords, type LimitedButler, type Quantum, QuantumBackedButler } from "@skybutler/daf-butler";
-import { ButlerQuantumContext, NoWorkFound, type TaskMetadata } from "@skybutler/pipe-base";
-import { instantiateTask } from "@skybutler/pipe-base/internal";
+import { ButlerQuantumContext, instantiateTask, NoWorkFound, type TaskMetadata } from "@skybutler/pipe-base";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import {
   QuantumSuccessCaveats as Caveats,

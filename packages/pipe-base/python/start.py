@@ -1,4 +1,4 @@
-"""Start one of Skybutler's Python programs: `start.py planner` or `start.py worker`.
+"""Start one of Skybutler's Python programs, such as `start.py planner` or `start.py worker`.
 
 This file keeps to syntax that old interpreters can read, so that they too can say what is wrong.
 """

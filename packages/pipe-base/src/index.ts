@@ -45,6 +45,7 @@ export {
   MissingAliasError,
   MissingPrerequisiteError,
   NotInQuantumError,
+  PythonTaskError,
   PythonUnavailableError,
   ScalarError,
   TaskCodeChangedError,
@@ -185,6 +186,7 @@ export {
   QuantumContext,
   type QuantumContextOptions,
 } from "./runtimes/typescript/quantum-context.ts";
+export { connectionsOf, instantiateTask } from "./runtimes/typescript/runtime.ts";
 export { type SubtaskField, Task, type TaskClass, type TaskOptions } from "./runtimes/typescript/task.ts";
 export { type ConfigChange, type SetOptions, TaskConfig, type TaskNames } from "./runtimes/typescript/task-config.ts";
 export type { GraphSource } from "./support/bytes.ts";

@@ -21,7 +21,9 @@ export { gatherProvenance } from "./provenance/recording/gather.ts";
 export { aggregateSummaries } from "./provenance/reports/campaign-summary.ts";
 export { formatCampaignSummary } from "./provenance/reports/campaign-text.ts";
 export { SupersededOutputs } from "./provenance/superseded.ts";
-export { taskLanguageOf } from "./runtimes/language.ts";
+export { isPythonClass, taskLanguageOf } from "./runtimes/language.ts";
+export { runPythonButler } from "./runtimes/python/butler-command.ts";
+export { registerPythonInstrument } from "./runtimes/python/instrument.ts";
 export { pythonInterpreter, pythonUnusable, startPython } from "./runtimes/python/process.ts";
 export { applyConfigText } from "./runtimes/typescript/apply-config-text.ts";
 export { writeConfigText } from "./runtimes/typescript/config-text.ts";
@@ -30,5 +32,4 @@ export type { ConfigOf, InputsOf, OutputsOf } from "./runtimes/typescript/infere
 export { importModule, loadPipelineTask } from "./runtimes/typescript/load-on-demand.ts";
 export { registerBuiltinModules } from "./runtimes/typescript/loading/builtin-modules.ts";
 export { limitTaskFolders } from "./runtimes/typescript/loading/task-folders.ts";
-export { connectionsOf, instantiateTask } from "./runtimes/typescript/runtime.ts";
 export { configWithoutSecrets } from "./support/secrets.ts";

@@ -1,6 +1,7 @@
 import { type Butler, DataCoordinate, type DimensionGroup, InvalidArgumentError } from "@skybutler/daf-butler";
 import { HealpixPixelization, RangeSet } from "@skybutler/daf-butler/geometry";
 import {
+  connectionsOf,
   type Diagnosis,
   type PipelineGraph,
   QuantumGraphBuilder,
@@ -9,7 +10,6 @@ import {
   QuantumGraphSkeleton,
   type TaskNode,
 } from "@skybutler/pipe-base";
-import { connectionsOf } from "@skybutler/pipe-base/internal";
 import { findCoadds, pixelFinder } from "./coverage.ts";
 import { quantumOrderOf } from "./level.ts";
 import { HighResolutionHipsTask } from "./task.ts";

@@ -1,7 +1,12 @@
 // Planning the tiles of some coadds: what `pipetask hips-graph` does.
 import type { Butler, DatasetRef } from "@skybutler/daf-butler";
-import { EmptyGraphError, PipelineGraph, type PipelineTaskClass, type QuantumGraph } from "@skybutler/pipe-base";
-import { connectionsOf } from "@skybutler/pipe-base/internal";
+import {
+  connectionsOf,
+  EmptyGraphError,
+  PipelineGraph,
+  type PipelineTaskClass,
+  type QuantumGraph,
+} from "@skybutler/pipe-base";
 import { openFitsImage } from "../fits/read.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import { HighResolutionHipsQuantumGraphBuilder, type HipsBuilderOptions, hipsTaskOf } from "./builder.ts";

@@ -78,6 +78,8 @@ export interface ProgramDefinition {
   readonly commands: CommandTable;
   /** The environment variable that lists manifests of plugin commands. Without it the program takes none. */
   readonly pluginVariable?: string;
+  /** Gets the words from an unknown command's name on. It gives an exit status, or nothing if it has no such command. */
+  runElsewhere?(words: readonly string[], notice: (message: string) => void): Promise<number | undefined>;
   /** Runs after the command line is understood and before the command. */
   prepare?(context: CommandContext): Promise<void>;
 }

@@ -51,7 +51,13 @@ export class Session {
       return this.#show(found.map((word) => `${word}\n`).join(""));
     }
     if (!Object.hasOwn(catalogue.commands, name)) {
-      throw new UsageError(`There is no command "${name}".${didYouMean(name, Object.keys(catalogue.commands))}`);
+      const hint = didYouMean(name, Object.keys(catalogue.commands));
+      const notice = (message: string): void => this.#terminal.err(`${message}\n`);
+      const status = hint
+        ? undefined
+        : await this.program.runElsewhere?.([name, ...(asks("help") ? ["--help"] : rest)], notice);
+      if (status !== undefined) return status;
+      throw new UsageError(`There is no command "${name}".${hint}`);
     }
     this.topic = `${this.program.name} ${name}`;
     const command = (await catalogue.commands[name]!.load()).default;

@@ -1,6 +1,6 @@
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { argument, type CommandContext, option, type ValuesOf } from "../framework/index.ts";
-import { repoArgument } from "../shared/options.ts";
+import { pythonOption, repoArgument } from "../shared/options.ts";
 import { loadGraph } from "./planning.ts";
 import { type GraphFileFlags, graphFileFlags } from "./planning-flags.ts";
 
@@ -12,6 +12,7 @@ export const batchArguments = {
 export const batchFlags = {
   qgraphId: graphFileFlags.qgraphId,
   taskPath: graphFileFlags.taskPath,
+  python: pythonOption,
   configSearchPath: option.list("--config-search-path <folder>", "More folders to search for Butler configuration."),
 };
 

@@ -22,9 +22,9 @@ export default defineCommand({
     await using butler = flags.butlerConfig === undefined ? undefined : await Butler.open(flags.butlerConfig);
     const graph = await buildPipeline(flags, context, butler?.registry);
     if (flags.show.length > 0 || flags.savePipeline) return;
-    // With nothing to show or save, the command is a check. A pipeline of Python tasks can be checked only so far.
+    // With nothing to show or save, the command is a check. Without Python, only the YAML of its tasks can be checked.
     await graph().catch((error: unknown) => {
-      if (!(error instanceof Error && isButlerError(error.cause, "MISSING_ALIAS"))) throw error;
+      if (!isButlerError(error, "PYTHON_UNAVAILABLE")) throw error;
       context.log.warning(`The pipeline loads, but its configs were not checked. ${error.message}`);
     });
   },

@@ -5,7 +5,7 @@ import { formatLocation } from "@skybutler/pipe-base/internal";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
 import { pipelineFlags, readPipeline, requirePipeline } from "./pipeline-flags.ts";
 
-const { pipeline, task, deleteTask, config, configFile, instrument, selectTasks } = pipelineFlags;
+const { pipeline, task, deleteTask, config, configFile, instrument, python, selectTasks } = pipelineFlags;
 
 function byPlace({ location: a }: LintFinding, { location: b }: LintFinding): number {
   return (a?.file ?? "").localeCompare(b?.file ?? "") || (a?.line ?? 0) - (b?.line ?? 0);
@@ -26,6 +26,7 @@ export default defineCommand({
     config,
     configFile,
     instrument,
+    python,
     selectTasks,
     butlerConfig: option.text("-b, --butler-config <repo>", "A repository in which to look for the inputs."),
     input: option.list("-i, --input <collection>", "The collections that must hold the inputs."),

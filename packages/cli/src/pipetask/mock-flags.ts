@@ -30,7 +30,7 @@ export type MockFlags = ValuesOf<typeof mockFlags>;
 export async function applyMockFlags(graph: PipelineGraph, flags: MockFlags): Promise<PipelineGraph> {
   const { mock, mockFailure: forceFailures, unmockedDatasetTypes } = flags;
   if (mock)
-    return (await import("@skybutler/pipe-base/testing")).mockPipelineGraph(graph, {
+    return (await import("@skybutler/pipe-base/testing")).mockPipeline(graph, {
       forceFailures,
       unmockedDatasetTypes,
     });

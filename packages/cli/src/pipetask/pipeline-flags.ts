@@ -13,11 +13,15 @@ import {
   UsageError,
   type ValuesOf,
 } from "../framework/index.ts";
+import { pythonOption } from "../shared/options.ts";
 import { checkShowItem, showPipelineItems } from "./show-pipeline.ts";
 
 export const pipelineFlags = optionGroup("Pipeline", {
   pipeline: option.text("-p, --pipeline <file>", "A pipeline's YAML file; FILE#a,b keeps those tasks or subsets."),
-  task: option.repeated("-t, --task <class[:label]>", "Add a task, as package#Export, ./file.ts#Export or an alias."),
+  task: option.repeated(
+    "-t, --task <class[:label]>",
+    "Add a task, as package#Export, ./file.ts#Export or a Python name.",
+  ),
   deleteTask: option.repeated("--delete <label>", "Remove a task."),
   config: option.repeated(
     "-c, --config <label:name=value>",
@@ -25,6 +29,7 @@ export const pipelineFlags = optionGroup("Pipeline", {
   ),
   configFile: option.repeated("-C, --config-file <label:file>", "Apply a file of `config.name = value` lines."),
   instrument: option.repeated("--instrument <class>", "The instrument whose config overrides apply."),
+  python: pythonOption,
   selectTasks: option.text("--select-tasks <expression>", 'Keep the tasks that match, such as ">=isr & ~coadds".'),
   savePipeline: option.text("-s, --save-pipeline <file>", "Write the pipeline as one YAML file."),
   pipelineDot: option.text("--pipeline-dot <file>", "Draw the pipeline for GraphViz."),

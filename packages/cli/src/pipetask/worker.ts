@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { serveQueue } from "@skybutler/ctrl-mpexec";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
+import { pythonOption } from "../shared/options.ts";
 import { queueOption } from "./queue-flags.ts";
 
 const SIGNALS = ["SIGTERM", "SIGINT"] as const;
@@ -13,6 +14,7 @@ export default defineCommand({
   examples: ["pipetask worker --queue redis://head-node -j 32 --allow-tasks /shared/pipelines"],
   options: {
     queue: queueOption,
+    python: pythonOption,
     processes: option.integer("-j, --processes <n>", "The most quanta to run at a time.", { min: 1 }).default(1),
     taskFolders: option.repeated(
       "--allow-tasks <folder>",

@@ -47,3 +47,11 @@ export const transferDimensionsOption = option.toggle(
   "--transfer-dimensions",
   "Also copy the dimension records that the datasets need.",
 );
+
+/** `--python`. It takes effect as it is read, through the variable, which worker processes inherit. */
+export const pythonOption = option
+  .text("--python <interpreter>", "The interpreter that has the Python tasks; by default SKYBUTLER_PYTHON, or python3.")
+  .map((interpreter) => {
+    process.env.SKYBUTLER_PYTHON = interpreter;
+    return interpreter;
+  });

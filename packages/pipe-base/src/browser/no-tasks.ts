@@ -5,4 +5,4 @@ function refuse(): never {
   throw new TaskLoadError("Tasks cannot be imported in a browser. Read the graph without importTasks.");
 }
 
-export { refuse as importTaskNode, refuse as loadTask, refuse as rebaseClassName };
+export { refuse as importTaskNodes, refuse as loadTask, refuse as rebaseClassName };

@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { readFileSync, statSync } from "node:fs";
 import {
   type DataCoordinate,
   type DatasetRef,
@@ -47,6 +48,13 @@ function digest(parts: readonly string[]): string {
 /** A digest that also tells how many things went into it. */
 const countedDigest = (count: number, parts: string[]): string =>
   parts.length === 0 ? "0" : `${count}x${digest(parts.sort())}`;
+
+/** A Python worker notes each module that a task imports while it runs as the SHA-256 of its file, and its path. */
+function isFileUnchanged(entry: string): boolean {
+  const path = entry.slice(entry.indexOf(" ") + 1);
+  const isFile = statSync(path, { throwIfNoEntry: false })?.isFile();
+  return isFile === true && entry.startsWith(`${hash("sha256", readFileSync(path))} `);
+}
 
 const countOf = (part: string | undefined): number => Number(part?.split("x", 1)[0]);
 
@@ -126,10 +134,8 @@ export class QuantumHasher {
 
   #areUnchanged(task: TaskNode, lateImports: readonly string[]): boolean {
     return lateImports.every((entry) =>
-      entryOf(
-        this.#lateImports,
-        `${task.label} ${entry}`,
-        () => isTypeScriptTask(task) && isLateImportUnchanged(connectionsOf(task).config, entry),
+      entryOf(this.#lateImports, `${task.label} ${entry}`, () =>
+        isTypeScriptTask(task) ? isLateImportUnchanged(connectionsOf(task).config, entry) : isFileUnchanged(entry),
       ),
     );
   }

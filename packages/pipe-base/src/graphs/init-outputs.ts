@@ -1,4 +1,5 @@
 import {
+  type Butler,
   ConflictingDefinitionError,
   type DatasetRef,
   type LimitedButler,
@@ -18,6 +19,9 @@ const ADVICE = "A run holds one version of each; write to a new run.";
 
 /** Where each butler that `makeInitQbb` made has its repository, which such a butler does not tell. */
 const repositories = /* @__PURE__ */ new WeakMap<LimitedButler, InitDatasets["repository"]>();
+
+const repositoryOf = ({ config }: Butler): InitDatasets["repository"] =>
+  config.file ? { uri: config.file } : undefined;
 
 function tasksWithInit({ pipelineGraph, store }: GraphContents): TaskNode[] {
   return [...pipelineGraph.tasks.values()].filter(({ label }) => store.inits.has(label));
@@ -58,6 +62,7 @@ export async function writeConfigs(contents: GraphContents, butler: LimitedButle
 export async function writePackages(contents: GraphContents, butler: LimitedButler, compare: boolean): Promise<void> {
   const ref = globalInitOutputs(contents).find(({ datasetType }) => datasetType.name === "packages");
   if (!ref) return;
+  await contents.pipelineGraph.importTasks({ language: "python" });
   const current: Packages = {};
   for (const task of tasksWithInit(contents)) {
     if (task.isImported) Object.assign(current, await task.runtime.packageVersions());
@@ -99,7 +104,7 @@ export async function writeInitOutputs(contents: GraphContents, butler: LimitedB
     const refs = contents.initRefs(label, "inputs");
     await runtime.writeInitOutputs({
       butler,
-      repository: isFullButler(butler) ? { uri: butler.root } : repositories.get(butler),
+      repository: isFullButler(butler) ? repositoryOf(butler) : repositories.get(butler),
       datasetTypes: [...contents.store.datasetTypes.values()],
       inputs: new Map(Array.from(init.inputs, ([name, edge]) => [name, byName(refs, edge.datasetTypeName)!])),
       outputs: new Map(outputs),

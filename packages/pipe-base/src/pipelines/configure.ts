@@ -1,14 +1,16 @@
 import { relative } from "node:path";
 import { isButlerError } from "@skybutler/daf-butler";
 import { didYouMean } from "@skybutler/daf-butler/internal";
-import { ConfigError, LocatedError, type SourceLocation } from "../model/errors/configs.ts";
+import { ConfigError, formatLocation, LocatedError, type SourceLocation } from "../model/errors/configs.ts";
 import { PipelineError } from "../model/errors/pipelines.ts";
+import { PythonUnavailableError } from "../model/errors/tasks.ts";
 import { withoutMaps } from "../model/python-text/literals.ts";
 import type { TaskNode } from "../model/task-node.ts";
+import { isPythonClass } from "../runtimes/language.ts";
 import { applyConfigText, retargetByName } from "../runtimes/typescript/apply-config-text.ts";
 import { Instrument } from "../runtimes/typescript/instrument.ts";
 import { loadPipelineTaskClass } from "../runtimes/typescript/load-class.ts";
-import { connectionsOf, taskNodeOf } from "../runtimes/typescript/runtime.ts";
+import { connectionsOf, isTypeScriptTask, taskNodeOf } from "../runtimes/typescript/runtime.ts";
 import { TaskConfig } from "../runtimes/typescript/task-config.ts";
 import { brokenContracts } from "./contracts.ts";
 import { type PipelineDefinition, parameterValues, type Setting, type TaskEntry } from "./yaml/definition.ts";
@@ -17,7 +19,7 @@ import { folderOf, locate, readLocated, shortName } from "./yaml/locations.ts";
 /** Gets each mistake. Building a graph throws the first; `lint` collects them all. */
 export type Report = (error: LocatedError) => void;
 
-/** Runs one piece of work, and reports its error with a place and the task's label. */
+/** Runs one piece of work, and reports its error with a place and a subject. Without Python, nothing more can be done. */
 async function attempt<T>(
   work: () => T | Promise<T>,
   place: SourceLocation | undefined,
@@ -28,6 +30,8 @@ async function attempt<T>(
     return await work();
   } catch (error) {
     if (!isButlerError(error)) throw error;
+    if (error.code === "PYTHON_UNAVAILABLE")
+      throw new PythonUnavailableError(`${place ? `${formatLocation(place)}: ` : ""}${subject}: ${error.message}`);
     const [problem, location] =
       error instanceof LocatedError ? [error.problem, error.location] : [error.message, place];
     const Kind = error.code === "INVALID_CONFIG" ? ConfigError : PipelineError;
@@ -87,7 +91,8 @@ async function configureTask(
         await applyConfigText(config, text, { ...options, file: shortName(file), textFolder: folderOf(file) });
       });
     }
-    if (python) refuse(python.location, 'Its "python" block cannot be run here. Write it as plain config settings.');
+    if (python)
+      refuse(python.location, 'Only a Python task can have a "python" block. Write it as plain config settings.');
     for (const setting of settings) await step(setting.location, () => applySetting(config, setting, task, parameters));
   }
   return step(task.location, () => taskNodeOf(label, config, relative(taskPath, folder) || undefined));
@@ -100,22 +105,40 @@ export async function configurePipeline(
   report: Report,
 ): Promise<{ tasks: TaskNode[]; instrument: Instrument | undefined }> {
   const named = definition.instrument;
-  const instrument =
-    named &&
-    (await attempt(
-      () => Instrument.fromString(named.className, { folder: named.folder }),
-      named.location,
-      "Instrument",
-      report,
-    ));
+  const inPython = new Set(
+    [...definition.tasks].flatMap(([label, task]) => (isPythonClass(task.className) ? label : [])),
+  );
+  const hasPythonInstrument = named !== undefined && isPythonClass(named.className);
+  const python =
+    hasPythonInstrument || inPython.size > 0
+      ? new (await import("./configure-python.ts")).PythonConfigurer(definition)
+      : undefined;
+  const load = async (entry: NonNullable<typeof named>): Promise<Instrument> => {
+    if (hasPythonInstrument) return python!.loadInstrument(entry);
+    const own = await Instrument.fromString(entry.className, { folder: entry.folder });
+    await python?.useInstrument(own);
+    return own;
+  };
+  const instrument = named && (await attempt(() => load(named), named.location, "Instrument", report));
   const nodes = new Map<string, TaskNode>();
-  for (const label of definition.tasks.keys()) {
-    const node = await configureTask(label, definition, instrument, taskPath, report);
+  for (const [label, task] of definition.tasks) {
+    const node = await (inPython.has(label)
+      ? attempt(() => python!.configureTask(label, task), task.location, `Task "${label}"`, report)
+      : configureTask(label, definition, instrument, taskPath, report));
     if (node) nodes.set(label, node);
   }
-  const isBroken = (name: string): boolean => definition.tasks.has(name) && !nodes.has(name);
-  const contracts = definition.contracts.filter(({ expression }) => !expression.match(/\w+/g)?.some(isBroken));
-  const configs = new Map([...nodes].map(([label, node]) => [label, connectionsOf(node).config]));
-  for (const error of brokenContracts(contracts, configs)) report(error);
+  const typeScriptTasks = [...nodes.values()].filter(isTypeScriptTask);
+  const configs = new Map(typeScriptTasks.map((node) => [node.label, connectionsOf(node).config]));
+  for (const contract of definition.contracts) {
+    const words: string[] = contract.expression.match(/\w+/g) ?? [];
+    if (words.some((word) => definition.tasks.has(word) && !nodes.has(word))) continue;
+    if (words.some((word) => inPython.has(word))) {
+      const error = await python!.checkContract(
+        contract,
+        typeScriptTasks.filter(({ label }) => words.includes(label)),
+      );
+      if (error) report(error);
+    } else for (const error of brokenContracts([contract], configs)) report(error);
+  }
   return { tasks: [...nodes.values()], instrument };
 }

@@ -14,6 +14,10 @@ function explain(node: Node, scope: Scope): string {
   return ` (${show(evaluate(node.left, scope))} ${node.operator} ${show(evaluate(node.right, scope))} is false)`;
 }
 
+export function contractSubject({ expression }: Contract): string {
+  return `The contract "${excerpt(expression.trim()).replace(/\s*\n\s*/g, " ")}"`;
+}
+
 /** An error for each contract that does not hold over the configs, by task label. */
 export function brokenContracts(
   contracts: readonly Contract[],
@@ -21,8 +25,9 @@ export function brokenContracts(
 ): ContractError[] {
   if (contracts.length === 0) return [];
   const scope = new Map([...configs].map(([label, config]) => [label, viewOf(config)]));
-  return contracts.flatMap(({ expression, message, location }) => {
-    const subject = `The contract "${excerpt(expression.trim()).replace(/\s*\n\s*/g, " ")}"`;
+  return contracts.flatMap((contract) => {
+    const { expression, message, location } = contract;
+    const subject = contractSubject(contract);
     try {
       const node = parsePython(expression);
       if (isTruthy(evaluate(node, scope))) return [];

@@ -20,5 +20,11 @@ export {
   mockStorageClass,
   unmockDatasetType,
 } from "./mock-datasets.ts";
-export { type ForcedFailure, type MockOptions, MockPipelineTask, mockPipelineGraph } from "./mock-pipeline.ts";
+export {
+  type ForcedFailure,
+  type MockOptions,
+  MockPipelineTask,
+  mockPipeline,
+  mockPipelineGraph,
+} from "./mock-pipeline.ts";
 export { ProbeTask } from "./probe-task.ts";

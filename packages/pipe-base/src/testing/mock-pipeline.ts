@@ -2,13 +2,14 @@ import { type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
 import * as z from "zod";
 import { getMockName } from "../model/mock-names.ts";
+import type { TaskNode } from "../model/task-node.ts";
 import { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
 import type { Connection } from "../runtimes/typescript/connection-types.ts";
 import { PipelineTaskConnections } from "../runtimes/typescript/connections.ts";
 import type { AnyDeclaration } from "../runtimes/typescript/declaration.ts";
 import { MOCK_TASK_NAMES } from "../runtimes/typescript/loading/aliases.ts";
 import { PipelineTask, type PipelineTaskClass } from "../runtimes/typescript/pipeline-task.ts";
-import { connectionsOf, taskNodeOf } from "../runtimes/typescript/runtime.ts";
+import { connectionsOf, isTypeScriptTask, taskNodeOf } from "../runtimes/typescript/runtime.ts";
 import { TaskConfig } from "../runtimes/typescript/task-config.ts";
 import { mockStorageClass, unmockDatasetType } from "./mock-datasets.ts";
 import { BaseTestPipelineTask, TestTaskConfig } from "./test-task.ts";
@@ -103,14 +104,12 @@ export interface MockOptions {
   readonly forceFailures?: Readonly<Record<string, ForcedFailure>> | undefined;
 }
 
-/** An unresolved graph with a mock in place of each task. Labels and dataset types get the prefix `_mock_`. */
-export function mockPipelineGraph(graph: PipelineGraph, options: MockOptions = {}): PipelineGraph {
-  checkOptions("mockPipelineGraph", options, { unmockedDatasetTypes: true, forceFailures: true });
+function mockTypeScriptTasks(graph: PipelineGraph, tasks: readonly TaskNode[], options: MockOptions): TaskNode[] {
   const { unmockedDatasetTypes = [], forceFailures = {} } = options;
   const failures = new Map(Object.entries(forceFailures).map(([label, failure]) => [graph.task(label).label, failure]));
   const metadata = [...graph.tasks.values()].map((task) => task.metadataOutput.datasetTypeName);
   const unmocked = [...unmockedDatasetTypes, ...metadata.filter((name) => graph.consumingEdgesOf(name).length > 0)];
-  const tasks = [...graph.tasks.values()].map((task) => {
+  return tasks.map((task) => {
     const config = new TaskConfig(MockPipelineTask, { unmocked_dataset_types: unmocked }, MOCK_TASK_NAMES);
     const original = connectionsOf(task).config;
     config.setSubtask("original", original.clone({ className: task.taskClassName, ...original.names }));
@@ -119,5 +118,37 @@ export function mockPipelineGraph(graph: PipelineGraph, options: MockOptions = {
     if (failure?.exception) config.set("fail_exception", failure.exception);
     return taskNodeOf(getMockName(task.label), config, task.folder);
   });
-  return new PipelineGraph({ description: graph.description, dataId: graph.dataId, taskPath: graph.taskPath, tasks });
+}
+
+function graphLike({ description, dataId, taskPath }: PipelineGraph, tasks: TaskNode[]): PipelineGraph {
+  return new PipelineGraph({ description, dataId, taskPath, tasks });
+}
+
+/**
+ * An unresolved graph with a mock in place of each task. Labels and dataset types get the prefix `_mock_`.
+ * All the tasks must be in TypeScript; `mockPipeline` takes Python tasks too.
+ */
+export function mockPipelineGraph(graph: PipelineGraph, options: MockOptions = {}): PipelineGraph {
+  checkOptions("mockPipelineGraph", options, { unmockedDatasetTypes: true, forceFailures: true });
+  return graphLike(graph, mockTypeScriptTasks(graph, [...graph.tasks.values()], options));
+}
+
+/** Like `mockPipelineGraph`, for tasks in either language. A Python task gets Python's own mock. */
+export async function mockPipeline(graph: PipelineGraph, options: MockOptions = {}): Promise<PipelineGraph> {
+  checkOptions("mockPipeline", options, { unmockedDatasetTypes: true, forceFailures: true });
+  const all = [...graph.tasks.values()];
+  const own = all.filter(isTypeScriptTask);
+  const mocks = mockTypeScriptTasks(graph, own, options);
+  if (own.length < all.length) {
+    const { mockPythonTasks } = await import("../runtimes/python/runtime.ts");
+    const unmocked = [
+      ...(options.unmockedDatasetTypes ?? []),
+      ...own.map((task) => task.metadataOutput.datasetTypeName),
+    ];
+    const others = all.filter((task) => !isTypeScriptTask(task));
+    mocks.push(...(await mockPythonTasks(others, unmocked, options.forceFailures ?? {})));
+    for (const task of others)
+      for (const edge of [...task.readEdges, ...task.writeEdges]) mockStorageClass(edge.storageClass);
+  }
+  return graphLike(graph, mocks);
 }

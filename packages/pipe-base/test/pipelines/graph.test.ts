@@ -1,7 +1,13 @@
 import { DatasetRef, DatasetType, DimensionUniverse } from "@skybutler/daf-butler";
 import { describe, expect, it } from "vitest";
-import { Pipeline, PipelineGraph, pipelineToDot, pipelineToMermaid, pipelineToText } from "../../src/index.ts";
-import { connectionsOf } from "../../src/internal.ts";
+import {
+  connectionsOf,
+  Pipeline,
+  PipelineGraph,
+  pipelineToDot,
+  pipelineToMermaid,
+  pipelineToText,
+} from "../../src/index.ts";
 import { DynamicTestPipelineTask } from "../../src/testing/index.ts";
 import { probe } from "./helpers.ts";
 

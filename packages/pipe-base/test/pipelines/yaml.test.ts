@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { Pipeline } from "../../src/index.ts";
-import { connectionsOf } from "../../src/internal.ts";
+import { connectionsOf, Pipeline } from "../../src/index.ts";
 import { folderWith, PROBE, probe } from "./helpers.ts";
 
 // None of these classes exists: a pipeline loads, subsets and lists without them.
@@ -191,7 +190,7 @@ describe("mistakes", () => {
     ["salt: parameters.dept", /top.yaml:6: .*Did you mean "depth"\?/],
     ["fail_on: visit = = 1", /top.yaml:6: .*"fail_on"/],
     ["connections.x: y", /top.yaml:6: .*no connection or template "x"/],
-    ["python: config.salt = 1", /top.yaml:6: Task "a": Its "python" block/],
+    ["python: config.salt = 1", /top.yaml:6: Task "a": Only a Python task can have a "python" block/],
     ["file: bad.py", /bad.py:2: Task "a": .*"slep"/],
   ])("config %j", async (setting, message) => {
     const pipeline = await load(

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, vi } from "vitest";
-import { lintPipeline, Pipeline } from "../../src/index.ts";
-import { connectionsOf, importModule } from "../../src/internal.ts";
+import { connectionsOf, lintPipeline, Pipeline } from "../../src/index.ts";
+import { importModule } from "../../src/internal.ts";
 import { folderWith } from "../pipelines/helpers.ts";
 
 const blocksOf = (page: string) =>

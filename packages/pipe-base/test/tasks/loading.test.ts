@@ -1,8 +1,8 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { Pipeline, PipelineGraph } from "../../src/index.ts";
-import { connectionsOf, loadPipelineTask } from "../../src/internal.ts";
+import { connectionsOf, Pipeline, PipelineGraph } from "../../src/index.ts";
+import { loadPipelineTask } from "../../src/internal.ts";
 import { folderWith } from "../pipelines/helpers.ts";
 
 const TASK = `import { defineTask } from "@skybutler/pipe-base";

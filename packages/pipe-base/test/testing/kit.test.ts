@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { DataCoordinate, DatasetRef, DatasetType, DimensionUniverse, Quantum } from "@skybutler/daf-butler";
 import { describe, expect, it, onTestFinished } from "vitest";
 import {
+  connectionsOf,
   defineTask,
   input,
   output,
@@ -10,7 +11,6 @@ import {
   prerequisiteInput,
   QuantumContext,
 } from "../../src/index.ts";
-import { connectionsOf } from "../../src/internal.ts";
 import {
   InMemoryLimitedButler,
   InMemoryRepo,

@@ -24,6 +24,12 @@ export class PythonUnavailableError extends TaskLoadError {
   override readonly code = "PYTHON_UNAVAILABLE";
 }
 
+/** An exception in the code of a Python task or instrument. Its `cause` has Python's traceback as its stack. */
+export class PythonTaskError extends ButlerError {
+  override readonly name = "PythonTaskError";
+  readonly code = "PYTHON_TASK_ERROR";
+}
+
 /** Several datasets for a connection that is not `multiple`. */
 export class ScalarError extends ButlerError {
   override readonly name = "ScalarError";

@@ -9,6 +9,7 @@ import { checkOptions, didYouMean, messageOf } from "@skybutler/daf-butler/inter
 import type { Edge } from "../../model/edge.ts";
 import { PipelineGraphError } from "../../model/errors/pipelines.ts";
 import type { TaskNode } from "../../model/task-node.ts";
+import type { TaskLanguage } from "../../model/task-runtime.ts";
 import type { PipelineTaskClass } from "../../runtimes/typescript/pipeline-task.ts";
 import { taskNodeOf } from "../../runtimes/typescript/runtime.ts";
 import { TaskConfig } from "../../runtimes/typescript/task-config.ts";
@@ -97,9 +98,8 @@ export class PipelineGraph {
     stored: Iterable<Pick<TaskNode, "label" | "taskClassName" | "configText">>,
     parts: Omit<PipelineGraphParts, "tasks" | "resolved"> = {},
   ): Promise<PipelineGraph> {
-    const { importTaskNode } = await import("../../runtimes/import-tasks.ts");
-    const tasks: TaskNode[] = [];
-    for (const task of stored) tasks.push(await importTaskNode(task, parts.taskPath));
+    const { importTaskNodes } = await import("../../runtimes/import-tasks.ts");
+    const tasks = await importTaskNodes(stored, parts.taskPath);
     return new PipelineGraph({ ...parts, tasks });
   }
 
@@ -196,15 +196,21 @@ export class PipelineGraph {
    * task no longer has the connections that the graph records.
    */
   async importTasks(
-    options: { taskPath?: string | undefined; labels?: Iterable<string> | undefined } = {},
+    options: {
+      taskPath?: string | undefined;
+      labels?: Iterable<string> | undefined;
+      /** Leave the tasks of the other language as they are. */
+      language?: TaskLanguage | undefined;
+    } = {},
   ): Promise<void> {
-    checkOptions("importTasks", options, { taskPath: true, labels: true });
+    checkOptions("importTasks", options, { taskPath: true, labels: true, language: true });
     this.taskPath = options.taskPath ?? this.taskPath;
-    for (const label of options.labels ?? this.#tasks.keys()) {
-      const node = this.task(label);
-      if (!node.isImported)
-        node.adopt(await (await import("../../runtimes/import-tasks.ts")).importTaskNode(node, this.taskPath));
-    }
+    const chosen = Array.from(options.labels ?? this.#tasks.keys(), (label) => this.task(label));
+    const pending = chosen.filter(({ isImported }) => !isImported);
+    if (pending.length === 0) return;
+    const { importTaskNodes } = await import("../../runtimes/import-tasks.ts");
+    for (const fresh of await importTaskNodes(pending, this.taskPath, options.language))
+      this.task(fresh.label).adopt(fresh);
   }
 
   producingEdgeOf(datasetType: string): Edge | undefined {

@@ -10,6 +10,8 @@ import type { Origin } from "./definition.ts";
 
 const REMOTE = /^(https?|s3):\/\//;
 
+export const isRemote = (location: string): boolean => REMOTE.test(location);
+
 function variable(name: string, written: string, { location }: Origin): string {
   const value = process.env[name];
   if (value !== undefined) return value;

@@ -4,7 +4,8 @@ import { stringifyYaml, YamlFloat } from "@skybutler/daf-butler";
 import { rebaseClassName } from "../../runtimes/typescript/load-class.ts";
 import type { ConfigBlock, PipelineDefinition, Setting } from "./definition.ts";
 
-const written = ({ value, isWholeFloat }: Pick<Setting, "value" | "isWholeFloat">): unknown =>
+/** A value as `stringifyYaml` takes it, so that `1.0` stays a float. */
+export const yamlValueOf = ({ value, isWholeFloat }: Pick<Setting, "value" | "isWholeFloat">): unknown =>
   isWholeFloat ? new YamlFloat(value as number) : value;
 
 function writeBlock({ python, dataId, files, settings }: ConfigBlock, folder: string): Map<string, unknown> {
@@ -14,7 +15,7 @@ function writeBlock({ python, dataId, files, settings }: ConfigBlock, folder: st
   const values = settings.map((setting) => {
     const { field, value, folder: own } = setting;
     const isClass = field.endsWith(".retarget") && typeof value === "string";
-    return [field, isClass ? rebaseClassName(value, own, folder) : written(setting)] as const;
+    return [field, isClass ? rebaseClassName(value, own, folder) : yamlValueOf(setting)] as const;
   });
   const file = paths.length > 0 ? paths : undefined;
   return new Map<string, unknown>([["python", python?.code], ["dataId", dataId?.value], ["file", file], ...values]);
@@ -37,7 +38,7 @@ export function writeDefinition(definition: PipelineDefinition, folder: string):
     description,
     instrument: instrument && rebaseClassName(instrument.className, instrument.folder, folder),
     parameters:
-      parameters.size > 0 ? new Map(Array.from(parameters, ([name, each]) => [name, written(each)])) : undefined,
+      parameters.size > 0 ? new Map(Array.from(parameters, ([name, each]) => [name, yamlValueOf(each)])) : undefined,
     tasks: new Map(tasks),
     contracts: contracts.length > 0 ? contracts : undefined,
     subsets: lists.length > 0 ? new Map(lists) : undefined,

@@ -29,7 +29,9 @@ export class DraftAdjuster implements QuantaAdjuster {
 
   iterDataIds(): DataCoordinate[] {
     const { quanta } = this.#draft.store;
-    return Array.from(quanta.of(this.taskLabel).sort(quanta.compare), (quantum) => quanta.dataId(quantum));
+    return Array.from(quanta.of(this.taskLabel).sort(quanta.compare), (quantum) =>
+      quanta.dataId(quantum).withRecords(this.#context.records),
+    );
   }
 
   removeQuantum(dataId: DataCoordinate): void {

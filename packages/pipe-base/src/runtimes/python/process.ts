@@ -33,8 +33,8 @@ export interface PythonProcessOptions {
   /** Variables to set beside those of this process. */
   readonly env?: NodeJS.ProcessEnv | undefined;
   readonly stdin?: "inherit" | "ignore" | undefined;
-  /** Whether what the process prints goes to pipes, which is the default, or to this process's standard error. */
-  readonly output?: "pipe" | "stderr" | undefined;
+  /** Where what it prints goes: to pipes by default, to this process's own streams, or all to standard error. */
+  readonly output?: "pipe" | "inherit" | "stderr" | undefined;
 }
 
 /**
@@ -42,11 +42,11 @@ export interface PythonProcessOptions {
  * `child.stdio[4]`, one line of JSON each. When `child.stdio[5]` closes, for whatever reason, the group is killed.
  */
 export function startPython(
-  program: "planner" | "worker",
+  program: "planner" | "worker" | "butler_command",
   { env, stdin = "ignore", output = "pipe" }: PythonProcessOptions = {},
 ): { child: ChildProcess; interpreter: string } {
   const interpreter = pythonInterpreter();
-  const printed = output === "pipe" ? "pipe" : 2;
+  const printed = output === "stderr" ? 2 : output;
   const child = spawn(interpreter, [startScript(), program], {
     // With a fixed seed, a config that was made from a set has the same text in every process, and so the same hash.
     env: { PYTHONHASHSEED: "0", ...process.env, ...env },

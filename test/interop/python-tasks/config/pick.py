@@ -1,0 +1,2 @@
+# ruff: noqa: F821
+config.camera = "Cam".upper()
