@@ -1,18 +1,8 @@
 // The raw frames that a repository holds, and how those of a scan relate to them.
+
 import { existsSync, realpathSync } from "node:fs";
-<<<<<<< HEAD
 import { type Butler, type DatasetRef, type DimensionRecord, openSource, timeToDate } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
-=======
-import {
-  type Butler,
-  type DatasetRef,
-  type DimensionRecord,
-  groupBy,
-  openSource,
-  timeToDate,
-} from "@skybutler/daf-butler";
->>>>>>> 7fdbca2 (Take a distortion only where most bright stars call for it)
 import { cellOf } from "../calibration/bayer.ts";
 import { openFitsImage } from "../fits/read.ts";
 import { openAmplifiers } from "./chips.ts";
