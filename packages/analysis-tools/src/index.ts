@@ -2,7 +2,6 @@ export { assembleWarps, type CoaddOptions } from "./coadd/assemble.ts";
 export type { Kernel } from "./coadd/kernels.ts";
 export { type Match, type MatchedImage, type MatchOptions, matchImages } from "./coadd/match.ts";
 export { measureWarps, type NamedWarp, type Overlaps } from "./coadd/overlaps.ts";
-export { assembleCoadd, matchBackgrounds, measureOverlaps, warp } from "./coadd/tasks.ts";
 export { type WarpOptions, warpImage } from "./coadd/warp.ts";
 export type { ByteRanges } from "./fits/bytes.ts";
 export { cutOut } from "./fits/cut-out.ts";
@@ -17,10 +16,10 @@ export { UnusableFrameError } from "./frames/errors.ts";
 export type { FrameType } from "./frames/frame-type.ts";
 export { type HeaderMap, parseHeaderMap } from "./frames/header-map.ts";
 export { type FrameFacts, translateHeader } from "./frames/translate.ts";
+export type { PixelBox } from "./geometry/box.ts";
 export { HighResolutionHipsQuantumGraphBuilder, type HipsBuilderOptions } from "./hips/builder.ts";
 export type { HipsLevel } from "./hips/level.ts";
 export { HighResolutionHipsTask } from "./hips/task.ts";
-export type { PixelBox } from "./images/box.ts";
 export { renderPng, renderThumbnail } from "./images/png.ts";
 export {
   type ProgramOutput,
@@ -54,7 +53,8 @@ export {
   registerAnalysisTools,
   SkyMapLayout,
   StarTable,
-} from "./storage.ts";
+} from "./storage/index.ts";
+export { assembleCoadd, matchBackgrounds, measureOverlaps, warp } from "./tasks/coadds.ts";
 export { calibrate, detectStars } from "./tasks/frames.ts";
 export { masterBias, masterDark, masterFlat } from "./tasks/masters.ts";
 export { align, colorPreview, matchStars, preview, stack, stackParts } from "./tasks/stacks.ts";

@@ -1,4 +1,4 @@
-import type { ImageShape } from "../fits/image.ts";
+import type { ImageShape } from "../geometry/box.ts";
 import type { Channel } from "../images/encode-png.ts";
 import { paint } from "../images/png.ts";
 

@@ -18,6 +18,6 @@ export {
   registerAnalysisTools,
   SkyMapLayout,
   StarTable,
-} from "../storage.ts";
+} from "../storage/index.ts";
 export { WcsError } from "../wcs/errors.ts";
 export { Wcs } from "../wcs/wcs.ts";

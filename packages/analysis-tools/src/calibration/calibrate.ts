@@ -1,6 +1,7 @@
 import type { FitsHeader } from "../fits/header.ts";
 import { borrowRows, type FitsImage, type ImageRows, readRows } from "../fits/image.ts";
 import { MASK, MASK_BITS } from "../fits/mask.ts";
+import { cellOf } from "../frames/bayer-pattern.ts";
 import { UnusableFrameError } from "../frames/errors.ts";
 import { stepsDone } from "../frames/processed.ts";
 import { type Mismatch, mismatchOf, settingsOf } from "../frames/settings.ts";
@@ -8,7 +9,7 @@ import { noiseOf } from "../images/statistics.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 import { flagBadColumns } from "./bad-columns.ts";
 import { fillHoles, flagSpikes } from "./bad-pixels.ts";
-import { cellOf, colorLevels, scaleColors } from "./bayer.ts";
+import { colorLevels, scaleColors } from "./bayer.ts";
 import { calibratedHeader, unitOf } from "./header.ts";
 import { fitNoise, type NoiseModel } from "./noise.ts";
 import { type Offsets, offsetsFor, requireShape } from "./offsets.ts";

@@ -1,8 +1,9 @@
-import { type ImageRows, type ImageShape, readRows } from "../fits/image.ts";
-import { medianInPlace } from "../images/select.ts";
+import { type ImageRows, readRows } from "../fits/image.ts";
+import type { ImageShape } from "../geometry/box.ts";
 import { median, noiseOf } from "../images/statistics.ts";
 import { stripHeight } from "../images/strips.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
+import { medianInPlace } from "../loops/plain/select.ts";
 import { CLIPPED_WIDTH } from "./noise.ts";
 
 /** The noise of each frame, from its difference with the next, in which the pattern that they share cancels. */

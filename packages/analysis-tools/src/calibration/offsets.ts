@@ -1,7 +1,8 @@
 // What a frame would hold without light: the bias, and the dark current of its exposure time.
 
-import { borrowRows, type ImageRows, type ImageShape, readRows } from "../fits/image.ts";
+import { borrowRows, type ImageRows, readRows } from "../fits/image.ts";
 import { UnusableFrameError } from "../frames/errors.ts";
+import type { ImageShape } from "../geometry/box.ts";
 import { concatenate, type Level, levelOf, sample } from "../images/statistics.ts";
 import { loops, Scratch } from "../loops/index.ts";
 

@@ -1,26 +1,19 @@
 // A raw chip as one image in ADU: its amplifiers cut to their data, less their overscan, and put side by side.
+
 import { readBox } from "../fits/cut-out.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
+import { shiftWcs } from "../fits/shift-wcs.ts";
+import { WCS_KEYWORD } from "../fits/wcs-keywords.ts";
+import type { Cell } from "../frames/bayer-pattern.ts";
+import { cellOf, shiftCell, withCell } from "../frames/bayer-pattern.ts";
 import { type Amplifier, type Chip, dataSectionOf, placesOnChip } from "../frames/chips.ts";
+import type { ReadoutOptions } from "../frames/sections.ts";
 import { heightOf, type Section, sectionAround, sectionIn, widthOf } from "../frames/sections.ts";
 import { loops, Scratch } from "../loops/index.ts";
-import { WCS_KEYWORD } from "../wcs/keywords.ts";
-import { shiftWcs } from "../wcs/shift.ts";
-import { type Cell, cellOf, shiftCell, withCell } from "./bayer.ts";
 import { type Counts, countsOf, SaturationFinder } from "./counts.ts";
 import { findOverscan, measureOverscan, type Overscan } from "./overscan.ts";
-
-/** What a user may say of a camera's frames where their headers do not. */
-export interface ReadoutOptions {
-  /** A keyword, or a section such as `[1:1024,1:1024]`. */
-  readonly dataSection?: string | undefined;
-  /** Likewise, or `none`. */
-  readonly overscanSection?: string | undefined;
-  /** The ADU from which a pixel is saturated. */
-  readonly saturation?: number | undefined;
-}
 
 /** The data of a raw chip. Its header has the WCS and the Bayer pattern moved to suit it. */
 export interface Readout extends ImageRows {

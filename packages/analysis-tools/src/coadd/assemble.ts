@@ -1,12 +1,12 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
 import type { FitsImage } from "../fits/image.ts";
 import { MASK, MASK_BITS } from "../fits/mask.ts";
-import { intersectBoxes, type PixelBox, uniteBoxes } from "../images/box.ts";
+import { WCS_KEYWORD } from "../fits/wcs-keywords.ts";
+import { intersectBoxes, type PixelBox, uniteBoxes } from "../geometry/box.ts";
 import { median } from "../images/statistics.ts";
 import { STRIP_BYTES, stripHeight } from "../images/strips.ts";
 import { loops, Scratch } from "../loops/index.ts";
 import { reachOf } from "../stacking/reject.ts";
-import { WCS_KEYWORD } from "../wcs/keywords.ts";
 import { alone, type CoaddPlanes, combineStrips, type Strip } from "./combine.ts";
 import { type Match, type MatchedImage, offsetOf } from "./match.ts";
 import { noiseModelOf, relativeVariance } from "./noise.ts";

@@ -1,7 +1,6 @@
 // A WCS is too slow to evaluate at every pixel, so a map between two grids is cut into cells where it is bilinear.
-import type { ImageShape } from "../fits/image.ts";
-import type { PixelBox } from "../images/box.ts";
-import type { Point } from "../images/transform.ts";
+import type { ImageShape, PixelBox } from "../geometry/box.ts";
+import type { Point } from "../geometry/transform.ts";
 
 /** Where a point of the output lies in the source, if anywhere. */
 export type PixelMap = (x: number, y: number) => Point | undefined;

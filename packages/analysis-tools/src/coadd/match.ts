@@ -1,4 +1,4 @@
-import { type PixelBox, uniteBoxes } from "../images/box.ts";
+import { type PixelBox, uniteBoxes } from "../geometry/box.ts";
 import { median } from "../images/statistics.ts";
 import { commonUnit, type StatedScale, upperMedian } from "./common-unit.ts";
 import { type Cards, jointOrigin } from "./origin.ts";

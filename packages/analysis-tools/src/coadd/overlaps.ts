@@ -1,10 +1,10 @@
 import type { ImageRows } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
-import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../images/box.ts";
-import { medianInPlace } from "../images/select.ts";
+import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
+import { distance, type Point } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
-import { distance, type Point } from "../images/transform.ts";
 import { Scratch } from "../loops/index.ts";
+import { medianInPlace } from "../loops/plain/select.ts";
 import { Aperture } from "../stars/aperture.ts";
 import { findStars, type Star } from "../stars/detect.ts";
 import { Wcs } from "../wcs/wcs.ts";

@@ -5,7 +5,7 @@ import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImageInfo, ImageRows } from "../fits/image.ts";
 import { MASK, MASK_BITS, type MaskPixels } from "../fits/mask.ts";
 import { varianceHeader } from "../fits/plane-headers.ts";
-import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../images/box.ts";
+import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
 import { Scratch } from "../loops/index.ts";
 
 /** The pixels of its tract that a piece holds. */

@@ -1,7 +1,7 @@
 import type { Image, ImageRows } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
+import { boxAround, boxOf, intersectBoxes, type PixelBox, padBox } from "../geometry/box.ts";
 import { binImage } from "../images/bin.ts";
-import { boxAround, boxOf, intersectBoxes, type PixelBox, padBox } from "../images/box.ts";
 import { loops, Scratch } from "../loops/index.ts";
 import { type Cell, cellsOf, type PixelMap } from "./cells.ts";
 import { fillThinHoles } from "./holes.ts";

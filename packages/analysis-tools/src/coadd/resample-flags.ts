@@ -1,5 +1,5 @@
-import type { ImageShape } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
+import type { ImageShape } from "../geometry/box.ts";
 
 /**
  * The flags of a window after it is averaged down by `factor`, with saturation spread to the pixels within `reach`,

@@ -2,7 +2,7 @@
 import { readBox } from "../fits/cut-out.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { surfaceUnitOf, unitOf } from "../fits/units.ts";
-import type { PixelBox } from "../images/box.ts";
+import type { PixelBox } from "../geometry/box.ts";
 import type { Wcs } from "../wcs/wcs.ts";
 import { ZERO_POINTS } from "./origin.ts";
 

@@ -1,7 +1,7 @@
 import type { FitsImage, ImageRows } from "../fits/image.ts";
 import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { unitOf } from "../fits/units.ts";
-import { boxOf, hasData, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../images/box.ts";
+import { boxOf, hasData, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
 import { loops } from "../loops/index.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import type { PixelMap } from "./cells.ts";

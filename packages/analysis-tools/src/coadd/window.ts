@@ -2,7 +2,7 @@
 import { readBox } from "../fits/cut-out.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { MASK, type MaskBits, type MaskPixels } from "../fits/mask.ts";
-import type { PixelBox } from "../images/box.ts";
+import type { PixelBox } from "../geometry/box.ts";
 import { loops } from "../loops/index.ts";
 
 /** The pixels of a box, with flags in our own bits. The variance is NaN just where the pixels are. */

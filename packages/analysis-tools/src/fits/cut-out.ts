@@ -1,9 +1,9 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
-import { copyOverlap, type PixelBox } from "../images/box.ts";
+import { copyOverlap, type PixelBox } from "../geometry/box.ts";
 import { Scratch } from "../loops/index.ts";
-import { shiftWcs } from "../wcs/shift.ts";
 import { type FitsImage, type ImageRows, readRows } from "./image.ts";
 import { loadImage } from "./read.ts";
+import { shiftWcs } from "./shift-wcs.ts";
 
 /** The pixels of a box that lies inside the image. Only its rows are read, and no more than a strip is held besides. */
 export async function readBox(

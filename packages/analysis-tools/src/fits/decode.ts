@@ -1,5 +1,5 @@
 import { loops } from "../loops/index.ts";
-import { viewOf } from "./bytes.ts";
+import { viewOf } from "../loops/plain/view.ts";
 import type { FitsHeader } from "./header.ts";
 
 /** How stored numbers become physical values. */

@@ -103,3 +103,10 @@ export function tableImages(
     }),
   }));
 }
+
+/** Whether the first axis of the table on a card runs along the image's y. */
+export function isTransposed(header: FitsHeader, keyword: string): boolean {
+  if (keyword === "AXISCORR") return header.number(keyword) === 2;
+  const axis = Number(keyword.at(-1));
+  return (recordField(header, recordOf(keyword), `AXIS.${axis}`) ?? axis) !== axis;
+}

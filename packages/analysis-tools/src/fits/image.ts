@@ -1,13 +1,8 @@
-import type { PixelBox } from "../images/box.ts";
+import type { ImageShape, PixelBox } from "../geometry/box.ts";
 import type { Scratch } from "../loops/index.ts";
 import type { FitsHeader } from "./header.ts";
 import { type Mask, type MaskPixels, type MaskRows, maskArray } from "./mask.ts";
 import { varianceHeader } from "./plane-headers.ts";
-
-export interface ImageShape {
-  readonly width: number;
-  readonly height: number;
-}
 
 /** Pixels row by row, in the order of the file. NaN means no data. */
 export interface Image extends ImageShape {

@@ -1,4 +1,4 @@
-import type { PixelBox } from "../images/box.ts";
+import type { PixelBox } from "../geometry/box.ts";
 import type { FitsCard, FitsHeader } from "./header.ts";
 
 /** The names of a mask's flags, each with the number of its bit, counted from 0. */

@@ -1,4 +1,4 @@
-import type { PixelBox } from "../images/box.ts";
+import type { PixelBox } from "../geometry/box.ts";
 import { Scratch } from "../loops/index.ts";
 import type { ByteRanges } from "./bytes.ts";
 import { decodeRows, scalingOf } from "./decode.ts";

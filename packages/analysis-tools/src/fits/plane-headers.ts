@@ -1,8 +1,9 @@
 // The headers of the extensions that hold an image's mask and variance.
-import { WCS_KEYWORD } from "../wcs/keywords.ts";
+
 import { FitsHeader } from "./header.ts";
 import { type MaskBits, maskCards } from "./mask.ts";
 import { squaredUnitOf } from "./units.ts";
+import { WCS_KEYWORD } from "./wcs-keywords.ts";
 
 /** Each plane repeats the WCS, so that a viewer can lay it over the science pixels. */
 function planeHeader(science: FitsHeader, name: string): FitsHeader {

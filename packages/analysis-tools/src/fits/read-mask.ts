@@ -1,8 +1,8 @@
-import type { PixelBox } from "../images/box.ts";
-import { type ByteRanges, viewOf } from "./bytes.ts";
+import type { ImageShape, PixelBox } from "../geometry/box.ts";
+import { viewOf } from "../loops/plain/view.ts";
+import type { ByteRanges } from "./bytes.ts";
 import { FitsError } from "./errors.ts";
 import { bitpixOf, type Hdu, isTiled } from "./hdus.ts";
-import type { ImageShape } from "./image.ts";
 import { type MaskPixels, type MaskRows, maskArray, maskBitsOf } from "./mask.ts";
 
 async function readPlainFlags(

@@ -1,7 +1,7 @@
-import { InvalidArgumentError } from "@skybutler/daf-butler";
-import type { PixelBox } from "../images/box.ts";
-import { WCS_KEYWORD } from "../wcs/keywords.ts";
-import { type ByteRanges, rangesOf } from "./bytes.ts";
+import { InvalidArgumentError, sourceOfBytes } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
+import type { PixelBox } from "../geometry/box.ts";
+import type { ByteRanges } from "./bytes.ts";
 import { FitsError } from "./errors.ts";
 import { gunzip, isGzip } from "./gzip.ts";
 import { axesOf, type Hdu, isTiled, readHdus, requireFits } from "./hdus.ts";
@@ -11,6 +11,7 @@ import { checkGrowth, FITS_LIMITS } from "./limits.ts";
 import { type Mask, type MaskRows, maskArray, maskBitsOf } from "./mask.ts";
 import { readPlainBox } from "./plain-image.ts";
 import { maskOf } from "./read-mask.ts";
+import { WCS_KEYWORD } from "./wcs-keywords.ts";
 
 /** Keywords that describe how an HDU is stored, not what it shows. */
 export const STRUCTURAL =
@@ -29,9 +30,9 @@ export function holdsImage(hdu: Hdu): boolean {
 
 /** The file's bytes, unpacked if the whole of it is gzipped. */
 export async function unpackFits(input: ByteRanges | Uint8Array): Promise<ByteRanges> {
-  const source = input instanceof Uint8Array ? rangesOf(input) : input;
+  const source = input instanceof Uint8Array ? sourceOfBytes(input) : input;
   const start = source.size === 0 ? new Uint8Array() : await source.read(0, Math.min(8, source.size));
-  if (isGzip(start)) return rangesOf(await gunzip(source, requireFits));
+  if (isGzip(start)) return sourceOfBytes(await gunzip(source, requireFits));
   requireFits(start);
   return source;
 }
@@ -69,7 +70,7 @@ export function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): Imag
       plane >= planes
     ) {
       throw new InvalidArgumentError(
-        `Rows ${start} to ${stop} of plane ${plane} lie outside an image of ${height} rows and ${planes} plane(s).`,
+        `Rows ${start} to ${stop} of plane ${plane} lie outside an image of ${height} rows and ${counted(planes, "plane")}.`,
       );
     }
     const box = { x: 0, y: plane * height + start, width, height: stop - start };

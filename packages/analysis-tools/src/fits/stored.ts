@@ -1,6 +1,6 @@
 // How a butler reads a dataset of the storage class FitsImage.
 import { InvalidArgumentError, type ReadParameters } from "@skybutler/daf-butler";
-import type { PixelBox } from "../images/box.ts";
+import type { PixelBox } from "../geometry/box.ts";
 import type { ByteRanges } from "./bytes.ts";
 import { componentOfImage } from "./components.ts";
 import { viewBox } from "./cut-out.ts";

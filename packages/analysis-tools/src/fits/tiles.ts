@@ -1,12 +1,13 @@
 // Tile-compressed images, as fpack and astropy write them (FITS standard 4.0, section 10).
 import { Gunzip } from "fflate";
-import { type ByteRanges, viewOf } from "./bytes.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import { viewOf } from "../loops/plain/view.ts";
+import type { ByteRanges } from "./bytes.ts";
 import { cellExtent, cellNumber, columnsOf } from "./columns.ts";
 import { decodePixels, scalingOf } from "./decode.ts";
 import { FitsError } from "./errors.ts";
 import { bitpixOf, countOf, type Hdu } from "./hdus.ts";
 import type { FitsHeader } from "./header.ts";
-import type { ImageShape } from "./image.ts";
 import type { MaskPixels } from "./mask.ts";
 import { decodeRice } from "./rice.ts";
 

@@ -2,10 +2,11 @@
 // double its file, so they are stored as tile-compressed extensions whose rows all point at the same few bytes.
 import type { LendingChunks } from "@skybutler/daf-butler";
 import { gzipSync } from "fflate";
-import { viewOf } from "./bytes.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import { viewOf } from "../loops/plain/view.ts";
 import { padded } from "./cards.ts";
 import { FitsHeader } from "./header.ts";
-import type { FitsImage, ImageShape } from "./image.ts";
+import type { FitsImage } from "./image.ts";
 import { maskHeader, varianceHeader } from "./plane-headers.ts";
 import { fitsChunks, headerBytes } from "./write.ts";
 

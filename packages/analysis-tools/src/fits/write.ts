@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type LendingChunks } from "@skybutler/daf-butler";
 import { loops, Scratch } from "../loops/index.ts";
-import { viewOf } from "./bytes.ts";
+import { viewOf } from "../loops/plain/view.ts";
 import { CARD, formatCard, padded } from "./cards.ts";
 import { tableImages } from "./distortion-tables.ts";
 import type { FitsCard, FitsHeader } from "./header.ts";

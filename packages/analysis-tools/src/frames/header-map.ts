@@ -1,8 +1,8 @@
 import { decodeText, parseYamlDocument } from "@skybutler/daf-butler";
 import { didYouMean } from "@skybutler/daf-butler/internal";
-import type { ReadoutOptions } from "../calibration/readout.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import { FRAME_TYPES } from "./frame-type.ts";
+import type { ReadoutOptions } from "./sections.ts";
 import { SETTING_NAMES, type Setting } from "./settings.ts";
 import { parseStart } from "./start-time.ts";
 

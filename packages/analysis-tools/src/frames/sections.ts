@@ -1,4 +1,4 @@
-import type { ImageShape } from "../fits/image.ts";
+import type { ImageShape } from "../geometry/box.ts";
 
 /** A rectangle of pixels, counted from 0, without its `x1` and `y1`. */
 export interface Section {
@@ -41,4 +41,14 @@ export function sectionAround(sections: readonly Section[]): Section {
 
 export function overlap(a: Section, b: Section): boolean {
   return a.x0 < b.x1 && b.x0 < a.x1 && a.y0 < b.y1 && b.y0 < a.y1;
+}
+
+/** What a user may say of a camera's frames where their headers do not. */
+export interface ReadoutOptions {
+  /** A keyword, or a section such as `[1:1024,1:1024]`. */
+  readonly dataSection?: string | undefined;
+  /** Likewise, or `none`. */
+  readonly overscanSection?: string | undefined;
+  /** The ADU from which a pixel is saturated. */
+  readonly saturation?: number | undefined;
 }

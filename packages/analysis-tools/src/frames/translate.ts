@@ -1,6 +1,6 @@
-import { cellOf } from "../calibration/bayer.ts";
 import { type FitsHeader, parseNumber } from "../fits/header.ts";
 import type { FitsImageInfo } from "../fits/image.ts";
+import { cellOf } from "./bayer-pattern.ts";
 import { UnusableFrameError } from "./errors.ts";
 import { FRAME_TYPES, type FrameType, frameTypeOf, TYPE_KEYWORDS } from "./frame-type.ts";
 import { type Field, type HeaderMap, mappedValue } from "./header-map.ts";

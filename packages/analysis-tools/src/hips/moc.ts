@@ -3,7 +3,7 @@ import { RangeSet } from "@skybutler/daf-butler/geometry";
 import { padded } from "../fits/cards.ts";
 import { FitsHeader } from "../fits/header.ts";
 import { headerBytes } from "../fits/write.ts";
-import { hasData } from "../images/box.ts";
+import { hasData } from "../geometry/box.ts";
 import { blockOf } from "./tiles.ts";
 
 /** How many orders finer than the deepest tiles the map is. */

@@ -1,9 +1,9 @@
 import { RangeSet } from "@skybutler/daf-butler/geometry";
 import type { FitsHeader } from "../fits/header.ts";
-import type { ImageShape } from "../fits/image.ts";
 import { writeFitsImage } from "../fits/write.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import { boxOf, copyOverlap } from "../geometry/box.ts";
 import { binImage } from "../images/bin.ts";
-import { boxOf, copyOverlap } from "../images/box.ts";
 import { type Channel, encodePng } from "../images/encode-png.ts";
 import type { Stretch } from "../images/png.ts";
 import { Scratch } from "../loops/index.ts";

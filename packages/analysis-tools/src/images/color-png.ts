@@ -1,7 +1,7 @@
 import { type Image, type ImageRows, readRows } from "../fits/image.ts";
 import { loops, placesOf } from "../loops/index.ts";
+import { select } from "../loops/plain/select.ts";
 import { fitStretch, type Stretch } from "./png.ts";
-import { select } from "./select.ts";
 import { levelOf, sample } from "./statistics.ts";
 
 /** The sky of an image, and how far its bright stars rise above that. */

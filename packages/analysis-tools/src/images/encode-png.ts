@@ -2,7 +2,7 @@
 // JavaScript take several times as long.
 import { promisify } from "node:util";
 import { constants, crc32, deflate } from "node:zlib";
-import type { ImageShape } from "../fits/image.ts";
+import type { ImageShape } from "../geometry/box.ts";
 import { paint, type Stretch } from "./png.ts";
 
 /** One colour of a picture. Without pixels it is dark. */

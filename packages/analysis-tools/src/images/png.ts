@@ -1,7 +1,7 @@
 import { type Image, type ImageRows, readRows } from "../fits/image.ts";
 import { loops, Scratch } from "../loops/index.ts";
+import { select } from "../loops/plain/select.ts";
 import { binImage } from "./bin.ts";
-import { select } from "./select.ts";
 import { levelOf, noiseOf, sample } from "./statistics.ts";
 
 /** The grey that the sky gets, out of 1. */

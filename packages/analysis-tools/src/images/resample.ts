@@ -1,6 +1,7 @@
-import { type ImageRows, type ImageShape, readRows } from "../fits/image.ts";
+import { type ImageRows, readRows } from "../fits/image.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import { type Mapping, mapPoint } from "../geometry/mapping.ts";
 import { loops, Scratch } from "../loops/index.ts";
-import { type Mapping, mapPoint } from "./mapping.ts";
 
 /** The pixels over which a distorted row is taken to be straight. */
 const STRETCH = 16;

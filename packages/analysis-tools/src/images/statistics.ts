@@ -1,5 +1,5 @@
 import { loops, Scratch } from "../loops/index.ts";
-import { select } from "./select.ts";
+import { select } from "../loops/plain/select.ts";
 
 /** The median of a short list, ignoring NaN; NaN if nothing is left. */
 export function median(values: readonly number[]): number {

@@ -1,4 +1,4 @@
-import type { ImageShape } from "../fits/image.ts";
+import type { ImageShape } from "../geometry/box.ts";
 
 /** The most memory that the strips of all frames take together. */
 export const STRIP_BYTES = 128 * 2 ** 20;

@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import type { Hdu } from "../fits/hdus.ts";
 import { UnusableFrameError } from "../frames/errors.ts";
-import { causeOf } from "../frames/files.ts";
+import { causeOf } from "../ingest/files.ts";
 import type { FileOpener, ImageFile } from "./image-file.ts";
 import { extensionStem, type Role, roleOf } from "./roles.ts";
 import type { SideFile } from "./side-files.ts";

@@ -1,7 +1,8 @@
 // What the header of a calibrated image says of its origin.
-import { COLORS, type Color, cellOf } from "../calibration/bayer.ts";
+import { COLORS, type Color } from "../calibration/bayer.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
+import { cellOf } from "../frames/bayer-pattern.ts";
 import { UnusableFrameError } from "../frames/errors.ts";
 import { NO_FILTER, registryName } from "../frames/names.ts";
 import { CAMERAS, filterOf, firstText } from "../frames/translate.ts";

@@ -1,5 +1,5 @@
 import { ButlerError } from "@skybutler/daf-butler";
-import type { LeftOutFile } from "../frames/files.ts";
+import type { LeftOutFile } from "../ingest/files.ts";
 
 /** None of the files that were given for a mosaic can be used. `leftOut` says why, for each of them. */
 export class NoUsableImageError extends ButlerError {

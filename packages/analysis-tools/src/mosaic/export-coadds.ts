@@ -5,16 +5,17 @@ import { type Butler, type DatasetRef, InvalidArgumentError, openSource } from "
 import { checkOptions } from "@skybutler/daf-butler/internal";
 import { openTracts, type TractImage } from "../coadd/open-tracts.ts";
 import type { FitsHeader } from "../fits/header.ts";
-import type { FitsImage, ImageRows, ImageShape } from "../fits/image.ts";
+import type { FitsImage, ImageRows } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
 import { writeFitsStrips } from "../fits/write.ts";
-import { fileNamesOf } from "../hips/colors.ts";
+import type { ImageShape } from "../geometry/box.ts";
 import { findCoadds } from "../hips/coverage.ts";
+import { fileNamesOf } from "../images/band-colors.ts";
 import { binImage } from "../images/bin.ts";
 import { encodePng, opaque } from "../images/encode-png.ts";
 import { fitStretch } from "../images/png.ts";
 import { Scratch } from "../loops/index.ts";
-import { registerAnalysisTools } from "../storage.ts";
+import { registerAnalysisTools } from "../storage/index.ts";
 import { describeChanges, ExportFolder } from "../workflow/export-folder.ts";
 
 const PICTURE_SIDE = 1400;

@@ -8,13 +8,13 @@ import {
 } from "@skybutler/daf-butler";
 import { Circle, type ConvexPolygon, type Region } from "@skybutler/daf-butler/geometry";
 import { groupBy } from "@skybutler/daf-butler/internal";
-import type { IngestRawsOptions } from "../frames/ingest.ts";
-import { ingestContents, insertNew, instrumentRecord, observationName, span } from "../frames/ingest-steps.ts";
 import { registryName } from "../frames/names.ts";
 import { nightOf, UNDATED } from "../frames/nights.ts";
 import { DAY, startOf } from "../frames/start-time.ts";
 import { firstText, secondsOf, TARGETS } from "../frames/translate.ts";
-import { registerAnalysisTools } from "../storage.ts";
+import type { IngestRawsOptions } from "../ingest/raws.ts";
+import { ingestContents, insertNew, instrumentRecord, observationName, span } from "../ingest/steps.ts";
+import { registerAnalysisTools } from "../storage/index.ts";
 import { regionAround } from "../wcs/footprint.ts";
 import { forget, isHeldIntact, preparedFile, retireReplaced } from "./held-images.ts";
 import { fileOpener } from "./image-file.ts";

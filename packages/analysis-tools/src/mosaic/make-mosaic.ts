@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
 import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
-import { colorBands } from "../hips/colors.ts";
 import type { ExportedHips } from "../hips/export.ts";
+import { colorBands } from "../images/band-colors.ts";
 import { parseSkyMapConfig } from "../skymap/config.ts";
 import { describeChanges } from "../workflow/export-folder.ts";
 import { exportReport, REPORT_NAME, type ReportWriter } from "../workflow/export-report.ts";

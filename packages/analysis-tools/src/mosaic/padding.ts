@@ -1,7 +1,6 @@
 // Software that turns or shifts an image fills the rest of the frame with zeros. Those are no data, but the zeros of a
 // faint image of counts are data, so a run of zeros from an edge is padding only if it is too long to be chance.
-import type { ImageShape } from "../fits/image.ts";
-import type { PixelBox } from "../images/box.ts";
+import type { ImageShape, PixelBox } from "../geometry/box.ts";
 
 /** For each row and each column, its first pixel that is not padding and the one after its last. */
 export interface Padding {

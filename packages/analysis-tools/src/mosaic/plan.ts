@@ -5,10 +5,10 @@ import type { MatchedImage } from "../coadd/match.ts";
 import { openFitsImage } from "../fits/read.ts";
 import type { SkyImage } from "../skymap/fields.ts";
 import { makeSkyMap } from "../skymap/fit.ts";
-import { fittedName, readSkyMaps } from "../skymap/register.ts";
 import type { SkyMap } from "../skymap/sky-map.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import { findImages } from "./ingest.ts";
+import { fittedName, readSkyMaps } from "./register-skymap.ts";
 import type { ScannedVisit } from "./scan.ts";
 import { readMatchTables } from "./summary.ts";
 

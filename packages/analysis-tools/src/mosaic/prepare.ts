@@ -1,5 +1,5 @@
 // An image as it is stored in a repository: with one mask and one variance, made from whatever came with it.
-import { type Color, cellOf, viewColor } from "../calibration/bayer.ts";
+import { type Color, viewColor } from "../calibration/bayer.ts";
 import { copyBox } from "../coadd/pieces.ts";
 import { spreadFlags } from "../coadd/resample-flags.ts";
 import { readWindow, translateFlags } from "../coadd/window.ts";
@@ -8,7 +8,8 @@ import type { ImageRows } from "../fits/image.ts";
 import { MASK, MASK_BITS, maskBitsOf } from "../fits/mask.ts";
 import { varianceHeader } from "../fits/plane-headers.ts";
 import { maskOf } from "../fits/read-mask.ts";
-import { boxOf, intersectBoxes, type PixelBox, padBox } from "../images/box.ts";
+import { cellOf } from "../frames/bayer-pattern.ts";
+import { boxOf, intersectBoxes, type PixelBox, padBox } from "../geometry/box.ts";
 import type { Companion } from "./companions.ts";
 import type { FileOpener } from "./image-file.ts";
 import { blankPadding, type Padding } from "./padding.ts";

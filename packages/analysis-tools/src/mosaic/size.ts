@@ -1,6 +1,6 @@
 import { ButlerError } from "@skybutler/daf-butler";
+import { boxAround, boxOf, intersectBoxes, type PixelBox, uniteBoxes } from "../geometry/box.ts";
 import { cellScale, type HipsLevel } from "../hips/level.ts";
-import { boxAround, boxOf, intersectBoxes, type PixelBox, uniteBoxes } from "../images/box.ts";
 import { pointsOf } from "../skymap/fields.ts";
 import type { SkyMap } from "../skymap/sky-map.ts";
 import type { ScannedVisit } from "./scan.ts";

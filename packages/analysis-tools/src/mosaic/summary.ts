@@ -2,7 +2,7 @@
 import type { Butler } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
 import { type Match, offsetOf } from "../coadd/match.ts";
-import type { LeftOutFile } from "../frames/files.ts";
+import type { LeftOutFile } from "../ingest/files.ts";
 import type { Recipe } from "./prepare.ts";
 import type { ImageScan } from "./scan.ts";
 

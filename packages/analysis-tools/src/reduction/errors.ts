@@ -1,5 +1,5 @@
 import { ButlerError } from "@skybutler/daf-butler";
-import type { LeftOutFile } from "../frames/files.ts";
+import type { LeftOutFile } from "../ingest/files.ts";
 
 /** A reduction found no science frame that it could stack. */
 export class NothingToStackError extends ButlerError {

@@ -1,14 +1,14 @@
 // Makes the masters of a plan, each from the earlier ones that fit it.
 import type { LeftOutFrame } from "../calibration/masters.ts";
 import type { HeaderMap } from "../frames/header-map.ts";
-import { RAW_RUN } from "../frames/notes.ts";
-import { ReductionReport } from "../storage.ts";
+import { RAW_RUN } from "../ingest/notes.ts";
+import { ReductionReport } from "../storage/index.ts";
+import { shippedPipeline } from "../workflow/shipped.ts";
 import type { Steps } from "../workflow/steps.ts";
 import { dropOldInputs, hideOutdated } from "./chains.ts";
 import { chooseMaster, type Master } from "./choose.ts";
 import { cameraOf, MASTER_TYPES, type MasterSet, type MasterType, type ReductionPlan, setsBy } from "./plan.ts";
 import { anyOf, cameraClause, isIn, narrowed, newest } from "./queries.ts";
-import { shippedPipeline } from "./shipped.ts";
 
 /** The labels of the shipped pipelines' tasks. */
 export const MASTER_LABELS: Readonly<Record<MasterType, string>> = {

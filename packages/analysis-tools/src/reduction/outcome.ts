@@ -2,7 +2,7 @@ import type { Butler, DatasetRef } from "@skybutler/daf-butler";
 import type { CalibrationSteps } from "../calibration/calibrate.ts";
 import type { LeftOutFrame } from "../calibration/masters.ts";
 import type { Alignment } from "../stacking/align.ts";
-import { AlignmentTable, ReductionReport } from "../storage.ts";
+import { AlignmentTable, ReductionReport } from "../storage/index.ts";
 import { unfitFor } from "./choose.ts";
 import { cameraOf, type RawFrame, type ReductionPlan, STACKS, setsBy } from "./plan.ts";
 import { newest } from "./queries.ts";

@@ -2,8 +2,6 @@
 import type { Butler, Timespan } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
 import type { LeftOutFrame } from "../calibration/masters.ts";
-import { type HeldFrame, heldFrames } from "../frames/held.ts";
-import { RAW_RUN, readRawNotes } from "../frames/notes.ts";
 import {
   areAlike,
   type CalibrationKind,
@@ -14,6 +12,8 @@ import {
   type Settings,
   withoutSettings,
 } from "../frames/settings.ts";
+import { type HeldFrame, heldFrames } from "../ingest/held.ts";
+import { RAW_RUN, readRawNotes } from "../ingest/notes.ts";
 
 /** In the order in which they are made: each needs those before it. */
 export const MASTER_TYPES = ["bias", "dark", "flat_dark", "flat"] as const;

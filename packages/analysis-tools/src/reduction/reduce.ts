@@ -1,12 +1,12 @@
 import { isAbsolute, join, relative } from "node:path";
 import { Butler, checkRepository, isButlerError } from "@skybutler/daf-butler";
 import { checkOptions, counted, type OptionNames } from "@skybutler/daf-butler/internal";
-import type { LeftOutFile } from "../frames/files.ts";
 import type { HeaderMap } from "../frames/header-map.ts";
-import { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestRaws } from "../frames/ingest.ts";
-import { RAW_RUN, rememberedHeaderMap } from "../frames/notes.ts";
-import { type Scan, type ScanOptions, scanFrames } from "../frames/scan.ts";
-import { registerAnalysisTools } from "../storage.ts";
+import type { LeftOutFile } from "../ingest/files.ts";
+import { RAW_RUN, rememberedHeaderMap } from "../ingest/notes.ts";
+import { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestRaws } from "../ingest/raws.ts";
+import { type Scan, type ScanOptions, scanFrames } from "../ingest/scan.ts";
+import { registerAnalysisTools } from "../storage/index.ts";
 import { StepFailedError } from "../workflow/errors.ts";
 import { describeChanges } from "../workflow/export-folder.ts";
 import { exportReport, REPORT_NAME, type ReportWriter } from "../workflow/export-report.ts";
@@ -54,7 +54,7 @@ function isWithin(path: string, folder: string): boolean {
 
 function noScience(locations: readonly string[], { frames, leftOut }: Scan): NothingToStackError {
   const withoutFrames = leftOut.length > 0 ? "no usable file" : "no files at all";
-  const found = frames.length > 0 ? `only ${frames.length} calibration frame(s)` : withoutFrames;
+  const found = frames.length > 0 ? `only ${counted(frames.length, "calibration frame")}` : withoutFrames;
   const advice =
     frames.length + leftOut.length > 0
       ? "If the headers are unusual, describe them in a header map."

@@ -1,10 +1,13 @@
 // Calibrates, aligns and stacks the science frames of a plan.
+
 import type { Butler } from "@skybutler/daf-butler";
+import { counted } from "@skybutler/daf-butler/internal";
 import type { HeaderMap } from "../frames/header-map.ts";
-import { rawsIn } from "../frames/held.ts";
 import { registryName } from "../frames/names.ts";
-import { RAW_RUN } from "../frames/notes.ts";
-import { regroup } from "../frames/records.ts";
+import { rawsIn } from "../ingest/held.ts";
+import { RAW_RUN } from "../ingest/notes.ts";
+import { regroup } from "../ingest/records.ts";
+import { shippedPipeline } from "../workflow/shipped.ts";
 import type { Steps } from "../workflow/steps.ts";
 import { batchesOf, certify } from "./certification.ts";
 import { dropOldInputs, hideOutdated } from "./chains.ts";
@@ -13,7 +16,6 @@ import { mapSettings } from "./masters.ts";
 import { FRAME_RESULTS, type Outcome, readCalibrated, readOutcome, STACK_RESULTS } from "./outcome.ts";
 import { type RawFrame, type ReductionPlan, STACKS } from "./plan.ts";
 import { isIn, narrowed } from "./queries.ts";
-import { shippedPipeline } from "./shipped.ts";
 
 export const STACK_LABELS = [
   "calibrate",
@@ -83,7 +85,7 @@ export async function separateFields(butler: Butler, plan: ReductionPlan, { othe
       let group = target;
       for (let n = 2; taken.has(group.toLowerCase()); n++) group = registryName(`${target}-${n}`, 64);
       taken.add(group.toLowerCase());
-      const count = frames.length === 1 ? "1 frame shows" : `${frames.length} frames show`;
+      const count = counted(frames.length, "frame shows", "frames show");
       lines.push(`Of those named ${target}, ${count} another field, which is stacked as ${group}.`);
       return frames.map(({ exposure }) => [records.get(exposure)!, group] as const);
     });

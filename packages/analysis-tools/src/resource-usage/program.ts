@@ -1,5 +1,5 @@
 import { Butler, InvalidArgumentError, isButlerError } from "@skybutler/daf-butler";
-import { messageOf } from "@skybutler/daf-butler/internal";
+import { counted, messageOf } from "@skybutler/daf-butler/internal";
 import { Instrument, QuantumGraph } from "@skybutler/pipe-base";
 import { formatDiagnosis } from "@skybutler/pipe-base/internal";
 import { Command, CommanderError } from "commander";
@@ -45,7 +45,7 @@ async function plan([repo, file, collections]: [string, string, string[]], flags
     await graph.saveUri(file);
     const destination = output === undefined ? `--output-run ${outputRun}` : `-o ${output}`;
     return (
-      `Planned the tables of ${graph.size - 1} task(s). To make them:\n` +
+      `Planned the tables of ${counted(graph.size - 1, "task")}. To make them:\n` +
       `  pipetask run -b ${repo} -g ${file} -i ${inputCollections.join(",")} ${destination} --register-dataset-types\n`
     );
   } finally {

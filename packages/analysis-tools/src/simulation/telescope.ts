@@ -1,6 +1,6 @@
 import { FitsHeader, type FitsValue } from "../fits/header.ts";
 import type { FitsImage } from "../fits/image.ts";
-import { apply, rigid } from "../images/transform.ts";
+import { apply, rigid } from "../geometry/transform.ts";
 import { Random } from "./random.ts";
 
 /** A star at its place in an unshifted frame, with its flux in ADU per second. */

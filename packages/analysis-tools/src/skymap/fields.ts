@@ -1,6 +1,6 @@
 import { angleBetween, type Circle, type Vector3 } from "@skybutler/daf-butler/geometry";
-import type { ImageShape } from "../fits/image.ts";
-import { boxOf } from "../images/box.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import { boxOf } from "../geometry/box.ts";
 import { circleAround, samplesOf } from "../wcs/footprint.ts";
 import { DEGREE } from "../wcs/rotation.ts";
 import type { Wcs } from "../wcs/wcs.ts";

@@ -1,6 +1,6 @@
 import { vectorToDegrees } from "@skybutler/daf-butler/geometry";
-import { boxAround, boxOf, type PixelBox, padBox, uniteBoxes } from "../images/box.ts";
-import { distance } from "../images/transform.ts";
+import { boxAround, boxOf, type PixelBox, padBox, uniteBoxes } from "../geometry/box.ts";
+import { distance } from "../geometry/transform.ts";
 import { DEGREE } from "../wcs/rotation.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import { type SkyMapConfig, SkyMapError } from "./config.ts";

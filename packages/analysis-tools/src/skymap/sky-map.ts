@@ -1,7 +1,6 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
 import { FitsHeader } from "../fits/header.ts";
-import type { ImageShape } from "../fits/image.ts";
-import type { PixelBox } from "../images/box.ts";
+import type { ImageShape, PixelBox } from "../geometry/box.ts";
 import { Wcs } from "../wcs/wcs.ts";
 
 /** The edges run from 0 to the tract's width or height, and cut it into patches. */

@@ -1,9 +1,9 @@
-import { groupBy } from "@skybutler/daf-butler/internal";
+import { counted, groupBy } from "@skybutler/daf-butler/internal";
 import type { LeftOutFrame } from "../calibration/masters.ts";
 import { areApart } from "../frames/pointing.ts";
-import { composeMappings, type Distortion, invertMapping, type Mapping } from "../images/mapping.ts";
+import { composeMappings, type Distortion, invertMapping, type Mapping } from "../geometry/mapping.ts";
+import { IDENTITY, type Transform } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
-import { IDENTITY, type Transform } from "../images/transform.ts";
 import type { StarField } from "../stars/detect.ts";
 import { type Field, type FrameStars, findFields, type Link } from "./fields.ts";
 import { clearStars, ENOUGH_STARS } from "./matches.ts";
@@ -135,8 +135,10 @@ function isOtherField({ links, isPanel }: Field, main: Field): boolean {
 }
 
 function whyUnmatched({ field: { stars } }: FrameStars): string {
-  const verb = stars.length === 1 ? " does" : "s do";
-  const why = stars.length === 0 ? "it shows no stars" : `its ${stars.length} star${verb} not match the other frames'`;
+  const why =
+    stars.length === 0
+      ? "it shows no stars"
+      : `its ${counted(stars.length, "star does", "stars do")} not match the other frames'`;
   return `It cannot be aligned: ${why}.`;
 }
 

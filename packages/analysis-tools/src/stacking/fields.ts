@@ -1,9 +1,9 @@
 // Sorts frames into the fields that they show, and finds how those of each field lie on each other.
 import { groupBy } from "@skybutler/daf-butler/internal";
 import { areApart } from "../frames/pointing.ts";
-import { areaAt, composeMappings, invertMapping, latticeOf, type Mapping, mapPoint } from "../images/mapping.ts";
+import { areaAt, composeMappings, invertMapping, latticeOf, type Mapping, mapPoint } from "../geometry/mapping.ts";
+import { IDENTITY } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
-import { IDENTITY } from "../images/transform.ts";
 import type { StarField } from "../stars/detect.ts";
 import { type MappedPairs, missOf, withDistortion } from "../stars/distortion.ts";
 import { apertureIndex } from "../stars/growth.ts";

@@ -1,7 +1,7 @@
 // Keeps saturated and interpolated pixels out of a stack, except where no frame has anything better.
 import type { ImageRows } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
-import { inverseOf } from "../images/mapping.ts";
+import { inverseOf } from "../geometry/mapping.ts";
 import type { Footprint } from "../images/resample.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 

@@ -1,9 +1,10 @@
 // The header of a stack: what is true of all its frames, and what sums them up.
-import { BAYER_KEYWORDS } from "../calibration/bayer.ts";
+
 import { type FitsCard, FitsHeader } from "../fits/header.ts";
+import { WCS_KEYWORD } from "../fits/wcs-keywords.ts";
+import { BAYER_KEYWORDS } from "../frames/bayer-pattern.ts";
 import { DAY } from "../frames/start-time.ts";
 import { isTimeKeyword } from "../frames/time-keywords.ts";
-import { WCS_KEYWORD } from "../wcs/keywords.ts";
 import type { Grid } from "./align.ts";
 
 /** Conditions that change from frame to frame, of which a stack has the mean. */

@@ -1,9 +1,10 @@
 // A deep stack is the longest step of a reduction, so its rows are shared out among several quanta.
 import { COLORS } from "../calibration/bayer.ts";
 import { viewPlane } from "../fits/cut-out.ts";
-import type { FitsImage, ImageRows, ImageShape } from "../fits/image.ts";
+import type { FitsImage, ImageRows } from "../fits/image.ts";
 import { MASK_BITS } from "../fits/mask.ts";
 import { loadImage } from "../fits/read.ts";
+import type { ImageShape } from "../geometry/box.ts";
 import type { Alignment } from "./align.ts";
 import { type StackedImage, stackImages } from "./stack.ts";
 

@@ -1,6 +1,6 @@
-import type { ImageShape } from "../fits/image.ts";
-import { leastSquares } from "../images/least-squares.ts";
-import { inverseOf, type Mapping, mapPoint } from "../images/mapping.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import { leastSquares } from "../geometry/least-squares.ts";
+import { inverseOf, type Mapping, mapPoint } from "../geometry/mapping.ts";
 import { median } from "../images/statistics.ts";
 import { cellCentre, skyAt } from "../stars/background.ts";
 import type { StarField } from "../stars/detect.ts";

@@ -1,6 +1,7 @@
-import { COLORS, type Color, cellOf, viewColor } from "../calibration/bayer.ts";
+import { COLORS, type Color, viewColor } from "../calibration/bayer.ts";
 import type { FitsImage, Image, ImageRows } from "../fits/image.ts";
 import { MASK, MASK_BITS } from "../fits/mask.ts";
+import { cellOf } from "../frames/bayer-pattern.ts";
 import { medianImage, weightedMean } from "../images/layers.ts";
 import { footprintOf, resample } from "../images/resample.ts";
 import { median } from "../images/statistics.ts";

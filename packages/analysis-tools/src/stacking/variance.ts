@@ -1,7 +1,8 @@
 // The variance of a stack's pixels, from that of its frames.
-import { type ImageRows, type ImageShape, readRows } from "../fits/image.ts";
+import { type ImageRows, readRows } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
-import { latticeOf, type Mapping, mapPoint } from "../images/mapping.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import { latticeOf, type Mapping, mapPoint } from "../geometry/mapping.ts";
 import { footprintOf } from "../images/resample.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 import type { Strip } from "./flagged.ts";

@@ -1,6 +1,7 @@
-import type { Image, ImageShape } from "../fits/image.ts";
+import type { Image } from "../fits/image.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import type { Point } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
-import type { Point } from "../images/transform.ts";
 import { loops, Scratch } from "../loops/index.ts";
 
 /** The sky's level in a grid of equal cells over an image, row by row. */

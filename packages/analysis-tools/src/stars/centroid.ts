@@ -1,6 +1,6 @@
 // The place and shape of one star of an image whose sky has been taken off.
 import type { Image } from "../fits/image.ts";
-import { medianInPlace } from "../images/select.ts";
+import { medianInPlace } from "../loops/plain/select.ts";
 
 export interface Centroid {
   readonly x: number;

@@ -1,8 +1,8 @@
 // Wide fields are bent by their optics, so frames that have drifted or flipped no longer lie on each other by a turn and
 // a shift. The stars that did match lead outwards to those that did not.
-import { fitMapping, HIGHEST_ORDER, type Mapping, mapPoint, termCount } from "../images/mapping.ts";
+import { fitMapping, HIGHEST_ORDER, type Mapping, mapPoint, termCount } from "../geometry/mapping.ts";
+import { distance, IDENTITY } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
-import { distance, IDENTITY } from "../images/transform.ts";
 import type { StarField } from "./detect.ts";
 import { fitTransform, type Pair, weightOf } from "./fit.ts";
 import { StarIndex } from "./star-index.ts";

@@ -1,5 +1,5 @@
+import { type Point, rigid, type Transform } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
-import { type Point, rigid, type Transform } from "../images/transform.ts";
 import type { Star } from "./detect.ts";
 
 /** One star in two frames. */

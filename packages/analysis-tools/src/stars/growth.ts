@@ -1,7 +1,7 @@
 // Fluxes for comparing frames. Two frames are measured in the same aperture, against the plain mean of the same ring,
 // so whatever else lies there, such as the neighbours in a crowded field, is in both and cancels from the ratio.
 import type { Image } from "../fits/image.ts";
-import type { Point } from "../images/transform.ts";
+import type { Point } from "../geometry/transform.ts";
 import { discOf } from "./aperture.ts";
 
 const SMALLEST = 4;

@@ -1,5 +1,5 @@
+import { apply, distance, IDENTITY, invert, type Point, rigid, type Transform } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
-import { apply, distance, IDENTITY, invert, type Point, rigid, type Transform } from "../images/transform.ts";
 import type { Star, StarField } from "./detect.ts";
 import { fitTransform, type Pair, residuals } from "./fit.ts";
 import { StarIndex } from "./star-index.ts";

@@ -1,4 +1,4 @@
-import type { Transform } from "../images/transform.ts";
+import type { Transform } from "../geometry/transform.ts";
 import type { Star } from "./detect.ts";
 import type { Pair } from "./fit.ts";
 

@@ -1,10 +1,11 @@
 import { type DeferredDatasetHandle, isButlerError } from "@skybutler/daf-butler";
 import { deferRef, defineTask, input, output, prerequisiteInput } from "@skybutler/pipe-base";
 import { z } from "zod";
-import { COLORS, cellOf, viewColor } from "../calibration/bayer.ts";
+import { COLORS, viewColor } from "../calibration/bayer.ts";
 import { type CalibrationSteps, calibrateFrame } from "../calibration/calibrate.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import { type ImageRows, readRows, rowsOf } from "../fits/image.ts";
+import { cellOf } from "../frames/bayer-pattern.ts";
 import { NO_FILTER } from "../frames/names.ts";
 import { pointingOf } from "../frames/pointing.ts";
 import { type CalibrationKind, responseKey, settingsOf } from "../frames/settings.ts";
@@ -15,7 +16,7 @@ import { Scratch } from "../loops/index.ts";
 import { gridCards } from "../stacking/header.ts";
 import { measureSky } from "../stars/background.ts";
 import { type DetectOptions, findStarsInPlace, type StarField } from "../stars/detect.ts";
-import { FitsImage, ReductionReport, StarTable } from "../storage.ts";
+import { FitsImage, ReductionReport, StarTable } from "../storage/index.ts";
 import { withMasters } from "./held-masters.ts";
 import {
   BIAS,

@@ -11,7 +11,7 @@ import {
 } from "../calibration/masters.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { areAlike, type CalibrationKind, settingsOf, withoutSettings } from "../frames/settings.ts";
-import { FitsImage, ReductionReport } from "../storage.ts";
+import { FitsImage, ReductionReport } from "../storage/index.ts";
 import {
   BIAS,
   CAMERA,

@@ -1,11 +1,12 @@
 import { type DatasetRef, type DeferredDatasetHandle, timeToDate } from "@skybutler/daf-butler";
 import { NoWorkFound } from "@skybutler/pipe-base";
 import { z } from "zod";
-import { openReadout, type Readout, type ReadoutOptions } from "../calibration/readout.ts";
+import { openReadout, type Readout } from "../calibration/readout.ts";
 import type { FitsImageInfo, ImageRows } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
 import { chipsOf, openAmplifiers } from "../frames/chips.ts";
 import { UNDATED } from "../frames/nights.ts";
+import type { ReadoutOptions } from "../frames/sections.ts";
 import {
   type CalibrationKind,
   type Mismatch,
@@ -15,7 +16,7 @@ import {
   settingsOf,
   withoutSettings,
 } from "../frames/settings.ts";
-import { FitsImage } from "../storage.ts";
+import { FitsImage } from "../storage/index.ts";
 
 /** Raise this with any change to what the tasks compute, so that `--reuse` does not keep the older results. */
 export const VERSION = "5";

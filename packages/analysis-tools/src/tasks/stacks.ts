@@ -8,7 +8,7 @@ import { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { NO_FILTER } from "../frames/names.ts";
 import { startOf } from "../frames/start-time.ts";
-import { colorBands } from "../hips/colors.ts";
+import { colorBands } from "../images/band-colors.ts";
 import { renderColorPng } from "../images/color-png.ts";
 import { renderPng } from "../images/png.ts";
 import { loops } from "../loops/index.ts";
@@ -19,7 +19,7 @@ import { type FrameMatches, fieldsOf, matchFrames } from "../stacking/matches.ts
 import { joinParts, partCount, rowsOfPart, stackPart } from "../stacking/parts.ts";
 import { weightsOf } from "../stacking/sky.ts";
 import type { StackedImage } from "../stacking/stack.ts";
-import { AlignmentTable, FitsImage, PngImage, StarTable } from "../storage.ts";
+import { AlignmentTable, FitsImage, PngImage, StarTable } from "../storage/index.ts";
 import { exposureOf, FRAME, openRows, STACK, TARGET, VERSION } from "./shared.ts";
 
 type Exposure = ReturnType<typeof exposureOf>;

@@ -1,5 +1,5 @@
 import type { FitsHeader } from "../fits/header.ts";
-import type { Point } from "../images/transform.ts";
+import type { Point } from "../geometry/transform.ts";
 import { WcsError } from "./errors.ts";
 
 /** Twice what the convention allows. Each pixel costs the cube of it. */

@@ -7,8 +7,8 @@ import {
   unitVector,
   type Vector3,
 } from "@skybutler/daf-butler/geometry";
-import type { PixelBox } from "../images/box.ts";
-import type { Point } from "../images/transform.ts";
+import type { PixelBox } from "../geometry/box.ts";
+import type { Point } from "../geometry/transform.ts";
 import { DEGREE } from "./rotation.ts";
 import type { Wcs } from "./wcs.ts";
 

@@ -1,5 +1,5 @@
 // Distortions that are given as tables (Calabretta et al. 2004, as Hubble's files use it).
-import { recordField, recordOf } from "../fits/distortion-tables.ts";
+import { isTransposed } from "../fits/distortion-tables.ts";
 import type { DistortionTable, FitsHeader } from "../fits/header.ts";
 import type { Distortion } from "./distortion.ts";
 import { WcsError } from "./errors.ts";
@@ -15,13 +15,6 @@ function interpolate({ width, height, values, crpix, crval, cdelt }: DistortionT
   const along = (start: number): number =>
     values[start + left]! + (column - left) * (values[start + right]! - values[start + left]!);
   return along(low * width) + (row - low) * (along(high * width) - along(low * width));
-}
-
-/** Whether the first axis of the table on a card runs along the image's y. */
-export function isTransposed(header: FitsHeader, keyword: string): boolean {
-  if (keyword === "AXISCORR") return header.number(keyword) === 2;
-  const axis = Number(keyword.at(-1));
-  return (recordField(header, recordOf(keyword), `AXIS.${axis}`) ?? axis) !== axis;
 }
 
 function correctionOf(header: FitsHeader, keyword: string): Correction | undefined {

@@ -1,6 +1,6 @@
 // Reading the parts of a WCS from a header, with the defaults and precedence that astropy applies.
 import type { FitsHeader } from "../fits/header.ts";
-import { determinant, type Transform } from "../images/transform.ts";
+import { determinant, type Transform } from "../geometry/transform.ts";
 import { WcsError } from "./errors.ts";
 import { DEGREE, fromPole, type Rotation, rotate } from "./rotation.ts";
 

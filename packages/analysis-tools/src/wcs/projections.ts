@@ -1,6 +1,6 @@
 // Map projections (Calabretta & Greisen 2002), between the plane, in radians, and unit vectors of the native sphere.
 import type { Vector3 } from "@skybutler/daf-butler/geometry";
-import type { Point } from "../images/transform.ts";
+import type { Point } from "../geometry/transform.ts";
 import { WcsError } from "./errors.ts";
 
 export interface Projection {

@@ -1,16 +1,16 @@
 import { angleBetween, type Vector3, vectorFromDegrees, vectorToDegrees } from "@skybutler/daf-butler/geometry";
 import { FitsHeader } from "../fits/header.ts";
-import type { ImageShape } from "../fits/image.ts";
-import { boxAround } from "../images/box.ts";
-import { apply, determinant, invert, type Point, type Transform } from "../images/transform.ts";
+import { shiftWcs } from "../fits/shift-wcs.ts";
+import { primaryWcsOf } from "../fits/wcs-keywords.ts";
+import type { ImageShape } from "../geometry/box.ts";
+import { boxAround } from "../geometry/box.ts";
+import { apply, determinant, invert, type Point, type Transform } from "../geometry/transform.ts";
 import { type Distortion, sipOf, tpvOf, undistort } from "./distortion.ts";
 import { frameOf, withETerms } from "./frames.ts";
-import { primaryWcsOf } from "./keywords.ts";
 import { lookupsOf } from "./lookup.ts";
 import { attitudeOf, axesOf, matrixOf } from "./parse.ts";
 import { type Projection, projectionOf } from "./projections.ts";
 import { chained, DEGREE, dot, type Rotation, rotate, transposed } from "./rotation.ts";
-import { shiftWcs } from "./shift.ts";
 
 /** A grid with north up and east to the left. */
 export interface NorthUpGrid {

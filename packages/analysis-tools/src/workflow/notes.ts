@@ -1,6 +1,6 @@
 // A note is one JSON dataset that describes the present state of something, and is replaced when that changes.
 import { type Butler, DatasetType } from "@skybutler/daf-butler";
-import { ReductionReport, registerAnalysisTools } from "../storage.ts";
+import { ReductionReport, registerAnalysisTools } from "../storage/index.ts";
 
 /** The dataset type of a note, and the CHAINED collection that leads to it. */
 export interface NotePlace {

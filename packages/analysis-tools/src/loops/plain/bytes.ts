@@ -1,5 +1,5 @@
 // Between FITS's big-endian numbers and floats. Decoding fills rows of `width` from stored rows `stride` numbers apart.
-import { viewOf } from "../../fits/bytes.ts";
+import { viewOf } from "./view.ts";
 
 /** Floats are moved as integers, which keeps the bits of a NaN: a frame's identity is a hash of them. */
 function wordsOf(floats: Float32Array): Int32Array {

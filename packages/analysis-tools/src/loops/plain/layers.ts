@@ -1,5 +1,5 @@
 // Images made from several of one size, pixel by pixel.
-import { medianInPlace } from "../../images/select.ts";
+import { medianInPlace } from "./select.ts";
 
 /** The mean of the layers, or NaN where one is NaN or further than `reach` from it. */
 export function agreedMean(layers: readonly Float32Array[], out: Float32Array, reach: number): void {

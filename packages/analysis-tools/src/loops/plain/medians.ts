@@ -1,5 +1,5 @@
 // Medians of many values. Each takes the finite ones, and needs `room` for them all and 16 more.
-import { medianInPlace } from "../../images/select.ts";
+import { medianInPlace } from "./select.ts";
 
 export function finiteMedian(values: Float32Array, room: Float32Array): number {
   let count = 0;

@@ -1,15 +1,15 @@
 import type { DataCoordinate, DeferredDatasetHandle } from "@skybutler/daf-butler";
 import { defineTask, input, NoWorkFound, output } from "@skybutler/pipe-base";
 import { z } from "zod";
+import { assembleWarps, type CoaddOptions, usableWarps } from "../coadd/assemble.ts";
+import { KERNELS } from "../coadd/kernels.ts";
+import { type Match, matchImages } from "../coadd/match.ts";
+import { measureWarps, type NamedWarp } from "../coadd/overlaps.ts";
+import { type WarpOptions, warpImage } from "../coadd/warp.ts";
 import { Scratch } from "../loops/index.ts";
 import { SkyMap } from "../skymap/sky-map.ts";
-import { FitsImage, MatchTable, OverlapTable, SkyMapLayout } from "../storage.ts";
-import { openRows } from "../tasks/shared.ts";
-import { assembleWarps, type CoaddOptions, usableWarps } from "./assemble.ts";
-import { KERNELS } from "./kernels.ts";
-import { type Match, matchImages } from "./match.ts";
-import { measureWarps, type NamedWarp } from "./overlaps.ts";
-import { type WarpOptions, warpImage } from "./warp.ts";
+import { FitsImage, MatchTable, OverlapTable, SkyMapLayout } from "../storage/index.ts";
+import { openRows } from "./shared.ts";
 
 /** Raise this with any change to what the sky's tasks compute, so that `--reuse` does not keep the older results. */
 export const VERSION = "3";

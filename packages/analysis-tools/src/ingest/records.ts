@@ -6,11 +6,11 @@ import {
   type Timespan,
   timeToDate,
 } from "@skybutler/daf-butler";
+import { isUndated, UNDATED } from "../frames/nights.ts";
+import { DAY } from "../frames/start-time.ts";
 import type { HeldFrame } from "./held.ts";
 import type { Camera, IdentifiedFrame } from "./identify.ts";
-import { insertNew, instrumentRecord, observationName, span } from "./ingest-steps.ts";
-import { isUndated, UNDATED } from "./nights.ts";
-import { DAY } from "./start-time.ts";
+import { insertNew, instrumentRecord, observationName, span } from "./steps.ts";
 
 /**
  * The cameras of a repository. Only the `staying` frames decide how targets and filters are spelt and when nights end,

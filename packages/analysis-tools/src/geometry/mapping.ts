@@ -1,5 +1,5 @@
 // Where the pixels of one image lie in another, if a shift, a turn and a stretch are not enough to say so.
-import type { ImageShape } from "../fits/image.ts";
+import type { ImageShape } from "./box.ts";
 import { leastSquares } from "./least-squares.ts";
 import { apply, compose, invert, type Point, type Transform } from "./transform.ts";
 

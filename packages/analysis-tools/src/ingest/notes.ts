@@ -1,9 +1,9 @@
 // What a repository remembers of its raw files beyond their dimension records.
 import type { Butler } from "@skybutler/daf-butler";
+import type { Fingerprint } from "../frames/exposure-id.ts";
+import { type HeaderMap, parseHeaderMap } from "../frames/header-map.ts";
+import type { Settings } from "../frames/settings.ts";
 import { type NotePlace, readNote, writeNote } from "../workflow/notes.ts";
-import type { Fingerprint } from "./exposure-id.ts";
-import { type HeaderMap, parseHeaderMap } from "./header-map.ts";
-import type { Settings } from "./settings.ts";
 
 /** The RUN that raw frames go to by default. */
 export const RAW_RUN = "raw/all";

@@ -6,15 +6,15 @@ import {
   registerStorageClass,
   type StorageClass,
 } from "@skybutler/daf-butler";
-import type { CalibrationSteps } from "./calibration/calibrate.ts";
-import type { LeftOutFrame } from "./calibration/masters.ts";
-import type { Match } from "./coadd/match.ts";
-import type { Overlaps } from "./coadd/overlaps.ts";
-import { componentOfImage } from "./fits/components.ts";
-import type { FitsImage as FitsImageValue } from "./fits/image.ts";
-import type { Layout } from "./skymap/sky-map.ts";
-import type { Alignment } from "./stacking/align.ts";
-import type { StarField } from "./stars/detect.ts";
+import type { CalibrationSteps } from "../calibration/calibrate.ts";
+import type { LeftOutFrame } from "../calibration/masters.ts";
+import type { Match } from "../coadd/match.ts";
+import type { Overlaps } from "../coadd/overlaps.ts";
+import { componentOfImage } from "../fits/components.ts";
+import type { FitsImage as FitsImageValue } from "../fits/image.ts";
+import type { Layout } from "../skymap/sky-map.ts";
+import type { Alignment } from "../stacking/align.ts";
+import type { StarField } from "../stars/detect.ts";
 
 /** A FITS image in memory, with BSCALE, BZERO and BLANK applied. A cube's planes follow one another in `pixels`. */
 export type FitsImage = FitsImageValue;
@@ -24,10 +24,10 @@ const fitsFormatter: Formatter<FitsImage> = {
   extension: ".fits",
   otherExtensions: [".fit", ".fts", ".fz", ".fits.fz", ".fits.gz", ".fit.gz"],
   readParameters: ["rows", "bbox"],
-  write: async (image) => (await import("./fits/uniform-planes.ts")).storedChunks(image),
-  read: async (source, { parameters }) => (await import("./fits/stored.ts")).readStored(source, parameters),
+  write: async (image) => (await import("../fits/uniform-planes.ts")).storedChunks(image),
+  read: async (source, { parameters }) => (await import("../fits/stored.ts")).readStored(source, parameters),
   readComponent: async (source, component, { parameters }) =>
-    (await import("./fits/stored.ts")).readStoredComponent(source, component, parameters),
+    (await import("../fits/stored.ts")).readStoredComponent(source, component, parameters),
 };
 
 /**

@@ -3,17 +3,17 @@
 import { existsSync, realpathSync } from "node:fs";
 import { type Butler, type DatasetRef, type DimensionRecord, openSource, timeToDate } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
-import { cellOf } from "../calibration/bayer.ts";
 import { openFitsImage } from "../fits/read.ts";
-import { openAmplifiers } from "./chips.ts";
-import { type Fingerprint, readFingerprint } from "./exposure-id.ts";
+import { cellOf } from "../frames/bayer-pattern.ts";
+import { openAmplifiers } from "../frames/chips.ts";
+import { type Fingerprint, readFingerprint } from "../frames/exposure-id.ts";
+import { UNDATED } from "../frames/nights.ts";
+import { signOfProduct } from "../frames/processed.ts";
+import { mismatchOf, settingsOf } from "../frames/settings.ts";
 import { causeOf } from "./files.ts";
 import type { IdentifiedFrame } from "./identify.ts";
-import { observationName } from "./ingest-steps.ts";
-import { UNDATED } from "./nights.ts";
 import type { FrameNote, RawNotes } from "./notes.ts";
-import { signOfProduct } from "./processed.ts";
-import { mismatchOf, settingsOf } from "./settings.ts";
+import { observationName } from "./steps.ts";
 
 /** One raw file in the repository. */
 export interface HeldFrame {

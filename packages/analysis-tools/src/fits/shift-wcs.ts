@@ -1,6 +1,6 @@
-import { type FitsCard, FitsHeader } from "../fits/header.ts";
-import type { Point } from "../images/transform.ts";
-import { isTransposed } from "./lookup.ts";
+import type { Point } from "../geometry/transform.ts";
+import { isTransposed } from "./distortion-tables.ts";
+import { type FitsCard, FitsHeader } from "./header.ts";
 
 /** The header of the part of an image that starts at the pixel `origin`, with every WCS that it has moved along. */
 export function shiftWcs(header: FitsHeader, origin: Point): FitsHeader {

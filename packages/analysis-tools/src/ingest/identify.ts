@@ -1,7 +1,7 @@
 // Gives frames their places in the dimension universe, filling what one header leaves open from the other frames.
-import type { ChipFormat } from "./chips.ts";
-import { filterKey, looseFilterKey, NO_FILTER, registryName, spellingKey } from "./names.ts";
-import { nightOf, turnoverOf, UNDATED } from "./nights.ts";
+import type { ChipFormat } from "../frames/chips.ts";
+import { filterKey, looseFilterKey, NO_FILTER, registryName, spellingKey } from "../frames/names.ts";
+import { nightOf, turnoverOf, UNDATED } from "../frames/nights.ts";
 import type { ScannedFrame } from "./scan.ts";
 
 /** The names that a repository already has for one camera. New frames take the same. */

@@ -3,12 +3,12 @@ import { resolve } from "node:path";
 import { openSource } from "@skybutler/daf-butler";
 import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
 import { isGzip } from "../fits/gzip.ts";
-import { type ChipFormat, chipsOf, formatOf, openAmplifiers } from "./chips.ts";
-import { UnusableFrameError } from "./errors.ts";
-import { type Fingerprint, readFingerprint } from "./exposure-id.ts";
+import { type ChipFormat, chipsOf, formatOf, openAmplifiers } from "../frames/chips.ts";
+import { UnusableFrameError } from "../frames/errors.ts";
+import { type Fingerprint, readFingerprint } from "../frames/exposure-id.ts";
+import { type HeaderMap, idleRules } from "../frames/header-map.ts";
+import { type FrameFacts, IGNORED, translateHeader } from "../frames/translate.ts";
 import { causeOf, type LeftOutFile, listFiles } from "./files.ts";
-import { type HeaderMap, idleRules } from "./header-map.ts";
-import { type FrameFacts, IGNORED, translateHeader } from "./translate.ts";
 
 /** A raw frame on disk. Renaming or copying it keeps its `exposure`, and so does editing cards other than its times. */
 export interface ScannedFrame extends FrameFacts, Fingerprint {

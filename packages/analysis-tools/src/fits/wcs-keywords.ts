@@ -1,4 +1,4 @@
-import { type FitsCard, FitsHeader } from "../fits/header.ts";
+import { type FitsCard, FitsHeader } from "./header.ts";
 
 /** The keywords of the FITS standard, which an alternative WCS repeats with a letter at their end. */
 const STANDARD = /(CTYPE|CUNIT|CRVAL|CRPIX|CDELT)[12]|(CD|PC)0*[12]_0*[12]|PV0*[12]_\d+|L(ON|AT)POLE|RADESYS|EQUINOX/

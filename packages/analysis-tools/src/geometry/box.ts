@@ -1,5 +1,9 @@
-import type { ImageShape } from "../fits/image.ts";
 import type { Point } from "./transform.ts";
+
+export interface ImageShape {
+  readonly width: number;
+  readonly height: number;
+}
 
 /** A rectangle of pixels, whose first is (`x`, `y`). */
 export interface PixelBox extends Point, ImageShape {}

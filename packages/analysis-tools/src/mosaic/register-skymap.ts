@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { type Butler, DatasetType, type DimensionRecordInput } from "@skybutler/daf-butler";
-import { boxOf } from "../images/box.ts";
-import { registerAnalysisTools, type SkyMapLayout } from "../storage.ts";
+import { boxOf } from "../geometry/box.ts";
+import { SkyMapError } from "../skymap/config.ts";
+import { SkyMap } from "../skymap/sky-map.ts";
+import { registerAnalysisTools, type SkyMapLayout } from "../storage/index.ts";
 import { footprintOf } from "../wcs/footprint.ts";
-import { SkyMapError } from "./config.ts";
-import { SkyMap } from "./sky-map.ts";
 
 /** The RUN that holds every skymap's layout. */
 export const SKYMAP_RUN = "skymaps";

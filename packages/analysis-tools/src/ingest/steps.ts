@@ -10,7 +10,7 @@ import {
   Timespan,
 } from "@skybutler/daf-butler";
 import { writeFileAtomically } from "@skybutler/daf-butler/internal";
-import { registryName } from "./names.ts";
+import { registryName } from "../frames/names.ts";
 
 /** Between two times in milliseconds since 1970. */
 export const span = (begin: number, end: number): Timespan => new Timespan(new Date(begin), new Date(end));

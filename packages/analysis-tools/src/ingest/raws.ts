@@ -3,15 +3,15 @@ import { resolve, sep } from "node:path";
 import { type Butler, DatasetRef, DatasetType, openSource } from "@skybutler/daf-butler";
 import { checkOptions, counted } from "@skybutler/daf-butler/internal";
 import { unpackFits } from "../fits/read.ts";
-import { registerAnalysisTools } from "../storage.ts";
+import { isIgnored } from "../frames/header-map.ts";
+import { registerAnalysisTools } from "../storage/index.ts";
 import type { LeftOutFile } from "./files.ts";
-import { isIgnored } from "./header-map.ts";
 import { findPredecessors, type HeldFrame, heldFrames, isIntact, isSameContent, rawsIn } from "./held.ts";
 import { type IdentifiedFrame, identifyFrames } from "./identify.ts";
-import { ingestContents } from "./ingest-steps.ts";
 import { type FrameNote, RAW_RUN, readRawNotes, writeRawNotes } from "./notes.ts";
 import { isDescribedAs, isNamedAs, knownCameras, recordFrames, regroup } from "./records.ts";
 import type { Scan } from "./scan.ts";
+import { ingestContents } from "./steps.ts";
 
 export interface IngestRawsOptions {
   readonly run?: string | undefined;
