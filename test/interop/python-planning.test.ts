@@ -100,6 +100,21 @@ it("shows configs, with the place that each value came from", async () => {
   expect(stdout).toMatch(/'CAM' +\S*config\/pick.py:2/);
 });
 
+it("labels a task that -t adds as Python does, and applies -C and --instrument to it", async () => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, "more.py"), "config.gain = 2.0 ** 3\n");
+  const words = ["build", "-t", "hooked.PickTask", "-C", "pick:more.py", "--instrument", "hooked.Camera"];
+  const { stdout } = await ours(
+    "pipetask",
+    [...words, "--show", "dump-config=pick", "--python", env.SKYBUTLER_PYTHON],
+    {
+      cwd,
+      env: { ...env, SKYBUTLER_PYTHON: "/absent" },
+    },
+  );
+  expect(stdout).toMatch(/config.gain=8.0.*config.camera='CAM'/s);
+});
+
 it("gives each mistake its line in the YAML and Python's message", async () => {
   const folder = scratch();
   writeFileSync(join(folder, "bad.py"), "config.gain = 2.0\nconfig.gian = 3.0\n");

@@ -25,6 +25,7 @@ export { isPythonClass, taskLanguageOf } from "./runtimes/language.ts";
 export { runPythonButler } from "./runtimes/python/butler-command.ts";
 export { registerPythonInstrument } from "./runtimes/python/instrument.ts";
 export { pythonInterpreter, pythonUnusable, startPython } from "./runtimes/python/process.ts";
+export { defaultPythonLabel } from "./runtimes/python/runtime.ts";
 export { applyConfigText } from "./runtimes/typescript/apply-config-text.ts";
 export { writeConfigText } from "./runtimes/typescript/config-text.ts";
 export { describeConfig } from "./runtimes/typescript/describe-config.ts";

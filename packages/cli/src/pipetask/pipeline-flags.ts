@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { DimensionUniverse, type Registry } from "@skybutler/daf-butler";
 import { writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { Pipeline, type PipelineGraph, pipelineToDot, pipelineToMermaid } from "@skybutler/pipe-base";
-import { formatLocation } from "@skybutler/pipe-base/internal";
+import { defaultPythonLabel, formatLocation, isPythonClass } from "@skybutler/pipe-base/internal";
 import {
   type CommandContext,
   option,
@@ -92,7 +92,10 @@ export function refuseMermaidPicture(flag: string, file: string | undefined): vo
 /** The pipeline of `-p`, changed by `-t`, `--delete`, `-c`, `-C` and `--instrument` in the order given. */
 export async function readPipeline(flags: Pick<PipelineFlags, "pipeline">, context: CommandContext): Promise<Pipeline> {
   const pipeline = flags.pipeline === undefined ? new Pipeline() : await Pipeline.fromUri(flags.pipeline);
-  for (const { key, value } of context.given) applyAction(pipeline, key, value);
+  for (const { key, value } of context.given) {
+    const lacksLabel = key === "task" && isPythonClass(value);
+    applyAction(pipeline, key, lacksLabel ? `${value}:${await defaultPythonLabel(value)}` : value);
+  }
   return pipeline;
 }
 

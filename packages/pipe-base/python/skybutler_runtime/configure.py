@@ -50,6 +50,11 @@ def import_class(name: str, base: type) -> Any:
     return found
 
 
+def default_label(class_name: str) -> str:
+    task_class = import_class(class_name, PipelineTask)
+    return getattr(task_class, "_DefaultName", None) or task_class.__name__
+
+
 def block_of(step: Json) -> ConfigIR:
     if "file" in step:
         return ConfigIR(file=[step["file"]])

@@ -3,13 +3,14 @@
 It answers each request with {"result": ...} or {"error": ...}.
 """
 
+import gc
 import logging
 from collections.abc import Callable
 from typing import Any
 
 from .channel import Channel
 from .config_report import describe_config
-from .configure import Tasks
+from .configure import Tasks, default_label
 from .failures import describe_failure
 from .hooks import Hooks
 from .init_outputs import InitWriter, package_versions
@@ -17,6 +18,8 @@ from .init_outputs import InitWriter, package_versions
 
 def main(channel: Channel) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(name)s %(levelname)s: %(message)s")
+    # Importing tasks makes millions of objects that all stay, so frequent collections would only cost time.
+    gc.set_threshold(100_000)
     requests = iter(channel)
 
     def call_back(message: dict[str, Any]) -> Any:
@@ -28,6 +31,7 @@ def main(channel: Channel) -> None:
     handlers: dict[str, Callable[..., Any]] = {
         "instrument": tasks.describe_instrument,
         "register_instrument": tasks.register_instrument,
+        "default_label": default_label,
         "configure": tasks.configure,
         "restore": tasks.restore,
         "mock": tasks.mock,

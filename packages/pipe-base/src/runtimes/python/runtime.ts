@@ -26,7 +26,7 @@ import type {
 } from "../../model/task-runtime.ts";
 import { isFullButler } from "../../model/task-runtime.ts";
 import { Encoder } from "./encoding.ts";
-import { type PlannerProcess, type PythonFailure, type RequestOptions, tracebackOf } from "./planner-process.ts";
+import { PlannerProcess, type PythonFailure, type RequestOptions, tracebackOf } from "./planner-process.ts";
 
 /** What Python answers for a task that it has configured. */
 export interface DescribedTask {
@@ -187,4 +187,9 @@ export async function mockPythonTasks(
     mocks.push(...Object.entries(described).map(([label, each]) => pythonTaskNode(process, label, each)));
   }
   return mocks;
+}
+
+/** The label that Python gives a task which is added without one: its class's `_DefaultName`. */
+export function defaultPythonLabel(className: string): Promise<string> {
+  return new PlannerProcess().request("default_label", () => ({ class_name: className }));
 }
