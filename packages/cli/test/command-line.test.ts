@@ -53,5 +53,5 @@ it.each([
 ] as const)("leaves Python's flags out of the help, case %#", async (program, name) => {
   const { stdout } = await program(name, "--help");
   expect(stdout).toContain("--options-file");
-  expect(stdout).not.toMatch(/--(start-method|enable-implicit|(\[no-\])?(cov-|use-qbb|mock-storage)|no-check|offset)/);
+  expect(stdout).not.toMatch(/--(start-method|(\[no-\])?(cov-|use-qbb|mock-storage)|no-check|offset)/);
 });

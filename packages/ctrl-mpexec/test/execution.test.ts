@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { ButlerLogRecords } from "@skybutler/daf-butler";
+import { Butler, type ButlerLogRecords } from "@skybutler/daf-butler";
 import type { TaskMetadata } from "@skybutler/pipe-base";
 import { afterAll, describe, expect, it, onTestFinished } from "vitest";
 import {
@@ -381,6 +381,11 @@ it("a batch job run again skips what succeeded and replaces partial outputs", as
   const first = readFileSync(path, "utf8");
   expect((await runBatch(graph, bench.repo, { transport: pool, assumeNoExistingOutputs: true })).ok).toBe(true);
   expect(readFileSync(path, "utf8")).toBe(first);
-  expect(await transferFromGraph(graph, bench.butler, { registerDatasetTypes: true })).toHaveLength(29);
+  // A repository that guesses where files are must not take them for registered ones.
+  const config = join(bench.repo, "butler.yaml");
+  writeFileSync(config, readFileSync(config, "utf8").replace(/^datastore:\n/m, "$&  trust_get_request: true\n"));
+  await using trusting = await Butler.open(bench.repo, { writeable: true });
+  expect(trusting.config.data.datastore).toMatchObject({ trust_get_request: true });
+  expect(await transferFromGraph(graph, trusting, { registerDatasetTypes: true })).toHaveLength(29);
   expect([await bench.total(), (await bench.check()).ok]).toEqual([{ value: 9, count: 3 }, true]);
 });

@@ -52,11 +52,11 @@ export const unusedCoverageFlags = {
 };
 
 export const debuggingFlags = optionGroup("Debugging", {
-  debug: option.flag(
-    "--debug",
-    "Keep DEBUG messages, and import debug.ts or debug.js from this folder before any task.",
+  debug: option.flag("--debug", "Keep DEBUG messages, and import debug.py, debug.ts or debug.js before any task."),
+  pdb: option.flag(
+    "--pdb",
+    "Open Python's debugger when a Python task fails; have a TypeScript worker wait for Node's.",
   ),
-  pdb: option.flag("--pdb", "Have each worker wait for a debugger, as node --inspect-brk does."),
   profile: option.text(
     "--profile <file>",
     "Write a V8 CPU profile of the worker; with several, one for each beside FILE.",
@@ -68,7 +68,10 @@ export const debuggingFlags = optionGroup("Debugging", {
       "forkserver",
     ]),
   ),
-  enableImplicitThreading: pythonOnly(option.flag("--enable-implicit-threading", "threads are never limited")),
+  enableImplicitThreading: option.flag(
+    "--enable-implicit-threading",
+    "Let the numerical libraries of Python tasks use any number of threads, not only -n.",
+  ),
 });
 
 export type ExecutionFlags = ValuesOf<typeof executionFlags & typeof coverageFlags & typeof debuggingFlags>;
@@ -76,13 +79,15 @@ export type ExecutionFlags = ValuesOf<typeof executionFlags & typeof coverageFla
 /** The workers that the flags ask for. */
 export function poolOptions(flags: ExecutionFlags, { log }: CommandContext): LocalPoolOptions {
   const nodeOptions: string[] = [];
-  if (flags.coverage) log.info('Coverage goes to coverage/tmp; "npx c8 report" shows it.');
+  if (flags.coverage) log.info('The coverage of TypeScript tasks goes to coverage/tmp; "npx c8 report" shows it.');
+  if (flags.profile !== undefined)
+    log.info("--profile covers the workers of TypeScript tasks, and not those of Python tasks.");
   if (flags.pdb) {
     const isAttended = process.stdin.isTTY;
     log.info(
       isAttended
-        ? "Each worker waits for a debugger; open chrome://inspect."
-        : "--pdb has no effect without a terminal.",
+        ? "Python tasks run one at a time, and each TypeScript worker waits for a debugger; open chrome://inspect."
+        : "--pdb has no effect without a terminal, except on Python tasks.",
     );
     if (isAttended) nodeOptions.push(flags.processes > 1 ? "--inspect-brk=0" : "--inspect-brk");
   }
@@ -91,7 +96,8 @@ export function poolOptions(flags: ExecutionFlags, { log }: CommandContext): Loc
     if (flags.processes === 1) nodeOptions.push(`--cpu-prof-name=${basename(flags.profile)}`);
   }
   const env = flags.coverage ? { NODE_V8_COVERAGE: resolve("coverage/tmp") } : undefined;
-  return { processes: flags.processes, nodeOptions, env };
+  const pythonThreads = flags.enableImplicitThreading ? 0 : flags.coresPerQuantum;
+  return { processes: flags.processes, nodeOptions, env, pythonThreads, postMortem: flags.pdb };
 }
 
 export function executionOptions(flags: ExecutionFlags, { log }: CommandContext): ExecutionOptions {

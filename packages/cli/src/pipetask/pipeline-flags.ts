@@ -107,8 +107,10 @@ export async function buildPipeline(
   flags: PipelineFlags,
   context: CommandContext,
   registry?: Registry,
+  onRead?: (pipeline: Pipeline) => void,
 ): Promise<() => Promise<PipelineGraph>> {
   const pipeline = await readPipeline(flags, context);
+  onRead?.(pipeline);
   for (const { message, location, minor } of pipeline.warnings) {
     context.log[minor ? "verbose" : "warning"](location ? `${formatLocation(location)}: ${message}` : message);
   }
@@ -138,9 +140,10 @@ export async function loadPipelineGraph(
   flags: PipelineFlags,
   context: CommandContext,
   registry?: Registry,
+  onRead?: (pipeline: Pipeline) => void,
 ): Promise<PipelineGraph> {
   requirePipeline(flags);
-  const graph = await (await buildPipeline(flags, context, registry))();
+  const graph = await (await buildPipeline(flags, context, registry, onRead))();
   if (registry) await graph.resolve(registry);
   return graph;
 }

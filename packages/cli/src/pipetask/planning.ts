@@ -35,10 +35,11 @@ export async function pipelineToPlan(
   flags: PipelineFlags & MockFlags,
   context: CommandContext,
   butler: Butler,
+  onRead?: Parameters<typeof loadPipelineGraph>[3],
 ): Promise<PipelineGraph> {
   // Mocks have dataset types of their own, so the real ones need not suit the repository.
   const graph = await applyMockFlags(
-    await loadPipelineGraph(flags, context, flags.mock ? undefined : butler.registry),
+    await loadPipelineGraph(flags, context, flags.mock ? undefined : butler.registry, onRead),
     flags,
   );
   if (!graph.isResolved) await graph.resolve(butler.registry);

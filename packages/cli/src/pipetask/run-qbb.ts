@@ -1,5 +1,6 @@
 import { LocalPool, runBatch } from "@skybutler/ctrl-mpexec";
 import { QuantumGraph } from "@skybutler/pipe-base";
+import { taskLanguageOf } from "@skybutler/pipe-base/internal";
 import { defineCommand, option } from "../framework/index.ts";
 import { batchArguments, batchFlags, loadGraphFile } from "./batch-flags.ts";
 import { coverageFlags, debuggingFlags, executionFlags, executionOptions, poolOptions } from "./execution-flags.ts";
@@ -23,9 +24,14 @@ export default defineCommand({
   async run(flags, context): Promise<number> {
     const pool = new LocalPool(poolOptions(flags, context));
     try {
-      pool.warmUp();
+      if (!flags.pdb) pool.warmUp();
       const started = performance.now();
       const graph = await loadGraphFile(flags, context);
+      const tasks = [...graph.pipelineGraph.tasks.values()];
+      const python = tasks.filter(
+        (task) => graph.getNumberOfQuantaForTask(task.label) > 0 && taskLanguageOf(task) === "python",
+      );
+      if (python.length > 0) pool.warmUpPython(python.map(({ taskClassName }) => taskClassName));
       const options = {
         ...executionOptions(flags, context),
         transport: pool,

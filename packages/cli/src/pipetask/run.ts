@@ -12,6 +12,7 @@ import {
 import { importFixup } from "@skybutler/ctrl-mpexec/internal";
 import type { Butler } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
+import { taskLanguageOf } from "@skybutler/pipe-base/internal";
 import { type CommandContext, CommandError, defineCommand, UsageError } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { executionOptions, poolOptions } from "./execution-flags.ts";
@@ -22,8 +23,16 @@ import { fingerprint, type RunFlags, runFlags } from "./run-flags.ts";
 import { showsOnlyPipeline } from "./show-pipeline.ts";
 import { supervise } from "./supervise.ts";
 
+const writes = (flags: RunFlags): boolean => !flags.dryRun && flags.show.length === 0;
+const executes = (flags: RunFlags): boolean => writes(flags) && !flags.initOnly;
+
 /** The graph comes from a file, from planning, or else from the run itself. */
-async function graphSource(flags: RunFlags, context: CommandContext, butler: Butler): Promise<PlanOptions> {
+async function graphSource(
+  flags: RunFlags,
+  context: CommandContext,
+  butler: Butler,
+  pool: Transport,
+): Promise<PlanOptions> {
   if (flags.qgraph !== undefined) {
     const graph = await loadGraph(flags, context, { universe: butler.dimensions });
     if (graph.size === 0)
@@ -41,7 +50,13 @@ async function graphSource(flags: RunFlags, context: CommandContext, butler: But
     if (flags.resume) return {};
     throw new UsageError("There is nothing to run. Name a pipeline with -p, a task with -t, or a saved graph with -g.");
   }
-  const pipeline = await pipelineToPlan(flags, context, butler);
+  const pipeline = await pipelineToPlan(flags, context, butler, ({ tasks }) => {
+    const classes = [...tasks.values()].filter(
+      (name) => taskLanguageOf({ taskClassName: name, configText: "" }) === "python",
+    );
+    // Importing takes Python many seconds, so workers do it while the planner does.
+    if (classes.length > 0 && executes(flags) && pool instanceof LocalPool) pool.warmUpPython(classes);
+  });
   return {
     command: fingerprint(flags, { pipeline }),
     // A stored plan's tasks then come from where this command's do, if the project has been moved or copied.
@@ -73,7 +88,7 @@ async function run(flags: RunFlags, context: CommandContext, butler: Butler, poo
     return 0;
   }
   const fixup = flags.graphFixup === undefined ? undefined : await importFixup(flags.graphFixup);
-  const source = await graphSource(flags, context, butler);
+  const source = await graphSource(flags, context, butler, pool);
   const prepared = await prepareRun(butler, {
     ...collectionOptions(flags),
     ...source,
@@ -127,16 +142,14 @@ export default defineCommand({
   options: runFlags,
   async run(flags, context): Promise<number> {
     checkGraphFlags(flags);
-    const writeable = !flags.dryRun && flags.show.length === 0;
-    const executes = writeable && !flags.initOnly;
     const pool =
-      flags.queue !== undefined && executes
+      flags.queue !== undefined && executes(flags)
         ? await connectQueue(flags.queue, flags, context)
         : new LocalPool(poolOptions(flags, context));
     let butler: Butler | undefined;
     try {
-      if (executes && pool instanceof LocalPool) pool.warmUp();
-      butler = await openButler(flags.butlerConfig, context, { writeable });
+      if (executes(flags) && !flags.pdb && pool instanceof LocalPool) pool.warmUp();
+      butler = await openButler(flags.butlerConfig, context, { writeable: writes(flags) });
       return await run(flags, context, butler, pool);
     } finally {
       await Promise.all([pool.close(), butler?.close()]);

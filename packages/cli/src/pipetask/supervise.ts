@@ -16,11 +16,15 @@ import type { ExecutionFlags } from "./execution-flags.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-function observe({ log, terminal }: CommandContext): { observer: ExecutionObserver; display: ProgressDisplay } {
+/** Bars would be drawn over a debugger's prompt, so with one the progress is in plain lines. */
+function observe(
+  { log, terminal }: CommandContext,
+  hasDebugger: boolean,
+): { observer: ExecutionObserver; display: ProgressDisplay } {
   const isQuiet = log.settings.progress === false || !log.settings.logTty || log.threshold() > 20;
   const display = new ProgressDisplay({
     write: (text) => (isQuiet ? undefined : terminal.err(text)),
-    columns: () => (terminal.env.TERM === "dumb" ? undefined : terminal.columns()),
+    columns: () => (terminal.env.TERM === "dumb" || hasDebugger ? undefined : terminal.columns()),
   });
   const observer: ExecutionObserver = {
     began: (graph, slots) => display.began(graph, slots),
@@ -39,6 +43,7 @@ function observe({ log, terminal }: CommandContext): { observer: ExecutionObserv
 /** Shows the progress and the end of an execution, lets Ctrl-C stop it, and gives the exit status. */
 export async function supervise(
   flags: Pick<ExecutionFlags, "processes"> & {
+    readonly pdb?: boolean;
     readonly summary?: string | undefined;
     readonly queue?: string | undefined;
   },
@@ -46,7 +51,7 @@ export async function supervise(
   resumeWords: readonly string[],
   execute: (options: Pick<ExecutionOptions, "observer" | "signal">) => Promise<ExecutionResult | undefined>,
 ): Promise<number> {
-  const { observer, display } = observe(context);
+  const { observer, display } = observe(context, flags.pdb ?? false);
   const interruption = new AbortController();
   // With the handlers gone, a second signal ends the process at once, which a run is built to survive.
   const unhook = (): void => {

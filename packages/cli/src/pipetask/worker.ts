@@ -20,13 +20,22 @@ export default defineCommand({
       "--allow-tasks <folder>",
       "Load tasks from files in this folder, as well as from this installation's packages.",
     ),
+    pythonPackages: option.repeated(
+      "--allow-python <package>",
+      "Run Python tasks from this package, such as lsst. Without any, no Python task is run.",
+    ),
+    pythonThreads: option
+      .integer("--python-threads <n>", "Threads for the numerical libraries of a Python task; 0 is no limit.", {
+        min: 0,
+      })
+      .default(1),
     taskPath: option.text(
       "--task-path <folder>",
       "Where this machine keeps a pipeline's ./file.ts tasks; implies --allow-tasks.",
     ),
   },
-  async run({ queue, processes, taskFolders, taskPath }, { log }) {
-    const options = { processes, taskFolders, taskPath };
+  async run({ queue, processes, taskFolders, taskPath, pythonPackages, pythonThreads }, { log }) {
+    const options = { processes, taskFolders, taskPath, pythonPackages, pythonThreads };
     for (const folder of [...taskFolders, taskPath ?? "."]) {
       if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
         throw new UsageError(`There is no folder ${folder}.`);

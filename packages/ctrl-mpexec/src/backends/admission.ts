@@ -13,7 +13,9 @@ export interface Capacity {
 /** Admits quanta in the order of asking, as they fit into a capacity. One that is too large for it runs alone. */
 export class Admission {
   readonly #waiting: { demand: Demand; admit(release: () => void): void }[] = [];
-  readonly #used = { slots: 0, cores: 0, memory: 0, exclusive: 0, brief: 0 };
+  readonly #used = { slots: 0, cores: 0, memory: 0, exclusive: 0 };
+  /** Counted by language, since a quantum can wait only in a worker of its own. */
+  readonly #brief = { typescript: 0, python: 0 };
 
   constructor(private readonly capacity: Capacity) {}
 
@@ -45,15 +47,15 @@ export class Admission {
     const { slots, cores = Infinity, memory = Infinity, backlog = 0 } = this.capacity;
     if (used.slots === 0) return true;
     if (demand.exclusive || used.exclusive > 0) return false;
-    if (isBrief && used.brief === used.slots && backlog > 0) return used.slots < slots + backlog;
+    if (isBrief && this.#brief[demand.language] === used.slots && backlog > 0) return used.slots < slots + backlog;
     return used.slots < slots && used.cores + demand.cores <= cores && used.memory + (demand.memory ?? 0) <= memory;
   }
 
-  #occupy({ cores, memory = 0, exclusive }: Demand, isBrief: boolean, sign: 1 | -1): void {
+  #occupy({ language, cores, memory = 0, exclusive }: Demand, isBrief: boolean, sign: 1 | -1): void {
     this.#used.slots += sign;
     this.#used.cores += sign * cores;
     this.#used.memory += sign * memory;
     if (exclusive) this.#used.exclusive += sign;
-    if (isBrief) this.#used.brief += sign;
+    if (isBrief) this.#brief[language] += sign;
   }
 }

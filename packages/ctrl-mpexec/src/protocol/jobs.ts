@@ -1,6 +1,6 @@
 // What travels between the scheduler and a worker. All of it is JSON, which docs/worker-protocol.md describes.
 import type { DataIdValue, DatastoreRecord, DimensionUniverse } from "@skybutler/daf-butler";
-import type { EarlierAttempt, PipelineGraph } from "@skybutler/pipe-base";
+import type { EarlierAttempt, PipelineGraph, TaskLanguage } from "@skybutler/pipe-base";
 
 /** Raised whenever an older worker would misread what it is sent, or be misread. */
 export const PROTOCOL_VERSION = 2;
@@ -14,6 +14,14 @@ export interface QuantumSettings {
   readonly jobMetadata?: Readonly<Record<string, string | number>> | undefined;
 }
 
+export interface SessionTask {
+  readonly language: TaskLanguage;
+  /** How many quanta it has in the graph. */
+  readonly quanta: number;
+  /** Stands for the submitter's copy of its code. A worker whose own copy differs takes no job. */
+  readonly code: string;
+}
+
 /** What a worker is told once for each run. */
 export interface Session {
   readonly protocol: number;
@@ -25,10 +33,14 @@ export interface Session {
   readonly universe: DimensionUniverse["config"];
   readonly pipelineGraph: ReturnType<PipelineGraph["toJSON"]>;
   readonly taskPath: string | undefined;
-  /** A digest of each task's code, by label. A worker whose own copy differs takes no job. */
-  readonly codeDigests: Readonly<Record<string, string>>;
+  /** By label. */
+  readonly tasks: Readonly<Record<string, SessionTask>>;
   /** Set by a queue's worker: the only folders that tasks may come from. */
   readonly taskFolders?: readonly string[] | undefined;
+  /** Set by a queue's worker: the only Python packages that tasks and their configs may use. */
+  readonly pythonPackages?: readonly string[] | undefined;
+  /** Set by a pool: a Python worker opens its debugger when a quantum fails. */
+  readonly postMortem?: boolean | undefined;
   /** The dimension records of the graph's data IDs, by element, each a list of field values. */
   readonly dimensionRecords: Readonly<Record<string, readonly (readonly unknown[])[]>>;
   readonly settings: QuantumSettings;
@@ -51,6 +63,7 @@ export type PackedRefs = readonly [name: string, type: PackedType | null, refs: 
 export interface Job {
   readonly quantumId: string;
   readonly taskLabel: string;
+  readonly language: TaskLanguage;
   readonly dataId: readonly DataIdValue[];
   readonly initInputs: readonly PackedRefs[];
   readonly inputs: readonly PackedRefs[];
@@ -114,3 +127,8 @@ export const CANCELLED: Failure = {
   message: "The run stopped.",
   logTail: [],
 };
+
+/** How many quanta of a session need workers of one language. */
+export function quantaIn({ tasks }: Session, language: TaskLanguage): number {
+  return Object.values(tasks).reduce((sum, task) => sum + (task.language === language ? task.quanta : 0), 0);
+}

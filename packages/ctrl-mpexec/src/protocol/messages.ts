@@ -7,6 +7,8 @@ export type ToWorker =
   | { readonly kind: "session"; readonly session: Session }
   /** `follows`: the job was sent while an earlier one was unfinished. */
   | { readonly kind: "job"; readonly job: Job; readonly follows: boolean }
+  /** Tells a Python worker of task classes that it can import while the run is planned. */
+  | { readonly kind: "preload"; readonly classes: readonly string[] }
   | { readonly kind: "exit" };
 
 /** How a job ended, and the state in which it left its worker. */
@@ -21,6 +23,8 @@ export interface JobEnding {
 export type FromWorker =
   | { readonly kind: "ready" }
   | { readonly kind: "unusable"; readonly reason: string }
+  /** From a Python interpreter that cannot run any task. */
+  | { readonly kind: "unusable"; readonly problem: string }
   | { readonly kind: "dying"; readonly cause: Omit<Failure, "logTail"> }
   | { readonly kind: "log"; readonly record: ButlerLogRecord }
   | { readonly kind: "groups"; readonly leaders: readonly number[] }

@@ -9,8 +9,7 @@ import {
   Quantum,
 } from "@skybutler/daf-butler";
 import { recordFromJson, recordToJson } from "@skybutler/daf-butler/internal";
-import type { PipelineGraph, TaskNode } from "@skybutler/pipe-base";
-import { codeDigestOf } from "@skybutler/pipe-base/internal";
+import type { TaskNode } from "@skybutler/pipe-base";
 import type { Job, PackedRefs, PackedType, Session } from "./jobs.ts";
 
 export function packType({
@@ -94,11 +93,4 @@ export class QuantumUnpacker {
     this.#types.set(key, type);
     return type;
   }
-}
-
-/** A digest of the code of each imported task, by label. */
-export function codeDigests({ tasks }: PipelineGraph): Session["codeDigests"] {
-  return Object.fromEntries(
-    [...tasks].flatMap(([label, task]) => (task.isImported ? [[label, codeDigestOf(task)]] : [])),
-  );
 }

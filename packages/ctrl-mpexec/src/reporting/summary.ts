@@ -8,7 +8,8 @@ const MOST_GROUPS = 10;
 const MOST_HOSTS = 10;
 const MOST_FRAMES = 3;
 
-const OUR_FRAME = /node:|\(<anonymous>\)|\/(butler-cli|ctrl-mpexec|pipe-base|daf-butler)\/dist\//;
+const OUR_FRAME =
+  /node:|\(<anonymous>\)|\/(butler-cli|ctrl-mpexec|pipe-base|daf-butler)\/dist\/|\/(skybutler_runtime|lsst\/pipe\/base)\/|\/python\/start\.py/;
 
 const STOPS = {
   interrupted: "Interrupted.",
@@ -48,7 +49,12 @@ export function groupFailures({ outcomes }: ExecutionResult): FailureGroup[] {
 function describeGroup({ outcomes, blocked }: FailureGroup): string[] {
   const { node, failure, attempts } = outcomes[0]!;
   const { className, message, stack = "", logTail } = failure!;
-  const frames = stack.split("\n").filter((line) => /^\s+at /.test(line) && !OUR_FRAME.test(line));
+  const lines = stack.split("\n").filter((line) => !OUR_FRAME.test(line));
+  // Python lists the innermost call last.
+  const frames = [
+    ...lines.filter((line) => /^\s+at /.test(line)),
+    ...lines.filter((line) => /^\s+File "/.test(line)).reverse(),
+  ];
   const tries = attempts.length > 1 ? `, after ${attempts.length} attempts` : "";
   return [
     `${node.taskLabel}: ${countQuanta(outcomes.length)} failed, blocking ${blocked}`,

@@ -1,5 +1,5 @@
 import type { Butler, DatasetRef, RetrieveOptions } from "@skybutler/daf-butler";
-import { checkOptions, globMatcher, type OptionNames } from "@skybutler/daf-butler/internal";
+import { checkOptions, datastoreOf, globMatcher, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { checkBatchOutputs, metadataOf } from "./batch-outputs.ts";
 import { flatten } from "./collections.ts";
@@ -57,7 +57,10 @@ export async function transferFromGraph(
   const { registerDatasetTypes, transferDimensions = false, dryRun } = options;
   const source = await openGraphButler(graph, repositoryOf(butler));
   const [outputs, isWanted] = [[...graph.outputRefs()], typeFilter(options)];
-  const known = new Set((await butler.exportRecords(outputs)).map(({ datasetId }) => datasetId));
+  // Only real records count: a repository that trusts its templates would also guess the files that await registration.
+  const known = new Set<string>();
+  for (const { records } of datastoreOf(butler).fileStores)
+    for (const { datasetId } of await records.fetch(outputs.map(({ id }) => id))) known.add(datasetId);
   const unknown = outputs.filter((ref) => isWanted(ref) && !known.has(ref.id));
   // What an earlier transfer brought may have been removed on purpose since.
   const fresh = [...graph].filter((node) => !known.has(metadataOf(node).id));

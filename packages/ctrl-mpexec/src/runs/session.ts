@@ -1,10 +1,18 @@
-import type { QuantumGraph } from "@skybutler/pipe-base";
-import type { QuantumSettings, Session } from "../protocol/jobs.ts";
+import type { QuantumGraph, TaskNode } from "@skybutler/pipe-base";
+import { codeDigestOf } from "@skybutler/pipe-base/internal";
+import type { QuantumSettings, Session, SessionTask } from "../protocol/jobs.ts";
 import { PROTOCOL_VERSION } from "../protocol/jobs.ts";
-import { codeDigests, packRecords } from "../protocol/packing.ts";
+import { packRecords } from "../protocol/packing.ts";
 import type { ExecutionOptions } from "../scheduler/options.ts";
 
-/** What workers need to know for one graph. */
+function describe(graph: QuantumGraph, task: TaskNode): SessionTask {
+  const { language, codeVersion } = task.traits;
+  // A TypeScript task runs on the worker's own copy of Skybutler, whose version the digest counts too.
+  const code = language === "python" ? codeVersion : codeDigestOf(task);
+  return { language, quanta: graph.getNumberOfQuantaForTask(task.label), code };
+}
+
+/** What workers need to know for one graph, whose tasks must be imported. */
 export function makeSession(
   graph: QuantumGraph,
   repository: { readonly location: string; readonly searchPaths?: readonly string[] | undefined },
@@ -20,7 +28,7 @@ export function makeSession(
     universe: graph.universe.config,
     pipelineGraph: graph.pipelineGraph.toJSON(),
     taskPath: graph.pipelineGraph.taskPath,
-    codeDigests: codeDigests(graph.pipelineGraph),
+    tasks: Object.fromEntries(Array.from(graph.pipelineGraph.tasks, ([label, task]) => [label, describe(graph, task)])),
     dimensionRecords: packRecords(graph.dimensionRecords),
     settings: { raiseOnPartialOutputs, debug, logLevel, jobMetadata },
   };

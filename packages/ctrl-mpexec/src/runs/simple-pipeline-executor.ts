@@ -154,7 +154,7 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
   }
 
   #newBackEnd(): InProcess {
-    return new InProcess(this.quantumGraph.pipelineGraph, this.butler, this.options.resources);
+    return new InProcess(this.quantumGraph, this.butler, this.options.resources);
   }
 
   async #execute(transport: InProcess, options: Parameters<typeof executeOnBackEnd>[2]): Promise<void> {

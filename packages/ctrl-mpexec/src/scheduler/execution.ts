@@ -136,6 +136,7 @@ export class Execution {
   #demand({ taskNode: { traits, label } }: QuantumNode): Demand {
     return {
       taskLabel: label,
+      language: traits.language,
       cores: traits.resources?.cores ?? this.options.coresPerQuantum ?? 1,
       memory: traits.resources?.memory ?? this.options.memoryPerQuantum,
       exclusive: !traits.canMultiprocess,
@@ -191,11 +192,12 @@ export class Execution {
       this.#digests.read(quantum.datastoreRecords, (id) => this.#written.has(id));
     const files = await readInputs();
     const existing = new Set(quantum.datastoreRecords.map(({ datasetId }) => datasetId));
-    const { cores, memory } = this.#demand(node);
+    const { language, cores, memory } = this.#demand(node);
     const job = {
       ...packQuantum(quantum),
       quantumId: node.nodeId,
       taskLabel: node.taskLabel,
+      language,
       staging: this.setup.writer.stagingPrefix(this.#jobs++),
       hash: this.#hasher.hash(node.taskNode, quantum, ({ id }) => existing.has(id), files),
       cores,

@@ -1,9 +1,11 @@
 import type { ButlerLogRecord } from "@skybutler/daf-butler";
+import type { TaskLanguage } from "@skybutler/pipe-base";
 import type { Job, JobResult, Session } from "../protocol/jobs.ts";
 
 /** What a quantum occupies while it runs. */
 export interface Demand {
   readonly taskLabel: string;
+  readonly language: TaskLanguage;
   readonly cores: number;
   /** In bytes, if it is known. */
   readonly memory?: number | undefined;

@@ -1,11 +1,17 @@
 import type { Butler, Quantum } from "@skybutler/daf-butler";
-import type { ExecutionResources, PipelineGraph } from "@skybutler/pipe-base";
+import type { ExecutionResources, QuantumGraph } from "@skybutler/pipe-base";
 import type { Job, JobResult, Session } from "../../protocol/jobs.ts";
+import { quantaIn } from "../../protocol/jobs.ts";
 import type { Demand, JobControl, Transport } from "../../scheduler/transport.ts";
+import { checkReachableByWorkers } from "../../writing/workspace.ts";
 import { Admission } from "../admission.ts";
+import { LocalPool } from "../local/local-pool.ts";
 import { JobRunner } from "../worker/job-runner.ts";
 
-/** Runs one quantum at a time in this process, so tasks need be in no file. It cannot stop one that has started. */
+/**
+ * Runs one quantum at a time in this process, so tasks need be in no file. It cannot stop one that has started. Python
+ * tasks go to a worker.
+ */
 export class InProcess implements Transport {
   readonly slots = 1;
   /** The quanta that have succeeded, as they were run. */
@@ -13,16 +19,21 @@ export class InProcess implements Transport {
   /** What the tasks that failed have thrown. */
   readonly errors: unknown[] = [];
   readonly #admission = new Admission(this);
+  readonly #python = new LocalPool();
   #session: Session | undefined;
   #runner: JobRunner | undefined;
 
   constructor(
-    private readonly pipeline: PipelineGraph,
+    private readonly graph: QuantumGraph,
     private readonly butler: Butler,
     private readonly resources: Partial<ExecutionResources> = {},
   ) {}
 
   open(session: Session): void {
+    if (quantaIn(session, "python") > 0) {
+      checkReachableByWorkers(this.butler);
+      this.#python.open(session);
+    }
     this.#session = session;
     this.#runner = undefined;
   }
@@ -32,9 +43,14 @@ export class InProcess implements Transport {
   }
 
   async execute(job: Job, control: JobControl): Promise<JobResult> {
-    const { pipeline, butler } = this;
+    const { graph, butler } = this;
     const { numCores: cores = job.cores, maxMemory: memory = job.memory } = this.resources;
-    this.#runner ??= await JobRunner.open(this.#session!, { own: { pipeline, butler } });
+    if (job.language === "python") {
+      const result = await this.#python.execute({ ...job, cores, memory }, control);
+      if (!result.attempt.failure) this.executed.push(graph.getQuantumNodeByNodeId(job.quantumId).quantum);
+      return result;
+    }
+    this.#runner ??= await JobRunner.open(this.#session!, { own: { pipeline: graph.pipelineGraph, butler } });
     control.started();
     const { result, quantum, error } = await this.#runner.run({ ...job, cores, memory }, control.log);
     if (quantum) this.executed.push(quantum);
@@ -42,5 +58,7 @@ export class InProcess implements Transport {
     return result;
   }
 
-  async close(): Promise<void> {}
+  close(): Promise<void> {
+    return this.#python.close();
+  }
 }

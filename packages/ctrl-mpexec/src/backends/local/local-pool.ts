@@ -1,63 +1,55 @@
 import { availableParallelism, totalmem } from "node:os";
-import { checkOptions } from "@skybutler/daf-butler/internal";
+import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
+import type { TaskLanguage } from "@skybutler/pipe-base";
 import type { Job, JobResult, Session } from "../../protocol/jobs.ts";
-import { CANCELLED, failedResult } from "../../protocol/jobs.ts";
+import { CANCELLED, failedResult, quantaIn } from "../../protocol/jobs.ts";
 import type { Demand, JobControl, Transport } from "../../scheduler/transport.ts";
 import { Admission } from "../admission.ts";
+import type { WorkerOptions } from "./start-worker.ts";
+import { startWorker } from "./start-worker.ts";
 import { TaskDurations } from "./task-durations.ts";
-import { workerEntry } from "./worker-entry.ts";
+import { WorkerGroup } from "./worker-group.ts";
 import { WorkerProcess } from "./worker-process.ts";
 
-const START_TRIES = 3;
 const EXIT_WAIT_MS = 10_000;
 /** Enough to keep a worker busy while its parent moves files and commits. */
 const BACKLOG_ALONE = 32;
 /** With several workers fewer jobs wait, since one that waits behind a slow quantum could have run elsewhere. */
 const BACKLOG_PER_WORKER = 4;
 
-export interface LocalPoolOptions {
+const spareCores = (): number => Math.max(1, availableParallelism() - 1);
+
+export interface LocalPoolOptions extends WorkerOptions {
   /** The most quanta to run at a time. One by default. */
   readonly processes?: number | undefined;
   /** The cores that quanta share: by default the machine's, or `processes` if that is more. */
   readonly cores?: number | undefined;
   /** The bytes that quanta share: by default the machine's, or its container's. */
   readonly memory?: number | undefined;
-  /** Options of Node itself for each worker, such as `--cpu-prof`. */
-  readonly nodeOptions?: readonly string[] | undefined;
-  /** Variables to add to each worker's environment. */
-  readonly env?: Readonly<Record<string, string>> | undefined;
 }
 
-interface Waiter {
-  /** The job is brief, and may wait in a worker behind others that are. */
-  readonly mayWait: boolean;
-  /** Must put the worker to use at once, since the next waiter is matched by what each worker has to do. */
-  take(worker: WorkerProcess): void;
-  reject(error: unknown): void;
-}
+const POOL_OPTIONS: OptionNames<LocalPoolOptions> = {
+  ...{ processes: true, cores: true, memory: true },
+  ...{ nodeOptions: true, env: true, pythonThreads: true, postMortem: true },
+};
 
 /** Long-lived child processes on this machine. One that dies costs its own quantum, and is replaced. */
 export class LocalPool implements Transport {
   readonly slots: number;
   readonly #admission: Admission;
   readonly #durations: TaskDurations;
-  readonly #nodeOptions: readonly string[];
-  readonly #env: NodeJS.ProcessEnv;
+  readonly #options: LocalPoolOptions;
+  readonly #groups: Readonly<Record<TaskLanguage, WorkerGroup>>;
   readonly #workers = new Set<WorkerProcess>();
-  /** Ready for the present session, or warmed up before any. */
-  readonly #idle: WorkerProcess[] = [];
-  readonly #busy = new Set<WorkerProcess>();
-  #waiting: Waiter[] = [];
-  #starting = 0;
-  #failedStarts = 0;
+  /** The groups that have quanta to run in the present session. */
+  #inUse: WorkerGroup[] = [];
   readonly #killAll = (): void => {
     for (const worker of this.#workers) worker.kill();
   };
-  #session: Session | undefined;
 
   constructor(options: LocalPoolOptions = {}) {
-    checkOptions("LocalPool", options, { processes: true, cores: true, memory: true, nodeOptions: true, env: true });
-    const { processes = 1, cores, memory, nodeOptions = [], env } = options;
+    checkOptions("LocalPool", options, POOL_OPTIONS);
+    const { processes = 1, cores, memory } = options;
     this.slots = processes;
     this.#durations = new TaskDurations(processes === 1);
     const backlog = processes === 1 ? BACKLOG_ALONE : BACKLOG_PER_WORKER * processes;
@@ -68,29 +60,37 @@ export class LocalPool implements Transport {
       backlog: (cores ?? processes) >= processes ? backlog : 0,
       isBrief: (demand) => this.#durations.isBrief(demand),
     });
-    this.#nodeOptions = nodeOptions;
-    this.#env = { ...process.env, ...env };
+    this.#options = options;
+    this.#groups = {
+      typescript: new WorkerGroup(processes, () => this.#spawn("typescript")),
+      // Only one debugger can have the terminal.
+      python: new WorkerGroup(options.postMortem ? 1 : processes, () => this.#spawn("python")),
+    };
   }
 
   /** Starts workers ahead of need: by default, on the cores that planning leaves free. */
-  warmUp(processes: number = Math.max(1, availableParallelism() - 1)): void {
-    const wanted = Math.min(this.slots, processes);
-    while (this.#workers.size < wanted) this.#idle.push(this.#spawn());
+  warmUp(processes: number = spareCores()): void {
+    this.#groups.typescript.warmUp(processes);
   }
 
-  open(session: Session): void {
-    this.#session = session;
+  /** Starts Python workers on the cores that planning leaves free, and has them import some task classes. */
+  warmUpPython(classes: readonly string[]): void {
+    for (const worker of this.#groups.python.warmUp(spareCores())) worker.preload(classes);
+  }
+
+  open(given: Session): void {
+    const session = { ...given, postMortem: this.#options.postMortem };
     this.#durations.clear();
-    this.#failedStarts = 0;
-    // If there are more than cores and all loaded the tasks at once, each would be ready only when the last is.
-    const joining: Promise<void>[] = [];
-    for (const worker of this.#idle.splice(0))
-      joining.push(this.#enlist(worker, session, joining.at(-availableParallelism())));
+    // Python takes seconds to start, so it does not wait until its first quanta are ready.
+    this.#groups.python.warmUp(Math.min(quantaIn(session, "python"), availableParallelism()));
+    const languages = (["typescript", "python"] as const).filter((language) => quantaIn(session, language) > 0);
+    this.#inUse = languages.map((language) => this.#groups[language]);
+    for (const group of this.#inUse) group.open(session);
   }
 
-  /** Resolves once a worker has loaded the session's tasks. @throws WorkerStartError */
-  ready(signal: AbortSignal): Promise<void> {
-    return this.#withWorker({ signal }, async () => {});
+  /** Resolves once a worker of each language has loaded the session's tasks. @throws WorkerStartError */
+  async ready(signal: AbortSignal): Promise<void> {
+    await Promise.all(this.#inUse.map((group) => group.withWorker({ signal }, async () => {})));
   }
 
   reserve(demand: Demand): Promise<() => void> {
@@ -100,11 +100,14 @@ export class LocalPool implements Transport {
   async execute(job: Job, control: JobControl): Promise<JobResult> {
     while (!control.signal.aborted) {
       const mayWait = this.#durations.isBrief(job);
-      const result = await this.#withWorker({ signal: control.signal, mayWait }, async (worker) => {
-        const result = await worker.execute(job, control, mayWait);
-        // The crash may be another quantum's doing, so this one gets a fair attempt elsewhere.
-        return result?.attempt.failure?.kind === "crash" && worker.leftWorkRunning ? undefined : result;
-      });
+      const result = await this.#groups[job.language].withWorker(
+        { signal: control.signal, mayWait },
+        async (worker) => {
+          const result = await worker.execute(job, control, mayWait);
+          // The crash may be another quantum's doing, so this one gets a fair attempt elsewhere.
+          return result?.attempt.failure?.kind === "crash" && worker.leftWorkRunning ? undefined : result;
+        },
+      );
       if (result) {
         this.#durations.note(job.taskLabel, result.attempt);
         return result;
@@ -116,90 +119,19 @@ export class LocalPool implements Transport {
   }
 
   async close(): Promise<void> {
-    this.#session = undefined;
+    for (const group of Object.values(this.#groups)) group.close();
+    const { nodeOptions = [], env } = this.#options;
     // Only a tool that writes at exit, such as a profiler, is worth waiting for.
-    if (this.#nodeOptions.length === 0 && !this.#env.NODE_V8_COVERAGE) this.#killAll();
+    if (nodeOptions.length === 0 && !(env?.NODE_V8_COVERAGE ?? process.env.NODE_V8_COVERAGE)) this.#killAll();
     else for (const worker of this.#workers) worker.askToExit();
     const timer = setTimeout(this.#killAll, EXIT_WAIT_MS);
     await Promise.all([...this.#workers].map(({ gone }) => gone));
     clearTimeout(timer);
-    this.#idle.length = 0;
-    this.#busy.clear();
+    for (const group of Object.values(this.#groups)) group.close();
   }
 
-  /** Gives nothing if `signal` comes before a worker does. */
-  async #withWorker<T>(
-    { signal, mayWait = false }: { signal: AbortSignal; mayWait?: boolean },
-    use: (worker: WorkerProcess) => Promise<T>,
-  ): Promise<T | undefined> {
-    if (signal.aborted) return undefined;
-    return new Promise((resolve, reject) => {
-      const leave = (): void => {
-        signal.removeEventListener("abort", giveUp);
-        this.#waiting = this.#waiting.filter((other) => other !== waiter);
-      };
-      const giveUp = (): void => {
-        leave();
-        resolve(undefined);
-      };
-      const waiter: Waiter = {
-        mayWait,
-        take: (worker) => {
-          leave();
-          this.#busy.add(worker);
-          use(worker).then((result) => {
-            if (worker.load === 0 && this.#busy.delete(worker)) this.#idle.push(worker);
-            this.#match();
-            resolve(result);
-          }, reject);
-        },
-        reject: (error) => {
-          leave();
-          reject(error);
-        },
-      };
-      signal.addEventListener("abort", giveUp);
-      this.#waiting.push(waiter);
-      this.#match();
-    });
-  }
-
-  /** A job goes to whichever worker is free first, not to the one that was started for it. */
-  #match(): void {
-    while (this.#waiting.length > 0 && this.#idle.length > 0) {
-      const worker = this.#idle.pop()!;
-      if (worker.isAlive) this.#waiting[0]!.take(worker);
-    }
-    const living = [...this.#busy].filter(({ isAlive }) => isAlive);
-    const wanted = Math.min(this.#waiting.length, this.slots - living.length);
-    // If no more can start, as after a task's file is edited, those that hold the right code finish the run alone.
-    const mayStart = this.#failedStarts < START_TRIES || living.length === 0;
-    while (mayStart && this.#starting < wanted) void this.#enlist(this.#spawn(), this.#session!);
-    const open = living.filter((worker) => worker.load > 0 && worker.hasOnlyBriefJobs);
-    while (open.length > 0 && this.#waiting[0]?.mayWait)
-      this.#waiting[0].take(open.reduce((least, worker) => (worker.load < least.load ? worker : least)));
-  }
-
-  async #enlist(worker: WorkerProcess, session: Session, turn?: Promise<void>): Promise<void> {
-    this.#starting++;
-    if (turn) await turn;
-    try {
-      await worker.join(session);
-      this.#failedStarts = 0;
-      // Another run may have been opened while this worker was starting.
-      if (session === this.#session) this.#idle.push(worker);
-      else if (this.#session) void this.#enlist(worker, this.#session);
-    } catch (error) {
-      worker.kill();
-      const hasOthers = [...this.#busy, ...this.#idle].some(({ isAlive }) => isAlive);
-      if (++this.#failedStarts >= START_TRIES && !hasOthers) for (const { reject } of [...this.#waiting]) reject(error);
-    }
-    this.#starting--;
-    this.#match();
-  }
-
-  #spawn(): WorkerProcess {
-    const worker = new WorkerProcess(workerEntry(), this.#nodeOptions, this.#env);
+  #spawn(language: TaskLanguage): WorkerProcess {
+    const worker = new WorkerProcess(startWorker(language, this.#options));
     if (this.#workers.size === 0) process.on("exit", this.#killAll);
     this.#workers.add(worker);
     void worker.gone.then(() => {

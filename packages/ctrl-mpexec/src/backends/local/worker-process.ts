@@ -1,7 +1,8 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { constants, hostname } from "node:os";
 import type { Duplex } from "node:stream";
 import { withoutSecrets } from "@skybutler/daf-butler/internal";
+import { pythonUnusable } from "@skybutler/pipe-base/internal";
 import { WorkerStartError } from "../../protocol/errors.ts";
 import type { Failure, Job, JobResult, Session } from "../../protocol/jobs.ts";
 import { CANCELLED, failedResult } from "../../protocol/jobs.ts";
@@ -17,7 +18,8 @@ import {
   tailLines,
 } from "../../protocol/messages.ts";
 import type { JobControl } from "../../scheduler/transport.ts";
-import { descendantsOf, HAS_PROCESS_GROUPS, signalGroup } from "../worker/process-tree.ts";
+import { descendantsOf, signalGroup } from "../worker/process-tree.ts";
+import type { StartedWorker } from "./start-worker.ts";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** How long to wait for the last output of a dead worker, since a process that it started may hold its pipes open. */
@@ -25,6 +27,9 @@ const LAST_OUTPUT_MS = 200;
 const KEPT_STDERR = 16_384;
 /** How V8's dump of a full heap begins. It fills a screen, and the failure says the same in a line. */
 const HEAP_DUMP = "<--- Last few GCs";
+
+/** How Python begins the dump of its stack at a crash. */
+const PYTHON_CRASH = "Fatal Python error:";
 
 /** The time that this process has spent in passing on what workers print. It serves no worker meanwhile. */
 let printingMs = 0;
@@ -64,6 +69,9 @@ export class WorkerProcess {
   /** An earlier task left something running, which may be what ends the process. */
   leftWorkRunning = false;
   readonly #child: ChildProcess;
+  readonly #interpreter: string | undefined;
+  /** Why it takes no job, if it has said so. */
+  #refusal: string | undefined;
   #joined: { session: Session; ready: Promise<void> } | undefined;
   #starting: { ready(): void; fail(reason: string): void } | undefined;
   /** The first is running, and the others wait in the worker. */
@@ -71,18 +79,15 @@ export class WorkerProcess {
   #lastControl: JobControl | undefined;
   #stderr = "";
   #printed = 0;
+  #sessions = 0;
   #uncaught: Cause | undefined;
   /** This worker's share of `printingMs`. */
   #ownPrintingMs = 0;
   /** The leaders of the process groups that its tasks have started beside its own. */
   #groups: readonly number[] = [];
 
-  constructor(entry: string, nodeOptions: readonly string[], env: NodeJS.ProcessEnv) {
-    const child = spawn(process.execPath, [...nodeOptions, entry], {
-      env,
-      stdio: ["ignore", "pipe", "pipe", "pipe", "pipe"],
-      detached: HAS_PROCESS_GROUPS,
-    });
+  constructor({ child, interpreter }: StartedWorker) {
+    this.#interpreter = interpreter;
     this.#child = child;
     // A failure of either pipe means that the process is going, and `#died` reports that.
     this.#pipe(REQUEST_DESCRIPTOR)?.on("error", () => {});
@@ -105,6 +110,7 @@ export class WorkerProcess {
       });
       child.on("error", (error) => {
         this.#stderr += error.message;
+        if (interpreter && child.pid === undefined) this.#refusal = pythonUnusable(interpreter, error).message;
         if (child.pid === undefined) resolve();
       });
     }).then(() => this.#died());
@@ -124,7 +130,17 @@ export class WorkerProcess {
       this.#send({ kind: "session", session });
     });
     this.#joined = { session, ready };
+    this.#sessions++;
     return ready;
+  }
+
+  /** It has refused its first session, as any other new worker would. */
+  get hasRefused(): boolean {
+    return this.#refusal !== undefined && this.#sessions === 1;
+  }
+
+  preload(classes: readonly string[]): void {
+    this.#send({ kind: "preload", classes });
   }
 
   /** How many jobs it has been given and has not finished. */
@@ -203,7 +219,7 @@ export class WorkerProcess {
 
   /** Lets an idle worker exit by itself, which is when Node writes profiles and coverage. */
   askToExit(): void {
-    if (this.load > 0) this.kill();
+    if (this.load > 0 || this.#interpreter) this.kill();
     else this.#send({ kind: "exit" });
   }
 
@@ -236,8 +252,11 @@ export class WorkerProcess {
   #receive(message: FromWorker): void {
     const [running] = this.#jobs;
     if (message.kind === "ready") this.#starting?.ready();
-    else if (message.kind === "unusable") this.#starting?.fail(message.reason);
-    else if (message.kind === "dying") this.#uncaught = message.cause;
+    else if (message.kind === "unusable") {
+      this.#refusal =
+        "reason" in message ? message.reason : pythonUnusable(this.#interpreter!, message.problem).message;
+      this.#starting?.fail(this.#refusal);
+    } else if (message.kind === "dying") this.#uncaught = message.cause;
     else if (message.kind === "groups") {
       this.#groups = message.leaders;
       if (!this.isAlive) this.#killGroups();
@@ -257,17 +276,20 @@ export class WorkerProcess {
   #died(): void {
     this.isAlive = false;
     for (const pipe of this.#child.stdio ?? []) pipe?.destroy();
-    const cause = this.#uncaught ?? causeOfDeath(this.#child.exitCode, this.#child.signalCode, this.#stderr);
-    this.#starting?.fail(`${cause.message}\n${this.#stderr.slice(-2000)}`.trim());
+    const { exitCode, signalCode } = this.#child;
+    const [stderr = "", pythonStack] = withoutSecrets(this.#stderr).split(PYTHON_CRASH);
+    const cause = this.#uncaught ?? causeOfDeath(exitCode, signalCode, this.#interpreter ? "" : stderr);
+    this.#starting?.fail(this.#refusal ?? `${cause.message}\n${this.#stderr.slice(-2000)}`.trim());
     const [running] = this.#jobs;
     if (!running) return;
-    const printed =
-      cause.className === "OutOfMemory"
-        ? []
-        : withoutSecrets(this.#stderr)
-            .split("\n")
-            .filter((line) => line.trim());
-    const failure = { ...(running.stoppedFor ?? cause), logTail: [...running.tail, ...printed].slice(-TAIL_LINES) };
+    const printed = cause.className === "OutOfMemory" ? [] : stderr.split("\n").filter((line) => line.trim());
+    // Unlike a traceback, the dump of a crash begins with the innermost call.
+    const stack = pythonStack?.split("\n").reverse().join("\n");
+    const failure = {
+      ...(stack && { stack }),
+      ...(running.stoppedFor ?? cause),
+      logTail: [...running.tail, ...printed].slice(-TAIL_LINES),
+    };
     const worker = `${hostname()}:${this.#child.pid}`;
     this.#finish(failedResult(failure, worker, running.start), false);
   }

@@ -17,9 +17,11 @@ const IDLE_HEARTBEAT_MS = 200;
 /** How long a run may be missing from the directory, as it is after a restart of Redis. */
 const ABSENCE_MS = RUN_LEASE_MS / 2;
 
-export interface QueueWorkerOptions extends LocalPoolOptions {
+export interface QueueWorkerOptions extends Omit<LocalPoolOptions, "postMortem"> {
   /** Folders whose files may be loaded as tasks. Without any, only the packages of this installation may. */
   readonly taskFolders?: readonly string[] | undefined;
+  /** The Python packages, such as `lsst`, that tasks and their configs may use. Without any, no Python task runs. */
+  readonly pythonPackages?: readonly string[] | undefined;
   /** Where this machine keeps the tasks that a pipeline names by relative path. It is allowed too. */
   readonly taskPath?: string | undefined;
   /** Take no more quanta, finish those that are running, and return. */
@@ -30,8 +32,8 @@ export interface QueueWorkerOptions extends LocalPoolOptions {
 }
 
 const OPTION_NAMES: OptionNames<QueueWorkerOptions> = {
-  ...{ processes: true, cores: true, memory: true, nodeOptions: true, env: true },
-  ...{ taskFolders: true, taskPath: true, drain: true, signal: true, notice: true },
+  ...{ processes: true, cores: true, memory: true, nodeOptions: true, env: true, pythonThreads: true },
+  ...{ taskFolders: true, pythonPackages: true, taskPath: true, drain: true, signal: true, notice: true },
 };
 
 class QueueWorker {
@@ -73,7 +75,7 @@ class QueueWorker {
   }
 
   #newPool(): LocalPool {
-    const { taskFolders, taskPath, drain, signal, notice, ...poolOptions } = this.options;
+    const { taskFolders, pythonPackages, taskPath, drain, signal, notice, ...poolOptions } = this.options;
     // A task has no use for the queue's password, and one that logs its environment would store it.
     const pool = new LocalPool({ ...poolOptions, env: { REDISCLI_AUTH: "", SKYBUTLER_QUEUE: "", ...poolOptions.env } });
     pool.warmUp(pool.slots);
@@ -136,7 +138,8 @@ class QueueWorker {
       const taskFolders = [...(this.options.taskFolders ?? []), ...(taskPath ? [taskPath] : [])].map((path) =>
         resolve(path),
       );
-      const local = { ...session, taskFolders, taskPath: taskPath ?? session.taskPath };
+      const { pythonPackages = [] } = this.options;
+      const local = { ...session, taskFolders, pythonPackages, taskPath: taskPath ?? session.taskPath };
       this.notice(`Joining the run "${run.outputRun}" of ${run.submitter}.`);
       this.#absentSince = undefined;
       this.#current = new WorkerSession(this.connection, run, local, this.#pool);

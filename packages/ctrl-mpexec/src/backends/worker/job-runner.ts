@@ -11,16 +11,18 @@ import {
 import { withoutSecrets } from "@skybutler/daf-butler/internal";
 import { type MemoryProbe, PipelineGraph, registerPipeBaseStorage, SingleQuantumExecutor } from "@skybutler/pipe-base";
 import {
+  codeDigestOf,
   EXECUTOR_LOGGER,
   exceptionInfoOf,
   isRepeatableQuantumError,
   limitTaskFolders,
+  taskLanguageOf,
 } from "@skybutler/pipe-base/internal";
 import { storageRemedy, WorkerStartError } from "../../protocol/errors.ts";
 import type { Attempt, Failure, Job, JobResult, Session } from "../../protocol/jobs.ts";
 import { PROTOCOL_VERSION } from "../../protocol/jobs.ts";
 import { TAIL_LINES, tailLines } from "../../protocol/messages.ts";
-import { codeDigests, QuantumUnpacker } from "../../protocol/packing.ts";
+import { QuantumUnpacker } from "../../protocol/packing.ts";
 import { holdsObjects } from "../../writing/workspace.ts";
 
 export const stackOf = (error: unknown): string | undefined =>
@@ -37,9 +39,8 @@ function failureOf(error: unknown, job: Job, log: readonly ButlerLogRecord[]): F
 }
 
 /** Results are filed under the submitter's code, and `--reuse` trusts that. */
-function checkCode(pipeline: PipelineGraph, session: Session): void {
-  const own = codeDigests(pipeline);
-  const [label] = Object.entries(session.codeDigests).find(([label, digest]) => own[label] !== digest) ?? [];
+function checkCode(pipeline: PipelineGraph, session: Session, labels: readonly string[]): void {
+  const label = labels.find((label) => codeDigestOf(pipeline.task(label)) !== session.tasks[label]!.code);
   if (label === undefined) return;
   throw new WorkerStartError(
     session.taskFolders
@@ -68,11 +69,19 @@ async function loadPipeline(session: Session, universe: DimensionUniverse): Prom
     throw new WorkerStartError("Its script is of another release of Skybutler. Install the same one for both.");
   if (session.taskFolders) limitTaskFolders(session.taskFolders);
   const pipeline = PipelineGraph.fromJSON(session.pipelineGraph, { universe });
-  // All of them, since a task may read a storage class that only its producer defines.
+  // Those without quanta too, since a task may read a storage class that only its producer defines.
   // A task may read metadata or a log that ingest-graph has folded into a provenance file.
   registerPipeBaseStorage();
-  await pipeline.importTasks({ taskPath: session.taskPath });
-  checkCode(pipeline, session);
+  const labels = Object.keys(session.tasks).filter((label) => session.tasks[label]!.language === "typescript");
+  // A worker's aliases may differ from the submitter's, and importing a Python task here would run its config.
+  const foreign = labels.find((label) => taskLanguageOf(pipeline.task(label)) !== "typescript");
+  if (foreign !== undefined) {
+    throw new WorkerStartError(
+      `No alias file maps ${pipeline.task(foreign).taskClassName} to its port. Set SKYBUTLER_ALIASES as the submitter has.`,
+    );
+  }
+  await pipeline.importTasks({ taskPath: session.taskPath, labels });
+  checkCode(pipeline, session, labels);
   return pipeline;
 }
 

@@ -88,7 +88,7 @@ export async function runWorker(): Promise<never> {
       }
       return;
     }
-    if (message.follows && !mayFollow) return;
+    if (message.kind === "preload" || (message.follows && !mayFollow)) return;
     const { result } = await runner!.run(message.job, (record) => send({ kind: "log", record }));
     // A rejection that the task left unhandled ends the process at the next turn, and must count against this quantum.
     await new Promise(setImmediate);
