@@ -114,8 +114,11 @@ it("leaves no process behind when the command gets SIGKILL while compiled code h
 
 it("runs a batch job, in which --pdb opens Python's debugger at a failure", async () => {
   const bench = await setUp(["work", "throw\nwork", "work"]);
-  const graph = join(bench.folder, "plan.qg");
-  const planning = ["-b", bench.repo, "-p", bench.file, "-i", "raws", "-o", "out", "--qgraph-datastore-records"];
+  const [graph, config] = [join(bench.folder, "plan.qg"), join(bench.repo, "butler.yaml")];
+  const formatters = "  formatters:\n    scaled: desk_tasks.OwnFormatter\n";
+  writeFileSync(config, readFileSync(config, "utf8").replace(/^datastore:\n/m, `$&${formatters}`));
+  const planning = ["-b", bench.repo, "-p", bench.file, "-i", "raws", "-o", "out", "--output-run", "run"];
+  planning.push("--qgraph-datastore-records");
   expect(await bench.pipetask("qgraph", ...planning, "-q", graph)).toMatchObject({ status: 0 });
   expect(await bench.pipetask("pre-exec-init-qbb", bench.repo, graph)).toMatchObject({ status: 0 });
   const words = [join(ROOT, "apps/butler-cli/bin/pipetask.js"), "run-qbb", bench.repo, graph, "--pdb", "--retries=1"];
@@ -124,6 +127,7 @@ it("runs a batch job, in which --pdb opens Python's debugger at a failure", asyn
   const [stdout, stderr] = await Promise.all([job.stdout.toArray(), job.stderr.toArray()]);
   expect(stdout.join(""), stderr.join("")).toContain("('value', 42)");
   await ours("butler", ["transfer-from-graph", graph, bench.repo, "--register-dataset-types", "--update-output-chain"]);
+  expect(existsSync(join(bench.repo, "run", "scaled/scaled_Cam_D0_run.own"))).toBe(true);
   expect(await bench.total()).toEqual({ value: 15, unit: "adu" });
 });
 

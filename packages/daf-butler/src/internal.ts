@@ -2,6 +2,7 @@
 export { COLLECTION_TYPES } from "./api/collections.ts";
 export type { QueryDriver } from "./api/query-driver.ts";
 export { datastoreOf } from "./butlers/datastore-butler.ts";
+export { withIdInName } from "./datastore/free-paths.ts";
 export { changeableDigests } from "./direct/transfers/changeable.ts";
 export { datastoreRecordsFromJson, datastoreRecordsToJson } from "./model/datasets/datastore-record-json.ts";
 export { recordDataId } from "./model/dimensions/record.ts";

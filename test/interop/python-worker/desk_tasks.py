@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from astropy.table import Table
+from lsst.daf.butler.formatters.yaml import YamlFormatter
 from lsst.pex.config import Field
 from lsst.pipe import base
 from lsst.pipe.base import connectionTypes as types
@@ -19,6 +20,12 @@ from lsst.pipe.base import connectionTypes as types
 PER_DETECTOR = ("instrument", "detector")
 DICT = "StructuredDataDict"
 LEAKED: list[bytes] = []
+
+
+class OwnFormatter(YamlFormatter):
+    """Its extension is one that Skybutler cannot know."""
+
+    default_extension = ".own"
 
 
 class DivergedError(base.AlgorithmError):

@@ -5,7 +5,7 @@ import {
   type Quantum,
   storageFor,
 } from "@skybutler/daf-butler";
-import { datastoreOf, syncFiles } from "@skybutler/daf-butler/internal";
+import { datastoreOf, syncFiles, withIdInName } from "@skybutler/daf-butler/internal";
 import type { StagedFile } from "../protocol/jobs.ts";
 import { outputsWritten } from "./batch-metadata.ts";
 import { discardFiles, FileMover } from "./staged-files.ts";
@@ -57,12 +57,14 @@ export class FileWriter implements OutputWriter {
 
   /** A worker knows only its own quantum, and so not which outputs of the graph would share a path. */
   #withFinalPaths(quantum: Quantum, files: readonly StagedFile[]): StagedFile[] {
-    const key = ({ datasetId, datastore, component }: DatastoreRecord): string =>
-      `${datasetId} ${datastore} ${component}`;
     const written = new Set(files.map(({ record }) => record.datasetId));
     const predicted = this.butler.predictRecords(quantum.outputRefs.filter(({ id }) => written.has(id)));
-    const paths = new Map(predicted.map((record) => [key(record), record.path]));
-    return files.map(({ location, record }) => ({ location, record: { ...record, path: paths.get(key(record))! } }));
+    const sharing = new Set(predicted.flatMap(({ datasetId, path }) => (path.includes(datasetId) ? datasetId : [])));
+    // The rest of the path stays the worker's, since only a Python formatter itself knows its extension.
+    return files.map(({ location, record }) => {
+      const needsId = sharing.has(record.datasetId) && !record.path.includes(record.datasetId);
+      return { location, record: needsId ? withIdInName(record) : record };
+    });
   }
 
   async #place(files: readonly StagedFile[]): Promise<void> {

@@ -35,6 +35,8 @@ from .worker_secrets import without_secrets
 Json = dict[str, Any]
 
 TAIL_LINES = 8
+# The command reads each message whole, so a huge one is cut. The stored log keeps all of it.
+LONGEST_MESSAGE = 2**20
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 NOT_WRITABLE = (errno.EACCES, errno.EPERM, errno.EROFS)
 
@@ -58,6 +60,8 @@ class LogForwarder(logging.Handler):
         if record.name == SingleQuantumExecutor.__module__:
             return
         entry = _cleaned(ButlerLogRecord.from_record(record))
+        cut = {"message": entry.message[:LONGEST_MESSAGE], "exc_info": (entry.exc_info or "")[:LONGEST_MESSAGE] or None}
+        entry = entry.model_copy(update=cut)
         self.tail.extend(f"{entry.levelname} {entry.name}: {entry.message}".split("\n")[:TAIL_LINES])
         self._send({"kind": "log", "record": entry.model_dump(mode="json", exclude_none=True)})
 
@@ -189,4 +193,4 @@ class Attempt:
             kind = "repeatable"
         stack = "".join(traceback.format_exception(error))
         details = {"kind": kind, "className": get_full_type_name(error), "message": message, "stack": stack}
-        return dict(without_secrets(details))
+        return {key: text[:LONGEST_MESSAGE] for key, text in without_secrets(details).items()}

@@ -73,6 +73,9 @@ class Repository:
 
     def __init__(self, location: str, search_paths: list[str], universe: DimensionUniverse) -> None:
         config = ButlerConfig(location, searchPaths=search_paths)
+        # Skybutler declares the storage classes of mocks in butler.yaml, but Python's mocks must make their own.
+        for name in [name for name in config["storageClasses"] if name.startswith("_mock_")]:
+            del config["storageClasses", name]
         self.universe = universe
         self.storage_classes = StorageClassFactory()
         self.storage_classes.addFromConfig(config)
