@@ -146,6 +146,7 @@ describe("a coadd", SLOW, () => {
     expect(worstIn(coadd, stars.slice(0, 8), 9).flux).toBeLessThan(0.01);
     expect([flagsAt(coadd, stars[0]), flagsAt(coadd, stars[8])]).toEqual([[], ["SAT"]]);
     expect(Math.max(...samplesNear(coadd, stars[8].place, 1).map(({ value }) => value))).toBeGreaterThan(55_000);
+    expect(Math.min(...finite(coadd.pixels))).toBeGreaterThan(93);
   });
 
   it("is matched and measured as well with bad pixels all over its images", async () => {

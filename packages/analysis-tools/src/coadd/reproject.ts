@@ -105,6 +105,19 @@ export async function fillCells(how: Reprojection, cells: readonly Cell[], out: 
     if (factor > 1) loops().rescale(means.pixels, 1 / factor ** 2, 0);
     sampleVariance(how.kernel, means, lines, out.variance);
   }
-  if (flags && out.flags)
-    sampleFlags(spreadFlags(flags, window, factor, how.kernel === "bilinear" ? 1 : 2), source.width, lines, out.flags);
+  if (!flags || !out.flags) return;
+  sampleFlags(spreadFlags(flags, window, factor, how.kernel === "bilinear" ? 1 : 3), source.width, lines, out.flags);
+  if (how.kernel !== "bilinear") resampleSaturated(source, lines, out.flags, out.pixels);
+}
+
+/** A wide kernel digs a moat beside the flat top of a saturated star, so the pixels that it spoils are made bilinear. */
+function resampleSaturated(source: Image, lines: Float64Array, flags: Uint8Array, out: Float32Array): void {
+  const points: number[] = [];
+  for (let line = 0; line < lines.length; line += 6) {
+    for (let n = 0, start = lines[line + 4]!; n < lines[line + 5]!; n++) {
+      if ((flags[start + n]! & MASK.SAT) === 0) continue;
+      points.push(lines[line]! + n * lines[line + 2]!, lines[line + 1]! + n * lines[line + 3]!, 0, 0, start + n, 1);
+    }
+  }
+  if (points.length > 0) sampleLines("bilinear", source, Float64Array.from(points), out);
 }
