@@ -124,7 +124,7 @@ it.each([1, 2])(
       .sort(([a], [b]) => a - b);
     const done: string[] = [];
     for (let round = 0; waiting.length > 0; round++) {
-      for (const [, name] of waiting.splice(0, 3)) history.edits[done[done.push(name) - 1]]();
+      for (const [, name] of waiting.splice(0, 4)) history.edits[done[done.push(name) - 1]]();
       const again = await folder.mosaic(history.options, [history.place]);
       const elsewhere = { export: folder.path(`out${round}`) };
       const fresh = await folder.mosaic({ ...history.options, ...elsewhere }, [history.place], `repo${round}`);

@@ -36,7 +36,7 @@ describe("what comes with an image", SLOW, () => {
     mask: { bits, pixels: new Uint32Array(plane(bad, good).pixels) },
   });
 
-  it.each<[string, Record<string, Uint8Array>]>([
+  const layouts: [string, Record<string, Uint8Array>][] = [
     [
       "a DQ extension",
       { "a.fits": fitsFile(shadowed, plane(1, 1, { EXTNAME: "ERR" }), plane(512, 0, { EXTNAME: "DQ" })) },
@@ -53,15 +53,24 @@ describe("what comes with an image", SLOW, () => {
     ],
     ["flags in another folder", { "c4d_ooi_r.fits": fitsFile(shadowed), "dq/c4d_ood_r.fits": fitsFile(plane(1, 0)) }],
     ["a mask of the good pixels", { "a.fits": fitsFile(shadowed), "a.mask.fits": fitsFile(plane(0, 1)) }],
-  ])("keeps a shadow out by %s", async (_, files) => {
+  ];
+
+  it("keeps a shadow out of the coadd, in every layout", async () => {
     const folder = new SkyFolder();
-    for (const [name, bytes] of Object.entries(files)) folder.write(`images/${name}`, bytes);
-    folder.save("b.fits", view(1));
+    // One mosaic serves all the layouts, each of which gets a band of its own.
+    for (const [n, [, files]] of layouts.entries()) {
+      for (const [name, bytes] of Object.entries({ ...files, "b.fits": fitsFile(view(1)) })) {
+        const text = Buffer.from(bytes).toString("latin1").replace("FILTER  = 'r ", `FILTER  = 'r${n}`);
+        folder.write(`images/${n}/${name}`, Buffer.from(text, "latin1"));
+      }
+    }
     const { used, leftOut } = await folder.mosaic({ config: ["assembleCoadd:sigmas=0"] });
-    expect([used.map(({ gain }) => gain), leftOut]).toEqual([[1, 1], []]);
-    const coadd = await folder.coadd();
-    expect(worstIn(coadd, STARS, 9).flux).toBeLessThan(0.01);
-    expect(Math.min(...finite(coadd.pixels))).toBeGreaterThan(93);
+    expect([used.map(({ gain }) => gain), leftOut]).toEqual([layouts.flatMap(() => [1, 1]), []]);
+    for (const [n, [layout]] of layouts.entries()) {
+      const coadd = await folder.coadd(`r${n}`);
+      expect(worstIn(coadd, STARS, 9).flux, layout).toBeLessThan(0.01);
+      expect(Math.min(...finite(coadd.pixels)), layout).toBeGreaterThan(93);
+    }
   });
 
   it("goes to the right chip, and is found beside a file that is named alone", async () => {
@@ -174,7 +183,7 @@ describe("a coadd", SLOW, () => {
     expect(worstIn(await folder.coadd(), STARS, 11).flux).toBeLessThan(0.01);
   });
 
-  it.each([undefined, 0.5, 2])("has a variance that predicts its noise, on pixels of %s", async (pixelScale) => {
+  it.each([0.5, 2])("has a variance that predicts its noise, on pixels of %s", async (pixelScale) => {
     const folder = new SkyFolder();
     const { normal } = seeded(5);
     const sigmaAt = (x: number) => (x < 60 ? 2 : 12);

@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { sep } from "node:path";
 import { type Butler, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
 import { RangeSet } from "@skybutler/daf-butler/geometry";
 import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
@@ -14,8 +13,7 @@ import { concatenate, sample } from "../images/statistics.ts";
 import { loops } from "../loops/index.ts";
 import { type FitsImage, registerAnalysisTools } from "../storage/index.ts";
 import { VERSION } from "../tasks/coadds.ts";
-import { describeChanges, ExportFolder } from "../workflow/export-folder.ts";
-import { adoptHips, HipsFolder, tilePath } from "./folder.ts";
+import { HipsFolder, pruneHips, tilePath } from "./folder.ts";
 import { DEEPEST_ORDER, type HipsLevel, LOWEST_ORDER, TILE_TYPE } from "./level.ts";
 import { MOC_LEVELS, mocBytes } from "./moc.ts";
 import { formatProperties, type HipsFacts } from "./properties.ts";
@@ -151,8 +149,6 @@ export async function exportHips(butler: Butler, folder: string, options: HipsEx
   const names = fileNamesOf([...tilesByBand.keys()]);
   const anyTile = [...[...tilesByBand.values()][0]!.values()][0]!;
   const level = { hipsOrder, tileWidth: (await openFitsImage(await butler.openSource(anyTile))).width };
-  using out = new ExportFolder(folder, "hips");
-  if (out.isUnlisted) await adoptHips(out);
   const plan = async (name: string, bands: string[], extensions: string[]): Promise<Planned> => {
     const hash = createHash("sha1").update(JSON.stringify([VERSION, bands]));
     for (const band of bands)
@@ -164,8 +160,8 @@ export async function exportHips(butler: Butler, folder: string, options: HipsEx
       tiles.flatMap((index) => extensions.map((extension) => tilePath(order, index, extension))),
     );
     const digest = hash.digest("hex");
-    const target = new HipsFolder(out, name, digest);
-    return { name, bands, indexes, target, digest, isNew: !(await target.keep(files)) };
+    const target = await HipsFolder.open(folder, name, digest);
+    return { name, bands, indexes, target, digest, isNew: !(await target.holds(files)) };
   };
   const channels = colorBands([...names.keys()], options.color);
   const greys = await Promise.all([...names].map(([band, name]) => plan(name, [band], ["fits", "png"])));
@@ -181,23 +177,30 @@ export async function exportHips(butler: Butler, folder: string, options: HipsEx
   let done = 0;
   const mixed = color?.isNew ? { folder: color.target, channels: color.bands.map(positionOf) } : undefined;
   const fresh = all.filter(({ isNew }) => isNew);
-  const coverages = await new Pyramid(level, bands, mixed, () => options.onProgress?.(++done, total)).write();
-  for (const hips of fresh) {
-    const positions = hips.bands.map(positionOf);
-    const coverage = new RangeSet().union(...positions.map((n) => coverages[n]!));
-    const values = hips === color ? undefined : bands[positions[0]!]!.values;
-    const title = hips === color ? `Colour (${hips.bands.join(", ")})` : hips.bands[0]!;
-    hips.target.write("Moc.fits", mocBytes(coverage, hipsOrder + MOC_LEVELS));
-    hips.target.write(
-      "properties",
-      formatProperties({ ...level, name: hips.name, title, digest: hips.digest, coverage, values }),
-    );
+  try {
+    const coverages = await new Pyramid(level, bands, mixed, () => options.onProgress?.(++done, total)).write();
+    for (const hips of fresh) {
+      const positions = hips.bands.map(positionOf);
+      const coverage = new RangeSet().union(...positions.map((n) => coverages[n]!));
+      const values = hips === color ? undefined : bands[positions[0]!]!.values;
+      const title = hips === color ? `Colour (${hips.bands.join(", ")})` : hips.bands[0]!;
+      hips.target.write("Moc.fits", mocBytes(coverage, hipsOrder + MOC_LEVELS));
+      hips.target.write(
+        "properties",
+        formatProperties({ ...level, name: hips.name, title, digest: hips.digest, coverage, values }),
+      );
+      for (const line of await hips.target.publish()) options.onNotice?.(line);
+    }
+  } finally {
+    for (const { target } of fresh) target[Symbol.dispose]();
   }
-  const isRenewed = (name: string): boolean => fresh.some(({ target }) => target.owns(name));
-  const { removed, movedAside } = await out.finish({ prune: options.prune || isRenewed });
-  // That a renewed HiPS lost some old tiles is no news.
-  const gone = removed.filter((path) => !fresh.some(({ target }) => path.startsWith(target.path + sep)));
-  for (const line of describeChanges(folder, { removed: gone, movedAside })) options.onNotice?.(line);
+  for (const path of options.prune
+    ? await pruneHips(
+        folder,
+        all.map(({ name }) => name),
+      )
+    : [])
+    options.onNotice?.(`Removed the outdated files of ${path}.`);
   return all.map(({ target, bands, indexes, isNew }) => ({
     ...level,
     path: target.path,

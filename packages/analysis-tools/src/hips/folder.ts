@@ -1,7 +1,7 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmdirSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
 import { InvalidArgumentError } from "@skybutler/daf-butler";
-import type { ExportFolder } from "../workflow/export-folder.ts";
+import { describeChanges, ExportFolder } from "../workflow/export-folder.ts";
 import { BUILDER, parseProperties } from "./properties.ts";
 
 const OWN_FILE = /^(properties|Moc\.fits|Norder\d+\/(Allsky|Dir\d+\/Npix\d+)\.(fits|png))$/;
@@ -16,54 +16,75 @@ export function tilePath(order: number, index: number, extension: string): strin
   return `Norder${order}/Dir${10_000 * Math.floor(index / 10_000)}/Npix${index}.${extension}`;
 }
 
-/** Knows our HiPS in a folder without a list by their properties. One that the user has renamed stays theirs. */
-export async function adoptHips(out: ExportFolder): Promise<void> {
-  for (const name of existsSync(out.path) ? readdirSync(out.path) : []) {
-    if (!readProperties(join(out.path, name))?.get("creator_did")?.startsWith(`ivo://skybutler/P/${name}/`)) continue;
-    const files = readdirSync(join(out.path, name), { recursive: true, encoding: "utf8" });
-    for (const file of files.map((path) => path.replaceAll(sep, "/")))
-      if (OWN_FILE.test(file)) await out.adopt(`${name}/${file}`);
+/**
+ * The export of one HiPS. Its list lies inside it, so that the folder above holds nothing but HiPS. The list is named
+ * after the HiPS, so that a copy which the user has renamed stays theirs.
+ */
+async function openExport(folder: string, name: string): Promise<ExportFolder> {
+  const out = new ExportFolder(join(folder, name), `hips-${name}`);
+  if (out.isUnlisted && readProperties(out.path)?.get("creator_did")?.startsWith(`ivo://skybutler/P/${name}/`)) {
+    const files = readdirSync(out.path, { recursive: true, encoding: "utf8" });
+    for (const file of files.map((path) => path.replaceAll(sep, "/"))) if (OWN_FILE.test(file)) await out.adopt(file);
   }
+  return out;
 }
 
-/** One HiPS of an export. Its files take their places only when the whole export is finished. */
-export class HipsFolder {
+/** Deletes our files of every HiPS in a folder but those that are named, and gives the paths of those HiPS. */
+export async function pruneHips(folder: string, kept: readonly string[]): Promise<string[]> {
+  const pruned: string[] = [];
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    if (!entry.isDirectory() || kept.includes(entry.name)) continue;
+    using out = await openExport(folder, entry.name);
+    if ((await out.finish({ prune: true })).removed.length === 0) continue;
+    if (readdirSync(out.path).length === 0) rmdirSync(out.path);
+    pruned.push(out.path);
+  }
+  return pruned;
+}
+
+/** One HiPS of an export. Its files take their places only when it is published. */
+export class HipsFolder implements Disposable {
   readonly path: string;
   readonly #out: ExportFolder;
-  readonly #prefix: string;
   readonly #digest: string;
+
+  private constructor(out: ExportFolder, digest: string) {
+    [this.path, this.#out, this.#digest] = [out.path, out, digest];
+  }
 
   /**
    * `digest` differs whenever the contents would.
    * @throws InvalidArgumentError if the place holds a HiPS that we did not write.
    */
-  constructor(out: ExportFolder, name: string, digest: string) {
-    [this.path, this.#out, this.#prefix, this.#digest] = [join(out.path, name), out, `${name}/`, digest];
-    const builder =
-      readProperties(this.path)?.get("hips_builder") ?? (existsSync(join(this.path, "properties")) ? "" : BUILDER);
-    const isFile = existsSync(this.path) && !statSync(this.path).isDirectory();
-    if (isFile || (builder !== BUILDER && !out.names.includes(`${name}/properties`)))
-      throw new InvalidArgumentError(
-        `${this.path} is not a HiPS that this program wrote. Move it, or export elsewhere.`,
-      );
+  static async open(folder: string, name: string, digest: string): Promise<HipsFolder> {
+    const out = await openExport(folder, name);
+    const { path } = out;
+    const isForeign = existsSync(join(path, "properties")) && readProperties(path)?.get("hips_builder") !== BUILDER;
+    if ((existsSync(path) && !statSync(path).isDirectory()) || (isForeign && !out.names.includes("properties")))
+      throw new InvalidArgumentError(`${path} is not a HiPS that this program wrote. Move it, or export elsewhere.`);
+    return new HipsFolder(out, digest);
   }
 
-  owns(name: string): boolean {
-    return name.startsWith(this.#prefix);
-  }
-
-  /** Whether the place holds this HiPS already, with none of its files missing or changed. If so they stay. */
-  async keep(tiles: Iterable<string>): Promise<boolean> {
+  /** Whether the place holds this HiPS already, with none of its files missing or changed. */
+  async holds(tiles: Iterable<string>): Promise<boolean> {
     // People give a HiPS its title and credits by editing its properties, and that does not outdate it.
     if (readProperties(this.path)?.get("skybutler_digest") !== this.#digest) return false;
-    await this.#out.keep(`${this.#prefix}properties`, this.#digest);
-    const sheets = this.#out.names.filter((name) => this.owns(name) && name.includes("/Allsky."));
-    for (const name of [...[...tiles, "Moc.fits"].map((tile) => this.#prefix + tile), ...sheets])
+    for (const name of [...tiles, "Moc.fits", ...this.#out.names.filter((name) => name.includes("/Allsky."))])
       if (!(await this.#out.keep(name, this.#digest))) return false;
     return true;
   }
 
   write(name: string, content: Uint8Array | string): void {
-    this.#out.writeSmall(this.#prefix + name, content, this.#digest);
+    this.#out.writeSmall(name, content, this.#digest);
+  }
+
+  /** Gives a line for each file of the user's that had to be moved aside. */
+  async publish(): Promise<string[]> {
+    const { movedAside } = await this.#out.finish({ prune: true });
+    return describeChanges(this.path, { removed: [], movedAside });
+  }
+
+  [Symbol.dispose](): void {
+    this.#out[Symbol.dispose]();
   }
 }

@@ -189,13 +189,12 @@ export class ExportFolder implements Disposable {
 
   /**
    * Puts the written files in their places. With `prune`, it deletes the files of earlier exports that were neither
-   * written nor kept this time, or those of them that `prune` picks. One that the user has changed is never deleted.
+   * written nor kept this time. One that the user has changed is never deleted.
    */
-  async finish({ prune }: { readonly prune: boolean | ((name: string) => boolean) }): Promise<ExportChanges> {
+  async finish({ prune }: { readonly prune: boolean }): Promise<ExportChanges> {
     const changes: ExportChanges = { removed: [], movedAside: [] };
     const listed = this.#listed;
-    const isOutdated = (name: string): boolean =>
-      !this.#written.has(name) && !this.#kept.has(name) && (typeof prune === "boolean" ? prune : prune(name));
+    const isOutdated = (name: string): boolean => !this.#written.has(name) && !this.#kept.has(name) && prune;
     const outdated = this.names.filter(isOutdated);
     if (this.#written.size + outdated.length === 0) return changes;
     // The list gains the new versions first, so that after a kill both the old and the new files are known as ours.
@@ -216,7 +215,8 @@ export class ExportFolder implements Disposable {
       renameSync(join(this.#drafts, name), path);
       listed.set(name, [version]);
     }
-    await this.#save(listed);
+    if (listed.size > 0) await this.#save(listed);
+    else rmSync(this.#manifest);
     return changes;
   }
 
