@@ -8,8 +8,9 @@ export function builtinModules(): Map<string, () => Promise<object>> {
   const holder = globalThis as { [KEY]?: Map<string, () => Promise<object>> };
   holder[KEY] ??= new Map<string, () => Promise<object>>([
     ["@skybutler/daf-butler", () => import("@skybutler/daf-butler")],
-    ["@skybutler/pipe-base", () => import("@skybutler/pipe-base")],
-    ["@skybutler/pipe-base/testing", () => import("@skybutler/pipe-base/testing")],
+    // A task may import all of this package, so these lead upward, through the "imports" of its package.json.
+    ["@skybutler/pipe-base", () => import("#index")],
+    ["@skybutler/pipe-base/testing", () => import("#testing/index")],
     // The tasks that workers load, without the rest of the testing kit and the planner behind it.
     ["@skybutler/pipe-base/testing#ProbeTask", () => import("#testing/probe-task")],
     ["@skybutler/pipe-base/testing#MockPipelineTask", () => import("#testing/mock-pipeline")],
