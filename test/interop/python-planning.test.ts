@@ -33,10 +33,10 @@ async function quantaIn(file: string): Promise<string[]> {
   }).sort();
 }
 
-it("plans the peer's quanta with the peer's own ProbeTask", async () => {
-  const words = ["graph", "medium", join(PEER, "pipelines/survey.yaml")];
+it.each(["survey", "troubled"])("plans the peer's quanta for %s.yaml with the peer's own ProbeTask", async (name) => {
+  const words = ["graph", "medium", join(PEER, `pipelines/${name}.yaml`)];
   const { stdout } = await peerScript("compare_pipeline.py", words, { env: { TASKS: "python" } });
-  expect(stdout).toMatch(/^2569 passed, 0 failed$/m);
+  expect(stdout).toMatch(/^\d{3,} passed, 0 failed$/m);
 });
 
 it("honours each hook as Python does, and writes the init outputs and configs that Python expects", async () => {

@@ -18,6 +18,8 @@ from .init_outputs import InitWriter, package_versions
 
 def main(channel: Channel) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(name)s %(levelname)s: %(message)s")
+    # This logger warns in every environment that was made with pip, only because that has no EUPS.
+    logging.getLogger("lsst.utils.packages").setLevel(logging.ERROR)
     # Importing tasks makes millions of objects that all stay, so frequent collections would only cost time.
     gc.set_threshold(100_000)
     requests = iter(channel)
