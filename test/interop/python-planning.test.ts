@@ -77,6 +77,19 @@ it("mocks Python tasks as Python does", async () => {
   expect([isr.traits.language, isr.storedConfig.get("fail_condition")]).toEqual(["python", "detector=1"]);
 });
 
+it("runs the hooks and init outputs of mocks in a repository that already declares their storage classes", async () => {
+  const cwd = dirname(await peerRepo("small"));
+  const mock = ["-p", `${HOOKED}#pick`, "--mock", "--unmocked-dataset-types", "raw,bias,never_made", "--init-only"];
+  for (const run of ["first", "second"]) {
+    const where = ["-b", "repo", "-i", "Cam/defaults", "--output-run", run, "--register-dataset-types"];
+    await ours("pipetask", ["run", ...mock, ...where], { cwd, env });
+  }
+  const { stdout } = await ours("butler", ["query-datasets", "repo", "_mock_pick_schema", "--collections", "*"], {
+    cwd,
+  });
+  expect(stdout).toMatch(/first.*second/s);
+});
+
 it("explains a quantum that a hook dropped, and names a hook that raises", async () => {
   await using butler = await Butler.open(await peerRepo("small"));
   const builderWith = async (broken: boolean): Promise<AllDimensionsQuantumGraphBuilder> => {

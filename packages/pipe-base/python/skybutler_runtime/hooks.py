@@ -11,6 +11,7 @@ from lsst.pipe.base.pipeline_graph import TaskNode
 
 from .decoding import Decoder
 from .failures import describe_failure
+from .repository import read_config
 
 Json = dict[str, Any]
 
@@ -20,7 +21,7 @@ class Hooks:
         self._nodes = nodes
         self._call_back = call_back
         self._decoder = Decoder()
-        self._butler = functools.cache(lambda repository: Butler.from_config(repository, writeable=False))
+        self._butler = functools.cache(lambda repository: Butler.from_config(read_config(repository), writeable=False))
 
     def adjust_quanta(self, label: str, tables: Json, quanta: list[Json]) -> list[Json]:
         self._decoder.read(tables)

@@ -9,6 +9,7 @@ from lsst.pipe.base.pipeline_graph import TaskNode
 from lsst.utils.packages import Packages
 
 from .decoding import Decoder
+from .repository import read_config
 
 Json = dict[str, Any]
 
@@ -47,7 +48,7 @@ class InitWriter:
         input_refs = {name: decoder.ref(encoded) for name, encoded in inputs.items()}
         output_refs = {name: decoder.ref(encoded) for name, encoded in outputs.items()}
         if repository not in self._configs:
-            self._configs[repository] = ButlerConfig(repository, searchPaths=search_paths)
+            self._configs[repository] = read_config(repository, search_paths)
         butler = QuantumBackedButler.from_predicted(
             self._configs[repository],
             predicted_inputs=[ref.id for ref in input_refs.values()],
