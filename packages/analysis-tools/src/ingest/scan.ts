@@ -1,6 +1,4 @@
 import { realpathSync } from "node:fs";
-import { resolve } from "node:path";
-import { openSource } from "@skybutler/daf-butler";
 import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
 import { isGzip } from "../fits/gzip.ts";
 import { type ChipFormat, chipsOf, formatOf, openAmplifiers } from "../frames/chips.ts";
@@ -9,6 +7,7 @@ import { type Fingerprint, readFingerprint } from "../frames/exposure-id.ts";
 import { type HeaderMap, idleRules } from "../frames/header-map.ts";
 import { type FrameFacts, IGNORED, translateHeader } from "../frames/translate.ts";
 import { causeOf, type LeftOutFile, listFiles } from "./files.ts";
+import { readAhead } from "./read-ahead.ts";
 
 /** A raw frame on disk. Renaming or copying it keeps its `exposure`, and so does editing cards other than its times. */
 export interface ScannedFrame extends FrameFacts, Fingerprint {
@@ -55,11 +54,14 @@ export async function scanFrames(locations: readonly string[], options: ScanOpti
   const files = listFiles(locations, exclude, leftOut);
   const frames = new Map<number, ScannedFrame>();
   const keywords = new Set<string>();
-  for (const [done, { file, path, folder }] of files.entries()) {
+  let done = 0;
+  for await (const content of readAhead(files.map(({ file }) => file))) {
+    const { file, path, folder } = files[done]!;
     onProgress?.(done, files.length);
+    done++;
     let exposure: number | undefined;
     try {
-      const source = await openSource(resolve(file));
+      const source = await content.source;
       const amplifiers = await openAmplifiers(source);
       const { image } = amplifiers[0]!;
       const gzipped = isGzip(await source.read(0, 2));
