@@ -1,5 +1,5 @@
 // `npm run bench` runs every benchmark in turn, and `npm run bench -- NAME [ARGUMENT...]` runs one.
-// It fails if a figure misses its target. Leave the machine otherwise idle.
+// It fails if a figure misses its floor. Leave the machine otherwise idle.
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { ENV, PYTHON, ROOT } from "./harness.mjs";
@@ -28,6 +28,6 @@ const missed = (only ? [only] : Object.keys(SCRIPTS)).filter((name) => {
   return spawnSync(program, [script, ...words], { cwd: ROOT, env: ENV, stdio: "inherit" }).status !== 0;
 });
 if (missed.length > 0) {
-  console.error(`\nFailed, or missed a target: ${missed.join(", ")}.`);
+  console.error(`\nFailed, or missed a floor: ${missed.join(", ")}.`);
   process.exit(1);
 }

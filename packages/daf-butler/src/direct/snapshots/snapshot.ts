@@ -58,12 +58,12 @@ function publicConfig({ config: { data }, datastore }: DirectButler): string {
   return stringifyYaml(withoutConfigSecrets(config).data);
 }
 
-/** A run's stored plan repeats the records of its inputs. So if any URL has a password or a signature, plans stay private. */
+/** A run's stored plan repeats the records of its inputs. So if any file is withheld, plans stay private too. */
 async function privatePlans(db: Database, stores: readonly FileDatastore[]): Promise<Set<string>> {
   for (const { settings } of stores) {
     if (!(await hasTable(db, settings.table))) continue;
-    const isSecret = sql`path GLOB '*://*[@?]*' AND path NOT GLOB 'file:*'`;
-    if ((await db.query(sql`SELECT 1 FROM ${identifier(settings.table)} WHERE ${isSecret} LIMIT 1`)).length === 0)
+    const isOutside = sql`path GLOB '*://*' OR path GLOB '/*'`;
+    if ((await db.query(sql`SELECT 1 FROM ${identifier(settings.table)} WHERE ${isOutside} LIMIT 1`)).length === 0)
       continue;
     return new Set(
       await db.column<string>(sql`
