@@ -41,5 +41,8 @@ for (const name of asked) {
   const { floor, target } = TARGETS[name];
   const wanted = `floor ${floor}x${target ? `, target ${target}x` : ""}`;
   const holds = faster >= floor && theirSize / ourSize >= (TARGETS[name].smaller ?? 0);
-  figure(`${name}: Python ${theirSeconds} s, ${theirSize} MB; ours ${ourSeconds} s, ${ourSize} MB: ${ratios} (${wanted})`, holds);
+  figure(
+    `${name}: Python ${theirSeconds} s, ${theirSize} MB; ours ${ourSeconds} s, ${ourSize} MB: ${ratios} (${wanted})`,
+    holds,
+  );
 }

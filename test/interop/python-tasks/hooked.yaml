@@ -7,7 +7,7 @@ tasks:
     class: hooked.PickTask
     config:
       - gain: parameters.gain
-        names: {1: one}
+        names: { 1: one }
       - python: |
           from math import pi
           config.names[2] = "two"
