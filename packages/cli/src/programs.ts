@@ -1,6 +1,5 @@
 import { registerAnalysisTools } from "@skybutler/analysis-tools/storage";
 import { registerPipeBaseStorage } from "@skybutler/pipe-base";
-import { runPythonButler } from "@skybutler/pipe-base/internal";
 import { butlerCommands } from "./butler/commands.ts";
 import type { CommandContext, ProgramDefinition } from "./framework/index.ts";
 import { pipetaskCommands } from "./pipetask/commands.ts";
@@ -31,8 +30,7 @@ export const butlerProgram: ProgramDefinition = {
   description: "Create, query and change a data repository.",
   commands: butlerCommands,
   pluginVariable: PLUGINS,
-  runElsewhere: (words, notice) =>
-    runPythonButler(words, (python) => notice(`"${words[0]}" is a command of Python's butler, so ${python} runs it.`)),
+  runElsewhere: async (words, notice) => (await import("./butler/hand-to-python.ts")).handToPython(words, notice),
   prepare,
 };
 

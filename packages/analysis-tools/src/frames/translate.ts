@@ -207,8 +207,7 @@ export function translateHeader(
     filter,
     filterHint: filterIn([...(type === "flat" && object ? [object] : []), ...parts.toReversed()]),
     seconds: seconds === undefined ? undefined : Math.max(0, seconds),
-    // The registry cannot hold the time of an old plate.
-    start: start !== undefined && start >= Date.UTC(1971, 0) ? start : undefined,
+    start,
     width,
     height,
     binning: binningOf(header),

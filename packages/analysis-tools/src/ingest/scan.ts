@@ -72,7 +72,9 @@ export async function scanFrames(locations: readonly string[], options: ScanOpti
       const twin = frames.get(exposure);
       if (twin) throw new UnusableFrameError(`It is a duplicate of ${twin.file}.`);
       const chips = chipsOf(amplifiers).map((chip) => formatOf(chip, headerMap?.dataSection));
-      frames.set(exposure, { ...facts, ...fingerprint, file, mapPath: `${folder}/${path}`, gzipped, chips });
+      // The registry cannot hold the time of an old plate. Its header keeps it.
+      const start = facts.start !== undefined && facts.start >= Date.UTC(1971, 0) ? facts.start : undefined;
+      frames.set(exposure, { ...facts, ...fingerprint, start, file, mapPath: `${folder}/${path}`, gzipped, chips });
     } catch (error) {
       leftOut.push({ file, cause: causeOf(error), exposure, ignored: messageOf(error) === IGNORED });
     }

@@ -1,4 +1,5 @@
-import { argument, option } from "../framework/index.ts";
+import type { TransferMode } from "@skybutler/daf-butler";
+import { argument, option, type Parameter } from "../framework/index.ts";
 import { collectionNames, datasetTypeNames } from "./completers.ts";
 
 /** `REPO`: the repository that a command works on. */
@@ -20,7 +21,7 @@ export const whereOption = option
   .default("");
 
 /** `-t, --transfer`: how files reach their destination. */
-export const transferOption = option
+export const transferOption: Parameter<Exclude<TransferMode, "none" | "split">> = option
   .choice("-t, --transfer <mode>", "How files reach their destination; auto makes a copy.", [
     "auto",
     "link",

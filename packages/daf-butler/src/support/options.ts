@@ -17,9 +17,6 @@ function kindOf(value: unknown): string {
  * whose value is `undefined` counts as not given. `advise` can supply the next step for a name that it recognises.
  *
  * @throws InvalidArgumentError
- * @example
- * const options: { overwrite?: boolean; dryRun?: boolean } = { dryRun: true };
- * checkOptions("copy", options, { overwrite: true, dryRun: true });
  */
 export function checkOptions<Options extends object>(
   call: string,

@@ -8,7 +8,7 @@ export interface Address {
   readonly size: number;
 }
 
-const PAGE_SIZE = 1 << 16;
+const PAGE_SIZE = 1 << 14;
 
 /**
  * The member that maps ids to blocks: a row for each id in ascending order, with one address for each multi-block
