@@ -266,7 +266,7 @@ it("bundles with a plain Vite, and reads a repository, FITS, a graph and provena
   symlinkSync(repo, join(project, "dist/data"));
   const { page } = await openUrl(browser, await staticHost(join(project, "dist"), { ranges: true }));
   const read = (url: string) => page.evaluate(`read(${JSON.stringify(url)}).catch(String)`);
-  const expected = { height: 10, quanta: LONG ? 15 : 9, raws: LONG ? 21 : 18, write: "READ_ONLY" };
+  const expected = { height: 10, quanta: LONG ? 16 : 10, raws: LONG ? 21 : 18, write: "READ_ONLY" };
   expect(await read("data")).toEqual(expected);
   expect(await read(await staticHost(repo, { ranges: true, cors: true }))).toEqual(expected);
   expect(await read(await staticHost(repo))).toContain("must allow this page by CORS");

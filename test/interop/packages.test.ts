@@ -72,6 +72,7 @@ async function expectReduction(folder: string) {
     "Demo cluster in V: 3 frames",
   );
   expect(readdirSync(join(folder, "out")).sort()).toEqual([
+    ".skybutler-report.json",
     ".skybutler-stacks.json",
     "report.html",
     "stack-Demo_cluster-V.fits",

@@ -50,8 +50,16 @@ const chunks = await bundle({
   format: "esm",
   // Only .qgraph files need it, which the page never opens, and this version of the bundler cannot take it in.
   deps: { alwaysBundle: [/./], neverBundle: ["xz-decompress"], onlyBundle: false },
+  // Moving shared code into an entry makes chunks that import each other, and one then runs before what it needs.
+  inputOptions: { experimental: { chunkOptimization: false } },
   outputOptions: { entryFileNames: NAMES, chunkFileNames: NAMES, comments: { legal: true } },
 });
+for (const { fileName, imports } of chunks) {
+  const needed = new Set(imports);
+  for (const name of needed)
+    for (const next of chunks.find((chunk) => chunk.fileName === name)?.imports ?? []) needed.add(next);
+  if (needed.has(fileName)) throw new Error(`${fileName} imports itself through other chunks, so it may fail to load.`);
+}
 const css = stylesOf("parts/theme", "parts/controls", "browse/browse");
 const styles = `assets/styles-${createHash("sha256").update(css).digest("hex").slice(0, 8)}.css`;
 const assets = {
