@@ -23,7 +23,9 @@ it("copies records, validity ranges and files into a site that needs no server a
     seed,
     JSON.stringify({ registry: { db, namespace: "shown" }, datastore: { root: "s3://skybutler/shown" } }),
   );
-  expect((await run("create", repo, "--seed-config", seed, "--override")).stderr).toBe("");
+  expect((await run("create", repo, "--seed-config", seed, "--override")).stderr).toContain(
+    "password in registry.db is not stored",
+  );
   await using butler = await Butler.open(repo, { writeable: true });
   const { registry } = butler;
   const instrument = "Cam";
