@@ -7,7 +7,7 @@ const here = (path: string) => join(import.meta.dirname, path);
 describe.concurrent("butler commands agree with the peer", () => {
   it.each([
     ["the shared cases", join(PEER, "cases/commands.txt"), {}],
-    ["the shared cases on sql.js", join(PEER, "cases/commands.txt"), { SKYBUTLER_SQLITE: "sqljs" }],
+    ...(LONG ? [["the shared cases on sql.js", join(PEER, "cases/commands.txt"), { SKYBUTLER_SQLITE: "sqljs" }]] : []),
     ...(LONG ? [["every flag", here("cases/butler-commands.txt"), {}]] : []),
   ])("%s", async (_, cases, env) => {
     expect((await peerScript("compare_commands.py", [cases], { env })).stdout).toMatch(/\d+ passed, 0 failed/);

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { ours, PEER, peerRepo, peerScript, scratch, theirs } from "./peer.ts";
+import { LONG, ours, PEER, peerRepo, peerScript, scratch, theirs } from "./peer.ts";
 
 const pipeline = (name: string) => join(PEER, "pipelines", name);
 
@@ -14,12 +14,9 @@ describe.concurrent("running a pipeline gives the peer's datasets and values", (
 describe.concurrent("work passes between the two implementations", () => {
   const scenarios = [
     "run-their-graph",
-    "run-their-old-graph",
-    "batch",
-    "finish-their-run",
+    ...(LONG ? ["run-their-old-graph", "batch", "finish-their-run", "their-provenance"] : []),
     "they-extend-our-run",
     "our-provenance",
-    "their-provenance",
     // Last, by when the first scenario has cached the answer that the two share.
     "they-run-our-graph",
   ];

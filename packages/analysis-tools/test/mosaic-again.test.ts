@@ -112,7 +112,7 @@ class History {
   };
 }
 
-it.each([1, 2])(
+it.each(process.env.SKYBUTLER_LONG_TESTS ? [1, 2] : [1])(
   "gives what a new repository would after the random edits of seed %d",
   { timeout: 600_000 },
   async (seed) => {

@@ -149,7 +149,7 @@ class Desk {
   }
 }
 
-const SEEDS = Array.from({ length: process.env.SKYBUTLER_LONG_TESTS ? 24 : 2 }, (_, seed) => seed);
+const SEEDS = Array.from({ length: process.env.SKYBUTLER_LONG_TESTS ? 24 : 1 }, (_, seed) => seed);
 
 it.each(SEEDS)(
   "gives what a new repository would, after random edits of the folder (seed %i)",
