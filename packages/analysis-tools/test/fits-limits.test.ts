@@ -54,7 +54,8 @@ const readers = { image: readFitsImage, table: readFitsTable, list: listFitsHdus
 for (const file of process.argv.slice(1)) {
   const reading = readers[file.split(".").at(-1)](await openSource(file));
   console.log(await reading.then(() => "read", (error) => (isButlerError(error) ? error.message : "foreign: " + error.name)));
-}`;
+}
+console.log(process.resourceUsage().maxRSS);`;
 
 it.skipIf(process.platform === "win32")("refuses what is past a limit, within 600 MB and 20 s of CPU time", () => {
   const folder = mkdtempSync(join(tmpdir(), "fits-limits-"));
@@ -66,9 +67,12 @@ it.skipIf(process.platform === "win32")("refuses what is past a limit, within 60
     if (bytes === HUGE) truncateSync(file, 2880 + 30_000 ** 2);
     return file;
   });
-  const capped = ["-c", 'ulimit -d 600000; ulimit -t 20; exec "$@"', "sh", process.execPath];
+  // No cap on memory: an empty Node 24 reserves 512 MiB that it never touches, and a cap would count that.
+  const capped = ["-c", 'ulimit -t 20; exec "$@"', "sh", process.execPath];
   const output = execFileSync("sh", [...capped, "--input-type=module", "-e", READER, ...files], {
     cwd: import.meta.dirname,
   });
-  expect(String(output).trim().split("\n")).toEqual(CASES.map(([, , outcome]) => expect.stringMatching(outcome)));
+  const lines = String(output).trim().split("\n");
+  expect(Number(lines.pop())).toBeLessThan(600_000);
+  expect(lines).toEqual(CASES.map(([, , outcome]) => expect.stringMatching(outcome)));
 });
