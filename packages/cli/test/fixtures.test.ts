@@ -75,8 +75,8 @@ describe.each(readdirSync(FIXTURES))("the files of version %s", (version) => {
 
   it("resumes the run from its stored plan, and adds to its provenance", async () => {
     const repo = unpack();
-    // The pipeline makes one quantum fail every time.
-    expect(await pipetask("run", "-b", repo, "-o", "out", "--resume")).toMatchObject({ status: 1 });
+    // The pipeline makes one quantum fail every time. The run was begun on one version of Node, and tests run on several.
+    expect(await pipetask("run", "-b", repo, "-o", "out", "--resume", "--no-versions")).toMatchObject({ status: 1 });
     await using butler = await Butler.open(repo, { collections: "out/1" });
     using reader = await ProvenanceQuantumGraphReader.open(await butler.getBytes("skybutler_provenance"));
     await reader.readFullGraph();
