@@ -81,7 +81,8 @@ def clipped_mean(layers: list[CCDData], weights: np.ndarray) -> np.ndarray:
     for layer, weight, is_masked in zip(layers, weights.astype("f4"), combiner.data_arr.mask):
         sums += np.where(is_masked, 0, weight**2 * layer.uncertainty.array)
         totals += weight * ~is_masked
-    return np.array([mean.data, sums / totals**2, mean.mask], "f4")
+    # ccdproc divides by the weights of all layers, those that it has masked too.
+    return np.array([mean.data * weights.sum() / totals, sums / totals**2, mean.mask], "f4")
 
 
 def joined(parts: list[np.ndarray], unit: str, meta: fits.Header | None = None) -> CCDData:

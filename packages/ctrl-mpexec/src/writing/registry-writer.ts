@@ -12,7 +12,7 @@ import type { OutputWriter } from "./writer.ts";
 /** The most work that a kill can cost, unless commits are slow: then the pause grows, so that they hold up little. */
 const COMMIT_DELAY_MS = 100;
 /** A commit that takes longer than this mostly waits for large files to be synced, which holds up nothing. */
-const LONGEST_DELAY_MS = 1000;
+const LONGEST_DELAY_MS = 250;
 const COMMIT_SHARE = 0.1;
 
 interface Accepted {
