@@ -26,7 +26,7 @@ export { globMatcher, isGlob } from "./support/globs.ts";
 export { groupBy } from "./support/lists.ts";
 export { isPlainObject } from "./support/objects.ts";
 export { checkOptions, type OptionNames } from "./support/options.ts";
-export { isProcessAlive, processBirth } from "./support/processes.ts";
+export { type LockOwner, ProcessLock } from "./support/process-lock.ts";
 export { formatProgress, StatusArea } from "./support/status-area.ts";
 export { didYouMean } from "./support/suggest.ts";
 export { writeTable } from "./support/text-table.ts";

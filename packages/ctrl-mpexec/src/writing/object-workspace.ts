@@ -1,7 +1,8 @@
 import { storageFor } from "@skybutler/daf-butler";
+import { type LockOwner, ProcessLock } from "@skybutler/daf-butler/internal";
 import { RunLockedError } from "../protocol/errors.ts";
+import { claimAlone } from "./claim-alone.ts";
 import { exists, filesUnder, removeAllQuietly, removeQuietly } from "./files.ts";
-import { claimAlone, HEARTBEAT_MS, isAlive, newOwnedName, type Owner, ownerOf, SILENCE_MS } from "./owner.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** An object has no time that its owner can set, so a lock holds the time of its last heartbeat. */
@@ -21,13 +22,13 @@ async function stampOf(lock: string): Promise<number | undefined> {
 const asKey = (name: string): string => name.replaceAll("+", "=");
 
 /** Removes the files of dead commands, and returns the owners of the others. */
-async function sweep(parent: string, own: string): Promise<Owner[]> {
-  const living: Owner[] = [];
+async function sweep(parent: string, own: string): Promise<LockOwner[]> {
+  const living: LockOwner[] = [];
   for (const lock of await filesUnder(`${parent}/locks`)) {
     const name = lock.slice(lock.lastIndexOf("/") + 1);
-    const owner = ownerOf(name.replaceAll("=", "+"));
+    const owner = ProcessLock.ownerOf(name.replaceAll("=", "+"));
     if (name === own || !owner) continue;
-    if (await isAlive(owner, () => stampOf(lock))) living.push(owner);
+    if (await ProcessLock.isAlive(owner, () => stampOf(lock))) living.push(owner);
     else await removeAllQuietly([lock, ...(await filesUnder(`${parent}/${name}`))]);
   }
   return living;
@@ -45,12 +46,12 @@ export class ObjectWorkspace implements Workspace {
     private readonly lock: string,
     private readonly run: string,
   ) {
-    this.#heartbeat = setInterval(() => this.#beat().catch(() => {}), HEARTBEAT_MS).unref();
+    this.#heartbeat = setInterval(() => this.#beat().catch(() => {}), ProcessLock.HEARTBEAT_MS).unref();
   }
 
   static claim(parent: string, run: string, exclusive: boolean): Promise<Workspace> {
     return claimAlone<Workspace>(run, 200, async () => {
-      const name = asKey(newOwnedName());
+      const name = asKey(ProcessLock.newName());
       const lock = `${parent}/locks/${name}`;
       await stamp(lock);
       // Thousands of batch jobs must not each read the locks of all the others.
@@ -72,7 +73,7 @@ export class ObjectWorkspace implements Workspace {
 
   async assertHeld(): Promise<void> {
     // Nobody takes over before a long silence, so a recent heartbeat saves a request.
-    if (Date.now() - this.#confirmed > SILENCE_MS / 4) await this.#beat();
+    if (Date.now() - this.#confirmed > ProcessLock.SILENCE_MS / 4) await this.#beat();
     if (this.#isLost) throw new RunLockedError(this.run, "which took it over from this one");
   }
 

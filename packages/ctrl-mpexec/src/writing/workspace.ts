@@ -5,8 +5,7 @@ import { DiskWorkspace } from "./disk-workspace.ts";
 
 /**
  * A command's private folder in the datastore, where its workers put files until the writer moves them into place.
- * It doubles as the lock on an output run: every contender first makes its mark and then looks for others, so two
- * can never both find themselves alone, and what a killed command left is cleared by the next.
+ * It doubles as the lock on an output run, and what a killed command left in it is cleared by the next.
  */
 export interface Workspace {
   stagingPrefix(job: number): string;

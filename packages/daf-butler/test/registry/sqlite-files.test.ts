@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { hostname } from "node:os";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { sql } from "../../src/direct/sql/fragment.ts";
 import { loadNativeEngine } from "../../src/direct/sql/sqlite/native-engine.ts";
 import { Registry } from "../../src/index.ts";
+import { ProcessLock } from "../../src/internal.ts";
 import { scratchFile } from "./fixture.ts";
 
 const runs = async (registry) => (await registry.queryCollections()).map(({ name }) => name);
@@ -86,20 +86,23 @@ describe("a file that another process locks for a moment", () => {
 });
 
 describe("a file on sql.js", () => {
+  const mark = (pid: number, birth: string) =>
+    ProcessLock.newName().split("+").with(1, `${pid}`).with(3, birth).join("+");
+
   it("takes over the lock of a dead process", async () => {
     const file = scratchFile();
     await using registry = await Registry.create(file, { engine: "sqljs" });
-    writeFileSync(`${file}.lock`, `${spawnSync(process.execPath, ["-e", ""]).pid} ${hostname()} token\n`);
+    mkdirSync(`${file}.writers/${mark(spawnSync(process.execPath, ["-e", ""]).pid, "")}`, { recursive: true });
     await registry.registerRun("a");
-    expect([await runs(registry), existsSync(`${file}.lock`)]).toEqual([["a"], false]);
+    expect([await runs(registry), existsSync(`${file}.writers`)]).toEqual([["a"], false]);
   });
 
   it.runIf(process.platform === "linux")("takes over the lock of a process whose id another has got", async () => {
     const file = scratchFile();
     await using registry = await Registry.create(file, { engine: "sqljs" });
-    writeFileSync(`${file}.lock`, `${process.pid} ${hostname()} token 1\n`);
+    mkdirSync(`${file}.writers/${mark(process.pid, "1")}`, { recursive: true });
     await registry.registerRun("a");
-    expect([await runs(registry), existsSync(`${file}.lock`)]).toEqual([["a"], false]);
+    expect([await runs(registry), existsSync(`${file}.writers`)]).toEqual([["a"], false]);
   });
 
   it("refuses to overwrite what another engine wrote during its transaction", async () => {

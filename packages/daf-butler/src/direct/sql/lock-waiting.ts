@@ -5,7 +5,7 @@ export const NOTICE_AFTER_MS = 2000;
 const GIVE_UP_AFTER_MS = 300_000;
 
 /** Makes the function that one operation calls each time it finds the database locked. It pauses, or gives up. */
-export function patience(location: string, { onBusy }: DriverOptions): () => Promise<void> {
+export function waitWithBackoff(location: string, { onBusy }: DriverOptions): () => Promise<void> {
   const start = Date.now();
   let hasNoticed = false;
   return async () => {

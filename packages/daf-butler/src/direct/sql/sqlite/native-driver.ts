@@ -2,7 +2,7 @@ import { messageOf } from "../../../support/errors.ts";
 import type { Dialect } from "../dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "../driver.ts";
 import { earlierFailure, translateSqliteError } from "../errors.ts";
-import { patience } from "../lock-waiting.ts";
+import { waitWithBackoff } from "../lock-waiting.ts";
 import { SQLITE } from "./dialect.ts";
 import { narrowRow } from "./narrow-row.ts";
 import type { NativeConnection, NativeEngine, Prepared } from "./native-engine.ts";
@@ -56,7 +56,7 @@ export class NativeDriver implements SqlDriver {
         return step();
       } catch (error) {
         if (!BUSY.test(messageOf(error))) throw translateSqliteError(error, this.location);
-        wait ??= patience(this.location, this.#options);
+        wait ??= waitWithBackoff(this.location, this.#options);
         await wait();
       }
     }

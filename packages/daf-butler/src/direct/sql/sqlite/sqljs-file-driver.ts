@@ -10,19 +10,19 @@ import {
   writeFileSync,
 } from "node:fs";
 import { syncNames } from "../../../storage/local-sync.ts";
+import { ProcessLock } from "../../../support/process-lock.ts";
 import type { Dialect } from "../dialect.ts";
 import type { DriverOptions, Row, SqlDriver, Statement } from "../driver.ts";
 import { DatabaseError, translateSqliteError, UnknownOutcomeError } from "../errors.ts";
-import { patience } from "../lock-waiting.ts";
+import { waitWithBackoff } from "../lock-waiting.ts";
 import { SQLITE } from "./dialect.ts";
-import { tryLock, unlock } from "./lock-file.ts";
 import type { SqlJsDriver } from "./sqljs-driver.ts";
 
 const JOURNAL_GRACE_MS = 1000;
 
 /**
  * A SQLite file on sql.js, which cannot take SQLite's own locks. It works on a copy in memory, keeps its own kind
- * out with a lock file, replaces the file atomically, and refuses to if anything else has touched it meanwhile.
+ * out with a lock of ours, replaces the file atomically, and refuses to if anything else has touched it meanwhile.
  */
 export class SqlJsFileDriver implements SqlDriver {
   readonly dialect: Dialect = SQLITE;
@@ -30,7 +30,7 @@ export class SqlJsFileDriver implements SqlDriver {
   readonly #options: DriverOptions;
   /** The state of the file that the copy in memory reflects. */
   #loaded: string | undefined;
-  #transaction: { hasWritten: boolean } | undefined;
+  #transaction: { readonly lock: ProcessLock; hasWritten: boolean } | undefined;
 
   constructor(
     memory: SqlJsDriver,
@@ -61,7 +61,7 @@ export class SqlJsFileDriver implements SqlDriver {
 
   async #refresh(): Promise<void> {
     const start = Date.now();
-    const wait = patience(this.location, this.#options);
+    const wait = waitWithBackoff(this.location, this.#options);
     for (let state = this.#state(); state !== this.#loaded; state = this.#state()) {
       const bytes = state === "absent" ? new Uint8Array() : readFileSync(this.location);
       const journal = this.#journal();
@@ -98,9 +98,11 @@ export class SqlJsFileDriver implements SqlDriver {
 
   async begin(): Promise<void> {
     try {
-      const wait = patience(this.location, this.#options);
-      while (tryLock(`${this.location}.lock`)) await wait();
-      this.#transaction = { hasWritten: false };
+      const wait = waitWithBackoff(this.location, this.#options);
+      const take = (): Promise<unknown> => ProcessLock.take(`${this.location}.writers`, { exclusive: true });
+      let lock = await take();
+      for (; !(lock instanceof ProcessLock); lock = await take()) await wait();
+      this.#transaction = { lock, hasWritten: false };
       await this.#refresh();
       await this.#memory.begin();
     } catch (error) {
@@ -137,7 +139,7 @@ export class SqlJsFileDriver implements SqlDriver {
       if (mode !== undefined) fchmodSync(file, mode);
       writeFileSync(file, this.#memory.export());
       fsyncSync(file);
-      if (this.#journal() || this.#state() !== this.#loaded) {
+      if (!this.#transaction?.lock.isHeld() || this.#journal() || this.#state() !== this.#loaded) {
         throw this.#refusal("Another program changed the registry during this transaction, so nothing was saved.");
       }
     } catch (error) {
@@ -156,7 +158,7 @@ export class SqlJsFileDriver implements SqlDriver {
   }
 
   #release(): void {
-    if (this.#transaction) unlock(`${this.location}.lock`);
+    this.#transaction?.lock.release();
     this.#transaction = undefined;
   }
 
