@@ -125,3 +125,15 @@ it.concurrent("carries all that a task prints, and keeps passwords from its envi
   expect(status, stderr).toBe(0);
   expect([stdout.match(/^~{999}$/gm)?.length, stdout.includes("hunter2")]).toEqual([20_000, false]);
 });
+
+it.concurrent("refuses a config with a password before Redis or the repository has any of the run", async (context) => {
+  const bench = await setUp(context);
+  writeFileSync(
+    bench.file,
+    readFileSync(bench.file, "utf8").replace(bench.desk, "https://me:hunter2@example.org/desk"),
+  );
+  const { status, stderr } = await bench.run(bench.url).ended;
+  expect([status, stderr]).toEqual([1, expect.stringContaining("which Redis would store")]);
+  expect([stderr.includes("hunter2"), await bench.redis.keys("skybutler:of:*")]).toEqual([false, []]);
+  expect(await bench.look(({ registry }) => registry.queryCollections())).toMatchObject([{ name: "raws" }]);
+});

@@ -152,6 +152,20 @@ describe("--reuse counts the data", () => {
     expect(await project.values("out")).toEqual([7, 7, 7, 1]);
   });
 
+  it("in the input of a quantum that a run reused, when that run is resumed without its pipeline", async () => {
+    const project = await makeProject({ detectors: 1, checksums: false, put: false });
+    await ingest(project, ["direct"]);
+    await project.mustRun(REUSE, "each");
+    await project.mustRun(REUSE);
+    const resume = () => project.pipetask("run -b repo -o o --resume");
+    expect(await resume()).toMatchObject({ status: 0, text: expect.stringContaining("already done") });
+    project.write({ "files/0.yaml": "v: 5\n" });
+    expect(await resume()).toMatchObject({
+      status: 1,
+      text: expect.stringMatching(/an input file of the task "each" has changed.* Give the pipeline too/),
+    });
+  });
+
   it("in a file that is changed while its quantum runs", async () => {
     const project = await makeProject({ detectors: 1, checksums: false, put: false });
     await ingest(project, ["direct"]);

@@ -57,13 +57,13 @@ describe("purge", () => {
     expect(await bench.check()).toMatchObject({ ok: true, stray: [] });
   });
 
-  it("knows Python's runs by their names and places", async () => {
+  it("takes only the time-stamped ones of Python's runs, since any other may be an input, even at the head", async () => {
     const bench = await makeBench({ detectors: 1 });
     const children = ["o/third", "o/second", "o/20250101T000000Z", "o/v2/20250101T000000Z", "o/input"];
     for (const name of children) await addRun(bench, name, "python");
     await addChain(bench, "o", [...children, "raws"]);
     await remove(bench, "purge", "o");
-    expect(await collections(bench)).toEqual(["o/input", "o/v2/20250101T000000Z", "raws"]);
+    expect(await collections(bench)).toEqual(["o/input", "o/second", "o/third", "o/v2/20250101T000000Z", "raws"]);
   });
 
   it("refuses a run whose datasets are tagged", async () => {
@@ -105,7 +105,7 @@ describe.each(["unstore", "purge"])("--prune-replaced %s", (how) => {
     await addChain(bench, "o", ["o/raw", "raws"]);
     expect(await run(bench, ...replacing)).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining("not an output"),
+      stderr: expect.stringContaining('is an output of "o"'),
     });
     expect(await bench.chain("o")).toEqual(["o/raw", "raws"]);
   });

@@ -33,4 +33,4 @@ export type { ConfigOf, InputsOf, OutputsOf } from "./runtimes/typescript/infere
 export { importModule, loadPipelineTask } from "./runtimes/typescript/load-on-demand.ts";
 export { registerBuiltinModules } from "./runtimes/typescript/loading/builtin-modules.ts";
 export { limitTaskFolders } from "./runtimes/typescript/loading/task-folders.ts";
-export { configWithoutSecrets } from "./support/secrets.ts";
+export { configWithoutSecrets, jsonWithoutSecrets } from "./support/secrets.ts";

@@ -3,7 +3,7 @@ import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { OutputCollectionError } from "../protocol/errors.ts";
 import { Workspace } from "../writing/workspace.ts";
-import { otherUserOf, ownRuns } from "./own-runs.ts";
+import { isOwnRun, otherUserOf } from "./own-runs.ts";
 
 /** Collections to remove, by kind. Parents come before their children. */
 export interface Removal {
@@ -49,15 +49,13 @@ export async function planPurge(
   const [chains, runs, alike] = [new Set([chain]), new Set<string>(), new Set<string>()];
   for (const parent of chains) {
     const children = await childrenOfChain(butler, parent);
-    const candidates: string[] = [];
     for (const name of children.filter((child) => child.startsWith(chain))) {
       const { type } = await butler.registry.getCollection(name);
       alike.add(name);
-      if (type === "RUN") candidates.push(name);
+      for (const owner of new Set([chain, parent]))
+        if (type === "RUN" && (await isOwnRun(butler, owner, name))) runs.add(name);
       if (type === "CHAINED" && options.recursive && name.startsWith(`${chain}/`)) chains.add(name);
     }
-    for (const owner of new Set([chain, parent]))
-      for (const run of await ownRuns(butler, owner, owner === parent ? children : [], candidates)) runs.add(run);
   }
   for (const name of [...chains, ...runs]) await refuseIfUsed(butler, name, [...chains]);
   const spared = [...alike].filter((name) => !chains.has(name) && !runs.has(name));
@@ -73,10 +71,10 @@ export async function planCleanup(butler: Butler, chain: string): Promise<Remova
   const alike = (await registry.queryCollections()).filter(
     ({ name }) => name.startsWith(`${chain}/`) && !isHeld.has(name),
   );
-  const candidates = alike.flatMap(({ name, type }) => (type === "RUN" ? [name] : []));
   const runs = new Set<string>();
-  for (const run of await ownRuns(butler, chain, [], candidates))
-    if ((await otherUserOf(butler, run, [])) === undefined) runs.add(run);
+  for (const { name, type } of alike)
+    if (type === "RUN" && (await isOwnRun(butler, chain, name)) && (await otherUserOf(butler, name, [])) === undefined)
+      runs.add(name);
   const spared = alike.map(({ name }) => name).filter((name) => !runs.has(name));
   return { runs: [...runs], chains: [], others: [], spared };
 }
@@ -109,7 +107,7 @@ export async function checkPrunable(butler: Butler, graph: QuantumGraph, chain: 
   const refuse = (reason: string): never => {
     throw new OutputCollectionError(`The run "${run}" cannot be pruned: ${reason}. Leave out --prune-replaced.`);
   };
-  if (!(await ownRuns(butler, chain, [run], [run])).has(run)) refuse(`it is not an output of "${chain}"`);
+  if (!(await isOwnRun(butler, chain, run))) refuse(`nothing shows that it is an output of "${chain}"`);
   const user = await otherUserOf(butler, run, [chain]);
   if (user !== undefined) refuse(`"${user}" still uses it`);
   for (const ref of graph.overallInputRefs())

@@ -25,8 +25,8 @@ export async function findBegunRun(butler: Butler, options: CollectionOptions): 
 }
 
 /**
- * Imports the tasks of a stored plan, and tells what has changed since it was made. `planWhole` plans anew, so that the
- * quanta which the plan left out for reuse can be checked too.
+ * Imports the tasks of a stored plan, and tells what has changed since it was made. The quanta that it left out for
+ * reuse are checked too: in the graph that `planWhole` makes anew, or else in the plans of the runs that hold them.
  */
 export async function findChangeSincePlan(
   butler: Butler,
@@ -49,8 +49,7 @@ export async function findChangeSincePlan(
     findCodeChange(plan, plan) ??
     (await findChangedResult(plan, butler, finderIn(butler, [run]), ["code", "imports", "content"]));
   const { runs } = originOf(plan).reused;
-  const whole = !change && runs.length > 0 ? await planWhole?.() : undefined;
-  if (!whole) return change;
+  if (change || runs.length === 0) return change;
   const existing: string[] = [];
   for (const name of runs) if (await collectionType(butler, name)) existing.push(name);
   // The older results of the quanta that the plan holds are out of date already, which is why it holds them.
@@ -60,7 +59,30 @@ export async function findChangeSincePlan(
   const findReused = finderIn(butler, existing);
   const find: typeof findReused = (refs) =>
     findReused(refs.filter(({ datasetType, dataId }) => !planned.has(`${datasetType.name} ${dataId.key}`)));
-  return findChangedResult(whole, butler, find, ["imports", "records", "content"]);
+  const check = (graph: QuantumGraph): Promise<Change | undefined> =>
+    findChangedResult(graph, butler, find, ["imports", "records", "content"]);
+  const whole = await planWhole?.();
+  if (whole) return check(whole);
+  for (const name of existing) {
+    const earlier = await loadRunnablePlan(butler, name, taskPath);
+    const found = earlier
+      ? ((await findRecordChange(butler, earlier)) ?? (await check(earlier)))
+      : { text: `the results that it reuses from "${name}" may have gone out of date`, tasks: [] };
+    if (found) return { ...found, needsPlanning: true };
+  }
+  return undefined;
+}
+
+/** A run's plan with its tasks imported, unless it has none or the tasks no longer fit it. */
+async function loadRunnablePlan(butler: Butler, run: string, taskPath?: string): Promise<QuantumGraph | undefined> {
+  try {
+    const plan = await loadPlan(butler, run);
+    await plan?.pipelineGraph.importTasks({ taskPath });
+    return plan;
+  } catch (error) {
+    if (!isButlerError(error)) throw error;
+    return undefined;
+  }
 }
 
 /** Whether a stored plan holds every quantum that a change touches, so that a new run can be made from it. */

@@ -1,4 +1,7 @@
-import { checkOptions } from "@skybutler/daf-butler/internal";
+import { stringifyJson } from "@skybutler/daf-butler";
+import { checkOptions, urlWithoutSecrets } from "@skybutler/daf-butler/internal";
+import { jsonWithoutSecrets } from "@skybutler/pipe-base/internal";
+import { QueueError } from "../../protocol/errors.ts";
 import type { Job, JobResult, Session } from "../../protocol/jobs.ts";
 import type { Demand, JobControl, Transport } from "../../scheduler/transport.ts";
 import { Admission } from "../admission.ts";
@@ -7,6 +10,9 @@ import { Submission } from "./submission.ts";
 
 /** How many jobs are queued even while there is no worker. */
 const SPARE_JOBS = 64;
+
+const passwordRefused = (what: string, advice: string): QueueError =>
+  new QueueError(`${what} has a URL with a password, which Redis would store. ${advice}, or run without the queue.`);
 
 export interface QueueTransportOptions {
   /** Told when the run waits for a worker, loses one, or loses Redis. */
@@ -43,7 +49,10 @@ export class QueueTransport implements Transport {
     return this.#submission?.workerSlots || 1;
   }
 
+  /** @throws QueueError if a task's config holds a password. */
   open(session: Session): void {
+    if (stringifyJson(jsonWithoutSecrets(session.pipelineGraph)) !== stringifyJson(session.pipelineGraph))
+      throw passwordRefused("A task's config", "Have the task read the password from the workers' environment");
     this.#end();
     this.#submission = new Submission(this.connection, session, this.notice, (workerSlots) => {
       // Enough that a worker always finds its next quantum waiting, and no more, whatever the size of the graph.
@@ -57,6 +66,8 @@ export class QueueTransport implements Transport {
   }
 
   execute(job: Job, control: JobControl): Promise<JobResult> {
+    if (job.records.some(({ path }) => urlWithoutSecrets(path) !== path))
+      return Promise.reject(passwordRefused(`An input of "${job.taskLabel}"`, "Ingest it again with --transfer copy"));
     return this.#submission!.execute(job, control);
   }
 

@@ -13,9 +13,6 @@ import { storedId } from "./record-rows.ts";
 const COLUMNS = ["dataset_id", "path", "formatter", "storage_class", "component", "checksum", "file_size"];
 const LOCATION = ["datastore_name", "dataset_id"];
 
-/** Sizes have no index, and an observatory's table is too long to read through for every deletion. */
-const MOST_SEARCHED = 2_000_000;
-
 type RecordRow = [string, string, string, string, string, string | null, number | bigint | null];
 
 const hasId = (ids: readonly string[]): Sql => isIn(sql`dataset_id`, ids.map(storedId));
@@ -104,10 +101,11 @@ export class RegistryRecordStore implements RecordStore {
     return [...whole, ...members.filter((member) => !wanted.has(member.path) && wanted.has(artifactPath(member.path)))];
   }
 
+  /** Sizes have no index, so this reads the whole table. */
   ofSizes(sizes: readonly number[]): Promise<DatastoreRecord[]> {
-    return this.#select(sql`
-      (SELECT * FROM ${this.#table} LIMIT ${MOST_SEARCHED}) t
-      WHERE ${isIn(sql`coalesce(t.file_size, -1)`, sizes)} AND NOT ${this.#inTrash}`);
+    return this.#select(
+      sql`${this.#table} t WHERE ${isIn(sql`coalesce(t.file_size, -1)`, sizes)} AND NOT ${this.#inTrash}`,
+    );
   }
 
   async claim(paths: readonly string[]): Promise<void> {
