@@ -119,6 +119,15 @@ export type {
 export { QuantumGraphSkeleton } from "./planning/skeleton/skeleton.ts";
 export { QuantumAttemptStatus } from "./provenance/files/status.ts";
 export type { CompressionOptions } from "./provenance/files/writer.ts";
+export {
+  type Finding,
+  type FindingMetric,
+  type FindingPicture,
+  type FindingPlot,
+  type FindingSeries,
+  type FindingTable,
+  publishFinding,
+} from "./provenance/findings.ts";
 export { type DifferenceGroup, diffRuns, type RunDifferences, type TaskTimes } from "./provenance/lineage/diff.ts";
 export {
   type Trace,

@@ -8,7 +8,7 @@ export { exceptionInfoOf } from "./execution/reports.ts";
 export { formatLocation } from "./model/errors/configs.ts";
 export { isRepeatableQuantumError } from "./model/errors/outcomes.ts";
 export { formatDiagnosis } from "./planning/context/errors.ts";
-export { statusFromFiles } from "./provenance/files/status.ts";
+export { FINDINGS_KEY } from "./provenance/findings.ts";
 export {
   FINAL_PROVENANCE,
   isPlanRecorded,

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Butler } from "@skybutler/daf-butler";
 import { writeFileAtomically } from "@skybutler/daf-butler/internal";
-import { findProvenance, ProvenanceQuantumGraphReader } from "@skybutler/pipe-base";
+import { type Finding, findProvenance, ProvenanceQuantumGraphReader } from "@skybutler/pipe-base";
 import { script, styles } from "#report-assets";
 import { formatCount, formatSeconds } from "../shared/format.ts";
 import { Html, html, section } from "../shared/html.ts";
@@ -18,6 +18,8 @@ export interface ReportOptions {
   readonly title?: string | undefined;
   /** For the previews of images; without one there are none. */
   readonly butler?: Butler | undefined;
+  /** What the program that ran the pipelines has found. Each takes the place of the tasks' findings of its title. */
+  readonly findings?: readonly Finding[] | undefined;
 }
 
 function timelineLead({ criticalPath, critical, elapsed, pauses }: Schedule): string {
@@ -95,7 +97,7 @@ export async function writeRunReport(
   butler: Butler,
   collections: readonly string[],
   file: string,
-  { title }: Pick<ReportOptions, "title"> = {},
+  options: Omit<ReportOptions, "butler"> = {},
 ): Promise<boolean> {
   const readers = new Map<string, Reader>();
   try {
@@ -107,7 +109,7 @@ export async function writeRunReport(
           readers.set(ref.run, await ProvenanceQuantumGraphReader.open(await butler.openSource(ref)));
       chains.push(refs.map(({ run }) => readers.get(run)!));
     }
-    if (readers.size > 0) await writeReport(chains, file, { title, butler });
+    if (readers.size > 0) await writeReport(chains, file, { ...options, butler });
     return readers.size > 0;
   } finally {
     for (const reader of readers.values()) reader.close();
