@@ -1,4 +1,5 @@
 export type {
+  AllDatasetsQueryOptions,
   DatasetExistence,
   DatasetQueryOptions,
   FindOptions,
@@ -13,6 +14,7 @@ export type {
   CollectionSummary,
   CollectionType,
 } from "./api/collections.ts";
+export type { ParsedDatasetUri } from "./api/dataset-uri.ts";
 export { DeferredDatasetHandle } from "./api/deferred-handle.ts";
 export {
   CalibrationLookupError,
@@ -38,8 +40,8 @@ export type {
 } from "./api/export-options.ts";
 export type { DatasetUris, PruneOptions, ReadOptions, UriOptions } from "./api/limited-butler.ts";
 export type { ButlerDefaults, CreateOptions, OpenOptions, RegistryOptions, SqliteEngine } from "./api/open-options.ts";
-export { Query } from "./api/query.ts";
-export type { DatasetAssociation } from "./api/query-driver.ts";
+export { type GeneralOptions, type MaterializeOptions, Query } from "./api/query.ts";
+export type { DatasetAssociation, GeneralRow } from "./api/query-driver.ts";
 export { QueryResults } from "./api/query-results.ts";
 export type { ExpandOptions, FindDatasetOptions, InsertRecordsOptions, SyncOutcome } from "./api/registry.ts";
 export type { ResolveOptions } from "./api/resolve-data-id.ts";
@@ -53,14 +55,6 @@ export type {
   TransferOptions,
 } from "./api/transfer-options.ts";
 export { InMemoryLimitedButler } from "./butlers/in-memory-limited-butler.ts";
-export {
-  type PredictedDatasets,
-  QuantumBackedButler,
-  QuantumButlerFactory,
-  type QuantumButlerOptions,
-  type QuantumButlerSetup,
-} from "./butlers/quantum-backed-butler.ts";
-export { QuantumProvenanceData, type SerializedQuantumProvenance } from "./butlers/quantum-provenance.ts";
 export { repositoryAliases } from "./config/aliases.ts";
 export { ButlerConfig, type ConfigOptions } from "./config/butler-config.ts";
 export { ButlerConfigError, RepositoryNotFoundError } from "./config/errors.ts";
@@ -175,7 +169,16 @@ export { TableError } from "./model/tables/errors.ts";
 export { readParquet, writeParquet } from "./model/tables/parquet.ts";
 export type { TableCondition, TableSelection } from "./model/tables/selection.ts";
 export { Table, type TableLayout, type TableOptions, type TableRow } from "./model/tables/table.ts";
-export { Butler, LimitedButler, Registry } from "./open.ts";
+export { Butler, type DatasetFromUriOptions, LimitedButler, Registry } from "./open.ts";
+export {
+  type PredictedDatasets,
+  QuantumBackedButler,
+  QuantumButlerFactory,
+  type QuantumButlerFile,
+  type QuantumButlerOptions,
+  type QuantumButlerSetup,
+} from "./quantum/quantum-backed-butler.ts";
+export { QuantumProvenanceData, type SerializedQuantumProvenance } from "./quantum/quantum-provenance.ts";
 export { InvalidQueryError } from "./query/errors.ts";
 export type { BindScalar, BindValue, BindValues } from "./query/literals.ts";
 export type { QueryDefaults, WhereOptions } from "./query/spec.ts";

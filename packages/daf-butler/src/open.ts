@@ -1,6 +1,7 @@
 // The ways to come by a butler or a registry. Only this file chooses among their implementations.
 
 import type { Butler as ButlerInterface } from "./api/butler.ts";
+import { parseDatasetUri } from "./api/dataset-uri.ts";
 import type { LimitedButler as LimitedButlerInterface } from "./api/limited-butler.ts";
 import type { ButlerDefaults, CreateOptions, OpenOptions, RegistryOptions } from "./api/open-options.ts";
 import * as optionsOf from "./api/option-names.ts";
@@ -11,6 +12,7 @@ import { ButlerConfig } from "./config/butler-config.ts";
 import { IN_MEMORY } from "./config/registry-settings.ts";
 import { SqlRegistry } from "./direct/repository/sql-registry.ts";
 import { SqlButler } from "./direct/sql-butler.ts";
+import type { DatasetRef } from "./model/datasets/dataset-ref.ts";
 import type { DimensionUniverse } from "./model/dimensions/universe.ts";
 import { isButlerError } from "./support/errors.ts";
 import { checkOptions } from "./support/options.ts";
@@ -25,6 +27,11 @@ export const LimitedButler = {
   GENERATION: DatastoreButler.GENERATION,
   [Symbol.hasInstance]: (value: unknown): value is LimitedButler => value instanceof DatastoreButler,
 };
+
+export interface DatasetFromUriOptions {
+  /** Gives the butler for a label. If it gives none, the label is opened as an alias, a path or a URL. */
+  readonly factory?: ((label: string) => Butler | undefined | Promise<Butler | undefined>) | undefined;
+}
 
 /** Opens and creates repositories, in which datasets are put and got by their type and data ID. */
 export const Butler = {
@@ -81,6 +88,26 @@ export const Butler = {
       datasetTypeOverrides: config.datasetTypeOverrides,
     });
     return SqlButler.on(config, registry, options);
+  },
+
+  /** The repository's label and the dataset's id in `ivo://PUBLISHER/PATH?repo=LABEL&id=UUID` or `butler://LABEL/UUID`. */
+  parseDatasetUri,
+
+  /** Opens the repository that a dataset's URI names, and finds the dataset there. The caller closes the butler. */
+  async getDatasetFromUri(
+    uri: string,
+    options: DatasetFromUriOptions = {},
+  ): Promise<{ readonly butler: Butler; readonly dataset: DatasetRef | undefined }> {
+    checkOptions("Butler.getDatasetFromUri", options, { factory: true });
+    const { label, datasetId } = parseDatasetUri(uri);
+    const given = await options.factory?.(label);
+    const butler = given ?? (await Butler.open(label));
+    try {
+      return { butler, dataset: await butler.getDataset(datasetId) };
+    } catch (error) {
+      if (!given) await butler.close();
+      throw error;
+    }
   },
 
   /** Whether there is a repository at a path or alias. */

@@ -56,6 +56,11 @@ export interface DatasetQueryOptions extends QueryOptions {
   readonly findFirst?: boolean | undefined;
 }
 
+export interface AllDatasetsQueryOptions extends Omit<DatasetQueryOptions, "orderBy" | "explain"> {
+  /** Names or shell patterns of dataset types; all by default. */
+  readonly name?: string | readonly string[] | undefined;
+}
+
 export interface ValidateOptions {
   /** Check only these dataset types. */
   readonly datasetTypes?: readonly string[] | undefined;
@@ -95,8 +100,6 @@ export interface Butler extends LimitedButler, AsyncDisposable {
   /** Runs `work` atomically: if it throws, registry and files are as they were. Transactions nest. */
   transaction<T>(work: (butler: this) => Promise<T>): Promise<T>;
 
-  close(): Promise<void>;
-
   /** Registers a dataset type, and declares its storage class if need be. Resolves to whether the type is new. */
   registerDatasetType(datasetType: DatasetType): Promise<boolean>;
 
@@ -117,6 +120,12 @@ export interface Butler extends LimitedButler, AsyncDisposable {
 
   /** The short form of `query().datasets(...)`. */
   queryDatasets(type: TypeOrName, options?: DatasetQueryOptions): Promise<DatasetRef[]>;
+
+  /**
+   * Datasets of any number of types, in the order of the types' names. The limit counts them all together.
+   * @throws MissingDatasetTypeError for a name that is not registered, or if the patterns match none.
+   */
+  queryAllDatasets(options?: AllDatasetsQueryOptions): Promise<DatasetRef[]>;
 
   /** The short form of `query().dataIds(...)`. */
   queryDataIds(dimensions: string | Iterable<string>, options?: QueryOptions): Promise<DataCoordinate[]>;
@@ -184,6 +193,12 @@ export interface Butler extends LimitedButler, AsyncDisposable {
 
   /** Copies datasets from another butler, keeping their ids and runs. Resolves to those that are now here. */
   transferFrom(source: LimitedButler, refs: Iterable<DatasetRef>, options?: TransferOptions): Promise<DatasetRef[]>;
+
+  /**
+   * Copies the dimension records that some datasets or data IDs need, with a visit's definitions and regions. Those
+   * that are here already are kept.
+   */
+  transferDimensionRecordsFrom(source: LimitedButler, refs: Iterable<DatasetRef | DataCoordinate>): Promise<void>;
 
   /**
    * Writes an export file of what `fill` saves, and puts the datasets' files beside it.

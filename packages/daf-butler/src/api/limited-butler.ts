@@ -42,6 +42,9 @@ export interface LimitedButler {
 
   isWriteable(): boolean;
 
+  /** Releases the database, if this butler has one. */
+  close(): Promise<void>;
+
   /**
    * Stores a value under a ref that already has its id and run.
    *

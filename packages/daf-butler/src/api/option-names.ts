@@ -2,7 +2,7 @@
 
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import type { OptionNames } from "../support/options.ts";
-import type { DatasetQueryOptions, FindOptions, QueryOptions } from "./butler.ts";
+import type { AllDatasetsQueryOptions, DatasetQueryOptions, FindOptions, QueryOptions } from "./butler.ts";
 import type { ExportOptions, ImportOptions } from "./export-options.ts";
 import type { PruneOptions, ReadOptions, UriOptions } from "./limited-butler.ts";
 import type { ButlerDefaults, CreateOptions, OpenOptions } from "./open-options.ts";
@@ -56,6 +56,18 @@ export const QUERY: OptionNames<QueryOptions> = {
 };
 
 export const DATASET_QUERY: OptionNames<DatasetQueryOptions> = { ...QUERY, collections: true, findFirst: true };
+
+export const ALL_DATASETS_QUERY: OptionNames<AllDatasetsQueryOptions> = {
+  name: true,
+  collections: true,
+  findFirst: true,
+  where: true,
+  bind: true,
+  dataId: true,
+  limit: true,
+  withRecords: true,
+  onWarning: true,
+};
 
 export const INGEST: OptionNames<IngestOptions> = {
   transfer: true,

@@ -1,7 +1,7 @@
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../model/datasets/dataset-type.ts";
 import type { DataCoordinate } from "../model/dimensions/data-coordinate.ts";
-import type { DimensionRecord } from "../model/dimensions/record.ts";
+import type { DimensionRecord, RecordValue } from "../model/dimensions/record.ts";
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import type { BoundQuery, QueryTree } from "../query/tree.ts";
 import type { Timespan } from "../time/timespan.ts";
@@ -14,8 +14,21 @@ export interface DatasetAssociation {
   readonly timespan: Timespan | undefined;
 }
 
+/** One row of a general query, as a driver gives it. */
+export interface GeneralValues {
+  readonly dataId: DataCoordinate;
+  /** Each dimension by its name, and each field by a name such as `visit.exposure_time` or `raw.run`. */
+  readonly values: Readonly<Record<string, RecordValue>>;
+}
+
+/** One row of a general query. */
+export interface GeneralRow extends GeneralValues {
+  /** A dataset of each type in the option `datasets`, by the name of the type. */
+  readonly refs: Readonly<Record<string, DatasetRef>>;
+}
+
 /** One result of a query, of the kind that it asked for. */
-export type QueryResult = DataCoordinate | DimensionRecord | DatasetRef | DatasetAssociation;
+export type QueryResult = DataCoordinate | DimensionRecord | DatasetRef | DatasetAssociation | GeneralValues;
 
 /** What answers queries: a bound tree goes in, and pages of results come out. `Query` is all that users see of it. */
 export interface QueryDriver {

@@ -1,21 +1,23 @@
-import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { type DatasetType, registeredName } from "../model/datasets/dataset-type.ts";
 import type { DataCoordinate, DataId } from "../model/dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../model/dimensions/element.ts";
 import type { DimensionGroup } from "../model/dimensions/group.ts";
+import { bindGeneral, type GeneralSpec } from "../query/bind-general.ts";
 import { bindOrder, bindTree } from "../query/bind-query.ts";
 import type { QuerySpec, Subject, WhereOptions } from "../query/spec.ts";
 import type { BoundQuery, QueryTree, ResultKind } from "../query/tree.ts";
 import { InvalidArgumentError } from "../support/errors.ts";
 import { checkOptions } from "../support/options.ts";
-import type { DatasetAssociation, QueryDriver, QueryResult } from "./query-driver.ts";
+import type { DatasetAssociation, GeneralRow, GeneralValues, QueryDriver, QueryResult } from "./query-driver.ts";
 
 /** The results as they were asked for. Data IDs have all the query's dimensions unless some are named. */
 export type Wanted =
   | { readonly kind: "dataIds"; readonly dimensions: DimensionGroup | undefined }
   | { readonly kind: "records"; readonly element: DimensionElement }
   | { readonly kind: "datasets"; readonly datasetType: string | DatasetType; readonly findFirst: boolean }
-  | { readonly kind: "associations"; readonly datasetType: string | DatasetType };
+  | { readonly kind: "associations"; readonly datasetType: string | DatasetType }
+  | ({ readonly kind: "general" } & GeneralSpec);
 
 interface ResultsState {
   readonly driver: QueryDriver;
@@ -28,14 +30,21 @@ interface ResultsState {
 
 function subjectOf({ driver, wanted }: ResultsState): Subject {
   if (wanted.kind === "records") return { dimensions: driver.universe.conform([wanted.element.name]) };
-  return wanted.kind === "dataIds"
+  return wanted.kind === "dataIds" || wanted.kind === "general"
     ? { dimensions: wanted.dimensions }
     : { datasetType: registeredName(wanted.datasetType) };
 }
 
-function resultKind(wanted: Wanted, tree: QueryTree): ResultKind {
+function resultKind(wanted: Exclude<Wanted, { kind: "general" }>, tree: QueryTree): ResultKind {
   if (wanted.kind === "dataIds") return { ...wanted, dimensions: wanted.dimensions ?? tree.dimensions };
   return wanted.kind === "records" ? wanted : { ...wanted, datasetType: registeredName(wanted.datasetType) };
+}
+
+/** The repository's definition of the type of each of a query's searches. */
+export async function searchedTypes(driver: QueryDriver, { searches }: QuerySpec): Promise<DatasetType[]> {
+  const types: DatasetType[] = [];
+  for (const { datasetType } of searches) types.push(await driver.registeredType(datasetType));
+  return types;
 }
 
 /** The results of a query. It is immutable, and nothing runs until results are asked for. Iterating streams them. */
@@ -77,8 +86,16 @@ export class QueryResults<Result> implements AsyncIterable<Result> {
 
   async #bind(): Promise<BoundQuery> {
     const { driver, spec, wanted, orderBy, limit } = this.#state;
-    const types: DatasetType[] = [];
-    for (const { datasetType } of spec.searches) types.push(await driver.registeredType(datasetType));
+    const types = await searchedTypes(driver, spec);
+    if (wanted.kind === "general") {
+      const result = bindGeneral(wanted, types);
+      const tree = bindTree(
+        driver.universe,
+        { ...spec, dimensions: [...spec.dimensions, ...result.dimensions] },
+        types,
+      );
+      return { tree, result, orderBy: bindOrder(tree, { dimensions: result.dimensions }, types, orderBy), limit };
+    }
     const tree = bindTree(driver.universe, spec, types);
     return {
       tree,
@@ -92,6 +109,7 @@ export class QueryResults<Result> implements AsyncIterable<Result> {
   async #asAsked(results: QueryResult[]): Promise<Result[]> {
     const { driver, wanted, withRecords } = this.#state;
     if (wanted.kind === "records") return results as Result[];
+    if (wanted.kind === "general") return (await this.#withRefs(results as GeneralValues[], wanted)) as Result[];
     if (wanted.kind === "dataIds")
       return (withRecords ? await driver.expandDataIds(results as DataCoordinate[]) : results) as Result[];
     const associations = wanted.kind === "associations" ? (results as DatasetAssociation[]) : undefined;
@@ -104,6 +122,22 @@ export class QueryResults<Result> implements AsyncIterable<Result> {
       refs = refs.map((ref, at) => ref.withDataId(expanded[at]!));
     }
     return (associations?.map((association, at) => ({ ...association, ref: refs[at]! })) ?? refs) as Result[];
+  }
+
+  async #withRefs(rows: readonly GeneralValues[], { datasets }: GeneralSpec): Promise<GeneralRow[]> {
+    const { driver, withRecords } = this.#state;
+    const types: DatasetType[] = [];
+    for (const name of datasets) types.push(await driver.registeredType(name));
+    const bare = rows.map(({ dataId }) => dataId);
+    return (withRecords ? await driver.expandDataIds(bare) : bare).map((dataId, at) => {
+      const { values } = rows[at]!;
+      const refs = types.map((datasetType) => {
+        const { name, dimensions } = datasetType;
+        const [id, run] = [values[`${name}.dataset_id`] as string, values[`${name}.run`] as string];
+        return [name, new DatasetRef({ datasetType, dataId: dataId.subset(dimensions), id, run })];
+      });
+      return { dataId, values, refs: Object.fromEntries(refs) };
+    });
   }
 
   async toArray(): Promise<Result[]> {

@@ -32,6 +32,12 @@ export abstract class DatastoreButler implements LimitedButler {
 
   abstract pruneDatasets(refs: Iterable<DatasetRef>, options?: PruneOptions): Promise<void>;
 
+  async close(): Promise<void> {}
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
   async get<T = unknown>(ref: DatasetRef, options: ReadOptions<T> = {}): Promise<T> {
     checkOptions("get", options, optionsOf.READ);
     return (await this.datastore.get(ref, options)) as T;

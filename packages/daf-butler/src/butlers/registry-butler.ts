@@ -1,4 +1,5 @@
 import type {
+  AllDatasetsQueryOptions,
   DatasetExistence,
   DatasetQueryOptions,
   FindOptions,
@@ -22,7 +23,7 @@ import { checkOptions, type OptionNames } from "../support/options.ts";
 import { DatastoreButler } from "./datastore-butler.ts";
 import { type Defaults, searchPath } from "./defaults.ts";
 import { findRef, isRef, newRef, notFound, resolveType } from "./find.ts";
-import { queryDatasets, runQuery } from "./short-queries.ts";
+import { queryAllDatasets, queryDatasets, runQuery } from "./short-queries.ts";
 
 type TypeOrName = string | DatasetType;
 /** The two ways to name a dataset: by its ref, or by its type and data ID. */
@@ -81,6 +82,11 @@ export abstract class RegistryButler<OwnRegistry extends Registry> extends Datas
   async queryDatasets(type: TypeOrName, options: DatasetQueryOptions = {}): Promise<DatasetRef[]> {
     this.checkOptions("queryDatasets", options, optionsOf.DATASET_QUERY, "option");
     return queryDatasets(this.registry, this.query(), type, options);
+  }
+
+  async queryAllDatasets(options: AllDatasetsQueryOptions = {}): Promise<DatasetRef[]> {
+    this.checkOptions("queryAllDatasets", options, optionsOf.ALL_DATASETS_QUERY, "option");
+    return queryAllDatasets(this.registry, this.query(), searchPath(this.defaults, options.collections), options);
   }
 
   async queryDataIds(dimensions: string | Iterable<string>, options: QueryOptions = {}): Promise<DataCoordinate[]> {

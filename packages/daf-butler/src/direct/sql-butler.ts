@@ -18,7 +18,7 @@ import { checkTransferFormat } from "../config/supported.ts";
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../model/datasets/dataset-type.ts";
 import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
-import type { DataId } from "../model/dimensions/data-coordinate.ts";
+import type { DataCoordinate, DataId } from "../model/dimensions/data-coordinate.ts";
 import { getStorageClass, registerStorageClass } from "../model/storage-classes/known.ts";
 import type { StorageClass } from "../model/storage-classes/storage-class.ts";
 import { groupBy, listOf } from "../support/lists.ts";
@@ -61,12 +61,8 @@ export class SqlButler extends RegistryButler<SqlRegistry> implements DirectButl
     return this.registry.transaction(() => work(this));
   }
 
-  close(): Promise<void> {
+  override close(): Promise<void> {
     return this.#repository.release(this);
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
   }
 
   async registerDatasetType(datasetType: DatasetType): Promise<boolean> {
@@ -146,6 +142,16 @@ export class SqlButler extends RegistryButler<SqlRegistry> implements DirectButl
   ): Promise<DatasetRef[]> {
     checkOptions("transferFrom", options, optionsOf.TRANSFER);
     return (await import("./transfers/transfer.ts")).transferFrom(this, source, [...refs], options);
+  }
+
+  async transferDimensionRecordsFrom(
+    source: LimitedButler,
+    refs: Iterable<DatasetRef | DataCoordinate>,
+  ): Promise<void> {
+    this.checkWriteable();
+    const dataIds = Array.from(refs, (ref) => (isRef(ref) ? ref.dataId : ref));
+    const { copyDimensions } = await import("./transfers/transfer.ts");
+    await this.transaction(() => copyDimensions(this, source, dataIds));
   }
 
   async export(options: ExportOptions, fill: (builder: ExportBuilder) => unknown): Promise<ExportSummary> {

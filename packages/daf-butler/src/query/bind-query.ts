@@ -69,6 +69,7 @@ function isUniqueWithinGovernor(column: Column): column is Exclude<Column, { kin
 function governorConditions(spec: QuerySpec, scope: NameScope, conditions: readonly Condition[]): Condition[] {
   const keys = conditions.flatMap(({ predicate }) => columnsOf(predicate)).filter(isUniqueWithinGovernor);
   return scope.dimensions.governors.flatMap((governor) => {
+    if (spec.inherited?.governors.includes(governor)) return [];
     if (keys.some(({ element }) => element.name === governor)) return [];
     const fallback = spec.defaults.dataId?.[governor];
     if (fallback !== undefined) return [equality(scope, governor, fallback)];
@@ -94,7 +95,7 @@ function subjectScope(whole: NameScope, subject: Subject, types: readonly Datase
 export function bindTree(universe: DimensionUniverse, spec: QuerySpec, types: readonly DatasetType[]): QueryTree {
   const searches = bindSearches(spec, types);
   const dataIds = spec.uploads.map(listDataIds);
-  const conditions: Condition[] = [];
+  const conditions = [...(spec.inherited?.conditions ?? [])];
   const scope = (): NameScope => ({
     dimensions: universe.conform([
       ...spec.dimensions,

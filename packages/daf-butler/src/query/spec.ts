@@ -2,6 +2,7 @@ import type { DatasetType } from "../model/datasets/dataset-type.ts";
 import type { DataCoordinate, DataId, DataIdMapping } from "../model/dimensions/data-coordinate.ts";
 import type { DimensionGroup } from "../model/dimensions/group.ts";
 import type { BindValues } from "./literals.ts";
+import type { Condition } from "./terms.ts";
 
 /** What a query falls back on. */
 export interface QueryDefaults {
@@ -42,4 +43,11 @@ export interface QuerySpec {
   readonly uploads: readonly (readonly DataCoordinate[])[];
   /** Lets `visit = 5` stand without an instrument, and match that visit of every instrument. */
   readonly allowsAnyGovernor?: boolean;
+  /** What a materialized query keeps of the one that it came from, besides its data IDs. */
+  readonly inherited?: {
+    /** Its data IDs have values for these, so no default applies to them and no condition need name them. */
+    readonly governors: readonly string[];
+    /** The conditions on fields of datasets, which data IDs alone cannot express. */
+    readonly conditions: readonly Condition[];
+  };
 }

@@ -17,6 +17,9 @@ export type Column = { readonly type: FieldType } & (
   | { readonly kind: "datasetField"; readonly datasetType: string; readonly field: DatasetField }
 );
 
+/** A field of a record or of a dataset, as opposed to a dimension's value. */
+export type FieldColumn = Exclude<Column, { kind: "key" }>;
+
 export type Literal = { readonly kind: "literal"; readonly type: FieldType; readonly value: NonNullable<RecordValue> };
 
 /** A value whose names are resolved and whose type is checked. */
@@ -72,6 +75,11 @@ export function fieldColumn(element: DimensionElement, field: "region" | "timesp
 
 export function datasetColumn(datasetType: string, field: DatasetField): Column {
   return { kind: "datasetField", datasetType, field, type: DATASET_FIELDS[field] };
+}
+
+/** A field's name with its prefix, as in `visit.region` or `raw.run`. */
+export function columnName(column: FieldColumn): string {
+  return `${column.kind === "field" ? column.element.name : column.datasetType}.${column.field}`;
 }
 
 export function columnsOf(node: Term | Predicate): Column[] {

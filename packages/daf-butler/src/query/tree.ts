@@ -3,7 +3,7 @@
 import type { DimensionElement } from "../model/dimensions/element.ts";
 import type { DimensionGroup } from "../model/dimensions/group.ts";
 import type { DataIdValue } from "../model/dimensions/values.ts";
-import type { Condition, Term } from "./terms.ts";
+import type { Condition, FieldColumn, Term } from "./terms.ts";
 
 /** The rows are to have a dataset of this type in one of these collections, which may be chains or patterns. */
 export interface DatasetSearch {
@@ -25,12 +25,22 @@ export interface QueryTree {
   readonly dataIds: readonly DataIdList[];
 }
 
+/** The distinct combinations of some dimensions and of fields that belong to them. */
+export interface GeneralKind {
+  readonly kind: "general";
+  readonly dimensions: DimensionGroup;
+  readonly fields: readonly FieldColumn[];
+  /** The dataset type of which only the first is kept for each data ID. All the dataset fields are then its own. */
+  readonly findFirst?: string | undefined;
+}
+
 /** What a query's rows are to become. */
 export type ResultKind =
   | { readonly kind: "dataIds"; readonly dimensions: DimensionGroup }
   | { readonly kind: "records"; readonly element: DimensionElement }
   | { readonly kind: "datasets"; readonly datasetType: string; readonly findFirst: boolean }
-  | { readonly kind: "associations"; readonly datasetType: string };
+  | { readonly kind: "associations"; readonly datasetType: string }
+  | GeneralKind;
 
 export interface SortKey {
   readonly term: Term;

@@ -1,16 +1,16 @@
 import { CalibrationLookupError } from "../../api/errors.ts";
-import type { DatasetAssociation, QueryResult } from "../../api/query-driver.ts";
+import type { DatasetAssociation, GeneralValues, QueryResult } from "../../api/query-driver.ts";
 import { hyphenate } from "../../model/datasets/dataset-id.ts";
 import { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../../model/dimensions/element.ts";
 import type { DimensionGroup } from "../../model/dimensions/group.ts";
-import type { DimensionRecord } from "../../model/dimensions/record.ts";
+import type { DimensionRecord, RecordValue } from "../../model/dimensions/record.ts";
 import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import type { DataIdValue } from "../../model/dimensions/values.ts";
-import { type Column, datasetColumn, keyColumn } from "../../query/terms.ts";
-import type { ResultKind } from "../../query/tree.ts";
-import { decodeRecord, storedTimespan } from "../registry/record-rows.ts";
+import { type Column, columnName, datasetColumn, keyColumn } from "../../query/terms.ts";
+import type { GeneralKind, ResultKind } from "../../query/tree.ts";
+import { decodeField, decodeRecord, storedTimespan } from "../registry/record-rows.ts";
 import type { Row } from "../sql/driver.ts";
 import type { Plan } from "./plan.ts";
 import { isContested, type Projection } from "./select.ts";
@@ -43,6 +43,14 @@ function recordShape({ dimensions: { universe } }: Plan, element: DimensionEleme
   };
 }
 
+/** A row of a find-first search ends with the number of datasets that tie for first place. */
+function checkUnrivalled(row: Row, datasetType: string, dataId: DataCoordinate): void {
+  if (row.at(-1) === 1) return;
+  throw new CalibrationLookupError(
+    `${row.at(-1)} ${datasetType} datasets match ${dataId}, each valid at another time, so none is first. Constrain the query to one exposure or time, or turn find-first off.`,
+  );
+}
+
 function datasetShape(plan: Plan, asked: string, findFirst: boolean): Shape<DatasetRef> {
   const search = plan.searches.find(({ name }) => name === asked)!;
   const { datasetType } = search.type;
@@ -61,11 +69,7 @@ function datasetShape(plan: Plan, asked: string, findFirst: boolean): Shape<Data
     ],
     read(row): DatasetRef {
       const dataId = DataCoordinate.fromValues(dimensions, row.slice(0, size) as DataIdValue[]);
-      if (isRanked && row.at(-1) !== 1) {
-        throw new CalibrationLookupError(
-          `${row.at(-1)} ${search.name} datasets match ${dataId}, each valid at another time, so none is first. Constrain the query to one exposure or time, or turn find-first off.`,
-        );
-      }
+      if (isRanked) checkUnrivalled(row, search.name, dataId);
       return new DatasetRef({
         datasetType,
         dataId,
@@ -96,6 +100,31 @@ function associationShape(plan: Plan, asked: string): Shape<DatasetAssociation> 
   };
 }
 
+function generalShape(plan: Plan, { dimensions, fields, findFirst }: GeneralKind): Shape<GeneralValues> {
+  const search = plan.searches.find(({ name }) => name === findFirst);
+  const isRanked = search !== undefined && isContested(search);
+  const { keys, size } = dimensions;
+  const names = fields.map(columnName);
+  return {
+    dimensions,
+    search,
+    findFirst: isRanked,
+    // Without the id, two calibrations that tie would count as one if the other fields agreed.
+    columns: [...keyColumns(dimensions), ...fields, ...(isRanked ? [datasetColumn(search.name, "dataset_id")] : [])],
+    read(row): GeneralValues {
+      const dataId = DataCoordinate.fromValues(dimensions, row.slice(0, size) as DataIdValue[]);
+      if (isRanked) checkUnrivalled(row, search.name, dataId);
+      const values: Record<string, RecordValue> = Object.fromEntries(keys.map((name, at) => [name, row[at] as string]));
+      let column = size;
+      for (const [at, { type }] of fields.entries()) {
+        values[names[at]!] = decodeField(type, row, column);
+        column += type === "timespan" ? 2 : 1;
+      }
+      return { dataId, values };
+    },
+  };
+}
+
 export function shapeOf(plan: Plan, result: ResultKind): Shape<QueryResult> {
   switch (result.kind) {
     case "dataIds":
@@ -106,5 +135,7 @@ export function shapeOf(plan: Plan, result: ResultKind): Shape<QueryResult> {
       return datasetShape(plan, result.datasetType, result.findFirst);
     case "associations":
       return associationShape(plan, result.datasetType);
+    case "general":
+      return generalShape(plan, result);
   }
 }

@@ -40,7 +40,8 @@ export function encodeField({ timespan }: Dialect, type: FieldType, value: Recor
   return type === "timespan" ? timespan.values(value as Timespan | null) : [encodeValue(type, value)];
 }
 
-function decodeField(type: FieldType, row: Row, column: number): RecordValue {
+/** Reads the field whose `selectField` starts at this column of a row. */
+export function decodeField(type: FieldType, row: Row, column: number): RecordValue {
   const value = row[column]!;
   if (value === null) return null;
   switch (type) {

@@ -70,7 +70,6 @@ function summaryTables(universe: DimensionUniverse): TableSpec[] {
 }
 
 function datasetTables(): TableSpec[] {
-  const location = [column("datastore_name", "TEXT"), column("dataset_id", "UUID")];
   return [
     { name: "dimension_graph_key", columns: [column("id", "SERIAL")], primaryKey: ["id"] },
     {
@@ -103,6 +102,13 @@ function datasetTables(): TableSpec[] {
       primaryKey: ["id"],
       foreignKeys: [OF_TYPE, owner("run_id", "run", "collection_id")],
     },
+  ];
+}
+
+/** Which datastores hold which datasets. */
+export function datastoreTables(): TableSpec[] {
+  const location = [column("datastore_name", "TEXT"), column("dataset_id", "UUID")];
+  return [
     { name: "opaque_meta", columns: [column("table_name", "TEXT")], primaryKey: ["table_name"] },
     {
       name: "dataset_location",
@@ -126,6 +132,7 @@ export function staticTables(universe: DimensionUniverse): TableSpec[] {
     ...dimensionTables(universe),
     ...collectionTables(),
     ...datasetTables(),
+    ...datastoreTables(),
     ...summaryTables(universe),
   ];
 }

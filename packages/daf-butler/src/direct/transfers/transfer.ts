@@ -10,10 +10,12 @@ import type { FileDatastore } from "../../datastore/file-datastore.ts";
 import { artifactPath, zipMember } from "../../datastore/records.ts";
 import { checkMode, type FileTransfer } from "../../datastore/transfer-modes.ts";
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
+import type { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
+import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import { containedPath, extensionOf, isAbsolute, toUri } from "../../storage/locations.ts";
 import { InvalidArgumentError } from "../../support/errors.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
-import { adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
+import { adopt, insertMissingRecords } from "./adopt.ts";
 import { type Arrival, receive, transactionUnlessDry } from "./arrivals.ts";
 import { relatedRecords } from "./related-records.ts";
 import { pathWithin } from "./sources.ts";
@@ -31,20 +33,21 @@ async function asInSource(source: LimitedButler, refs: readonly DatasetRef[]): P
   );
 }
 
-async function copyDimensions(target: DirectButler, source: LimitedButler, refs: readonly DatasetRef[]): Promise<void> {
-  const bare = refs.find(({ dataId }) => !dataId.hasRecords);
-  if (bare)
-    throw new InvalidArgumentError(
-      `${describeRef(bare)} carries no dimension records, and its butler has no registry.`,
-    );
+/** Inserts the records that the data IDs need and the target lacks. */
+export async function copyDimensions(
+  target: DirectButler,
+  source: LimitedButler,
+  dataIds: readonly DataCoordinate[],
+): Promise<void> {
   const registry = registryOf(source);
-  const records = registry
-    ? await relatedRecords(
-        registry,
-        refs.map(({ dataId }) => dataId),
-      )
-    : recordsOfRefs(refs);
-  if (records) await insertMissingRecords(target.registry, records);
+  if (registry) return insertMissingRecords(target.registry, await relatedRecords(registry, dataIds));
+  const records = new DimensionRecordStore(source.dimensions);
+  for (const dataId of dataIds) {
+    if (!dataId.hasRecords)
+      throw new InvalidArgumentError(`${dataId} carries no dimension records, and its butler has no registry.`);
+    records.addFrom(dataId);
+  }
+  await insertMissingRecords(target.registry, records);
 }
 
 async function arrivalOf(
@@ -123,7 +126,12 @@ export async function transferFrom(
   if (!skipMissing && absent.size > 0) throw notStored(all.find(({ id }) => absent.has(id))!);
   const wanted = all.filter(({ id }) => !absent.has(id));
   return transactionUnlessDry(target.registry, dryRun, async () => {
-    if (options.transferDimensions) await copyDimensions(target, source, wanted);
+    if (options.transferDimensions)
+      await copyDimensions(
+        target,
+        source,
+        wanted.map(({ dataId }) => dataId),
+      );
     const refs = await adopt(target, wanted, options.registerDatasetTypes ?? false);
     const refused = refs.find((ref) => !target.datastore.accepts(ref));
     if (refused)

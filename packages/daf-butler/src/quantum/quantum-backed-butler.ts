@@ -1,9 +1,10 @@
 import type { DeferredDatasetHandle } from "../api/deferred-handle.ts";
 import type { PruneOptions, ReadOptions } from "../api/limited-butler.ts";
+import { DatastoreButler } from "../butlers/datastore-butler.ts";
 import { ButlerConfig, type ConfigOptions } from "../config/butler-config.ts";
 import { sectionOf } from "../config/keys.ts";
 import { type Datastore, describeRef } from "../datastore/datastore.ts";
-import { type DatastoreMaker, prepareDatastore } from "../datastore/from-config.ts";
+import { type DatastoreContext, type DatastoreMaker, prepareDatastore } from "../datastore/from-config.ts";
 import { MemoryRecordStore } from "../datastore/memory-records.ts";
 import { noTransactions } from "../datastore/records.ts";
 import type { DatasetId } from "../model/datasets/dataset-id.ts";
@@ -15,8 +16,8 @@ import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import type { ByteSource } from "../storage/byte-source.ts";
 import { InvalidArgumentError, isButlerError } from "../support/errors.ts";
 import { checkOptions, type OptionNames } from "../support/options.ts";
-import { DatastoreButler } from "./datastore-butler.ts";
 import { QuantumProvenanceData } from "./quantum-provenance.ts";
+import type { RecordsFile } from "./records-file.ts";
 
 export interface QuantumButlerSetup extends ConfigOptions {
   readonly dimensions: DimensionUniverse;
@@ -33,6 +34,11 @@ export interface QuantumButlerOptions {
   readonly sharingPaths?: ReadonlySet<DatasetId> | undefined;
 }
 
+export interface QuantumButlerFile {
+  /** A new SQLite file to keep the datastore records in, so that they outlast the process. By default they are in memory. */
+  readonly filename?: string | undefined;
+}
+
 const SETUP_OPTIONS: OptionNames<QuantumButlerSetup> = { dimensions: true, datasetTypes: true, searchPaths: true };
 const BUTLER_OPTIONS: OptionNames<QuantumButlerOptions> = { guess: true, stage: true, sharingPaths: true };
 const PREDICTIONS: OptionNames<PredictedDatasets> = { inputs: true, outputs: true, datastoreRecords: true };
@@ -42,6 +48,12 @@ export interface PredictedDatasets {
   readonly inputs: Iterable<DatasetId>;
   readonly outputs: Iterable<DatasetId>;
   readonly datastoreRecords?: readonly DatastoreRecord[] | undefined;
+}
+
+function predictionsOf(quantum: Quantum): PredictedDatasets {
+  const inputs = [...quantum.inputRefs, ...quantum.initInputs].map(({ id }) => id);
+  const outputs = quantum.outputRefs.map(({ id }) => id);
+  return { inputs, outputs, datastoreRecords: quantum.datastoreRecords };
 }
 
 /** Reads a repository's configuration once, and then makes a `QuantumBackedButler` for each quantum with no I/O. */
@@ -70,17 +82,45 @@ export class QuantumButlerFactory {
   }
 
   forQuantum(quantum: Quantum, options?: QuantumButlerOptions): QuantumBackedButler {
-    const inputs = [...quantum.inputRefs, ...quantum.initInputs].map(({ id }) => id);
-    const outputs = quantum.outputRefs.map(({ id }) => id);
-    return this.forPredicted({ inputs, outputs, datastoreRecords: quantum.datastoreRecords }, options);
+    return this.forPredicted(predictionsOf(quantum), options);
   }
 
   forPredicted(predicted: PredictedDatasets, options: QuantumButlerOptions = {}): QuantumBackedButler {
+    const records = predicted.datastoreRecords ?? [];
+    const datastore = this.#datastore(
+      ({ name }) => new MemoryRecordStore(records.filter((record) => record.datastore === name)),
+      options,
+    );
+    return new QuantumBackedButler(predicted, this.dimensions, datastore);
+  }
+
+  /** @internal Like `forPredicted`, with the records in a new SQLite file. */
+  async onFile(
+    filename: string,
+    predicted: PredictedDatasets,
+    options: QuantumButlerOptions,
+  ): Promise<QuantumBackedButler> {
+    const file = await (await import("./records-file.ts")).createRecordsFile(filename);
+    try {
+      const datastore = this.#datastore(file.storeFor, options);
+      for (const { settings } of datastore.fileStores) {
+        const store = file.storeFor(settings);
+        const own = new MemoryRecordStore(predicted.datastoreRecords?.filter((one) => one.datastore === settings.name));
+        await store.ensureTable();
+        await store.insert(await own.all());
+      }
+      return new QuantumBackedButler(predicted, this.dimensions, datastore, file);
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
+  }
+
+  #datastore(recordsFor: DatastoreContext["recordsFor"], options: QuantumButlerOptions): Datastore {
     checkOptions("QuantumButlerFactory", options, BUTLER_OPTIONS);
     const { guess = true, stage, sharingPaths } = options;
-    const records = predicted.datastoreRecords ?? [];
-    const datastore = this.#make({
-      recordsFor: ({ name }) => new MemoryRecordStore(records.filter((record) => record.datastore === name)),
+    return this.#make({
+      recordsFor,
       hooks: noTransactions,
       datasetTypes: this.#datasetTypes,
       guess,
@@ -88,7 +128,6 @@ export class QuantumButlerFactory {
       sharingPaths,
       verified: this.#verified,
     });
-    return new QuantumBackedButler(predicted, this.dimensions, datastore);
   }
 }
 
@@ -99,10 +138,17 @@ export class QuantumBackedButler extends DatastoreButler {
   readonly #available = new Map<DatasetId, boolean>();
   readonly #used = new Set<DatasetId>();
   readonly #written = new Map<DatasetId, DatastoreRecord[]>();
+  readonly #file: Pick<RecordsFile, "close"> | undefined;
 
   /** Use `initialize`, `fromPredicted` or a `QuantumButlerFactory`. */
-  constructor({ inputs, outputs }: PredictedDatasets, dimensions: DimensionUniverse, datastore: Datastore) {
+  constructor(
+    { inputs, outputs }: PredictedDatasets,
+    dimensions: DimensionUniverse,
+    datastore: Datastore,
+    file?: Pick<RecordsFile, "close">,
+  ) {
     super(dimensions, datastore);
+    this.#file = file;
     this.#predictedInputs = new Set(inputs);
     this.#predictedOutputs = new Set(outputs);
   }
@@ -110,21 +156,31 @@ export class QuantumBackedButler extends DatastoreButler {
   static async initialize(
     repository: string | ButlerConfig,
     quantum: Quantum,
-    options: QuantumButlerSetup & QuantumButlerOptions,
+    options: QuantumButlerSetup & QuantumButlerOptions & QuantumButlerFile,
   ): Promise<QuantumBackedButler> {
-    checkOptions("QuantumBackedButler.initialize", options, { ...SETUP_OPTIONS, ...BUTLER_OPTIONS });
-    const { guess, stage, sharingPaths, ...setup } = options;
-    return (await QuantumButlerFactory.open(repository, setup)).forQuantum(quantum, { guess, stage, sharingPaths });
+    checkOptions("QuantumBackedButler.initialize", options, { ...SETUP_OPTIONS, ...BUTLER_OPTIONS, filename: true });
+    return QuantumBackedButler.fromPredicted(repository, { ...options, ...predictionsOf(quantum) });
   }
 
   static async fromPredicted(
     repository: string | ButlerConfig,
-    options: PredictedDatasets & QuantumButlerSetup & QuantumButlerOptions,
+    options: PredictedDatasets & QuantumButlerSetup & QuantumButlerOptions & QuantumButlerFile,
   ): Promise<QuantumBackedButler> {
-    checkOptions("QuantumBackedButler.fromPredicted", options, { ...PREDICTIONS, ...SETUP_OPTIONS, ...BUTLER_OPTIONS });
-    const { dimensions, datasetTypes, searchPaths, guess, stage, sharingPaths } = options;
+    checkOptions("QuantumBackedButler.fromPredicted", options, {
+      ...PREDICTIONS,
+      ...SETUP_OPTIONS,
+      ...BUTLER_OPTIONS,
+      filename: true,
+    });
+    const { dimensions, datasetTypes, searchPaths, filename, guess, stage, sharingPaths } = options;
     const factory = await QuantumButlerFactory.open(repository, { dimensions, datasetTypes, searchPaths });
-    return factory.forPredicted(options, { guess, stage, sharingPaths });
+    const own = { guess, stage, sharingPaths };
+    return filename === undefined ? factory.forPredicted(options, own) : factory.onFile(filename, options, own);
+  }
+
+  /** Closes the file that `filename` named. A butler without one has nothing to close. */
+  override async close(): Promise<void> {
+    await this.#file?.close();
   }
 
   isWriteable(): boolean {
