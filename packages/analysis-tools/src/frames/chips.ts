@@ -1,6 +1,6 @@
 // Sorts the images of a raw file into chips, and the amplifiers of each chip.
+import type { ByteSource } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
-import type { ByteRanges } from "../fits/bytes.ts";
 import { FitsError } from "../fits/errors.ts";
 import { readHdus } from "../fits/hdus.ts";
 import type { FitsHeader } from "../fits/header.ts";
@@ -50,7 +50,7 @@ export interface Chip {
 }
 
 /** The images of a raw file that show the sky, in the order of the file. */
-export async function openAmplifiers(input: ByteRanges): Promise<Amplifier[]> {
+export async function openAmplifiers(input: ByteSource): Promise<Amplifier[]> {
   const source = await unpackFits(input);
   const found: Amplifier[] = [];
   let primary: FitsHeader | undefined;

@@ -10,10 +10,18 @@ const KEYWORDS = [
   ["RA_DEG", "DEC_DEG"],
 ] as const;
 
-/** A number is in degrees. Sexagesimal text is in `unit` degrees, which is 15 for hours. */
+function saysHours(header: FitsHeader, keyword: string): boolean {
+  const comment = header.card(keyword)?.comment ?? "";
+  return /\b(hours?|hrs?)\b|\[h\]/i.test(comment) && !/deg/i.test(comment);
+}
+
+/** A number is in degrees, unless its comment says hours. Sexagesimal text is in `unit` degrees, which is 15 for hours. */
 function angleOf(header: FitsHeader, keyword: string, unit: number): number | undefined {
   const parts = /^([+-]?)(\d+)[:\shd°]+(\d+(?:\.\d*)?)(?:[:\sm']+(\d+(?:[.,]\d*)?))?/.exec(header.text(keyword) ?? "");
-  if (!parts) return header.number(keyword);
+  if (!parts) {
+    const value = header.number(keyword);
+    return value !== undefined && value <= 24 && saysHours(header, keyword) ? unit * value : value;
+  }
   const size = Number(parts[2]) + Number(parts[3]) / 60 + Number(parts[4]?.replace(",", ".") ?? 0) / 3600;
   return (parts[1] === "-" ? -size : size) * unit;
 }

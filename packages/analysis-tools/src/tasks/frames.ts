@@ -9,7 +9,7 @@ import { cellOf } from "../frames/bayer-pattern.ts";
 import { NO_FILTER } from "../frames/names.ts";
 import { pointingOf } from "../frames/pointing.ts";
 import { type CalibrationKind, responseKey, settingsOf } from "../frames/settings.ts";
-import { startOf } from "../frames/start-time.ts";
+import { DAY, startOf, timesOf } from "../frames/start-time.ts";
 import { isDateKeyword } from "../frames/time-keywords.ts";
 import { noiseOf } from "../images/statistics.ts";
 import { Scratch } from "../loops/index.ts";
@@ -44,11 +44,14 @@ function withDescription(header: FitsHeader, raw: Handle): FitsHeader {
   const record = raw.dataId.record("exposure");
   const changed = (keyword: string, value: unknown): Record<string, string> =>
     value && value !== NO_FILTER && header.text(keyword) !== value ? { [keyword]: String(value) } : {};
+  const isRead = start === undefined || Math.abs(start - (startOf(header, seconds) ?? Infinity)) <= 1;
+  // A light curve must not take a bare date's midnight, or the time at which the file was written, for the exposure's.
+  const isGuessed = start !== undefined && isRead && (timesOf(header, seconds)?.isDateOnly ?? true);
   const named = header.with({
     ...changed("OBJECT", record?.target_name),
     ...changed("FILTER", record?.physical_filter),
+    ...(isGuessed && { STARTSRC: [start % DAY === 0 ? "date" : "file", "the raw header gives no time of exposure"] }),
   });
-  const isRead = start === undefined || Math.abs(start - (startOf(header, seconds) ?? Infinity)) <= 1;
   if (start === undefined || (isRead && /^\d{4}-\d\d-\d\dT\d\d:\d\d:[\d.]+$/.test(header.text("DATE-OBS") ?? "")))
     return named;
   // The other times stay only if they agree with the new card, and are on its scale.
