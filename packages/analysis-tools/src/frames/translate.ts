@@ -5,6 +5,7 @@ import { UnusableFrameError } from "./errors.ts";
 import { FRAME_TYPES, type FrameType, frameTypeOf, TYPE_KEYWORDS } from "./frame-type.ts";
 import { type Field, type HeaderMap, mappedValue } from "./header-map.ts";
 import { filterIn, filterKey, targetIn } from "./names.ts";
+import { type Pointing, pointingOf } from "./pointing.ts";
 import { signOfProduct, stepsDone } from "./processed.ts";
 import { type Settings, settingsOf } from "./settings.ts";
 import { parseStart, startOf } from "./start-time.ts";
@@ -97,6 +98,7 @@ export interface FrameFacts {
   /** Whether it is a colour mosaic. */
   readonly bayer: boolean;
   readonly settings: Settings;
+  readonly pointing: Pointing | undefined;
 }
 
 export function firstText(header: FitsHeader, keywords: readonly string[]): string | undefined {
@@ -216,5 +218,6 @@ export function translateHeader(
     readyMade,
     bayer: cellOf(image) !== undefined,
     settings: settingsOf(header),
+    pointing: pointingOf(header),
   };
 }

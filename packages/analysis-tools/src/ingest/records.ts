@@ -36,6 +36,12 @@ export async function knownCameras(butler: Butler, staying: readonly HeldFrame[]
   return [...cameras.values()];
 }
 
+/** A mount reports its position during a bias or a dark too, but only a science frame shows that place. */
+function trackingOf({ type, pointing }: IdentifiedFrame): Record<"tracking_ra" | "tracking_dec", number | null> {
+  const [ra = null, dec = null] = (type === "science" && pointing) || [];
+  return { tracking_ra: ra, tracking_dec: dec };
+}
+
 function exposureRecord(frame: IdentifiedFrame): DimensionRecordInput & { timespan: Timespan } {
   const { camera, exposure, type, group, physicalFilter, night, seconds, start = UNDATED } = frame;
   return {
@@ -49,6 +55,7 @@ function exposureRecord(frame: IdentifiedFrame): DimensionRecordInput & { timesp
     exposure_time: seconds ?? null,
     target_name: type === "science" ? group : null,
     can_see_sky: type === "science",
+    ...trackingOf(frame),
     // Never empty and never beyond its night, so that exactly one validity range holds it.
     timespan: span(start, Math.min(night.end, start + Math.max(1, 1000 * (seconds ?? 0)))),
   };
@@ -66,9 +73,10 @@ export function isDescribedAs({ record, refs }: HeldFrame, frame: IdentifiedFram
   );
 }
 
-/** Whether the registry has the frame under the name that its file has now. */
-export function isNamedAs({ record }: HeldFrame, { file, exposure }: IdentifiedFrame): boolean {
-  return record.obs_id === observationName(file, exposure);
+/** Whether the registry has the frame under the name that its file has now, and with its pointing. */
+export function isNamedAs({ record }: HeldFrame, frame: IdentifiedFrame): boolean {
+  const hasPointing = (record.tracking_ra === null) === (trackingOf(frame).tracking_ra === null);
+  return hasPointing && record.obs_id === observationName(frame.file, frame.exposure);
 }
 
 export async function recordFrames(butler: Butler, frames: readonly IdentifiedFrame[]): Promise<void> {

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
 import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
+import type { Finding } from "@skybutler/pipe-base";
 import type { ExportedHips } from "../hips/export.ts";
 import { colorBands } from "../images/band-colors.ts";
 import { parseSkyMapConfig } from "../skymap/config.ts";
@@ -11,6 +12,7 @@ import { checkPlaces } from "../workflow/places.ts";
 import type { WorkOptions } from "../workflow/steps.ts";
 import { NoUsableImageError } from "./errors.ts";
 import type { ExportedCoadd } from "./export-coadds.ts";
+import { mosaicFindings } from "./findings.ts";
 import type { ImageIngestOptions } from "./ingest.ts";
 import { type MosaicChoices, type MosaicPlan, planMosaic } from "./plan.ts";
 import { scanImages } from "./scan.ts";
@@ -67,10 +69,11 @@ async function writeReport(
   steps: MosaicSteps,
   plan: MosaicPlan,
   { export: folder, report }: MosaicOptions,
+  findings: readonly Finding[] = [],
 ): Promise<void> {
   if (folder === undefined || !report) return;
   const butler = await steps.butler();
-  const changes = await exportReport(folder, (file) => report(butler, [plan.coadds, plan.tiles], file));
+  const changes = await exportReport(folder, (file) => report(butler, [plan.coadds, plan.tiles], file, findings));
   if (!changes) return;
   for (const line of describeChanges(folder, changes)) steps.say(line);
   steps.say(`The report is ${join(folder, REPORT_NAME)}`);
@@ -122,7 +125,7 @@ export async function mosaic(
   const summary = summarize(scan, await readMatchTables(butler, plan.coadds));
   await writeNote(butler, { type: "mosaic_summary", chain: plan.summary }, summary);
   const exported = folder === undefined ? { coadds: [], hips: [] } : await steps.export(plan, folder, tiling.level);
-  await writeReport(steps, plan, options);
+  await writeReport(steps, plan, options, options.report && (await mosaicFindings(summary, exported.coadds)));
   const collections = { coadds: plan.coadds, tiles: plan.tiles, summary: plan.summary };
   return { ...summary, ...exported, skyMap: plan.skyMapName, collections, otherImages };
 }

@@ -1,6 +1,7 @@
-import { isAbsolute, join, relative } from "node:path";
+import { isAbsolute, relative } from "node:path";
 import { Butler, checkRepository, isButlerError } from "@skybutler/daf-butler";
 import { checkOptions, counted, type OptionNames } from "@skybutler/daf-butler/internal";
+import type { Finding } from "@skybutler/pipe-base";
 import type { HeaderMap } from "../frames/header-map.ts";
 import type { LeftOutFile } from "../ingest/files.ts";
 import { RAW_RUN, rememberedHeaderMap } from "../ingest/notes.ts";
@@ -8,16 +9,17 @@ import { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestRaws }
 import { type Scan, type ScanOptions, scanFrames } from "../ingest/scan.ts";
 import { registerAnalysisTools } from "../storage/index.ts";
 import { StepFailedError } from "../workflow/errors.ts";
-import { describeChanges } from "../workflow/export-folder.ts";
-import { exportReport, REPORT_NAME, type ReportWriter } from "../workflow/export-report.ts";
+import type { ReportWriter } from "../workflow/export-report.ts";
 import { writeNote } from "../workflow/notes.ts";
 import { checkPlaces } from "../workflow/places.ts";
 import { flag, Steps, type WorkOptions } from "../workflow/steps.ts";
 import { removeUnused } from "./chains.ts";
 import { NothingToStackError } from "./errors.ts";
 import { exportStacks, type NamedStack, nameStacks } from "./export.ts";
+import { nightFindings } from "./findings.ts";
 import { MASTER_LABELS, makeMasters } from "./masters.ts";
-import { MASTER_TYPES, planReduction, STACKS, setsBy } from "./plan.ts";
+import { planReduction, STACKS, setsBy } from "./plan.ts";
+import { writeNightReport } from "./report.ts";
 import { makeStacks, STACK_LABELS, separateFields } from "./stacks.ts";
 
 export interface ReduceOptions extends WorkOptions {
@@ -61,23 +63,6 @@ function noScience(locations: readonly string[], { frames, leftOut }: Scan): Not
       : "Give the folder that holds the FITS files.";
   const message = `There is no usable science frame in ${locations.join(", ")}: it has ${found}. ${advice}`;
   return new NothingToStackError(message, leftOut);
-}
-
-/** The chains that hold the runs of a repository's reduction, in the order in which they were made. */
-async function reductionCollections({ registry }: Butler): Promise<string[]> {
-  const chains = await registry.queryCollections(["masters/*", `${STACKS}*`], { types: ["CHAINED"] });
-  const names = chains.map(({ name }) => name).sort();
-  const masters = MASTER_TYPES.flatMap((type) => names.filter((name) => name.startsWith(`masters/${type}/`)));
-  return [...masters, ...names.filter((name) => name === STACKS)];
-}
-
-/** Writes the web page of the masters and the stacks, and gives its path if anything has run. */
-async function writeReport(steps: Steps, { export: folder, report }: ReduceOptions): Promise<string | undefined> {
-  if (folder === undefined || !report) return undefined;
-  const butler = await steps.butler();
-  const changes = await exportReport(folder, async (file) => report(butler, await reductionCollections(butler), file));
-  for (const line of changes ? describeChanges(folder, changes) : []) steps.say(line);
-  return changes && join(folder, REPORT_NAME);
 }
 
 /** Brings the masters, the stacks and the export up to date with the raw frames that the repository holds. */
@@ -136,12 +121,16 @@ async function findDamage(steps: Steps): Promise<Set<string>> {
 }
 
 /** Stores what the summary says, so that it can be read without running the reduction again. */
-function storeSummary(butler: Butler, { stacks, leftOut, ingested }: Reduction): Promise<void> {
+function storeSummary(
+  butler: Butler,
+  { stacks, leftOut, ingested }: Reduction,
+  findings: readonly Finding[],
+): Promise<void> {
   const made = stacks.map(({ frames, files }) => ({
     files: files.map(({ name }) => name),
     frames: frames.map(({ exposure, name, steps }) => ({ exposure, name, steps })),
   }));
-  const summary = { stacks: made, leftOut, departed: ingested.departed };
+  const summary = { stacks: made, leftOut, departed: ingested.departed, findings };
   return writeNote(butler, { type: "reduction_summary", chain: `notes/${STACKS}` }, summary);
 }
 
@@ -208,12 +197,14 @@ export async function reduce(
     })
     .catch(async (error: unknown) => {
       // A reduction that stopped is the one whose report is wanted most, but its own error comes first.
-      const report = error instanceof StepFailedError && (await writeReport(steps, options).catch(() => undefined));
+      const report =
+        error instanceof StepFailedError && (await writeNightReport(steps, options).catch(() => undefined));
       if (report) steps.say(`The report is ${report}`);
       throw error;
     });
-  const reduction = { ...results, ingested, report: await writeReport(steps, options) };
-  await storeSummary(butler, reduction);
+  const findings = await nightFindings(butler, { ...results, ingested });
+  const reduction = { ...results, ingested, report: await writeNightReport(steps, options, findings) };
+  await storeSummary(butler, reduction, findings);
   if (!hasScience) throw noScience(locations, { ...scan, leftOut: [...results.leftOut] });
   if (reduction.stacks.length === 0)
     throw new NothingToStackError("No stack was made, since no science frame could be calibrated.", reduction.leftOut);

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { DeferredDatasetHandle } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
-import { defineTask, input, NoWorkFound, output } from "@skybutler/pipe-base";
+import { defineTask, input, NoWorkFound, output, publishFinding } from "@skybutler/pipe-base";
 import { z } from "zod";
 import { COLORS } from "../calibration/bayer.ts";
 import { FitsHeader } from "../fits/header.ts";
@@ -14,6 +14,7 @@ import { renderPng } from "../images/png.ts";
 import { loops } from "../loops/index.ts";
 import { type Alignment, alignBand } from "../stacking/align.ts";
 import { type FrameStars, findFields } from "../stacking/fields.ts";
+import { stackFinding } from "../stacking/findings.ts";
 import { stackHeader } from "../stacking/header.ts";
 import { type FrameMatches, fieldsOf, matchFrames } from "../stacking/matches.ts";
 import { joinParts, partCount, rowsOfPart, stackPart } from "../stacking/parts.ts";
@@ -77,13 +78,16 @@ export const align = defineTask({
   }),
   inputs: { stars: input(STARS), matches: input({ ...MATCHES, minimum: 0, deferGraphConstraint: true }) },
   outputs: { alignment: output({ name: "alignment", storageClass: AlignmentTable, dimensions: STACK }) },
-  async run({ inputs, config }) {
+  async run({ inputs, config, metadata }) {
     const frames = await readStars(inputs.stars);
     const matches = inputs.matches as FrameMatches | undefined;
     const known = new Set(matches?.frames.flatMap(({ exposure, band }) => (band === frames[0]!.band ? exposure : [])));
     // Matches that an earlier run made of other frames are of no use.
     const isCurrent = known.size === frames.length && frames.every(({ exposure }) => known.has(exposure));
-    return { alignment: alignBand(frames, isCurrent ? fieldsOf(matches!, frames) : findFields(frames), config) };
+    const alignment = alignBand(frames, isCurrent ? fieldsOf(matches!, frames) : findFields(frames), config);
+    const names = { target: inputs.stars[0]!.dataId.get("group"), filter: frames[0]!.band };
+    publishFinding(metadata, stackFinding(names, alignment, inputs.stars.map(exposureOf)));
+    return { alignment };
   },
 });
 

@@ -1,10 +1,19 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Butler } from "@skybutler/daf-butler";
+import type { Finding } from "@skybutler/pipe-base";
 import { type ExportChanges, ExportFolder } from "./export-folder.ts";
 
-/** Writes the web page of what has run in some collections to `file`, and says whether there was anything to show. */
-export type ReportWriter = (butler: Butler, collections: readonly string[], file: string) => Promise<boolean>;
+/**
+ * Writes the web page of what has run in some collections to `file`, and says whether there was anything to show. The
+ * page opens with `findings`.
+ */
+export type ReportWriter = (
+  butler: Butler,
+  collections: readonly string[],
+  file: string,
+  findings: readonly Finding[],
+) => Promise<boolean>;
 
 export const REPORT_NAME = "report.html";
 

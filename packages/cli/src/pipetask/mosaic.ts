@@ -1,9 +1,10 @@
-import { type MosaicOptions, type MosaicResult, mosaic, NoUsableImageError } from "@skybutler/analysis-tools/mosaic";
+import { type MosaicResult, mosaic, NoUsableImageError } from "@skybutler/analysis-tools/mosaic";
 import { counted, groupBy } from "@skybutler/daf-butler/internal";
 import { argument, type CommandContext, defineCommand, option, UsageError, type ValuesOf } from "../framework/index.ts";
 import { quoteCommandLine } from "../framework/terminal.ts";
 import { frameTransferOption, printLeftOut, workOptions } from "../shared/frame-options.ts";
 import { withProgress } from "../shared/progress.ts";
+import { reportWriter } from "../shared/report-writer.ts";
 import { bandOption, colorOption, maxSizeOption } from "../shared/sky-options.ts";
 import { workObserver } from "./work-observer.ts";
 
@@ -38,10 +39,7 @@ function checkFlags({ skyMap, pixelScale }: Flags): void {
     throw new UsageError("A skymap has its own pixel scale. Give --skymap or --pixel-scale, but not both.");
 }
 
-const report: MosaicOptions["report"] = async (butler, collections, file) => {
-  const { writeRunReport } = await import("#web/report");
-  return writeRunReport(butler, collections, file, { title: "From images to a mosaic" });
-};
+const report = reportWriter("From images to a mosaic");
 
 /** Says what went into each band, and what did not. */
 function printSummary({ used, leftOut, otherImages, collections }: MosaicResult, context: CommandContext): void {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describeReduction } from "@skybutler/analysis-tools/internal";
-import { NothingToStackError, type Reduction, type ReportWriter, reduce } from "@skybutler/analysis-tools/reduction";
+import { NothingToStackError, type Reduction, reduce } from "@skybutler/analysis-tools/reduction";
 import { argument, type CommandContext, defineCommand, option } from "../framework/index.ts";
 import {
   frameTransferOption,
@@ -11,12 +11,10 @@ import {
   workOptions,
 } from "../shared/frame-options.ts";
 import { progressOf } from "../shared/progress.ts";
+import { reportWriter } from "../shared/report-writer.ts";
 import { workObserver } from "./work-observer.ts";
 
-const report: ReportWriter = async (butler, collections, file) => {
-  const { writeRunReport } = await import("#web/report");
-  return writeRunReport(butler, collections, file, { title: "From raw frames to stacks" });
-};
+const report = reportWriter("From raw frames to stacks");
 
 function printStacks({ stacks }: Reduction, out: string | undefined, { print }: CommandContext): void {
   for (const stack of stacks) {
