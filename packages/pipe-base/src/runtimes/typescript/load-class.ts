@@ -19,6 +19,12 @@ export interface LoadedTask<T extends TaskClass = TaskClass> extends TaskNames {
   readonly taskClass: T;
 }
 
+/**
+ * The shipped tasks declare their versions, and the commands have them built in. A program that uses the libraries
+ * treats them alike, so that both reuse each other's results, and no worker spends seconds reading all that they import.
+ */
+const SHIPPED_TASKS = "@skybutler/analysis-tools";
+
 async function open(
   specifier: string,
   folder: string,
@@ -30,7 +36,8 @@ async function open(
   // Alias files are the operator's own.
   const locate = isAliased ? locateModule : (await import("./loading/allowed-folders.ts")).locateAllowed;
   const file = locate(specifier, folder);
-  return isTask ? (await import("./loading/task-code.ts")).importTaskFile(file) : { exports: await importFile(file) };
+  if (!isTask || specifier === SHIPPED_TASKS) return { exports: await importFile(file) };
+  return (await import("./loading/task-code.ts")).importTaskFile(file);
 }
 
 export async function loadModule(specifier: string, folder: string = "."): Promise<Record<string, unknown>> {
