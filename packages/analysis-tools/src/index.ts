@@ -3,7 +3,6 @@ export type { Kernel } from "./coadd/kernels.ts";
 export { type Match, type MatchedImage, type MatchOptions, matchImages } from "./coadd/match.ts";
 export { measureWarps, type NamedWarp, type Overlaps } from "./coadd/overlaps.ts";
 export { type WarpOptions, warpImage } from "./coadd/warp.ts";
-export type { ByteRanges } from "./fits/bytes.ts";
 export { cutOut } from "./fits/cut-out.ts";
 export { FitsError } from "./fits/errors.ts";
 export { type DistortionTable, type FitsCard, FitsHeader, type FitsValue } from "./fits/header.ts";

@@ -74,7 +74,7 @@ it("reads only the rows of a cut-out, and moves its WCS along", async () => {
     count += length;
     return bytes.subarray(offset, offset + length);
   };
-  const rows = await openFitsImage({ size: bytes.length, read });
+  const rows = await openFitsImage({ uri: "memory", size: bytes.length, read });
   count = 0;
   const part = await cutOut(rows, { x: 20, y: 100, width: 30, height: 10 });
   expect(count).toBeLessThanOrEqual(4 * 300 * 10);

@@ -44,7 +44,7 @@ describe("FITS", () => {
       count += length;
       return bytes.subarray(offset, offset + length);
     };
-    const image = await openFitsImage({ size: bytes.length, read });
+    const image = await openFitsImage({ uri: "memory", size: bytes.length, read });
     count = 0;
     expect((await image.read(250, 252))[201]).toBe(251 * 200 + 1);
     expect(count).toBe(2 * 200 * 2);

@@ -1,6 +1,6 @@
-// Look-up tables of distortion lie in extensions of their own, which cards of the image's WCS name. Each table is hung
-// on the card that names it, so that it goes wherever the WCS is copied.
-import type { ByteRanges } from "./bytes.ts";
+// Look-up tables of distortion lie in extensions of their own, which cards of the image's WCS name. Each table is
+// attached to the card that names it, so that copying the WCS copies the table too.
+import type { ByteSource } from "@skybutler/daf-butler";
 import { FitsError } from "./errors.ts";
 import { axesOf, type Hdu } from "./hdus.ts";
 import { type DistortionTable, type FitsCard, FitsHeader } from "./header.ts";
@@ -30,7 +30,7 @@ function extensionNamedBy(
   return [keyword.startsWith("CP") ? "WCSDVARR" : "D2IMARR", recordField(header, recordOf(keyword), "EXTVER") ?? 1];
 }
 
-async function readTable(source: ByteRanges, hdu: Hdu, name: string, version: number): Promise<DistortionTable> {
+async function readTable(source: ByteSource, hdu: Hdu, name: string, version: number): Promise<DistortionTable> {
   const { header } = hdu;
   const [width = 0, height = 1] = axesOf(header);
   const pair = (keyword: string, fallback: number): [number, number] => [
@@ -56,9 +56,9 @@ async function readTable(source: ByteRanges, hdu: Hdu, name: string, version: nu
   };
 }
 
-/** Gives a function that hangs the tables of one file on a header. The file is searched only once a header names one. */
-export function tableFinder(
-  source: ByteRanges,
+/** Gives a function that attaches the file's tables to a header. The file is not searched until a header names one. */
+export function tableAttacher(
+  source: ByteSource,
   walk: () => AsyncIterable<Hdu>,
 ): (header: FitsHeader) => Promise<FitsHeader> {
   let found: Promise<Map<string, DistortionTable>> | undefined;

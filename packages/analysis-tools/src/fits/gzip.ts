@@ -1,5 +1,5 @@
+import type { ByteSource } from "@skybutler/daf-butler";
 import { messageOf } from "@skybutler/daf-butler/internal";
-import type { ByteRanges } from "./bytes.ts";
 import { FitsError } from "./errors.ts";
 import { checkGrowth } from "./limits.ts";
 
@@ -8,7 +8,7 @@ export function isGzip(bytes: Uint8Array): boolean {
 }
 
 /** Unpacks a gzipped file. `inspect` sees the first bytes, and throws to spare unpacking the wrong kind of file. */
-export async function gunzip(source: ByteRanges, inspect: (start: Uint8Array) => void): Promise<Uint8Array> {
+export async function gunzip(source: ByteSource, inspect: (start: Uint8Array) => void): Promise<Uint8Array> {
   let offset = 0;
   const packed = new ReadableStream<Uint8Array>({
     async pull(controller): Promise<void> {

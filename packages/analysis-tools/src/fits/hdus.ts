@@ -1,6 +1,6 @@
-import type { ByteRanges } from "./bytes.ts";
+import type { ByteSource } from "@skybutler/daf-butler";
 import { BLOCK, CARD, padded, parseCards } from "./cards.ts";
-import { tableFinder } from "./distortion-tables.ts";
+import { tableAttacher } from "./distortion-tables.ts";
 import { FitsError } from "./errors.ts";
 import { FitsHeader } from "./header.ts";
 import { FITS_LIMITS } from "./limits.ts";
@@ -61,7 +61,7 @@ function* splitLines(bytes: Uint8Array): Generator<string> {
   }
 }
 
-async function readHeader(source: ByteRanges, start: number): Promise<{ header: FitsHeader; end: number }> {
+async function readHeader(source: ByteSource, start: number): Promise<{ header: FitsHeader; end: number }> {
   const lines: string[] = [];
   for (let offset = start; offset < source.size; offset += 6 * BLOCK) {
     for (const line of splitLines(await source.read(offset, Math.min(6 * BLOCK, source.size - offset)))) {
@@ -76,7 +76,7 @@ async function readHeader(source: ByteRanges, start: number): Promise<{ header: 
   throw new FitsError("It is truncated: it ends inside a header.");
 }
 
-async function* walkHdus(source: ByteRanges): AsyncGenerator<Hdu> {
+async function* walkHdus(source: ByteSource): AsyncGenerator<Hdu> {
   let [cards, inherited] = [0, 0];
   for (let index = 0, offset = 0; offset < source.size; index++) {
     // Some programs leave padding or notes after the last HDU.
@@ -99,7 +99,7 @@ async function* walkHdus(source: ByteRanges): AsyncGenerator<Hdu> {
 }
 
 /** Walks the file's headers. It reads none of the data, but for the tables of distortion that a header names. */
-export async function* readHdus(source: ByteRanges): AsyncGenerator<Hdu> {
-  const withTables = tableFinder(source, () => walkHdus(source));
+export async function* readHdus(source: ByteSource): AsyncGenerator<Hdu> {
+  const withTables = tableAttacher(source, () => walkHdus(source));
   for await (const hdu of walkHdus(source)) yield { ...hdu, header: await withTables(hdu.header) };
 }

@@ -39,7 +39,7 @@ export interface ImageRows extends FitsImageInfo {
   read(start: number, stop: number, plane?: number, into?: Float32Array): Promise<Float32Array>;
   /** A box of the first plane, where that is quicker than reading its rows. The box must lie inside the image. */
   readBox?(box: PixelBox, into?: Float32Array): Promise<Float32Array>;
-  /** @internal So many pixels from the row `start` on, not copied and not to be changed, where they are in memory. */
+  /** @internal A view of `length` pixels from the row `start` on, for an image in memory. It must not be changed. */
   lend?(start: number, length: number, plane: number): Float32Array;
 }
 
@@ -87,7 +87,7 @@ export function rowsOf({ pixels, mask, variance, ...info }: FitsImage): ImageRow
   };
 }
 
-/** Like `rowsOf`, for pixels that nobody changes. */
+/** Like `rowsOf`, but readers may also get views of the pixels instead of copies, so nobody may change them. */
 export function lendingRowsOf(image: FitsImage): ImageRows {
   const { width, height, planes, pixels } = image;
   const lend = (start: number, length: number, plane: number): Float32Array =>
@@ -98,7 +98,7 @@ export function lendingRowsOf(image: FitsImage): ImageRows {
   return { ...rows, ...(variance && { variance }), lend };
 }
 
-/** @internal So many pixels from the row `start` on, only to be read. They last as long as `scratch`. */
+/** @internal `length` pixels from the row `start` on. They must not be changed, and last as long as `scratch`. */
 export async function borrowRows(
   image: Pick<ImageRows, "width" | "read" | "lend">,
   start: number,

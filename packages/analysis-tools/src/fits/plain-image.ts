@@ -1,13 +1,13 @@
+import type { ByteSource } from "@skybutler/daf-butler";
 import type { PixelBox } from "../geometry/box.ts";
 import { Scratch } from "../loops/index.ts";
-import type { ByteRanges } from "./bytes.ts";
 import { decodeRows, scalingOf } from "./decode.ts";
 import { FitsError } from "./errors.ts";
 import { bitpixOf, type Hdu } from "./hdus.ts";
 
 /** Fills `out` with a box of an uncompressed image `stride` pixels wide, whose planes count as further rows. */
 export async function readPlainBox(
-  source: ByteRanges,
+  source: ByteSource,
   { header, dataOffset }: Hdu,
   stride: number,
   { x, y, width, height }: PixelBox,

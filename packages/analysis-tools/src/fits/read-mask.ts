@@ -1,12 +1,12 @@
+import type { ByteSource } from "@skybutler/daf-butler";
 import type { ImageShape, PixelBox } from "../geometry/box.ts";
 import { viewOf } from "../loops/plain/view.ts";
-import type { ByteRanges } from "./bytes.ts";
 import { FitsError } from "./errors.ts";
 import { bitpixOf, type Hdu, isTiled } from "./hdus.ts";
 import { type MaskPixels, type MaskRows, maskArray, maskBitsOf } from "./mask.ts";
 
 async function readPlainFlags(
-  source: ByteRanges,
+  source: ByteSource,
   { header, dataOffset }: Hdu,
   stride: number,
   { x, y, width, height }: PixelBox,
@@ -37,7 +37,7 @@ async function readPlainFlags(
 }
 
 /** An image of integers as flags, which keep all 32 bits where floats would not. Other types give `undefined`. */
-export function maskOf(source: ByteRanges, hdu: Hdu, { width, height }: ImageShape): MaskRows | undefined {
+export function maskOf(source: ByteSource, hdu: Hdu, { width, height }: ImageShape): MaskRows | undefined {
   const bytes = bitpixOf(hdu.header, isTiled(hdu) ? "ZBITPIX" : "BITPIX") / 8;
   if (bytes !== 1 && bytes !== 2 && bytes !== 4) return undefined;
   return {

@@ -1,7 +1,6 @@
-import { InvalidArgumentError, sourceOfBytes } from "@skybutler/daf-butler";
+import { type ByteSource, InvalidArgumentError, sourceOfBytes } from "@skybutler/daf-butler";
 import { counted } from "@skybutler/daf-butler/internal";
 import type { PixelBox } from "../geometry/box.ts";
-import type { ByteRanges } from "./bytes.ts";
 import { FitsError } from "./errors.ts";
 import { gunzip, isGzip } from "./gzip.ts";
 import { axesOf, type Hdu, isTiled, readHdus, requireFits } from "./hdus.ts";
@@ -29,7 +28,7 @@ export function holdsImage(hdu: Hdu): boolean {
 }
 
 /** The file's bytes, unpacked if the whole of it is gzipped. */
-export async function unpackFits(input: ByteRanges | Uint8Array): Promise<ByteRanges> {
+export async function unpackFits(input: ByteSource | Uint8Array): Promise<ByteSource> {
   const source = input instanceof Uint8Array ? sourceOfBytes(input) : input;
   const start = source.size === 0 ? new Uint8Array() : await source.read(0, Math.min(8, source.size));
   if (isGzip(start)) return sourceOfBytes(await gunzip(source, requireFits));
@@ -42,7 +41,7 @@ function arrayFor({ width, height }: PixelBox, offered: Float32Array | undefined
 }
 
 /** The image of an HDU for which `holdsImage` is true. */
-export function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): ImageRows {
+export function imageOf(source: ByteSource, hdu: Hdu, primary: FitsHeader): ImageRows {
   const tiled = isTiled(hdu);
   const [width, height, ...rest] = axesOf(hdu.header, tiled ? "ZNAXIS" : "NAXIS") as [number, number, ...number[]];
   const planes = rest.reduce((a, b) => a * b, 1);
@@ -87,7 +86,7 @@ export function imageOf(source: ByteRanges, hdu: Hdu, primary: FitsHeader): Imag
 }
 
 /** Adds the MASK and VARIANCE extensions that come straight after an image's own HDU. */
-async function withPlanes(source: ByteRanges, image: ImageRows, following: AsyncIterable<Hdu>): Promise<ImageRows> {
+async function withPlanes(source: ByteSource, image: ImageRows, following: AsyncIterable<Hdu>): Promise<ImageRows> {
   let { mask, variance } = image;
   for await (const hdu of following) {
     const name = hdu.header.text("EXTNAME");
@@ -109,7 +108,7 @@ async function withPlanes(source: ByteRanges, image: ImageRows, following: Async
  * @throws {FitsError} if the file is not FITS, is truncated or has no such image.
  */
 export async function openFitsImage(
-  input: ByteRanges | Uint8Array,
+  input: ByteSource | Uint8Array,
   { hdu: wanted }: FitsReadOptions = {},
 ): Promise<ImageRows> {
   const source = await unpackFits(input);
@@ -156,6 +155,6 @@ export async function loadImage(image: ImageRows): Promise<FitsImage> {
 }
 
 /** Reads a whole image, as {@link openFitsImage} finds it. */
-export async function readFitsImage(input: ByteRanges | Uint8Array, options?: FitsReadOptions): Promise<FitsImage> {
+export async function readFitsImage(input: ByteSource | Uint8Array, options?: FitsReadOptions): Promise<FitsImage> {
   return loadImage(await openFitsImage(input, options));
 }

@@ -1,13 +1,12 @@
 // How a butler reads a dataset of the storage class FitsImage.
-import { InvalidArgumentError, type ReadParameters } from "@skybutler/daf-butler";
+import { type ByteSource, InvalidArgumentError, type ReadParameters } from "@skybutler/daf-butler";
 import type { PixelBox } from "../geometry/box.ts";
-import type { ByteRanges } from "./bytes.ts";
 import { componentOfImage } from "./components.ts";
 import { viewBox } from "./cut-out.ts";
 import type { FitsImage, ImageRows } from "./image.ts";
 import { loadImage, loadMask, openFitsImage } from "./read.ts";
 
-async function openPart(source: ByteRanges, { rows, bbox }: ReadParameters): Promise<ImageRows> {
+async function openPart(source: ByteSource, { rows, bbox }: ReadParameters): Promise<ImageRows> {
   const image = await openFitsImage(source);
   if (rows !== undefined && bbox !== undefined)
     throw new InvalidArgumentError('Give the parameter "rows" or the parameter "bbox", not both.');
@@ -23,13 +22,13 @@ async function openPart(source: ByteRanges, { rows, bbox }: ReadParameters): Pro
   return viewBox(image, { x: 0, y: start, width: image.width, height: stop - start });
 }
 
-export async function readStored(source: ByteRanges, parameters: ReadParameters): Promise<FitsImage> {
+export async function readStored(source: ByteSource, parameters: ReadParameters): Promise<FitsImage> {
   return loadImage(await openPart(source, parameters));
 }
 
 /** Reads one plane and leaves the others on disk. It gives `null` for a plane that the file lacks. */
 export async function readStoredComponent(
-  source: ByteRanges,
+  source: ByteSource,
   component: string,
   parameters: ReadParameters,
 ): Promise<FitsImage | null> {

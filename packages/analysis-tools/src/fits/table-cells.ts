@@ -23,7 +23,7 @@ const INTEGERS: Readonly<Record<string, readonly [plain: ColumnType, shifted: Co
   K: ["int64", "uint64", 2 ** 63],
 };
 
-const narrow = (value: bigint): number | bigint => (Number.isSafeInteger(Number(value)) ? Number(value) : value);
+const numberIfSafe = (value: bigint): number | bigint => (Number.isSafeInteger(Number(value)) ? Number(value) : value);
 const badFormat = (n: number): FitsError => new FitsError(`Its header is damaged: TFORM${n} is not a column format.`);
 
 function textAt(data: Uint8Array, at: number, length: number): string {
@@ -48,10 +48,14 @@ function scalar(header: FitsHeader, n: number, letter: string, view: DataView): 
   const read = (at: number): unknown => {
     const stored =
       letter === "K"
-        ? narrow(view.getBigInt64(at))
+        ? numberIfSafe(view.getBigInt64(at))
         : view[letter === "J" ? "getInt32" : letter === "I" ? "getInt16" : "getUint8"](at);
     if (stored === blank) return null;
-    return type === "uint64" ? narrow(BigInt(stored) + 2n ** 63n) : isPlain ? stored : Number(stored) * scale + zero;
+    return type === "uint64"
+      ? numberIfSafe(BigInt(stored) + 2n ** 63n)
+      : isPlain
+        ? stored
+        : Number(stored) * scale + zero;
   };
   return { type, width: WIDTHS[letter]!, read };
 }
@@ -120,7 +124,7 @@ export function asciiCells(header: FitsHeader, n: number, data: Uint8Array): Cel
   const read = (at: number): unknown => {
     const text = textAt(data, at, width).trim();
     if (text === "" || text === header.text(`TNULL${n}`)) return null;
-    if (isInteger && /^[+-]?\d+$/.test(text)) return narrow(BigInt(text));
+    if (isInteger && /^[+-]?\d+$/.test(text)) return numberIfSafe(BigInt(text));
     const value = isInteger ? undefined : /^nan$/i.test(text) ? NaN : parseNumber(text);
     if (value === undefined) throw new FitsError(`It is damaged: column ${n} holds "${text}", which is no number.`);
     return value * scale + zero;

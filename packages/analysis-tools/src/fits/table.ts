@@ -1,5 +1,4 @@
-import { Table } from "@skybutler/daf-butler";
-import type { ByteRanges } from "./bytes.ts";
+import { type ByteSource, Table } from "@skybutler/daf-butler";
 import { FitsError } from "./errors.ts";
 import { countOf, type Hdu, readHdus } from "./hdus.ts";
 import type { FitsHeader } from "./header.ts";
@@ -21,7 +20,7 @@ function kindOf(hdu: Hdu): FitsHdu["kind"] {
 }
 
 /** Lists what a FITS file holds, reading only its headers. */
-export async function listFitsHdus(input: ByteRanges | Uint8Array): Promise<FitsHdu[]> {
+export async function listFitsHdus(input: ByteSource | Uint8Array): Promise<FitsHdu[]> {
   const found: FitsHdu[] = [];
   for await (const hdu of readHdus(await unpackFits(input))) {
     found.push({ index: hdu.index, kind: kindOf(hdu), header: hdu.header });
@@ -62,7 +61,7 @@ function tableOf(header: FitsHeader, data: Uint8Array): Table {
  * @throws {FitsError} if the file is not FITS, is damaged or has no such table.
  */
 export async function readFitsTable(
-  input: ByteRanges | Uint8Array,
+  input: ByteSource | Uint8Array,
   { hdu: wanted }: FitsReadOptions = {},
 ): Promise<{ header: FitsHeader; table: Table }> {
   const source = await unpackFits(input);

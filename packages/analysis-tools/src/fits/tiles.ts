@@ -1,8 +1,9 @@
 // Tile-compressed images, as fpack and astropy write them (FITS standard 4.0, section 10).
+
+import type { ByteSource } from "@skybutler/daf-butler";
 import { Gunzip } from "fflate";
 import type { ImageShape } from "../geometry/box.ts";
 import { viewOf } from "../loops/plain/view.ts";
-import type { ByteRanges } from "./bytes.ts";
 import { cellExtent, cellNumber, columnsOf } from "./columns.ts";
 import { decodePixels, scalingOf } from "./decode.ts";
 import { FitsError } from "./errors.ts";
@@ -83,7 +84,7 @@ function parameter(header: FitsHeader, name: string, fallback: number): number {
 
 /** Fills `out` with rows of one plane, reading only the tiles that hold them. */
 export async function readTiledRows(
-  source: ByteRanges,
+  source: ByteSource,
   { header, dataOffset, dataBytes }: Hdu,
   { width, height }: ImageShape,
   { start, stop, plane }: { start: number; stop: number; plane: number },

@@ -10,8 +10,8 @@ import type { FitsImage } from "./image.ts";
 import { maskHeader, varianceHeader } from "./plane-headers.ts";
 import { fitsChunks, headerBytes } from "./write.ts";
 
-/** A reader would refuse a larger image for unpacking to so much more than it takes. */
-const MOST_PIXELS = 2 ** 25;
+/** A larger plane would compress so well that our reader's guard against decompression bombs would refuse it. */
+const MAX_PIXELS = 2 ** 25;
 
 /** It compares the bytes four at a time, which is several times as quick as comparing values. */
 function isUniform(values: Float32Array | Uint8Array): boolean {
@@ -41,7 +41,7 @@ function repeatedRow(header: FitsHeader, { width, height }: ImageShape, bitpix: 
 /** The file that a repository stores an image as. */
 export function storedChunks(image: FitsImage): LendingChunks {
   const { header, width, height, planes, mask, variance } = image;
-  const isSmall = planes === 1 && width * height <= MOST_PIXELS;
+  const isSmall = planes === 1 && width * height <= MAX_PIXELS;
   if (!isSmall || !variance || !(mask?.pixels instanceof Uint8Array) || !isUniform(variance) || !isUniform(mask.pixels))
     return fitsChunks(image);
   const varianceRow = new Uint8Array(4 * width);

@@ -18,7 +18,7 @@ const SIP = /^(A|B|AP|BP)_/;
 const RECORD = /^(D[PQ]|D2IM)[12]$/;
 
 /** Spells `PC01_01` and `PC001001` as `PC1_1`, and `PV2_01` and `PROJP1` as `PV2_1`. */
-function respelled(keyword: string, latitudeAxis: number): string {
+function modernKeyword(keyword: string, latitudeAxis: number): string {
   const [, kind, axis, index] = /^(CD|PC|PV)0*([12])(?:_|00)(\d+)$/.exec(keyword) ?? [];
   return kind ? `${kind}${axis}_${Number(index)}` : keyword.replace("PROJP", `PV${latitudeAxis}_`);
 }
@@ -33,7 +33,7 @@ export function primaryWcsOf(header: FitsHeader): FitsHeader {
   const seen = new Set<string>();
   for (const card of header.cards) {
     if (!PRIMARY_KEYWORD.test(card.keyword) || (isTpv && SIP.test(card.keyword))) continue;
-    const keyword = respelled(card.keyword, latitudeAxis);
+    const keyword = modernKeyword(card.keyword, latitudeAxis);
     const isHidden = keyword !== card.keyword && header.card(keyword) !== undefined;
     if (isHidden || (seen.has(keyword) && !RECORD.test(keyword))) continue;
     seen.add(keyword);

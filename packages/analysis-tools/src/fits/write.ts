@@ -23,7 +23,7 @@ export function headerBytes(cards: readonly FitsCard[]): Uint8Array {
 type Shape = Omit<FitsImageInfo, "header">;
 
 /** `role` tells a lone primary HDU from one that extensions follow, and from an extension. */
-function imageHead(
+function imageHeaderBytes(
   header: FitsHeader,
   { width, height, planes }: Shape,
   bitpix: number,
@@ -47,23 +47,23 @@ function imageHead(
   ]);
 }
 
-function scienceHead(image: FitsImage | ImageRows, bitpix: number): Uint8Array {
+function scienceHeaderBytes(image: FitsImage | ImageRows, bitpix: number): Uint8Array {
   const hasExtensions = image.mask || image.variance || image.header.cards.some(({ table }) => table);
-  return imageHead(image.header, image, bitpix, hasExtensions ? "first" : "alone");
+  return imageHeaderBytes(image.header, image, bitpix, hasExtensions ? "first" : "alone");
 }
 
-function maskHead(image: FitsImageInfo, bits: MaskBits, bytes: number): Uint8Array {
-  return imageHead(maskHeader(image.header, bits), image, 8 * bytes, "extension");
+function maskHeaderBytes(image: FitsImageInfo, bits: MaskBits, bytes: number): Uint8Array {
+  return imageHeaderBytes(maskHeader(image.header, bits), image, 8 * bytes, "extension");
 }
 
 /** With a `step`, the variance is stored in 16 bits, as a number of those steps. */
-function varianceHead(image: FitsImageInfo, step?: number): Uint8Array {
+function varianceHeaderBytes(image: FitsImageInfo, step?: number): Uint8Array {
   const header = varianceHeader(image.header);
-  if (!step) return imageHead(header, image, -32, "extension");
-  return imageHead(header, image, 16, "extension", { BSCALE: step, BZERO: 32767 * step, BLANK: -32768 });
+  if (!step) return imageHeaderBytes(header, image, -32, "extension");
+  return imageHeaderBytes(header, image, 16, "extension", { BSCALE: step, BZERO: 32767 * step, BLANK: -32768 });
 }
 
-function requireWhole({ width, height, planes, pixels, mask, variance }: FitsImage): void {
+function checkArrayLengths({ width, height, planes, pixels, mask, variance }: FitsImage): void {
   const arrays = { pixels, "pixels in its mask": mask?.pixels, "pixels in its variance": variance };
   for (const [name, array] of Object.entries(arrays)) {
     if (array && array.length !== width * height * planes)
@@ -89,14 +89,14 @@ function byteLengthOf({ values, step }: Values): number {
 function encode(part: Values, bytes: Uint8Array): Uint8Array {
   const filled = bytes.subarray(0, byteLengthOf(part));
   if (part.step) loops().encodeSteps(part.values, filled, part.step);
-  else putFloats(filled, part.values);
+  else encodeFloatsInto(filled, part.values);
   return filled;
 }
 
 /** The extensions that hold the look-up tables of a header's WCS. */
 function* tableChunks(science: FitsHeader): Generator<Uint8Array> {
   for (const { header, width, height, values } of tableImages(science))
-    yield joined([imageHead(header, { width, height, planes: 1 }, -32, "extension"), { values }]);
+    yield joinParts([imageHeaderBytes(header, { width, height, planes: 1 }, -32, "extension"), { values }]);
 }
 
 function planeParts(image: FitsImage): Part[] {
@@ -104,23 +104,23 @@ function planeParts(image: FitsImage): Part[] {
   const flags = mask && flagBytes(mask.pixels);
   return [
     ...(mask && flags
-      ? [maskHead(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT), flags, paddingAfter(flags.length)]
+      ? [maskHeaderBytes(image, mask.bits, mask.pixels.BYTES_PER_ELEMENT), flags, paddingAfter(flags.length)]
       : []),
-    ...(variance ? [varianceHead(image, step), { values: variance, step }] : []),
+    ...(variance ? [varianceHeaderBytes(image, step), { values: variance, step }] : []),
   ];
 }
 
 function partsOf(image: FitsImage, type: FitsWriteOptions["type"], planes?: readonly Uint8Array[]): Part[] {
-  requireWhole(image);
+  checkArrayLengths(image);
   const { header, pixels } = image;
   const science =
     type === "uint16"
-      ? [scienceHead(image, 16), shortBytes(pixels), paddingAfter(2 * pixels.length)]
-      : [scienceHead(image, -32), { values: pixels }];
+      ? [scienceHeaderBytes(image, 16), shortBytes(pixels), paddingAfter(2 * pixels.length)]
+      : [scienceHeaderBytes(image, -32), { values: pixels }];
   return [...science, ...(planes ?? planeParts(image)), ...tableChunks(header)];
 }
 
-function joined(parts: readonly Part[]): Uint8Array {
+function joinParts(parts: readonly Part[]): Uint8Array {
   const sizeOf = (part: Part): number => (part instanceof Uint8Array ? part.length : padded(byteLengthOf(part)));
   const bytes = new Uint8Array(parts.reduce((size, part) => size + sizeOf(part), 0));
   let at = 0;
@@ -134,17 +134,17 @@ function joined(parts: readonly Part[]): Uint8Array {
 
 /** The bytes of a FITS file that holds one image, followed by the extensions MASK and VARIANCE if it has those. */
 export function writeFitsImage(image: FitsImage, { type }: FitsWriteOptions = {}): Uint8Array {
-  return joined(partsOf(image, type));
+  return joinParts(partsOf(image, type));
 }
 
 /**
- * The same file of floats. Lent, it needs no memory of its own. `planes` are the extensions of its mask and variance,
- * if they are written already.
+ * The file that `writeFitsImage` gives, in chunks. Through `lend` the chunks reuse one buffer, so the file is never
+ * whole in memory. `planes` are the extensions of its mask and variance, if they are encoded already.
  */
 export function fitsChunks(image: FitsImage, planes?: readonly Uint8Array[]): LendingChunks {
   const parts = partsOf(image, "float32", planes);
   return {
-    [Symbol.iterator]: () => [joined(parts)].values(),
+    [Symbol.iterator]: () => [joinParts(parts)].values(),
     *lend(): Generator<Uint8Array> {
       using scratch = new Scratch();
       const bytes = scratch.bytes(2 ** 20);
@@ -167,7 +167,7 @@ async function* floatStrips(image: ImageRows, rows: number, isLent: boolean): As
     using scratch = new Scratch();
     const pixels = await readRows(image, start, scratch.floats(Math.min(rows, height - start) * width));
     const bytes = isLent ? scratch.bytes(pixels.byteLength) : new Uint8Array(pixels.byteLength);
-    putFloats(bytes, pixels);
+    encodeFloatsInto(bytes, pixels);
     yield bytes;
   }
   yield paddingAfter(4 * width * height);
@@ -175,29 +175,29 @@ async function* floatStrips(image: ImageRows, rows: number, isLent: boolean): As
 
 /**
  * A FITS file of an image's first plane with its mask and variance, for images too large to hold. Strips are a
- * multiple of `step` rows high. If they are lent, each is valid only until the next is asked for.
+ * multiple of `step` rows high. With `isLent` they reuse one buffer, so each is valid only until the next is asked for.
  */
 export async function* writeFitsStrips(cube: ImageRows, step = 1, isLent = false): AsyncGenerator<Uint8Array> {
   const image = { ...cube, planes: 1 };
   const { width, height, mask, variance } = image;
   const rows = step * Math.ceil(2 ** 19 / (width * step));
-  yield scienceHead(image, -32);
+  yield scienceHeaderBytes(image, -32);
   yield* floatStrips(image, rows, isLent);
   if (mask) {
-    yield maskHead(image, mask.bits, mask.bytes);
+    yield maskHeaderBytes(image, mask.bits, mask.bytes);
     for (let y = 0; y < height; y += rows)
       yield flagBytes(await mask.read({ x: 0, y, width, height: Math.min(rows, height - y) }));
     yield paddingAfter(mask.bytes * width * height);
   }
   if (variance) {
-    yield varianceHead(image);
+    yield varianceHeaderBytes(image);
     yield* floatStrips(variance, rows, isLent);
   }
   yield* tableChunks(image.header);
 }
 
 /** In pieces, whose copies into the loops' memory and back stay in the processor's cache. */
-function putFloats(bytes: Uint8Array, pixels: Float32Array): void {
+function encodeFloatsInto(bytes: Uint8Array, pixels: Float32Array): void {
   for (let at = 0; at < pixels.length; at += 2 ** 15) {
     const piece = pixels.subarray(at, at + 2 ** 15);
     loops().encodeFloats(piece, bytes.subarray(4 * at, 4 * (at + piece.length)));

@@ -1,14 +1,13 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
-import { openSource } from "@skybutler/daf-butler";
-import type { ByteRanges } from "../fits/bytes.ts";
+import { type ByteSource, openSource } from "@skybutler/daf-butler";
 import { type Hdu, readHdus } from "../fits/hdus.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { holdsImage, imageOf, unpackFits } from "../fits/read.ts";
 
 /** A FITS file whose headers have been read. */
 export interface ImageFile {
-  readonly source: ByteRanges;
+  readonly source: ByteSource;
   readonly isGzipped: boolean;
   readonly hdus: readonly Hdu[];
   /** The HDUs that hold an image. */
@@ -42,7 +41,7 @@ export function fileOpener(): FileOpener {
   };
 }
 
-export async function digestOf(source: ByteRanges): Promise<Buffer> {
+export async function digestOf(source: ByteSource): Promise<Buffer> {
   const hash = createHash("sha1");
   for (let at = 0; at < source.size; at += 2 ** 20)
     hash.update(await source.read(at, Math.min(2 ** 20, source.size - at)));

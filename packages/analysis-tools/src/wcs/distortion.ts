@@ -63,13 +63,13 @@ export function undistort(distort: Distortion, target: Point, pixel: number): Po
   const step = pixel / 100;
   for (let round = 0; round < 25; round++) {
     const here = distort(x, y);
-    const [missX, missY] = [target.x - here.x, target.y - here.y];
-    if (Math.abs(missX) + Math.abs(missY) < 1e-7 * pixel) return { x, y };
+    const [errorX, errorY] = [target.x - here.x, target.y - here.y];
+    if (Math.abs(errorX) + Math.abs(errorY) < 1e-7 * pixel) return { x, y };
     const [right, up] = [distort(x + step, y), distort(x, y + step)];
     const [a, b, c, d] = [right.x - here.x, up.x - here.x, right.y - here.y, up.y - here.y];
     const share = step / (a * d - b * c);
-    x += share * (d * missX - b * missY);
-    y += share * (a * missY - c * missX);
+    x += share * (d * errorX - b * errorY);
+    y += share * (a * errorY - c * errorX);
   }
   return undefined;
 }

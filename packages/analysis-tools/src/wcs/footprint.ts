@@ -16,7 +16,7 @@ import type { Wcs } from "./wcs.ts";
 const WIDEST_POLYGON = 70 * DEGREE;
 
 /** The last point on the map, on the way from one that is on it to one that is not. */
-function rim(wcs: Wcs, inside: Point, outside: Point): Vector3 {
+function lastPointOnMap(wcs: Wcs, inside: Point, outside: Point): Vector3 {
   let [low, high] = [inside, outside];
   for (let round = 0; round < 24; round++) {
     const middle = { x: (low.x + high.x) / 2, y: (low.y + high.y) / 2 };
@@ -44,7 +44,7 @@ export function samplesOf(wcs: Wcs, box: PixelBox, steps = 16): Vector3[] {
       const beside = [Math.max(0, i - 1), Math.min(steps, i + 1)].map((column) => at(column, j));
       const above = [Math.max(0, j - 1), Math.min(steps, j + 1)].map((row) => at(i, row));
       for (const near of [...beside, ...above])
-        if (wcs.pixelToVector(near.x, near.y)) samples.push(rim(wcs, near, here));
+        if (wcs.pixelToVector(near.x, near.y)) samples.push(lastPointOnMap(wcs, near, here));
     }
   }
   return samples;
@@ -62,11 +62,11 @@ export function circleAround(points: readonly Vector3[]): Circle {
   );
 }
 
-/** A region that holds some points, and is larger by the share `slack` for what lies between them. */
-export function regionAround(points: readonly Vector3[], slack = 0): Region {
+/** A region that holds some points, and is larger by the share `margin` for what lies between them. */
+export function regionAround(points: readonly Vector3[], margin = 0): Region {
   const { center, radius } = circleAround(points);
   if (radius > WIDEST_POLYGON) return new Circle(center, Math.min(Math.PI, 1.15 * radius));
-  const moved = (point: Vector3, axis: number): number => point[axis]! + slack * (point[axis]! - center[axis]!);
+  const moved = (point: Vector3, axis: number): number => point[axis]! + margin * (point[axis]! - center[axis]!);
   // A whole row of a map may be one pole, and corners that differ only by rounding make an edge with no direction.
   const isAt = (a: Vector3, b: Vector3): boolean =>
     Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]) + Math.abs(a[2] - b[2]) < 1e-6 * radius;

@@ -60,7 +60,7 @@ export function matrixOf(header: FitsHeader, { lon, lat }: Axes): Transform {
 }
 
 /** From the projection's native sphere to the header's frame. */
-export function attitudeOf(header: FitsHeader, { lon, lat, projection }: Axes, isZenithal: boolean): Rotation {
+export function nativeToFrameOf(header: FitsHeader, { lon, lat, projection }: Axes, isZenithal: boolean): Rotation {
   const [alpha, delta] = [lon, lat].map(
     (axis) => (header.number(`CRVAL${axis}`) ?? 0) * degreesPerUnit(header, axis),
   ) as [number, number];

@@ -22,7 +22,7 @@ export function transposed([a, b, c]: Rotation): Rotation {
 }
 
 /** The matrix product, so the last one acts first. */
-export function chained(...rotations: Rotation[]): Rotation {
+export function multiplyRotations(...rotations: Rotation[]): Rotation {
   return rotations.reduce((left, right) => {
     const columns = transposed(right);
     return [rotate(columns, left[0]), rotate(columns, left[1]), rotate(columns, left[2])];
@@ -30,7 +30,7 @@ export function chained(...rotations: Rotation[]): Rotation {
 }
 
 /** Turns vectors anticlockwise about an axis. */
-export function turn(axis: "x" | "y" | "z", degrees: number): Rotation {
+export function rotationAbout(axis: "x" | "y" | "z", degrees: number): Rotation {
   const [cos, sin] = [Math.cos(degrees * DEGREE), Math.sin(degrees * DEGREE)];
   const row = (x: number, y: number, z: number): Vector3 => [x, y, z];
   if (axis === "x") return [row(1, 0, 0), row(0, cos, -sin), row(0, sin, cos)];
@@ -40,5 +40,5 @@ export function turn(axis: "x" | "y" | "z", degrees: number): Rotation {
 
 /** From a sphere whose pole lies at (`lon`, `lat`), and on which the outer pole has the longitude `lonPole`. */
 export function fromPole(lon: number, lat: number, lonPole: number): Rotation {
-  return chained(turn("z", lon), turn("y", 90 - lat), turn("z", 180 - lonPole));
+  return multiplyRotations(rotationAbout("z", lon), rotationAbout("y", 90 - lat), rotationAbout("z", 180 - lonPole));
 }

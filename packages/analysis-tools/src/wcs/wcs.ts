@@ -8,9 +8,9 @@ import { apply, determinant, invert, type Point, type Transform } from "../geome
 import { type Distortion, sipOf, tpvOf, undistort } from "./distortion.ts";
 import { frameOf, withETerms } from "./frames.ts";
 import { lookupsOf } from "./lookup.ts";
-import { attitudeOf, axesOf, matrixOf } from "./parse.ts";
+import { axesOf, matrixOf, nativeToFrameOf } from "./parse.ts";
 import { type Projection, projectionOf } from "./projections.ts";
-import { chained, DEGREE, dot, type Rotation, rotate, transposed } from "./rotation.ts";
+import { DEGREE, dot, multiplyRotations, type Rotation, rotate, transposed } from "./rotation.ts";
 
 /** A grid with north up and east to the left. */
 export interface NorthUpGrid {
@@ -35,8 +35,8 @@ function pixelDistortionOf(header: FitsHeader, reference: Point): Distortion | u
   return (u, v) => {
     const first = detector?.(u + reference.x, v + reference.y);
     const [x, y] = [u + (first?.x ?? 0), v + (first?.y ?? 0)];
-    const [bent, second] = [sip?.(x, y) ?? { x, y }, optics?.(x + reference.x, y + reference.y)];
-    return { x: bent.x + (second?.x ?? 0), y: bent.y + (second?.y ?? 0) };
+    const [distorted, second] = [sip?.(x, y) ?? { x, y }, optics?.(x + reference.x, y + reference.y)];
+    return { x: distorted.x + (second?.x ?? 0), y: distorted.y + (second?.y ?? 0) };
   };
 }
 
@@ -53,9 +53,9 @@ export class Wcs {
   readonly #matrix: Transform;
   readonly #inverse: Transform;
   /** SIP and the look-up tables, on pixels counted from the reference pixel. */
-  readonly #onPixels: Distortion | undefined;
+  readonly #pixelDistortion: Distortion | undefined;
   readonly #tpv: Distortion | undefined;
-  readonly #map: Projection;
+  readonly #projector: Projection;
   readonly #toIcrs: Rotation;
   readonly #fromIcrs: Rotation;
   readonly #eTerms: Vector3 | undefined;
@@ -72,13 +72,13 @@ export class Wcs {
     this.#reference = { x: (own.number("CRPIX1") ?? 0) - 1, y: (own.number("CRPIX2") ?? 0) - 1 };
     this.#matrix = matrixOf(own, axes);
     this.#inverse = invert(this.#matrix);
-    this.#onPixels = pixelDistortionOf(own, this.#reference);
+    this.#pixelDistortion = pixelDistortionOf(own, this.#reference);
     this.#tpv = axes.projection === "TPV" ? tpvOf(own, axes.lon, axes.lat) : undefined;
     const middle = shape ? this.#toPlane((shape.width - 1) / 2, (shape.height - 1) / 2).x : 0;
-    this.#map = projectionOf(axes.projection, (n) => own.number(`PV${axes.lat}_${n}`), middle * DEGREE);
+    this.#projector = projectionOf(axes.projection, (n) => own.number(`PV${axes.lat}_${n}`), middle * DEGREE);
     const frame = frameOf(own, axes.name);
     this.#eTerms = frame.eTerms;
-    this.#toIcrs = chained(frame.toIcrs, attitudeOf(own, axes, this.#map.isZenithal));
+    this.#toIcrs = multiplyRotations(frame.toIcrs, nativeToFrameOf(own, axes, this.#projector.isZenithal));
     this.#fromIcrs = transposed(this.#toIcrs);
   }
 
@@ -108,7 +108,7 @@ export class Wcs {
   }
 
   get isDistorted(): boolean {
-    return this.#onPixels !== undefined || this.#tpv !== undefined;
+    return this.#pixelDistortion !== undefined || this.#tpv !== undefined;
   }
 
   /** Whether some of its distortion lies in look-up tables, so that its keywords alone do not describe it. */
@@ -125,7 +125,7 @@ export class Wcs {
     const plane = apply(this.#matrix, { x: x - this.#reference.x, y: y - this.#reference.y });
     const step = 1e-6;
     const at = (dx: number, dy: number): Vector3 | undefined =>
-      this.#map.toSphere(plane.x * DEGREE + dx, plane.y * DEGREE + dy);
+      this.#projector.toSphere(plane.x * DEGREE + dx, plane.y * DEGREE + dy);
     const [here, right, up] = [at(0, 0), at(step, 0), at(0, step)];
     if (!here || !right || !up) return NaN;
     const towards = (there: Vector3): Vector3 => [there[0] - here[0], there[1] - here[1], there[2] - here[2]];
@@ -135,20 +135,20 @@ export class Wcs {
 
   #toPlane(x: number, y: number): Point {
     const [u, v] = [x - this.#reference.x, y - this.#reference.y];
-    const plane = apply(this.#matrix, this.#onPixels?.(u, v) ?? { x: u, y: v });
+    const plane = apply(this.#matrix, this.#pixelDistortion?.(u, v) ?? { x: u, y: v });
     return this.#tpv?.(plane.x, plane.y) ?? plane;
   }
 
   pixelToVector(x: number, y: number): Vector3 | undefined {
     const plane = this.#toPlane(x, y);
     if (!isOnPlane(plane)) return undefined;
-    const native = this.#map.toSphere(plane.x * DEGREE, plane.y * DEGREE);
+    const native = this.#projector.toSphere(plane.x * DEGREE, plane.y * DEGREE);
     const vector = native && rotate(this.#toIcrs, native);
     return vector && this.#eTerms ? withETerms(vector, this.#eTerms, -1) : vector;
   }
 
   #project(vector: Vector3): Point | undefined {
-    const radians = this.#map.toPlane(
+    const radians = this.#projector.toPlane(
       rotate(this.#fromIcrs, this.#eTerms ? withETerms(vector, this.#eTerms, 1) : vector),
     );
     return radians && { x: radians.x / DEGREE, y: radians.y / DEGREE };
@@ -157,7 +157,7 @@ export class Wcs {
   #fromPlane(plane: Point): Point | undefined {
     let point = this.#tpv ? undistort(this.#tpv, plane, this.pixelScale / 3600) : plane;
     point &&= apply(this.#inverse, point);
-    if (point && this.#onPixels) point = undistort(this.#onPixels, point, 1);
+    if (point && this.#pixelDistortion) point = undistort(this.#pixelDistortion, point, 1);
     point &&= { x: point.x + this.#reference.x, y: point.y + this.#reference.y };
     return point && isOnPlane(point) ? point : undefined;
   }
