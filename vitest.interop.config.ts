@@ -1,5 +1,9 @@
 import { defineConfig } from "vitest/config";
 
+// Loading extra certificates doubles the time that Node takes to start. Only the installs need them, and put them back.
+if (process.env.NODE_EXTRA_CA_CERTS) process.env.INSTALL_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS;
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 export default defineConfig({
   test: {
     include: ["test/interop/**/*.test.ts", "test/services/*.test.ts"],

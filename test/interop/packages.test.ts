@@ -32,7 +32,12 @@ const PATH = process.env
   .join(":");
 
 function run(cwd: string, program: string, words: string[], settings: Record<string, string | undefined> = {}) {
-  const env = { ...Object.fromEntries(inherited), PATH, ...settings };
+  const env = {
+    ...Object.fromEntries(inherited),
+    PATH,
+    NODE_EXTRA_CA_CERTS: process.env.INSTALL_CA_CERTS,
+    ...settings,
+  };
   return new Promise<string>((done, fail) => {
     execFile(program, words, { cwd, env }, (error, stdout) =>
       error ? fail(new Error(error.message + stdout)) : done(stdout),

@@ -3,13 +3,12 @@ import { readFileSync, truncateSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 import { QuantumGraph } from "../../packages/pipe-base/dist/index.js";
-import { ours, PEER, peerRepo, peerScript, theirs } from "./peer.ts";
+import { LONG, ours, PEER, peerRepo, peerScript, theirs } from "./peer.ts";
 
 const SURVEY = join(PEER, "pipelines/survey.yaml");
 
 it.each([
-  ["small", "survey"],
-  ["small", "troubled"],
+  ...(LONG ? ["survey", "troubled"].map((pipeline) => ["small", pipeline]) : []),
   ["medium", "survey"],
   ["medium", "troubled"],
 ])("plans the peer's quanta on %s with %s.yaml", async (repo, pipeline) => {

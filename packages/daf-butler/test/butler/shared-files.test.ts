@@ -4,6 +4,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import Database from "libsql";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { Butler, checkRepository, type DatasetRef, type TransferMode } from "../../src/index.ts";
 import { addType, cam, emptyRepo, filesIn, putStats, refOf, repo, scratch, writeFile } from "./fixture.ts";
@@ -116,6 +117,17 @@ it("a butler that stays open learns of the links that others make", async () => 
   const now = performance.now.bind(performance);
   const clock = vi.spyOn(performance, "now").mockImplementation(() => now() + 3_600_000);
   onTestFinished(() => clock.mockRestore());
+  await expect(ingest(butler, join(folder, "1.yaml"), "second", "move")).rejects.toThrow(linked.id);
+});
+
+it.runIf(process.env.SKYBUTLER_LONG_TESTS)("a link is found behind millions of other records", async () => {
+  const [butler, folder] = [await repo(), scratch()];
+  const database = new Database(join(butler.root, "gen3.sqlite3"));
+  database.exec(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 2100000)
+    INSERT INTO file_datastore_records (dataset_id, path, formatter, storage_class, component, file_size)
+    SELECT printf('%032d', i), printf('%07d', i), '', '', '', 1000 FROM n`);
+  database.close();
+  const linked = await ingest(butler, writeFile(join(folder, "1.yaml"), "v: 1\n"), "linked", "symlink");
   await expect(ingest(butler, join(folder, "1.yaml"), "second", "move")).rejects.toThrow(linked.id);
 });
 
