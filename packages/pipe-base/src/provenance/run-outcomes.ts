@@ -6,7 +6,7 @@ import type { Edge } from "../model/edge.ts";
 import type { TaskNode } from "../model/task-node.ts";
 import type { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
 import { NO_WORK_KEY, type NoWorkOutputs, UNWRITTEN_KEY } from "./files/models.ts";
-import { hasMetadata, type QuantumAttemptStatus } from "./files/status.ts";
+import { ENDINGS, type QuantumAttemptStatus } from "./files/status.ts";
 import { ProvenanceQuantumGraphReader } from "./reading/reader.ts";
 
 /** A dataset, by all that is needed to ask whether it is superseded. */
@@ -42,8 +42,8 @@ export function identityOf({ id, run, datasetType, dataId }: DatasetRef): Datase
 export const keyOf = (datasetTypeName: string, dataId: DataCoordinate): string => `${datasetTypeName} ${dataId.key}`;
 
 function whyUnwritten(status: QuantumAttemptStatus): OutputOutcome["status"] {
-  if (hasMetadata(status)) return "no work";
-  return status === "BLOCKED" ? "blocked" : status === "UNKNOWN" ? "unfinished" : "failed";
+  const ending = ENDINGS[status];
+  return ending === "succeeded" ? "no work" : ending;
 }
 
 function outputTypesOf({ tasks }: PipelineGraph): string[] {

@@ -1,4 +1,5 @@
 import { formatDataId } from "@skybutler/daf-butler";
+import { failureCause } from "@skybutler/pipe-base/internal";
 import { formatCount } from "../shared/format.ts";
 import { type Html, html, section } from "../shared/html.ts";
 import { clip, logLines } from "../shared/log-lines.ts";
@@ -10,13 +11,8 @@ const MOST_IDS = 1000;
 const LOGS_SHOWN = 3;
 const TAIL_MESSAGES = 8;
 
-/**
- * Failures with one cause differ in their data IDs, numbers, names and paths, so those are ignored when grouping them.
- */
-function causeOf({ info: { taskLabel, exception } }: Row): string {
-  const message = (exception?.message ?? "").slice(0, 500).replace(/\{[^}]*\}|"[^"]*"|'[^']*'|\S*\/\S+|\S*\d\S*/g, "#");
-  return JSON.stringify([taskLabel, exception?.typeName, message]);
-}
+const causeOf = ({ info: { taskLabel, exception } }: Row): string =>
+  failureCause(taskLabel, exception?.typeName, exception?.message);
 
 function link({ index, info }: Row): Html {
   return html`<a href="#quantum-${index}">${formatDataId(info.dataId, "words") || info.taskLabel}</a>`;

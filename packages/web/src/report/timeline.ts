@@ -1,3 +1,4 @@
+import { ENDINGS } from "@skybutler/pipe-base/internal";
 import type { Timeline } from "../shared/page-data.ts";
 import type { Model, Row } from "./model.ts";
 
@@ -84,7 +85,7 @@ export function makeSchedule({ rows }: Model): Schedule {
   const spans = rows
     .flatMap((row) =>
       row.info.attempts.flatMap(({ worker, start, end, status }): Span[] => {
-        const failed = status === "FAILED" || status === "ABORTED" ? 1 : 0;
+        const failed = ENDINGS[status] === "failed" ? 1 : 0;
         return start && end ? [{ row, worker, start, end, failed }] : [];
       }),
     )

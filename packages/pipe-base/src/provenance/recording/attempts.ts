@@ -117,7 +117,7 @@ export function attemptsInFiles(
   const lacksLog = task.logOutput !== undefined && !log?.value;
   const stateOf = (file: Found<unknown> | undefined): FileState =>
     !file ? "absent" : file.value ? "readable" : "unreadable";
-  const status = Status[statusFromFiles(stateOf(metadata), task.logOutput ? stateOf(log) : "not expected")];
+  const status = Status[statusFromFiles(stateOf(metadata), task.logOutput ? stateOf(log) : "not expected")!];
   const last = attemptFrom(status, log?.value?.records, extra, metadata?.value);
   if (metadata?.value) {
     const parts = metadata.value.json.metadata;

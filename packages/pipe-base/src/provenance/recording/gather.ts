@@ -14,7 +14,7 @@ import {
   TASK_VERSIONS_KEY,
   UNWRITTEN_KEY,
 } from "../files/models.ts";
-import { QuantumAttemptStatus as Status } from "../files/status.ts";
+import { GraphStatuses, QuantumAttemptStatus as Status, statusOf, type UnseenStatus } from "../files/status.ts";
 import { type CompressionOptions, ProvenanceWriter } from "../files/writer.ts";
 import type { ProvenanceQuantumGraphReader } from "../reading/reader.ts";
 import type { ProvenanceBytes } from "../reading/storage.ts";
@@ -28,8 +28,7 @@ import { QuantumFiles } from "./quantum-files.ts";
 export interface GatherOptions extends CompressionOptions {
   /** The outputs that exist, init outputs too, by the id that the graph predicts. A record may have another. */
   readonly outputs: ReadonlyMap<string, DatastoreRecord>;
-  /** What a quantum is that left no file and was not blocked: `FAILED` if every job has ended, else `UNKNOWN`. */
-  readonly unseen: "FAILED" | "UNKNOWN";
+  readonly unseen: UnseenStatus;
   /** The attempts that were just made at a quantum, by its index. */
   readonly observed?: ((index: number) => readonly ObservedAttempt[]) | undefined;
   /** What the run had recorded. Its quanta and attempts are kept. */
@@ -62,7 +61,7 @@ function taskVersions({ tasks }: PipelineGraph): Record<string, string> {
 /** One pass over a plan and the files that its quanta left. */
 class Gathering {
   readonly #ids: string[] = [];
-  readonly #blocks: Uint8Array;
+  readonly #statuses: GraphStatuses;
   readonly #files: QuantumFiles;
 
   constructor(
@@ -72,7 +71,7 @@ class Gathering {
     private readonly assembly: Assembly,
     private readonly earlier: EarlierProvenance | undefined,
   ) {
-    this.#blocks = new Uint8Array(plan.quanta.length);
+    this.#statuses = new GraphStatuses(plan.quanta.length, (index) => plan.links().backward.of(index), options.unseen);
     this.#files = new QuantumFiles(butler, () => options.settled?.(Number.POSITIVE_INFINITY));
   }
 
@@ -165,19 +164,14 @@ class Gathering {
 
   /** Quanta must come in the order of the graph. */
   async add({ index, quantum, attempts }: QuantumEntry): Promise<void> {
-    const { plan, options } = this;
-    const isBlocked = (): boolean =>
-      plan
-        .links()
-        .backward.of(index)
-        .some((other) => this.#blocks[other]);
-    if (attempts.length === 0 && !isBlocked()) {
-      const entry = bareAttempt(Status[options.unseen]);
-      if (options.unseen === "FAILED") entry.model.skybutler = { problem: "It left neither a log nor metadata." };
+    const last = attempts.at(-1);
+    const status = this.#statuses.settle(index, last && statusOf(last.model.status));
+    // The file holds a status only in an attempt, and takes a quantum without any for blocked.
+    if (!last && status !== "BLOCKED") {
+      const entry = bareAttempt(Status[status]);
+      if (status === "FAILED") entry.model.skybutler = { problem: "It left neither a log nor metadata." };
       attempts.push(entry);
     }
-    const status = attempts.at(-1)?.model.status ?? Status.BLOCKED;
-    this.#blocks[index] = Number(status === Status.BLOCKED || status === Status.FAILED || status === Status.ABORTED);
     await this.assembly.addQuantum(quantum, attempts);
   }
 }

@@ -2,7 +2,7 @@
 
 import type { ButlerLogRecord } from "@skybutler/daf-butler";
 import { LEVELS } from "../../runtimes/typescript/logger.ts";
-import { QuantumAttemptStatus as Status } from "../files/status.ts";
+import { QuantumAttemptStatus as Status, statusWithoutFiles } from "../files/status.ts";
 import { type AttemptEntry, bareAttempt } from "./attempts.ts";
 
 /** An attempt as the process that ordered it saw it. */
@@ -29,10 +29,11 @@ function recordOf(line: string, time: number): ButlerLogRecord {
 }
 
 function unrecorded({ worker, start, end, failure }: ObservedAttempt): AttemptEntry {
-  const aborted = failure && failure.kind !== "cancelled" ? failure : undefined;
-  const entry = bareAttempt(aborted ? Status.ABORTED : Status.UNKNOWN);
+  const status = statusWithoutFiles(failure);
+  const entry = bareAttempt(Status[status]);
   entry.model.skybutler = { worker, start, end };
-  if (aborted) entry.model.exception = { type_name: aborted.className, message: aborted.message, metadata: {} };
+  if (failure && status === "ABORTED")
+    entry.model.exception = { type_name: failure.className, message: failure.message, metadata: {} };
   if (failure?.logTail.length) entry.log = failure.logTail.map((line) => recordOf(line, end));
   return entry;
 }

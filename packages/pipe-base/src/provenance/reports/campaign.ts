@@ -83,7 +83,7 @@ function advance(history: History, run: string, now: RunStatus): void {
 
 async function follow(butler: Butler, graph: QuantumGraph, histories: Map<string, History>): Promise<void> {
   const run = graph.header.outputRun;
-  for await (const { node, outputs, metadata, log, status } of scanRun(butler, graph)) {
+  for await (const { node, outputs, metadata, log, status } of scanRun(butler, graph, "UNKNOWN")) {
     const { taskLabel: label, dataId, taskNode } = node;
     const history = entryOf(
       histories,

@@ -1,6 +1,7 @@
 import type { Butler, DataIdMapping } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
+import { ENDINGS } from "../files/status.ts";
 import { errorsInLog, scanRun } from "./scan-run.ts";
 
 /** What became of the predicted datasets of one type. `not_produced` counts those that a success left out. */
@@ -23,8 +24,8 @@ export interface TaskExecutionReport {
 }
 
 /**
- * Compares one plan with what its run holds, by task label. A quantum without metadata has failed, unless one that
- * it needs lacks metadata too. With `logs`, each failure gets the errors of its log.
+ * Compares one plan with what its run holds, by task label. As in Python, every job is taken to have ended, so a
+ * quantum that left nothing has failed unless it is blocked. With `logs`, each failure gets the errors of its log.
  */
 export async function reportExecution(
   butler: Butler,
@@ -36,14 +37,12 @@ export async function reportExecution(
   const tasks = new Map<string, TaskExecutionReport>();
   for (const label of graph.pipelineGraph.tasks.keys())
     tasks.set(label, { outputs: {}, n_quanta_blocked: 0, n_succeeded: 0, n_expected: 0, failed_quanta: {} });
-  const unfinished = new Uint8Array(graph.size);
-  for await (const { node, outputs, metadata, log } of scanRun(butler, graph)) {
+  for await (const { node, outputs, status, log } of scanRun(butler, graph, "FAILED")) {
     const report = tasks.get(node.taskLabel)!;
-    const isBlocked = !metadata && graph.predecessors(node.index).some((index) => unfinished[index]);
-    unfinished[node.index] = metadata ? 0 : 1;
+    const ending = ENDINGS[status];
     report.n_expected++;
-    if (metadata) report.n_succeeded++;
-    else if (isBlocked) report.n_quanta_blocked++;
+    if (ending === "succeeded") report.n_succeeded++;
+    else if (ending === "blocked") report.n_quanta_blocked++;
     else {
       const error = logs ? { error: log ? await errorsInLog(butler, log) : [] } : {};
       report.failed_quanta[node.nodeId] = { data_id: node.dataId.required, ...error };
@@ -56,7 +55,9 @@ export async function reportExecution(
         report.outputs[name] = { produced: 0, failed: 0, not_produced: 0, blocked: 0, expected: 0 };
       const counts = report.outputs[name]!;
       counts.expected++;
-      counts[found ? "produced" : metadata ? "not_produced" : isBlocked ? "blocked" : "failed"]++;
+      counts[
+        found ? "produced" : ending === "succeeded" ? "not_produced" : ending === "blocked" ? "blocked" : "failed"
+      ]++;
     }
   }
   return Object.fromEntries(tasks);

@@ -2,7 +2,7 @@ import { type Butler, type ButlerLogRecords, type DatasetRef, isButlerError } fr
 import { withoutSecrets } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
 import type { QuantumNode } from "../../graphs/quantum-node.ts";
-import { type QuantumAttemptStatus, statusFromFiles } from "../files/status.ts";
+import { GraphStatuses, type QuantumAttemptStatus, statusFromFiles, type UnseenStatus } from "../files/status.ts";
 
 export interface ScannedOutput {
   readonly predicted: DatasetRef;
@@ -34,9 +34,13 @@ export async function datasetsByKey(
 }
 
 /** In the order of the graph, with one query for each dataset type. A run that was never made holds nothing. */
-export async function* scanRun(butler: Butler, graph: QuantumGraph): AsyncGenerator<ScannedQuantum> {
+export async function* scanRun(
+  butler: Butler,
+  graph: QuantumGraph,
+  unseen: UnseenStatus,
+): AsyncGenerator<ScannedQuantum> {
   const runs = (await butler.registry.findCollection(graph.header.outputRun)) ? [graph.header.outputRun] : [];
-  const blocks = new Uint8Array(graph.size);
+  const statuses = new GraphStatuses(graph.size, (index) => graph.predecessors(index), unseen);
   for (const label of graph.taskLabels) {
     const { allOutputs, metadataOutput, logOutput } = graph.pipelineGraph.task(label);
     const existing = new Map<string, Map<string, DatasetRef>>();
@@ -45,12 +49,8 @@ export async function* scanRun(butler: Butler, graph: QuantumGraph): AsyncGenera
       const { key } = node.dataId;
       const metadata = existing.get(metadataOutput.datasetTypeName)!.get(key);
       const log = logOutput && existing.get(logOutput.datasetTypeName)!.get(key);
-      const status = statusFromFiles(
-        metadata ? "readable" : "absent",
-        log ? "readable" : logOutput ? "absent" : "not expected",
-        graph.predecessors(node.index).some((other) => blocks[other]),
-      );
-      blocks[node.index] = Number(status === "FAILED" || status === "BLOCKED");
+      const logState = log ? "readable" : logOutput ? "absent" : "not expected";
+      const status = statuses.settle(node.index, statusFromFiles(metadata ? "readable" : "absent", logState));
       yield {
         node,
         outputs: node.quantum.outputRefs.map((predicted) => ({
