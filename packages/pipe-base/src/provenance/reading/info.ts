@@ -53,7 +53,7 @@ export interface ProvenanceQuantumInfo
   readonly taskLabel: string;
   readonly pipelineNode: TaskNode;
   readonly dataId: DataCoordinate;
-  /** Oldest first. A blocked quantum has none. */
+  /** Oldest first. A blocked quantum has none, and one that was never reached has one, `UNKNOWN`, with no worker. */
   readonly attempts: readonly QuantumAttempt[];
   /** The ids of the datasets that were predicted, by connection name. */
   readonly inputs: Readonly<Record<string, readonly string[]>>;

@@ -39,7 +39,9 @@ function unrecorded({ worker, start, end, failure }: ObservedAttempt): AttemptEn
 }
 
 /** Adds what was seen of the latest attempts. Where there are files, they end with the same attempts. */
-export function withObserved(inFiles: AttemptEntry[], observed: readonly ObservedAttempt[]): AttemptEntry[] {
+export function withObserved(inFiles: AttemptEntry[], ordered: readonly ObservedAttempt[]): AttemptEntry[] {
+  // A job that was called off before any worker took it is no attempt.
+  const observed = ordered.filter(({ worker, failure }) => worker || statusWithoutFiles(failure) !== "UNKNOWN");
   const offset = inFiles.length - observed.length;
   if (offset < 0) return [...observed.slice(0, -offset).map(unrecorded), ...inFiles];
   return inFiles.map((entry, at) => {
@@ -56,6 +58,6 @@ function isSame({ model: a }: AttemptEntry, { model: b }: AttemptEntry): boolean
 
 /** The attempts that an earlier command recorded, then those that it did not know of. */
 export function afterEarlier(earlier: readonly AttemptEntry[], found: readonly AttemptEntry[]): AttemptEntry[] {
-  const begun = earlier.filter(({ model }) => model.status !== Status.UNKNOWN || model.skybutler?.start);
+  const begun = earlier.filter(({ model }) => model.status !== Status.UNKNOWN || model.skybutler?.worker);
   return [...begun, ...found.filter((entry) => !begun.some((known) => isSame(known, entry)))];
 }
