@@ -35,6 +35,14 @@ export interface UsageModel {
   readonly run_time_cpu: number;
 }
 
+/** A job of a batch system such as Slurm. */
+export interface BatchJobModel {
+  readonly id: string;
+  readonly node: string;
+  /** The seconds from its submission to its start. */
+  readonly waited: number;
+}
+
 export interface AttemptModel {
   attempt: number;
   status: number;
@@ -43,7 +51,7 @@ export interface AttemptModel {
   resource_usage: UsageModel | null;
   previous_process_quanta: readonly string[];
   /** Ours alone: Python skips it. Times are given only where there is no resource usage. */
-  skybutler?: { worker?: string; start?: number; end?: number; problem?: string };
+  skybutler?: { worker?: string; start?: number; end?: number; problem?: string; job?: BatchJobModel | undefined };
 }
 
 export interface QuantumModel {

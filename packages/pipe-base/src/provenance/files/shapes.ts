@@ -21,7 +21,13 @@ function attempt(): Shape {
     run_time: number,
     run_time_cpu: number,
   };
-  const own = { worker: optional(text), start: optional(number), end: optional(number), problem: optional(text) };
+  const own = {
+    worker: optional(text),
+    start: optional(number),
+    end: optional(number),
+    problem: optional(text),
+    job: optional(fields({ id: text, node: text, waited: number })),
+  };
   return fields({
     attempt: optional(number),
     status: optional(number),

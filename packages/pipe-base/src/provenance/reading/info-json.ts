@@ -42,6 +42,7 @@ function attemptOf(json: AttemptModel): QuantumAttempt {
     worker: own?.worker,
     start,
     end: usage ? start! + 1000 * (usage.prep_time + usage.init_time + usage.run_time) : own?.end,
+    job: own?.job,
     problem: own?.problem,
   };
 }

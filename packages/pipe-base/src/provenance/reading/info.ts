@@ -41,6 +41,8 @@ export interface QuantumAttempt {
   /** In milliseconds since 1970. */
   readonly start: number | undefined;
   readonly end: number | undefined;
+  /** The batch job that it ran in, if any, with its node and the seconds that the job waited to start. */
+  readonly job: { readonly id: string; readonly node: string; readonly waited: number } | undefined;
   /** What is wrong with its log or metadata file. */
   readonly problem: string | undefined;
 }

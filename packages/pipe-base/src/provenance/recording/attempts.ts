@@ -1,6 +1,6 @@
 import { type ButlerLogRecord, type ButlerLogRecords, stringifyJson } from "@skybutler/daf-butler";
 import type { TaskMetadataJson } from "../../model/metadata.ts";
-import type { AttemptModel, ExceptionModel, UsageModel } from "../files/models.ts";
+import type { AttemptModel, BatchJobModel, ExceptionModel, UsageModel } from "../files/models.ts";
 import type { FileState } from "../files/status.ts";
 import { QuantumAttemptStatus as Status, statusFromFiles } from "../files/status.ts";
 
@@ -55,6 +55,11 @@ function usageOf(quantum: TaskMetadataJson | undefined): UsageModel | null {
   };
 }
 
+function batchJobOf(job: TaskMetadataJson | undefined): BatchJobModel | undefined {
+  const [id, node = "", waited] = ["batch_job_id", "batch_node", "batch_wait_time"].map((key) => valueIn(job, key));
+  return id === undefined ? undefined : { id: String(id), node: String(node), waited: Number(waited) || 0 };
+}
+
 /** The error that a task noted before it went on to write partial outputs. */
 export function notedException(task: TaskMetadataJson | undefined): ExceptionModel | null {
   const failure = task?.metadata?.failure;
@@ -92,7 +97,7 @@ function attemptFrom(
       exception: extra.exception ?? null,
       resource_usage: usageOf(quantum),
       previous_process_quanta: extra.previous_process_quanta ?? [],
-      skybutler: { worker: worker ? String(worker) : undefined },
+      skybutler: { worker: worker ? String(worker) : undefined, job: batchJobOf(json?.metadata?.job) },
     },
     log: log ?? null,
     metadata: metadata?.text ?? (json ? stringifyJson(json) : null),

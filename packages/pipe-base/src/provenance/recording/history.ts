@@ -2,6 +2,7 @@
 
 import type { ButlerLogRecord } from "@skybutler/daf-butler";
 import { LEVELS } from "../../runtimes/typescript/logger.ts";
+import type { BatchJobModel } from "../files/models.ts";
 import { QuantumAttemptStatus as Status, statusWithoutFiles } from "../files/status.ts";
 import { type AttemptEntry, bareAttempt } from "./attempts.ts";
 
@@ -11,6 +12,7 @@ export interface ObservedAttempt {
   /** In milliseconds since 1970. */
   readonly start: number;
   readonly end: number;
+  readonly job?: BatchJobModel | undefined;
   readonly failure?:
     | {
         readonly kind: string;
@@ -28,10 +30,10 @@ function recordOf(line: string, time: number): ButlerLogRecord {
   return { name, asctime: new Date(time).toISOString(), message, levelno: LEVELS[levelname]!, levelname, ...source };
 }
 
-function unrecorded({ worker, start, end, failure }: ObservedAttempt): AttemptEntry {
+function unrecorded({ worker, start, end, job, failure }: ObservedAttempt): AttemptEntry {
   const status = statusWithoutFiles(failure);
   const entry = bareAttempt(Status[status]);
-  entry.model.skybutler = { worker, start, end };
+  entry.model.skybutler = { worker, start, end, job: job && { id: job.id, node: job.node, waited: job.waited } };
   if (failure && status === "ABORTED")
     entry.model.exception = { type_name: failure.className, message: failure.message, metadata: {} };
   if (failure?.logTail.length) entry.log = failure.logTail.map((line) => recordOf(line, end));
