@@ -27,6 +27,9 @@ catalogs:
     aladin-lite:
       specifier: ^3.8.2
       version: 3.8.2
+    astronomy-engine:
+      specifier: ^2.1.19
+      version: 2.1.19
     bullmq:
       specifier: ^6.7.0
       version: 6.7.12
@@ -245,6 +248,9 @@ importers:
       '@skybutler/pipe-base':
         specifier: workspace:^
         version: link:../pipe-base
+      astronomy-engine:
+        specifier: 'catalog:'
+        version: 2.1.19
       commander:
         specifier: 'catalog:'
         version: 14.0.3
@@ -1402,6 +1408,9 @@ packages:
   ast-kit@3.0.1:
     resolution: {integrity: sha512-fCGiQvmHghhf858e/SVGh2aUo/FsbtB5qB8bifo6ygHK5OMcGna56FUvS0IrYvo+unYwIi1nCklEh/KUaOKVmg==}
     engines: {node: ^22.18.0 || >=24.11.0}
+
+  astronomy-engine@2.1.19:
+    resolution: {integrity: sha512-8yWKNf7UeNbH458h3sAJ6ZgAjE5jTXp/mNNRFoC20j2SHwZIjAQeEsBB2Q3uCFRaTCCJRv33K2XhkhZQMXoX6w==}
 
   async-function@1.0.0:
     resolution: {integrity: sha512-hsU18Ae8CDTR6Kgu9DYf0EbCr/a5iGL0rytQDobUcdpYOKokk8LEjVphnXkDkgpi0wYVsqrXuP0bZxJaTqdgoA==}
@@ -4064,6 +4073,8 @@ snapshots:
       '@babel/parser': 8.1.9
       estree-walker: 3.0.3
       pathe: 2.0.3
+
+  astronomy-engine@2.1.19: {}
 
   async-function@1.0.0: {}
 

@@ -20,6 +20,7 @@ catalog:
   "@uwdata/flechette": ^2.7.0
   bullmq: ^6.7.0
   aladin-lite: ^3.8.2
+  astronomy-engine: ^2.1.19
   commander: ^14.0.0
   csv-parse: ^7.0.3
   csv-stringify: ^6.9.0
