@@ -125,7 +125,7 @@ it.runIf(process.env.SKYBUTLER_LONG_TESTS)("a link is found behind millions of o
   const database = new Database(join(butler.root, "gen3.sqlite3"));
   database.exec(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 2100000)
     INSERT INTO file_datastore_records (dataset_id, path, formatter, storage_class, component, file_size)
-    SELECT printf('%032d', i), printf('%07d', i), '', '', '', 1000 FROM n`);
+    SELECT printf('%032d', i), printf('%07d', i), 'f', 's', 'c', 1000 FROM n`);
   database.close();
   const linked = await ingest(butler, writeFile(join(folder, "1.yaml"), "v: 1\n"), "linked", "symlink");
   await expect(ingest(butler, join(folder, "1.yaml"), "second", "move")).rejects.toThrow(linked.id);
