@@ -39,7 +39,8 @@ export function declarationsFor(storageClass: StorageClass, config: Readonly<Con
   const formatters: ConfigData = {};
   const pending = [storageClass];
   for (const { name, pytype, inheritsFrom, components, derivedComponents, parameters, formatter } of pending) {
-    if (name in present || name in storageClasses) continue;
+    // Python makes each `_mock_` class on demand, and its own `pipetask --mock` fails on one that butler.yaml declares.
+    if (name in present || name in storageClasses || name.startsWith("_mock_")) continue;
     // Python would refuse the whole repository over a class with just one stored component, or one that holds itself.
     const others = (all: StorageClass["components"]): object =>
       Object.fromEntries(Object.entries(all).filter(([, kind]) => kind !== name));
