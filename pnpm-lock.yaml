@@ -254,6 +254,9 @@ importers:
       commander:
         specifier: 'catalog:'
         version: 14.0.3
+      fast-png:
+        specifier: 'catalog:'
+        version: 8.0.0
       fflate:
         specifier: 'catalog:'
         version: 0.8.4
@@ -264,9 +267,6 @@ importers:
       assemblyscript:
         specifier: ^0.28.20
         version: 0.28.20
-      fast-png:
-        specifier: 'catalog:'
-        version: 8.0.0
     optionalDependencies:
       aladin-lite:
         specifier: 'catalog:'

@@ -50,17 +50,20 @@ export function decodeRows(
   bitpix: number,
   scaling: Scaling,
   { width, stride }: { width: number; stride: number },
-  out: Float32Array,
+  out: Float32Array | Float64Array,
 ): void {
   const { scale, zero, blank } = scaling;
-  // The two common types have quick loops, as has our own compact variance. Those add in single precision, which is exact for a small whole offset.
-  if (bitpix === -32 && scale === 1 && zero === 0) loops().decodeFloats(bytes, out, width, stride);
+  const decodeEachRow = (): void => {
+    for (let at = 0, from = 0; at < out.length; at += width, from += (stride * Math.abs(bitpix)) / 8)
+      decodePixels(bytes.subarray(from), bitpix, scaling, out.subarray(at, at + width));
+  };
+  if (out instanceof Float64Array) decodeEachRow();
+  // The two common types have quick loops, as has our own compact variance. They add in single precision, which is
+  // exact for a small whole offset.
+  else if (bitpix === -32 && scale === 1 && zero === 0) loops().decodeFloats(bytes, out, width, stride);
   else if (bitpix === 16 && scale === 1 && Number.isNaN(blank) && Number.isInteger(zero) && Math.abs(zero) < 2 ** 23)
     loops().decodeShorts(bytes, out, width, stride, zero);
   else if (bitpix === 16 && blank === -32768 && scale !== 1 && zero === 32767 * scale)
     loops().decodeSteps(bytes, out, width, stride, scale);
-  else {
-    for (let at = 0, from = 0; at < out.length; at += width, from += (stride * Math.abs(bitpix)) / 8)
-      decodePixels(bytes.subarray(from), bitpix, scaling, out.subarray(at, at + width));
-  }
+  else decodeEachRow();
 }

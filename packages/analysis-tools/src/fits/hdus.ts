@@ -61,10 +61,13 @@ function* splitLines(bytes: Uint8Array): Generator<string> {
   }
 }
 
-async function readHeader(source: ByteSource, start: number): Promise<{ header: FitsHeader; end: number }> {
+/** Gives `undefined` where no extension starts, since some programs leave padding or notes after the last HDU. */
+async function readHeader(source: ByteSource, start: number): Promise<{ header: FitsHeader; end: number } | undefined> {
   const lines: string[] = [];
   for (let offset = start; offset < source.size; offset += 6 * BLOCK) {
-    for (const line of splitLines(await source.read(offset, Math.min(6 * BLOCK, source.size - offset)))) {
+    const bytes = await source.read(offset, Math.min(6 * BLOCK, source.size - offset));
+    if (start > 0 && offset === start && !startsWith(bytes, "XTENSION")) return undefined;
+    for (const line of splitLines(bytes)) {
       if (line.startsWith("END     ")) {
         return { header: new FitsHeader(parseCards(lines)), end: start + padded((lines.length + 1) * CARD) };
       }
@@ -79,10 +82,10 @@ async function readHeader(source: ByteSource, start: number): Promise<{ header: 
 async function* walkHdus(source: ByteSource): AsyncGenerator<Hdu> {
   let [cards, inherited] = [0, 0];
   for (let index = 0, offset = 0; offset < source.size; index++) {
-    // Some programs leave padding or notes after the last HDU.
-    if (index > 0 && !startsWith(await source.read(offset, Math.min(8, source.size - offset)), "XTENSION")) return;
+    const found = await readHeader(source, offset);
+    if (!found) return;
     if (index >= FITS_LIMITS.hdus) throw new FitsError(`It has more than the limit of ${FITS_LIMITS.hdus} HDUs.`);
-    const { header, end } = await readHeader(source, offset);
+    const { header, end } = found;
     cards += (end - offset) / CARD + inherited;
     if (index === 0) inherited = header.cards.length;
     if (cards > FITS_LIMITS.fileCards)
@@ -96,6 +99,21 @@ async function* walkHdus(source: ByteSource): AsyncGenerator<Hdu> {
     yield { index, header, dataOffset: end, dataBytes };
     offset = end + padded(dataBytes);
   }
+}
+
+/** Gives HDUs by their position. Headers are read only as far as has been asked, and each only once. */
+export function hduFinder(source: ByteSource): (index: number) => Promise<Hdu | undefined> {
+  const walk = readHdus(source);
+  const steps: Promise<IteratorResult<Hdu>>[] = [];
+  return async (index) => {
+    for (let at = 0; at <= index; at++) {
+      steps[at] ??= walk.next();
+      const step = await steps[at]!;
+      if (step.done) break;
+      if (at === index) return step.value;
+    }
+    return undefined;
+  };
 }
 
 /** Walks the file's headers. It reads none of the data, but for the tables of distortion that a header names. */

@@ -6,13 +6,13 @@ import { FitsError } from "./errors.ts";
 import { bitpixOf, type Hdu } from "./hdus.ts";
 
 /** Fills `out` with a box of an uncompressed image `stride` pixels wide, whose planes count as further rows. */
-export async function readPlainBox(
+export async function readPlainBox<Pixels extends Float32Array | Float64Array>(
   source: ByteSource,
   { header, dataOffset }: Hdu,
   stride: number,
   { x, y, width, height }: PixelBox,
-  out: Float32Array,
-): Promise<Float32Array> {
+  out: Pixels,
+): Promise<Pixels> {
   const [bitpix, scaling] = [bitpixOf(header), scalingOf(header)];
   const size = Math.abs(bitpix) / 8;
   // A piece of a local file should stay in the processor's cache, while a remote one is worth fewer requests.

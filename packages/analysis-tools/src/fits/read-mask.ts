@@ -50,11 +50,8 @@ export function maskOf(source: ByteSource, hdu: Hdu, { width, height }: ImageSha
         await readPlainFlags(source, hdu, width, { ...box, y: plane * height + box.y }, out);
         return out;
       }
-      const { readTiledRows } = await import("./tiles.ts");
-      const rows = maskArray(bytes, width * box.height, out);
-      await readTiledRows(source, hdu, { width, height }, { start: box.y, stop: box.y + box.height, plane }, rows);
-      for (let row = 0; rows !== out && row < box.height; row++)
-        out.set(rows.subarray(row * width + box.x, row * width + box.x + box.width), row * box.width);
+      const { readTiledBox } = await import("./tiles.ts");
+      await readTiledBox(source, hdu, { width, height }, box, plane, out);
       return out;
     },
   };

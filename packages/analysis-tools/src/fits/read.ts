@@ -1,6 +1,6 @@
 import { type ByteSource, InvalidArgumentError, sourceOfBytes } from "@skybutler/daf-butler";
 import { counted } from "@skybutler/daf-butler/internal";
-import type { PixelBox } from "../geometry/box.ts";
+import type { ImageShape, PixelBox } from "../geometry/box.ts";
 import { FitsError } from "./errors.ts";
 import { gunzip, isGzip } from "./gzip.ts";
 import { axesOf, type Hdu, isTiled, readHdus, requireFits } from "./hdus.ts";
@@ -40,6 +40,22 @@ function arrayFor({ width, height }: PixelBox, offered: Float32Array | undefined
   return offered?.length === width * height ? offered : new Float32Array(width * height);
 }
 
+/** Fills `out` with a box of one plane of an HDU's image, reading only the rows or tiles that hold it. */
+export async function readHduBox<Pixels extends Float32Array | Float64Array>(
+  source: ByteSource,
+  hdu: Hdu,
+  shape: ImageShape,
+  box: PixelBox,
+  plane: number,
+  out: Pixels,
+): Promise<Pixels> {
+  if (out.length === 0) return out;
+  if (!isTiled(hdu)) return readPlainBox(source, hdu, shape.width, { ...box, y: plane * shape.height + box.y }, out);
+  const { readTiledBox } = await import("./tiles.ts");
+  await readTiledBox(source, hdu, shape, box, plane, out);
+  return out;
+}
+
 /** The image of an HDU for which `holdsImage` is true. */
 export function imageOf(source: ByteSource, hdu: Hdu, primary: FitsHeader): ImageRows {
   const tiled = isTiled(hdu);
@@ -54,8 +70,10 @@ export function imageOf(source: ByteSource, hdu: Hdu, primary: FitsHeader): Imag
     checkGrowth(hdu.dataBytes, 4 * width * height * planes, "Its tiles unpack to", "Unpack it with funpack first.");
   // Observatories keep the time, filter and target in the primary header, and the pixels in an extension.
   // An extension's own WCS is whole, and must not be mixed with the primary one's.
+  // Rubin's extensions, which have EXTTYPE, never inherit one: any WCS in the primary header is the raw frame's.
+  const ownsWcs = hdu.header.card("CTYPE1") !== undefined || hdu.header.card("EXTTYPE") !== undefined;
   const isOwn = (keyword: string): boolean =>
-    hdu.header.card(keyword) !== undefined || (hdu.header.card("CTYPE1") !== undefined && WCS_KEYWORD.test(keyword));
+    hdu.header.card(keyword) !== undefined || (ownsWcs && WCS_KEYWORD.test(keyword));
   const inherited = hdu.index === 0 ? [] : primary.cards.filter(({ keyword }) => !isOwn(keyword));
   const header = new FitsHeader([...hdu.header.cards, ...inherited]).filter((keyword) => !STRUCTURAL.test(keyword));
 
@@ -72,24 +90,27 @@ export function imageOf(source: ByteSource, hdu: Hdu, primary: FitsHeader): Imag
         `Rows ${start} to ${stop} of plane ${plane} lie outside an image of ${height} rows and ${counted(planes, "plane")}.`,
       );
     }
-    const box = { x: 0, y: plane * height + start, width, height: stop - start };
-    const out = arrayFor(box, into);
-    if (!tiled || out.length === 0) return readPlainBox(source, hdu, width, box, out);
-    const { readTiledRows } = await import("./tiles.ts");
-    await readTiledRows(source, hdu, { width, height }, { start, stop, plane }, out);
-    return out;
+    const box = { x: 0, y: start, width, height: stop - start };
+    return readHduBox(source, hdu, { width, height }, box, plane, arrayFor(box, into));
   }
 
   const readBox = (box: PixelBox, into?: Float32Array): Promise<Float32Array> =>
-    readPlainBox(source, hdu, width, box, arrayFor(box, into));
-  return { header, width, height, planes, read, ...(!tiled && { readBox }) };
+    readHduBox(source, hdu, { width, height }, box, 0, arrayFor(box, into));
+  return { header, width, height, planes, read, readBox };
+}
+
+/** What an extension holds, such as `MASK`. Rubin's older files say it in EXTTYPE alone. */
+export function roleOf({ header }: Hdu): string | undefined {
+  const name = header.text("EXTNAME");
+  // fpack gives this name to every extension that has none.
+  return name === undefined || name === "COMPRESSED_IMAGE" ? header.text("EXTTYPE") : name;
 }
 
 /** Adds the MASK and VARIANCE extensions that come straight after an image's own HDU. */
 async function withPlanes(source: ByteSource, image: ImageRows, following: AsyncIterable<Hdu>): Promise<ImageRows> {
   let { mask, variance } = image;
   for await (const hdu of following) {
-    const name = hdu.header.text("EXTNAME");
+    const name = roleOf(hdu);
     if ((name !== "MASK" && name !== "VARIANCE") || !holdsImage(hdu)) break;
     const plane = imageOf(source, hdu, new FitsHeader());
     if (plane.width !== image.width || plane.height !== image.height || plane.planes !== image.planes) break;
@@ -117,8 +138,13 @@ export async function openFitsImage(
   for await (const hdu of hdus) {
     primary ??= hdu.header;
     const chosen = wanted === undefined || wanted === hdu.index || wanted === hdu.header.text("EXTNAME");
+    if (!chosen || !holdsImage(hdu)) continue;
+    const image = imageOf(source, hdu, primary);
+    // Integers whose bits have names are themselves a mask.
+    const isMask = Object.keys(maskBitsOf(hdu.header)).length > 0 && (roleOf(hdu) ?? "MASK") === "MASK";
+    const mask = isMask ? maskOf(source, hdu, image) : undefined;
     // Leaving the loop ends the walk, so the planes must be found first.
-    if (chosen && holdsImage(hdu)) return await withPlanes(source, imageOf(source, hdu, primary), hdus);
+    return mask ? { ...image, mask } : await withPlanes(source, image, hdus);
   }
   throw new FitsError(wanted === undefined ? "It holds no image." : `It holds no image in HDU ${wanted}.`);
 }

@@ -1,167 +1,193 @@
-// Tile-compressed images, as fpack and astropy write them (FITS standard 4.0, section 10).
-
+// Tile-compressed images, as fpack, astropy and Rubin's stack write them (FITS standard 4.0, section 10).
 import type { ByteSource } from "@skybutler/daf-butler";
-import { Gunzip } from "fflate";
-import type { ImageShape } from "../geometry/box.ts";
+import { type ImageShape, intersectBoxes, type PixelBox } from "../geometry/box.ts";
 import { viewOf } from "../loops/plain/view.ts";
-import { cellExtent, cellNumber, columnsOf } from "./columns.ts";
-import { decodePixels, scalingOf } from "./decode.ts";
+import { decodePixels } from "./decode.ts";
 import { FitsError } from "./errors.ts";
-import { bitpixOf, countOf, type Hdu } from "./hdus.ts";
+import type { Hdu } from "./hdus.ts";
 import type { FitsHeader } from "./header.ts";
+import { inflateMembers } from "./inflate.ts";
 import type { MaskPixels } from "./mask.ts";
+import { dequantize } from "./quantization.ts";
 import { decodeRice } from "./rice.ts";
+import { findTiles, riceSettingsOf, type Tile } from "./tile-index.ts";
+
+type Pixels = Float32Array | Float64Array | MaskPixels;
 
 const UNSCALED = { scale: 1, zero: 0, blank: NaN };
-const EXACT_ZERO = -2147483646;
-const DITHER_PERIOD = 10_000;
-let dithers: Float32Array | undefined;
+/** Tiles are fetched and unpacked in groups of this many pixels, which bounds the memory in use. */
+const GROUP_PIXELS = 2 ** 21;
+/** A group is inflated in batches of this many pixels, side by side. */
+const BATCH_PIXELS = 2 ** 17;
+/** Tiles that lie at most this many bytes apart are fetched by one read. */
+const MAX_GAP = 2 ** 12;
 
-function ditherSequence(): Float32Array {
-  let seed = 1;
-  dithers ??= new Float32Array(DITHER_PERIOD).map(() => {
-    seed = (seed * 16807) % 2147483647;
-    return seed / 2147483647;
-  });
-  return dithers;
-}
+const damagedGzip = (cause?: unknown): FitsError =>
+  new FitsError("One of its gzip-compressed tiles is damaged.", { cause });
 
-/** Turns a tile's integers back into the floats that they were quantised from. */
-function dequantise(
-  values: Float64Array,
-  tile: number,
-  header: FitsHeader,
-  scale: number,
-  zero: number,
-  blank: number,
-): void {
-  const method = header.text("ZQUANTIZ") ?? "";
-  const sequence = method.startsWith("SUBTRACTIVE_DITHER") ? ditherSequence() : undefined;
-  const keepsZero = method === "SUBTRACTIVE_DITHER_2";
-  let seed = (tile + countOf(header, "ZDITHER0", 1) - 1 + DITHER_PERIOD) % DITHER_PERIOD;
-  let next = sequence ? Math.floor(sequence[seed]! * 500) : 0;
-  for (let i = 0; i < values.length; i++) {
-    const stored = values[i]!;
-    if (stored === blank) values[i] = NaN;
-    else if (keepsZero && stored === EXACT_ZERO) values[i] = 0;
-    else values[i] = (sequence ? stored - sequence[next]! + 0.5 : stored) * scale + zero;
-    if (sequence && ++next === DITHER_PERIOD) {
-      seed = (seed + 1) % DITHER_PERIOD;
-      next = Math.floor(sequence[seed]! * 500);
+/** Splits tiles, in their order, into lists that each hold about `pixels` pixels. */
+function splitByPixels(tiles: readonly Tile[], pixels: number): Tile[][] {
+  const lists: Tile[][] = [];
+  let room = 0;
+  for (const tile of tiles) {
+    if (room <= 0) {
+      lists.push([]);
+      room = pixels;
     }
+    lists.at(-1)!.push(tile);
+    // Even the smallest tile may have a kilobyte of data.
+    room -= Math.max(256, tile.width * tile.height);
   }
+  return lists;
 }
 
-/** In small pieces, so that a tile which unpacks to more than its pixels can hold is stopped there. */
-function inflate(bytes: Uint8Array, count: number): Uint8Array {
-  const out = new Uint8Array(8 * count);
-  let size = 0;
-  const stream = new Gunzip((chunk) => {
-    out.set(chunk, size);
-    size += chunk.length;
+/** The stored bytes of each tile. */
+async function fetchTiles(source: ByteSource, tiles: readonly Tile[]): Promise<Map<Tile, Uint8Array>> {
+  const ranges: { start: number; end: number; tiles: Tile[] }[] = [];
+  for (const tile of tiles.toSorted((a, b) => a.offset - b.offset)) {
+    if (tile.offset > (ranges.at(-1)?.end ?? -Infinity) + MAX_GAP)
+      ranges.push({ start: tile.offset, end: 0, tiles: [] });
+    const range = ranges.at(-1)!;
+    range.end = Math.max(range.end, tile.offset + tile.length);
+    range.tiles.push(tile);
+  }
+  const fetched = new Map<Tile, Uint8Array>();
+  for (const { start, end, tiles: inRange } of ranges) {
+    const bytes = await source.read(start, end - start);
+    if (bytes.length < end - start) throw new FitsError("It is truncated: it shrank while being read.");
+    for (const tile of inRange) fetched.set(tile, bytes.subarray(tile.offset - start).subarray(0, tile.length));
+  }
+  return fetched;
+}
+
+/** Replaces the bytes of each gzip-compressed tile by what they inflate to. */
+async function inflateTiles(batch: readonly Tile[], bytesOf: Map<Tile, Uint8Array>): Promise<void> {
+  const tiles = batch.filter(({ codec }) => codec === "gzip" || codec === "shuffledGzip");
+  if (tiles.length === 0) return;
+  const members = tiles.map((tile) => bytesOf.get(tile)!);
+  const sizes = members.map((member, i) => {
+    // A member ends with its inflated size, which the inflater holds it to.
+    const size = member.length < 18 ? 0 : viewOf(member).getUint32(member.length - 4, true);
+    if (size === 0 || size > 8 * tiles[i]!.width * tiles[i]!.height) throw damagedGzip();
+    return size;
   });
-  try {
-    for (let at = 0; at < bytes.length; at += 2 ** 13)
-      stream.push(bytes.subarray(at, at + 2 ** 13), at + 2 ** 13 >= bytes.length);
-  } catch (cause) {
-    throw new FitsError("One of its gzip-compressed tiles is damaged.", { cause });
+  const inflated = await inflateMembers(members, sizes).catch((cause: unknown) => {
+    throw damagedGzip(cause);
+  });
+  let end = 0;
+  for (const [i, tile] of tiles.entries()) {
+    bytesOf.set(tile, inflated.subarray(end, end + sizes[i]!));
+    end += sizes[i]!;
   }
-  return out.subarray(0, size);
+  if (end !== inflated.length) throw damagedGzip();
 }
 
-function decodePlain(bytes: Uint8Array, floats: boolean, shuffled: boolean, out: Float64Array): void {
-  const width = bytes.length / out.length;
-  if (!(floats ? [4, 8] : [1, 2, 4, 8]).includes(width)) throw new FitsError("One of its tiles has the wrong size.");
-  const ordered = shuffled ? bytes.map((_, i) => bytes[(i % width) * out.length + Math.floor(i / width)]!) : bytes;
-  decodePixels(ordered, (floats ? -8 : 8) * width, UNSCALED, out);
-}
-
-function parameter(header: FitsHeader, name: string, fallback: number): number {
-  for (let n = 1; header.text(`ZNAME${n}`); n++)
-    if (header.text(`ZNAME${n}`) === name) return countOf(header, `ZVAL${n}`);
-  return fallback;
-}
-
-/** Fills `out` with rows of one plane, reading only the tiles that hold them. */
-export async function readTiledRows(
-  source: ByteSource,
-  { header, dataOffset, dataBytes }: Hdu,
-  { width, height }: ImageShape,
-  { start, stop, plane }: { start: number; stop: number; plane: number },
-  out: Float32Array | MaskPixels,
-): Promise<void> {
-  const codec = header.text("ZCMPTYPE") ?? "an unnamed method";
-  if (!["RICE_1", "RICE_ONE", "GZIP_1", "GZIP_2", "NOCOMPRESS"].includes(codec)) {
-    throw new FitsError(`It is compressed with ${codec}; only Rice and gzip tiles are read. Unpack it with funpack.`);
+/** Fills `words` from a shuffled tile, which holds the first byte of every number, then every second byte, and so on. */
+function unshuffleWords(bytes: Uint8Array, first: number, words: Int32Array): void {
+  const count = bytes.length / 4;
+  for (let i = 0, at = first; i < words.length; i++, at++) {
+    words[i] = (bytes[at]! << 24) | (bytes[at + count]! << 16) | (bytes[at + 2 * count]! << 8) | bytes[at + 3 * count]!;
   }
-  if (countOf(header, "ZTILE3", 1) !== 1) throw new FitsError("Its tiles span several planes. Unpack it with funpack.");
-  const tileWidth = countOf(header, "ZTILE1", width);
-  const tileHeight = countOf(header, "ZTILE2", 1);
-  const across = Math.ceil(width / tileWidth);
-  const planeStart = plane * across * Math.ceil(height / tileHeight);
-  const first = planeStart + Math.floor(start / tileHeight) * across;
-  const count = planeStart + Math.ceil(stop / tileHeight) * across - first;
-  const [rowBytes, rows] = [countOf(header, "NAXIS1"), countOf(header, "NAXIS2")];
-  const columns = columnsOf(header);
-  const main = columns.get("COMPRESSED_DATA");
-  const [riceWidth, riceBlock] = [parameter(header, "BYTEPIX", 4), parameter(header, "BLOCKSIZE", 32)];
-  if (
-    !main ||
-    !(first + count <= rows) ||
-    rows * rowBytes > dataBytes ||
-    riceBlock < 1 ||
-    (codec.startsWith("RICE") && ![1, 2, 4].includes(riceWidth))
+}
+
+/** The big-endian bytes of `length` numbers of a tile, each `size` bytes wide, from its number `first` on. */
+function storedNumbers(tile: Tile, bytes: Uint8Array, size: number, first: number, length: number): Uint8Array {
+  if (tile.codec !== "shuffledGzip") return bytes.subarray(first * size, (first + length) * size);
+  const ordered = new Uint8Array(length * size);
+  for (let byte = 0; byte < size; byte++) {
+    const from = (byte * bytes.length) / size + first;
+    for (let i = 0; i < length; i++) ordered[i * size + byte] = bytes[from + i]!;
+  }
+  return ordered;
+}
+
+function applyScaling(values: Float64Array, { scale, zero, blank }: Tile): void {
+  if (scale === 1 && zero === 0 && Number.isNaN(blank)) return;
+  for (let i = 0; i < values.length; i++) values[i] = values[i] === blank ? NaN : values[i]! * scale + zero;
+}
+
+/** Decodes tiles into the pixels of a box. Only the part of a tile that lies in the box is converted. */
+class TileDecoder {
+  readonly #values: Float64Array;
+  #integers = new Int32Array();
+  #rice: ReturnType<typeof riceSettingsOf> | undefined;
+
+  constructor(
+    private readonly header: FitsHeader,
+    private readonly box: PixelBox,
+    private readonly out: Pixels,
   ) {
-    throw new FitsError("Its header is damaged: the tiles do not fit the image.");
+    this.#values = new Float64Array(box.width);
   }
-  const table = viewOf(await source.read(dataOffset + first * rowBytes, count * rowBytes));
-  const spare = columns.get("GZIP_COMPRESSED_DATA");
-  const extents = Array.from({ length: count }, (_, i) => {
-    // A float tile that could not be quantised is kept whole in a column of its own.
-    const lossless = spare !== undefined && cellExtent(table, i * rowBytes, main)[0] === 0;
-    const [length, offset] = cellExtent(table, i * rowBytes, lossless ? spare : main);
-    return { lossless, length, offset };
-  });
-  const heap = countOf(header, "THEAP", rowBytes * rows);
-  const low = extents.reduce((least, { offset }) => Math.min(least, offset), Infinity);
-  const high = extents.reduce((most, { offset, length }) => Math.max(most, offset + length), 0);
-  if (heap + high > dataBytes) throw new FitsError("It is damaged: a tile lies outside its data.");
-  const packed = await source.read(dataOffset + heap + low, high - low);
 
-  const floats = bitpixOf(header, "ZBITPIX") < 0;
-  const { scale, zero, blank } = scalingOf(header);
-  const buffer = new Float64Array(Math.min(tileWidth, width) * Math.min(tileHeight, height));
-  extents.forEach(({ lossless, length, offset }, i) => {
-    const setting = (name: string): number | undefined => {
-      const column = columns.get(name);
-      return column ? cellNumber(table, i * rowBytes, column) : header.number(name);
-    };
-    const x0 = (i % across) * tileWidth;
-    const y0 = Math.floor((first + i - planeStart) / across) * tileHeight;
-    const [w, h] = [Math.min(tileWidth, width - x0), Math.min(tileHeight, height - y0)];
-    const values = buffer.subarray(0, w * h);
-    // Rows that share their bytes, and are not quantised each in its own way, need unpacking only once.
-    const before =
-      across === 1 && tileHeight === 1 && columns.size === 1 && !header.card("ZSCALE") ? extents[i - 1] : undefined;
-    if (before?.offset === offset && before.length === length) {
-      out.copyWithin(i * width, (i - 1) * width, i * width);
-      return;
-    }
-    // Tiles may share their bytes, so without this a small file could ask for any amount of work.
-    if (length > 16 * w * h + 1024) throw new FitsError("One of its tiles has the wrong size.");
-    const bytes = packed.subarray(offset - low, offset - low + length);
-    const step = floats && !lossless ? setting("ZSCALE") : undefined;
-    if (lossless) decodePlain(inflate(bytes, w * h), floats, false, values);
-    else if (codec.startsWith("RICE")) decodeRice(bytes, riceWidth, riceBlock, values);
-    else
-      decodePlain(codec === "NOCOMPRESS" ? bytes : inflate(bytes, w * h), floats && !step, codec === "GZIP_2", values);
-    if (step) dequantise(values, first + i, header, step, setting("ZZERO") ?? 0, setting("ZBLANK") ?? NaN);
-    const missing = floats ? NaN : (setting("ZBLANK") ?? blank);
-    for (let y = Math.max(start, y0); y < Math.min(stop, y0 + h); y++) {
-      for (let x = 0, from = (y - y0) * w, to = (y - start) * width + x0; x < w; x++) {
-        const stored = values[from + x]!;
-        out[to + x] = stored === missing ? NaN : stored * scale + zero;
+  decode(tile: Tile, bytes: Uint8Array): void {
+    const { box, out } = this;
+    const part = intersectBoxes(tile, box)!;
+    const firstOf = (y: number): number => (y - tile.y) * tile.width + part.x - tile.x;
+    const size = bytes.length / (tile.width * tile.height);
+    if (tile.codec === "rice") this.#decodeRice(bytes, firstOf(part.y + part.height - 1) + part.width);
+    else if (!(tile.holdsFloats ? [4, 8] : [1, 2, 4, 8]).includes(size))
+      throw new FitsError("One of its tiles has the wrong size.");
+    // Rubin's lossless planes take this way: the stored bits are those that the array wants.
+    const keepsBits =
+      tile.codec === "shuffledGzip" &&
+      size === 4 &&
+      out instanceof (tile.holdsFloats ? Float32Array : Uint32Array) &&
+      !tile.quantization &&
+      tile.scale === 1 &&
+      tile.zero === 0 &&
+      Number.isNaN(tile.blank);
+    const values = this.#values.subarray(0, part.width);
+    for (let y = part.y; y < part.y + part.height; y++) {
+      const [first, to] = [firstOf(y), (y - box.y) * box.width + part.x - box.x];
+      if (keepsBits) {
+        unshuffleWords(bytes, first, new Int32Array(out.buffer, out.byteOffset + 4 * to, part.width));
+        continue;
       }
+      if (tile.codec === "rice") values.set(this.#integers.subarray(first, first + part.width));
+      else {
+        const bitpix = (tile.holdsFloats ? -8 : 8) * size;
+        decodePixels(storedNumbers(tile, bytes, size, first, part.width), bitpix, UNSCALED, values);
+      }
+      if (tile.quantization) dequantize(values, first, tile.quantization);
+      applyScaling(values, tile);
+      out.set(values, to);
     }
-  });
+  }
+
+  #decodeRice(bytes: Uint8Array, count: number): void {
+    this.#rice ??= riceSettingsOf(this.header);
+    if (this.#integers.length < count) this.#integers = new Int32Array(count);
+    decodeRice(bytes, this.#rice.width, this.#rice.blockSize, this.#integers.subarray(0, count));
+  }
+}
+
+/** Whether a tile is a row that shares the bytes of the row below it, as those of a uniform plane do. */
+function repeats(tile: Tile, before: Tile | undefined, { width }: ImageShape): boolean {
+  if (!before || tile.width !== width || tile.height !== 1 || before.height !== 1) return false;
+  const isAlike = !tile.quantization && !before.quantization && Object.is(tile.blank, before.blank);
+  return isAlike && tile.offset === before.offset && tile.length === before.length;
+}
+
+/** Fills `out` with a box of one plane, reading only the tiles that hold it. The box must not be empty. */
+export async function readTiledBox(
+  source: ByteSource,
+  hdu: Hdu,
+  shape: ImageShape,
+  box: PixelBox,
+  plane: number,
+  out: Pixels,
+): Promise<void> {
+  const tiles = await findTiles(source, hdu, shape, box, plane);
+  const decoder = new TileDecoder(hdu.header, box, out);
+  const distinct = tiles.filter((tile, i) => !repeats(tile, tiles[i - 1], shape));
+  for (const group of splitByPixels(distinct, GROUP_PIXELS)) {
+    const bytesOf = await fetchTiles(source, group);
+    // Nothing is written until all have succeeded, since after a failure the caller may reuse `out`.
+    await Promise.all(splitByPixels(group, BATCH_PIXELS).map((batch) => inflateTiles(batch, bytesOf)));
+    for (const tile of group) decoder.decode(tile, bytesOf.get(tile)!);
+  }
+  for (const [row, tile] of tiles.entries()) {
+    if (repeats(tile, tiles[row - 1], shape)) out.copyWithin(row * box.width, (row - 1) * box.width, row * box.width);
+  }
 }
