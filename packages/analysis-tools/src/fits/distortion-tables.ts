@@ -1,25 +1,12 @@
 // Look-up tables of distortion lie in extensions of their own, which cards of the image's WCS name. Each table is
 // attached to the card that names it, so that copying the WCS copies the table too.
 import type { ByteSource } from "@skybutler/daf-butler";
+import { recordField, recordOf } from "./distortion-cards.ts";
 import { FitsError } from "./errors.ts";
 import { axesOf, type Hdu } from "./hdus.ts";
 import { type DistortionTable, type FitsCard, FitsHeader } from "./header.ts";
 import { FITS_LIMITS } from "./limits.ts";
 import { readPlainBox } from "./plain-image.ts";
-
-/** A field of a record that is spread over several cards, such as the 1 of `DP1 = 'EXTVER: 1'`. */
-export function recordField(header: FitsHeader, keyword: string, field: string): number | undefined {
-  for (const card of header.cards) {
-    const [name, value] = card.keyword === keyword ? String(card.value).split(":") : [];
-    if (name?.trim().toUpperCase() === field) return Number(value);
-  }
-  return header.number(`${keyword}.${field}`);
-}
-
-/** The keyword of the record that goes with `CPDIS1` or `D2IMDIS1`. */
-export function recordOf(keyword: string): string {
-  return keyword.replace("CPDIS", "DP").replace("D2IMDIS", "D2IM");
-}
 
 function extensionNamedBy(
   header: FitsHeader,
@@ -102,11 +89,4 @@ export function tableImages(
       ...{ CRVAL1: crval[0], CRVAL2: crval[1], CDELT1: cdelt[0], CDELT2: cdelt[1] },
     }),
   }));
-}
-
-/** Whether the first axis of the table on a card runs along the image's y. */
-export function isTransposed(header: FitsHeader, keyword: string): boolean {
-  if (keyword === "AXISCORR") return header.number(keyword) === 2;
-  const axis = Number(keyword.at(-1));
-  return (recordField(header, recordOf(keyword), `AXIS.${axis}`) ?? axis) !== axis;
 }

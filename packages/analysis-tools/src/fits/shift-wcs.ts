@@ -1,5 +1,5 @@
 import type { Point } from "../geometry/transform.ts";
-import { isTransposed } from "./distortion-tables.ts";
+import { isTransposed } from "./distortion-cards.ts";
 import { type FitsCard, FitsHeader } from "./header.ts";
 
 /** The header of the part of an image that starts at the pixel `origin`, with every WCS that it has moved along. */

@@ -3,15 +3,18 @@ import { type FitsCard, FitsHeader } from "./header.ts";
 /** The keywords of the FITS standard, which an alternative WCS repeats with a letter at their end. */
 const STANDARD = /(CTYPE|CUNIT|CRVAL|CRPIX|CDELT)[12]|(CD|PC)0*[12]_0*[12]|PV0*[12]_\d+|L(ON|AT)POLE|RADESYS|EQUINOX/
   .source;
-/** Older spellings, SIP, and the cards that name look-up tables. */
+/** Older spellings, SIP, the cards that name look-up tables, and our mark on a WCS that is an approximation. */
 const PRIMARY_ONLY =
-  /CROTA[12]|(CD|PC)00[12]00[12]|PROJP\d|RADECSYS|EPOCH|(A|B|AP|BP)_(ORDER|\d+_\d+)|(C[PQ]DIS|D[PQ]|D2IMDIS|D2IM)[12]|AXISCORR/
+  /CROTA[12]|(CD|PC)00[12]00[12]|PROJP\d|RADECSYS|EPOCH|(A|B|AP|BP)_(ORDER|\d+_\d+)|(C[PQ]DIS|D[PQ]|D2IMDIS|D2IM)[12]|AXISCORR|WCSAPPRX/
     .source;
+
+/** The solution of a scanned plate. It must go when the rest of a WCS does, since readers prefer it to that. */
+const PLATE = /AMD(RE)?[XY]\d+|PLT(RA[HMS]|DEC(SN|[DMS]))|PPO[1-6]|[XY]PIXELSZ|CNPIX[12]/.source;
 
 const PRIMARY_KEYWORD = new RegExp(`^(${STANDARD}|${PRIMARY_ONLY})$`);
 
 /** The keywords that say where an image's first two axes lie, in its primary WCS or in an alternative one. */
-export const WCS_KEYWORD: RegExp = new RegExp(`^((${STANDARD}|WCSNAME)[A-Z]?|${PRIMARY_ONLY})$`);
+export const WCS_KEYWORD: RegExp = new RegExp(`^((${STANDARD}|WCSNAME)[A-Z]?|${PRIMARY_ONLY}|${PLATE})$`);
 
 const SIP = /^(A|B|AP|BP)_/;
 /** These come several times, each with one field of a record such as `EXTVER: 1`. */

@@ -1,5 +1,5 @@
 // Distortions that are given as tables (Calabretta et al. 2004, as Hubble's files use it).
-import { isTransposed } from "../fits/distortion-tables.ts";
+import { isTransposed } from "../fits/distortion-cards.ts";
 import type { DistortionTable, FitsHeader } from "../fits/header.ts";
 import type { Distortion } from "./distortion.ts";
 import { WcsError } from "./errors.ts";

@@ -4,11 +4,13 @@ import { shiftWcs } from "../fits/shift-wcs.ts";
 import { primaryWcsOf } from "../fits/wcs-keywords.ts";
 import type { ImageShape } from "../geometry/box.ts";
 import { boxAround } from "../geometry/box.ts";
-import { apply, determinant, invert, type Point, type Transform } from "../geometry/transform.ts";
+import { apply, determinant, distance, invert, type Point, type Transform } from "../geometry/transform.ts";
 import { type Distortion, sipOf, tpvOf, undistort } from "./distortion.ts";
+import { WcsError } from "./errors.ts";
 import { frameOf, withETerms } from "./frames.ts";
 import { lookupsOf } from "./lookup.ts";
 import { axesOf, matrixOf, nativeToFrameOf } from "./parse.ts";
+import { hasPlateSolution, plateSolutionCards } from "./plate.ts";
 import { type Projection, projectionOf } from "./projections.ts";
 import { DEGREE, dot, multiplyRotations, type Rotation, rotate, transposed } from "./rotation.ts";
 
@@ -40,6 +42,35 @@ function pixelDistortionOf(header: FitsHeader, reference: Point): Distortion | u
   };
 }
 
+/** In pixels. The standard keywords of a scanned plate are a linear fit to its solution, and are good to about one. */
+const PLATE_TOLERANCE = 5;
+
+/**
+ * The plate solution of a header, as standard cards. It takes the place of those that the header has, as in astropy.
+ * A program that crops, resamples or solves a plate updates only one of the two, and nothing tells which.
+ */
+function plateWcsOf(header: FitsHeader): FitsHeader {
+  const standard = primaryWcsOf(header);
+  const plate = standard.filter((keyword) => /^(RADE(C)?SYS|EQUINOX)$/.test(keyword)).with(plateSolutionCards(header));
+  if (!standard.card("CTYPE1") || !standard.card("CRVAL1")) return plate;
+  const other = new Wcs(standard);
+  const reference = { x: (standard.number("CRPIX1") ?? 0) - 1, y: (standard.number("CRPIX2") ?? 0) - 1 };
+  const solution = new Wcs(plate);
+  // Points beside the reference pixel show a change of scale or direction.
+  const agrees = [reference, { ...reference, x: reference.x + 100 }, { ...reference, y: reference.y + 100 }].every(
+    (pixel) => {
+      const place = other.pixelToVector(pixel.x, pixel.y);
+      const found = place && solution.vectorToPixel(place);
+      return found !== undefined && distance(found, pixel) <= PLATE_TOLERANCE;
+    },
+  );
+  if (agrees && !other.isDistorted) return plate;
+  throw new WcsError(
+    "It has both a plate solution (AMDX1 and the like) and a standard WCS that differs from it. Remove the cards of " +
+      "the one that is out of date.",
+  );
+}
+
 /**
  * Where an image's pixels lie on the sky. The first pixel's centre is (0, 0), and sky positions are ICRS whatever the
  * header's frame. A point that the projection does not show gives `undefined`.
@@ -65,7 +96,7 @@ export class Wcs {
    * @throws {WcsError} if the header has no celestial WCS, or an unknown projection or frame.
    */
   constructor(header: FitsHeader, shape?: ImageShape) {
-    const own = primaryWcsOf(header);
+    const own = hasPlateSolution(header) ? plateWcsOf(header) : primaryWcsOf(header);
     const axes = axesOf(own);
     this.header = own;
     this.projection = axes.projection;
@@ -109,6 +140,11 @@ export class Wcs {
 
   get isDistorted(): boolean {
     return this.#pixelDistortion !== undefined || this.#tpv !== undefined;
+  }
+
+  /** Whether it only approximates the true WCS, which FITS cannot express. The card `WCSAPPRX = T` says so. */
+  get isApproximate(): boolean {
+    return this.header.get("WCSAPPRX") === true;
   }
 
   /** Whether some of its distortion lies in look-up tables, so that its keywords alone do not describe it. */
