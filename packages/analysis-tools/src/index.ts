@@ -20,6 +20,7 @@ export { HighResolutionHipsQuantumGraphBuilder, type HipsBuilderOptions } from "
 export type { HipsLevel } from "./hips/level.ts";
 export { HighResolutionHipsTask } from "./hips/task.ts";
 export { renderPng, renderThumbnail } from "./images/png.ts";
+export { type Preview, type PreviewOptions, type PreviewPlane, renderPreview } from "./previews/overlay.ts";
 export {
   type ProgramOutput,
   type ResourceUsageBuilderOptions,
@@ -27,6 +28,11 @@ export {
 } from "./resource-usage/builder.ts";
 export { ConsolidateResourceUsageConnections, ConsolidateResourceUsageTask } from "./resource-usage/consolidate.ts";
 export { GatherResourceUsageTask } from "./resource-usage/gather.ts";
+export { isCatalogHeader, readCatalog } from "./rubin/catalog.ts";
+export type { Exposure, FilterLabel, MaskedImage, MaskImage, PhotoCalib } from "./rubin/exposure.ts";
+export type { ParentImage } from "./rubin/parent-image.ts";
+export { findPatches, type PatchId, type PatchSearch, type SkyPlace } from "./rubin/patches.ts";
+export type { VisitInfo } from "./rubin/visit-info.ts";
 export { type NightOptions, type SimulatedNight, simulateNight } from "./simulation/night.ts";
 export {
   type ExposureOptions,
@@ -53,6 +59,15 @@ export {
   SkyMapLayout,
   StarTable,
 } from "./storage/index.ts";
+export {
+  ExposureCatalog,
+  ExposureF,
+  ImageF,
+  MaskedImageF,
+  MaskX,
+  SimpleCatalog,
+  SourceCatalog,
+} from "./storage/rubin.ts";
 export { assembleCoadd, matchBackgrounds, measureOverlaps, warp } from "./tasks/coadds.ts";
 export { calibrate, detectStars } from "./tasks/frames.ts";
 export { masterBias, masterDark, masterFlat } from "./tasks/masters.ts";

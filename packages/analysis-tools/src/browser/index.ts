@@ -4,10 +4,14 @@ export { cutOut } from "../fits/cut-out.ts";
 export { FitsError } from "../fits/errors.ts";
 export { FitsHeader } from "../fits/header.ts";
 export { rowsOf } from "../fits/image.ts";
+export { maskValue } from "../fits/mask.ts";
 export { openFitsImage, readFitsImage } from "../fits/read.ts";
 export { listFitsHdus, readFitsTable } from "../fits/table.ts";
 export { writeFitsImage } from "../fits/write.ts";
 export { renderPng, renderThumbnail } from "../images/png.ts";
+export { renderPreview } from "../previews/overlay.ts";
+export { isCatalogHeader, readCatalog } from "../rubin/catalog.ts";
+export { findPatches } from "../rubin/patches.ts";
 export {
   AlignmentTable,
   FitsImage,
@@ -19,5 +23,14 @@ export {
   SkyMapLayout,
   StarTable,
 } from "../storage/index.ts";
+export {
+  ExposureCatalog,
+  ExposureF,
+  ImageF,
+  MaskedImageF,
+  MaskX,
+  SimpleCatalog,
+  SourceCatalog,
+} from "../storage/rubin.ts";
 export { WcsError } from "../wcs/errors.ts";
 export { Wcs } from "../wcs/wcs.ts";

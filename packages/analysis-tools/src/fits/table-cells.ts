@@ -80,7 +80,8 @@ export function memoryOf({ type, shape = [], width, lengthAt }: CellReader, at: 
   return values + (type === "string" ? length : 0);
 }
 
-export function binaryCells(header: FitsHeader, n: number, data: Uint8Array): CellReader {
+/** `heapStart` is where the heap would begin in `data`, if that holds only a part of the table. */
+export function binaryCells(header: FitsHeader, n: number, data: Uint8Array, heapStart?: number): CellReader {
   const format = /^(\d*)([PQ]?)([LXBIJKAEDCM])/.exec(header.text(`TFORM${n}`) ?? "");
   if (!format) throw badFormat(n);
   const [repeat, pointer, letter] = [Number(format[1] || 1), format[2]!, format[3]!];
@@ -100,7 +101,7 @@ export function binaryCells(header: FitsHeader, n: number, data: Uint8Array): Ce
     const fits = stated && stated.length <= FITS_LIMITS.cellAxes && stated.reduce((a, b) => a * b) <= repeat;
     return { ...cells(repeat, fits ? stated : repeat === 1 ? [] : [repeat]), width };
   }
-  const heap = countOf(header, "THEAP", countOf(header, "NAXIS1") * countOf(header, "NAXIS2"));
+  const heap = heapStart ?? countOf(header, "THEAP", countOf(header, "NAXIS1") * countOf(header, "NAXIS2"));
   const { type, shape } = cells(0, [0]);
   const extentAt = (at: number): [number, number] => {
     const [count, offset] = cellExtent(view, at, { type: pointer, offset: 0 });

@@ -12,9 +12,11 @@ import type { Match } from "../coadd/match.ts";
 import type { Overlaps } from "../coadd/overlaps.ts";
 import { componentOfImage } from "../fits/components.ts";
 import type { FitsImage as FitsImageValue } from "../fits/image.ts";
+import type { MaskedImage } from "../rubin/exposure.ts";
 import type { Layout } from "../skymap/sky-map.ts";
 import type { Alignment } from "../stacking/align.ts";
 import type { StarField } from "../stars/detect.ts";
+import { RUBIN_CLASSES } from "./rubin.ts";
 
 /** A FITS image in memory, with BSCALE, BZERO and BLANK applied. A cube's planes follow one another in `pixels`. */
 export type FitsImage = FitsImageValue;
@@ -33,6 +35,7 @@ const fitsFormatter: Formatter<FitsImage> = {
 /**
  * Images, stored as FITS with their mask and variance. The read parameters `rows: [start, stop]` and
  * `bbox: { x, y, width, height }` read only that part, and the components `image`, `mask` and `variance` only that plane.
+ * Rubin's exposures and images can be read as this class.
  */
 export const FitsImage: StorageClass<FitsImage> = defineStorageClass<FitsImage>({
   name: "FitsImage",
@@ -40,6 +43,11 @@ export const FitsImage: StorageClass<FitsImage> = defineStorageClass<FitsImage>(
   parameters: ["rows", "bbox"],
   derivedComponents: { image: "FitsImage", mask: "FitsImage", variance: "FitsImage" },
   getComponent: componentOfImage,
+  converters: {
+    Exposure: (exposure: MaskedImage) => exposure.toFitsImage(),
+    MaskedImage: (image: MaskedImage) => image.toFitsImage(),
+    Image: (image: FitsImage) => image,
+  },
   is: (value) => (value as Partial<FitsImage> | null)?.pixels instanceof Float32Array,
 });
 
@@ -82,8 +90,11 @@ export const OverlapTable: StorageClass<Overlaps> = defineStorageClass<Overlaps>
 /** The gain, background and weight of each image of a coadd, as JSON. */
 export const MatchTable: StorageClass<Match> = defineStorageClass<Match>({ name: "MatchTable", ...json });
 
-/** Makes this package's storage classes known, so that a butler can read and write them. The commands do it for you. */
+/**
+ * Makes this package's storage classes known, so that a butler can read and write them, and lets it read Rubin's
+ * exposures and catalogues. The commands do it for you.
+ */
 export function registerAnalysisTools(): void {
   registerStorageClass(FitsImage, PngImage, StarTable, AlignmentTable, ReductionReport);
-  registerStorageClass(SkyMapLayout, OverlapTable, MatchTable);
+  registerStorageClass(SkyMapLayout, OverlapTable, MatchTable, ...RUBIN_CLASSES);
 }

@@ -20,6 +20,7 @@ export const butlerCommands: CommandTable = {
   "config-dump": { summary: "Print the configuration.", load: () => import("./config-dump.ts") },
   "config-validate": { summary: "Check the configuration.", load: () => import("./config-validate.ts") },
   create: { summary: "Make an empty repository.", load: () => import("./create.ts") },
+  cutout: { summary: "Cut a place on the sky out of every image that covers it.", load: () => import("./cutout.ts") },
   export: { summary: "Write datasets and their records into a folder.", load: () => import("./export.ts") },
   "export-calibs": { summary: "Export certified calibrations.", load: () => import("./export-calibs.ts") },
   "export-coadds": {

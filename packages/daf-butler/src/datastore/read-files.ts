@@ -24,6 +24,15 @@ export function onlyFile(ref: DatasetRef, records: readonly DatastoreRecord[]): 
   );
 }
 
+/** Whether analysis-tools has a formatter for a file. This package lies below that one, and so cannot load it. */
+function isReadByAnalysisTools({ formatter, storageClass, component }: DatastoreRecord): boolean {
+  if (formatter.startsWith("lsst.obs.base.formatters.fitsExposure.")) return true;
+  return (
+    formatter.endsWith(".FitsGenericFormatter") &&
+    (component !== null || /^(Source|Simple|Exposure|Peak)?Catalog$/.test(storageClass))
+  );
+}
+
 function heldInFile(ref: DatasetRef, record: DatastoreRecord, wanted: StorageClass, open: Open): HeldValue {
   const held = findFormatter(record.formatter)?.holdsManyClasses
     ? ref.datasetType.composite.storageClass
@@ -34,6 +43,12 @@ function heldInFile(ref: DatasetRef, record: DatastoreRecord, wanted: StorageCla
   const own = storageClass.formatter;
   const formatter = own?.name === record.formatter ? own : findFormatter(record.formatter);
   if (!formatter) {
+    if (isReadByAnalysisTools(record)) {
+      throw new UnsupportedFormatError(
+        `${describeRef(ref)} is one of Rubin's images or catalogues, whose readers are not loaded. Import ` +
+          'registerAnalysisTools from "@skybutler/analysis-tools" and call it once, or fetch the file with getBytes.',
+      );
+    }
     const reason = /pickle/i.test(record.formatter)
       ? "is a Python pickle, which is never read"
       : `was written by ${record.formatter}, for which no formatter is registered here`;

@@ -1,0 +1,87 @@
+import { InvalidArgumentError } from "@skybutler/daf-butler";
+import { formatCard } from "../fits/cards.ts";
+import { type FitsCard, FitsHeader } from "../fits/header.ts";
+import type { FitsImage } from "../fits/image.ts";
+import { type MaskPixels, maskArray, maskValue } from "../fits/mask.ts";
+import { boxOf, intersectBoxes, type PixelBox, relativeTo } from "../geometry/box.ts";
+import { moveHeader } from "../rubin/parent-image.ts";
+import type { SkyPlace } from "../rubin/patches.ts";
+import type { ImageOnSky } from "./sky-image.ts";
+
+/** A stamp's three planes then take under a gigabyte. */
+const MAX_PIXELS = 2 ** 26;
+
+/** The pixels of a square of `size` arcseconds around a place, or `undefined` if the place is not on the image. */
+export function stampBox({ box, wcs }: ImageOnSky, { ra, dec }: SkyPlace, size: number): PixelBox | undefined {
+  const centre = wcs.skyToPixel(ra, dec);
+  if (!centre || !intersectBoxes(box, { x: Math.round(centre.x), y: Math.round(centre.y), width: 1, height: 1 }))
+    return undefined;
+  const steps = wcs.stepsAt(centre.x, centre.y);
+  const [width, height] = steps.map((step) => Math.max(1, Math.round(size / (step || wcs.pixelScale)))) as typeof steps;
+  if (width * height > MAX_PIXELS) {
+    throw new InvalidArgumentError(
+      `A stamp of ${size} arcseconds would have ${width} x ${height} pixels, and the limit is ${MAX_PIXELS}. ` +
+        "Ask for a smaller size, or retrieve the whole files.",
+    );
+  }
+  return { x: Math.round(centre.x - (width - 1) / 2), y: Math.round(centre.y - (height - 1) / 2), width, height };
+}
+
+/** Copies the pixels of `part`, a box inside an image that is `width` wide, to their place in that image. */
+function paste(from: Float32Array | MaskPixels, part: PixelBox, to: Float32Array | MaskPixels, width: number): void {
+  for (let row = 0; row < part.height; row++)
+    to.set(from.subarray(row * part.width, (row + 1) * part.width), (part.y + row) * width + part.x);
+}
+
+/** A card that another program squeezed into its 80 characters may not fit them as we write it. */
+function canBeWritten(card: FitsCard): boolean {
+  try {
+    return formatCard(card).length > 0;
+  } catch {
+    return false;
+  }
+}
+
+function haveSameFlags(a: FitsImage, b: FitsImage): boolean {
+  const listOf = ({ mask }: FitsImage): string => String(Object.entries(mask?.bits ?? {}).sort());
+  return listOf(a) === listOf(b);
+}
+
+/**
+ * Cuts a box from an image. What lies beyond the image's edge comes from those of its `neighbours` that are on the same
+ * grid, and otherwise has no data. It also gives how many of them were used.
+ */
+export async function cutStamp(
+  image: ImageOnSky,
+  box: PixelBox,
+  neighbours: () => Promise<readonly ImageOnSky[]>,
+): Promise<{ stamp: FitsImage; neighboursUsed: number }> {
+  const { width, height } = box;
+  const covered = intersectBoxes(box, image.box)!;
+  const own = await image.read(covered);
+  const pieces = [{ part: covered, piece: own }];
+  for (const other of covered.width < width || covered.height < height ? await neighbours() : []) {
+    const offset = image.wcs.offsetOf(other.wcs);
+    const part =
+      offset && intersectBoxes(box, boxOf(other.box, { x: other.box.x + offset.x, y: other.box.y + offset.y }));
+    if (!part) continue;
+    const piece = await other.read(relativeTo(part, offset));
+    // The image's own pixels are pasted last, so they win where patches overlap.
+    if (haveSameFlags(own, piece)) pieces.unshift({ part, piece });
+  }
+
+  const pixels = new Float32Array(width * height).fill(NaN);
+  const variance = own.variance && new Float32Array(width * height).fill(NaN);
+  const mask = own.mask && {
+    bits: own.mask.bits,
+    pixels: maskArray(own.mask.pixels.BYTES_PER_ELEMENT, width * height).fill(maskValue(own.mask, "NO_DATA")),
+  };
+  for (const { part, piece } of pieces) {
+    const place = relativeTo(part, box);
+    paste(piece.pixels, place, pixels, width);
+    if (variance && piece.variance) paste(piece.variance, place, variance, width);
+    if (mask && piece.mask) paste(piece.mask.pixels, place, mask.pixels, width);
+  }
+  const header = new FitsHeader(moveHeader(own.header, relativeTo(box, covered)).cards.filter(canBeWritten));
+  return { stamp: { header, width, height, planes: 1, pixels, mask, variance }, neighboursUsed: pieces.length - 1 };
+}
