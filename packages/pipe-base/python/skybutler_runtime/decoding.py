@@ -1,5 +1,6 @@
 """Rebuild the data IDs, dataset types and refs that Skybutler sends. `encoding.ts` describes their form."""
 
+import functools
 import uuid
 from typing import Any
 
@@ -54,6 +55,7 @@ class Decoder:
         return full.expanded(records)
 
     @staticmethod
+    @functools.lru_cache(10_000)
     def _make_record(element: Any, value: Any) -> DimensionRecord | None:
         """Make the record of a dimension that has no table, such as a band or a sky pixel."""
         if value is None:

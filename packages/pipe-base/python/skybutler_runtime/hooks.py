@@ -5,12 +5,13 @@ import uuid
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from lsst.daf.butler import Butler, DataCoordinate
+from lsst.daf.butler import Butler, DataCoordinate, DatasetRef
 from lsst.pipe.base import NoWorkFound
 from lsst.pipe.base.pipeline_graph import TaskNode
 
 from .decoding import Decoder
 from .failures import describe_failure
+from .lookup_registry import LookupRegistry
 from .repository import read_config
 
 Json = dict[str, Any]
@@ -22,6 +23,7 @@ class Hooks:
         self._call_back = call_back
         self._decoder = Decoder()
         self._butler = functools.cache(lambda repository: Butler.from_config(read_config(repository), writeable=False))
+        self._registry: Any = None
 
     def adjust_quanta(self, label: str, tables: Json, quanta: list[Json]) -> list[Json]:
         self._decoder.read(tables)
@@ -66,22 +68,31 @@ class Hooks:
         collections: list[str],
         dataset_type: int,
         data_ids: list[int],
-    ) -> list[list[Any]]:
+        is_first: bool,
+    ) -> Json:
+        """Give the datasets that any of the quanta needs, and for each quantum the positions of its own."""
         decoder = self._decoder
         decoder.read(tables)
         function: Any = self._nodes[label].get_lookup_function(connection)
         registry = self._butler(repository).registry
+        if is_first:
+            # The repository may have changed since an earlier plan.
+            registry.refresh()
+            self._registry = LookupRegistry(registry, collections)
         with registry.caching_context():
-            return [
-                [
-                    [str(ref.id), ref.run, dict(ref.dataId.mapping)]
-                    for ref in function(
-                        decoder.dataset_types[dataset_type], registry, decoder.data_ids[data_id], collections
-                    )
-                    if ref is not None
-                ]
-                for data_id in data_ids
+            found = [
+                function(decoder.dataset_types[dataset_type], self._registry, decoder.data_ids[at], list(collections))
+                for at in data_ids
             ]
+            by_quantum = [{ref.id.int: ref for ref in refs if ref is not None} for refs in found]
+        distinct: dict[int, DatasetRef] = {number: ref for refs in by_quantum for number, ref in refs.items()}
+        positions = {number: position for position, number in enumerate(sorted(distinct))}
+        return {
+            "datasets": [
+                [str(ref.id), ref.run, dict(ref.dataId.mapping)] for ref in map(distinct.__getitem__, positions)
+            ],
+            "quanta": [sorted(positions[number] for number in refs) for refs in by_quantum],
+        }
 
     def adjust_all_quanta(self, label: str, repository: str) -> None:
         node = self._nodes[label]

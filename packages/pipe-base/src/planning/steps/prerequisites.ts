@@ -122,9 +122,13 @@ async function linkByLookupFunction(
   const search = { connectionName, datasetType: edge.adaptDatasetType(type.datasetType), butler, collections };
   for (const batch of hookBatches(quanta)) {
     const dataIds = batch.map((quantum) => draft.store.quanta.dataId(quantum).withRecords(records));
-    for (const [position, refs] of (await task.runtime.lookUpPrerequisites(search, dataIds)).entries()) {
-      for (const ref of await inputFilter.withoutWithdrawn(refs.map((each) => type.generalizeRef(each))))
-        draft.store.inputs.add(batch[position]!, draft.addPrerequisite(ref));
+    const found = await task.runtime.lookUpPrerequisites(search, dataIds);
+    // Many quanta share a dataset, and one search of the newer runs serves them all.
+    const distinct = new Map(found.flat().map((ref) => [ref.id, ref]));
+    const current = await inputFilter.withoutWithdrawn(Array.from(distinct.values(), (ref) => type.generalizeRef(ref)));
+    const nodes = new Map(current.map((ref) => [ref.id, draft.addPrerequisite(ref)]));
+    for (const [position, refs] of found.entries()) {
+      for (const { id } of refs) if (nodes.has(id)) draft.store.inputs.add(batch[position]!, nodes.get(id)!);
     }
   }
 }

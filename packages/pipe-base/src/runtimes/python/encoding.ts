@@ -28,6 +28,7 @@ export class Encoder {
   readonly #records = new WeakMap<DimensionRecord, number>();
   #recordCount = 0;
   #universe: DimensionUniverse | undefined;
+  #search: object | undefined;
   #tables = emptyTables();
   readonly #groups = new Map<DimensionGroup, { number: number; dataIds: Map<string, number> }>();
   readonly #datasetTypes = new Map<DatasetType, number>();
@@ -58,6 +59,13 @@ export class Encoder {
 
   ref({ datasetType, dataId, id, run }: DatasetRef): EncodedRef {
     return [this.datasetType(datasetType), this.dataId(dataId), id, run];
+  }
+
+  /** Whether this search for prerequisites is another than the last. Python remembers its queries for one search. */
+  beginsSearch(search: object): boolean {
+    const isNew = search !== this.#search;
+    this.#search = search;
+    return isNew;
   }
 
   /** The tables for all that was encoded since the last call. They must be sent, and in the order of the calls. */

@@ -104,15 +104,18 @@ export class PythonRuntime implements TaskRuntime {
     const { encoder } = this.process;
     const repository = repositoryOf(butler);
     type Found = [id: string, run: string, dataId: DataIdMapping];
-    const found = await this.#request<Found[][]>("look_up", `lookupFunction of "${connection}"`, () => ({
+    type Answer = { datasets: Found[]; quanta: number[][] };
+    const found = await this.#request<Answer>("look_up", `lookupFunction of "${connection}"`, () => ({
       ...{ connection, repository, collections, dataset_type: encoder.datasetType(datasetType) },
+      is_first: encoder.beginsSearch(search),
       data_ids: dataIds.map((dataId) => encoder.dataId(dataId)),
       tables: encoder.takeTables(butler.dimensions),
     }));
     const { dimensions } = datasetType;
     const refOf = ([id, run, values]: Found): DatasetRef =>
       new DatasetRef({ datasetType, id, run, dataId: DataCoordinate.standardize(values, { dimensions }) });
-    return found.map((refs) => refs.map(refOf));
+    const refs = found.datasets.map(refOf);
+    return found.quanta.map((positions) => positions.map((at) => refs[at]!));
   }
 
   /** Python writes the files with its own formatters, and a butler that has a registry then registers them. */
