@@ -5,6 +5,7 @@ This file keeps to syntax that old interpreters can read, so that they too can s
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import sys
@@ -32,6 +33,8 @@ def main() -> None:
     from skybutler_runtime.channel import Channel
 
     channel = Channel.open()
+    # Importing makes millions of objects that all stay, so each program turns the collector on when it has done that.
+    gc.disable()
     # Python put this file's folder first on the path. The tasks' own imports must not find anything there.
     here = os.path.dirname(os.path.realpath(__file__))
     sys.path[:] = [entry for entry in sys.path if os.path.realpath(entry) != here]

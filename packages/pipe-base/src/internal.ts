@@ -8,6 +8,7 @@ export { exceptionInfoOf } from "./execution/reports.ts";
 export { formatLocation } from "./model/errors/configs.ts";
 export { isRepeatableQuantumError } from "./model/errors/outcomes.ts";
 export { formatDiagnosis } from "./planning/context/errors.ts";
+export { type PipelineToPlan, planAhead, settledPipeline } from "./planning/plan-ahead.ts";
 export { failureCause } from "./provenance/failure-cause.ts";
 export { ENDINGS } from "./provenance/files/status.ts";
 export { FINDINGS_KEY } from "./provenance/findings.ts";

@@ -20,7 +20,7 @@ export default defineCommand({
     if (needsGraph) throw new UsageError(`--show ${needsGraph} needs a quantum graph: use "pipetask qgraph".`);
     if (!flags.savePipeline && flags.show.length === 0) requirePipeline(flags);
     await using butler = flags.butlerConfig === undefined ? undefined : await Butler.open(flags.butlerConfig);
-    const graph = await buildPipeline(flags, context, butler?.registry);
+    const { graph } = await buildPipeline(flags, context, butler?.registry);
     if (flags.show.length > 0 || flags.savePipeline) return;
     // With nothing to show or save, the command is a check. Without Python, only the YAML of its tasks can be checked.
     await graph().catch((error: unknown) => {

@@ -5,7 +5,8 @@ import { formatDiagnosis } from "@skybutler/pipe-base/internal";
 import { argument, defineCommand, option, UsageError } from "../framework/index.ts";
 import { mockFlags } from "./mock-flags.ts";
 import { pipelineFlags } from "./pipeline-flags.ts";
-import { makeBuilder, pipelineToPlan } from "./planning.ts";
+import { withPipelineToPlan } from "./pipeline-to-plan.ts";
+import { makeBuilder } from "./planning.ts";
 import { butlerFlags, collectionOptions, graphFileFlags, selectionFlags } from "./planning-flags.ts";
 
 /** Takes `visit=5 detector=2`, with commas or AND between, and a data ID as our messages print it. */
@@ -78,13 +79,10 @@ export default defineCommand({
     const extendRun =
       flags.extendRun || (outputRun !== undefined && (await butler.registry.findCollection(outputRun)) !== undefined);
     const collections = await resolveCollections(butler, { ...collectionOptions(flags), outputRun, extendRun });
-    const builder = await makeBuilder(
-      flags,
-      context,
-      { butler, ...collections },
-      await pipelineToPlan(flags, context, butler),
-    );
-    const { matches, quanta } = await builder.explain(flags.label, asked, { limit: flags.limit });
+    const { matches, quanta } = await withPipelineToPlan(flags, context, butler, async ({ pipelineGraph }, held) => {
+      const builder = await makeBuilder(flags, held, { butler, ...collections }, pipelineGraph);
+      return builder.explain(flags.label, asked, { limit: flags.limit });
+    });
     context.print(quanta.map((quantum) => [...lines(quantum, asked)].join("\n")).join("\n\n"));
     if (matches > quanta.length)
       context.print(`\n${matches - quanta.length} more fit. Give more of the data ID, or raise --limit.`);

@@ -68,7 +68,9 @@ export function applyAction(pipeline: Pipeline, key: string, value: string): voi
   }
 }
 
-function selectSome(graph: PipelineGraph, expression: string): PipelineGraph {
+/** The part of a graph that `--select-tasks` names, or all of it. */
+export function selectedTasks(graph: PipelineGraph, { selectTasks: expression }: PipelineFlags): PipelineGraph {
+  if (!expression) return graph;
   const selected = graph.select(expression);
   if (selected.tasks.size > 0) return selected;
   throw new UsageError(`--select-tasks "${expression}" matches no task. See how they connect with --show task-graph.`);
@@ -99,16 +101,24 @@ export async function readPipeline(flags: Pick<PipelineFlags, "pipeline">, conte
   return pipeline;
 }
 
+export interface BuiltPipeline {
+  readonly pipeline: Pipeline;
+  /** Whether a flag has had the tasks imported already. */
+  readonly isImported: boolean;
+  /** The selected tasks, not yet resolved. */
+  graph(): Promise<PipelineGraph>;
+}
+
 /**
  * Reads the pipeline and acts on every flag above that saves, draws or shows it; tasks are imported only if one of
- * those needs them. The function returned gives the selected graph, not yet resolved.
+ * those needs them.
  */
 export async function buildPipeline(
   flags: PipelineFlags,
   context: CommandContext,
   registry?: Registry,
   onRead?: (pipeline: Pipeline) => void,
-): Promise<() => Promise<PipelineGraph>> {
+): Promise<BuiltPipeline> {
   const pipeline = await readPipeline(flags, context);
   onRead?.(pipeline);
   for (const { message, location, minor } of pipeline.warnings) {
@@ -116,7 +126,7 @@ export async function buildPipeline(
   }
   let made: Promise<PipelineGraph> | undefined;
   const selected = (): Promise<PipelineGraph> => {
-    made ??= pipeline.toGraph().then((graph) => (flags.selectTasks ? selectSome(graph, flags.selectTasks) : graph));
+    made ??= pipeline.toGraph().then((graph) => selectedTasks(graph, flags));
     return made;
   };
   const drawable = async (): Promise<PipelineGraph> => {
@@ -132,18 +142,17 @@ export async function buildPipeline(
   if (flags.pipelineMermaid)
     await writeFileAtomically(resolve(flags.pipelineMermaid), pipelineToMermaid(await drawable()));
   await showPipelineItems(flags.show, { pipeline: shown, graph: drawable }, context);
-  return selected;
+  return { pipeline, isImported: made !== undefined, graph: selected };
 }
 
-/** Like `buildPipeline`, for commands that go on to plan: it gives the graph, resolved if there is a registry. */
+/** Like `buildPipeline`, but it gives the graph, resolved if there is a registry. */
 export async function loadPipelineGraph(
   flags: PipelineFlags,
   context: CommandContext,
   registry?: Registry,
-  onRead?: (pipeline: Pipeline) => void,
 ): Promise<PipelineGraph> {
   requirePipeline(flags);
-  const graph = await (await buildPipeline(flags, context, registry, onRead))();
+  const graph = await (await buildPipeline(flags, context, registry)).graph();
   if (registry) await graph.resolve(registry);
   return graph;
 }

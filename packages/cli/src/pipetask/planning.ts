@@ -10,10 +10,9 @@ import {
   type PlanningLog,
   QuantumGraph,
 } from "@skybutler/pipe-base";
-import { configWithoutSecrets } from "@skybutler/pipe-base/internal";
+import { configWithoutSecrets, type PipelineToPlan } from "@skybutler/pipe-base/internal";
 import { type CommandContext, UsageError } from "../framework/index.ts";
-import { applyMockFlags, type MockFlags } from "./mock-flags.ts";
-import { hasPipeline, loadPipelineGraph, type PipelineFlags, refuseMermaidPicture } from "./pipeline-flags.ts";
+import { hasPipeline, type PipelineFlags, refuseMermaidPicture } from "./pipeline-flags.ts";
 import type { ButlerFlags, GraphFileFlags, PlanningFlags, SelectionFlags } from "./planning-flags.ts";
 
 /** The repository, and the collections that the flags resolve to. */
@@ -28,22 +27,6 @@ type BuilderFlags = SelectionFlags & Pick<ButlerFlags, "dataQuery" | "extendRun"
 
 function skippedCollections(flags: BuilderFlags, outputRun: string): string[] {
   return flags.skipExisting || flags.extendRun ? [...flags.skipExistingIn, outputRun] : flags.skipExistingIn;
-}
-
-/** The pipeline that the flags describe, ready for a builder. */
-export async function pipelineToPlan(
-  flags: PipelineFlags & MockFlags,
-  context: CommandContext,
-  butler: Butler,
-  onRead?: Parameters<typeof loadPipelineGraph>[3],
-): Promise<PipelineGraph> {
-  // Mocks have dataset types of their own, so the real ones need not suit the repository.
-  const graph = await applyMockFlags(
-    await loadPipelineGraph(flags, context, flags.mock ? undefined : butler.registry, onRead),
-    flags,
-  );
-  if (!graph.isResolved) await graph.resolve(butler.registry);
-  return graph;
 }
 
 export async function makeBuilder(
@@ -108,12 +91,13 @@ export async function presentGraph(
   flags: GraphFileFlags & Pick<PipelineFlags, "show">,
   context: CommandContext,
   butler?: Butler,
+  source?: PipelineToPlan,
 ): Promise<void> {
   const rows = graph.taskLabels.map((label) => [graph.getNumberOfQuantaForTask(label), label]);
   const size = `${counted(graph.size, "quantum", "quanta")} for ${counted(rows.length, "task")}`;
   context.log.info(`QuantumGraph contains ${size}\n${formatTable(["Quanta", "Tasks"], rows)}`);
   if (flags.saveQgraph !== undefined) {
-    await graph.saveUri(flags.saveQgraph);
+    await (source ? source.save(graph, flags.saveQgraph) : graph.saveUri(flags.saveQgraph));
     for (const { label, configText } of graph.pipelineGraph.tasks.values()) {
       if (configWithoutSecrets(configText) === configText) continue;
       context.log.warning(
@@ -122,6 +106,7 @@ export async function presentGraph(
       );
     }
   }
+  await source?.verify();
   if (flags.qgraphDot !== undefined) await writeFileAtomically(flags.qgraphDot, graph.toDot());
   if (flags.qgraphMermaid !== undefined) await writeFileAtomically(flags.qgraphMermaid, graph.toMermaid());
   if (flags.show.length > 0) await (await import("./show-graph.ts")).showGraphItems(flags.show, graph, context, butler);
@@ -159,11 +144,10 @@ export async function planWholeRun(
 export async function planGraph(
   flags: PipelineFlags & PlanningFlags & BuilderFlags & { readonly butlerConfig: string | undefined },
   context: CommandContext,
-  target: PlanTarget & { readonly pipelineGraph?: PipelineGraph; readonly allowAllSkipped?: boolean },
+  target: PlanTarget & { readonly allowAllSkipped?: boolean },
+  source: PipelineToPlan,
 ): Promise<QuantumGraph> {
-  checkGraphFlags(flags);
-  const pipelineGraph = target.pipelineGraph ?? (await pipelineToPlan(flags, context, target.butler));
-  const builder = await makeBuilder(flags, context, target, pipelineGraph);
+  const builder = await makeBuilder(flags, context, target, source.pipelineGraph);
   const graph = await builder.build({
     output: target.output,
     command: context.commandLine.join(" "),
@@ -177,7 +161,7 @@ export async function planGraph(
       data_query: flags.dataQuery ?? "",
     },
   });
-  if (graph.size > 0) await presentGraph(graph, flags, context, target.butler);
+  if (graph.size > 0) await presentGraph(graph, flags, context, target.butler, source);
   else {
     const diagnosis = (await builder.explainEmpty())!;
     if (!(target.allowAllSkipped && diagnosis.isAllDone)) throw new EmptyGraphError(diagnosis);

@@ -5,6 +5,7 @@ import { EmptyGraphError, type QuantumGraph } from "@skybutler/pipe-base";
 import { type CommandContext, defineCommand, option, UsageError, type ValuesOf } from "../framework/index.ts";
 import { unusedCoverageFlags } from "./execution-flags.ts";
 import { hasPipeline, loadPipelineGraph, pipelineFlags } from "./pipeline-flags.ts";
+import { withPipelineToPlan } from "./pipeline-to-plan.ts";
 import { checkGraphFlags, loadGraph, planGraph, presentGraph } from "./planning.ts";
 import { butlerFlags, collectionOptions, planningFlags } from "./planning-flags.ts";
 import { showsOnlyPipeline } from "./show-pipeline.ts";
@@ -53,7 +54,9 @@ async function obtain(
     return undefined;
   }
   if (!butler) throw new UsageError("Planning needs a repository. Name it with -b.");
-  return planGraph(flags, context, { butler, ...(await resolveCollections(butler, collectionOptions(flags))) });
+  const target = { butler, ...(await resolveCollections(butler, collectionOptions(flags))) };
+  checkGraphFlags(flags);
+  return withPipelineToPlan(flags, context, butler, (source, held) => planGraph(flags, held, target, source));
 }
 
 export default defineCommand({

@@ -1,75 +1,25 @@
-import { resolve } from "node:path";
 import {
   describeRun,
   executeRun,
   LocalPool,
-  type PlanOptions,
   type PreparedRun,
-  prepareRun,
   QueueTransport,
   type Transport,
 } from "@skybutler/ctrl-mpexec";
 import { importFixup } from "@skybutler/ctrl-mpexec/internal";
 import type { Butler } from "@skybutler/daf-butler";
-import type { QuantumGraph } from "@skybutler/pipe-base";
-import { taskLanguageOf } from "@skybutler/pipe-base/internal";
-import { type CommandContext, CommandError, defineCommand, UsageError } from "../framework/index.ts";
+import { type CommandContext, defineCommand, UsageError } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { executionOptions, poolOptions } from "./execution-flags.ts";
 import { hasPipeline, loadPipelineGraph } from "./pipeline-flags.ts";
-import { checkGraphFlags, loadGraph, pipelineToPlan, planGraph, planWholeRun, presentGraph } from "./planning.ts";
-import { collectionOptions } from "./planning-flags.ts";
-import { fingerprint, type RunFlags, runFlags } from "./run-flags.ts";
+import { checkGraphFlags, presentGraph } from "./planning.ts";
+import { prepareFromFlags } from "./prepare-run.ts";
+import { type RunFlags, runFlags } from "./run-flags.ts";
 import { showsOnlyPipeline } from "./show-pipeline.ts";
 import { supervise } from "./supervise.ts";
 
 const writes = (flags: RunFlags): boolean => !flags.dryRun && flags.show.length === 0;
 const executes = (flags: RunFlags): boolean => writes(flags) && !flags.initOnly;
-
-/** The graph comes from a file, from planning, or else from the run itself. */
-async function graphSource(
-  flags: RunFlags,
-  context: CommandContext,
-  butler: Butler,
-  pool: Transport,
-): Promise<PlanOptions> {
-  if (flags.qgraph !== undefined) {
-    const graph = await loadGraph(flags, context, { universe: butler.dimensions });
-    if (graph.size === 0)
-      throw new CommandError(`${flags.qgraph} holds no quanta. Plan again with -p, which will say why.`);
-    return {
-      outputRun: flags.outputRun ?? graph.header.outputRun,
-      command: fingerprint(flags, { graph }),
-      async plan(_collections, _finishing, isCheck): Promise<QuantumGraph> {
-        if (!isCheck) await presentGraph(graph, flags, context, butler);
-        return graph;
-      },
-    };
-  }
-  if (!hasPipeline(flags)) {
-    if (flags.resume) return {};
-    throw new UsageError("There is nothing to run. Name a pipeline with -p, a task with -t, or a saved graph with -g.");
-  }
-  const pipeline = await pipelineToPlan(flags, context, butler, ({ tasks }) => {
-    const classes = [...tasks.values()].filter(
-      (name) => taskLanguageOf({ taskClassName: name, configText: "" }) === "python",
-    );
-    // Importing takes Python many seconds, so workers do it while the planner does.
-    if (classes.length > 0 && executes(flags) && pool instanceof LocalPool) pool.warmUpPython(classes);
-  });
-  return {
-    command: fingerprint(flags, { pipeline }),
-    // A stored plan's tasks then come from where this command's do, if the project has been moved or copied.
-    taskPath: pipeline.taskPath,
-    plan(collections, finishing, isCheck): Promise<QuantumGraph> {
-      if (isCheck) return planWholeRun(flags, context, { butler, ...collections }, pipeline);
-      // The whole plan is stored for a run that is being finished; the executor passes over what is done.
-      const planning = finishing ? { ...flags, extendRun: false, skipExisting: false, clobberOutputs: true } : flags;
-      const allowAllSkipped = flags.resume || flags.reuse.length > 0;
-      return planGraph(planning, context, { butler, ...collections, pipelineGraph: pipeline, allowAllSkipped });
-    },
-  };
-}
 
 function announce({ graph, reuse, resumed }: PreparedRun, flags: RunFlags, context: CommandContext): void {
   const reused = [...(reuse?.reused.values() ?? [])].reduce((sum, quanta) => sum + quanta, 0);
@@ -88,14 +38,9 @@ async function run(flags: RunFlags, context: CommandContext, butler: Butler, poo
     return 0;
   }
   const fixup = flags.graphFixup === undefined ? undefined : await importFixup(flags.graphFixup);
-  const source = await graphSource(flags, context, butler, pool);
-  const prepared = await prepareRun(butler, {
-    ...collectionOptions(flags),
-    ...source,
-    resume: flags.resume,
-    reuse: flags.reuse,
-    taskPath: flags.taskPath ? resolve(flags.taskPath) : source.taskPath,
-    notice: (message) => context.log.warning(message),
+  const prepared = await prepareFromFlags(flags, context, butler, (classes) => {
+    // Importing takes Python many seconds, so workers do it while the planner does.
+    if (executes(flags) && pool instanceof LocalPool) pool.warmUpPython(classes);
   });
   if (prepared.resumed === "stored") await presentGraph(prepared.graph, flags, context, butler);
   if (flags.show.length > 0) {

@@ -1,5 +1,7 @@
 """Run a command of Python's `butler` that Skybutler lacks, such as one that a plugin adds."""
 
+import gc
+
 import click
 from lsst.daf.butler.cli.butler import cli
 
@@ -14,4 +16,5 @@ def main(channel: Channel) -> None:
     channel.send({"kind": "found"})
     # Skybutler first tells the user who runs the command.
     next(requests)
+    gc.enable()
     cli.main(words, prog_name="butler")

@@ -10,6 +10,7 @@ import os
 import signal
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NoReturn
 
 REQUESTS = 3
@@ -45,6 +46,10 @@ def _start_guard() -> None:
         _kill_process_group()
 
 
+def _encode(message: object) -> bytes:
+    return json.dumps(message, separators=(",", ":")).encode() + b"\n"
+
+
 class Channel:
     """Receives the command's requests, by iteration, and sends it answers."""
 
@@ -53,6 +58,7 @@ class Channel:
         self._answers = open(ANSWERS, "wb")  # noqa: SIM115
         self._lock = threading.RLock()
         self._pid = os.getpid()
+        self._background = ThreadPoolExecutor(1)
 
     @classmethod
     def open(cls) -> Channel:
@@ -73,7 +79,13 @@ class Channel:
         # The lines of a process that a task has forked could land in the middle of ours.
         if os.getpid() != self._pid:
             return
-        line = json.dumps(message, separators=(",", ":")).encode() + b"\n"
+        self._write(_encode(message))
+
+    def post(self, message: object) -> None:
+        """Send a message without waiting for the command, which may be too busy to read. Their order is kept."""
+        self._background.submit(self._write, _encode(message))
+
+    def _write(self, line: bytes) -> None:
         with self._lock:
             try:
                 self._answers.write(line)

@@ -17,7 +17,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 IMPORT = re.compile(r"(?:^|[;:])[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import\b[ \t]*(\([^)]*\)|[^\n;]*)", re.MULTILINE)
-COMPUTED_IMPORT = re.compile(r"\b(?:import_module|__import__|doImport|doImportType)\(")
+IMPORT_WORD = re.compile(r"import\b")
+DEFINITION = re.compile(r"\n(?:def|class) ")
+COMPUTED_IMPORTS = ("import_module(", "__import__(", "doImport(", "doImportType(")
 SITE_FOLDERS = (*site.getsitepackages(), site.getusersitepackages())
 INSTALLED = tuple(os.path.join(folder, "") for folder in (sysconfig.get_path("stdlib"), *SITE_FOLDERS))
 
@@ -42,8 +44,15 @@ def locate(name: str) -> tuple[str | None, tuple[str, ...]]:
     return (spec.origin if spec and spec.has_location else None), tuple(folders)
 
 
+def up_to_last_import(source: str) -> str:
+    """Leave off the definitions that follow the last import, which are most of a module and slow to search."""
+    last = max((match.end() for match in IMPORT_WORD.finditer(source)), default=0)
+    following = DEFINITION.search(source, last)
+    return source[: following.start()] if following else source
+
+
 def imported_names(source: str, package: str) -> Iterator[str]:
-    for base, listed in IMPORT.findall(re.sub(r"#.*|\\\n", "", source)):
+    for base, listed in IMPORT.findall(re.sub(r"#.*|\\\n", "", up_to_last_import(source))):
         names = [words[0] for item in listed.strip("()").split(",") if (words := item.split())]
         if level := len(base) - len(base.lstrip(".")):
             base = ".".join(filter(None, [package.rsplit(".", level - 1)[0], base[level:]]))
@@ -78,7 +87,7 @@ def read_module(name: str) -> tuple[str, frozenset[str]]:
     source = content.decode(errors="replace")
     package = name if folders else name.rpartition(".")[0]
     names = list(imported_names(source, package))
-    if COMPUTED_IMPORT.search(source) or (folders and "__all__" in source):
+    if any(call in source for call in COMPUTED_IMPORTS) or (folders and "__all__" in source):
         # Which module is meant cannot be seen here, so count all of those beside this one.
         names += [
             f"{package}.{other.stem}".lstrip(".") for other in path.parent.glob("*.py") if other.stem != "__init__"

@@ -1,6 +1,6 @@
 """The process that configures Python tasks and runs their hooks while Skybutler plans.
 
-It answers each request with {"result": ...} or {"error": ...}.
+It answers each request, in order, with {"result": ...} or {"error": ...}.
 """
 
 import gc
@@ -15,17 +15,18 @@ from .failures import describe_failure
 from .hooks import Hooks
 from .init_outputs import InitWriter, package_versions
 
+# What these requests make stays for good, so the collector would only cost time.
+LOADING = {"instrument", "default_label", "configure", "restore", "contract"}
+
 
 def main(channel: Channel) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(name)s %(levelname)s: %(message)s")
     # This logger warns in every environment that was made with pip, only because that has no EUPS.
     logging.getLogger("lsst.utils.packages").setLevel(logging.ERROR)
-    # Importing tasks makes millions of objects that all stay, so frequent collections would only cost time.
-    gc.set_threshold(100_000)
     requests = iter(channel)
 
     def call_back(message: dict[str, Any]) -> Any:
-        channel.send({"call": message})
+        channel.post({"call": message})
         return next(requests)
 
     tasks = Tasks()
@@ -46,8 +47,11 @@ def main(channel: Channel) -> None:
         "packages": package_versions,
     }
     for request in requests:
+        if request["name"] not in LOADING and not gc.isenabled():
+            gc.freeze()
+            gc.enable()
         try:
-            channel.send({"result": handlers[request["name"]](**request["arguments"])})
+            channel.post({"result": handlers[request["name"]](**request["arguments"])})
         # NoWorkFound is no Exception, and neither is the SystemExit of a module that calls sys.exit.
         except BaseException as error:
-            channel.send({"error": describe_failure(error)})
+            channel.post({"error": describe_failure(error)})

@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from lsst.daf.butler import (
-    ButlerConfig,
     ButlerMetrics,
     DatasetRef,
     DatasetType,
@@ -25,6 +24,7 @@ from lsst.daf.butler.datastore.stored_file_info import StoredFileInfo
 from lsst.daf.butler.datastores.fileDatastore import FileDatastore
 from lsst.resources import ResourcePath, ResourcePathExpression
 
+from .repository import read_config
 from .worker_records import RecordKeeper
 
 Json = dict[str, Any]
@@ -72,10 +72,7 @@ class Repository:
     """Reads a repository's configuration once, and then makes a butler for each quantum with no further reading."""
 
     def __init__(self, location: str, search_paths: list[str], universe: DimensionUniverse) -> None:
-        config = ButlerConfig(location, searchPaths=search_paths)
-        # Skybutler declares the storage classes of mocks in butler.yaml, but Python's mocks must make their own.
-        for name in [name for name in config["storageClasses"] if name.startswith("_mock_")]:
-            del config["storageClasses", name]
+        config = read_config(location, search_paths)
         self.universe = universe
         self.storage_classes = StorageClassFactory()
         self.storage_classes.addFromConfig(config)

@@ -49,6 +49,7 @@ class ProcessHealth:
     def __init__(self) -> None:
         # The imported modules are never garbage, so no collection need look through them again.
         gc.freeze()
+        gc.enable()
         self._process = psutil.Process()
         size = self._size()
         self._size_limit = size + max(size, ALLOWED_GROWTH)

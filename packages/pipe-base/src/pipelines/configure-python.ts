@@ -63,12 +63,13 @@ function configError(failure: PythonFailure, steps: readonly ConfigStep[]): Conf
   return new ConfigError(within + failure.message, step?.location, { cause: tracebackOf(failure) });
 }
 
-/** The Python side of one pipeline. Making it starts the interpreter. */
+/** The Python side of one pipeline. Making it starts the interpreter, unless it is given a process. */
 export class PythonConfigurer {
-  readonly #process = new PlannerProcess();
+  readonly #process: PlannerProcess;
   readonly #parameters: string;
 
-  constructor({ parameters }: PipelineDefinition) {
+  constructor({ parameters }: PipelineDefinition, process: PlannerProcess = new PlannerProcess()) {
+    this.#process = process;
     this.#parameters = stringifyYaml(new Map(Array.from(parameters, ([name, each]) => [name, yamlValueOf(each)])));
   }
 

@@ -7,6 +7,7 @@ import { PythonUnavailableError } from "../model/errors/tasks.ts";
 import { withoutMaps } from "../model/python-text/literals.ts";
 import type { TaskNode } from "../model/task-node.ts";
 import { isPythonClass } from "../runtimes/language.ts";
+import type { PlannerProcess } from "../runtimes/python/planner-process.ts";
 import { applyConfigText, retargetByName } from "../runtimes/typescript/apply-config-text.ts";
 import { Instrument } from "../runtimes/typescript/instrument.ts";
 import { loadPipelineTaskClass } from "../runtimes/typescript/load-class.ts";
@@ -103,6 +104,7 @@ export async function configurePipeline(
   definition: PipelineDefinition,
   taskPath: string,
   report: Report,
+  process?: PlannerProcess,
 ): Promise<{ tasks: TaskNode[]; instrument: Instrument | undefined }> {
   const named = definition.instrument;
   const inPython = new Set(
@@ -111,7 +113,7 @@ export async function configurePipeline(
   const hasPythonInstrument = named !== undefined && isPythonClass(named.className);
   const python =
     hasPythonInstrument || inPython.size > 0
-      ? new (await import("./configure-python.ts")).PythonConfigurer(definition)
+      ? new (await import("./configure-python.ts")).PythonConfigurer(definition, process)
       : undefined;
   const load = async (entry: NonNullable<typeof named>): Promise<Instrument> => {
     if (hasPythonInstrument) return python!.loadInstrument(entry);

@@ -3,6 +3,7 @@ import type { Registry } from "@skybutler/daf-butler";
 import { checkOptions, didYouMean, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import type { SourceLocation } from "../model/errors/configs.ts";
 import { PipelineError } from "../model/errors/pipelines.ts";
+import type { PlannerProcess } from "../runtimes/python/planner-process.ts";
 import { configurePipeline, type Report } from "./configure.ts";
 import { PipelineGraph, type Step, type TaskSubset } from "./graph/pipeline-graph.ts";
 import { checkLabels, combine, expandLabels, keepTasks, type SubsetMode } from "./yaml/combine.ts";
@@ -33,9 +34,9 @@ function wrap(definition: PipelineDefinition, folder: string): Pipeline {
 }
 
 /** The graph of a pipeline's tasks, with each mistake in them passed to `report`. */
-export async function graphOf(pipeline: Pipeline, report: Report): Promise<PipelineGraph> {
+export async function graphOf(pipeline: Pipeline, report: Report, python?: PlannerProcess): Promise<PipelineGraph> {
   const { description, folder: taskPath, subsets, steps } = pipeline;
-  const { tasks, instrument } = await configurePipeline(definitionOf(pipeline), taskPath, report);
+  const { tasks, instrument } = await configurePipeline(definitionOf(pipeline), taskPath, report, python);
   const dataId = instrument && { instrument: instrument.getName() };
   return new PipelineGraph({ description, dataId, taskPath, tasks, subsets, steps });
 }

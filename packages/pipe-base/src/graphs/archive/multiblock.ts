@@ -18,7 +18,7 @@ export function* multiblockChunks(
     out.append(block);
     offset += intSize + block.length;
     ends.push(offset);
-    if (out.length >= 1 << 20) yield out.take();
+    if (out.length >= 1 << 18) yield out.take();
   }
   yield out.view();
 }

@@ -4,6 +4,7 @@ import { createInterface } from "node:readline";
 import { type Packages, parseJson, stringifyJson } from "@skybutler/daf-butler";
 import { PythonTaskError, PythonUnavailableError, TaskLoadError } from "../../model/errors/tasks.ts";
 import { taskFolders } from "../typescript/loading/task-folders.ts";
+import type { EarlierAnswers } from "./earlier-answers.ts";
 import { Encoder } from "./encoding.ts";
 import { pythonUnusable, startPython } from "./process.ts";
 
@@ -60,7 +61,7 @@ function endOf(child: ChildProcess, interpreter: string): Promise<Error> {
       resolve(
         new PythonUnavailableError(
           `The interpreter ${interpreter} ${how} while it was preparing the Python tasks. Look at what it printed ` +
-            "above, and check that it is Python and can import the tasks.",
+            "above, and check that it is Python and can import the tasks, or name another with --python.",
         ),
       );
     });
@@ -83,8 +84,10 @@ export class PlannerProcess {
   readonly #end: Promise<Error>;
   #latest: Promise<unknown> = Promise.resolve();
   #packages: Promise<Packages> | undefined;
+  #unanswered = 0;
 
-  constructor() {
+  /** With `earlier`, a request that it knows is answered at once, while Python works on it. */
+  constructor(private readonly earlier?: EarlierAnswers) {
     if (taskFolders()) {
       throw new TaskLoadError(
         "This process loads tasks only from the folders that its operator allows, so it does not import Python tasks.",
@@ -96,18 +99,12 @@ export class PlannerProcess {
     this.#end = endOf(child, interpreter);
     this.#lines = createInterface({ input: child.stdio[4] as Socket })[Symbol.asyncIterator]();
     unreachable.register(this, child);
+    this.#countUnanswered(0);
   }
 
-  /** Requests are served one at a time. `makeArguments` is called when this one's turn has come. */
+  /** Requests are served in order. `makeArguments` is called when this one's turn has come. */
   request<T>(name: string, makeArguments: () => object, options: RequestOptions = {}): Promise<T> {
-    const answer = this.#latest.then(async () => {
-      this.#keepNodeRunning(true);
-      try {
-        return await this.#exchange({ name, arguments: makeArguments() }, options);
-      } finally {
-        this.#keepNodeRunning(false);
-      }
-    });
+    const answer = this.#latest.then(() => this.#exchange(name, makeArguments(), options));
     this.#latest = answer.catch(ignore);
     return answer as Promise<T>;
   }
@@ -117,12 +114,11 @@ export class PlannerProcess {
     return this.#packages;
   }
 
-  async #exchange(request: object, { explain, onCall }: RequestOptions): Promise<unknown> {
-    for (let outgoing = request; ; ) {
-      (this.#child.stdio[3] as Socket).write(`${stringifyJson(outgoing)}\n`);
-      const line = this.#child.pid === undefined ? undefined : await this.#lines.next().catch(ignore);
-      if (!line || line.done) throw await this.#end;
-      const message = parseJson(line.value) as Message;
+  async #exchange(name: string, given: object, { explain, onCall }: RequestOptions): Promise<unknown> {
+    const request = stringifyJson({ name, arguments: given });
+    let line = await (this.earlier?.answer(name, request, () => this.#ask(request)) ?? this.#ask(request));
+    for (;;) {
+      const message = parseJson(line) as Message;
       if ("result" in message) return message.result;
       if ("problem" in message) throw pythonUnusable(this.#interpreter, message.problem);
       if ("error" in message) {
@@ -130,12 +126,27 @@ export class PlannerProcess {
         if (error.importing) throw importError(error, tracebackOf(error));
         throw explain?.(error) ?? new PythonTaskError(error.message, { cause: tracebackOf(error) });
       }
-      outgoing = await onCall!(message.call);
+      line = await this.#ask(stringifyJson(await onCall!(message.call)));
     }
   }
 
-  #keepNodeRunning(isBusy: boolean): void {
+  /** Sends a line, and gives the one that answers it. Python answers in order, so several may be on their way. */
+  async #ask(request: string): Promise<string> {
+    this.#countUnanswered(1);
+    try {
+      (this.#child.stdio[3] as Socket).write(`${request}\n`);
+      const line = this.#child.pid === undefined ? undefined : await this.#lines.next().catch(ignore);
+      if (!line || line.done) throw await this.#end;
+      return line.value;
+    } finally {
+      this.#countUnanswered(-1);
+    }
+  }
+
+  /** Keeps Node running for as long as an answer is due. */
+  #countUnanswered(change: number): void {
+    this.#unanswered += change;
     for (const handle of [this.#child, ...(this.#child.stdio as (Socket | null)[])])
-      handle?.[isBusy ? "ref" : "unref"]();
+      handle?.[this.#unanswered > 0 ? "ref" : "unref"]();
   }
 }
