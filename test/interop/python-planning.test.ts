@@ -1,8 +1,8 @@
 // Configuring and planning unmodified Python tasks, against Python's own pipetask.
 import { spawn } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
-import { beforeAll, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { Butler } from "../../packages/daf-butler/dist/index.js";
 import {
   AllDimensionsQuantumGraphBuilder,
@@ -10,17 +10,16 @@ import {
   Pipeline,
   QuantumGraph,
 } from "../../packages/pipe-base/dist/index.js";
-import { ours, PEER, peerRepo, peerScript, ROOT, scratch, theirs } from "./peer.ts";
+import { run } from "../programs.ts";
+import { ours, PEER, peerRepo, ROOT, scratch } from "./peer.ts";
+import { forkingPeer } from "./python-fork/peer.ts";
 
 const TASKS = join(import.meta.dirname, "python-tasks");
 const HOOKED = join(TASKS, "hooked.yaml");
-const env = { PYTHONPATH: [TASKS, PEER].join(delimiter), SKYBUTLER_PYTHON: "", SKYBUTLER_ALIASES: "" };
 const WHERE = "instrument = 'Cam'";
-
-beforeAll(async () => {
-  env.SKYBUTLER_PYTHON = (await theirs("python", ["-c", "import sys; print(sys.executable)"])).stdout.trim();
-  Object.assign(process.env, env, { PYTHONDONTWRITEBYTECODE: "1" });
-});
+const peer = await forkingPeer();
+const env = { ...peer.env, PYTHONPATH: [TASKS, PEER].join(delimiter) };
+Object.assign(process.env, env);
 
 /** Each quantum with its datasets. Those that it writes have new ids in every plan, so only the others show theirs. */
 async function quantaIn(file: string): Promise<string[]> {
@@ -33,21 +32,26 @@ async function quantaIn(file: string): Promise<string[]> {
   }).sort();
 }
 
+/** Plans the small survey in `cwd` with both programs, and gives our quanta once they are seen to be Python's. */
+async function planWithBoth(cwd: string, pipeline: string[], where = WHERE): Promise<string[]> {
+  const plan = ["qgraph", "-b", "repo", ...pipeline, "-i", "Cam/defaults", "--output-run", "out", "-d", where, "-q"];
+  await Promise.all([
+    peer.pipetask([...plan, "a.qg"], { cwd, env }),
+    ours("pipetask", [...plan, "b.qg"], { cwd, env }),
+  ]);
+  const quanta = await quantaIn(join(cwd, "b.qg"));
+  expect(quanta).toEqual(await quantaIn(join(cwd, "a.qg")));
+  return quanta;
+}
+
 it.each(["survey", "troubled"])("plans the peer's quanta for %s.yaml with the peer's own ProbeTask", async (name) => {
-  const words = ["graph", "medium", join(PEER, `pipelines/${name}.yaml`)];
-  const { stdout } = await peerScript("compare_pipeline.py", words, { env: { TASKS: "python" } });
+  const { stdout } = await peer.comparePipeline("graph", "medium", join(PEER, `pipelines/${name}.yaml`));
   expect(stdout).toMatch(/^\d{3,} passed, 0 failed$/m);
 });
 
 it("honours each hook as Python does, and writes the init outputs and configs that Python expects", async () => {
   const cwd = dirname(await peerRepo("small"));
-  const plan = ["qgraph", "-b", "repo", "-p", HOOKED, "-i", "Cam/defaults", "--output-run", "out", "-d", WHERE, "-q"];
-  await Promise.all([
-    theirs("pipetask", [...plan, "a.qg"], { cwd, env }),
-    ours("pipetask", [...plan, "b.qg"], { cwd, env }),
-  ]);
-  const quanta = await quantaIn(join(cwd, "b.qg"));
-  expect(quanta).toEqual(await quantaIn(join(cwd, "a.qg")));
+  const quanta = await planWithBoth(cwd, ["-p", HOOKED]);
   expect(quanta.map((line) => line.split("@")[0]).filter((label) => label !== "match")).toHaveLength(12);
 
   const initOnly = ["run", "-b", "repo", "-g", "b.qg", "--output-run", "out", "--init-only"];
@@ -59,35 +63,94 @@ it("honours each hook as Python does, and writes the init outputs and configs th
     expect(String(await butler.get("pick_config", {}))).toMatch(/names=\{1: 'one', 2: 'two'\}.*camera='CAM'/s);
   }
   // Python compares the stored configs and versions with its own before it extends a run.
-  await theirs("pipetask", [...initOnly, "--extend-run"], { cwd, env });
+  await peer.pipetask([...initOnly, "--extend-run"], { cwd, env });
 });
 
-it("mocks Python tasks as Python does", async () => {
+it("finds Python's datasets for lookups that repeat their queries, components and temporal bounds", async () => {
+  const cwd = dirname(await peerRepo("small"));
+  const file = join(TASKS, "lookups.yaml");
+  const neighbours = await planWithBoth(cwd, ["-p", `${file}#neighbours`]);
+  const count = (line: string, name: string): number => line.split(` ${name}@`).length - 1;
+  expect(neighbours.map((line) => [count(line, "raw"), count(line, "bias")])).toEqual(Array(28).fill([3, 4]));
+  // Both generations of calibrations are used.
+  expect(new Set(neighbours.join().match(/ bias@[^}]*\} [\w-]+/g)).size).toBe(8);
+
+  const last = /exposure\W+(\d+)/.exec(neighbours.at(-1)!)![1];
+  const stacks = (await planWithBoth(cwd, ["-p", file], `${WHERE} AND exposure = ${last}`)).slice(4);
+  const names = ["neighbours", "neighbours.columns", "bias"];
+  expect(stacks.map((line) => names.map((name) => count(line, name)))).toEqual(Array(4).fill([1, 1, 1]));
+  const graph = await (await Pipeline.fromUri(file)).toGraph();
+  expect(graph.task("stack").traits.temporalBounds).toEqual(["frames"]);
+});
+
+it("mocks Python tasks as Python does, and leaves a repository in which Python can mock too", async () => {
   const cwd = dirname(await peerRepo("small"));
   const mock = ["--mock", "--unmocked-dataset-types", "raw,bias,flat,refcat", "--mock-failure", "isr::detector=1"];
   const pipeline = ["-p", join(PEER, "pipelines/survey.yaml#frames"), ...mock];
-  const plan = ["qgraph", "-b", "repo", ...pipeline, "-i", "Cam/defaults", "--output-run", "out", "-d", WHERE, "-q"];
-  await Promise.all([
-    theirs("pipetask", [...plan, "a.qg"], { cwd, env }),
-    ours("pipetask", [...plan, "b.qg"], { cwd, env }),
-  ]);
-  expect(await quantaIn(join(cwd, "b.qg"))).toEqual(await quantaIn(join(cwd, "a.qg")));
-  const { pipelineGraph } = await QuantumGraph.loadUri(join(cwd, "b.qg"), { importTasks: true });
-  const isr = pipelineGraph.task("_mock_isr");
-  expect([isr.traits.language, isr.storedConfig.get("fail_condition")]).toEqual(["python", "detector=1"]);
+  const [first] = await planWithBoth(cwd, pipeline);
+  const where = `${WHERE} AND visit = ${/visit\W+(\d+)/.exec(first!)![1]} AND detector < 2`;
+  const words = ["run", "-b", "repo", "-i", "Cam/defaults", "-d", where, "--register-dataset-types", "--output-run"];
+  const mine = await ours("pipetask", [...words, "ours", ...pipeline], { cwd, env, mayFail: true });
+  expect(mine.stderr).toMatch(/Simulated failure.*2 quanta succeeded, 1 failed, 2 blocked/s);
+  expect(readFileSync(join(cwd, "repo/butler.yaml"), "utf8")).not.toContain("_mock_");
+  await peer.pipetask([...words, "theirs", ...pipeline.slice(0, -2)], { cwd, env });
 });
 
-it("runs the hooks and init outputs of mocks in a repository that already declares their storage classes", async () => {
+it("mocks in a repository whose butler.yaml declares a mock's storage class, as an earlier release left it", async () => {
   const cwd = dirname(await peerRepo("small"));
-  const mock = ["-p", `${HOOKED}#pick`, "--mock", "--unmocked-dataset-types", "raw,bias,never_made", "--init-only"];
-  for (const run of ["first", "second"]) {
-    const where = ["-b", "repo", "-i", "Cam/defaults", "--output-run", run, "--register-dataset-types"];
-    await ours("pipetask", ["run", ...mock, ...where], { cwd, env });
+  const declaration = "  _mock_StructuredDataDict:\n    pytype: lsst.pipe.base.tests.mocks.MockDataset\n";
+  appendFileSync(join(cwd, "repo/butler.yaml"), `storageClasses:\n${declaration}`);
+  const mock = ["-p", join(TASKS, "lookups.yaml#neighbours"), "--mock", "--unmocked-dataset-types", "raw,bias"];
+  const where = ["-b", "repo", "-i", "Cam/defaults", "--output-run", "out", "--register-dataset-types"];
+  where.push("-d", `${WHERE} AND detector = 0`);
+  expect((await ours("pipetask", ["run", ...mock, ...where], { cwd, env })).stdout).toContain("7 quanta succeeded");
+});
+
+describe("planning while Python imports", () => {
+  /** The task's block runs `settings.py`, which is not among the files that the pipeline names. */
+  async function setUp() {
+    const cwd = dirname(await peerRepo("small"));
+    const python = "import hooked; exec(open('settings.py').read())";
+    const tasks = { pick: { class: "hooked.PickTask", config: { python } } };
+    writeFileSync(join(cwd, "p.yaml"), JSON.stringify({ description: "d", tasks }));
+    const own = { ...env, XDG_CACHE_HOME: join(cwd, "cache") };
+    const words = ["qgraph", "-b", "repo", "-p", "p.yaml", "-i", "Cam/defaults", "--output-run", "out", "-q"];
+    const plan = (settings: string, file: string, more = {}) => {
+      writeFileSync(join(cwd, "settings.py"), settings);
+      return ours("pipetask", [...words, join("graphs", file)], { cwd, env: { ...own, ...more }, mayFail: true });
+    };
+    mkdirSync(join(cwd, "graphs"));
+    const kept = join(cwd, "cache/skybutler/python");
+    const keptText = () => readdirSync(kept).map((name) => readFileSync(join(kept, name), "utf8"));
+    return { plan, graphs: join(cwd, "graphs"), keptText };
   }
-  const { stdout } = await ours("butler", ["query-datasets", "repo", "_mock_pick_schema", "--collections", "*"], {
-    cwd,
+
+  it("goes as far as writing the file, and never keeps what an earlier description or hook said", async () => {
+    const { plan, graphs } = await setUp();
+    const quanta = (file: string) => quantaIn(join(graphs, file));
+    expect(await plan("", "first.qg")).toMatchObject({ status: 0 });
+    // Python does not finish the config until the graph is being written, under a temporary name.
+    const waiting = await plan("hooked.wait_for('graphs/.tmp-*')", "second.qg");
+    expect(waiting).toMatchObject({ status: 0, stderr: expect.stringContaining("contains 6 quanta") });
+    expect(await quanta("second.qg")).toEqual(await quanta("first.qg"));
+
+    const rehooked = await plan("", "odd.qg", { WANTED_PARITY: "1" });
+    expect(rehooked.stderr.match(/contains \d+/g)).toEqual(["contains 1"]);
+    expect(await quanta("odd.qg")).toHaveLength(1);
+
+    await plan("config.connections.picked = 'chosen'", "renamed.qg");
+    expect(await quanta("renamed.qg")).toEqual(Array(6).fill(expect.stringContaining("chosen@")));
+
+    const broken = await plan("1 / 0", "broken.qg");
+    expect(broken).toMatchObject({ status: 1, stderr: expect.stringMatching(/^Error: .*ZeroDivisionError.*\n$/) });
+    expect(readdirSync(graphs)).toEqual(["first.qg", "odd.qg", "renamed.qg", "second.qg"]);
   });
-  expect(stdout).toMatch(/first.*second/s);
+
+  it("keeps no description that holds a password", async () => {
+    const { plan, keptText } = await setUp();
+    await plan("config.camera = 'https://me:hunter2@example.org/'", "a.qg");
+    expect(keptText()).toEqual([expect.not.stringContaining("hunter2")]);
+  });
 });
 
 it("explains a quantum that a hook dropped, and names a hook that raises", async () => {
@@ -195,22 +258,51 @@ it("registers a Python instrument, and hands Python's butler a plugin's command"
   });
 });
 
-it("names an interpreter that lacks lsst.pipe.base, or whose release is too old", async () => {
-  const lint = (modules: Record<string, string>) => {
+it("gives one message, with the interpreter and the next step, when Python cannot load the tasks", async () => {
+  const lint = async (modules: Record<string, string>, python = peer.real) => {
     const folder = scratch();
     for (const [name, text] of Object.entries(modules)) {
       mkdirSync(dirname(join(folder, name)), { recursive: true });
       writeFileSync(join(folder, name), text);
     }
-    return ours("pipetask", ["lint", "-p", HOOKED], { env: { ...env, PYTHONPATH: folder }, mayFail: true });
+    const words = ["qgraph", "-p", `${HOOKED}#join`, "--show", "task-graph", "--python", python];
+    const { status, stderr } = await ours("pipetask", words, { env: { ...env, PYTHONPATH: folder }, mayFail: true });
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(/^Error: \S+hooked.yaml:2: Instrument: The interpreter /),
+    ]);
+    expect(stderr).toMatch(/^.*--python.*\n$/);
+    return stderr;
   };
-  const absent = await lint({ "lsst/__init__.py": "" });
-  expect(absent.status).toBe(1);
-  expect(absent.stderr).toMatch(
-    /^Error: \S+hooked.yaml:2: Instrument: The interpreter \S+ cannot run Python tasks: it cannot import lsst.pipe.base .*--python.*\n$/,
+  expect(await lint({}, "/absent/python")).toContain(
+    "/absent/python cannot run Python tasks: there is no such program",
   );
-  const old = await lint({ "lsst/__init__.py": "", "lsst/pipe/base.py": "__version__ = '26.0.0'" });
-  expect(old.stderr).toContain("its lsst.pipe.base is 26.0.0, and 30 or later is needed");
+  expect(await lint({ "lsst/__init__.py": "" })).toContain(
+    `${peer.real} cannot run Python tasks: it cannot import lsst.pipe.base`,
+  );
+  expect(await lint({ "lsst/__init__.py": "", "lsst/pipe/base.py": "__version__ = '26.0.0'" })).toContain(
+    "its lsst.pipe.base is 26.0.0, and 30 or later is needed",
+  );
+  expect(await lint({ "sitecustomize.py": "import sys; sys.version_info = (3, 9, 2)" })).toContain(
+    "it is Python 3.9, and 3.11 or later is needed",
+  );
+  const importing = (source: string) => lint({ "hooked.py": source }, env.SKYBUTLER_PYTHON);
+  expect(await importing("import absent_library")).toMatch(/cannot import hooked.Camera: .*absent_library/);
+  expect(await importing("raise SystemExit(4)")).toContain("cannot import hooked.Camera: SystemExit: 4");
+  expect(await importing("import ctypes; ctypes.string_at(0)")).toContain("was killed by SIGSEGV");
+});
+
+it("takes a Python user through the manual's first task", async () => {
+  const page = readFileSync(join(ROOT, "docs/python-tasks.md"), "utf8");
+  const [, task, commands] = /```python\n(.*?)```\s*```text\n(.*?)```/s.exec(page)!;
+  const cwd = scratch();
+  writeFileSync(join(cwd, "greeting.py"), task!);
+  const programs = ["butler", "pipetask"].map(
+    (name) => `${name}() { '${process.execPath}' '${ROOT}/apps/butler-cli/bin/${name}.js' "$@"; }\n`,
+  );
+  await run("bash", ["-ec", programs.join("") + commands], { cwd, env: { ...env, PYTHONPATH: cwd } });
+  await using butler = await Butler.open(join(cwd, "repo"), { collections: ["u/me/try"] });
+  expect(await butler.get("greeting", { instrument: "Cam" })).toEqual({ text: "hello, world" });
 });
 
 it("leaves no Python behind when the command is killed", async () => {
@@ -218,7 +310,9 @@ it("leaves no Python behind when the command is killed", async () => {
   const block = `import hooked; hooked.hang(${JSON.stringify(file)})`;
   writeFileSync(`${file}.yaml`, `description: d\ntasks: {a: {class: hooked.PickTask, config: {python: '${block}'}}}`);
   const program = join(ROOT, "apps/butler-cli/bin/pipetask.js");
-  const command = spawn(process.execPath, [program, "build", "-p", `${file}.yaml`], { stdio: "ignore" });
+  const command = spawn(process.execPath, [program, "build", "-p", `${file}.yaml`, "--python", peer.real], {
+    stdio: "ignore",
+  });
   onTestFinished(() => void command.kill("SIGKILL"));
   await vi.waitUntil(() => existsSync(file) && readFileSync(file, "utf8"), { timeout: 300_000 });
   const stat = `/proc/${readFileSync(file, "utf8")}/stat`;

@@ -1,5 +1,6 @@
 """Tasks that use each of the planner's hooks, on the peer's `small` repository, and an instrument for them."""
 
+import glob
 import os
 import time
 from typing import Any
@@ -29,7 +30,7 @@ class PickConnections(PipelineTaskConnections, dimensions=["instrument", "exposu
     def adjustQuantum(self, inputs: Any, outputs: Any, label: str, data_id: Any) -> Any:
         if self.config.broken:
             raise KeyError("the hook is broken")
-        if data_id.records["exposure"].id % 2:
+        if data_id.records["exposure"].id % 2 != int(os.environ.get("WANTED_PARITY", 0)):
             raise NoWorkFound("odd exposures are not wanted")
 
         def even(connection: Any, refs: Any) -> Any:
@@ -105,6 +106,64 @@ class MatchTask(PipelineTask):
     _DefaultName = "match"
 
 
+def biases_of_the_exposure(dataset_type: Any, registry: Any, data_id: Any, collections: Any) -> list[Any]:
+    frames = registry.queryDataIds(FRAME, dataId=data_id.subset(["exposure"])).expanded()
+    return [
+        registry.findDataset(dataset_type, each, collections=collections, timespan=each.timespan) for each in frames
+    ]
+
+
+def other_raws(dataset_type: Any, registry: Any, data_id: Any, collections: Any) -> list[Any]:
+    refs = registry.queryDatasets(dataset_type, collections=collections, dataId=data_id.subset(["exposure"]))
+    return [ref for ref in refs if registry.expandDataId(ref.dataId).detector.id != data_id["detector"]]
+
+
+class NeighboursConnections(PipelineTaskConnections, dimensions=FRAME):
+    """Its lookups repeat their queries, as those of Rubin's tasks do."""
+
+    others = types.PrerequisiteInput("raw", DICT, dimensions=FRAME, multiple=True, lookupFunction=other_raws)
+    biases = types.PrerequisiteInput(
+        "bias",
+        DICT,
+        dimensions=["instrument", "detector"],
+        isCalibration=True,
+        multiple=True,
+        lookupFunction=biases_of_the_exposure,
+    )
+    table = types.Output("neighbours", "ArrowAstropy", dimensions=FRAME)
+
+
+class NeighboursConfig(PipelineTaskConfig, pipelineConnections=NeighboursConnections):
+    pass
+
+
+class NeighboursTask(PipelineTask):
+    ConfigClass = NeighboursConfig
+    _DefaultName = "neighbours"
+
+
+class StackConnections(PipelineTaskConnections, dimensions=["instrument", "visit", "detector"]):
+    """It reads a table as another storage class and by a component, and takes its time from its inputs too."""
+
+    frames = types.Input("neighbours", "DataFrame", dimensions=FRAME, multiple=True)
+    columns = types.Input("neighbours.columns", "ArrowColumnList", dimensions=FRAME, multiple=True)
+    absent = types.Input("never_made", DICT, dimensions=FRAME, multiple=True, deferGraphConstraint=True, minimum=0)
+    bias = types.PrerequisiteInput("bias", DICT, dimensions=["instrument", "detector"], isCalibration=True)
+    stacked = types.Output("stacked", DICT, dimensions=["instrument", "visit", "detector"])
+
+    def getTemporalBoundsConnections(self) -> list[str]:
+        return ["frames"]
+
+
+class StackConfig(PipelineTaskConfig, pipelineConnections=StackConnections):
+    pass
+
+
+class StackTask(PipelineTask):
+    ConfigClass = StackConfig
+    _DefaultName = "stack"
+
+
 class Camera(Instrument):
     configPaths = [os.path.join(os.path.dirname(__file__), "config")]
 
@@ -124,3 +183,12 @@ def hang(file: str) -> None:
     with open(file, "w") as stream:
         stream.write(str(os.getpid()))
     time.sleep(600)
+
+
+def wait_for(pattern: str) -> None:
+    """Return once a file matches."""
+    deadline = time.monotonic() + 60
+    while not glob.glob(pattern, include_hidden=True):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"No file matches {pattern}.")
+        time.sleep(0.02)

@@ -4,8 +4,10 @@ A file `<label>-<detector>` on the desk holds one action a line: each attempt ta
 """
 
 import ctypes
+import importlib
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -105,8 +107,14 @@ class Scale(base.PipelineTask):
             bytearray(2**60)
         if action == "leak":
             LEAKED.append(b"x" * 600 * 2**20)
-        if action == "flood":
-            for _ in range(20):
+        if action == "killed":
+            # This is all that a process sees of the system's remedy for a lack of memory.
+            os.kill(os.getpid(), signal.SIGKILL)
+        if action == "import":
+            # Reading this file cannot tell which module is meant.
+            getattr(importlib, "import_" + "module")("plugins.late")
+        if action.startswith("flood"):
+            for _ in range(int(action.split()[1])):
                 print("x" * 2**20)
         if action == "meddle":
             os.environ["LEFT_BY_A_TASK"] = "yes"
