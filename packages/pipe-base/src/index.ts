@@ -1,5 +1,3 @@
-// Each folder names its public symbols in its own index.
-
 export { QuantumSuccessCaveats } from "./execution/caveats.ts";
 export { ExistingOutputsError } from "./execution/errors.ts";
 export type {
