@@ -1,7 +1,7 @@
 // Averaging the strips of a patch's warps into a coadd's pixels, flags and variance.
 import { MASK } from "../fits/mask.ts";
 import { medianImage } from "../images/layers.ts";
-import type { Scratch } from "../loops/index.ts";
+import { loops, placesOf, type Scratch } from "../loops/index.ts";
 import { floorOf, type LayerQuality, type Rejection, rejectOutliers } from "../stacking/reject.ts";
 import type { Planes } from "./window.ts";
 
@@ -28,9 +28,7 @@ export function alone({ pixels, flags, variance, skyVariance }: Strip, floats: (
     flags: flags ?? new Uint8Array(pixels.length),
     variance: variance ?? floats().fill(skyVariance),
   };
-  if (!pixels.includes(NaN)) return out;
-  for (let i = 0; i < pixels.length; i++) {
-    if (!Number.isNaN(pixels[i])) continue;
+  for (const i of placesOf((found) => loops().findNaN(pixels, found))) {
     out.flags[i]! |= MASK.NO_DATA;
     out.variance[i] = NaN;
   }

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmdirSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
-import { InvalidArgumentError } from "@skybutler/daf-butler";
+import { InvalidArgumentError, type LendingChunks } from "@skybutler/daf-butler";
 import { describeChanges, ExportFolder } from "../workflow/export-folder.ts";
 import { BUILDER, parseProperties } from "./properties.ts";
 
@@ -74,8 +74,9 @@ export class HipsFolder implements Disposable {
     return true;
   }
 
-  write(name: string, content: Uint8Array | string): void {
-    this.#out.writeSmall(name, content, this.#digest);
+  write(name: string, content: Uint8Array | string | LendingChunks): void {
+    const bytes = typeof content === "string" ? Buffer.from(content) : content;
+    this.#out.writeSmall(name, bytes instanceof Uint8Array ? [bytes] : bytes.lend(), this.#digest);
   }
 
   /** Gives a line for each file of the user's that had to be moved aside. */

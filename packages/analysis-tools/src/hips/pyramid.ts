@@ -1,6 +1,6 @@
 import { RangeSet } from "@skybutler/daf-butler/geometry";
 import type { FitsHeader } from "../fits/header.ts";
-import { writeFitsImage } from "../fits/write.ts";
+import { fitsChunks } from "../fits/write.ts";
 import type { ImageShape } from "../geometry/box.ts";
 import { boxOf, copyOverlap } from "../geometry/box.ts";
 import { binImage } from "../images/bin.ts";
@@ -109,7 +109,7 @@ export class Pyramid {
   #writeFits(name: string, shape: ImageShape, layers: Layers, values: Record<string, number>): void {
     for (const [n, { folder, unit }] of this.bands.entries()) {
       const [pixels, header] = [layers[n], unit.with(values)];
-      if (pixels) folder?.write(name, writeFitsImage({ ...shape, planes: 1, pixels, header }));
+      if (pixels) folder?.write(name, fitsChunks({ ...shape, planes: 1, pixels, header }));
     }
   }
 

@@ -3,6 +3,7 @@
 import { promisify } from "node:util";
 import { constants, crc32, deflate } from "node:zlib";
 import type { ImageShape } from "../geometry/box.ts";
+import { Scratch } from "../loops/index.ts";
 import { paint, type Stretch } from "./png.ts";
 
 /** One colour of a picture. Without pixels it is dark. */
@@ -11,13 +12,13 @@ export interface Channel {
   readonly stretch: Stretch;
 }
 
-function chunk(type: string, data: Uint8Array): Buffer {
-  const bytes = Buffer.alloc(data.length + 12);
-  bytes.writeUInt32BE(data.length);
-  bytes.write(type, 4);
-  bytes.set(data, 8);
-  bytes.writeUInt32BE(crc32(bytes.subarray(4, -4)), data.length + 8);
-  return bytes;
+function chunk(type: string, data: Uint8Array): Uint8Array[] {
+  const [start, end] = [Buffer.alloc(8), Buffer.alloc(4)];
+  start.writeUInt32BE(data.length);
+  start.write(type, 4);
+  // Given no bytes, crc32 forgets the value that it was to go on from.
+  end.writeUInt32BE(data.length > 0 ? crc32(data, crc32(type)) : crc32(type));
+  return [start, data, end];
 }
 
 /** Keeps 0 for what has no data, which is made transparent. */
@@ -32,7 +33,8 @@ export function opaque(stretch: Stretch): Stretch {
 export async function encodePng({ width, height }: ImageShape, channels: readonly Channel[]): Promise<Uint8Array> {
   const depth = channels.length === 1 ? 1 : 3;
   const line = 1 + width * depth;
-  const lines = new Uint8Array(line * height);
+  using scratch = new Scratch();
+  const lines = scratch.bytes(line * height).fill(0);
   for (const [n, { pixels, stretch }] of channels.entries()) {
     if (pixels) paint({ width, height, pixels }, stretch, lines, depth, 1 + (channels.length === 2 ? 2 * n : n));
   }
@@ -44,14 +46,13 @@ export async function encodePng({ width, height }: ImageShape, channels: readonl
   // Noise has no repeats worth searching for, and blank sky is all runs.
   const packed = await promisify(deflate)(lines, {
     strategy: constants.Z_RLE,
-    memLevel: 9,
     chunkSize: lines.length + 1024,
   });
   return Buffer.concat([
     Buffer.from("\x89PNG\r\n\x1a\n", "latin1"),
-    chunk("IHDR", header),
-    ...(channels.every(({ stretch }) => stretch.table[0]! > 0) ? [chunk("tRNS", new Uint8Array(2 * depth))] : []),
-    chunk("IDAT", packed),
-    chunk("IEND", new Uint8Array()),
+    ...chunk("IHDR", header),
+    ...(channels.every(({ stretch }) => stretch.table[0]! > 0) ? chunk("tRNS", new Uint8Array(2 * depth)) : []),
+    ...chunk("IDAT", packed),
+    ...chunk("IEND", new Uint8Array()),
   ]);
 }

@@ -1,4 +1,4 @@
-import { type ImageRows, readRows } from "../fits/image.ts";
+import { type Image, type ImageRows, readRows } from "../fits/image.ts";
 import type { ImageShape } from "../geometry/box.ts";
 import { type Mapping, mapPoint } from "../geometry/mapping.ts";
 import { loops, Scratch } from "../loops/index.ts";
@@ -67,20 +67,28 @@ function tabulateCubic(): Float32Array {
   return table;
 }
 
-/**
- * Fills `out` with the rows of a footprint, by cubic convolution. Only the source rows that are needed are read; what it
- * does not cover becomes NaN.
- */
-export async function resample(
-  source: ImageRows,
-  { mapping, low, high, lines }: Footprint,
+/** The rows of a source that a footprint needs, in `scratch`. */
+export async function readFootprint(source: ImageRows, { low, high }: Footprint, scratch: Scratch): Promise<Image> {
+  const [width, height] = [source.width, Math.max(0, high - low)];
+  const pixels = height > 0 ? await readRows(source, low, scratch.floats(height * width)) : new Float32Array();
+  return { width, height, pixels };
+}
+
+/** How many bytes the largest of these footprints takes in an image so wide. */
+export function largestFootprint(footprints: readonly Footprint[], width: number): number {
+  return 4 * width * Math.max(1, ...footprints.map(({ low, high }) => high - low));
+}
+
+/** Fills `out` by cubic convolution from the rows that `readFootprint` gave. What they do not cover becomes NaN. */
+export function resample(
+  source: Image,
+  { mapping, lines }: Footprint,
   { scale, terms }: Levels,
   out: Float32Array,
-): Promise<void> {
-  if (!(low < high)) return void out.fill(NaN);
-  const width = (3 * out.length) / terms.length;
+): void {
+  if (source.height === 0) return void out.fill(NaN);
+  const [band, width] = [source.pixels, (3 * out.length) / terms.length];
   using scratch = new Scratch();
-  const band = await readRows(source, low, scratch.floats((high - low) * source.width));
   if (mapping.distortion) {
     cubicTable ??= tabulateCubic();
     loops().resampleSixTaps(band, cubicTable, lines, out, source.width);

@@ -1,4 +1,6 @@
 import { realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import { type ByteSource, openSource, sourceOfBytes } from "@skybutler/daf-butler";
 import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
 import { isGzip } from "../fits/gzip.ts";
 import { type ChipFormat, chipsOf, formatOf, openAmplifiers } from "../frames/chips.ts";
@@ -6,8 +8,9 @@ import { UnusableFrameError } from "../frames/errors.ts";
 import { type Fingerprint, readFingerprint } from "../frames/exposure-id.ts";
 import { type HeaderMap, idleRules } from "../frames/header-map.ts";
 import { type FrameFacts, IGNORED, translateHeader } from "../frames/translate.ts";
+import { inBackground, readAhead } from "../images/read-ahead.ts";
+import type { Scratch } from "../loops/index.ts";
 import { causeOf, type LeftOutFile, listFiles } from "./files.ts";
-import { readAhead } from "./read-ahead.ts";
 
 /** A raw frame on disk. Renaming or copying it keeps its `exposure`, and so does editing cards other than its times. */
 export interface ScannedFrame extends FrameFacts, Fingerprint {
@@ -46,6 +49,21 @@ function preferRaw(frames: readonly ScannedFrame[], leftOut: LeftOutFile[]): Sca
   });
 }
 
+/** A larger file is read in strips as it is used. */
+const LARGEST_HELD = 64 * 2 ** 20;
+const USUAL_BYTES = 10 * 2 ** 20;
+
+/** A file's content in `scratch`, or undefined if it is too large for that or cannot be read. */
+async function readWhole({ file }: { file: string }, scratch: Scratch): Promise<ByteSource | undefined> {
+  try {
+    const { size, readInto } = inBackground(await openSource(resolve(file)));
+    return size > LARGEST_HELD ? undefined : sourceOfBytes(await readInto!(0, scratch.bytes(size)), file);
+  } catch {
+    // The scan then opens the file itself, and lists it with the cause.
+    return undefined;
+  }
+}
+
 /** Finds the raw frames in files and folders, whatever their names. Every other file is listed with its cause. */
 export async function scanFrames(locations: readonly string[], options: ScanOptions = {}): Promise<Scan> {
   checkOptions("scanFrames", options, { headerMap: true, exclude: true, onProgress: true, onWarning: true });
@@ -54,14 +72,11 @@ export async function scanFrames(locations: readonly string[], options: ScanOpti
   const files = listFiles(locations, exclude, leftOut);
   const frames = new Map<number, ScannedFrame>();
   const keywords = new Set<string>();
-  let done = 0;
-  for await (const content of readAhead(files.map(({ file }) => file))) {
-    const { file, path, folder } = files[done]!;
+  await readAhead(files, USUAL_BYTES, readWhole, async (content, { file, path, folder }, done) => {
     onProgress?.(done, files.length);
-    done++;
     let exposure: number | undefined;
     try {
-      const source = await content.source;
+      const source = content ?? (await openSource(resolve(file)));
       const amplifiers = await openAmplifiers(source);
       const { image } = amplifiers[0]!;
       const gzipped = isGzip(await source.read(0, 2));
@@ -78,7 +93,7 @@ export async function scanFrames(locations: readonly string[], options: ScanOpti
     } catch (error) {
       leftOut.push({ file, cause: causeOf(error), exposure, ignored: messageOf(error) === IGNORED });
     }
-  }
+  });
   onProgress?.(files.length, files.length);
   for (const message of headerMap && keywords.size > 0 ? idleRules(headerMap, keywords) : []) onWarning?.(message);
   const roots = locations.map((location) => realpathSync(location));

@@ -43,7 +43,8 @@ export function fileOpener(): FileOpener {
 
 export async function digestOf(source: ByteSource): Promise<Buffer> {
   const hash = createHash("sha1");
-  for (let at = 0; at < source.size; at += 2 ** 20)
-    hash.update(await source.read(at, Math.min(2 ** 20, source.size - at)));
+  const piece = new Uint8Array(2 ** 18);
+  for (let at = 0; at < source.size; at += piece.length)
+    hash.update(await (source.readInto?.(at, piece) ?? source.read(at, Math.min(piece.length, source.size - at))));
   return hash.digest();
 }

@@ -3,7 +3,8 @@ import type { FitsImage, Image, ImageRows } from "../fits/image.ts";
 import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { cellOf } from "../frames/bayer-pattern.ts";
 import { medianImage, weightedMean } from "../images/layers.ts";
-import { footprintOf, resample } from "../images/resample.ts";
+import { readAhead } from "../images/read-ahead.ts";
+import { footprintOf, largestFootprint, readFootprint, resample } from "../images/resample.ts";
 import { median } from "../images/statistics.ts";
 import { STRIP_BYTES, stripHeight } from "../images/strips.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
@@ -37,14 +38,20 @@ async function placeFrames(
   layers: readonly Float32Array[],
 ): Promise<Touched[]> {
   const { width, start, rows } = strip;
+  const footprints = frames.map((frame) => footprintOf(frame.image, frame, width, start, rows));
   const touched: Touched[] = [];
-  for (const [n, frame] of frames.entries()) {
-    const { image, scale, offset, isSmoothed } = frame;
-    const footprint = footprintOf(image, frame, width, start, rows);
-    const terms = parabolasOf(offset, { width, height }, start, rows);
-    await resample(image, footprint, { scale, terms }, layers[n]!);
-    touched.push(await findTouched(image, footprint, strip, isSmoothed ? 1 : 0));
-  }
+  await readAhead(
+    [...frames.entries()],
+    largestFootprint(footprints, frames[0]!.image.width),
+    async ([n, { image, isSmoothed }], scratch) => {
+      touched[n] = await findTouched(image, footprints[n]!, strip, isSmoothed ? 1 : 0);
+      return readFootprint(image, footprints[n]!, scratch);
+    },
+    (source, [n, { scale, offset }]) => {
+      const terms = parabolasOf(offset, { width, height }, start, rows);
+      resample(source, footprints[n]!, { scale, terms }, layers[n]!);
+    },
+  );
   return touched;
 }
 

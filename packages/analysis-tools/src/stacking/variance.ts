@@ -1,9 +1,10 @@
 // The variance of a stack's pixels, from that of its frames.
-import { type ImageRows, readRows } from "../fits/image.ts";
+import type { ImageRows } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
 import type { ImageShape } from "../geometry/box.ts";
 import { latticeOf, type Mapping, mapPoint } from "../geometry/mapping.ts";
-import { footprintOf } from "../images/resample.ts";
+import { readAhead } from "../images/read-ahead.ts";
+import { footprintOf, largestFootprint, readFootprint } from "../images/resample.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 import type { Strip } from "./flagged.ts";
 
@@ -56,15 +57,17 @@ export async function measureVariance(
   using scratch = new Scratch();
   const [sums, totals] = [scratch.floats(out.length).fill(0), scratch.floats(out.length).fill(0)];
   const lost = scratch.bytes(out.length).fill(0);
-  for (const [n, frame] of frames.entries()) {
-    const { image, weight, scale, isSmoothed } = frame;
-    const { low, high, lines } = footprintOf(image, frame, width, start, rows);
-    if (!(low < high)) continue;
-    using memory = new Scratch();
-    const band = await readRows(image.variance!, low, memory.floats((high - low) * image.width));
-    const arrays = [band, lines, layers[n]!, sums, totals, lost] as const;
-    loops().addVariance(...arrays, image.width, weight, (weight * scale) ** 2, Number(!isSmoothed));
-  }
+  const footprints = frames.map((frame) => footprintOf(frame.image, frame, width, start, rows));
+  await readAhead(
+    [...frames.entries()],
+    largestFootprint(footprints, frames[0]!.image.width),
+    ([n, { image }], memory) => readFootprint(image.variance!, footprints[n]!, memory),
+    (source, [n, { weight, scale, isSmoothed }]) => {
+      if (source.height === 0) return;
+      const arrays = [source.pixels, footprints[n]!.lines, layers[n]!, sums, totals, lost] as const;
+      loops().addVariance(...arrays, source.width, weight, (weight * scale) ** 2, Number(!isSmoothed));
+    },
+  );
   loops().divide(sums, totals, 1 / factor);
   loops().divide(sums, totals, 1);
   out.set(sums);

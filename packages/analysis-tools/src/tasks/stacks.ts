@@ -6,11 +6,13 @@ import { z } from "zod";
 import { COLORS } from "../calibration/bayer.ts";
 import { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
+import { openFitsImage } from "../fits/read.ts";
 import { NO_FILTER } from "../frames/names.ts";
 import { startOf } from "../frames/start-time.ts";
 import { colorBands } from "../images/band-colors.ts";
 import { renderColorPng } from "../images/color-png.ts";
 import { renderPng } from "../images/png.ts";
+import { inBackground } from "../images/read-ahead.ts";
 import { loops } from "../loops/index.ts";
 import { type Alignment, alignBand } from "../stacking/align.ts";
 import { type FrameStars, findFields } from "../stacking/fields.ts";
@@ -133,7 +135,7 @@ async function openStack(
   const byExposure = new Map(inputs.images.map((handle) => [exposureOf(handle).exposure, handle]));
   const handles = alignment.frames.map(({ exposure }) => byExposure.get(exposure)!);
   const images: ImageRows[] = [];
-  for (const handle of handles) images.push(await openRows(handle));
+  for (const handle of handles) images.push(await openFitsImage(inBackground(await handle.openSource())));
   const sources = [config.sigmas, inputs.alignment.ref.id, ...handles.map(({ ref }) => ref.id)];
   return { alignment, handles, images, mark: createHash("sha1").update(sources.join()).digest("hex") };
 }

@@ -1,6 +1,9 @@
 import {
+  closeSync,
+  fstatSync,
   lstatSync,
   mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -155,12 +158,21 @@ export class ExportFolder implements Disposable {
     return isMade;
   }
 
-  /** The quick way for many small files. The content may be changed as soon as this returns. */
-  writeSmall(name: string, content: Uint8Array | string, tag?: string): void {
-    const path = this.#draftOf(name);
-    writeFileSync(path, content);
-    const { size, mtimeMs } = lstatSync(path);
-    this.#written.set(name, { size, crc: crc32(content), modified: mtimeMs, tag });
+  /** The quick way for many small files. Each chunk may be changed as soon as the next is asked for. */
+  writeSmall(name: string, chunks: Iterable<Uint8Array>, tag?: string): void {
+    const file = openSync(this.#draftOf(name), "w");
+    try {
+      let crc = 0;
+      for (const chunk of chunks) {
+        if (chunk.length === 0) continue;
+        writeFileSync(file, chunk);
+        crc = crc32(chunk, crc);
+      }
+      const { size, mtimeMs } = fstatSync(file);
+      this.#written.set(name, { size, crc, modified: mtimeMs, tag });
+    } finally {
+      closeSync(file);
+    }
   }
 
   async #save(listed: ReadonlyMap<string, Version[]>): Promise<void> {

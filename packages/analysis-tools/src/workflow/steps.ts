@@ -12,6 +12,9 @@ import { didYouMean } from "@skybutler/daf-butler/internal";
 import { AllDimensionsQuantumGraphBuilder, EmptyGraphError, Pipeline } from "@skybutler/pipe-base";
 import { StepFailedError } from "./errors.ts";
 
+/** Importing any one of the shipped tasks imports them all. */
+const SHIPPED_TASK = "@skybutler/analysis-tools#calibrate";
+
 /** Follows a reduction or a mosaic as it goes. Without one, the work is silent. */
 export interface WorkObserver {
   /** The command line that would do the step which begins now. */
@@ -86,7 +89,7 @@ export class Steps implements AsyncDisposable {
     [this.repo, this.#job, this.#options] = [repo, job, options];
     this.#pool = new LocalPool({ processes: options.processes });
     // The workers start now, so that they load while the files are read.
-    this.#pool.warmUp(this.#pool.slots);
+    this.#pool.warmUp(this.#pool.slots, [SHIPPED_TASK]);
   }
 
   /** Tells the observer the command that would do what the caller does next. */

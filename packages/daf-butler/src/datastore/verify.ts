@@ -57,6 +57,6 @@ export function verifiedWhenWhole(source: ByteSource, record: DatastoreRecord, r
     uri,
     size,
     read: (offset, length) => checked(source.read(offset, length)),
-    ...(source.readInto && { readInto: (offset, target) => checked(source.readInto!(offset, target)) }),
+    ...(source.readInto && { readInto: (...request) => checked(source.readInto!(...request)) }),
   };
 }

@@ -5,8 +5,11 @@ export interface ByteSource {
   readonly size: number;
   /** Reads `length` bytes from `offset`, or fewer at the end of the file; by default, everything. */
   read(offset?: number, length?: number): Promise<Uint8Array>;
-  /** Reads into an array of the caller's, which saves allocating one, and gives the part of it that was filled. */
-  readInto?(offset: number, target: Uint8Array): Promise<Uint8Array>;
+  /**
+   * Reads into an array of the caller's, which saves allocating one, and gives the part of it that was filled.
+   * `inBackground` has another thread wait for the disk, which pays if the caller has other work meanwhile.
+   */
+  readInto?(offset: number, target: Uint8Array, options?: { readonly inBackground?: boolean }): Promise<Uint8Array>;
 }
 
 /** What a formatter produces. Chunks go to storage as they come, so a large file is never whole in memory. */

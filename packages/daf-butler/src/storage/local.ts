@@ -3,6 +3,7 @@ import * as fs from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { promisify } from "node:util";
 import { isButlerError, messageOf } from "../support/errors.ts";
 import type { ByteSource, FileContent } from "./byte-source.ts";
 import { StorageError } from "./errors.ts";
@@ -90,14 +91,17 @@ async function* filesUnder(folder: string): AsyncGenerator<string> {
   }
 }
 
-async function readInto(path: string, offset: number, bytes: Uint8Array): Promise<Uint8Array> {
+const readInBackground = promisify(fs.read);
+
+async function readInto(path: string, offset: number, bytes: Uint8Array, inBackground = false): Promise<Uint8Array> {
   const { length } = bytes;
   let file: number | undefined;
   try {
     file = fs.openSync(path, "r");
     let done = 0;
     for (let count = 1; count > 0 && done < length; done += count) {
-      count = fs.readSync(file, bytes, done, Math.min(length - done, LARGEST_CALL), offset + done);
+      const call = [file, bytes, done, Math.min(length - done, LARGEST_CALL), offset + done] as const;
+      count = inBackground ? (await readInBackground(...call)).bytesRead : fs.readSync(...call);
     }
     return done === length ? bytes : bytes.subarray(0, done);
   } catch (error) {
@@ -146,7 +150,7 @@ export const localStorage: Storage = {
       uri: path,
       size,
       read: (offset = 0, length = size) => this.read(path, offset, Math.max(0, Math.min(length, size - offset))),
-      readInto: (offset, target) => readInto(path, offset, target),
+      readInto: (offset, target, options) => readInto(path, offset, target, options?.inBackground),
     };
   },
   async write(path, content, options): Promise<number> {

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { Socket } from "node:net";
 import { messageOf } from "@skybutler/daf-butler/internal";
-import { exceptionInfoOf } from "@skybutler/pipe-base/internal";
+import { exceptionInfoOf, loadPipelineTask } from "@skybutler/pipe-base/internal";
 import {
   ANSWER_DESCRIPTOR,
   encodeMessage,
@@ -88,7 +88,12 @@ export async function runWorker(): Promise<never> {
       }
       return;
     }
-    if (message.kind === "preload" || (message.follows && !mayFollow)) return;
+    if (message.kind === "preload") {
+      // A class that cannot be loaded is reported by the session that needs it.
+      for (const name of message.classes) await loadPipelineTask(name).catch(() => {});
+      return;
+    }
+    if (message.follows && !mayFollow) return;
     const { result } = await runner!.run(message.job, (record) => send({ kind: "log", record }));
     // A rejection that the task left unhandled ends the process at the next turn, and must count against this quantum.
     await new Promise(setImmediate);

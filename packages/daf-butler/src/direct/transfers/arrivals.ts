@@ -7,7 +7,7 @@ import { type FileTransfer, isSameFile, isStreamed, placeFile } from "../../data
 import type { DatastoreRecord } from "../../model/datasets/datastore-record.ts";
 import type { ByteSource } from "../../storage/byte-source.ts";
 import { CorruptDatasetError } from "../../storage/errors.ts";
-import { chunksOfSource, filesAtOnce, openSource, removeFile } from "../../storage/files.ts";
+import { chunksOfSource, filesAtOnce, openSource, removeFile, syncFiles } from "../../storage/files.ts";
 import { canonicalLocation, isAbsolute, isLocal, joinLocation } from "../../storage/locations.ts";
 import { mapConcurrently } from "../../support/concurrency.ts";
 import { InvalidArgumentError, urlWithoutSecrets } from "../../support/errors.ts";
@@ -15,8 +15,10 @@ import type { SqlRegistry } from "../repository/sql-registry.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
 import { checkSources, datasetPathOf, pathWithin } from "./sources.ts";
 
-/** Even on one disk, a copy is mostly the work of a core. */
-const COPIES_AT_ONCE = 2;
+/** Even on one disk, some files can be copied and summed while others are being written out. */
+const COPIES_AT_ONCE = 4;
+/** A copy of this size is written out while the next ones are made. Smaller ones are quicker to sync all together. */
+const SYNCED_EARLY = 4 * 2 ** 20;
 
 /** A file on its way into a datastore. */
 export interface Arrival {
@@ -78,7 +80,14 @@ async function bringIn(
   }
   const make = async (draft: string): Promise<string | null> => {
     await placeFile(from, draft, mode);
-    return examine(arrival, await openSource(draft));
+    const isLarge = mode === "copy" && source.size >= SYNCED_EARLY;
+    const [checksum, synced] = await Promise.allSettled([
+      openSource(draft).then((copy) => examine(arrival, copy)),
+      isLarge && syncFiles([draft], undefined, "contents"),
+    ]);
+    if (checksum.status === "rejected") throw checksum.reason;
+    if (synced.status === "rejected") throw synced.reason;
+    return checksum.value;
   };
   return newFiles.create(target, make, stray);
 }
