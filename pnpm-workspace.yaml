@@ -13,7 +13,11 @@ packageExtensions:
 
 catalog:
   "@aws-sdk/client-s3": ^3.1000.0
+  "@aws-sdk/s3-request-presigner": ^3.1000.0
   "@bokuweb/zstd-wasm": ^0.0.27
+  # Later releases of these two need Node 22.
+  "@hono/node-server": ~2.1.13
+  hono: ^4.13.28
   "@noble/hashes": ^2.5.1
   "@types/pg": ^8.23.1
   "@types/sql.js": ^1.16.1
