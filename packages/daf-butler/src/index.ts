@@ -29,6 +29,7 @@ export {
   MissingCollectionError,
   MissingDatasetTypeError,
   OrphanedRecordError,
+  ServerError,
 } from "./api/errors.ts";
 export type {
   ExportBuilder,
@@ -43,7 +44,13 @@ export type { ButlerDefaults, CreateOptions, OpenOptions, RegistryOptions, Sqlit
 export { type GeneralOptions, type MaterializeOptions, Query } from "./api/query.ts";
 export type { DatasetAssociation, GeneralRow } from "./api/query-driver.ts";
 export { QueryResults } from "./api/query-results.ts";
-export type { ExpandOptions, FindDatasetOptions, InsertRecordsOptions, SyncOutcome } from "./api/registry.ts";
+export type {
+  ExpandOptions,
+  FindDatasetOptions,
+  InsertRecordsOptions,
+  SummaryOptions,
+  SyncOutcome,
+} from "./api/registry.ts";
 export type { ResolveOptions } from "./api/resolve-data-id.ts";
 export type {
   FileDataset,
@@ -59,6 +66,7 @@ export { repositoryAliases } from "./config/aliases.ts";
 export { ButlerConfig, type ConfigOptions } from "./config/butler-config.ts";
 export { ButlerConfigError, RepositoryNotFoundError } from "./config/errors.ts";
 export type { DatasetTypeOverrides } from "./config/registry-settings.ts";
+export type { ServerSettings } from "./config/server-settings.ts";
 export { PathTemplate } from "./datastore/path-template.ts";
 export { type ExportCalibrationsOptions, exportCalibrations } from "./direct/exports/calibrations.ts";
 export { ExportFileError } from "./direct/exports/errors.ts";

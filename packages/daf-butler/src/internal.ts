@@ -27,6 +27,7 @@ export { groupBy } from "./support/lists.ts";
 export { isPlainObject } from "./support/objects.ts";
 export { checkOptions, type OptionNames } from "./support/options.ts";
 export { type LockOwner, ProcessLock } from "./support/process-lock.ts";
+export { setQueryWorkerEntry } from "./support/query-worker-entry.ts";
 export { formatProgress, StatusArea } from "./support/status-area.ts";
 export { didYouMean } from "./support/suggest.ts";
 export { writeTable } from "./support/text-table.ts";

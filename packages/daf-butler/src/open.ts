@@ -8,12 +8,14 @@ import * as optionsOf from "./api/option-names.ts";
 import type { Registry as RegistryInterface } from "./api/registry.ts";
 import { DatastoreButler } from "./butlers/datastore-butler.ts";
 import { RegistryButler } from "./butlers/registry-butler.ts";
+import { repositoryAliases } from "./config/aliases.ts";
 import { ButlerConfig } from "./config/butler-config.ts";
 import { IN_MEMORY } from "./config/registry-settings.ts";
 import { SqlRegistry } from "./direct/repository/sql-registry.ts";
 import { SqlButler } from "./direct/sql-butler.ts";
 import type { DatasetRef } from "./model/datasets/dataset-ref.ts";
 import type { DimensionUniverse } from "./model/dimensions/universe.ts";
+import { isLocal } from "./storage/locations.ts";
 import { isButlerError } from "./support/errors.ts";
 import { checkOptions } from "./support/options.ts";
 
@@ -46,7 +48,7 @@ export const Butler = {
   },
 
   /**
-   * Opens a repository, given as a folder, a configuration file or an alias.
+   * Opens a repository, given as a folder, a configuration file, the URL of one on a Butler server, or an alias.
    *
    * @throws RepositoryNotFoundError
    */
@@ -54,6 +56,7 @@ export const Butler = {
     checkOptions("Butler.open", options, optionsOf.OPEN, optionsOf.openingAdvice);
     const { searchPaths, engine, onBusy } = options;
     const config = await ButlerConfig.load(repository, { searchPaths });
+    if (config.server) return (await import("./remote/remote-butler.ts")).RemoteButler.open(config, options);
     const writeable = options.writeable ?? options.run !== undefined;
     const registry = await SqlRegistry.open(config.registryLocation, {
       engine,
@@ -101,7 +104,10 @@ export const Butler = {
     checkOptions("Butler.getDatasetFromUri", options, { factory: true });
     const { label, datasetId } = parseDatasetUri(uri);
     const given = await options.factory?.(label);
-    const butler = given ?? (await Butler.open(label));
+    // Whoever wrote the URI chose its label, so a server gets the user's token only if the user has an alias for it.
+    const open = async (): Promise<Butler> =>
+      Butler.open(label, isLocal(label) || (await repositoryAliases()).has(label) ? {} : { token: "" });
+    const butler = given ?? (await open());
     try {
       return { butler, dataset: await butler.getDataset(datasetId) };
     } catch (error) {

@@ -93,3 +93,16 @@ export class DatasetTypeNotSupportedError extends ButlerError {
   override readonly name = "DatasetTypeNotSupportedError";
   readonly code = "DATASET_TYPE_NOT_SUPPORTED";
 }
+
+/** A Butler server that cannot be reached, refuses a request, or breaks off its answer. */
+export class ServerError extends ButlerError {
+  override readonly name = "ServerError";
+  readonly code = "SERVER";
+  /** The HTTP status of the answer, if one came. */
+  readonly status: number | undefined;
+
+  constructor(message: string, { status }: { readonly status?: number | undefined } = {}) {
+    super(message);
+    this.status = status;
+  }
+}

@@ -34,6 +34,8 @@ export interface ButlerDefaults {
 export interface OpenOptions extends ButlerDefaults, ConfigOptions, Pick<RegistryOptions, "engine" | "onBusy"> {
   /** False unless a `run` is given. */
   readonly writeable?: boolean | undefined;
+  /** The token for a Butler server, in place of the one in the environment. If it is empty, none is sent. */
+  readonly token?: string | undefined;
 }
 
 export interface CreateOptions extends ConfigOptions, Pick<RegistryOptions, "engine" | "onBusy"> {

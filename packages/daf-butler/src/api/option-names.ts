@@ -6,6 +6,7 @@ import type { AllDatasetsQueryOptions, DatasetQueryOptions, FindOptions, QueryOp
 import type { ExportOptions, ImportOptions } from "./export-options.ts";
 import type { PruneOptions, ReadOptions, UriOptions } from "./limited-butler.ts";
 import type { ButlerDefaults, CreateOptions, OpenOptions } from "./open-options.ts";
+import type { ExpandOptions } from "./registry.ts";
 import type { IngestOptions, IngestZipOptions, RetrieveOptions, TransferOptions } from "./transfer-options.ts";
 
 export const DEFAULTS: OptionNames<ButlerDefaults> = {
@@ -21,6 +22,7 @@ export const OPEN: OptionNames<OpenOptions> = {
   engine: true,
   onBusy: true,
   writeable: true,
+  token: true,
 };
 
 export const CREATE: OptionNames<CreateOptions & ButlerDefaults> = {
@@ -37,6 +39,7 @@ export const CREATE: OptionNames<CreateOptions & ButlerDefaults> = {
   storageClasses: true,
 };
 
+export const EXPAND: OptionNames<ExpandOptions> = { dimensions: true, defaults: true, records: true };
 export const FIND: OptionNames<FindOptions> = { collections: true, timespan: true };
 export const READ: OptionNames<ReadOptions> = { parameters: true, storageClass: true };
 export const FIND_AND_READ: OptionNames<FindOptions & ReadOptions> = { ...FIND, ...READ };

@@ -26,6 +26,11 @@ export interface ExpandOptions {
   readonly records?: DimensionRecordStore;
 }
 
+export interface SummaryOptions {
+  /** Say false if only the dataset types are wanted. A server then needs one request, and not one for each collection. */
+  readonly governors?: boolean | undefined;
+}
+
 export interface InsertRecordsOptions {
   /** What to do with a record whose key exists already; `fail` by default. */
   readonly onConflict?: "fail" | "skip" | "replace";
@@ -51,7 +56,7 @@ export interface Registry extends AsyncDisposable {
 
   readonly isWriteable: boolean;
 
-  /** How many SQL statements it has run, for tests that guard against a query per dataset. */
+  /** How many SQL statements it has run, or requests it has sent to a server, for tests that guard against a query per dataset. */
   readonly statementCount: number;
 
   /** Runs `work` atomically. Every call on this registry that `work` awaits takes part; transactions nest. */
@@ -93,7 +98,7 @@ export interface Registry extends AsyncDisposable {
 
   getCollectionSummary(name: string): Promise<CollectionSummary>;
 
-  getCollectionSummaries(names: readonly string[]): Promise<Map<string, CollectionSummary>>;
+  getCollectionSummaries(names: readonly string[], options?: SummaryOptions): Promise<Map<string, CollectionSummary>>;
 
   // Dataset types
 

@@ -65,7 +65,10 @@ export async function notFound(
 ): Promise<DatasetNotFoundError> {
   const { name } = type.composite;
   const all = (await registry.queryCollections()).filter((collection) => collection.type !== "CHAINED");
-  const summaries = await registry.getCollectionSummaries(all.map((collection) => collection.name));
+  const summaries = await registry.getCollectionSummaries(
+    all.map((collection) => collection.name),
+    { governors: false },
+  );
   const holders = all.filter((one) => summaries.get(one.name)!.datasetTypes.some((held) => held.name === name));
   const searched = new Set((await registry.flattenCollections(collections)).map((collection) => collection.name));
   const relevant = holders.filter((collection) => searched.has(collection.name));

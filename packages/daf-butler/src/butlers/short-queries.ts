@@ -58,28 +58,40 @@ export async function queryDatasets(
   return runQuery(query.datasets(type, collections, { findFirst }), options);
 }
 
+/**
+ * The dataset types that match names or patterns, in the order of their names, each with those of the collections that
+ * may hold it. Types that are in none of them are left out.
+ */
+export async function searchesOfAllTypes(
+  registry: Registry,
+  patterns: string | readonly string[] | undefined,
+  collections: readonly string[],
+): Promise<[datasetType: string, collections: string[]][]> {
+  const missing: string[] = [];
+  const types = await registry.queryDatasetTypes(patterns, { missing });
+  if (missing.length > 0 || (types.length === 0 && patterns !== undefined))
+    throw new MissingDatasetTypeError(missing[0] ?? listOf(patterns!).join(", "));
+  const path = (await registry.queryCollections(collections, { flattenChains: true })).map(({ name }) => name);
+  const summaries = await registry.getCollectionSummaries(path, { governors: false });
+  const holders = new Map(types.map(({ name }): [string, string[]] => [name, []]));
+  for (const collection of path)
+    for (const { name } of summaries.get(collection)!.datasetTypes) holders.get(name)?.push(collection);
+  return [...holders].filter(([, names]) => names.length > 0).sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
 export async function queryAllDatasets(
   registry: Registry,
   query: Query,
   collections: readonly string[],
   options: AllDatasetsQueryOptions,
 ): Promise<DatasetRef[]> {
-  const { name: patterns, findFirst = true } = options;
+  const { findFirst = true } = options;
   checkOrdered(collections, findFirst);
-  const missing: string[] = [];
-  const types = await registry.queryDatasetTypes(patterns, { missing });
-  if (missing.length > 0 || (types.length === 0 && patterns !== undefined))
-    throw new MissingDatasetTypeError(missing[0] ?? listOf(patterns!).join(", "));
-  const path = (await registry.queryCollections(collections, { flattenChains: true })).map(({ name }) => name);
-  const summaries = await registry.getCollectionSummaries(path);
-  const holders = new Map(types.map(({ name }): [string, string[]] => [name, []]));
-  for (const collection of path)
-    for (const { name } of summaries.get(collection)!.datasetTypes) holders.get(name)?.push(collection);
+  const searches = await searchesOfAllTypes(registry, options.name, collections);
   return withinLimit(options, async (limit) => {
     const found: DatasetRef[] = [];
-    for (const name of [...holders.keys()].sort()) {
-      if (holders.get(name)!.length === 0) continue;
-      const results = query.datasets(name, holders.get(name), { findFirst });
+    for (const [name, holders] of searches) {
+      const results = query.datasets(name, holders, { findFirst });
       for (const ref of await runQuery(results, { ...options, limit: limit && limit - found.length })) found.push(ref);
       if (found.length === limit) break;
     }

@@ -18,6 +18,7 @@ import { type ConfigData, mergeConfigs, readConfig } from "./read-config.ts";
 import type { DatasetTypeOverrides } from "./registry-settings.ts";
 import { datasetTypeOverridesOf, registryLocationOf } from "./registry-settings.ts";
 import { withoutConfigSecrets } from "./secrets.ts";
+import { type ServerSettings, serverSettingsOf } from "./server-settings.ts";
 import { checkButlerSettings } from "./supported.ts";
 
 export interface ConfigOptions {
@@ -127,8 +128,22 @@ export class ButlerConfig {
     );
   }
 
+  /** The Butler server that has the repository, unless it is reached directly. */
+  get server(): ServerSettings | undefined {
+    return serverSettingsOf(this.data, this.root);
+  }
+
+  /** Refuses a configuration that names a server, for work that needs the registry or the datastore itself. */
+  requireDirectAccess(): void {
+    if (!this.server) return;
+    throw new ButlerConfigError(
+      `${this.server.url} is on a Butler server, and this needs direct access to a repository. Copy what you need into one of your own, with "butler transfer-datasets" or "butler transfer-graph-inputs".`,
+    );
+  }
+
   /** The registry's PostgreSQL URL, which may hold a password; or its SQLite file, or `:memory:`. */
   get registryLocation(): string {
+    this.requireDirectAccess();
     return registryLocationOf(this.data, this.root);
   }
 
@@ -153,6 +168,8 @@ export class ButlerConfig {
 
   /** `standalone`, with the built-in storage classes spelt out too. */
   expanded(): ConfigData {
+    // The defaults say nothing true of a repository on a server.
+    if (this.server) return { cls: this.data.cls ?? "RemoteButler", remote_butler: { ...this.server } };
     return mergeConfigs({ datastore: {}, registry: {}, storageClasses: declaredClasses() }, this.standalone());
   }
 

@@ -6,6 +6,7 @@ import { ButlerConfigError } from "./errors.ts";
 import { checkKeys, sectionOf } from "./keys.ts";
 import type { ConfigData } from "./read-config.ts";
 import { layoutOf } from "./registry-layouts.ts";
+import { namesServer } from "./server-settings.ts";
 
 const ENGINES = { sqlite: "SqliteDatabase", postgresql: "PostgresqlDatabase" };
 
@@ -24,14 +25,11 @@ export function managerOf(config: Readonly<ConfigData>, part: string): Readonly<
 
 const partsOf = (config: Readonly<ConfigData>): string[] => Object.keys(sectionOf(sectionOf(config.registry).managers));
 
-/** Refuses a configuration that is not that of a repository with direct access. */
+/** Refuses a configuration that is neither that of a repository with direct access nor that of a server. */
 export function checkButlerSettings(config: Readonly<ConfigData>, source: string): void {
-  if (typeof config.cls === "string" && !isButlerClass(config.cls, "DirectButler")) {
-    throw new ButlerConfigError(`${source} asks for ${config.cls}; only direct access to a repository is supported.`);
-  }
-  if (config.remote_butler && !config.registry) {
+  if (typeof config.cls === "string" && !isButlerClass(config.cls, "DirectButler") && !namesServer(config)) {
     throw new ButlerConfigError(
-      `${source} has remote_butler settings; only direct access to a repository is supported.`,
+      `${source} asks for ${config.cls}; only DirectButler and RemoteButler are implemented.`,
     );
   }
   const key = ["run", "collection"].find((name) => name in config);

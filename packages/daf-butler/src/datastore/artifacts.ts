@@ -3,6 +3,7 @@ import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
 import type { ByteSource } from "../storage/byte-source.ts";
 import { chunksOfSource, storageFor } from "../storage/files.ts";
 import { nameOf } from "../storage/locations.ts";
+import { InvalidArgumentError } from "../support/errors.ts";
 import type { Datastore } from "./datastore.ts";
 import type { FileDatastore } from "./file-datastore.ts";
 import { artifactPath, zipMember } from "./records.ts";
@@ -51,13 +52,23 @@ export async function verifiedSource({ store, record, refs }: Artifact): Promise
   return source;
 }
 
+/** Whether an artifact is a whole file at a place that can be copied from or linked to. Any other has to be read. */
+export const isPlainFile = ({ store, record }: Artifact): boolean =>
+  store.hasLastingLocations && zipMember(record.path) === undefined;
+
+/** Refuses a transfer mode that would leave a link to a file on a server, or a record of its place. */
+export function checkReachable({ store }: Artifact, mode: string): void {
+  if (store.hasLastingLocations || mode === "auto" || mode === "copy" || mode === "share") return;
+  throw new InvalidArgumentError(
+    `The files of a Butler server have no lasting address, so the transfer mode "${mode}" cannot be used. Use "copy".`,
+  );
+}
+
 /** Copies or links an artifact to `target`, and does not sync it. A member of an archive is always copied. */
-export async function placeArtifact(
-  { store, record, refs }: Artifact,
-  target: string,
-  mode: FileTransfer,
-): Promise<void> {
-  if (zipMember(record.path) === undefined) return placeFile(store.locationOf(record), target, mode);
+export async function placeArtifact(artifact: Artifact, target: string, mode: FileTransfer): Promise<void> {
+  const { store, record, refs } = artifact;
+  checkReachable(artifact, mode);
+  if (isPlainFile(artifact)) return placeFile(store.locationOf(record), target, mode);
   await storageFor(target).write(target, chunksOfSource(await store.openUnverified(record, refs[0]!)));
 }
 

@@ -62,6 +62,8 @@ export interface FileDatastoreContext {
 
 /** Keeps each dataset in a file under a root, at a path made from its data ID. */
 export class FileDatastore implements Datastore {
+  /** Whether `locationOf` gives a place that can be read, linked to or recorded. On a server, only `find` can read. */
+  readonly hasLastingLocations: boolean = true;
   readonly settings: FileDatastoreSettings;
   readonly records: RecordStore;
   readonly hooks: TransactionHooks;
@@ -238,14 +240,16 @@ export class FileDatastore implements Datastore {
   /** The bytes behind a record, after a check of their size alone. */
   async openUnverified(record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
     const source = await this.find(record);
-    if (!source) {
-      throw new DatasetNotStoredError(
-        `The file of ${describeRef(ref)} is gone: ${this.locationOf(record)}. Restore the file, or see "butler check".`,
-      );
-    }
+    if (!source) throw this.fileIsGone(record, ref);
     if (record.fileSize >= 0 && source.size !== record.fileSize)
       throw damaged(ref, source.uri, `has ${source.size} bytes, but had ${record.fileSize} when it was stored`);
     return source;
+  }
+
+  protected fileIsGone(record: DatastoreRecord, ref: DatasetRef): DatasetNotStoredError {
+    return new DatasetNotStoredError(
+      `The file of ${describeRef(ref)} is gone: ${this.locationOf(record)}. Restore the file, or see "butler check".`,
+    );
   }
 
   async known(refs: readonly DatasetRef[]): Promise<Set<string>> {

@@ -66,7 +66,11 @@ function isUniqueWithinGovernor(column: Column): column is Exclude<Column, { kin
 }
 
 /** `visit = 5` means nothing without an instrument. It may come from the defaults; otherwise it must be mentioned. */
-function governorConditions(spec: QuerySpec, scope: NameScope, conditions: readonly Condition[]): Condition[] {
+export function governorConditions(
+  spec: Pick<QuerySpec, "defaults" | "allowsAnyGovernor" | "inherited">,
+  scope: NameScope,
+  conditions: readonly Condition[],
+): Condition[] {
   const keys = conditions.flatMap(({ predicate }) => columnsOf(predicate)).filter(isUniqueWithinGovernor);
   return scope.dimensions.governors.flatMap((governor) => {
     if (spec.inherited?.governors.includes(governor)) return [];

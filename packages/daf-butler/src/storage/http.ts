@@ -34,7 +34,7 @@ function parse(location: string): URL {
 }
 
 /** `Retry-After` holds seconds or a date. */
-function requestedWait({ headers }: Response): number | undefined {
+export function requestedWait({ headers }: Response): number | undefined {
   const text = headers.get("retry-after") ?? "";
   return (/^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - Date.now()) || undefined;
 }
@@ -125,14 +125,24 @@ async function get(given: URL, offset: number, length?: number): Promise<RangeRe
   }
 }
 
-/** Files on a web server, for reading. It sends only GET, which a presigned URL allows too. */
-export function httpStorage(): Required<Storage> {
+/** The status with which a server refused a request for a file, if that is why it failed. */
+export function refusedStatus(error: unknown): number | undefined {
+  return error instanceof StorageError && error.cause instanceof Refusal ? error.cause.response.status : undefined;
+}
+
+/** Makes a function that gets a range of a file. It limits the requests to each server, and repeats failed ones. */
+export function rangeFetcher(): (url: URL, offset: number, length: number) => Promise<RangeResponse | undefined> {
   const servers = new Map<string, Server>();
-  const fetchRange = (url: URL, offset: number, length: number): Promise<RangeResponse | undefined> => {
+  return (url, offset, length) => {
     const server = servers.get(url.origin) ?? new Server(url.origin, diagnose);
     servers.set(url.origin, server);
     return server.request(`read ${shown(url)}`, () => get(url, offset, length));
   };
+}
+
+/** Files on a web server, for reading. It sends only GET, which a presigned URL allows too. */
+export function httpStorage(): Required<Storage> {
+  const fetchRange = rangeFetcher();
   const open = async (location: string): Promise<ByteSource | undefined> => {
     const url = parse(location);
     return openRanged({ uri: location, shown: shown(url) }, (offset, length) => fetchRange(url, offset, length));

@@ -34,6 +34,15 @@ export async function loadSdk(): Promise<S3Sdk> {
   }
 }
 
+const LOCATION = /^s3:\/\/(?:([^/@:]+)@)?([^/@]+)(?:\/(.*))?$/is;
+
+/** The profile, the bucket and the key in `s3://profile@bucket/key`. */
+export function addressOf(location: string): { profile: string | undefined; at: { Bucket: string; Key: string } } {
+  const [, profile, Bucket, Key = ""] = LOCATION.exec(location) ?? [];
+  if (Bucket !== undefined) return { profile, at: { Bucket, Key } };
+  throw new InvalidArgumentError(`"${location.replace(/\/\/.*@/, "//")}" is not of the form s3://bucket/key.`);
+}
+
 export const md5Of = (body: Uint8Array | string): string => createHash("md5").update(body).digest("base64");
 
 export const statusOf = (error: unknown): number | undefined =>

@@ -5,13 +5,12 @@ import { StorageError } from "./errors.ts";
 import { canonicalLocation, endpointSetting, isSameLocation } from "./locations.ts";
 import { EMPTY, openRanged, parseRange, type RangeResponse, rangeHeader } from "./ranged-source.ts";
 import { NonS3Response, requireETag } from "./s3-answers.ts";
-import { connect, type Endpoint, isAbsent, loadSdk, statusOf } from "./s3-endpoint.ts";
+import { addressOf, connect, type Endpoint, isAbsent, loadSdk, statusOf } from "./s3-endpoint.ts";
 import { list } from "./s3-listing.ts";
 import { BatchRemover } from "./s3-removal.ts";
 import { copyInParts, copySource, type S3Object, upload } from "./s3-upload.ts";
 import { chunksOfSource, type Storage } from "./storage.ts";
 
-const LOCATION = /^s3:\/\/(?:([^/@:]+)@)?([^/@]+)(?:\/(.*))?$/is;
 const LARGEST_COPY = 5e9;
 
 /** The size of an object that is known to exist. */
@@ -102,14 +101,11 @@ export async function s3Storage(): Promise<Required<Storage>> {
   const endpoints = new Map<string, Endpoint & { removers: Map<string, BatchRemover> }>();
 
   function find(location: string): S3Object & { removers: Map<string, BatchRemover> } {
-    const [, profile, Bucket, Key = ""] = LOCATION.exec(location) ?? [];
-    if (Bucket === undefined) {
-      throw new InvalidArgumentError(`"${location.replace(/\/\/.*@/, "//")}" is not of the form s3://bucket/key.`);
-    }
+    const { profile, at } = addressOf(location);
     const identity = `${profile} ${endpointSetting(profile)[1]}`;
     const endpoint = endpoints.get(identity) ?? { ...connect(sdk, profile), removers: new Map() };
     endpoints.set(identity, endpoint);
-    return { ...endpoint, sdk, location, at: { Bucket, Key } };
+    return { ...endpoint, sdk, location, at };
   }
 
   function findFile(location: string): ReturnType<typeof find> {

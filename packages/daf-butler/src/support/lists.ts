@@ -14,3 +14,8 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
 export function listOf<Item>(items: Item | readonly Item[]): readonly Item[] {
   return Array.isArray(items) ? items : [items as Item];
 }
+
+/** A list in pieces of at most `size` items. */
+export function batchesOf<Item>(items: readonly Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
+}

@@ -1,9 +1,10 @@
 import type { ExportBuilder, ExportOptions, ExportSummary } from "../../api/export-options.ts";
+import type { Registry } from "../../api/registry.ts";
+import type { Datastore } from "../../datastore/datastore.ts";
 import { checkMode, type FileTransfer } from "../../datastore/transfer-modes.ts";
 import { removeFile, writeFileAtomically } from "../../storage/files.ts";
 import { toLocation } from "../../storage/locations.ts";
 import { InvalidArgumentError } from "../../support/errors.ts";
-import type { DirectButler } from "../repository/direct-butler.ts";
 import { ExportRequest } from "./builder.ts";
 import { describeFiles, leavesFilesInPlace, placeFiles, planFiles } from "./files.ts";
 import { compareRefs, gather } from "./gather.ts";
@@ -11,7 +12,7 @@ import { writeExport } from "./write.ts";
 
 /** Writes what `fill` saves. The export file comes last, so a folder that has one is complete. */
 export async function exportRepository(
-  butler: DirectButler,
+  butler: { readonly registry: Registry; readonly datastore: Datastore },
   options: ExportOptions,
   fill: (builder: ExportBuilder) => unknown,
 ): Promise<ExportSummary> {

@@ -1,5 +1,12 @@
 import type { TransferMode } from "../../api/transfer-options.ts";
-import { type Artifact, fileNameOf, findArtifacts, placeArtifact, verifiedSource } from "../../datastore/artifacts.ts";
+import {
+  type Artifact,
+  checkReachable,
+  fileNameOf,
+  findArtifacts,
+  placeArtifact,
+  verifiedSource,
+} from "../../datastore/artifacts.ts";
 import { type Datastore, describeRef, notStored } from "../../datastore/datastore.ts";
 import { artifactPath, zipMember } from "../../datastore/records.ts";
 import type { FileTransfer } from "../../datastore/transfer-modes.ts";
@@ -19,6 +26,7 @@ export const leavesFilesInPlace = (transfer: TransferMode): boolean => transfer 
 
 function pathOf(artifact: Artifact, transfer: TransferMode): string {
   const { store, record } = artifact;
+  checkReachable(artifact, transfer);
   const ref = artifact.refs[0]!;
   const isMember = zipMember(record.path) !== undefined;
   if (record.component !== null) {

@@ -8,6 +8,7 @@ import { sectionOf } from "../../config/keys.ts";
 import { type ConfigData, mergeConfigs, readConfig } from "../../config/read-config.ts";
 import { IN_MEMORY, isPostgresUrl } from "../../config/registry-settings.ts";
 import { withoutConfigSecrets } from "../../config/secrets.ts";
+import { namesServer } from "../../config/server-settings.ts";
 import { checkNewRegistrySettings, managerOf } from "../../config/supported.ts";
 import { prepareDatastore } from "../../datastore/from-config.ts";
 import { MemoryRecordStore } from "../../datastore/memory-records.ts";
@@ -64,6 +65,11 @@ function placed(seed: unknown, full: unknown, root: string, override: boolean): 
 export async function initialConfig(root: string, options: CreateOptions): Promise<ConfigData> {
   const { config = {}, override = false, storageClasses = [], searchPaths, onWarning = console.warn } = options;
   const { root: _root, ...seed } = typeof config === "string" ? await readConfig(config) : config;
+  if (namesServer(seed)) {
+    throw new ButlerConfigError(
+      "A new repository cannot be a RemoteButler, or have remote_butler settings. Make it where the server runs.",
+    );
+  }
   const full = (await ButlerConfig.fromData(seed, { searchPaths, root })).data;
   const { db, managers } = sectionOf(full.registry);
   const keepsDatabase = override || !String(db).startsWith("sqlite");

@@ -5,7 +5,9 @@ import type {
   CollectionSummary,
   CollectionType,
 } from "../../api/collections.ts";
+import { expandAsGiven } from "../../api/expand-data-ids.ts";
 import type { RegistryOptions } from "../../api/open-options.ts";
+import { EXPAND } from "../../api/option-names.ts";
 import { Query } from "../../api/query.ts";
 import type { DatasetAssociation, QueryDriver } from "../../api/query-driver.ts";
 import type {
@@ -13,6 +15,7 @@ import type {
   FindDatasetOptions,
   InsertRecordsOptions,
   Registry,
+  SummaryOptions,
   SyncOutcome,
 } from "../../api/registry.ts";
 import { type ResolveOptions, resolveDataId } from "../../api/resolve-data-id.ts";
@@ -20,12 +23,7 @@ import type { DatasetTypeOverrides } from "../../config/registry-settings.ts";
 import type { DatasetId } from "../../model/datasets/dataset-id.ts";
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../../model/datasets/dataset-type.ts";
-import {
-  DataCoordinate,
-  type DataId,
-  type DataIdMapping,
-  isDataCoordinate,
-} from "../../model/dimensions/data-coordinate.ts";
+import { DataCoordinate, type DataId, type DataIdMapping } from "../../model/dimensions/data-coordinate.ts";
 import type { DimensionRecordInput, RecordOf } from "../../model/dimensions/record.ts";
 import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import { DimensionUniverse } from "../../model/dimensions/universe.ts";
@@ -48,7 +46,7 @@ import {
   prepareRuns,
   removeDatasets,
 } from "../registry/datasets.ts";
-import { checkImpliedValues, expandDataIds, fetchRecords } from "../registry/expansion.ts";
+import { expandDataIds, fetchRecords } from "../registry/expansion.ts";
 import { findDataset } from "../registry/find-dataset.ts";
 import { insertRecords, syncRecord } from "../registry/records.ts";
 import { fetchSummaries } from "../registry/summaries.ts";
@@ -63,7 +61,6 @@ const REGISTRY_OPTIONS: OptionNames<RegistryOptions> = {
   onBusy: true,
   datasetTypeOverrides: true,
 };
-const EXPAND_OPTIONS: OptionNames<ExpandOptions> = { dimensions: true, defaults: true, records: true };
 
 type Names = string | readonly string[];
 
@@ -71,7 +68,7 @@ type Names = string | readonly string[];
 export class SqlRegistry implements Registry {
   readonly universe: DimensionUniverse;
   readonly #tables: RegistryTables;
-  readonly #driver: QueryDriver;
+  readonly queryDriver: QueryDriver;
 
   private constructor(db: Database, layout: RegistryLayout, overrides: DatasetTypeOverrides) {
     this.universe = layout.universe;
@@ -81,7 +78,7 @@ export class SqlRegistry implements Registry {
       collections: new Collections(db),
       datasetTypes: new DatasetTypes(db, layout.universe, overrides),
     };
-    this.#driver = new SqlQueryDriver(this.#tables);
+    this.queryDriver = new SqlQueryDriver(this.#tables);
   }
 
   static async #on(
@@ -150,7 +147,7 @@ export class SqlRegistry implements Registry {
 
   query(defaults: QueryDefaults = {}): Query {
     checkOptions("query", defaults, { collections: true, dataId: true });
-    return new Query(this.#driver, { defaults, dimensions: [], wheres: [], searches: [], uploads: [] });
+    return new Query(this.queryDriver, { defaults, dimensions: [], wheres: [], searches: [], uploads: [] });
   }
 
   async registerCollection(
@@ -205,7 +202,11 @@ export class SqlRegistry implements Registry {
     return (await this.getCollectionSummaries([name])).get(name)!;
   }
 
-  getCollectionSummaries(names: readonly string[]): Promise<Map<string, CollectionSummary>> {
+  async getCollectionSummaries(
+    names: readonly string[],
+    options?: SummaryOptions,
+  ): Promise<Map<string, CollectionSummary>> {
+    checkOptions("getCollectionSummaries", options, { governors: true });
     return fetchSummaries(this.#tables, names);
   }
 
@@ -273,28 +274,15 @@ export class SqlRegistry implements Registry {
   }
 
   async expandDataId(dataId: DataId, options?: ExpandOptions): Promise<DataCoordinate> {
-    checkOptions("expandDataId", options, EXPAND_OPTIONS);
+    checkOptions("expandDataId", options, EXPAND);
     return (await this.expandDataIds([dataId], options))[0]!;
   }
 
   async expandDataIds(dataIds: Iterable<DataId>, options: ExpandOptions = {}): Promise<DataCoordinate[]> {
-    checkOptions("expandDataIds", options, EXPAND_OPTIONS);
-    const { dimensions, defaults, records } = options;
-    const { universe } = this;
-    const group = dimensions && universe.conform(dimensions);
-    const given = [...dataIds];
-    const standard = given.map((dataId) =>
-      DataCoordinate.standardize(dataId, {
-        universe,
-        defaults,
-        dimensions: group ?? (isDataCoordinate(dataId) ? universe.conform(dataId.dimensions) : undefined),
-      }),
+    checkOptions("expandDataIds", options, EXPAND);
+    return expandAsGiven(this.universe, dataIds, options, (standard) =>
+      expandDataIds(this.#tables, standard, options.records),
     );
-    const expanded = await expandDataIds(this.#tables, standard, records);
-    given.forEach((dataId, position) => {
-      if (!isDataCoordinate(dataId)) checkImpliedValues(dataId, expanded[position]!);
-    });
-    return expanded;
   }
 
   async resolveDataId(dataId: DataId, options: ResolveOptions = {}): Promise<DataIdMapping> {

@@ -3,6 +3,7 @@ import { sectionOf } from "../../config/keys.ts";
 import type { ConfigData } from "../../config/read-config.ts";
 import { withoutConfigSecrets } from "../../config/secrets.ts";
 import type { FileDatastore, FileDatastoreSettings } from "../../datastore/file-datastore.ts";
+import { PRIVATE_FILE } from "../../datastore/private-files.ts";
 import { artifactLocation, artifactPath } from "../../datastore/records.ts";
 import { type ByteSource, sourceOfBytes } from "../../storage/byte-source.ts";
 import { findSource } from "../../storage/files.ts";
@@ -17,8 +18,6 @@ import { copyRegistry } from "./copy-registry.ts";
 import type { RepositorySnapshot } from "./snapshot-repository.ts";
 
 const PYTHON = "lsst.daf.butler.datastores";
-/** Dot files and `..`, and files that hold settings or passwords, whatever a record may say of them. */
-const PRIVATE = /(^|[/\\])(\.|(butler\.yaml|db-auth\.\w+|gen3\.sqlite3[^/]*)$)|\0/i;
 /** The settings that reading needs. Any other might hold a secret. */
 const DATASTORE_KEYS = ["templates", "formatters", "composites"];
 
@@ -101,7 +100,7 @@ async function publishRecords(
     const inside = isAbsolute(file) ? relativeTo(location, root) : file;
     const isSigned = isAbsolute(file) && file.includes("?");
     let published: string;
-    if (inside === undefined || isSigned || plans.has(id) || PRIVATE.test(inside)) {
+    if (inside === undefined || isSigned || plans.has(id) || PRIVATE_FILE.test(inside)) {
       withheld.add(file);
       published = `file:///withheld/${withheld.size}${extensionOf(file.replace(/\?.*/, "")).replace(/[^\w.]/g, "")}`;
     } else {
@@ -152,7 +151,7 @@ export async function takeSnapshot(butler: DirectButler): Promise<RepositorySnap
     // Looked at each time, since a link can be changed after the snapshot.
     const real = realPath(location);
     const inside = relativeTo(real, realPath(root));
-    return inside === undefined || PRIVATE.test(inside) || secrets.includes(real) ? undefined : findSource(real);
+    return inside === undefined || PRIVATE_FILE.test(inside) || secrets.includes(real) ? undefined : findSource(real);
   }
 
   return { artifacts: [...artifacts.keys()], withheld, open };

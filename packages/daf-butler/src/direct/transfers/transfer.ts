@@ -3,7 +3,7 @@ import type { LimitedButler } from "../../api/limited-butler.ts";
 import type { Registry } from "../../api/registry.ts";
 import type { TransferMode, TransferOptions } from "../../api/transfer-options.ts";
 import { datastoreOf } from "../../butlers/datastore-butler.ts";
-import { type Artifact, fileNameOf, findArtifacts } from "../../datastore/artifacts.ts";
+import { type Artifact, checkReachable, fileNameOf, findArtifacts, isPlainFile } from "../../datastore/artifacts.ts";
 import { recordedChecksum } from "../../datastore/checksum.ts";
 import { type Datastore, describeRef, notStored } from "../../datastore/datastore.ts";
 import type { FileDatastore } from "../../datastore/file-datastore.ts";
@@ -57,6 +57,7 @@ async function arrivalOf(
   mode: TransferMode,
 ): Promise<Arrival> {
   const { record } = artifact;
+  checkReachable(artifact, mode);
   const source = await artifact.store.openUnverified(record, refs[0]!);
   const location = artifact.store.locationOf(record);
   const fragment = record.path.slice(artifactPath(record.path).length);
@@ -68,7 +69,7 @@ async function arrivalOf(
       .map((own) => ({ ...own, path, checksum: checksum ?? own.checksum }));
   const common = {
     source,
-    from: inArchive ? undefined : location,
+    from: isPlainFile(artifact) ? location : undefined,
     datasetId: refs[0]!.id,
     checksum: recordedChecksum(record),
     // A file without a recorded size is one that is expected to change.

@@ -4,18 +4,20 @@ import { Timespan } from "../../time/index.ts";
 import type { DimensionElement, FieldType } from "./element.ts";
 import { type DimensionRecord, type RecordValue, standardizeRecord } from "./record.ts";
 
-function valueToJson(type: FieldType, value: RecordValue): unknown {
+export function valueToJson(type: FieldType, value: RecordValue): unknown {
   if (value === null) return null;
   if (type === "region") return toHex((value as Region).encode());
   if (type === "timespan") return (value as Timespan).nsec;
   return type === "hash" ? toHex(value as Uint8Array) : value;
 }
 
-function valueFromJson(type: FieldType, json: unknown): RecordValue {
+export function valueFromJson(type: FieldType, json: unknown): RecordValue {
   if (json === null || json === undefined) return null;
   if (type === "region") return decodeRegion(fromHex(String(json)));
   if (type === "hash") return fromHex(String(json));
   if (type === "datetime") return BigInt(json as number | bigint);
+  // A whole float beyond 2^53 may be written without an exponent, and is then parsed as a bigint.
+  if (type === "float" && typeof json === "bigint") return Number(json);
   if (type !== "timespan") return json as RecordValue;
   const [begin, end] = json as [number | bigint, number | bigint];
   return Timespan.fromNsec(BigInt(begin), BigInt(end));
