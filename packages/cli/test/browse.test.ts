@@ -12,7 +12,7 @@ import { request } from "node:http";
 import { dirname, join, relative } from "node:path";
 import { Butler, DatasetRef, DatasetType } from "@skybutler/daf-butler";
 import { datastoreOf } from "@skybutler/daf-butler/internal";
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { butler, scratch } from "./run.ts";
 import { sampleRepo } from "./sample-repo.ts";
 import { browse } from "./serve.ts";
@@ -94,10 +94,13 @@ describe("butler browse", () => {
     const url = await serve(repo);
     expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[\da-f]{32}\/$/);
     await expectOnlyWhatIsInside(`${url}repo`);
-    for (const path of ["/", "/repo/butler.yaml", "/repo/gen3.sqlite3"]) {
+    for (const path of ["/", "/repo/butler.yaml", "/repo/v1/universe"]) {
       const { status, text } = await get(url, path);
       expect([path, status, text.includes(SECRET), text.includes(repo)]).toEqual([path, 200, false, false]);
     }
+    await using reader = await Butler.open(`${url}repo`);
+    const outside = (await reader.findDataset("note", {}, { collections: "direct" }))!;
+    expect(await reader.getURI(outside)).not.toContain(SECRET);
     const names = [
       "notes.txt",
       "db-auth.yaml",
@@ -108,33 +111,31 @@ describe("butler browse", () => {
       "%00",
     ];
     const paths = names.flatMap((name) => [name, encodeURIComponent(name), name.replaceAll(".", "%2e")]);
-    for (const start of ["/", "/repo/", "/repo/datastore/", "/assets/../"])
-      for (const path of paths) expect((await get(url, start + path)).status, start + path).toBe(404);
-    for (const path of ["butler.yaml", "gen3.sqlite3", "../butler.yaml"])
-      expect((await get(url, `/repo/datastore/${path}`)).status).toBe(404);
+    for (const start of ["/", "/repo/", "/repo/files/", "/assets/../"])
+      for (const path of [...paths, "gen3.sqlite3"])
+        expect([400, 403, 404], start + path).toContain((await get(url, start + path)).status);
     await expect(Butler.open(`${url}repo`, { writeable: true })).rejects.toMatchObject({ code: "READ_ONLY" });
   });
 
-  it("answers only GET, only under a local name, by ranges, and afresh when the page is loaded again", async () => {
+  it("answers only under its token and a local name, by ranges, and with what has been committed since", async () => {
     const repo = await sampleRepo();
     const url = await serve(repo);
     for (const host of ["example.org", "localhost.example.org", "127.0.0.1.example.org:80"])
       expect((await get(url, "/repo/butler.yaml", { host })).status).toBe(403);
     expect((await get(url, "/", { host: "localhost:1234" })).status).toBe(200);
     expect((await get(url, "/repo/butler.yaml", {}, "PUT")).status).toBe(405);
-    const range = (text: string) => get(url, "/repo/gen3.sqlite3", { range: `bytes=${text}` });
+    expect((await fetch(new URL("/repo/v1/universe", url))).status).toBe(403);
+    await using reader = await Butler.open(`${url}repo`, { collections: "all" });
+    const file = (await reader.getURI("raw", { exposure: 9, detector: 1 })).slice(url.length - 1);
+    const range = (text: string) => get(url, file, { range: `bytes=${text}` });
     const headers = { "content-type": "application/octet-stream", "x-content-type-options": "nosniff" };
-    expect(await range("0-5")).toMatchObject({ status: 206, text: "SQLite", headers });
+    expect(await range("0-5")).toMatchObject({ status: 206, text: "exposu", headers });
     expect((await range("-7")).text).toHaveLength(7);
     expect((await range("99999999-")).status).toBe(416);
     expect((await butler("browse", repo, "--port", new URL(url).port)).stderr).toMatch(/it is in use\. Choose another/);
 
     await using writer = await Butler.open(repo, { writeable: true });
     await writer.registry.registerRun("later");
-    const clock = vi.spyOn(Date, "now").mockReturnValue(Date.now() + 60_000);
-    await get(url, "/");
-    clock.mockRestore();
-    await using reader = await Butler.open(`${url}repo`);
     expect(await reader.registry.findCollection("later")).toMatchObject({ type: "RUN" });
   });
 });

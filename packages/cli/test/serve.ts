@@ -1,33 +1,37 @@
 import { butlerProgram, runProgram } from "../src/index.ts";
 
-/** Runs `butler browse` in this process, until `stop` interrupts it. */
-export async function browse(...words: string[]) {
+/** Runs a command of `butler` that serves something in this process, until `stop` interrupts it. */
+export async function serving(...words: string[]) {
   const others = process.listeners("SIGINT");
-  let [url, errors] = ["", ""];
+  const output = { stdout: "", stderr: "" };
   let started = () => {};
-  const serving = new Promise<void>((resolve) => {
+  const hasStarted = new Promise<void>((resolve) => {
     started = resolve;
   });
-  const running = runProgram(butlerProgram, ["browse", ...words], {
+  const running = runProgram(butlerProgram, words, {
     env: {},
     out: (text) => {
-      url ||= /http\S+/.exec(text)![0];
+      output.stdout += text;
       started();
     },
     err: (text) => {
-      errors += text;
+      output.stderr += text;
     },
     readLine: async () => undefined,
     columns: () => undefined,
   });
-  await Promise.race([serving, running]);
-  if (!url) throw new Error(errors);
+  await Promise.race([hasStarted, running]);
+  const url = /http\S+/.exec(output.stdout)?.[0];
+  if (!url) throw new Error(output.stderr);
   const interrupt = process.listeners("SIGINT").find((listener) => !others.includes(listener))!;
   return {
     url,
+    output,
     async stop() {
       interrupt("SIGINT");
       await running;
     },
   };
 }
+
+export const browse = (...words: string[]) => serving("browse", ...words);

@@ -1,12 +1,9 @@
-import { randomBytes, timingSafeEqual } from "node:crypto";
-import { createReadStream, existsSync, readdirSync, realpathSync, statSync } from "node:fs";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
-import type { AddressInfo } from "node:net";
 import { basename, extname, join, resolve, sep } from "node:path";
-import { pipeline } from "node:stream/promises";
-import { InvalidArgumentError } from "@skybutler/daf-butler";
+import { InvalidArgumentError, openSource } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
+import { sendBytes, serveLocally } from "@skybutler/daf-butler/server/internal";
 import { readProperties } from "./folder.ts";
 import { cellScale } from "./level.ts";
 import { PAGE, SCRIPT } from "./viewer-page.ts";
@@ -88,12 +85,11 @@ function fileFor(path: string, surveys: ReadonlyMap<string, string>): string | u
   return undefined;
 }
 
-/** What follows the token in a request's path, if it starts with that. The time taken says nothing about a guess. */
-function pathAfter(token: string, { url = "/" }: IncomingMessage): string | undefined {
-  const [, first = "", path] = /^\/([^/?]*)([^?]*)/.exec(url) ?? [];
-  const [given, wanted] = [Buffer.from(first), Buffer.from(token)];
-  return given.length === wanted.length && timingSafeEqual(given, wanted) ? path : undefined;
-}
+const headersFor = (name: string): Record<string, string> => ({
+  "content-type": TYPES[extname(name)] ?? "text/plain; charset=utf-8",
+  "content-security-policy": POLICY,
+  "cache-control": "no-cache",
+});
 
 /**
  * Serves the HiPS in a folder in Aladin Lite, on this machine and only to whoever has the address. Nothing else in the
@@ -101,46 +97,19 @@ function pathAfter(token: string, { url = "/" }: IncomingMessage): string | unde
  */
 export async function serveHips(folder: string, options: ViewerOptions = {}): Promise<HipsViewer> {
   checkOptions("serveHips", options, { port: true });
-  const { port = 0 } = options;
-  // Every account on this machine can reach the port. The token is in the path, since a cookie goes to every port.
-  const token = randomBytes(16).toString("hex");
   const surveys = findSurveys(folder);
   const aladin = findAladin();
-  const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
-    const path = pathAfter(token, request);
-    const begin = (status: number, name: string): ServerResponse =>
-      response.writeHead(status, {
-        "content-type": TYPES[extname(name)] ?? "text/plain; charset=utf-8",
-        "content-security-policy": POLICY,
-        "x-content-type-options": "nosniff",
-        "cache-control": "no-cache",
-        // Aladin Lite links to its makers' site, which must not be told the token.
-        "referrer-policy": "no-referrer",
-        "cross-origin-resource-policy": "same-origin",
-      });
-    const file = path === "/aladin.js" ? aladin : fileFor(path ?? "", surveys);
-    // A site that points its own name at this machine must not get to read the data.
-    if (!/^(localhost|127\.0\.0\.1)(:\d+)?$/.test(request.headers.host ?? "")) begin(403, "").end("Use localhost.\n");
-    else if (request.method !== "GET" && request.method !== "HEAD") begin(405, "").end("Only GET is served.\n");
-    else if (path === undefined) begin(403, "").end('Open the whole address that "butler view" printed.\n');
-    else if (path === "") response.writeHead(307, { location: `/${token}/` }).end();
-    else if (path === "/") begin(200, "index.html").end(PAGE);
-    else if (path === "/viewer.js") begin(200, path).end(SCRIPT);
-    else if (path === "/surveys.json") begin(200, path).end(JSON.stringify([...surveys].map(describe)));
-    else if (file) await pipeline(createReadStream(file), begin(200, file));
-    else begin(404, "").end("Not found.\n");
-  };
-  const server = createServer((request, response) => void answer(request, response).catch(() => response.destroy()));
-  await new Promise<void>((listening, fail) => {
-    server.once("error", (cause: NodeJS.ErrnoException) => {
-      const reason = cause.code === "EADDRINUSE" ? "it is in use" : cause.message;
-      fail(new InvalidArgumentError(`Cannot serve on port ${port}: ${reason}. Choose another.`, { cause }));
+  const site = await serveLocally("butler view", options.port ?? 0, (app, prefix) => {
+    app.get("/viewer.js", (c) => c.body(SCRIPT, 200, headersFor("viewer.js")));
+    app.get("/surveys.json", (c) =>
+      c.body(JSON.stringify([...surveys].map(describe)), 200, headersFor("surveys.json")),
+    );
+    app.get("/*", async (c) => {
+      const path = new URL(c.req.url).pathname.slice(prefix.length);
+      if (path === "/") return c.body(PAGE, 200, headersFor("index.html"));
+      const file = path === "/aladin.js" ? aladin : fileFor(path, surveys);
+      return file === undefined ? c.notFound() : sendBytes(c, await openSource(file), headersFor(file));
     });
-    server.listen(port, "127.0.0.1", listening);
   });
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/${token}/`,
-    surveys: [...surveys.keys()],
-    close: () => new Promise((closed) => server.close(() => closed()).closeAllConnections()),
-  };
+  return { ...site, surveys: [...surveys.keys()] };
 }

@@ -10,7 +10,8 @@ export default defineCommand({
   description:
     "Show a repository in a browser: its collections, a search, footprints, calibrations, previews and provenance. " +
     "It is served on this machine until interrupted, at an address with a random token, or written as a static site. " +
-    "Neither holds credentials, or any file from outside the repository.",
+    "Neither holds credentials, or any file from outside the repository. A repository that is served may be of any " +
+    "size, or on a Butler server.",
   examples: ["butler browse repo", "butler browse repo --port 8080", "butler browse repo --export site"],
   arguments: { repo: repoArgument },
   options: {
@@ -25,8 +26,8 @@ export default defineCommand({
     if (folder !== undefined && port !== undefined)
       throw new CommandError("--export serves nothing, so it takes no --port.");
     if (folder === undefined && !files) throw new CommandError("--no-files goes with --export.");
-    await using butler = await openButler(repo, context);
     if (folder !== undefined) {
+      await using butler = await openButler(repo, context);
       const { copied, bytes, leftOut } = await withProgress(context, "Copying files", (onProgress) =>
         exportSite(butler, folder, { title, files, onProgress }),
       );
@@ -40,7 +41,7 @@ export default defineCommand({
       }
       return context.print("Upload it to any static host. It needs a web server, and does not open as a file.");
     }
-    const server = await serveSite(butler, { title, port, warn: (message) => context.log.warning(message) });
+    const server = await serveSite(repo, { title, port, warn: (message) => context.log.warning(message) });
     await untilInterrupted(() =>
       context.print(`Showing the repository at ${server.url}\nOpen that in a browser. Press Ctrl-C to stop.`),
     );

@@ -94,12 +94,12 @@ export async function preview(
     source = await butler.openSource(ref);
   } catch (error) {
     if (!isButlerError(error, "DATASET_NOT_STORED")) throw error;
-    return none(
-      "Its file is not here. It is missing, was left out of this site, or is a link that leads out of the repository.",
-    );
+    return none("Its file is not here. It is missing, was left out of this site, or lies outside the repository.");
   }
   const isMember = uri.includes("#zip-path=");
-  const last = uri.slice(uri.lastIndexOf("/") + 1).replace(/.*#zip-path=/, "");
+  // A server's URL ends in a query, which is no part of the file's name.
+  const path = isMember ? uri : uri.replace(/\?.*/, "");
+  const last = path.slice(path.lastIndexOf("/") + 1).replace(/.*#zip-path=/, "");
   const name = isMember ? last : decodeURIComponent(last.replace(/#.*/, ""));
   const file = { name, size: source.size, url: isMember ? undefined : uri };
   const read =
