@@ -58,6 +58,7 @@ const settings = {
     "src/butler.ts",
     "src/pipetask.ts",
     "src/worker.ts",
+    "src/query-worker.ts",
     "src/build-gather-resource-usage-qg.ts",
   ],
   platform: "node",

@@ -37,10 +37,10 @@ function useCompileCache(): void {
   }
 }
 
-/** Runs one of the programs, or `worker`. */
+/** Runs one of the programs, or one of their workers. */
 export function launch(program: string): void {
   useCompileCache();
   require(`./${program}.cjs`);
   // Node writes the cache on exit, but a worker is killed when its work is done.
-  if (program === "worker") flushCompileCache?.();
+  if (program.endsWith("worker")) flushCompileCache?.();
 }

@@ -30,6 +30,7 @@ export { type AggregateOptions, type AggregateResult, aggregateGraph } from "./r
 export { type CollectionOptions, type ResolvedCollections, resolveCollections } from "./runs/collections.ts";
 export { describeRun } from "./runs/dry-run.ts";
 export { executeRun, type RunOptions, runPipeline } from "./runs/execute-run.ts";
+export { type TransferredInputs, transferGraphInputs } from "./runs/graph-inputs.ts";
 export {
   type RetrieveForQuantaOptions,
   retrieveArtifactsForQuanta,

@@ -8,7 +8,7 @@ import { generateCases } from "./generate.ts";
 
 const SEED = Number(process.env.QUERY_SEED ?? 1);
 
-async function answer(registry, spec) {
+export async function answer(registry, spec) {
   try {
     const query = spec.searches.reduce(
       (so, [name, collections]) => so.joinDatasetSearch(name, collections),
@@ -36,7 +36,7 @@ async function answer(registry, spec) {
  * The same question in terms that the peer answers rightly. It searches twice a CIRCLE's radius, and compares a BOX with
  * bounding boxes only. Our boxes are so small that the polygon of their corners is the same region to about an arcsecond.
  */
-function forPeer(where: string): string {
+export function forPeer(where: string): string {
   const numbers = (text: string) => text.split(",").map(Number);
   return where
     .replace(/CIRCLE\(([^)]*)\)/g, (_, text) => {

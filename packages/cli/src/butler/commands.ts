@@ -79,6 +79,7 @@ export const butlerCommands: CommandTable = {
     summary: "Copy out the files that some quanta read and wrote.",
     load: () => import("./retrieve-artifacts-for-quanta.ts"),
   },
+  serve: { summary: "Serve repositories over HTTP, for reading.", load: () => import("./serve.ts") },
   trace: { summary: "Show what made a dataset, or what it went into.", load: () => import("./trace.ts") },
   "transfer-datasets": {
     summary: "Copy datasets to another repository.",
@@ -87,6 +88,10 @@ export const butlerCommands: CommandTable = {
   "transfer-from-graph": {
     summary: "Register the outputs that batch jobs wrote.",
     load: () => import("./transfer-from-graph.ts"),
+  },
+  "transfer-graph-inputs": {
+    summary: "Copy all that a graph reads into another repository.",
+    load: () => import("./transfer-graph-inputs.ts"),
   },
   view: { summary: "Show exported HiPS in a browser, with Aladin Lite.", load: () => import("./view.ts") },
   "zip-from-graph": {

@@ -21,7 +21,10 @@ async function typeLister(
   collections: readonly CollectionInfo[],
   excluded: readonly string[],
 ): Promise<CollectionGraph["typesOf"]> {
-  const summaries = await registry.getCollectionSummaries(collections.map(({ name }) => name));
+  const summaries = await registry.getCollectionSummaries(
+    collections.map(({ name }) => name),
+    { governors: false },
+  );
   const matchers = excluded.map(globMatcher);
   return (name) =>
     summaries

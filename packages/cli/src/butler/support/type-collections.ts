@@ -10,7 +10,7 @@ export async function collectionsByType(
   types: readonly DatasetType[],
   collections: readonly string[],
 ): Promise<Map<string, string[]>> {
-  const summaries = await registry.getCollectionSummaries(collections);
+  const summaries = await registry.getCollectionSummaries(collections, { governors: false });
   const holders = new Map<string, string[]>(
     types
       .map(({ name }) => name)

@@ -1,0 +1,3 @@
+import { runQueryWorker } from "@skybutler/daf-butler/server/internal";
+
+runQueryWorker();
