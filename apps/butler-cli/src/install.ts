@@ -7,6 +7,7 @@ export function install(): void {
   registerBuiltinModules({
     "@skybutler/analysis-tools": () => import("@skybutler/analysis-tools"),
     "@skybutler/analysis-tools/mosaic": () => import("@skybutler/analysis-tools/mosaic"),
+    "@skybutler/analysis-tools/photometry": () => import("@skybutler/analysis-tools/photometry"),
     "@skybutler/analysis-tools/reduction": () => import("@skybutler/analysis-tools/reduction"),
     "@skybutler/analysis-tools/storage": () => import("@skybutler/analysis-tools/storage"),
     "@skybutler/cli": () => import("@skybutler/cli"),

@@ -59,6 +59,7 @@ export {
   SkyMapLayout,
   StarTable,
 } from "./storage/index.ts";
+export { LightCurveReport, StarFluxes, StarList } from "./storage/photometry.ts";
 export {
   ExposureCatalog,
   ExposureF,
@@ -71,6 +72,7 @@ export {
 export { assembleCoadd, matchBackgrounds, measureOverlaps, warp } from "./tasks/coadds.ts";
 export { calibrate, detectStars } from "./tasks/frames.ts";
 export { masterBias, masterDark, masterFlat } from "./tasks/masters.ts";
+export { catalogStars, lightCurve, listStars, measureStars, rankVariables } from "./tasks/photometry.ts";
 export { align, colorPreview, matchStars, preview, stack, stackParts } from "./tasks/stacks.ts";
 export { WcsError } from "./wcs/errors.ts";
 export { type NorthUpGrid, Wcs } from "./wcs/wcs.ts";

@@ -16,6 +16,10 @@ export const pipetaskCommands: CommandTable = {
     summary: "Turn calibrated images into a coadd and a HiPS for each band.",
     load: () => import("./mosaic.ts"),
   },
+  photometry: {
+    summary: "Turn reduced frames into light curves and catalogues.",
+    load: () => import("./photometry.ts"),
+  },
   "pre-exec-init-qbb": {
     summary: "Write a graph's configs and init outputs, for batch jobs.",
     load: () => import("./pre-exec-init-qbb.ts"),

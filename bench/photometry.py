@@ -1,0 +1,66 @@
+"""Times `pipetask photometry` against a photutils script on a simulated series of 200 stars, on the same cores.
+
+usage: $(../shared/peer/install)/python bench/photometry.py [--size 1024] [--frames 300] [--cores 2] [--runs 3] [--folder DIR]
+
+Both start from the calibrated frames. Ours is the whole command, with its catalogue, eight apertures, ranking, exports
+and report. photometry-photutils.py says what the other does; it measures only the one aperture that ours chose. Memory
+is compared with that for a third of the frames. It takes about 5 GB of disk. Build first, with `npm run build`.
+"""
+
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+from pixels_timing import BENCH, PIPETASK, check, check_speed, measure, parse_options, summarise
+
+
+def compare_fluxes(out: Path, their_file: Path) -> list[bool]:
+    import numpy as np
+    from astropy.table import Table
+
+    ours, theirs = Table.read(out / "details-Field-V.csv"), np.load(their_file)
+    star = Table.read(out / "lightcurve-Field-V.ecsv").meta["star"]["id"] - 1
+    miss = np.abs(ours["counts"] / theirs["flux"][:, 0, star] - 1).max()
+    relative = theirs["relative"][:, 0, star]
+    scatter, their_scatter = np.std(ours["flux"]), np.std(relative / np.median(relative))
+    return [
+        check(f"The star's flux in each frame agrees to {miss:.2%}", "at most 0.5%", miss <= 0.005),
+        check(f"Our light curve scatters by {scatter:.3%} and theirs by {their_scatter:.3%}", "ours at most 1.1 times", scatter <= 1.1 * their_scatter),
+    ]
+
+
+def main() -> bool:
+    options = parse_options(__doc__, size=1024, frames=300, runs=3)
+    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
+        frames, repo, out, their_file = (Path(folder, name) for name in ("frames", "repo", "out", "theirs.npz"))
+        common = ("-b", repo, "-j", options.cores)
+        command = ("node", PIPETASK, "photometry", *common, "--pixel", f"{options.size / 2},{options.size / 2}", "--export", out, "--no-reuse")
+
+        def add_frames(first: int, stop: int) -> None:
+            measure("node", BENCH / "photometry-simulate.mjs", frames, options.size, first, stop)
+            measure("node", PIPETASK, "reduce", frames, *common, "--transfer", "hardlink")
+
+        add_frames(0, options.frames // 3)
+        fewer = measure(*command)
+        add_frames(options.frames // 3, options.frames)
+        ours, theirs = [], []
+        for _ in range(options.runs):
+            ours.append(measure(*command))
+            radius = re.search(r"- aperture: ([\d.]+)", (out / "lightcurve-Field-V.ecsv").read_text())[1]
+            script = BENCH / "photometry-photutils.py"
+            theirs.append(measure(sys.executable, script, repo, out / "catalog-Field-V.ecsv", their_file, options.cores, radius))
+        print(f"{options.frames} frames of {options.size} x {options.size} pixels, 200 stars, {options.cores} cores, best of {options.runs}")
+        cost = summarise("photometry", ours)
+        yardstick = summarise("photutils", theirs)
+        growth = cost.megabytes / fewer.megabytes
+        verdicts = [
+            check_speed(cost, yardstick, 3),
+            check(f"Memory is {growth:.2f} times the {fewer.megabytes:.0f} MB of a third of the frames", "at most 1.25", growth <= 1.25),
+            *compare_fluxes(out, their_file),
+        ]
+    return all(verdicts)
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

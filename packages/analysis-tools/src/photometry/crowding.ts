@@ -1,0 +1,96 @@
+// Estimates how much of the light in a star's aperture comes from its neighbours.
+import { distance, type Point } from "../geometry/transform.ts";
+
+/** A star is crowded when its neighbours add more than this share to its own light. */
+export const MOST_CONTAMINATION = 0.02;
+
+/** Stars are taken to have a Moffat profile of this index, whose wings are about those that the air gives. */
+const BETA = 4;
+const DISTANCE_STEPS = 48;
+const RING_STEPS = 16;
+
+export interface PlacedStar extends Point {
+  /** Only the ratios of the stars' fluxes matter. */
+  readonly flux: number;
+}
+
+/** The share of a star's light that lies within a radius of its centre. */
+function enclosed(radius: number, fwhm: number): number {
+  const coreSquared = (fwhm * fwhm) / (4 * (2 ** (1 / BETA) - 1));
+  return 1 - (1 + (radius * radius) / coreSquared) ** (1 - BETA);
+}
+
+/** The share of a star's light that falls in an aperture whose centre is `apart` from it, summed over rings about the star. */
+function spill(apart: number, radius: number, fwhm: number): number {
+  if (apart === 0) return enclosed(radius, fwhm);
+  const nearest = Math.abs(apart - radius);
+  const step = (apart + radius - nearest) / RING_STEPS;
+  let within = enclosed(nearest, fwhm);
+  let share = apart < radius ? within : 0;
+  for (let n = 0; n < RING_STEPS; n++) {
+    const ring = nearest + (n + 0.5) * step;
+    const cosine = (ring * ring + apart * apart - radius * radius) / (2 * ring * apart);
+    const next = enclosed(ring + step / 2, fwhm);
+    share += ((next - within) * Math.acos(Math.max(-1, Math.min(1, cosine)))) / Math.PI;
+    within = next;
+  }
+  return share;
+}
+
+/** Calls `visit` once for each two stars that are closer than `reach`, with their positions in the list. */
+function forEachPair(
+  stars: readonly Point[],
+  reach: number,
+  visit: (a: number, b: number, distance: number) => void,
+): void {
+  const byRow = [...stars.keys()].sort((a, b) => stars[a]!.y - stars[b]!.y);
+  for (let i = 0; i < byRow.length; i++) {
+    const first = stars[byRow[i]!]!;
+    for (let j = i + 1; j < byRow.length && stars[byRow[j]!]!.y - first.y < reach; j++) {
+      const second = stars[byRow[j]!]!;
+      if (Math.abs(second.x - first.x) >= reach) continue;
+      const apart = distance(first, second);
+      if (apart < reach) visit(byRow[i]!, byRow[j]!, apart);
+    }
+  }
+}
+
+/** For each radius and each star, the light of its neighbours in that aperture as a share of its own. */
+export function contaminationOf(stars: readonly PlacedStar[], radii: readonly number[], fwhm: number): Float32Array[] {
+  const reach = Math.max(...radii) + 4 * fwhm;
+  const tables = radii.map((radius) => {
+    const own = enclosed(radius, fwhm);
+    return Float64Array.from(
+      { length: DISTANCE_STEPS + 2 },
+      (_, n) => spill((n * reach) / DISTANCE_STEPS, radius, fwhm) / own,
+    );
+  });
+  const shares = radii.map(() => new Float32Array(stars.length));
+  forEachPair(stars, reach, (a, b, apart) => {
+    const place = (apart * DISTANCE_STEPS) / reach;
+    const below = Math.floor(place);
+    const ratio = stars[b]!.flux / stars[a]!.flux;
+    for (let k = 0; k < tables.length; k++) {
+      const share = tables[k]![below]! + (place - below) * (tables[k]![below + 1]! - tables[k]![below]!);
+      shares[k]![a]! += share * ratio;
+      shares[k]![b]! += share / ratio;
+    }
+  });
+  return shares;
+}
+
+/** For each star, about how many times discs of a radius around its neighbours would cover its ring of sky. */
+export function ringCoverOf(
+  stars: readonly Point[],
+  [inner, outer]: readonly [number, number],
+  radius: number,
+): Float32Array {
+  const cover = new Float32Array(stars.length);
+  forEachPair(stars, outer + radius, (a, b, apart) => {
+    const overlap = Math.max(0, Math.min(outer, apart + radius) - Math.max(inner, apart - radius));
+    const share = (overlap * radius) / 2 / (outer * outer - inner * inner);
+    cover[a]! += share;
+    cover[b]! += share;
+  });
+  return cover;
+}

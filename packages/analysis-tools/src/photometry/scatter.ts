@@ -1,0 +1,97 @@
+// How much a series scatters, and how much of that is slow change and not noise.
+import { finiteMedian } from "../images/statistics.ts";
+
+/** Each of these is a variance. Points count by their weights, so a few cloudy ones do not decide it. */
+export interface Scatter {
+  /** About the mean. */
+  readonly total: number;
+  /** From one point to the next, to which a transit or a slow variation adds next to nothing. */
+  readonly white: number;
+  /** What the points' errors predict for both. */
+  readonly expected: number;
+  /** How many points were used. */
+  readonly count: number;
+}
+
+/** With fewer points, nothing can be called an outlier. */
+const FEWEST_TO_CLIP = 8;
+
+/** The step to each point from the one before it, in units of its error. */
+function stepsOf(values: ArrayLike<number>, variances: ArrayLike<number>, points: readonly number[]): Float32Array {
+  const steps = new Float32Array(Math.max(0, points.length - 1));
+  for (let n = 0; n < steps.length; n++) {
+    const [from, to] = [points[n]!, points[n + 1]!];
+    steps[n] = (values[to]! - values[from]!) / Math.sqrt(variances[to]! + variances[from]!);
+  }
+  return steps;
+}
+
+function finitePoints(values: ArrayLike<number>, variances: ArrayLike<number>): number[] {
+  const points: number[] = [];
+  for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i]) && variances[i]! > 0) points.push(i);
+  return points;
+}
+
+/** The size from which a step is not noise. */
+function limitOf(steps: Float32Array): number {
+  return steps.length + 1 < FEWEST_TO_CLIP ? Infinity : 3.5 * Math.max(1, 1.4826 * finiteMedian(steps.map(Math.abs)));
+}
+
+/** Whether the point `n` jumps away and straight back. The first and the last point have only one step to show it. */
+function isSpike(steps: Float32Array, n: number, limit: number): boolean {
+  const into = steps[n - 1] ?? -steps[n]!;
+  const outOf = steps[n] ?? -steps[n - 1]!;
+  return into * outOf < 0 && Math.min(Math.abs(into), Math.abs(outOf)) > limit;
+}
+
+/** The positions of the single points that jump away and straight back. */
+export function spikesOf(values: ArrayLike<number>, variances: ArrayLike<number>): number[] {
+  const points = finitePoints(values, variances);
+  const steps = stepsOf(values, variances, points);
+  const limit = limitOf(steps);
+  return points.filter((_, n) => isSpike(steps, n, limit));
+}
+
+/** Measures values with these variances. NaN is passed over, and so are the spikes that cosmic rays and satellites make. */
+export function scatterOf(values: ArrayLike<number>, variances: ArrayLike<number>): Scatter {
+  let points = finitePoints(values, variances);
+  let steps = stepsOf(values, variances, points);
+  const limit = limitOf(steps);
+  if (steps.some((step) => Math.abs(step) > limit)) {
+    points = points.filter((_, n) => !isSpike(steps, n, limit));
+    steps = stepsOf(values, variances, points);
+  }
+
+  let [weight, sum, squares] = [0, 0, 0];
+  for (const i of points) {
+    weight += 1 / variances[i]!;
+    sum += values[i]! / variances[i]!;
+  }
+  for (const i of points) squares += (values[i]! - sum / weight) ** 2 / variances[i]!;
+  let [stepSquares, stepCount] = [0, 0];
+  // The remaining large steps are an ingress, or the gap between two nights.
+  for (const step of steps) {
+    if (Math.abs(step) > limit) continue;
+    stepSquares += step * step;
+    stepCount++;
+  }
+  const count = points.length;
+  const expected = count / weight;
+  if (count < 2) return { total: expected, white: expected, expected, count };
+  return {
+    total: (expected * squares) / (count - 1),
+    white: expected * (stepSquares / stepCount || 1),
+    expected,
+    count,
+  };
+}
+
+/** The variance beyond what the errors predict, less so many times its own uncertainty. It is never negative. */
+export function excessOf({ total, expected, count }: Scatter, sigmas: number): number {
+  return Math.max(0, total - expected * (1 + sigmas * Math.sqrt(2 / Math.max(1, count - 1)))) || 0;
+}
+
+/** The same for the variance that comes from slow change. */
+export function slowPartOf({ total, white, count }: Scatter, sigmas: number): number {
+  return Math.max(0, total - white - (sigmas * Math.min(white, total)) / Math.sqrt(count)) || 0;
+}
