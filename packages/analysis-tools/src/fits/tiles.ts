@@ -1,6 +1,7 @@
 // Tile-compressed images, as fpack, astropy and Rubin's stack write them (FITS standard 4.0, section 10).
 import type { ByteSource } from "@skybutler/daf-butler";
 import { type ImageShape, intersectBoxes, type PixelBox } from "../geometry/box.ts";
+import { Scratch } from "../loops/index.ts";
 import { viewOf } from "../loops/plain/view.ts";
 import { decodePixels } from "./decode.ts";
 import { FitsError } from "./errors.ts";
@@ -41,8 +42,8 @@ function splitByPixels(tiles: readonly Tile[], pixels: number): Tile[][] {
   return lists;
 }
 
-/** The stored bytes of each tile. */
-async function fetchTiles(source: ByteSource, tiles: readonly Tile[]): Promise<Map<Tile, Uint8Array>> {
+/** The stored bytes of each tile. They last as long as `scratch`. */
+async function fetchTiles(source: ByteSource, tiles: readonly Tile[], scratch: Scratch): Promise<Map<Tile, Uint8Array>> {
   const ranges: { start: number; end: number; tiles: Tile[] }[] = [];
   for (const tile of tiles.toSorted((a, b) => a.offset - b.offset)) {
     if (tile.offset > (ranges.at(-1)?.end ?? -Infinity) + MAX_GAP)
@@ -53,7 +54,7 @@ async function fetchTiles(source: ByteSource, tiles: readonly Tile[]): Promise<M
   }
   const fetched = new Map<Tile, Uint8Array>();
   for (const { start, end, tiles: inRange } of ranges) {
-    const bytes = await source.read(start, end - start);
+    const bytes = await (source.readInto?.(start, scratch.bytes(end - start)) ?? source.read(start, end - start));
     if (bytes.length < end - start) throw new FitsError("It is truncated: it shrank while being read.");
     for (const tile of inRange) fetched.set(tile, bytes.subarray(tile.offset - start).subarray(0, tile.length));
   }
@@ -182,7 +183,8 @@ export async function readTiledBox(
   const decoder = new TileDecoder(hdu.header, box, out);
   const distinct = tiles.filter((tile, i) => !repeats(tile, tiles[i - 1], shape));
   for (const group of splitByPixels(distinct, GROUP_PIXELS)) {
-    const bytesOf = await fetchTiles(source, group);
+    using scratch = new Scratch();
+    const bytesOf = await fetchTiles(source, group, scratch);
     // Nothing is written until all have succeeded, since after a failure the caller may reuse `out`.
     await Promise.all(splitByPixels(group, BATCH_PIXELS).map((batch) => inflateTiles(batch, bytesOf)));
     for (const tile of group) decoder.decode(tile, bytesOf.get(tile)!);
