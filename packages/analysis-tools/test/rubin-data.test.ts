@@ -9,6 +9,7 @@ import {
   isButlerError,
   openSource,
   parseTime,
+  registerFormatter,
   sourceOfBytes,
   type Table,
 } from "@skybutler/daf-butler";
@@ -29,6 +30,7 @@ import {
   readFitsImage,
   registerAnalysisTools,
   renderPreview,
+  SourceCatalog,
   Wcs,
 } from "../src/index.ts";
 import { footprintOf } from "../src/wcs/footprint.ts";
@@ -292,6 +294,14 @@ describe("a catalogue", () => {
     ]);
     await expect(select({ columns: "psf_flx" })).rejects.toThrow(/no column "psf_flx".*psf_flux/);
     await expect(select({ columns: "footprint" })).rejects.toThrow(/"footprint" of each row is in a format of Rubin's/);
+  });
+
+  it("is left to a formatter that the program has registered itself", async () => {
+    const standard = SourceCatalog.formatter!;
+    onTestFinished(() => registerFormatter(standard));
+    registerFormatter({ ...standard, read: async () => "mine" });
+    registerAnalysisTools();
+    expect(await butler.get(await store(SOURCES, "SourceCatalog"))).toBe("mine");
   });
 
   it("is told from the other objects of its formatter", async () => {

@@ -6,6 +6,7 @@ import {
   type Formatter,
   getStorageClass,
   isButlerError,
+  registerStorageClass,
   type StorageClass,
   type StorageClassDefinition,
   type Table,
@@ -103,18 +104,30 @@ export const SimpleCatalog: StorageClass<Table> = implement("SimpleCatalog", cat
 /** A catalogue of Rubin's with a row for each detector, such as a visit's summary. */
 export const ExposureCatalog: StorageClass<Table> = implement("ExposureCatalog", catalog);
 
-export const RUBIN_CLASSES: readonly StorageClass[] = [
+const RUBIN_CLASSES: readonly StorageClass[] = [
   ...[ExposureF, MaskedImageF, ImageF, MaskX, SourceCatalog, SimpleCatalog, ExposureCatalog],
   ...["Exposure", "ExposureI", "ExposureU"].map((name) => implement(name, exposure)),
   ...["MaskedImage", "MaskedImageI", "MaskedImageU"].map((name) => implement(name, maskedImage)),
   ...["Image", "ImageI", "ImageU"].map((name) => implement(name, image)),
   implement("Mask", mask),
   ...["Catalog", "PeakCatalog"].map((name) => implement(name, catalog)),
-  // The metadata of an exposure that is stored in parts.
-  implement("PropertyList", {
-    formatter: {
-      ...yamlFormatter,
-      read: (source, context) => withReaders(source, (loaded) => loaded.readPropertyList(source, context)),
-    },
-  }),
 ];
+
+/** The metadata of an exposure that is stored in parts. */
+const PropertyList = implement("PropertyList", {
+  formatter: {
+    ...yamlFormatter,
+    read: (source, context) => withReaders(source, (loaded) => loaded.readPropertyList(source, context)),
+  },
+});
+
+/** Registers these classes, but never over a class or a formatter that the program has registered for Rubin's files. */
+export function registerRubinClasses(): void {
+  const isFree = ({ name }: StorageClass): boolean => getStorageClass(name).formatter === undefined;
+  const classes = RUBIN_CLASSES.filter(isFree);
+  // The first call registers each formatter whose name is not taken. The second makes the classes find theirs by that
+  // name, since a class's own formatter would win over one given to `registerFormatter`.
+  registerStorageClass(...classes);
+  registerStorageClass(...classes.map((storageClass) => ({ ...storageClass, formatter: undefined })));
+  if (isFree(PropertyList)) registerStorageClass(PropertyList);
+}
