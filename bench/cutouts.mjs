@@ -39,14 +39,20 @@ function randomCorner() {
 for (const name of ["lossless", "quantised"]) {
   const rounds = [];
   for (let round = 0; round <= ROUNDS; round++) {
-    const boxes = Array.from({ length: CALLS }, () => ({ x: randomCorner(), y: randomCorner(), width: CUT, height: CUT }));
+    const boxes = Array.from({ length: CALLS }, () => ({
+      x: randomCorner(),
+      y: randomCorner(),
+      width: CUT,
+      height: CUT,
+    }));
     python.stdin.write(`${JSON.stringify([name, boxes])}\n`);
     const [theirs, theirSum] = JSON.parse(await answer());
     const [start, parts] = [performance.now(), []];
     for (const bbox of boxes) parts.push(await butler.get(name, {}, { parameters: { bbox } }));
     const ours = (performance.now() - start) / CALLS;
     const sum = parts.reduce((total, { image }) => image.pixels.reduce((a, b) => a + b, total), 0);
-    if (!(Math.abs(sum - theirSum) < 1e-6)) throw new Error(`Our pixels add up to ${sum}, and the stack's to ${theirSum}.`);
+    if (!(Math.abs(sum - theirSum) < 1e-6))
+      throw new Error(`Our pixels add up to ${sum}, and the stack's to ${theirSum}.`);
     rounds.push({ theirs, ours, ratio: theirs / ours });
   }
   const warm = rounds.slice(1);

@@ -43,7 +43,11 @@ function splitByPixels(tiles: readonly Tile[], pixels: number): Tile[][] {
 }
 
 /** The stored bytes of each tile. They last as long as `scratch`. */
-async function fetchTiles(source: ByteSource, tiles: readonly Tile[], scratch: Scratch): Promise<Map<Tile, Uint8Array>> {
+async function fetchTiles(
+  source: ByteSource,
+  tiles: readonly Tile[],
+  scratch: Scratch,
+): Promise<Map<Tile, Uint8Array>> {
   const ranges: { start: number; end: number; tiles: Tile[] }[] = [];
   for (const tile of tiles.toSorted((a, b) => a.offset - b.offset)) {
     if (tile.offset > (ranges.at(-1)?.end ?? -Infinity) + MAX_GAP)
