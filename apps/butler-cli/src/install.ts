@@ -13,6 +13,7 @@ export function install(): void {
     "@skybutler/cli": () => import("@skybutler/cli"),
     "@skybutler/ctrl-mpexec": () => import("@skybutler/ctrl-mpexec"),
     "@skybutler/daf-butler/geometry": () => import("@skybutler/daf-butler/geometry"),
+    "@skybutler/daf-butler/server": () => import("@skybutler/daf-butler/server"),
     "@skybutler/analysis-tools/internal": () => import("@skybutler/analysis-tools/internal"),
     "@skybutler/ctrl-mpexec/internal": () => import("@skybutler/ctrl-mpexec/internal"),
     "@skybutler/daf-butler/internal": () => import("@skybutler/daf-butler/internal"),
