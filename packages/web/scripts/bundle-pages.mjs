@@ -7,7 +7,8 @@ import { build } from "tsdown";
 const NOTICE =
   "/*! Includes Observable Plot (Copyright Observable, Inc.) and D3 (Copyright Mike Bostock), under the ISC licence: " +
   "permission to use, copy, modify, and/or distribute this software for any purpose with or without fee is hereby " +
-  "granted, provided that the above copyright notice and this permission notice appear in all copies. */";
+  "granted, provided that the above copyright notice and this permission notice appear in all copies. " +
+  "Includes Preact (Copyright Jason Miller), under the MIT licence: https://opensource.org/license/mit */";
 
 /** @param {import("tsdown").InlineConfig} options */
 async function bundle(options) {
@@ -38,7 +39,7 @@ function writeModule(name, values) {
   writeFileSync(`dist/${name}.js`, lines.join(""));
 }
 
-const [report] = await bundle({ entry: { report: "src/pages/report/main.ts" }, format: "iife" });
+const [report] = await bundle({ entry: { report: "src/pages/report/main.tsx" }, format: "iife" });
 // Either sequence would end the element that holds the script, or change how it is parsed.
 const code = report.code.replace(/<(\/script|!--)/gi, "\\x3C$1");
 writeModule("report-assets", { script: `${NOTICE}\n${code}`, styles: stylesOf("parts/theme", "report/report") });
@@ -46,7 +47,7 @@ writeModule("report-assets", { script: `${NOTICE}\n${code}`, styles: stylesOf("p
 // Names that change with the content keep a host's cache from mixing two versions.
 const NAMES = "assets/[name]-[hash].js";
 const chunks = await bundle({
-  entry: { page: "src/pages/browse/main.ts", worker: "src/pages/browse/worker/main.ts" },
+  entry: { page: "src/pages/browse/main.tsx", worker: "src/pages/browse/worker/main.ts" },
   format: "esm",
   // Only .qgraph files need it, which the page never opens, and this version of the bundler cannot take it in.
   deps: { alwaysBundle: [/./], neverBundle: ["xz-decompress"], onlyBundle: false },

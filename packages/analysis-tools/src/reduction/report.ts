@@ -3,17 +3,10 @@ import { join } from "node:path";
 import type { Butler } from "@skybutler/daf-butler";
 import type { Finding } from "@skybutler/pipe-base";
 import { describeChanges } from "../workflow/export-folder.ts";
-import { exportReport, REPORT_NAME } from "../workflow/export-report.ts";
+import { exportReport, REPORT_NAME, type ReportWriter } from "../workflow/export-report.ts";
 import { readNote } from "../workflow/notes.ts";
 import type { Steps } from "../workflow/steps.ts";
 import { MASTER_TYPES, STACKS } from "./plan.ts";
-
-type ReportWriter = (
-  butler: Butler,
-  collections: readonly string[],
-  file: string,
-  findings: readonly Finding[],
-) => Promise<boolean>;
 
 /** The chains that hold the runs of a repository's night, in the order in which they were made. */
 async function nightCollections({ registry }: Butler): Promise<string[]> {

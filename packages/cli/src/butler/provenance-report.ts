@@ -92,7 +92,7 @@ export default defineCommand({
       });
       warnOfFiles(reader.graph, context);
       if (html === undefined) return;
-      await (await import("#web/report")).writeReport([[reader]], html, { butler });
+      await (await import("#web/report")).writeReport(reader, html, { butler });
       context.log.info(`The report is in ${html}.`);
     } finally {
       reader?.close();

@@ -67,8 +67,8 @@ export interface FindingTable {
 /** A result for the report to show. */
 export interface Finding {
   /**
-   * With a title, the finding gets a card at the top of the report. Without one it may hold only metrics, and the report
-   * charts each of those across all the quanta of the task.
+   * With a title, the finding gets a card at the top of the report. Without one, the report charts each of its metrics
+   * across all the quanta of the task.
    */
   readonly title?: string | undefined;
   /** Whether the result is sound, in a sentence. */

@@ -15,14 +15,14 @@ interface Box extends Point {
 }
 
 /** Node cannot measure text, so these are generous estimates of a character's width in each font size. */
-const [TITLE_WIDTH, SMALL_WIDTH, LINE_HEIGHT] = [8.6, 6.8, 14];
+const [TITLE_WIDTH, SMALL_WIDTH, LINE_HEIGHT] = [9.4, 6.8, 14];
 
 const tenth = (value: number): number => Math.round(value * 10) / 10;
 
 function captionOf({ rows }: TaskRows): string {
-  const { succeeded, caveat, failed, blocked } = countOutcomes(rows);
+  const { succeeded, idle, caveat, failed, blocked } = countOutcomes(rows);
   const trouble = failed ? `, ${formatCount(failed)} failed` : blocked ? `, ${formatCount(blocked)} blocked` : "";
-  return `${formatCount(succeeded + caveat)} of ${formatCount(rows.length)} done${trouble}`;
+  return `${formatCount(succeeded + idle + caveat)} of ${formatCount(rows.length)} done${trouble}`;
 }
 
 function taskShape(task: TaskRows, { x, y, width, height }: Box): Html {

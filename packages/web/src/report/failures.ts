@@ -18,6 +18,11 @@ function link({ index, info }: Row): Html {
   return html`<a href="#quantum-${index}">${formatDataId(info.dataId, "words") || info.taskLabel}</a>`;
 }
 
+function linkWithJob(row: Row): Html {
+  const job = row.info.attempts.at(-1)?.job;
+  return html`${link(row)}${job && html` <span class="muted">in the Slurm job ${job.id} on ${job.node}</span>`}`;
+}
+
 function listOf(rows: readonly Row[], item: (row: Row) => Html): Html {
   const list = (part: readonly Row[]): Html =>
     html`<ul class="ids">${part.map((row) => html`<li>${item(row)}</li>`)}</ul>`;
@@ -56,7 +61,7 @@ async function cause(rows: readonly Row[]): Promise<Html> {
   return html`<article class="card cause">
 <h3><span class="badge failed">${formatCount(rows.length)} failed</span> ${exception?.typeName ?? "No recorded error"} in ${taskLabel}</h3>
 <p class="message">${clip(exception?.message ?? attempts.at(-1)?.problem ?? "", 1000)}</p>
-${listOf(rows, link)}${tails}${blockedBy(rows)}
+${listOf(rows, linkWithJob)}${tails}${blockedBy(rows)}
 </article>`;
 }
 

@@ -1,14 +1,20 @@
-import type { ProvenanceQuantumGraphReader, ProvenanceQuantumInfo, TaskNode } from "@skybutler/pipe-base";
-import { describeCaveats } from "@skybutler/pipe-base/internal";
+import {
+  type ProvenanceQuantumInfo,
+  type QuantumAttempt,
+  QuantumSuccessCaveats,
+  type TaskNode,
+} from "@skybutler/pipe-base";
+import { describeCaveats, ENDINGS } from "@skybutler/pipe-base/internal";
 import { OUTCOMES, type Outcome } from "../shared/page-data.ts";
-
-export type Reader = ProvenanceQuantumGraphReader;
+import type { CurrentQuanta, Reader } from "./chains.ts";
 
 export interface Row {
   readonly index: number;
   readonly info: ProvenanceQuantumInfo;
   readonly reader: Reader;
   readonly outcome: Outcome;
+  /** Whether its inputs have been replaced since it ran. */
+  readonly isOutdated: boolean;
   /** How long its last attempt took. */
   readonly seconds: number | undefined;
   readonly parents: Row[];
@@ -32,17 +38,36 @@ export interface Model {
   readonly producers: ReadonlyMap<string, Row>;
 }
 
-function outcomeOf({ status, caveats }: ProvenanceQuantumInfo): Outcome {
-  if (status === "SUCCESSFUL") return caveats ? "caveat" : "succeeded";
-  return (
-    { ABORTED_SUCCESS: "caveat", FAILED: "failed", ABORTED: "failed", BLOCKED: "blocked", UNKNOWN: "unknown" } as const
-  )[status];
+const { NO_WORK, ADJUST_QUANTUM_RAISED, UNPROCESSABLE_DATA, UPSTREAM_FAILURE_NO_WORK, PARTIAL_OUTPUTS_ERROR } =
+  QuantumSuccessCaveats;
+
+/** Having no work, or no use for an optional output, is normal: a plan cannot know which tiles of the sky are empty. */
+function outcomeOf({ status, caveats = 0 }: ProvenanceQuantumInfo): Outcome {
+  const ending = ENDINGS[status];
+  if (ending !== "succeeded") return ending === "unfinished" ? "unknown" : ending;
+  if (status !== "SUCCESSFUL" || caveats & (UNPROCESSABLE_DATA | UPSTREAM_FAILURE_NO_WORK | PARTIAL_OUTPUTS_ERROR))
+    return "caveat";
+  return caveats & (NO_WORK | ADJUST_QUANTUM_RAISED) ? "idle" : "succeeded";
+}
+
+/** Provenance gives a quantum that was never reached one attempt, since it has no other place for a status. */
+export function wasBegun({ status, worker, resourceUsage, problem }: QuantumAttempt): boolean {
+  return status !== "UNKNOWN" || Boolean(worker || resourceUsage || problem);
 }
 
 /** A short note of a quantum's exception, caveats, damaged files and retries, if it has any. */
-export function noteOf({ exception, caveats = 0, attempts }: ProvenanceQuantumInfo): string {
-  const notes = [exception?.typeName, describeCaveats(caveats), attempts.at(-1)?.problem && "damaged or missing file"];
-  return [...notes, attempts.length > 1 && `${attempts.length} attempts`].filter(Boolean).join(", ");
+export function noteOf({ info: { exception, caveats = 0, attempts }, outcome, isOutdated }: Row): string {
+  const begun = attempts.filter(wasBegun).length;
+  return [
+    exception?.typeName,
+    outcome === "caveat" && describeCaveats(caveats),
+    attempts.at(-1)?.problem && "damaged or missing file",
+    begun > 1 && `${begun} attempts`,
+    begun === 0 && outcome === "unknown" && "never began",
+    isOutdated && "outdated",
+  ]
+    .filter(Boolean)
+    .join(", ");
 }
 
 export function countOutcomes(rows: readonly Row[]): Record<Outcome, number> {
@@ -51,26 +76,8 @@ export function countOutcomes(rows: readonly Row[]): Record<Outcome, number> {
   return counts;
 }
 
-/** Where several runs of a chain have the same quantum, only the first run's is kept, as in a search of the chain. */
-async function visibleQuanta(chains: readonly (readonly Reader[])[]): Promise<Map<Reader, Set<ProvenanceQuantumInfo>>> {
-  const visible = new Map<Reader, Set<ProvenanceQuantumInfo>>();
-  for (const chain of chains) {
-    const seen = new Set<string>();
-    for (const reader of chain) {
-      await reader.readFullGraph();
-      for (const info of reader.graph.getQuanta()) {
-        const key = `${info.taskLabel} ${info.dataId.key}`;
-        if (!seen.has(key)) visible.set(reader, (visible.get(reader) ?? new Set()).add(info));
-        seen.add(key);
-      }
-    }
-  }
-  return visible;
-}
-
-export async function makeModel(chains: readonly (readonly Reader[])[]): Promise<Model> {
-  const visible = await visibleQuanta(chains);
-  const readers = [...visible.keys()].sort((a, b) => Date.parse(a.header.timestamp) - Date.parse(b.header.timestamp));
+export function makeModel(current: CurrentQuanta): Model {
+  const readers = [...current.keys()];
   const definitions = new Map<string, Omit<TaskRows, "rows">>();
   for (const reader of readers)
     for (const [label, node] of reader.pipelineGraph.tasks) definitions.set(label, { node, reader });
@@ -79,10 +86,20 @@ export async function makeModel(chains: readonly (readonly Reader[])[]): Promise
     const first = rows.length;
     for (const reader of readers.filter(({ pipelineGraph }) => pipelineGraph.tasks.has(label))) {
       for (const info of reader.graph.getQuanta(label)) {
-        if (!visible.get(reader)!.has(info)) continue;
-        const { start, end } = info.attempts.at(-1) ?? {};
+        const isOutdated = current.get(reader)!.get(info);
+        if (isOutdated === undefined) continue;
+        const { start, end } = info.attempts.findLast(wasBegun) ?? {};
         const seconds = start === undefined || end === undefined ? undefined : (end - start) / 1000;
-        rows.push({ index: rows.length, info, reader, outcome: outcomeOf(info), seconds, parents: [], children: [] });
+        rows.push({
+          index: rows.length,
+          info,
+          reader,
+          outcome: outcomeOf(info),
+          isOutdated,
+          seconds,
+          parents: [],
+          children: [],
+        });
       }
     }
     return { ...definition, rows: rows.slice(first) };

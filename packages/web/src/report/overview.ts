@@ -1,6 +1,7 @@
 import { formatBytes, formatCount, formatInstant, formatSeconds, quantile } from "../shared/format.ts";
-import { type Html, html, table } from "../shared/html.ts";
+import { figures, type Html, html, table, verdictMark } from "../shared/html.ts";
 import { OUTCOME_NAMES, OUTCOMES, type Outcome } from "../shared/page-data.ts";
+import { batchJobs } from "./jobs.ts";
 import { countOutcomes, type Model, type Row } from "./model.ts";
 import type { Schedule } from "./timeline.ts";
 
@@ -10,11 +11,11 @@ export function verdictOf({ rows }: Model): {
   readonly headline: string;
   readonly more: string;
 } {
-  const { succeeded, caveat, failed, blocked, unknown } = countOutcomes(rows);
+  const { succeeded, idle, caveat, failed, blocked, unknown } = countOutcomes(rows);
   const total = formatCount(rows.length, "quantum", "quanta");
   const withCaveats = caveat > 0 ? `${formatCount(caveat)} of them with caveats` : "";
   const more = [
-    `${formatCount(succeeded + caveat)} succeeded${withCaveats && `, ${withCaveats}`}.`,
+    `${formatCount(succeeded + idle + caveat)} succeeded${withCaveats && `, ${withCaveats}`}.`,
     blocked > 0 && `${formatCount(blocked)} could not run for lack of inputs.`,
     failed > 0 && unknown > 0 && `${formatCount(unknown)} did not finish.`,
   ]
@@ -26,7 +27,7 @@ export function verdictOf({ rows }: Model): {
   return {
     outcome: "succeeded",
     headline: rows.length === 1 ? "The one quantum succeeded" : `All ${total} succeeded`,
-    more: withCaveats && `${withCaveats}, such as having no work.`,
+    more: withCaveats && `${withCaveats}, such as partial outputs.`,
   };
 }
 
@@ -40,14 +41,14 @@ export function overview(model: Model, { began, elapsed, busy, lanes }: Schedule
   const { outcome, headline, more } = verdictOf(model);
   const counts = countOutcomes(model.rows);
   const peak = model.rows.reduce((most, { info }) => Math.max(most, info.resourceUsage?.memory ?? 0), 0);
-  const figures = [
+  const totals = [
     ["Started", began && formatInstant(began)],
     ["Elapsed", began && formatSeconds(elapsed)],
     ["Work", began && `${formatSeconds(busy)} on ${formatCount(lanes.length, "worker")}`],
     ["Peak memory", peak && formatBytes(peak)],
   ] as const;
   return html`<section id="overview" class="card verdict ${outcome}" aria-labelledby="verdict">
-<h2 id="verdict"><span class="mark" aria-hidden="true">${outcome === "succeeded" ? "✓" : outcome === "failed" ? "✕" : "!"}</span>${headline}</h2>
+<h2 id="verdict" class="headline">${verdictMark(outcome)}${headline}</h2>
 ${more && html`<p>${more}</p>`}
 ${outcomeBar(model.rows)}
 <ul class="legend">${OUTCOMES.map(
@@ -55,7 +56,7 @@ ${outcomeBar(model.rows)}
       counts[each] > 0 &&
       html`<li><a href="#quanta" data-outcome="${each}" class="outcome ${each}">${OUTCOME_NAMES[each]} <b>${formatCount(counts[each])}</b></a></li>`,
   )}</ul>
-<dl class="figures">${figures.map(([name, value]) => Boolean(value) && html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
+${figures(totals)}${batchJobs(model)}
 </section>`;
 }
 
@@ -70,7 +71,12 @@ export function outcomeTable({ tasks, rows }: Model): Html {
         : html`<span class="muted">0</span>`;
     return [label, ...shown.map(cell), formatCount(own.length)];
   });
-  return table("Outcomes by task", ["Task", ...shown.map((outcome) => OUTCOME_NAMES[outcome]), "Total"], lines, true);
+  return table(
+    "Outcomes by task",
+    ["Task", ...shown.map((outcome) => OUTCOME_NAMES[outcome]), "Total"],
+    lines,
+    "numeric",
+  );
 }
 
 export function resourceTable({ tasks }: Model): Html {
@@ -95,6 +101,6 @@ export function resourceTable({ tasks }: Model): Html {
     "Time and memory by task",
     ["Task", "Quanta", "Median", "95th percentile", "Longest", "Total", "Share", "CPU", "Peak memory"],
     lines,
-    true,
+    "numeric",
   );
 }

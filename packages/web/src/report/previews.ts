@@ -1,40 +1,14 @@
-import { openFitsImage, renderThumbnail } from "@skybutler/analysis-tools";
-import { type Butler, type DatasetRef, formatDataId, isButlerError } from "@skybutler/daf-butler";
+import { type Butler, formatDataId } from "@skybutler/daf-butler";
 import { formatCount } from "../shared/format.ts";
 import { type Html, html, section } from "../shared/html.ts";
 import type { Model, Row } from "./model.ts";
+import { figure, pictureOf } from "./pictures.ts";
 
 const MOST_PREVIEWS = 24;
 const MOST_OF_A_TYPE = 6;
-const LONGEST_SIDE = 400;
-const LARGEST_PNG = 500_000;
-
-type Picture = [png: Uint8Array, size: string] | undefined;
-
-/** By dataset id, until a report takes them. */
-const drawnAhead = new Map<string, Picture>();
-
-/** Draws some of the previews that a later report will want, for a command that is waiting for its workers anyway. */
-export async function drawAhead(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
-  for (const ref of refs.slice(0, MOST_OF_A_TYPE)) {
-    if (drawnAhead.size < MOST_PREVIEWS) drawnAhead.set(ref.id, await pictureOf(butler, ref));
-  }
-}
-
-/** A PNG of a dataset and its size in words, if it is an image that can be read. */
-async function pictureOf(butler: Butler, ref: DatasetRef): Promise<Picture> {
-  try {
-    const source = await butler.openSource(ref);
-    if (/\.png$/i.test(source.uri)) return source.size <= LARGEST_PNG ? [await source.read(), "PNG"] : undefined;
-    if (!/\.(fits?|fts|fz)(\.gz|\.fz)?$/i.test(source.uri)) return undefined;
-    const image = await openFitsImage(source);
-    return [await renderThumbnail(image, LONGEST_SIDE), `${image.width} × ${image.height}`];
-  } catch (error) {
-    // A FITS table, or a file that has been pruned since.
-    if (isButlerError(error)) return undefined;
-    throw error;
-  }
-}
+/** Where findings have put the results at the top, the steps on the way there need fewer pictures. */
+const MOST_BESIDE_FINDINGS = 2;
+const LIMITS = { bytes: 500_000, longestSide: 400 };
 
 /** Evenly spaced, so that a sample does not show only the first visit. */
 function spread<T>(items: readonly T[], count: number): T[] {
@@ -44,32 +18,41 @@ function spread<T>(items: readonly T[], count: number): T[] {
   );
 }
 
-/** A few images of each type, the pipeline's last results first. */
-export async function previews({ tasks, producers }: Model, butler: Butler): Promise<Html | undefined> {
+const sourcesOf = ({ parents, info }: Row): Row[] => parents.filter((parent) => parent.info.dataId.equals(info.dataId));
+
+/**
+ * A few images of each type, the pipeline's last results first. `shown` has the datasets that findings show, and
+ * `hasPictures` tells whether they show any picture at all.
+ */
+export async function previews(
+  { tasks, producers }: Model,
+  butler: Butler,
+  { shown, hasPictures }: { readonly shown: readonly string[]; readonly hasPictures: boolean },
+): Promise<Html | undefined> {
+  const repeated = new Set(shown.flatMap((id) => producers.get(id) ?? []).flatMap((row) => [row, ...sourcesOf(row)]));
   const groups: Html[] = [];
   let room = MOST_PREVIEWS;
   for (const { node, rows } of tasks.toReversed()) {
-    for (const { connectionName, datasetTypeName: name, storageClass } of node.outputs.values()) {
+    for (const { connectionName, datasetTypeName: name, storageClass, isCalibration } of node.outputs.values()) {
       // A picture drawn from an image of the same data ID would only repeat that image's preview.
-      const isDrawn = ({ parents, info }: Row): boolean =>
+      const isDrawn = (row: Row): boolean =>
         storageClass === "PngImage" &&
-        parents.length === 1 &&
-        parents[0]!.info.dataId.equals(info.dataId) &&
+        row.parents.length === 1 &&
+        sourcesOf(row).length === 1 &&
         node.allInputs.every((edge) => edge.storageClass === "FitsImage");
-      const ids = rows.flatMap((row) =>
-        isDrawn(row)
-          ? []
-          : (row.info.outputs[connectionName] ?? []).filter((id) => row.reader.graph.getDataset(id)?.produced),
-      );
+      const ids = rows
+        .filter((row) => !row.isOutdated && !repeated.has(row) && !isDrawn(row))
+        .flatMap(({ info, reader }) =>
+          (info.outputs[connectionName] ?? []).filter((id) => reader.graph.getDataset(id)?.produced),
+        );
+      const most = hasPictures && !isCalibration ? MOST_BESIDE_FINDINGS : MOST_OF_A_TYPE;
       const figures: Html[] = [];
-      const refs = await butler.registry.getDatasets(spread(ids, Math.min(room, MOST_OF_A_TYPE)));
+      const refs = await butler.registry.getDatasets(spread(ids, Math.min(room, most)));
       for (const ref of refs.sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id))) {
-        const [png, size] = drawnAhead.get(ref.id) ?? (await pictureOf(butler, ref)) ?? [];
-        drawnAhead.delete(ref.id);
-        if (!png) continue;
+        const picture = await pictureOf(butler, ref, LIMITS);
         const dataId = formatDataId(ref.dataId, "words");
-        figures.push(html`<figure><a href="#quantum-${producers.get(ref.id)!.index}"><img src="data:image/png;base64,${Buffer.from(png).toString("base64")}" alt="${name} ${dataId}"></a>
-<figcaption>${dataId.replace(/^instrument=\S+ (?=\w+=)/, "")} <span class="muted">${size}</span></figcaption></figure>`);
+        const caption = html`<a href="#quantum-${producers.get(ref.id)!.index}">${dataId.replace(/^instrument=.*? (?=\w+=)/, "") || name}</a>`;
+        if (picture) figures.push(figure(picture, `${name} ${dataId}`, caption));
       }
       if (figures.length === 0) continue;
       room -= figures.length;

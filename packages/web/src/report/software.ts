@@ -3,7 +3,8 @@ import { StoredConfig } from "@skybutler/pipe-base";
 import { formatCount, formatInstant } from "../shared/format.ts";
 import { facts, type Html, html, section, table } from "../shared/html.ts";
 import { clip } from "../shared/log-lines.ts";
-import type { Model, Reader } from "./model.ts";
+import type { Reader } from "./chains.ts";
+import type { Model } from "./model.ts";
 
 const PACKAGES_IN_LINE = 6;
 

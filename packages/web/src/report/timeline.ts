@@ -1,6 +1,6 @@
 import { ENDINGS } from "@skybutler/pipe-base/internal";
 import type { Timeline } from "../shared/page-data.ts";
-import type { Model, Row } from "./model.ts";
+import { type Model, type Row, wasBegun } from "./model.ts";
 
 /** With more workers than this, those that never overlapped share a lane. */
 const MOST_LANES = 8;
@@ -84,7 +84,7 @@ function assignLanes(spans: readonly Span[]): [name: string, spans: Span[]][] {
 export function makeSchedule({ rows }: Model): Schedule {
   const spans = rows
     .flatMap((row) =>
-      row.info.attempts.flatMap(({ worker, start, end, status }): Span[] => {
+      row.info.attempts.filter(wasBegun).flatMap(({ worker, start, end, status }): Span[] => {
         const failed = ENDINGS[status] === "failed" ? 1 : 0;
         return start && end ? [{ row, worker, start, end, failed }] : [];
       }),

@@ -1,15 +1,18 @@
 import { createHash } from "node:crypto";
 import type { Butler } from "@skybutler/daf-butler";
 import { writeFileAtomically } from "@skybutler/daf-butler/internal";
-import { type Finding, findProvenance, ProvenanceQuantumGraphReader } from "@skybutler/pipe-base";
+import type { Finding } from "@skybutler/pipe-base";
 import { script, styles } from "#report-assets";
 import { formatCount, formatSeconds } from "../shared/format.ts";
 import { Html, html, section } from "../shared/html.ts";
-import { packedDetails, packedIndex } from "./details.ts";
+import { type CurrentQuanta, currentQuanta, openChains, quantaOfRun, type Reader } from "./chains.ts";
+import { packedIndex, readDetails } from "./details.ts";
 import { diagram } from "./diagram.ts";
 import { failures } from "./failures.ts";
-import { type Model, makeModel, type Reader } from "./model.ts";
+import { findingSections } from "./findings.ts";
+import { type Model, makeModel } from "./model.ts";
 import { outcomeTable, overview, resourceTable, verdictOf } from "./overview.ts";
+import { previews } from "./previews.ts";
 import { software } from "./software.ts";
 import { makeSchedule, type Schedule } from "./timeline.ts";
 
@@ -22,10 +25,11 @@ export interface ReportOptions {
   readonly findings?: readonly Finding[] | undefined;
 }
 
-function timelineLead({ criticalPath, critical, elapsed, pauses }: Schedule): string {
-  const path = `The critical path is the longest chain of quanta that need one another: ${formatCount(criticalPath.length, "quantum", "quanta")}`;
-  const paused = pauses.length > 0 ? " Dashed lines mark pauses, which are left out." : "";
-  return `${path}, ${formatSeconds(critical)} of the ${formatSeconds(elapsed)}. No number of workers would finish sooner.${paused}`;
+function timelineLead({ criticalPath, critical, elapsed, lanes, pauses }: Schedule): string {
+  const took = `This took ${formatSeconds(elapsed)} on ${formatCount(lanes.length, "worker")}.`;
+  const least = `The least time that any number of workers could take is ${formatSeconds(critical)}.`;
+  const path = `That is the critical path, the longest chain of quanta that need one another (${formatCount(criticalPath.length)} here).`;
+  return `${took} ${least} ${path}${pauses.length > 0 ? " Dashed lines mark pauses, which are left out." : ""}`;
 }
 
 /** A placeholder that the page's script fills in. */
@@ -33,15 +37,24 @@ function live(part: string): Html {
   return html`<div class="card" data-part="${part}"><noscript>This part needs JavaScript.</noscript></div>`;
 }
 
-async function* page(model: Model, { title, butler }: ReportOptions): AsyncGenerator<Html> {
+async function* page(model: Model, { title, butler, findings = [] }: ReportOptions): AsyncGenerator<Html> {
+  const { blocks, published } = await readDetails(model);
+  const found = await findingSections([...findings.map((finding) => ({ finding })), ...published], butler);
+  const verdict = verdictOf(model);
+  // Results lead only if the run went through. Otherwise the reader must first learn that they are incomplete.
+  const resultsLead = verdict.outcome === "succeeded";
   const schedule = makeSchedule(model);
   const isTimed = schedule.bars.length > 0;
   const name = title ?? model.readers.at(-1)?.header.outputRun ?? "Empty run";
+  const hasFindings = Boolean(found.results ?? found.charts);
   const sections = {
     failures: await failures(model),
+    results: found.results,
+    charts: found.charts,
+    overview: resultsLead && hasFindings && overview(model, schedule),
     pipeline:
       model.tasks.length > 0 &&
-      section("pipeline", "Pipeline", "", html`<div class="card split">${diagram(model)}${outcomeTable(model)}</div>`),
+      section("pipeline", "Pipeline", "", html`<div class="card beside">${outcomeTable(model)}${diagram(model)}</div>`),
     timeline: isTimed && section("timeline", "Timeline", timelineLead(schedule), live("timeline")),
     resources:
       isTimed &&
@@ -51,7 +64,7 @@ async function* page(model: Model, { title, butler }: ReportOptions): AsyncGener
         "A box holds the middle half of a task's quanta, and its line all of them. Memory is that of the whole worker.",
         [live("resources"), html`<div class="card">${resourceTable(model)}</div>`],
       ),
-    images: butler && (await (await import("./previews.ts")).previews(model, butler)),
+    images: butler && (await previews(model, butler, found)),
     quanta: section("quanta", "Quanta", "Open one for its inputs, outputs and log.", live("quanta")),
     configs: await software(model),
   };
@@ -64,32 +77,29 @@ async function* page(model: Model, { title, butler }: ReportOptions): AsyncGener
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${name}: ${verdictOf(model).headline}</title>
+<title>${name}: ${(resultsLead && found.headline) || verdict.headline}</title>
 <link rel="icon" href="data:,">
 <style>${new Html(styles)}</style></head>
 <body><header class="top"><a class="brand" href="#top">Skybutler</a><nav aria-label="Sections">${links}</nav></header>
 <main id="top"><p class="eyebrow">Run report</p><h1>${name}</h1>
-${overview(model, schedule)}
+${!sections.overview && overview(model, schedule)}
 ${Object.values(sections)}
 </main>
-${packedIndex(model, schedule)}<script>${new Html(script)}</script>\n`;
-  yield* packedDetails(model);
+${packedIndex(model, schedule, found.plots)}<script>${new Html(script)}</script>\n`;
+  yield* blocks;
   yield html`</body></html>\n`;
 }
 
-/**
- * Writes one page about all the runs. Within each list, a quantum hides the same quantum of any run listed after it.
- */
-export async function writeReport(
-  chains: readonly (readonly Reader[])[],
-  file: string,
-  options: ReportOptions = {},
-): Promise<void> {
-  const model = await makeModel(chains);
+async function writePage(quanta: CurrentQuanta, file: string, options: ReportOptions): Promise<void> {
   async function* bytes(): AsyncGenerator<Uint8Array> {
-    for await (const { text } of page(model, options)) yield Buffer.from(text);
+    for await (const { text } of page(makeModel(quanta), options)) yield Buffer.from(text);
   }
   await writeFileAtomically(file, bytes());
+}
+
+/** Writes the page of one run. */
+export async function writeReport(reader: Reader, file: string, options: ReportOptions = {}): Promise<void> {
+  await writePage(await quantaOfRun(reader), file, options);
 }
 
 /** Writes a report on every run in some collections. Returns false, and writes nothing, if none has provenance. */
@@ -101,15 +111,8 @@ export async function writeRunReport(
 ): Promise<boolean> {
   const readers = new Map<string, Reader>();
   try {
-    const chains: Reader[][] = [];
-    for (const collection of collections) {
-      const refs = (await butler.registry.findCollection(collection)) ? await findProvenance(butler, [collection]) : [];
-      for (const ref of refs)
-        if (!readers.has(ref.run))
-          readers.set(ref.run, await ProvenanceQuantumGraphReader.open(await butler.openSource(ref)));
-      chains.push(refs.map(({ run }) => readers.get(run)!));
-    }
-    if (readers.size > 0) await writeReport(chains, file, { ...options, butler });
+    const chains = await openChains(butler, collections, readers);
+    if (readers.size > 0) await writePage(await currentQuanta(chains, butler), file, { ...options, butler });
     return readers.size > 0;
   } finally {
     for (const reader of readers.values()) reader.close();

@@ -32,6 +32,23 @@ export function formatInstant(milliseconds: number): string {
   return `${new Date(milliseconds).toISOString().slice(0, 19).replace("T", " ")} UTC`;
 }
 
+/** A published value. It keeps six digits, or five decimals if it is as large as a Julian date. */
+export function formatValue(value: number | string | null): string {
+  if (typeof value !== "number") return value ?? "";
+  if (!Number.isFinite(value)) return "";
+  return String(Math.abs(value) >= 1e5 ? Number(value.toFixed(5)) : Number(value.toPrecision(6)));
+}
+
+export function formatMetric({
+  value,
+  unit,
+}: {
+  readonly value: number | string | null;
+  readonly unit?: string | undefined;
+}): string {
+  return formatValue(value) === "" ? "none" : `${formatValue(value)}${unit ? ` ${unit}` : ""}`;
+}
+
 /** The quantile of sorted numbers, where `share` is between 0 and 1. It interpolates between neighbours. */
 export function quantile(sorted: ArrayLike<number>, share: number): number {
   const position = (sorted.length - 1) * share;

@@ -24,17 +24,33 @@ ${body}
 </section>`;
 }
 
-/** A table that scrolls sideways on a narrow screen. With `numeric`, all columns but the first are figures. */
+/**
+ * A table. A plain one scrolls sideways where it does not fit, and the cells of `prose` wrap. In a `numeric` one all
+ * columns but the first are figures, and on a narrow screen each row becomes a block in which they are labelled.
+ */
 export function table(
   label: string,
   head: readonly string[],
   rows: readonly (readonly Content[])[],
-  numeric = false,
+  kind: "" | "prose" | "numeric" = "",
 ): Html {
-  return html`<div class="scroll" tabindex="0" role="region" aria-label="${label}"><table class="${numeric ? "numeric" : ""}">
+  const cell = (content: Content, at: number): Html =>
+    at === 0
+      ? html`<th scope="row">${content}</th>`
+      : html`<td${kind === "numeric" && html` data-label="${head[at]}"`}>${content}</td>`;
+  return html`<div class="scroll" tabindex="0" role="region" aria-label="${label}"><table class="${kind}">
 <thead><tr>${head.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
-<tbody>${rows.map(([first, ...rest]) => html`<tr><th scope="row">${first}</th>${rest.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
+<tbody>${rows.map((row) => html`<tr>${row.map(cell)}</tr>`)}</tbody>
 </table></div>`;
+}
+
+/** Figures side by side, each under its name. */
+export function figures(pairs: readonly (readonly [name: string, value: Content])[]): Html {
+  return html`<dl class="figures">${pairs.map(([name, value]) => Boolean(value) && html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>`;
+}
+
+export function verdictMark(tone: string): Html {
+  return html`<span class="mark" aria-hidden="true">${tone === "succeeded" ? "✓" : tone === "failed" ? "✕" : "!"}</span>`;
 }
 
 export function facts(pairs: readonly (readonly [name: string, value: Content])[]): Html {

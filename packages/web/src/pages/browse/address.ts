@@ -1,43 +1,26 @@
 // The page's whole state is in the part of its address after "#", so every view can be shared and the Back button
-// works.
-import { type Child, element } from "../parts/dom.ts";
+// works. A control never changes what is shown: it changes the address, and the page is drawn from that.
 
-type Key = "view" | "in" | "find" | "of" | "first" | "where" | "sort" | "show" | "sky" | "from" | "to" | "dataset";
+type SearchKey = "find" | "first" | "where" | "sort" | "show" | "row" | "sky" | "field" | "hide";
+type Key = "view" | "in" | "of" | "dataset" | SearchKey | "from" | "to" | "exposure";
 export type Address = Readonly<Partial<Record<Key, string | undefined>>>;
 
-export const currentAddress = (): Address => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+export const parseAddress = (hash: string = location.hash.slice(1)): Address =>
+  Object.fromEntries(new URLSearchParams(hash));
 
 export function hashOf(address: Address): string {
   const given = Object.entries(address).filter((entry): entry is [string, string] => Boolean(entry[1]));
   return `#${new URLSearchParams(given).toString().replaceAll("%2F", "/").replaceAll("%2C", ",")}`;
 }
 
-export function goTo(address: Address): void {
-  location.hash = hashOf(address);
-}
+/** The present address with some changes. */
+export const changed = (changes: Address): string => hashOf({ ...parseAddress(), ...changes });
 
-/** Records in the address a change that is already shown, without adding an entry to the history. */
+/** Changes the address, in a step that Back undoes. */
+export const change = (changes: Address): void => location.assign(changed(changes));
+
+/** Changes the address without adding a step to the history. */
 export function amend(changes: Address): void {
-  history.replaceState(null, "", hashOf({ ...currentAddress(), ...changes }));
-}
-
-export function link(address: Address, content: Child, attributes: Record<string, string> = {}): HTMLAnchorElement {
-  return element("a", { href: hashOf(address), ...attributes }, content);
-}
-
-/** Opens a dataset over the current view. */
-export function datasetLink(
-  dataset: string,
-  content: Child,
-  attributes: Record<string, string> = {},
-): HTMLAnchorElement {
-  return link({ ...currentAddress(), dataset }, content, attributes);
-}
-
-/** One of the page's main parts. It is made once, and shown for each address that names it. */
-export interface View {
-  readonly node: HTMLElement;
-  show(address: Address): void;
-  /** The dataset that is `step` places from another, where the view has an order. */
-  neighbour?(dataset: string, step: number): Promise<string | undefined>;
+  history.replaceState(null, "", changed(changes));
+  dispatchEvent(new HashChangeEvent("hashchange"));
 }

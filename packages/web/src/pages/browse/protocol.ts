@@ -22,8 +22,8 @@ export interface ElementEntry {
   readonly name: string;
   readonly doc: string;
   readonly isDimension: boolean;
-  /** Absent where records are not stored, as for sky pixels. */
-  readonly count: number | undefined;
+  /** Undefined where records are not stored, as for sky pixels. */
+  readonly hasRecords: boolean | undefined;
   readonly fields: readonly { readonly name: string; readonly type: string }[];
 }
 
@@ -89,9 +89,11 @@ export interface Footprints {
   readonly corners: Float32Array;
   /** Outline `i` has the corners from `starts[i]` up to `starts[i + 1]`. */
   readonly starts: Uint32Array;
-  /** For each outline: its place in `legend`, and the first row that has it. */
+  /** For each outline, its place in `legend`. */
   readonly groups: Uint16Array;
+  /** Outline `i` belongs to the rows from `rowStarts[i]` up to `rowStarts[i + 1]`. */
   readonly rows: Uint32Array;
+  readonly rowStarts: Uint32Array;
   readonly legend: readonly string[];
   /** How many rows have no outline. */
   readonly unplaced: number;
@@ -119,10 +121,29 @@ export interface Lane {
   readonly ranges: readonly ValidityRange[];
 }
 
+export interface TimedExposure {
+  /** `exposure`, or `visit` in a repository that has only those. */
+  readonly element: string;
+  readonly instrument: string;
+  readonly id: string;
+  readonly name: string;
+  /** When it began. */
+  readonly time: number;
+}
+
+/** The calibrations of one type that are valid for an exposure, by run, and the search that finds them. */
+export interface ValidCalibrations {
+  readonly type: string;
+  readonly collections: readonly string[];
+  readonly where: string;
+  /** `dataset` is set where the run has only one. */
+  readonly runs: readonly { readonly run: string; readonly count: number; readonly dataset: string | undefined }[];
+}
+
 export interface Validity {
   readonly lanes: readonly Lane[];
-  /** When each exposure began, in order. */
-  readonly exposures: Float64Array;
+  /** In order of time. */
+  readonly exposures: readonly TimedExposure[];
 }
 
 export interface DatasetLink {
@@ -141,8 +162,16 @@ export interface DatasetFacts extends DatasetLink {
 
 export type Log = readonly (readonly [level: string, text: string])[];
 
+/** A plane of a mask that flags some pixels, with their share of the image. */
+export interface MaskPlane {
+  readonly name: string;
+  readonly color: string;
+  readonly share: number;
+  readonly isDrawn: boolean;
+}
+
 export type Shown =
-  | { readonly kind: "image"; readonly picture: Blob; readonly caption: string }
+  | { readonly kind: "image"; readonly picture: Blob; readonly caption: string; readonly planes?: readonly MaskPlane[] }
   | { readonly kind: "table"; readonly table: TableHead }
   | { readonly kind: "text"; readonly text: string }
   | { readonly kind: "log"; readonly log: Log }
@@ -170,6 +199,12 @@ export interface Step {
   readonly start: number | undefined;
   readonly packages: Pairs;
   readonly datasets: readonly DatasetLink[];
+}
+
+export interface Lineage {
+  readonly steps: readonly Step[];
+  /** Whether there are no steps because the files of the provenance are missing. */
+  readonly isLeftOut: boolean;
 }
 
 export interface Failure {

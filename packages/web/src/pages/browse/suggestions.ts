@@ -1,5 +1,5 @@
 // Suggests completions for the search form. The text is unfinished, so it is read backwards from the caret.
-import { matching, type Suggest, type Suggestion, type Suggestions } from "../parts/completer.ts";
+import { matching, type Suggest, type Suggestion, type Suggestions } from "../parts/completer.tsx";
 import { ask } from "./client.ts";
 import type { Catalogue } from "./protocol.ts";
 
@@ -41,13 +41,12 @@ function tokenAt(text: string, caret: number): [start: number, end: number] {
   ];
 }
 
-/** Completion for a `where`. `datasetType` gives the type being searched for, if any. */
-export function whereSuggestions({ elements, collections }: Catalogue, datasetType: () => string | undefined): Suggest {
+/** Completion for a `where`. `type` is the dataset type being searched for, if any. */
+export function whereSuggestions({ elements, collections }: Catalogue, type: string | undefined): Suggest {
   const known = new Map<string, Promise<Suggestion[]>>();
-  const present = elements.filter(({ count }) => count !== 0);
+  const present = elements.filter(({ hasRecords }) => hasRecords !== false);
 
   function names(typed: string): Suggestion[] {
-    const type = datasetType();
     const dimensions = present.filter(({ isDimension }) => isDimension).map(({ name }) => word(name, "dimension"));
     const fields = present.flatMap(({ name, fields: all }) =>
       all.map((field) => word(`${name}.${field.name}`, field.type)),

@@ -12,11 +12,12 @@ export class Outlines {
   readonly #footprints: Footprints;
   /** For each outline: its centre's x, y and z, and the chord to its farthest corner. */
   readonly #circles: Float64Array;
+  #depth: number | undefined;
 
   constructor(footprints: Footprints) {
     const { corners, starts } = footprints;
     this.#footprints = footprints;
-    this.count = footprints.rows.length;
+    this.count = footprints.groups.length;
     this.#circles = new Float64Array(4 * this.count);
     const circles = this.#circles;
     for (let outline = 0; outline < this.count; outline++) {
@@ -43,6 +44,12 @@ export class Outlines {
     return this.#circles[4 * outline + 3]!;
   }
 
+  /** The rows that have any of some outlines, in the order of those. */
+  rowsOf(outlines: readonly number[]): number[] {
+    const { rows, rowStarts } = this.#footprints;
+    return [...new Set(outlines.flatMap((outline) => [...rows.subarray(rowStarts[outline], rowStarts[outline + 1])]))];
+  }
+
   /** The bounding circle of each outline. */
   discs(): Disc[] {
     const circles = this.#circles;
@@ -55,7 +62,8 @@ export class Outlines {
   }
 
   /** How many outlines lie over a typical pixel that has any, roughly. */
-  depth(): number {
+  get depth(): number {
+    if (this.#depth !== undefined) return this.#depth;
     const probes = Math.min(this.count, 16);
     let over = 0;
     for (let probe = 0; probe < probes; probe++) {
@@ -63,7 +71,8 @@ export class Outlines {
       for (let outline = 0; outline < this.count; outline++)
         if (this.#chord(outline, x!, y!, z!) <= 0.8 * this.radius(outline)) over++;
     }
-    return Math.max(1, over / probes);
+    this.#depth = Math.max(1, over / probes);
+    return this.#depth;
   }
 
   /** Makes an outline the context's path, and says whether it is in view. `chord` reaches the view's corners. */

@@ -1,4 +1,3 @@
-import { element } from "../../parts/dom.ts";
 import type { Footprints } from "../protocol.ts";
 import { drawGraticule } from "./graticule.ts";
 import type { Outlines } from "./outlines.ts";
@@ -28,7 +27,7 @@ export function colourOf({ legend, sources }: Footprints, group: number): string
 }
 
 /** Sizes a canvas for a view, which also clears it. */
-export function contextFor(canvas: HTMLCanvasElement, { width, height }: Projection): CanvasRenderingContext2D {
+function contextFor(canvas: HTMLCanvasElement, { width, height }: Projection): CanvasRenderingContext2D {
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const context = canvas.getContext("2d")!;
   context.scale(devicePixelRatio, devicePixelRatio);
@@ -36,28 +35,46 @@ export function contextFor(canvas: HTMLCanvasElement, { width, height }: Project
 }
 
 /** Resolves a CSS colour to a plain value, because a canvas does not understand CSS variables. */
-export function resolveColour(within: HTMLElement, colour: string): string {
-  const probe = within.appendChild(element("span"));
+function resolveColour(within: HTMLElement, colour: string): string {
+  const probe = within.appendChild(document.createElement("span"));
   probe.style.color = colour;
   const { color } = getComputedStyle(probe);
   probe.remove();
   return color;
 }
 
-/** Gives the function that paints a view: the graticule on one canvas, and the footprints on another below it. */
-export function skyPainter(
-  [shapes, lines]: readonly [HTMLCanvasElement, HTMLCanvasElement],
+/** Outlines one footprint on the top canvas of a map, or clears that canvas. */
+export function paintHighlight(
+  map: HTMLElement,
+  view: Projection,
+  outlines: Outlines,
+  outline: number | undefined,
+): void {
+  const canvas = map.querySelectorAll("canvas")[2]!;
+  canvas.width = 0;
+  if (outline === undefined) return;
+  const context = contextFor(canvas, view);
+  [context.strokeStyle, context.lineWidth] = [resolveColour(map, "var(--text)"), 2];
+  if (outlines.trace(context, view, outline)) context.stroke();
+}
+
+/** Begins to paint the footprints on a map's first canvas and the graticule on its second. The result stops that. */
+export function paintSky(
+  map: HTMLElement,
+  view: Projection,
   footprints: Footprints,
   outlines: Outlines,
   isShown: (outline: number) => boolean,
-): (view: Projection) => void {
-  const depth = outlines.depth();
+): () => void {
+  const [shapes, lines] = map.querySelectorAll("canvas") as unknown as [HTMLCanvasElement, HTMLCanvasElement];
+  const depth = outlines.depth;
   // Many dots are fainter, so that their density shows.
   const dotAlpha = Math.min(0.7, 30 / Math.sqrt(outlines.count));
-  let frame = 0;
+  let frame = requestAnimationFrame(paint);
+  shapes.ariaBusy = "true";
 
-  function paint(view: Projection): void {
-    const resolve = (colour: string): string => resolveColour(shapes.parentElement!, colour);
+  function paint(): void {
+    const resolve = (colour: string): string => resolveColour(map, colour);
     const colours = footprints.legend.map((_, group) => resolve(colourOf(footprints, group)));
     const grid = contextFor(lines, view);
     [grid.strokeStyle, grid.fillStyle, grid.font, grid.globalAlpha] = [
@@ -90,9 +107,5 @@ export function skyPainter(
     paintFrom(0);
   }
 
-  return (view) => {
-    cancelAnimationFrame(frame);
-    shapes.ariaBusy = "true";
-    frame = requestAnimationFrame(() => shapes.isConnected && paint(view));
-  };
+  return () => cancelAnimationFrame(frame);
 }

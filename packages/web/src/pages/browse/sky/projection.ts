@@ -18,6 +18,15 @@ export interface Place {
   readonly field: number;
 }
 
+export const [NARROWEST, WIDEST] = [0.005, 360];
+
+export function zoomed(place: Place, factor: number): Place {
+  return { ...place, field: Math.max(NARROWEST, Math.min(WIDEST, place.field * factor)) };
+}
+
+export const formatPosition = (ra: number, dec: number, digits: number): string =>
+  `RA ${ra.toFixed(digits)}°, Dec ${dec < 0 ? "−" : "+"}${Math.abs(dec).toFixed(digits)}°`;
+
 /**
  * Lambert's equal-area projection about the centre of the view, with north up and east to the left. A small field is
  * not distorted, at a pole or across RA 0 either, and the whole sky fits in one disc.

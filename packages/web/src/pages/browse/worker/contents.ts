@@ -11,7 +11,7 @@ async function entryOf(butler: Butler, element: DimensionElement): Promise<Eleme
     name,
     doc,
     isDimension: primaryKey !== undefined,
-    count: skypix ? undefined : await butler.query().dimensionRecords(name).count(),
+    hasRecords: skypix ? undefined : await butler.query().dimensionRecords(name).any(),
     fields: fields.map((field) => ({ name: field.name, type: field.type })),
   };
 }
@@ -37,6 +37,11 @@ export async function catalogue(butler: Butler): Promise<Catalogue> {
       .sort(byName),
     elements: await Promise.all(elements.filter(isInUse).map((element) => entryOf(butler, element))),
   };
+}
+
+/** How many records each of some elements has. Counting millions takes a while, so the first page does not wait for it. */
+export function recordCounts(butler: Butler, names: readonly string[]): Promise<number[]> {
+  return Promise.all(names.map((name) => butler.query().dimensionRecords(name).count()));
 }
 
 /** Every dataset is in exactly one run, so the runs are the cheapest way to name them all. */

@@ -7,6 +7,7 @@ import {
   type Vector3,
   vectorFromDegrees,
 } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { Footprints } from "../protocol.ts";
 import { compareValues } from "./cells.ts";
 import { observationsOf } from "./observations.ts";
@@ -32,11 +33,7 @@ async function recordsFor(
   places: readonly Place[],
 ): Promise<[number[], DimensionRecord][]> {
   const { required, fields } = butler.dimensions.element(name);
-  const sharing = new Map<string, Place[]>();
-  for (const place of places) {
-    const key = required.map((dimension) => place[1][dimension]).join("\0");
-    if (!sharing.get(key)?.push(place)) sharing.set(key, [place]);
-  }
+  const sharing = groupBy(places, ([, dataId]) => required.map((dimension) => dataId[dimension]).join("\0"));
   const dataIds = Array.from(sharing.values(), ([place]) =>
     Object.fromEntries(required.map((key) => [key, place![1][key]!])),
   );
@@ -50,7 +47,17 @@ async function recordsFor(
 /** An exposure has no region of its own, but the visit that it is part of does. */
 async function withVisits(butler: Butler, places: readonly Place[]): Promise<Place[]> {
   if (!butler.dimensions.has("visit_definition")) return [];
-  const definitions = await butler.query().dimensionRecords("visit_definition").toArray();
+  const exposures = new Map(
+    places.map(([, { instrument, exposure }]) => [
+      `${instrument} ${exposure}`,
+      { instrument: instrument!, exposure: exposure! },
+    ]),
+  );
+  const definitions = await butler
+    .query()
+    .joinDataCoordinates(exposures.values())
+    .dimensionRecords("visit_definition")
+    .toArray();
   const visits = new Map(
     definitions.map(({ instrument, exposure, visit }) => [`${instrument} ${exposure}`, visit as number]),
   );
@@ -80,9 +87,11 @@ async function findOutlines(butler: Butler, dataIds: readonly DataCoordinate[]):
   const outlines: Outline[] = [];
   const addRegions = async (source: string, some: readonly Place[]): Promise<void> => {
     const hasBand = butler.dimensions.conform([source]).has("band") || dimensions.spatial.length === 1;
-    for (const [rows, { region }] of await recordsFor(butler, source, some)) {
-      const group = (hasBand && bandOf(rows[0]!)) || source;
-      for (const corners of region ? outlinesOf(region as Region) : []) outlines.push({ corners, rows, group, source });
+    for (const [sharing, { region }] of await recordsFor(butler, source, some)) {
+      const shapes = region ? outlinesOf(region as Region) : [];
+      // The bands of a patch share its region, and each must stay on the map when the others are hidden.
+      for (const [group, rows] of groupBy(sharing, (row) => (hasBand && bandOf(row)) || source))
+        for (const corners of shapes) outlines.push({ corners, rows, group, source });
     }
   };
   for (const source of dimensions.spatial) await addRegions(source, places);
@@ -107,7 +116,7 @@ async function findOutlines(butler: Butler, dataIds: readonly DataCoordinate[]):
   return outlines;
 }
 
-/** Where the rows of a search are on the sky. A region that many rows share is given once. */
+/** Where the rows of a search are on the sky. A region that many rows share is given once for each band. */
 export async function footprints(butler: Butler, handle: number): Promise<Footprints> {
   const dataIds = heldTable(handle).dataIds?.() ?? [];
   const outlines = dataIds.length > 0 ? await findOutlines(butler, dataIds) : [];
@@ -117,7 +126,12 @@ export async function footprints(butler: Butler, handle: number): Promise<Footpr
     (a, b) => rank(a) - rank(b) || compareValues(a, b),
   );
   const starts = new Uint32Array(outlines.length + 1);
-  for (const [at, { corners }] of outlines.entries()) starts[at + 1] = starts[at]! + corners.length;
+  const rowStarts = starts.slice();
+  for (const [at, { corners, rows }] of outlines.entries()) {
+    starts[at + 1] = starts[at]! + corners.length;
+    rowStarts[at + 1] = rowStarts[at]! + rows.length;
+  }
+  const rows = Uint32Array.from(outlines.flatMap((outline) => outline.rows));
   const corners = new Float32Array(3 * starts.at(-1)!);
   let offset = 0;
   for (const outline of outlines)
@@ -126,8 +140,9 @@ export async function footprints(butler: Butler, handle: number): Promise<Footpr
     corners,
     starts,
     groups: Uint16Array.from(outlines, ({ group }) => legend.indexOf(group)),
-    rows: Uint32Array.from(outlines, ({ rows }) => rows[0]!),
-    unplaced: dataIds.length - new Set(outlines.flatMap(({ rows }) => rows)).size,
+    rows,
+    rowStarts,
+    unplaced: dataIds.length - new Set(rows).size,
     legend,
     sources: [...new Set(outlines.map(({ source }) => source))],
   };

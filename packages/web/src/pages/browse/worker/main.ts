@@ -2,14 +2,14 @@
 import { Butler, ExpressionError, parseExpression } from "@skybutler/daf-butler";
 import { messageOf } from "@skybutler/daf-butler/internal";
 import type { Failure, Reply, Request } from "../protocol.ts";
-import { catalogue, holdings, valuesOf } from "./contents.ts";
+import { catalogue, holdings, recordCounts, valuesOf } from "./contents.ts";
 import { describeDataset } from "./dataset.ts";
 import { footprints } from "./footprints.ts";
 import { preview } from "./preview.ts";
 import { logOf, stepsOf } from "./provenance.ts";
 import { search } from "./search.ts";
 import { forgetTable, neighbourOf, rowAt, rowsOf } from "./tables.ts";
-import { validity } from "./validity.ts";
+import { calibrationsOf, validity } from "./validity.ts";
 
 // The page gives the repository's address as the worker's name.
 const opened = Butler.open(self.name);
@@ -23,10 +23,12 @@ function onButler<Values extends unknown[], Result>(
 const calls = {
   catalogue: onButler(catalogue),
   holdings: onButler(holdings),
+  recordCounts: onButler(recordCounts),
   valuesOf: onButler(valuesOf),
   search: onButler(search),
   footprints: onButler(footprints),
   validity: onButler(validity),
+  calibrationsOf: onButler(calibrationsOf),
   describeDataset: onButler(describeDataset),
   preview: onButler(preview),
   stepsOf: onButler(stepsOf),

@@ -1,10 +1,12 @@
 import {
   type FitsCard,
   type FitsHdu,
+  isCatalogHeader,
   listFitsHdus,
   openFitsImage,
+  readCatalog,
   readFitsTable,
-  renderThumbnail,
+  renderPreview,
 } from "@skybutler/analysis-tools";
 import type { ByteSource } from "@skybutler/daf-butler";
 import type { Preview, Shown } from "../protocol.ts";
@@ -19,27 +21,37 @@ function lineOf({ keyword, value, comment }: FitsCard): string {
   return `${keyword.padEnd(8)}= ${comment ? `${text.padEnd(20)} / ${comment}` : text}`;
 }
 
-async function show(source: ByteSource, { index, kind }: FitsHdu): Promise<Shown> {
+async function show(
+  source: ByteSource,
+  { index, kind, header }: FitsHdu,
+  planes: readonly string[] | undefined,
+): Promise<Shown> {
+  if (kind === "table" && index === 1 && isCatalogHeader(header))
+    return { kind, table: holdValues(await readCatalog(source)) };
   if (kind === "table") return { kind, table: holdValues((await readFitsTable(source, { hdu: index })).table) };
   if (kind === "other") return { kind: "none", reason: "This part of the file has only a header." };
   const image = await openFitsImage(source, { hdu: index });
-  const factor = Math.ceil(Math.max(image.width, image.height) / LONGEST_SIDE);
-  const png = (await renderThumbnail(image, LONGEST_SIDE)) as Uint8Array<ArrayBuffer>;
+  const drawn = await renderPreview(image, { longestSide: LONGEST_SIDE, planes });
   const notes = [
     `${image.width} × ${image.height} pixels`,
     image.planes > 1 && `first of ${image.planes} planes`,
-    factor > 1 && `binned ${factor} × ${factor}`,
+    drawn.binning > 1 && `binned ${drawn.binning} × ${drawn.binning}`,
     "arcsinh stretch",
   ];
-  return { kind, picture: new Blob([png], { type: "image/png" }), caption: notes.filter(Boolean).join(", ") };
+  const picture = new Blob([drawn.png as Uint8Array<ArrayBuffer>], { type: "image/png" });
+  return { kind, picture, caption: notes.filter(Boolean).join(", "), planes: drawn.planes };
 }
 
-/** One HDU of a FITS file; by default the first that has data. */
-export async function previewFits(source: ByteSource, part: number | undefined): Promise<Preview> {
+/** One HDU of a FITS file; by default the first that has data. `planes` chooses what is drawn of its mask. */
+export async function previewFits(
+  source: ByteSource,
+  part: number | undefined,
+  planes?: readonly string[],
+): Promise<Preview> {
   const hdus = await listFitsHdus(source);
   const hdu = hdus[part ?? -1] ?? hdus.find(({ kind }) => kind !== "other") ?? hdus[0]!;
   return {
-    shown: await show(source, hdu),
+    shown: await show(source, hdu, planes),
     parts: hdus.map(
       ({ index, kind, header }) => `HDU ${index}: ${header.text("EXTNAME") ?? (kind === "other" ? "header" : kind)}`,
     ),

@@ -20,7 +20,7 @@ import { holdTable, holdValues } from "./tables.ts";
 const LARGE = 150e6;
 const LONGEST_TEXT = 200_000;
 
-type Reader = (source: ByteSource, part: number | undefined) => Promise<Preview>;
+type Reader = (source: ByteSource, part: number | undefined, planes?: readonly string[]) => Promise<Preview>;
 type Row = Readonly<Record<string, unknown>>;
 
 const none = (reason: string): Preview => ({ shown: { kind: "none", reason } });
@@ -61,10 +61,7 @@ function tableReader(read: (source: ByteSource) => Promise<Parameters<typeof hol
 }
 
 const READERS: readonly (readonly [RegExp, Reader])[] = [
-  [
-    /\.(fits?|fts|fz)(\.gz|\.fz)?$/i,
-    async (source, part) => (await import("./preview-fits.ts")).previewFits(source, part),
-  ],
+  [/\.(fits?|fts|fz)(\.gz|\.fz)?$/i, async (...request) => (await import("./preview-fits.ts")).previewFits(...request)],
   [/\.(png|jpe?g|gif|webp)$/i, previewPicture],
   [/\.(parq|parquet)$/i, tableReader((source) => readParquet(source))],
   [/\.ecsv$/i, tableReader(async (source) => parseEcsv(await source.read()))],
@@ -81,6 +78,7 @@ export async function preview(
   id: string,
   part: number | undefined,
   mayBeLarge: boolean,
+  planes?: readonly string[],
 ): Promise<Preview> {
   const ref = await refOf(butler, id);
   const uris = (await butler.getManyUris([ref], { allowMissing: true })).get(ref);
@@ -109,7 +107,7 @@ export async function preview(
   if (!read) return { ...none("There is no preview for this kind of file."), file };
   if (source.size > LARGE && !mayBeLarge) return { shown: { kind: "large" }, file };
   try {
-    return { ...(await read(source, part)), file };
+    return { ...(await read(source, part, planes)), file };
   } catch (error) {
     if (!isButlerError(error)) throw error;
     return { ...none(error.message), file };

@@ -5,7 +5,7 @@ import {
   QUANTA_PER_BLOCK,
   type QuantumDetail,
 } from "../../shared/page-data.ts";
-import { element } from "../parts/dom.ts";
+import type { Child } from "../parts/pieces.tsx";
 
 /** Reads one of the page's compressed blocks of JSON. */
 export async function unpack<T>(id: string): Promise<T> {
@@ -31,13 +31,23 @@ export function nameOf(index: PageIndex, quantum: number): string {
   return `${taskOf(index, quantum)} ${index.quanta.dataId[quantum]}`;
 }
 
-export function linkTo(quantum: number, text: string): HTMLElement {
-  return element("a", { href: `#quantum-${quantum}` }, text);
+export function linkTo(quantum: number, text: string): Child {
+  return <a href={`#quantum-${quantum}`}>{text}</a>;
 }
 
-export function outcomeOf({ quanta }: PageIndex, quantum: number): HTMLElement {
+export function outcomeOf({ quanta }: PageIndex, quantum: number): Child {
   const outcome = OUTCOMES[quanta.outcome[quantum]!]!;
-  return element("span", { class: `outcome ${outcome}` }, OUTCOME_NAMES[outcome]);
+  return <span class={`outcome ${outcome}`}>{OUTCOME_NAMES[outcome]}</span>;
+}
+
+/** Names, each beside its colour. */
+export function legendOf(entries: readonly (readonly [name: string, color: string])[]): Child {
+  const items = entries.map(([name, color]) => (
+    <li key={name} class="outcome" style={{ "--tone": color }}>
+      {name}
+    </li>
+  ));
+  return <ul class="legend grow">{items}</ul>;
 }
 
 export function colorOf(task: number): string {
