@@ -12,6 +12,7 @@ export const PAGE = `<!doctype html>
   header { display: flex; flex-wrap: wrap; gap: 6px 20px; align-items: center; padding: 8px 12px; }
   header select, header button { font: inherit; }
   #status { color: #aab; }
+  #status.problem { color: #ff8a93; }
   main { flex: 1; min-height: 0; }
   #sky { width: 100%; height: 100%; }
 </style>
@@ -32,7 +33,8 @@ try {
   const surveys = await (await fetch("surveys.json")).json();
   for (const { title } of surveys) choice.add(new Option(title));
   await A.init;
-  const current = () => surveys[choice.selectedIndex];
+  let shown = 0;
+  const current = () => surveys[shown];
   const layer = () => A.HiPS(new URL(current().url, location.href).href, { name: current().title, imgFormat: "png" });
   // Every control that would ask another host is off.
   const aladin = A.aladin("#sky", {
@@ -54,11 +56,24 @@ try {
     aladin.setFoV(Math.min(360, fov * Math.max(1, width / height)));
   };
   const describe = () => {
+    status.className = "";
     status.textContent = "Order " + current().order + ", " + Number(current().arcseconds.toPrecision(3)) + "\\u2033 a pixel";
   };
-  choice.onchange = () => {
-    aladin.setBaseImageLayer(layer());
-    describe();
+  // Aladin Lite keeps the old picture, and says nothing, when it cannot load a survey. So the page asks for it first.
+  choice.onchange = async () => {
+    const wanted = choice.selectedIndex;
+    const answer = await fetch(surveys[wanted].url + "/properties", { cache: "no-store" }).catch(() => undefined);
+    if (choice.selectedIndex !== wanted) return;
+    if (answer?.ok) {
+      shown = wanted;
+      aladin.setBaseImageLayer(layer());
+      return describe();
+    }
+    choice.selectedIndex = shown;
+    const why = answer?.status === 404 ? "its files are gone" : "the server does not answer";
+    status.className = "problem";
+    status.textContent =
+      "Cannot show " + surveys[wanted].title + ": " + why + '. Run "butler view" again, and open the address that it prints.';
   };
   centre.onclick = showAll;
   showAll();
