@@ -3,53 +3,73 @@ import { existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { delimiter, extname, join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { type Browser, type BrowserContextOptions, chromium } from "playwright-core";
-import { onTestFinished } from "vitest";
+import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
+
+const QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+/**
+ * For each window Chromium would load its address bar's pop-ups, which are web pages that cost more than ours, and start
+ * a process in reserve. This list takes the place of Playwright's, so it also has the features that use the network.
+ */
+const FEATURES_OFF = [
+  ...[
+    "WebUIOmniboxPopup",
+    "WebUIOmniboxAimPopup",
+    "WebUIOmniboxFullPopup",
+    "PreloadTopChromeWebUI",
+    "SpareRendererForSitePerProcess",
+  ],
+  ...["HttpsUpgrades", "MediaRouter", "OptimizationHints", "Translate", "PaintHolding"],
+];
+/** Our WebAssembly runs too briefly to be worth optimising. */
+const THRIFTY = [
+  "--disable-gpu",
+  "--no-first-run",
+  "--js-flags=--no-wasm-tier-up",
+  `--disable-features=${FEATURES_OFF}`,
+];
 
 export function launchBrowser(): Promise<Browser> {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const candidates = ["chromium", "chromium-browser"].flatMap((name) => folders.map((folder) => join(folder, name)));
   const executablePath = process.env.CHROMIUM ?? candidates.find(existsSync);
   if (!executablePath) throw new Error("These tests need Chromium. Install it, or set CHROMIUM to its path.");
-  const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--no-first-run", ...quiet] });
+  return chromium.launch({ executablePath, args: [...THRIFTY, ...QUIET] });
 }
 
-/** Opens a file. `faults` collects the page's errors, and any request for something other than the file. */
-export async function openFile(browser: Browser, file: string, options: BrowserContextOptions = {}) {
-  const url = pathToFileURL(file).href;
-  const page = await browser.newPage({ viewport: { width: 1200, height: 900 }, offline: true, ...options });
+/** A page that the tests of a file share, since opening one costs more than most tests do. */
+export interface Tab {
+  readonly page: Page;
+  /** Loads an address afresh, and waits until our script is ready. */
+  visit(url: string): Promise<void>;
+  /** The errors since the last call, and any request for something that is not beside the address visited. */
+  takeFaults(): string[];
+}
+
+export async function openTab(browser: Browser, options: BrowserContextOptions = {}): Promise<Tab> {
+  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, ...options });
   const faults: string[] = [];
+  let own = "";
   page.on("pageerror", (error) => faults.push(String(error)));
   page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
   page.on(
     "request",
-    (request) => request.url() === url || /^(data|blob):/.test(request.url()) || faults.push(request.url()),
+    (sent) => sent.url().startsWith(own) || /^(data|blob):/.test(sent.url()) || faults.push(sent.url()),
   );
-  await page.goto(url);
-  if (options.javaScriptEnabled !== false) await page.waitForSelector("body[data-ready]");
-  return { page, faults };
+  return {
+    page,
+    async visit(url) {
+      own = url.startsWith("file:") ? url.split("#")[0]! : new URL(url).origin;
+      // A change after "#" alone would not load the page.
+      if (page.url().split("#")[0] === url.split("#")[0]) await page.goto("about:blank");
+      await page.goto(url);
+      if (options.javaScriptEnabled !== false) await page.waitForSelector("body[data-ready]", { state: "attached" });
+    },
+    takeFaults: () => faults.splice(0),
+  };
 }
 
-/** Opens an address. `faults` collects the page's errors, and any request to another server. */
-export async function openUrl(browser: Browser, url: string, options: BrowserContextOptions = {}) {
-  const page = await browser.newPage({ viewport: { width: 1200, height: 800 }, ...options });
-  onTestFinished(() => page.close());
-  const faults: string[] = [];
-  page.on("pageerror", (error) => faults.push(String(error)));
-  page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
-  page.on(
-    "request",
-    (sent) => sent.url().includes(new URL(url).origin) || sent.url().startsWith("data:") || faults.push(sent.url()),
-  );
-  await page.goto(url);
-  await page.waitForSelector("body[data-ready]", { state: "attached" });
-  return { page, faults };
-}
-
-/** Serves a folder under a sub-path, as a plain static host would, until the test ends. */
-export async function staticHost(folder: string, { ranges = false, cors = false } = {}): Promise<string> {
+/** Serves a folder under a sub-path, as a plain static host would. */
+export async function staticHost(folder: string, { ranges = false, cors = false } = {}) {
   const types: Record<string, string> = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
   const server = createServer(({ url, headers }, response) => {
     const path = decodeURIComponent(new URL(url!, "http://host").pathname).replace(/\/$/, "/index.html");
@@ -66,6 +86,8 @@ export async function staticHost(folder: string, { ranges = false, cors = false 
       .end(part);
   });
   await new Promise<void>((listening) => server.listen(0, "127.0.0.1", listening));
-  onTestFinished(() => void server.close().closeAllConnections());
-  return `http://127.0.0.1:${(server.address() as AddressInfo).port}/some%20one/site/`;
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/some%20one/site/`,
+    [Symbol.dispose]: () => void server.close().closeAllConnections(),
+  };
 }
