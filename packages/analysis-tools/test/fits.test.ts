@@ -2,6 +2,8 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { decode } from "fast-png";
 import { describe, expect, it } from "vitest";
+import { inflateMembers as inflateInBrowser } from "../src/browser/inflate.ts";
+import { inflateMembers } from "../src/fits/inflate.ts";
 import { FitsHeader, type FitsImage, openFitsImage, readFitsImage, renderPng, writeFitsImage } from "../src/index.ts";
 import { hdu } from "./fits-files.ts";
 
@@ -106,4 +108,14 @@ it("draws the sky dark grey, a star white and the first row at the bottom", asyn
   const { data } = decode(await renderPng({ width: 50, height: 50, pixels }));
   expect([data[47 * 50 + 7], data[49 * 50]]).toEqual([255, 0]);
   expect(Math.abs(data.toSorted()[1250] - 33)).toBeLessThan(6);
+});
+
+it.each([
+  ["Node", inflateMembers],
+  ["a browser", inflateInBrowser],
+])("inflates gzip tiles in %s, and stops one that outgrows its stated size", async (_, inflate) => {
+  const tiles = [Buffer.from("abc"), Buffer.alloc(50_000, 7)];
+  const members = tiles.map((tile) => gzipSync(tile));
+  expect(Buffer.concat(tiles).equals(await inflate(members, [3, 50_000]))).toBe(true);
+  await expect(inflate(members, [3, 100])).rejects.toThrow();
 });

@@ -368,14 +368,18 @@ describe("on the sky", () => {
     );
     for (const [name, names, storageClass] of [
       ["deep_coadd", ["skymap", "tract", "patch"], "ExposureF"],
+      ["coadd", ["skymap", "tract", "patch"], "FitsImage"],
       ["stack", ["instrument", "group"], "FitsImage"],
     ] as const) {
       await butler.registerDatasetType(
         new DatasetType({ name, dimensions: butler.dimensions.conform(names), storageClass }),
       );
     }
-    for (const [patch, box] of PATCHES.entries())
-      await butler.put(files.exposure({ box }), "deep_coadd", { skymap: "sky", tract: 7, patch });
+    for (const [patch, box] of PATCHES.entries()) {
+      const [file, dataId] = [files.exposure({ box }), { skymap: "sky", tract: 7, patch }];
+      await butler.put(file, "deep_coadd", dataId);
+      await butler.put((await readExposure(file)).toFitsImage(), "coadd", dataId);
+    }
     for (const group of groups) {
       const box = group === "far" ? { ...BOX, x: 5000 } : BOX;
       const image = await readFitsImage(files.exposure({ box, wcs: group === "unsolved" ? "none" : "exact" }));
@@ -395,10 +399,10 @@ describe("on the sky", () => {
     await expect(findPatches(butler, { ra: -28.1, dec: 153 })).rejects.toThrow("no place on the sky");
   });
 
-  it("completes a stamp from the next patch, and pads it where there is none", async () => {
+  it.each(["deep_coadd", "coadd"])("completes a stamp of a %s from the next patch, and pads the rest", async (type) => {
     const out = join(folder, "coadds");
     const place = placeOf(1047.4, 4.4);
-    const { stamps, sheets } = await exportCutouts(butler, "deep_coadd", out, { ...search, ...place });
+    const { stamps, sheets } = await exportCutouts(butler, type, out, { ...search, ...place });
     expect(stamps.map(({ ref, neighboursUsed }) => [ref.dataId.get("patch"), neighboursUsed])).toEqual([[1, 1]]);
     const { header, pixels, mask, variance } = await readFitsImage(readFileSync(stamps[0]!.path));
     const box = { x: 1033, y: -10, width: 30, height: 30 };

@@ -16,6 +16,7 @@ import type { MaskedImage } from "../rubin/exposure.ts";
 import type { Layout } from "../skymap/sky-map.ts";
 import type { Alignment } from "../stacking/align.ts";
 import type { StarField } from "../stars/detect.ts";
+import { LightCurveReport, StarFluxes, StarList } from "./photometry.ts";
 import { registerRubinClasses } from "./rubin.ts";
 
 /** A FITS image in memory, with BSCALE, BZERO and BLANK applied. A cube's planes follow one another in `pixels`. */
@@ -97,5 +98,6 @@ export const MatchTable: StorageClass<Match> = defineStorageClass<Match>({ name:
 export function registerAnalysisTools(): void {
   registerStorageClass(FitsImage, PngImage, StarTable, AlignmentTable, ReductionReport);
   registerStorageClass(SkyMapLayout, OverlapTable, MatchTable);
+  registerStorageClass(StarList, StarFluxes, LightCurveReport);
   registerRubinClasses();
 }
