@@ -49,7 +49,11 @@ async function serving(who, repo, work) {
         .end(JSON.stringify(body));
     });
   try {
-    const isUp = () => post("query_dataset_types", { search: ["raw"] }, () => {}).then(() => true, () => false);
+    const isUp = () =>
+      post("query_dataset_types", { search: ["raw"] }, () => {}).then(
+        () => true,
+        () => false,
+      );
     while (!(await isUp())) {
       if (server.exitCode !== null) throw new Error(`The server (${who}) did not start.`);
       await sleep(100);
@@ -140,7 +144,11 @@ async function load() {
     const lookUp = async () => {
       const exposure = (++asked * 7919) % (RUNS * EXPOSURES_PER_RUN);
       const run = `nights/${Math.floor(exposure / EXPOSURES_PER_RUN)}`;
-      const body = { dataset_type: "raw", data_id: { instrument, exposure, detector: asked % DETECTORS }, timespan: null };
+      const body = {
+        dataset_type: "raw",
+        data_id: { instrument, exposure, detector: asked % DETECTORS },
+        timespan: null,
+      };
       let text = "";
       await post("find_dataset", { ...body, collections: ["all"] }, (chunk) => {
         text += chunk;
@@ -160,8 +168,13 @@ async function load() {
     stop.abort();
     await busy;
     const tail = times.toSorted((a, b) => a - b)[Math.floor(times.length * 0.99)];
-    figure(`${connections} connections beside ${longQueries} query of 5 million rows: ${Math.round(times.length / seconds)} look-ups a second`);
-    figure(`median ${median(times).toFixed(0)} ms, 99% within ${tail.toFixed(0)} ms, ${failures} failed`, tail < 250 && failures === 0);
+    figure(
+      `${connections} connections beside ${longQueries} query of 5 million rows: ${Math.round(times.length / seconds)} look-ups a second`,
+    );
+    figure(
+      `median ${median(times).toFixed(0)} ms, 99% within ${tail.toFixed(0)} ms, ${failures} failed`,
+      tail < 250 && failures === 0,
+    );
   });
 }
 
@@ -178,9 +191,15 @@ async function browse() {
     const server = spawn(program, [...words, "browse", repo], { env: ENV, stdio: ["ignore", "pipe", "inherit"] });
     try {
       await page.goto(/http\S+/.exec(await once(server.stdout, "data"))[0]);
-      await page.getByText(`${(RUNS + 1).toLocaleString("en")} collections`).first().waitFor();
+      await page
+        .getByText(`${(RUNS + 1).toLocaleString("en")} collections`)
+        .first()
+        .waitFor();
       shown.push((performance.now() - start) / 1000);
-      await page.getByText((RUNS * PER_RUN).toLocaleString("en")).first().waitFor({ timeout: 120_000 });
+      await page
+        .getByText((RUNS * PER_RUN).toLocaleString("en"))
+        .first()
+        .waitFor({ timeout: 120_000 });
       counted.push((performance.now() - start) / 1000);
     } finally {
       await page.close();
@@ -188,7 +207,10 @@ async function browse() {
     }
   }
   await browser.close();
-  figure(`browse shows its first page ${median(shown).toFixed(2)} s after the command starts (${spread(shown)})`, median(shown) < 2);
+  figure(
+    `browse shows its first page ${median(shown).toFixed(2)} s after the command starts (${spread(shown)})`,
+    median(shown) < 2,
+  );
   figure(`and has counted the datasets after ${median(counted).toFixed(1)} s`);
 }
 

@@ -64,13 +64,12 @@ it("serves a repository that every reading command, the planner and the browser 
   writeFileSync(at("p.yaml"), PIPELINE);
   const plan = ["-p", at("p.yaml"), "-i", "all", "-o", "mine", "-d", "instrument='Cam' AND detector=1"];
   expect((await pipetask("qgraph", "-b", url, ...plan, "-q", at("plan.qg"))).stderr).toContain("2 quanta");
-  for (let time = 0; time < 2; time++)
-    expect((await butler("transfer-graph-inputs", at("plan.qg"), url, at("local"))).stdout).toContain("has 4 inputs");
-  const run = await pipetask("run", "-b", at("local"), "-g", at("plan.qg"), "--register-dataset-types");
+  const transfer = async () => (await butler("transfer-graph-inputs", at("plan.qg"), url, at("local"))).stdout;
+  const printed = await transfer();
+  expect([printed.includes("has 4 inputs"), await transfer()]).toEqual([true, printed]);
+  const run = await pipetask(.../Run it with: pipetask (.*)/.exec(printed)![1]!.split(" "));
   expect(run.status, run.stderr).toBe(0);
-  await using local = await Butler.open(at("local"), {
-    collections: [/Run "(.+?)"/.exec(run.stdout + run.stderr)![1]!, "all"],
-  });
+  await using local = await Butler.open(at("local"), { collections: "mine" });
   expect(await local.get("corrected", { exposure: 10, detector: 1 })).toMatchObject({ checksum: 31 * 12 });
   expect(await local.get("bias", { exposure: 10, detector: 1 })).toEqual({ checksum: 11 });
   expect(await local.queryDatasets("raw")).toHaveLength(2);

@@ -34,6 +34,9 @@ export default defineCommand({
         `The source has no file for ${counted(missing.length, "more input")}, such as ${missing[0]}, so the quanta that read those cannot run. Check that the graph was planned on this source, or plan it again without that data.`,
       );
     }
-    context.print(`Run it with "pipetask run -b ${destination} -g ${file} --register-dataset-types".`);
+    const { inputs, output } = graph.header;
+    // A run of a saved graph makes its output chain only if it is told of that.
+    const chain = output === undefined ? "" : ` -i ${inputs.join()} -o ${output}`;
+    context.print(`Run it with: pipetask run -b ${destination} -g ${file}${chain} --register-dataset-types`);
   },
 });

@@ -1,5 +1,6 @@
 // Reading a request's body, and the three forms of an answer: a value, a stream of lines, and a failure.
 
+import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { END_HEADER, END_LINE, KEEP_ALIVE_LINE } from "../remote/protocol/values.ts";
 import { type Failure, failureOf, Refusal } from "./failures.ts";
@@ -8,7 +9,6 @@ import type { ProtocolSettings } from "./settings.ts";
 
 type Warn = (message: string) => void;
 
-const JSON_HEADERS = { "content-type": "application/json" };
 // The last header keeps nginx from holding pages back.
 const STREAM_HEADERS = { "content-type": "application/jsonlines", [END_HEADER]: "1", "x-accel-buffering": "no" };
 
@@ -31,8 +31,12 @@ export function readBody(c: RequestContext, mostBytes: number): Promise<string> 
   });
 }
 
-export const answerJson = (c: RequestContext, json: string | Uint8Array<ArrayBuffer>): Response =>
-  c.body(json, 200, JSON_HEADERS);
+/** It goes straight to Node's response: making a `Response` and reading it back would take longer than most look-ups. */
+export function answerJson(c: RequestContext, json: string | Uint8Array): Response {
+  const headers = { "content-type": "application/json", "content-length": Buffer.byteLength(json) };
+  c.env.outgoing.writeHead(200, headers).end(json);
+  return RESPONSE_ALREADY_SENT;
+}
 
 /** What the client may know of an error. The rest goes to the log. */
 function disclose(error: unknown, warn: Warn): Failure {

@@ -26,3 +26,10 @@ export async function refreshDatasetTypes(butler: Butler): Promise<void> {
     refreshedAt.set(butler, performance.now());
   });
 }
+
+/** Runs a look-up, which sees all that other processes committed before it began. */
+export function withFreshView<T>(butler: Butler, work: () => Promise<T>): Promise<T> {
+  const { registry } = butler;
+  if (!(registry instanceof SqlRegistry)) return work();
+  return registry.database.cache.afterOneLook(() => refreshDatasetTypes(butler).then(work));
+}

@@ -4,7 +4,7 @@ import { Butler } from "../open.ts";
 import { realPath } from "../storage/local.ts";
 import { isLocal, schemeOf } from "../storage/locations.ts";
 import { InvalidArgumentError } from "../support/errors.ts";
-import { postgresRegistryOf, refreshDatasetTypes } from "./freshness.ts";
+import { postgresRegistryOf, withFreshView } from "./freshness.ts";
 
 /** A connection to PostgreSQL does one thing at a time, and mostly waits. SQLite answers in this thread, and needs one. */
 const POSTGRES_CONNECTIONS = 4;
@@ -62,8 +62,7 @@ export class ServedRepository {
     for (const [other, load] of loads) if (load < loads.get(butler)!) butler = other;
     loads.set(butler, loads.get(butler)! + 1);
     try {
-      await refreshDatasetTypes(butler);
-      return await work(butler);
+      return await withFreshView(butler, () => work(butler));
     } finally {
       loads.set(butler, loads.get(butler)! - 1);
     }

@@ -8,6 +8,8 @@ export class ReadCache {
   #version: unknown;
   /** The transaction, by its generation, in which the version was last looked at. */
   #lookedIn: number | undefined;
+  /** How many calls of `afterOneLook` are under way. */
+  #trusting = 0;
 
   /** @param foreignVersion Changes when another connection commits. Without it, nothing can be kept. */
   constructor(
@@ -21,16 +23,34 @@ export class ReadCache {
     if (!foreignVersion) return read();
     while (transactions.inTheWay) await transactions.inTheWay;
     // A transaction keeps other writers out, so one look serves for all of it.
-    if (!transactions.inTransaction || this.#lookedIn !== transactions.generation) {
-      const version = await foreignVersion();
-      if (version !== this.#version || this.#values.size > MOST_KEPT) this.forget();
-      this.#version = version;
-      this.#lookedIn = transactions.inTransaction ? transactions.generation : undefined;
-    }
+    if (transactions.inTransaction ? this.#lookedIn !== transactions.generation : this.#trusting === 0)
+      await this.#look(foreignVersion);
     // What is forgotten while `read` is under way must not come back with its result.
     const values = this.#values;
     if (!values.has(key)) values.set(key, await read());
     return values.get(key) as T;
+  }
+
+  /**
+   * Runs `work` after one look for other connections' commits, instead of one for each read. It suits a connection
+   * whose every user comes through here, and needs to see only what was committed before it began.
+   */
+  async afterOneLook<T>(work: () => Promise<T>): Promise<T> {
+    if (this.foreignVersion) await this.#look(this.foreignVersion);
+    this.#trusting++;
+    try {
+      return await work();
+    } finally {
+      this.#trusting--;
+    }
+  }
+
+  async #look(foreignVersion: () => Promise<unknown>): Promise<void> {
+    const { transactions } = this;
+    const version = await foreignVersion();
+    if (version !== this.#version || this.#values.size > MOST_KEPT) this.forget();
+    this.#version = version;
+    this.#lookedIn = transactions.inTransaction ? transactions.generation : undefined;
   }
 
   forget(): void {
