@@ -23,6 +23,14 @@ export class InputRecords {
     for (const [id, own] of noted) this.#records.set(id, own);
   }
 
+  /** Notes what a quantum wrote, as far as other quanta read it. */
+  noteOutputs({ outputRefs }: Quantum, records: readonly DatastoreRecord[]): void {
+    this.note(
+      outputRefs.filter((ref) => this.isRead(ref)),
+      records,
+    );
+  }
+
   async fetch(refs: readonly DatasetRef[]): Promise<void> {
     if (refs.length > 0) this.note(refs, await this.butler.exportRecords(refs));
   }
