@@ -20,6 +20,7 @@ export {
   STORED_PLAN,
   storeProvenance,
 } from "./provenance/reading/stored.ts";
+export { readTaskUsage, type TaskUsage } from "./provenance/reading/task-usage.ts";
 export { gatherProvenance } from "./provenance/recording/gather.ts";
 export { aggregateSummaries } from "./provenance/reports/campaign-summary.ts";
 export { formatCampaignSummary } from "./provenance/reports/campaign-text.ts";

@@ -34,8 +34,9 @@ function writer(descriptor: number): (text: string) => void {
     try {
       for (let sent = 0; sent < bytes.length; ) sent += retryUntilReady(() => writeSync(descriptor, bytes, sent));
     } catch (error) {
-      // A reader that leaves, as `head` does, must not stop a command half way through changing a repository.
-      if (!["EPIPE", "ECONNRESET"].includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
+      // A reader that leaves, as `head` does, or a terminal that hangs up, must not stop a command half way through
+      // changing a repository.
+      if (!["EPIPE", "ECONNRESET", "EIO"].includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
       closed = true;
     }
   };

@@ -73,8 +73,14 @@ export class QuantumHasher {
   readonly #lateImports = new Map<string, boolean>();
   readonly #firstReleaseCode = new Map<TaskNode, string>();
 
-  /** With the graph, an init input made in the same run counts by its maker, since its id is new in every run. */
-  constructor(private readonly graph?: QuantumGraph) {}
+  /**
+   * With the graph, an init input made in the same run counts by its maker, since its id is new in every run. Given
+   * what `taskDigest` gave for each label in another process, it can hash quanta without importing their tasks.
+   */
+  constructor(
+    private readonly graph?: QuantumGraph,
+    private readonly taskDigests?: Readonly<Record<string, string>>,
+  ) {}
 
   /** `exists` tells which of the predicted inputs were made. */
   hash(
@@ -93,7 +99,7 @@ export class QuantumHasher {
     // An id can be given to a second dataset once the first is removed, as those of raw frames are.
     const checksums = own.flatMap(({ datasetId, checksum }) => (checksum ? `${datasetId} ${checksum}` : []));
     return [
-      this.#task(task),
+      this.taskDigest(task),
       countedDigest(inputs.length, [...ids, ...written]),
       this.#recordsOf([quantum, ...inputs, ...outputs]),
       countedDigest(changeable.length, changeable),
@@ -121,7 +127,9 @@ export class QuantumHasher {
     return changeable || (checksums && countOf(parts[5]) === countOf(before[5])) ? "content" : undefined;
   }
 
-  #task(task: TaskNode): string {
+  /** The part of a hash that stands for a task's code and config. */
+  taskDigest(task: TaskNode): string {
+    if (this.taskDigests) return this.taskDigests[task.label]!;
     return entryOf(this.#tasks, task, () => `${codeDigestOf(task)}-${digest([task.configText])}`);
   }
 
@@ -144,7 +152,9 @@ export class QuantumHasher {
     const { graph } = this;
     const maker = graph?.pipelineGraph.producerOf(ref.composite.datasetType.name);
     if (!graph || !maker || ref.run !== graph.header.outputRun) return ref.id;
-    return [this.#task(maker), ...graph.getInitInputRefs(maker.label).map((input) => this.#initInput(input))].join(" ");
+    return [this.taskDigest(maker), ...graph.getInitInputRefs(maker.label).map((input) => this.#initInput(input))].join(
+      " ",
+    );
   }
 
   /** A digest of every record that the task can reach through its data IDs. */
