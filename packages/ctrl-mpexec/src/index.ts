@@ -6,14 +6,16 @@ export {
   SingleQuantumExecutor,
   type SingleQuantumExecutorOptions,
 } from "@skybutler/pipe-base";
+export type { Site as SlurmSite } from "./backends/batch/site.ts";
 export { LocalPool, type LocalPoolOptions } from "./backends/local/local-pool.ts";
 export { setWorkerEntry } from "./backends/local/worker-entry.ts";
 export type { QueueStatus, RunStatus, WorkerStatus } from "./backends/queue/directory.ts";
 export { QueueTransport, type QueueTransportOptions } from "./backends/queue/queue-transport.ts";
 export { type QueueWorkerOptions, serveQueue } from "./backends/queue/serve-queue.ts";
 export { queueStatus } from "./backends/queue/status.ts";
-export { runWorker } from "./backends/worker/run-worker.ts";
+export { readSlurmSite } from "./backends/slurm/site-file.ts";
 export {
+  BatchSystemError,
   OutputCollectionError,
   QuantumFailedError,
   QueueError,
@@ -48,8 +50,11 @@ export {
   type SimplePlanOptions,
   type SimpleRunOptions,
 } from "./runs/simple-pipeline-executor.ts";
+export type { SlurmOptions } from "./runs/slurm-options.ts";
+export { type CampaignStatus, campaignStatus, cancelCampaigns } from "./runs/slurm-status.ts";
 export { type CommandFingerprint, loadPlan } from "./runs/stored-plan.ts";
+export { runWorker } from "./runs/worker-main.ts";
 export { ExecFixupDataId, type ExecutionGraphFixup } from "./scheduler/fixup.ts";
-export type { ExecutionObserver, ExecutionOptions } from "./scheduler/options.ts";
+export { DETACH, type ExecutionObserver, type ExecutionOptions } from "./scheduler/options.ts";
 export type { ExecutionResult, QuantumOutcome, QuantumStatus } from "./scheduler/outcomes.ts";
 export type { Demand, JobControl, Transport } from "./scheduler/transport.ts";

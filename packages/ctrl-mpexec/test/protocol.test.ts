@@ -9,7 +9,7 @@ import { runPipeline, type Transport } from "../src/index.ts";
 import { makeBench } from "./bench.ts";
 
 function startWorker() {
-  const script = join(import.meta.dirname, "../dist/backends/worker/default-worker.js");
+  const script = join(import.meta.dirname, "../dist/runs/default-worker.js");
   const child = spawn(process.execPath, [script], {
     stdio: ["ignore", "inherit", "inherit", "pipe", "pipe"],
     detached: true,

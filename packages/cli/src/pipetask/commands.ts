@@ -4,6 +4,7 @@ import type { CommandTable } from "../framework/index.ts";
 export const pipetaskCommands: CommandTable = {
   "aggregate-reports": { summary: "Add up reports on different data.", load: () => import("./aggregate-reports.ts") },
   build: { summary: "Read a pipeline, and save, draw or show it.", load: () => import("./build.ts") },
+  cancel: { summary: "End a campaign on Slurm, and cancel its jobs.", load: () => import("./cancel.ts") },
   cleanup: { summary: "Remove the runs that an output chain no longer holds.", load: () => import("./cleanup.ts") },
   diff: { summary: "Show what differs between two runs.", load: () => import("./diff.ts") },
   explain: { summary: "Say why a quantum is in the plan or not.", load: () => import("./explain.ts") },
@@ -33,7 +34,7 @@ export const pipetaskCommands: CommandTable = {
   report: { summary: "Compare saved graphs with what their runs hold.", load: () => import("./report.ts") },
   run: { summary: "Plan a pipeline and execute it, or resume a run.", load: () => import("./run.ts") },
   "run-qbb": { summary: "Execute a graph without the registry, as a batch job.", load: () => import("./run-qbb.ts") },
-  status: { summary: "Show the runs and workers of a queue.", load: () => import("./status.ts") },
+  status: { summary: "Show how a campaign on Slurm or a queue stands.", load: () => import("./status.ts") },
   "update-graph-run": {
     summary: "Copy a graph, with another output run.",
     load: () => import("./update-graph-run.ts"),

@@ -7,6 +7,7 @@ import { registerDatasetTypesOption } from "../shared/options.ts";
 import { coverageFlags, debuggingFlags, executionFlags } from "./execution-flags.ts";
 import { pipelineFlags } from "./pipeline-flags.ts";
 import { butlerFlags, planningFlags } from "./planning-flags.ts";
+import { slurmFlags } from "./slurm-flags.ts";
 
 export const runFlags = {
   ...pipelineFlags,
@@ -30,6 +31,10 @@ export const runFlags = {
   ...optionGroup("Execution", {
     queue: option.text("--queue <url>", 'Hand the quanta to "pipetask worker"s through this Redis, as redis://HOST.'),
     graphFixup: option.text("--graph-fixup <file#export>", "Code that orders quanta beyond what their datasets need."),
+  }),
+  ...slurmFlags,
+  ...optionGroup("Slurm", {
+    detach: option.flag("--detach", "Submit the campaign and return. It goes on to its end without this command."),
   }),
   ...debuggingFlags,
   ...coverageFlags,

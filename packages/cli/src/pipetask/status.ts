@@ -1,6 +1,9 @@
-import { type QueueStatus, queueStatus } from "@skybutler/ctrl-mpexec";
+import { campaignStatus, type QueueStatus, queueStatus } from "@skybutler/ctrl-mpexec";
 import { formatTable } from "@skybutler/daf-butler";
-import { defineCommand, option } from "../framework/index.ts";
+import { defineCommand, option, UsageError } from "../framework/index.ts";
+import { openButler } from "../shared/open-butler.ts";
+import { campaignFlags, campaignOf } from "./campaign-flags.ts";
+import { describeCampaign } from "./campaign-text.ts";
 import { queueOption } from "./queue-flags.ts";
 
 const spellTime = (time: number): string => new Date(time).toISOString().replace(/\.\d+/, "");
@@ -26,10 +29,19 @@ function workerTable({ runs, workers }: QueueStatus): string {
 }
 
 export default defineCommand({
-  description: "Show the runs and the workers of a queue.",
-  examples: ["pipetask status --queue redis://head-node"],
-  options: { queue: queueOption, json: option.flag("--json", "Print JSON instead of tables.") },
-  async run({ queue, json }, context) {
+  description: "Show how a campaign on Slurm stands, or the runs and the workers of a queue.",
+  examples: ["pipetask status -b repo -o u/me/try", "pipetask status --queue redis://head-node"],
+  options: { ...campaignFlags, queue: queueOption, json: option.flag("--json", "Print JSON instead of tables.") },
+  async run({ queue, json, ...named }, context) {
+    // The queue may come from the environment, so a campaign that is named comes first.
+    if (Object.values(named).some((value) => value !== undefined)) {
+      const { repo, collection } = campaignOf(named);
+      await using butler = await openButler(repo, context);
+      const status = await campaignStatus(butler, collection);
+      return context.print(json ? JSON.stringify(status, undefined, 2) : describeCampaign(status, repo));
+    }
+    if (queue === undefined)
+      throw new UsageError("Name a campaign with -b REPO and -o OUTPUT, or a queue with --queue.");
     const status = await queueStatus(queue);
     if (json) return context.print(JSON.stringify(status, undefined, 2));
     const { server, runs, workers } = status;

@@ -1,6 +1,7 @@
 // Shows an execution's progress and result, and stops it on a signal.
 
 import {
+  DETACH,
   type ExecutionObserver,
   type ExecutionOptions,
   type ExecutionResult,
@@ -31,6 +32,8 @@ function observe(
     attemptStarted: (node) => display.attemptStarted(node),
     attemptEnded: (node, attempt, willRetry) => display.attemptEnded(node, attempt, willRetry),
     settled: (outcome) => display.settled(outcome),
+    jobs: (counts) => display.jobs(counts),
+    note: (message) => display.above(() => log.info(message)),
     log(_node, { name, levelno, message, asctime, MDC }): void {
       if (levelno < log.threshold(name)) return;
       display.above(() => log.write({ name, level: levelno, message, time: new Date(asctime), labels: MDC }));
@@ -53,13 +56,15 @@ export async function supervise(
 ): Promise<number> {
   const { observer, display } = observe(context, flags.pdb ?? false);
   const interruption = new AbortController();
-  // With the handlers gone, a second signal ends the process at once, which a run is built to survive.
-  const unhook = (): void => {
-    for (const signal of SIGNALS) process.off(signal, interrupt);
+  const unhook = (signals: readonly NodeJS.Signals[] = SIGNALS): void => {
+    for (const signal of signals) process.off(signal, interrupt);
   };
-  const interrupt = (): void => {
-    unhook();
-    interruption.abort();
+  const interrupt = (signal: NodeJS.Signals): void => {
+    // With its handler gone, a second signal ends the process at once, which a run is built to survive. A terminal that
+    // hangs up is different: both the system and the shell say so, and nobody is asking for haste.
+    unhook(["SIGINT", "SIGTERM"]);
+    // Only Ctrl-C means that the work is not wanted. A campaign on Slurm outlives its terminal and its login node.
+    interruption.abort(signal === "SIGINT" ? undefined : DETACH);
   };
   for (const signal of SIGNALS) process.on(signal, interrupt);
   const result = await execute({ observer, signal: interruption.signal }).finally(() => {
@@ -70,15 +75,16 @@ export async function supervise(
 
   const message = summarizeExecution(result, {
     resumeCommand: quoteCommandLine(resumeWords),
-    hosts: flags.queue !== undefined,
+    hosts: flags.queue !== undefined || result.outcomes.some(({ attempts }) => attempts[0]?.job),
   }).join("\n");
-  if (result.ok) context.print(message);
+  const isWell = result.ok || result.stopped === "detached";
+  if (isWell) context.print(message);
   else context.terminal.err(`${message}\n`);
-  context.log.writeToFiles({ name: context.log.name, level: result.ok ? "INFO" : "ERROR", message });
+  context.log.writeToFiles({ name: context.log.name, level: isWell ? "INFO" : "ERROR", message });
   const { seconds, error } = result.provenance ?? {};
   if (error) context.log.warning(`The provenance was not stored; --resume tries again. ${messageOf(error)}`);
   else if (seconds) context.log.verbose(`Stored the provenance in ${seconds.toFixed(3)} s.`);
-  if (flags.summary !== undefined) {
+  if (flags.summary !== undefined && result.stopped !== "detached") {
     await writeFileAtomically(
       flags.summary,
       `${stringifyJson(makeReport(result, context.commandLine), { indent: 2 })}\n`,

@@ -13,7 +13,7 @@ export default defineCommand({
     "holds and exits; a second signal stops them, and other workers take them over.",
   examples: ["pipetask worker --queue redis://head-node -j 32 --allow-tasks /shared/pipelines"],
   options: {
-    queue: queueOption,
+    queue: queueOption.required(),
     python: pythonOption,
     processes: option.integer("-j, --processes <n>", "The most quanta to run at a time.", { min: 1 }).default(1),
     taskFolders: option.repeated(

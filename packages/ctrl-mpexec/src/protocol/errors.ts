@@ -60,6 +60,12 @@ export class QueueError extends ButlerError {
   readonly code = "QUEUE";
 }
 
+/** Slurm cannot be used, has refused a job, or holds a campaign that is in the way. */
+export class BatchSystemError extends ButlerError {
+  override readonly name = "BatchSystemError";
+  readonly code = "BATCH_SYSTEM";
+}
+
 /** A worker process could not get as far as taking a quantum. */
 export class WorkerStartError extends ButlerError {
   override readonly name = "WorkerStartError";

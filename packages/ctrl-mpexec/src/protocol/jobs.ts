@@ -98,6 +98,18 @@ export interface Failure {
   readonly logTail: readonly string[];
 }
 
+/** The batch job that an attempt ran in. */
+export interface AttemptJob {
+  readonly id: string;
+  readonly node: string;
+  /** The seconds from its submission to its start. */
+  readonly waited: number;
+  /** The file that holds its output. */
+  readonly output: string;
+  /** For a failure: the last lines that the attempt printed, or the last of all if the job was killed. */
+  readonly tail?: readonly string[] | undefined;
+}
+
 /** What became of one attempt. */
 export interface Attempt {
   /** The host and the process. */
@@ -108,6 +120,8 @@ export interface Attempt {
   /** `QuantumSuccessCaveats` bits. */
   readonly caveats: number;
   readonly failure?: Failure | undefined;
+  /** Set by a campaign, never by a worker. */
+  readonly job?: AttemptJob | undefined;
 }
 
 export interface JobResult {

@@ -2,7 +2,7 @@ import type { ProgressScreen } from "@skybutler/daf-butler";
 import { formatProgress, StatusArea } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
 import type { Attempt } from "../protocol/jobs.ts";
-import type { ExecutionObserver } from "../scheduler/options.ts";
+import type { ExecutionObserver, JobCounts } from "../scheduler/options.ts";
 import type { QuantumOutcome } from "../scheduler/outcomes.ts";
 import { countQuanta, formatDuration, printable, printableDataId } from "./wording.ts";
 
@@ -38,6 +38,9 @@ export class ProgressDisplay implements ExecutionObserver {
   readonly #area: StatusArea;
   #timer: NodeJS.Timeout | undefined;
   #isLive = false;
+  /** In a campaign: how its jobs stand, as the end of the status line. */
+  #jobs = "";
+  #hasToldOfJobs = false;
 
   constructor(private readonly screen: ProgressScreen) {
     this.#area = new StatusArea(screen);
@@ -82,6 +85,15 @@ export class ProgressDisplay implements ExecutionObserver {
     this.screen.write(`${tally.label}: ${tally.done} of ${tally.total} done${notes(tally)}\n`);
   }
 
+  jobs({ pending, running, reasons }: JobCounts): void {
+    const why = pending > 0 && reasons.length > 0 ? ` (${printable(reasons.slice(0, 3).join(", "))})` : "";
+    this.#jobs = `; jobs: ${pending} pending${why}, ${running} running`;
+    this.#slots = Math.max(this.#slots, running);
+    if (this.#isLive || this.#hasToldOfJobs || pending + running === 0) return;
+    this.#hasToldOfJobs = true;
+    this.screen.write(`${this.#status()}\n`);
+  }
+
   /** Lets `print` write where the bars were; they come back below it. */
   above(print: () => void): void {
     this.#area.draw([]);
@@ -105,7 +117,7 @@ export class ProgressDisplay implements ExecutionObserver {
     const work = (tally: Tally): number =>
       (left(tally) - tally.running / 2) * (tally.attempts ? tally.seconds / tally.attempts : average);
     const seconds = sum(work) / Math.min(this.#slots, remaining);
-    return `${total - remaining} of ${countQuanta(total)}${Number.isFinite(seconds) ? `, about ${formatDuration(seconds)} left` : ""}`;
+    return `${total - remaining} of ${countQuanta(total)}${Number.isFinite(seconds) ? `, about ${formatDuration(seconds)} left` : ""}${this.#jobs}`;
   }
 
   #draw(withStatus = true): void {

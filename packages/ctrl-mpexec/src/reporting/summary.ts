@@ -1,6 +1,5 @@
 import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
-import { describeCaveats } from "@skybutler/pipe-base/internal";
-import type { Failure } from "../protocol/jobs.ts";
+import { describeCaveats, failureCause } from "@skybutler/pipe-base/internal";
 import type { ExecutionResult, QuantumOutcome } from "../scheduler/outcomes.ts";
 import { countQuanta, formatDuration, hostOf, printable, printableDataId } from "./wording.ts";
 
@@ -25,18 +24,11 @@ export interface FailureGroup {
   blocked: number;
 }
 
-/** A message without the parts that differ from one data ID to the next. */
-const messagePattern = ({ className, message }: Failure): string =>
-  `${className} ${message
-    .slice(0, 500)
-    .split("\n")[0]!
-    .replace(/\{.*?\}|\S*\/\S+|[\w.+-]*\d[\w.+-]*/g, "#")}`;
-
 /** The failures by task and cause, the commonest first. */
 export function groupFailures({ outcomes }: ExecutionResult): FailureGroup[] {
   const groups = new Map<string, FailureGroup>();
   const groupOf = ({ node, failure }: QuantumOutcome): FailureGroup => {
-    const key = `${node.taskLabel} ${messagePattern(failure!)}`;
+    const key = failureCause(node.taskLabel, failure!.className, failure!.message);
     return groups.get(key) ?? groups.set(key, { outcomes: [], blocked: 0 }).get(key)!;
   };
   for (const outcome of outcomes) {
@@ -55,6 +47,8 @@ function describeGroup({ outcomes, blocked }: FailureGroup): string[] {
     ...lines.filter((line) => /^\s+at /.test(line)),
     ...lines.filter((line) => /^\s+File "/.test(line)).reverse(),
   ];
+  const { job } = attempts.at(-1) ?? {};
+  const printed = job?.tail?.filter((line) => !logTail.includes(line)) ?? [];
   const tries = attempts.length > 1 ? `, after ${attempts.length} attempts` : "";
   return [
     `${node.taskLabel}: ${countQuanta(outcomes.length)} failed, blocking ${blocked}`,
@@ -65,6 +59,8 @@ function describeGroup({ outcomes, blocked }: FailureGroup): string[] {
       .map((line) => `  ${line}`),
     ...frames.slice(0, MOST_FRAMES).map((line) => `    ${line.trim()}`),
     ...(logTail.length > 0 ? ["  The end of its log:", ...logTail.map((line) => `    ${line}`)] : []),
+    ...(job ? [`  In job ${job.id}${job.node && ` on ${job.node}`}, whose output is in ${job.output}`] : []),
+    ...printed.map((line) => `    ${line}`),
   ].map((line) => printable(line.length > 500 ? `${line.slice(0, 500)}...` : line));
 }
 
@@ -93,10 +89,11 @@ function describeCounts({ graph, counts, outcomes, seconds }: ExecutionResult): 
 /** Those with failures first, since a bad machine shows that way. */
 function describeHosts({ outcomes }: ExecutionResult): string[] {
   const tallies = new Map<string, { succeeded: number; failed: number }>();
-  for (const { worker, failure } of outcomes.flatMap(({ attempts }) => attempts)) {
+  for (const { worker, failure, job } of outcomes.flatMap(({ attempts }) => attempts)) {
     if (failure?.kind === "cancelled") continue;
-    const tally = tallies.get(hostOf(worker)) ?? { succeeded: 0, failed: 0 };
-    tallies.set(hostOf(worker), tally);
+    const host = job?.node || hostOf(worker);
+    const tally = tallies.get(host) ?? { succeeded: 0, failed: 0 };
+    tallies.set(host, tally);
     tally[failure ? "failed" : "succeeded"]++;
   }
   const lines = [...tallies]
@@ -115,6 +112,7 @@ export function summarizeExecution(
 ): string[] {
   checkOptions("summarizeExecution", options, { resumeCommand: true, hosts: true });
   const { resumeCommand, hosts = false } = options;
+  if (result.stopped === "detached") return [`The run "${result.graph.header.outputRun}" goes on in Slurm.`];
   const groups = groupFailures(result);
   const lines = groups.slice(0, MOST_GROUPS).flatMap((group) => ["", ...describeGroup(group)]);
   if (groups.length > MOST_GROUPS)

@@ -2,16 +2,22 @@ import type { Butler } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { QuantumNode } from "@skybutler/pipe-base";
 import { countQuanta, printableDataId } from "../reporting/wording.ts";
-import { earlierOutputsOf } from "./execute-run.ts";
+import { earlierOutputsOf, type RunOptions } from "./execute-run.ts";
 import type { PreparedRun } from "./prepare-run.ts";
 
-/** What `executeRun` would do and why, as lines. Each reason lists up to `limit` data IDs. */
+/** What `executeRun` would do and why, as lines. Each reason lists up to `limit` data IDs. With `slurm`, it lists the jobs too. */
 export async function describeRun(
   butler: Butler,
   prepared: PreparedRun,
-  options: { limit?: number } = {},
+  options: { limit?: number } & Pick<RunOptions, "slurm" | "coresPerQuantum" | "memoryPerQuantum" | "fixup"> = {},
 ): Promise<string[]> {
-  checkOptions("describeRun", options, { limit: true });
+  checkOptions("describeRun", options, {
+    limit: true,
+    slurm: true,
+    coresPerQuantum: true,
+    memoryPerQuantum: true,
+    fixup: true,
+  });
   const { limit = 20 } = options;
   const { graph, reuse, collections } = prepared;
   const earlier = await earlierOutputsOf(butler, prepared);
@@ -38,6 +44,10 @@ export async function describeRun(
       for (const { dataId } of group.slice(0, limit)) lines.push(`    ${printableDataId(dataId)}`);
       if (group.length > limit) lines.push(`    and ${group.length - limit} more`);
     }
+  }
+  if (options.slurm && total > 0) {
+    const { describeJobs } = await import("./describe-jobs.ts");
+    lines.push(...(await describeJobs(butler, prepared, options, (index) => !earlier.get(index)?.isFinished)));
   }
   return [
     ...lines,

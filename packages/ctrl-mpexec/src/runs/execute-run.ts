@@ -13,6 +13,7 @@ import type { ExecutionResult } from "../scheduler/outcomes.ts";
 import { RegistryWriter } from "../writing/registry-writer.ts";
 import { removeStrayRunFiles, removeUnregistered } from "../writing/strays.ts";
 import { checkReachableByWorkers, holdsObjects, Workspace } from "../writing/workspace.ts";
+import { discardCampaign } from "./find-campaign.ts";
 import { finderIn } from "./find-datasets.ts";
 import { repositoryOf } from "./graph-butler.ts";
 import { LiveProvenance } from "./live-provenance.ts";
@@ -21,6 +22,8 @@ import { type PlanOptions, type PreparedRun, prepareRun } from "./prepare-run.ts
 import { initOutputsOf, recordKilledCommand, recordRun, refuseFinalRun } from "./record-run.ts";
 import { RUN_OPTIONS } from "./run-options.ts";
 import { makeSession } from "./session.ts";
+import type { SlurmOptions } from "./slurm-options.ts";
+import type { SlurmRun } from "./slurm-run.ts";
 import { encodePlan, planType } from "./stored-plan.ts";
 
 export interface RunOptions extends ExecutionOptions {
@@ -35,6 +38,8 @@ export interface RunOptions extends ExecutionOptions {
   readonly saveVersions?: boolean | undefined;
   /** Called once no more quanta will run, so that workers can end while the provenance is stored. */
   readonly onExecuted?: (() => void) | undefined;
+  /** Runs the quanta as Slurm jobs, in place of `transport` and `processes`. */
+  readonly slurm?: SlurmOptions | undefined;
 }
 
 /** What earlier commands left of a prepared run's quanta, by index. */
@@ -97,23 +102,47 @@ export async function executeRun(
 ): Promise<ExecutionResult | undefined> {
   checkOptions("executeRun", options, RUN_OPTIONS);
   checkReachableByWorkers(butler);
-  return executeOnBackEnd(butler, prepared, options);
+  const { slurm, initOnly } = options;
+  if (!slurm || initOnly || prepared.graph.size === 0) return executeOnBackEnd(butler, prepared, options);
+  const campaign = await (await import("./slurm-run.ts")).SlurmRun.forCommand(butler, prepared.graph, options, slurm);
+  return executeOnBackEnd(butler, prepared, { ...options, campaign });
+}
+
+/** Gathers or completes the provenance of an execution, and stores it. */
+async function withProvenance(
+  butler: Butler,
+  result: ExecutionResult,
+  live: LiveProvenance | undefined,
+  writer: RegistryWriter,
+): Promise<ExecutionResult> {
+  // Provenance is gathered from the records of files, which a datastore of objects alone does not have.
+  if (datastoreOf(butler).fileStores.length === 0) return result;
+  const started = performance.now();
+  const gathered = await live?.finish(result);
+  // The outputs are safe by now, so a failure to record them must not hide the result.
+  const error = await recordRun(butler, result, writer.isComplete ? gathered : undefined).catch(
+    (cause: unknown) => cause,
+  );
+  return { ...result, provenance: { seconds: (performance.now() - started) / 1000, error } };
 }
 
 /** `executeRun` for any back end, the one in this process too. */
 export async function executeOnBackEnd(
   butler: Butler,
   prepared: PreparedRun,
-  { pause, ...options }: RunOptions & Pick<ExecutionSetup, "pause">,
+  { pause, campaign, ...options }: RunOptions & Pick<ExecutionSetup, "pause"> & { readonly campaign?: SlurmRun },
 ): Promise<ExecutionResult | undefined> {
   const { graph, collections, resumed, reuse } = prepared;
   if (collections.extendRun && graph.size > 0) await refuseFinalRun(butler, graph.header.outputRun);
   const successors = dependents(graph, options.fixup);
-  const workspace = await Workspace.claim(butler, graph.header.outputRun, { exclusive: true });
+  const claim = (): Promise<Workspace> => Workspace.claim(butler, graph.header.outputRun, { exclusive: true });
+  const workspace = await (campaign?.claim(claim, resumed === "stored", options.signal) ?? claim());
   const transport = options.transport ?? new LocalPool({ processes: options.processes });
   try {
-    // First, so that workers load their tasks while the run is made.
-    if (graph.size > 0 && !options.initOnly)
+    if (collections.extendRun && graph.size > 0 && !(campaign && resumed === "stored"))
+      await discardCampaign(butler, graph.header.outputRun);
+    // Early, so that workers load their tasks while the run is made.
+    if (graph.size > 0 && !options.initOnly && !campaign)
       transport.open(makeSession(graph, { location: repositoryOf(butler) }, options));
     // The run is registered before any file is written, so that a kill leaves none that a resume would not find.
     await butler.transaction(async () => {
@@ -136,18 +165,15 @@ export async function executeOnBackEnd(
     const writer = new RegistryWriter(butler, workspace, graph.pipelineGraph);
     const clobber = resumed !== undefined || options.clobberOutputs === true;
     const provenance = collections.extendRun || holdsObjects(butler) ? undefined : new LiveProvenance(butler, graph);
-    const setup = { graph, successors, transport, writer, earlier, clobber, provenance, pause };
-    const result = await new Execution(setup, options).run();
+    const setup = { graph, successors, writer, earlier, clobber, provenance };
+    const executed = await (campaign?.execute(setup, workspace, options) ??
+      new Execution({ ...setup, transport, pause }, options).run());
     options.onExecuted?.();
-    // Provenance is gathered from the records of files, which a datastore of objects alone does not have.
-    if (datastoreOf(butler).fileStores.length === 0) return result;
-    const started = performance.now();
-    const gathered = await provenance?.finish(result);
-    // The outputs are safe by now, so a failure to record them must not hide the result.
-    const error = await recordRun(butler, result, writer.isComplete ? gathered : undefined).catch(
-      (cause: unknown) => cause,
-    );
-    return { ...result, provenance: { seconds: (performance.now() - started) / 1000, error } };
+    // Whoever drives a campaign to its end stores its provenance.
+    if (executed.stopped === "detached") return executed;
+    const result = await withProvenance(butler, executed, provenance, writer);
+    await campaign?.end(result);
+    return result;
   } catch (error) {
     throw storageRemedy(error) ? new WriteFailedError(`the run "${graph.header.outputRun}"`, error) : error;
   } finally {

@@ -19,4 +19,5 @@ export const RUN_OPTIONS: OptionNames<PlanOptions & RunOptions> = {
   skipInitWrites: true,
   saveVersions: true,
   onExecuted: true,
+  slurm: true,
 };

@@ -82,6 +82,8 @@ export class Execution {
     const files = await this.#runner.run({ node, quantum, demand: this.#demand(node), retries, history, attempts });
     const { failure } = attempts.at(-1)!;
     if (failure) {
+      // A job that was given up before any worker took it was no attempt.
+      if (failure.kind === "cancelled" && !attempts.at(-1)!.worker) attempts.pop();
       if (failure.kind !== "cancelled") await state.fail(node, failure, files);
       return false;
     }

@@ -1,10 +1,13 @@
 import type { DatasetRef, DatastoreRecord, LimitedButler, Quantum } from "@skybutler/daf-butler";
 import type { PipelineGraph } from "@skybutler/pipe-base";
 
+/** A dataset that exists in place of a predicted one. */
+type StandIn = Pick<DatasetRef, "id" | "run">;
+
 /** Knows where every input is, so that a worker needs no registry and a quantum need not wait for a commit. */
 export class InputRecords {
   readonly #records = new Map<string, DatastoreRecord[]>();
-  readonly #standIns = new Map<string, DatasetRef>();
+  readonly #standIns = new Map<string, StandIn>();
 
   constructor(
     private readonly pipeline: PipelineGraph,
@@ -17,7 +20,7 @@ export class InputRecords {
   }
 
   /** Notes what became of some datasets. Those without a record do not exist. */
-  note(refs: readonly DatasetRef[], records: readonly DatastoreRecord[]): void {
+  note(refs: readonly Pick<DatasetRef, "id">[], records: readonly DatastoreRecord[]): void {
     const noted = new Map(refs.map(({ id }): [string, DatastoreRecord[]] => [id, []]));
     for (const record of records) noted.get(record.datasetId)?.push(record);
     for (const [id, own] of noted) this.#records.set(id, own);
@@ -36,8 +39,17 @@ export class InputRecords {
   }
 
   /** Has readers of a predicted dataset read one that another plan made. */
-  substitute(predictedId: string, existing: DatasetRef): void {
+  substitute(predictedId: string, existing: StandIn): void {
     if (existing.id !== predictedId) this.#standIns.set(predictedId, existing);
+  }
+
+  standInFor(predictedId: string): StandIn | undefined {
+    return this.#standIns.get(predictedId);
+  }
+
+  /** What has been noted or fetched of a dataset so far. */
+  recordsOf(id: string): readonly DatastoreRecord[] {
+    return this.#records.get(id) ?? [];
   }
 
   /** The quantum with the records of those inputs that exist. */

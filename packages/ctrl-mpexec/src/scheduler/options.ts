@@ -6,6 +6,17 @@ import type { ExecutionGraphFixup } from "./fixup.ts";
 import type { QuantumOutcome } from "./outcomes.ts";
 import type { Transport } from "./transport.ts";
 
+/** As the reason of an aborted `signal`, it leaves a campaign on Slurm to go on without this process. */
+export const DETACH = "detach";
+
+/** How many of a campaign's jobs the batch system holds. */
+export interface JobCounts {
+  readonly pending: number;
+  readonly running: number;
+  /** Why jobs are pending, in the system's words. */
+  readonly reasons: readonly string[];
+}
+
 /** Follows an execution as it goes. */
 export interface ExecutionObserver {
   began?(graph: QuantumGraph, slots: number): void;
@@ -16,6 +27,10 @@ export interface ExecutionObserver {
   log?(node: QuantumNode, record: ButlerLogRecord): void;
   /** What tasks print. Without this, it goes to this process's own streams. */
   output?(text: string, stream: "stdout" | "stderr"): void;
+  /** In a campaign, after each look at its jobs. Its attempts are told of only when their job has ended. */
+  jobs?(counts: JobCounts): void;
+  /** A line on how the back end will work. */
+  note?(message: string): void;
 }
 
 /** How to execute the quanta of a graph. */

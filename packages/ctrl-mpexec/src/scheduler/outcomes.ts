@@ -24,8 +24,8 @@ export interface ExecutionResult {
   readonly counts: Readonly<Record<QuantumStatus, number>>;
   /** Whether every quantum is finished and recorded. */
   readonly ok: boolean;
-  /** Why it ended early. `error` is then a failure to write or to start a worker. */
-  readonly stopped?: "interrupted" | "fail-fast" | "invalid-quantum" | "error" | undefined;
+  /** Why it ended early. `error` is then a failure to write or to start a worker. `detached`: it goes on in Slurm. */
+  readonly stopped?: "interrupted" | "detached" | "fail-fast" | "invalid-quantum" | "error" | undefined;
   readonly error?: unknown;
   readonly seconds: number;
   /** For a run in a repository: how long its provenance took after the last quantum, and the error if that failed. */

@@ -25,6 +25,24 @@ export function topologicalOrder(successors: Schedule["successors"]): number[] {
   return order;
 }
 
+/** Visits the descendants of a node that are not yet marked in `seen`, and marks them. */
+export function visitDescendants(
+  successors: Schedule["successors"],
+  start: number,
+  seen: Uint8Array,
+  visit: (node: number) => void,
+): void {
+  const reached = [start];
+  for (const node of reached) {
+    for (const next of successors[node]!) {
+      if (seen[next]) continue;
+      seen[next] = 1;
+      reached.push(next);
+      visit(next);
+    }
+  }
+}
+
 /**
  * Runs every node whose predecessors succeeded, and settles when none is running. Nodes start in the order in which
  * they became ready, so small ones never starve a large one. If `run` rejects, nothing more starts.
@@ -38,24 +56,12 @@ export async function runSchedule(schedule: Schedule): Promise<void> {
   let running = 0;
   let wake = (): void => {};
 
-  function blockDescendants(failure: number): void {
-    const reached = [failure];
-    for (const node of reached) {
-      for (const next of successors[node]!) {
-        if (isBlocked[next]) continue;
-        isBlocked[next] = 1;
-        reached.push(next);
-        schedule.blocked(next, failure);
-      }
-    }
-  }
-
   async function start(node: number, release: () => void): Promise<void> {
     running++;
     try {
       if (await schedule.run(node, release)) {
         for (const next of successors[node]!) if (--waiting[next]! === 0) ready.push(next);
-      } else if (!signal.aborted) blockDescendants(node);
+      } else if (!signal.aborted) visitDescendants(successors, node, isBlocked, (next) => schedule.blocked(next, node));
     } catch (error) {
       errors.push(error);
     }

@@ -13,5 +13,5 @@ export function setWorkerEntry(script: string | URL): void {
 
 export function workerEntry(): string {
   // The package's root is three folders up from both the sources and the build.
-  return shared[ENTRY] ?? fileURLToPath(new URL("../../../dist/backends/worker/default-worker.js", import.meta.url));
+  return shared[ENTRY] ?? fileURLToPath(new URL("../../../dist/runs/default-worker.js", import.meta.url));
 }
