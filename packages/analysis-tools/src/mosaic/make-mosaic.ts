@@ -51,7 +51,16 @@ export interface MosaicResult extends MosaicSummary {
 
 const OPTIONS: OptionNames<MosaicOptions> = {
   ...{ export: true, band: true, color: true, maxSize: true, transfer: true, report: true, track: true },
-  ...{ skyMap: true, pixelScale: true, processes: true, config: true, reuse: true, signal: true, observer: true },
+  ...{
+    skyMap: true,
+    pixelScale: true,
+    processes: true,
+    slurm: true,
+    config: true,
+    reuse: true,
+    signal: true,
+    observer: true,
+  },
 };
 
 function checkChoices(locations: readonly string[], repo: string, options: MosaicOptions): void {

@@ -36,7 +36,7 @@ export interface ReduceOptions extends WorkOptions {
 
 const OPTIONS: OptionNames<ReduceOptions> = {
   ...{ export: true, headerMap: true, transfer: true, onProgress: true, report: true },
-  ...{ processes: true, config: true, reuse: true, signal: true, observer: true },
+  ...{ processes: true, slurm: true, config: true, reuse: true, signal: true, observer: true },
 };
 
 /** What a reduction made, and what it did without. */

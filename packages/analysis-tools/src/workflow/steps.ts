@@ -6,6 +6,7 @@ import {
   LocalPool,
   type PlanOptions,
   prepareRun,
+  type SlurmOptions,
 } from "@skybutler/ctrl-mpexec";
 import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
 import { didYouMean } from "@skybutler/daf-butler/internal";
@@ -32,6 +33,8 @@ export interface WorkObserver {
 export interface WorkOptions {
   /** How many worker processes to use. One by default. */
   readonly processes?: number | undefined;
+  /** Runs each pipeline's quanta as Slurm jobs, in place of local workers. */
+  readonly slurm?: Pick<SlurmOptions, "site" | "notice"> | undefined;
   /** Changes to the tasks' settings, each as `label:field=value`. */
   readonly config?: readonly string[] | undefined;
   /** Whether to keep the results whose inputs and settings have not changed. True by default. */
@@ -71,6 +74,7 @@ function parseOverride(text: string): [label: string, field: string, value: stri
 export class Steps implements AsyncDisposable {
   readonly repo: string;
   readonly #job: string;
+  readonly #labels: readonly string[];
   readonly #options: WorkOptions;
   readonly #pool: LocalPool;
   #butler: Butler | undefined;
@@ -86,10 +90,10 @@ export class Steps implements AsyncDisposable {
       const advice = didYouMean(label, labels) || ` They are ${labels.join(", ")}.`;
       throw new InvalidArgumentError(`The setting ${text} names no task of the ${job}.${advice}`);
     }
-    [this.repo, this.#job, this.#options] = [repo, job, options];
+    [this.repo, this.#job, this.#labels, this.#options] = [repo, job, labels, options];
     this.#pool = new LocalPool({ processes: options.processes });
     // The workers start now, so that they load while the files are read.
-    this.#pool.warmUp(this.#pool.slots, [SHIPPED_TASK]);
+    if (!options.slurm) this.#pool.warmUp(this.#pool.slots, [SHIPPED_TASK]);
   }
 
   /** Tells the observer the command that would do what the caller does next. */
@@ -165,12 +169,13 @@ export class Steps implements AsyncDisposable {
     source: readonly string[],
     plan: (collections: Parameters<Planner>[0], command: string) => ReturnType<Planner>,
   ): Promise<void> {
-    const { reuse = true, signal, observer } = this.#options;
+    const { reuse = true, signal, observer, slurm } = this.#options;
     const butler = await this.butler();
     const words = [
       ...["pipetask", "run", "-b", this.repo, "-i", inputs.join(","), "-o", output, ...source],
       ...["--rebase", "--register-dataset-types", ...flag("--reuse", reuse ? output : undefined)],
-      ...flag("-j", this.#pool.slots > 1 ? String(this.#pool.slots) : undefined),
+      ...flag("-j", this.#pool.slots > 1 && !slurm ? String(this.#pool.slots) : undefined),
+      ...(slurm ? ["--slurm", ...flag("--slurm-config", slurm.site?.file)] : []),
     ];
     this.announce(...words);
     const prepared = await prepareRun(butler, {
@@ -189,7 +194,10 @@ export class Steps implements AsyncDisposable {
     let result: ExecutionResult | undefined;
     const execute: Parameters<NonNullable<WorkObserver["execution"]>>[0] = async (watch) => {
       const options = { signal, ...watch, transport: this.#pool, registerDatasetTypes: true };
-      result = await executeRun(butler, prepared, options);
+      result = await executeRun(butler, prepared, {
+        ...options,
+        slurm: slurm && { ...slurm, taskLabels: this.#labels },
+      });
       return result;
     };
     await (observer?.execution ? observer.execution(execute) : execute({}));
@@ -199,7 +207,8 @@ export class Steps implements AsyncDisposable {
   #failure(output: string, result: ExecutionResult): StepFailedError {
     const first = groupFailures(result)[0]?.outcomes[0];
     const cause = first ? ` The task ${first.node.taskLabel} failed: ${first.failure!.message.split("\n")[0]}` : "";
-    const advice = result.stopped === "interrupted" ? "Run it again to go on" : "Remove the cause and run it again";
+    const wasStopped = result.stopped === "interrupted" || result.stopped === "detached";
+    const advice = wasStopped ? "Run it again to go on" : "Remove the cause and run it again";
     return new StepFailedError(
       `The ${this.#job} stopped while it made "${output}".${cause} ${advice}: finished work is kept.`,
       result,

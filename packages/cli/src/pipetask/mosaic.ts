@@ -6,6 +6,7 @@ import { frameTransferOption, printLeftOut, workOptions } from "../shared/frame-
 import { withProgress } from "../shared/progress.ts";
 import { reportWriter } from "../shared/report-writer.ts";
 import { bandOption, colorOption, maxSizeOption } from "../shared/sky-options.ts";
+import { slurmFlags, slurmOptions } from "./slurm-flags.ts";
 import { workObserver } from "./work-observer.ts";
 
 /** More lines than this for one band would bury the rest of the summary. */
@@ -30,6 +31,7 @@ const options = {
   transfer: frameTransferOption,
   config: workOptions.config,
   reuse: workOptions.reuse,
+  ...slurmFlags,
 };
 
 type Flags = ValuesOf<typeof operands & typeof options>;
@@ -65,6 +67,7 @@ async function run(flags: Flags, context: CommandContext): Promise<void> {
   const { locations, out, repo, processes, pixelScale, skyMap, band, color, maxSize, transfer, config, reuse } = flags;
   const result = await mosaic(locations, repo, {
     ...{ export: out, processes, pixelScale, skyMap, band, color, maxSize, transfer, config, reuse, report },
+    slurm: await slurmOptions(flags, context),
     observer: workObserver(context, processes),
     track: (title, work) => withProgress(context, title, work),
   }).catch((error: unknown) => {

@@ -12,6 +12,7 @@ import {
 } from "../shared/frame-options.ts";
 import { progressOf } from "../shared/progress.ts";
 import { reportWriter } from "../shared/report-writer.ts";
+import { slurmFlags, slurmOptions } from "./slurm-flags.ts";
 import { workObserver } from "./work-observer.ts";
 
 const report = reportWriter("From raw frames to stacks");
@@ -43,11 +44,14 @@ export default defineCommand({
     transfer: frameTransferOption,
     config: workOptions.config,
     reuse: workOptions.reuse,
+    ...slurmFlags,
   },
-  async run({ folders, repo, out, processes, headerMap, transfer, config, reuse }, context) {
+  async run(flags, context) {
+    const { folders, repo, out, processes, headerMap, transfer, config, reuse } = flags;
     const reduction = await reduce(folders, repo, {
       ...{ export: out, processes, transfer, config, reuse, report },
       headerMap: await readHeaderMap(headerMap),
+      slurm: await slurmOptions(flags, context),
       observer: workObserver(context, processes),
       onProgress: progressOf(context, "Reading frames"),
     }).catch(async (error: unknown) => {
