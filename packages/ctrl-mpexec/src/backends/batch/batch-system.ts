@@ -85,7 +85,7 @@ export interface BatchSystem {
   readonly name: string;
   /** Gives the ids of the jobs, by element. @throws Refusal */
   submit(request: JobRequest): Promise<string[]>;
-  /** Submits nothing. @throws Refusal if such a request could never be accepted. */
+  /** Leaves no job behind. @throws Refusal if such a request could never be accepted. */
   check(request: JobRequest): Promise<void>;
   /** Every job of the campaign that the system still lists, in one request. */
   status(): Promise<QueuedJob[]>;

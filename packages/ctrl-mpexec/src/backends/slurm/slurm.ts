@@ -42,8 +42,9 @@ const REFUSALS: readonly (readonly [RegExp, RefusalKind])[] = [
   [/time limit is invalid|MaxWallDuration/, "time"],
 ];
 
-/** What a test says of nodes or a partition that are down for now. The real job would wait for them. */
-const NOT_NOW = /not available now|node not available|nodes are busy/i;
+/** A test says this of a request that no node can meet, but also while the nodes are drained, when a job would wait. */
+const NO_NODE = /not available|nodes are busy/i;
+const TRIAL_DELAY = 300;
 
 /** What slurmstepd writes into the output of a job that it kills. Without cgroups, the state alone does not tell. */
 const LAST_WORDS: readonly (readonly [RegExp, JobEnding])[] = [
@@ -106,8 +107,15 @@ export class Slurm implements BatchSystem {
 
   async check(request: JobRequest): Promise<void> {
     const answer = await this.#sbatch(request, "--test-only");
-    const refusal = answer.ok || NOT_NOW.test(answer.words) ? undefined : this.#refusal(request, answer);
-    if (refusal && refusal.kind !== "full") throw refusal;
+    if (answer.ok) return;
+    try {
+      if (!NO_NODE.test(answer.words)) throw this.#refusal(request, answer);
+      // Only a real submission tells the two apart. It would do nothing, even if we were killed before cancelling it.
+      const placement = { ...request.placement, setup: [] };
+      await this.cancel(await this.submit({ ...request, placement, command: ["true"], delay: TRIAL_DELAY }));
+    } catch (error) {
+      if (!(error instanceof Refusal && error.kind === "full")) throw error;
+    }
   }
 
   async status(): Promise<QueuedJob[]> {
