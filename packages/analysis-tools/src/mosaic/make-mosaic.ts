@@ -9,7 +9,7 @@ import { describeChanges } from "../workflow/export-folder.ts";
 import { exportReport, REPORT_NAME, type ReportWriter } from "../workflow/export-report.ts";
 import { writeNote } from "../workflow/notes.ts";
 import { checkPlaces } from "../workflow/places.ts";
-import type { WorkOptions } from "../workflow/steps.ts";
+import type { LargeWorkOptions } from "../workflow/steps.ts";
 import { NoUsableImageError } from "./errors.ts";
 import type { ExportedCoadd } from "./export-coadds.ts";
 import { mosaicFindings } from "./findings.ts";
@@ -21,7 +21,7 @@ import { MosaicSteps } from "./steps.ts";
 import { type MosaicSummary, readMatchTables, summarize } from "./summary.ts";
 import { angleText } from "./wording.ts";
 
-export interface MosaicOptions extends WorkOptions, MosaicChoices {
+export interface MosaicOptions extends LargeWorkOptions, MosaicChoices {
   /** The folder that gets `coadd-<band>.fits` and `hips/<band>/`. Without one, the results stay in the repository. */
   readonly export?: string | undefined;
   /** The band of all the images, whatever their headers say. */

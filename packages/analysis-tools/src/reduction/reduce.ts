@@ -12,7 +12,7 @@ import { StepFailedError } from "../workflow/errors.ts";
 import type { ReportWriter } from "../workflow/export-report.ts";
 import { writeNote } from "../workflow/notes.ts";
 import { checkPlaces } from "../workflow/places.ts";
-import { flag, Steps, type WorkOptions } from "../workflow/steps.ts";
+import { flag, type LargeWorkOptions, Steps } from "../workflow/steps.ts";
 import { removeUnused } from "./chains.ts";
 import { NothingToStackError } from "./errors.ts";
 import { exportStacks, type NamedStack, nameStacks } from "./export.ts";
@@ -22,7 +22,7 @@ import { planReduction, STACKS, setsBy } from "./plan.ts";
 import { writeNightReport } from "./report.ts";
 import { makeStacks, STACK_LABELS, separateFields } from "./stacks.ts";
 
-export interface ReduceOptions extends WorkOptions {
+export interface ReduceOptions extends LargeWorkOptions {
   /** The folder to write the stacks and their pictures to. */
   readonly export?: string | undefined;
   /** The repository remembers it, and uses it until another is given. */

@@ -33,8 +33,6 @@ export interface WorkObserver {
 export interface WorkOptions {
   /** How many worker processes to use. One by default. */
   readonly processes?: number | undefined;
-  /** Runs each pipeline's quanta as Slurm jobs, in place of local workers. */
-  readonly slurm?: Pick<SlurmOptions, "site" | "notice"> | undefined;
   /** Changes to the tasks' settings, each as `label:field=value`. */
   readonly config?: readonly string[] | undefined;
   /** Whether to keep the results whose inputs and settings have not changed. True by default. */
@@ -42,6 +40,12 @@ export interface WorkOptions {
   /** Stops the pipeline that is running. What has finished is kept. */
   readonly signal?: AbortSignal | undefined;
   readonly observer?: WorkObserver | undefined;
+}
+
+/** The options of work that may be too large for one machine. */
+export interface LargeWorkOptions extends WorkOptions {
+  /** Runs each pipeline's quanta as Slurm jobs, in place of local workers. */
+  readonly slurm?: Pick<SlurmOptions, "site" | "notice"> | undefined;
 }
 
 /** The collections of a step: it searches `inputs`, and adds a run to the chain `output`. */
@@ -75,7 +79,7 @@ export class Steps implements AsyncDisposable {
   readonly repo: string;
   readonly #job: string;
   readonly #labels: readonly string[];
-  readonly #options: WorkOptions;
+  readonly #options: LargeWorkOptions;
   readonly #pool: LocalPool;
   #butler: Butler | undefined;
 
@@ -83,7 +87,7 @@ export class Steps implements AsyncDisposable {
    * `job` names the whole in messages, and `labels` are the tasks of all its pipelines.
    * @throws InvalidArgumentError if a setting is for none of those tasks.
    */
-  constructor(repo: string, job: string, labels: readonly string[], options: WorkOptions) {
+  constructor(repo: string, job: string, labels: readonly string[], options: LargeWorkOptions) {
     for (const text of options.config ?? []) {
       const [label] = parseOverride(text);
       if (labels.includes(label)) continue;
