@@ -3,8 +3,8 @@ import { formatCard } from "../fits/cards.ts";
 import { type FitsCard, FitsHeader } from "../fits/header.ts";
 import type { FitsImage } from "../fits/image.ts";
 import { type MaskPixels, maskArray, maskValue } from "../fits/mask.ts";
+import { shiftWcs } from "../fits/shift-wcs.ts";
 import { boxOf, intersectBoxes, type PixelBox, relativeTo } from "../geometry/box.ts";
-import { moveHeader } from "../rubin/parent-image.ts";
 import type { SkyPlace } from "../rubin/patches.ts";
 import type { ImageOnSky } from "./sky-image.ts";
 
@@ -82,6 +82,6 @@ export async function cutStamp(
     if (variance && piece.variance) paste(piece.variance, place, variance, width);
     if (mask && piece.mask) paste(piece.mask.pixels, place, mask.pixels, width);
   }
-  const header = new FitsHeader(moveHeader(own.header, relativeTo(box, covered)).cards.filter(canBeWritten));
+  const header = new FitsHeader(shiftWcs(own.header, relativeTo(box, covered)).cards.filter(canBeWritten));
   return { stamp: { header, width, height, planes: 1, pixels, mask, variance }, neighboursUsed: pieces.length - 1 };
 }

@@ -24,15 +24,6 @@ export function originOf(header: FitsHeader): Point {
   return { x: along(1), y: along(2) };
 }
 
-/** The header of an image that starts `by` pixels from this one's start. It states its origin as the stack expects. */
-export function moveHeader(header: FitsHeader, by: Point): FitsHeader {
-  const moved = shiftWcs(header, by);
-  if (moved.get("CTYPE1A") !== "LINEAR" || !hasOrigin(header) || header.card("CDELT1A") || header.card("CD1_1A"))
-    return moved;
-  const { x, y } = originOf(header);
-  return moved.with({ CRPIX1A: 1, CRPIX2A: 1, CRVAL1A: x + by.x, CRVAL2A: y + by.y });
-}
-
 function isPixelBox(value: unknown): value is PixelBox {
   const { x, y, width, height } = (value ?? {}) as PixelBox;
   return [x, y, width, height].every(Number.isSafeInteger) && width > 0 && height > 0;
@@ -71,7 +62,7 @@ export function cropImage(image: ParentImage, parameters: ReadParameters): Paren
     return part;
   };
   return {
-    header: moveHeader(image.header, { x, y }),
+    header: shiftWcs(image.header, { x, y }),
     width,
     height,
     planes: 1,

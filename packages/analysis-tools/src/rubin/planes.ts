@@ -7,9 +7,10 @@ import type { ImageRows } from "../fits/image.ts";
 import { maskHeader, varianceHeader } from "../fits/plane-headers.ts";
 import { holdsImage, imageOf, readHduBox, roleOf, unpackFits } from "../fits/read.ts";
 import { maskOf } from "../fits/read-mask.ts";
+import { shiftWcs } from "../fits/shift-wcs.ts";
 import { boxOf, type PixelBox, relativeTo } from "../geometry/box.ts";
 import { type MaskImage, UNPARSED_COMPONENTS } from "./exposure.ts";
-import { moveHeader, originOf, type ParentImage, requestedBox } from "./parent-image.ts";
+import { originOf, type ParentImage, requestedBox } from "./parent-image.ts";
 
 const ARCHIVED = ["SKYWCS", "WCS", "PHOTOCALIB", "FILTER", "SUMMARY_STATS", ...Object.values(UNPARSED_COMPONENTS)];
 /** Keywords that tie the HDUs of one file together, and would be untrue of any other file. */
@@ -64,7 +65,7 @@ export class PlaneFile {
   #image(header: FitsHeader, pixels: Float32Array): ParentImage {
     const { x, y, width, height } = this.bbox;
     const own = header.filter((keyword) => !OF_THE_FILE.test(keyword));
-    return { header: moveHeader(own, this.#part), width, height, planes: 1, xy0: { x, y }, pixels };
+    return { header: shiftWcs(own, this.#part), width, height, planes: 1, xy0: { x, y }, pixels };
   }
 
   /** The plane with a role, and its header. The oldest files do not name their planes, which then go by position. */
