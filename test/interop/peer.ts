@@ -13,7 +13,7 @@ const peerEnv = {
   PEER_PIPELINES: join(PEER, "pipelines"),
   SKYBUTLER_ALIASES: join(PEER, "aliases.yaml"),
 };
-const peerBin = execFileSync("bash", [join(PEER, "install")], { encoding: "utf8" }).trim();
+export const peerBin = execFileSync("bash", [join(PEER, "install")], { encoding: "utf8" }).trim();
 
 const withPeerEnv = (options?: RunOptions) => ({ ...options, env: { ...peerEnv, ...options?.env } });
 

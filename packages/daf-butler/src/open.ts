@@ -11,6 +11,7 @@ import { RegistryButler } from "./butlers/registry-butler.ts";
 import { repositoryAliases } from "./config/aliases.ts";
 import { ButlerConfig } from "./config/butler-config.ts";
 import { IN_MEMORY } from "./config/registry-settings.ts";
+import { managerOf } from "./config/supported.ts";
 import { SqlRegistry } from "./direct/repository/sql-registry.ts";
 import { SqlButler } from "./direct/sql-butler.ts";
 import type { DatasetRef } from "./model/datasets/dataset-ref.ts";
@@ -89,6 +90,7 @@ export const Butler = {
     const registry = await SqlRegistry.create(IN_MEMORY, {
       universe: await universeOf(options.dimensionConfig),
       datasetTypeOverrides: config.datasetTypeOverrides,
+      obsCore: managerOf(data, "obscore").config,
     });
     return SqlButler.on(config, registry, options);
   },

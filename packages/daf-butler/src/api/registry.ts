@@ -14,6 +14,7 @@ import type {
   CollectionSummary,
   CollectionType,
 } from "./collections.ts";
+import type { ObsCoreTableManager } from "./obscore.ts";
 import type { Query } from "./query.ts";
 import type { DatasetAssociation } from "./query-driver.ts";
 import type { ResolveOptions } from "./resolve-data-id.ts";
@@ -55,6 +56,9 @@ export interface Registry extends AsyncDisposable {
   readonly universe: DimensionUniverse;
 
   readonly isWriteable: boolean;
+
+  /** The ObsCore table, if the repository has one. */
+  readonly obsCoreTableManager?: ObsCoreTableManager | undefined;
 
   /** How many SQL statements it has run, or requests it has sent to a server, for tests that guard against a query per dataset. */
   readonly statementCount: number;

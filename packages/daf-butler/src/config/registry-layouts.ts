@@ -10,6 +10,12 @@ export const LAYOUTS: Readonly<Record<string, readonly [className: string, ...ve
   datastores: ["bridge.monolithic.MonolithicDatastoreRegistryBridgeManager", "0.2.1"],
 };
 
+/** The same for the one part that a registry need not have. */
+export const OBSCORE_LAYOUT = {
+  className: `${REGISTRY_PACKAGE}.obscore._manager.ObsCoreLiveTableManager`,
+  version: "0.0.1",
+} as const;
+
 /** The Python class and the version that we lay out one part of a new registry as, if we know that part. */
 export function layoutOf(part: string): { readonly className: string; readonly version: string } | undefined {
   if (!Object.hasOwn(LAYOUTS, part)) return undefined;

@@ -5,7 +5,7 @@ import { isButlerClass } from "./datastore-settings.ts";
 import { ButlerConfigError } from "./errors.ts";
 import { checkKeys, sectionOf } from "./keys.ts";
 import type { ConfigData } from "./read-config.ts";
-import { layoutOf } from "./registry-layouts.ts";
+import { layoutOf, OBSCORE_LAYOUT } from "./registry-layouts.ts";
 import { namesServer } from "./server-settings.ts";
 
 const ENGINES = { sqlite: "SqliteDatabase", postgresql: "PostgresqlDatabase" };
@@ -57,14 +57,17 @@ export function checkRegistrySettings(config: Readonly<ConfigData>, engine: keyo
 
 /** Refuses what only matters to a new registry: tables that we cannot make. */
 export function checkNewRegistrySettings(config: Readonly<ConfigData>): void {
-  if (Object.keys(managerOf(config, "obscore")).length > 0) {
-    throw new ButlerConfigError(
-      "The setting registry.managers.obscore asks for an ObsCore table, which Skybutler cannot make. " +
-        "Remove the setting, or create the repository with Python Butler.",
-    );
-  }
+  const obscore = checkKeys("registry.managers.obscore", managerOf(config, "obscore"), [
+    "cls",
+    "config",
+    "schema_version",
+  ]);
+  checkClass("registry.managers.obscore", obscore.cls, "ObsCoreLiveTableManager");
   for (const part of partsOf(config)) {
-    const [wanted, version] = [managerOf(config, part).schema_version, layoutOf(part)?.version];
+    const [wanted, version] = [
+      managerOf(config, part).schema_version,
+      (part === "obscore" ? OBSCORE_LAYOUT : layoutOf(part))?.version,
+    ];
     if (wanted === undefined || wanted === null || version === undefined || wanted === version) continue;
     throw new ButlerConfigError(
       `The setting registry.managers.${part}.schema_version asks for ${wanted}, but new repositories get ${version}. ` +

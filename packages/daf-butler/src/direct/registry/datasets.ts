@@ -103,6 +103,27 @@ async function explainFailedInsert(tables: RegistryTables, batches: readonly Bat
     );
 }
 
+/** Lists the datasets of a batch in the ObsCore table, if there is one and it follows their collection. */
+export async function addToObsCore(tables: RegistryTables, { type, collection, refs }: Batch): Promise<void> {
+  const wanted = tables.obsCore?.wanted(refs, collection.type === "TAGGED" ? collection.name : undefined) ?? [];
+  if (wanted.length === 0) return;
+  // The row is made from this registry's records, whatever records the references carry.
+  const { datasetType } = type;
+  const { dimensions } = datasetType;
+  const dataIds = await expandDataIds(
+    tables,
+    wanted.map(({ dataId }) =>
+      DataCoordinate.fromValues(
+        dimensions,
+        dimensions.required.map((name) => dataId.get(name)!),
+      ),
+    ),
+  );
+  await tables.obsCore!.add(
+    wanted.map(({ id, run }, at) => new DatasetRef({ datasetType, id, run, dataId: dataIds[at]! })),
+  );
+}
+
 /** The rows of new datasets, within a transaction that must be undone if this throws a `ConstraintError`. */
 export async function insertDatasetRows(tables: RegistryTables, refs: readonly DatasetRef[]): Promise<void> {
   const { db } = tables;
@@ -118,6 +139,7 @@ export async function insertDatasetRows(tables: RegistryTables, refs: readonly D
       membershipColumns(type),
       batch.refs.map((ref) => membershipRow(batch, ref)),
     );
+    await addToObsCore(tables, batch);
   }
 }
 

@@ -1,9 +1,9 @@
-import { type DataCoordinate, type DataIdMapping, formatDataId } from "../../model/dimensions/data-coordinate.ts";
+import { loadRecords } from "../../api/expand-data-ids.ts";
+import type { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../../model/dimensions/element.ts";
-import { InconsistentDataIdError } from "../../model/dimensions/errors.ts";
 import type { DimensionRecord } from "../../model/dimensions/record.ts";
 import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
-import { type DataIdValue, keyOfValues, spellValue } from "../../model/dimensions/values.ts";
+import type { DataIdValue } from "../../model/dimensions/values.ts";
 import { groupBy } from "../../support/lists.ts";
 import type { Database } from "../sql/database.ts";
 import { allOf, identifier, join, lookUp, sql } from "../sql/fragment.ts";
@@ -36,29 +36,6 @@ export async function fetchRecords(
   return rows.map((row) => decodeRecord(element, row));
 }
 
-/** Adds to `store` the records that data IDs of one dimension group need and that it lacks, with a query per element. */
-async function loadRecords(
-  db: Database,
-  store: DimensionRecordStore,
-  dataIds: readonly DataCoordinate[],
-): Promise<void> {
-  const { dimensions } = dataIds[0]!;
-  const rows = dataIds.map(({ values, hasFull }) => (hasFull ? values : [...values]) as DataIdValue[]);
-  const partial = rows.filter((row) => row.length < dimensions.size);
-  for (const element of dimensions.lookupOrder) {
-    if (!element.hasOwnTable) continue;
-    const positions = element.required.map((name) => dimensions.indexOf(name));
-    const keyOf = (row: readonly DataIdValue[]): DataIdValue[] => positions.map((position) => row[position]!);
-    const distinct = new Map(rows.map(keyOf).map((key) => [keyOfValues(key), key]));
-    const lacking = [...distinct.values()].filter((key) => !key.includes(undefined!) && !store.get(element, key));
-    store.add(element.name, lacking.length > 0 ? await fetchRecords(db, element, lacking) : []);
-    for (const name of element.implied) {
-      const position = dimensions.indexOf(name);
-      for (const row of partial) row[position] ??= store.get(element, keyOf(row))?.[name] as DataIdValue;
-    }
-  }
-}
-
 /** One store for small requests, such as that of each `put`, which mostly need the same records again. */
 async function recentRecords({ db, universe }: RegistryTables): Promise<DimensionRecordStore> {
   const recent = await db.cache.get("records", async () => ({ store: new DimensionRecordStore(universe), uses: 0 }));
@@ -76,16 +53,6 @@ export async function expandDataIds(
   if (bare.length === 0) return [...dataIds];
   const store = given ?? (bare.length > FEW ? new DimensionRecordStore(tables.universe) : await recentRecords(tables));
   for (const group of groupBy(bare, ({ dimensions }) => dimensions).values())
-    await loadRecords(tables.db, store, group);
+    await loadRecords((element, keys) => fetchRecords(tables.db, element, keys), store, group);
   return dataIds.map((dataId) => (dataId.hasRecords ? dataId : store.expand(dataId)));
-}
-
-/** A data ID keeps all of its implied values or none, so those that a user gave only some of are checked apart. */
-export function checkImpliedValues(given: DataIdMapping, expanded: DataCoordinate): void {
-  for (const name of expanded.dimensions.implied) {
-    if (given[name] === undefined || String(given[name]) === String(expanded.get(name))) continue;
-    throw new InconsistentDataIdError(
-      `The data ID ${formatDataId(given, "mapping")} contradicts its records, which have ${name} = ${spellValue(expanded.get(name))}.`,
-    );
-  }
 }

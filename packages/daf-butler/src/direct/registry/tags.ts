@@ -2,7 +2,7 @@ import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../../support/errors.ts";
 import { identifier, identifiers, isIn, selectRows, sql } from "../sql/fragment.ts";
 import { insertMany } from "../sql/insert.ts";
-import { type Batch, batchesFor, getDatasets, membershipColumns, membershipRow } from "./datasets.ts";
+import { addToObsCore, type Batch, batchesFor, getDatasets, membershipColumns, membershipRow } from "./datasets.ts";
 import { storedId } from "./record-rows.ts";
 import { noteInSummary } from "./summaries.ts";
 import type { RegistryTables } from "./tables.ts";
@@ -48,6 +48,7 @@ export function associate(tables: RegistryTables, name: string, refs: Iterable<D
         );
       }
       await insertMany(db, batch.type.tagsTable, columns, rows);
+      await addToObsCore(tables, batch);
     }
   });
 }
@@ -56,6 +57,9 @@ export function associate(tables: RegistryTables, name: string, refs: Iterable<D
 export function disassociate(tables: RegistryTables, name: string, refs: Iterable<DatasetRef>): Promise<void> {
   return tables.db.transaction(async () => {
     const collection = await tables.collections.get(name, TAGGED);
-    for (const batch of await batchesFor(tables, collection, refs)) await takeOut(tables, batch);
+    for (const batch of await batchesFor(tables, collection, refs)) {
+      await takeOut(tables, batch);
+      if (tables.obsCore?.follows(name)) await tables.obsCore.remove(batch.refs);
+    }
   });
 }

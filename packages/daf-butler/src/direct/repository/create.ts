@@ -6,6 +6,7 @@ import { defaultRegistry } from "../../config/defaults.ts";
 import { ButlerConfigError } from "../../config/errors.ts";
 import { sectionOf } from "../../config/keys.ts";
 import { type ConfigData, mergeConfigs, readConfig } from "../../config/read-config.ts";
+import { OBSCORE_LAYOUT } from "../../config/registry-layouts.ts";
 import { IN_MEMORY, isPostgresUrl } from "../../config/registry-settings.ts";
 import { withoutConfigSecrets } from "../../config/secrets.ts";
 import { namesServer } from "../../config/server-settings.ts";
@@ -90,6 +91,15 @@ export async function initialConfig(root: string, options: CreateOptions): Promi
   return data;
 }
 
+/** As in Python, ObsCore's own settings are kept in the registry, and `butler.yaml` names only its manager. */
+function withoutObsCoreSettings(settings: ConfigData): ConfigData {
+  const { config, ...manager } = managerOf(settings, "obscore");
+  if (config === undefined) return settings;
+  const registry = sectionOf(settings.registry);
+  const obscore = { cls: OBSCORE_LAYOUT.className, ...manager };
+  return { ...settings, registry: { ...registry, managers: { ...sectionOf(registry.managers), obscore } } };
+}
+
 /** The settings without their secrets. Only the registry's can be left out, since only it has other sources for them. */
 function toStore(settings: ConfigData): { data: ConfigData; keys: string[] } {
   const stored = withoutConfigSecrets(settings);
@@ -114,7 +124,7 @@ export async function createRepository(path: string, options: CreateOptions): Pr
     ...(options.outfile !== undefined && { root: `${toUri(root)}/` }),
   };
   const config = await ButlerConfig.fromData(data, { searchPaths, root, file });
-  const stored = toStore(options.standalone ? config.standalone() : data);
+  const stored = toStore(withoutObsCoreSettings(options.standalone ? config.standalone() : data));
   // A bad seed is refused before anything is written.
   const makeDatastore = prepareDatastore(sectionOf(config.data.datastore), root, universe);
   const { fileStores } = makeDatastore({ hooks: noTransactions, recordsFor: () => new MemoryRecordStore() });
@@ -140,6 +150,11 @@ export async function createRepository(path: string, options: CreateOptions): Pr
     datasetTypeOverrides,
     namespace: config.registryNamespace,
     universe,
+    obsCore: managerOf(data, "obscore").config,
+  }).catch(async (error: unknown) => {
+    // An empty file would be in the way of the next try.
+    if (isFile && !(await sizeOf(registryLocation))) await removeFile(registryLocation);
+    throw error;
   });
   try {
     for (const { settings } of fileStores) {

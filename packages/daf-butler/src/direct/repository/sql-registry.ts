@@ -6,6 +6,7 @@ import type {
   CollectionType,
 } from "../../api/collections.ts";
 import { expandAsGiven } from "../../api/expand-data-ids.ts";
+import type { ObsCoreTableManager } from "../../api/obscore.ts";
 import type { RegistryOptions } from "../../api/open-options.ts";
 import { EXPAND } from "../../api/option-names.ts";
 import { Query } from "../../api/query.ts";
@@ -97,11 +98,15 @@ export class SqlRegistry implements Registry {
   /** Makes a new registry in a SQLite file or at a PostgreSQL URL, open for writing. */
   static async create(
     location: string,
-    options: RegistryOptions & { readonly universe?: DimensionUniverse } = {},
+    options: RegistryOptions & { readonly universe?: DimensionUniverse; readonly obsCore?: unknown } = {},
   ): Promise<SqlRegistry> {
-    checkOptions("Registry.create", options, { ...REGISTRY_OPTIONS, universe: true });
+    checkOptions("Registry.create", options, { ...REGISTRY_OPTIONS, universe: true, obsCore: true });
     const db = await openDatabase(location, true, { ...options, mayCreate: true });
-    return SqlRegistry.#on(db, createLayout(db, options.universe ?? DimensionUniverse.default()), options);
+    return SqlRegistry.#on(
+      db,
+      createLayout(db, options.universe ?? DimensionUniverse.default(), options.obsCore),
+      options,
+    );
   }
 
   /**
@@ -115,6 +120,10 @@ export class SqlRegistry implements Registry {
     checkOptions("Registry.open", options, { ...REGISTRY_OPTIONS, writeable: true });
     const db = await openDatabase(location, options.writeable ?? false, options);
     return SqlRegistry.#on(db, readLayout(db), options);
+  }
+
+  get obsCoreTableManager(): ObsCoreTableManager | undefined {
+    return this.#tables.obsCore;
   }
 
   get database(): Database {

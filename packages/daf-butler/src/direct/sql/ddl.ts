@@ -3,7 +3,7 @@ import { quote } from "./fragment.ts";
 export interface ColumnSpec {
   readonly name: string;
   /** A table's one TIMESPAN is called `timespan`. If it is `notNull`, it is unbounded by default. */
-  readonly type: "BIGINT" | "SMALLINT" | "SERIAL" | "FLOAT" | "BOOLEAN" | "UUID" | "TEXT" | "TIMESPAN";
+  readonly type: "BIGINT" | "INTEGER" | "SMALLINT" | "SERIAL" | "FLOAT" | "BOOLEAN" | "UUID" | "TEXT" | "TIMESPAN";
   /** The longest string allowed. */
   readonly length?: number;
   readonly notNull?: boolean;
