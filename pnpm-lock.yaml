@@ -60,15 +60,9 @@ catalogs:
     hono:
       specifier: ^4.13.28
       version: 4.13.28
-    hyparquet:
-      specifier: ^1.33.0
-      version: 1.33.0
     hyparquet-compressors:
       specifier: ^1.1.2
       version: 1.1.2
-    hyparquet-writer:
-      specifier: ^0.17.0
-      version: 0.17.0
     ioredis:
       specifier: ^6.1.0
       version: 6.2.0
@@ -357,15 +351,9 @@ importers:
       hono:
         specifier: 'catalog:'
         version: 4.13.28
-      hyparquet:
-        specifier: 'catalog:'
-        version: 1.33.0
       hyparquet-compressors:
         specifier: 'catalog:'
         version: 1.1.2
-      hyparquet-writer:
-        specifier: 'catalog:'
-        version: 0.17.0
       sql.js:
         specifier: 'catalog:'
         version: 1.17.0
@@ -2073,15 +2061,6 @@ packages:
 
   hyparquet-compressors@1.1.2:
     resolution: {integrity: sha512-0Hx6w0ZpVpNCefKy5xBYLTp6rKeZn/tsUzuliNzfKqSCdLcTQSfwATEoeedS703Y17k1qNS61HwRME5aOeNkPg==}
-
-  hyparquet-writer@0.17.0:
-    resolution: {integrity: sha512-GZ4QeopztjSli/Sz1dSOP/TrSKtwG2ydP2yuPMxeiZnho+PCXF7x+wx8OIVtpQn8rcv559IH1EJMHnTbv0sn+Q==}
-
-  hyparquet@1.31.5:
-    resolution: {integrity: sha512-KPVfaxW8xOiO2/4fjeiBfFNEXhGVw9tfcb9ha2iNZdJ3J/yBjEwIeAnTyyuhllFFTb9YO9wg0DfRAOnm6KCvBg==}
-
-  hyparquet@1.33.0:
-    resolution: {integrity: sha512-8EKLe73vRIMEKVEOe5y+kIzFxo6AvbLvd5ukd7P+yv3RvG0+TZM4qO8imbqxU6zds5pV+OeWRTMwy95mhHUheg==}
 
   hysnappy@1.1.1:
     resolution: {integrity: sha512-/V9XcN2NtRyWjR4LYMfvnvasVVF8jbT/ej0eofBQjZel91E3D813FQ3mQC6gDSMMTCq/FJh28XHeyqr3I/oBRw==}
@@ -4730,14 +4709,6 @@ snapshots:
     dependencies:
       fzstd: 0.1.1
       hysnappy: 1.1.1
-
-  hyparquet-writer@0.17.0:
-    dependencies:
-      hyparquet: 1.31.5
-
-  hyparquet@1.31.5: {}
-
-  hyparquet@1.33.0: {}
 
   hysnappy@1.1.1: {}
 

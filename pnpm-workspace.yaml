@@ -31,9 +31,7 @@ catalog:
   fast-png: ^8.0.0
   fflate: ^0.8.4
   fzstd: ^0.1.1
-  hyparquet: ^1.33.0
   hyparquet-compressors: ^1.1.2
-  hyparquet-writer: ^0.17.0
   ioredis: ^6.1.0
   jiti: ^2.7.0
   libsql: ^0.5.29

@@ -9,6 +9,8 @@ const SCRIPTS = {
   calls: "calls.mjs",
   million: "million.mjs",
   registry: "registry.mjs",
+  tables: "tables.mjs",
+  cutouts: "cutouts.mjs",
   running: "running.mjs",
   night: "pixels-night.py",
   hips: "pixels-hips.py",

@@ -40,6 +40,7 @@ export type {
   SaveOptions,
 } from "./api/export-options.ts";
 export type { DatasetUris, PruneOptions, ReadOptions, UriOptions } from "./api/limited-butler.ts";
+export type { ExposureRegion, ObsCoreTableManager, ObsCoreValue } from "./api/obscore.ts";
 export type { ButlerDefaults, CreateOptions, OpenOptions, RegistryOptions, SqliteEngine } from "./api/open-options.ts";
 export { type GeneralOptions, type MaterializeOptions, Query } from "./api/query.ts";
 export type { DatasetAssociation, GeneralRow } from "./api/query-driver.ts";
@@ -134,6 +135,7 @@ export type {
   ExpressionSpan,
   RegionFunction,
 } from "./model/expressions/tree.ts";
+export { readParquet, readParquetRowGroups, writeParquet } from "./model/parquet/parquet.ts";
 export {
   ButlerLogRecords,
   Bytes,
@@ -151,7 +153,13 @@ export {
   yamlFormatter,
 } from "./model/storage-classes/data-formatters.ts";
 export { StorageClassError, UnknownStorageClassError, UnsupportedFormatError } from "./model/storage-classes/errors.ts";
-export { type Formatter, type ReadContext, readText, type WriteContext } from "./model/storage-classes/formatter.ts";
+export {
+  type DatasetProvenance,
+  type Formatter,
+  type ReadContext,
+  readText,
+  type WriteContext,
+} from "./model/storage-classes/formatter.ts";
 export { getStorageClass, registerFormatter, registerStorageClass } from "./model/storage-classes/known.ts";
 export type { ButlerLogRecord } from "./model/storage-classes/log-records.ts";
 export {
@@ -169,12 +177,13 @@ export {
   AstropyTable,
   DataFrame,
 } from "./model/storage-classes/table-classes.ts";
-export type { Column, ColumnSchema, ColumnType } from "./model/tables/column.ts";
+export type { Column, ColumnSchema, ColumnType, TimeUnit } from "./model/tables/column.ts";
 export { type CsvOptions, formatCsv, parseCsv } from "./model/tables/csv.ts";
 export type { CommentStyle } from "./model/tables/delimited.ts";
 export { type FormatEcsvOptions, formatEcsv, parseEcsv } from "./model/tables/ecsv.ts";
 export { TableError } from "./model/tables/errors.ts";
-export { readParquet, writeParquet } from "./model/tables/parquet.ts";
+export type { LevelSelection } from "./model/tables/levels.ts";
+export type { TypedColumn } from "./model/tables/packed.ts";
 export type { TableCondition, TableSelection } from "./model/tables/selection.ts";
 export { Table, type TableLayout, type TableOptions, type TableRow } from "./model/tables/table.ts";
 export { Butler, type DatasetFromUriOptions, LimitedButler, Registry } from "./open.ts";

@@ -2,7 +2,7 @@ import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { componentOf } from "../model/storage-classes/components.ts";
 import { coerceValue, convertValue } from "../model/storage-classes/conversion.ts";
 import { UnsupportedFormatError } from "../model/storage-classes/errors.ts";
-import { checkWriteParameters } from "../model/storage-classes/formatter.ts";
+import { checkWriteParameters, type WriteContext } from "../model/storage-classes/formatter.ts";
 import { storageClassOrOpaque } from "../model/storage-classes/known.ts";
 import type { FileContent } from "../storage/byte-source.ts";
 import type { FilePlan } from "./file-rules.ts";
@@ -14,14 +14,19 @@ export function valueToStore(value: unknown, ref: DatasetRef, storedAs: string):
 }
 
 /** The content of one planned file, or `undefined` for a component that the value lacks. */
-export async function encode(value: unknown, ref: DatasetRef, plan: FilePlan): Promise<FileContent | undefined> {
+export async function encode(
+  value: unknown,
+  ref: DatasetRef,
+  plan: FilePlan,
+  provenance?: WriteContext["provenance"],
+): Promise<FileContent | undefined> {
   const { component, formatter, storageClass, parameters } = plan;
   const parent = storageClassOrOpaque(ref.datasetType.storageClass);
   const part = component === null ? value : componentOf(value, parent, component);
   if (part === undefined || part === null) return undefined;
   if (formatter) {
     checkWriteParameters(formatter, parameters);
-    return formatter.write(part, { storageClass, parameters });
+    return formatter.write(part, { storageClass, parameters, ref, provenance });
   }
   // A format that we cannot write can still be stored, by someone who has its bytes.
   if (part instanceof Uint8Array) return part;

@@ -3,6 +3,7 @@ import type { DatasetUris, ReadOptions } from "../api/limited-butler.ts";
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../model/datasets/dataset-type.ts";
 import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
+import type { DatasetProvenance } from "../model/storage-classes/formatter.ts";
 import { findFormatter } from "../model/storage-classes/known.ts";
 import type { ByteSource, FileContent } from "../storage/byte-source.ts";
 import { filesAtOnce, findSource, sizeOf, storageFor } from "../storage/files.ts";
@@ -56,6 +57,8 @@ export interface FileDatastoreContext {
   readonly sharingPaths?: ReadonlySet<string> | undefined;
   /** If given, a file on a disk is verified before even a part of it is read. These are the files that have been. */
   readonly verified?: Set<string> | undefined;
+  /** What a dataset that is put now was made from. */
+  readonly provenance?: (() => DatasetProvenance) | undefined;
   /** The repository's own definitions, for refs that name another storage class. */
   readonly datasetTypes?: ReadonlyMap<string, DatasetType> | undefined;
 }
@@ -138,7 +141,7 @@ export class FileDatastore implements Datastore {
       files,
       filesAtOnce(this.settings.root),
       async ({ value, stored, plan }, index) => {
-        const content = await encode(value, stored, plan);
+        const content = await encode(value, stored, plan, this.#context.provenance);
         if (content === undefined) return undefined;
         const record = planned[index]!;
         return { ...record, ...(await this.#write(joinLocation(this.settings.root, record.path), content)) };

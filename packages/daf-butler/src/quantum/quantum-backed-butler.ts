@@ -32,6 +32,8 @@ export interface QuantumButlerOptions {
   readonly stage?: ((location: string) => string) | undefined;
   /** The datasets whose templates give several of them one path. Each has its id in its file's name instead. */
   readonly sharingPaths?: ReadonlySet<DatasetId> | undefined;
+  /** The quantum's id, for the formats that note their provenance inside the file. */
+  readonly quantumId?: string | undefined;
 }
 
 export interface QuantumButlerFile {
@@ -40,7 +42,12 @@ export interface QuantumButlerFile {
 }
 
 const SETUP_OPTIONS: OptionNames<QuantumButlerSetup> = { dimensions: true, datasetTypes: true, searchPaths: true };
-const BUTLER_OPTIONS: OptionNames<QuantumButlerOptions> = { guess: true, stage: true, sharingPaths: true };
+const BUTLER_OPTIONS: OptionNames<QuantumButlerOptions> = {
+  guess: true,
+  stage: true,
+  sharingPaths: true,
+  quantumId: true,
+};
 const PREDICTIONS: OptionNames<PredictedDatasets> = { inputs: true, outputs: true, datastoreRecords: true };
 
 /** What a `QuantumBackedButler` may read and write. */
@@ -49,6 +56,9 @@ export interface PredictedDatasets {
   readonly outputs: Iterable<DatasetId>;
   readonly datastoreRecords?: readonly DatastoreRecord[] | undefined;
 }
+
+/** The predicted inputs that have been read. */
+type UsedInputs = Map<DatasetId, DatasetRef>;
 
 function predictionsOf(quantum: Quantum): PredictedDatasets {
   const inputs = [...quantum.inputRefs, ...quantum.initInputs].map(({ id }) => id);
@@ -87,11 +97,13 @@ export class QuantumButlerFactory {
 
   forPredicted(predicted: PredictedDatasets, options: QuantumButlerOptions = {}): QuantumBackedButler {
     const records = predicted.datastoreRecords ?? [];
+    const used: UsedInputs = new Map();
     const datastore = this.#datastore(
       ({ name }) => new MemoryRecordStore(records.filter((record) => record.datastore === name)),
       options,
+      used,
     );
-    return new QuantumBackedButler(predicted, this.dimensions, datastore);
+    return new QuantumBackedButler(predicted, this.dimensions, datastore, used);
   }
 
   /** @internal Like `forPredicted`, with the records in a new SQLite file. */
@@ -102,23 +114,24 @@ export class QuantumButlerFactory {
   ): Promise<QuantumBackedButler> {
     const file = await (await import("./records-file.ts")).createRecordsFile(filename);
     try {
-      const datastore = this.#datastore(file.storeFor, options);
+      const used: UsedInputs = new Map();
+      const datastore = this.#datastore(file.storeFor, options, used);
       for (const { settings } of datastore.fileStores) {
         const store = file.storeFor(settings);
         const own = new MemoryRecordStore(predicted.datastoreRecords?.filter((one) => one.datastore === settings.name));
         await store.ensureTable();
         await store.insert(await own.all());
       }
-      return new QuantumBackedButler(predicted, this.dimensions, datastore, file);
+      return new QuantumBackedButler(predicted, this.dimensions, datastore, used, file);
     } catch (error) {
       await file.close();
       throw error;
     }
   }
 
-  #datastore(recordsFor: DatastoreContext["recordsFor"], options: QuantumButlerOptions): Datastore {
+  #datastore(recordsFor: DatastoreContext["recordsFor"], options: QuantumButlerOptions, used: UsedInputs): Datastore {
     checkOptions("QuantumButlerFactory", options, BUTLER_OPTIONS);
-    const { guess = true, stage, sharingPaths } = options;
+    const { guess = true, stage, sharingPaths, quantumId } = options;
     return this.#make({
       recordsFor,
       hooks: noTransactions,
@@ -127,6 +140,7 @@ export class QuantumButlerFactory {
       stage,
       sharingPaths,
       verified: this.#verified,
+      provenance: () => ({ quantumId, inputs: [...used.values()] }),
     });
   }
 }
@@ -136,7 +150,7 @@ export class QuantumBackedButler extends DatastoreButler {
   readonly #predictedInputs: ReadonlySet<DatasetId>;
   readonly #predictedOutputs: ReadonlySet<DatasetId>;
   readonly #available = new Map<DatasetId, boolean>();
-  readonly #used = new Set<DatasetId>();
+  readonly #used: UsedInputs;
   readonly #written = new Map<DatasetId, DatastoreRecord[]>();
   readonly #file: Pick<RecordsFile, "close"> | undefined;
 
@@ -145,9 +159,11 @@ export class QuantumBackedButler extends DatastoreButler {
     { inputs, outputs }: PredictedDatasets,
     dimensions: DimensionUniverse,
     datastore: Datastore,
+    used: UsedInputs = new Map(),
     file?: Pick<RecordsFile, "close">,
   ) {
     super(dimensions, datastore);
+    this.#used = used;
     this.#file = file;
     this.#predictedInputs = new Set(inputs);
     this.#predictedOutputs = new Set(outputs);
@@ -172,9 +188,9 @@ export class QuantumBackedButler extends DatastoreButler {
       ...BUTLER_OPTIONS,
       filename: true,
     });
-    const { dimensions, datasetTypes, searchPaths, filename, guess, stage, sharingPaths } = options;
+    const { dimensions, datasetTypes, searchPaths, filename, guess, stage, sharingPaths, quantumId } = options;
     const factory = await QuantumButlerFactory.open(repository, { dimensions, datasetTypes, searchPaths });
-    const own = { guess, stage, sharingPaths };
+    const own = { guess, stage, sharingPaths, quantumId };
     return filename === undefined ? factory.forPredicted(options, own) : factory.onFile(filename, options, own);
   }
 
@@ -196,7 +212,7 @@ export class QuantumBackedButler extends DatastoreButler {
   }
 
   override getDeferred<T = unknown>(ref: DatasetRef, options?: ReadOptions<T>): Promise<DeferredDatasetHandle<T>> {
-    if (this.#predictedInputs.has(ref.id)) this.#used.add(ref.id);
+    if (this.#predictedInputs.has(ref.id)) this.#used.set(ref.id, ref);
     return super.getDeferred(ref, options);
   }
 
@@ -236,18 +252,19 @@ export class QuantumBackedButler extends DatastoreButler {
     return new QuantumProvenanceData({
       predictedInputs: this.#predictedInputs,
       availableInputs: [...this.#available].flatMap(([id, isStored]) => (isStored ? [id] : [])),
-      actualInputs: [...this.#used].filter((id) => this.#available.get(id) !== false),
+      actualInputs: [...this.#used.keys()].filter((id) => this.#available.get(id) !== false),
       predictedOutputs: this.#predictedOutputs,
       actualOutputs: this.#written.keys(),
       datastoreRecords: this.outputRecords(),
     });
   }
 
-  async #reading<T>({ id }: DatasetRef, read: Promise<T>): Promise<T> {
+  async #reading<T>(ref: DatasetRef, read: Promise<T>): Promise<T> {
+    const { id } = ref;
     if (!this.#predictedInputs.has(id)) return read;
     try {
       const value = await read;
-      this.#used.add(id);
+      this.#used.set(id, ref);
       this.#available.set(id, true);
       return value;
     } catch (error) {

@@ -1,6 +1,7 @@
 import { ButlerError, messageOf } from "./errors.ts";
 import { isPlainObject, setOwn } from "./objects.ts";
 import { checkOptions } from "./options.ts";
+import { noSourceTypes, sourceTypes } from "./source-types.ts";
 import { textOf } from "./text.ts";
 
 /** Text that is not JSON, or a value that JSON cannot hold. */
@@ -13,6 +14,10 @@ export class JsonError extends ButlerError {
 const MANY_DIGITS = new RegExp("\\d".repeat(16));
 const LONG_INTEGER = /(?:^|[\s:,[-])\d{16}/;
 const STRING_OR_SPECIAL = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|(?<![\d.eE+-])-?[1-9]\d{15,}(?![\d.eE])/g;
+
+/** A float that is whole, as Python and others write one. */
+const WHOLE_FLOAT = /(?<![\d.eE+-])-?\d+\.0(?![\d.eE])/;
+const STRING_SPECIAL_OR_WHOLE = new RegExp(`${STRING_OR_SPECIAL.source}|${WHOLE_FLOAT.source}`, "g");
 
 /** A quick test that lets most texts go straight to `JSON.parse`. */
 function mayHaveSpecialNumbers(text: string): boolean {
@@ -27,20 +32,31 @@ function newMarker(): string {
 function unmask(value: unknown, marker: string): unknown {
   if (typeof value === "string" && value.startsWith(marker)) {
     const token = value.slice(marker.length);
-    return /\d/.test(token) && !Number.isSafeInteger(Number(token)) ? BigInt(token) : Number(token);
+    return /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? BigInt(token) : Number(token);
   }
-  if (Array.isArray(value)) for (let at = 0; at < value.length; at++) value[at] = unmask(value[at], marker);
-  else if (isPlainObject(value)) for (const key of Object.keys(value)) setOwn(value, key, unmask(value[key], marker));
+  if (typeof value !== "object" || value === null) return value;
+  const items = value as Record<string, unknown>;
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    const item = items[key];
+    if (typeof item === "string" && item.startsWith(marker) && item.endsWith(".0")) {
+      if (!sourceTypes.has(value)) sourceTypes.set(value, noSourceTypes());
+      sourceTypes.get(value)!.floats.add(String(key));
+    }
+    setOwn(items, key as string, unmask(item, marker));
+  }
   return value;
 }
 
 /**
  * Reads JSON as Python writes it: `NaN`, `Infinity` and `-Infinity` are numbers, and integers beyond 2^53 become
- * `bigint`.
+ * `bigint`. With `rememberTypes`, a whole number that was a float is written as one again, in JSON or YAML.
  * @throws JsonError
  */
-export function parseJson(input: string | Uint8Array, options: { readonly file?: string } = {}): unknown {
-  checkOptions("parseJson", options, { file: true });
+export function parseJson(
+  input: string | Uint8Array,
+  options: { readonly file?: string; readonly rememberTypes?: boolean } = {},
+): unknown {
+  checkOptions("parseJson", options, { file: true, rememberTypes: true });
   const text = textOf(input, options.file);
   let marker: string | undefined;
   const mask = (token: string): string => {
@@ -49,7 +65,9 @@ export function parseJson(input: string | Uint8Array, options: { readonly file?:
     return `"${marker}${token}"`;
   };
   try {
-    const value: unknown = JSON.parse(mayHaveSpecialNumbers(text) ? text.replace(STRING_OR_SPECIAL, mask) : text);
+    const hasWhole = options.rememberTypes && /\.0(?!\d)/.test(text);
+    const special = hasWhole ? STRING_SPECIAL_OR_WHOLE : mayHaveSpecialNumbers(text) && STRING_OR_SPECIAL;
+    const value: unknown = JSON.parse(special ? text.replace(special, mask) : text);
     return marker === undefined ? value : unmask(value, marker);
   } catch (cause) {
     const reason = marker === undefined ? messageOf(cause) : messageOf(cause).replaceAll(marker, "");
@@ -68,7 +86,7 @@ export interface StringifyJsonOptions {
 function isOrdinary(value: unknown, depth: number): boolean {
   if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   if (typeof value !== "object" || value === null) return typeof value !== "bigint";
-  if (depth > 200) return false;
+  if (depth > 200 || sourceTypes.has(value)) return false;
   if (Array.isArray(value)) return value.every((item) => isOrdinary(item, depth + 1));
   if (!isPlainObject(value) || "toJSON" in value) return false;
   for (const key in value) if (!isOrdinary(value[key], depth + 1)) return false;
@@ -85,7 +103,9 @@ export function stringifyJson(value: unknown, options: StringifyJsonOptions = {}
   const { indent, nonFinite = "constants" } = options;
   if (isOrdinary(value, 0)) return JSON.stringify(value, undefined, indent) ?? "null";
   const marker = newMarker();
-  const mask = (_key: string, item: unknown): unknown => {
+  function mask(this: object, key: string, item: unknown): unknown {
+    if (Number.isSafeInteger(item) && sourceTypes.get(this)?.floats.has(key))
+      return `${marker}${Object.is(item, -0) ? "-0" : item}.0`;
     if (typeof item === "bigint") return marker + item;
     if (typeof item === "number" && !Number.isFinite(item)) {
       return nonFinite === "null" ? null : `${nonFinite === "constants" ? marker : ""}${item}`;
@@ -95,7 +115,7 @@ export function stringifyJson(value: unknown, options: StringifyJsonOptions = {}
       return Math.abs(item) > Number.MAX_SAFE_INTEGER ? marker + item.toExponential() : item;
     if (item instanceof Map) return Object.fromEntries(item);
     return item instanceof Set || ArrayBuffer.isView(item) ? Array.from(item as Iterable<unknown>) : item;
-  };
+  }
   try {
     return (JSON.stringify(value, mask, indent) ?? "null").replace(new RegExp(`"${marker}([^"]+)"`, "g"), "$1");
   } catch (cause) {

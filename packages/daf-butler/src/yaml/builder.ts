@@ -2,9 +2,9 @@ import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, type Scalar, typ
 import { fromBase64 } from "../support/bytes.ts";
 import { messageOf } from "../support/errors.ts";
 import { isPlainObject, setOwn } from "../support/objects.ts";
+import { noSourceTypes, type SourceTypes, sourceTypes } from "../support/source-types.ts";
 import { positionAt, YamlError } from "./errors.ts";
 import { plainScalarType, readBool, readFloat, readInt, readTimestamp } from "./scalars.ts";
-import { noSourceTypes, type SourceTypes, sourceTypes } from "./source-types.ts";
 import { KEY_WITH_NO_BREAK_SPACE, MAX_DEPTH, NO_BREAK_SPACE, TOO_DEEP } from "./syntax.ts";
 import { YamlFloat, YamlTagged } from "./values.ts";
 

@@ -1,8 +1,8 @@
 import { checkOptions, type OptionNames } from "../support/options.ts";
+import { sourceTypes } from "../support/source-types.ts";
 import { textOf } from "../support/text.ts";
 import { type Offsets, ValueBuilder, type YamlOptions } from "./builder.ts";
 import { positionAt, type TextPosition, YamlError } from "./errors.ts";
-import { sourceTypes } from "./source-types.ts";
 import { parseNodes } from "./syntax.ts";
 
 /** Keys and list indexes, from the top of a document. */

@@ -1,14 +1,16 @@
 import { toBase64 } from "../support/bytes.ts";
 import { isPlainObject } from "../support/objects.ts";
 import { checkOptions } from "../support/options.ts";
+import { sourceTypes } from "../support/source-types.ts";
 import { YamlError } from "./errors.ts";
 import { plainScalarType, writeFloat } from "./scalars.ts";
-import { sourceTypes } from "./source-types.ts";
 import { YamlFloat, YamlTagged } from "./values.ts";
 
 export interface StringifyYamlOptions {
   /** Sorts the keys of mappings, which PyYAML does by default. */
   readonly sortKeys?: boolean;
+  /** Writes text of several lines as a `|` block. True unless given; without, it is one line in quotes. */
+  readonly blocks?: boolean;
 }
 
 /** What YAML 1.1 allows unescaped on one line. */
@@ -54,16 +56,19 @@ function writeScalar(value: unknown): string | undefined {
   return undefined;
 }
 
+type Place = "key" | "dash" | "start";
+
 class Writer {
   constructor(private readonly options: StringifyYamlOptions) {}
 
   /**
    * The text that follows `key:` or `-`, with its leading space or line break. `indent` is that of the parent's line.
    */
-  node(value: unknown, indent: string, after: "key" | "dash" | "start", depth: number): string {
+  node(value: unknown, indent: string, after: Place, depth: number): string {
     if (depth > MAX_DEPTH) throw new YamlError("The value refers to itself or is nested too deeply to write as YAML.");
     const inner = after === "start" ? "" : `${indent}  `;
-    const block = typeof value === "string" && value.includes("\n") ? writeBlock(value, inner || "  ") : undefined;
+    const isBlock = typeof value === "string" && value.includes("\n") && this.options.blocks !== false;
+    const block = isBlock ? writeBlock(value, inner || "  ") : undefined;
     const scalar = block ?? writeScalar(value);
     if (scalar !== undefined) return ` ${scalar}`;
     if (value instanceof Set) {
@@ -77,9 +82,16 @@ class Writer {
     const isList = Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
     if (!isList && !(value instanceof Map) && !isPlainObject(value))
       return this.node(toData(value), indent, after, depth + 1);
+    const tag = sourceTypes.get(value as object)?.tag;
+    if (tag) return ` ${tag}${this.collection(value as object, true, after === "dash" ? inner : indent, "key", depth)}`;
+    return this.collection(value as object, isList, indent, after, depth);
+  }
+
+  private collection(value: object, isList: boolean, indent: string, after: Place, depth: number): string {
+    const inner = after === "start" ? "" : `${indent}  `;
     // Like PyYAML, we do not indent a list below its key.
     const own = isList && after === "key" ? indent : inner;
-    const types = sourceTypes.get(value as object);
+    const types = sourceTypes.get(value);
     const write = (item: unknown, place: unknown): string => {
       const date = types?.dates.get(String(place));
       if (date && item instanceof Date && item.getTime() === date.time) return ` ${date.text}`;
@@ -89,7 +101,7 @@ class Writer {
     const typed = (key: unknown): unknown => (types?.keys.has(key as string) ? types.keys.get(key as string) : key);
     const lines = isList
       ? Array.from(value as ArrayLike<unknown>, (item, index) => `-${write(item, index)}`)
-      : this.entries(value as object).map(([key, item]) => this.key(typed(key), own) + write(item, key));
+      : this.entries(value).map(([key, item]) => this.key(typed(key), own) + write(item, key));
     if (lines.length === 0) return isList ? " []" : " {}";
     return (after === "key" ? `\n${own}` : " ") + lines.join(`\n${own}`);
   }
@@ -119,6 +131,6 @@ function toData(value: unknown): unknown {
  * @throws YamlError for a function, a cycle, or an instance of a class that has no `toJSON`.
  */
 export function stringifyYaml(value: unknown, options: StringifyYamlOptions = {}): string {
-  checkOptions("stringifyYaml", options, { sortKeys: true });
+  checkOptions("stringifyYaml", options, { sortKeys: true, blocks: true });
   return `${new Writer(options).node(value, "", "start", 0).slice(1)}\n`;
 }

@@ -110,7 +110,7 @@ describe("storage classes", () => {
     expect(new TextDecoder().decode(await butler.get(ref!, { storageClass: Bytes }))).toBe("SIMPLE");
     expect(await (await butler.openSource(ref!)).read(4, 9)).toEqual(new TextEncoder().encode("LE"));
     expect(await butler.getBytes("skyMap")).toEqual(Uint8Array.of(128));
-    await expect(butler.get(ref!)).rejects.toThrow("getBytes or getURI");
+    await expect(butler.get(ref!)).rejects.toThrow("fetch the file with getBytes");
     await expect(butler.get("skyMap")).rejects.toThrow("pickle, which is never read");
     expect((await butler.getDatasetType("calexp.image")).storageClass).toBe("ImageF");
   });

@@ -139,7 +139,7 @@ export class JobRunner {
     try {
       const task = this.pipeline.task(job.taskLabel);
       const quantum = this.unpacker.unpack(job, task);
-      butler = this.factory.forQuantum(quantum, { guess: false, stage });
+      butler = this.factory.forQuantum(quantum, { guess: false, stage, quantumId: job.quantumId });
       this.#butler = butler;
       const { quantumId, hash, earlierAttempts } = job;
       const resources = { numCores: job.cores, maxMemory: job.memory };

@@ -14,7 +14,8 @@ export const jsonFormatter: Formatter = {
   extension: ".json",
   writeParameters: {},
   write: (value, { storageClass }) => stringifyJson(toData(value, storageClass)),
-  read: async (source, { storageClass }) => fromData(parseJson(await source.read()), storageClass),
+  read: async (source, { storageClass }) =>
+    fromData(parseJson(await source.read(), { rememberTypes: true }), storageClass),
 };
 
 /** YAML that PyYAML reads the same way. Uses the class's `toData` and `fromData`. */

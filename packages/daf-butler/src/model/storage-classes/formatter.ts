@@ -4,10 +4,21 @@ import type { DatasetRef } from "../datasets/dataset-ref.ts";
 import { UnsupportedFormatError } from "./errors.ts";
 import type { ReadParameters, StorageClass } from "./storage-class.ts";
 
+/** What a dataset was made from. */
+export interface DatasetProvenance {
+  readonly quantumId?: string | undefined;
+  /** The datasets that had been read by the time that it was put. */
+  readonly inputs: readonly DatasetRef[];
+}
+
 export interface WriteContext {
   readonly storageClass: StorageClass;
   /** The `parameters` of this formatter's entry in `butler.yaml`. */
   readonly parameters: Readonly<Record<string, unknown>>;
+  /** The dataset that is being written. */
+  readonly ref?: DatasetRef | undefined;
+  /** Given where a quantum writes the dataset. */
+  readonly provenance?: (() => DatasetProvenance) | undefined;
 }
 
 export interface ReadContext {

@@ -1,10 +1,13 @@
 // Python has a table type for each of pandas, Arrow, astropy and NumPy. Here they are all `Table`, under their names.
 
+import type { FileOrigin } from "../parquet/notes.ts";
+import { readParquet } from "../parquet/parquet.ts";
 import type { ColumnSchema } from "../tables/column.ts";
-import { readParquet, writeParquet } from "../tables/parquet.ts";
+import { schemaOf } from "../tables/packed.ts";
 import { applySelection, type TableSelection } from "../tables/selection.ts";
-import { Table } from "../tables/table.ts";
-import type { Formatter } from "./formatter.ts";
+import { Table, type TableOptions } from "../tables/table.ts";
+import type { Formatter, WriteContext } from "./formatter.ts";
+import { withoutStamp, withStamp } from "./provenance-stamp.ts";
 import { defineStorageClass, type StorageClass } from "./storage-class.ts";
 
 type AnyTable = Table<object>;
@@ -33,15 +36,34 @@ function componentOf(length: number, schema: Schema, component: string, storageC
   return schema.map(({ name }) => name).filter((name) => storageClass !== "DataFrame" || !name.startsWith("__"));
 }
 
-/** Python notes a dataset's id, run and inputs in its metadata. They are dropped, being untrue of a new dataset. */
-function withoutProvenance(table: AnyTable): AnyTable {
-  const kept = Object.entries(table.meta).filter(([key]) => !key.startsWith("LSST.BUTLER."));
-  if (kept.length === Object.keys(table.meta).length) return table;
-  return new Table(table.columns, {
-    index: table.index,
-    columnLevels: table.columnLevels,
-    meta: Object.fromEntries(kept),
+/** The table that goes into a file. As in Python, only an astropy table in Parquet is stamped with its provenance. */
+function toStore(table: AnyTable, { storageClass, ref, provenance }: WriteContext): AnyTable {
+  const { columns, index, columnLevels, meta } = table;
+  const isStamped = storageClass.name === "ArrowAstropy" && ref !== undefined;
+  // Python's other classes cannot list the columns of a file that has no notes at all, as Arrow's own may not.
+  const isBare = (table.origin as FileOrigin | undefined)?.notes.size === 0;
+  return new Table(columns, {
+    index,
+    columnLevels,
+    meta: isStamped ? withStamp(meta, ref, provenance?.()) : withoutStamp(meta),
+    origin: isBare && storageClass.name !== "ArrowTable" ? undefined : table.origin,
   });
+}
+
+/** A schema as a table without rows. */
+const emptyTable = (schema: Schema): AnyTable =>
+  new Table(
+    schema.map((column) => ({ ...column, values: [] })),
+    tablesOfSchemas.get(schema),
+  );
+
+/** The empty table that each stored schema was read as, which has its index and notes. */
+const tablesOfSchemas = new WeakMap<Schema, TableOptions>();
+
+function schemaWithOrigins(table: AnyTable): Schema {
+  const schema = table.columns.map(schemaOf);
+  tablesOfSchemas.set(schema, table.take([]));
+  return schema;
 }
 
 const parquetFormatter: Formatter<AnyTable | Schema> = {
@@ -50,20 +72,18 @@ const parquetFormatter: Formatter<AnyTable | Schema> = {
   otherExtensions: [".parquet"],
   readParameters: PARAMETERS,
   writeParameters: {},
-  write: (value) =>
-    writeParquet(
-      Table.isTable(value)
-        ? withoutProvenance(value)
-        : new Table((value as Schema).map((column) => ({ ...column, values: [] }))),
-    ),
+  async write(value, context): Promise<Iterable<Uint8Array>> {
+    const { parquetChunks } = await import("../parquet/write.ts");
+    return parquetChunks(Table.isTable(value) ? toStore(value, context) : emptyTable(value as Schema));
+  },
   async read(source, { storageClass, parameters }): Promise<AnyTable | Schema> {
     const { columns, filters } = parameters as TableSelection;
     const table = await readParquet(source, { columns, filters });
-    return SCHEMAS.includes(storageClass.name) ? table.schema : table;
+    return SCHEMAS.includes(storageClass.name) ? schemaWithOrigins(table) : table;
   },
   async readComponent(source, component, { storageClass, parameters }): Promise<unknown> {
     if (parameters.filters || parameters.columns) return undefined;
-    const { length, columns } = await (await import("../tables/parquet-read.ts")).readParquetLayout(source);
+    const { length, columns } = await (await import("../parquet/read.ts")).readParquetLayout(source);
     return componentOf(length, columns, component, storageClass.name);
   },
 };
@@ -72,7 +92,7 @@ const ecsvFormatter: Formatter<AnyTable> = {
   name: "lsst.daf.butler.formatters.astropyTable.AstropyTableFormatter",
   extension: ".ecsv",
   writeParameters: { format: ["ecsv"] },
-  write: async (table) => (await import("../tables/ecsv.ts")).formatEcsv(withoutProvenance(table)),
+  write: async (table, context) => (await import("../tables/ecsv.ts")).formatEcsv(toStore(table, context)),
   read: async (source) => (await import("../tables/ecsv.ts")).parseEcsv(await source.read(), { file: source.uri }),
 };
 

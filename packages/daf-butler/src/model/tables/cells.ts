@@ -4,11 +4,26 @@ import { parseJson, stringifyJson } from "../../support/json.ts";
 import { floorDivide } from "../../time/calendar.ts";
 import { formatPythonFloat } from "../../yaml/scalars.ts";
 import { narrowInteger } from "../dimensions/values.ts";
-import { type ColumnSchema, type ColumnType, isFloatType, isIntegerType } from "./column.ts";
+import { type Column, type ColumnSchema, type ColumnType, flattenCell, isFloatType, isIntegerType } from "./column.ts";
 
 const INTEGER = /^[-+]?\d+$/;
 const FLOAT = /^[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)$/i;
-const DATETIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d{1,9}))?)?Z?$/;
+const DATETIME =
+  /^([-+]?\d{4,6})(-\d\d)?(-\d\d)?(?:[T ](\d\d)(:\d\d(?::\d\d)?)?(?:\.(\d{1,9})0*)?(?:([-+]\d\d):?(\d\d))?)?Z?$/;
+/** NumPy writes a duration with its unit in words. */
+const DURATION = /^([-+]?\d+) (?:milli|micro|nano)?seconds$/;
+/** A `Date` reaches this many nanoseconds either side of 1970. */
+const DATE_RANGE = 8_640_000_000_000_000_000_000n;
+
+export const NANOSECONDS_IN = {
+  D: 86_400_000_000_000n,
+  h: 3_600_000_000_000n,
+  m: 60_000_000_000n,
+  s: 1_000_000_000n,
+  ms: 1_000_000n,
+  us: 1000n,
+  ns: 1n,
+} as const;
 
 /** The fewest digits that give the same 32-bit float. */
 function shortestFloat32(value: number): number {
@@ -25,12 +40,46 @@ export function datetimeToNanoseconds(cell: unknown): bigint {
 
 /** Nanoseconds as `Date`s, unless that would round one of them. */
 export function settleDatetimes(cells: readonly (bigint | null)[]): (Date | bigint | null)[] {
-  if (cells.some((cell) => cell !== null && cell % 1_000_000n !== 0n)) return [...cells];
+  if (cells.some((cell) => cell !== null && (cell % 1_000_000n !== 0n || cell > DATE_RANGE || -cell > DATE_RANGE)))
+    return [...cells];
   return cells.map((cell) => (cell === null ? null : new Date(Number(cell / 1_000_000n))));
 }
 
-export function cellToText(cell: unknown, { type, shape }: ColumnSchema): string {
+/** The items of a column's cells that are not missing, however deep they lie. */
+export function* itemsOf({ values, shape }: Column): Generator<unknown> {
+  for (const cell of values) {
+    if (cell === null || cell === undefined) continue;
+    if (!shape) yield cell;
+    else for (const item of flattenCell(cell, shape.length)) if (item !== null && item !== undefined) yield item;
+  }
+}
+
+/** The coarsest of milliseconds, microseconds and nanoseconds that holds every time in a column. */
+export function finestTimeUnit(column: Column): "ms" | "us" | "ns" {
+  let unit: "ms" | "us" = "ms";
+  for (const item of itemsOf(column)) {
+    if (typeof item !== "bigint" || item % NANOSECONDS_IN.ms === 0n) continue;
+    if (item % NANOSECONDS_IN.us !== 0n) return "ns";
+    unit = "us";
+  }
+  return unit;
+}
+
+/** JSON has no times or bytes, so within an array they are text. */
+function mapItems(cell: unknown, depth: number, map: (item: unknown) => unknown): unknown {
+  if (cell === null || cell === undefined) return null;
+  return depth === 0 ? map(cell) : Array.from(cell as unknown[], (item) => mapItems(item, depth - 1, map));
+}
+
+export function cellToText(cell: unknown, { name, type, shape }: ColumnSchema): string {
   if (cell === null || cell === undefined) return "";
+  if (shape && (type === "datetime" || type === "bytes"))
+    return stringifyJson(mapItems(cell, shape.length, (item) => cellToText(item, { name, type })));
+  // JSON has no negative zero, and Python reads `-0` as an integer.
+  if (shape && isFloatType(type)) {
+    const items = mapItems(cell, shape.length, (item) => (Object.is(item, -0) ? "-0.0" : item));
+    return stringifyJson(items).replaceAll('"', "");
+  }
   if (shape || type === "object") return stringifyJson(cell);
   if (isFloatType(type))
     return formatPythonFloat(type === "float32" ? shortestFloat32(cell as number) : (cell as number));
@@ -43,8 +92,18 @@ export function cellToText(cell: unknown, { type, shape }: ColumnSchema): string
 }
 
 /** @returns `null` for empty text, nanoseconds for a datetime, and nothing if the text is not of the type. */
-export function cellFromText(text: string, { type, shape }: ColumnSchema): unknown {
+export function cellFromText(text: string, { name, type, shape, timeUnit }: ColumnSchema): unknown {
   if (text === "") return null;
+  if (shape && (type === "datetime" || type === "bytes" || type === "float32")) {
+    // An item that cannot be converted stays as it is, for the table to refuse.
+    return mapItems(parseJson(text), shape.length, (item) => {
+      if (typeof item === "number")
+        return type === "float32" ? Math.fround(item) : type === "datetime" ? BigInt(item) : item;
+      if (typeof item !== "string") return item;
+      return item === "" && type === "bytes" ? new Uint8Array() : (cellFromText(item, { name, type }) ?? item);
+    });
+  }
+  if (timeUnit && !shape) return text === "NaT" ? null : cellFromText(DURATION.exec(text)?.[1] ?? text, { name, type });
   if (shape || type === "object") return parseJson(text);
   if (isIntegerType(type))
     return !INTEGER.test(text) ? undefined : text.length < 16 ? Number(text) : narrowInteger(BigInt(text));
@@ -60,8 +119,14 @@ export function cellFromText(text: string, { type, shape }: ColumnSchema): unkno
       : undefined;
   if (type !== "datetime") return text;
   if (text === "NaT") return null;
-  const [, date, clock = "00:00", fraction = ""] = DATETIME.exec(text) ?? [];
-  const milliseconds = Date.parse(`${date}T${clock}Z`);
+  const [, year = "", month = "-01", day = "-01", hour = "00", clock = ":00", fraction = "", zoneHour, zoneMinute] =
+    DATETIME.exec(text) ?? [];
+  const fullYear =
+    year.length === 4 ? year : (year[0] === "-" ? "-" : "+") + year.replace(/^[-+]/, "").padStart(6, "0");
+  const date = `${fullYear}${month}${day}`;
+  // `Date` would take the 30th of February for a day in March.
+  if (year === "" || new Date(`${date}T00:00Z`).getUTCDate() !== -Number(day)) return undefined;
+  const milliseconds = Date.parse(`${date}T${hour}${clock}${zoneHour ? `${zoneHour}:${zoneMinute}` : "Z"}`);
   return Number.isNaN(milliseconds) ? undefined : BigInt(milliseconds) * 1_000_000n + BigInt(fraction.padEnd(9, "0"));
 }
 

@@ -8,6 +8,25 @@ export type IntegerType = `${"" | "u"}int${8 | 16 | 32 | 64}`;
  */
 export type ColumnType = IntegerType | "float32" | "float64" | "bool" | "string" | "bytes" | "datetime" | "object";
 
+export type TimeUnit = "s" | "ms" | "us" | "ns";
+
+/** What a file said of a column beyond its schema, so that it is written again as it was. It is not for programs to read. */
+export interface ColumnOrigin {
+  /** NumPy's name for the type of its items. */
+  readonly datatype?: string | undefined;
+  /** Its Parquet and Arrow fields. */
+  readonly parquet?: object | undefined;
+  /** Its entry in pandas's notes, and the range that it stands for. */
+  readonly pandas?: Readonly<Record<string, unknown>> | undefined;
+  readonly range?: object | undefined;
+  /** The width of its strings, with the prefix of each note that gave one. */
+  readonly widths?: readonly (readonly [prefix: string, width: number])[] | undefined;
+  /** astropy's note on the column of its own that this one is, or is part of. */
+  readonly serialized?: { readonly name: string; readonly note: Readonly<Record<string, unknown>> } | undefined;
+  /** The first value that lay under its mask. */
+  readonly hidden?: { readonly type: ColumnType; readonly fill: unknown } | undefined;
+}
+
 /** Everything about a column but its cells. */
 export interface ColumnSchema {
   readonly name: string;
@@ -20,11 +39,61 @@ export interface ColumnSchema {
   /** A Python format for display, such as `%.3f`. */
   readonly format?: string;
   readonly meta?: Readonly<Record<string, unknown>>;
+  /** For a `datetime`, the zone that it is shown in, such as `America/Santiago` or `+02:00`. The cells stay instants. */
+  readonly timeZone?: string;
+  /** For integers that are durations or times of day, what they count. */
+  readonly timeUnit?: TimeUnit;
+  /** For a `string`, the values of a pandas categorical in their order, with any that no cell has. */
+  readonly categories?: readonly string[];
+  /** Whether the order of the categories is a ranking. */
+  readonly ordered?: boolean;
+  /** Set by a reader. Keep it when you copy a column, and leave it alone. */
+  readonly origin?: ColumnOrigin;
 }
 
 export interface Column<T = unknown> extends ColumnSchema {
   /** An array, where `null` is a missing cell, or a typed array. */
   readonly values: ArrayLike<T> & Iterable<T>;
+}
+
+export type NumberArray =
+  | Int8Array
+  | Int16Array
+  | Int32Array
+  | BigInt64Array
+  | Uint8Array
+  | Uint16Array
+  | Uint32Array
+  | BigUint64Array
+  | Float32Array
+  | Float64Array;
+
+export interface NumberArrayClass {
+  new (length: number): NumberArray;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export const TYPED_ARRAYS = {
+  bool: Uint8Array,
+  int8: Int8Array,
+  int16: Int16Array,
+  int32: Int32Array,
+  int64: BigInt64Array,
+  uint8: Uint8Array,
+  uint16: Uint16Array,
+  uint32: Uint32Array,
+  uint64: BigUint64Array,
+  float32: Float32Array,
+  float64: Float64Array,
+} as const;
+
+const WHOLE = Symbol.for("skybutler.WholeNumbers");
+
+/** 64-bit integers that are all within 2^53, as numbers. A new column made of them is one of integers again. */
+export class WholeNumbers extends Float64Array {
+  get [WHOLE](): true {
+    return true;
+  }
 }
 
 export const isIntegerType = (type: string): type is IntegerType => /^u?int(?:8|16|32|64)$/.test(type);
@@ -49,6 +118,7 @@ export function flattenCell(cell: unknown, depth: number): unknown[] {
 
 /** The narrowest description that fits all the cells. Whole numbers make an integer column. */
 export function inferType(name: string, values: Column["values"]): Pick<ColumnSchema, "type" | "shape"> {
+  if (WHOLE in values) return { type: (values as WholeNumbers).every(Number.isSafeInteger) ? "int64" : "float64" };
   if (ArrayBuffer.isView(values)) {
     return {
       type: values.constructor.name
@@ -82,7 +152,7 @@ export function inferType(name: string, values: Column["values"]): Pick<ColumnSc
 }
 
 /** A test of whether a cell is of a type and, for integers, within its range. */
-function cellTest(type: ColumnType): (cell: unknown) => boolean {
+export function cellTest(type: ColumnType): (cell: unknown) => boolean {
   if (isIntegerType(type)) {
     const bits = Number(type.replace(/\D+/, ""));
     const [low, high] = type.startsWith("u") ? [0, 2 ** bits] : [-(2 ** (bits - 1)), 2 ** (bits - 1)];
@@ -95,8 +165,22 @@ function cellTest(type: ColumnType): (cell: unknown) => boolean {
   return type === "object" ? () => true : (cell) => typeOfCell(cell) === type;
 }
 
+function checkDetails({ name, type, timeZone, timeUnit, categories }: ColumnSchema): void {
+  const refuse = (detail: string, wanted: string): never => {
+    throw new TableError(`Column "${name}" is of type ${type}, and ${detail} is for ${wanted}.`);
+  };
+  if (timeZone !== undefined && type !== "datetime") refuse("timeZone", "a datetime");
+  if (categories !== undefined && type !== "string") refuse("categories", "a string");
+  if (timeUnit === undefined) return;
+  if (!type.startsWith("int")) refuse("timeUnit", "signed integers");
+  if (!/^[mun]?s$/.test(timeUnit))
+    throw new TableError(`The timeUnit of "${name}" is s, ms, us or ns; not "${timeUnit}".`);
+}
+
 /** Refuses a cell that a file would store as something else. */
-export function checkCells({ name, type, shape = [], values }: Column): void {
+export function checkCells(column: Column): void {
+  const { name, type, shape = [], values } = column;
+  checkDetails(column);
   if (ArrayBuffer.isView(values) && shape.length === 0 && inferType(name, values).type === type) return;
   const test = cellTest(type);
   const fits = (cell: unknown, depth: number): boolean => {

@@ -89,6 +89,8 @@ export function formatCsv(table: Table<object>, options: Pick<CsvOptions, "delim
   for (let row = 0; row < table.length; row++) {
     const fields = table.columns.map((column) => {
       const text = cellToText(column.values[row], column);
+      // Without its zone, an instant in UTC would pass for the local time of the column's zone.
+      if (column.timeZone !== undefined && !column.shape && text !== "") return `${text}Z`;
       return column.type === "string" ? guardFormula(text) : text;
     });
     rows.push(fields);

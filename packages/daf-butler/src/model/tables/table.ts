@@ -1,8 +1,9 @@
 import { setOwn } from "../../support/objects.ts";
 import { checkOptions, type OptionNames } from "../../support/options.ts";
 import { didYouMean } from "../../support/suggest.ts";
-import { type Column, type ColumnSchema, type ColumnType, checkCells, inferType, pickCells } from "./column.ts";
+import { type Column, type ColumnSchema, type ColumnType, checkCells, inferType } from "./column.ts";
 import { TableError } from "./errors.ts";
+import { lengthOf, packedOf, schemaOf, type TypedColumn, takeRows, typedColumnOf } from "./packed.ts";
 
 const BRAND = Symbol.for("skybutler.Table");
 
@@ -15,6 +16,8 @@ export interface TableOptions {
   readonly index?: readonly string[] | undefined;
   /** For a pandas table whose columns are named like `('g', 'flux')`, the names of those levels. */
   readonly columnLevels?: readonly (string | null)[] | undefined;
+  /** What a file said of the table beyond these, so that it is written again as it was. A reader sets it. */
+  readonly origin?: object | undefined;
 }
 
 export interface TableLayout<Row> extends TableOptions {
@@ -22,7 +25,29 @@ export interface TableLayout<Row> extends TableOptions {
   readonly columns?: { readonly [Name in keyof Row]?: ColumnType | Partial<Omit<ColumnSchema, "name">> };
 }
 
-const TABLE_OPTIONS: OptionNames<TableOptions> = { meta: true, index: true, columnLevels: true };
+const TABLE_OPTIONS: OptionNames<TableOptions> = { meta: true, index: true, columnLevels: true, origin: true };
+
+function checkSameUnits(parts: readonly Column[]): void {
+  for (const key of ["unit", "timeUnit"] as const) {
+    const units = [...new Set(parts.map((part) => part[key]).filter(Boolean))];
+    if (units.length < 2) continue;
+    throw new TableError(`Column "${parts[0]!.name}" is in ${units.join(" and in ")}. Convert the tables to one unit.`);
+  }
+}
+
+/** Typed arrays of one kind make another. */
+function joinCells(parts: readonly Column["values"][]): Column["values"] {
+  const { constructor: kind } = parts[0]!;
+  if (!parts.every((part) => ArrayBuffer.isView(part) && part.constructor === kind))
+    return parts.flatMap((part) => Array.from(part));
+  const joined = new (kind as Float64ArrayConstructor)(parts.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    joined.set(part as Float64Array, offset);
+    offset += part.length;
+  }
+  return joined;
+}
 
 /** Named columns of equal length. A table is immutable and shares the arrays that it is given. */
 export class Table<Row extends object = TableRow> implements Iterable<Row> {
@@ -30,6 +55,7 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
   readonly meta: Readonly<Record<string, unknown>>;
   readonly index: readonly string[];
   readonly columnLevels: readonly (string | null)[];
+  readonly origin: object | undefined;
   private readonly byName = new Map<string, Column>();
 
   /** @throws TableError if names repeat, lengths differ, or a cell does not fit its column's type. */
@@ -39,21 +65,20 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
   ) {
     // A table may be passed as the options, so that the new one gets its metadata and index.
     if (!Table.isTable(options)) checkOptions("Table", options, TABLE_OPTIONS);
-    this.length = columns[0]?.values.length ?? 0;
+    this.length = columns[0] ? lengthOf(columns[0]) : 0;
     for (const column of columns) {
-      const { name, values } = column;
+      const [{ name }, length] = [column, lengthOf(column)];
       if (this.byName.has(name)) throw new TableError(`Two columns are named "${name}". Rename one.`);
-      if (values.length !== this.length) {
-        throw new TableError(
-          `Column "${name}" has ${values.length} rows, but "${columns[0]!.name}" has ${this.length}.`,
-        );
+      if (length !== this.length) {
+        throw new TableError(`Column "${name}" has ${length} rows, but "${columns[0]!.name}" has ${this.length}.`);
       }
-      checkCells(column);
+      if (!packedOf(column)) checkCells(column);
       this.byName.set(name, column);
     }
     this.meta = options.meta ?? {};
     this.index = (options.index ?? []).map((name) => this.find(name).name);
     this.columnLevels = options.columnLevels ?? [];
+    this.origin = options.origin;
   }
 
   /** @example Table.fromColumns({ id: [1, 2], flux: Float32Array.of(0.5, 2) }, { columns: { flux: { unit: "nJy" } } }) */
@@ -86,14 +111,15 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
     return Table.fromColumns(data, layout as TableLayout<TableRow>) as Table<object> as Table<Row>;
   }
 
-  /** The rows of several tables with the same columns. Everything else comes from the first. */
+  /** The rows of several tables with the same columns. Everything else comes from the first, and units must agree. */
   static concat<Row extends object>(tables: readonly Table<Row>[]): Table<Row> {
     const [first = new Table<Row>([])] = tables;
     const wider = tables.find((table) => table.columns.length > first.columns.length);
     for (const name of wider?.columnNames ?? []) first.find(name);
     const columns = first.columns.map((column): Column => {
       const parts = tables.map((table) => table.find(column.name));
-      const values = parts.flatMap((part) => Array.from(part.values));
+      checkSameUnits(parts);
+      const values = joinCells(parts.map((part) => part.values));
       return {
         ...column,
         ...(parts.some((part) => part.type !== column.type) && inferType(column.name, values)),
@@ -117,7 +143,7 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
   }
 
   get schema(): ColumnSchema[] {
-    return this.columns.map(({ values: _, ...schema }) => schema);
+    return this.columns.map(schemaOf).map(({ origin: _, ...schema }) => schema);
   }
 
   private find(name: string): Column {
@@ -128,6 +154,11 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
 
   column<Name extends keyof Row & string>(name: Name): Column<Row[Name]> {
     return this.find(name) as Column<Row[Name]>;
+  }
+
+  /** A column of numbers or booleans as one typed array and its missing cells, with no object for each cell. */
+  typedColumn(name: keyof Row & string): TypedColumn {
+    return typedColumnOf(this.find(name));
   }
 
   row(position: number): Row {
@@ -154,7 +185,7 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
     const index = this.index.filter((name) => names.includes(name as Name));
     return new Table(
       names.map((name) => this.find(name)),
-      { meta: this.meta, columnLevels: this.columnLevels, index },
+      { meta: this.meta, columnLevels: this.columnLevels, origin: this.origin, index },
     );
   }
 
@@ -162,7 +193,7 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
   take(positions: readonly number[]): Table<Row> {
     for (const position of positions) this.checkRow(position);
     return new Table(
-      this.columns.map((column) => ({ ...column, values: pickCells(column.values, positions) })),
+      this.columns.map((column) => takeRows(column, positions)),
       this,
     );
   }

@@ -9,8 +9,17 @@ export interface SourceTypes {
   readonly floats: Set<string>;
   /** The text of each date, which says whether it had a time, a zone or microseconds, with the time that it gave. */
   readonly dates: Map<string, { readonly text: string; readonly time: number }>;
+  /** The YAML tag that makes a list a tuple. */
+  readonly tag?: string;
 }
 
 export const sourceTypes: WeakMap<object, SourceTypes> = new WeakMap();
 
 export const noSourceTypes = (): SourceTypes => ({ keys: new Map(), floats: new Set(), dates: new Map() });
+
+/** Gives a copy of a mapping, or of a part of one, the notes of the original. */
+export function withTypesOf<Copy extends object>(original: object | undefined, copy: Copy): Copy {
+  const types = original && sourceTypes.get(original);
+  if (types) sourceTypes.set(copy, types);
+  return copy;
+}

@@ -1,0 +1,133 @@
+// Reads and writes the numbers that Parquet's structures are made of. Nothing is read past the end of its bytes.
+
+export class ByteReader {
+  offset = 0;
+
+  constructor(readonly bytes: Uint8Array) {}
+
+  get remaining(): number {
+    return this.bytes.length - this.offset;
+  }
+
+  byte(): number {
+    if (this.offset >= this.bytes.length) throw new Error("a part of it ends early");
+    return this.bytes[this.offset++]!;
+  }
+
+  /** The next bytes, which are not copied. */
+  take(length: number): Uint8Array {
+    if (!(length >= 0 && length <= this.remaining)) throw new Error("a part of it ends early");
+    this.offset += length;
+    return this.bytes.subarray(this.offset - length, this.offset);
+  }
+
+  uint32(): number {
+    return (this.byte() | (this.byte() << 8) | (this.byte() << 16) | (this.byte() << 24)) >>> 0;
+  }
+
+  /** A number of seven bits to the byte. It is exact up to 2^53. */
+  varint(): number {
+    let value = 0;
+    for (let scale = 1; scale <= 2 ** 63; scale *= 128) {
+      const byte = this.byte();
+      value += (byte & 127) * scale;
+      if (byte < 128) return value;
+    }
+    throw new Error("a number has too many digits");
+  }
+
+  /** A varint whose lowest bit is its sign. */
+  zigzag(): number {
+    const value = this.varint();
+    return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+  }
+
+  bigZigzag(): bigint {
+    let value = 0n;
+    for (let shift = 0n; shift < 70n; shift += 7n) {
+      const byte = this.byte();
+      value |= BigInt(byte & 127) << shift;
+      if (byte < 128) return (value >> 1n) ^ -(value & 1n);
+    }
+    throw new Error("a number has too many digits");
+  }
+}
+
+const encoder = new TextEncoder();
+
+export class ByteWriter {
+  #bytes = new Uint8Array(256);
+  #length = 0;
+
+  /** What has been written, which is not copied. */
+  get written(): Uint8Array {
+    return this.#bytes.subarray(0, this.#length);
+  }
+
+  /** Starts again, in the same memory. */
+  clear(): void {
+    this.#length = 0;
+  }
+
+  #reserve(count: number): void {
+    if (this.#length + count <= this.#bytes.length) return;
+    const larger = new Uint8Array(Math.max(2 * this.#length, this.#length + count));
+    larger.set(this.written);
+    this.#bytes = larger;
+  }
+
+  byte(value: number): void {
+    this.#reserve(1);
+    this.#bytes[this.#length++] = value;
+  }
+
+  bytes(values: Uint8Array): void {
+    this.#reserve(values.length);
+    this.#bytes.set(values, this.#length);
+    this.#length += values.length;
+  }
+
+  uint32(value: number): void {
+    for (let shift = 0; shift < 32; shift += 8) this.byte(value >>> shift);
+  }
+
+  varint(value: number): void {
+    let rest = value;
+    for (; rest >= 128; rest = Math.floor(rest / 128)) this.byte((rest % 128) + 128);
+    this.byte(rest);
+  }
+
+  zigzag(value: number): void {
+    this.varint(value < 0 ? -2 * value - 1 : 2 * value);
+  }
+
+  /** Writes what `fill` writes, after its length in four bytes. */
+  sized(fill: () => void): void {
+    this.uint32(0);
+    const start = this.#length;
+    fill();
+    const length = this.#length - start;
+    for (let at = 0; at < 4; at++) this.#bytes[start - 4 + at] = length >>> (8 * at);
+  }
+
+  utf8(text: string): void {
+    this.#reserve(3 * text.length);
+    this.#length += encoder.encodeInto(text, this.#bytes.subarray(this.#length)).written;
+  }
+}
+
+/** The bytes under a typed array. */
+export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);
+
+export const viewOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView =>
+  new DataView(buffer, byteOffset, byteLength);
+
+/** Numbers of four or eight bytes as 32-bit words, in which they can be moved about without changing a bit. */
+export const wordsOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Int32Array =>
+  new Int32Array(buffer, byteOffset, byteLength / 4);
+
+const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+/** @throws TypeError if the bytes are not UTF-8. */
+export const decodeUtf8 = (bytes: Uint8Array): string => decoder.decode(bytes);
