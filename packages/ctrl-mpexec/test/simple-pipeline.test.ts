@@ -31,6 +31,21 @@ describe("SimplePipelineExecutor", () => {
     expect(again.graph.size).toBe(0);
   });
 
+  it("runs in a local repository, with copies of its inputs", async () => {
+    const { bench, butler } = await setUp("out/1");
+    const executor = await SimplePipelineExecutor.fromPipelineFilename(bench.file, {
+      butler,
+      attachDatastoreRecords: true,
+    });
+    await using local = await executor.useLocalButler(`${bench.repo}-local`);
+    await butler.removeRuns("raws", { unlinkFromChains: true });
+    expect(await executor.run({ registerDatasetTypes: true })).toHaveLength(7);
+    expect((await local.registry.getCollection("out")).children).toEqual(["out/1", "out/inputs"]);
+    expect(await local.queryAllDatasets({ collections: "out/inputs" })).toHaveLength(3);
+    expect(await local.get((await local.queryDatasets("total"))[0]!)).toEqual({ value: 9, count: 3 });
+    expect(await butler.queryAllDatasets({ collections: "out/1" })).toEqual([]);
+  });
+
   it("initialises at once, and then runs one quantum for each step", async () => {
     const { bench, butler } = await setUp("named");
     const options = { butler, where: "instrument = 'Cam' AND detector < :limit", bind: { limit: 2 } };

@@ -1,4 +1,4 @@
-import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
+import { Butler, InvalidArgumentError, stringifyJson } from "@skybutler/daf-butler";
 import {
   type ProvenanceQuantumGraph,
   ProvenanceQuantumGraphReader,
@@ -22,12 +22,27 @@ function warnOfFiles(graph: ProvenanceQuantumGraph, { log }: CommandContext): vo
     log.warning(`${troubled.length - PROBLEMS_SHOWN} more quanta have such files. --html lists them all.`);
 }
 
-async function printLog(reader: ProvenanceQuantumGraphReader, id: string, context: CommandContext): Promise<void> {
+/** The rows of the tables, for a program. Every status has its count, so that the keys do not depend on the run. */
+function countsOf(graph: ProvenanceQuantumGraph, wanted: { quantumTable: boolean; exceptionTable: boolean }): object {
+  return {
+    run: graph.header.outputRun,
+    quanta: wanted.quantumTable ? graph.makeQuantumTable({ dropUnusedColumns: false }).toRows() : undefined,
+    exceptions: wanted.exceptionTable ? graph.makeExceptionTable().toRows() : undefined,
+  };
+}
+
+async function printLog(
+  reader: ProvenanceQuantumGraphReader,
+  id: string,
+  asJson: boolean,
+  context: CommandContext,
+): Promise<void> {
   const attempts = (await reader.fetchLogs([id])).get(id);
   if (!attempts && (await reader.findQuantum(id)))
     throw new InvalidArgumentError(`The quantum ${id} never ran, so it has no log.`);
   if (!attempts)
     throw new InvalidArgumentError(`The run has no quantum or log ${id}. --status-report and --html give the ids.`);
+  if (asJson) return context.print(stringifyJson(attempts, { indent: 2 }));
   for (const [attempt, records] of attempts.entries()) {
     if (attempts.length > 1 || !records) context.print(`Attempt ${attempt + 1}${records ? ":" : " left no log."}`);
     for (const { asctime, levelname, name, message, exc_info } of records ?? [])
@@ -65,9 +80,15 @@ export default defineCommand({
     ),
     quantumTable: option.toggle("--quantum-table", "Print the counts of quanta.").default(true),
     exceptionTable: option.toggle("--exception-table", "Print the counts of exceptions.").default(true),
+    format: option
+      .choice("--format <format>", "How to print the counts, or the log.", ["table", "json"])
+      .default("table"),
     quantumLog: option.text("--quantum-log <id>", "Print only the log of the quantum with this UUID."),
   },
-  async run({ source, collection, html, state, noState, caveat, quantumLog, ...flags }, context): Promise<void> {
+  async run(
+    { source, collection, html, state, noState, caveat, quantumLog, format, ...flags },
+    context,
+  ): Promise<void> {
     if (collection === undefined && (await Butler.exists(`${source}/butler.yaml`).catch(() => false)))
       throw new UsageError(`${source} is a repository. Name one of its runs too.`);
     const butler = collection === undefined ? undefined : await openButler(source, context);
@@ -76,7 +97,7 @@ export default defineCommand({
       reader = await (butler
         ? openRunProvenance(butler, collection!, context)
         : ProvenanceQuantumGraphReader.open(source));
-      if (quantumLog !== undefined) return await printLog(reader, quantumLog, context);
+      if (quantumLog !== undefined) return await printLog(reader, quantumLog, format === "json", context);
       await reader.readQuanta();
       const states = (["FAILED", "ABORTED", "ABORTED_SUCCESS", ...state] as const).filter(
         (name) => !noState.includes(name),
@@ -86,10 +107,11 @@ export default defineCommand({
         withCaveats: caveat.length > 0 ? caveat.reduce((bits, name) => bits | QuantumSuccessCaveats[name], 0) : null,
         statusReportFile: flags.statusReport,
         dataIdTableDir: flags.dataIdTableDir,
-        printQuantumTable: flags.quantumTable,
-        printExceptionTable: flags.exceptionTable,
+        printQuantumTable: flags.quantumTable && format === "table",
+        printExceptionTable: flags.exceptionTable && format === "table",
         print: context.print,
       });
+      if (format === "json") context.print(stringifyJson(countsOf(reader.graph, flags), { indent: 2 }));
       warnOfFiles(reader.graph, context);
       if (html === undefined) return;
       await (await import("#web/report")).writeReport(reader, html, { butler });

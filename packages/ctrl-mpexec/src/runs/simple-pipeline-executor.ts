@@ -13,6 +13,7 @@ import { InProcess } from "../backends/in-process/in-process.ts";
 import { QuantumFailedError } from "../protocol/errors.ts";
 import { collectionType, resolveCollections } from "./collections.ts";
 import { executeOnBackEnd } from "./execute-run.ts";
+import { type LocalButlerOptions, localButlerFor } from "./local-butler.ts";
 
 export interface SimpleExecutorOptions {
   readonly resources?: Partial<ExecutionResources> | undefined;
@@ -52,7 +53,7 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
   /** The factories make sure that the graph and the butler agree. */
   constructor(
     readonly quantumGraph: QuantumGraph,
-    readonly butler: Butler,
+    public butler: Butler,
     private readonly options: SimpleExecutorOptions = {},
   ) {
     checkOptions("SimplePipelineExecutor", options, { resources: true, raiseOnPartialOutputs: true });
@@ -109,6 +110,15 @@ export class SimplePipelineExecutor implements AsyncIterable<Quantum> {
       attachDatastoreRecords,
     });
     return new SimplePipelineExecutor(graph, butler, execution);
+  }
+
+  /**
+   * Copies the graph's inputs into the repository at `root`, which is made if need be, and runs there from now on. The
+   * caller closes the butler that this resolves to, as well as the first one.
+   */
+  async useLocalButler(root: string, options: LocalButlerOptions = {}): Promise<Butler> {
+    this.butler = await localButlerFor(this.quantumGraph, this.butler, root, options);
+    return this.butler;
   }
 
   /** Executes every quantum, and gives them as they were run: without the inputs that were never made. */
