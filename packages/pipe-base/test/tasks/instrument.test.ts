@@ -91,6 +91,11 @@ describe("ObservationDimensionPacker", () => {
     expect(() => packer.unpack(400)).toThrow("outside");
   });
 
+  it("takes its bounds from a task's config", () => {
+    const config = ObservationDimensionPacker.ConfigClass.parse({ n_detectors: 4, n_observations: 8 });
+    expect(new ObservationDimensionPacker(bare, { config, isExposure: true }).maxBits).toBe(5);
+  });
+
   it("says what it lacks", () => {
     expect(() => new ObservationDimensionPacker(bare)).toThrow("isExposure");
     expect(() => new ObservationDimensionPacker(bare, { isExposure: true })).toThrow("detector_max");

@@ -1,7 +1,18 @@
 import { DataCoordinate, DimensionPacker, type DimensionUniverse, InvalidArgumentError } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
+import * as z from "zod";
+
+const optionalBound = (description: string): z.ZodDefault<z.ZodNullable<z.ZodInt>> =>
+  z.int().positive().nullable().default(null).describe(description);
+
+const configSchema = z.strictObject({
+  n_detectors: optionalBound("One more than the greatest detector id; by default the instrument's detector_max."),
+  n_observations: optionalBound("One more than the greatest visit or exposure id; by default the instrument's."),
+});
 
 export interface ObservationPackerOptions {
+  /** The two bounds as a task's config has them. `nDetectors` and `nObservations` come first. */
+  readonly config?: z.input<typeof configSchema> | undefined;
   /** One more than the greatest detector id. By default, the instrument's `detector_max`. */
   readonly nDetectors?: number | bigint | undefined;
   /** One more than the greatest visit or exposure id. By default, the instrument's `visit_max` or `exposure_max`. */
@@ -23,6 +34,8 @@ function bound(given: number | bigint | undefined, dataId: DataCoordinate, field
 
 /** Packs a detector with a visit or an exposure into one integer, for instruments whose ids are dense. */
 export class ObservationDimensionPacker extends DimensionPacker {
+  /** The schema of the option `config`, to be used as a field of a task's own config. */
+  static readonly ConfigClass = configSchema;
   readonly isExposure: boolean;
   readonly #observation: string;
   readonly #nDetectors: bigint;
@@ -30,8 +43,16 @@ export class ObservationDimensionPacker extends DimensionPacker {
 
   /** The data ID names the instrument. It needs its records unless both bounds are given. */
   constructor(dataId: DataCoordinate, options: ObservationPackerOptions = {}) {
-    checkOptions("ObservationDimensionPacker", options, { nDetectors: true, nObservations: true, isExposure: true });
-    const { nDetectors, nObservations, isExposure } = options;
+    checkOptions("ObservationDimensionPacker", options, {
+      config: true,
+      nDetectors: true,
+      nObservations: true,
+      isExposure: true,
+    });
+    const config = configSchema.parse(options.config ?? {});
+    const nDetectors = options.nDetectors ?? config.n_detectors ?? undefined;
+    const nObservations = options.nObservations ?? config.n_observations ?? undefined;
+    const { isExposure } = options;
     if (isExposure === undefined && !dataId.has("visit") && !dataId.has("exposure")) {
       throw new InvalidArgumentError(`${dataId} has neither a visit nor an exposure, so say which with isExposure.`);
     }
