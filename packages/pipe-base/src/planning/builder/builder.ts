@@ -52,7 +52,10 @@ export interface BuildOptions {
   /** The command line to note in the header; by default that of this process. */
   readonly command?: string;
   readonly metadata?: Readonly<Record<string, unknown>>;
-  /** Whether to note where the inputs are stored, which execution without a registry needs. True by default. */
+  /**
+   * Whether to note where the inputs are stored, which execution without a registry needs. True by default, unless
+   * the repository is on a Butler server.
+   */
   readonly attachDatastoreRecords?: boolean;
 }
 
@@ -155,7 +158,7 @@ export abstract class QuantumGraphBuilder {
    */
   async build(options: BuildOptions = {}): Promise<QuantumGraph> {
     checkOptions("build", options, { output: true, command: true, metadata: true, attachDatastoreRecords: true });
-    const { output, command, metadata, attachDatastoreRecords = true } = options;
+    const { output, command, metadata, attachDatastoreRecords = this.butler.config.server === undefined } = options;
     const draft = await this.#plan(false);
     const graph = await this.#clock.during("makeQuantumGraph", async () => {
       const header = makeHeader({

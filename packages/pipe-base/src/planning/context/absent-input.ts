@@ -46,7 +46,10 @@ async function otherHolders(context: PlanContext, type: DatasetType, only?: Rest
   const others = (await registry.queryCollections()).filter(
     ({ name, type }) => type !== "CHAINED" && !searched.has(name),
   );
-  const summaries = await registry.getCollectionSummaries(others.map(({ name }) => name));
+  const summaries = await registry.getCollectionSummaries(
+    others.map(({ name }) => name),
+    { governors: false },
+  );
   // A calibration collection is what a user should add, rather than the runs behind it.
   const likely = others
     .filter(({ name }) => summaries.get(name)!.datasetTypes.some((other) => other.name === type.name))
