@@ -1,5 +1,5 @@
 // Whole commands beside the Python Butler, timed by the comparison scripts' bench.py: node bench/commands.mjs [CASE...]
-// Python needs a quarter of an hour for plan-large and run-medium.
+// Python needs some minutes for each of plan-large, run-medium and the two cases with Python tasks.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { ENV, figure, medianBy, PEER, PYTHON, ROOT } from "./harness.mjs";
@@ -14,11 +14,16 @@ const TARGETS = {
   run: { floor: 10, target: 30, repeats: 3 },
   "plan-large": { floor: 35, target: 100, smaller: 4 },
   "run-medium": { floor: 25, target: 70 },
+  "python-run-j2": { floor: 10, target: 40 },
+  "python-run-medium": { floor: 2, target: 8 },
 };
 
 /** @param {string} name */
 function measureOnce(name) {
-  const line = execFileSync(PYTHON, [join(PEER, "bench.py"), name], { cwd: ROOT, env: ENV, encoding: "utf8" });
+  // In a "python-" case we run the same Python task as the peer does, and not its TypeScript twin.
+  const env = name.startsWith("python-") ? { ...ENV, TASKS: "python" } : ENV;
+  const words = [join(PEER, "bench.py"), name.replace("python-", "")];
+  const line = execFileSync(PYTHON, words, { cwd: ROOT, env, encoding: "utf8" });
   const figures = /peer +(\S+) s +(\S+) MB +ours +(\S+) s +(\S+) MB +(\S+)x faster/.exec(line).slice(1).map(Number);
   const [theirSeconds, theirSize, ourSeconds, ourSize, faster] = figures;
   return { theirSeconds, theirSize, ourSeconds, ourSize, faster };

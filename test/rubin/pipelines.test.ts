@@ -1,14 +1,13 @@
 // Rubin's real pipelines, with their real Python tasks, against Python's own pipetask.
 import { join, resolve } from "node:path";
 import { expect, it } from "vitest";
-import { ROOT, run } from "../programs.ts";
+import { ours, ROOT, run, scratch } from "../programs.ts";
 
 const RUBIN = resolve(ROOT, "../shared/peer/rubin");
+const bin = (await run("bash", [join(RUBIN, "install")])).stdout.trim();
 
-async function compare(...words: string[]): Promise<string> {
-  const bin = (await run("bash", [join(RUBIN, "install")])).stdout.trim();
-  return (await run(join(bin, "python"), [join(RUBIN, "compare.py"), ...words])).stdout;
-}
+const python = async (...words: string[]): Promise<string> => (await run(join(bin, "python"), words)).stdout;
+const compare = (...words: string[]): Promise<string> => python(join(RUBIN, "compare.py"), ...words);
 
 it.each(["HSC/DRP-RC2.yaml", "HSC/DRP-Prod.yaml#step1", "HSC/DRP-ci_hsc.yaml"])(
   "plans the same quanta as Python for %s",
@@ -19,4 +18,15 @@ it.each(["HSC/DRP-RC2.yaml", "HSC/DRP-Prod.yaml#step1", "HSC/DRP-ci_hsc.yaml"])(
 
 it("gets the same pixels, config, metadata and log from IsrTask", async () => {
   expect(await compare("isr")).toMatch(/^7 passed, 0 failed$/m);
+});
+
+it("runs the mocks of all of DRP-RC2", async () => {
+  const repo = join(scratch(), "repo");
+  const folder = (await python("-c", "import os; print(os.environ['DRP_PIPE_DIR'])")).trim();
+  const pipeline = join(folder, "pipelines/HSC/DRP-RC2.yaml");
+  await python(join(RUBIN, "make_release.py"), repo, pipeline, "10", "4");
+  await python(join(import.meta.dirname, "mock_inputs.py"), repo, pipeline);
+  const words = ["run", "--mock", "-b", repo, "-p", pipeline, "-i", "mocks", "-o", "out", "--register-dataset-types"];
+  words.push("-d", "instrument = 'HSC' AND skymap = 'sky' AND visit < 1004", "--python", join(bin, "python"));
+  expect((await ours("pipetask", words)).stdout).toContain("406 quanta succeeded");
 });

@@ -6,10 +6,10 @@ import re
 import sys
 from pathlib import Path
 
-import lsst.ctrl.mpexec.cli.pipetask  # noqa: F401
 from lsst.utils import doImportType
 
 sys.path.append(os.environ["SKYBUTLER_HELPER"])
+import skybutler_runtime.planner  # noqa: E402, F401
 from skybutler_runtime.code_version import code_version  # noqa: E402
 
 folders = [Path(os.environ[f"{package}_PIPE_DIR"], "pipelines") for package in ("DRP", "AP", "CP")]

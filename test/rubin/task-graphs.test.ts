@@ -6,15 +6,13 @@ import { forkingPython } from "../interop/python-fork/index.ts";
 import { ours, ROOT, run } from "../programs.ts";
 
 const bin = (await run("bash", [resolve(ROOT, "../shared/peer/rubin/install")])).stdout.trim();
-const PRINT_SETUP = "import json, os, shutil; print(json.dumps([dict(os.environ), shutil.which('pipetask')]))";
-const [stack, theirPipetask]: [Record<string, string>, string] = JSON.parse(
-  (await run(join(bin, "python"), ["-c", PRINT_SETUP])).stdout,
-);
+const PRINT_SETUP = "import json, os; print(json.dumps(dict(os.environ)))";
+const stack: Record<string, string> = JSON.parse((await run(join(bin, "python"), ["-c", PRINT_SETUP])).stdout);
 const { forking } = await forkingPython(join(bin, "python"), join(import.meta.dirname, "preload_tasks.py"), {
   SKYBUTLER_HELPER: join(ROOT, "apps/butler-cli/dist/python"),
 });
 const options = {
-  env: { ...stack, SKYBUTLER_PYTHON: forking, SKYBUTLER_ALIASES: "", COLUMNS: "100000" },
+  env: { ...stack, SKYBUTLER_PYTHON: forking, SKYBUTLER_ALIASES: "" },
   mayFail: true,
 };
 
@@ -24,11 +22,10 @@ const pipelines = ["drp_pipe", "ap_pipe", "cp_pipe"].flatMap((name) => {
   return files.sort().map((file) => [`${name}/${file}`, join(folder, file)] as const);
 });
 
-/** Each task of a drawing, with its dimensions. Python draws tasks that have the same neighbours as one node. */
+/** Each task of a drawing, with its dimensions. */
 function tasksIn(drawing: string): string[] {
-  const nodes = [...drawing.matchAll(/■\W*(\w[^:\n]*): \{(.*)\}/g)];
-  const spelled = (dimensions: string): string => dimensions.split(", ").sort().join(", ");
-  return nodes.flatMap(([, labels, all]) => labels!.split(", ").map((label) => `${label} {${spelled(all!)}}`)).sort();
+  const nodes = [...drawing.matchAll(/■\W*(\w+): \{(.*)\}/g)];
+  return nodes.map(([, label, dimensions]) => `${label} {${dimensions!.split(", ").sort()}}`).sort();
 }
 
 it("finds the pipelines", () => {
@@ -36,10 +33,9 @@ it("finds the pipelines", () => {
 });
 
 it.for(pipelines)("shows Python's tasks for %s", async ([, file], { skip }) => {
-  const words = ["build", "-p", file, "--show", "task-graph"];
-  const expected = await run(forking, [theirPipetask, ...words], options);
+  const expected = await run(forking, [join(import.meta.dirname, "task_graph.py"), file], options);
   if (expected.status !== 0) skip(`Python does not build it: ${expected.stderr.trim().split("\n").at(-1)}`);
-  const actual = await ours("pipetask", words, options);
+  const actual = await ours("pipetask", ["build", "-p", file, "--show", "task-graph"], options);
   expect(actual.status, actual.stderr).toBe(0);
   expect(tasksIn(actual.stdout)).toEqual(tasksIn(expected.stdout));
   expect(tasksIn(actual.stdout)).not.toEqual([]);

@@ -338,7 +338,9 @@ catalogs = [
     put(make_shard(), "reference", "SimpleCatalog", htm7=147116),
     put(make_summary(butler.get(images[0])), "visit_summary", "ExposureCatalog", instrument="Cam", visit=1),
 ]
-points = [geom.SpherePoint(RA + east, DEC + north, geom.degrees) for east, north in random.uniform(-0.01, 0.01, (30, 2))]
+points = [
+    geom.SpherePoint(RA + east, DEC + north, geom.degrees) for east, north in random.uniform(-0.01, 0.01, (30, 2))
+]
 expected = {
     "images": [describe_image(ref) for ref in images],
     "real": real,

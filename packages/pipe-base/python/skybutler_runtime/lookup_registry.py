@@ -20,7 +20,7 @@ SEARCHES_BEFORE_LISTING = 30
 
 def _key(value: Any) -> Hashable:
     """Give a value that is equal only for arguments that must get the same answer."""
-    kind = type(value)
+    kind: Any = type(value)
     if kind is dict:
         return (kind, *value, *map(_key, value.values()))
     if kind is list or kind is tuple:
