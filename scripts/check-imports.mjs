@@ -24,7 +24,7 @@ function fault(owner, file, specifier) {
 
 const faults = LAYERS.flatMap((owner) => {
   const source = join(folderOf(owner), "src");
-  const files = readdirSync(source, { recursive: true }).filter((file) => file.endsWith(".ts"));
+  const files = readdirSync(source, { recursive: true }).filter((file) => /\.tsx?$/.test(file));
   return files.flatMap((name) => {
     const file = join(source, name);
     return [...readFileSync(file, "utf8").matchAll(SPECIFIER)].flatMap(([, fixed, lazy]) => {

@@ -46,7 +46,7 @@ export interface Tab {
 }
 
 export async function openTab(browser: Browser, options: BrowserContextOptions = {}): Promise<Tab> {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, ...options });
+  const page = await browser.newPage({ viewport: { width: 960, height: 640 }, ...options });
   const faults: string[] = [];
   let own = "";
   page.on("pageerror", (error) => faults.push(String(error)));

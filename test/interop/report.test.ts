@@ -6,6 +6,7 @@ import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { SimulatedTelescope, writeFitsImage } from "../../packages/analysis-tools/dist/index.js";
 import { Butler } from "../../packages/daf-butler/dist/index.js";
+import { shrinkPng } from "../../packages/web/dist/report/shrink-png.js";
 import { ours, ROOT, run } from "../programs.ts";
 import { launchBrowser, openTab, type Tab } from "./browser.ts";
 
@@ -231,6 +232,30 @@ it("follows the system's theme, until the button is pressed", async () => {
   expect(await brightness()).toBeGreaterThan(220);
 });
 
+it("bins a large picture to the means of its pixels, whatever filters its lines have", async () => {
+  // Red and green rise by 2 a pixel along x and y, and blue is a checkerboard.
+  const large = await page.evaluate(() => {
+    const canvas = Object.assign(document.createElement("canvas"), { width: 101, height: 60 });
+    const image = new ImageData(101, 60);
+    for (let y = 0; y < 60; y++)
+      for (let x = 0; x < 101; x++) image.data.set([2 * x, 2 * y, 200 * ((x + y) % 2), 255], 4 * (101 * y + x));
+    canvas.getContext("2d")!.putImageData(image, 0, 0);
+    return canvas.toDataURL().split(",")[1]!;
+  });
+  const small = await shrinkPng(Buffer.from(large, "base64"), 2);
+  const seen = await page.evaluate(
+    async (bytes) => {
+      const image = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
+      const context = new OffscreenCanvas(image.width, image.height).getContext("2d")!;
+      context.drawImage(image, 0, 0);
+      return [image.width, image.height, ...context.getImageData(49, 29, 1, 1).data];
+    },
+    [...small!],
+  );
+  expect(seen).toEqual([50, 30, 197, 117, 100, 255]);
+  expect(await shrinkPng(Buffer.from(large, "base64").subarray(0, 200), 2)).toBeUndefined();
+});
+
 it("counts only real attempts in a run that was stopped at its first failure, and then resumed", async () => {
   const words = ["--fail-fast", "-d", `instrument = '${INSTRUMENT.replace("'", "''")}' AND detector IN (10..30)`];
   const lanes = async () =>
@@ -311,11 +336,18 @@ describe("the report of a night", () => {
   });
 
   it("is still true when frames are added and dropped, and most of the work is reused", async () => {
+    await ours("pipetask", ["photometry", "-b", "night", "--target", "M 1"], { cwd });
     expose(6, { transparency: 0.5, sky: 40, fwhm: 4.5, shift: [9, 0] });
     expose(7);
     writeFileSync(join(cwd, "map.yaml"), 'files: { "light-2.fits": { type: ignore } }');
     expect(await reduce("--header-map", "map.yaml")).toMatch(/Reusing \d+ of/);
-    expect(await page.locator("#results h2").allInnerTexts()).toEqual(["M 1 in r", "Other files"]);
+    const titles = await page.locator("#results h2").allInnerTexts();
+    expect(titles.slice(0, 2)).toEqual(["M 1 in r", "Other files"]);
+    // What photometry found is kept, but it was made of other frames.
+    expect(await page.locator(".finding .badge").allInnerTexts()).toEqual([
+      "Outdated",
+      ...titles.slice(3).fill("Outdated"),
+    ]);
     const [first, hazy] = (await rowsOf("Frames used")).map((cells) => cells.slice(2).map(Number));
     // The camera's offset is still in the sky, so only a difference of skies is known.
     const [seconds, seeing, sky, transparency, , drift] = hazy!;
@@ -324,8 +356,8 @@ describe("the report of a night", () => {
     );
     expect(Math.max(...errors)).toBeLessThan(0.15);
     // The quanta are those of a new repository, whichever run they are in.
-    expect(await search("calibrate")).toBe("1–6 of 6");
-    expect(await search("align")).toBe("1–1 of 1");
+    expect(await search("calibrate exposure=")).toBe("1–6 of 6");
+    expect(await search("align group=")).toBe("1–1 of 1");
   });
 
   it("shows the masters and the stack of the demo", async () => {

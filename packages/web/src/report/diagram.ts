@@ -110,7 +110,7 @@ export function diagram({ tasks }: Model): Html {
     ),
   );
   const { width, height } = graph.graph() as Box;
-  return html`<div class="scroll diagram"><svg viewBox="0 0 ${Math.ceil(width)} ${Math.ceil(height)}" style="max-width:${Math.ceil(width)}px;min-width:${Math.ceil(0.65 * width)}px" role="group" aria-label="The pipeline">
+  return html`<div class="scroll diagram" style="flex-basis:${Math.ceil(0.65 * width)}px"><svg viewBox="0 0 ${Math.ceil(width)} ${Math.ceil(height)}" style="max-width:${Math.ceil(width)}px;min-width:${Math.ceil(0.65 * width)}px" role="group" aria-label="The pipeline">
 <marker id="head" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="5" markerHeight="5" orient="auto"><path d="M0 0L8 4L0 8z"/></marker>
 ${lines}${labels}${Array.from(shapes, ([key, shape]) => shape(graph.node(key) as Box))}</svg></div>`;
 }
