@@ -19,7 +19,7 @@ const UNSCALED = { scale: 1, zero: 0, blank: NaN };
 /** Tiles are fetched and unpacked in groups of this many pixels, which bounds the memory in use. */
 const GROUP_PIXELS = 2 ** 21;
 /** A group is inflated in batches of this many pixels, side by side. */
-const BATCH_PIXELS = 2 ** 17;
+const BATCH_PIXELS = 2 ** 18;
 /** Tiles that lie at most this many bytes apart are fetched by one read. */
 const MAX_GAP = 2 ** 12;
 
@@ -65,10 +65,10 @@ async function fetchTiles(
   return fetched;
 }
 
-/** Replaces the bytes of each gzip-compressed tile by what they inflate to. */
-async function inflateTiles(batch: readonly Tile[], bytesOf: Map<Tile, Uint8Array>): Promise<void> {
+/** Replaces the bytes of each gzip-compressed tile by what they inflate to, and gives the array that holds those. */
+async function inflateTiles(batch: readonly Tile[], bytesOf: Map<Tile, Uint8Array>): Promise<Uint8Array> {
   const tiles = batch.filter(({ codec }) => codec === "gzip" || codec === "shuffledGzip");
-  if (tiles.length === 0) return;
+  if (tiles.length === 0) return new Uint8Array();
   const members = tiles.map((tile) => bytesOf.get(tile)!);
   const sizes = members.map((member, i) => {
     // A member ends with its inflated size, which the inflater holds it to.
@@ -85,6 +85,15 @@ async function inflateTiles(batch: readonly Tile[], bytesOf: Map<Tile, Uint8Arra
     end += sizes[i]!;
   }
   if (end !== inflated.length) throw damagedGzip();
+  return inflated;
+}
+
+/**
+ * Gives an inflated batch's memory back at once, where the runtime can: Node 20 cannot. Left to the garbage collector,
+ * the megabytes of each read cost a third as much again. A small array may be a slice of a pool that others use.
+ */
+function release({ buffer, length }: Uint8Array): void {
+  if (length >= 2 ** 17) (buffer as { transfer?(length: number): unknown }).transfer?.(0);
 }
 
 /** Fills `words` from a shuffled tile, which holds the first byte of every number, then every second byte, and so on. */
@@ -190,8 +199,9 @@ export async function readTiledBox(
     using scratch = new Scratch();
     const bytesOf = await fetchTiles(source, group, scratch);
     // Nothing is written until all have succeeded, since after a failure the caller may reuse `out`.
-    await Promise.all(splitByPixels(group, BATCH_PIXELS).map((batch) => inflateTiles(batch, bytesOf)));
+    const inflated = await Promise.all(splitByPixels(group, BATCH_PIXELS).map((batch) => inflateTiles(batch, bytesOf)));
     for (const tile of group) decoder.decode(tile, bytesOf.get(tile)!);
+    for (const batch of inflated) release(batch);
   }
   for (const [row, tile] of tiles.entries()) {
     if (repeats(tile, tiles[row - 1], shape)) out.copyWithin(row * box.width, (row - 1) * box.width, row * box.width);
