@@ -1,6 +1,6 @@
 """Times `pipetask mosaic` against reproject on one simulated image, at the same HiPS order and on the same cores.
 
-usage: $(../shared/peer/install)/python bench/pixels-hips.py [--size 4000] [--cores 2] [--runs 1] [--folder DIR]
+usage: $(../shared/peer/install)/python bench/pixels-hips.py [--size 4000] [--cores 2] [--runs 3] [--node PATH] [--folder DIR]
 
 Ours is the whole command: a new repository, the coadd, FITS and PNG tiles, Allsky, the MOC and the report. reproject
 writes FITS tiles only, by its quickest method. Build first, with `npm run build`.
@@ -11,7 +11,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from pixels_timing import PIPETASK, check_speed, measure, parse_options, summarise
+from pixels_timing import PIPETASK, Cost, check_speed, measure, measure_both, parse_options, summarise
+
+FLOOR = 5
 
 # It runs apart, as a child starts out with its parent's peak memory.
 MAKE_IMAGE = """
@@ -37,18 +39,27 @@ reproject_to_hips(sys.argv[1], output_directory=sys.argv[2], level=int(sys.argv[
 
 
 def main() -> bool:
-    options = parse_options(__doc__, size=4000, runs=1)
-    ours, theirs = [], []
+    options = parse_options(__doc__, size=4000, runs=3)
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         image, work = Path(folder, "image.fits"), Path(folder, "work")
         measure(sys.executable, "-c", MAKE_IMAGE, image, options.size)
-        for _ in range(options.runs):
-            ours.append(measure("node", PIPETASK, "mosaic", image, "-b", work / "repo", "--export", work / "out", "-j", options.cores))
+        order = 0
+
+        def mosaic() -> Cost:
+            nonlocal order
+            cost = measure(options.node, PIPETASK, "mosaic", image, "-b", work / "repo", "--export", work / "out", "-j", options.cores)
             order = max(int(path.name[6:]) for path in work.glob("out/hips/r/Norder*"))
-            theirs.append(measure(sys.executable, "-c", REPROJECT, image, work / "theirs", order, options.cores))
             shutil.rmtree(work)
-    print(f"A HiPS of {options.size} x {options.size} pixels, order {order}, {options.cores} cores, best of {options.runs}")
-    return check_speed(summarise("pipetask mosaic", ours), summarise("reproject", theirs), 5)
+            return cost
+
+        def reproject() -> Cost:
+            cost = measure(sys.executable, "-c", REPROJECT, image, work, order, options.cores)
+            shutil.rmtree(work)
+            return cost
+
+        ours, theirs = measure_both(mosaic, reproject, options.runs, FLOOR)
+    print(f"A HiPS of {options.size} x {options.size} pixels, order {order}, {options.cores} cores, median of {options.runs}")
+    return check_speed(summarise("pipetask mosaic", ours), summarise("reproject", theirs), FLOOR)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Times `pipetask reduce` against a ccdproc script on a simulated night, on the same cores, and compares the stacks.
 
-usage: $(../shared/peer/install)/python bench/pixels-night.py [--size 2048] [--frames 100] [--cores 2] [--runs 3] [--folder DIR]
+usage: $(../shared/peer/install)/python bench/pixels-night.py [--size 2048] [--frames 100] [--cores 2] [--runs 3] [--node PATH] [--folder DIR]
 
 The night has five biases, five darks and five flats besides its science frames, and with the results takes about 9 GB
 of disk. Ours is the whole command, from a new repository to the report. pixels-ccdproc.py says what the other does.
@@ -12,7 +12,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from pixels_timing import BENCH, PIPETASK, check, check_speed, measure, parse_options, summarise
+from pixels_timing import BENCH, PIPETASK, Cost, check, check_speed, measure, measure_both, parse_options, summarise
+
+FLOOR = 3
 
 
 def compare_stacks(our_file: Path, their_file: Path) -> list[bool]:
@@ -39,23 +41,32 @@ def compare_stacks(our_file: Path, their_file: Path) -> list[bool]:
 
 def main() -> bool:
     options = parse_options(__doc__, size=2048, frames=100, runs=3)
-    ours, theirs = [], []
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         frames, work = Path(folder, "frames"), Path(folder, "work")
-        measure("node", BENCH / "pixels-simulate.mjs", frames, options.size, options.frames)
-        for _ in range(options.runs):
-            shutil.rmtree(work, ignore_errors=True)
-            ours.append(measure("node", PIPETASK, "reduce", frames, "-b", work / "repo", "--export", work / "out", "-j", options.cores))
+        measure(options.node, BENCH / "pixels-simulate.mjs", frames, options.size, options.frames)
+
+        def reduce() -> Cost:
+            shutil.rmtree(work / "out", ignore_errors=True)
+            cost = measure(options.node, PIPETASK, "reduce", frames, "-b", work / "repo", "--export", work / "out", "-j", options.cores)
             shutil.rmtree(work / "repo")  # so that both find the same memory free for their files
-            theirs.append(measure(sys.executable, BENCH / "pixels-ccdproc.py", frames, work / "theirs", options.cores))
-        print(f"A night of {options.frames} frames of {options.size} x {options.size} pixels, {options.cores} cores, best of {options.runs}")
+            return cost
+
+        def ccdproc() -> Cost:
+            cost = measure(sys.executable, BENCH / "pixels-ccdproc.py", frames, work / "theirs", options.cores)
+            (work / "theirs/stack.fits").replace(work / "stack.fits")
+            shutil.rmtree(work / "theirs")
+            return cost
+
+        work.mkdir()
+        ours, theirs = measure_both(reduce, ccdproc, options.runs, FLOOR)
+        print(f"A night of {options.frames} frames of {options.size} x {options.size} pixels, {options.cores} cores, median of {options.runs}")
         cost = summarise("pipetask reduce", ours)
         yardstick = summarise("ccdproc", theirs)
         print(f"The target is 6 times as fast, which takes {yardstick.seconds / 6:.1f} s.")
         verdicts = [
-            check_speed(cost, yardstick, 3),
+            check_speed(cost, yardstick, FLOOR),
             check(f"{cost.megabytes:.0f} MB in our largest process", "at most 600", cost.megabytes <= 600),
-            *compare_stacks(next(work.glob("out/stack-*.fits")), work / "theirs/stack.fits"),
+            *compare_stacks(next(work.glob("out/stack-*.fits")), work / "stack.fits"),
         ]
     return all(verdicts)
 

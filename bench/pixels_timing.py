@@ -7,7 +7,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import NamedTuple
+from statistics import median
+from typing import Callable, NamedTuple
 
 BENCH = Path(__file__).resolve().parent
 PIPETASK = BENCH.parent / "apps/butler-cli/bin/pipetask.js"
@@ -24,6 +25,7 @@ def parse_options(description: str, **defaults: int) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     for name, default in dict(defaults, cores=2).items():
         parser.add_argument(f"--{name}", type=int, default=default, help=f"by default {default}")
+    parser.add_argument("--node", default="node", help="the Node.js that runs our side; by default the one on the PATH")
     parser.add_argument("--folder", help="where to work; by default the temporary folder")
     options = parser.parse_args()
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: options.cores])
@@ -44,10 +46,26 @@ def measure(*words: object) -> Cost:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
 
 
+def measure_both(ours: Callable[[], Cost], theirs: Callable[[], Cost], runs: int, least: float) -> tuple[list[Cost], list[Cost]]:
+    """Runs the two sides in turn, since the machine's speed drifts.
+
+    The other side is the dear one. Its last run is skipped if the floor holds against the quickest of its others, since
+    the median of all its runs could be no quicker than that.
+    """
+    our_runs, their_runs = [], []
+    for run in range(runs):
+        our_runs.append(ours())
+        if run == runs - 1 > 1 and min(their_runs).seconds >= least * median(cost.seconds for cost in our_runs):
+            break
+        their_runs.append(theirs())
+    return our_runs, their_runs
+
+
 def summarise(name: str, runs: list[Cost]) -> Cost:
-    """Prints and returns the quickest run, with the most memory that any run took."""
-    cost = min(runs)._replace(megabytes=max(run.megabytes for run in runs))
-    print(f"{name:16} {cost.seconds:6.1f} s  {cost.cpu_seconds:6.1f} s of CPU  {cost.megabytes:5.0f} MB in the largest process")
+    """Prints and returns the median run, or the quicker of two, with the most memory that any run took."""
+    cost = sorted(runs)[(len(runs) - 1) // 2]._replace(megabytes=max(run.megabytes for run in runs))
+    times = ", ".join(f"{run.seconds:.1f}" for run in runs)
+    print(f"{name:16} {cost.seconds:6.1f} s  {cost.cpu_seconds:6.1f} s of CPU  {cost.megabytes:5.0f} MB in the largest process  ({times} s)")
     return cost
 
 
