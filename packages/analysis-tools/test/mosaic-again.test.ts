@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import {
   existsSync,
   readdirSync,
@@ -152,6 +153,19 @@ it("keeps a coadd and the properties of a HiPS that the user has edited", { time
     true,
     true,
   ]);
+});
+
+it("goes on with a repository and an export of release 0.1, and gives what new ones would hold", {
+  timeout: 120_000,
+}, async () => {
+  const folder = new SkyFolder();
+  execFileSync("tar", ["-xzf", join(import.meta.dirname, "fixtures/mosaic-by-0.1.tar.gz"), "-C", folder.root]);
+  const again = await folder.mosaic();
+  const fresh = await folder.mosaic({ export: folder.path("fresh") }, ["images"], "new-repo");
+  expect([again.used, again.otherImages]).toEqual([fresh.used, 0]);
+  const [found, wanted] = ["out", "fresh"].map((name) => contentsOf(folder.path(name)));
+  expect([...found.keys()]).toEqual([...wanted.keys()]);
+  expect([...wanted.keys()].filter((name) => found.get(name) !== wanted.get(name))).toEqual([]);
 });
 
 it("replaces a corrected image on ingest and keeps the older one, but not a namesake of another night", async () => {
