@@ -4,7 +4,9 @@ description: >-
 tasks:
   calibrate: "@skybutler/analysis-tools#calibrate"
   detectStars: "@skybutler/analysis-tools#detectStars"
+  matchParts: "@skybutler/analysis-tools#matchParts"
   matchStars: "@skybutler/analysis-tools#matchStars"
+  chooseGrid: "@skybutler/analysis-tools#chooseGrid"
   align: "@skybutler/analysis-tools#align"
   stackParts: "@skybutler/analysis-tools#stackParts"
   stack: "@skybutler/analysis-tools#stack"

@@ -69,10 +69,18 @@ export {
   SimpleCatalog,
   SourceCatalog,
 } from "./storage/rubin.ts";
+export { align, chooseGrid, matchParts, matchStars } from "./tasks/alignment.ts";
 export { assembleCoadd, matchBackgrounds, measureOverlaps, warp } from "./tasks/coadds.ts";
 export { calibrate, detectStars } from "./tasks/frames.ts";
-export { masterBias, masterDark, masterFlat } from "./tasks/masters.ts";
+export {
+  masterBias,
+  masterBiasParts,
+  masterDark,
+  masterDarkParts,
+  masterFlat,
+  masterFlatParts,
+} from "./tasks/masters.ts";
 export { catalogStars, lightCurve, listStars, measureStars, rankVariables } from "./tasks/photometry.ts";
-export { align, colorPreview, matchStars, preview, stack, stackParts } from "./tasks/stacks.ts";
+export { colorPreview, preview, stack, stackParts } from "./tasks/stacks.ts";
 export { WcsError } from "./wcs/errors.ts";
 export { type NorthUpGrid, Wcs } from "./wcs/wcs.ts";

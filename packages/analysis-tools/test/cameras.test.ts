@@ -129,6 +129,7 @@ night(
     return async () => {
       const { header } = await expectField("gains-V", camera.stars);
       expect([header.get("NCOMBINE"), header.get("GAIN")]).toEqual([8, undefined]);
+      expect(summaryOf("gains")).toContain("(with gain 200, not 0)");
     };
   },
 );
@@ -456,6 +457,131 @@ night("makes a deep stack in parts, and itself the part whose frame could not be
   return async () => {
     const stack = await expectField("deep-V", camera.stars);
     expect(Math.abs(scatterRatio(stack, camera.stars) - 1)).toBeLessThan(0.1);
+  };
+});
+
+night("gives red, green and blue for cubes of three planes, each with its own bias and flat", "cube", (camera) => {
+  const [shares, lamp] = [
+    [3, 2, 1.2],
+    [3000, 9000, 14_000],
+  ];
+  const flats = [0.3, 0.5, 0.7].map((place) => camera.newFlat(place));
+  const ofPlanes =
+    (of: (plane: number) => Surface): Surface =>
+    (x, y) =>
+      of(Math.floor(y / 96))(x, y % 96);
+  camera.layout = (at) => [
+    { cards: {}, width: 120, height: 96, planes: 3, at: (x, y) => at(x, y) + 70 * Math.floor(y / 96) },
+  ];
+  const { dark } = camera;
+  [camera.flat, camera.dark] = [ofPlanes((plane) => flats[plane]), ofPlanes(() => dark)];
+  camera.biases();
+  camera.darks();
+  camera.darks({ seconds: 20 });
+  camera.flats({ scene: () => ofPlanes((plane) => constant(lamp[plane])) });
+  camera.lights({
+    scene(frame) {
+      const light = starlight(moved(camera.stars, ...DITHERS[frame]));
+      return ofPlanes((plane) => (x, y) => shares[plane] * (SKY + light(x, y)));
+    },
+  });
+  return async () => {
+    for (const [plane, share] of shares.entries()) {
+      const stack = await expectField(`cube-${"RGB"[plane]}`, scaled(camera.stars, share), share * SKY);
+      expect(Math.abs(scatterRatio(stack, camera.stars, share * SKY) - 1)).toBeLessThan(0.1);
+    }
+    expect(summaryOf("cube")).toContain("the three planes became red, green and blue");
+  };
+});
+
+night(
+  "puts a filter that was binned on the grid of one that was not, with the flux of its stars",
+  "binned",
+  (camera) => {
+    const shot = { flat: constant(1), dark: constant(0) };
+    const lights = (FILTER: string, bin: number) => {
+      const cards = { XBINNING: bin, YBINNING: bin };
+      camera.layout = (at) => [{ cards, width: 200 / bin, height: 160 / bin, at }];
+      camera.biases();
+      const scene = (frame: number): Surface => {
+        const stars = moved(camera.stars, ...DITHERS[(frame + bin - 1) % 4]);
+        const light = starlight(
+          stars.map(({ x, y, flux }) => ({ x: (x + 0.5) / bin - 0.5, y: (y + 0.5) / bin - 0.5, flux })),
+          4.2 / bin,
+        );
+        return (x, y) => SKY * bin ** 2 + light(x, y);
+      };
+      camera.lights({ ...shot, cards: { FILTER }, scene });
+    };
+    lights("L", 1);
+    lights("R", 2);
+    return async () => {
+      const [fine, coarse] = [await expectField("binned-L", camera.stars), await stackOf("binned-R")];
+      expect(errors(coarse, camera.stars)).toSatisfy(({ worst, miss }) => worst < 0.025 && miss < 0.05);
+      expect(Math.abs(scatterRatio(coarse, camera.stars) - 1)).toBeLessThan(0.15);
+      expect(["GRIDEXP", "XBINNING", "PIXRATIO"].map((key) => coarse.header.get(key))).toEqual([
+        fine.header.get("GRIDEXP"),
+        undefined,
+        2,
+      ]);
+      expect(decode(readFileSync(join(out, "stack-binned-color.png")))).toMatchObject({ width: 200, channels: 3 });
+    };
+  },
+  200,
+  160,
+);
+
+night(
+  "makes masters and matches in parts, and a master whole if one of its frames is odd",
+  "many",
+  (camera) => {
+    camera.biases({ count: 16 });
+    camera.darks({ count: 16 });
+    const [lit] = camera.darks({ count: 1, dark: constant(40) });
+    camera.flats({ count: 16 });
+    camera.lights({ count: 48 });
+    return async () => {
+      const stack = await stackOf("many-V");
+      expect(errors(stack, camera.stars)).toSatisfy(({ worst, miss }) => worst < 0.02 && miss < 0.05);
+      expect(Math.abs(scatterRatio(stack, camera.stars) - 1)).toBeLessThan(0.15);
+      expect(summaryOf("many").match(/ 16 frames of/g)).toHaveLength(3);
+      expect(causeOf(lit)).toContain("did light reach it?");
+      await using butler = await Butler.open(repo);
+      const countOf = async (type: string) =>
+        (await butler.queryDatasets(type, { collections: "*", where: "instrument = 'many'", findFirst: false })).length;
+      expect(await Promise.all(["bias_part", "dark_part", "flat_part", "frame_links"].map(countOf))).toEqual([
+        2, 1, 2, 2,
+      ]);
+    };
+  },
+  80,
+  64,
+);
+
+night("takes each amplifier's own overscan off, where two share one image", "halves", (camera) => {
+  const cards = {
+    DATASECA: "[1:60,1:96]",
+    BIASSECA: "[61:80,1:96]",
+    BIASSECB: "[81:100,1:96]",
+    DATASECB: "[101:160,1:96]",
+  };
+  camera.layout = (at) => {
+    const levels = [0, 1].map(() => 200 + 40 * camera.random.normal());
+    const counts: Surface = (x, y) => (x < 60 ? at(x, y) : x >= 100 ? at(x - 40, y) : 500 + 4 * camera.random.normal());
+    return [{ cards, width: 160, height: 96, at: (x, y) => counts(x, y) + levels[Number(x >= 80)] }];
+  };
+  camera.calibrations();
+  camera.lights();
+  return async () => {
+    expect(await expectField("halves-V", camera.stars)).toMatchObject({ width: 120 });
+  };
+});
+
+night("does not scale the bias in a dark that is nearly as long as the frame", "nearly", (camera) => {
+  camera.darks({ bias: 3000, seconds: 10 });
+  camera.lights({ bias: 3000, seconds: 10.15, flat: constant(1) });
+  return async () => {
+    expect(Math.abs(median(skyPixels(await stackOf("nearly-V"), camera.stars)) / SKY - 1)).toBeLessThan(0.02);
   };
 });
 

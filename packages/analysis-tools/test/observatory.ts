@@ -7,8 +7,8 @@ import { hdu, linesOf } from "./fits-files.ts";
 export type Cards = Record<string, string | number | boolean | undefined>;
 export type Star = { x: number; y: number; flux: number };
 export type Surface = (x: number, y: number) => number;
-/** One HDU of a raw file. Floats are stored as they are, and anything else as unsigned 16-bit counts. */
-export type Part = { cards: Cards; width: number; height: number; at: Surface; isFloat?: boolean };
+/** One HDU of a raw file. The planes of a cube follow one another in y. Floats are stored as they are, and anything else as unsigned 16-bit counts. */
+export type Part = { cards: Cards; width: number; height: number; at: Surface; isFloat?: boolean; planes?: number };
 
 export const SKY = 5;
 export const DITHERS = [
@@ -42,16 +42,17 @@ export function starlight(stars: readonly Star[], fwhm = 3): Surface {
 const stated = (cards: Cards) =>
   Object.fromEntries(Object.entries(cards).filter(([, value]) => value !== undefined)) as Parameters<typeof linesOf>[0];
 
-function partBytes({ cards, width, height, at, isFloat }: Part, isPrimary: boolean) {
-  const data = Buffer.alloc(width * height * (isFloat ? 4 : 2));
-  for (let n = 0; n < width * height; n++) {
+function partBytes({ cards, width, height, at, isFloat, planes = 1 }: Part, isPrimary: boolean) {
+  const data = Buffer.alloc(width * height * planes * (isFloat ? 4 : 2));
+  for (let n = 0; n < width * height * planes; n++) {
     const value = at(n % width, Math.floor(n / width));
     if (isFloat) data.writeFloatBE(value, 4 * n);
     else data.writeInt16BE(Math.max(0, Math.min(65535, Math.round(value))) - 32768, 2 * n);
   }
   const layout = {
     ...(isPrimary ? { SIMPLE: true } : { XTENSION: "IMAGE" }),
-    ...{ BITPIX: isFloat ? -32 : 16, NAXIS: 2, NAXIS1: width, NAXIS2: height },
+    ...{ BITPIX: isFloat ? -32 : 16, NAXIS: planes > 1 ? 3 : 2, NAXIS1: width, NAXIS2: height },
+    ...(planes > 1 && { NAXIS3: planes }),
     ...(!isPrimary && { PCOUNT: 0, GCOUNT: 1 }),
     ...(!isFloat && { BZERO: 32768 }),
   };

@@ -4,12 +4,13 @@ import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { cellOf } from "../frames/bayer-pattern.ts";
 import { UnusableFrameError } from "../frames/errors.ts";
 import { stepsDone } from "../frames/processed.ts";
-import { type Mismatch, mismatchOf, settingsOf } from "../frames/settings.ts";
+import { type CalibrationKind, differenceOf, type Mismatch, mismatchOf, settingsOf } from "../frames/settings.ts";
 import { noiseOf } from "../images/statistics.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 import { flagBadColumns } from "./bad-columns.ts";
 import { fillHoles, flagSpikes } from "./bad-pixels.ts";
 import { colorLevels, scaleColors } from "./bayer.ts";
+import { joinChannels, masterFor } from "./channels.ts";
 import { calibratedHeader, unitOf } from "./header.ts";
 import { fitNoise, type NoiseModel } from "./noise.ts";
 import { type Offsets, offsetsFor, requireShape } from "./offsets.ts";
@@ -32,6 +33,8 @@ export type MasterUsed = {
   readyMade?: boolean;
   /** Set for a dark that no bias was taken from, and for a flat that still has the camera's offset in it. */
   holdsBias?: boolean;
+  /** A setting in which it differs from the frame, though not so that it is ruled out. */
+  differs?: Mismatch;
 };
 
 /** What was done to one frame. */
@@ -42,6 +45,8 @@ export type CalibrationSteps = {
   darkUse: Offsets["dark"];
   flat: MasterUsed | null;
   bayer: boolean;
+  /** Set for a cube of red, green and blue. */
+  cube?: boolean;
   /** How many bad pixels were interpolated. */
   filled: number;
   /** How many pixels are saturated. */
@@ -52,14 +57,16 @@ export type CalibrationSteps = {
 
 const EARLIER: MasterUsed = { night: 0, frames: 0 };
 
-function describe(master: ImageRows | undefined): MasterUsed | null {
+function describe(kind: CalibrationKind, master: ImageRows | undefined, frame: Readout): MasterUsed | null {
   if (!master) return null;
   const { header } = master;
+  const differs = differenceOf(kind, settingsOf(header), settingsOf(frame.header));
   return {
     night: header.number("DAYOBS") ?? 0,
     frames: header.number("NCOMBINE") ?? 1,
     ...(header.get("READYMAD") === true && { readyMade: true }),
     ...(header.get("BIASSUB") === false && { holdsBias: true }),
+    ...(differs && { differs }),
   };
 }
 
@@ -165,7 +172,7 @@ function stepFor(variance: Float32Array, ofSky: number): number | undefined {
  * A science frame in ADU per second, with its mask and variance. Steps that its header says are done are skipped. A
  * colour mosaic stays one. The arrays come from `memory`, or else are new.
  */
-export async function calibrateFrame(
+async function calibrateFrame(
   readout: Readout,
   exposureTime: number,
   masters: Masters,
@@ -205,10 +212,10 @@ export async function calibrateFrame(
   const filled = mend(image, variance, mask, spikeSigmas, bayer);
   const report = {
     overscan: readout.overscan !== undefined,
-    bias: done.bias ? EARLIER : describe(bias),
-    dark: done.dark ? EARLIER : describe(offsets.source),
+    bias: done.bias ? EARLIER : describe("bias", bias, readout),
+    dark: done.dark ? EARLIER : describe("dark", offsets.source, readout),
     darkUse: offsets.dark,
-    flat: done.flat ? EARLIER : describe(flat),
+    flat: done.flat ? EARLIER : describe("flat", flat, readout),
     bayer,
     filled,
     saturated: loops().findFlagged(mask, new Int32Array(0), MASK.SAT),
@@ -217,4 +224,27 @@ export async function calibrateFrame(
   const shared = (offsets.variance + flatVariance * noise.sky ** 2) / noise.skyVariance;
   const header = calibratedHeader(readout.header, exposureTime, report, Math.min(1, shared) || 0);
   return { image: { ...image, header, variance, varianceStep, mask: { bits: MASK_BITS, pixels: mask } }, report };
+}
+
+/** Calibrates a grey frame or a mosaic, or else the red, green and blue of a cube, each with its own part of the masters. */
+export async function calibrateChannels(
+  channels: readonly Readout[],
+  exposureTime: number,
+  { bias, darks, flat }: Masters,
+  spikeSigmas: number,
+  memory?: Scratch,
+): ReturnType<typeof calibrateFrame> {
+  const results = [];
+  for (const [n, readout] of channels.entries()) {
+    const own = (master: ImageRows): ImageRows => masterFor(master, channels.length > 1 ? n : undefined);
+    const masters = { bias: bias && own(bias), darks: darks.map(own), flat: flat && own(flat) };
+    results.push(await calibrateFrame(readout, exposureTime, masters, spikeSigmas, memory));
+  }
+  if (results.length === 1) return results[0]!;
+  const reports = results.map(({ report }) => report);
+  const total = (name: "filled" | "saturated"): number => reports.reduce((sum, report) => sum + report[name]!, 0);
+  return {
+    image: joinChannels(results.map(({ image }) => image)),
+    report: { ...reports[1]!, cube: true, filled: total("filled"), saturated: total("saturated") },
+  };
 }

@@ -1,6 +1,6 @@
 // What the numbers of a raw image mean: how they become ADU, and where they saturate.
 import { readRows } from "../fits/image.ts";
-import type { Amplifier } from "../frames/chips.ts";
+import type { Amplifier } from "../frames/amplifiers.ts";
 import { concatenate, sample } from "../images/statistics.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 
@@ -31,12 +31,14 @@ async function fullScaleOf(amplifier: Amplifier): Promise<number> {
     return 1;
   const rows = Math.ceil(2 ** 17 / width);
   const parts: Float32Array[] = [];
-  for (let start = 0; start < height; start += rows) {
-    using scratch = new Scratch();
-    const pixels = await readRows(image, start, scratch.floats(Math.min(rows, height - start) * width));
-    // Dividing by a flat takes the brightest pixels a little past 1.
-    if (loops().maximum(pixels) > 1.5) return 1;
-    parts.push(sample(pixels, 200));
+  for (let plane = 0; plane < image.planes; plane++) {
+    for (let start = 0; start < height; start += rows) {
+      using scratch = new Scratch();
+      const pixels = await readRows(image, start, scratch.floats(Math.min(rows, height - start) * width), plane);
+      // Dividing by a flat takes the brightest pixels a little past 1.
+      if (loops().maximum(pixels) > 1.5) return 1;
+      parts.push(sample(pixels, 200));
+    }
   }
   const values = concatenate(parts);
   const givesWholeNumbers = (scale: number): boolean =>
@@ -53,12 +55,15 @@ export async function countsOf(amplifier: Amplifier, saturation: number | undefi
   const highestStored = bitpix === 8 ? 255 : 2 ** (bitpix - 1) - 1;
   const highest = bitpix > 0 ? highestStored * (own.number("BSCALE") ?? 1) + (own.number("BZERO") ?? 0) : Infinity;
   const stated = SATURATION_KEYWORDS.map((keyword) => image.header.number(keyword)).find((level) => level! > 0);
-  const inAdu = stated !== undefined && stated <= 1 ? stated * scale : stated;
+  const inAdu = (level: number): number => (level <= 1 ? level * scale : level);
   return {
     scale,
     // Some programs write what was added, and others what must be added to undo it.
-    pedestal: Math.abs(image.header.number("PEDESTAL") ?? 0),
-    ceiling: Math.min(saturation ?? inAdu ?? Infinity, scale > 1 ? scale - 0.5 : highest > 0 ? highest : Infinity),
+    pedestal: inAdu(Math.abs(image.header.number("PEDESTAL") ?? 0)),
+    ceiling: Math.min(
+      saturation ?? inAdu(stated ?? Infinity),
+      scale > 1 ? scale - 0.5 : highest > 0 ? highest : Infinity,
+    ),
   };
 }
 

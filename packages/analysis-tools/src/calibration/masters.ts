@@ -191,11 +191,18 @@ export async function makeDark(
   return masterOf("dark", used, leftOut, planes.length === 1 ? planes[0]! : concatenate(planes), cards);
 }
 
-/** Whether a good part of the frame's middle sits at its highest value. */
-async function isSaturated({ height, read }: Readout): Promise<boolean> {
-  const values = sample(await read(Math.max(0, (height >> 1) - 8), Math.min(height, (height >> 1) + 8)));
-  const top = values.reduce((most, value) => Math.max(most, value), -Infinity);
-  return values.filter((value) => value >= top * 0.9999).length > 0.1 * values.length;
+/** Whether a good part of the frame's middle sits at its highest value, or above the stated saturation. */
+async function isSaturated({ width, height, read, ceiling }: Readout): Promise<boolean> {
+  const pixels = await read(Math.max(0, (height >> 1) - 8), Math.min(height, (height >> 1) + 8));
+  let [clipped, count] = [0, 0];
+  // Each row has lost its own overscan level, and so is clipped at its own value.
+  for (let at = 0; at < pixels.length; at += width) {
+    const row = sample(pixels.subarray(at, at + width));
+    const top = Math.min(ceiling, loops().maximum(row) * 0.9999);
+    for (const value of row) if (value >= top) clipped++;
+    count += row.length;
+  }
+  return clipped > 0.1 * count;
 }
 
 function blankBelow(pixels: Float32Array, least: number): void {
@@ -281,7 +288,8 @@ export async function makeFlat(
     BIASSUB: [hasZero, "bias subtracted"],
     NOISE: [noise / Math.sqrt(kept.length), "relative noise of this master"],
     ADUPERE: [await slopeOf(kept, bias), "ADU per electron, from the scatter of the flats"],
-    BAYERPAT: readout.cell,
+    BUNIT: undefined,
+    BAYERPAT: readout.header.text("BAYERPAT"),
   });
   flagDefects(master.image!, 0, 0.5);
   blankBelow(pixels, 0.05);

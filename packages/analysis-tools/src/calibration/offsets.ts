@@ -105,8 +105,10 @@ async function darkFor(seconds: number, bias: ImageRows | undefined, darks: read
       return pixels;
     },
   };
-  const scale = best.seconds > 0 ? seconds / best.seconds : 1;
-  const matched = Math.abs(scale - 1) < 0.02;
+  const ratio = best.seconds > 0 ? seconds / best.seconds : 1;
+  const matched = Math.abs(ratio - 1) < 0.02;
+  // The bias does not grow with time, and 2% of it is far more than 2% of the dark current.
+  const scale = matched && best.holdsBias && !bias ? 1 : ratio;
   const unknownBias = best.holdsBias && !bias && !matched;
 
   // Without a bias, two exposure times still fix each pixel's offset and rate.

@@ -1,14 +1,15 @@
 // A raw chip as one image in ADU: its amplifiers cut to their data, less their overscan, and put side by side.
 
-import { readBox } from "../fits/cut-out.ts";
+import { readBox, viewPlane } from "../fits/cut-out.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
 import { shiftWcs } from "../fits/shift-wcs.ts";
 import { WCS_KEYWORD } from "../fits/wcs-keywords.ts";
+import type { Amplifier } from "../frames/amplifiers.ts";
 import type { Cell } from "../frames/bayer-pattern.ts";
 import { cellOf, shiftCell, withCell } from "../frames/bayer-pattern.ts";
-import { type Amplifier, type Chip, dataSectionOf, placesOnChip } from "../frames/chips.ts";
+import { type Chip, dataSectionOf, placesOnChip } from "../frames/chips.ts";
 import type { ReadoutOptions } from "../frames/sections.ts";
 import { heightOf, type Section, sectionAround, sectionIn, widthOf } from "../frames/sections.ts";
 import { loops, Scratch } from "../loops/index.ts";
@@ -20,13 +21,24 @@ export interface Readout extends ImageRows {
   /** The mean level that was taken off, if the frame has an overscan. */
   readonly overscan: number | undefined;
   readonly cell: Cell | undefined;
+  /** The value from which its pixels are saturated, as far as its header says. */
+  readonly ceiling: number;
   /** Flags as saturated those of the pixels that have been read, which must by then be all. */
   flagSaturated(mask: Uint8Array): void;
+}
+
+export interface ReadoutChoices extends ReadoutOptions {
+  /** Of a cube of red, green and blue. */
+  readonly plane?: number;
+  /** Whether to note the saturated pixels as they are read. */
+  readonly findsSaturation?: boolean;
 }
 
 /** One amplifier, ready to be read. */
 interface Part {
   readonly amplifier: Amplifier;
+  /** The plane of it that is read. */
+  readonly image: ImageRows;
   readonly data: Section;
   /** Where the data lie in the chip. */
   readonly place: Section;
@@ -37,23 +49,19 @@ interface Part {
   readonly saturation: SaturationFinder | undefined;
 }
 
-/** A section in ADU. The planes of a colour frame are averaged. */
-async function readGrey(raw: ImageRows, section: Section, scale: number, into?: Float32Array): Promise<Float32Array> {
+/** A section of one plane, in ADU. */
+async function readCounts(raw: ImageRows, section: Section, scale: number, into?: Float32Array): Promise<Float32Array> {
   const box = { x: section.x0, y: section.y0, width: widthOf(section), height: heightOf(section) };
-  const grey = await readBox(raw, box, into);
-  for (let plane = 1; plane < raw.planes; plane++) {
-    using scratch = new Scratch();
-    loops().addScaled(grey, await readBox(raw, box, scratch.floats(grey.length), plane), 1, 0);
-  }
-  if (scale !== raw.planes) loops().rescale(grey, scale / raw.planes, 0);
-  return grey;
+  const pixels = await readBox(raw, box, into);
+  if (scale !== 1) loops().rescale(pixels, scale, 0);
+  return pixels;
 }
 
 /** Rows of an amplifier's data section as they are stored, less their bias level. */
 async function readPart(part: Part, start: number, stop: number, into?: Float32Array): Promise<Float32Array> {
   const { data, counts, overscan } = part;
   const [width, low, high] = [widthOf(data), data.y0 + start, data.y0 + stop];
-  const pixels = await readGrey(part.amplifier.image, { ...data, y0: low, y1: high }, counts.scale, into);
+  const pixels = await readCounts(part.image, { ...data, y0: low, y1: high }, counts.scale, into);
   for (const blank of part.blanks) {
     const [left, right] = [Math.max(data.x0, blank.x0) - data.x0, Math.min(data.x1, blank.x1) - data.x0];
     for (let y = Math.max(low, blank.y0); left < right && y < Math.min(high, blank.y1); y++)
@@ -102,13 +110,12 @@ async function openPart(
   amplifier: Amplifier,
   data: Section,
   place: Section,
-  { overscanSection = "BIASSEC", saturation }: ReadoutOptions,
-  findsSaturation: boolean,
+  { overscanSection = "BIASSEC", saturation, plane = 0, findsSaturation }: ReadoutChoices,
 ): Promise<Part> {
-  const { image } = amplifier;
+  const image = viewPlane(amplifier.image, plane);
   const counts = await countsOf(amplifier, saturation);
   const strip = findOverscan(image, data, overscanSection);
-  const overscan = strip && measureOverscan(await readGrey(image, strip, counts.scale), strip, data);
+  const overscan = strip && measureOverscan(await readCounts(image, strip, counts.scale), strip, data);
   const useful = sectionIn(image, image.header.text("TRIMSEC")) ?? data;
   const blanks = [
     { ...data, y1: useful.y0 },
@@ -118,7 +125,7 @@ async function openPart(
     ...(strip ? [strip] : []),
   ];
   const finder = findsSaturation ? new SaturationFinder(counts.ceiling) : undefined;
-  return { amplifier, data, place, counts, overscan, blanks, saturation: finder };
+  return { amplifier, image, data, place, counts, overscan, blanks, saturation: finder };
 }
 
 /** The header of the assembled chip, which is that of an amplifier that is not mirrored, if there is one. */
@@ -136,12 +143,12 @@ function headerOf(parts: readonly Part[], height: number): { header: FitsHeader;
 }
 
 /** Measures the overscans of a chip, and serves its data. Pixels outside TRIMSEC or inside the overscan are NaN. */
-export async function openReadout(chip: Chip, options: ReadoutOptions, findsSaturation = false): Promise<Readout> {
+export async function openReadout(chip: Chip, options: ReadoutChoices): Promise<Readout> {
   const sections = chip.amplifiers.map(({ image }) => dataSectionOf(image, options.dataSection));
   const places = placesOnChip(chip, sections);
   const parts: Part[] = [];
   for (const [n, amplifier] of chip.amplifiers.entries())
-    parts.push(await openPart(amplifier, sections[n]!, places[n]!, options, findsSaturation));
+    parts.push(await openPart(amplifier, sections[n]!, places[n]!, options));
   const { x1: width, y1: height } = sectionAround(places);
   const levels = parts.flatMap(({ overscan }) => overscan?.level ?? []);
   return {
@@ -150,6 +157,7 @@ export async function openReadout(chip: Chip, options: ReadoutOptions, findsSatu
     height,
     planes: 1,
     overscan: levels.length > 0 ? levels.reduce((a, b) => a + b) / levels.length : undefined,
+    ceiling: Math.max(...parts.map(({ counts, overscan }) => counts.ceiling - (overscan?.level ?? counts.pedestal))),
     async read(start, stop, _plane, into): Promise<Float32Array> {
       if (parts.length === 1) return readPart(parts[0]!, start, stop, into);
       const out = (into ?? new Float32Array((stop - start) * width)).fill(NaN);

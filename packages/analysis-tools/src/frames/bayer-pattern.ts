@@ -25,7 +25,13 @@ function rowsFromTop(header: FitsHeader, height: number): number {
 
 /** The cell of an image of so many rows, if it is a mosaic. */
 export function cellOf({ header, height, planes }: Pick<ImageRows, "header" | "height" | "planes">): Cell | undefined {
-  const patterns = PATTERNS.map((keyword) => header.text(keyword)?.toUpperCase() ?? "");
+  const patterns = PATTERNS.map(
+    (keyword) =>
+      header
+        .text(keyword)
+        ?.toUpperCase()
+        .replace(/[^A-Z]|BAYER/g, "") ?? "",
+  );
   const pattern = patterns.find((text) => /^(RGGB|BGGR|GRBG|GBRG)$/.test(text));
   if (!pattern || planes > 1) return undefined;
   const [x, y] = OFFSETS.map((keywords) => keywords.map((keyword) => header.number(keyword)).find(Boolean) ?? 0);
@@ -36,4 +42,11 @@ export function cellOf({ header, height, planes }: Pick<ImageRows, "header" | "h
 export function withCell(header: FitsHeader, cell: Cell | undefined, height: number): FitsHeader {
   const rest = header.filter((keyword) => !BAYER_KEYWORDS.includes(keyword));
   return cell ? rest.with({ BAYERPAT: shiftCell(cell, { x: 0, y: rowsFromTop(header, height) }) }) : rest;
+}
+
+/** Whether an image has a plane for each of red, green and blue. Three planes along an axis such as time do not count. */
+export function isColorCube({ header, planes }: Pick<ImageRows, "header" | "planes">): boolean {
+  return (
+    planes === 3 && /^(rgb|colou?rs?|bands?|channels?|planes?|pixels?|linear)?$/i.test(header.text("CTYPE3") ?? "")
+  );
 }

@@ -6,6 +6,7 @@ import { readHdus } from "../fits/hdus.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { holdsImage, imageOf, unpackFits } from "../fits/read.ts";
+import { type Amplifier, amplifiersWithin, withDataSection } from "./amplifiers.ts";
 import {
   areaOf,
   heightOf,
@@ -33,14 +34,6 @@ const CHIP_NAMES = [
   "DET-ID",
   "DETECTOR",
 ];
-
-/** One image of a raw file. */
-export interface Amplifier {
-  /** Its header includes the primary one. */
-  readonly image: ImageRows;
-  /** The cards of its own HDU alone. */
-  readonly own: FitsHeader;
-}
 
 export interface Chip {
   /** Undefined for the only chip of a file. */
@@ -94,11 +87,16 @@ function adjoiningSets(amplifiers: readonly Amplifier[]): Amplifier[][] {
   return sets;
 }
 
-/** Images that bear one chip's name, or none, and whose DETSECs fit together, are the amplifiers of one chip. */
-export function chipsOf(amplifiers: readonly Amplifier[]): Chip[] {
+/**
+ * Images that bear one chip's name, or none, and whose DETSECs fit together, are the amplifiers of one chip. A
+ * `dataSection` of the user's replaces all that the header says of the layout within an image.
+ */
+export function chipsOf(amplifiers: readonly Amplifier[], dataSection = "DATASEC"): Chip[] {
+  const completed = (set: Amplifier[]): Amplifier[] =>
+    dataSection !== "DATASEC" ? set : set.length > 1 ? set.map(withDataSection) : amplifiersWithin(set[0]!);
   const stated = ({ own }: Amplifier): string | undefined =>
     CHIP_NAMES.map((keyword) => own.text(keyword)).find(Boolean);
-  const sets = [...groupBy(amplifiers, stated).values()].flatMap(adjoiningSets);
+  const sets = [...groupBy(amplifiers, stated).values()].flatMap(adjoiningSets).map(completed);
   if (sets.length === 1) return [{ name: undefined, amplifiers: sets[0]! }];
   const plain = (text: string | undefined): string => text?.replace(/[^A-Za-z\d]+/g, "-").slice(0, 12) ?? "";
   const namings = [

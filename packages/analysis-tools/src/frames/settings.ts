@@ -24,8 +24,24 @@ const SETTINGS = {
   },
   rotator: {
     label: "rotator angle",
-    keywords: ["ROTATANG", "ROTATOR", "ROTANGLE", "ROTANG", "ROT_ANG", "ROT-ANG", "ROTPOS", "ROT_PA", "ROTPOSN"],
+    keywords: [
+      "ROTATANG",
+      "ROTATOR",
+      "ROTANGLE",
+      "ROTANG",
+      "ROT_ANG",
+      "ROT-ANG",
+      "ROTPOS",
+      "ROT_PA",
+      "ROTPOSN",
+      "ROTMECH",
+      "ROTPPOSN",
+      "ROTANGL",
+      "ROT_POS",
+    ],
   },
+  unit: { label: "unit", keywords: ["BUNIT"] },
+  rowOrder: { label: "row order", keywords: ["ROWORDER"] },
 } as const;
 
 export type Setting = keyof typeof SETTINGS;
@@ -46,6 +62,8 @@ function settingIn(header: FitsHeader, setting: Setting, keyword: string): strin
   if (text === undefined || UNSTATED.test(text)) return undefined;
   if (setting === "temperature") return celsius(number);
   if (setting === "rotator") return number;
+  if (setting === "unit")
+    return /^(e-?|electrons?)$/i.test(text) ? "electron" : /^(adus?|dn)$/i.test(text) ? "adu" : undefined;
   // A serial number is a name, even if it has only digits, and READOUT may hold the seconds that reading took.
   if (setting === "serial") return text;
   if (setting === "readMode" && number !== undefined && !Number.isInteger(number)) return undefined;
@@ -75,16 +93,25 @@ export function withoutSettings(settings: Settings, ignored: readonly Setting[])
 /** What a calibration corrects, which decides the settings that it must share with a frame. */
 export type CalibrationKind = "bias" | "dark" | "flat";
 
-const ELECTRONICS: readonly Setting[] = ["gain", "electrons", "emGain", "offset", "iso", "readMode", "readSpeed"];
+const ELECTRONICS: readonly Setting[] = [
+  "gain",
+  "electrons",
+  "emGain",
+  "offset",
+  "iso",
+  "readMode",
+  "readSpeed",
+  "unit",
+];
 
 /**
  * A bias hardly changes with the temperature, and a flat is a ratio from which the gain and the offset cancel. So there
  * a frame prefers the calibration with its own setting, but is better off with another than with none.
  */
 const RULES: Readonly<Record<CalibrationKind, { required: readonly Setting[]; preferred: readonly Setting[] }>> = {
-  bias: { required: ["telescope", "serial", ...ELECTRONICS], preferred: ["temperature"] },
-  dark: { required: ["telescope", "serial", ...ELECTRONICS, "temperature"], preferred: [] },
-  flat: { required: ["telescope", "serial", "rotator"], preferred: ELECTRONICS },
+  bias: { required: ["telescope", "serial", "rowOrder", ...ELECTRONICS], preferred: ["temperature"] },
+  dark: { required: ["telescope", "serial", "rowOrder", ...ELECTRONICS, "temperature"], preferred: [] },
+  flat: { required: ["telescope", "serial", "rowOrder", "rotator"], preferred: ELECTRONICS },
 };
 
 /** How far apart two values are: under 1 they are the same, and from 2 on they do not fit. */
@@ -116,6 +143,18 @@ export function mismatchOf(kind: CalibrationKind, calibration: Settings, frame: 
   return setting && { setting, calibration: calibration[setting]!, frame: frame[setting]! };
 }
 
+/** The first setting in which a calibration that fits a frame differs from it all the same. */
+export function differenceOf(kind: CalibrationKind, calibration: Settings, frame: Settings): Mismatch | undefined {
+  const { required, preferred } = RULES[kind];
+  // A few degrees are within what a cooler holds, and the offset never reaches a flat.
+  const limitOf = (name: Setting): number =>
+    name === "offset" && kind === "flat" ? Infinity : name === "rotator" ? 1 : 2;
+  const setting = [...required, ...preferred].find(
+    (name) => (distanceIn(name, calibration, frame) ?? 0) >= limitOf(name),
+  );
+  return setting && { setting, calibration: calibration[setting]!, frame: frame[setting]! };
+}
+
 /** Ranks the calibrations that fit a frame. It is 0 for one that is known to have the frame's own settings. */
 export function penaltyOf(kind: CalibrationKind, calibration: Settings, frame: Settings): number {
   const penalties = [...RULES[kind].required, ...RULES[kind].preferred].map((setting) => {
@@ -142,10 +181,10 @@ export function commonSettings(all: readonly Settings[]): Settings {
 }
 
 /** Equal for frames in which the same light gives the same numbers. */
-export function responseKey({ gain, emGain, iso, readMode, telescope }: Settings): string {
+export function responseKey({ gain, electrons, emGain, iso, readMode, readSpeed, telescope }: Settings): string {
   const rough = (value: unknown): unknown =>
     typeof value === "number" && !Number.isInteger(value) ? value.toPrecision(2) : value;
-  return JSON.stringify([gain, emGain, iso, readMode, telescope].map(rough));
+  return JSON.stringify([gain, electrons, emGain, iso, readMode, readSpeed, telescope].map(rough));
 }
 
 /** Such as `gain 0, not 100`. */

@@ -1,6 +1,6 @@
 import { type FitsHeader, parseNumber } from "../fits/header.ts";
 import type { FitsImageInfo } from "../fits/image.ts";
-import { cellOf } from "./bayer-pattern.ts";
+import { cellOf, isColorCube } from "./bayer-pattern.ts";
 import { UnusableFrameError } from "./errors.ts";
 import { FRAME_TYPES, type FrameType, frameTypeOf, TYPE_KEYWORDS } from "./frame-type.ts";
 import { type Field, type HeaderMap, mappedValue } from "./header-map.ts";
@@ -97,6 +97,8 @@ export interface FrameFacts {
   readonly readyMade: boolean;
   /** Whether it is a colour mosaic. */
   readonly bayer: boolean;
+  /** Whether it has a plane for each of red, green and blue. */
+  readonly cube: boolean;
   readonly settings: Settings;
   readonly pointing: Pointing | undefined;
 }
@@ -182,7 +184,7 @@ export function translateHeader(
   // The folder that was named holds everything, so its name counts only when it is nothing but a type.
   const outer = folder !== undefined && /^(bias(es)?|darks?|flats?|lights?|science)$/i.test(folder) ? [folder] : [];
   const type = forced ?? frameTypeOf(typed, clues) ?? frameTypeOf(typed, { ...clues, parts: outer });
-  const readyMade = product !== undefined && typeof type === "string" && type !== "science" && planes === 1;
+  const readyMade = product !== undefined && typeof type === "string" && type !== "science";
   if (product && !forced && !readyMade)
     throw new UnusableFrameError(`It is a stack or a processed image, not a raw frame: ${product}.`);
   if (type === undefined) {
@@ -192,7 +194,7 @@ export function translateHeader(
   }
   if (typeof type !== "string")
     throw new UnusableFrameError(`It is neither a science frame nor a bias, dark or flat: ${type.unused}.`);
-  if (planes !== 1 && planes !== 3)
+  if (planes !== 1 && !isColorCube(image))
     throw new UnusableFrameError(`It is a cube of ${planes} planes. Split it into single frames.`);
   if (Math.min(width, height) < 16)
     throw new UnusableFrameError(`At ${width} x ${height} pixels it is too small to be a frame.`);
@@ -217,6 +219,7 @@ export function translateHeader(
     calibrated: Object.values(stepsDone(header)).includes(true),
     readyMade,
     bayer: cellOf(image) !== undefined,
+    cube: planes > 1,
     settings: settingsOf(header),
     pointing: pointingOf(header),
   };

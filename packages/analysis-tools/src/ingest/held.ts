@@ -48,6 +48,7 @@ async function readCopy(butler: Butler, ref: DatasetRef, name: string): Promise<
       settings: settingsOf(header),
       readyMade,
       bayer: cellOf(images[0]!) !== undefined,
+      cube: images[0]!.planes > 1,
     };
   } catch (error) {
     // This throws whatever is not about the file.

@@ -18,6 +18,7 @@ export type FrameNote = Omit<Fingerprint, "exposure"> & {
   settings: Settings;
   readyMade: boolean;
   bayer: boolean;
+  cube?: boolean;
 };
 
 export type RawNotes = {

@@ -174,10 +174,10 @@ export async function ingestRaws(butler: Butler, scan: Scan, options: IngestRaws
   const frameNotes: Record<string, FrameNote> = {};
   for (const frame of absent) if (frame.note && !dropped.includes(frame)) frameNotes[frame.exposure] = frame.note;
   for (const frame of frames) {
-    const { exposure, pixelHash, headerHash, mapPath, settings, readyMade, bayer } = frame;
+    const { exposure, pixelHash, headerHash, mapPath, settings, readyMade, bayer, cube } = frame;
     const dataset = ids?.get(frame) ?? byExposure.get(exposure)!.note!.dataset;
     const path = realpathSync(frame.file);
-    frameNotes[exposure] = { dataset, pixelHash, headerHash, path, mapPath, settings, readyMade, bayer };
+    frameNotes[exposure] = { dataset, pixelHash, headerHash, path, mapPath, settings, readyMade, bayer, cube };
   }
   await writeRawNotes(butler, run, { headerMap: scan.headerMap?.source ?? notes.headerMap, frames: frameNotes });
   return {

@@ -86,7 +86,7 @@ export async function scanFrames(locations: readonly string[], options: ScanOpti
       const facts = translateHeader(image, path, { map: headerMap, folder });
       const twin = frames.get(exposure);
       if (twin) throw new UnusableFrameError(`It is a duplicate of ${twin.file}.`);
-      const chips = chipsOf(amplifiers).map((chip) => formatOf(chip, headerMap?.dataSection));
+      const chips = chipsOf(amplifiers, headerMap?.dataSection).map((chip) => formatOf(chip, headerMap?.dataSection));
       // The registry cannot hold the time of an old plate. Its header keeps it.
       const start = facts.start !== undefined && facts.start >= Date.UTC(1971, 0) ? facts.start : undefined;
       frames.set(exposure, { ...facts, ...fingerprint, start, file, mapPath: `${folder}/${path}`, gzipped, chips });

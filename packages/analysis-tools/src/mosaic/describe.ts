@@ -2,7 +2,7 @@
 import { COLORS, type Color } from "../calibration/bayer.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
-import { cellOf } from "../frames/bayer-pattern.ts";
+import { cellOf, isColorCube } from "../frames/bayer-pattern.ts";
 import { UnusableFrameError } from "../frames/errors.ts";
 import { NO_FILTER, registryName } from "../frames/names.ts";
 import { CAMERAS, filterOf, firstText } from "../frames/translate.ts";
@@ -87,8 +87,7 @@ export function channelsOf(image: ImageRows, given: string | undefined): Channel
   const [, color, filter] = (given === undefined && /^([RGB])\+(.+)$/.exec(band)) || [];
   if (planes === 1) return [{ band: color ? colorBand(color, filter!) : band, plane: 0 }];
   const axis = header.text("CTYPE3");
-  if (planes === 3 && /^(rgb|colou?rs?|bands?|channels?|planes?|pixels?|linear)?$/i.test(axis ?? ""))
-    return COLORS.map((color, plane) => ({ band: bandFor(color), plane }));
+  if (isColorCube(image)) return COLORS.map((color, plane) => ({ band: bandFor(color), plane }));
   throw new UnusableFrameError(
     `It is a cube of ${planes} planes${axis ? ` in ${axis}` : ""}, and not a colour image. Split it into single images.`,
   );

@@ -1,11 +1,13 @@
 // Finds where a list of stars lies on one calibrated frame, and measures them all.
 import { counted } from "@skybutler/daf-butler/internal";
 import { type Color, viewColor } from "../calibration/bayer.ts";
+import { viewChannel } from "../calibration/channels.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { cellOf } from "../frames/bayer-pattern.ts";
 import type { Pointing } from "../frames/pointing.ts";
 import { type Mapping, mapPoint } from "../geometry/mapping.ts";
 import { median } from "../images/statistics.ts";
+import { resized } from "../stacking/common-grid.ts";
 import type { StarField } from "../stars/detect.ts";
 import { withDistortion } from "../stars/distortion.ts";
 import { matchStars, reachOf } from "../stars/match.ts";
@@ -56,7 +58,7 @@ export interface FrameOptions {
   /** In pixels. If there are none, they follow from the width of the list's stars. */
   readonly radii: readonly number[];
   readonly annulus?: readonly number[] | undefined;
-  /** The colour of a Bayer mosaic to measure. By default it is the grey. */
+  /** The colour of a colour frame to measure. By default it is the grey. */
   readonly channel?: Color | undefined;
 }
 
@@ -72,6 +74,17 @@ function mappingOnto(list: StarList, field: StarField): Mapping | undefined {
   if (!found) return undefined;
   const match = { mapping: { transform: found.transform }, pairs: found.pairs };
   return withDistortion(listed, field, match, reachOf(listed, field)).mapping;
+}
+
+/** The list at a frame's own binning, which may be coarser than that of its stack's grid, and its mapping onto the frame. */
+function placeList(ofStack: StarList, field: StarField): { list: StarList; mapping: Mapping } | undefined {
+  const bySize = Math.max(1, Math.round((2 * ofStack.width) / field.width) / 2);
+  for (const ratio of new Set(ofStack.width === field.width ? [1] : [bySize, 1, 2, 3, 4])) {
+    const list = ratio === 1 ? ofStack : resized(ofStack, [1 / ratio, 1 / ratio]);
+    const mapping = mappingOnto(list, field);
+    if (mapping) return { list, mapping };
+  }
+  return undefined;
 }
 
 /** One colour of a mosaic, or its grey. The variance is that which the pixels add to a sum, not that of each alone. */
@@ -94,28 +107,33 @@ function rounded(values: Float64Array, digits: number): PerStar {
 export async function measureFrame(
   image: ImageRows,
   field: StarField,
-  list: StarList,
+  ofStack: StarList,
   options: FrameOptions,
 ): Promise<StarFluxes> {
-  const mapping = mappingOnto(list, field);
-  if (!mapping) {
+  const placed = placeList(ofStack, field);
+  if (!placed) {
     const count = counted(field.stars.length, "star does", "stars do");
     return { problem: field.stars.length === 0 ? "It shows no stars." : `Its ${count} not match the stack's.` };
   }
+  const { list, mapping } = placed;
   const { header } = image;
   const { channel } = options;
   const isMosaic = cellOf(image) !== undefined;
   const radii = radiiOf(list, options);
   const annulus = (options.annulus as [number, number] | undefined) ?? annulusFor(list.fwhm, radii.at(-1)!);
   const stars = list.stars.map((star) => ({ ...mapPoint(mapping, star), flux: star.flux }));
-  const measured = await measurePlaces(isMosaic ? colorOf(measurable(image), channel) : measurable(image), stars, {
-    radii,
-    annulus,
-    fwhm: field.fwhm,
-    layout: list,
-    // A colour's pixels are multiplied by 2 or 4 to fill the gaps. `viewColor` does that once to the variance, which needs it twice.
-    ...(isMosaic && { varianceInset: MOSAIC_INSET, varianceFactor: channel ? (channel === "G" ? 2 : 4) : 1 }),
-  });
+  const measured = await measurePlaces(
+    isMosaic ? colorOf(measurable(image), channel) : measurable(viewChannel(image, channel)),
+    stars,
+    {
+      radii,
+      annulus,
+      fwhm: field.fwhm,
+      layout: list,
+      // A colour's pixels are multiplied by 2 or 4 to fill the gaps. `viewColor` does that once to the variance, which needs it twice.
+      ...(isMosaic && { varianceInset: MOSAIC_INSET, varianceFactor: channel ? (channel === "G" ? 2 : 4) : 1 }),
+    },
+  );
   const unflagged = measured.fwhm.filter((width, n) => width > 0 && measured.apertures[0]!.flags[n] === 0);
   const conditions = {
     fwhm: median([...unflagged.subarray(0, 30)]) || field.fwhm,

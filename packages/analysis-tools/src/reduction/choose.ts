@@ -26,6 +26,7 @@ function rankOf(set: MasterSet, frame: RawFrame): number[] {
   const scaling = scalingOf(set, frame);
   return [
     Number(scaling === 2),
+    Number(typical.cube !== frame.cube),
     penaltyOf(kindOf(set.type), typical.settings, frame.settings),
     scaling,
     Math.round(Math.abs(Number(typical.nightStart - frame.nightStart)) / DAY),

@@ -3,6 +3,7 @@ import type { CalibrationSteps, MasterUsed } from "../calibration/calibrate.ts";
 import { isUndated } from "../frames/nights.ts";
 import { describeMismatch, type Mismatch, responseKey } from "../frames/settings.ts";
 import { median } from "../images/statistics.ts";
+import { pixelSizeOf } from "../stacking/align.ts";
 import type { StackOutcome } from "./outcome.ts";
 import { setsBy } from "./plan.ts";
 
@@ -15,10 +16,11 @@ const DARK_USES: Readonly<Record<CalibrationSteps["darkUse"], string>> = {
   "as bias": ", too short to scale, so used as a bias",
 };
 
-function masterText({ night, frames, readyMade }: MasterUsed): string {
+function masterText({ night, frames, readyMade, differs }: MasterUsed): string {
   if (frames === 0) return "applied before by other software";
   const what = readyMade ? `a ready-made master${frames > 1 ? ` of ${frames} frames,` : ""}` : counted(frames, "frame");
-  return `${what} ${isUndated(night) ? "without a date" : `of ${String(night).replace(/(\d{4})(\d\d)(\d\d)/, "$1-$2-$3")}`}`;
+  const when = isUndated(night) ? "without a date" : `of ${String(night).replace(/(\d{4})(\d\d)(\d\d)/, "$1-$2-$3")}`;
+  return `${what} ${when}${differs ? ` (with ${describeMismatch(differs)})` : ""}`;
 }
 
 /** Why a frame went without a calibration, and what follows from that. */
@@ -52,15 +54,17 @@ export function describeReduction({ frames, alignment, colors }: StackOutcome): 
       .map(([first]) => text(first!.steps))
       .join("; ");
   const others = alignment.frames.filter(({ exposure }) => exposure !== alignment.grid?.exposure);
-  const flipped = others.filter(({ transform }) => transform[1] < -0.9).length;
+  const flipped = others.filter((frame) => frame.transform[1] * pixelSizeOf(frame) < -0.9).length;
   const cloudy = alignment.frames.filter(({ transparency = 1 }) => transparency < 0.8).length;
   const bent = alignment.frames.filter(({ distortion }) => distortion).length;
   const saturated = frames.filter(({ steps }) => steps.saturated).length;
   const gains = setsBy(frames, ({ settings }) => responseKey(settings)).length;
+  const source = frames.some(({ steps }) => steps.bayer) ? "the Bayer mosaic" : "the three planes";
   const colour =
     colors.length > 0
-      ? "the Bayer mosaic became red, green and blue"
-      : `the Bayer mosaic became grey, (R + 2G + B) / 4${alignment.colors ? "" : ", since other frames are grey"}`;
+      ? `${source} became red, green and blue`
+      : `${source} became grey, (R + 2G + B) / 4${alignment.colors ? "" : ", since other frames are grey"}`;
+  const pixelSize = pixelSizeOf(alignment.frames[0]!);
   const middle = (values: number[], digits: number): string => median(values).toFixed(digits);
   const aligned = [
     `by ${counted(Math.round(median(others.map(({ stars }) => stars))), "star")} to ${middle(
@@ -77,10 +81,13 @@ export function describeReduction({ frames, alignment, colors }: StackOutcome): 
     `  bias     ${distinct(biasText)}`,
     `  dark     ${distinct(darkText)}`,
     `  flat     ${distinct((steps) => flatText(steps, filter))}`,
-    ...(frames.some(({ steps }) => steps.bayer) ? [`  colour   ${colour}`] : []),
+    ...(frames.some(({ steps }) => steps.bayer || steps.cube) ? [`  colour   ${colour}`] : []),
     ...(saturated > 0
-      ? [`  mask     saturated pixels in ${counted(saturated, "frame")}, used only where no frame has a sound one`]
+      ? [`  mask     saturated pixels in ${counted(saturated, "frame")}, used only where no frame has a good one`]
       : []),
+    ...(pixelSize === 1
+      ? []
+      : [`  grid     that of the finer frames of this target, with ${pixelSize} pixels for each of these`]),
     `  aligned  ${others.length > 0 ? aligned.filter(Boolean).join(", ") : "one frame, so nothing to align or reject"}`,
   ];
 }

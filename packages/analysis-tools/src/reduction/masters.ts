@@ -1,5 +1,6 @@
 // Makes the masters of a plan, each from the earlier ones that fit it.
 import type { LeftOutFrame } from "../calibration/masters.ts";
+import { masterPartCount } from "../calibration/parts.ts";
 import type { HeaderMap } from "../frames/header-map.ts";
 import { RAW_RUN } from "../ingest/notes.ts";
 import { ReductionReport } from "../storage/index.ts";
@@ -44,7 +45,7 @@ export function mapSettings(label: string, map: HeaderMap | undefined): string[]
     dataSection: map?.dataSection,
     overscanSection: map?.overscanSection,
     ignoreSettings: map?.ignoreSettings.length ? JSON.stringify(map.ignoreSettings) : undefined,
-    saturation: label === "calibrate" ? map?.saturation : undefined,
+    saturation: map?.saturation,
   };
   return Object.entries(values).flatMap(([field, value]) => (value === undefined ? [] : `${label}:${field}=${value}`));
 }
@@ -98,9 +99,17 @@ export async function makeMasters(steps: Steps, plan: ReductionPlan, map: Header
     for (const run of runsOf(type, sets, masters)) {
       const { collection, inputs } = run;
       await dropOldInputs(steps, collection, inputs);
-      const config = mapSettings(MASTER_LABELS[type], map);
+      const label = MASTER_LABELS[type];
+      const hasParts = run.sets.some(
+        ({ frames }) =>
+          masterPartCount(
+            type,
+            frames.map(({ seconds }) => seconds),
+          ) > 1,
+      );
+      const config = (hasParts ? [label, `${label}Parts`] : [label]).flatMap((own) => mapSettings(own, map));
       await steps.runPipeline({
-        pipeline: shippedPipeline(type),
+        pipeline: shippedPipeline(type) + (hasParts ? "" : `#${label}`),
         inputs,
         output: collection,
         where: whereOf(run, plan),

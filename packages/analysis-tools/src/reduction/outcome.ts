@@ -27,7 +27,7 @@ export interface StackOutcome {
   readonly frames: readonly CalibratedFrame[];
   readonly alignment: Alignment;
   readonly stack: DatasetRef;
-  /** The stacks of red, green and blue, if the frames are Bayer mosaics. */
+  /** The stacks of red, green and blue, if the frames are in colour. */
   readonly colors: readonly DatasetRef[];
   readonly picture: DatasetRef;
   /** The colour picture of all the target's bands, if it has several. */
@@ -70,12 +70,11 @@ export async function readOutcome(butler: Butler, plan: ReductionPlan): Promise<
   const { frames, leftOut, current } = await readCalibrated(butler, plan);
   const lookUps = new Map<string, (frame: RawFrame) => DatasetRef | undefined>();
   for (const type of [...STACK_RESULTS, "colorPreview_metadata"]) lookUps.set(type, await newest(butler, type, STACKS));
-  const stacks: StackOutcome[] = [];
+  const stacks: Omit<StackOutcome, "colorPicture">[] = [];
   const otherFields: RawFrame[][] = [];
   const seen = new Set<number>();
   for (const ofTarget of setsBy(frames, (frame) => [cameraOf(frame), frame.target])) {
     const byExposure = new Map(ofTarget.map((frame) => [frame.exposure, frame]));
-    const own: Omit<StackOutcome, "colorPicture">[] = [];
     for (const [first] of setsBy(ofTarget, ({ filter }) => filter)) {
       const find = (type: string): DatasetRef => lookUps.get(type)!(first!)!;
       const alignment = await butler.get(find("alignment"), { storageClass: AlignmentTable });
@@ -91,7 +90,7 @@ export async function readOutcome(butler: Butler, plan: ReductionPlan): Promise<
       const [stack, picture] = [find("stack"), find("stack_preview")];
       const colors = COLOR_STACKS.map(find).filter((ref) => ref?.run === stack.run);
       current.push(stack, picture, ...colors);
-      own.push({
+      stacks.push({
         frames: alignment.frames.map(({ exposure }) => byExposure.get(exposure)!),
         alignment,
         stack,
@@ -100,10 +99,21 @@ export async function readOutcome(butler: Butler, plan: ReductionPlan): Promise<
       });
     }
     for (const exposure of byExposure.keys()) seen.add(exposure);
-    const [drawn, attempt] = ["color_preview", "colorPreview_metadata"].map((type) => lookUps.get(type)!(ofTarget[0]!));
-    const colorPicture = own.length > 1 && drawn?.run === attempt?.run ? drawn : undefined;
-    if (colorPicture) current.push(colorPicture);
-    stacks.push(...own.map((stack) => ({ ...stack, colorPicture })));
   }
-  return { stacks, leftOut, otherFields, current };
+  // The formats of a chip that share a grid share its colour picture too, which the first of them drew.
+  const gridOf = ({ frames: [first], alignment }: (typeof stacks)[number]): unknown[] => [
+    first!.instrument,
+    first!.chip,
+    first!.target,
+    alignment.grid?.exposure,
+  ];
+  const pictures = new Map<unknown, DatasetRef>();
+  for (const onGrid of setsBy(stacks, gridOf)) {
+    const frames = onGrid.map((own) => own.frames[0]!).sort((a, b) => a.detector - b.detector);
+    const [drawn, attempt] = ["color_preview", "colorPreview_metadata"].map((type) => lookUps.get(type)!(frames[0]!));
+    if (!drawn || drawn.run !== attempt?.run || new Set(frames.map(({ filter }) => filter)).size < 2) continue;
+    current.push(drawn);
+    for (const own of onGrid) pictures.set(own, drawn);
+  }
+  return { stacks: stacks.map((own) => ({ ...own, colorPicture: pictures.get(own) })), leftOut, otherFields, current };
 }

@@ -48,6 +48,8 @@ export interface RawFrame {
   readonly settings: Settings;
   readonly readyMade: boolean;
   readonly bayer: boolean;
+  /** Whether it has a plane for each of red, green and blue. */
+  readonly cube: boolean;
 }
 
 /** The frames of one master: those of one night, camera, filter and set of settings. */
@@ -104,6 +106,7 @@ function chipsOf({ exposure, refs, record, name, note }: HeldFrame, ignored: rea
       name,
       settings: withoutSettings(note?.settings ?? {}, ignored),
       readyMade: note?.readyMade ?? false,
+      cube: note?.cube ?? false,
       bayer: note?.bayer ?? false,
     };
   });
@@ -135,7 +138,7 @@ function masterSets(frames: readonly RawFrame[], science: readonly RawFrame[]): 
   return MASTER_TYPES.flatMap((type) =>
     setsBy(
       frames.filter((frame) => typeOf(frame) === type),
-      (frame) => [cameraOf(frame), frame.night, frame.filter, frame.readyMade],
+      (frame) => [cameraOf(frame), frame.night, frame.filter, frame.readyMade, frame.cube],
     ).flatMap((own) => alikeSets(type, own)),
   );
 }

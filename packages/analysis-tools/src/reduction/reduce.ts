@@ -163,11 +163,12 @@ export async function reduce(
   const { export: folder, transfer = "copy", onProgress, observer } = options;
   checkPlaces(locations, "frames", repo, folder);
   registerAnalysisTools();
-  // Parts that were made with another limit would be of no use to the stack.
+  // Parts that were made with other settings would be of no use to the stack or the master.
   const config = options.config?.flatMap((text) =>
-    text.startsWith("stack:sigmas=") ? [text, text.replace(":", "Parts:")] : text,
+    /^(stack:sigmas=|master(Bias|Dark|FlatDark|Flat):)/.test(text) ? [text, text.replace(":", "Parts:")] : text,
   );
-  await using steps = new Steps(repo, "reduction", [...Object.values(MASTER_LABELS), ...STACK_LABELS], {
+  const masterLabels = Object.values(MASTER_LABELS).flatMap((label) => [label, `${label}Parts`]);
+  await using steps = new Steps(repo, "reduction", [...masterLabels, ...STACK_LABELS], {
     ...options,
     config,
   });

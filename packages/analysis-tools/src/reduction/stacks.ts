@@ -15,18 +15,33 @@ import type { Master } from "./choose.ts";
 import { mapSettings } from "./masters.ts";
 import { FRAME_RESULTS, type Outcome, readCalibrated, readOutcome, STACK_RESULTS } from "./outcome.ts";
 import { type RawFrame, type ReductionPlan, STACKS } from "./plan.ts";
-import { isIn, narrowed } from "./queries.ts";
+import { datasetsIn, isIn, narrowed } from "./queries.ts";
 
 export const STACK_LABELS = [
   "calibrate",
   "detectStars",
+  "matchParts",
   "matchStars",
+  "chooseGrid",
   "align",
   "stackParts",
   "stack",
   "preview",
   "colorPreview",
 ];
+
+/** A target that is left with one format or one filter gets no new grid, so its old one must not be found. */
+async function hideUnneededGrids(steps: Steps, { science }: ReductionPlan): Promise<void> {
+  const grids = await datasetsIn(await steps.butler(), "target_grid", STACKS, true);
+  const needed = grids.filter(({ dataId }) => {
+    const frames = science.filter(
+      ({ instrument, target }) => instrument === dataId.get("instrument") && target === dataId.get("group"),
+    );
+    const countOf = (name: "filter" | "detector" | "chip"): number => new Set(frames.map((frame) => frame[name])).size;
+    return countOf("filter") > 1 && countOf("detector") > countOf("chip");
+  });
+  if (needed.length < grids.length) await hideOutdated(steps, STACKS, ["target_grid"], needed);
+}
 
 /** Runs the stack pipeline, and gives what it made and the CALIBRATION collections that it used. */
 export async function makeStacks(
@@ -37,7 +52,7 @@ export async function makeStacks(
 ): Promise<{ outcome: Outcome; collections: string[] }> {
   const butler = await steps.butler();
   const settings = mapSettings("calibrate", map);
-  if (plan.science.some(({ bayer }) => bayer)) settings.push("stack:colors=true");
+  if (plan.science.some(({ bayer, cube }) => bayer || cube)) settings.push("stack:colors=true");
   const run = async (labels: readonly string[], frames: readonly RawFrame[], calibrations: string[]): Promise<void> => {
     const instruments = frames.map(({ instrument }) => instrument);
     const selected = plan.frames.filter(
@@ -54,6 +69,7 @@ export async function makeStacks(
       config: settings.filter((setting) => labels.includes(setting.split(":")[0]!)),
     });
   };
+  await hideUnneededGrids(steps, plan);
   const batches = batchesOf(plan.science, masters);
   const collections: string[] = [];
   for (const [n, batch] of batches.entries()) {

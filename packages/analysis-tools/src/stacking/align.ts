@@ -2,7 +2,7 @@ import { counted, groupBy } from "@skybutler/daf-butler/internal";
 import type { LeftOutFrame } from "../calibration/masters.ts";
 import { areApart } from "../frames/pointing.ts";
 import { composeMappings, type Distortion, invertMapping, type Mapping } from "../geometry/mapping.ts";
-import { IDENTITY, type Transform } from "../geometry/transform.ts";
+import { determinant, IDENTITY, type Transform } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
 import type { StarField } from "../stars/detect.ts";
 import { type Field, type FrameStars, findFields, type Link } from "./fields.ts";
@@ -34,6 +34,9 @@ export type AlignedFrame = {
 /** The pixels of a stack: those of one frame, which may be of another band. */
 export type Grid = Pick<StarField, "width" | "height" | "wcs"> & { exposure: number };
 
+/** A grid, and the mapping from it to the anchor of a field, which has this exposure. */
+export type SharedGrid = { grid: Grid; anchor: number; toAnchor: Mapping };
+
 /** How frames go into a stack. */
 export type Alignment = {
   sky: number;
@@ -41,7 +44,7 @@ export type Alignment = {
   leftOut: LeftOutFrame[];
   /** Without it, the first of `frames` gives the grid. */
   grid?: Grid;
-  /** For frames that are Bayer mosaics, the sky and the noise of red, green and blue. */
+  /** For frames in colour, the sky and the noise of red, green and blue. */
   colors?: SkyLevels[];
   /** The exposures of each other field that bears the target's name, in all bands. They need stacks of their own. */
   otherFields?: number[][];
@@ -85,18 +88,47 @@ function screen(links: readonly Link[], options: AlignOptions, causes: Map<Frame
     });
 }
 
-/** Puts the frames of one band on the grid of `reference`, and on one scale and sky. */
-function place(kept: readonly Kept[], reference: Link, anchor: FrameStars): Omit<Alignment, "leftOut"> {
-  const { width, height, wcs } = reference.frame.field;
-  const toAnchor = invertMapping(reference.mapping, reference.frame.field);
+/** How many pixels of the grid one of a frame's is wide, to a twentieth. It is 1 but for frames of a coarser binning. */
+export function pixelSizeOf({ transform }: Mapping): number {
+  const size = Math.abs(determinant(transform)) ** -0.5;
+  return Math.abs(size - 1) < 0.1 ? 1 : Math.round(20 * size) / 20;
+}
+
+/** The frames of each band that go into its stack, and the earliest of them all, which gives the grid. */
+function usableIn(
+  { links }: Field,
+  options: AlignOptions,
+  causes: Map<FrameStars, string>,
+): { kept: Map<string | undefined, Kept[]>; reference: Link } {
+  const bands = groupBy(links, ({ frame }) => frame.band);
+  const kept = new Map([...bands].map(([band, own]) => [band, screen(own, options, causes)]));
+  return { kept, reference: links.find(({ frame }) => !causes.has(frame))! };
+}
+
+/** The earliest frame of a field that is neither blurred nor clouded. */
+export function referenceOf(field: Field): Link {
+  return usableIn(field, {}, new Map()).reference;
+}
+
+function gridOf({ frame, mapping }: Link, anchor: FrameStars): SharedGrid {
+  const { width, height, wcs } = frame.field;
+  const grid = { exposure: frame.exposure, width, height, wcs };
+  return { grid, anchor: anchor.exposure, toAnchor: invertMapping(mapping, grid) };
+}
+
+/** Puts the frames of one band on a grid, and on one scale and sky. */
+function place(kept: readonly Kept[], { grid, anchor, toAnchor }: SharedGrid): Omit<Alignment, "leftOut"> {
+  const { width, height } = grid;
   const mappingOf = ({ frame, mapping }: Link): Mapping => {
-    if (frame === reference.frame) return { transform: IDENTITY };
-    return reference.frame === anchor ? mapping : composeMappings(toAnchor, mapping, { width, height });
+    if (frame.exposure === grid.exposure) return { transform: IDENTITY };
+    return grid.exposure === anchor ? mapping : composeMappings(toAnchor, mapping, grid);
   };
+  // A coarser pixel's light is shared among the grid's pixels, so that stars keep their flux.
+  const share = pixelSizeOf(toAnchor) === 1 ? 1 : Math.abs(determinant(toAnchor.transform));
   const placed = kept.map((found) => ({
     mapping: mappingOf(found),
-    scale: kept[0]!.clear / found.brightness,
-    gain: kept[0]!.clear / found.clear,
+    scale: (share * kept[0]!.clear) / found.brightness,
+    gain: (share * kept[0]!.clear) / found.clear,
   }));
   const levelsOf = (fieldOf: (field: StarField) => StarField): SkyLevels =>
     levelSkies(
@@ -120,7 +152,7 @@ function place(kept: readonly Kept[], reference: Link, anchor: FrameStars): Omit
         ...frames[n]!,
       };
     }),
-    grid: { exposure: reference.frame.exposure, width, height, wcs },
+    grid,
     ...(isColor && { colors: [0, 1, 2].map((color) => levelsOf((field) => ({ ...field, ...field.colors![color] }))) }),
   };
 }
@@ -144,9 +176,15 @@ function whyUnmatched({ field: { stars } }: FrameStars): string {
 
 /**
  * Works out the place, brightness and sky of the `frames` of one band, given the `fields` of all the target's bands. All
- * bands get the grid of the earliest usable frame, but for one whose stars match no other band's.
+ * bands get the grid of the earliest usable frame, but for one whose stars match no other band's. `shared` is
+ * a grid that the main field has in common with other formats of the chip.
  */
-export function alignBand(frames: readonly FrameStars[], fields: readonly Field[], options: AlignOptions): Alignment {
+export function alignBand(
+  frames: readonly FrameStars[],
+  fields: readonly Field[],
+  options: AlignOptions,
+  shared?: SharedGrid,
+): Alignment {
   const causes = new Map<FrameStars, string>();
   const settled = new Set<string | undefined>();
   const otherFields: number[][] = [];
@@ -160,10 +198,13 @@ export function alignBand(frames: readonly FrameStars[], fields: readonly Field[
         causes.set(frame, isOther ? "It shows another field than most frames of this name." : whyUnmatched(frame));
       continue;
     }
-    const kept = new Map([...bands].map(([band, links]) => [band, screen(links, options, causes)]));
-    const reference = field.links.find(({ frame }) => !causes.has(frame))!;
+    const { kept, reference } = usableIn(field, options, causes);
     const own = kept.get(frames[0]!.band);
-    if (own) placed = place(own, reference, field.anchor);
+    if (own)
+      placed = place(
+        own,
+        field === fields[0] && shared?.anchor === field.anchor.exposure ? shared : gridOf(reference, field.anchor),
+      );
     for (const band of bands.keys()) settled.add(band);
   }
   const leftOut = frames.flatMap((frame) =>

@@ -10,7 +10,7 @@ import { apertureIndex } from "../stars/growth.ts";
 import { matchStars, reachOf } from "../stars/match.ts";
 
 /** Frames that share less of their area than this are panels of a mosaic, not one field. */
-const LEAST_OVERLAP = 0.4;
+export const LEAST_OVERLAP = 0.4;
 /** After so many frames that match no other, the rest are taken to be spoilt as well. */
 const MOST_LONE_ANCHORS = 4;
 
@@ -67,7 +67,7 @@ function brightnessRatio({ pairs, mapping }: MappedPairs, fwhm: number): number 
 }
 
 /** A link from the frame `from` as the anchor. */
-function link({ field: from }: FrameStars, frame: FrameStars): Link | undefined {
+export function link({ field: from }: FrameStars, frame: FrameStars): Link | undefined {
   const { field: to } = frame;
   const found = matchStars(from, to);
   // One or two stars match anything.
@@ -103,8 +103,8 @@ function fieldOf(anchor: FrameStars): Field {
 }
 
 /** The frames that can be tied to an anchor, directly or through the nearest frame in time that could. */
-function linkAll(anchor: FrameStars, frames: readonly FrameStars[]): Field {
-  const links = frames.map((frame) => (frame === anchor ? fieldOf(anchor).links[0] : link(anchor, frame)));
+function linkAll(anchor: FrameStars, frames: readonly FrameStars[], linker: typeof link): Field {
+  const links = frames.map((frame) => (frame === anchor ? fieldOf(anchor).links[0] : linker(anchor, frame)));
   for (const [i, frame] of frames.entries()) {
     const near = links[i] ? undefined : (links.slice(0, i).findLast(Boolean) ?? links.slice(i).find(Boolean));
     const next = near && near.frame !== anchor && link(near.frame, frame);
@@ -113,15 +113,20 @@ function linkAll(anchor: FrameStars, frames: readonly FrameStars[]): Field {
   return { anchor, links: links.filter((found) => found !== undefined) };
 }
 
-/** Splits frames that should show the same thing into the sets that do. A spoilt or mislabelled frame costs only itself. */
-function matchingSets(frames: readonly FrameStars[]): Field[] {
-  // Everything is measured against the anchor, so it should be among the deeper frames.
+/** Chooses anchors among these frames. Everything is measured against an anchor, so it should be among the deeper ones. */
+function anchorChooser(frames: readonly FrameStars[]): (candidates: readonly FrameStars[]) => FrameStars {
   const depthOf = ({ field }: FrameStars): number => field.stars.slice(0, 30).reduce((sum, { snr }) => sum + snr, 0);
   const usual = median(frames.map(depthOf));
+  return (candidates) => candidates.find((frame) => depthOf(frame) > 0.8 * usual) ?? candidates[0]!;
+}
+
+/** Splits frames that should show the same thing into the sets that do. A spoilt or mislabelled frame costs only itself. */
+function matchingSets(frames: readonly FrameStars[], linker: typeof link): Field[] {
+  const anchorAmong = anchorChooser(frames);
   const sets: Field[] = [];
   for (let rest = frames, lone = 0; rest.length > 0; ) {
-    const anchor = rest.find((frame) => depthOf(frame) > 0.8 * usual) ?? rest[0]!;
-    const set = lone < MOST_LONE_ANCHORS ? linkAll(anchor, rest) : fieldOf(anchor);
+    const anchor = anchorAmong(rest);
+    const set = lone < MOST_LONE_ANCHORS ? linkAll(anchor, rest, linker) : fieldOf(anchor);
     lone = set.links.length === 1 ? lone + 1 : 0;
     sets.push(set);
     rest = rest.filter((frame) => !set.links.some((found) => found.frame === frame));
@@ -142,8 +147,16 @@ function likelyGroups(frames: readonly FrameStars[]): FrameStars[][] {
   return groups;
 }
 
+/** The pairs of an anchor and a frame that `findFields` links first. On a clear night they are nearly all its work. */
+export function firstPairs(frames: readonly FrameStars[]): [anchor: FrameStars, frame: FrameStars][] {
+  return likelyGroups(frames).flatMap((group) => {
+    const anchor = anchorChooser(group)(group);
+    return group.filter((frame) => frame !== anchor).map((frame): [FrameStars, FrameStars] => [anchor, frame]);
+  });
+}
+
 /** The share of the first frame that the second covers. */
-function overlapOf(a: Link, b: Link): number {
+export function overlapOf(a: Link, b: Link): number {
   const shape = a.frame.field;
   const back = invertMapping({ transform: a.mapping.transform }, shape);
   const { width, height } = b.frame.field;
@@ -169,8 +182,11 @@ function panelsOf({ anchor, links }: Field): Field[] {
   return all.map((panel) => ({ anchor, links: panel, isPanel: all.length > 1 }));
 }
 
-/** The fields of frames that are in order of time, those with the most frames first. Their links are in that order too. */
-export function findFields(frames: readonly FrameStars[]): Field[] {
+/**
+ * The fields of frames that are in order of time, those with the most frames first. Their links are in that order too.
+ * `linker` may know some links already.
+ */
+export function findFields(frames: readonly FrameStars[], linker: typeof link = link): Field[] {
   const order = new Map(frames.map((frame, n) => [frame, n]));
   const placeOf = ({ frame }: Link): number => order.get(frame)!;
   const isStarry = ({ anchor }: Field): number => Number(anchor.field.stars.length >= 3);
@@ -179,7 +195,7 @@ export function findFields(frames: readonly FrameStars[]): Field[] {
   const groups = likelyGroups(frames);
   const groupOf = new Map(groups.flatMap((group) => group.map((frame) => [frame, group] as const)));
   const fields: Field[] = [];
-  for (const set of groups.flatMap(matchingSets).sort(byRank)) {
+  for (const set of groups.flatMap((group) => matchingSets(group, linker)).sort(byRank)) {
     const isJoined = fields.some(({ anchor, links }) => {
       // Stars look most alike in their own band, and then each other band may be nearer to theirs than the anchor's.
       const guides = [...groupBy(links, ({ frame }) => frame.band).values()]

@@ -3,7 +3,7 @@ import { counted } from "@skybutler/daf-butler/internal";
 import type { Finding, FindingPlot, FindingTable } from "@skybutler/pipe-base";
 import { mapPoint } from "../geometry/mapping.ts";
 import { median } from "../images/statistics.ts";
-import type { AlignedFrame, Alignment } from "./align.ts";
+import { type AlignedFrame, type Alignment, pixelSizeOf } from "./align.ts";
 
 /** A frame as its observer knows it. */
 export interface KnownFrame {
@@ -35,7 +35,8 @@ function measuresOf({ sky, grid, frames }: Alignment): Measure[] {
   const reference = grid?.exposure ?? frames[0]?.exposure;
   const driftOf = (frame: UsedFrame): number => {
     const { x, y } = mapPoint(frame, centre);
-    return Math.hypot(x - centre.x, y - centre.y);
+    const size = pixelSizeOf(frame);
+    return Math.hypot(size * x - centre.x, size * y - centre.y);
   };
   return [
     { title: "Exposure", unit: "s", yIncludes: [0], of: ({ seconds }) => seconds },

@@ -12,6 +12,8 @@ const AVERAGED = ["AIRMASS", "SECZ", "CCD-TEMP", "CCDTEMP"];
 /** The keywords of alternative coordinate systems, and others that place one frame's pixels. */
 const OF_ONE_GRID =
   /^((CTYPE|CUNIT|CRVAL|CRPIX|CDELT|CNAME|CRDER|CSYER)\d|(CD|PC|PV)\d_\d+|WCSNAME|RADESYS|EQUINOX)[A-Z]?$|^LT[VM]\d/;
+/** The keywords that tell of the size or the place of the pixels on the chip. */
+const OF_ONE_BINNING = /BIN|PIXS|PIXEL|SCALE|SECPIX|FWHM|^CCDSUM$|ORGSUBF$/;
 const POINTING = /^(RA|DEC|OBJCTRA|OBJCTDEC)$/;
 
 /** The cards that place a frame's pixels on the sky. */
@@ -61,12 +63,14 @@ function timeCards(frames: readonly StackedFrame[]): Parameters<FitsHeader["with
   };
 }
 
-export function stackHeader(frames: readonly StackedFrame[], grid: Grid | undefined): FitsHeader {
+/** `pixelSize` is how many pixels of the grid one of the frames' is wide. */
+export function stackHeader(frames: readonly StackedFrame[], grid: Grid | undefined, pixelSize = 1): FitsHeader {
   const { header } = frames[0]!;
   const stillHolds = ({ keyword, value }: FitsCard): boolean => {
     const isOfOneFrame = isTimeKeyword(keyword) || WCS_KEYWORD.test(keyword) || OF_ONE_GRID.test(keyword);
     if (
       isOfOneFrame ||
+      (pixelSize !== 1 && OF_ONE_BINNING.test(keyword)) ||
       POINTING.test(keyword) ||
       [...BAYER_KEYWORDS, "VARSHARE", "COMMENT", "HISTORY", ""].includes(keyword)
     )
@@ -87,6 +91,7 @@ export function stackHeader(frames: readonly StackedFrame[], grid: Grid | undefi
     BUNIT: header.get("BUNIT"),
     EXPTIME: [seconds, "[s] of all frames; the pixels are per second"],
     NCOMBINE: [frames.length, "frames combined"],
+    PIXRATIO: [pixelSize === 1 ? undefined : pixelSize, "pixels of this grid across one of the frames"],
     GRIDEXP: [grid?.exposure, "exposure whose pixel grid this is"],
   });
 }

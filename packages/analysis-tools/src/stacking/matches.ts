@@ -1,6 +1,6 @@
 // The fields of a target as a dataset, so that they are found once and each band is then aligned by itself.
 import type { StarField } from "../stars/detect.ts";
-import { type Field, type FrameStars, findFields, type Link } from "./fields.ts";
+import { type Field, type FrameStars, findFields, type Link, type link } from "./fields.ts";
 
 export type FrameMatches = {
   /** All frames of the target in order of time, with no more of their stars and sky than choosing a grid needs. */
@@ -23,10 +23,10 @@ function outline(field: StarField): StarField {
 }
 
 /** Finds the fields of frames that are in order of time. */
-export function matchFrames(frames: readonly FrameStars[]): FrameMatches {
+export function matchFrames(frames: readonly FrameStars[], linker?: typeof link): FrameMatches {
   return {
     frames: frames.map((frame) => ({ ...frame, field: outline(frame.field) })),
-    fields: findFields(frames).map(({ anchor, isPanel, links }) => ({
+    fields: findFields(frames, linker).map(({ anchor, isPanel, links }) => ({
       anchor: anchor.exposure,
       isPanel,
       links: links.map(({ frame, ...link }) => ({ exposure: frame.exposure, ...link })),

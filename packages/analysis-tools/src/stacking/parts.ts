@@ -36,7 +36,7 @@ function copyInto(whole: StackedImage, part: StackedImage | FitsImage, at: numbe
   whole.variance?.set(part.variance!, at);
 }
 
-/** Some rows of a stack. Those of Bayer mosaics have a plane for each colour. */
+/** Some rows of a stack. Those of colour frames have a plane for each colour. */
 export async function stackPart(
   images: readonly ImageRows[],
   alignment: Alignment,

@@ -10,6 +10,8 @@ export interface LayerQuality {
   readonly fwhm: number;
   /** Whether it was interpolated from a colour mosaic, which has red and blue only at every other pixel. */
   readonly isSmoothed?: boolean;
+  /** How many pixels of the grid one of its frame's is wide. */
+  readonly pixelSize?: number;
 }
 
 /** What is the same for all the layers of a strip. */
@@ -49,10 +51,10 @@ export function rejectOutliers(
   const widths = qualities.map(({ fwhm }) => fwhm);
   // The median of two layers follows the softer one in a star's core, and the sharper one in its wings.
   const likely = qualities.length <= FEW_LAYERS ? [Math.min(...widths), Math.max(...widths)] : [usual.fwhm];
-  for (const [n, { noise, fwhm, isSmoothed }] of qualities.entries()) {
+  for (const [n, { noise, fwhm, isSmoothed, pixelSize = 1 }] of qualities.entries()) {
     const unlikeness = Math.max(...likely.map((other) => Math.abs(Math.log(fwhm / other))));
     // Undersampled stars also change with their place on the pixels.
-    const factor = 0.7 + 4 * unlikeness + (fwhm < (isSmoothed ? 5 : 2.5) ? 1 : 0);
+    const factor = 0.7 + 4 * unlikeness + (fwhm / pixelSize < (isSmoothed ? 5 : 2.5) ? 1 : 0);
     const reach = usual.sigmas * Math.hypot(noise, usual.noise);
     // The pixels beside an outlier go too if they are about half as far out: the wings of a trail.
     loops().blankOutliers(layers[n]!, middle, allowed, width, reach, 0.4 * reach, factor);

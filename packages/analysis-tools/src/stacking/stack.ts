@@ -1,4 +1,5 @@
-import { COLORS, type Color, viewColor } from "../calibration/bayer.ts";
+import { COLORS, type Color } from "../calibration/bayer.ts";
+import { viewChannel } from "../calibration/channels.ts";
 import type { FitsImage, Image, ImageRows } from "../fits/image.ts";
 import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { cellOf } from "../frames/bayer-pattern.ts";
@@ -8,9 +9,9 @@ import { footprintOf, largestFootprint, readFootprint, resample } from "../image
 import { median } from "../images/statistics.ts";
 import { STRIP_BYTES, stripHeight } from "../images/strips.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
-import type { AlignedFrame, Alignment } from "./align.ts";
+import { type AlignedFrame, type Alignment, pixelSizeOf } from "./align.ts";
 import { blankTouched, fillOrphans, findTouched, restoreOrphans, type Strip, type Touched } from "./flagged.ts";
-import { floorOf, reachOf, rejectOutliers } from "./reject.ts";
+import { floorOf, type LayerQuality, reachOf, rejectOutliers } from "./reject.ts";
 import { parabolasOf, weightsOf } from "./sky.ts";
 import { type Contribution, measureVariance, sharedNoiseFactor } from "./variance.ts";
 
@@ -19,7 +20,7 @@ export interface StackOptions {
   readonly sigmas?: number;
   /** The memory for the strips of all frames together. */
   readonly stripBytes?: number;
-  /** The colour to take from Bayer mosaics. Without one, they give the grey (R + 2G + B) / 4. */
+  /** The colour to take from colour frames. Without one, they give the grey (R + 2G + B) / 4. */
   readonly color?: Color | undefined;
   /** The first row to make, and the one after the last. By default they are all made. */
   readonly rows?: readonly [start: number, stop: number];
@@ -28,7 +29,7 @@ export interface StackOptions {
 /** A stack's pixels with their mask, and with their variance if every frame has one. */
 export type StackedImage = Image & Pick<FitsImage, "variance"> & { readonly mask: NonNullable<FitsImage["mask"]> };
 
-type Frame = AlignedFrame & Contribution;
+type Frame = AlignedFrame & Contribution & LayerQuality;
 
 /** Fills each layer with its frame's rows of a strip, on the common grid, scale and sky, and finds its flagged pixels. */
 async function placeFrames(
@@ -59,9 +60,17 @@ function framesOf(images: readonly ImageRows[], alignment: Alignment, color: Col
   const levels = (color && alignment.colors?.[COLORS.indexOf(color)]) || alignment;
   const weights = weightsOf(levels.frames);
   return alignment.frames.map((frame, n) => {
-    const cell = cellOf(images[n]!);
-    const image = cell ? viewColor(images[n]!, cell, color) : images[n]!;
-    return { ...frame, ...levels.frames[n]!, image, weight: weights[n]!, isSmoothed: cell !== undefined };
+    const [image, isSmoothed] = [viewChannel(images[n]!, color), cellOf(images[n]!) !== undefined];
+    const pixelSize = pixelSizeOf(frame);
+    return {
+      ...frame,
+      ...levels.frames[n]!,
+      image,
+      weight: weights[n]!,
+      isSmoothed,
+      pixelSize,
+      fwhm: frame.fwhm * pixelSize,
+    };
   });
 }
 

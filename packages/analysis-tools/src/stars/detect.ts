@@ -22,8 +22,10 @@ export type StarField = {
   fwhm: number;
   sky: SkyMesh;
   stars: Star[];
-  /** For a Bayer mosaic, whose other figures are of its grey: the noise and sky of red, green and blue. */
+  /** For a colour frame, whose other figures are of its grey: the noise and sky of red, green and blue. */
   colors?: { noise: number; sky: SkyMesh }[] | undefined;
+  /** Set if its header has a date but no time of day, so that its place among the frames is unknown. */
+  hasOnlyDate?: boolean;
   /** Where its header says that the telescope pointed. */
   pointing?: Pointing | undefined;
   /** Equal for frames in which the same light gives the same numbers. */

@@ -1,11 +1,11 @@
 import { type DeferredDatasetHandle, isButlerError } from "@skybutler/daf-butler";
 import { deferRef, defineTask, input, output, prerequisiteInput } from "@skybutler/pipe-base";
 import { z } from "zod";
-import { COLORS, viewColor } from "../calibration/bayer.ts";
-import { type CalibrationSteps, calibrateFrame } from "../calibration/calibrate.ts";
+import { COLORS } from "../calibration/bayer.ts";
+import { type CalibrationSteps, calibrateChannels } from "../calibration/calibrate.ts";
+import { hasColors, viewChannel } from "../calibration/channels.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import { type ImageRows, readRows, rowsOf } from "../fits/image.ts";
-import { cellOf } from "../frames/bayer-pattern.ts";
 import { NO_FILTER } from "../frames/names.ts";
 import { pointingOf } from "../frames/pointing.ts";
 import { type CalibrationKind, responseKey, settingsOf } from "../frames/settings.ts";
@@ -27,7 +27,7 @@ import {
   FRAME,
   misfitOf,
   ofType,
-  openChip,
+  openChannels,
   openRows,
   RAW,
   RAW_SETTINGS,
@@ -67,11 +67,11 @@ async function calibrated(
   memory?: Scratch,
 ): Promise<{ image: FitsImage | undefined; report: ReductionReport }> {
   const { exposure, seconds } = exposureOf(inputs.raw);
-  const readout = await openChip(inputs.raw, config, true);
+  const channels = await openChannels(inputs.raw, { ...config, findsSaturation: true });
   return withMasters([inputs.bias, inputs.flat, inputs.dark, inputs.flatDark], async ([bias, flat, ...darks]) => {
     const unfit: NonNullable<CalibrationSteps["unfit"]> = {};
     const ifFitting = (kind: CalibrationKind, master: ImageRows | undefined): ImageRows | undefined => {
-      const mismatch = master && misfitOf(kind, master, readout, config);
+      const mismatch = master && misfitOf(kind, master, channels[0]!, config);
       if (mismatch) unfit[kind] = mismatch;
       return mismatch ? undefined : master;
     };
@@ -81,7 +81,7 @@ async function calibrated(
       darks: darks.flatMap((dark) => ifFitting("dark", dark) ?? []),
     };
     try {
-      const { image, report } = await calibrateFrame(readout, seconds, masters, config.spikeSigmas, memory);
+      const { image, report } = await calibrateChannels(channels, seconds, masters, config.spikeSigmas, memory);
       const steps = { ...report, ...(Object.keys(unfit).length > 0 && { unfit }) };
       const header = withDescription(image.header, inputs.raw);
       return { image: { ...image, header }, report: { used: [exposure], leftOut: [], steps } };
@@ -100,11 +100,6 @@ export const calibrate = defineTask({
   dimensions: FRAME,
   config: z.strictObject({
     ...RAW_SETTINGS,
-    saturation: z
-      .number()
-      .positive()
-      .optional()
-      .describe("The raw value from which a pixel is saturated, if the header's is absent or wrong."),
     spikeSigmas: z
       .number()
       .nonnegative()
@@ -135,19 +130,20 @@ export const calibrate = defineTask({
 /** The stars of a frame, with what aligning it needs to know of its header and of its colours. */
 async function measureFrame(image: ImageRows, config: DetectOptions): Promise<StarField> {
   const { header, width, height } = image;
-  const cell = cellOf(image);
+  const isColor = hasColors(image);
   // A new array for each frame would keep the garbage collector busier than the search itself.
   using scratch = new Scratch();
   const pixels = scratch.floats(width * height);
   const colors: NonNullable<StarField["colors"]> = [];
-  for (const color of cell ? COLORS : []) {
-    await readRows(viewColor(image, cell!, color), 0, pixels);
+  for (const color of isColor ? COLORS : []) {
+    await readRows(viewChannel(image, color), 0, pixels);
     colors.push({ noise: noiseOf(pixels) || 0, sky: measureSky({ width, height, pixels }) });
   }
-  await readRows(cell ? viewColor(image, cell) : image, 0, pixels);
+  await readRows(viewChannel(image), 0, pixels);
   return {
     ...findStarsInPlace({ width, height, pixels }, config),
-    ...(cell && { colors }),
+    ...(isColor && { colors }),
+    ...(header.text("STARTSRC") === "date" && { hasOnlyDate: true }),
     pointing: pointingOf(header),
     response: `${header.text("BUNIT")} ${responseKey(settingsOf(header))}`,
     // A look-up table is too large to repeat here, and a WCS would be wrong without it.

@@ -1,6 +1,8 @@
-import { type DataCoordinate, type DeferredDatasetHandle, isButlerError } from "@skybutler/daf-butler";
-import { defineTask, input, output, prerequisiteInput } from "@skybutler/pipe-base";
+import { createHash } from "node:crypto";
+import { type DataCoordinate, type DatasetRef, type DeferredDatasetHandle, isButlerError } from "@skybutler/daf-butler";
+import { defineTask, input, output, prerequisiteInput, type QuantaAdjuster } from "@skybutler/pipe-base";
 import { z } from "zod";
+import { joinChannels, masterFor } from "../calibration/channels.ts";
 import {
   type CalibrationFrame,
   type LeftOutFrame,
@@ -9,9 +11,12 @@ import {
   makeDark,
   makeFlat,
 } from "../calibration/masters.ts";
+import { averageMasters, masterPartCount } from "../calibration/parts.ts";
+import type { Readout } from "../calibration/readout.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { areAlike, type CalibrationKind, settingsOf, withoutSettings } from "../frames/settings.ts";
 import { FitsImage, ReductionReport } from "../storage/index.ts";
+import { deal, keepParts } from "./parts.ts";
 import {
   BIAS,
   CAMERA,
@@ -19,10 +24,13 @@ import {
   exposureOf,
   FLAT,
   FLAT_DARK,
+  FRAME,
+  isOfType,
   misfitOf,
   ofType,
-  openChip,
+  openChannels,
   openMasters,
+  openRows,
   RAW,
   RAW_SETTINGS,
   type RawSettings,
@@ -43,58 +51,178 @@ const config = z.strictObject({
     .describe("How far from the median a value is left out, in units of the noise."),
 });
 
+const darkConfig = config.extend({
+  forFlats: z.boolean().default(false).describe("Make flat_dark, and take dark flats too."),
+});
+
+type Handle = DeferredDatasetHandle<FitsImage>;
+type Settings = RawSettings & { readonly clipSigmas: number };
+type Inputs = { raws: readonly Handle[] } & Partial<Record<"bias" | "dark" | "flatDark", Handle | undefined>>;
+type Made = { master: FitsImage | undefined; report: ReductionReport };
+type Frame = Omit<CalibrationFrame, "readout"> & { readonly channels: readonly Readout[] };
+
 /** The largest set of frames that were taken with the same settings, whatever a query lets through. */
-function sameSettings(
-  kind: CalibrationKind,
-  frames: readonly CalibrationFrame[],
-  { ignoreSettings }: RawSettings,
-): { alike: CalibrationFrame[]; others: LeftOutFrame[] } {
-  const settings = frames.map(({ readout }) => withoutSettings(settingsOf(readout.header), ignoreSettings));
-  const sets = settings.map((own) => frames.filter((_, n) => areAlike(kind, own, settings[n]!)));
-  const alike = sets.reduce((a, b) => (b.length > a.length ? b : a));
-  const cause = "It was taken with other settings than most frames of this master. Give each set a run of its own.";
-  return {
-    alike,
-    others: frames.filter((frame) => !alike.includes(frame)).map(({ exposure }) => ({ exposure, cause })),
-  };
+function sameSettings(kind: CalibrationKind, frames: readonly Frame[], { ignoreSettings }: RawSettings): Frame[] {
+  const settings = frames.map(({ channels }) => withoutSettings(settingsOf(channels[0]!.header), ignoreSettings));
+  const sets = frames.map(({ channels }, own) =>
+    frames.filter(
+      (other, n) => other.channels.length === channels.length && areAlike(kind, settings[own]!, settings[n]!),
+    ),
+  );
+  return sets.reduce((a, b) => (b.length > a.length ? b : a));
 }
 
-/** Those of the masters that exist and fit the frames. */
-async function fitting(
+/** Combines each colour by itself. A frame that is left out in one colour is left out in all. */
+async function combineChannels(
   kind: CalibrationKind,
-  [first]: readonly CalibrationFrame[],
-  settings: RawSettings,
-  ...handles: (DeferredDatasetHandle<FitsImage> | undefined)[]
-): Promise<ImageRows[]> {
-  return (await openMasters(...handles)).filter((master) => !misfitOf(kind, master, first!.readout, settings));
+  frames: readonly Frame[],
+  masters: { bias: ImageRows | undefined; darks: readonly ImageRows[] },
+  sigmas: number,
+): Promise<Master> {
+  const count = frames[0]!.channels.length;
+  const made: Master[] = [];
+  for (let channel = 0; channel < count; channel++) {
+    const forChannel = (master: ImageRows): ImageRows => masterFor(master, count > 1 ? channel : undefined);
+    const [bias, darks] = [masters.bias && forChannel(masters.bias), masters.darks.map(forChannel)];
+    const own = frames.map((frame) => ({ ...frame, readout: frame.channels[channel]! }));
+    if (kind === "flat") made.push(await makeFlat(own, bias, darks, sigmas));
+    else made.push(await (kind === "dark" ? makeDark(own, bias, sigmas) : makeBias(own, sigmas)));
+  }
+  if (count === 1) return made[0]!;
+  const leftOut = [...new Map(made.flatMap((master) => master.leftOut).map((one) => [one.exposure, one])).values()];
+  const rest = frames.filter(({ exposure }) => made.every(({ used }) => used.includes(exposure)));
+  if (rest.length === 0) return { image: undefined, used: [], leftOut };
+  if (made.some(({ used }) => used.length > rest.length)) {
+    const again = await combineChannels(kind, rest, masters, sigmas);
+    return { ...again, leftOut: [...leftOut, ...again.leftOut] };
+  }
+  const cube = joinChannels(made.map(({ image }) => image!));
+  const header = cube.header.with({ COLORS: [count, "the planes of red, then green, then blue"] });
+  return { image: { ...cube, header }, used: made[0]!.used, leftOut };
 }
 
-async function build(
-  kind: CalibrationKind,
-  raws: readonly DeferredDatasetHandle<FitsImage>[],
-  settings: RawSettings,
-  dataId: DataCoordinate,
-  make: (frames: CalibrationFrame[]) => Promise<Master>,
-): Promise<{ master: FitsImage | undefined; report: ReductionReport }> {
-  const frames: CalibrationFrame[] = [];
-  for (const raw of raws) frames.push({ ...exposureOf(raw), readout: await openChip(raw, settings) });
+/** Makes a master of all the raws, with those of the earlier masters that fit them. */
+async function build(kind: CalibrationKind, inputs: Inputs, settings: Settings, dataId: DataCoordinate): Promise<Made> {
+  const frames: Frame[] = [];
+  for (const raw of inputs.raws) frames.push({ ...exposureOf(raw), channels: await openChannels(raw, settings) });
   frames.sort((a, b) => a.exposure - b.exposure);
+  const causeFor = (some: readonly Frame[], cause: string): LeftOutFrame[] =>
+    some.map(({ exposure }) => ({ exposure, cause }));
   try {
-    const { alike, others } = sameSettings(kind, frames, settings);
-    const { image, used, leftOut } = await make(alike);
+    const alike = sameSettings(kind, frames, settings);
+    const fitting = async (of: CalibrationKind, ...handles: (Handle | undefined)[]): Promise<ImageRows[]> =>
+      (await openMasters(...handles)).filter((master) => !misfitOf(of, master, alike[0]!.channels[0]!, settings));
+    const [[bias], darks] = [await fitting("bias", inputs.bias), await fitting("dark", inputs.flatDark, inputs.dark)];
+    const { image, used, leftOut } = await combineChannels(kind, alike, { bias, darks }, settings.clipSigmas);
     const master = image && {
       ...image,
       header: image.header.with({ DAYOBS: [Number(dataId.get("day_obs")), "night of its frames"] }),
     };
+    const others = causeFor(
+      frames.filter((frame) => !alike.includes(frame)),
+      "It was taken with other settings than most frames of this master. Give each set a run of its own.",
+    );
     return { master, report: { used, leftOut: [...others, ...leftOut] } };
   } catch (error) {
     if (!isButlerError(error, "UNUSABLE_FRAME")) throw error;
-    return {
-      master: undefined,
-      report: { used: [], leftOut: frames.map(({ exposure }) => ({ exposure, cause: error.message })) },
-    };
+    return { master: undefined, report: { used: [], leftOut: causeFor(frames, error.message) } };
   }
 }
+
+/** Deals frames out so that each part gets its share of every exposure time. Few frames give no parts. */
+function sharesOf<T>(
+  kind: CalibrationKind,
+  items: readonly T[],
+  frameOf: (item: T) => Pick<DatasetRef, "dataId">,
+): T[][] {
+  const frames = items.map((item) => ({ item, ...exposureOf(frameOf(item)) }));
+  frames.sort((a, b) => a.seconds - b.seconds || a.exposure - b.exposure);
+  const count = masterPartCount(
+    kind,
+    frames.map(({ seconds }) => seconds),
+  );
+  return count === 1
+    ? []
+    : deal(
+        frames.map(({ item }) => item),
+        count,
+      );
+}
+
+function planParts(adjuster: QuantaAdjuster, kind: CalibrationKind, ...types: string[]): Promise<void> {
+  return keepParts(adjuster, "raws", kind === "flat" ? NIGHT_AND_FILTER : NIGHT, (all) => {
+    const frames = all.filter((dataId) => isOfType(dataId, types));
+    return sharesOf(kind, frames, (dataId) => ({ dataId })).map((share) => ({ owner: share[0]!, frames: share }));
+  });
+}
+
+/** Equal for a part and its master only if both are made from the same datasets, in the same way. */
+function markOf({ raws, bias, dark, flatDark }: Inputs, settings: Settings): string {
+  const ids = [...raws, bias, dark, flatDark].flatMap((handle) => handle?.ref.id ?? []).sort();
+  return createHash("sha1")
+    .update(JSON.stringify([VERSION, settings, ids]))
+    .digest("hex");
+}
+
+/** A part that leaves out a frame is of no use: only all frames together show which are the odd ones. */
+async function buildPart(...args: Parameters<typeof build>): Promise<{ part: FitsImage | undefined }> {
+  const [, inputs, settings] = args;
+  const { master, report } = await build(...args);
+  const header = master?.header.with({ PARTOF: markOf(inputs, settings) });
+  return { part: master && header && report.leftOut.length === 0 ? { ...master, header } : undefined };
+}
+
+/** Averages the parts if they are all there and agree, and otherwise makes the master from the raws. */
+async function buildWhole(
+  kind: CalibrationKind,
+  inputs: Inputs & { parts: readonly Handle[] },
+  settings: Settings,
+  dataId: DataCoordinate,
+): Promise<Made> {
+  const marks = sharesOf(kind, inputs.raws, (raw) => raw).map((raws) => markOf({ ...inputs, raws }, settings));
+  const found = marks.length > 0 ? await Promise.all(inputs.parts.map(openRows)) : [];
+  const parts = marks.flatMap((mark) => found.find(({ header }) => header.text("PARTOF") === mark) ?? []);
+  const settingsIn = ({ header }: ImageRows): ReturnType<typeof settingsOf> =>
+    withoutSettings(settingsOf(header), settings.ignoreSettings);
+  const agrees = (part: ImageRows): boolean => {
+    const first = parts[0]!;
+    const hasSameShape = part.width === first.width && part.height === first.height && part.planes === first.planes;
+    return hasSameShape && areAlike(kind, settingsIn(part), settingsIn(first));
+  };
+  if (parts.length === 0 || parts.length < marks.length || !parts.every(agrees))
+    return build(kind, inputs, settings, dataId);
+  const mean = await averageMasters(parts);
+  const used = inputs.raws.map((raw) => exposureOf(raw).exposure).sort((a, b) => a - b);
+  return { master: { ...mean, header: mean.header.with({ PARTOF: undefined }) }, report: { used, leftOut: [] } };
+}
+
+const RAWS = input({ ...RAW, multiple: true });
+const DARK_INPUTS = { raws: RAWS, bias: prerequisiteInput(BIAS) };
+const FLAT_INPUTS = { ...DARK_INPUTS, dark: prerequisiteInput(DARK), flatDark: prerequisiteInput(FLAT_DARK) };
+const PART = { storageClass: FitsImage, dimensions: FRAME, optional: true } as const;
+const PARTS = {
+  storageClass: FitsImage,
+  dimensions: FRAME,
+  multiple: true,
+  minimum: 0,
+  deferLoad: true,
+  deferGraphConstraint: true,
+} as const;
+
+const darkName = ({ forFlats }: { forFlats: boolean }): string => (forFlats ? "flat_dark" : "dark");
+const darkTypes = ({ forFlats }: { forFlats: boolean }): string[] => (forFlats ? ["dark", "dark_flat"] : ["dark"]);
+
+/** Combines a share of a night's biases, if there are many, so that several cores can make the master. */
+export const masterBiasParts = defineTask({
+  name: "masterBiasParts",
+  version: VERSION,
+  dimensions: FRAME,
+  config,
+  inputs: { raws: RAWS },
+  outputs: { part: output({ ...PART, name: "bias_part" }) },
+  adjustAllQuanta: (adjuster) => planParts(adjuster, "bias", "bias"),
+  run: ({ inputs, config, dataId }) => buildPart("bias", inputs, config, dataId),
+});
 
 /** Combines a night's biases. */
 export const masterBias = defineTask({
@@ -102,14 +230,25 @@ export const masterBias = defineTask({
   version: VERSION,
   dimensions: NIGHT,
   config,
-  inputs: { raws: input({ ...RAW, multiple: true }) },
+  inputs: { raws: RAWS, parts: input({ ...PARTS, name: "bias_part" }) },
   outputs: {
     master: output({ ...MASTER, name: "bias" }),
     report: output({ name: "bias_report", storageClass: ReductionReport, dimensions: NIGHT }),
   },
   adjustQuantum: ({ inputs }) => ({ inputs: { raws: ofType(inputs.raws, "bias") } }),
-  run: ({ inputs, config, dataId }) =>
-    build("bias", inputs.raws, config, dataId, (frames) => makeBias(frames, config.clipSigmas)),
+  run: ({ inputs, config, dataId }) => buildWhole("bias", inputs, config, dataId),
+});
+
+/** Combines a share of a night's darks, if there are many, so that several cores can make the master. */
+export const masterDarkParts = defineTask({
+  name: "masterDarkParts",
+  version: VERSION,
+  dimensions: FRAME,
+  config: darkConfig,
+  inputs: DARK_INPUTS,
+  outputs: (config) => ({ part: output({ ...PART, name: `${darkName(config)}_part` }) }),
+  adjustAllQuanta: (adjuster, config) => planParts(adjuster, "dark", ...darkTypes(config)),
+  run: ({ inputs, config, dataId }) => buildPart("dark", inputs, config, dataId),
 });
 
 /** Combines a night's darks, less the bias, into one plane for each exposure time. */
@@ -117,24 +256,26 @@ export const masterDark = defineTask({
   name: "masterDark",
   version: VERSION,
   dimensions: NIGHT,
-  config: config.extend({ forFlats: z.boolean().default(false).describe("Make flat_dark, and take dark flats too.") }),
-  inputs: { raws: input({ ...RAW, multiple: true }), bias: prerequisiteInput(BIAS) },
-  outputs: ({ forFlats }) => ({
-    master: output({ ...MASTER, name: forFlats ? "flat_dark" : "dark" }),
-    report: output({
-      name: forFlats ? "flat_dark_report" : "dark_report",
-      storageClass: ReductionReport,
-      dimensions: NIGHT,
-    }),
+  config: darkConfig,
+  inputs: (config) => ({ ...DARK_INPUTS, parts: input({ ...PARTS, name: `${darkName(config)}_part` }) }),
+  outputs: (config) => ({
+    master: output({ ...MASTER, name: darkName(config) }),
+    report: output({ name: `${darkName(config)}_report`, storageClass: ReductionReport, dimensions: NIGHT }),
   }),
-  adjustQuantum: ({ inputs, config }) => ({
-    inputs: { raws: ofType(inputs.raws, "dark", config.forFlats ? "dark_flat" : "dark") },
-  }),
-  run: ({ inputs, config, dataId }) =>
-    build("dark", inputs.raws, config, dataId, async (frames) => {
-      const [bias] = await fitting("bias", frames, config, inputs.bias);
-      return makeDark(frames, bias, config.clipSigmas);
-    }),
+  adjustQuantum: ({ inputs, config }) => ({ inputs: { raws: ofType(inputs.raws, ...darkTypes(config)) } }),
+  run: ({ inputs, config, dataId }) => buildWhole("dark", inputs, config, dataId),
+});
+
+/** Combines a share of a night's flats of one filter, if there are many, so that several cores can make the master. */
+export const masterFlatParts = defineTask({
+  name: "masterFlatParts",
+  version: VERSION,
+  dimensions: FRAME,
+  config,
+  inputs: FLAT_INPUTS,
+  outputs: { part: output({ ...PART, name: "flat_part" }) },
+  adjustAllQuanta: (adjuster) => planParts(adjuster, "flat", "flat"),
+  run: ({ inputs, config, dataId }) => buildPart("flat", inputs, config, dataId),
 });
 
 /** Combines a night's flats of one filter, less bias and dark, and normalises them. */
@@ -143,21 +284,11 @@ export const masterFlat = defineTask({
   version: VERSION,
   dimensions: NIGHT_AND_FILTER,
   config,
-  inputs: {
-    raws: input({ ...RAW, multiple: true }),
-    bias: prerequisiteInput(BIAS),
-    dark: prerequisiteInput(DARK),
-    flatDark: prerequisiteInput(FLAT_DARK),
-  },
+  inputs: { ...FLAT_INPUTS, parts: input({ ...PARTS, name: "flat_part" }) },
   outputs: {
     master: output({ ...MASTER, name: "flat", dimensions: FLAT.dimensions }),
     report: output({ name: "flat_report", storageClass: ReductionReport, dimensions: NIGHT_AND_FILTER }),
   },
   adjustQuantum: ({ inputs }) => ({ inputs: { raws: ofType(inputs.raws, "flat") } }),
-  run: ({ inputs, config, dataId }) =>
-    build("flat", inputs.raws, config, dataId, async (frames) => {
-      const [bias] = await fitting("bias", frames, config, inputs.bias);
-      const darks = await fitting("dark", frames, config, inputs.flatDark, inputs.dark);
-      return makeFlat(frames, bias, darks, config.clipSigmas);
-    }),
+  run: ({ inputs, config, dataId }) => buildWhole("flat", inputs, config, dataId),
 });

@@ -1,7 +1,7 @@
-import { type DatasetRef, type DeferredDatasetHandle, timeToDate } from "@skybutler/daf-butler";
+import { type DataCoordinate, type DatasetRef, type DeferredDatasetHandle, timeToDate } from "@skybutler/daf-butler";
 import { NoWorkFound } from "@skybutler/pipe-base";
 import { z } from "zod";
-import { openReadout, type Readout } from "../calibration/readout.ts";
+import { openReadout, type Readout, type ReadoutChoices } from "../calibration/readout.ts";
 import type { FitsImageInfo, ImageRows } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
 import { chipsOf, openAmplifiers } from "../frames/chips.ts";
@@ -19,7 +19,7 @@ import {
 import { FitsImage } from "../storage/index.ts";
 
 /** Raise this with any change to what the tasks compute, so that `--reuse` does not keep the older results. */
-export const VERSION = "5";
+export const VERSION = "6";
 
 export const CAMERA = ["instrument", "detector"] as const;
 export const FRAME = [...CAMERA, "exposure"] as const;
@@ -51,6 +51,11 @@ export const RAW_SETTINGS = {
     .string()
     .default("BIASSEC")
     .describe("Likewise for the overscan, or none. If absent, the columns beside the data."),
+  saturation: z
+    .number()
+    .positive()
+    .optional()
+    .describe("The raw value from which a pixel is saturated, if the header's is absent or wrong."),
   ignoreSettings: z
     .array(z.enum(SETTING_NAMES))
     .default([])
@@ -65,11 +70,15 @@ export async function openRows(handle: Handle): Promise<ImageRows> {
   return openFitsImage(await handle.openSource());
 }
 
-/** The chip of a raw file that the dataset's detector stands for. */
-export async function openChip(raw: Handle, options: ReadoutOptions, findsSaturation = false): Promise<Readout> {
-  const chips = chipsOf(await openAmplifiers(await raw.openSource()));
+/** The chip of a raw file that the dataset's detector stands for: one readout, or those of red, green and blue. */
+export async function openChannels(raw: Handle, options: ReadoutChoices): Promise<Readout[]> {
+  const chips = chipsOf(await openAmplifiers(await raw.openSource()), options.dataSection);
   const name = raw.dataId.record("detector")?.name_in_raft;
-  return openReadout(chips.find((chip) => chip.name === name) ?? chips[0]!, options, findsSaturation);
+  const chip = chips.find((other) => other.name === name) ?? chips[0]!;
+  const channels: Readout[] = [];
+  for (let plane = 0; plane < chip.amplifiers[0]!.image.planes; plane++)
+    channels.push(await openReadout(chip, { ...options, plane }));
+  return channels;
 }
 
 /** The setting that rules a master out for a frame, if there is one. Its collection's dates know nothing of those. */
@@ -105,9 +114,18 @@ export function exposureOf({ dataId }: Pick<DatasetRef, "dataId">): {
   };
 }
 
+export function isOfType(dataId: DataCoordinate, types: readonly string[]): boolean {
+  return types.includes(String(dataId.record("exposure")?.observation_type));
+}
+
 /** Keeps the raws of these types, so that a pipeline is right whatever its query lets through. */
 export function ofType(raws: readonly DatasetRef[], ...types: string[]): DatasetRef[] {
-  const kept = raws.filter(({ dataId }) => types.includes(String(dataId.record("exposure")?.observation_type)));
+  const kept = raws.filter(({ dataId }) => isOfType(dataId, types));
   if (kept.length === 0) throw new NoWorkFound(`There is no ${types[0]} frame here.`);
   return kept;
+}
+
+/** The name of a detector's chip, which all formats of the chip share. It is empty for a camera's only chip. */
+export function chipOf({ dataId }: Pick<DatasetRef, "dataId">): string {
+  return String(dataId.record("detector")?.name_in_raft ?? "");
 }

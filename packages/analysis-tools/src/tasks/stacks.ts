@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
 import type { DeferredDatasetHandle } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
-import { defineTask, input, NoWorkFound, output, publishFinding } from "@skybutler/pipe-base";
+import { defineTask, input, NoWorkFound, output } from "@skybutler/pipe-base";
 import { z } from "zod";
 import { COLORS } from "../calibration/bayer.ts";
+import { GREY_SHARES } from "../calibration/channels.ts";
 import { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
@@ -14,84 +15,16 @@ import { renderColorPng } from "../images/color-png.ts";
 import { renderPng } from "../images/png.ts";
 import { inBackground } from "../images/read-ahead.ts";
 import { loops } from "../loops/index.ts";
-import { type Alignment, alignBand } from "../stacking/align.ts";
-import { type FrameStars, findFields } from "../stacking/fields.ts";
-import { stackFinding } from "../stacking/findings.ts";
+import { type Alignment, pixelSizeOf } from "../stacking/align.ts";
 import { stackHeader } from "../stacking/header.ts";
-import { type FrameMatches, fieldsOf, matchFrames } from "../stacking/matches.ts";
 import { joinParts, partCount, rowsOfPart, stackPart } from "../stacking/parts.ts";
 import { weightsOf } from "../stacking/sky.ts";
 import type { StackedImage } from "../stacking/stack.ts";
-import { AlignmentTable, FitsImage, PngImage, StarTable } from "../storage/index.ts";
-import { exposureOf, FRAME, openRows, STACK, TARGET, VERSION } from "./shared.ts";
+import { AlignmentTable, FitsImage, PngImage } from "../storage/index.ts";
+import { keepParts, partsOfAll } from "./parts.ts";
+import { chipOf, exposureOf, FRAME, openRows, STACK, TARGET, VERSION } from "./shared.ts";
 
-type Exposure = ReturnType<typeof exposureOf>;
 type Handle = DeferredDatasetHandle<FitsImage>;
-
-/** By time, then by file name with numbers in their order. Frames without a date come last. */
-function inOrder(a: Exposure, b: Exposure): number {
-  const key = ({ name }: Exposure): string => name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
-  const byTime = (a.start ?? Infinity) - (b.start ?? Infinity);
-  return byTime || (key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : a.exposure - b.exposure);
-}
-
-const STARS = { name: "stars", storageClass: StarTable, dimensions: FRAME, multiple: true, deferLoad: true } as const;
-const MATCHES = { name: "frame_matches", storageClass: AlignmentTable.name, dimensions: TARGET } as const;
-
-async function readStars(handles: readonly DeferredDatasetHandle<FrameStars["field"]>[]): Promise<FrameStars[]> {
-  const frames: FrameStars[] = [];
-  for (const handle of handles.toSorted((a, b) => inOrder(exposureOf(a), exposureOf(b)))) {
-    const band = String(handle.dataId.get("physical_filter"));
-    frames.push({ exposure: exposureOf(handle).exposure, band, field: await handle.get() });
-  }
-  return frames;
-}
-
-/** Matches the stars of a target's frames in all its filters, to find which show one field and how they lie on each other. */
-export const matchStars = defineTask({
-  name: "matchStars",
-  version: VERSION,
-  dimensions: TARGET,
-  inputs: { stars: input(STARS) },
-  outputs: { matches: output(MATCHES) },
-  run: async ({ inputs }) => ({ matches: matchFrames(await readStars(inputs.stars)) }),
-});
-
-/**
- * Gives the frames of one filter their places on the target's grid, their transparency and their sky. In a pipeline
- * without `matchStars` it matches them itself, and the filter gets a grid of its own.
- */
-export const align = defineTask({
-  name: "align",
-  version: VERSION,
-  dimensions: STACK,
-  config: z.strictObject({
-    minTransparency: z
-      .number()
-      .min(0)
-      .max(1)
-      .default(0.15)
-      .describe("Leave out frames with less than this share of the clear frames' starlight."),
-    maxBlur: z
-      .number()
-      .min(1)
-      .default(3)
-      .describe("Leave out frames whose stars are more than this many times as wide as usual."),
-  }),
-  inputs: { stars: input(STARS), matches: input({ ...MATCHES, minimum: 0, deferGraphConstraint: true }) },
-  outputs: { alignment: output({ name: "alignment", storageClass: AlignmentTable, dimensions: STACK }) },
-  async run({ inputs, config, metadata }) {
-    const frames = await readStars(inputs.stars);
-    const matches = inputs.matches as FrameMatches | undefined;
-    const known = new Set(matches?.frames.flatMap(({ exposure, band }) => (band === frames[0]!.band ? exposure : [])));
-    // Matches that an earlier run made of other frames are of no use.
-    const isCurrent = known.size === frames.length && frames.every(({ exposure }) => known.has(exposure));
-    const alignment = alignBand(frames, isCurrent ? fieldsOf(matches!, frames) : findFields(frames), config);
-    const names = { target: inputs.stars[0]!.dataId.get("group"), filter: frames[0]!.band };
-    publishFinding(metadata, stackFinding(names, alignment, inputs.stars.map(exposureOf)));
-    return { alignment };
-  },
-});
 
 /** Adds a colour's share to the grey (R + 2G + B) / 4. */
 function addToGrey(grey: StackedImage | undefined, color: StackedImage, share: number): StackedImage {
@@ -140,10 +73,7 @@ async function openStack(
   return { alignment, handles, images, mark: createHash("sha1").update(sources.join()).digest("hex") };
 }
 
-/**
- * Makes some of the rows of a deep stack, so that several cores can share it. The data model has no dimension for a part,
- * so each is filed under one of the stack's exposures, the first part under the lowest.
- */
+/** Makes some of the rows of a deep stack, so that several cores can share it. */
 export const stackParts = defineTask({
   name: "stackParts",
   version: VERSION,
@@ -151,16 +81,8 @@ export const stackParts = defineTask({
   config: z.strictObject({ sigmas }),
   inputs: STACK_INPUTS,
   outputs: { part: output(PART) },
-  adjustAllQuanta(adjuster) {
-    const frames = [...adjuster.iterDataIds()].sort((a, b) => Number(a.get("exposure")) - Number(b.get("exposure")));
-    for (const own of groupBy(frames, (dataId) => STACK.map((name) => dataId.get(name)).join("\n")).values()) {
-      const count = partCount(own.length);
-      for (const [part, dataId] of own.entries()) {
-        if (count === 1 || part >= count) adjuster.removeQuantum(dataId);
-        else for (const other of own) if (other !== dataId) adjuster.addInput(dataId, "images", other);
-      }
-    }
-  },
+  adjustAllQuanta: (adjuster) =>
+    keepParts(adjuster, "images", STACK, (frames) => partsOfAll(frames, partCount(frames.length))),
   async run({ inputs, config, dataId }) {
     const exposures = inputs.images.map((handle) => exposureOf(handle).exposure).sort((a, b) => a - b);
     const [part, count] = [exposures.indexOf(Number(dataId.get("exposure"))), partCount(exposures.length)];
@@ -175,7 +97,7 @@ export const stackParts = defineTask({
 
 /**
  * Resamples the aligned frames to their grid, and averages them without their outliers, as far as `stackParts` has not.
- * Of Bayer mosaics `stack` is the grey, and with `colors` there is a stack of each colour too.
+ * Of colour frames `stack` is the grey, and with `colors` there is a stack of each colour too.
  */
 export const stack = defineTask({
   name: "stack",
@@ -183,7 +105,7 @@ export const stack = defineTask({
   dimensions: STACK,
   config: z.strictObject({
     sigmas,
-    colors: z.boolean().default(false).describe("Also write the red, green and blue of Bayer mosaics."),
+    colors: z.boolean().default(false).describe("Also write the red, green and blue of colour frames."),
   }),
   inputs: {
     ...STACK_INPUTS,
@@ -206,14 +128,17 @@ export const stack = defineTask({
       return { exposure, start: start ?? startOf(header, seconds), seconds, header, weight: weights[n]! };
     });
     const band = String(dataId.get("band"));
-    const header = stackHeader(frames, alignment.grid).with({ OBJECT: String(dataId.get("group")), FILTER: band });
+    const header = stackHeader(frames, alignment.grid, pixelSizeOf(alignment.frames[0]!)).with({
+      OBJECT: String(dataId.get("group")),
+      FILTER: band,
+    });
 
     let grey: StackedImage | undefined;
     for (const [plane, color] of alignment.colors ? COLORS.entries() : []) {
       const image = await joinParts(images, alignment, config.sigmas, parts, plane);
       const named = header.with({ FILTER: color, FILTER2: band === NO_FILTER ? undefined : band });
       if (config.colors) await context.put({ ...image, planes: 1, header: named }, outputRefs[color]!);
-      grey = addToGrey(grey, image, color === "G" ? 0.5 : 0.25);
+      grey = addToGrey(grey, image, GREY_SHARES[plane]!);
     }
     grey ??= await joinParts(images, alignment, config.sigmas, parts, 0);
     await context.put({ ...grey, planes: 1, header }, outputRefs.stack);
@@ -246,7 +171,29 @@ export const preview = defineTask({
 /** Filters that pass all colours, and so stand for none. */
 const BROAD = /^(l|lum|luminance|c|clear|open|none|unfiltered|uv.?ir.*|ir.?cut)$/i;
 
-/** Draws a colour PNG of a target that has stacks in several bands on one grid. */
+/** By band, the most stacks that share a grid on which this is the first detector. Of two in one band, the deeper counts. */
+async function stacksOnOneGrid(handles: readonly Handle[], detector: number): Promise<Map<string, ImageRows>> {
+  const all = [];
+  for (const handle of handles) {
+    const { dataId } = handle;
+    all.push({
+      band: String(dataId.get("band")),
+      detector: Number(dataId.get("detector")),
+      image: await openRows(handle),
+    });
+  }
+  const depthOf = ({ header }: ImageRows): number => header.number("EXPTIME") ?? 0;
+  all.sort((a, b) => (a.band < b.band ? -1 : a.band > b.band ? 1 : depthOf(a.image) - depthOf(b.image)));
+  return [...groupBy(all, ({ image }) => image.header.get("GRIDEXP")).values()]
+    .filter((onGrid) => Math.min(...onGrid.map((own) => own.detector)) === detector)
+    .map((onGrid) => new Map(onGrid.map(({ band, image }) => [band, image])))
+    .reduce((a, b) => (b.size > a.size ? b : a), new Map());
+}
+
+/**
+ * Draws a colour PNG of a target that has stacks in several bands on one grid. Where formats of a chip share a grid, the
+ * first of them draws it.
+ */
 export const colorPreview = defineTask({
   name: "colorPreview",
   version: VERSION,
@@ -260,17 +207,24 @@ export const colorPreview = defineTask({
   }),
   inputs: { stacks: input({ ...STACKED, name: "stack", multiple: true, deferLoad: true }) },
   outputs: { picture: output({ name: "color_preview", storageClass: PngImage, dimensions: TARGET, optional: true }) },
+  async adjustAllQuanta(adjuster) {
+    const quanta = await Promise.all([...adjuster.iterDataIds()].map((dataId) => adjuster.expandQuantumDataId(dataId)));
+    const chips = groupBy(quanta, (dataId) =>
+      [dataId.get("instrument"), dataId.get("group"), chipOf({ dataId })].join("\n"),
+    );
+    for (const formats of chips.values()) {
+      const stacks = formats.map((dataId) => [...adjuster.getInputs(dataId).get("stacks")!]);
+      for (const [n, dataId] of formats.entries())
+        for (const other of stacks.toSpliced(n, 1).flat()) adjuster.addInput(dataId, "stacks", other);
+    }
+  },
   adjustQuantum({ inputs }) {
     if (inputs.stacks.length < 2) throw new NoWorkFound("The target has only one band.");
     return {};
   },
-  async run({ inputs, config }) {
-    const stacks = new Map<string, ImageRows>();
-    for (const handle of inputs.stacks) stacks.set(String(handle.dataId.get("band")), await openRows(handle));
-    const gridOf = (band: string): unknown => stacks.get(band)!.header.get("GRIDEXP");
-    const names = [...stacks.keys()].sort();
-    const onGrids = names.map((band) => names.filter((other) => gridOf(other) === gridOf(band)));
-    const shared = onGrids.reduce((a, b) => (b.length > a.length ? b : a));
+  async run({ inputs, config, dataId }) {
+    const stacks = await stacksOnOneGrid(inputs.stacks, Number(dataId.get("detector")));
+    const shared = [...stacks.keys()].sort();
     const narrower = shared.filter((band) => !BROAD.test(band));
     const primaries = [/^r(ed)?$/i, /^g(reen)?$/i, /^b(lue)?$/i].flatMap(
       (name) => shared.find((band) => name.test(band)) ?? [],
