@@ -131,3 +131,19 @@ const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** @throws TypeError if the bytes are not UTF-8. */
 export const decodeUtf8 = (bytes: Uint8Array): string => decoder.decode(bytes);
+
+/** Memory up to this size is kept for the next use, and more is left to the garbage collector. */
+const LARGEST_KEPT = 1 << 22;
+
+/**
+ * Gives the same memory again at each call, with whatever was left in it. Fresh memory costs more than decoding a page
+ * does, and sets off the garbage collector. Whoever takes some must be done with it before anything is awaited.
+ */
+export function scratchSpace(): (size: number) => Uint8Array {
+  let kept = new Uint8Array();
+  return (size) => {
+    if (size > LARGEST_KEPT) return new Uint8Array(size);
+    if (kept.length < size) kept = new Uint8Array(Math.min(LARGEST_KEPT, 2 * size));
+    return kept.subarray(0, size);
+  };
+}

@@ -1,3 +1,4 @@
+import { scratchSpace } from "./bytes.ts";
 import { snappyDecompress } from "./snappy.ts";
 
 export const CODECS = ["UNCOMPRESSED", "SNAPPY", "GZIP", "LZO", "BROTLI", "LZ4", "ZSTD", "LZ4_RAW"] as const;
@@ -5,6 +6,8 @@ export type Codec = (typeof CODECS)[number];
 
 /** Gives exactly `size` bytes, which stay as they are only until the next call. */
 export type Unpack = (input: Uint8Array, size: number) => Uint8Array;
+
+const pageSpace = scratchSpace();
 
 async function rareCodec(codec: Codec): Promise<Unpack> {
   if (codec === "ZSTD") {
@@ -20,14 +23,8 @@ async function rareCodec(codec: Codec): Promise<Unpack> {
 /** A decompressor that never makes more than a page says that it holds. */
 export async function unpackerOf(codec: Codec): Promise<Unpack> {
   if (codec === "UNCOMPRESSED") return (input) => input;
-  if (codec === "SNAPPY") {
-    let scratch = new Uint8Array();
-    const allocate = (size: number): Uint8Array => {
-      if (scratch.length < size) scratch = new Uint8Array(size);
-      return scratch.subarray(0, size);
-    };
-    return (input, size) => (size === 0 ? new Uint8Array() : snappyDecompress(input, size, allocate));
-  }
+  if (codec === "SNAPPY")
+    return (input, size) => (size === 0 ? new Uint8Array() : snappyDecompress(input, size, pageSpace));
   const unpack = await rareCodec(codec);
   return (input, size) => {
     const output = size === 0 ? new Uint8Array() : unpack(input, size);

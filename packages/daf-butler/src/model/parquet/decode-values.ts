@@ -1,7 +1,7 @@
 // The encodings of the values in a page. Each reads just as many as the page's levels say that it has.
 
 import { unpackedLimit } from "../../support/unpacking.ts";
-import { ByteReader, bytesOf } from "./bytes.ts";
+import { ByteReader, bytesOf, viewOf } from "./bytes.ts";
 import { readRuns, unpackBits } from "./runs.ts";
 import type { PhysicalType, SchemaNode } from "./schema.ts";
 
@@ -62,7 +62,7 @@ function joinStreams(reader: ByteReader, width: number, output: Uint8Array): voi
 export function decodeWords(reader: ByteReader, encoding: number, physical: PhysicalType, output: Int32Array): void {
   const { buffer, byteOffset, length } = output;
   if (physical === "BOOLEAN") {
-    if (encoding === ENCODINGS.plain) unpackBits(reader.take(Math.ceil(length / 8)), 1, output, 0, length);
+    if (encoding === ENCODINGS.plain) unpackBits(viewOf(reader.take(Math.ceil(length / 8))), 0, 1, output, 0, length);
     else if (encoding === ENCODINGS.runs) readRuns(new ByteReader(reader.take(reader.uint32())), 1, output);
     else throw unsupported(encoding);
   } else if (encoding === ENCODINGS.plain) bytesOf(output).set(reader.take(output.byteLength));

@@ -65,9 +65,16 @@ function noteOf(value: unknown): string | Uint8Array {
   }
 }
 
-/** Reads exactly these bytes. */
-export async function readRange(source: ByteSource, start: number, length: number): Promise<Uint8Array> {
-  const bytes = await source.read(start, length);
+/** Reads exactly these bytes, into `space` if that is given. */
+export async function readRange(
+  source: ByteSource,
+  start: number,
+  length: number,
+  space?: Uint8Array,
+): Promise<Uint8Array> {
+  const bytes = await (space && source.readInto
+    ? source.readInto(start, space.subarray(0, length))
+    : source.read(start, length));
   if (bytes.length !== length) throw new Error("it ends early");
   // Node's `Buffer` makes its views several times more slowly than a plain array does.
   return new Uint8Array(bytes.buffer, bytes.byteOffset, length);

@@ -2,7 +2,7 @@
 
 import { crc32 } from "../../support/checksums.ts";
 import { unpackedLimit } from "../../support/unpacking.ts";
-import { ByteReader, decodeUtf8, wordsOf } from "./bytes.ts";
+import { ByteReader, decodeUtf8, scratchSpace, wordsOf } from "./bytes.ts";
 import type { Unpack } from "./compression.ts";
 import { decodeByteArrays, decodeWords, ENCODINGS, wordsPerValue } from "./decode-values.ts";
 import type { Chunk } from "./footer.ts";
@@ -70,16 +70,24 @@ function countLevels(levels: Uint8Array, highest: number): number {
   return count;
 }
 
-function gatherWords(dictionary: Int32Array, positions: Int32Array, stride: number, output: Int32Array): void {
-  const size = dictionary.length / stride;
-  for (let at = 0; at < positions.length; at++) {
+const lacksValue = (): Error => new Error("a page refers to a value that its dictionary lacks");
+
+function gatherWords(dictionary: Int32Array, positions: Int32Array, output: Int32Array): void {
+  const size = dictionary.length;
+  for (let at = 0, count = positions.length; at < count; at++) {
     const position = positions[at]!;
-    if (position < 0 || position >= size) throw new Error("a page refers to a value that its dictionary lacks");
-    if (stride === 1) output[at] = dictionary[position]!;
-    else {
-      output[2 * at] = dictionary[2 * position]!;
-      output[2 * at + 1] = dictionary[2 * position + 1]!;
-    }
+    if (position < 0 || position >= size) throw lacksValue();
+    output[at] = dictionary[position]!;
+  }
+}
+
+function gatherPairs(dictionary: Int32Array, positions: Int32Array, output: Int32Array): void {
+  const size = dictionary.length >> 1;
+  for (let at = 0, count = positions.length; at < count; at++) {
+    const position = positions[at]!;
+    if (position < 0 || position >= size) throw lacksValue();
+    output[2 * at] = dictionary[2 * position]!;
+    output[2 * at + 1] = dictionary[2 * position + 1]!;
   }
 }
 
@@ -92,17 +100,21 @@ function spreadWords(words: Int32Array, stride: number, count: number, levels: U
   }
 }
 
+const dictionarySpace = scratchSpace();
+const positionSpace = scratchSpace();
+const levelSpace = scratchSpace();
+const wordSpace = scratchSpace();
+
 class LeafReader {
   readonly #type: LeafType;
   readonly #stride: number;
   readonly #data: LeafData["data"];
-  readonly #definitions: Uint8Array | undefined;
+  /** Made when the first entry without a value is met. */
+  #definitions: Uint8Array | undefined;
   readonly #repetitions: Uint8Array | undefined;
   readonly #categories: Set<string> | undefined;
   #dictionary: Int32Array | unknown[] | undefined;
-  #positions = new Int32Array();
   #at = 0;
-  #isComplete = true;
 
   constructor(
     private readonly leaf: Leaf,
@@ -112,7 +124,6 @@ class LeafReader {
     this.#type = leafTypeOf(leaf.node);
     this.#stride = wordsPerValue(leaf.node.physical!);
     this.#data = this.#type.array ? new this.#type.array(entries) : new Array<unknown>(entries);
-    this.#definitions = leaf.maxDefinition > 0 ? new Uint8Array(entries) : undefined;
     this.#repetitions = leaf.maxRepetition > 0 ? new Uint8Array(entries) : undefined;
     this.#categories = wantsCategories ? new Set() : undefined;
   }
@@ -120,7 +131,7 @@ class LeafReader {
   get result(): LeafData {
     return {
       data: this.#data,
-      definitions: this.#isComplete ? undefined : this.#definitions,
+      definitions: this.#definitions,
       repetitions: this.#repetitions,
       categories: this.#categories && [...this.#categories],
     };
@@ -153,7 +164,7 @@ class LeafReader {
   #readDictionary({ body, unpackedSize, count }: Page, unpack: Unpack): void {
     const reader = new ByteReader(unpack(body, unpackedSize));
     if (this.#type.array) {
-      this.#dictionary = new Int32Array(count * this.#stride);
+      this.#dictionary = wordsOf(dictionarySpace(4 * count * this.#stride));
       decodeWords(reader, ENCODINGS.plain, this.leaf.node.physical!, this.#dictionary);
     } else this.#dictionary = this.#byteArrays(reader, ENCODINGS.plain, count);
   }
@@ -162,28 +173,29 @@ class LeafReader {
     const { maxDefinition, maxRepetition } = this.leaf;
     const isV2 = type === PAGE_TYPES.dataV2;
     let reader = new ByteReader(isV2 ? body : unpack(body, unpackedSize));
-    const readLevels = (all: Uint8Array | undefined, highest: number, field: number): Uint8Array | undefined => {
+    const readLevels = (levels: Uint8Array | undefined, highest: number, field: number): Uint8Array | undefined => {
       // The second kind of page has the lengths of its levels in its header, where the first has their encodings.
-      if (all && !isV2 && header[field - 2] !== ENCODINGS.runs) throw new Error("a page's levels are not in runs");
-      const bytes = reader.take(isV2 ? asCount(header[field]) : all ? reader.uint32() : 0);
-      const levels = all?.subarray(this.#at, this.#at + count);
+      if (levels && !isV2 && header[field - 2] !== ENCODINGS.runs) throw new Error("a page's levels are not in runs");
+      const bytes = reader.take(isV2 ? asCount(header[field]) : levels ? reader.uint32() : 0);
       if (levels) readRuns(new ByteReader(bytes), bitsFor(highest), levels);
       return levels;
     };
-    readLevels(this.#repetitions, maxRepetition, 6);
-    const levels = readLevels(this.#definitions, maxDefinition, 5);
+    readLevels(this.#repetitions?.subarray(this.#at, this.#at + count), maxRepetition, 6);
+    const levels = readLevels(maxDefinition > 0 ? levelSpace(count) : undefined, maxDefinition, 5);
     const present = levels ? countLevels(levels, maxDefinition) : count;
     if (isV2 && header[7] !== false)
       reader = new ByteReader(unpack(body.subarray(reader.offset), asCount(unpackedSize - reader.offset)));
-    if (present < count) this.#isComplete = false;
+    if (present < count) {
+      this.#definitions ??= new Uint8Array(this.#data.length).fill(maxDefinition);
+      this.#definitions.set(levels!, this.#at);
+    }
     if (present > 0) this.#readValues(reader, encoding, present, count, present < count ? levels : undefined);
     this.#at += count;
   }
 
   #readPositions(reader: ByteReader, count: number): Int32Array {
     if (!this.#dictionary) throw new Error("a page refers to a dictionary that is not there");
-    if (this.#positions.length < count) this.#positions = new Int32Array(count);
-    const positions = this.#positions.subarray(0, count);
+    const positions = wordsOf(positionSpace(4 * count));
     readRuns(reader, reader.byte(), positions);
     return positions;
   }
@@ -198,13 +210,13 @@ class LeafReader {
       for (let entry = 0, next = 0; entry < count; entry++) {
         if (levels && levels[entry] !== maxDefinition) continue;
         data[at + entry] = values[positions ? positions[next++]! : next++];
-        if (data[at + entry] === undefined) throw new Error("a page refers to a value that its dictionary lacks");
+        if (data[at + entry] === undefined) throw lacksValue();
       }
       return;
     }
     const isNarrow = data.BYTES_PER_ELEMENT < 4;
-    const words = isNarrow ? new Int32Array(count) : wordsOf(data.subarray(at, at + count));
-    if (positions) gatherWords(this.#dictionary as Int32Array, positions, stride, words);
+    const words = wordsOf(isNarrow ? wordSpace(4 * count) : data.subarray(at, at + count));
+    if (positions) (stride === 1 ? gatherWords : gatherPairs)(this.#dictionary as Int32Array, positions, words);
     else decodeWords(reader, encoding, node.physical!, words.subarray(0, present * stride));
     if (levels) spreadWords(words, stride, present, levels, maxDefinition);
     if (isNarrow) (data as Int16Array).set(words, at);

@@ -34,7 +34,12 @@ async function explained<T>(source: ByteSource, work: () => Promise<T>): Promise
   }
 }
 
-async function fetchChunks(source: ByteSource, chunks: readonly Chunk[]): Promise<Map<Chunk, Uint8Array>> {
+/** @param spaceFor Gives memory to read into, if the source can do that. */
+async function fetchChunks(
+  source: ByteSource,
+  chunks: readonly Chunk[],
+  spaceFor: (size: number) => Uint8Array,
+): Promise<Map<Chunk, Uint8Array>> {
   const ranges: { start: number; end: number; chunks: Chunk[] }[] = [];
   for (const chunk of chunks.toSorted((a, b) => a.start - b.start)) {
     const last = ranges.at(-1);
@@ -45,8 +50,11 @@ async function fetchChunks(source: ByteSource, chunks: readonly Chunk[]): Promis
     } else ranges.push({ start: chunk.start, end, chunks: [chunk] });
   }
   const fetched = new Map<Chunk, Uint8Array>();
+  const space = source.readInto && spaceFor(ranges.reduce((sum, { start, end }) => sum + end - start, 0));
+  let used = 0;
   await mapConcurrently(ranges, READS_AT_ONCE, async ({ start, end, chunks: own }) => {
-    const bytes = await readRange(source, start, end - start);
+    used += end - start;
+    const bytes = await readRange(source, start, end - start, space?.subarray(used - (end - start)));
     for (const chunk of own) fetched.set(chunk, bytes.subarray(chunk.start - start, chunk.start - start + chunk.size));
   });
   return fetched;
@@ -99,10 +107,17 @@ class TableReader {
     for (const { codec } of plan.flat(2))
       if (!this.#unpackers.has(codec)) this.#unpackers.set(codec, await unpackerOf(codec));
     const columns = new Map<string, Column>();
+    // A file on a disk is read a column at a time into the same memory. For any other, each read is a request.
+    const batchBytes = this.source.readInto ? 1 : BATCH_BYTES;
+    let space = new Uint8Array();
+    const spaceFor = (size: number): Uint8Array => {
+      if (space.length < size) space = new Uint8Array(size);
+      return space;
+    };
     for (let first = 0, end = 0; first < plan.length; first = end) {
-      for (let size = 0; end < plan.length && size < BATCH_BYTES; end++)
+      for (let size = 0; end < plan.length && size < batchBytes; end++)
         for (const chunk of plan[end]!.flat()) size += chunk.size;
-      const fetched = await fetchChunks(this.source, plan.slice(first, end).flat(2));
+      const fetched = await fetchChunks(this.source, plan.slice(first, end).flat(2), spaceFor);
       const withBytes = (chunk: Chunk): FetchedChunk => ({
         ...chunk,
         bytes: fetched.get(chunk)!,

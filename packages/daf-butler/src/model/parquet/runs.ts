@@ -10,21 +10,28 @@ export const bitsFor = (largest: number): number => 32 - Math.clz32(largest);
 /** The widest value that four bytes hold wherever it starts in the first. */
 const WIDEST_IN_A_WORD = 25;
 
-/** Reads `count` numbers of `width` bits each, the lowest bit first, into `output` from `at` on. */
-export function unpackBits(bytes: Uint8Array, width: number, output: Small, at: number, count: number): void {
-  if (count * width > 8 * bytes.length) throw new Error("a page has fewer values than it states");
+/** Reads `count` numbers of `width` bits each, the lowest bit first, from a byte on, into `output` from `at` on. */
+export function unpackBits(
+  view: DataView,
+  start: number,
+  width: number,
+  output: Small,
+  at: number,
+  count: number,
+): void {
+  const size = view.byteLength - start;
+  if (count * width > 8 * size) throw new Error("a page has fewer values than it states");
   let done = 0;
-  if (width > 0 && width <= WIDEST_IN_A_WORD && bytes.length >= 4) {
-    const view = viewOf(bytes);
+  if (width > 0 && width <= WIDEST_IN_A_WORD) {
     const mask = (1 << width) - 1;
-    const whole = Math.min(count, Math.floor(Math.min(8 * (bytes.length - 4), 2 ** 31 - 64) / width));
+    const whole = Math.min(count, Math.floor(Math.min(8 * (size - 4), 2 ** 31 - 64) / width)) | 0;
     for (let bit = 0; done < whole; done++, bit += width)
-      output[at + done] = (view.getInt32(bit >> 3, true) >> (bit & 7)) & mask;
+      output[at + done] = (view.getInt32(start + (bit >> 3), true) >> (bit & 7)) & mask;
   }
   for (; done < count; done++) {
     let value = 0;
     for (let place = 0, bit = done * width; place < width; place++, bit++)
-      value |= ((bytes[Math.floor(bit / 8)]! >> (bit % 8)) & 1) << place;
+      value |= ((view.getUint8(start + Math.floor(bit / 8)) >> (bit % 8)) & 1) << place;
     output[at + done] = value;
   }
 }
@@ -32,13 +39,13 @@ export function unpackBits(bytes: Uint8Array, width: number, output: Small, at: 
 /** Fills `output`. A run that goes on past its end is cut there, however long it says it is. */
 export function readRuns(reader: ByteReader, width: number, output: Small): void {
   if (width > 32) throw new Error("a page's numbers are too wide");
+  const view = viewOf(reader.bytes);
   for (let at = 0; at < output.length; ) {
     const header = reader.varint();
     const length = Math.floor(header / 2);
     if (header % 2 === 1) {
       const count = Math.min(8 * length, output.length - at);
-      // The view goes on past the run, which lets the fast loop take the run's last values too.
-      unpackBits(reader.bytes.subarray(reader.offset), width, output, at, count);
+      unpackBits(view, reader.offset | 0, width, output, at | 0, count | 0);
       // Some writers leave out the padding of the last run.
       reader.offset += Math.min(length * width, reader.remaining);
       at += count;
