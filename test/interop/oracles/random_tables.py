@@ -188,9 +188,9 @@ INDEXES = Deck([
     lambda frame: frame,
     lambda frame: frame.set_index(pd.Index(numbers("int64", len(frame)), name="objectId")),
     lambda frame: frame.assign(id=rng.permutation(len(frame)) * 3).set_index("id", drop=False),
-    lambda frame: frame.assign(id=np.arange(len(frame))).set_index("id", drop=False),
+    lambda frame: frame.assign(id=pick([0, 2**60]) + np.arange(len(frame))).set_index("id", drop=False),
     lambda frame: frame.assign(id=np.arange(len(frame)), band=words(len(frame))).set_index(["id", "band"], drop=False),
-    lambda frame: frame.set_index(pd.RangeIndex(7, 7 + 2 * len(frame), 2, name=pick([None, "row"]))),
+    lambda frame: frame.set_index(pd.RangeIndex(2**60, 2**60 - 2 * len(frame), -2, name=pick([None, "row"]))),
     lambda frame: frame.set_index(pd.date_range("2020", periods=len(frame), tz=pick(ZONES))).iloc[::-1],
     lambda frame: frame.set_axis(range(10, 10 + frame.shape[1]), axis=1).rename_axis(columns="amp"),
     lambda frame: frame.set_axis(pd.MultiIndex.from_tuples([(pick("gr"), f"{name}'s") for name in frame], names=["band", "column"]), axis=1),
@@ -342,7 +342,8 @@ for number in range(count):
         ref = DatasetRef(dataset_type, {}, "theirs")
         # The libraries cannot write or read back some of their own tables, such as empty ones. Another is drawn then.
         for attempt in range(20):
-            table = make(pick([0, 1, 5, 5, 30, 30, 300]))
+            # The tenth table of each kind has several pages in each column.
+            table = make(70_000 if number == 9 and storage_class != "AstropyTable" else pick([0, 1, 5, 5, 30, 30, 300]))
             try:
                 if write is None:
                     butler.put(table, ref)

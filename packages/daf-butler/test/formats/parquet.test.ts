@@ -104,6 +104,11 @@ describe("a table that was read", () => {
     expect(changed.column("band").categories).toEqual(["u", "g", "r", "y"]);
   });
 
+  it("has columns that can be sent to a worker", async () => {
+    const table = await readParquet(fixture("pandas"));
+    expect((await again(new Table(structuredClone(table.columns)))).schema).toEqual(table.schema);
+  });
+
   it("is filtered by time, and says that its times are in UTC", async () => {
     const table = await readParquet(fixture("pandas"), { filters: [["seen", ">", "2025-03-02T00:00-03:00"]] });
     expect(formatCsv(table.select(["seen"]))).toBe("seen\n2025-03-02T04:00:00.000Z\n");

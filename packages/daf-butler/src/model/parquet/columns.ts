@@ -31,6 +31,9 @@ interface FormAsRead extends Form {
   readonly hadMissingLists: boolean;
 }
 
+/** A column's origin has only a key to its form, since Arrow's fields could not be sent to a worker with the column. */
+const formsAsRead = new WeakMap<object, FormAsRead>();
+
 const kindOf = ({ type, shape, timeZone, timeUnit, categories, ordered }: ColumnSchema): string =>
   JSON.stringify([type, shape, timeZone, timeUnit, Boolean(categories), Boolean(ordered)]);
 
@@ -77,7 +80,8 @@ export function columnFromLeaves(stored: StoredColumn, entries: readonly LeafDat
   }
   if (categories) schema = { ...schema, categories };
   const described = (hadMissingLists: boolean): ColumnSchema => {
-    const parquet: FormAsRead = { node, field, kind: kindOf(schema), hadMissingLists };
+    const parquet = {};
+    formsAsRead.set(parquet, { node, field, kind: kindOf(schema), hadMissingLists });
     return { ...schema, origin: { ...schema.origin, parquet } };
   };
   if (nesting.root.kind === "leaf") {
@@ -243,7 +247,7 @@ function inForm(column: Column, form: Form, isAsRead: boolean): PreparedColumn |
 
 /** Chooses how a column is stored, and turns its cells into what the leaves hold. */
 export function prepareColumn(column: Column): PreparedColumn {
-  const form = column.origin?.parquet as FormAsRead | undefined;
+  const form = column.origin?.parquet && formsAsRead.get(column.origin.parquet);
   const isFixed = form?.field?.type.typeId === arrow.Type.FixedSizeList;
   const mayFit = form?.kind === kindOf(column) && !(isFixed && !form.hadMissingLists && hasMissing(column));
   const prepared = (mayFit && inForm(column, form, true)) || inForm(column, newForm(column), false);

@@ -2,16 +2,20 @@
 
 import { parseJson, stringifyJson } from "../../support/json.ts";
 import { isPlainObject } from "../../support/objects.ts";
-import { type Column, WholeNumbers } from "../tables/column.ts";
+import { narrowInteger } from "../dimensions/values.ts";
+import type { Column } from "../tables/column.ts";
+import { integerCells } from "../tables/packed.ts";
 import type { Table } from "../tables/table.ts";
+
+type Integer = number | bigint;
 
 /** An index that pandas stores as a rule instead of as cells. */
 export interface RangeIndex {
   readonly kind: "range";
   readonly name: unknown;
-  readonly start: number;
-  readonly stop: number;
-  readonly step: number;
+  readonly start: Integer;
+  readonly stop: Integer;
+  readonly step: Integer;
 }
 
 type Entry = Readonly<Record<string, unknown>>;
@@ -30,7 +34,13 @@ export interface PandasLayout {
   readonly levels: readonly (string | null)[];
 }
 
-const lengthOf = ({ start, stop, step }: RangeIndex): number => Math.max(0, Math.ceil((stop - start) / step));
+function lengthOf({ start, stop, step }: RangeIndex): number {
+  const [span, stride] = [BigInt(stop) - BigInt(start), BigInt(step)];
+  return Math.max(0, Number((span + stride - (stride > 0n ? 1n : -1n)) / stride));
+}
+
+const valueAt = ({ start, step }: Pick<RangeIndex, "start" | "step">, row: number): Integer =>
+  narrowInteger(BigInt(start) + BigInt(row) * BigInt(step));
 
 export function readPandasNotes(text: string, stored: readonly string[], rows: number): PandasLayout {
   const { index_columns: indexes = [], column_indexes: levels = [], columns = [] } = parseJson(text) as PandasNotes;
@@ -38,8 +48,7 @@ export function readPandasNotes(text: string, stored: readonly string[], rows: n
   const ranges = new Map<string, RangeIndex>();
   const index = indexes.flatMap((one, level) => {
     if (typeof one === "string") return taken.has(one) ? [one] : [];
-    const { name, start, stop, step } = one;
-    if (![start, stop, step].every(Number.isSafeInteger)) throw new Error("its index is a range beyond 2^53");
+    const { name, start, step } = one;
     // pandas too passes over a range of another length, which is left behind when Arrow drops rows.
     if (lengthOf(one) !== rows) return [];
     const isRowNumbers = indexes.length === 1 && name === null && start === 0 && step === 1;
@@ -61,8 +70,10 @@ export function readPandasNotes(text: string, stored: readonly string[], rows: n
 
 /** Some rows of a range, as a column. */
 export function rangeColumn(name: string, range: RangeIndex, from: number, length: number): Column {
-  const values = new WholeNumbers(length);
-  for (let row = 0; row < length; row++) values[row] = range.start + (from + row) * range.step;
+  const data = new BigInt64Array(length);
+  const step = BigInt(range.step);
+  for (let row = 0, value = BigInt(valueAt(range, from)); row < length; row++, value += step) data[row] = value;
+  const values = integerCells(data);
   const pandas = { name: range.name, field_name: name, pandas_type: "int64", numpy_type: "int64", metadata: null };
   return { name, type: "int64", values, origin: { pandas, range } };
 }
@@ -74,12 +85,13 @@ export function asRange(table: Table<object>, column: Column): RangeIndex | unde
   if (!range || !table.index.includes(column.name) || table.columns.every(({ origin }) => origin?.range))
     return undefined;
   const { values } = column;
-  const start = values.length > 0 ? values[0] : range.start;
-  if (typeof start !== "number" || column.type !== "int64") return undefined;
-  for (let row = 0; row < values.length; row++) if (values[row] !== start + row * range.step) return undefined;
+  const start = (values.length > 0 ? values[0] : range.start) as Integer | null;
+  if (start === null || column.type !== "int64") return undefined;
+  const moved = { start, step: range.step };
+  for (let row = 0; row < values.length; row++) if (values[row] !== valueAt(moved, row)) return undefined;
   const isWhole = start === range.start && lengthOf(range) === values.length;
   const name = entryAsRead(column) ? range.name : column.name;
-  return { ...range, name, start, stop: isWhole ? range.stop : start + values.length * range.step };
+  return { ...range, name, start, stop: isWhole ? range.stop : valueAt(moved, values.length) };
 }
 
 /** A column's entry, unless it has been renamed since. */

@@ -14,7 +14,7 @@ export type TimeUnit = "s" | "ms" | "us" | "ns";
 export interface ColumnOrigin {
   /** NumPy's name for the type of its items. */
   readonly datatype?: string | undefined;
-  /** Its Parquet and Arrow fields. */
+  /** The key to its Parquet and Arrow fields. */
   readonly parquet?: object | undefined;
   /** Its entry in pandas's notes, and the range that it stands for. */
   readonly pandas?: Readonly<Record<string, unknown>> | undefined;
