@@ -15,6 +15,7 @@ const SCRIPTS = {
   night: "pixels-night.py",
   hips: "pixels-hips.py",
   queue: "queue.mjs",
+  slurm: "slurm.mjs",
   provenance: "provenance.mjs",
 };
 

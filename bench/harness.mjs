@@ -1,6 +1,6 @@
 // What the benchmarks share: scratch repositories, timed programs, and figures held against their targets.
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
@@ -32,6 +32,17 @@ export function copyRepository(name, destination) {
   rmSync(destination, { recursive: true, force: true });
   execFileSync(PYTHON, ["-c", "import peer, sys; peer.fresh_repo(*sys.argv[1:])", name, destination], { env: ENV });
   return destination;
+}
+
+/** A survey of a million quanta, with no files. It takes some minutes to write, so it is kept. @returns {string} */
+export function largestSurvey() {
+  const [repo, draft] = [join(CACHE, "survey-4600"), join(CACHE, "draft")];
+  if (existsSync(repo)) return repo;
+  rmSync(draft, { recursive: true, force: true });
+  mkdirSync(CACHE, { recursive: true });
+  execFileSync(PYTHON, [join(PEER, "make_survey.py"), draft, "4600", "8", "--registry-only"], { env: ENV });
+  renameSync(draft, repo);
+  return repo;
 }
 
 /** The words that start one of our programs. @param {string} program @returns {string[]} */

@@ -1,20 +1,16 @@
 // Plans and saves a million quanta beside a graph a fourteenth that size, then loads one quantum from the file.
 // The Python Butler takes some minutes to write the repository, which is kept for the next time.
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { QuantumGraph } from "../packages/pipe-base/dist/index.js";
 import {
-  CACHE,
   copyRepository,
-  ENV,
   figure,
+  largestSurvey,
   median,
   medianBy,
   ours,
-  PEER,
-  PYTHON,
   ROOT,
   scratch,
   spread,
@@ -23,17 +19,6 @@ import {
 } from "./harness.mjs";
 
 const folder = scratch();
-
-/** @returns {string} */
-function largestSurvey() {
-  const [repo, draft] = [join(CACHE, "survey-4600"), join(CACHE, "draft")];
-  if (existsSync(repo)) return repo;
-  rmSync(draft, { recursive: true, force: true });
-  mkdirSync(CACHE, { recursive: true });
-  execFileSync(PYTHON, [join(PEER, "make_survey.py"), draft, "4600", "8", "--registry-only"], { env: ENV });
-  renameSync(draft, repo);
-  return repo;
-}
 
 /** @param {string} repo @param {string} name */
 async function plan(repo, name) {

@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, it } from "vitest";
+import { readSlurmSite } from "../../packages/ctrl-mpexec/dist/index.js";
 import { parseYaml } from "../../packages/daf-butler/dist/index.js";
 import { Pipeline } from "../../packages/pipe-base/dist/index.js";
 import { root } from "../../scripts/packages.mjs";
@@ -72,7 +73,12 @@ it.each(
   const data = language === "json" ? JSON.parse(text) : parseYaml(text);
   expect(data).toBeTypeOf("object");
   if (!data.tasks) return;
-  const file = join(scratch(), "pipeline.yaml");
+  const file = join(scratch(), "example.yaml");
+  // A site file for Slurm has tasks too.
+  if (data.partition) {
+    writeFileSync(file, text);
+    return expect(Object.keys((await readSlurmSite(file)).tasks)).toEqual(Object.keys(data.tasks));
+  }
   // What a pipeline imports is the reader's own.
   writeFileSync(
     file,

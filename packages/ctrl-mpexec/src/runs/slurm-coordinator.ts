@@ -2,6 +2,7 @@
 // the registry.
 import { Butler, isButlerError, stringifyJson } from "@skybutler/daf-butler";
 import { messageOf, withoutSecrets, writeFileAtomically } from "@skybutler/daf-butler/internal";
+import { QuantumHasher } from "@skybutler/pipe-base/internal";
 import { CampaignFolder } from "../backends/batch/campaign-folder.ts";
 import { Needs } from "../backends/batch/needs.ts";
 import { isBeingDriven } from "../backends/batch/progress-file.ts";
@@ -18,8 +19,9 @@ import { measuredUsage } from "./campaign-needs.ts";
 import { type CoordinatorBrief, coordinatorRequest, readCoordinatorBrief } from "./coordinator-brief.ts";
 import { executeOnBackEnd } from "./execute-run.ts";
 import { findCampaign } from "./find-campaign.ts";
-import { prepareRun } from "./prepare-run.ts";
+import type { PreparedRun } from "./prepare-run.ts";
 import { type Driver, HANDOVER_MS, SlurmRun } from "./slurm-run.ts";
+import { loadPlan } from "./stored-plan.ts";
 
 /** After so many coordinators in a row have come to nothing, no further one is submitted. */
 const MOST_FAILED_STARTS = 5;
@@ -36,7 +38,7 @@ async function storedFixup(folder: CampaignFolder): Promise<ExecutionGraphFixup>
   };
 }
 
-/** Resumes the run from its stored plan, as a command would. */
+/** Goes on from the stored plan. This is still the one command, so what that has checked is not checked again. */
 async function drive(
   record: CampaignRecord,
   brief: CoordinatorBrief,
@@ -47,8 +49,15 @@ async function drive(
   await using butler = await Butler.open(repository, { writeable: true, onBusy: printLine });
   const found = await findCampaign(butler, outputRun);
   if (!found) throw new ResumeError(`The run "${outputRun}" has been removed, or given another plan.`);
-  const prepared = await prepareRun(butler, { outputRun, resume: true, taskPath });
-  const { graph } = prepared;
+  const graph = (await loadPlan(butler, outputRun))!;
+  await graph.pipelineGraph.importTasks({ taskPath });
+  const hasher = new QuantumHasher(graph);
+  for (const [label, task] of graph.pipelineGraph.tasks) {
+    if (hasher.taskDigest(task) === record.taskDigests[label]) continue;
+    throw new ResumeError(`The code of the task "${label}" has changed since the campaign was submitted.`);
+  }
+  const collections = { outputRun, extendRun: true };
+  const prepared: PreparedRun = { graph, resumed: "stored", collections, command: {}, reuse: undefined };
   const { raiseOnPartialOutputs, debug, logLevel } = settings;
   const options = { ...record.options, raiseOnPartialOutputs, debug, logLevel, signal };
   const needs = new Needs(graph, brief.site, options, await measuredUsage(butler, graph));

@@ -52,11 +52,15 @@ async function write(location: string, value: unknown, atomic: boolean): Promise
   await storageFor(location).write(location, stringifyJson(value), { atomic });
 }
 
-/** Works on several at a time, which hides the delay of remote storage. */
+/** Works on several at a time, which hides the delay of remote storage. It throws only when none is under way. */
 export async function mapInBatches<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
   const results: R[] = [];
-  for (let first = 0; first < items.length; first += FILES_AT_ONCE)
-    results.push(...(await Promise.all(items.slice(first, first + FILES_AT_ONCE).map(work))));
+  for (let first = 0; first < items.length; first += FILES_AT_ONCE) {
+    for (const outcome of await Promise.allSettled(items.slice(first, first + FILES_AT_ONCE).map(work))) {
+      if (outcome.status === "rejected") throw outcome.reason;
+      results.push(outcome.value);
+    }
+  }
   return results;
 }
 

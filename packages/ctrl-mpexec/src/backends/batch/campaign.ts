@@ -22,6 +22,8 @@ import { WaitingGroups } from "./waiting-groups.ts";
 /** How often the folder is looked at for jobs that have ended. With thousands of jobs it is less often. */
 const LOOK_MS = 500;
 const LOOK_MS_PER_JOB = 2;
+/** After this many jobs' results are taken in, further jobs are submitted before more are. */
+const COLLECTED_AT_ONCE = 256;
 
 export interface CampaignSetup extends RunSetup {
   readonly system: BatchSystem;
@@ -108,13 +110,14 @@ export class Campaign {
       queue.noteSignals(signals);
       const isPollDue = Date.now() - this.#lastPoll >= 1000 * needs.site.poll;
       if (isPollDue) await this.#poll();
-      await this.#collect(queue.ended, true);
+      await this.#collect(queue.ended.slice(0, COLLECTED_AT_ONCE), true);
       await this.#submit();
       observer?.jobs?.(queue.counts);
       await progress.save(isPollDue);
       if (state.signal.aborted) continue;
       if (this.#isOver) return;
       if (detach && standby.id !== undefined) return this.#leave();
+      if (queue.ended.length > 0) continue;
       const pause = Math.min(1000 * needs.site.poll, LOOK_MS + LOOK_MS_PER_JOB * queue.size);
       await sleep(pause, undefined, { signal: state.signal }).catch(() => {});
     }
@@ -188,15 +191,15 @@ export class Campaign {
     const { writer, setbacks, progress } = this.setup;
     const othersRun = this.#queue.counts.running > 0;
     const collected: SubmittedJob[] = [];
-    for (const job of jobs) {
-      if (isFinal && this.#state.signal.aborted) break;
+    await mapInBatches(jobs, async (job) => {
+      if (isFinal && this.#state.signal.aborted) return;
       await this.#results.collect(job, { isFinal, othersRun }).catch((error: unknown) => {
         // What a job made stays staged if the writer has failed, for the command that resumes.
         if (!isButlerError(error, "BATCH_SYSTEM")) throw error;
         this.#state.halt("error", error);
       });
       collected.push(job);
-    }
+    });
     if (collected.length === 0) return;
     // In this order, a kill at any point leaves nothing that the next coordinator would count twice or miss. And a job
     // is given only inputs that are registered, which no later coordinator would take for strays.
