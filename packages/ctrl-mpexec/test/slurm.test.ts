@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { afterEach, expect, it, vi } from "vitest";
 import {
+  applyRemoval,
   campaignStatus,
   cancelCampaigns,
   describeRun,
@@ -186,6 +187,13 @@ it("keeps a local run out of a campaign until it is cancelled, and then sizes jo
   const lines = (await describeRun(cluster.butler, next, { slurm: {} })).join("\n");
   expect(lines).toMatch(/^scale\+shift +1 +6 +1 +512 MB +6 min +0.10$/m);
   expect(lines).toContain("2 jobs would ask for 0.20 core-hours.");
+});
+
+it("removes a campaign's folder with its run", async () => {
+  const cluster = await makeCluster("");
+  await cluster.run({ detach: true });
+  await applyRemoval(cluster.butler, { runs: ["out"], chains: [], others: [], spared: [] });
+  expect(readdirSync(cluster.repo, { recursive: true }).filter((name) => name.includes("campaigns/"))).toEqual([]);
 });
 
 it("says that a campaign has stalled when its coordinator's job has gone", async () => {

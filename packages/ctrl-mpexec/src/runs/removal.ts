@@ -1,6 +1,7 @@
 import type { Butler } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
+import { CampaignFolder } from "../backends/batch/campaign-folder.ts";
 import { OutputCollectionError } from "../protocol/errors.ts";
 import { Workspace } from "../writing/workspace.ts";
 import { isOwnRun, otherUserOf } from "./own-runs.ts";
@@ -94,6 +95,7 @@ export async function applyRemoval(butler: Butler, { runs, chains, others }: Rem
       for (const run of runs) await refuseIfUsed(butler, run, []);
       if (runs.length > 0) await butler.removeRuns(runs);
     });
+    for (const run of runs) await CampaignFolder.of(butler, run)?.remove();
   } finally {
     await Workspace.releaseAll(locks);
   }
