@@ -16,6 +16,7 @@ const SCRIPTS = {
   hips: "pixels-hips.py",
   queue: "queue.mjs",
   slurm: "slurm.mjs",
+  server: "server.mjs",
   provenance: "provenance.mjs",
 };
 
