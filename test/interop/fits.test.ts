@@ -28,6 +28,9 @@ for kind, codec, tile in itertools.product(["u1", "i2", "u2", "i4", "f4", "f8"],
     for level, method in ways:
         hdu = fits.CompImageHDU(data.astype(kind), compression_type=codec, tile_shape=tile, quantize_level=level, quantize_method=method, dither_seed=9990)
         hdu.writeto(out / f"{kind}-{codec}-{tile is None}-{level}-{method}.fz")
+for kind, top in [("u1", 255), ("i2", 30000), ("i4", 2**24 - 1)]:
+    runs = np.repeat(random.choice([0, 0, 0, 1, 2, 9, top - 1, top], 999), random.integers(1, 6, 999))[: 37 * 53]
+    fits.CompImageHDU(runs.reshape(37, 53).astype(kind), compression_type="PLIO_1").writeto(out / f"{kind}-PLIO.fz")
 for path in [*out.glob("*.fz"), *map(pathlib.Path, sys.argv[2:])]:
     # Left to itself, astropy scales 16-bit integers in single precision.
     with fits.open(path, do_not_scale_image_data=True) as hdus:

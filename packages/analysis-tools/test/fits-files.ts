@@ -60,7 +60,21 @@ const RICE = { ZTILE1: 5, ZTILE2: 1, ZNAME1: "BLOCKSIZE", ZVAL1: 32, ZNAME2: "BY
 const DITHERED = { ZBITPIX: -32, ZSCALE: 1, ZZERO: 0, ZBLANK: -9, ZQUANTIZ: "SUBTRACTIVE_DITHER_2", ZDITHER0: 7 };
 const shuffled = (row: number[]) => Buffer.from([...Buffer.alloc(3 * row.length), ...row]);
 
+/** A PLIO line list that adds to or subtracts from the last value for each pixel. */
+function plio(row: number[]) {
+  const steps = row
+    .map((value, i) => value - (row[i - 1] ?? 1))
+    .map((step) => (step < 0 ? 0x7000 - step : 0x6000 + step));
+  return Buffer.from(Int16Array.of(0, 7, -100, 7 + row.length, 0, 0, 0, ...steps).buffer).swap16();
+}
+const PLIO = { TFIELDS: 1, TTYPE1: "COMPRESSED_DATA", TFORM1: "1PI", ZIMAGE: true, ZCMPTYPE: "PLIO_1", ZBITPIX: 32 };
+
 export const IMAGES = {
+  plio: table(
+    { ...PLIO, ZNAXIS: 2, ZNAXIS1: 5, ZNAXIS2: 2 },
+    [words(12, 0), words(12, 24)],
+    Buffer.concat(ROWS.map(plio)),
+  ),
   plain: hdu(linesOf(PLAIN), words(...ROWS.flat())),
   shorts: hdu(
     linesOf({ ...PLAIN, BITPIX: 16, BLANK: "" }),

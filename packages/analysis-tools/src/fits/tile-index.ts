@@ -9,7 +9,7 @@ import { bitpixOf, countOf, type Hdu } from "./hdus.ts";
 import type { FitsHeader } from "./header.ts";
 import type { Quantization } from "./quantization.ts";
 
-export type Codec = "rice" | "gzip" | "shuffledGzip" | "none";
+export type Codec = "rice" | "plio" | "gzip" | "shuffledGzip" | "none";
 
 /** One tile: its pixels in the image, its bytes in the file, and how those become these. */
 export interface Tile extends PixelBox {
@@ -28,6 +28,7 @@ export interface Tile extends PixelBox {
 const CODECS = new Map<string | undefined, Codec>([
   ["RICE_1", "rice"],
   ["RICE_ONE", "rice"],
+  ["PLIO_1", "plio"],
   ["GZIP_1", "gzip"],
   ["GZIP_2", "shuffledGzip"],
   ["NOCOMPRESS", "none"],
@@ -40,7 +41,7 @@ function codecOf(header: FitsHeader): Codec {
   const codec = CODECS.get(name);
   if (codec) return codec;
   throw new FitsError(
-    `It is compressed with ${name ?? "an unnamed method"}; only Rice and gzip tiles are read. Unpack it with funpack.`,
+    `It is compressed with ${name ?? "an unnamed method"}; only Rice, gzip and PLIO tiles are read. Unpack it with funpack.`,
   );
 }
 
@@ -91,6 +92,9 @@ export async function findTiles(
   const firstSeed = method.startsWith("SUBTRACTIVE_DITHER") ? countOf(header, "ZDITHER0", 1) - 1 : undefined;
   // Rubin's stack quantises floats itself, and stores them as dithered integers with BSCALE and BZERO.
   const isScaledByRubin = !isFloat && firstSeed !== undefined && scaling.scale !== 1;
+  // PLIO has no negative numbers, and nothing in a file says whether its writer applied the offset all the same.
+  if (codec === "plio" && scaling.zero === 32768)
+    throw new FitsError("It holds unsigned integers in PLIO tiles, which are not read. Unpack it with funpack.");
 
   const tiles: Tile[] = [];
   for (let row = bottom; row < top; row++) {
@@ -99,7 +103,8 @@ export async function findTiles(
       const at = (number - first) * rowBytes;
       // A float tile that could not be quantised is kept whole in a column of its own.
       const isFallback = fallback !== undefined && cellExtent(table, at, main)[0] === 0;
-      const [length, offset] = cellExtent(table, at, isFallback ? fallback : main);
+      const [count, offset] = cellExtent(table, at, isFallback ? fallback : main);
+      const length = codec === "plio" && !isFallback ? 2 * count : count;
       if (heap + offset + length > dataBytes) throw new FitsError("It is damaged: a tile lies outside its data.");
       const [x, y] = [column * tileWidth, row * tileHeight];
       const [width, height] = [Math.min(tileWidth, shape.width - x), Math.min(tileHeight, shape.height - y)];

@@ -9,6 +9,7 @@ import type { Hdu } from "./hdus.ts";
 import type { FitsHeader } from "./header.ts";
 import { inflateMembers } from "./inflate.ts";
 import type { MaskPixels } from "./mask.ts";
+import { decodePlio } from "./plio.ts";
 import { dequantize } from "./quantization.ts";
 import { decodeRice } from "./rice.ts";
 import { findTiles, riceSettingsOf, type Tile } from "./tile-index.ts";
@@ -139,7 +140,8 @@ class TileDecoder {
     const part = intersectBoxes(tile, box)!;
     const firstOf = (y: number): number => (y - tile.y) * tile.width + part.x - tile.x;
     const size = bytes.length / (tile.width * tile.height);
-    if (tile.codec === "rice") this.#decodeRice(bytes, firstOf(part.y + part.height - 1) + part.width);
+    const isCoded = tile.codec === "rice" || tile.codec === "plio";
+    if (isCoded) this.#decodeIntegers(tile, bytes, firstOf(part.y + part.height - 1) + part.width);
     else if (!(tile.holdsFloats ? [4, 8] : [1, 2, 4, 8]).includes(size))
       throw new FitsError("One of its tiles has the wrong size.");
     // Rubin's lossless planes take this way: the stored bits are those that the array wants.
@@ -158,7 +160,7 @@ class TileDecoder {
         unshuffleWords(bytes, first, new Int32Array(out.buffer, out.byteOffset + 4 * to, part.width));
         continue;
       }
-      if (tile.codec === "rice") values.set(this.#integers.subarray(first, first + part.width));
+      if (isCoded) values.set(this.#integers.subarray(first, first + part.width));
       else {
         const bitpix = (tile.holdsFloats ? -8 : 8) * size;
         decodePixels(storedNumbers(tile, bytes, size, first, part.width), bitpix, UNSCALED, values);
@@ -169,10 +171,15 @@ class TileDecoder {
     }
   }
 
-  #decodeRice(bytes: Uint8Array, count: number): void {
-    this.#rice ??= riceSettingsOf(this.header);
+  /** Decodes the first `count` integers of a tile. */
+  #decodeIntegers({ codec }: Tile, bytes: Uint8Array, count: number): void {
     if (this.#integers.length < count) this.#integers = new Int32Array(count);
-    decodeRice(bytes, this.#rice.width, this.#rice.blockSize, this.#integers.subarray(0, count));
+    const integers = this.#integers.subarray(0, count);
+    if (codec === "plio") decodePlio(bytes, integers);
+    else {
+      this.#rice ??= riceSettingsOf(this.header);
+      decodeRice(bytes, this.#rice.width, this.#rice.blockSize, integers);
+    }
   }
 }
 
