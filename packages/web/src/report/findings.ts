@@ -99,11 +99,11 @@ async function drawPicture(
   return html`<p class="muted">The picture ${wanted.caption ?? wanted.output} is not shown: ${why}.</p>`;
 }
 
-function tableOf({ title, columns, rows }: FindingTable): Html {
+function tableOf({ title, columns, rows, isProminent }: FindingTable): Html {
   const beyond =
     rows.length > MOST_ROWS && html`<p class="muted">${formatCount(rows.length - MOST_ROWS, "more row")}.</p>`;
   const cells = rows.slice(0, MOST_ROWS).map((row) => row.map(formatValue));
-  return html`${table(title, columns, cells, columns.length <= 3 ? "prose" : "")}${beyond}`;
+  return html`${table(title, columns, cells, isProminent || columns.length <= 3 ? "prose" : "")}${beyond}`;
 }
 
 function sourceOf({ row }: Card): Content {

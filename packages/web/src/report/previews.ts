@@ -6,8 +6,6 @@ import { figure, pictureOf } from "./pictures.ts";
 
 const MOST_PREVIEWS = 24;
 const MOST_OF_A_TYPE = 6;
-/** Where findings have put the results at the top, the steps on the way there need fewer pictures. */
-const MOST_BESIDE_FINDINGS = 2;
 const LIMITS = { bytes: 500_000, longestSide: 400 };
 
 /** Evenly spaced, so that a sample does not show only the first visit. */
@@ -19,6 +17,11 @@ function spread<T>(items: readonly T[], count: number): T[] {
 }
 
 const sourcesOf = ({ parents, info }: Row): Row[] => parents.filter((parent) => parent.info.dataId.equals(info.dataId));
+
+function isOnlyOptional(tasks: Model["tasks"], type: string): boolean {
+  const edges = tasks.flatMap(({ node }) => node.allInputs.filter((edge) => edge.parentDatasetTypeName === type));
+  return edges.length > 0 && edges.every(({ deferQueryConstraint }) => deferQueryConstraint);
+}
 
 /**
  * A few images of each type, the pipeline's last results first. `shown` has the datasets that findings show, and
@@ -45,7 +48,8 @@ export async function previews(
         .flatMap(({ info, reader }) =>
           (info.outputs[connectionName] ?? []).filter((id) => reader.graph.getDataset(id)?.produced),
         );
-      const most = hasPictures && !isCalibration ? MOST_BESIDE_FINDINGS : MOST_OF_A_TYPE;
+      // Where findings have put the results at the top, one picture will do for each step that they cannot do without.
+      const most = hasPictures && !isCalibration ? Number(!isOnlyOptional(tasks, name)) : MOST_OF_A_TYPE;
       const figures: Html[] = [];
       const refs = await butler.registry.getDatasets(spread(ids, Math.min(room, most)));
       for (const ref of refs.sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id))) {

@@ -5,16 +5,17 @@ export class Html {
 
 export type Content = Html | string | number | false | undefined | readonly Content[];
 
+/** Strings are added and not joined, since a join would copy the megabytes of a picture at every level of the page. */
 function render(content: Content): string {
   if (content instanceof Html) return content.text;
-  if (Array.isArray(content)) return content.map(render).join("");
+  if (Array.isArray(content)) return content.reduce((text: string, part) => text + render(part), "");
   if (content === false || content === undefined) return "";
   return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 /** A template tag that escapes every value, except those that are `Html` already. */
 export function html(parts: TemplateStringsArray, ...values: Content[]): Html {
-  return new Html(parts.map((part, at) => part + render(values[at])).join(""));
+  return new Html(parts.reduce((text, part, at) => text + part + render(values[at]), ""));
 }
 
 export function section(id: string, title: string, lead: Content, body: Content): Html {
