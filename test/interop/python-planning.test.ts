@@ -222,12 +222,22 @@ contracts:
 it("changes a task's code version with the source that it reaches, and with no other", async () => {
   const folder = scratch();
   cpSync(join(TASKS, "hooked.py"), join(folder, "hooked.py"));
-  const subclass = "import hooked\nclass T(hooked.MatchTask):\n    def run(self):\n        from late import value\n";
+  const subclass =
+    "import hooked\nclass T(hooked.MatchTask):\n    def run(self):\n        from spread.late import value\n";
   writeFileSync(join(folder, "mine.py"), subclass);
-  vi.stubEnv("PYTHONPATH", folder);
+  // The package lies in two folders, as Rubin's do, and nothing has imported it yet.
+  const second = scratch();
+  for (const part of [folder, second]) {
+    mkdirSync(join(part, "spread"));
+    writeFileSync(
+      join(part, "spread/__init__.py"),
+      "import pkgutil\n__path__ = pkgutil.extend_path(__path__, __name__)\n",
+    );
+  }
+  vi.stubEnv("PYTHONPATH", [folder, second].join(delimiter));
   onTestFinished(() => void vi.unstubAllEnvs());
   const versionsWith = async (value: number): Promise<string[]> => {
-    writeFileSync(join(folder, "late.py"), `value = ${value}\n`);
+    writeFileSync(join(second, "spread/late.py"), `value = ${value}\n`);
     const graph = await (await Pipeline.fromString("description: d\ntasks: {a: mine.T, b: hooked.PickTask}")).toGraph();
     return ["a", "b"].map((label) => graph.task(label).traits.codeVersion);
   };

@@ -24,24 +24,34 @@ SITE_FOLDERS = (*site.getsitepackages(), site.getusersitepackages())
 INSTALLED = tuple(os.path.join(folder, "") for folder in (sysconfig.get_path("stdlib"), *SITE_FOLDERS))
 
 
+def extends_its_path(file: str | None) -> bool:
+    """Whether a package's `__init__.py` joins it to the other folders of its name, as each of Rubin's does."""
+    return file is not None and os.path.isfile(file) and b"extend_path" in Path(file).read_bytes()
+
+
 @functools.cache
 def locate(name: str) -> tuple[str | None, tuple[str, ...]]:
-    """Find a module's file and, for a package, its folders. Nothing is imported."""
+    """Find a module's file and, for a package, its folders. Nothing is imported, and it is the same if it has been."""
+    parent, _, last = name.rpartition(".")
     if (module := sys.modules.get(name)) is not None and (spec := getattr(module, "__spec__", None)) is not None:
-        folders = vars(module).get("__path__", ())
+        return (spec.origin if spec.has_location else None), tuple(vars(module).get("__path__", ()))
+    if parent:
+        within = locate(parent)[1]
+        # A made-up name has the finder look at the last part alone, without the parent being imported.
+        spec = importlib.machinery.PathFinder.find_spec(last, list(within)) if within else None
     else:
-        parent = name.rpartition(".")[0]
-        if parent:
-            within = locate(parent)[1]
-            # A made-up name has the finder look at the last part alone, without the parent being imported.
-            spec = importlib.machinery.PathFinder.find_spec(name.rpartition(".")[2], list(within)) if within else None
-            if spec is not None and not spec.has_location:
-                paths = (os.path.join(folder, spec.name) for folder in within)
-                return None, tuple(path for path in paths if os.path.isdir(path))
-        else:
-            spec = None if name in sys.modules else importlib.util.find_spec(name)
-        folders = (spec and spec.submodule_search_locations) or ()
-    return (spec.origin if spec and spec.has_location else None), tuple(folders)
+        within = tuple(sys.path)
+        spec = None if name in sys.modules else importlib.util.find_spec(name)
+    if spec is None:
+        return None, ()
+    file = spec.origin if spec.has_location else None
+    if spec.submodule_search_locations is None:
+        return file, ()
+    # A finder other than the path's, as of an editable install, may have put a top-level namespace package anywhere.
+    if (file is not None or not parent) and not extends_its_path(file):
+        return file, tuple(spec.submodule_search_locations)
+    paths = (os.path.join(folder, last) for folder in within)
+    return file, tuple(path for path in paths if os.path.isdir(path))
 
 
 def up_to_last_import(source: str) -> str:
