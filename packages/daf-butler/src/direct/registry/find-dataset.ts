@@ -7,11 +7,35 @@ import { DataCoordinate, type DataId, toMapping } from "../../model/dimensions/d
 import { listOf } from "../../support/lists.ts";
 import { Timespan } from "../../time/index.ts";
 import { allOf, identifier, integer, isIn, overlaps, type Sql, sql, THEN_JOIN, timespanOf } from "../sql/fragment.ts";
+import type { CollectionRecord } from "./collections.ts";
 import { expandDataIds } from "./expansion.ts";
 import { holdersOf, SHORT_PATH } from "./holders.ts";
 import type { RegistryTables } from "./tables.ts";
 
 type Found = [collection: number, id: string, run: string];
+
+/** In a long path so many collections are tried before an index is asked, since the newest outputs come first. */
+const HEAD = 4;
+
+/** The collections of a search, by their ids. */
+interface SearchPath {
+  readonly tagged: readonly number[];
+  readonly certified: readonly number[];
+  readonly places: ReadonlyMap<number, { readonly position: number; readonly collection: CollectionRecord }>;
+}
+
+/** A walk is the same array for as long as it is cached, so a look-up need not go through all of a long chain. */
+const searchPaths = new WeakMap<readonly CollectionRecord[], SearchPath>();
+
+function searchPathOf(walk: readonly CollectionRecord[]): SearchPath {
+  let path = searchPaths.get(walk);
+  if (path) return path;
+  const idsOf = (...types: string[]): number[] => walk.filter(({ type }) => types.includes(type)).map(({ id }) => id);
+  const places = new Map(walk.map((collection, position) => [collection.id, { position, collection }]));
+  path = { tagged: idsOf("RUN", "TAGGED"), certified: idsOf("CALIBRATION"), places };
+  searchPaths.set(walk, path);
+  return path;
+}
 
 /** The time of the observation that a data ID names, which may have more dimensions than the calibration. */
 async function observedDuring(tables: RegistryTables, dataId: DataId): Promise<Timespan> {
@@ -32,9 +56,8 @@ export async function findDataset(
   const type = await tables.datasetTypes.get(datasetType);
   const { dimensions, name } = type.datasetType;
   const dataId = DataCoordinate.standardize(given, { dimensions });
-  const path = await tables.collections.flatten(listOf(options.collections));
-  const idsOf = (calibration: boolean): number[] =>
-    path.filter((collection) => (collection.type === "CALIBRATION") === calibration).map(({ id }) => id);
+  const { tagged, certified, places } = searchPathOf(await tables.collections.walk(listOf(options.collections)));
+  const inOrder = (a: number, b: number): number => places.get(a)!.position - places.get(b)!.position;
   const search = (table: string, ids: readonly number[], ...conditions: Sql[]): Promise<Found[]> => {
     const matches = dimensions.required.map((key) => sql`${identifier("t", key)} = ${dataId.get(key)!}`);
     return tables.db.query(sql`
@@ -42,24 +65,23 @@ export async function findDataset(
       ${THEN_JOIN} dataset d ON d.id = t.dataset_id ${THEN_JOIN} collection c ON c.collection_id = d.run_id
       WHERE ${allOf([sql`t.dataset_type_id = ${type.id}`, isIn(sql`t.collection_id`, ids), ...matches, ...conditions])}`);
   };
-  const tagged = idsOf(false);
-  const rows = await search(type.tagsTable, tagged.slice(0, SHORT_PATH));
-  if (rows.length === 0 && tagged.length > SHORT_PATH) {
+  const isLong = tagged.length > SHORT_PATH;
+  const rows = await search(type.tagsTable, isLong ? tagged.slice(0, HEAD) : tagged);
+  if (rows.length === 0 && isLong) {
     const holders = await holdersOf(tables, type, dataId);
-    const rest = holders ? tagged.filter((id) => holders.has(id)) : tagged.slice(SHORT_PATH);
+    const rest = holders ? [...holders].filter((id) => places.has(id)).sort(inOrder) : tagged.slice(HEAD);
     // In growing steps, since the search ends with the first that has it.
     for (let done = 0; rows.length === 0 && done < rest.length; done = 4 * done + SHORT_PATH)
       rows.push(...(await search(type.tagsTable, rest.slice(done, 4 * done + SHORT_PATH))));
   }
 
   let timespan = options.timespan;
-  if (type.calibsTable && path.some((collection) => collection.type === "CALIBRATION")) {
+  if (type.calibsTable && certified.length > 0) {
     timespan ??= await observedDuring(tables, given);
-    rows.push(...(await search(type.calibsTable, idsOf(true), overlaps(timespanOf("t"), timespan.nsec.map(integer)))));
+    rows.push(...(await search(type.calibsTable, certified, overlaps(timespanOf("t"), timespan.nsec.map(integer)))));
   }
-  const hits = new Set(rows.map(([collection]) => collection));
-  const first = path.find(({ id }) => hits.has(id));
-  if (!first) return undefined;
+  if (rows.length === 0) return undefined;
+  const first = places.get(rows.map(([collection]) => collection).sort(inOrder)[0]!)!.collection;
   const found = rows.filter(([collection]) => collection === first.id);
   const [, id, run] = found[0]!;
   if (found.some(([, other]) => other !== id)) {

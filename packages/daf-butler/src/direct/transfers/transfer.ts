@@ -12,6 +12,7 @@ import { checkMode, type FileTransfer } from "../../datastore/transfer-modes.ts"
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import type { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
 import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
+import type { ByteSource } from "../../storage/byte-source.ts";
 import { containedPath, extensionOf, isAbsolute, toUri } from "../../storage/locations.ts";
 import { InvalidArgumentError } from "../../support/errors.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
@@ -50,16 +51,35 @@ export async function copyDimensions(
   await insertMissingRecords(target.registry, records);
 }
 
+/** A file that is opened when it is first read, and let go when its end has been read. */
+function openedWhenRead(uri: string, size: number, open: () => Promise<ByteSource>): ByteSource {
+  let opened: Promise<ByteSource> | undefined;
+  return {
+    uri,
+    size,
+    async read(offset = 0, length = size - offset) {
+      opened ??= open();
+      const source = await opened;
+      if (offset + length >= size) opened = undefined;
+      return source.read(offset, length);
+    },
+  };
+}
+
 async function arrivalOf(
   store: FileDatastore,
   artifact: Artifact,
   refs: DatasetRef[],
   mode: TransferMode,
+  dryRun: boolean,
 ): Promise<Arrival> {
   const { record } = artifact;
   checkReachable(artifact, mode);
-  const source = await artifact.store.openUnverified(record, refs[0]!);
+  const open = (): Promise<ByteSource> => artifact.store.openUnverified(record, refs[0]!);
   const location = artifact.store.locationOf(record);
+  // Opening a server's file fetches its first bytes. For thousands of files that is slow, and holds much memory.
+  const canWait = !artifact.store.hasLastingLocations && record.fileSize > 0 && !dryRun;
+  const source = canWait ? openedWhenRead(location, record.fileSize, open) : await open();
   const fragment = record.path.slice(artifactPath(record.path).length);
   const external = isAbsolute(record.path);
   const inArchive = zipMember(record.path) !== undefined;
@@ -96,7 +116,7 @@ async function transferFiles(
   store: FileDatastore,
   artifacts: readonly Artifact[],
   refs: ReadonlyMap<string, DatasetRef>,
-  { transfer = "auto", dryRun, onProgress }: TransferOptions,
+  { transfer = "auto", dryRun = false, onProgress }: TransferOptions,
 ): Promise<void> {
   const present = new Set((await store.records.fetch([...refs.keys()])).map(({ datasetId }) => datasetId));
   const arrivals: Arrival[] = [];
@@ -104,7 +124,7 @@ async function transferFiles(
     const wanted = artifact.refs
       .map(({ id }) => refs.get(id)!)
       .filter((ref) => !present.has(ref.id) && store.accepts(ref));
-    if (wanted.length > 0) arrivals.push(await arrivalOf(store, artifact, wanted, transfer));
+    if (wanted.length > 0) arrivals.push(await arrivalOf(store, artifact, wanted, transfer, dryRun));
   }
   if (!dryRun)
     await receive(datastore, store, arrivals, transfer === "split" ? "auto" : (transfer as FileTransfer), onProgress);
