@@ -57,7 +57,7 @@ function openedWhenRead(uri: string, size: number, open: () => Promise<ByteSourc
   return {
     uri,
     size,
-    async read(offset = 0, length = size - offset) {
+    async read(offset = 0, length = size - offset): Promise<Uint8Array> {
       opened ??= open();
       const source = await opened;
       if (offset + length >= size) opened = undefined;

@@ -5,6 +5,13 @@ import { compareValues } from "./cells.ts";
 const ROUTINE_CLASSES = ["ButlerLogRecords", "TaskMetadata", "Config", "Packages", "ProvenanceQuantumGraph"];
 const RECORDS_FOR_VALUES = 50_000;
 
+/** A server starts a process for each query that runs beside another, which takes longer than small queries do. */
+async function inTurn<Item, Result>(items: readonly Item[], ask: (item: Item) => Promise<Result>): Promise<Result[]> {
+  const results: Result[] = [];
+  for (const item of items) results.push(await ask(item));
+  return results;
+}
+
 async function entryOf(butler: Butler, element: DimensionElement): Promise<ElementEntry> {
   const { name, doc, primaryKey, skypix, fields } = element;
   return {
@@ -35,13 +42,13 @@ export async function catalogue(butler: Butler): Promise<Catalogue> {
         isRoutine: ROUTINE_CLASSES.includes(storageClass) || name.startsWith("skybutler_"),
       }))
       .sort(byName),
-    elements: await Promise.all(elements.filter(isInUse).map((element) => entryOf(butler, element))),
+    elements: await inTurn(elements.filter(isInUse), (element) => entryOf(butler, element)),
   };
 }
 
 /** How many records each of some elements has. Counting millions takes a while, so the first page does not wait for it. */
 export function recordCounts(butler: Butler, names: readonly string[]): Promise<number[]> {
-  return Promise.all(names.map((name) => butler.query().dimensionRecords(name).count()));
+  return inTurn(names, (name) => butler.query().dimensionRecords(name).count());
 }
 
 /** Every dataset is in exactly one run, so the runs are the cheapest way to name them all. */
