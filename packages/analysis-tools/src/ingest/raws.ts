@@ -116,6 +116,16 @@ function hasDeparted({ note }: HeldFrame, { roots }: Scan): boolean {
  */
 export async function ingestRaws(butler: Butler, scan: Scan, options: IngestRawsOptions = {}): Promise<IngestedRaws> {
   checkOptions("ingestRaws", options, { run: true, transfer: true });
+  return ingestScan(butler, scan, options);
+}
+
+/** Does the work of `ingestRaws`, and tells `onCopied` the ids of the datasets whose files it has copied. */
+export async function ingestScan(
+  butler: Butler,
+  scan: Scan,
+  options: IngestRawsOptions,
+  onCopied?: (ids: Iterable<string>) => void,
+): Promise<IngestedRaws> {
   const { run = RAW_RUN, transfer = "copy" } = options;
   registerAnalysisTools();
   const dimensions = butler.registry.universe.conform(["instrument", "detector", "exposure"]);
@@ -170,6 +180,7 @@ export async function ingestRaws(butler: Butler, scan: Scan, options: IngestRaws
     await reuniteFields(butler, run, new Set(targets));
   }
   const ids = fresh.length > 0 ? await takeIn(butler, fresh, datasetType, run, transfer) : undefined;
+  if (ids && transfer === "copy") onCopied?.(ids.values());
 
   const frameNotes: Record<string, FrameNote> = {};
   for (const frame of absent) if (frame.note && !dropped.includes(frame)) frameNotes[frame.exposure] = frame.note;

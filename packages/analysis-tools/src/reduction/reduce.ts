@@ -5,7 +5,7 @@ import type { Finding } from "@skybutler/pipe-base";
 import type { HeaderMap } from "../frames/header-map.ts";
 import type { LeftOutFile } from "../ingest/files.ts";
 import { RAW_RUN, rememberedHeaderMap } from "../ingest/notes.ts";
-import { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestRaws } from "../ingest/raws.ts";
+import { describeIngest, type IngestedRaws, type IngestRawsOptions, ingestScan } from "../ingest/raws.ts";
 import { type Scan, type ScanOptions, scanFrames } from "../ingest/scan.ts";
 import { registerAnalysisTools } from "../storage/index.ts";
 import { StepFailedError } from "../workflow/errors.ts";
@@ -189,7 +189,7 @@ export async function reduce(
     ...["butler", "ingest-raws", repo, ...locations, ...flag("--header-map", options.headerMap?.source.file)],
     ...[...flag("--transfer", transfer === "copy" ? undefined : transfer), ...flag("--exclude", exclude[0])],
   );
-  const ingested = await ingestRaws(butler, scan, { transfer });
+  const ingested = await ingestScan(butler, scan, { transfer }, (ids) => steps.noteCopied(ids));
   steps.say(describeIngest(ingested, RAW_RUN));
   const { hasScience, ...results } = await bringUpToDate(steps, scan, folder)
     .catch(async (error: unknown) => {

@@ -3,7 +3,6 @@ import {
   type ExecutionResult,
   executeRun,
   groupFailures,
-  LocalPool,
   type PlanOptions,
   prepareRun,
   type SlurmOptions,
@@ -12,6 +11,7 @@ import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
 import { didYouMean } from "@skybutler/daf-butler/internal";
 import { AllDimensionsQuantumGraphBuilder, EmptyGraphError, Pipeline } from "@skybutler/pipe-base";
 import { StepFailedError } from "./errors.ts";
+import { WorkerPool } from "./worker-pool.ts";
 
 /** Importing any one of the shipped tasks imports them all. */
 const SHIPPED_TASK = "@skybutler/analysis-tools#calibrate";
@@ -80,7 +80,7 @@ export class Steps implements AsyncDisposable {
   readonly #job: string;
   readonly #labels: readonly string[];
   readonly #options: LargeWorkOptions;
-  readonly #pool: LocalPool;
+  readonly #pool: WorkerPool;
   #butler: Butler | undefined;
 
   /**
@@ -95,7 +95,7 @@ export class Steps implements AsyncDisposable {
       throw new InvalidArgumentError(`The setting ${text} names no task of the ${job}.${advice}`);
     }
     [this.repo, this.#job, this.#labels, this.#options] = [repo, job, labels, options];
-    this.#pool = new LocalPool({ processes: options.processes });
+    this.#pool = new WorkerPool({ processes: options.processes });
     // The workers start now, so that they load while the files are read.
     if (!options.slurm) this.#pool.warmUp(this.#pool.slots, [SHIPPED_TASK]);
   }
@@ -107,6 +107,11 @@ export class Steps implements AsyncDisposable {
 
   say(text: string): void {
     this.#options.observer?.message?.(text);
+  }
+
+  /** Notes the datasets that this command has just copied into the repository, so that its workers need not verify them. */
+  noteCopied(ids: Iterable<string>): void {
+    for (const id of ids) this.#pool.justCopied.add(id);
   }
 
   /** The repository, open for writing. It is created if need be, and is closed with the steps. */
