@@ -137,7 +137,7 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
   rescale: (d) => [d.pixels(), d.eighths(-2, 2), d.eighths(-2, 2)],
   scaleCells: (d) => [d.pixels(), d.width, d.eighths(0, 4), d.eighths(0, 4), d.eighths(0, 4), d.eighths(0, 4)],
   smooth: (d) => [d.pixels(), d.clean(d.size), d.clean(3 * d.width), d.width],
-  stir: (d) => [d.pixels(), new Int32Array(d.bytes(64).buffer), d.width],
+  hashRows: (d) => [d.pixels(), new Int32Array(d.bytes(64).buffer), d.width],
   subtractBlend: (d) => [d.pixels(), d.clean(d.width), d.clean(d.width), d.real(-1, 1), d.real(0, 0.2)],
   varianceOfCounts: (d) => {
     const planes = [d.pixels(d.size, HOLES), d.pixels(d.size, HOLES), d.clean(d.size, 0.5, 2)] as const;
@@ -203,7 +203,7 @@ describe("the WebAssembly loops", () => {
         Reflect.apply(Reflect.get(plain, name), null, theirs),
       ];
       expect(got === wanted || Object.is(got, wanted), `${got} is not ${wanted}`).toBe(true);
-      const tolerance = /^(de|en)code|^find|^paint|^stir|Medians$/.test(name) ? 0 : 1e-5;
+      const tolerance = /^(de|en)code|^find|^paint|^hashRows|Medians$/.test(name) ? 0 : 1e-5;
       for (const [n, array] of theirs.entries()) {
         if (!ArrayBuffer.isView(array) || n === ROOM[name]) continue;
         const defined = array instanceof Int32Array ? array.subarray(0, wanted) : array;

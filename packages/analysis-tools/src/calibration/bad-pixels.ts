@@ -124,7 +124,7 @@ function stepsToData(pixels: Float32Array, at: number, stride: number, most: num
 }
 
 /** The value for a hole, from across its narrower direction, or NaN if it is too large. */
-function bridge(pixels: Float32Array, width: number, at: number, step: number): number {
+function interpolateAcross(pixels: Float32Array, width: number, at: number, step: number): number {
   const x = at % width;
   const down = step * width;
   const left = stepsToData(pixels, at, -step, x / step);
@@ -144,7 +144,7 @@ export function fillHoles(pixels: Float32Array, width: number, holes: Int32Array
   const values = new Float32Array(holes.length);
   let filled = 0;
   for (let n = 0; n < holes.length; n++) {
-    values[n] = bridge(pixels, width, holes[n]!, step);
+    values[n] = interpolateAcross(pixels, width, holes[n]!, step);
     if (!Number.isNaN(values[n])) filled++;
   }
   for (let n = 0; n < holes.length; n++) pixels[holes[n]!] = values[n]!;

@@ -145,7 +145,13 @@ function requireSkyAboveZero({ sky, skyVariance }: NoiseModel, { level }: Offset
 }
 
 /** Interpolates the bad pixels and the spikes, flags them, and says how many it filled. */
-function mend(image: FitsImage, variance: Float32Array, mask: Uint8Array, spikeSigmas: number, bayer: boolean): number {
+function fixBadPixels(
+  image: FitsImage,
+  variance: Float32Array,
+  mask: Uint8Array,
+  spikeSigmas: number,
+  bayer: boolean,
+): number {
   const { width, pixels } = image;
   const noise = noiseOf(pixels);
   if (Number.isNaN(noise)) throw new UnusableFrameError("It has no valid pixels.");
@@ -209,7 +215,7 @@ async function calibrateFrame(
   readout.flagSaturated(mask);
   const image = { header: readout.header, width, height, planes: 1, pixels };
   const bayer = readout.cell !== undefined;
-  const filled = mend(image, variance, mask, spikeSigmas, bayer);
+  const filled = fixBadPixels(image, variance, mask, spikeSigmas, bayer);
   const report = {
     overscan: readout.overscan !== undefined,
     bias: done.bias ? EARLIER : describe("bias", bias, readout),

@@ -32,7 +32,7 @@ export interface Master {
 type Reader = ImageRows["read"];
 
 /** Splits frames into those that pass and those for which `fault` gives a cause. */
-function screen<T extends CalibrationFrame>(
+function withoutFaulty<T extends CalibrationFrame>(
   frames: readonly T[],
   leftOut: LeftOutFrame[],
   fault: (frame: T) => string | false,
@@ -48,7 +48,7 @@ function sameShape(frames: readonly CalibrationFrame[], leftOut: LeftOutFrame[])
   const shapes = frames.map(({ readout }) => `${readout.width} x ${readout.height}`);
   const count = (shape: string): number => shapes.filter((other) => other === shape).length;
   const usual = [...new Set(shapes)].sort((a, b) => count(b) - count(a))[0];
-  return screen(frames, leftOut, ({ readout }) => {
+  return withoutFaulty(frames, leftOut, ({ readout }) => {
     return `${readout.width} x ${readout.height}` !== usual && `Its data section is not ${usual} like the others'.`;
   });
 }
@@ -103,7 +103,7 @@ async function combineUnlit(
     spread,
     0.1 * Math.abs(usual),
   );
-  const kept = screen(measured, leftOut, ({ level }) => {
+  const kept = withoutFaulty(measured, leftOut, ({ level }) => {
     if (Number.isNaN(level)) return "It has no valid pixels.";
     return (
       Math.abs(level - usual) > reach &&
@@ -274,7 +274,7 @@ export async function makeFlat(
   const measured: LitFrame[] = [];
   for (const frame of sameShape(frames, leftOut)) measured.push(await measureFlat(frame, bias, darks));
   const brightest = Math.max(0, ...measured.filter((frame) => !frame.saturated).map(({ level }) => level || 0));
-  const kept = screen(measured, leftOut, ({ level, noise, saturated }) => {
+  const kept = withoutFaulty(measured, leftOut, ({ level, noise, saturated }) => {
     if (saturated) return "This flat is saturated.";
     return !(level > 5 * noise && level > 0.05 * brightest) && `This flat is too faint: ${level.toPrecision(3)} ADU.`;
   });

@@ -2,7 +2,7 @@ import { type PixelBox, uniteBoxes } from "../geometry/box.ts";
 import { median } from "../images/statistics.ts";
 import { commonUnit, type StatedScale, upperMedian } from "./common-unit.ts";
 import { type Cards, jointOrigin } from "./origin.ts";
-import type { Overlaps, Sighting, WarpFacts } from "./overlaps.ts";
+import type { Measurement, Overlaps, WarpFacts } from "./overlaps.ts";
 import { type Group, reconcile } from "./reconcile.ts";
 
 /** An image enters its coadd as `gain * value + plane[0] + plane[1] * x + plane[2] * y`, in the tract's pixels. */
@@ -53,18 +53,18 @@ function islandsOf(groups: readonly Group[], count: number): number[] {
 }
 
 /**
- * The logs of the gains that are still needed after `priors`, and how well the sightings then agree. Each group of
+ * The logs of the gains that are still needed after `priors`, and how well the measurements then agree. Each group of
  * linked images is held to its median among those that are `anchored`. A group that has none gets NaN.
  */
 function measureGains(
   priors: readonly number[],
   anchored: readonly boolean[],
-  sightings: readonly Sighting[],
+  measurements: readonly Measurement[],
   fewest: number,
 ): { logs: number[]; scatter: number } {
   const counts = priors.map(() => 0);
-  for (const { values } of sightings) for (const [image] of values) counts[image]!++;
-  const groups = sightings
+  for (const { values } of measurements) for (const [image] of values) counts[image]!++;
+  const groups = measurements
     .map(({ values }) =>
       values
         .filter(([image]) => counts[image]! >= fewest)
@@ -83,9 +83,9 @@ function measureGains(
   return { logs, scatter: groups.length > 0 ? scatter : Infinity };
 }
 
-/** The sightings as they are without some images. */
-function onlyOf(sightings: readonly Sighting[], isKept: (image: number) => boolean): Sighting[] {
-  return sightings
+/** The measurements as they are without some images. */
+function onlyOf(measurements: readonly Measurement[], isKept: (image: number) => boolean): Measurement[] {
+  return measurements
     .map((seen) => ({ ...seen, values: seen.values.filter(([image]) => isKept(image)) }))
     .filter(({ values }) => values.length > 1);
 }
@@ -93,8 +93,8 @@ function onlyOf(sightings: readonly Sighting[], isKept: (image: number) => boole
 /** NaN for an image whose scale nothing gives. */
 function gainsOf(
   scales: readonly StatedScale[],
-  allStars: readonly Sighting[],
-  allContrasts: readonly Sighting[],
+  allStars: readonly Measurement[],
+  allContrasts: readonly Measurement[],
 ): number[] {
   const priors = scales.map((scale) => (scale.kind === "known" ? scale.log : 0));
   const anchored = scales.map(({ kind }) => kind === "known");
@@ -119,7 +119,7 @@ function zeroPointOf(images: readonly WarpFacts[], gains: readonly number[]): Ca
 function planesOf(
   boxes: readonly PixelBox[],
   gains: readonly number[],
-  skies: readonly Sighting[],
+  skies: readonly Measurement[],
   isTilted: boolean,
 ): MatchedImage["plane"][] {
   const groups = skies.map(({ x, y, values }) =>
@@ -152,7 +152,7 @@ export function matchImages(
   const names = [...byName.keys()].sort();
   const numbers = new Map(names.map((name, image) => [name, image]));
   const pieces = names.map((name) => byName.get(name)!);
-  const sightings = (kind: "skies" | "stars" | "contrasts"): Sighting[] =>
+  const measurements = (kind: "skies" | "stars" | "contrasts"): Measurement[] =>
     patches.flatMap((patch) =>
       patch[kind].map((seen) => ({
         ...seen,
@@ -163,9 +163,11 @@ export function matchImages(
   if (names.length === 0) return { images: [] };
   const firsts = pieces.map((own) => own[0]!);
   const { cards, scales } = commonUnit(firsts, scaleFluxes);
-  const gains = scaleFluxes ? gainsOf(scales, sightings("stars"), sightings("contrasts")) : gainsOf(scales, [], []);
+  const gains = scaleFluxes
+    ? gainsOf(scales, measurements("stars"), measurements("contrasts"))
+    : gainsOf(scales, [], []);
   const isUsed = (image: number): boolean => !Number.isNaN(gains[image]);
-  const skies = background === "none" ? [] : onlyOf(sightings("skies"), isUsed);
+  const skies = background === "none" ? [] : onlyOf(measurements("skies"), isUsed);
   const planes = planesOf(boxes, gains, skies, background === "plane");
   const images = names.map((name, image): MatchedImage => {
     const { x, y, width, height } = boxes[image]!;

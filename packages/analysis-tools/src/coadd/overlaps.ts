@@ -33,10 +33,10 @@ export type WarpFacts = {
 };
 
 /** What several warps show at one place: pairs of a position in `warps` and a value. */
-export type Sighting = { x: number; y: number; values: [warp: number, value: number][] };
+export type Measurement = { x: number; y: number; values: [warp: number, value: number][] };
 
 /** Where the warps of a patch overlap: the levels of the sky, the fluxes of stars, and the contrasts of wider things. */
-export type Overlaps = { warps: WarpFacts[]; skies: Sighting[]; stars: Sighting[]; contrasts: Sighting[] };
+export type Overlaps = { warps: WarpFacts[]; skies: Measurement[]; stars: Measurement[]; contrasts: Measurement[] };
 
 const MOST_STARS = 150;
 /** A pixel with more than this many times the usual variance is no guide to its image's sky or flux scale. */
@@ -92,7 +92,7 @@ async function fluxAt(warp: ImageRows, { x, y }: Point, radius: number): Promise
 }
 
 /** How far cells stand out from their neighbours on either side, which no plane of the sky changes. */
-function contrastsOf(skies: readonly Sighting[], facts: readonly WarpFacts[], side: number): Sighting[] {
+function contrastsOf(skies: readonly Measurement[], facts: readonly WarpFacts[], side: number): Measurement[] {
   const levels = new Map(skies.map(({ x, y, values }) => [`${x} ${y}`, new Map(values)]));
   const levelAt = (x: number, y: number, warp: number): number => levels.get(`${x} ${y}`)?.get(warp) ?? NaN;
   return skies.flatMap(({ x, y, values }) =>
@@ -124,9 +124,11 @@ export async function measureWarps(warps: readonly NamedWarp[]): Promise<Overlap
   const area = uniteBoxes(facts.map(({ box }) => box));
   const side = Math.max(8, Math.min(32, Math.floor(Math.max(area.width, area.height) / 12)));
   const cells = partsOf(area, side).filter(({ width, height }) => 4 * width * height >= side * side);
-  const skies = cells.map(({ x, y, width, height }): Sighting => ({ x: x + width / 2, y: y + height / 2, values: [] }));
+  const skies = cells.map(
+    ({ x, y, width, height }): Measurement => ({ x: x + width / 2, y: y + height / 2, values: [] }),
+  );
   // Where the light is uneven, medians can be compared only if they are of the very same pixels.
-  const wholeCells = skies.map((cell): Sighting => ({ ...cell, values: [] }));
+  const wholeCells = skies.map((cell): Measurement => ({ ...cell, values: [] }));
   const room = new Float32Array(side * side);
   const seen: Star[] = [];
   for (const [n, warp] of warps.entries()) {
@@ -145,11 +147,11 @@ export async function measureWarps(warps: readonly NamedWarp[]): Promise<Overlap
 
   // One aperture serves all the warps, and is wide enough for the softest of them.
   const radius = Math.min(40, Math.max(4, ...facts.map(({ measured }) => 2.5 * (measured?.fwhm ?? 0))));
-  const stars: Sighting[] = [];
+  const stars: Measurement[] = [];
   for (const { x, y } of seen.sort((a, b) => b.snr - a.snr)) {
     if (stars.length >= MOST_STARS) break;
     if (stars.some((other) => distance(other, { x, y }) < radius)) continue;
-    const values: Sighting["values"] = [];
+    const values: Measurement["values"] = [];
     for (const [n, warp] of warps.entries()) {
       const flux = await fluxAt(warp, { x, y }, radius);
       if (flux > 10 * radius * (facts[n]!.measured?.noise ?? Infinity)) values.push([n, flux]);

@@ -26,7 +26,7 @@ async function sumUp(image: ImageRows): Promise<number[]> {
   const state = scratch.integers(16).fill(1);
   for (let plane = 0; plane < planes; plane++) {
     for (let start = 0; start < height; start += rows)
-      loops().stir(await readRows(image, start, strip.subarray(0, (height - start) * width), plane), state, width);
+      loops().hashRows(await readRows(image, start, strip.subarray(0, (height - start) * width), plane), state, width);
   }
   return [...state];
 }

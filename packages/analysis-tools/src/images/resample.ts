@@ -4,7 +4,7 @@ import { type Mapping, mapPoint } from "../geometry/mapping.ts";
 import { loops, Scratch } from "../loops/index.ts";
 
 /** The pixels over which a distorted row is taken to be straight. */
-const STRETCH = 16;
+const SEGMENT = 16;
 const PHASES = 1024;
 
 /** A factor for the pixels, and then a parabola to add to each row: its coefficients of 1, x and x². */
@@ -19,7 +19,7 @@ export interface Footprint {
   /** The source's rows that they need. There are none if `low` is not below `high`. */
   readonly low: number;
   readonly high: number;
-  /** Six numbers for each straight stretch: its x, its y from `low` on, their steps, its place in the rows and its length. */
+  /** Six numbers for each straight segment: its x, its y from `low` on, their steps, its place in the rows and its length. */
   readonly lines: Float64Array;
 }
 
@@ -31,7 +31,7 @@ export function footprintOf(
   start: number,
   rows: number,
 ): Footprint {
-  const count = mapping.distortion ? Math.ceil(width / Math.min(4 * STRETCH, STRETCH * Math.max(0.5, width / 512))) : 1;
+  const count = mapping.distortion ? Math.ceil(width / Math.min(4 * SEGMENT, SEGMENT * Math.max(0.5, width / 512))) : 1;
   const length = Math.ceil(width / count);
   const lines = new Float64Array(6 * rows * Math.ceil(width / length));
   let [least, most] = [Infinity, -Infinity];

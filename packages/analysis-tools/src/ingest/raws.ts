@@ -6,12 +6,12 @@ import { unpackFits } from "../fits/read.ts";
 import { isIgnored } from "../frames/header-map.ts";
 import { registerAnalysisTools } from "../storage/index.ts";
 import type { LeftOutFile } from "./files.ts";
-import { findPredecessors, type HeldFrame, heldFrames, isIntact, isSameContent, rawsIn } from "./held.ts";
 import { type IdentifiedFrame, identifyFrames } from "./identify.ts";
 import { type FrameNote, RAW_RUN, readRawNotes, writeRawNotes } from "./notes.ts";
 import { isDescribedAs, isNamedAs, knownCameras, recordFrames, regroup } from "./records.ts";
 import type { Scan } from "./scan.ts";
 import { ingestContents } from "./steps.ts";
+import { findPredecessors, isIntact, isSameContent, rawsIn, type StoredFrame, storedFrames } from "./stored-frames.ts";
 
 export interface IngestRawsOptions {
   readonly run?: string | undefined;
@@ -78,7 +78,7 @@ async function takeIn(
 }
 
 /** Keeps a copy of frames that are about to be dropped and whose pixels the user may have nowhere else. */
-async function retire(butler: Butler, frames: readonly HeldFrame[], run: string): Promise<void> {
+async function retire(butler: Butler, frames: readonly StoredFrame[], run: string): Promise<void> {
   for (const frame of frames) {
     const { datasetType, dataId } = frame.refs[0]!;
     if (!(await isIntact(butler, frame))) continue;
@@ -104,7 +104,7 @@ async function reuniteFields(butler: Butler, run: string, changed: ReadonlySet<u
   );
 }
 
-function hasDeparted({ note }: HeldFrame, { roots }: Scan): boolean {
+function hasDeparted({ note }: StoredFrame, { roots }: Scan): boolean {
   const path = note?.path;
   return !path || !existsSync(path) || roots.some((root) => path === root || path.startsWith(root + sep));
 }
@@ -133,7 +133,7 @@ export async function ingestScan(
   await butler.registerDatasetType(datasetType);
   await butler.registry.registerRun(run, { doc: "Raw frames." });
   const notes = await readRawNotes(butler, run);
-  const held = await heldFrames(butler, run, notes);
+  const held = await storedFrames(butler, run, notes);
   const byExposure = new Map(held.map((frame) => [frame.exposure, frame]));
 
   const usable = new Set(scan.frames.map(({ exposure }) => exposure));

@@ -8,15 +8,15 @@ import {
 } from "@skybutler/daf-butler";
 import { isUndated, UNDATED } from "../frames/nights.ts";
 import { DAY } from "../frames/start-time.ts";
-import type { HeldFrame } from "./held.ts";
 import type { Camera, IdentifiedFrame } from "./identify.ts";
 import { insertNew, instrumentRecord, observationName, span } from "./steps.ts";
+import type { StoredFrame } from "./stored-frames.ts";
 
 /**
  * The cameras of a repository. Only the `staying` frames decide how targets and filters are spelt and when nights end,
  * so that frames which are scanned again are named as they would be in a new repository.
  */
-export async function knownCameras(butler: Butler, staying: readonly HeldFrame[]): Promise<Camera[]> {
+export async function knownCameras(butler: Butler, staying: readonly StoredFrame[]): Promise<Camera[]> {
   const records = (element: string): Promise<DimensionRecord[]> => butler.query().dimensionRecords(element).toArray();
   const cameras = new Map<unknown, Camera>();
   for (const { name } of await records("instrument"))
@@ -62,7 +62,7 @@ function exposureRecord(frame: IdentifiedFrame): DimensionRecordInput & { timesp
 }
 
 /** Whether the registry describes a frame as the scan does. Its group may differ, if its target has several fields. */
-export function isDescribedAs({ record, refs }: HeldFrame, frame: IdentifiedFrame): boolean {
+export function isDescribedAs({ record, refs }: StoredFrame, frame: IdentifiedFrame): boolean {
   const wanted = exposureRecord(frame);
   const fields = ["instrument", "day_obs", "target_name", "physical_filter", "observation_type", "exposure_time"];
   return (
@@ -74,7 +74,7 @@ export function isDescribedAs({ record, refs }: HeldFrame, frame: IdentifiedFram
 }
 
 /** Whether the registry has the frame under the name that its file has now, and with its pointing. */
-export function isNamedAs({ record }: HeldFrame, frame: IdentifiedFrame): boolean {
+export function isNamedAs({ record }: StoredFrame, frame: IdentifiedFrame): boolean {
   const hasPointing = (record.tracking_ra === null) === (trackingOf(frame).tracking_ra === null);
   return hasPointing && record.obs_id === observationName(frame.file, frame.exposure);
 }

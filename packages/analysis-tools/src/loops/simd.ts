@@ -40,7 +40,7 @@ const USES: Readonly<Record<keyof Loops, readonly Use[]>> = {
   rescale: ["change"],
   scaleCells: ["change"],
   smooth: ["read", "fill", "room"],
-  stir: ["read", "change"],
+  hashRows: ["read", "change"],
   subtractBlend: ["change", "read", "read"],
   varianceOfCounts: ["change", "read", "read"],
   weightedMean: ["read", "read", "read", "room", "fill"],
@@ -51,7 +51,7 @@ function bytesOf({ buffer, byteOffset, byteLength }: Numbers): Uint8Array {
 }
 
 /** One call's arrays in the heap. Each goes over as a `Span`: its start and its length. A list goes as a `Span` of those. */
-class Handover extends Scratch {
+class CallArguments extends Scratch {
   readonly #results: [array: Numbers, copy: Uint8Array][] = [];
 
   /** The numbers to call a loop with, unless the heap is full. */
@@ -94,11 +94,11 @@ class Handover extends Scratch {
 }
 
 function call(heap: Heap, name: keyof Loops, fallback: Loops, given: Argument[]): unknown {
-  using handover = new Handover();
-  const numbers = handover.convert(heap, name, given);
+  using inHeap = new CallArguments();
+  const numbers = inHeap.convert(heap, name, given);
   if (!numbers) return Reflect.apply(fallback[name], undefined, given);
   const result = heap.functions[name]!(...numbers);
-  handover.copyBack();
+  inHeap.copyBack();
   return result;
 }
 

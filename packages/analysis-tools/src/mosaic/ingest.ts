@@ -16,9 +16,9 @@ import type { IngestRawsOptions } from "../ingest/raws.ts";
 import { ingestContents, insertNew, instrumentRecord, observationName, span } from "../ingest/steps.ts";
 import { registerAnalysisTools } from "../storage/index.ts";
 import { regionAround } from "../wcs/footprint.ts";
-import { forget, isHeldIntact, preparedFile, retireReplaced } from "./held-images.ts";
 import { fileOpener } from "./image-file.ts";
 import type { ImageScan, ScannedVisit } from "./scan.ts";
+import { forget, isHeldIntact, preparedFile, retireReplaced } from "./stored-images.ts";
 
 /** The RUN that calibrated images go to by default. */
 export const IMAGE_RUN = "images/all";

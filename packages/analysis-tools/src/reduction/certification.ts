@@ -6,7 +6,7 @@ import { cameraOf, MASTER_TYPES, type MasterType, type RawFrame, setsBy } from "
 import { anyOf, cameraClause, literal } from "./queries.ts";
 
 /** Frames of one camera, and for flats of one filter, that follow each other and get the same master or none. */
-interface Stretch {
+interface Period {
   readonly type: MasterType;
   readonly master: Master | undefined;
   readonly first: RawFrame;
@@ -20,7 +20,7 @@ interface Stretch {
 export interface Batch {
   readonly frames: RawFrame[];
   /** In order of time, by the data ID of the master. */
-  readonly stretches: Map<string, Stretch[]>;
+  readonly periods: Map<string, Period[]>;
 }
 
 interface Range {
@@ -34,39 +34,39 @@ const SECOND = 1_000_000_000n;
 export function batchesOf(science: readonly RawFrame[], masters: readonly Master[]): Batch[] {
   const batches: Batch[] = [];
   for (const frame of science) {
-    const wishes = MASTER_TYPES.map((type) => ({
+    const choices = MASTER_TYPES.map((type) => ({
       type,
       key: `${type} ${cameraOf(frame)} ${type === "flat" ? frame.filter : ""}`,
       master: chooseMaster(masters, type, frame),
     }));
-    const hasRoom = ({ stretches }: Batch): boolean =>
-      wishes.every(({ key, master }) => {
-        const last = stretches.get(key)?.at(-1);
+    const hasRoom = ({ periods }: Batch): boolean =>
+      choices.every(({ key, master }) => {
+        const last = periods.get(key)?.at(-1);
         return !last || last.master === master || last.end <= frame.start;
       });
-    const batch: Batch = batches.find(hasRoom) ?? { frames: [], stretches: new Map() };
+    const batch: Batch = batches.find(hasRoom) ?? { frames: [], periods: new Map() };
     if (batch.frames.push(frame) === 1) batches.push(batch);
-    for (const { type, key, master } of wishes) {
-      const own = batch.stretches.get(key) ?? [];
+    for (const { type, key, master } of choices) {
+      const own = batch.periods.get(key) ?? [];
       const last = own.at(-1);
       if (!last || last.master !== master) own.push({ type, master, first: frame, end: frame.end });
       else if (frame.end > last.end) last.end = frame.end;
-      batch.stretches.set(key, own);
+      batch.periods.set(key, own);
     }
   }
   return batches;
 }
 
 /** Where one master hands over to the next: at the start of a night if it can, and else just before a frame. */
-function handover({ end }: Stretch, { first }: Stretch): bigint {
+function boundaryBetween({ end }: Period, { first }: Period): bigint {
   return [first.nightStart, first.start - (first.start % SECOND)].find((time) => time >= end) ?? first.start;
 }
 
-function rangesOf({ stretches }: Batch, type: MasterType): Range[] {
-  return [...stretches.values()]
+function rangesOf({ periods }: Batch, type: MasterType): Range[] {
+  return [...periods.values()]
     .filter(([first]) => first!.type === type)
     .flatMap((series) => {
-      const edges = [null, ...series.slice(1).map((later, n) => handover(series[n]!, later)), null];
+      const edges = [null, ...series.slice(1).map((later, n) => boundaryBetween(series[n]!, later)), null];
       return series.flatMap(({ master }, n) =>
         master ? { master, span: new Timespan(edges[n]!, edges[n + 1]!) } : [],
       );

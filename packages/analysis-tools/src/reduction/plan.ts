@@ -12,8 +12,8 @@ import {
   type Settings,
   withoutSettings,
 } from "../frames/settings.ts";
-import { type HeldFrame, heldFrames } from "../ingest/held.ts";
 import { RAW_RUN, readRawNotes } from "../ingest/notes.ts";
+import { type StoredFrame, storedFrames } from "../ingest/stored-frames.ts";
 
 /** In the order in which they are made: each needs those before it. */
 export const MASTER_TYPES = ["bias", "dark", "flat_dark", "flat"] as const;
@@ -85,7 +85,7 @@ export function setsBy<T>(items: readonly T[], key: (item: T) => unknown): T[][]
 
 export const cameraOf = ({ instrument, detector }: RawFrame): string => `${instrument} ${detector}`;
 
-function chipsOf({ exposure, refs, record, name, note }: HeldFrame, ignored: readonly Setting[]): RawFrame[] {
+function chipsOf({ exposure, refs, record, name, note }: StoredFrame, ignored: readonly Setting[]): RawFrame[] {
   return refs.map(({ dataId }) => {
     const detector = dataId.record("detector")!;
     const start = dataId.timespan?.begin ?? 0n;
@@ -164,9 +164,9 @@ function whyUnneeded(set: MasterSet, users: readonly RawFrame[]): string | undef
 
 /** Reads the raw frames of a repository, and sorts them into science frames and the sets that make masters. */
 export async function planReduction(butler: Butler, options: PlanningOptions = {}): Promise<ReductionPlan> {
-  const held = await heldFrames(butler, RAW_RUN, await readRawNotes(butler, RAW_RUN));
+  const held = await storedFrames(butler, RAW_RUN, await readRawNotes(butler, RAW_RUN));
   const stored = await butler.storedMany(held.flatMap(({ refs }) => refs));
-  const isLost = ({ refs, note }: HeldFrame): boolean =>
+  const isLost = ({ refs, note }: StoredFrame): boolean =>
     !note || refs.some((ref) => !stored.get(ref) || options.damaged?.has(ref.id));
   const lost = new Set(held.filter(isLost).map(({ exposure }) => exposure));
   const cause = "Its file in the repository is missing or damaged. Give a folder that holds it, to take it in again.";

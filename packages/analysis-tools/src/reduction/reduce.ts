@@ -115,7 +115,7 @@ async function findDamage(steps: Steps): Promise<Set<string>> {
   const results = damaged.filter(({ run }) => run.startsWith("masters/") || run.startsWith(`${STACKS}/`));
   await butler.pruneDatasets(results, { unstore: true, disassociate: false });
   steps.say(
-    `The repository has ${counted(damaged.length, "damaged file")}. What was made of sound frames is made again.`,
+    `The repository has ${counted(damaged.length, "damaged file")}. What was made of undamaged frames is made again.`,
   );
   return new Set(damaged.map(({ id }) => id));
 }

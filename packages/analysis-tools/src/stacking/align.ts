@@ -70,7 +70,7 @@ function clearBrightness(links: readonly Link[]): number {
 }
 
 /** Leaves out the blurred and the clouded frames of one band. */
-function screen(links: readonly Link[], options: AlignOptions, causes: Map<FrameStars, string>): Kept[] {
+function sharpAndClear(links: readonly Link[], options: AlignOptions, causes: Map<FrameStars, string>): Kept[] {
   const { minTransparency = 0.15, maxBlur = 3 } = options;
   const usualWidth = median(links.map(({ frame }) => frame.field.fwhm));
   const sharp = links.filter(({ frame }) => {
@@ -101,7 +101,7 @@ function usableIn(
   causes: Map<FrameStars, string>,
 ): { kept: Map<string | undefined, Kept[]>; reference: Link } {
   const bands = groupBy(links, ({ frame }) => frame.band);
-  const kept = new Map([...bands].map(([band, own]) => [band, screen(own, options, causes)]));
+  const kept = new Map([...bands].map(([band, own]) => [band, sharpAndClear(own, options, causes)]));
   return { kept, reference: links.find(({ frame }) => !causes.has(frame))! };
 }
 

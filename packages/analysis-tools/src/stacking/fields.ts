@@ -203,9 +203,9 @@ export function findFields(frames: readonly FrameStars[], linker: typeof link = 
         .filter(({ frame }) => groupOf.get(frame) !== groupOf.get(set.anchor))
         .sort((a, b) => Number(b.frame.band === set.anchor.band) - Number(a.frame.band === set.anchor.band));
       for (const guide of guides) {
-        const bridge = link(guide.frame, set.anchor);
-        if (bridge)
-          return links.push(...set.links.map((next) => through(anchor, through(anchor, guide, bridge), next)));
+        const between = link(guide.frame, set.anchor);
+        if (between)
+          return links.push(...set.links.map((next) => through(anchor, through(anchor, guide, between), next)));
       }
       return false;
     });

@@ -10,7 +10,7 @@ const UNTRUSTED = MASK.SAT | MASK.INTRP;
 const NEAR_HIGHEST = 0.7;
 
 /** The pixels of a layer that its frame's flagged pixels reach, as pairs of a place and the flags. */
-export type Touched = number[];
+export type FlaggedPlaces = number[];
 
 /** The rows of a grid that a set of layers holds. */
 export interface Strip {
@@ -19,8 +19,8 @@ export interface Strip {
   readonly rows: number;
 }
 
-function touch(
-  touched: Touched,
+function flagAround(
+  flagged: FlaggedPlaces,
   { width, start, rows }: Strip,
   x: number,
   y: number,
@@ -29,19 +29,19 @@ function touch(
 ): void {
   const [left, right] = [Math.max(0, Math.ceil(x - reach)), Math.min(width - 1, x + reach)];
   for (let row = Math.max(0, Math.ceil(y - start - reach)); row <= Math.min(rows - 1, y - start + reach); row++)
-    for (let column = left; column <= right; column++) touched.push(row * width + column, flags);
+    for (let column = left; column <= right; column++) flagged.push(row * width + column, flags);
 }
 
 /** Finds where the flagged pixels of a frame land in a strip. `spread` is how far they were smoothed before. */
-export async function findTouched(
+export async function findFlaggedPlaces(
   image: ImageRows,
   footprint: Footprint,
   strip: Strip,
   spread: number,
-): Promise<Touched> {
+): Promise<FlaggedPlaces> {
   const { mapping, low, high } = footprint;
-  const touched: Touched = [];
-  if (image.mask?.bytes !== 1 || !(low < high)) return touched;
+  const flagged: FlaggedPlaces = [];
+  if (image.mask?.bytes !== 1 || !(low < high)) return flagged;
   const { width } = image;
   using scratch = new Scratch();
   const box = { x: 0, y: low, width, height: high - low };
@@ -52,23 +52,23 @@ export async function findTouched(
     const { x, y } = toGrid({ x: at % width, y: low + Math.floor(at / width) });
     // The light that saturation cut off may be many times what is left, so even the kernel's faint rim would show it.
     const reach = mask[at]! & MASK.SAT ? 1.9 + spread : 0.75 + spread / 2;
-    touch(touched, strip, x, y, reach * size, mask[at]!);
+    flagAround(flagged, strip, x, y, reach * size, mask[at]!);
   }
-  return touched;
+  return flagged;
 }
 
 /** The values that were taken out of the layers at one place which no other layer covers. */
-interface Orphan {
+interface Gap {
   readonly layers: number[];
   readonly values: number[];
   flags: number;
 }
 
-export type Orphans = ReadonlyMap<number, Orphan>;
+export type Gaps = ReadonlyMap<number, Gap>;
 
-/** Sets the touched pixels of each layer to NaN, and gives the places that this leaves without any data. */
-export function blankTouched(layers: readonly Float32Array[], touched: readonly Touched[]): Orphans {
-  const taken = touched.map((own, n) => {
+/** Sets the flagged pixels of each layer to NaN, and gives the places that this leaves without any data. */
+export function blankFlagged(layers: readonly Float32Array[], flagged: readonly FlaggedPlaces[]): Gaps {
+  const taken = flagged.map((own, n) => {
     const [layer, values] = [layers[n]!, new Float32Array(own.length / 2)];
     for (let i = 0; i < values.length; i++) {
       values[i] = layer[own[2 * i]!]!;
@@ -76,39 +76,34 @@ export function blankTouched(layers: readonly Float32Array[], touched: readonly 
     }
     return values;
   });
-  const orphans = new Map<number, Orphan>();
-  const isCovered = (at: number): boolean => !orphans.has(at) && layers.some((layer) => !Number.isNaN(layer[at]));
+  const gaps = new Map<number, Gap>();
+  const isCovered = (at: number): boolean => !gaps.has(at) && layers.some((layer) => !Number.isNaN(layer[at]));
   for (const [n, values] of taken.entries()) {
     for (let i = 0; i < values.length; i++) {
-      const at = touched[n]![2 * i]!;
+      const at = flagged[n]![2 * i]!;
       if (isCovered(at)) continue;
-      const orphan = orphans.get(at) ?? { layers: [], values: [], flags: 0 };
-      orphans.set(at, orphan);
-      orphan.flags |= touched[n]![2 * i + 1]!;
+      const gap = gaps.get(at) ?? { layers: [], values: [], flags: 0 };
+      gaps.set(at, gap);
+      gap.flags |= flagged[n]![2 * i + 1]!;
       if (Number.isNaN(values[i])) continue;
-      orphan.layers.push(n);
-      orphan.values.push(values[i]!);
+      gap.layers.push(n);
+      gap.values.push(values[i]!);
     }
   }
-  return orphans;
+  return gaps;
 }
 
 /** Gives the median image a value at those places, so that the stars around them are still seen as stars. */
-export function fillOrphans(orphans: Orphans, middle: Float32Array): void {
-  for (const [at, { values }] of orphans) if (values.length > 0) middle[at] = Math.max(...values);
+export function fillMedianAtGaps(gaps: Gaps, middle: Float32Array): void {
+  for (const [at, { values }] of gaps) if (values.length > 0) middle[at] = Math.max(...values);
 }
 
 /** Puts the best of the values back into the layers, and their flags into `mask`, which starts at the place `from`. */
-export function restoreOrphans(
-  orphans: Orphans,
-  layers: readonly Float32Array[],
-  mask: Uint8Array,
-  from: number,
-): void {
-  for (const [at, orphan] of orphans) {
-    const highest = Math.max(...orphan.values);
-    const least = orphan.flags & MASK.SAT && highest > 0 ? NEAR_HIGHEST * highest : -Infinity;
-    for (const [i, value] of orphan.values.entries()) if (value >= least) layers[orphan.layers[i]!]![at] = value;
-    if (at >= from && at < from + mask.length) mask[at - from] = orphan.flags;
+export function restoreAtGaps(gaps: Gaps, layers: readonly Float32Array[], mask: Uint8Array, from: number): void {
+  for (const [at, gap] of gaps) {
+    const highest = Math.max(...gap.values);
+    const least = gap.flags & MASK.SAT && highest > 0 ? NEAR_HIGHEST * highest : -Infinity;
+    for (const [i, value] of gap.values.entries()) if (value >= least) layers[gap.layers[i]!]![at] = value;
+    if (at >= from && at < from + mask.length) mask[at - from] = gap.flags;
   }
 }

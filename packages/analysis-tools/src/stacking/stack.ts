@@ -10,7 +10,14 @@ import { median } from "../images/statistics.ts";
 import { STRIP_BYTES, stripHeight } from "../images/strips.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 import { type AlignedFrame, type Alignment, pixelSizeOf } from "./align.ts";
-import { blankTouched, fillOrphans, findTouched, restoreOrphans, type Strip, type Touched } from "./flagged.ts";
+import {
+  blankFlagged,
+  type FlaggedPlaces,
+  fillMedianAtGaps,
+  findFlaggedPlaces,
+  restoreAtGaps,
+  type Strip,
+} from "./flagged.ts";
 import { floorOf, type LayerQuality, reachOf, rejectOutliers } from "./reject.ts";
 import { parabolasOf, weightsOf } from "./sky.ts";
 import { type Contribution, measureVariance, sharedNoiseFactor } from "./variance.ts";
@@ -37,15 +44,15 @@ async function placeFrames(
   strip: Strip,
   height: number,
   layers: readonly Float32Array[],
-): Promise<Touched[]> {
+): Promise<FlaggedPlaces[]> {
   const { width, start, rows } = strip;
   const footprints = frames.map((frame) => footprintOf(frame.image, frame, width, start, rows));
-  const touched: Touched[] = [];
+  const flagged: FlaggedPlaces[] = [];
   await readAhead(
     [...frames.entries()],
     largestFootprint(footprints, frames[0]!.image.width),
     async ([n, { image, isSmoothed }], scratch) => {
-      touched[n] = await findTouched(image, footprints[n]!, strip, isSmoothed ? 1 : 0);
+      flagged[n] = await findFlaggedPlaces(image, footprints[n]!, strip, isSmoothed ? 1 : 0);
       return readFootprint(image, footprints[n]!, scratch);
     },
     (source, [n, { scale, offset }]) => {
@@ -53,7 +60,7 @@ async function placeFrames(
       resample(source, footprints[n]!, { scale, terms }, layers[n]!);
     },
   );
-  return touched;
+  return flagged;
 }
 
 function framesOf(images: readonly ImageRows[], alignment: Alignment, color: Color | undefined): Frame[] {
@@ -85,7 +92,7 @@ function finish(pixels: Float32Array, variance: Float32Array | undefined, mask: 
 
 /**
  * The weighted mean of aligned frames on their common grid. Outliers are left out, and so are saturated and interpolated
- * pixels wherever another frame has a sound one. `images` are in the order of `alignment.frames`. They are resampled a
+ * pixels wherever another frame has a good one. `images` are in the order of `alignment.frames`. They are resampled a
  * strip at a time, so no aligned copy is ever stored.
  */
 export async function stackImages(
@@ -111,7 +118,7 @@ export async function stackImages(
   using scratch = new Scratch();
   const buffer = (): Float32Array => scratch.floats(width * Math.min(height, rows + 2 * margin));
   const [buffers, middles] = [frames.map(buffer), buffer()];
-  let [held, heldStart] = [0, 0];
+  let [medianStop, medianStart] = [0, 0];
 
   for (let start = first; start < last; start += rows) {
     const stop = Math.min(last, start + rows);
@@ -119,26 +126,26 @@ export async function stackImages(
     const size = (high - low) * width;
     const layers = buffers.map((whole) => whole.subarray(0, size));
     const middle = middles.subarray(0, size);
-    const orphans = blankTouched(
+    const gaps = blankFlagged(
       layers,
       await placeFrames(frames, { width, start: low, rows: high - low }, height, layers),
     );
     // The median of the rows shared with the last strip is known.
-    const shared = Math.max(0, held - low) * width;
-    middles.copyWithin(0, (low - heldStart) * width, (held - heldStart) * width);
+    const shared = Math.max(0, medianStop - low) * width;
+    middles.copyWithin(0, (low - medianStart) * width, (medianStop - medianStart) * width);
     medianImage(
       layers.map((layer) => layer.subarray(shared)),
       middle.subarray(shared),
       floorOf(rejection),
     );
-    [held, heldStart] = [high, low];
-    fillOrphans(orphans, middle);
+    [medianStop, medianStart] = [high, low];
+    fillMedianAtGaps(gaps, middle);
     if (frames.length > 1) rejectOutliers(layers, frames, middle, width, rejection);
 
     const from = (start - low) * width;
     const own = <T extends Float32Array | Uint8Array>(plane: T): T =>
       plane.subarray((start - first) * width, (stop - first) * width) as T;
-    restoreOrphans(orphans, layers, own(mask), from);
+    restoreAtGaps(gaps, layers, own(mask), from);
     const to = from + (stop - start) * width;
     const used = layers.map((layer) => layer.subarray(from, to));
     weightedMean(used, weights, middle.subarray(from, to), own(pixels));

@@ -17,7 +17,7 @@ import { gridCards } from "../stacking/header.ts";
 import { measureSky } from "../stars/background.ts";
 import { type DetectOptions, findStarsInPlace, type StarField } from "../stars/detect.ts";
 import { FitsImage, ReductionReport, StarTable } from "../storage/index.ts";
-import { withMasters } from "./held-masters.ts";
+import { withMasters } from "./cached-masters.ts";
 import {
   BIAS,
   DARK,

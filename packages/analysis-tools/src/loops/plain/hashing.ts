@@ -1,5 +1,5 @@
 /** Mixes the bits of rows of pixels into 16 numbers, by the round of xxHash32. Column x goes to number x modulo 16. */
-export function stir(pixels: Float32Array, state: Int32Array, width: number): void {
+export function hashRows(pixels: Float32Array, state: Int32Array, width: number): void {
   const words = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length);
   for (let at = 0; at < words.length; ) {
     for (let x = 0; x < width; x++, at++) {

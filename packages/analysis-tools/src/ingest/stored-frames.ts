@@ -16,7 +16,7 @@ import type { FrameNote, RawNotes } from "./notes.ts";
 import { observationName } from "./steps.ts";
 
 /** One raw file in the repository. */
-export interface HeldFrame {
+export interface StoredFrame {
   readonly exposure: number;
   /** One for each chip. */
   readonly refs: readonly DatasetRef[];
@@ -62,13 +62,13 @@ export function isSameContent(a: Omit<Fingerprint, "exposure"> | undefined, b: O
 }
 
 /** Whether the repository's copy still holds what it did when it was ingested. This reads all of it. */
-export async function isIntact(butler: Butler, { refs, name, note }: HeldFrame): Promise<boolean> {
+export async function isIntact(butler: Butler, { refs, name, note }: StoredFrame): Promise<boolean> {
   return note !== undefined && isSameContent(await readCopy(butler, refs[0]!, name), note);
 }
 
 /** The frames of a run. Those that have no note yet are read to make one. */
-export async function heldFrames(butler: Butler, run: string, notes: RawNotes): Promise<HeldFrame[]> {
-  const held: HeldFrame[] = [];
+export async function storedFrames(butler: Butler, run: string, notes: RawNotes): Promise<StoredFrame[]> {
+  const held: StoredFrame[] = [];
   for (const [exposure, refs] of groupBy(await rawsIn(butler, run), ({ dataId }) => Number(dataId.get("exposure")))) {
     const record = refs[0]!.dataId.record("exposure")!;
     const name = withoutId(record.obs_id);
@@ -79,13 +79,13 @@ export async function heldFrames(butler: Butler, run: string, notes: RawNotes): 
   return held;
 }
 
-function startOfHeld({ refs }: HeldFrame): number {
+function startOfHeld({ refs }: StoredFrame): number {
   const begin = refs[0]!.dataId.timespan?.begin;
   return begin ? timeToDate(begin).getTime() : UNDATED;
 }
 
 /** Whether a file has most of the very pixels of a held frame, which two exposures never have, or the held one is lost. */
-async function isRetouched(butler: Butler, old: HeldFrame, file: string): Promise<boolean> {
+async function isRetouched(butler: Butler, old: StoredFrame, file: string): Promise<boolean> {
   if (!(await isIntact(butler, old))) return true;
   const [ours, theirs] = [
     await openFitsImage(await butler.openSource(old.refs[0]!)),
@@ -105,17 +105,17 @@ async function isRetouched(butler: Butler, old: HeldFrame, file: string): Promis
 export async function findPredecessors(
   butler: Butler,
   frames: readonly IdentifiedFrame[],
-  absent: readonly HeldFrame[],
-  all: readonly HeldFrame[],
-): Promise<Map<IdentifiedFrame, HeldFrame>> {
-  const found = new Map<IdentifiedFrame, HeldFrame>();
+  absent: readonly StoredFrame[],
+  all: readonly StoredFrame[],
+): Promise<Map<IdentifiedFrame, StoredFrame>> {
+  const found = new Map<IdentifiedFrame, StoredFrame>();
   const free = new Set(absent);
   const byPixels = groupBy(absent, ({ note }) => note?.pixelHash);
   const byStart = groupBy(all, startOfHeld);
   for (const frame of absent.length > 0 ? frames : []) {
     const [path, name] = [realpathSync(frame.file), withoutId(observationName(frame.file, 0))];
-    const isSamePlace = (old: HeldFrame): boolean => (old.note?.path ? old.note.path === path : old.name === name);
-    const isNamesakeOrGone = (old: HeldFrame): boolean =>
+    const isSamePlace = (old: StoredFrame): boolean => (old.note?.path ? old.note.path === path : old.name === name);
+    const isNamesakeOrGone = (old: StoredFrame): boolean =>
       old.name === name || (old.note?.path !== undefined && !existsSync(old.note.path));
     const simultaneous = (byStart.get(frame.start ?? UNDATED) ?? []).filter(
       ({ record, note }) =>
@@ -123,7 +123,7 @@ export async function findPredecessors(
     );
     // One camera takes one frame at a time, but a stamp that several frames share tells them apart no better than none.
     const isTelling = simultaneous.length === 1 && frame.start !== undefined;
-    const isSameScene = ({ record }: HeldFrame): boolean =>
+    const isSameScene = ({ record }: StoredFrame): boolean =>
       record.observation_type === frame.type && record.physical_filter === frame.physicalFilter;
     const old = [
       ...(byPixels.get(frame.pixelHash) ?? []).filter(isNamesakeOrGone),

@@ -5,17 +5,17 @@ import { openRows } from "./shared.ts";
 
 const MOST_BYTES = 64 * 2 ** 20;
 
-/** A master in the loops' own memory, which is given back once neither a frame nor `held` uses it. */
-interface Held {
+/** A master in the loops' own memory, which is given back once neither a frame nor `cached` uses it. */
+interface CachedMaster {
   readonly rows: ImageRows;
   readonly memory: Scratch;
   users: number;
 }
 
 /** The masters of the last frame that this process calibrated, by dataset id. The next frame will want the same. */
-let held = new Map<string, Held>();
+let cached = new Map<string, CachedMaster>();
 
-async function load(master: ImageRows): Promise<Held> {
+async function load(master: ImageRows): Promise<CachedMaster> {
   const { header, width, height, planes } = master;
   const [memory, size] = [new Scratch(), width * height];
   const pixels = memory.floats(size * planes);
@@ -29,7 +29,7 @@ async function load(master: ImageRows): Promise<Held> {
   return { rows: lendingRowsOf({ header, width, height, planes, pixels }), memory, users: 0 };
 }
 
-function release(masters: ReadonlyMap<string, Held>): void {
+function release(masters: ReadonlyMap<string, CachedMaster>): void {
   for (const master of masters.values()) if (--master.users === 0) master.memory.clear();
 }
 
@@ -38,11 +38,11 @@ export async function withMasters<T>(
   handles: readonly (DeferredDatasetHandle<FitsImage> | undefined)[],
   use: (masters: (ImageRows | undefined)[]) => Promise<T>,
 ): Promise<T> {
-  const [own, masters] = [new Map<string, Held>(), [] as (ImageRows | undefined)[]];
+  const [own, masters] = [new Map<string, CachedMaster>(), [] as (ImageRows | undefined)[]];
   let room = MOST_BYTES;
   try {
     for (const handle of handles) {
-      const known = handle && (own.get(handle.ref.id) ?? held.get(handle.ref.id));
+      const known = handle && (own.get(handle.ref.id) ?? cached.get(handle.ref.id));
       let rows = handle && (known ? known.rows : await openRows(handle));
       const bytes = rows ? 4 * rows.width * rows.height * rows.planes : Infinity;
       if (handle && rows && (known || bytes <= room) && !own.has(handle.ref.id)) {
@@ -55,8 +55,8 @@ export async function withMasters<T>(
       masters.push(rows);
     }
     for (const master of own.values()) master.users++;
-    release(held);
-    held = own;
+    release(cached);
+    cached = own;
     return await use(masters);
   } finally {
     release(own);
