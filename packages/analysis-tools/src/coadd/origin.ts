@@ -1,7 +1,8 @@
 // The cards that say where a warp's light came from, and what of them is true of a coadd.
+
 import type { FitsHeader } from "../fits/header.ts";
 import { type ExposureTimes, parseStart, timesOf } from "../frames/start-time.ts";
-import { DAY } from "../frames/time-text.ts";
+import { dateCardOf, mjdOf } from "../frames/time-text.ts";
 import { secondsOf } from "../frames/translate.ts";
 
 /** Cards as plain data, which can be stored in a table. */
@@ -34,13 +35,11 @@ export function cardsIn(header: FitsHeader, keywords: readonly string[]): Cards 
 
 function timeCards(times: ExposureTimes | undefined): Cards {
   if (!times || Number.isNaN(times.start)) return {};
-  const date = (time: number): string => new Date(time).toISOString().slice(0, -1);
-  const days = (time: number): number => Number((time / DAY + 40_587).toFixed(8));
   const { start, middle, end, isDateOnly } = times;
-  if (isDateOnly || !(end < Date.UTC(9999, 0))) return { "DATE-OBS": date(start).slice(0, 10) };
+  if (isDateOnly || !(end < Date.UTC(9999, 0))) return { "DATE-OBS": dateCardOf(start).slice(0, 10) };
   return {
-    ...{ TIMESYS: "UTC", "DATE-OBS": date(start), "DATE-AVG": date(middle), "DATE-END": date(end) },
-    ...{ "MJD-OBS": days(start), "MJD-AVG": days(middle), "MJD-END": days(end) },
+    ...{ TIMESYS: "UTC", "DATE-OBS": dateCardOf(start), "DATE-AVG": dateCardOf(middle), "DATE-END": dateCardOf(end) },
+    ...{ "MJD-OBS": mjdOf(start), "MJD-AVG": mjdOf(middle), "MJD-END": mjdOf(end) },
   };
 }
 

@@ -3,9 +3,9 @@
 import { readBox } from "../fits/cut-out.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImageInfo, ImageRows } from "../fits/image.ts";
-import { MASK, MASK_BITS, type MaskPixels } from "../fits/mask.ts";
+import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { varianceHeader } from "../fits/plane-headers.ts";
-import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
+import { boxOf, copyOverlap, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
 import { Scratch } from "../loops/index.ts";
 
 /** The pixels of its tract that a piece holds. */
@@ -24,27 +24,12 @@ export function movedTo(header: FitsHeader, { x, y }: PixelBox): FitsHeader {
   });
 }
 
-/** Copies what two boxes share, from the values of one to those of the other, and gives the latter. */
-export function copyBox<T extends Float32Array | MaskPixels>(
-  from: Float32Array | MaskPixels,
-  fromBox: PixelBox,
-  to: T,
-  toBox: PixelBox,
-): T {
-  const shared = intersectBoxes(fromBox, toBox);
-  for (let y = shared?.y ?? 0; shared && y < shared.y + shared.height; y++) {
-    const start = (y - fromBox.y) * fromBox.width + shared.x - fromBox.x;
-    to.set(from.subarray(start, start + shared.width), (y - toBox.y) * toBox.width + shared.x - toBox.x);
-  }
-  return to;
-}
-
 /** The flags of a box of the tract, from pieces whose masks have our own bits. */
 export async function readPieceFlags(pieces: readonly ImageRows[], box: PixelBox): Promise<Uint8Array> {
   const out = new Uint8Array(box.width * box.height).fill(MASK.NO_DATA);
   for (const piece of pieces) {
     const shared = intersectBoxes(placeOf(piece), box);
-    if (shared) copyBox(await piece.mask!.read(relativeTo(shared, placeOf(piece))), shared, out, box);
+    if (shared) copyOverlap(await piece.mask!.read(relativeTo(shared, placeOf(piece))), shared, out, box);
   }
   return out;
 }
@@ -62,7 +47,7 @@ export async function readPieces(
     const [own, size] = [relativeTo(shared, placeOf(piece)), shared.width * shared.height];
     if (size === out.length) return readBox(piece, own, out);
     using scratch = new Scratch();
-    copyBox(await readBox(piece, own, scratch.floats(size)), shared, out, box);
+    copyOverlap(await readBox(piece, own, scratch.floats(size)), shared, out, box);
   }
   return out;
 }

@@ -1,14 +1,14 @@
 import type { FitsImage, ImageRows } from "../fits/image.ts";
 import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { unitOf } from "../fits/units.ts";
-import { boxOf, hasData, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
+import { boxOf, copyOverlap, hasData, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
 import { loops } from "../loops/index.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import type { PixelMap } from "./cells.ts";
 import { type Kernel, meanVarianceShare } from "./kernels.ts";
 import { fitNoiseModel, measureVariance, type NoiseModel, withNoiseModel } from "./noise.ts";
 import { originOf } from "./origin.ts";
-import { copyBox, movedTo } from "./pieces.ts";
+import { movedTo } from "./pieces.ts";
 import { binningOf, fillCells, planCells } from "./reproject.ts";
 import { withEvenUnit } from "./surface-brightness.ts";
 import { newFloats, type Planes, readWindow } from "./window.ts";
@@ -50,9 +50,9 @@ function trimmed(piece: Piece): Piece | undefined {
   return {
     ...piece,
     box: kept,
-    pixels: copyBox(pixels, box, new Float32Array(size), kept),
-    flags: flags && copyBox(flags, box, new Uint8Array(size), kept),
-    variance: variance && copyBox(variance, box, new Float32Array(size), kept),
+    pixels: copyOverlap(pixels, box, new Float32Array(size), kept),
+    flags: flags && copyOverlap(flags, box, new Uint8Array(size), kept),
+    variance: variance && copyOverlap(variance, box, new Float32Array(size), kept),
   };
 }
 

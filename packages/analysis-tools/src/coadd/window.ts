@@ -34,7 +34,7 @@ export function translateFlags(flags: MaskPixels, bits: MaskBits): Uint8Array {
 }
 
 /** Whether flags say that a pixel's value is no use at all. One that is saturated or filled in is better than none. */
-export function isUseless(flags: number): boolean {
+function isUseless(flags: number): boolean {
   if (flags & MASK.NO_DATA) return true;
   return (flags & (MASK.BAD | MASK.CR)) !== 0 && (flags & (MASK.INTRP | MASK.SAT)) === 0;
 }

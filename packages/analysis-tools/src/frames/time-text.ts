@@ -99,3 +99,9 @@ export function fromDayNumber(value: number | undefined): number | undefined {
   // A small number is a Julian date that lost its first digits, not a day of the nineteenth century.
   return isPlausible(time) && value! > 15_020 ? time : undefined;
 }
+
+/** A time in milliseconds since 1970 as a header's DATE cards give it. */
+export const dateCardOf = (time: number): string => new Date(Math.round(time)).toISOString().slice(0, -1);
+
+/** The same as a modified Julian date, to a millisecond. */
+export const mjdOf = (time: number): number => Number((40_587 + time / DAY).toFixed(8));

@@ -45,14 +45,17 @@ export function uniteBoxes(boxes: readonly PixelBox[]): PixelBox {
   return boxAround(boxes.flatMap((box) => [box, { x: box.x + box.width - 1, y: box.y + box.height - 1 }]));
 }
 
-/** Copies what two boxes share, from the pixels of one to those of the other. */
-export function copyOverlap(from: Float32Array, fromBox: PixelBox, to: Float32Array, toBox: PixelBox): void {
+type Values = Float32Array | Uint8Array | Uint16Array | Uint32Array;
+
+/** Copies what two boxes share, from the values of one to those of the other, and gives the latter. */
+export function copyOverlap<T extends Values>(from: Values, fromBox: PixelBox, to: T, toBox: PixelBox): T {
   const shared = intersectBoxes(fromBox, toBox);
-  if (!shared) return;
+  if (!shared) return to;
   for (let y = shared.y; y < shared.y + shared.height; y++) {
     const start = (y - fromBox.y) * fromBox.width + shared.x - fromBox.x;
     to.set(from.subarray(start, start + shared.width), (y - toBox.y) * toBox.width + shared.x - toBox.x);
   }
+  return to;
 }
 
 export function hasData(pixels: Float32Array): boolean {

@@ -1,7 +1,6 @@
 // What `pipetask mosaic` decides between its commands.
 import { type Butler, InvalidArgumentError } from "@skybutler/daf-butler";
 import { didYouMean } from "@skybutler/daf-butler/internal";
-import type { MatchedImage } from "../coadd/match.ts";
 import { openFitsImage } from "../fits/read.ts";
 import type { SkyImage } from "../skymap/fields.ts";
 import { makeSkyMap } from "../skymap/fit.ts";
@@ -10,7 +9,6 @@ import { Wcs } from "../wcs/wcs.ts";
 import { findImages } from "./ingest.ts";
 import { fittedName, readSkyMaps } from "./register-skymap.ts";
 import type { ScannedVisit } from "./scan.ts";
-import { readMatchTables } from "./summary.ts";
 
 export interface MosaicPlan {
   readonly skyMapName: string;
@@ -99,10 +97,4 @@ export async function planMosaic(
   );
   const fitted = makeSkyMap(images, { pixelScale });
   return planOn(fittedName(fitted), fitted);
-}
-
-/** How each image entered the coadds of a collection, by its name in a match. An absent image is in no coadd. */
-export async function readMatches(butler: Butler, collection: string): Promise<Map<string, MatchedImage>> {
-  const matches = await readMatchTables(butler, collection);
-  return new Map(matches.flatMap(({ images }) => images.map((image) => [image.name, image])));
 }

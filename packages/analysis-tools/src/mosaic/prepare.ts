@@ -1,6 +1,5 @@
 // An image as it is stored in a repository: with one mask and one variance, made from whatever came with it.
 import { type Color, viewColor } from "../calibration/bayer.ts";
-import { copyBox } from "../coadd/pieces.ts";
 import { spreadFlags } from "../coadd/resample-flags.ts";
 import { readWindow, translateFlags } from "../coadd/window.ts";
 import { readBox, viewPlane } from "../fits/cut-out.ts";
@@ -9,7 +8,7 @@ import { MASK, MASK_BITS, maskBitsOf } from "../fits/mask.ts";
 import { varianceHeader } from "../fits/plane-headers.ts";
 import { maskOf } from "../fits/read-mask.ts";
 import { cellOf } from "../frames/bayer-pattern.ts";
-import { boxOf, intersectBoxes, type PixelBox, padBox } from "../geometry/box.ts";
+import { boxOf, copyOverlap, intersectBoxes, type PixelBox, padBox } from "../geometry/box.ts";
 import type { Companion } from "./companions.ts";
 import type { FileOpener } from "./image-file.ts";
 import { blankPadding, type Padding } from "./padding.ts";
@@ -132,7 +131,7 @@ function colorOf(mosaic: ImageRows, color: Color): ImageRows {
   const read: BoxReader<Uint8Array> = async (box) => {
     const wider = intersectBoxes(padBox(box, 1), boxOf(mosaic))!;
     const flags = spreadFlags((await mosaic.mask!.read(wider)) as Uint8Array, wider, 1, 1);
-    return copyBox(flags, wider, new Uint8Array(box.width * box.height), box);
+    return copyOverlap(flags, wider, new Uint8Array(box.width * box.height), box);
   };
   const mask = mosaic.mask && { ...mosaic.mask, read };
   return viewColor({ ...cleaned, mask, variance: mosaic.variance }, cellOf(mosaic)!, color);

@@ -8,7 +8,7 @@ import { cameraOf, type RawFrame, type ReductionPlan, STACKS, setsBy } from "./p
 import { newest } from "./queries.ts";
 
 export const FRAME_RESULTS = ["calibration_report", "calibrated_image", "stars"] as const;
-export const COLOR_STACKS = ["stack_red", "stack_green", "stack_blue"] as const;
+const COLOR_STACKS = ["stack_red", "stack_green", "stack_blue"] as const;
 export const STACK_RESULTS = [
   "frame_matches",
   "alignment",

@@ -3,8 +3,8 @@
 import { type FitsCard, FitsHeader } from "../fits/header.ts";
 import { WCS_KEYWORD } from "../fits/wcs-keywords.ts";
 import { BAYER_KEYWORDS } from "../frames/bayer-pattern.ts";
-import { DAY } from "../frames/start-time.ts";
 import { isTimeKeyword } from "../frames/time-keywords.ts";
+import { dateCardOf, mjdOf } from "../frames/time-text.ts";
 import type { Grid } from "./align.ts";
 
 /** Conditions that change from frame to frame, of which a stack has the mean. */
@@ -51,15 +51,13 @@ function timeCards(frames: readonly StackedFrame[]): Parameters<FitsHeader["with
   const end = Math.max(...dated.map(({ start, seconds }) => start! + 1000 * seconds));
   const byExposure = dated.map((frame) => ({ ...frame, weight: frame.seconds || 1 }));
   const middle = begin + weightedMean(byExposure, ({ start, seconds }) => start! - begin + 500 * seconds)!;
-  const text = (time: number): string => new Date(Math.round(time)).toISOString().slice(0, -1);
-  const mjd = (time: number): number => Number((40_587 + time / DAY).toFixed(8));
   return {
     TIMESYS: "UTC",
-    "DATE-OBS": [text(begin), "start of the first frame"],
-    "DATE-AVG": [text(middle), "mean of the frames' mid-times, by exposure"],
-    "DATE-END": [text(end), "end of the last frame"],
-    "MJD-OBS": mjd(begin),
-    "MJD-AVG": mjd(middle),
+    "DATE-OBS": [dateCardOf(begin), "start of the first frame"],
+    "DATE-AVG": [dateCardOf(middle), "mean of the frames' mid-times, by exposure"],
+    "DATE-END": [dateCardOf(end), "end of the last frame"],
+    "MJD-OBS": mjdOf(begin),
+    "MJD-AVG": mjdOf(middle),
   };
 }
 

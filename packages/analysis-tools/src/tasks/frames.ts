@@ -11,6 +11,7 @@ import { pointingOf } from "../frames/pointing.ts";
 import { type CalibrationKind, responseKey, settingsOf } from "../frames/settings.ts";
 import { DAY, startOf, timesOf } from "../frames/start-time.ts";
 import { isDateKeyword } from "../frames/time-keywords.ts";
+import { dateCardOf } from "../frames/time-text.ts";
 import { noiseOf } from "../images/statistics.ts";
 import { Scratch } from "../loops/index.ts";
 import { gridCards } from "../stacking/header.ts";
@@ -58,7 +59,7 @@ function withDescription(header: FitsHeader, raw: Handle): FitsHeader {
   const othersHold = isRead && /^(UTC?)?$/i.test(header.text("TIMESYS") ?? "");
   return named
     .filter((keyword) => othersHold || !isDateKeyword(keyword))
-    .with({ TIMESYS: "UTC", "DATE-OBS": [new Date(start).toISOString().slice(0, -1), "start of the exposure"] });
+    .with({ TIMESYS: "UTC", "DATE-OBS": [dateCardOf(start), "start of the exposure"] });
 }
 
 async function calibrated(
