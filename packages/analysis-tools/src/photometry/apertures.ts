@@ -1,7 +1,7 @@
 // The sums over pixels for one star: its sky, and its light in several circles.
 import type { Image } from "../fits/image.ts";
 import type { MaskPixels } from "../fits/mask.ts";
-import { levelOf } from "../images/statistics.ts";
+import { select } from "../loops/plain/select.ts";
 
 /** Some whole rows of an image, with their variance and mask. Places are counted from its first row. */
 export interface Strip extends Image {
@@ -23,6 +23,9 @@ export interface LocalSky {
 }
 
 const FEWEST_SKY_PIXELS = 20;
+/** About so many pixels of a ring say where to clip it. */
+const SKY_SAMPLES = 100;
+const CLIP_SIGMAS = 3;
 
 /** Sets `nearStar` within a radius of a place, which may lie outside the strip. */
 export function markStar({ width, height, nearStar }: Strip, x: number, y: number, radius: number): void {
@@ -33,39 +36,94 @@ export function markStar({ width, height, nearStar }: Strip, x: number, y: numbe
   }
 }
 
-/**
- * The clipped mean of a ring around a star, or `undefined` if too little of the ring has data. `room` has space for the
- * square around the ring.
- */
-export function skyAround(
-  { width, height, pixels, variance, nearStar }: Strip,
-  x: number,
-  y: number,
-  [inner, outer]: readonly [number, number],
-  room: Float32Array,
-  avoidsStars: boolean,
-): LocalSky | undefined {
-  let count = 0;
-  let variances = 0;
-  for (let row = Math.max(0, Math.ceil(y - outer)) | 0; row <= Math.min(height - 1, y + outer); row++) {
-    const down = (row - y) * (row - y);
-    const half = Math.sqrt(Math.max(0, outer * outer - down));
-    const hole = Math.sqrt(Math.max(0, inner * inner - down));
-    const last = (row * width + Math.min(width - 1, Math.floor(x + half))) | 0;
-    const holeStart = (row * width + Math.max(0, Math.ceil(x - hole))) | 0;
-    const holeStop = (row * width + Math.ceil(x + hole)) | 0;
-    for (let at = (row * width + Math.max(0, Math.ceil(x - half))) | 0; at <= last; at++) {
-      if (at === holeStart) at = holeStop;
-      if (at > last || Number.isNaN(pixels[at]! + variance[at]!)) continue;
-      if (avoidsStars && nearStar[at]) continue;
-      room[count++] = pixels[at]!;
-      variances += variance[at]!;
-    }
+/** Measures the sky in a ring around one star after another, as a clipped mean. */
+export class SkyRing {
+  readonly #inner: number;
+  readonly #outer: number;
+  /** The ring as runs of pixels: the place of each one's first pixel, then that after its last. */
+  readonly #runs: Int32Array;
+  readonly #samples: Float32Array;
+
+  constructor([inner, outer]: readonly [number, number]) {
+    this.#inner = inner;
+    this.#outer = outer;
+    this.#runs = new Int32Array(4 * Math.ceil(2 * outer + 2));
+    this.#samples = new Float32Array(Math.ceil(2 * outer + 2) ** 2);
   }
-  if (count < FEWEST_SKY_PIXELS) return undefined;
-  const pixelVariance = variances / count;
-  return { level: levelOf(room.subarray(0, count)).level, pixelVariance, levelVariance: pixelVariance / count };
+
+  /** Fills the runs for a ring about this place, and gives how many of their numbers are used. */
+  #trace({ width, height }: Strip, x: number, y: number): number {
+    const runs = this.#runs;
+    const last = Math.min(height - 1, Math.floor(y + this.#outer)) | 0;
+    let used = 0;
+    for (let row = Math.max(0, Math.ceil(y - this.#outer)) | 0; row <= last; row++) {
+      const down = (row - y) * (row - y);
+      const half = Math.sqrt(Math.max(0, this.#outer * this.#outer - down));
+      const hole = Math.sqrt(Math.max(0, this.#inner * this.#inner - down));
+      runs[used++] = row * width + Math.max(0, Math.ceil(x - half));
+      runs[used++] = row * width + Math.max(0, Math.ceil(x - hole));
+      runs[used++] = row * width + Math.min(width, Math.ceil(x + hole));
+      runs[used++] = row * width + Math.min(width, Math.ceil(x + half));
+    }
+    return used;
+  }
+
+  /** The sky around a place, or `undefined` if too little of the ring has data. */
+  measure(strip: Strip, x: number, y: number, avoidsStars: boolean): LocalSky | undefined {
+    const { pixels, variance, nearStar } = strip;
+    const runs = this.#runs;
+    const samples = this.#samples;
+    const used = this.#trace(strip, x, y);
+    const barred = avoidsStars ? 1 : 0;
+    const stride = Math.ceil((Math.PI * (this.#outer ** 2 - this.#inner ** 2)) / SKY_SAMPLES) | 0;
+    let sampled = 0;
+    let variances = 0;
+    for (let n = 0, skipped = 0; n < used; n += 2) {
+      let at = runs[n]! + skipped;
+      for (; at < runs[n + 1]!; at += stride) {
+        if (nearStar[at]! & barred || Number.isNaN(pixels[at]! + variance[at]!)) continue;
+        samples[sampled++] = pixels[at]!;
+        variances += variance[at]!;
+      }
+      skipped = at - runs[n + 1]!;
+    }
+    if (sampled * stride < FEWEST_SKY_PIXELS || sampled < 5) return undefined;
+    const pixelVariance = variances / sampled;
+    const middle = select(samples, sampled, sampled >> 1);
+    // Stars only add light, so the lower half shows the spread best. In a nebula it is more than the noise.
+    const spread = Math.max(
+      Math.sqrt(pixelVariance),
+      middle - select(samples, sampled >> 1, Math.floor(0.16 * sampled)),
+    );
+    const reach = CLIP_SIGMAS * spread;
+
+    let count = 0;
+    let sum = 0;
+    for (let n = 0; n < used; n += 2) {
+      for (let at = runs[n]!, stop = runs[n + 1]!; at < stop; at++) {
+        const offset = pixels[at]! - middle;
+        if (Math.abs(offset) <= reach && (nearStar[at]! & barred) === 0) {
+          sum += offset;
+          count++;
+        }
+      }
+    }
+    return { level: middle + sum / count, pixelVariance, levelVariance: pixelVariance / count };
+  }
 }
+
+/**
+ * How much of a pixel counts, by how far its centre lies inside a circle. The weight falls smoothly over two pixels. With a
+ * sharper rim, such as the exact overlap, a small aperture's flux changes by some 0.3% as the star crosses a pixel.
+ */
+function weightAt(depth: number): number {
+  if (depth >= 1) return 1;
+  if (depth <= -1) return 0;
+  return depth < 0 ? 0.5 * (1 + depth) * (1 + depth) : 1 - 0.5 * (1 - depth) * (1 - depth);
+}
+
+/** The pixels' distances from a star are sorted into so many steps for each pixel's width. */
+const STEPS = 8;
 
 /** Adds up one star after another in a set of circles. Each call of `add` replaces the results. */
 export class ApertureSums {
@@ -79,61 +137,92 @@ export class ApertureSums {
   toSaturated = Infinity;
   /** The share of a star's light that the interpolated pixels should hold. */
   interpolatedShare = 0;
-  readonly #radii: Float64Array;
+  readonly #reach: number;
+  readonly #core: number;
   readonly #spread: number;
-  readonly #inset: number;
+  /**
+   * Sums by distance, four for each step: the light, the light times how far it lies into the step, the variance, and the
+   * number of pixels. Each pixel is then visited once, however many circles there are.
+   */
+  readonly #profile: Float64Array;
+  /** For each circle, three for each step that it reaches: the weight at its start, its change over the step, and that of the variance. */
+  readonly #weights: Float64Array[];
 
   /**
    * `radii` rise. Where the pixels were smoothed and their variance was not, the pixels on a circle's rim count for less
    * of the noise, as if the circle were `inset` smaller.
    */
   constructor(radii: readonly number[], fwhm: number, inset: number) {
-    this.#radii = Float64Array.from(radii);
+    this.#reach = radii.at(-1)! + 1;
+    this.#core = radii[0]! + 0.5;
     this.#spread = 2 * (fwhm / 2.3548) ** 2;
-    this.#inset = inset;
+    this.#profile = new Float64Array(4 * Math.ceil(STEPS * this.#reach + 1));
+    this.#weights = radii.map((radius) => {
+      const weights = new Float64Array(3 * Math.ceil(STEPS * (radius + 1)));
+      for (let step = 0; 3 * step < weights.length; step++) {
+        const depth = radius - step / STEPS;
+        weights[3 * step] = weightAt(depth);
+        weights[3 * step + 1] = weightAt(depth - 1 / STEPS) - weightAt(depth);
+        weights[3 * step + 2] = weightAt(depth - 0.5 / STEPS - inset) ** 2;
+      }
+      return weights;
+    });
     this.flux = new Float64Array(radii.length);
     this.variance = new Float64Array(radii.length);
     this.area = new Float64Array(radii.length);
   }
 
-  /** A pixel on a circle's rim counts in part, by how far its centre lies inside. */
-  add(strip: Strip, x: number, y: number, sky: number): void {
-    const { width, height, pixels, mask, saturated, interpolated } = strip;
-    const { flux, variance, area } = this;
-    const radii = this.#radii;
-    const inset = this.#inset;
-    const reach = radii[radii.length - 1]! + 0.5;
-    flux.fill(0);
-    variance.fill(0);
-    area.fill(0);
+  #noteFlags(strip: Strip, flags: number, distance: number): void {
+    if (flags & strip.saturated) this.toSaturated = Math.min(this.toSaturated, distance);
+    if (flags & strip.interpolated)
+      this.interpolatedShare += Math.exp(-(distance * distance) / this.#spread) / (Math.PI * this.#spread);
+  }
+
+  #fillProfile(strip: Strip, x: number, y: number, sky: number): void {
+    const { width, height, pixels, variance, mask } = strip;
+    const profile = this.#profile.fill(0);
+    const reach = this.#reach;
+    const core = this.#core;
+    const lastRow = Math.min(height - 1, Math.floor(y + reach)) | 0;
     let peak = -Infinity;
-    this.toSaturated = Infinity;
-    this.interpolatedShare = 0;
-    for (let row = Math.max(0, Math.ceil(y - reach)) | 0; row <= Math.min(height - 1, y + reach); row++) {
+    for (let row = Math.max(0, Math.ceil(y - reach)) | 0; row <= lastRow; row++) {
       const down = (row - y) * (row - y);
       const half = Math.sqrt(Math.max(0, reach * reach - down));
-      const last = Math.min(width - 1, Math.floor(x + half)) | 0;
-      for (let column = Math.max(0, Math.ceil(x - half)) | 0; column <= last; column++) {
-        const at = row * width + column;
-        const squared = (column - x) * (column - x) + down;
-        const distance = Math.sqrt(squared);
+      const first = Math.max(0, Math.ceil(x - half)) | 0;
+      const last = (row * width + Math.min(width - 1, Math.floor(x + half))) | 0;
+      for (let at = (row * width + first) | 0, across = first - x; at <= last; at++, across++) {
+        const distance = Math.sqrt(across * across + down);
+        const step = (distance * STEPS) | 0;
         const value = pixels[at]! - sky;
-        const noise = strip.variance[at]!;
-        if (mask[at]! & saturated) this.toSaturated = Math.min(this.toSaturated, distance);
-        if (mask[at]! & interpolated)
-          this.interpolatedShare += Math.exp(-squared / this.#spread) / (Math.PI * this.#spread);
-        if (value > peak && distance < radii[0]! + 0.5) peak = value;
-        for (let k = radii.length - 1; k >= 0; k--) {
-          const depth = radii[k]! + 0.5 - distance;
-          if (depth <= 0) break;
-          const weight = Math.min(depth, 1);
-          const ofNoise = depth - inset < 1 ? Math.max(0, depth - inset) : 1;
-          flux[k]! += weight * value;
-          variance[k]! += ofNoise * ofNoise * noise;
-          area[k]! += weight;
-        }
+        profile[4 * step]! += value;
+        profile[4 * step + 1]! += value * (distance * STEPS - step);
+        profile[4 * step + 2]! += variance[at]!;
+        profile[4 * step + 3]! += 1;
+        if (distance < core && value > peak) peak = value;
+        if (mask[at] !== 0) this.#noteFlags(strip, mask[at]!, distance);
       }
     }
     this.peak = peak;
+  }
+
+  add(strip: Strip, x: number, y: number, sky: number): void {
+    this.toSaturated = Infinity;
+    this.interpolatedShare = 0;
+    this.#fillProfile(strip, x, y, sky);
+    const profile = this.#profile;
+    for (let k = 0; k < this.#weights.length; k++) {
+      const weights = this.#weights[k]!;
+      let flux = 0;
+      let variance = 0;
+      let area = 0;
+      for (let w = 0, p = 0; w < weights.length; w += 3, p += 4) {
+        flux += weights[w]! * profile[p]! + weights[w + 1]! * profile[p + 1]!;
+        variance += weights[w + 2]! * profile[p + 2]!;
+        area += (weights[w]! + 0.5 * weights[w + 1]!) * profile[p + 3]!;
+      }
+      this.flux[k] = flux;
+      this.variance[k] = variance;
+      this.area[k] = area;
+    }
   }
 }

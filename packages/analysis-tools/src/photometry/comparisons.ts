@@ -20,8 +20,8 @@ import { shareFlagged } from "./series.ts";
 
 const { SATURATED, CROWDED, EDGE, BAD_PIXELS } = PHOTOMETRY_FLAGS;
 
-const BRIGHTEST_CANDIDATES = 40;
-const NEAREST_CANDIDATES = 20;
+const BRIGHTEST_CANDIDATES = 30;
+const NEAREST_CANDIDATES = 15;
 const MOST_MEMBERS = 25;
 /** An ensemble keeps so many stars, if there are that many, even where the last add next to nothing. */
 const ENOUGH_MEMBERS = 5;
@@ -59,8 +59,14 @@ export function candidatesFor({ stars }: Catalog, isAvailable: (star: number) =>
 /** Why a star cannot serve at all, if it cannot. */
 export function whyUnusable({ track }: Candidate): Rejection | undefined {
   if (shareFlagged(track, SATURATED) > 0.5) return "saturated";
-  if (2 * track.flux.filter(Number.isNaN).length > track.flux.length) return "off the frames";
-  return finiteMedian(track.flux.map((flux, i) => flux / track.error[i]!)) >= LEAST_SNR ? undefined : "too faint";
+  const snr = track.flux.slice();
+  let missing = 0;
+  for (let i = 0; i < snr.length; i++) {
+    snr[i]! /= track.error[i]!;
+    if (Number.isNaN(snr[i])) missing++;
+  }
+  if (2 * missing > snr.length) return "off the frames";
+  return finiteMedian(snr) >= LEAST_SNR ? undefined : "too faint";
 }
 
 /** Why a star that could serve is used only for want of better ones. */

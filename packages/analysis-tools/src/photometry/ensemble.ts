@@ -9,7 +9,7 @@ const { SATURATED, BAD_PIXELS, OFF_CENTER } = PHOTOMETRY_FLAGS;
 
 /** A star this many errors from the others in one frame was hit by something there. */
 const CLIP_SIGMAS = 5;
-const ROUNDS = 3;
+const ROUNDS = 2;
 
 /** A star that may serve for comparison. `star` is its position in the catalogue. */
 export interface Candidate {
@@ -51,12 +51,17 @@ export interface Ratio {
 export function trustedFlux(track: Track, mostLost = 0.3): Float32Array {
   const doubts = BAD_PIXELS | OFF_CENTER;
   const barred = SATURATED | (shareFlagged(track, doubts) < mostLost ? doubts : 0);
-  return track.flux.map((flux, i) => (track.flags[i]! & barred ? NaN : flux));
+  const flux = track.flux.slice();
+  for (let i = 0; i < flux.length; i++) if (track.flags[i]! & barred) flux[i] = NaN;
+  return flux;
 }
 
 /** Takes the weight from the member that is furthest from the others in a frame, if it is far, and says whether it did. */
 function clipWorst(values: Float64Array, weights: Float64Array): boolean {
-  let [total, sum, count, worst] = [0, 0, 0, -1];
+  let total = 0;
+  let sum = 0;
+  let count = 0;
+  let worst = -1;
   for (let j = 0; j < values.length; j++) {
     total += weights[j]!;
     if (weights[j]! > 0) sum += weights[j]! * values[j]!;
@@ -100,7 +105,8 @@ export function combine(members: readonly Member[]): Ensemble {
       own[j] = Number.isNaN(values[j]) ? 0 : 1 / ((track.error[i]! / level) ** 2 + penalty * rough * rough);
     }
     while (clipWorst(values, own));
-    let [sum, noise] = [0, 0];
+    let sum = 0;
+    let noise = 0;
     for (let j = 0; j < members.length; j++) {
       if (own[j] === 0) continue;
       weights[j]![i] = own[j]!;
@@ -139,7 +145,7 @@ export function ratioTo(ensemble: Ensemble, { star, track }: Candidate, flux: Fl
 
 /** The median of a ratio, and its scatter relative to that. */
 export function summarize({ values, variances }: Ratio): { level: number; scatter: Scatter } {
-  const level = finiteMedian(Float32Array.from(values));
+  const level = finiteMedian(new Float32Array(values));
   const { total, white, expected, count } = scatterOf(values, variances);
   const square = level * level;
   return { level, scatter: { total: total / square, white: white / square, expected: expected / square, count } };
@@ -161,8 +167,10 @@ function withPenalties(members: readonly Member[]): Member[] {
 
 /** The mean of a member's flux over the transparency, in the frames where it was used. */
 function levelIn({ transparency, weights }: Ensemble, { flux, level }: Member, position: number): number {
-  let [sum, total] = [0, 0];
-  for (const [i, weight] of weights[position]!.entries()) {
+  let sum = 0;
+  let total = 0;
+  for (let i = 0; i < flux.length; i++) {
+    const weight = weights[position]![i]!;
     if (weight === 0) continue;
     sum += weight * transparency[i]! * flux[i]!;
     total += weight * transparency[i]! ** 2;
@@ -184,8 +192,11 @@ export function fitMembers(candidates: readonly Candidate[]): Member[] {
     return finiteMedian(room);
   });
   let members = usable.map((member): Member => {
-    const values = Float64Array.from(member.flux, (flux, i) => (rough[i]! > 0 ? flux / rough[i]! : NaN));
-    const variances = Float64Array.from(member.track.error, (error, i) => (error / rough[i]!) ** 2);
+    const [values, variances] = [new Float64Array(rough.length), new Float64Array(rough.length)];
+    for (let i = 0; i < rough.length; i++) {
+      values[i] = rough[i]! > 0 ? member.flux[i]! / rough[i]! : NaN;
+      variances[i] = (member.track.error[i]! / rough[i]!) ** 2;
+    }
     return { ...member, ...summarize({ values, variances }), penalty: 0 };
   });
   for (let round = 0; round < ROUNDS && members.length > 1; round++) {

@@ -77,12 +77,13 @@ export function lightCurveFinding(
 export function variablesFinding(subject: string, ranking: readonly RankedStar[]): Finding {
   const count = ranking.filter(({ variable }) => variable).length;
   const found = count === 0 ? "none varies" : counted(count, "varies", "vary");
-  const text = ranking.some(({ frames }) => frames >= FEWEST_FRAMES_TO_TELL)
+  const canTell = ranking.some(({ frames }) => frames >= FEWEST_FRAMES_TO_TELL);
+  const text = canTell
     ? `Of ${counted(ranking.length, "star")}, ${found} by more than the errors allow.`
     : `It takes ${FEWEST_FRAMES_TO_TELL} frames to tell which stars vary.`;
   return {
     title: `Variable stars of ${subject}`,
-    verdict: { level: "good", text },
+    verdict: { level: canTell ? "good" : "warning", text },
     tables: [
       {
         title: "The stars that vary most",

@@ -16,7 +16,7 @@ import { annulusFor, type MeasurableImage, measurable, measurePlaces } from "./m
 import { asStarField, type StarList } from "./star-list.ts";
 
 /** The radii of the apertures, in widths of the stack's stars. The small ones suit faint or crowded stars. */
-const RADII_IN_WIDTHS = [0.6, 0.8, 1, 1.25, 1.6, 2, 2.5, 3.2];
+const RADII_IN_WIDTHS = [0.6, 0.8, 1, 1.25, 1.6, 2, 2.6];
 /** In a smaller aperture, the flux depends on where in its pixel the star lies. */
 const SMALLEST_RADIUS = 1.5;
 /** Interpolating a mosaic's colours blurs an aperture's rim, which takes the noise of a rim this wide out of the sum. */
@@ -68,8 +68,8 @@ function radiiOf({ fwhm }: StarList, { radii }: FrameOptions): number[] {
 }
 
 /** Matches the frame itself, so that its photometry does not depend on the other frames and need never be done again. */
-function mappingOnto(list: StarList, field: StarField): Mapping | undefined {
-  const listed = asStarField(list);
+function mappingOnto(list: StarList, detected: StarField): Mapping | undefined {
+  const [listed, field] = [asStarField(list), asStarField(detected)];
   const found = matchStars(listed, field);
   if (!found) return undefined;
   const match = { mapping: { transform: found.transform }, pairs: found.pairs };
@@ -96,9 +96,12 @@ function colorOf(image: MeasurableImage, channel: Color | undefined): Measurable
 /** Rounds to so many digits, since JSON would otherwise spend most of its space and time on noise. */
 function rounded(values: Float64Array, digits: number): PerStar {
   const out: PerStar = [];
-  for (const value of values) {
-    const scale = 10 ** (digits - Math.ceil(Math.log10(Math.abs(value) || 1)));
-    out.push(Number.isFinite(value) ? (scale >= 1 ? Math.round(value * scale) / scale : Math.round(value)) : null);
+  const least = 10 ** (digits - 1);
+  for (let n = 0; n < values.length; n++) {
+    const value = values[n]!;
+    let scale = 1;
+    while (Math.abs(value) * scale < least && scale < 1e20) scale *= 10;
+    out.push(Number.isFinite(value) ? Math.round(value * scale) / scale : null);
   }
   return out;
 }
@@ -150,8 +153,8 @@ export async function measureFrame(
     ...{ sky: rounded(measured.sky, 6), peak: rounded(measured.peak, 4) },
     apertures: measured.apertures.map(({ flux, error, flags }, k) => ({
       radius: radii[k]!,
-      flux: rounded(flux, 7),
-      error: rounded(error, 4),
+      flux: rounded(flux, 6),
+      error: rounded(error, 3),
       flags: [...flags],
     })),
   };

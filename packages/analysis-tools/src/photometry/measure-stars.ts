@@ -5,7 +5,7 @@ import { type MaskRows, maskValue } from "../fits/mask.ts";
 import { Scratch } from "../loops/index.ts";
 import { discOf } from "../stars/aperture.ts";
 import { centroid, Window } from "../stars/centroid.ts";
-import { ApertureSums, markStar, type Strip, skyAround } from "./apertures.ts";
+import { ApertureSums, markStar, SkyRing, type Strip } from "./apertures.ts";
 import { contaminationOf, MOST_CONTAMINATION, type PlacedStar, ringCoverOf } from "./crowding.ts";
 import { PHOTOMETRY_FLAGS } from "./flags.ts";
 
@@ -63,13 +63,13 @@ class StarMeter {
   readonly #height: number;
   readonly #window: Window;
   readonly #sums: ApertureSums;
-  readonly #room: Float32Array;
+  readonly #ring: SkyRing;
   /** For each star: its neighbours' light in each aperture and in its core, and how much of its ring of sky they cover. */
   readonly #contamination: Float32Array[];
   readonly #coreContamination: Float32Array;
   readonly #ringCover: Float32Array;
 
-  constructor(stars: readonly PlacedStar[], height: number, options: MeasureOptions, scratch: Scratch) {
+  constructor(stars: readonly PlacedStar[], height: number, options: MeasureOptions) {
     const { radii, annulus, fwhm, varianceInset = 0, layout = { stars, fwhm } } = options;
     const blank = (): Float64Array => new Float64Array(stars.length).fill(NaN);
     this.results = {
@@ -83,7 +83,7 @@ class StarMeter {
     this.#height = height;
     this.#window = new Window(Math.max(1, fwhm / 2.2));
     this.#sums = new ApertureSums(radii, fwhm, varianceInset);
-    this.#room = scratch.floats(Math.ceil(2 * annulus[1] + 2) ** 2);
+    this.#ring = new SkyRing(annulus);
     this.#contamination = contaminationOf(stars, radii, fwhm);
     this.#coreContamination = contaminationOf(layout.stars, [layout.fwhm], layout.fwhm)[0]!;
     this.#ringCover = ringCoverOf(layout.stars, annulus, STAR_REACH * layout.fwhm);
@@ -92,11 +92,11 @@ class StarMeter {
   /** Measures the star `n` on a strip that begins at the row `top`. */
   measure(n: number, strip: Strip, top: number): void {
     const { results } = this;
-    const { radii, annulus, fwhm, varianceFactor = 1 } = this.#options;
+    const { radii, fwhm, varianceFactor = 1 } = this.#options;
     let x = this.#stars[n]!.x;
     let y = this.#stars[n]!.y - top;
-    const withoutStars = this.#ringCover[n]! < MOST_RING_COVER && skyAround(strip, x, y, annulus, this.#room, true);
-    const sky = withoutStars || skyAround(strip, x, y, annulus, this.#room, false);
+    const withoutStars = this.#ringCover[n]! < MOST_RING_COVER && this.#ring.measure(strip, x, y, true);
+    const sky = withoutStars || this.#ring.measure(strip, x, y, false);
     if (!sky) return;
 
     const core = discOf(strip, x, y, fwhm);
@@ -120,10 +120,10 @@ class StarMeter {
     const toEdge = 0.5 + Math.min(x, y + top, strip.width - 1 - x, this.#height - 1 - y - top);
     for (let k = 0; k < radii.length; k++) {
       const { flux, error, flags } = results.apertures[k]!;
-      const isWhole = toEdge >= radii[k]! && Number.isFinite(sums.flux[k]! + sums.variance[k]!);
+      const isWhole = toEdge >= radii[k]! + 0.5 && Number.isFinite(sums.flux[k]! + sums.variance[k]!);
       const isNearEdge = !isWhole || toEdge < radii[k]! + fwhm;
       flags[n] =
-        (sums.toSaturated < radii[k]! + 0.5 ? SATURATED : 0) |
+        (sums.toSaturated < radii[k]! + 1 ? SATURATED : 0) |
         (sums.interpolatedShare > MOST_INTERPOLATED_SHARE ? BAD_PIXELS : 0) |
         (isNearEdge ? EDGE : 0) |
         (this.#contamination[k]![n]! > MOST_CONTAMINATION ? CROWDED : 0) |
@@ -158,8 +158,7 @@ export async function measurePlaces(
 ): Promise<Measurements> {
   const { width, height } = image;
   const { radii, annulus, fwhm } = options;
-  using scratch = new Scratch();
-  const meter = new StarMeter(stars, height, options, scratch);
+  const meter = new StarMeter(stars, height, options);
   // Recentring moves a star by little more than its width, and its window reaches as far again.
   const reach = Math.ceil(Math.max(annulus[1], radii.at(-1)! + 1.2 * fwhm + 3, 2.6 * fwhm + 6)) + 1;
   const rows = Math.max(6 * reach, Math.ceil(STRIP_PIXELS / width));
@@ -169,8 +168,8 @@ export async function measurePlaces(
   for (let first = 0, stop = 0; first < byRow.length; first = stop) {
     const top = Math.max(0, rowOf(first) - reach);
     while (stop < byRow.length && Math.min(height, rowOf(stop) + reach + 1) <= top + rows) stop++;
-    using stripScratch = new Scratch();
-    const strip = await readStrip(image, top, Math.min(height, rowOf(stop - 1) + reach + 1) - top, stripScratch);
+    using scratch = new Scratch();
+    const strip = await readStrip(image, top, Math.min(height, rowOf(stop - 1) + reach + 1) - top, scratch);
     for (const { x, y } of stars) markStar(strip, x, y - top, STAR_REACH * (options.layout ?? options).fwhm);
     for (let position = first; position < stop; position++) meter.measure(byRow[position]!, strip, top);
   }

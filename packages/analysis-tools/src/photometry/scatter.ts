@@ -20,7 +20,8 @@ const FEWEST_TO_CLIP = 8;
 function stepsOf(values: ArrayLike<number>, variances: ArrayLike<number>, points: readonly number[]): Float32Array {
   const steps = new Float32Array(Math.max(0, points.length - 1));
   for (let n = 0; n < steps.length; n++) {
-    const [from, to] = [points[n]!, points[n + 1]!];
+    const from = points[n]!;
+    const to = points[n + 1]!;
     steps[n] = (values[to]! - values[from]!) / Math.sqrt(variances[to]! + variances[from]!);
   }
   return steps;
@@ -34,7 +35,10 @@ function finitePoints(values: ArrayLike<number>, variances: ArrayLike<number>): 
 
 /** The size from which a step is not noise. */
 function limitOf(steps: Float32Array): number {
-  return steps.length + 1 < FEWEST_TO_CLIP ? Infinity : 3.5 * Math.max(1, 1.4826 * finiteMedian(steps.map(Math.abs)));
+  if (steps.length + 1 < FEWEST_TO_CLIP) return Infinity;
+  const sizes = steps.slice();
+  for (let n = 0; n < sizes.length; n++) sizes[n] = Math.abs(sizes[n]!);
+  return 3.5 * Math.max(1, 1.4826 * finiteMedian(sizes));
 }
 
 /** Whether the point `n` jumps away and straight back. The first and the last point have only one step to show it. */
@@ -57,22 +61,27 @@ export function scatterOf(values: ArrayLike<number>, variances: ArrayLike<number
   let points = finitePoints(values, variances);
   let steps = stepsOf(values, variances, points);
   const limit = limitOf(steps);
-  if (steps.some((step) => Math.abs(step) > limit)) {
-    points = points.filter((_, n) => !isSpike(steps, n, limit));
+  for (let n = 0; n < steps.length; n++) {
+    if (Math.abs(steps[n]!) <= limit) continue;
+    points = points.filter((_, point) => !isSpike(steps, point, limit));
     steps = stepsOf(values, variances, points);
+    break;
   }
 
-  let [weight, sum, squares] = [0, 0, 0];
-  for (const i of points) {
-    weight += 1 / variances[i]!;
-    sum += values[i]! / variances[i]!;
+  let weight = 0;
+  let sum = 0;
+  let squares = 0;
+  for (let n = 0; n < points.length; n++) {
+    weight += 1 / variances[points[n]!]!;
+    sum += values[points[n]!]! / variances[points[n]!]!;
   }
-  for (const i of points) squares += (values[i]! - sum / weight) ** 2 / variances[i]!;
-  let [stepSquares, stepCount] = [0, 0];
+  for (let n = 0; n < points.length; n++) squares += (values[points[n]!]! - sum / weight) ** 2 / variances[points[n]!]!;
+  let stepSquares = 0;
+  let stepCount = 0;
   // The remaining large steps are an ingress, or the gap between two nights.
-  for (const step of steps) {
-    if (Math.abs(step) > limit) continue;
-    stepSquares += step * step;
+  for (let n = 0; n < steps.length; n++) {
+    if (Math.abs(steps[n]!) > limit) continue;
+    stepSquares += steps[n]! ** 2;
     stepCount++;
   }
   const count = points.length;

@@ -41,11 +41,11 @@ const ONLY_DATE =
   "Its header has a date but no time of day. If that is under an unusual keyword, name it in a header map.";
 const ONLY_FILE_TIME = "Its header has no time of exposure, only that at which the file was written.";
 
-/** Reads the stars at these positions of the list, in every aperture or else in those at the positions `wanted`. */
+/** Reads the stars at these positions of the list, in every aperture or else in those that are `wanted`. */
 export async function readSeries(
   sources: readonly FrameSource[],
   stars: readonly number[],
-  wanted?: readonly number[],
+  wanted: (position: number) => boolean = () => true,
 ): Promise<Series> {
   const middleOf = ({ start, seconds }: FrameSource): number => (start ?? Infinity) + 500 * seconds;
   const ordered = sources.toSorted(
@@ -68,7 +68,7 @@ export async function readSeries(
       leaveOut(source, measured.problem ?? ONLY_DATE);
       continue;
     }
-    const apertures = wanted?.map((k) => measured.apertures[k]!) ?? measured.apertures;
+    const apertures = measured.apertures.filter((_, k) => wanted(k));
     if (frames.length === 0) {
       [radii, annulus] = [apertures.map(({ radius }) => radius), measured.annulus];
       tracks = apertures.map(() => stars.map(blank));
@@ -91,15 +91,15 @@ export async function readSeries(
   const isKept = frames.map(({ startSource }) => !hasTrueTimes || !startSource);
   for (const [n, frame] of frames.entries()) if (!isKept[n]) leaveOut(frame, ONLY_FILE_TIME);
   const kept = (_: unknown, n: number): boolean => isKept[n] === true;
+  const isWhole = frames.length === sources.length && isKept.every(Boolean);
+  const trimmed = ({ flux, error, flags }: Track): Track => ({
+    flux: flux.filter(kept),
+    error: error.filter(kept),
+    flags: flags.filter(kept),
+  });
   return {
     ...{ frames: frames.filter(kept), details: details.filter(kept), leftOut, radii, annulus },
-    tracks: tracks.map((own) =>
-      own.map(({ flux, error, flags }) => ({
-        flux: flux.filter(kept),
-        error: error.filter(kept),
-        flags: flags.filter(kept),
-      })),
-    ),
+    tracks: isWhole ? tracks : tracks.map((own) => own.map(trimmed)),
   };
 }
 

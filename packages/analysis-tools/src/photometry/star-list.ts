@@ -8,7 +8,7 @@ import type { Catalog } from "./catalog.ts";
 /** A star that a single frame shows at this many times its noise is worth measuring all frames again for. */
 const LEAST_SNR_IN_A_FRAME = 10;
 /** So many stars are enough to find how a frame lies. */
-const STARS_TO_MATCH = 400;
+const STARS_TO_MATCH = 120;
 
 /** The stars to measure, brightest first, in the pixels of a stack. */
 export type StarList = {

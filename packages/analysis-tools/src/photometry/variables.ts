@@ -9,7 +9,7 @@ import { contaminationOf } from "./crowding.ts";
 import { type Candidate, combine, type Ensemble, ratioTo, steadiest, summarize, trustedFlux } from "./ensemble.ts";
 import { PHOTOMETRY_FLAGS } from "./flags.ts";
 import { excessOf, type Scatter } from "./scatter.ts";
-import { type FrameSource, readSeries, type SeriesFrame, shareFlagged } from "./series.ts";
+import { type FrameSource, readSeries, type Series, type SeriesFrame, shareFlagged } from "./series.ts";
 import { positionsIn, type StarList } from "./star-list.ts";
 
 const { CROWDED, BAD_PIXELS } = PHOTOMETRY_FLAGS;
@@ -40,7 +40,7 @@ export type RankedStar = Pick<CatalogStar, "id" | "x" | "y" | "ra" | "dec" | "fl
 
 /** The ensemble of the whole field in one aperture. */
 interface FieldAperture {
-  /** Its position among the measured ones. */
+  /** Its position in the series. */
   readonly aperture: number;
   readonly radius: number;
   readonly ensemble: Ensemble;
@@ -100,18 +100,11 @@ function measure(
   };
 }
 
-/** The smallest aperture that has an ensemble, which suits faint and crowded stars, and the one that suits the bright ones. */
-async function fieldApertures(
-  sources: readonly FrameSource[],
-  list: StarList,
-  catalog: Catalog,
-  positions: readonly (number | undefined)[],
-): Promise<FieldAperture[]> {
-  const stars = candidatesFor(catalog, (star) => positions[star] !== undefined);
-  const { frames, tracks, radii } = await readSeries(
-    sources,
-    stars.map((star) => positions[star]!),
-  );
+/**
+ * The smallest aperture that has an ensemble, which suits faint and crowded stars, and the one that suits the bright ones.
+ * `stars` are the candidates for the ensemble, which come first in the series.
+ */
+function fieldApertures({ frames, tracks, radii }: Series, stars: readonly number[], list: StarList): FieldAperture[] {
   if (frames.length < FEWEST_FRAMES) return [];
   const fits = tracks.map((own) => screen(stars.map((star, n) => ({ star, track: own[n]! }))).members);
   const most = Math.max(...fits.map(({ length }) => length));
@@ -183,23 +176,28 @@ const SCHEMAS = {
 /** The ranking of every star that is unsaturated and on most frames. It is empty if there are too few frames or stars. */
 export async function rankingOf(sources: readonly FrameSource[], list: StarList, catalog: Catalog): Promise<Table> {
   const positions = positionsIn(list, catalog);
-  const fields = await fieldApertures(sources, list, catalog, positions);
-  const listed = fields.length === 0 ? [] : [...positions.keys()].filter((star) => positions[star] !== undefined);
-  const atOnce = Math.ceil(MOST_MEASUREMENTS / (2 * sources.length));
+  const isListed = (star: number): boolean => positions[star] !== undefined;
+  const listed = [...positions.keys()].filter(isListed);
+  const candidates = candidatesFor(catalog, isListed);
+  const atOnce = Math.ceil(MOST_MEASUREMENTS / (4 * sources.length));
   const measured: Measured[] = [];
-  for (let first = 0; first < listed.length; first += atOnce) {
+  let fields: FieldAperture[] | undefined;
+  for (let first = 0; first < listed.length && fields?.length !== 0; first += atOnce) {
     const stars = listed.slice(first, first + atOnce);
-    const { frames, tracks } = await readSeries(
+    // Every third aperture is enough to tell a true change from a false one.
+    const series = await readSeries(
       sources,
-      stars.map((star) => positions[star]!),
-      fields.map(({ aperture }) => aperture),
+      [...candidates, ...stars].map((star) => positions[star]!),
+      (k) => k % 3 === 0,
     );
+    fields ??= fieldApertures(series, candidates, list);
     for (const [n, star] of stars.entries()) {
-      const results = fields.flatMap(
-        (field, k) => measure(field, { star, track: tracks[k]![n]! }, positions[star]!, frames) ?? [],
-      );
+      const results = fields.flatMap((field) => {
+        const track = series.tracks[field.aperture]![candidates.length + n]!;
+        return measure(field, { star, track }, positions[star]!, series.frames) ?? [];
+      });
       if (results.length > 0) measured.push(mostTelling(results));
     }
   }
-  return tableOf(ranked(measured, catalog), SCHEMAS, { apertures: fields.map(({ radius }) => radius) });
+  return tableOf(ranked(measured, catalog), SCHEMAS, { apertures: fields?.map(({ radius }) => radius) ?? [] });
 }

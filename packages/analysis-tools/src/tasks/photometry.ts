@@ -89,7 +89,7 @@ export const measureStars = defineTask({
     radii: z
       .array(z.number().min(1).max(200))
       .default([])
-      .describe("In pixels. By default, from 0.6 to 3.2 times the stack's FWHM."),
+      .describe("In pixels. By default, from 0.6 to 2.6 times the stack's FWHM."),
     annulus: z
       .array(z.number().positive().max(500))
       .length(2)
@@ -164,11 +164,11 @@ export const lightCurve = defineTask({
   version: VERSION,
   dimensions: STACK,
   config: lightCurveConfig,
-  inputs: {
+  inputs: ({ star, pixel }) => ({
     ...SERIES_INPUTS,
-    variables: input({ ...VARIABLES, deferLoad: true }),
     stack: input({ ...STACKED, deferLoad: true }),
-  },
+    variables: (star ?? pixel) ? undefined : input(VARIABLES),
+  }),
   outputs: {
     curve: output({ name: "light_curve", storageClass: ArrowAstropy, dimensions: STACK, optional: true }),
     report: output({ name: "light_curve_report", storageClass: LightCurveReport, dimensions: STACK }),
@@ -179,7 +179,7 @@ export const lightCurve = defineTask({
     let [curve, report]: [Table | undefined, LightCurveReport] = [undefined, { leftOut: [] }];
     try {
       const found = findNamedStars(catalog, grid, namedStarsOf(config));
-      const ranking = found.star === undefined ? ((await inputs.variables.get()).toRows() as RankedStar[]) : [];
+      const ranking = (inputs.variables?.toRows() ?? []) as RankedStar[];
       const isFree = (star: number): boolean => star !== found.check && !found.comparisons.includes(star);
       const star = found.star ?? ranking.flatMap(({ id, variable }) => (variable ? id - 1 : [])).find(isFree);
       if (star === undefined) return { curve, report };

@@ -133,7 +133,7 @@ export default defineCommand({
     if (!options.star && !options.pixel) {
       const made = stacks.some(({ lightCurve }) => lightCurve)
         ? "so the light curve is of the one that varies most"
-        : "and none was found to vary";
+        : "and none can be said to vary";
       context.print(`No star was named, ${made}. Name one with --star or --pixel.`);
     }
     if (out === undefined)
