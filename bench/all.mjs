@@ -14,6 +14,7 @@ const SCRIPTS = {
   running: "running.mjs",
   night: "pixels-night.py",
   hips: "pixels-hips.py",
+  photometry: "photometry.py",
   queue: "queue.mjs",
   slurm: "slurm.mjs",
   server: "server.mjs",

@@ -2,9 +2,10 @@
 
 usage: $(../shared/peer/install)/python bench/photometry.py [--size 1024] [--frames 300] [--cores 2] [--runs 3] [--folder DIR]
 
-Both start from the calibrated frames. Ours is the whole command, with its catalogue, ranking, exports
-and report. photometry-photutils.py says what the other does, in the same seven apertures. Memory
-is compared with that for a third of the frames. It takes about 5 GB of disk. Build first, with `npm run build`.
+Both start from the calibrated frames and measure the same seven apertures. Ours is the whole command, with its catalogue,
+ranking and light curve. It is timed without --export, since the other draws nothing either, and that is timed apart.
+photometry-photutils.py says what the other does. Memory is compared with that for a third of the frames. It takes about
+5 GB of disk. Build first, with `npm run build`.
 """
 
 import json
@@ -37,7 +38,7 @@ def main() -> bool:
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         frames, repo, out, their_file = (Path(folder, name) for name in ("frames", "repo", "out", "theirs.npz"))
         common = ("-b", repo, "-j", options.cores)
-        command = ("node", PIPETASK, "photometry", *common, "--pixel", f"{options.size / 2},{options.size / 2}", "--export", out, "--no-reuse")
+        command = ("node", PIPETASK, "photometry", *common, "--pixel", f"{options.size / 2},{options.size / 2}", "--no-reuse")
 
         def add_frames(first: int, stop: int) -> None:
             measure("node", BENCH / "photometry-simulate.mjs", frames, options.size, first, stop)
@@ -46,6 +47,7 @@ def main() -> bool:
         add_frames(0, options.frames // 3)
         fewer = measure(*command)
         add_frames(options.frames // 3, options.frames)
+        exported = measure(*command, "--export", out)
         ours, theirs = [], []
         for _ in range(options.runs):
             ours.append(measure(*command))
@@ -55,6 +57,7 @@ def main() -> bool:
             theirs.append(measure(sys.executable, script, repo, out / "catalog-Field-V.ecsv", their_file, options.cores, *radii))
         print(f"{options.frames} frames of {options.size} x {options.size} pixels, 200 stars, {options.cores} cores, best of {options.runs}")
         cost = summarise("photometry", ours)
+        summarise("with --export", [exported])
         yardstick = summarise("photutils", theirs)
         growth = cost.megabytes / fewer.megabytes
         verdicts = [

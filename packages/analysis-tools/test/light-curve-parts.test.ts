@@ -25,7 +25,7 @@ function catalogOf(stars: { x: number; y: number; flux: number }[], fwhm = 3): C
     stars: stars.map((star, n) => ({ id: n + 1, ...star, core_flux: star.flux, ...rest })),
     meta: {
       ...{ width: 256, height: 200, fwhm, unit: "adu/s", frames: 10, grid: 1, detection: "", is_full: false },
-      ...{ aperture: 1, aperture_correction: 1 },
+      ...{ aperture: 1, aperture_correction: 1, pixel_ratio: 1 },
     },
   };
 }
@@ -119,6 +119,18 @@ describe("one frame", () => {
     expect(Math.abs(mean(pulls))).toBeLessThan(0.4);
     expect(Math.abs(deviation(pulls) - 1)).toBeLessThan(0.15);
   });
+});
+
+it("measures a binned frame whose stack lies on a finer grid", async () => {
+  const telescope = new SimulatedTelescope({ width: 128, height: 100, hotPixels: 0, vignetting: 0 });
+  const stars = telescope.scatterStars(10, { faintest: 2000, brightest: 6000, apart: 22, margin: 14 });
+  const raw = telescope.expose({ seconds: 60, sky: 10, stars });
+  const image = { ...raw, mask: { bits: MASK_BITS, pixels: new Uint8Array(raw.pixels.length) }, variance: raw.pixels };
+  const finer = stars.map(({ x, y, flux }) => ({ x: 2 * x + 0.5, y: 2 * y + 0.5, flux }));
+  const measured = await measureFrame(rowsOf(image), findStars(image), starListOf(catalogOf(finer, 6)), { radii: [] });
+  const { radius, flux } = (measured as Extract<StarFluxes, { apertures: unknown }>).apertures[5];
+  expect(radius).toBe(6);
+  for (const [n, star] of stars.entries()) expect(Math.abs(flux[n]! / (60 * star.flux) - 1)).toBeLessThan(0.02);
 });
 
 describe("a series", () => {

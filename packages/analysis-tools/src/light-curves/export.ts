@@ -51,7 +51,12 @@ export async function exportPhotometry(
   { name = target, star, aavso, channel }: PhotometryOptions,
 ): Promise<Record<string, string>> {
   const backdrop: Backdrop = {
-    ...{ width: stack.image.width, height: stack.image.height, fwhm: catalog.meta.fwhm },
+    ...{
+      width: stack.image.width,
+      height: stack.image.height,
+      fwhm: catalog.meta.fwhm,
+      pixelRatio: catalog.meta.pixel_ratio,
+    },
     png: await renderThumbnail(stack.image, CHART_SIDE),
     grid: skyGridOf(stack.image, catalog.meta.wcs_correction),
   };

@@ -30,6 +30,8 @@ export interface Backdrop {
   readonly width: number;
   readonly height: number;
   readonly fwhm: number;
+  /** How many of its pixels lie across one of the frames'. */
+  readonly pixelRatio: number;
   readonly grid: SkyGrid | undefined;
 }
 
@@ -200,7 +202,13 @@ export function finderChart(backdrop: Backdrop, title: string, curve: LightCurve
     },
   ];
   const subtitle = `Aperture ${aperture} px, sky from ${annulus.join(" to ")} px. ${NUMBERING}`;
-  return chart(backdrop, title, subtitle, groups, [aperture, ...annulus]);
+  return chart(
+    backdrop,
+    title,
+    subtitle,
+    groups,
+    [aperture, ...annulus].map((radius) => radius * backdrop.pixelRatio),
+  );
 }
 
 /** The chart of the stars that vary, and of those that come next in the ranking, as SVG. */

@@ -48,11 +48,9 @@ async function prepare(
 ): Promise<Prepared> {
   const table = (await readResult<CatalogStar>(butler, "stack_catalog", stack)) as Prepared["table"];
   const catalog = catalogFrom(table);
-  const gridOf = ({ ref, image }: TargetStack): string =>
-    `${ref.dataId.get("detector")} ${image.header.get("GRIDEXP")}`;
   const usesPixels = [options.star, options.check, ...(options.comparisons ?? [])].some((place) => place?.pixel);
   try {
-    if (usesPixels && gridOf(stack) !== gridOf(first)) {
+    if (usesPixels && stack.grid !== first.grid) {
       const message = `This stack has other pixels than the deepest, in ${first.band}. Give the star's RA and Dec, or this band alone.`;
       throw new PhotometryError("no star", message);
     }

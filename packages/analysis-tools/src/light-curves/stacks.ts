@@ -14,8 +14,10 @@ export interface TargetStack {
   readonly image: ImageRows;
   readonly target: string;
   readonly band: string;
-  /** Whether its frames are Bayer mosaics. */
+  /** Whether its frames are from a colour camera. */
   readonly isColor: boolean;
+  /** Equal for stacks that have the same pixels. */
+  readonly grid: string;
   /** What tells its files from those of another camera's stack in that band. The deepest stack has none. */
   readonly suffix: string;
 }
@@ -68,7 +70,7 @@ export async function findStacks(
   const own = all.filter(({ dataId }) => dataId.get("group") === target);
   const chosen = bands.map((band) => bandAmong(distinct(own, "band"), band, target));
   const colored = new Set((await datasetsIn(butler, "stack_red", STACKS, true)).map(({ dataId }) => dataId.key));
-  const stacks: Omit<TargetStack, "suffix">[] = [];
+  const stacks: Omit<TargetStack, "grid" | "suffix">[] = [];
   for (const ref of own) {
     const band = String(ref.dataId.get("band"));
     if (chosen.length > 0 && !chosen.includes(band)) continue;
@@ -91,7 +93,7 @@ export async function findStacks(
     const choices = [chip ? `-${chip}` : "", `-${format}`, `-${format}-${instrument}`, `-${taken.size}`];
     const suffix = choices.find((choice) => !taken.has(keyOf(choice)))!;
     taken.add(keyOf(suffix));
-    return { ...stack, suffix };
+    return { ...stack, grid: `${stack.image.header.get("GRIDEXP")} ${chip}`, suffix };
   });
 }
 

@@ -42,6 +42,8 @@ export type CatalogMeta = {
   unit: string;
   frames: number;
   grid: number | null;
+  /** How many of its pixels lie across one of the frames', which is more than 1 for binned frames on a finer grid. */
+  pixel_ratio: number;
   /** The settings with which the stars were found, and whether there were more stars than those allow. */
   detection: string;
   is_full: boolean;
@@ -77,8 +79,8 @@ export function placedOnSky(stars: readonly CatalogStar[], grid: SkyGrid | undef
  * By how much the variance of a sum of a stack's pixels exceeds the sum of their variances, since resampling makes
  * neighbours share their noise. It is measured on the differences of blocks of pixels that lie side by side.
  */
-function varianceFactorOf({ width, height, pixels, variance }: FitsImage): number {
-  const side = 6;
+function varianceFactorOf({ width, height, pixels, variance }: FitsImage, pixelRatio: number): number {
+  const side = Math.round(6 * pixelRatio);
   const step = side * Math.max(1, Math.round(Math.sqrt((width * height) / 6000) / side));
   const ratios: number[] = [];
   for (let top = 0; top + side <= height; top += step) {
@@ -93,7 +95,7 @@ function varianceFactorOf({ width, height, pixels, variance }: FitsImage): numbe
     }
   }
   // The median of a squared Gaussian is 0.455 of its mean. In a crowded field the blocks hold stars, hence the upper bound.
-  return Math.min(8, Math.max(1, median(ratios) / 0.455 || 1));
+  return Math.min(8 * pixelRatio ** 2, Math.max(1, median(ratios) / 0.455 || 1));
 }
 
 /** The ratio of the light in the widest aperture to that in another, from the brightest stars that have no flags. */
@@ -111,10 +113,11 @@ function correctionOf({ apertures }: Measurements, aperture: number): number {
 /** Finds and measures the stars of a stack. They are numbered from 1, brightest first. */
 export async function catalogOf(stack: FitsImage, options: Required<DetectOptions>): Promise<Catalog> {
   const { header, width, height } = stack;
+  const pixelRatio = header.number("PIXRATIO") ?? 1;
   const image = measurable(rowsOf(stack));
   const { stars: found, fwhm } = findStars(stack, options);
   const radii = [CORE, MAIN, WHOLE].map((widths, k) => Math.max(1.2 + k, widths * fwhm));
-  const settings = { annulus: annulusFor(fwhm, radii[2]!), fwhm, varianceFactor: varianceFactorOf(stack) };
+  const settings = { annulus: annulusFor(fwhm, radii[2]!), fwhm, varianceFactor: varianceFactorOf(stack, pixelRatio) };
   // Detection measures in a wide aperture, which gives a faint star the light of a bright neighbour. The cores say who crowds whom.
   const [cores] = (await measurePlaces(image, found, { ...settings, radii: radii.slice(0, 1) })).apertures;
   const stars = found.map(({ x, y }, n) => ({ x, y, flux: cores!.flux[n]! })).filter(({ flux }) => flux > 0);
@@ -139,7 +142,7 @@ export async function catalogOf(stack: FitsImage, options: Required<DetectOption
     }));
   const meta = {
     ...{ width, height, fwhm: digits(fwhm, 4), unit: header.text("BUNIT") ?? "adu/s" },
-    ...{ frames: header.number("NCOMBINE") ?? 1, grid: header.number("GRIDEXP") ?? null },
+    ...{ frames: header.number("NCOMBINE") ?? 1, grid: header.number("GRIDEXP") ?? null, pixel_ratio: pixelRatio },
     ...{ detection: `sigmas=${options.sigmas}, limit=${options.limit}`, is_full: found.length >= options.limit },
     ...{ aperture: digits(radii[1]!, 4), aperture_correction: digits(correction, 5) },
   };

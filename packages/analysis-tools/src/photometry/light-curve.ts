@@ -48,7 +48,7 @@ export type LightCurveSummary = {
   check: UsedStar | null;
   /** The stars that were passed over although they are as bright as some that were used. */
   rejected: { id: number; x: number; y: number; reason: Rejection }[];
-  /** In pixels. */
+  /** In the frames' pixels. */
   aperture: number;
   annulus: number[];
   /** The scatter that the variances predict, and what was added to each error in quadrature to allow for more. */
@@ -148,8 +148,10 @@ async function readField(
     const message = `None of the ${counted(sources.length, "frame")} can be used for a light curve. ${series.leftOut[0]!.file}: ${series.leftOut[0]!.cause}`;
     throw new PhotometryError("no frames", message, series.leftOut);
   }
-  const fwhm = median(series.frames.map((frame) => frame.fwhm));
-  const contamination = contaminationOf(list.stars, series.radii, fwhm).map(
+  // The list is in the stack's pixels, which may be finer than the frames'.
+  const inStack = (pixels: number): number => pixels * catalog.meta.pixel_ratio;
+  const fwhm = inStack(median(series.frames.map((frame) => frame.fwhm)));
+  const contamination = contaminationOf(list.stars, series.radii.map(inStack), fwhm).map(
     (shares) => shares[positions[found.star]!]!,
   );
   const inAperture: Field["inAperture"] = (aperture, star) => ({

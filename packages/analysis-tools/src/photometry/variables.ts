@@ -104,7 +104,12 @@ function measure(
  * The smallest aperture that has an ensemble, which suits faint and crowded stars, and the one that suits the bright ones.
  * `stars` are the candidates for the ensemble, which come first in the series.
  */
-function fieldApertures({ frames, tracks, radii }: Series, stars: readonly number[], list: StarList): FieldAperture[] {
+function fieldApertures(
+  { frames, tracks, radii }: Series,
+  stars: readonly number[],
+  list: StarList,
+  pixelRatio: number,
+): FieldAperture[] {
   if (frames.length < FEWEST_FRAMES) return [];
   const fits = tracks.map((own) => screen(stars.map((star, n) => ({ star, track: own[n]! }))).members);
   const most = Math.max(...fits.map(({ length }) => length));
@@ -118,7 +123,7 @@ function fieldApertures({ frames, tracks, radii }: Series, stars: readonly numbe
   return [...new Set([serving[0]!, best])].map((aperture) => {
     const [members, radius] = [fits[aperture]!, radii[aperture]!];
     const floor = members.length < 3 ? 0 : median(steadiest(members).map(({ scatter }) => excessOf(scatter, 0)));
-    const contamination = contaminationOf(list.stars, [radius], list.fwhm)[0]!;
+    const contamination = contaminationOf(list.stars, [radius * pixelRatio], list.fwhm)[0]!;
     return { aperture, radius, ensemble: combine(members), floor, contamination };
   });
 }
@@ -190,7 +195,7 @@ export async function rankingOf(sources: readonly FrameSource[], list: StarList,
       [...candidates, ...stars].map((star) => positions[star]!),
       (k) => k % 3 === 0,
     );
-    fields ??= fieldApertures(series, candidates, list);
+    fields ??= fieldApertures(series, candidates, list, catalog.meta.pixel_ratio);
     for (const [n, star] of stars.entries()) {
       const results = fields.flatMap((field) => {
         const track = series.tracks[field.aperture]![candidates.length + n]!;

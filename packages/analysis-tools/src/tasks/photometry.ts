@@ -26,7 +26,7 @@ import { LightCurveReport, StarFluxes, StarList } from "../storage/photometry.ts
 import { exposureOf, FRAME, openRows, STACK } from "./shared.ts";
 
 /** Raise this with any change to what these tasks compute, so that `--reuse` does not keep the older results. */
-const VERSION = "1";
+const VERSION = "2";
 
 const STACKED = { name: "stack", storageClass: FitsImage, dimensions: STACK } as const;
 const CATALOG = { name: "stack_catalog", storageClass: ArrowAstropy, dimensions: STACK } as const;
@@ -96,7 +96,10 @@ export const measureStars = defineTask({
       .refine(([inner, outer]) => outer! >= inner! + 1, "an inner radius, and an outer one that is larger by 1 or more")
       .optional()
       .describe("The inner and outer radius of the ring of sky, in pixels. By default, 3.5 and 6 times that FWHM."),
-    channel: z.enum(COLORS).optional().describe("The colour of a Bayer mosaic to measure. By default, its grey."),
+    channel: z
+      .enum(COLORS)
+      .optional()
+      .describe("The colour of a colour camera's frames to measure. By default, their grey."),
   }),
   inputs: {
     image: input({ name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME, deferLoad: true }),
