@@ -27,9 +27,12 @@ def measure(x: np.ndarray, y: np.ndarray, fwhm: float, radii: list[float], frame
     with fits.open(file) as hdus:
         data, error = hdus[0].data.astype(np.float32), np.sqrt(hdus["VARIANCE"].data)
     x, y = t[0] + t[1] * x + t[2] * y, t[3] + t[4] * x + t[5] * y
+    # photutils refuses a star that has drifted off the frame.
+    x, y = np.clip(x, 0, data.shape[1] - 1), np.clip(y, 0, data.shape[0] - 1)
     ring = CircularAnnulus(np.c_[x, y], 3.5 * fwhm, 6 * fwhm)
     sky = ApertureStats(data, ring, sigma_clip=SigmaClip(3), sum_method="center").mean
-    x, y = centroid_sources(data - np.median(sky), x, y, box_size=2 * round(1.5 * fwhm) + 1, centroid_func=centroid_com)
+    x, y = centroid_sources(data - np.nanmedian(sky), x, y, box_size=2 * round(1.5 * fwhm) + 1, centroid_func=centroid_com)
+    x, y = np.nan_to_num(x), np.nan_to_num(y)
     apertures = [CircularAperture(np.c_[x, y], radius) for radius in radii]
     table = aperture_photometry(data, apertures, error=error)
     sums = [name for name in table.colnames if re.fullmatch(r"aperture_sum(_\d+)?", name)]

@@ -199,6 +199,12 @@ describe("a series", () => {
     expect(Math.abs(mean(points.map(({ flux_err }) => flux_err)) / scatter - 1)).toBeLessThan(0.2);
   });
 
+  it("does not take the bottom of a sharp eclipse for an outlier", async () => {
+    const change = (frame: number) => 1 - 0.05 * Math.max(0, 4 - Math.abs(frame - 100));
+    const { points } = await curveOf([{ flux: 1e6, change }, ...steady(4)]);
+    expect(points.filter(({ flags }) => flags !== 0)).toEqual([]);
+  });
+
   it("says when no comparison is usable", async () => {
     const saturated = { flux: 1e8, flags: () => PHOTOMETRY_FLAGS.SATURATED };
     await expect(curveOf([{ flux: 1e6 }, saturated, { flux: 4 }])).rejects.toThrow(

@@ -15,6 +15,8 @@ export interface Scatter {
 
 /** With fewer points, nothing can be called an outlier. */
 const FEWEST_TO_CLIP = 8;
+/** The error of a point less the mean of two others, in units of that of a step. */
+const ERROR_AGAINST_TWO = Math.sqrt(0.75);
 
 /** The step to each point from the one before it, in units of its error. */
 function stepsOf(values: ArrayLike<number>, variances: ArrayLike<number>, points: readonly number[]): Float32Array {
@@ -41,11 +43,20 @@ function limitOf(steps: Float32Array): number {
   return 3.5 * Math.max(1, 1.4826 * finiteMedian(sizes));
 }
 
-/** Whether the point `n` jumps away and straight back. The first and the last point have only one step to show it. */
+/**
+ * Whether the point `n` lies far from the mean of the two before it, and on the same side of the two after it. The first
+ * and the last point have only one side to show it.
+ */
 function isSpike(steps: Float32Array, n: number, limit: number): boolean {
-  const into = steps[n - 1] ?? -steps[n]!;
-  const outOf = steps[n] ?? -steps[n - 1]!;
-  return into * outOf < 0 && Math.min(Math.abs(into), Math.abs(outOf)) > limit;
+  const last = steps.length;
+  const rise = n > 0 ? steps[n - 1]! : -steps[0]!;
+  const fall = n < last ? -steps[n]! : rise;
+  const side = Math.sign(rise);
+  const before = n > 1 ? side * steps[n - 2]! : 0;
+  const after = n + 1 < last ? -side * steps[n + 1]! : 0;
+  // The bottom of an eclipse is far from both sides too, but the points beside it lead there.
+  if (side * rise < 2 * before || side * fall < 2 * after) return false;
+  return Math.min(side * rise + before / 2, side * fall + after / 2) > ERROR_AGAINST_TWO * limit;
 }
 
 /** The positions of the single points that jump away and straight back. */
@@ -61,8 +72,8 @@ export function scatterOf(values: ArrayLike<number>, variances: ArrayLike<number
   let points = finitePoints(values, variances);
   let steps = stepsOf(values, variances, points);
   const limit = limitOf(steps);
-  for (let n = 0; n < steps.length; n++) {
-    if (Math.abs(steps[n]!) <= limit) continue;
+  for (let n = 0; n < points.length; n++) {
+    if (!isSpike(steps, n, limit)) continue;
     points = points.filter((_, point) => !isSpike(steps, point, limit));
     steps = stepsOf(values, variances, points);
     break;
