@@ -19,7 +19,13 @@ for name, storage_class in [("wide", "ArrowAstropy"), ("long", "DataFrame")]:
 
 # As in Rubin's object tables, most columns are 32-bit measurements, and each has a unit and a description.
 measurements = [
-    Column(rng.random(200_000, "f8" if at % 4 == 0 else "f4"), f"c{at}", unit="nJy", description=f"Flux number {at}", copy=False)
+    Column(
+        rng.random(200_000, "f8" if at % 4 == 0 else "f4"),
+        f"c{at}",
+        unit="nJy",
+        description=f"Flux number {at}",
+        copy=False,
+    )
     for at in range(1000)
 ]
 butler.put(Table(measurements, copy=False), "wide")

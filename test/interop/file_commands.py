@@ -32,7 +32,9 @@ def outcome(lines, execute):
             fresh_repo(name, Path(name))
         seen = []
         for line in lines:
-            words = [str(next(Path().glob(word), word)) if word.endswith("*.zip") else word for word in shlex.split(line)]
+            words = [
+                str(next(Path().glob(word), word)) if word.endswith("*.zip") else word for word in shlex.split(line)
+            ]
             if words[0] == "write":
                 Path(words[1]).write_text(words[2].replace("|", "\n") + "\n")
                 continue
@@ -48,7 +50,9 @@ logging.disable(logging.CRITICAL)
 scenarios = [block.splitlines() for block in Path(sys.argv[1]).read_text().split("\n\n")]
 failed = 0
 for title, *lines in scenarios:
-    difference = list(difflib.unified_diff(outcome(lines, with_peer), outcome(lines, with_ours), "peer", "ours", n=0, lineterm=""))
+    difference = list(
+        difflib.unified_diff(outcome(lines, with_peer), outcome(lines, with_ours), "peer", "ours", n=0, lineterm="")
+    )
     if difference:
         failed += 1
         print(f"FAIL {title}", *difference[:14], sep="\n  ", flush=True)

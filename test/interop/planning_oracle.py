@@ -30,7 +30,9 @@ def enrich(butler):
         butler.collections.register(run)
 
     def add(name, dimensions, share, run="extras", data_ids=None, calibration=False):
-        kind = DatasetType(name, dimensions.split(), "StructuredDataDict", universe=butler.dimensions, isCalibration=calibration)
+        kind = DatasetType(
+            name, dimensions.split(), "StructuredDataDict", universe=butler.dimensions, isCalibration=calibration
+        )
         registry.registerDatasetType(kind)
         if data_ids is None:
             found = sorted(butler.query_data_ids(kind.dimensions, limit=None)) if dimensions else [{}]
@@ -50,7 +52,9 @@ def enrich(butler):
     add("pointings", "instrument visit", 0.8)
     for name, dimensions in [("settings", ""), ("constants", ""), ("camera", "instrument")]:
         add(name, dimensions, 1)
-    newer = add("raw", "instrument exposure detector", 0.3, "newer") + add("some_frames", "instrument visit detector", 0.3, "newer")
+    newer = add("raw", "instrument exposure detector", 0.3, "newer") + add(
+        "some_frames", "instrument visit detector", 0.3, "newer"
+    )
     butler.collections.register("tagged", CollectionType.TAGGED)
     registry.associate("tagged", newer[::2])
     for run, span in [("darks/0", Timespan(None, at(3700))), ("darks/1", Timespan(at(3900), None))]:
@@ -64,7 +68,9 @@ def plan(butler, case, **options):
         butler,
         input_collections=case["inputs"],
         where=case["where"],
-        dataset_query_constraint=Constraint.fromExpression(constraint if isinstance(constraint, str) else ",".join(constraint)),
+        dataset_query_constraint=Constraint.fromExpression(
+            constraint if isinstance(constraint, str) else ",".join(constraint)
+        ),
         data_id_tables=[Table(rows=case["table"])] if "table" in case else [],
         **options,
     ).finish(attach_datastore_records=False)
@@ -90,16 +96,21 @@ def lines(parts):
     pipeline = parts.pipeline_graph
 
     def name(label, node, values):
-        return f"{label}({spell(dict(zip(node.dimensions.required, values)))})"
+        return f"{label}({spell(dict(zip(node.dimensions.required, values, strict=False)))})"
 
     def datasets(connections):
-        return " ".join(sorted(
-            f"{name(d.dataset_type_name, pipeline.dataset_types[d.dataset_type_name], d.data_coordinate)}@{d.run}"
-            for found in connections.values() for d in found))
+        return " ".join(
+            sorted(
+                f"{name(d.dataset_type_name, pipeline.dataset_types[d.dataset_type_name], d.data_coordinate)}@{d.run}"
+                for found in connections.values()
+                for d in found
+            )
+        )
 
     return sorted(
         f"{name(q.task_label, pipeline.tasks[q.task_label], q.data_coordinate)} <- {datasets(q.inputs)} -> {datasets(q.outputs)}"
-        for q in parts.quantum_datasets.values())
+        for q in parts.quantum_datasets.values()
+    )
 
 
 def answer(butler, case):
@@ -108,8 +119,11 @@ def answer(butler, case):
         run = f"{case['name']}/earlier"
         pretend_to_run(butler, plan(butler, case, output_run=run), earlier["share"], run)
         options.update(
-            output_run=run if earlier["extend"] else "out", skip_existing_in=[run] if earlier["skip"] else [],
-            clobber=earlier["clobber"], retained_dataset_types=earlier.get("retained"))
+            output_run=run if earlier["extend"] else "out",
+            skip_existing_in=[run] if earlier["skip"] else [],
+            clobber=earlier["clobber"],
+            retained_dataset_types=earlier.get("retained"),
+        )
     return lines(plan(butler, case, **options))
 
 

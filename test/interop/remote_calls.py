@@ -37,7 +37,9 @@ def general(query: Any) -> Any:
 
 def general_with_records(query: Any) -> Any:
     rows = query.general(["visit", "detector"]).with_dimension_records().iter_tuples()
-    return {row.data_id: [row.data_id.records[name].toDict() for name in row.data_id.dimensions.elements] for row in rows}
+    return {
+        row.data_id: [row.data_id.records[name].toDict() for name in row.data_id.dimensions.elements] for row in rows
+    }
 
 
 def nested(query: Any) -> Any:

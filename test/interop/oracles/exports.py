@@ -2,6 +2,7 @@
 
 The argument is JSON: {"export": [repo, folder], "import": [[repo, file], ...], "describe": [repo, ...]}.
 """
+
 import json
 import os
 import sys

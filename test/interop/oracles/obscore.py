@@ -54,7 +54,9 @@ def act(repo: str, step: str, source: str, folder: str, ids: dict[str, str], reg
     elif step == "untag":
         butler.registry.disassociate("public", butler.query_datasets("coadd", "science/1"))
     elif step == "prune":
-        butler.pruneDatasets(butler.query_datasets("raw", "raws", instrument="Cam", exposure=20), purge=True, unstore=True)
+        butler.pruneDatasets(
+            butler.query_datasets("raw", "raws", instrument="Cam", exposure=20), purge=True, unstore=True
+        )
     elif step == "remove":
         butler.removeRuns(["science/1"])
     return None

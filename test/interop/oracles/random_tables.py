@@ -65,7 +65,7 @@ def gaps(n: Any) -> np.ndarray:
 
 
 def with_gaps(values: list[Any]) -> list[Any]:
-    return [None if gap else value for value, gap in zip(values, gaps(len(values)))]
+    return [None if gap else value for value, gap in zip(values, gaps(len(values)), strict=False)]
 
 
 class Deck:
@@ -93,12 +93,17 @@ NUMPY = [
     *each(lambda dtype, n: np.array(words(n), dtype=dtype), ["U", "U80"]),
     lambda n: np.array([word.encode() for word in words(n)], dtype="S90"),
     *each(lambda unit, n: times("M", unit, n), ["us", "ns"]),
-    *each(lambda shape, n: numbers(pick(["float32", "int64", "uint8", "bool"]), (n, *shape)), [(3,), (2, 3), (1, 2, 2)]),
+    *each(
+        lambda shape, n: numbers(pick(["float32", "int64", "uint8", "bool"]), (n, *shape)), [(3,), (2, 3), (1, 2, 2)]
+    ),
 ]
 NULLABLE = ["Int8", "Int64", "UInt16", "UInt64", "Float32", "Float64", "boolean", "int32[pyarrow]"]
 PANDAS = [
     *PLAIN,
-    *each(lambda dtype, n: pd.Series(numbers(dtype.lower().split("ean")[0].split("[")[0], n), dtype=dtype).mask(gaps(n)), NULLABLE),
+    *each(
+        lambda dtype, n: pd.Series(numbers(dtype.lower().split("ean")[0].split("[")[0], n), dtype=dtype).mask(gaps(n)),
+        NULLABLE,
+    ),
     *each(lambda dtype, n: pd.Series(with_gaps(words(n)), dtype=dtype), ["str", "string"]),
     *each(lambda ordered, n: pd.Categorical(with_gaps(words(n)), ["unused", *WORDS[::-1]], ordered), [False, True]),
     lambda n: pd.Categorical(rng.integers(0, 3, n)),
@@ -157,7 +162,10 @@ ARROW = [
     lambda n: pa.array([uuid.UUID(bytes=rng.bytes(16)).bytes for _ in range(n)], pa.uuid()),
 ]
 MASKED = [
-    *each(lambda dtype, n: MaskedColumn(np.where(m := gaps(n), 99, numbers(dtype, n)).astype(dtype), mask=m), ["int16", "uint64", "float32", "bool"]),
+    *each(
+        lambda dtype, n: MaskedColumn(np.where(m := gaps(n), 99, numbers(dtype, n)).astype(dtype), mask=m),
+        ["int16", "uint64", "float32", "bool"],
+    ),
     lambda n: MaskedColumn(np.array(words(n), dtype="U70"), mask=gaps(n)),
 ]
 MIXINS = [
@@ -184,27 +192,35 @@ decks = {
     "astropy file": Deck(NUMPY + MASKED + MIXINS),
     "ecsv": Deck(NUMPY + MASKED + MIXINS),
 }
-INDEXES = Deck([
-    lambda frame: frame,
-    lambda frame: frame.set_index(pd.Index(numbers("int64", len(frame)), name="objectId")),
-    lambda frame: frame.assign(id=rng.permutation(len(frame)) * 3).set_index("id", drop=False),
-    lambda frame: frame.assign(id=pick([0, 2**60]) + np.arange(len(frame))).set_index("id", drop=False),
-    lambda frame: frame.assign(id=np.arange(len(frame)), band=words(len(frame))).set_index(["id", "band"], drop=False),
-    lambda frame: frame.set_index(pd.RangeIndex(2**60, 2**60 - 2 * len(frame), -2, name=pick([None, "row"]))),
-    lambda frame: frame.set_index(pd.date_range("2020", periods=len(frame), tz=pick(ZONES))).iloc[::-1],
-    lambda frame: frame.set_axis(range(10, 10 + frame.shape[1]), axis=1).rename_axis(columns="amp"),
-    lambda frame: frame.set_axis(pd.MultiIndex.from_tuples([(pick("gr"), f"{name}'s") for name in frame], names=["band", "column"]), axis=1),
-])
-STYLES = Deck([
-    {},
-    {"compression": "zstd", "data_page_version": "2.0", "row_group_size": 7},
-    {"compression": "gzip", "use_dictionary": False, "data_page_size": 20, "write_batch_size": 3},
-    {"compression": "brotli", "write_page_checksum": True, "store_schema": False},
-    {"compression": "lz4", "use_compliant_nested_type": False, "store_decimal_as_integer": True},
-    {"compression": "none", "use_deprecated_int96_timestamps": True, "version": "1.0"},
-    {"use_dictionary": False, "column_encoding": "delta"},
-    {"use_dictionary": False, "column_encoding": "split", "data_page_version": "2.0"},
-])
+INDEXES = Deck(
+    [
+        lambda frame: frame,
+        lambda frame: frame.set_index(pd.Index(numbers("int64", len(frame)), name="objectId")),
+        lambda frame: frame.assign(id=rng.permutation(len(frame)) * 3).set_index("id", drop=False),
+        lambda frame: frame.assign(id=pick([0, 2**60]) + np.arange(len(frame))).set_index("id", drop=False),
+        lambda frame: frame.assign(id=np.arange(len(frame)), band=words(len(frame))).set_index(
+            ["id", "band"], drop=False
+        ),
+        lambda frame: frame.set_index(pd.RangeIndex(2**60, 2**60 - 2 * len(frame), -2, name=pick([None, "row"]))),
+        lambda frame: frame.set_index(pd.date_range("2020", periods=len(frame), tz=pick(ZONES))).iloc[::-1],
+        lambda frame: frame.set_axis(range(10, 10 + frame.shape[1]), axis=1).rename_axis(columns="amp"),
+        lambda frame: frame.set_axis(
+            pd.MultiIndex.from_tuples([(pick("gr"), f"{name}'s") for name in frame], names=["band", "column"]), axis=1
+        ),
+    ]
+)
+STYLES = Deck(
+    [
+        {},
+        {"compression": "zstd", "data_page_version": "2.0", "row_group_size": 7},
+        {"compression": "gzip", "use_dictionary": False, "data_page_size": 20, "write_batch_size": 3},
+        {"compression": "brotli", "write_page_checksum": True, "store_schema": False},
+        {"compression": "lz4", "use_compliant_nested_type": False, "store_decimal_as_integer": True},
+        {"compression": "none", "use_deprecated_int96_timestamps": True, "version": "1.0"},
+        {"use_dictionary": False, "column_encoding": "delta"},
+        {"use_dictionary": False, "column_encoding": "split", "data_page_version": "2.0"},
+    ]
+)
 
 
 def make_frame(n: int) -> pd.DataFrame:
@@ -233,7 +249,12 @@ def make_records(n: int) -> np.ndarray:
 def make_arrow(n: int) -> pa.Table:
     columns = decks["arrow"].columns(n)
     fields = [
-        pa.field(name, one.type, one.null_count > 0 or one.type == pa.null() or rng.random() < 0.5, pick([None, {"unit": "m", "ucd": "x"}]))
+        pa.field(
+            name,
+            one.type,
+            one.null_count > 0 or one.type == pa.null() or rng.random() < 0.5,
+            pick([None, {"unit": "m", "ucd": "x"}]),
+        )
         for name, one in columns.items()
     ]
     return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields, pick([None, {"made by": "test"}])))
@@ -246,7 +267,11 @@ def write_arrow(table: pa.Table, path: str) -> None:
             "delta": {"int32": "DELTA_BINARY_PACKED", "int64": "DELTA_BINARY_PACKED", "string": "DELTA_BYTE_ARRAY"},
             "split": {"int64": "BYTE_STREAM_SPLIT", "float": "BYTE_STREAM_SPLIT", "string": "DELTA_LENGTH_BYTE_ARRAY"},
         }[style["column_encoding"]]
-        extra = {"i": numbers("int32", len(table)), "l": numbers("int64", len(table)), "f": numbers("float32", len(table))}
+        extra = {
+            "i": numbers("int32", len(table)),
+            "l": numbers("int64", len(table)),
+            "f": numbers("float32", len(table)),
+        }
         for name, values in {**extra, "s": pa.array(with_gaps(words(len(table))), pa.string())}.items():
             table = table.append_column(name, pa.array(values))
         style["column_encoding"] = {f.name: encodings[str(f.type)] for f in table.schema if str(f.type) in encodings}
@@ -275,7 +300,7 @@ def same_value(found: Any, expected: Any) -> None:
 def same_astropy(found: Table, expected: Table) -> None:
     assert (type(found), found.colnames) == (type(expected), expected.colnames), (found.colnames, expected.colnames)
     same_value(*({k: v for k, v in one.meta.items() if not k.startswith("LSST.BUTLER.")} for one in (found, expected)))
-    for a, b in zip(found.itercols(), expected.itercols()):
+    for a, b in zip(found.itercols(), expected.itercols(), strict=False):
         if isinstance(b, Column):
             same_array(a, b)
             assert (a.unit, a.description, a.format) == (b.unit, b.description, b.format), b.name
@@ -286,7 +311,7 @@ def same_astropy(found: Table, expected: Table) -> None:
 
 def same_arrow(found: pa.Table, expected: pa.Table) -> None:
     assert found.schema.equals(expected.schema, check_metadata=True), (found.schema, expected.schema)
-    for name, a, b in zip(found.column_names, found.columns, expected.columns):
+    for name, a, b in zip(found.column_names, found.columns, expected.columns, strict=False):
         if pa.types.is_floating(b.type):
             assert repr(a.to_pylist()) == repr(b.to_pylist()), name
         elif pa.types.is_dictionary(b.type):
@@ -308,7 +333,9 @@ def same_columns(found: Any, expected: Any) -> None:
 
 
 def write_ecsv(table: Table, path: str) -> None:
-    table.write(path, format="ascii.ecsv", delimiter=pick(" ,"), serialize_method=pick([None, {MaskedColumn: "data_mask"}]))
+    table.write(
+        path, format="ascii.ecsv", delimiter=pick(" ,"), serialize_method=pick([None, {MaskedColumn: "data_mask"}])
+    )
 
 
 def by_butler(ref: DatasetRef) -> Any:
@@ -325,7 +352,13 @@ KINDS: list[tuple[str, Maker, Any, Callable[[DatasetRef], Any], Callable[[Any, A
     ("DataFrame", make_frame, None, by_butler, same_frame),
     ("DataFrame", make_frame, lambda frame, path: frame.to_parquet(path), by_file(pd.read_parquet), same_frame),
     ("ArrowAstropy", lambda n: make_astropy("astropy", n), None, by_butler, same_astropy),
-    ("ArrowAstropy", lambda n: make_astropy("astropy file", n), lambda table, path: table.write(path, format="parquet"), by_file(partial(Table.read, format="parquet")), same_astropy),
+    (
+        "ArrowAstropy",
+        lambda n: make_astropy("astropy file", n),
+        lambda table, path: table.write(path, format="parquet"),
+        by_file(partial(Table.read, format="parquet")),
+        same_astropy,
+    ),
     ("AstropyTable", lambda n: make_astropy("ecsv", n), write_ecsv, by_butler, same_astropy),
     ("ArrowNumpy", make_records, None, by_butler, same_columns),
     ("ArrowNumpyDict", lambda n: decks["numpy"].columns(n), None, by_butler, same_columns),
@@ -337,7 +370,9 @@ butler = Butler.from_config(repo, run="theirs")
 cases = {}
 for number in range(count):
     for position, (storage_class, make, write, read, compare) in enumerate(KINDS):
-        dataset_type = DatasetType(f"{storage_class}_{position}_{number}", [], storage_class, universe=butler.dimensions)
+        dataset_type = DatasetType(
+            f"{storage_class}_{position}_{number}", [], storage_class, universe=butler.dimensions
+        )
         butler.registry.registerDatasetType(dataset_type)
         ref = DatasetRef(dataset_type, {}, "theirs")
         # The libraries cannot write or read back some of their own tables, such as empty ones. Another is drawn then.

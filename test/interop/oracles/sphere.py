@@ -1,4 +1,5 @@
 """Prints, as JSON, what lsst.sphgeom says about seeded random regions and points."""
+
 import json
 import random
 
@@ -42,31 +43,40 @@ for place in PLACES:
         points = [near(place, spread) for _ in range(30)]
         # Regions whose edges lie exactly on those of the mesh.
         regions += [htm.triangle(htm.index(points[0])), sg.ConvexPolygon([vector(0, 0), vector(1, 0), vector(0, 1)])]
-        groups.append({
-            "level": level,
-            "points": [xyz(point) for point in points],
-            "regions": [{
-                "hex": each.encode().hex(),
-                "spansAllRa": isinstance(each, sg.ConvexPolygon) and each.getBoundingBox().getLon().isFull(),
-                "contains": [each.contains(point) for point in points],
-                "mayOverlap": [each.overlaps(other) is not False for other in regions],
-                # The HTM envelope of an ellipse crashes lsst.sphgeom.
-                "htm": htm.envelope(each.getBoundingCircle() if isinstance(each, sg.Ellipse) else each).ranges(),
-                "healpix": None if isinstance(each, sg.UnionRegion) else healpix.envelope(each).ranges(),
-            } for each in regions],
-        })
+        groups.append(
+            {
+                "level": level,
+                "points": [xyz(point) for point in points],
+                "regions": [
+                    {
+                        "hex": each.encode().hex(),
+                        "spansAllRa": isinstance(each, sg.ConvexPolygon) and each.getBoundingBox().getLon().isFull(),
+                        "contains": [each.contains(point) for point in points],
+                        "mayOverlap": [each.overlaps(other) is not False for other in regions],
+                        # The HTM envelope of an ellipse crashes lsst.sphgeom.
+                        "htm": htm.envelope(
+                            each.getBoundingCircle() if isinstance(each, sg.Ellipse) else each
+                        ).ranges(),
+                        "healpix": None if isinstance(each, sg.UnionRegion) else healpix.envelope(each).ranges(),
+                    }
+                    for each in regions
+                ],
+            }
+        )
 
 pixels = []
 for level in [0, 1, 7, 17]:
     htm, healpix = sg.HtmPixelization(level), sg.HealpixPixelization(level)
     grid = [vector(ra, dec) for ra in range(0, 360, 45) for dec in (-90, -45, 0, 45, 90)]
     for at, point in enumerate([near((0, 0), 99) for _ in range(100)] + grid):
-        pixels.append({
-            "level": level,
-            "point": xyz(point),
-            "htm": htm.index(point),
-            "triangle": [xyz(corner) for corner in htm.pixel(htm.index(point)).getVertices()],
-            "healpix": int(healpix.index(point)) if at < 100 else None,
-            "outline": [xyz(corner) for corner in healpix.pixel(healpix.index(point)).getVertices()],
-        })
+        pixels.append(
+            {
+                "level": level,
+                "point": xyz(point),
+                "htm": htm.index(point),
+                "triangle": [xyz(corner) for corner in htm.pixel(htm.index(point)).getVertices()],
+                "healpix": int(healpix.index(point)) if at < 100 else None,
+                "outline": [xyz(corner) for corner in healpix.pixel(healpix.index(point)).getVertices()],
+            }
+        )
 print(json.dumps({"groups": groups, "pixels": pixels}))

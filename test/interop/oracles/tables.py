@@ -1,4 +1,5 @@
 """`put REPO` stores tables in the run "theirs"; `check REPO` compares those of the run "ours" with them."""
+
 import os
 import sys
 
@@ -9,21 +10,26 @@ import pyarrow.parquet as pq
 from astropy.table import MaskedColumn, Table
 from lsst.daf.butler import Butler, DatasetType
 
-stars = Table({
-    "id": np.array([1, 2**62 + 1, -3]),
-    "count": np.array([0, 2**32 - 1, 7], dtype="u4"),
-    "flux": np.array([0.1, np.nan, np.inf], dtype="f4"),
-    "name": ["a b", 'é"', "c,d"],
-    "good": [True, False, True],
-    "grid": np.arange(12.0).reshape(3, 2, 2),
-    "gaps": MaskedColumn([1, 2, 3], mask=[False, True, False], dtype="i2"),
-}, meta={"survey": "x", "nested": {"a": [1, 2]}})
+stars = Table(
+    {
+        "id": np.array([1, 2**62 + 1, -3]),
+        "count": np.array([0, 2**32 - 1, 7], dtype="u4"),
+        "flux": np.array([0.1, np.nan, np.inf], dtype="f4"),
+        "name": ["a b", 'é"', "c,d"],
+        "good": [True, False, True],
+        "grid": np.arange(12.0).reshape(3, 2, 2),
+        "gaps": MaskedColumn([1, 2, 3], mask=[False, True, False], dtype="i2"),
+    },
+    meta={"survey": "x", "nested": {"a": [1, 2]}},
+)
 stars["flux"].unit, stars["flux"].description, stars["flux"].format = "nJy", "PSF flux: total", "%.2f"
 frame = pd.DataFrame(
     {"x": [1.5, np.nan], "kind": ["a", None], "when": pd.to_datetime(["2020-01-01 00:00:00.123456789", None])},
     index=pd.Index([10, 20], name="objectId"),
 )
-levels = pd.DataFrame([[1.0, 2.0]], columns=pd.MultiIndex.from_tuples([("g", "flux"), ("r", "flux")], names=["band", "column"]))
+levels = pd.DataFrame(
+    [[1.0, 2.0]], columns=pd.MultiIndex.from_tuples([("g", "flux"), ("r", "flux")], names=["band", "column"])
+)
 TABLES = {
     "stars": ("ArrowAstropy", stars),
     "none": ("ArrowAstropy", stars[:0]),
@@ -62,7 +68,9 @@ for name, (storage_class, _) in TABLES.items():
             a, b = found[column], expected[column]
             np.testing.assert_array_equal(a, b)
             np.testing.assert_array_equal(np.ma.getmaskarray(a), np.ma.getmaskarray(b))
-            assert (a.dtype.kind, a.shape, a.unit, a.description) == (b.dtype.kind, b.shape, b.unit, b.description), column
+            assert (a.dtype.kind, a.shape, a.unit, a.description) == (b.dtype.kind, b.shape, b.unit, b.description), (
+                column
+            )
 assert ours.get("text").meta == {"survey": "x", "nested": {"a": [1, 2]}}, ours.get("text").meta
 whole = ours.get("stars", parameters={"strip_astropy_meta_yaml": False})
 assert (whole.meta["nested"], whole["flux"].format) == ({"a": [1, 2]}, "%.2f")

@@ -19,7 +19,7 @@ iers.conf.auto_max_age = None
 iers.conf.iers_degraded_accuracy = "ignore"
 warnings.simplefilter("ignore")
 
-utc, ra, dec, latitude, longitude = map(np.array, zip(*json.loads(sys.argv[2])))
+utc, ra, dec, latitude, longitude = map(np.array, zip(*json.loads(sys.argv[2]), strict=False))
 site = EarthLocation.from_geodetic(longitude, latitude)
 time, star = Time(utc, scale="utc", location=site), SkyCoord(ra, dec, unit="deg")
 curve = Table.read(sys.argv[1])

@@ -25,7 +25,10 @@ def described(value, depth=0):
         if not isinstance(value, datetime.datetime):
             value = datetime.datetime.combine(value, datetime.time())
         zone = value.utcoffset() or datetime.timedelta()
-        return {"date": (value.replace(tzinfo=None) - datetime.datetime(1970, 1, 1) - zone) // datetime.timedelta(milliseconds=1)}
+        return {
+            "date": (value.replace(tzinfo=None) - datetime.datetime(1970, 1, 1) - zone)
+            // datetime.timedelta(milliseconds=1)
+        }
     if isinstance(value, bool) or not isinstance(value, (int, float)):
         return value
     if isinstance(value, int) and abs(value) >= 2**53:

@@ -27,10 +27,14 @@ def exact_datasets(butler, query, case, results):
     name, path = case["datasetType"], list(butler.collections.query(case["collections"], flatten_chains=True))
     fields = {name: {"dataset_id", "run", "collection"}}
     found = {}
-    for data_id, _, row in query.general(query.constraint_dimensions, dataset_fields=fields, find_first=False).iter_tuples():
+    for data_id, _, row in query.general(
+        query.constraint_dimensions, dataset_fields=fields, find_first=False
+    ).iter_tuples():
         data_id = data_id.subset(results.dimensions)
         place = path.index(row[f"{name}.collection"]) if case["findFirst"] else 0
-        found.setdefault(data_id, {}).setdefault(place, set()).add(spell(data_id, row[f"{name}.dataset_id"], row[f"{name}.run"]))
+        found.setdefault(data_id, {}).setdefault(place, set()).add(
+            spell(data_id, row[f"{name}.dataset_id"], row[f"{name}.run"])
+        )
     firsts = [places[min(places)] for places in found.values()]
     if case["findFirst"] and any(len(first) > 1 for first in firsts):
         return None
@@ -48,11 +52,19 @@ def answer(butler, query, case):
     results = results.where(case["where"])
     if case["orderBy"]:
         results = results.order_by(*case["orderBy"]).limit(case["limit"])
-    reply = attempt(lambda: {"rows": list(dict.fromkeys(spell(r.dataId, r.id, r.run) if is_datasets else spell(r) for r in results))})
+    reply = attempt(
+        lambda: {
+            "rows": list(dict.fromkeys(spell(r.dataId, r.id, r.run) if is_datasets else spell(r) for r in results))
+        }
+    )
     whole = type(query)(query._driver, results._tree)
     if whole.constraint_dimensions != results.dimensions and (is_datasets or "region" in case["where"]):
         reply["exact"] = attempt(
-            lambda: {"rows": exact_datasets(butler, whole, case, results) if is_datasets else exact_data_ids(whole, case, results)}
+            lambda: {
+                "rows": exact_datasets(butler, whole, case, results)
+                if is_datasets
+                else exact_data_ids(whole, case, results)
+            }
         )
     return reply
 
