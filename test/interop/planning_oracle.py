@@ -11,6 +11,7 @@ import logging
 import random
 import signal
 import sys
+from pathlib import Path
 
 from astropy.table import Table
 from describe import spell
@@ -108,7 +109,8 @@ def lines(parts):
         )
 
     return sorted(
-        f"{name(q.task_label, pipeline.tasks[q.task_label], q.data_coordinate)} <- {datasets(q.inputs)} -> {datasets(q.outputs)}"
+        f"{name(q.task_label, pipeline.tasks[q.task_label], q.data_coordinate)}"
+        f" <- {datasets(q.inputs)} -> {datasets(q.outputs)}"
         for q in parts.quantum_datasets.values()
     )
 
@@ -137,14 +139,14 @@ def main(repo, cases, answers):
     enrich(butler)
     found = {}
     signal.signal(signal.SIGVTALRM, give_up)
-    for case in json.load(open(cases)):
+    for case in json.loads(Path(cases).read_text()):
         signal.setitimer(signal.ITIMER_VIRTUAL, 8)
         try:
             found[case["name"]] = {"lines": answer(butler, case)}
         except Exception as error:
             found[case["name"]] = {"error": type(error).__name__, "message": str(error)[:300]}
     signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-    json.dump(found, open(answers, "w"))
+    Path(answers).write_text(json.dumps(found))
 
 
 if __name__ == "__main__":

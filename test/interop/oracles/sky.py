@@ -92,7 +92,7 @@ def odd_headers():
 
 
 def with_tables(folder: Path) -> list[Path]:
-    """Files whose distortion lies in look-up tables: one with all kinds at once, and the Hubble files that astropy ships."""
+    """Files with look-up tables of distortion: one with all kinds at once, and astropy's Hubble files."""
     grid = WCS(header_for("TAN-SIP", 80.0, 10.0, A_ORDER=2, B_ORDER=2, A_2_0=-2e-4, B_0_2=3e-4))
     for name in ("cpdis1", "cpdis2", "det2im1", "det2im2"):
         setattr(grid, name, DistortionLookupTable(random.normal(0, 0.4, (6, 9)).astype("f4"), (2, 1), (9, 4), (6, 10)))
@@ -258,7 +258,7 @@ def pattern(folder, words):
 
 
 def depth(_, files):
-    """For each image, the noise far from its one bright star, and where a faint one beside it lies and how wide it is."""
+    """For each image, the noise far from its one bright star, and the place and width of a faint one beside it."""
     found = []
     for path in files:
         hdu = next(hdu for hdu in fits.open(path) if hdu.data is not None)

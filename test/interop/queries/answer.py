@@ -79,4 +79,4 @@ def attempt(step):
 logging.disable(logging.CRITICAL)
 repository = Butler.from_config(sys.argv[1], inferDefaults=False)
 with open(sys.argv[2]) as cases, repository.query() as root:
-    print(json.dumps([attempt(lambda: answer(repository, root, case)) for case in json.load(cases)]))
+    print(json.dumps([attempt(lambda case=case: answer(repository, root, case)) for case in json.load(cases)]))
