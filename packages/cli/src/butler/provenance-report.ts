@@ -91,34 +91,28 @@ export default defineCommand({
   ): Promise<void> {
     if (collection === undefined && (await Butler.exists(`${source}/butler.yaml`).catch(() => false)))
       throw new UsageError(`${source} is a repository. Name one of its runs too.`);
-    const butler = collection === undefined ? undefined : await openButler(source, context);
-    let reader: ProvenanceQuantumGraphReader | undefined;
-    try {
-      reader = await (butler
-        ? openRunProvenance(butler, collection!, context)
-        : ProvenanceQuantumGraphReader.open(source));
-      if (quantumLog !== undefined) return await printLog(reader, quantumLog, format === "json", context);
-      await reader.readQuanta();
-      const states = (["FAILED", "ABORTED", "ABORTED_SUCCESS", ...state] as const).filter(
-        (name) => !noState.includes(name),
-      );
-      await reader.graph.makeManyReports({
-        states,
-        withCaveats: caveat.length > 0 ? caveat.reduce((bits, name) => bits | QuantumSuccessCaveats[name], 0) : null,
-        statusReportFile: flags.statusReport,
-        dataIdTableDir: flags.dataIdTableDir,
-        printQuantumTable: flags.quantumTable && format === "table",
-        printExceptionTable: flags.exceptionTable && format === "table",
-        print: context.print,
-      });
-      if (format === "json") context.print(stringifyJson(countsOf(reader.graph, flags), { indent: 2 }));
-      warnOfFiles(reader.graph, context);
-      if (html === undefined) return;
-      await (await import("#web/report")).writeReport(reader, html, { butler });
-      context.log.info(`The report is in ${html}.`);
-    } finally {
-      reader?.close();
-      await butler?.close();
-    }
+    await using butler = collection === undefined ? undefined : await openButler(source, context);
+    using reader = await (butler
+      ? openRunProvenance(butler, collection!, context)
+      : ProvenanceQuantumGraphReader.open(source));
+    if (quantumLog !== undefined) return await printLog(reader, quantumLog, format === "json", context);
+    await reader.readQuanta();
+    const states = (["FAILED", "ABORTED", "ABORTED_SUCCESS", ...state] as const).filter(
+      (name) => !noState.includes(name),
+    );
+    await reader.graph.makeManyReports({
+      states,
+      withCaveats: caveat.length > 0 ? caveat.reduce((bits, name) => bits | QuantumSuccessCaveats[name], 0) : null,
+      statusReportFile: flags.statusReport,
+      dataIdTableDir: flags.dataIdTableDir,
+      printQuantumTable: flags.quantumTable && format === "table",
+      printExceptionTable: flags.exceptionTable && format === "table",
+      print: context.print,
+    });
+    if (format === "json") context.print(stringifyJson(countsOf(reader.graph, flags), { indent: 2 }));
+    warnOfFiles(reader.graph, context);
+    if (html === undefined) return;
+    await (await import("#web/report")).writeReport(reader, html, { butler });
+    context.log.info(`The report is in ${html}.`);
   },
 });

@@ -1,3 +1,4 @@
+import { sortRecords } from "@skybutler/daf-butler/internal";
 import { pythonOnly } from "../framework/declare.ts";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { elementNames } from "../shared/completers.ts";
@@ -5,7 +6,7 @@ import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { constrainByDatasets } from "./support/constrain.ts";
 import { constraintOptions, refuseOffset } from "./support/query-options.ts";
-import { recordTable, sortRecords } from "./support/record-table.ts";
+import { recordTable } from "./support/record-table.ts";
 import { printResults } from "./support/results.ts";
 import { RowLimit } from "./support/row-limit.ts";
 

@@ -1,8 +1,7 @@
 import { retrieveArtifactsForQuanta } from "@skybutler/ctrl-mpexec";
 import { QuantumGraph } from "@skybutler/pipe-base";
 import { argument, defineCommand, option } from "../framework/index.ts";
-import { repoArgument, transferOption } from "../shared/options.ts";
-import { graphArgument } from "./support/graph-argument.ts";
+import { graphArgument, repoArgument, transferOption } from "../shared/options.ts";
 
 export default defineCommand({
   description:

@@ -2,8 +2,12 @@ import { transferFromGraph } from "@skybutler/ctrl-mpexec";
 import { QuantumGraph } from "@skybutler/pipe-base";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
-import { datasetTypeOption, registerDatasetTypesOption, transferDimensionsOption } from "../shared/options.ts";
-import { graphArgument } from "./support/graph-argument.ts";
+import {
+  datasetTypeOption,
+  graphArgument,
+  registerDatasetTypesOption,
+  transferDimensionsOption,
+} from "../shared/options.ts";
 
 export default defineCommand({
   description:

@@ -4,8 +4,8 @@ import { counted } from "@skybutler/daf-butler/internal";
 import { QuantumGraph } from "@skybutler/pipe-base";
 import { argument, CommandError, defineCommand } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
+import { graphArgument } from "../shared/options.ts";
 import { progressOf } from "../shared/progress.ts";
-import { graphArgument } from "./support/graph-argument.ts";
 
 export default defineCommand({
   description:

@@ -1,8 +1,7 @@
 import { zipFromGraph } from "@skybutler/ctrl-mpexec";
 import { QuantumGraph } from "@skybutler/pipe-base";
 import { argument, defineCommand } from "../framework/index.ts";
-import { datasetTypeOption, repoArgument } from "../shared/options.ts";
-import { graphArgument } from "./support/graph-argument.ts";
+import { datasetTypeOption, graphArgument, repoArgument } from "../shared/options.ts";
 
 export default defineCommand({
   description: 'Pack the outputs of a graph into an archive for "butler ingest-zip", without opening the registry.',

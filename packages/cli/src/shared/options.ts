@@ -5,6 +5,9 @@ import { collectionNames, datasetTypeNames } from "./completers.ts";
 /** `REPO`: the repository that a command works on. */
 export const repoArgument = argument.text("REPO", "The repository: its folder, its butler.yaml or an alias.");
 
+/** `GRAPH`: a saved plan. */
+export const graphArgument = argument.text("GRAPH", "A .qg or .qgraph file.");
+
 /** `--collections`: where to search for datasets. */
 export const collectionsOption = option
   .list("--collections <name>", "Collections to search, in order; globs match.")

@@ -5,6 +5,7 @@ import {
   parseCsv,
   parseEcsv,
   readParquet,
+  sourceOfBytes,
   type Table,
   TableError,
 } from "@skybutler/daf-butler";
@@ -18,11 +19,7 @@ async function bytesOf(file: string): Promise<Uint8Array> {
 /** Reads a Parquet, ECSV or CSV file, whatever its name. CSV cells stay text, so that `007` is not taken for 7. */
 export async function readTable(file: string): Promise<Table> {
   const bytes = await bytesOf(file);
-  if (String.fromCharCode(...bytes.subarray(0, 4)) === "PAR1") {
-    const read = async (offset = 0, length = bytes.length): Promise<Uint8Array> =>
-      bytes.subarray(offset, offset + length);
-    return readParquet({ uri: file, size: bytes.length, read });
-  }
+  if (String.fromCharCode(...bytes.subarray(0, 4)) === "PAR1") return readParquet(sourceOfBytes(bytes, file));
   const text = decodeText(bytes, file);
   if (text.trim() === "") throw new TableError(`${file} is empty. It needs a row of column names, and the data below.`);
   if (/^\s*#\s*%ECSV/.test(text)) return parseEcsv(text, { file });

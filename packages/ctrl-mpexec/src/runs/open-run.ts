@@ -4,6 +4,7 @@ import {
   type DatasetType,
   MissingDatasetTypeError,
 } from "@skybutler/daf-butler";
+import { someOf } from "@skybutler/daf-butler/internal";
 import type { PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import { type CollectionOptions, flatten, resolveCollections } from "./collections.ts";
 import { checkPrunable } from "./removal.ts";
@@ -39,8 +40,7 @@ export async function ensureDatasetTypes(
     else if (!isOptionalInput(pipeline, type.name)) missing.push(type.name);
   }
   if (missing.length === 0) return;
-  const named =
-    missing.length > 6 ? `${missing.slice(0, 6).join(", ")} and ${missing.length - 6} more` : missing.join(", ");
+  const named = someOf(missing, 6);
   throw new MissingDatasetTypeError(`These dataset types are not registered: ${named}. Add --register-dataset-types.`);
 }
 

@@ -12,7 +12,7 @@ import { InconsistentDataIdError } from "../model/dimensions/errors.ts";
 import type { DimensionRecord } from "../model/dimensions/record.ts";
 import type { DimensionRecordStore } from "../model/dimensions/record-store.ts";
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
-import { type DataIdValue, keyOfValues, spellValue } from "../model/dimensions/values.ts";
+import { type DataIdValue, keyOfValues, quoteValue } from "../model/dimensions/values.ts";
 import type { ExpandOptions } from "./registry.ts";
 
 /** Gives the records with these values of `element.required`, and passes over keys that have none. */
@@ -49,7 +49,7 @@ function checkImpliedValues(given: DataIdMapping, expanded: DataCoordinate): voi
   for (const name of expanded.dimensions.implied) {
     if (given[name] === undefined || String(given[name]) === String(expanded.get(name))) continue;
     throw new InconsistentDataIdError(
-      `The data ID ${formatDataId(given, "mapping")} contradicts its records, which have ${name} = ${spellValue(expanded.get(name))}.`,
+      `The data ID ${formatDataId(given, "mapping")} contradicts its records, which have ${name} = ${quoteValue(expanded.get(name))}.`,
     );
   }
 }

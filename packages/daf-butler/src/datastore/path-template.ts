@@ -72,6 +72,9 @@ function onlySkypix(type: DatasetType): string | undefined {
   return skypix.length === 1 ? skypix[0] : undefined;
 }
 
+const appliesTo = (type: DatasetType, name: string): boolean =>
+  name === "skypix" ? onlySkypix(type) !== undefined : SPECIAL.includes(name) || type.dimensions.has(name);
+
 /**
  * A pattern for file names, in Python Butler's syntax. `{detector}` is a value of the data ID, `{exposure.obs_id}` a
  * field of a record, and `{a|b}` the first that applies. After a colon, `?` makes a field optional, `/` keeps its
@@ -111,11 +114,6 @@ export class PathTemplate {
       literal = "";
     }
     this.#ending = literal;
-  }
-
-  /** Whether it uses fields of dimension records, so that data IDs must be expanded. */
-  get needsRecords(): boolean {
-    return this.#fields.some(({ choices }) => choices.some(([, field]) => field !== undefined));
   }
 
   /** The template with a dataset's values in it. Characters that trouble file systems become `_`. */
@@ -159,8 +157,7 @@ export class PathTemplate {
     if (this.text.includes("../")) return problem("leads to a parent folder");
     if (!type) return undefined;
     const skypix = onlySkypix(type);
-    const applies = (name: string): boolean =>
-      name === "skypix" ? skypix !== undefined : SPECIAL.includes(name) || type.dimensions.has(name);
+    const applies = (name: string): boolean => appliesTo(type, name);
     const unmet = this.#fields.find(({ optional, choices }) => !optional && !choices.some(([name]) => applies(name)));
     if (unmet) return this.#missing(unmet, type).message;
     if (this.#mentions("id")) return undefined;
@@ -175,11 +172,9 @@ export class PathTemplate {
   #fieldsFor(type: DatasetType): Field[] {
     const known = this.#relevant.get(type);
     if (known) return known;
-    const applies = ([name]: Field["choices"][number]): boolean =>
-      name === "skypix" ? onlySkypix(type) !== undefined : SPECIAL.includes(name) || type.dimensions.has(name);
     const fields = this.#fields.flatMap((field) => {
       if (!field.optional) return field;
-      const choices = field.choices.filter(applies);
+      const choices = field.choices.filter(([name]) => appliesTo(type, name));
       return choices.length > 0 || field.literal.includes("/") ? { ...field, choices } : [];
     });
     this.#relevant.set(type, fields);

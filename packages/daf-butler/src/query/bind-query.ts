@@ -3,7 +3,7 @@
 import type { DatasetType } from "../model/datasets/dataset-type.ts";
 import { type DataCoordinate, toMapping } from "../model/dimensions/data-coordinate.ts";
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
-import { spellValue } from "../model/dimensions/values.ts";
+import { quoteValue } from "../model/dimensions/values.ts";
 import { isGlob } from "../support/globs.ts";
 import { bindExpression } from "./bind.ts";
 import { InvalidQueryError } from "./errors.ts";
@@ -50,7 +50,7 @@ function listDataIds(dataIds: readonly DataCoordinate[]): DataIdList {
 
 function equality(scope: NameScope, name: string, value: unknown): Condition {
   const term = resolveIdentifier(scope, name);
-  const text = `${name} = ${spellValue(value)}`;
+  const text = `${name} = ${quoteValue(value)}`;
   try {
     return { predicate: comparison("=", term, literalOf(value, term.type)), text };
   } catch (cause) {

@@ -1,6 +1,6 @@
 // Python's client sends a query's conditions as a tree. The explanation of an empty result needs them as text.
 
-import { spellValue } from "../model/dimensions/values.ts";
+import { quoteValue } from "../model/dimensions/values.ts";
 import { columnName, type Literal, type Predicate, type Term } from "../query/terms.ts";
 import { formatTime } from "../time/convert.ts";
 
@@ -8,7 +8,7 @@ const MOST_LISTED = 10;
 
 function describeLiteral({ type, value }: Literal): string {
   if (type === "datetime") return `T'${formatTime(value as bigint)}/tai'`;
-  return type === "region" || type === "hash" ? `the given ${type}` : spellValue(value);
+  return type === "region" || type === "hash" ? `the given ${type}` : quoteValue(value);
 }
 
 function describeTerm(term: Term): string {
@@ -51,7 +51,7 @@ export function describePredicate(predicate: Predicate): string {
       return `${describeTerm(term)} IN (${first}..${last}${stride === 1 ? "" : `:${stride}`})`;
     }
     case "glob":
-      return `GLOB(${describeTerm(predicate.term)}, ${spellValue(predicate.pattern)})`;
+      return `GLOB(${describeTerm(predicate.term)}, ${quoteValue(predicate.pattern)})`;
     case "not":
       return `NOT (${describePredicate(predicate.operand)})`;
     case "and":

@@ -1,3 +1,4 @@
+import { batchesOf } from "../support/lists.ts";
 import type { ByteSource, FileContent } from "./byte-source.ts";
 import { StorageError } from "./errors.ts";
 import { localStorage, syncLocally } from "./local.ts";
@@ -45,8 +46,7 @@ export const filesAtOnce = (location: string): number => (isLocal(location) ? 1 
 /** Removes files, and gives the errors of those that stay. They are asked for together, so a storage can batch them. */
 export async function removeFiles(locations: readonly string[]): Promise<unknown[]> {
   const failures: unknown[] = [];
-  for (let start = 0; start < locations.length; start += REMOVALS_AT_ONCE) {
-    const batch = locations.slice(start, start + REMOVALS_AT_ONCE);
+  for (const batch of batchesOf(locations, REMOVALS_AT_ONCE)) {
     await Promise.all(batch.map((location) => removeFile(location).catch((error) => failures.push(error))));
   }
   return failures;

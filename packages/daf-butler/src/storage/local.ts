@@ -42,14 +42,6 @@ function statOf(path: string): fs.Stats | undefined {
   }
 }
 
-function unlink(path: string): void {
-  try {
-    fs.unlinkSync(path);
-  } catch (error) {
-    if (codeOf(error) !== "ENOENT" && codeOf(error) !== "ENOTDIR") throw error;
-  }
-}
-
 async function writeTo(path: string, content: FileContent, mode?: number): Promise<number> {
   const file = creatingFolder(path, () => fs.openSync(path, "w", mode));
   let size = 0;
@@ -178,9 +170,9 @@ export const localStorage: Storage = {
   },
   async remove(path): Promise<void> {
     try {
-      unlink(path);
+      fs.unlinkSync(path);
     } catch (error) {
-      throw toStorageError(error, "remove", path);
+      if (codeOf(error) !== "ENOENT" && codeOf(error) !== "ENOTDIR") throw toStorageError(error, "remove", path);
     }
   },
   list: filesUnder,

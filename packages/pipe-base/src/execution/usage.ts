@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
 import type { TaskMetadata } from "../model/metadata.ts";
 import { COUNTERS } from "../runtimes/typescript/timing.ts";
+import { entryOf } from "../support/maps.ts";
 
 /** Tells the largest resident size since it was last reset. A worker supplies one that samples from a thread. */
 export interface MemoryProbe {
@@ -21,14 +22,10 @@ const keys = new Map<string, readonly string[]>();
 
 /** Made once, since a new string has to be hashed each time that it is used as a key. */
 function keysOf(phase: string): readonly string[] {
-  if (!keys.has(phase)) {
+  return entryOf(keys, phase, () => {
     const names = ["Utc", "CpuTime", "UserTime", "SystemTime", "MaxResidentSetSize", ...Object.keys(COUNTERS)];
-    keys.set(
-      phase,
-      names.map((name) => phase + name),
-    );
-  }
-  return keys.get(phase)!;
+    return names.map((name) => phase + name);
+  });
 }
 
 let clock = { second: 0, text: "" };

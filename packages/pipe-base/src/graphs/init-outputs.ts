@@ -74,9 +74,9 @@ export async function writePackages(contents: GraphContents, butler: LimitedButl
     stored = (await butler.get(ref)) as Packages;
     const changed = Object.keys(current).filter((name) => name in stored && stored[name] !== current[name]);
     if (changed.length > 0) {
-      const spelled = changed.map((name) => `${name} ${stored[name]}, now ${current[name]}`).join("; ");
+      const changes = changed.map((name) => `${name} ${stored[name]}, now ${current[name]}`).join("; ");
       throw new ConflictingDefinitionError(
-        `The run "${ref.run}" was begun with other software (${spelled}). Write to a new run, or pass --no-versions.`,
+        `The run "${ref.run}" was begun with other software (${changes}). Write to a new run, or pass --no-versions.`,
       );
     }
     if (Object.keys(current).every((name) => name in stored)) return;

@@ -217,12 +217,12 @@ export class QuantumGraph implements Iterable<QuantumNode> {
 
   /** Whether some node has this task class, data ID, inputs and outputs. */
   checkQuantumInGraph(quantum: Quantum): boolean {
-    const spell = (q: Quantum): string =>
+    const datasetIdsOf = (q: Quantum): string =>
       [q.inputRefs, q.outputRefs].map((refs) => refs.map(({ id }) => id).sort()).join(" ");
     return tasksOf(this.#contents)
       .filter((task) => task.taskClassName === quantum.taskName)
       .flatMap((task) => this.getNodesForTask(task))
-      .some((node) => node.dataId.equals(quantum.dataId) && spell(node.quantum) === spell(quantum));
+      .some((node) => node.dataId.equals(quantum.dataId) && datasetIdsOf(node.quantum) === datasetIdsOf(quantum));
   }
 
   /** The quanta and their dependencies. */

@@ -46,11 +46,11 @@ export class StoredConfig {
   /** One line for each field that differs, as "name: this value != the other". Comments and order do not count. */
   differences(other: StoredConfig): string[] {
     if (this.text === other.text) return [];
-    const spell = ({ fields }: StoredConfig, name: string): string =>
+    const literalOf = ({ fields }: StoredConfig, name: string): string =>
       fields.has(name) ? writeLiteral(canonical(fields.get(name))) : "(absent)";
     const changed = [...new Set([...this.fields.keys(), ...other.fields.keys()])]
-      .filter((name) => spell(this, name) !== spell(other, name))
-      .map((name) => `${name}: ${spell(this, name)} != ${spell(other, name)}`);
+      .filter((name) => literalOf(this, name) !== literalOf(other, name))
+      .map((name) => `${name}: ${literalOf(this, name)} != ${literalOf(other, name)}`);
     const lone = [...this.unread, ...other.unread].filter((s) => this.unread.includes(s) !== other.unread.includes(s));
     return [...changed, ...lone.map((statement) => `only one has: ${statement}`)];
   }

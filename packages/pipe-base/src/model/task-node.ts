@@ -126,14 +126,14 @@ export class TaskNode {
   diffEdges(other: TaskNode): string[] {
     // Dimensions may be spelled with or without those that they imply.
     const universe = this.#dimensions?.universe;
-    const spell = (edge: Edge): string =>
+    const formatEdge = (edge: Edge): string =>
       universe && edge.rawDimensions.every((name) => universe.has(name))
         ? String(new Edge({ ...edge, rawDimensions: universe.conform(edge.rawDimensions).required }))
         : String(edge);
     const describe = (node: TaskNode): Map<string, string> =>
       new Map([
-        ...node.readEdges.map((edge) => [`input "${edge.connectionName}"`, spell(edge)] as const),
-        ...node.writeEdges.map((edge) => [`output "${edge.connectionName}"`, spell(edge)] as const),
+        ...node.readEdges.map((edge) => [`input "${edge.connectionName}"`, formatEdge(edge)] as const),
+        ...node.writeEdges.map((edge) => [`output "${edge.connectionName}"`, formatEdge(edge)] as const),
       ]);
     const [mine, theirs] = [describe(this), describe(other)];
     return [...new Set([...mine.keys(), ...theirs.keys()])]

@@ -2,7 +2,6 @@ import { type DatasetRef, type DeferredDatasetHandle, defineStorageClass } from 
 import { expectTypeOf, test } from "vitest";
 import * as z from "zod";
 import { defineTask, initInput, initOutput, input, output, prerequisiteInput } from "../../src/index.ts";
-import type { ConfigOf, InputsOf, OutputsOf } from "../../src/internal.ts";
 
 type Source = { flux: number };
 const Sources = defineStorageClass<Source[]>({ name: "Sources" });
@@ -21,9 +20,10 @@ const selectBright = defineTask({
 });
 
 test("config, inputs and outputs follow from the declaration", () => {
-  expectTypeOf<ConfigOf<typeof selectBright>>().toEqualTypeOf<{ minFlux: number }>();
-  expectTypeOf<InputsOf<typeof selectBright>>().toEqualTypeOf<{ sources: Source[] }>();
-  expectTypeOf<OutputsOf<typeof selectBright>>().toEqualTypeOf<{ bright: Source[] }>();
+  type Instance = InstanceType<typeof selectBright>;
+  expectTypeOf<Instance["config"]>().toEqualTypeOf<{ minFlux: number }>();
+  expectTypeOf<Parameters<Instance["run"]>[0]>().toEqualTypeOf<{ sources: Source[] }>();
+  expectTypeOf<Awaited<ReturnType<Instance["run"]>>>().toEqualTypeOf<{ bright: Source[] }>();
   // @ts-expect-error: the task declares no input called `catalog`
   selectBright.run({ inputs: { catalog: [] }, config: { minFlux: 1 } });
   // @ts-expect-error: nor a config field `minflux`

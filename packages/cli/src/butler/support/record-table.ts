@@ -72,12 +72,3 @@ export function recordTable(
   );
   return { columns, rows };
 }
-
-/** Sorts in place by data ID. */
-export function sortRecords(element: DimensionElement, records: DimensionRecord[]): DimensionRecord[] {
-  const keys = element.required.map((name) => element.fields.find(({ dimension }) => dimension === name)!.name);
-  return records.sort((a, b) => {
-    for (const key of keys) if (a[key] !== b[key]) return a[key]! < b[key]! ? -1 : 1;
-    return 0;
-  });
-}

@@ -1,5 +1,5 @@
 import type { DatasetType, Registry } from "@skybutler/daf-butler";
-import { didYouMean, isGlob } from "@skybutler/daf-butler/internal";
+import { didYouMean, isGlob, someOf } from "@skybutler/daf-butler/internal";
 
 /**
  * Maps each dataset type to the collections that may hold it, in search order. Types in none are left out, and the rest
@@ -40,8 +40,7 @@ export async function explainNoDatasets(
   types: readonly DatasetType[],
   searched: readonly string[],
 ): Promise<string> {
-  const few = (names: readonly string[]): string =>
-    names.length > 6 ? `${names.slice(0, 6).join(", ")} and ${names.length - 6} more` : names.join(", ");
+  const few = (names: readonly string[]): string => someOf(names, 6);
   const all = (await registry.queryCollections("*", { includeChains: false })).map(({ name }) => name);
   const elsewhere = [...new Set([...(await collectionsByType(registry, types, all)).values()].flat())];
   const advice = elsewhere.length ? `Try ${few(elsewhere)}.` : "No other collection has any either.";

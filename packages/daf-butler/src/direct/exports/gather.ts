@@ -4,7 +4,7 @@ import type { CollectionInfo } from "../../api/collections.ts";
 import type { Registry } from "../../api/registry.ts";
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../../model/datasets/dataset-type.ts";
-import { type DimensionRecord, recordKey, standardizeRecord } from "../../model/dimensions/record.ts";
+import { type DimensionRecord, sortRecords, standardizeRecord } from "../../model/dimensions/record.ts";
 import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import { compareValues } from "../../model/dimensions/values.ts";
 import { groupBy } from "../../support/lists.ts";
@@ -36,12 +36,7 @@ async function gatherRecords(registry: Registry, request: ExportRequest): Promis
       records.map((record) => standardizeRecord(universe.element(name), record)),
     );
   const present = universe.elements.filter(({ name, hasOwnTable }) => hasOwnTable && store.records(name).length > 0);
-  return new Map(
-    present.map((element) => [
-      element.name,
-      store.records(element.name).sort((a, b) => compareValues(recordKey(element, a), recordKey(element, b))),
-    ]),
-  );
+  return new Map(present.map((element) => [element.name, sortRecords(element, store.records(element.name))]));
 }
 
 /** Python's reader needs each chain to come after its children. */

@@ -1,6 +1,7 @@
-import { type DataIdValue, spellValue } from "../../model/dimensions/values.ts";
+import { type DataIdValue, quoteValue } from "../../model/dimensions/values.ts";
 import { type Condition, columnsOf, datasetTypesOf, elementsOf } from "../../query/terms.ts";
 import { nearestName } from "../../support/suggest.ts";
+import { someOf } from "../../support/words.ts";
 import { collectionsWith } from "../registry/summaries.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import { sql } from "../sql/fragment.ts";
@@ -13,12 +14,6 @@ const SHOWN = 6;
 const MOST_VALUES = 5000;
 
 type Part = Condition | Search | Upload;
-
-function some(names: readonly string[]): string {
-  return names.length > SHOWN
-    ? `${names.slice(0, SHOWN).join(", ")} and ${names.length - SHOWN} more`
-    : names.join(", ");
-}
 
 /** The plan of these parts alone. A condition on datasets goes when their search does. */
 function planWith({ universe }: RegistryTables, parts: readonly Part[], names: Iterable<string> = []): Plan {
@@ -60,9 +55,12 @@ async function explainSearch(tables: RegistryTables, { name, type, asked }: Sear
   const elsewhere = (await tables.collections.query(["*"])).filter(({ id }) => holders.has(id) && !searched.has(id));
   const next =
     elsewhere.length > 0
-      ? `Try ${some(elsewhere.map((collection) => collection.name))}.`
+      ? `Try ${someOf(
+          elsewhere.map((collection) => collection.name),
+          SHOWN,
+        )}.`
       : "No other collection has any either.";
-  return `There are no ${name} datasets in ${some(asked)} that this query could use. ${next}`;
+  return `There are no ${name} datasets in ${someOf(asked, SHOWN)} that this query could use. ${next}`;
 }
 
 /** Says which values the column of a failed test does have. */
@@ -89,13 +87,13 @@ async function hintAtValues(tables: RegistryTables, { predicate }: Condition): P
       ? (predicate.right.value as DataIdValue)
       : undefined;
   const nearest = values.length > SHOWN && asked !== undefined ? nearestName(String(asked), values) : undefined;
-  if (nearest !== undefined) return ` Did you mean ${spellValue(nearest)}?`;
-  return values.length > 0 ? ` The values are ${some(values.map(spellValue))}.` : "";
+  if (nearest !== undefined) return ` Did you mean ${quoteValue(nearest)}?`;
+  return values.length > 0 ? ` The values are ${someOf(values.map(quoteValue), SHOWN)}.` : "";
 }
 
 function describe(part: Part): string {
   if ("predicate" in part) return part.text;
-  return "type" in part ? `a ${part.name} dataset in ${some(part.asked)}` : "one of the given data IDs";
+  return "type" in part ? `a ${part.name} dataset in ${someOf(part.asked, SHOWN)}` : "one of the given data IDs";
 }
 
 /** The first element of `names`' group that has no records at all. */

@@ -10,7 +10,7 @@ import {
   recordKey,
   standardizeRecord,
 } from "../../model/dimensions/record.ts";
-import { keyOfValues, spellValue } from "../../model/dimensions/values.ts";
+import { keyOfValues, quoteValue } from "../../model/dimensions/values.ts";
 import { ConflictingDefinitionError, InvalidArgumentError, isButlerError } from "../../support/errors.ts";
 import { LONGEST_CHECKED_STRING } from "../sql/ddl.ts";
 import { violates } from "../sql/errors.ts";
@@ -33,7 +33,7 @@ function prepare(element: DimensionElement, inputs: Iterable<DimensionRecordInpu
     for (const { [name]: value } of records) {
       if (typeof value !== "string" || (value !== "" && [...value].length <= length)) continue;
       throw new InvalidArgumentError(
-        `${element.name}.${name} must have 1 to ${length} characters, which ${spellValue(value)} has not.`,
+        `${element.name}.${name} must have 1 to ${length} characters, which ${quoteValue(value)} has not.`,
       );
     }
   }
@@ -138,14 +138,14 @@ export async function syncRecord(
   return tables.db.transaction(async () => {
     const [old] = await fetchRecords(tables.db, element, [recordKey(element, record)]);
     const spelled = (type: FieldType, value: RecordValue): string =>
-      encodeField(tables.db.dialect, type, value).map(spellValue).join();
+      encodeField(tables.db.dialect, type, value).map(quoteValue).join();
     const changed = element.fields.filter(
       ({ name, type }) => old && spelled(type, old[name]!) !== spelled(type, record[name]!),
     );
     if (old && changed.length === 0) return { kind: "unchanged" };
     if (old && !update) {
       const differences = changed.map(
-        ({ name }) => `${name} is ${spellValue(old[name])}, not ${spellValue(record[name])}`,
+        ({ name }) => `${name} is ${quoteValue(old[name])}, not ${quoteValue(record[name])}`,
       );
       throw new ConflictingDefinitionError(
         `The ${element.name} record for ${recordDataId(tables.universe, element.name, old)} differs: ${differences.join("; ")}. Pass { update: true } to change it.`,

@@ -13,15 +13,15 @@ export class Sql {
 
   render(dialect: Dialect): Statement {
     const params: SqlValue[] = [];
-    return { text: this.#spell(dialect, params), params };
+    return { text: this.#toText(dialect, params), params };
   }
 
-  #spell(dialect: Dialect, params: SqlValue[]): string {
+  #toText(dialect: Dialect, params: SqlValue[]): string {
     let text = this.texts[0] ?? "";
     for (let position = 0; position < this.parts.length; position++) {
       const given = this.parts[position]!;
       const part = typeof given === "function" ? given(dialect) : given;
-      text += part instanceof Sql ? part.#spell(dialect, params) : dialect.placeholder(params.push(part));
+      text += part instanceof Sql ? part.#toText(dialect, params) : dialect.placeholder(params.push(part));
       text += this.texts[position + 1] ?? "";
     }
     return text;

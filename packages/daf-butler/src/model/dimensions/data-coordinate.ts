@@ -7,7 +7,7 @@ import { DimensionNameError } from "./errors.ts";
 import type { DimensionGroup } from "./group.ts";
 import type { DimensionRecord, RecordOf } from "./record.ts";
 import type { DimensionUniverse } from "./universe.ts";
-import { compareValues, type DataIdValue, keyOfValues, spellValue, standardizeValue } from "./values.ts";
+import { compareValues, type DataIdValue, keyOfValues, quoteValue, standardizeValue } from "./values.ts";
 
 /** A data ID as people write it. */
 export type DataIdMapping = Readonly<Record<string, DataIdValue>>;
@@ -217,7 +217,7 @@ export function formatDataId(
 ): string {
   const pairs = Object.entries(isDataCoordinate(dataId) ? dataId.required : dataId);
   if (style === "words") return pairs.map(([name, value]) => `${name}=${value}`).join(" ");
-  return `{${pairs.map(([name, value]) => name + (style === "where" ? "=" : ": ") + spellValue(value)).join(", ")}}`;
+  return `{${pairs.map(([name, value]) => name + (style === "where" ? "=" : ": ") + quoteValue(value)).join(", ")}}`;
 }
 
 function missingValue(name: string, dataId: string, dimensions: DimensionGroup): DimensionNameError {

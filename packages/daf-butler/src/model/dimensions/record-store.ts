@@ -4,7 +4,7 @@ import { DataIdValueError, InconsistentDataIdError } from "./errors.ts";
 import { type DimensionRecord, recordKey } from "./record.ts";
 import { pixelizationOf } from "./skypix.ts";
 import type { DimensionUniverse } from "./universe.ts";
-import { type DataIdValue, keyOfValues, spellValue } from "./values.ts";
+import { type DataIdValue, keyOfValues, quoteValue } from "./values.ts";
 
 /** Dimension records in memory, which expand data IDs without a registry. */
 export class DimensionRecordStore implements RecordSource {
@@ -74,18 +74,18 @@ export class DimensionRecordStore implements RecordSource {
 }
 
 function missingRecord(element: DimensionElement, key: readonly DataIdValue[]): Error {
-  const spelled = formatDataId(
+  const dataId = formatDataId(
     Object.fromEntries(element.required.map((name, position) => [name, key[position]])),
     "mapping",
   );
   const next = `List those that exist with "butler query-dimension-records REPO ${element.name}".`;
   return element.primaryKey
-    ? new DataIdValueError(`There is no ${element.name} record for ${spelled}. ${next}`)
-    : new InconsistentDataIdError(`The values ${spelled} do not go together: no ${element.name} relates them. ${next}`);
+    ? new DataIdValueError(`There is no ${element.name} record for ${dataId}. ${next}`)
+    : new InconsistentDataIdError(`The values ${dataId} do not go together: no ${element.name} relates them. ${next}`);
 }
 
 function contradiction(dataId: DataCoordinate, element: DimensionElement, name: string, implied: unknown): Error {
   return new InconsistentDataIdError(
-    `The data ID ${dataId} contradicts its ${element.name} record, which has ${name} = ${spellValue(implied)}.`,
+    `The data ID ${dataId} contradicts its ${element.name} record, which has ${name} = ${quoteValue(implied)}.`,
   );
 }

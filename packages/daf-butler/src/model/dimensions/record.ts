@@ -5,7 +5,7 @@ import type { Timespan } from "../../time/index.ts";
 import { DataCoordinate } from "./data-coordinate.ts";
 import type { DimensionElement, Field, FieldType } from "./element.ts";
 import type { DimensionUniverse } from "./universe.ts";
-import { asInteger, type DataIdValue, spellValue } from "./values.ts";
+import { asInteger, type DataIdValue, quoteValue } from "./values.ts";
 
 export type RecordValue = string | number | bigint | boolean | Uint8Array | Region | Timespan | null;
 
@@ -94,7 +94,7 @@ function standardizeField(element: DimensionElement, field: Field, input: Dimens
   const converted = convert(field.type, value);
   if (converted !== undefined) return converted;
   throw new InvalidArgumentError(
-    `${element.name}.${field.name} must be ${EXPECTED[field.type]}, not ${spellValue(value)}.`,
+    `${element.name}.${field.name} must be ${EXPECTED[field.type]}, not ${quoteValue(value)}.`,
   );
 }
 
@@ -121,4 +121,13 @@ export function recordDataId(universe: DimensionUniverse, element: string, recor
   const { fields } = universe.element(element);
   const values = fields.flatMap(({ name, dimension }) => (dimension ? [[dimension, record[name]]] : []));
   return DataCoordinate.standardize(Object.fromEntries(values), { dimensions: universe.conform([element]) });
+}
+
+/** Sorts in place by data ID. */
+export function sortRecords(element: DimensionElement, records: DimensionRecord[]): DimensionRecord[] {
+  const names = element.fields.slice(0, element.required.length).map(({ name }) => name);
+  return records.sort((a, b) => {
+    for (const name of names) if (a[name] !== b[name]) return a[name]! < b[name]! ? -1 : 1;
+    return 0;
+  });
 }

@@ -17,8 +17,8 @@ export function asInteger(value: unknown): number | bigint | undefined {
   return Number.isSafeInteger(value) ? (value as number) : undefined;
 }
 
-/** A value as messages and `where` expressions spell it. */
-export function spellValue(value: unknown): string {
+/** A value as messages and `where` expressions write it: a string is in quotes. */
+export function quoteValue(value: unknown): string {
   return typeof value === "string" ? `'${value}'` : String(value);
 }
 
@@ -29,7 +29,7 @@ export function standardizeValue(dimension: DimensionElement, value: unknown): D
   if (integer !== undefined) return wantsText ? String(integer) : integer;
   if (wantsText && typeof value === "string") return value;
   const wanted = wantsText ? "a string" : "a whole number (a bigint beyond 2^53)";
-  throw new DataIdValueError(`The value of ${dimension.name} must be ${wanted}, not ${spellValue(value)}.`);
+  throw new DataIdValueError(`The value of ${dimension.name} must be ${wanted}, not ${quoteValue(value)}.`);
 }
 
 /** Text that is equal for two lists of values exactly when they are. */

@@ -8,13 +8,7 @@ import { CorruptDatasetError } from "../errors.ts";
 import { findDirectory, type Listing, parseDirectory, viewOf } from "./directory.ts";
 import { SIGNATURES } from "./format.ts";
 
-const PAGE_SIZE = 1 << 22;
 const [STORED, DEFLATED] = [0, 8];
-
-/** One file in an archive. Reading all of it, at once or piece by piece in order, also checks it against its checksum. */
-export interface ZipMember extends ByteSource {
-  pages(): AsyncGenerator<Uint8Array>;
-}
 
 /** Makes the error for a fault, which is worded like "its end is missing". */
 export type ZipRefusal = (problem: string) => Error;
@@ -31,14 +25,6 @@ async function readExactly(
   return bytes;
 }
 
-/** The members of a zip archive. Nothing is written, so a member's name is only a key. */
-export interface ZipReader {
-  /** The unpacked size of a member, if there is one of that name. */
-  sizeOf(name: string): number | undefined;
-  /** A stored member is read in place, whatever its size. A compressed one is unpacked into memory, within a limit. */
-  member(name: string): Promise<ZipMember>;
-}
-
 type Listings = ReadonlyMap<string, Listing>;
 
 async function readListings(source: ByteSource, refuse: ZipRefusal): Promise<Listings> {
@@ -51,18 +37,24 @@ async function readListings(source: ByteSource, refuse: ZipRefusal): Promise<Lis
   }
 }
 
-class Archive implements ZipReader {
+/** The members of a zip archive. Nothing is written, so a member's name is only a key. */
+export class ZipReader {
   constructor(
     private readonly source: ByteSource,
     private readonly listings: Listings,
     private readonly refuse: ZipRefusal,
   ) {}
 
+  /** The unpacked size of a member, if there is one of that name. */
   sizeOf(name: string): number | undefined {
     return this.listings.get(name)?.size;
   }
 
-  async member(name: string): Promise<ZipMember> {
+  /**
+   * A stored member is read in place, whatever its size. A compressed one is unpacked into memory, within a limit.
+   * Reading all of it, at once or piece by piece in order, also checks it against its checksum.
+   */
+  async member(name: string): Promise<ByteSource> {
     const listing = this.listings.get(name);
     if (!listing) throw this.refuse(`it has no member "${name}"`);
     const { size, crc } = listing;
@@ -76,14 +68,7 @@ class Archive implements ZipReader {
       if (summed === size && found !== crc) throw this.refuse(`its member "${name}" fails its checksum`);
       return bytes;
     };
-    return {
-      uri: `${this.source.uri ?? "memory"}#zip-path=${name}`,
-      size,
-      read,
-      async *pages(): AsyncGenerator<Uint8Array> {
-        for (let offset = 0; offset < size; offset += PAGE_SIZE) yield await read(offset, PAGE_SIZE);
-      },
-    };
+    return { uri: `${this.source.uri ?? "memory"}#zip-path=${name}`, size, read };
   }
 
   async #content(
@@ -120,7 +105,7 @@ function corrupt({ uri }: ByteSource): ZipRefusal {
  * @throws CorruptDatasetError, here and when members are read, unless `refuse` makes another.
  */
 export async function openZip(source: ByteSource, refuse: ZipRefusal = corrupt(source)): Promise<ZipReader> {
-  return new Archive(source, await readListings(source, refuse), refuse);
+  return new ZipReader(source, await readListings(source, refuse), refuse);
 }
 
 // Datasets of one archive tend to be read together.
@@ -132,5 +117,5 @@ export async function openZipMember(source: ByteSource, name: string): Promise<B
   const key = `${source.uri} ${source.size} ${(await source.read(Math.max(0, source.size - 256))).join()}`;
   const listings = last?.key === key ? last.listings : await readListings(source, corrupt(source));
   last = { key, listings };
-  return listings.has(name) ? new Archive(source, listings, corrupt(source)).member(name) : undefined;
+  return listings.has(name) ? new ZipReader(source, listings, corrupt(source)).member(name) : undefined;
 }

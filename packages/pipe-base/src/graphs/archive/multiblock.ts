@@ -1,6 +1,5 @@
 import type { ByteSource } from "@skybutler/daf-butler";
-import type { ZipMember } from "@skybutler/daf-butler/internal";
-import { concatenate } from "@skybutler/daf-butler/internal";
+import { chunksOfSource, concatenate } from "@skybutler/daf-butler/internal";
 import { ByteBuilder, checkIntSize, readBigEndian } from "../../support/bytes.ts";
 import type { Address } from "./addresses.ts";
 import { checkDocumentSize } from "./limits.ts";
@@ -24,13 +23,13 @@ export function* multiblockChunks(
 }
 
 export async function forEachBlock(
-  member: ZipMember,
+  member: ByteSource,
   intSize: number,
   visit: (block: Uint8Array) => void,
 ): Promise<void> {
   checkIntSize(intSize);
   let rest: Uint8Array = new Uint8Array();
-  for await (const page of member.pages()) {
+  for await (const page of chunksOfSource(member)) {
     const bytes = rest.length > 0 ? concatenate([rest, page]) : page;
     let at = 0;
     while (at + intSize <= bytes.length) {

@@ -97,3 +97,8 @@ export async function documentFrame(bytes: Uint8Array): Promise<Uint8Array> {
     zstd.close();
   }
 }
+
+/** A JSON document as a member of an archive. */
+export async function documentMember(name: string, json: Uint8Array): Promise<[name: string, chunks: Uint8Array[]]> {
+  return [`${name}.json.zst`, [await documentFrame(json)]];
+}

@@ -11,11 +11,11 @@ import {
   parseJson,
   stringifyJson,
 } from "@skybutler/daf-butler";
-import { messageOf, recordFromJson, recordToJson } from "@skybutler/daf-butler/internal";
+import { messageOf, recordFromJson, recordToJson, sortRecords } from "@skybutler/daf-butler/internal";
 import { ByteBuilder, utf8 } from "../../support/bytes.ts";
 import type { GraphArchive } from "../archive/archive.ts";
 import { StoredFrame, storedContent } from "../archive/stored-frame.ts";
-import { documentFrame } from "../archive/zstd.ts";
+import { documentMember } from "../archive/zstd.ts";
 import { type GraphContents, once } from "../contents/contents.ts";
 import { InvalidGraphFileError } from "../contents/errors.ts";
 import type { DataIdPool } from "../store/data-id-pool.ts";
@@ -49,14 +49,6 @@ function recordsOf(element: DimensionElement, { store, parts }: GraphContents): 
   return Array.from({ length: target.size }, (_, row) => records.find(element, target.dataId(row))!);
 }
 
-function sorted(element: DimensionElement, records: DimensionRecord[]): DimensionRecord[] {
-  const names = element.fields.slice(0, element.required.length).map(({ name }) => name);
-  return records.sort((a, b) => {
-    for (const name of names) if (a[name] !== b[name]) return a[name]! < b[name]! ? -1 : 1;
-    return 0;
-  });
-}
-
 const rowOf = (element: DimensionElement, record: DimensionRecord): RecordRow =>
   Object.values(recordToJson(element, record));
 
@@ -68,13 +60,9 @@ export async function dimensionMembers(contents: GraphContents): Promise<[name: 
     .elements.map((name) => pipelineGraph.universe.element(name))
     .filter(({ skypix }) => !skypix);
   const all = elements.map((element) => [element, recordsOf(element, contents)] as const);
-  const compressed = async (name: string, json: unknown): Promise<[string, Uint8Array[]]> => [
-    `${name}.json.zst`,
-    [await documentFrame(utf8(stringifyJson(json)))],
-  ];
   if (all.reduce((sum, [, records]) => sum + records.length, 0) < FEWEST_TO_PAGE) {
     const rows = all.map(([element, records]) => [element.name, records.map((record) => rowOf(element, record))]);
-    return [await compressed(DATA, Object.fromEntries(rows))];
+    return [await documentMember(DATA, utf8(stringifyJson(Object.fromEntries(rows))))];
   }
   const frame = new StoredFrame();
   const text = new ByteBuilder();
@@ -86,7 +74,7 @@ export async function dimensionMembers(contents: GraphContents): Promise<[name: 
   const pages: Record<string, Page[]> = {};
   for (const [position, [element, records]] of all.entries()) {
     put(`${position === 0 ? "{" : "],"}${JSON.stringify(element.name)}:[`);
-    sorted(element, records);
+    sortRecords(element, records);
     pages[element.name] = Array.from({ length: Math.ceil(records.length / RECORDS_PER_PAGE) }, (_, page) => {
       const first = page * RECORDS_PER_PAGE;
       const rows = records.slice(first, first + RECORDS_PER_PAGE).map((record) => rowOf(element, record));
@@ -95,7 +83,7 @@ export async function dimensionMembers(contents: GraphContents): Promise<[name: 
     });
   }
   put("]}");
-  return [[`${DATA}.json.zst`, frame.finish()], await compressed(PAGES, pages)];
+  return [[`${DATA}.json.zst`, frame.finish()], await documentMember(PAGES, utf8(stringifyJson(pages)))];
 }
 
 /** The pages that may hold the records of a pool's data IDs, or nothing if some lack their implied values. */

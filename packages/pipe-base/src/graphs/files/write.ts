@@ -6,7 +6,7 @@ import { addressChunks } from "../archive/addresses.ts";
 import { DICTIONARY_MEMBER } from "../archive/archive.ts";
 import { multiblockChunks } from "../archive/multiblock.ts";
 import { withPageChecksums } from "../archive/page-checksums.ts";
-import { documentFrame, Zstd } from "../archive/zstd.ts";
+import { documentMember, Zstd } from "../archive/zstd.ts";
 import type { GraphContents } from "../contents/contents.ts";
 import { dimensionMembers } from "./dimension-data.ts";
 import { QuantumEncoder } from "./quantum-json.ts";
@@ -25,19 +25,15 @@ export async function* graphChunks(contents: GraphContents): AsyncGenerator<Uint
     );
   }
   const encoder = new QuantumEncoder(contents);
-  const document = async (name: string, json: Uint8Array): Promise<[string, Uint8Array[]]> => [
-    `${name}.json.zst`,
-    [await documentFrame(json)],
-  ];
   const header = contents.headerJson();
   const records = await dimensionMembers(contents);
   const documents = [
-    await document("header", utf8(stringifyJson(header))),
-    await document("pipeline_graph", utf8(stringifyJson(jsonWithoutSecrets(contents.pipelineGraph.toJSON())))),
-    await document("thin_graph", encoder.thinGraph()),
+    await documentMember("header", utf8(stringifyJson(header))),
+    await documentMember("pipeline_graph", utf8(stringifyJson(jsonWithoutSecrets(contents.pipelineGraph.toJSON())))),
+    await documentMember("thin_graph", encoder.thinGraph()),
     // With a second member, the records are in pages that can be read alone.
     ...(records.length > 1 ? [...withPageChecksums(records[0]!), ...records.slice(1)] : records),
-    await document("init_quanta", encoder.initQuanta()),
+    await documentMember("init_quanta", encoder.initQuanta()),
   ];
   const text = new ByteBuilder();
   const jsonOf = (index: number): Uint8Array => {

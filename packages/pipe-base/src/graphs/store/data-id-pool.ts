@@ -1,4 +1,5 @@
 import { DataCoordinate, type DataIdValue, type DimensionGroup } from "@skybutler/daf-butler";
+import { entryOf } from "../../support/maps.ts";
 import { NONE } from "./int-list.ts";
 import { TupleSet } from "./tuple-set.ts";
 
@@ -18,12 +19,7 @@ export class DataIdPool {
   }
 
   table(dimensions: DimensionGroup): DataIdTable {
-    let table = this.tables.get(dimensions);
-    if (!table) {
-      table = new DataIdTable(this, dimensions);
-      this.tables.set(dimensions, table);
-    }
-    return table;
+    return entryOf(this.tables, dimensions, () => new DataIdTable(this, dimensions));
   }
 }
 

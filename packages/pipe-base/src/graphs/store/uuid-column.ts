@@ -73,7 +73,7 @@ export class UuidColumn {
     randomUsed += 16;
   }
 
-  #spell(row: number, into: Uint8Array, offset: number): void {
+  #writeText(row: number, into: Uint8Array, offset: number): void {
     const bytes = this.#bytes;
     into[offset + 8] = into[offset + 13] = into[offset + 18] = into[offset + 23] = HYPHEN;
     for (let i = 0, from = row * 16; i < 16; i++) {
@@ -85,14 +85,14 @@ export class UuidColumn {
   }
 
   get(row: number): string {
-    this.#spell(row, this.#text, 0);
+    this.#writeText(row, this.#text, 0);
     return Reflect.apply(String.fromCharCode, undefined, this.#text);
   }
 
   /** Appends the hyphenated text of a row. */
   write(row: number, out: ByteBuilder): void {
     out.reserve(36);
-    this.#spell(row, out.bytes, out.length);
+    this.#writeText(row, out.bytes, out.length);
     out.length += 36;
   }
 

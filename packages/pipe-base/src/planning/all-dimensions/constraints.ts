@@ -11,13 +11,12 @@ import {
   InvalidArgumentError,
   parseExpression,
 } from "@skybutler/daf-butler";
-import { didYouMean, messageOf } from "@skybutler/daf-butler/internal";
+import { didYouMean, messageOf, quoteValue } from "@skybutler/daf-butler/internal";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import { elementsIn } from "../../pipelines/where-elements.ts";
 import type { PlanContext } from "../context/context.ts";
 import { QuantumGraphBuilderError } from "../context/errors.ts";
 import { typedDataId } from "../context/typed-data-id.ts";
-import { spellValue } from "../context/wording.ts";
 
 /** Data IDs to restrict a plan to. A governor that is left out is taken from the rest of the query. */
 export interface DataIdTable {
@@ -50,7 +49,7 @@ export function valueConstraint(dimension: string, value: DataIdValue, note = ""
     kind: "value",
     dimension,
     value,
-    text: `${dimension}=${spellValue(value)}${note}`,
+    text: `${dimension}=${quoteValue(value)}${note}`,
   };
 }
 

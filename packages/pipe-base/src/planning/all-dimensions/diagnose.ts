@@ -1,9 +1,8 @@
 import { type DimensionGroup, isButlerError } from "@skybutler/daf-butler";
-import { didYouMean } from "@skybutler/daf-butler/internal";
+import { didYouMean, quoteValue, someOf } from "@skybutler/daf-butler/internal";
 import { diagnoseAbsent } from "../context/absent-input.ts";
 import type { PlanContext } from "../context/context.ts";
 import { type Diagnosis, mergeDiagnoses } from "../context/errors.ts";
-import { listed, someOf, spellValue } from "../context/wording.ts";
 import { findCulprits, shrink } from "../explain/culprits.ts";
 import { type Constraint, dimensionsOf, type Selection } from "./constraints.ts";
 import { partialQuery } from "./query.ts";
@@ -105,13 +104,18 @@ export class EmptyQueryDiagnoser {
     const found = await query.dataIds([name]).orderBy(name).limit(MOST_VALUES).toArray();
     const values = [...new Set(found.map((dataId) => dataId.get(name)!))];
     if (values.length === 0) return `${change}; there are no ${name} records yet.`;
-    const spelled = values.map(spellValue);
+    const texts = values.map(quoteValue);
     const range =
       found.length < MOST_VALUES
-        ? `${values.length} values from ${spelled[0]} to ${spelled.at(-1)}`
-        : `many values from ${spelled[0]} on`;
+        ? `${values.length} values from ${texts[0]} to ${texts.at(-1)}`
+        : `many values from ${texts[0]} on`;
     const asked = /'([^']*)'/.exec(last.text)?.[1];
     const hint = asked === undefined || rest.length > 0 ? "" : didYouMean(asked, values.map(String));
-    return `${change}; ${rest.length > 0 ? "with the rest, " : ""}${name} can be ${values.length > 8 ? `one of ${range}` : someOf(spelled, 8)}.${hint}`;
+    return `${change}; ${rest.length > 0 ? "with the rest, " : ""}${name} can be ${values.length > 8 ? `one of ${range}` : someOf(texts, 8)}.${hint}`;
   }
+}
+
+/** `a, b and c`. */
+function listed(texts: readonly string[]): string {
+  return texts.length < 2 ? texts.join("") : `${texts.slice(0, -1).join(", ")} and ${texts.at(-1)}`;
 }

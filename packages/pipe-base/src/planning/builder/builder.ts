@@ -1,5 +1,5 @@
 import { type Butler, type DataIdMapping, type DimensionUniverse, InvalidArgumentError } from "@skybutler/daf-butler";
-import { checkOptions, didYouMean, type OptionNames } from "@skybutler/daf-butler/internal";
+import { checkOptions, didYouMean, type OptionNames, someOf } from "@skybutler/daf-butler/internal";
 import { makeHeader } from "../../graphs/contents/header.ts";
 import { graphOf, type QuantumGraph } from "../../graphs/quantum-graph.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
@@ -8,7 +8,6 @@ import type { EmptyDimensionsDatasets, PlanContext, PlanningLog } from "../conte
 import { type Diagnosis, mergeDiagnoses, QuantumGraphBuilderError } from "../context/errors.ts";
 import { findDeclinedOutputs, refuseUnreplacedInputs } from "../context/superseded-inputs.ts";
 import { typedDataId } from "../context/typed-data-id.ts";
-import { someOf } from "../context/wording.ts";
 import { explainQuantum, type QuantumExplanation } from "../explain/quantum.ts";
 import { diagnoseQuantum } from "../explain/removals.ts";
 import type { Draft } from "../skeleton/draft.ts";

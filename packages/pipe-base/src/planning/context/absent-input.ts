@@ -1,8 +1,7 @@
 import { type DataCoordinate, type DatasetType, formatDataId } from "@skybutler/daf-butler";
-import { didYouMean } from "@skybutler/daf-butler/internal";
+import { didYouMean, someOf } from "@skybutler/daf-butler/internal";
 import type { PlanContext } from "./context.ts";
 import type { Diagnosis } from "./errors.ts";
-import { someOf } from "./wording.ts";
 
 const MOST_PROBES = 200;
 

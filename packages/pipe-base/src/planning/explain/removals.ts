@@ -1,11 +1,11 @@
 import { formatDataId, formatTime, type Timespan } from "@skybutler/daf-butler";
+import { someOf } from "@skybutler/daf-butler/internal";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { TaskNode } from "../../model/task-node.ts";
 import type { DatasetTypeNode } from "../../pipelines/graph/dataset-type-node.ts";
 import { diagnoseAbsent, holdsAny, onlyDataId } from "../context/absent-input.ts";
 import type { PlanContext } from "../context/context.ts";
 import type { Diagnosis } from "../context/errors.ts";
-import { someOf } from "../context/wording.ts";
 import type { Draft } from "../skeleton/draft.ts";
 import { timespanOf } from "../steps/bounds.ts";
 import { CalibrationIndex } from "../steps/calibrations.ts";

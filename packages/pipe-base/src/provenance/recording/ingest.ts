@@ -112,14 +112,10 @@ async function ingestFile(
 }
 
 async function readGraph(opening: Promise<ProvenanceQuantumGraphReader>): Promise<ProvenanceQuantumGraph> {
-  const reader = await opening;
-  try {
-    await reader.readFullGraph();
-    await reader.verify();
-    return reader.graph;
-  } finally {
-    reader.close();
-  }
+  using reader = await opening;
+  await reader.readFullGraph();
+  await reader.verify();
+  return reader.graph;
 }
 
 /**

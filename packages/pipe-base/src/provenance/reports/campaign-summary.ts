@@ -1,5 +1,7 @@
 // The summary of several attempts at the same work, under the names that Python's JSON file has.
+
 import { type DataIdMapping, InvalidArgumentError } from "@skybutler/daf-butler";
+import { object as isObject } from "../../graphs/archive/shapes.ts";
 import { entryOf } from "../../support/maps.ts";
 import type { ExceptionModel } from "../files/models.ts";
 
@@ -83,9 +85,6 @@ export function completeSummary(
     [type.n_cursed, type.n_unsuccessful] = [type.cursed_datasets.length, type.unsuccessful_datasets.length];
   return { tasks: Object.fromEntries(tasks), datasets: Object.fromEntries(datasets) };
 }
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 function refuse(where: string): never {
   throw new InvalidArgumentError(

@@ -93,10 +93,3 @@ export interface DefinedTask<Config, Inputs, Outputs, InitInputs>
     readonly dataId?: DataCoordinate;
   }): Promise<Values<Outputs>>;
 }
-
-/** The type of a task's config values. */
-export type ConfigOf<T extends TaskClass> = InstanceType<T>["config"];
-/** The type of the `inputs` that a task's `run` gets. */
-export type InputsOf<T extends PipelineTaskClass> = Parameters<InstanceType<T>["run"]>[0];
-/** The type of what a task's `run` returns. */
-export type OutputsOf<T extends PipelineTaskClass> = Awaited<ReturnType<InstanceType<T>["run"]>>;

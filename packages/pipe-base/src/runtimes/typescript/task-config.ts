@@ -132,7 +132,7 @@ export class TaskConfig<Values = unknown> {
       if (isPlainObject(value) && (!schema || fieldsOf(schema))) {
         for (const [key, item] of Object.entries(value)) this.set([...path, ...key.split(".")], item, options);
       } else if (schema) this.#store(path, this.#accept(schema, path, value, options));
-      else throw new ConfigError(`"${this.#spell(path)}" is a group of fields: set one of them.`, options.location);
+      else throw new ConfigError(`"${this.#fullName(path)}" is a group of fields: set one of them.`, options.location);
     }
     const name = path.join(".");
     this.#history.set(name, [...this.historyOf(name), { value: this.get(path), location: options.location }]);
@@ -146,7 +146,7 @@ export class TaskConfig<Values = unknown> {
     const old = this.subtasks.get(head);
     if (!old) {
       const hint = didYouMean(head, this.subtasks.keys());
-      throw new ConfigError(`There is no subtask "${this.#spell([head])}" to retarget.${hint}`, options.location);
+      throw new ConfigError(`There is no subtask "${this.#fullName([head])}" to retarget.${hint}`, options.location);
     }
     if (rest.length > 0) old.retarget(rest, target, names, options);
     else {
@@ -181,7 +181,7 @@ export class TaskConfig<Values = unknown> {
     for (const [inner, config] of subtask.subtasks) subtask.#adopt(inner, config);
   }
 
-  #spell(path: readonly string[]): string {
+  #fullName(path: readonly string[]): string {
     return this.#prefix + path.join(".");
   }
 
@@ -207,7 +207,10 @@ export class TaskConfig<Values = unknown> {
         if (depth === 0) known.push(...this.subtasks.keys());
         if (depth === 0 && "connections" in this.taskClass) known.push("connections", "saveLogOutput");
         const hint = didYouMean(key, known) || (known.length > 0 ? ` The fields are: ${known.join(", ")}.` : "");
-        throw new ConfigError(`There is no config field "${this.#spell(path.slice(0, depth + 1))}".${hint}`, location);
+        throw new ConfigError(
+          `There is no config field "${this.#fullName(path.slice(0, depth + 1))}".${hint}`,
+          location,
+        );
       }
       schema = child;
     }
@@ -223,7 +226,7 @@ export class TaskConfig<Values = unknown> {
       if ("value" in result) return conformed;
       problems.push(result.problem + (result.path.length > 0 ? ` (at ${result.path.join(".")})` : ""));
     }
-    const problem = `Config field "${this.#spell(path)}" cannot be ${show(value)}: ${problems[0]}.`;
+    const problem = `Config field "${this.#fullName(path)}" cannot be ${show(value)}: ${problems[0]}.`;
     throw new ConfigError(problem, options.location);
   }
 

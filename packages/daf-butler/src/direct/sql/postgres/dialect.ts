@@ -7,9 +7,9 @@ import { identifier, identifiers, join, quote, raw, type Sql, sql } from "../fra
 const sequenceOf = (table: string, column: string): string => quote(`${table}_seq_${column}`);
 
 function toArray(values: readonly SqlValue[]): string {
-  const spell = (value: SqlValue): string =>
+  const toElement = (value: SqlValue): string =>
     typeof value === "string" ? `"${value.replace(/["\\]/g, "\\$&")}"` : String(value);
-  return `{${values.map(spell).join()}}`;
+  return `{${values.map(toElement).join()}}`;
 }
 
 function selectRows(columns: readonly string[], rows: readonly (readonly SqlValue[])[]): Sql {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 const TABLE = "butler_attributes";
-const PATIENCE_MS = 10_000;
+const GIVE_UP_AFTER_MS = 10_000;
 const PAUSE_MS = 250;
 
 /** A condition in SQL. It fails while a registry is being created, and for a role that may write only other tables. */
@@ -28,7 +28,7 @@ export class Receipt {
 
   /** Gives `undefined` if the server cannot say within ten seconds. */
   async wasSaved(): Promise<boolean | undefined> {
-    for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await sleep(PAUSE_MS)) {
+    for (const deadline = performance.now() + GIVE_UP_AFTER_MS; performance.now() < deadline; await sleep(PAUSE_MS)) {
       try {
         // Inserting the same name waits for a transaction that is still committing, which a query would overlook.
         // It also fails on a standby, which may not have heard of the commit yet.

@@ -21,11 +21,11 @@ function toJson(values: readonly (SqlValue | readonly SqlValue[])[]): string {
     return JSON.stringify(values);
   } catch {
     // Only a bigint makes it throw, and those are rare.
-    const spell = (value: SqlValue | readonly SqlValue[]): string => {
-      if (Array.isArray(value)) return `[${value.map(spell).join()}]`;
+    const itemToJson = (value: SqlValue | readonly SqlValue[]): string => {
+      if (Array.isArray(value)) return `[${value.map(itemToJson).join()}]`;
       return typeof value === "bigint" ? String(value) : JSON.stringify(value);
     };
-    return `[${values.map(spell).join()}]`;
+    return `[${values.map(itemToJson).join()}]`;
   }
 }
 

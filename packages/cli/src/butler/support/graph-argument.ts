@@ -1,3 +1,0 @@
-import { argument } from "../../framework/index.ts";
-
-export const graphArgument = argument.text("GRAPH", "A .qg or .qgraph file.");
