@@ -22,7 +22,9 @@ from photutils.aperture import ApertureStats, CircularAnnulus, CircularAperture,
 from photutils.centroids import centroid_com, centroid_sources
 
 
-def measure(x: np.ndarray, y: np.ndarray, fwhm: float, radii: list[float], frame: tuple[Path, list[float]]) -> np.ndarray:
+def measure(
+    x: np.ndarray, y: np.ndarray, fwhm: float, radii: list[float], frame: tuple[Path, list[float]]
+) -> np.ndarray:
     file, t = frame
     with fits.open(file) as hdus:
         data, error = hdus[0].data.astype(np.float32), np.sqrt(hdus["VARIANCE"].data)
@@ -31,12 +33,14 @@ def measure(x: np.ndarray, y: np.ndarray, fwhm: float, radii: list[float], frame
     x, y = np.clip(x, 0, data.shape[1] - 1), np.clip(y, 0, data.shape[0] - 1)
     ring = CircularAnnulus(np.c_[x, y], 3.5 * fwhm, 6 * fwhm)
     sky = ApertureStats(data, ring, sigma_clip=SigmaClip(3), sum_method="center").mean
-    x, y = centroid_sources(data - np.nanmedian(sky), x, y, box_size=2 * round(1.5 * fwhm) + 1, centroid_func=centroid_com)
+    x, y = centroid_sources(
+        data - np.nanmedian(sky), x, y, box_size=2 * round(1.5 * fwhm) + 1, centroid_func=centroid_com
+    )
     x, y = np.nan_to_num(x), np.nan_to_num(y)
     apertures = [CircularAperture(np.c_[x, y], radius) for radius in radii]
     table = aperture_photometry(data, apertures, error=error)
     sums = [name for name in table.colnames if re.fullmatch(r"aperture_sum(_\d+)?", name)]
-    return np.array([table[name] - aperture.area * sky for name, aperture in zip(sums, apertures)])
+    return np.array([table[name] - aperture.area * sky for name, aperture in zip(sums, apertures, strict=False)])
 
 
 def main(repo: str, catalog: str, out: str, processes: str, *radii: str) -> None:
@@ -46,7 +50,9 @@ def main(repo: str, catalog: str, out: str, processes: str, *radii: str) -> None
     for file in sorted(Path(repo).glob("stacks/*/calibrated_image/**/*.fits")):
         files[re.search(r"Light-(\d+)", file.name)[1]] = file
     frames = [(files[str(n)], frame["transform"]) for n, frame in enumerate(alignment["frames"])]
-    work = partial(measure, np.array(stars["x"]), np.array(stars["y"]), stars.meta["fwhm"], [float(radius) for radius in radii])
+    work = partial(
+        measure, np.array(stars["x"]), np.array(stars["y"]), stars.meta["fwhm"], [float(radius) for radius in radii]
+    )
     with Pool(int(processes)) as pool:
         flux = np.array(pool.map(work, frames))
     np.savez(out, flux=flux, relative=flux / flux[:, :, :20].sum(axis=2, keepdims=True))

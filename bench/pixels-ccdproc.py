@@ -5,17 +5,21 @@ usage: python bench/pixels-ccdproc.py FRAMES OUT PROCESSES
 It takes the steps of `pipetask reduce`: overscan and trim; clipped masters of bias, dark and flat; calibration to ADU
 per second; bad and lone hot pixels, interpolated; stars; a fit of shift and rotation; cubic resampling; a common sky
 and flux scale; and a weighted mean without outliers or saturated pixels. Each frame carries a mask and a variance from
-the raw file to the stack, through ccdproc's own arithmetic. It uses every core it is given, float32 throughout, astropy's
-compiled sigma clipping, and strips of memory-mapped files, which is far quicker than `ccdproc.combine(mem_limit=...)`.
+the raw file to the stack, through ccdproc's own arithmetic. It uses every core it is given, float32 throughout,
+astropy's compiled sigma clipping, and strips of memory-mapped files, which is far quicker than
+`ccdproc.combine(mem_limit=...)`.
 
 Where the two differ:
 - This script stores each frame once, resampled. We store it once, calibrated, and resample while stacking.
 - It clips by each pixel's scatter. We clip by each frame's noise, with an allowance near stars, and then look at the
   neighbours of each outlier.
-- It is told the gain and the read noise, which we measure. Its masters have a variance for each pixel, and ours one each.
+- It is told the gain and the read noise, which we measure. Its masters have a variance for each pixel, and ours one
+  each.
 - It matches the sky with a constant, and we with a quadratic surface.
-- It is told the stars' width, and looks neither for bad columns nor for spoilt frames. We measure or look for all three.
-- It writes only FITS files. We also fill a repository, with checksums and syncs, record provenance, and draw a picture and a report.
+- It is told the stars' width, and looks neither for bad columns nor for spoilt frames. We measure or look for all
+  three.
+- It writes only FITS files. We also fill a repository, with checksums and syncs, record provenance, and draw a picture
+  and a report.
 """
 
 import logging
@@ -65,7 +69,9 @@ def subtract_offsets(frame: CCDData) -> CCDData:
     if "bias" in masters:
         frame = ccdproc.subtract_bias(frame, masters["bias"], add_keyword=False)
     if "dark" in masters:
-        frame = ccdproc.subtract_dark(frame, masters["dark"], exposure_time="EXPTIME", exposure_unit=u.s, scale=True, add_keyword=False)
+        frame = ccdproc.subtract_dark(
+            frame, masters["dark"], exposure_time="EXPTIME", exposure_unit=u.s, scale=True, add_keyword=False
+        )
     frame.data = frame.data.astype("f4", copy=False)
     frame.uncertainty.array = frame.uncertainty.array.astype("f4", copy=False)
     return frame
@@ -78,7 +84,7 @@ def clipped_mean(layers: list[CCDData], weights: np.ndarray) -> np.ndarray:
     combiner.weights = weights
     mean = combiner.average_combine()
     sums, totals = np.zeros((2, *mean.shape), "f4")
-    for layer, weight, is_masked in zip(layers, weights.astype("f4"), combiner.data_arr.mask):
+    for layer, weight, is_masked in zip(layers, weights.astype("f4"), combiner.data_arr.mask, strict=False):
         sums += np.where(is_masked, 0, weight**2 * layer.uncertainty.array)
         totals += weight * ~is_masked
     # ccdproc divides by the weights of all layers, those that it has masked too.
@@ -101,7 +107,9 @@ def combine_master_strip(rows: slice) -> np.ndarray:
 
 def make_master(paths: list[Path], normalise: bool = False) -> CCDData:
     frames = [subtract_offsets(read_trimmed(path)) for path in paths]
-    layers = reference["layers"] = [frame.divide(np.median(frame.data[::4, ::4])) if normalise else frame for frame in frames]
+    layers = reference["layers"] = [
+        frame.divide(np.median(frame.data[::4, ::4])) if normalise else frame for frame in frames
+    ]
     parts = in_parallel(combine_master_strip, [(rows,) for rows in strips(layers[0].shape, len(layers))])
     del reference["layers"]
     return joined(parts, "adu", frames[0].meta)
@@ -118,7 +126,10 @@ def calibrate(path: Path) -> tuple[CCDData, float, float]:
     lone = around[y, x] - sky < 0.04 * (image[y + 1, x + 1] - sky) + noise
     image[y[lone] + 1, x[lone] + 1] = np.nan
     y, x = np.nonzero(np.isnan(image))
-    beside = [image[np.clip(y + dy, 0, image.shape[0] - 1), np.clip(x + dx, 0, image.shape[1] - 1)] for dy, dx in [(0, 1), (0, -1), (1, 0), (-1, 0)]]
+    beside = [
+        image[np.clip(y + dy, 0, image.shape[0] - 1), np.clip(x + dx, 0, image.shape[1] - 1)]
+        for dy, dx in [(0, 1), (0, -1), (1, 0), (-1, 0)]
+    ]
     image[y, x] = np.nan_to_num(np.nanmean(beside, axis=0), nan=sky)
     variance = (frame.uncertainty.array / frame.meta["EXPTIME"] ** 2).astype("f4", copy=False)
     variance[y, x], frame.mask[y, x] = noise**2, True
@@ -144,7 +155,7 @@ def match(ours: np.ndarray, theirs: np.ndarray) -> tuple[EuclideanTransform, np.
     """Lays pairs of bright stars on pairs as far apart, until most stars agree. Also gives the indexes that match."""
     tree, a, b = KDTree(theirs), ours @ [1, 1j], theirs @ [1, 1j]
     for i, j in combinations(range(min(30, len(a))), 2):
-        for k, m in zip(*np.nonzero(np.abs(np.abs(b[:60, None] - b[:60]) - abs(a[j] - a[i])) < 0.7)):
+        for k, m in zip(*np.nonzero(np.abs(np.abs(b[:60, None] - b[:60]) - abs(a[j] - a[i])) < 0.7), strict=False):
             moved = b[k] + (a - a[i]) * (b[m] - b[k]) / (a[j] - a[i])
             miss, index = tree.query(np.c_[moved.real, moved.imag], distance_upper_bound=1.5)
             near = np.nonzero(np.isfinite(miss))[0]
@@ -164,14 +175,18 @@ def align(path: Path, out: Path) -> tuple[float, float]:
     flagged = np.where(frame.mask, np.float32("nan"), frame.uncertainty.array)
     variance = warp(flagged, transform, order=1, cval=np.nan, clip=False, preserve_range=True) * np.float32(scale**2)
     mask = np.isnan(variance) | np.isnan(aligned)
-    CCDData((aligned - sky) * scale, uncertainty=VarianceUncertainty(variance), mask=mask, unit="adu/s").write(out, overwrite=True)
+    CCDData((aligned - sky) * scale, uncertainty=VarianceUncertainty(variance), mask=mask, unit="adu/s").write(
+        out, overwrite=True
+    )
     return sky, noise * scale
 
 
 def read_strip(path: Path, rows: slice) -> CCDData:
     with fits.open(path, memmap=True) as hdus:
         data, mask, variance = (hdus[name].data[rows] for name in (0, "MASK", "UNCERT"))
-        return CCDData(data.astype("f4"), uncertainty=VarianceUncertainty(variance.astype("f4")), mask=mask > 0, unit="adu/s")
+        return CCDData(
+            data.astype("f4"), uncertainty=VarianceUncertainty(variance.astype("f4")), mask=mask > 0, unit="adu/s"
+        )
 
 
 def stack_strip(paths: list[Path], weights: np.ndarray, rows: slice) -> np.ndarray:
@@ -185,7 +200,10 @@ def main() -> None:
     out.mkdir(parents=True, exist_ok=True)
     headers = {path: fits.getheader(path) for path in folder.rglob("*.fits")}
     in_order = sorted(headers, key=lambda path: headers[path]["DATE-OBS"])
-    paths = {kind: [path for path in in_order if kind in headers[path]["IMAGETYP"].lower()] for kind in ("bias", "dark", "flat", "light")}
+    paths = {
+        kind: [path for path in in_order if kind in headers[path]["IMAGETYP"].lower()]
+        for kind in ("bias", "dark", "flat", "light")
+    }
     for kind in ("bias", "dark", "flat"):
         masters[kind] = make_master(paths[kind], normalise=kind == "flat")
         masters[kind].write(out / f"{kind}.fits", overwrite=True)
@@ -195,7 +213,7 @@ def main() -> None:
 
     reference["places"], reference["flux"] = find_stars(*calibrate(paths["light"][0]))
     aligned = [out / f"aligned-{n}.fits" for n in range(len(paths["light"]))]
-    skies, noises = np.transpose(in_parallel(align, list(zip(paths["light"], aligned))))
+    skies, noises = np.transpose(in_parallel(align, list(zip(paths["light"], aligned, strict=False))))
     weights = noises**-2
     parts = in_parallel(stack_strip, [(aligned, weights, rows) for rows in strips(flat.shape, len(aligned))])
     stack = joined(parts, "adu/s")

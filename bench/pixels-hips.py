@@ -1,9 +1,9 @@
 """Times `pipetask mosaic` against reproject on one simulated image, at the same HiPS order and on the same cores.
 
-usage: $(../shared/peer/install)/python bench/pixels-hips.py [--size 4000] [--cores 2] [--runs 3] [--node PATH] [--folder DIR]
+usage: npm run bench -- hips [--size 4000] [--cores 2] [--runs 3] [--node PATH] [--folder DIR]
 
 Ours is the whole command: a new repository, the coadd, FITS and PNG tiles, Allsky, the MOC and the report. reproject
-writes FITS tiles only, by its quickest method. Build first, with `npm run build`.
+writes FITS tiles only, by its quickest method.
 """
 
 import shutil
@@ -26,7 +26,8 @@ stars.flat[random.integers(0, size**2, size**2 // 2000)] = 500 * (1 + random.par
 cos, sin = np.cos(0.3) / 3600, np.sin(0.3) / 3600
 cards = dict(CTYPE1="RA---TAN", CTYPE2="DEC--TAN", CRVAL1=150, CRVAL2=20, CRPIX1=size / 2, CRPIX2=size / 2, FILTER="r")
 header = fits.Header(dict(cards, CD1_1=-cos, CD1_2=sin, CD2_1=sin, CD2_2=cos))
-fits.writeto(sys.argv[1], (ndimage.gaussian_filter(stars, 1.3) + random.normal(100, 5, stars.shape)).astype("f4"), header)
+pixels = ndimage.gaussian_filter(stars, 1.3) + random.normal(100, 5, stars.shape)
+fits.writeto(sys.argv[1], pixels.astype("f4"), header)
 """
 
 REPROJECT = """
@@ -47,7 +48,18 @@ def main() -> bool:
 
         def mosaic() -> Cost:
             nonlocal order
-            cost = measure(options.node, PIPETASK, "mosaic", image, "-b", work / "repo", "--export", work / "out", "-j", options.cores)
+            cost = measure(
+                options.node,
+                PIPETASK,
+                "mosaic",
+                image,
+                "-b",
+                work / "repo",
+                "--export",
+                work / "out",
+                "-j",
+                options.cores,
+            )
             order = max(int(path.name[6:]) for path in work.glob("out/hips/r/Norder*"))
             shutil.rmtree(work)
             return cost
@@ -58,7 +70,10 @@ def main() -> bool:
             return cost
 
         ours, theirs = measure_both(mosaic, reproject, options.runs, FLOOR)
-    print(f"A HiPS of {options.size} x {options.size} pixels, order {order}, {options.cores} cores, median of {options.runs}")
+    print(
+        f"A HiPS of {options.size} x {options.size} pixels, order {order}, "
+        f"{options.cores} cores, median of {options.runs}"
+    )
     return check_speed(summarise("pipetask mosaic", ours), summarise("reproject", theirs), FLOOR)
 
 

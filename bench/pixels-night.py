@@ -1,10 +1,9 @@
 """Times `pipetask reduce` against a ccdproc script on a simulated night, on the same cores, and compares the stacks.
 
-usage: $(../shared/peer/install)/python bench/pixels-night.py [--size 2048] [--frames 100] [--cores 2] [--runs 3] [--node PATH] [--folder DIR]
+usage: npm run bench -- night [--size 2048] [--frames 100] [--cores 2] [--runs 3] [--node PATH] [--folder DIR]
 
 The night has five biases, five darks and five flats besides its science frames, and with the results takes about 9 GB
 of disk. Ours is the whole command, from a new repository to the report. pixels-ccdproc.py says what the other does.
-Build first, with `npm run build`.
 """
 
 import shutil
@@ -47,7 +46,18 @@ def main() -> bool:
 
         def reduce() -> Cost:
             shutil.rmtree(work / "out", ignore_errors=True)
-            cost = measure(options.node, PIPETASK, "reduce", frames, "-b", work / "repo", "--export", work / "out", "-j", options.cores)
+            cost = measure(
+                options.node,
+                PIPETASK,
+                "reduce",
+                frames,
+                "-b",
+                work / "repo",
+                "--export",
+                work / "out",
+                "-j",
+                options.cores,
+            )
             shutil.rmtree(work / "repo")  # so that both find the same memory free for their files
             return cost
 
@@ -59,7 +69,10 @@ def main() -> bool:
 
         work.mkdir()
         ours, theirs = measure_both(reduce, ccdproc, options.runs, FLOOR)
-        print(f"A night of {options.frames} frames of {options.size} x {options.size} pixels, {options.cores} cores, median of {options.runs}")
+        print(
+            f"A night of {options.frames} frames of {options.size} x {options.size} pixels, "
+            f"{options.cores} cores, median of {options.runs}"
+        )
         cost = summarise("pipetask reduce", ours)
         yardstick = summarise("ccdproc", theirs)
         print(f"The target is 6 times as fast, which takes {yardstick.seconds / 6:.1f} s.")

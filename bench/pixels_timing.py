@@ -6,9 +6,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
-from typing import Callable, NamedTuple
+from typing import NamedTuple
 
 BENCH = Path(__file__).resolve().parent
 PIPETASK = BENCH.parent / "apps/butler-cli/bin/pipetask.js"
@@ -33,7 +34,7 @@ def parse_options(description: str, **defaults: int) -> argparse.Namespace:
 
 
 def measure(*words: object) -> Cost:
-    """A child starts out with its parent's peak memory, so callers keep large arrays out of this process till the end."""
+    """A child starts out with its parent's peak memory, so keep large arrays out of this process till the end."""
     os.sync()  # or this command would pay for writing out the last one's files
     with tempfile.TemporaryFile() as log:
         start = time.perf_counter()
@@ -46,7 +47,9 @@ def measure(*words: object) -> Cost:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
 
 
-def measure_both(ours: Callable[[], Cost], theirs: Callable[[], Cost], runs: int, least: float) -> tuple[list[Cost], list[Cost]]:
+def measure_both(
+    ours: Callable[[], Cost], theirs: Callable[[], Cost], runs: int, least: float
+) -> tuple[list[Cost], list[Cost]]:
     """Runs the two sides in turn, since the machine's speed drifts.
 
     The other side is the dear one. Its last run is skipped if the floor holds against the quickest of its others, since
@@ -65,7 +68,10 @@ def summarise(name: str, runs: list[Cost]) -> Cost:
     """Prints and returns the median run, or the quicker of two, with the most memory that any run took."""
     cost = sorted(runs)[(len(runs) - 1) // 2]._replace(megabytes=max(run.megabytes for run in runs))
     times = ", ".join(f"{run.seconds:.1f}" for run in runs)
-    print(f"{name:16} {cost.seconds:6.1f} s  {cost.cpu_seconds:6.1f} s of CPU  {cost.megabytes:5.0f} MB in the largest process  ({times} s)")
+    print(
+        f"{name:16} {cost.seconds:6.1f} s  {cost.cpu_seconds:6.1f} s of CPU  "
+        f"{cost.megabytes:5.0f} MB in the largest process  ({times} s)"
+    )
     return cost
 
 
