@@ -5,10 +5,10 @@ import { COLORS, type Color } from "../calibration/bayer.ts";
 import { isSite, isSkyPosition } from "../photometry/coordinates.ts";
 import type { NamedStars, StarPlace } from "../photometry/find-star.ts";
 import type { ReportWriter } from "../workflow/export-report.ts";
-import type { WorkOptions } from "../workflow/steps.ts";
+import type { LargeWorkOptions } from "../workflow/steps.ts";
 import type { AavsoOptions } from "./aavso.ts";
 
-export interface PhotometryOptions extends WorkOptions, NamedStars {
+export interface PhotometryOptions extends LargeWorkOptions, NamedStars {
   /** The target's name, as the stacks have it. It may be left out if the repository has only one. */
   readonly target?: string | undefined;
   /** Only these filters. By default, all of the target's. */
@@ -36,7 +36,7 @@ export interface PhotometryOptions extends WorkOptions, NamedStars {
 const OPTIONS: OptionNames<PhotometryOptions> = {
   ...{ target: true, bands: true, star: true, comparisons: true, check: true, name: true, aperture: true },
   ...{ channel: true, site: true, reference: true, referenceColumn: true, export: true, aavso: true, report: true },
-  ...{ processes: true, config: true, reuse: true, signal: true, observer: true },
+  ...{ processes: true, slurm: true, config: true, reuse: true, signal: true, observer: true },
 };
 
 function refuse(message: string): never {

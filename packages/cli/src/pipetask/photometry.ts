@@ -12,6 +12,7 @@ import { defineCommand, option, UsageError } from "../framework/index.ts";
 import { printLeftOut, workOptions } from "../shared/frame-options.ts";
 import { readTable } from "../shared/read-table.ts";
 import { reportWriter } from "../shared/report-writer.ts";
+import { slurmFlags, slurmOptions } from "./slurm-flags.ts";
 import { workObserver } from "./work-observer.ts";
 
 type Pair = [number, number];
@@ -90,6 +91,7 @@ export default defineCommand({
     processes: workOptions.processes,
     config: workOptions.config,
     reuse: workOptions.reuse,
+    ...slurmFlags,
   },
   async run(options, context) {
     const {
@@ -121,6 +123,7 @@ export default defineCommand({
       reference: options.reference === undefined ? undefined : await readReference(options.reference),
       aavso: observer === undefined ? undefined : { observer, chart },
       report: reportWriter("From raw frames to light curves"),
+      slurm: await slurmOptions(options, context),
       observer: workObserver(context, processes),
     }).catch((error: unknown) => {
       if (error instanceof PhotometryError) printLeftOut(error.leftOut, context);
