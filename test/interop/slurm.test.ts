@@ -8,6 +8,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, describe, expect, it } from "vitest";
 import { readFitsImage, simulateNight, writeFitsImage } from "../../packages/analysis-tools/dist/index.js";
+import { view } from "../../packages/analysis-tools/test/sky-folder.ts";
 import type { CampaignStatus } from "../../packages/ctrl-mpexec/dist/index.js";
 import { campaignStatus } from "../../packages/ctrl-mpexec/dist/index.js";
 import { Butler, checkRepository } from "../../packages/daf-butler/dist/index.js";
@@ -264,6 +265,32 @@ describe.concurrent("a campaign", () => {
     }
   });
 
+  it.runIf(LONG)("leaves no job after Ctrl-C, and keeps what was finished", async ({ onTestFinished }) => {
+    const campaign = makeCampaign({}, ["summarize"]);
+    const command = launch(campaign.words, {}, onTestFinished);
+    await campaign.running("summarize");
+    command.signalGroup("SIGINT");
+    expect(await command.ended).toMatchObject({ status: 130, stderr: expect.stringContaining("Interrupted.") });
+    const end = await campaign.when("its jobs have gone", ({ jobs }) => jobs.length === 0);
+    expect(end).toMatchObject({ state: "cancelled", quanta: { succeeded: 50 } });
+    await contents(campaign.repo);
+  });
+
+  it.runIf(LONG)("makes the mosaic that a local run gives", async () => {
+    const images = join(top, "images");
+    mkdirSync(images);
+    for (const n of [0, 1]) writeFileSync(join(images, `${n}.fits`), writeFitsImage(view(n, { FILTER: "r" })));
+    const mosaic = async (name: string, ...more: string[]) => {
+      const out = join(top, `${name}-coadds`);
+      const words = ["mosaic", images, "-b", join(top, name), "--export", out, "-c", "hips:tileWidth=16", ...more];
+      const { stdout } = await ours("pipetask", words);
+      return { stdout, pixels: readFitsImage(readFileSync(join(out, "coadd-r.fits"))).pixels };
+    };
+    const [here, there] = await Promise.all([mosaic("sky-here"), mosaic("sky-there", "--slurm")]);
+    expect(there.stdout).toMatch(/ --slurm\n.*On node: \d+ succeeded/s);
+    expect(there.pixels).toEqual(here.pixels);
+  });
+
   // Slurm's shortest limit is a minute, and it may take half a minute more to act.
   it.runIf(LONG)("gives a job that reaches its time limit more, and keeps what it had finished", async () => {
     const campaign = makeCampaign({ tasks: { summarize: { time: "10s" } } });
@@ -325,5 +352,17 @@ describe.concurrent("a campaign", () => {
     const [here, there] = await Promise.all([reduce("here"), reduce("there", "--slurm")]);
     expect(there.stdout).toMatch(/ --slurm\n.*On node: \d+ succeeded/s);
     expect(there.pixels).toEqual(here.pixels);
+    if (!LONG) return;
+
+    const measure = async (name: string, ...more: string[]) => {
+      const out = join(top, `${name}-curves`);
+      const words = ["photometry", "-b", join(top, name), "--export", out, ...more];
+      const { stdout } = await ours("pipetask", words);
+      const tables = readdirSync(out).filter((file) => file.endsWith(".csv"));
+      return { stdout, tables: tables.map((file) => readFileSync(join(out, file), "utf8")) };
+    };
+    const [near, far] = await Promise.all([measure("here"), measure("there", "--slurm")]);
+    expect(far.stdout).toMatch(/ --slurm\n.*On node: \d+ succeeded/s);
+    expect([far.tables.length > 0, far.tables]).toEqual([true, near.tables]);
   });
 });

@@ -1,6 +1,6 @@
 // Campaigns on a stand-in for Slurm's three commands, which runs no job and ends each as it is told to. Whole runs on
 // the real one are in test/interop/slurm.test.ts.
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { afterEach, expect, it, vi } from "vitest";
 import {
@@ -115,6 +115,16 @@ it("doubles the time too, and withdraws a job that the partition would leave pen
   expect([counts["timed-out"], cluster.pending()]).toEqual([1, []]);
 });
 
+it("withdraws a job that a limit on memory would leave pending for ever", async () => {
+  const rules = "((mem <= 3500)) && state=OUT_OF_MEMORY || reason=QOSMaxMemoryPerJob";
+  const cluster = await makeCluster(rules, "", ONE);
+  const { outcomes } = await cluster.run();
+  expect(cluster.calls().map((call) => call.split(" ")[2])).toEqual(["2048M", "4096M", "3072M"]);
+  expect([outcomes[0]!.failure!.message, cluster.pending()]).toEqual([expect.stringContaining("site refused"), []]);
+  const greedy = await makeCluster(rules, "memory: 4G", ONE);
+  expect(String((await greedy.run()).error)).toContain("which ask for 4 GB: QOSMaxMemoryPerJob");
+});
+
 it("does not count pre-emption against a quantum, but gives up on one that keeps losing its node", async () => {
   const cluster = await makeCluster("(($(wc -l < calls) <= 12)) && state=PREEMPTED || state=NODE_FAIL", "", ONE);
   const { outcomes } = await cluster.run();
@@ -151,7 +161,7 @@ it("finds the site's limits on arrays and on queued jobs by itself, and keeps to
   const cluster = await makeCluster(rules, "quantaPerJob: 1", { detectors: 12 });
   await cluster.run({ detach: true });
   expect(cluster.calls().map((call) => call.split(" ")[1])).toEqual(["x3", "x3", "x1"]);
-  expect(cluster.notices).toEqual([expect.stringContaining("takes no more jobs for now")]);
+  expect(cluster.notices).toEqual([expect.stringMatching(/QOSMaxSubmitJobPerUserLimit\n.*no more jobs for now/)]);
   const modest = await makeCluster("", "quantaPerJob: 1\nmaxJobs: 6", { detectors: 12 });
   await modest.run({ detach: true });
   expect(modest.calls()).toEqual(["scale+shift x4 2048M 31min"]);
@@ -187,6 +197,46 @@ it("keeps a local run out of a campaign until it is cancelled, and then sizes jo
   const lines = (await describeRun(cluster.butler, next, { slurm: {} })).join("\n");
   expect(lines).toMatch(/^scale\+shift +1 +6 +1 +512 MB +6 min +0.10$/m);
   expect(lines).toContain("2 jobs would ask for 0.20 core-hours.");
+});
+
+it("adds no run to a chain whose newest is under way, here or on Slurm", async () => {
+  const cluster = await makeCluster("");
+  const run = async (slurm: SlurmOptions | undefined) => {
+    const options = { inputs: ["raws"], output: "chain", reuse: ["chain"], plan: cluster.plan };
+    return executeRun(cluster.butler, await prepareRun(cluster.butler, options), { registerDatasetTypes: true, slurm });
+  };
+  const slurm = { site: cluster.site, detach: true };
+  await run(slurm);
+  for (const again of [slurm, undefined]) await expect(run(again)).rejects.toThrow("is still under way on Slurm");
+  expect([cluster.calls().length, (await cluster.chain("chain")).length]).toEqual([1, 2]);
+  await cancelCampaigns(cluster.butler, "chain");
+  expect((await run(slurm))!.stopped).toBe("detached");
+});
+
+it("counts as cancelled from the moment of Ctrl-C, in case the command does not live to wind up", async () => {
+  const cluster = await makeCluster("");
+  const seen = join(cluster.bin, "seen");
+  const scancel = `cp "${cluster.repo}"/.skybutler/campaigns/*/signals/cancel "${seen}"; cd "\${0%/*}/jobs"; shift; rm -f $*`;
+  writeFileSync(join(cluster.bin, "scancel"), `#!/bin/bash\n${scancel}\n`);
+  const stop = new AbortController();
+  const { stopped } = await cluster.run({}, { signal: stop.signal, observer: { jobs: () => stop.abort() } });
+  expect([stopped, existsSync(seen), cluster.pending()]).toEqual(["interrupted", true, []]);
+  expect((await cluster.run({ detach: true })).stopped).toBe("detached");
+  expect((await campaignStatus(cluster.butler, "out")).state).toBe("running");
+});
+
+it("leaves one coordinator's job, though the stand-in has queued another since the last poll", async () => {
+  const cluster = await makeCluster('[[ $testing ]] || { sed "s/^1|/99|/" jobs/1 > jobs/99; rm jobs/1; }');
+  await cluster.run({ detach: true, site: { ...cluster.site, poll: 600 } });
+  expect(cluster.pending()).toEqual(["2", "3"]);
+});
+
+it("sends the jobs' output to the folder that the site file names when the campaign is resumed", async () => {
+  const cluster = await makeCluster("state=FAILED", "", ONE);
+  await cluster.run();
+  const logs = join(cluster.folder, "elsewhere");
+  await cluster.run({ site: { ...cluster.site, logs } });
+  expect((await campaignStatus(cluster.butler, "out")).logs).toContain(logs);
 });
 
 it("removes a campaign's folder with its run", async () => {

@@ -13,7 +13,7 @@ import type { ExecutionResult } from "../scheduler/outcomes.ts";
 import { RegistryWriter } from "../writing/registry-writer.ts";
 import { removeStrayRunFiles, removeUnregistered } from "../writing/strays.ts";
 import { checkReachableByWorkers, holdsObjects, Workspace } from "../writing/workspace.ts";
-import { discardCampaign } from "./find-campaign.ts";
+import { discardCampaign, refuseRunOnTopOfCampaign } from "./find-campaign.ts";
 import { finderIn } from "./find-datasets.ts";
 import { repositoryOf } from "./graph-butler.ts";
 import { LiveProvenance } from "./live-provenance.ts";
@@ -102,6 +102,7 @@ export async function executeRun(
 ): Promise<ExecutionResult | undefined> {
   checkOptions("executeRun", options, RUN_OPTIONS);
   checkReachableByWorkers(butler);
+  if (!prepared.collections.extendRun) await refuseRunOnTopOfCampaign(butler, prepared.collections.output);
   const { slurm, initOnly } = options;
   if (!slurm || initOnly || prepared.graph.size === 0) return executeOnBackEnd(butler, prepared, options);
   const campaign = await (await import("./slurm-run.ts")).SlurmRun.forCommand(butler, prepared.graph, options, slurm);

@@ -2,6 +2,7 @@ import type { Butler } from "@skybutler/daf-butler";
 import { CampaignFolder } from "../backends/batch/campaign-folder.ts";
 import type { CampaignRecord, ProgressRecord } from "../backends/batch/records.ts";
 import { BatchSystemError } from "../protocol/errors.ts";
+import { outputChain } from "./collections.ts";
 import { findPlan } from "./stored-plan.ts";
 
 /** The campaign that a run's stored plan was last submitted as. */
@@ -23,6 +24,20 @@ export async function findCampaign(butler: Butler, run: string): Promise<FoundCa
   const progress = await folder.read("progress");
   const isUnderWay = progress?.state === "running" && (await folder.requested("cancel")) === undefined;
   return { run, folder, record, progress, isUnderWay };
+}
+
+/**
+ * A new run in a chain reads the runs before it. On top of a campaign that is under way, it would be planned from a
+ * part of that campaign's results, or would submit the same quanta again, and `pipetask status` would hide the first.
+ * @throws BatchSystemError if the newest run of `output` is such a campaign.
+ */
+export async function refuseRunOnTopOfCampaign(butler: Butler, output: string | undefined): Promise<void> {
+  const run = (await outputChain(butler, output))?.[0];
+  if (run === undefined || !(await findCampaign(butler, run))?.isUnderWay) return;
+  throw new BatchSystemError(
+    `The run "${run}" is still under way on Slurm, so no new run can be added to "${output}". Wait until ` +
+      '"pipetask status" says that it has ended, end it with "pipetask cancel", or choose another output.',
+  );
 }
 
 /**

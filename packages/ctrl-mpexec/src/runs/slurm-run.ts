@@ -201,9 +201,10 @@ export class SlurmRun {
       options: { coresPerQuantum, memoryPerQuantum, timeout, retries, failFast },
       pythonThreads: this.slurm.pythonThreads,
       siteFile: site.file && urlWithoutSecrets(site.file),
-      logs:
-        earlier?.logs ??
-        (isOnDisk && !site.logs ? `${folder.location}/output` : resolve(site.logs ?? "slurm-output", id)),
+      // A folder that the nodes could not write is put right in the site file, so that comes before the earlier one.
+      logs: site.logs
+        ? resolve(site.logs, id)
+        : (earlier?.logs ?? (isOnDisk ? `${folder.location}/output` : resolve("slurm-output", id))),
       poll: site.poll,
     };
     // Slurm makes no folder for a job's output, and a job that cannot open it fails without a word.

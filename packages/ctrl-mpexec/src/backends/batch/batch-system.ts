@@ -47,8 +47,8 @@ export interface QueuedJob {
   readonly state: "pending" | "running" | JobEnding;
   /** Why it is pending, in the system's words. */
   readonly reason: string;
-  /** It is pending and will never start, because it asks for more time than the site allows. */
-  readonly isTooLong: boolean;
+  /** It is pending and will never start, because it asks for more of this than the site allows. */
+  readonly exceeds: "memory" | "time" | undefined;
   readonly node: string;
 }
 

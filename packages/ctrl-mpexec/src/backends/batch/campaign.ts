@@ -76,8 +76,19 @@ export class Campaign {
   /** If the result is `stopped` as `detached`, the jobs go on. Otherwise no job of quanta is left. */
   async run(): Promise<ExecutionResult> {
     const state = this.#state;
-    const result = await state.follow(1, async () => {
+    const { signal } = this.options;
+    let noted: Promise<void> | undefined;
+    // A second Ctrl-C kills the command while it winds up. Without this note, its stand-in would submit everything again.
+    const noteCancel = (): void => {
+      // If it cannot be written, the campaign is still ended in the ordinary way.
+      if (signal?.aborted && signal.reason !== DETACH && !this.#hasLeft)
+        noted = this.setup.folder.signal("cancel").catch(() => {});
+    };
+    noteCancel();
+    signal?.addEventListener("abort", noteCancel);
+    const following = state.follow(1, async () => {
       await this.#drive().catch((error: unknown) => state.halt("error", error));
+      await noted;
       try {
         if (state.signal.aborted && !this.#hasLeft) await this.#stop();
       } catch (error) {
@@ -86,6 +97,8 @@ export class Campaign {
         this.#hasLeft = true;
       }
     });
+    const result = await following.finally(() => signal?.removeEventListener("abort", noteCancel));
+    await noted;
     return this.#hasLeft && !result.ok ? { ...result, stopped: "detached" } : result;
   }
 
@@ -284,6 +297,8 @@ export class Campaign {
     // A job's successor starts when the job ends, and a command's would wait for minutes.
     if (standby.ownJob !== undefined) return;
     await standby.startNow().catch((error: Error) => notice(error.message));
+    if (standby.id === undefined)
+      notice("No job could be queued to carry the campaign on, so it will stall. Go on with it with --resume.");
     await progress.leave(standby.id);
   }
 

@@ -27,8 +27,8 @@ export interface SubmittedJob {
   readonly submitted: number;
   /** Unknown if the batch system's answer was lost, or went to an earlier coordinator. */
   id: string | undefined;
-  /** `too-long`: it would never have started, and has been cancelled. */
-  state: "pending" | "running" | "too-long" | JobEnding;
+  /** `too-long`, `too-large`: with such time or memory it would never have started, and has been cancelled. */
+  state: "pending" | "running" | "too-long" | "too-large" | JobEnding;
   reason: string;
   node: string;
   /** It has said so itself. It may have been requeued since. */
@@ -114,17 +114,17 @@ export class JobQueue {
 
   async #noteListing(listed: readonly QueuedJob[]): Promise<void> {
     const byKey = new Map(listed.map((job) => [jobKey(job.tag, job.element), job]));
-    const tooLong: string[] = [];
+    const hopeless: string[] = [];
     const forgotten: SubmittedJob[] = [];
     for (const job of this.jobs.filter((own) => !hasEnded(own))) {
       const found = byKey.get(job.key);
       if (!found) forgotten.push(job);
       else Object.assign(job, { id: found.id, state: found.state, reason: found.reason, node: found.node || job.node });
-      if (!found?.isTooLong) continue;
-      job.state = "too-long";
-      tooLong.push(found.id);
+      if (!found?.exceeds) continue;
+      job.state = found.exceeds === "time" ? "too-long" : "too-large";
+      hopeless.push(found.id);
     }
-    await this.system.cancel(tooLong);
+    await this.system.cancel(hopeless);
     const recalled = await this.system.recall(forgotten.flatMap(({ id }) => id ?? []));
     for (const job of forgotten) job.state = recalled.get(job.id ?? "") ?? "unknown";
   }
@@ -174,7 +174,8 @@ export class JobQueue {
     else if (error.kind === "full") {
       this.#limit = Math.max(1, this.size + (count >> 1));
       this.#isPaused = count === 1;
-      this.#tell(`${this.system.name} takes no more jobs for now, so the rest go out as room comes free.`);
+      // Sites also shut an account out by allowing it no jobs, which only their own words reveal.
+      this.#tell(`${error.message}\nIt takes no more jobs for now, so the rest go out as room comes free.`);
     } else throw error;
   }
 

@@ -208,11 +208,15 @@ export class JobResults {
     const { planned } = job;
     const left = this.leftOf(job);
     if (!identity || left.length === 0 || job.state === "pending" || job.state === "running") return;
-    if (job.state === "too-long") {
-      if (needs.lowerCap(left, "time", planned.seconds)) return;
+    if (job.state === "too-long" || job.state === "too-large") {
+      const [resource, asked, amount] =
+        job.state === "too-long"
+          ? (["time", planned.seconds, formatDuration(planned.seconds)] as const)
+          : (["memory", planned.memory, formatMemory(planned.memory)] as const);
+      if (needs.lowerCap(left, resource, asked)) return;
       throw new BatchSystemError(
-        `${system.name} will never start the jobs of ${planned.label}, which ask for ${formatDuration(planned.seconds)}: ` +
-          `${job.reason}. In the site file, give the task less time or another partition.`,
+        `${system.name} will never start the jobs of ${planned.label}, which ask for ${amount}: ` +
+          `${job.reason}. In the site file, give the task less ${resource} or another partition.`,
       );
     }
     const tail = await outputTail(identity.output);

@@ -38,8 +38,13 @@ export class Standby {
 
   /** For a command that leaves: one that starts at once replaces the one that would wait. */
   async startNow(): Promise<void> {
-    const waiting = this.id;
-    if ((await this.submit(0)) && waiting !== undefined) await this.system.cancel([waiting]);
+    // The one that was known may have run and queued another since the last poll, which would go on doing so to the end.
+    const waiting = await this.system.status().then(
+      (listed) => this.#others(listed),
+      () => (this.id === undefined ? [] : [this.id]),
+    );
+    this.id = waiting.at(-1);
+    if (await this.submit(0)) await this.system.cancel(waiting);
   }
 
   /** Cancels all coordinators' jobs but this one. */

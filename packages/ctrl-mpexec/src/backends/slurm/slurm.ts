@@ -29,8 +29,11 @@ const ENDINGS: Readonly<Record<string, JobEnding>> = {
   FAILED: "failed",
 };
 
-/** Unless a site enforces its limits at submission, a job that asks for too long is accepted, and stays pending. */
-const TOO_LONG = /^(PartitionTimeLimit|(QOS|Assoc)MaxWallDurationPerJob(Limit)?)$/;
+/** Unless a site enforces its limits at submission, a job that asks for too much is accepted, and stays pending. */
+const EXCESSES: readonly (readonly [RegExp, QueuedJob["exceeds"]])[] = [
+  [/^(PartitionTimeLimit|(QOS|Assoc)MaxWallDurationPerJob(Limit)?)$/, "time"],
+  [/^(MaxMemPerLimit|(QOSMaxMemory|AssocMaxMem)Per(Job|Node))$/, "memory"],
+];
 /** The reasons of a job that is only awaiting its turn. */
 const ORDINARY_REASON = /^(None|\(null\))$/;
 
@@ -136,7 +139,7 @@ export class Slurm implements BatchSystem {
         element: Number(element) || 0,
         state,
         reason: state === "pending" && !ORDINARY_REASON.test(reason!) ? reason! : "",
-        isTooLong: state === "pending" && TOO_LONG.test(reason!),
+        exceeds: state === "pending" ? EXCESSES.find(([words]) => words.test(reason!))?.[1] : undefined,
         node: node!,
       };
     });
