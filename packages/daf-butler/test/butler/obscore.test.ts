@@ -35,6 +35,23 @@ it("lists the datasets of the chosen runs, for as long as they are registered", 
   expect(await table.query()).toEqual([]);
 });
 
+it("stops listing the datasets of a tagged collection that is removed", async () => {
+  const made = await emptyRepo({ config: obsCoreSeed({ collection_type: "TAGGED", collections: ["public"] }) });
+  await using butler = await Butler.open(made.root, { run: "raws" });
+  const { registry } = butler;
+  await addSurvey(registry);
+  await addType(registry, "raw", ["exposure", "detector"]);
+  const ref = await butler.put({}, "raw", { ...cam, exposure: 10, detector: 0 });
+  for (const tag of ["public", "other"]) {
+    await registry.registerCollection(tag, "TAGGED");
+    await registry.associate(tag, [ref]);
+  }
+  await registry.removeCollection("other");
+  expect(await registry.obsCoreTableManager!.query()).toHaveLength(1);
+  await registry.removeCollection("public");
+  expect(await registry.obsCoreTableManager!.query()).toEqual([]);
+});
+
 it.each([
   [{ facility_name: undefined }, "config.facility_name"],
   [{ collection_type: "TAGGED" }, "exactly one collection"],

@@ -133,6 +133,10 @@ export class ObsCoreTable implements ObsCoreTableManager {
     await this.db.execute(sql`DELETE FROM ${this.#table} WHERE ${isIn(identifier(DATASET_COLUMN), ids)}`);
   }
 
+  async clear(): Promise<void> {
+    await this.db.execute(sql`DELETE FROM ${this.#table}`);
+  }
+
   async updateExposureRegions(instrument: string, regions: Iterable<ExposureRegion>): Promise<number> {
     const { dimensionColumns, spheres } = this.#layout;
     const keys = ["instrument", "exposure", "detector"].flatMap((name) => dimensionColumns.get(name) ?? []);

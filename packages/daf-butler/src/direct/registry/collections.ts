@@ -10,6 +10,7 @@ import { violates } from "../sql/errors.ts";
 import { isIn, type Sql, sql } from "../sql/fragment.ts";
 import { insertMany } from "../sql/insert.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
+import { readLayout } from "./attributes.ts";
 
 export interface CollectionRecord extends CollectionInfo {
   readonly id: number;
@@ -161,9 +162,12 @@ export class Collections {
 
   async remove(name: string): Promise<void> {
     try {
-      const { id } = await this.get(name);
+      const { id, type } = await this.get(name);
       await this.db.transaction(async () => {
         await this.db.execute(sql`DELETE FROM collection WHERE collection_id = ${id}`);
+        // The datasets of a tagged collection stay registered, so no foreign key takes their ObsCore rows away.
+        const obsCore = type === "TAGGED" ? (await readLayout(this.db)).obsCore : undefined;
+        if (obsCore?.follows(name)) await obsCore.clear();
         this.db.cache.forget();
       });
     } catch (cause) {
