@@ -148,6 +148,34 @@ describe("a table that was read", () => {
       extra: { i: 35 },
     });
   });
+
+  it("may have the first release's flat cells, for shapes with a length that varies or is 0", async () => {
+    const table = await readParquet(fixture("first-release-shapes"));
+    for (const read of [table, await again(table)]) {
+      expect(read.toRows()).toEqual([
+        { rows: [1, 2], columns: [1, 2], none: [] },
+        { rows: [1, 2, 3, 4], columns: [1, 2, 3, 4], none: [] },
+      ]);
+    }
+  });
+
+  it("keeps the order of the categories that fastparquet wrote", async () => {
+    const table = await readParquet(fixture("fastparquet"));
+    for (const read of [table, await again(table)])
+      expect(read.column("band")).toMatchObject({
+        values: ["r", null, "g"],
+        categories: ["u", "g", "r"],
+        ordered: true,
+      });
+  });
+
+  it("is filtered by a long list of ids, whether they are numbers or bigint", async () => {
+    const ids = Array.from({ length: 50_000 }, (_, at) => at);
+    const table = Table.fromColumns({ id: [...ids, 2n ** 60n, 2n ** 60n + 1n] });
+    const unwanted = [...ids.slice(2), 1n, 2 ** 60, Number.NaN];
+    const kept = await readParquet(await writeParquet(table), { filters: [["id", "not in", unwanted]] });
+    expect([...kept.column("id").values]).toEqual([0, 2n ** 60n + 1n]);
+  });
 });
 
 it("selects columns of several levels by their values", async () => {

@@ -40,6 +40,11 @@ function kindOfLeaf(node: SchemaNode, type: DataType | undefined): Kind {
   return timeZone ? { ...kind, timeZone } : kind;
 }
 
+/** A Python tuple of lengths. Release 0.1 left a blank for a length that varies, as in `(2, )`. */
+function shapeOfNote(note: string | undefined): (number | null)[] | undefined {
+  return note?.match(/\d+|None|(?<=\(|, )(?=[,)])/g)?.map((length) => (/\d/.test(length) ? Number(length) : null));
+}
+
 /** `noted` is the shape of cells that were flattened into one list, or that are lists of lists. */
 function kindOf(root: Part, arrowType: DataType | undefined, noted: readonly (number | null)[] | undefined): Kind {
   let [part, type, depth] = [root, arrowType, 0];
@@ -51,8 +56,11 @@ function kindOf(root: Part, arrowType: DataType | undefined, noted: readonly (nu
   if (kind.type === "object") return { type: "object" };
   const size = arrowType?.typeId === Type.FixedSizeList ? arrowType.stride : null;
   // Python leaves a note in place when a column is replaced, and then goes by the list.
-  const isStale = size !== null && noted?.reduce<number>((all, length) => all * (length ?? 0), 1) !== size;
-  return { ...kind, shape: noted && !isStale ? noted : [size] };
+  const items = noted?.reduce<number>((all, length) => all * (length ?? 0), 1);
+  const isStale = size !== null && items !== size;
+  // One list cannot be cut back into lengths that vary or are 0, so it is read as it is stored.
+  const staysFlat = depth === 1 && noted?.length !== 1 && items === 0;
+  return { ...kind, shape: noted && !isStale && !staysFlat ? noted : [size] };
 }
 
 /** NumPy's name for a type that the column's own does not give in full. */
@@ -121,10 +129,7 @@ export class Layout {
     return wanted.map((name) => {
       const { node, firstLeaf, field } = this.#stored.get(name)!;
       const nesting = nestingOf(node);
-      const noted = textNote(notes, SHAPE_PREFIX + name)
-        ?.match(/\d+|None/g)
-        ?.map((length) => (length === "None" ? null : Number(length)));
-      const kind = kindOf(nesting.root, field?.type, noted);
+      const kind = kindOf(nesting.root, field?.type, shapeOfNote(textNote(notes, SHAPE_PREFIX + name)));
       const labels: Record<string, unknown> = {};
       for (const key of ["unit", "description", "format", "meta"] as const) {
         const label = key === "unit" || key === "description" ? field?.metadata?.get(key) || undefined : undefined;
@@ -140,8 +145,13 @@ export class Layout {
           return Number.isSafeInteger(width) ? [[prefix, width] as const] : [];
         }),
       };
-      const isCategorical = field?.type.typeId === Type.Dictionary && node.meaning?.kind === "string" && !kind.shape;
-      return { schema: { name, ...kind, ...labels, origin }, node, field, nesting, firstLeaf, isCategorical };
+      // fastparquet leaves no Arrow schema, so only the note of pandas tells of its categories.
+      const isText = node.meaning?.kind === "string" && !kind.shape;
+      const isNoted = isText && origin.pandas?.pandas_type === "categorical";
+      const isCategorical = isNoted || (isText && field?.type.typeId === Type.Dictionary);
+      const ordered = isNoted && (origin.pandas!.metadata as { ordered?: unknown } | null)?.ordered === true;
+      const schema = { name, ...kind, ...(ordered && { ordered }), ...labels, origin };
+      return { schema, node, field, nesting, firstLeaf, isCategorical };
     });
   }
 }

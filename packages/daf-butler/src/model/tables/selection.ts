@@ -3,6 +3,7 @@
 import { whereGlobMatcher } from "../../support/globs.ts";
 import { isPlainObject } from "../../support/objects.ts";
 import { didYouMean } from "../../support/suggest.ts";
+import { narrowInteger } from "../dimensions/values.ts";
 import { cellFromText, datetimeToNanoseconds } from "./cells.ts";
 import type { Column } from "./column.ts";
 import { TableError } from "./errors.ts";
@@ -66,10 +67,27 @@ export function alternativesOf({ filters = [] }: TableSelection): readonly (read
   );
 }
 
+const equals = (cell: number, other: number): boolean => cell <= other && cell >= other;
+const kindOf = (value: unknown): string => (typeof value === "bigint" ? "number" : typeof value);
+
+/** Equal integers get the same key, whether they are numbers or `bigint`. */
+function keyOf(value: unknown): unknown {
+  if (typeof value === "bigint") return narrowInteger(value);
+  return Number.isInteger(value) && !Number.isSafeInteger(value) ? BigInt(value as number) : value;
+}
+
+/** Numbers and strings are looked up among their own kind, so that a long list of ids costs no more than a short one. */
+function listTest(list: Iterable<number>): (cell: number) => boolean {
+  const items = [...list].filter((item) => !Number.isNaN(item));
+  const keys = new Set(items.map(keyOf));
+  const kind = ["number", "string"].find((name) => items.every((item) => kindOf(item) === name));
+  return (cell) => (kindOf(cell) === kind ? keys.has(keyOf(cell)) : items.some((item) => equals(cell, item)));
+}
+
 function testOf([, operator, value]: TableCondition): (cell: number) => boolean {
   const bound = value as number;
-  const equals = (cell: number, other: number): boolean => cell <= other && cell >= other;
-  const isListed = (cell: number): boolean => [...(value as Iterable<number>)].some((item) => equals(cell, item));
+  const isList = Array.isArray(value) || value instanceof Set;
+  const isListed = listTest(isList ? value : []);
   const tests: Record<TableCondition[1], (cell: number) => boolean> = {
     "=": (cell) => equals(cell, bound),
     "==": (cell) => equals(cell, bound),
@@ -83,8 +101,7 @@ function testOf([, operator, value]: TableCondition): (cell: number) => boolean 
   };
   if (!Object.hasOwn(tests, operator))
     throw new TableError(`A filter's operator is one of ${Object.keys(tests).join(", ")}; not "${operator}".`);
-  if (operator.endsWith("in") && !Array.isArray(value) && !(value instanceof Set))
-    throw new TableError(`"${operator}" needs a list.`);
+  if (operator.endsWith("in") && !isList) throw new TableError(`"${operator}" needs a list.`);
   return tests[operator];
 }
 
