@@ -9,5 +9,6 @@ Object.assign(process.env, services.env, { SKYBUTLER_TEST_REGISTRY: services.env
 await import("../../packages/daf-butler/test/registry/dimensions.test.ts");
 await import("../../packages/daf-butler/test/registry/collections.test.ts");
 await import("../../packages/daf-butler/test/registry/queries.test.ts");
+await import("../../packages/daf-butler/test/registry/general-queries.test.ts");
 await import("../../packages/daf-butler/test/registry/transactions.test.ts");
 await import("../../packages/daf-butler/test/registry/bulk.test.ts");

@@ -73,6 +73,15 @@ describe("the provenance of a troubled run", () => {
     expect(graph.makeQuantumTable({ dropUnusedColumns: false }).columnNames).toContain("Aborted success");
   });
 
+  it("gives its counts as JSON", async () => {
+    const json = async (...flags: string[]) =>
+      JSON.parse(await ok(butler("provenance-report", file, "--format", "json", ...flags)));
+    const { quanta, exceptions } = await json();
+    expect(quanta[0]).toMatchObject({ Task: "scale", Aborted: 1, Failed: 2, Blocked: 0, Successful: 4, TOTAL: 7 });
+    expect(exceptions.map(Object.values)).toContainEqual(["scale", "RangeError", 0, 2]);
+    expect(Object.keys(await json("--no-exception-table"))).toEqual(["run", "quanta"]);
+  });
+
   it("keeps every attempt, with its log and metadata", async () => {
     expect(histories(graph, "scale").join(", ")).toBe(
       "SUCCESSFUL, FAILED SUCCESSFUL, FAILED FAILED, FAILED FAILED, SUCCESSFUL, ABORTED ABORTED, SUCCESSFUL",
