@@ -68,8 +68,11 @@ export class ServedFiles implements RecordStore {
   }
 
   #recordOf(datasetId: string, info: SerializedFileInfo): DatastoreRecord {
-    // The path only suggests a name for a copy. An absolute one would be taken for a place on this machine.
-    const path = info.path.replace(/^(?:[a-z][a-z0-9+.-]*:(?:\/\/[^/]*)?[/\\]|file:|[/\\])+/i, "");
+    // The path only suggests a name for a copy. An absolute one would be taken for a place on this machine. Its bucket
+    // or host stays in it, since datasets with one path are taken to share a file.
+    const path = info.path
+      .replace(/^[a-z][a-z0-9+.-]*:\/\/(?:[^/]*@)?([^/]+)\//i, "external/$1/")
+      .replace(/^(?:[a-z][a-z0-9+.-]*:(?:\/\/[^/]*)?[/\\]|file:|[/\\])+/i, "");
     return fileInfoFromJson({ ...info, path }, { datasetId, datastore: this.datastore, table: "" });
   }
 

@@ -111,7 +111,8 @@ export function decodeRange({ member, start, stop, step }: Test<"in_range">, sco
     throw new InvalidQueryError(`A range holds whole numbers, and this column is ${TYPE_NAMES[term.type]}.`);
   if (step < 1 || (stop !== null && stop < start))
     throw new InvalidQueryError("A range must run upwards, in steps of at least 1.");
-  if (stop === start) return joined("or", []);
+  // An empty range is not simply false: for a missing value it is unknown, and stays so under NOT.
+  if (stop === start) return { kind: "range", term, first: 1, last: 0, stride: 1 };
   const last = narrowInteger(stop === null ? LARGEST_INTEGER : BigInt(stop) - 1n);
   return { kind: "range", term, first: start, last, stride: step };
 }

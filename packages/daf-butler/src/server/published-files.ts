@@ -39,34 +39,44 @@ export interface PublishedFile {
   readonly fragment: string;
 }
 
-function publish(store: FileDatastore, record: DatastoreRecord): PublishedFile {
+/** A name for a folder that tells it from others, and gives nothing of it away. */
+const standInFor = (folder: string): string => createHash("sha256").update(folder).digest("hex").slice(0, 12);
+
+/**
+ * Clients take two datasets with one path to share a file, and copy it once for both. So no two files may get one path.
+ * @param prefix Tells the store's files from those of a store with another root.
+ */
+function publish(store: FileDatastore, record: DatastoreRecord, prefix: string): PublishedFile {
   let path = artifactPath(record.path);
   const member = zipMember(record.path);
   const fragment = member === undefined ? record.path.slice(path.length) : "";
   if (isAbsolute(path) || /(^|[/\\])\.\.?([/\\]|$)/.test(path)) {
     // Where the file is on this machine is none of the client's business, but two folders must not become one.
     const location = withoutQuery(store.locationOf(record));
-    const folder = createHash("sha256")
-      .update(canonicalLocation(folderOf(location)))
-      .digest("hex")
-      .slice(0, 12);
-    path = `external/${folder}/${nameOf(location)}`;
-  }
+    path = `external/${standInFor(canonicalLocation(folderOf(location)))}/${nameOf(location)}`;
+  } else path = prefix + path;
   // A member of an archive goes out by itself, since the other members may be no part of any dataset.
-  if (member !== undefined) path = `${path.replace(/\.zip$/i, "")}/${nameOf(member)}`;
+  if (member !== undefined) {
+    const name = nameOf(member);
+    const folder = name === member ? "" : `${standInFor(member.slice(0, -name.length))}/`;
+    path = `${path.replace(/\.zip$/i, "")}/${folder}${name}`;
+  }
   return { store, record, path, fragment };
 }
 
 /** The files of datasets by their ids, each from the first datastore that has a record of it. Nothing is guessed. */
 export async function filesOf(butler: Butler, ids: readonly string[]): Promise<Map<string, PublishedFile[]>> {
   const files = new Map<string, PublishedFile[]>();
-  for (const store of datastoreOf(butler).fileStores) {
+  const { fileStores } = datastoreOf(butler);
+  for (const store of fileStores) {
+    const rootNumber = fileStores.findIndex(({ settings }) => settings.root === store.settings.root);
+    const prefix = rootNumber === 0 ? "" : `datastore-${rootNumber + 1}/`;
     const wanted = [...new Set(ids)].filter((id) => !files.has(id));
     if (wanted.length === 0) break;
     for (const [id, records] of byDataset(await store.records.fetch(wanted)))
       files.set(
         id,
-        records.map((record) => publish(store, record)),
+        records.map((record) => publish(store, record, prefix)),
       );
   }
   return files;

@@ -1,7 +1,9 @@
 // The client against servers that misbehave. They are stubs of `fetch`, so no request leaves this process.
+import { readFileSync } from "node:fs";
 import { inspect } from "node:util";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { Butler, DatasetRef, DatasetType, DimensionUniverse, type OpenOptions } from "../../src/index.ts";
+import { scratch } from "../butler/fixture.ts";
 
 const SECRET = "a-very-secret-token";
 const universe = DimensionUniverse.default();
@@ -94,6 +96,21 @@ describe("files", () => {
     const requests = stub(serving("https://files.invalid/a.yaml?sig=1", auth, () => new Response("a: 1\n")));
     expect(await (await open()).get(ref)).toEqual({ a: 1 });
     expect(requests.at(-1)).toEqual({ url: "https://files.invalid/a.yaml?sig=1", authorization: null });
+  });
+
+  it("that have one key in two buckets are not taken for one file", async () => {
+    const refs = ["one", "two"].map((run) => new DatasetRef({ datasetType, dataId: {}, run }));
+    const infoOf = ({ run }: DatasetRef) => ({ ...datastoreRecords, path: `s3://user@${run}/a.yaml`, file_size: 7 });
+    stub((url) => {
+      if (url.endsWith("file_transfer"))
+        return Response.json({ files: Object.fromEntries(refs.map((one) => [one.id, [{ file_info: infoOf(one) }]])) });
+      const asked = refs.find(({ id }) => url.endsWith(id))!;
+      if (!url.includes("/v1/")) return new Response(`a: ${asked.run}\n`);
+      const info = { url: `https://files.invalid/${asked.id}`, datastoreRecords: infoOf(asked) };
+      return Response.json({ artifact: { file_info: [info] } });
+    });
+    const paths = await (await open()).retrieveArtifacts(refs, scratch());
+    expect(paths.map((path) => readFileSync(path, "utf8"))).toEqual(["a: one\n", "a: two\n"]);
   });
 
   it("are read only from the web, and a refusal does not show their signature", async () => {

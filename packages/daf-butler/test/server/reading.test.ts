@@ -2,8 +2,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { Butler, DatasetType, type Table, Timespan } from "../../src/index.ts";
-import { filesIn, scratch } from "../butler/fixture.ts";
+import { Butler, DatasetRef, DatasetType, type Table, Timespan } from "../../src/index.ts";
+import { sourceOfBytes } from "../../src/storage/byte-source.ts";
+import { writeFileAtomically } from "../../src/storage/files.ts";
+import { zipFiles } from "../../src/storage/zip/writer.ts";
+import { filesIn, scratch, writeFile } from "../butler/fixture.ts";
 import { cam, hour } from "../registry/fixture.ts";
 import { BIG_ID, makeRepository, ODD_RUN, ROWS, type Served, serve, sharedScratch } from "./fixture.ts";
 
@@ -65,6 +68,7 @@ describe.each(["direct", "remote"])("a %s butler", (kind) => {
   it.each([
     ["exposure", "exposure IN (10..30:20) AND NOT exposure.can_see_sky = NULL", [10]],
     ["exposure", "NOT exposure.can_see_sky OR (band = 'g' AND -exposure.exposure_time / 3.0 < -10)", [20, 30]],
+    ["exposure", "NOT exposure.seq_start IN (5..4)", []],
     ["exposure", "exposure.timespan OVERLAPS T'2025-03-01T02:10:00/tai'", [20]],
     ["exposure", "exposure.timespan.begin > T'2025-03-01T01:10:00/tai' AND exposure.obs_id IN ('E1', 'E3')", [30]],
     ["detector", "GLOB(detector.full_name, 'r*')", [1]],
@@ -204,6 +208,50 @@ describe("a remote butler", () => {
     await using butler = await other.open();
     expect(await butler.get(refs[1]!)).toEqual({ detector: 1 });
     expect(await (await fetch(await butler.getURI(refs[0]!))).text()).toBe("detector: 0\n");
+  });
+
+  /** Serves a repository, and gives the values of two datasets after they have been transferred from the server. */
+  async function afterTransfer(source: Butler, refs: readonly DatasetRef[]) {
+    const other = await serve({ main: source.root });
+    await using _server = other.server;
+    await using butler = await other.open();
+    await using mine = await Butler.inMemory();
+    await mine.transferFrom(butler, refs, { registerDatasetTypes: true, transferDimensions: true });
+    return [await mine.get(refs[0]!), await mine.get(refs[1]!)];
+  }
+
+  it("tells apart files that have one path in two datastores", async () => {
+    const cls = "lsst.daf.butler.datastores.fileDatastore.FileDatastore";
+    const names = ["first", "second"];
+    const datastores = names.map((name) => ({
+      datastore: { cls, records: { table: name }, constraints: { accept: [name] } },
+    }));
+    const datastore = { cls: "lsst.daf.butler.datastores.chainedDatastore.ChainedDatastore", datastores };
+    await using source = await Butler.create(join(scratch(), "repo"), { config: { datastore }, run: "run" });
+    const refs: DatasetRef[] = [];
+    for (const [at, name] of names.entries()) {
+      const dimensions = source.dimensions.empty;
+      const datasetType = new DatasetType({ name, dimensions, storageClass: "StructuredDataDict" });
+      await source.registerDatasetType(datasetType);
+      const path = join(source.root, `FileDatastore_${at}`, "notes.yaml");
+      writeFile(path, `from: ${name}\n`);
+      refs.push(new DatasetRef({ datasetType, dataId: {}, run: "run" }));
+      await source.ingest([{ path, refs: refs.at(-1)! }], { transfer: "none" });
+    }
+    expect(await afterTransfer(source, refs)).toEqual([{ from: "first" }, { from: "second" }]);
+  });
+
+  it("tells apart members that have one name in two folders of an archive", async () => {
+    await using source = await Butler.open(root, { collections: "files" });
+    const refs = await source.queryDatasets("stats", { orderBy: "detector" });
+    const [files, archive] = [scratch(), join(scratch(), "stats.zip")];
+    await source.retrieveArtifacts(refs, files, { template: "{detector}/stats", writeIndex: true });
+    const members = filesIn(files).map((name) => [name, sourceOfBytes(readFileSync(join(files, name)))] as const);
+    await writeFileAtomically(archive, zipFiles(members));
+    await using zipped = await Butler.create(join(scratch(), "repo"));
+    await zipped.transferDimensionRecordsFrom(source, refs);
+    await zipped.ingestZip(archive);
+    expect(await afterTransfer(zipped, refs)).toEqual([{ detector: 0 }, { detector: 1 }]);
   });
 
   it("sees what another process commits, even a type that is defined anew", async () => {
