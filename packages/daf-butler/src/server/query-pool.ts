@@ -95,8 +95,9 @@ export class QueryPool {
   #start(): ChildProcess {
     const worker = fork(queryWorkerEntry() ?? new URL("./worker-main.js", import.meta.url), [], {
       serialization: "advanced",
-      // The server's own options, such as a debugger's port, are not meant for this process.
-      execArgv: [],
+      // The server's own options, such as a debugger's port, are not meant for this process. A page's objects die young,
+      // and without this limit V8 goes on enlarging the room for them during a long stream, by over 100 MB.
+      execArgv: ["--max-semi-space-size=4"],
       stdio: ["ignore", "ignore", "inherit", "ipc"],
     });
     const forget = (): void => {

@@ -1,5 +1,6 @@
 // A process that runs one query at a time for a server.
 
+import { Worker } from "node:worker_threads";
 import type { Butler as OpenButler } from "../api/butler.ts";
 import { sql } from "../direct/sql/fragment.ts";
 import { Butler } from "../open.ts";
@@ -19,6 +20,14 @@ const PIECES_AHEAD = 4;
  */
 const WATCH_CONNECTION = sql`
   SELECT set_config(name, '500', false) FROM pg_settings WHERE name = 'client_connection_check_interval'`;
+
+/**
+ * A thread that ends this process if the server is killed. The main thread may be inside SQLite for hours, where it
+ * notices nothing and keeps every writer of the repository waiting. It is given as text, so that it survives bundling.
+ */
+const WATCHDOG = `
+const server = require("node:worker_threads").workerData;
+setInterval(() => process.ppid === server || process.kill(process.pid, "SIGKILL"), 250);`;
 
 async function* answer(butler: OpenButler, { path, body, mostDepth }: Job): AsyncGenerator<string> {
   // Each handler takes the body of its own path, which the compiler cannot follow through a look-up by name.
@@ -60,6 +69,7 @@ export function runQueryWorker(): void {
     }
   });
   process.on("disconnect", () => process.exit());
+  new Worker(WATCHDOG, { eval: true, execArgv: [], workerData: process.ppid }).unref();
   // A terminal or a service manager signals the whole group, and the server is to finish its queries before it stops.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
 }

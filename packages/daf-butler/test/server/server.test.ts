@@ -1,3 +1,5 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -320,6 +322,33 @@ describe("long queries", () => {
     ]);
     await reader.cancel();
     await expect.poll(async () => (await send("query/count", small)).json(), { timeout: 30_000 }).toEqual({ count: 4 });
+  });
+
+  it("end when their server is killed, even in the middle of a statement", async () => {
+    const script = `
+      const { serveRepositories } = await import(process.argv[1]);
+      const options = { tokens: ["${TOKEN}"], limits: { keepAliveSeconds: 0.05 } };
+      console.log((await serveRepositories({ main: process.argv[2] }, options)).url);`;
+    const library = new URL("../../dist/server/index.js", import.meta.url).href;
+    const server = spawn(process.execPath, ["--input-type=module", "-e", script, library, root], { detached: true });
+    let hasEnded = false;
+    // The query's process shares the server's standard error, so this event waits for both.
+    const ended = once(server, "close").then(() => {
+      hasEnded = true;
+    });
+    onTestFinished(() => void (hasEnded || process.kill(-server.pid!, "SIGKILL")));
+    const url = `${String(await once(server.stdout, "data")).trim()}/api/butler/repo/main/v1/query/execute`;
+    const post = (body: object) =>
+      fetch(url, { method: "POST", headers: { authorization: `Bearer ${TOKEN}` }, body: JSON.stringify(body) });
+    // The first query starts the process, and some keep-alives later the second is inside SQLite.
+    await (await post(combinations(2, pair))).text();
+    const reader = (await post(endless)).body!.getReader();
+    for (let lines = 0; lines < 10; lines++) expect((await reader.read()).done).toBe(false);
+    server.kill("SIGKILL");
+    await ended;
+    await expect(async () => {
+      while (!(await reader.read()).done);
+    }).rejects.toThrow();
   });
 
   it("end at the time limit, with an error", async () => {
