@@ -189,6 +189,7 @@ it("keeps a local run out of a campaign until it is cancelled, and then sizes jo
     quanta: { total: 7, left: 7 },
   });
   await expect(cluster.run({}, { slurm: undefined })).rejects.toThrow("pipetask cancel");
+  await expect(applyRemoval(cluster.butler, { runs: ["out"], chains: [], others: [] })).rejects.toThrow("under way");
   expect(await cancelCampaigns(cluster.butler, "out")).toEqual([{ run: "out", jobs: 1 }]);
   expect([(await campaignStatus(cluster.butler, "out")).state, cluster.pending()]).toEqual(["cancelled", []]);
   expect((await cluster.run({}, { slurm: undefined })).ok).toBe(true);
@@ -242,6 +243,7 @@ it("sends the jobs' output to the folder that the site file names when the campa
 it("removes a campaign's folder with its run", async () => {
   const cluster = await makeCluster("");
   await cluster.run({ detach: true });
+  await cancelCampaigns(cluster.butler, "out");
   await applyRemoval(cluster.butler, { runs: ["out"], chains: [], others: [], spared: [] });
   expect(readdirSync(cluster.repo, { recursive: true }).filter((name) => name.includes("campaigns/"))).toEqual([]);
 });

@@ -2,8 +2,9 @@ import type { Butler } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { CampaignFolder } from "../backends/batch/campaign-folder.ts";
-import { OutputCollectionError } from "../protocol/errors.ts";
+import { BatchSystemError, OutputCollectionError } from "../protocol/errors.ts";
 import { Workspace } from "../writing/workspace.ts";
+import { findCampaign } from "./find-campaign.ts";
 import { isOwnRun, otherUserOf } from "./own-runs.ts";
 
 /** Collections to remove, by kind. Parents come before their children. */
@@ -83,11 +84,17 @@ export async function planCleanup(butler: Butler, chain: string): Promise<Remova
 /**
  * Removes all the collections, with the datasets of the runs, or none.
  * @throws RunLockedError if a command is writing to one of the runs.
+ * @throws BatchSystemError if one is a campaign that is under way.
  */
 export async function applyRemoval(butler: Butler, { runs, chains, others }: Removal): Promise<void> {
   const locks: Workspace[] = [];
   try {
     for (const run of runs) locks.push(await Workspace.claim(butler, run, { exclusive: true }));
+    for (const run of runs) {
+      // A queued coordinator holds no lock, and once the run is gone nothing could find its jobs.
+      if (!(await findCampaign(butler, run))?.isUnderWay) continue;
+      throw new BatchSystemError(`The run "${run}" is under way on Slurm. End it first, with "pipetask cancel".`);
+    }
     await butler.transaction(async () => {
       for (const chain of chains) await butler.registry.setCollectionChain(chain, []);
       for (const name of [...chains, ...others]) await butler.registry.removeCollection(name);

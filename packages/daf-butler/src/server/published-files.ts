@@ -20,7 +20,8 @@ import {
   withoutQuery,
 } from "../storage/locations.ts";
 
-const SYSTEM_FOLDER = /^\/(private\/)?(etc|proc|sys|dev|run)\//;
+/** The two exceptions are where Linux mounts a disk in memory and removable disks, on which people do keep data. */
+const SYSTEM_FOLDER = /^\/(?!dev\/shm\/|run\/media\/)(private\/)?(etc|proc|sys|dev|run)\//;
 
 export interface FilePolicy {
   /** Whether a file outside its datastore's root is given out. */
