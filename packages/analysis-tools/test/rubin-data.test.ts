@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import {
   Butler,
+  DatasetRef,
   DatasetType,
   isButlerError,
   openSource,
@@ -428,6 +429,20 @@ describe("on the sky", () => {
     await exportCutouts(butler, "stack", out, { ...search, ...PLACE });
     expect(readFileSync(stamps[0]!.path.replace(/fits$/, "yours.fits"), "utf8")).toBe("my notes");
     expect(readdirSync(out).filter((name) => name.endsWith(".fits"))).toHaveLength(3);
+  });
+
+  it.each(["ExposureI", "FitsImage"])("keeps the integers of a %s that a float would round", async (storageClass) => {
+    const at = (x: number, y: number) => 2 ** 24 + x + 3 * y;
+    const file = files.single(Int32Array.from(valuesIn(BOX, at)), { box: BOX }, files.wcsCards(BOX));
+    const [name, path] = [`counts_${storageClass}`, join(folder, `${storageClass}.fits`)];
+    const datasetType = new DatasetType({ name, dimensions: butler.dimensions.empty, storageClass });
+    await butler.registerDatasetType(datasetType);
+    writeFileSync(path, file);
+    await butler.ingest([{ path, refs: new DatasetRef({ datasetType, dataId: {}, run: "run" }) }]);
+    const { stamps } = await exportCutouts(butler, name, join(folder, name), { ...search, ...placeOf(1047.4, 4.4) });
+    const { image } = await readExposure(readFileSync(stamps[0]!.path));
+    const box = { x: 1033, y: -10, width: 30, height: 30 };
+    expect([...image.exactPixels!]).toEqual(valuesIn(box, (x, y) => (y < 10 ? at(x, y) : NaN)));
   });
 
   it("refuses a type without images, and a stamp too large to hold", async () => {

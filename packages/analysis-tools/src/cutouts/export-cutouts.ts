@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type Butler, type DatasetRef, formatDataId, InvalidArgumentError, isButlerError } from "@skybutler/daf-butler";
 import { canConvert, checkOptions, groupBy, isGlob } from "@skybutler/daf-butler/internal";
-import { writeFitsImage } from "../fits/write.ts";
+import { writeExactFitsImage } from "../fits/write.ts";
 import { hasData, type ImageShape } from "../geometry/box.ts";
 import { renderContactSheet, type SheetEntry, sheetPicture } from "../previews/contact-sheet.ts";
 import { overlapsPlace, type SkyPlace } from "../rubin/patches.ts";
@@ -163,7 +163,7 @@ export async function exportCutouts(
       CUT_UUID: ref.id,
       CUT_NBRS: [neighboursUsed || undefined, "neighbouring patches that complete it"],
     });
-    await out.write(names.get(ref)!, writeFitsImage({ ...stamp, header }));
+    await out.write(names.get(ref)!, writeExactFitsImage({ ...stamp, header }));
     const { width, height } = stamp;
     const hasApproximateWcs = header.get("WCSAPPRX") === true;
     stamps.push({ ref, path: join(folder, names.get(ref)!), width, height, hasApproximateWcs, neighboursUsed });

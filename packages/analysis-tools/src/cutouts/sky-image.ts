@@ -1,9 +1,10 @@
 import type { Butler, DatasetRef } from "@skybutler/daf-butler";
 import { allComponents } from "@skybutler/daf-butler/internal";
 import { cutOut } from "../fits/cut-out.ts";
+import type { ExactImage } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
 import { boxOf, type PixelBox } from "../geometry/box.ts";
-import { FitsImage } from "../storage/index.ts";
+import type { Exposure } from "../rubin/exposure.ts";
 import { WcsError } from "../wcs/errors.ts";
 import { Wcs } from "../wcs/wcs.ts";
 
@@ -11,7 +12,7 @@ import { Wcs } from "../wcs/wcs.ts";
 export interface ImageOnSky {
   readonly box: PixelBox;
   readonly wcs: Wcs;
-  read(part: PixelBox): Promise<FitsImage>;
+  read(part: PixelBox): Promise<ExactImage>;
 }
 
 /**
@@ -22,7 +23,12 @@ export async function openOnSky(butler: Butler, ref: DatasetRef): Promise<ImageO
   const components = allComponents(ref.datasetType.storageClass);
   if (!("wcs" in components)) {
     const image = await openFitsImage(await butler.openSource(ref));
-    return { box: boxOf(image), wcs: new Wcs(image.header, image), read: (part) => cutOut(image, part) };
+    const read = async (part: PixelBox): Promise<ExactImage> => ({
+      ...(await cutOut(image, part)),
+      exactPixels: await image.readDoubles?.(part),
+      exactVariance: await image.variance?.readDoubles?.(part),
+    });
+    return { box: boxOf(image), wcs: new Wcs(image.header, image), read };
   }
   const componentOf = (name: string): DatasetRef =>
     ref.withDatasetType(ref.datasetType.makeComponent(name, components[name]!));
@@ -31,6 +37,10 @@ export async function openOnSky(butler: Butler, ref: DatasetRef): Promise<ImageO
   return {
     box: await butler.get<PixelBox>(componentOf("bbox")),
     wcs,
-    read: (bbox) => butler.get(ref, { storageClass: FitsImage, parameters: { bbox } }),
+    async read(bbox): Promise<ExactImage> {
+      const exposure = await butler.get<Exposure>(ref, { parameters: { bbox } });
+      const { image, variance } = exposure;
+      return { ...exposure.toFitsImage(), exactPixels: image.exactPixels, exactVariance: variance.exactPixels };
+    },
   };
 }

@@ -1,14 +1,14 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
 import { formatCard } from "../fits/cards.ts";
 import { type FitsCard, FitsHeader } from "../fits/header.ts";
-import type { FitsImage } from "../fits/image.ts";
+import type { ExactImage, FitsImage } from "../fits/image.ts";
 import { type MaskPixels, maskArray, maskValue } from "../fits/mask.ts";
 import { shiftWcs } from "../fits/shift-wcs.ts";
 import { boxOf, intersectBoxes, type PixelBox, relativeTo } from "../geometry/box.ts";
 import type { SkyPlace } from "../rubin/patches.ts";
 import type { ImageOnSky } from "./sky-image.ts";
 
-/** A stamp's three planes then take under a gigabyte. */
+/** A stamp's three planes then take under a gigabyte, unless they need doubles. */
 const MAX_PIXELS = 2 ** 26;
 
 /** The pixels of a square of `size` arcseconds around a place, or `undefined` if the place is not on the image. */
@@ -27,8 +27,10 @@ export function stampBox({ box, wcs }: ImageOnSky, { ra, dec }: SkyPlace, size: 
   return { x: Math.round(centre.x - (width - 1) / 2), y: Math.round(centre.y - (height - 1) / 2), width, height };
 }
 
+type Pixels = Float32Array | Float64Array | MaskPixels;
+
 /** Copies the pixels of `part`, a box inside an image that is `width` wide, to their place in that image. */
-function paste(from: Float32Array | MaskPixels, part: PixelBox, to: Float32Array | MaskPixels, width: number): void {
+function paste(from: Pixels, part: PixelBox, to: Pixels, width: number): void {
   for (let row = 0; row < part.height; row++)
     to.set(from.subarray(row * part.width, (row + 1) * part.width), (part.y + row) * width + part.x);
 }
@@ -55,7 +57,7 @@ export async function cutStamp(
   image: ImageOnSky,
   box: PixelBox,
   neighbours: () => Promise<readonly ImageOnSky[]>,
-): Promise<{ stamp: FitsImage; neighboursUsed: number }> {
+): Promise<{ stamp: ExactImage; neighboursUsed: number }> {
   const { width, height } = box;
   const covered = intersectBoxes(box, image.box)!;
   const own = await image.read(covered);
@@ -82,6 +84,23 @@ export async function cutStamp(
     if (variance && piece.variance) paste(piece.variance, place, variance, width);
     if (mask && piece.mask) paste(piece.mask.pixels, place, mask.pixels, width);
   }
+  /** A plane as doubles, if its 32-bit floats have rounded any value. */
+  const exactly = (
+    name: "pixels" | "variance",
+    exactName: "exactPixels" | "exactVariance",
+    floats: Float32Array,
+  ): Float64Array | undefined => {
+    if (!pieces.some(({ piece }) => piece[exactName])) return undefined;
+    const doubles = new Float64Array(width * height).fill(NaN);
+    for (const { part, piece } of pieces) {
+      const values = piece[exactName] ?? piece[name];
+      if (values) paste(values, relativeTo(part, box), doubles, width);
+    }
+    return doubles.some((value, i) => !Object.is(value, floats[i])) ? doubles : undefined;
+  };
+  const exactPixels = exactly("pixels", "exactPixels", pixels);
+  const exactVariance = variance && exactly("variance", "exactVariance", variance);
   const header = new FitsHeader(shiftWcs(own.header, relativeTo(box, covered)).cards.filter(canBeWritten));
-  return { stamp: { header, width, height, planes: 1, pixels, mask, variance }, neighboursUsed: pieces.length - 1 };
+  const stamp = { header, width, height, planes: 1, pixels, mask, variance, exactPixels, exactVariance };
+  return { stamp, neighboursUsed: pieces.length - 1 };
 }

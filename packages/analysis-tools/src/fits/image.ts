@@ -26,6 +26,12 @@ export interface FitsImage extends FitsImageInfo, Image {
   readonly varianceStep?: number | undefined;
 }
 
+/** An image that also has as doubles any plane whose values 32-bit floats may round. */
+export interface ExactImage extends FitsImage {
+  readonly exactPixels?: Float64Array | undefined;
+  readonly exactVariance?: Float64Array | undefined;
+}
+
 /** An image whose pixels are read on demand. */
 export interface ImageRows extends FitsImageInfo {
   /** The flags of each pixel, if the image has any. */
@@ -39,6 +45,8 @@ export interface ImageRows extends FitsImageInfo {
   read(start: number, stop: number, plane?: number, into?: Float32Array): Promise<Float32Array>;
   /** A box of the first plane, where that is quicker than reading its rows. The box must lie inside the image. */
   readBox?(box: PixelBox, into?: Float32Array): Promise<Float32Array>;
+  /** @internal A box of a file's first plane as doubles, or nothing if the file's type fits in 32-bit floats. */
+  readDoubles?(box: PixelBox): Promise<Float64Array | undefined>;
   /** @internal A view of `length` pixels from the row `start` on, for an image in memory. It must not be changed. */
   lend?(start: number, length: number, plane: number): Float32Array;
 }

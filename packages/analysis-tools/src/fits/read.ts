@@ -3,7 +3,7 @@ import { counted } from "@skybutler/daf-butler/internal";
 import type { ImageShape, PixelBox } from "../geometry/box.ts";
 import { FitsError } from "./errors.ts";
 import { gunzip, isGzip } from "./gzip.ts";
-import { axesOf, type Hdu, isTiled, readHdus, requireFits } from "./hdus.ts";
+import { axesOf, bitpixOf, type Hdu, isTiled, readHdus, requireFits } from "./hdus.ts";
 import { FitsHeader } from "./header.ts";
 import type { FitsImage, ImageRows } from "./image.ts";
 import { checkGrowth, FITS_LIMITS } from "./limits.ts";
@@ -56,6 +56,12 @@ export async function readHduBox<Pixels extends Float32Array | Float64Array>(
   return out;
 }
 
+/** Whether an HDU's numbers may have more digits than a 32-bit float keeps. Quantised floats have not. */
+export function mayNeedDoubles(hdu: Hdu): boolean {
+  const bitpix = bitpixOf(hdu.header, isTiled(hdu) ? "ZBITPIX" : "BITPIX");
+  return bitpix === -64 || (bitpix >= 32 && (hdu.header.number("BSCALE") ?? 1) === 1);
+}
+
 /** The image of an HDU for which `holdsImage` is true. */
 export function imageOf(source: ByteSource, hdu: Hdu, primary: FitsHeader): ImageRows {
   const tiled = isTiled(hdu);
@@ -96,7 +102,11 @@ export function imageOf(source: ByteSource, hdu: Hdu, primary: FitsHeader): Imag
 
   const readBox = (box: PixelBox, into?: Float32Array): Promise<Float32Array> =>
     readHduBox(source, hdu, { width, height }, box, 0, arrayFor(box, into));
-  return { header, width, height, planes, read, readBox };
+  const readDoubles = async (box: PixelBox): Promise<Float64Array | undefined> =>
+    mayNeedDoubles(hdu)
+      ? readHduBox(source, hdu, { width, height }, box, 0, new Float64Array(box.width * box.height))
+      : undefined;
+  return { header, width, height, planes, read, readBox, readDoubles };
 }
 
 /** What an extension holds, such as `MASK`. Rubin's older files say it in EXTTYPE alone. */

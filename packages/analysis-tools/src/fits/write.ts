@@ -4,7 +4,7 @@ import { viewOf } from "../loops/plain/view.ts";
 import { CARD, formatCard, padded } from "./cards.ts";
 import { tableImages } from "./distortion-tables.ts";
 import type { FitsCard, FitsHeader } from "./header.ts";
-import { type FitsImage, type FitsImageInfo, type ImageRows, readRows } from "./image.ts";
+import { type ExactImage, type FitsImage, type FitsImageInfo, type ImageRows, readRows } from "./image.ts";
 import type { MaskBits, MaskPixels } from "./mask.ts";
 import { maskHeader, varianceHeader } from "./plane-headers.ts";
 import { STRUCTURAL } from "./read.ts";
@@ -137,6 +137,23 @@ export function writeFitsImage(image: FitsImage, { type }: FitsWriteOptions = {}
   return joinParts(partsOf(image, type));
 }
 
+/** The file that `writeFitsImage` gives, but with doubles for each plane that has them. */
+export function writeExactFitsImage(image: ExactImage): Uint8Array {
+  checkArrayLengths(image);
+  const { header, pixels, exactPixels, exactVariance } = image;
+  const science = exactPixels
+    ? [scienceHeaderBytes(image, -64), doubleBytes(exactPixels)]
+    : [scienceHeaderBytes(image, -32), { values: pixels }];
+  const planes = exactVariance
+    ? [
+        ...planeParts({ ...image, variance: undefined }),
+        imageHeaderBytes(varianceHeader(header), image, -64, "extension"),
+        doubleBytes(exactVariance),
+      ]
+    : planeParts(image);
+  return joinParts([...science, ...planes, ...tableChunks(header)]);
+}
+
 /**
  * The file that `writeFitsImage` gives, in chunks. Through `lend` the chunks reuse one buffer, so the file is never
  * whole in memory. `planes` are the extensions of its mask and variance, if they are encoded already.
@@ -202,6 +219,13 @@ function encodeFloatsInto(bytes: Uint8Array, pixels: Float32Array): void {
     const piece = pixels.subarray(at, at + 2 ** 15);
     loops().encodeFloats(piece, bytes.subarray(4 * at, 4 * (at + piece.length)));
   }
+}
+
+/** The bytes include their padding. */
+function doubleBytes(values: Float64Array): Uint8Array {
+  const view = new DataView(new ArrayBuffer(padded(values.byteLength)));
+  for (let i = 0; i < values.length; i++) view.setFloat64(8 * i, values[i]!);
+  return new Uint8Array(view.buffer);
 }
 
 function shortBytes(pixels: Float32Array): Uint8Array {

@@ -1,11 +1,11 @@
 // The pixels of Rubin's files. The first image of a file is its science plane, and the mask and variance follow it.
 import type { ByteSource, ReadParameters } from "@skybutler/daf-butler";
 import { FitsError } from "../fits/errors.ts";
-import { bitpixOf, type Hdu, hduFinder, isTiled } from "../fits/hdus.ts";
+import { type Hdu, hduFinder } from "../fits/hdus.ts";
 import { FitsHeader } from "../fits/header.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { maskHeader, varianceHeader } from "../fits/plane-headers.ts";
-import { holdsImage, imageOf, readHduBox, roleOf, unpackFits } from "../fits/read.ts";
+import { holdsImage, imageOf, mayNeedDoubles, readHduBox, roleOf, unpackFits } from "../fits/read.ts";
 import { maskOf } from "../fits/read-mask.ts";
 import { shiftWcs } from "../fits/shift-wcs.ts";
 import { boxOf, type PixelBox, relativeTo } from "../geometry/box.ts";
@@ -15,12 +15,6 @@ import { originOf, type ParentImage, requestedBox } from "./parent-image.ts";
 const ARCHIVED = ["SKYWCS", "WCS", "PHOTOCALIB", "FILTER", "SUMMARY_STATS", ...Object.values(UNPARSED_COMPONENTS)];
 /** Keywords that tie the HDUs of one file together, and would be untrue of any other file. */
 const OF_THE_FILE = new RegExp(`^(INHERIT|EXTTYPE|AR_HDU|EXPINFO_V|ARCHIVE_ID_.*|(${ARCHIVED.join("|")})_ID)$`);
-
-/** Whether an HDU's numbers may have more digits than a 32-bit float keeps. Quantised floats have not. */
-function mayNeedDoubles(hdu: Hdu): boolean {
-  const bitpix = bitpixOf(hdu.header, isTiled(hdu) ? "ZBITPIX" : "BITPIX");
-  return bitpix === -64 || (bitpix >= 32 && (hdu.header.number("BSCALE") ?? 1) === 1);
-}
 
 /** A file of Rubin's images whose headers have been read as far as the first image. */
 export class PlaneFile {
