@@ -4,7 +4,13 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, expect, it } from "vitest";
-import { Butler, ConvexPolygon, DatasetRef, newDatasetId } from "../../packages/daf-butler/src/index.ts";
+import {
+  Butler,
+  ConvexPolygon,
+  DatasetRef,
+  newDatasetId,
+  snapshotRepository,
+} from "../../packages/daf-butler/src/index.ts";
 import { addSurvey, addType, cam } from "../../packages/daf-butler/test/registry/fixture.ts";
 import { obsCoreSeed } from "../../packages/daf-butler/test/registry/obscore-settings.ts";
 import { temporaryServices } from "../../scripts/services.mjs";
@@ -142,3 +148,17 @@ it.each(CASES)(
     }
   },
 );
+
+it("copies the table into a snapshot of a PostgreSQL registry", async () => {
+  const [source, folder, ours] = ["source", "export", "ours"].map((name) => join(scratch(), name)) as string[];
+  await makeSource(source!, folder!);
+  await using butler = await Butler.create(ours!, { config: obsCoreSeed({}, { db: SERVER, namespace: "snapshot" }) });
+  await act(ours!, "transfer", source!, folder!);
+  const [snapshot, site] = [await snapshotRepository(butler), scratch()];
+  for (const name of ["butler.yaml", "gen3.sqlite3"])
+    writeFileSync(join(site, name), await (await snapshot.open(name))!.read());
+  await using copy = await Butler.open(site);
+  const rows = await copy.registry.obsCoreTableManager!.query();
+  expect(rows).toHaveLength(5);
+  expect(rows).toEqual(expect.arrayContaining(await butler.registry.obsCoreTableManager!.query()));
+});

@@ -66,6 +66,11 @@ export class ObsCoreTable implements ObsCoreTableManager {
     this.#table = identifier(this.config.table_name);
   }
 
+  /** The table without pgSphere's columns, which only PostgreSQL can hold. */
+  get spec(): ObsCoreLayout["table"] {
+    return this.#layout.table;
+  }
+
   create(): Promise<void> {
     return createObsCoreTable(this.db, this.#layout);
   }

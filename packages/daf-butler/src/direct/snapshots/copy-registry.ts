@@ -1,3 +1,4 @@
+import { readLayout } from "../registry/attributes.ts";
 import { RegistryRecordStore } from "../registry/datastore-records.ts";
 import { calibsTable, staticTables, tagsTable } from "../registry/schema.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
@@ -61,6 +62,8 @@ async function copyTables({ registry, datastore }: DirectButler, from: Database,
     tables.set(tags, tagsTable(tags, dimensions));
     if (calibs !== null) tables.set(calibs, calibsTable(calibs, dimensions));
   }
+  const { obsCore } = await readLayout(from);
+  if (obsCore) tables.set(obsCore.spec.name, obsCore.spec);
   for (const table of tables.values()) {
     await createTable(to, table);
     if (await hasTable(from, table.name)) await copyRows(from, to, table);
