@@ -16,11 +16,15 @@ import {
   Table,
   writeParquet,
 } from "../../src/index.ts";
+import { readArrowFields } from "../../src/model/parquet/arrow-schema.ts";
+import { prepareColumn } from "../../src/model/parquet/columns.ts";
+import { readFooter } from "../../src/model/parquet/footer.ts";
 import { addType, putStats, refOf, repo } from "../butler/fixture.ts";
 
 const fixture = (name: string) => readFileSync(join(import.meta.dirname, "fixtures", `${name}.parq`));
 const again = async (table: Table<object>) => readParquet(await writeParquet(table));
 const textOf = async (table: Table<object>) => Buffer.from(await writeParquet(table)).toString("latin1");
+const footerOf = (bytes: Uint8Array) => readFooter(sourceOfBytes(bytes));
 const viaEcsv = async (table: Table<object>) => parseEcsv(formatEcsv(table));
 
 describe.each([
@@ -167,6 +171,68 @@ describe("a table that was read", () => {
         categories: ["u", "g", "r"],
         ordered: true,
       });
+  });
+
+  it("keeps fastparquet's time zones, and its categories of integers", async () => {
+    const table = await readParquet(fixture("fastparquet"));
+    for (const read of [table, await again(table)]) {
+      expect(read.column("seen").timeZone).toBe("America/Santiago");
+      expect(read.column("grade").values).toEqual([3, null, 1]);
+      // The categories are the column's dictionary, which must keep its order and the 2 that no cell has.
+      const [entries] = prepareColumn((await again(read.take([2]))).column("grade")).entries;
+      expect(new BigInt64Array(entries!.numericCategories!.buffer)).toEqual(BigInt64Array.of(3n, 2n, 1n));
+    }
+  });
+
+  it("keeps the types that mean nothing here: INTERVAL, VARIANT and GEOMETRY", async () => {
+    const annotations = async (bytes: Uint8Array) =>
+      (await footerOf(bytes)).fields.slice(0, 3).map(({ unknown }) => unknown);
+    const before = await annotations(fixture("duckdb"));
+    expect(before.map((one) => one?.converted ?? one?.logical?.length)).toEqual([
+      21,
+      expect.any(Number),
+      expect.any(Number),
+    ]);
+    const table = await readParquet(fixture("duckdb"));
+    table.toRows();
+    expect(await annotations(await writeParquet(table))).toEqual(before);
+  });
+
+  it("keeps the text of JSON cells that have been looked at, unless they are changed", async () => {
+    /** The stored text, found by marking the JSON columns as plain strings in the footer. */
+    const texts = async (table: Table<object>, name: string) => {
+      const file = (await textOf(table.select([name as never]))).replace("\x25\x26\x4c\xcc", "\x25\x00\x4c\x1c");
+      return (await readParquet(Buffer.from(file, "latin1"))).column(name).values;
+    };
+    const table = await readParquet(fixture("duckdb"));
+    const notes = ['{"a": 1.0, "b": 0.12345678901234567890123}', "null", null, "2.0"];
+    expect(table.toRows().map((row) => row.notes)).toEqual([{ a: 1, b: expect.closeTo(0.123) }, null, null, 2]);
+    expect(await texts(table, "notes")).toEqual(notes);
+    expect(await texts(table, "lists")).toEqual([["1.0", "null", null], [], null, null]);
+    expect(await texts(Table.concat([table.take([3, 1]), table]), "notes")).toEqual(["2.0", "null", ...notes]);
+    expect(await texts(Table.fromRows([{ notes: table.row(0).notes }]), "notes")).toEqual([notes[0]]);
+    (table.row(0).notes as { b: number }).b = 5;
+    expect(await texts(table, "notes")).toEqual(['{"a":1,"b":5}', ...notes.slice(1)]);
+  });
+
+  it("may have Arrow types that we do not know, such as the Int128 of polars", async () => {
+    const arrowNote = async (bytes: Uint8Array) => (await footerOf(bytes)).notes.get("ARROW:schema") as string;
+    const table = await readParquet(fixture("polars"));
+    const schema = [
+      { name: "wide", type: "bytes" },
+      { name: "wait", type: "int64", timeUnit: "ms" },
+    ];
+    expect([table.schema, (await again(table)).toRows()]).toEqual([schema, table.toRows()]);
+    const [wide] = readArrowFields(await arrowNote(await writeParquet(table)));
+    expect(wide!.type).toMatchObject({ bitWidth: 128, signed: true });
+
+    // No writer has integers of 96 bits yet.
+    const note = await arrowNote(fixture("polars"));
+    const changed = Buffer.from(note, "base64");
+    changed[changed.lastIndexOf(Buffer.of(128, 0, 0, 0))] = 96;
+    expect(readArrowFields(changed.toString("base64")).map(({ name }) => name)).toEqual(["wait"]);
+    const file = fixture("polars").toString("latin1").replace(note, changed.toString("base64"));
+    expect((await readParquet(Buffer.from(file, "latin1"))).schema).toEqual(schema);
   });
 
   it("is filtered by a long list of ids, whether they are numbers or bigint", async () => {

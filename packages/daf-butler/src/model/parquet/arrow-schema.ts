@@ -16,12 +16,23 @@ export const unitCode = (unit: TimeUnit): 0 | 1 | 2 | 3 => TIME_UNITS.indexOf(un
 
 const MAX_DEPTH = 100;
 const SCHEMA_MESSAGE = 1;
+const KNOWN_KINDS = new Set<number>(Object.values(arrow.Type));
+
+/** A field whose type the library would refuse. */
+interface UnknownField {
+  /** Its position among the columns, and then among the children of each field above it. */
+  readonly path: readonly number[];
+  /** Its type, if the library can at least write that, as it can the 128-bit integers of polars. */
+  readonly type?: arrow.DataType | undefined;
+}
 
 /**
  * The schema's message, without anything that follows it. The library believes every length and offset in a message,
- * so they are followed here first, with a budget that a sound message cannot exceed.
+ * so they are followed here first, with a budget that a sound message cannot exceed. A field of a type that
+ * the library does not know is given the type "null" in `bytes`, and is listed.
  */
-function checkedMessage(bytes: Uint8Array): Uint8Array {
+function checkedMessage(bytes: Uint8Array): { message: Uint8Array; unknown: UnknownField[] } {
+  const unknown: UnknownField[] = [];
   const start = viewOf(bytes).getInt32(0, true) === -1 ? 8 : 4;
   const end = start + viewOf(bytes).getUint32(start - 4, true);
   const view = viewOf(bytes.subarray(start, end));
@@ -38,36 +49,58 @@ function checkedMessage(bytes: Uint8Array): Uint8Array {
     return offset && table + offset;
   };
   /** Pays for a string or a vector, and gives the tables in it if they are wanted. */
-  const visit = (at: number, each?: (table: number) => void): void => {
+  const visit = (at: number, each?: (table: number, position: number) => void): void => {
     const length = at ? view.getInt32(follow(at), true) : 0;
     spend(each ? 4 * length : length);
-    if (each) for (let item = 1; item <= length; item++) each(follow(follow(at) + 4 * item));
+    if (each) for (let item = 1; item <= length; item++) each(follow(follow(at) + 4 * item), item - 1);
   };
   const visitLabels = (at: number): void =>
     visit(at, (pair) => {
       for (const half of [0, 1]) visit(slot(pair, half));
     });
-  const visitField = (field: number, depth: number): void => {
-    if (depth > MAX_DEPTH) throw new Error("its Arrow schema nests too deeply");
+  const hideIfUnknown = (kind: number, type: number, path: readonly number[]): void => {
+    if (view.getUint8(kind) === arrow.Type.Int && type) {
+      const [width, sign] = [slot(follow(type), 0), slot(follow(type), 1)];
+      const bitWidth = width && view.getInt32(width, true);
+      if ([8, 16, 32, 64].includes(bitWidth)) return;
+      const wide = { ...arrow.int(64, sign > 0 && view.getUint8(sign) > 0), bitWidth } as arrow.DataType;
+      unknown.push({ path, type: bitWidth === 128 ? wide : undefined });
+    } else if (KNOWN_KINDS.has(view.getUint8(kind))) return;
+    else unknown.push({ path });
+    view.setUint8(kind, arrow.Type.Null);
+  };
+  const visitField = (field: number, path: readonly number[]): void => {
+    if (path.length > MAX_DEPTH + 1) throw new Error("its Arrow schema nests too deeply");
     const [kind, type] = [slot(field, 2), slot(field, 3)];
+    if (kind) hideIfUnknown(kind, type, path);
     // These two types have a string or a vector of their own.
     if (kind && type && [arrow.Type.Timestamp, arrow.Type.Union].includes(view.getUint8(kind) as 10))
       visit(slot(follow(type), 1));
     visit(slot(field, 0));
-    visit(slot(field, 5), (child) => visitField(child, depth + 1));
+    visit(slot(field, 5), (child, position) => visitField(child, [...path, position]));
     visitLabels(slot(field, 6));
   };
   const message = follow(0);
   if (view.getUint8(slot(message, 1)) !== SCHEMA_MESSAGE) throw new Error("its Arrow schema is another message");
   const schema = follow(slot(message, 2));
-  visit(slot(schema, 1), (field) => visitField(field, 0));
+  visit(slot(schema, 1), (field, position) => visitField(field, [position]));
   visitLabels(slot(schema, 2));
-  return bytes.subarray(0, end);
+  return { message: bytes.subarray(0, end), unknown };
 }
 
+/** A column of a type that cannot be kept is left out, and is then read by what Parquet itself says of it. */
 export function readArrowFields(encoded: string): readonly arrow.Field[] {
   const { buffer, byteOffset, length } = fromBase64(encoded);
-  return arrow.tableFromIPC(checkedMessage(new Uint8Array(buffer, byteOffset, length))).schema.fields;
+  const { message, unknown } = checkedMessage(new Uint8Array(buffer, byteOffset, length));
+  const { fields } = arrow.tableFromIPC(message).schema;
+  const leftOut = new Set<number>();
+  for (const { path, type } of unknown) {
+    let field = fields[path[0]!];
+    for (const at of path.slice(1)) field = field && "children" in field.type ? field.type.children[at] : undefined;
+    if (type && field?.type.typeId === arrow.Type.Null) field.type = type;
+    else leftOut.add(path[0]!);
+  }
+  return fields.filter((_, position) => !leftOut.has(position));
 }
 
 export function writeArrowSchema(fields: readonly arrow.Field[], metadata: Map<string, string>): string {

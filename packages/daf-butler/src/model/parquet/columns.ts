@@ -11,6 +11,7 @@ import {
   TYPED_ARRAYS,
 } from "../tables/column.ts";
 import { TableError } from "../tables/errors.ts";
+import { JsonText, rememberJson, withJsonAsRead } from "../tables/json-cells.ts";
 import { integerCells, type Packed, packedColumn, packedOf, type Raw } from "../tables/packed.ts";
 import { arrowFieldOf, unitCode } from "./arrow-schema.ts";
 import type { StoredColumn } from "./layout.ts";
@@ -23,6 +24,7 @@ import type { SchemaNode } from "./schema.ts";
 interface Form {
   readonly node: SchemaNode;
   readonly field: arrow.Field | undefined;
+  readonly numericCategories?: Int32Array | undefined;
 }
 
 /** The form that a column was read in. It is used again while the column is of the same kind and its cells fit. */
@@ -45,6 +47,10 @@ function flatCells(leaf: LeafType, data: Raw, present: Uint8Array | undefined): 
   for (let row = 0; row < data.length; row++)
     cells[row] = present?.[row] === 0 ? null : leaf.toCell(data[row] as never);
   if (type === "datetime") return settleDatetimes(cells as bigint[]);
+  if (type === "object") {
+    const texts = Array.from(data as string[], (text, row) => (present?.[row] === 0 ? null : new JsonText(text)));
+    rememberJson(cells, texts);
+  }
   return !present && isFloatType(type) ? new TYPED_ARRAYS[type as "float64"](cells as number[]) : cells;
 }
 
@@ -63,7 +69,7 @@ export function columnFromLeaves(stored: StoredColumn, entries: readonly LeafDat
   const { node, field, nesting } = stored;
   let { schema } = stored;
   const types = nesting.leaves.map((leaf) => leafTypeOf(leaf.node));
-  const { data, definitions, categories } = entries[0]!;
+  const { data, definitions, categories, numericCategories } = entries[0]!;
   const first = nesting.leaves[0]!;
   if (first.node.meaning?.kind === "decimal" || first.node.meaning?.kind === "json") {
     // Every cell is looked at now, so that damage shows when the file is read and not when a cell is first used.
@@ -81,7 +87,7 @@ export function columnFromLeaves(stored: StoredColumn, entries: readonly LeafDat
   if (categories) schema = { ...schema, categories };
   const described = (hadMissingLists: boolean): ColumnSchema => {
     const parquet = {};
-    formsAsRead.set(parquet, { node, field, kind: kindOf(schema), hadMissingLists });
+    formsAsRead.set(parquet, { node, field, numericCategories, kind: kindOf(schema), hadMissingLists });
     return { ...schema, origin: { ...schema.origin, parquet } };
   };
   if (nesting.root.kind === "leaf") {
@@ -95,6 +101,12 @@ export function columnFromLeaves(stored: StoredColumn, entries: readonly LeafDat
     types.map(({ toCell }) => toCell),
     rows,
   );
+  if (types.some(({ type }) => type === "object")) {
+    const toTexts = types.map(({ type, toCell }) =>
+      type === "object" ? (text: string) => new JsonText(text) : toCell,
+    );
+    rememberJson(values, assemble(nesting, entries, toTexts, rows));
+  }
   if (isFlattened(schema, nesting)) {
     const shape = schema.shape!;
     const size = shape.reduce<number>((all, length) => all * (length ?? Number.NaN), 1);
@@ -138,8 +150,10 @@ function settle({ data, definitions, repetitions }: Shreds, leaf: LeafType, isRe
 }
 
 /** The entries of a column's leaves, or nothing if a cell does not fit them. */
-function entriesOf(column: Column, nesting: Nesting): LeafData[] | undefined {
+function entriesOf(given: Column, nesting: Nesting): LeafData[] | undefined {
   const types = nesting.leaves.map(({ node }) => leafTypeOf(node));
+  const hasJson = given.type === "object" && types.some(({ type }) => type === "object");
+  const column = hasJson ? { ...given, values: withJsonAsRead(given.values) } : given;
   if (nesting.root.kind === "leaf") {
     const entries = flatEntries(column, nesting, types[0]!);
     return entries && [entries];
@@ -231,6 +245,7 @@ function inForm(column: Column, form: Form, isAsRead: boolean): PreparedColumn |
   }
   const dictionary = categories && [...categories];
   const field = labelled(form.field ?? arrowFieldOf(nesting.root), column, dictionary);
+  const { numericCategories } = form;
   const { shape = [] } = column;
   const needsShape =
     shape.length > 1 || (typeof shape[0] === "number" && field.type.typeId !== arrow.Type.FixedSizeList);
@@ -239,7 +254,8 @@ function inForm(column: Column, form: Form, isAsRead: boolean): PreparedColumn |
     node,
     field,
     nesting,
-    entries: dictionary ? [{ ...entries[0]!, categories: dictionary }] : entries,
+    entries:
+      dictionary || numericCategories ? [{ ...entries[0]!, categories: dictionary, numericCategories }] : entries,
     isAsRead,
     needsShape,
   };

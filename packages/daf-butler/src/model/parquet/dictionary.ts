@@ -43,6 +43,28 @@ export function dictionaryOfWords(words: Int32Array, stride: number): Dictionary
   return { values: values.subarray(0, size * stride), size, positions };
 }
 
+/** A dictionary that begins with the categories, in their order. A value that is not among them makes a new one. */
+export function dictionaryOfCategories(
+  words: Int32Array,
+  stride: number,
+  categories: Int32Array,
+): Dictionary<Int32Array> | undefined {
+  const known = new Map<string, number>();
+  const values: number[] = [];
+  const positionsOf = (all: Int32Array): Int32Array =>
+    new Int32Array(all.length / stride).map((_, at) => {
+      const key = `${all[at * stride]} ${all[(at + 1) * stride - 1]}`;
+      if (!known.has(key)) {
+        known.set(key, known.size);
+        values.push(...all.subarray(at * stride, (at + 1) * stride));
+      }
+      return known.get(key)!;
+    });
+  positionsOf(categories);
+  const positions = positionsOf(words);
+  return known.size > 0 ? { values: Int32Array.from(values), size: known.size, positions } : undefined;
+}
+
 /** Categories make a dictionary however many they are, since that is how their order is kept. */
 export function dictionaryOfStrings(
   strings: readonly string[],

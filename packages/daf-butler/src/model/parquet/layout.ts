@@ -145,12 +145,21 @@ export class Layout {
           return Number.isSafeInteger(width) ? [[prefix, width] as const] : [];
         }),
       };
-      // fastparquet leaves no Arrow schema, so only the note of pandas tells of its categories.
+      // fastparquet leaves no Arrow schema, so only the note of pandas tells of its categories and time zones.
+      const { pandas_type: notedType, metadata } = origin.pandas ?? {};
+      const details = (metadata ?? {}) as { ordered?: unknown; timezone?: unknown };
       const isText = node.meaning?.kind === "string" && !kind.shape;
-      const isNoted = isText && origin.pandas?.pandas_type === "categorical";
-      const isCategorical = isNoted || (isText && field?.type.typeId === Type.Dictionary);
-      const ordered = isNoted && (origin.pandas!.metadata as { ordered?: unknown } | null)?.ordered === true;
-      const schema = { name, ...kind, ...(ordered && { ordered }), ...labels, origin };
+      const isNoted = isText && notedType === "categorical";
+      const isDictionary = field?.type.typeId === Type.Dictionary;
+      // Arrow stores the categories of numbers in the order of the rows, so only other writers' are worth keeping.
+      const isOfNumbers =
+        notedType === "categorical" && !isDictionary && nesting.root.kind === "leaf" && leafTypeOf(node).array;
+      const isCategorical = isNoted || (isText && isDictionary) || Boolean(isOfNumbers);
+      const ordered = isNoted && details.ordered === true;
+      const lacksZone = kind.timeZone === "UTC" || (node.physical === "INT96" && !kind.timeZone);
+      const timeZone =
+        lacksZone && notedType === "datetimetz" && typeof details.timezone === "string" && details.timezone;
+      const schema = { name, ...kind, ...(ordered && { ordered }), ...(timeZone && { timeZone }), ...labels, origin };
       return { schema, node, field, nesting, firstLeaf, isCategorical };
     });
   }

@@ -8,6 +8,7 @@ import { narrowInteger } from "../dimensions/values.ts";
 import { datetimeToNanoseconds, NANOSECONDS_IN } from "../tables/cells.ts";
 import { type ColumnType, cellTest, type NumberArrayClass, TYPED_ARRAYS } from "../tables/column.ts";
 import { fromHalf, toHalf } from "../tables/half-floats.ts";
+import { JsonText } from "../tables/json-cells.ts";
 import { bytesOf, viewOf } from "./bytes.ts";
 import type { PhysicalType, SchemaNode } from "./schema.ts";
 
@@ -137,7 +138,7 @@ export function leafTypeOf(node: SchemaNode, decimalsAsText = false): LeafType {
         type: "object",
         isText: true,
         toCell: (raw: string) => parseJson(raw),
-        toRaw: (cell) => stringifyJson(cell),
+        toRaw: (cell) => (cell instanceof JsonText ? cell.text : stringifyJson(cell)),
       };
     case "uuid":
       return {

@@ -20,6 +20,8 @@ export interface LeafData {
   readonly repetitions?: Uint8Array | undefined;
   /** The dictionary, in its order and with any entries that no cell has. */
   readonly categories?: readonly string[] | undefined;
+  /** The same for a categorical of numbers, as the words that store them. */
+  readonly numericCategories?: Int32Array | undefined;
 }
 
 interface Place {

@@ -113,19 +113,20 @@ class LeafReader {
   #definitions: Uint8Array | undefined;
   readonly #repetitions: Uint8Array | undefined;
   readonly #categories: Set<string> | undefined;
+  #numericCategories: Int32Array | undefined;
   #dictionary: Int32Array | unknown[] | undefined;
   #at = 0;
 
   constructor(
     private readonly leaf: Leaf,
     entries: number,
-    wantsCategories: boolean,
+    private readonly wantsCategories: boolean,
   ) {
     this.#type = leafTypeOf(leaf.node);
     this.#stride = wordsPerValue(leaf.node.physical!);
     this.#data = this.#type.array ? new this.#type.array(entries) : new Array<unknown>(entries);
     this.#repetitions = leaf.maxRepetition > 0 ? new Uint8Array(entries) : undefined;
-    this.#categories = wantsCategories ? new Set() : undefined;
+    this.#categories = wantsCategories && !this.#type.array ? new Set() : undefined;
   }
 
   get result(): LeafData {
@@ -134,6 +135,7 @@ class LeafReader {
       definitions: this.#definitions,
       repetitions: this.#repetitions,
       categories: this.#categories && [...this.#categories],
+      numericCategories: this.#numericCategories,
     };
   }
 
@@ -166,6 +168,7 @@ class LeafReader {
     if (this.#type.array) {
       this.#dictionary = wordsOf(dictionarySpace(4 * count * this.#stride));
       decodeWords(reader, ENCODINGS.plain, this.leaf.node.physical!, this.#dictionary);
+      if (this.wantsCategories) this.#numericCategories ??= this.#dictionary.slice();
     } else this.#dictionary = this.#byteArrays(reader, ENCODINGS.plain, count);
   }
 

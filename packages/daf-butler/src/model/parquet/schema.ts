@@ -1,6 +1,19 @@
 // The tree of fields in a Parquet file's footer.
 
-import { asCount, asStruct, asText, binary, bool, i8, i32, type Struct, struct, type Typed } from "./thrift.ts";
+import {
+  asCount,
+  asStruct,
+  asText,
+  binary,
+  bool,
+  bytesOfLogicalType,
+  encodedStruct,
+  i8,
+  i32,
+  type Struct,
+  struct,
+  type Typed,
+} from "./thrift.ts";
 
 export const PHYSICAL_TYPES = ["BOOLEAN", "INT32", "INT64", "INT96", "FLOAT", "DOUBLE", "BYTES", "FIXED"] as const;
 export type PhysicalType = (typeof PHYSICAL_TYPES)[number];
@@ -49,6 +62,8 @@ export interface SchemaNode {
   readonly meaning?: Meaning | undefined;
   /** Its meaning is given in the older way alone, which some readers take differently for times. */
   readonly isLegacy?: boolean | undefined;
+  /** Annotations that mean nothing here, such as INTERVAL, VARIANT and GEOMETRY. They are written again as they were. */
+  readonly unknown?: { readonly logical: Uint8Array | undefined; readonly converted: number | undefined } | undefined;
   readonly fieldId?: number | undefined;
   readonly children: readonly SchemaNode[];
 }
@@ -98,6 +113,13 @@ function convertedMeaning(element: Struct): Meaning | undefined {
   return plainKind(([, converted]) => converted === id);
 }
 
+/** For a field without a logical type that we know. `meaning` is what its older annotation says. */
+function unknownAnnotations(element: Struct, meaning: Meaning | undefined): SchemaNode["unknown"] {
+  const logical = element[10] === undefined ? undefined : bytesOfLogicalType(asStruct(element[10]));
+  const isKnown = meaning || element[6] === undefined || element[6] === CONVERTED.mapEntry;
+  return logical || !isKnown ? { logical, converted: isKnown ? undefined : asCount(element[6]) } : undefined;
+}
+
 function canHold({ physical, length }: SchemaNode, meaning: Meaning): boolean {
   switch (meaning.kind) {
     case "list":
@@ -134,13 +156,15 @@ export function readSchema(elements: readonly Struct[]): readonly SchemaNode[] {
     if (depth === 0) return { name: "", repetition: "required", children };
     const physical = children.length === 0 ? oneOf(PHYSICAL_TYPES, element[1]) : undefined;
     const logical = element[10] === undefined ? undefined : logicalMeaning(asStruct(element[10]));
+    const meaning = logical ?? convertedMeaning(element);
     const node: SchemaNode = {
       name: asText(element[4]),
       repetition: oneOf(REPETITIONS, element[3]),
       physical,
       length: physical === "FIXED" ? asCount(element[2]) : undefined,
-      meaning: logical ?? convertedMeaning(element),
+      meaning,
       isLegacy: logical === undefined,
+      unknown: logical ? undefined : unknownAnnotations(element, meaning),
       fieldId: typeof element[9] === "number" ? element[9] : undefined,
       children,
     };
@@ -186,17 +210,18 @@ function convertedType(meaning: Meaning): number | undefined {
 
 const optional = (value: number | undefined): Typed | undefined => (value === undefined ? undefined : i32(value));
 
-function writeNode({ name, repetition, physical, length, meaning, isLegacy, fieldId, children }: SchemaNode): Typed[] {
+function writeNode(node: SchemaNode): Typed[] {
+  const { name, repetition, physical, length, meaning, isLegacy, unknown, fieldId, children } = node;
   const element = struct({
     1: optional(physical && PHYSICAL_TYPES.indexOf(physical)),
     2: optional(length),
     3: i32(REPETITIONS.indexOf(repetition)),
     4: binary(name),
     5: physical ? undefined : i32(children.length),
-    6: optional(meaning && convertedType(meaning)),
+    6: optional(meaning ? convertedType(meaning) : unknown?.converted),
     ...(meaning?.kind === "decimal" && { 7: i32(meaning.scale), 8: i32(meaning.precision) }),
     9: optional(fieldId),
-    10: meaning && !isLegacy ? logicalType(meaning) : undefined,
+    10: meaning && !isLegacy ? logicalType(meaning) : unknown?.logical && encodedStruct(unknown.logical),
   });
   return [element, ...children.flatMap(writeNode)];
 }

@@ -10,6 +10,13 @@ const [TRUE, FALSE, I8, I16, I32, I64, DOUBLE, BINARY, LIST, SET, MAP, STRUCT, U
 ] as const;
 const MAX_DEPTH = 16;
 const LARGEST_FIELD_ID = 63;
+/** The only structure in Parquet with this field id is a logical type, and new kinds of those keep being added. */
+const LOGICAL_TYPE_ID = 10;
+
+const logicalTypeBytes = new WeakMap<Struct, Uint8Array>();
+
+/** A copy of the bytes that a logical type was read from, which `encodedStruct` writes again. */
+export const bytesOfLogicalType = (type: Struct): Uint8Array | undefined => logicalTypeBytes.get(type)?.slice();
 
 function readItem(reader: ByteReader, type: number, depth: number): unknown {
   return type === TRUE || type === FALSE ? reader.byte() === TRUE : readValue(reader, type, depth);
@@ -59,7 +66,10 @@ export function readStruct(reader: ByteReader, depth = 0): Struct {
   const fields: unknown[] = [];
   for (let id = 0, header = reader.byte(); header !== 0; header = reader.byte()) {
     id = header >> 4 === 0 ? reader.zigzag() : id + (header >> 4);
+    const start = reader.offset;
     const value = readValue(reader, header & 15, depth);
+    if (id === LOGICAL_TYPE_ID && (header & 15) === STRUCT)
+      logicalTypeBytes.set(value as Struct, reader.bytes.subarray(start, reader.offset));
     if (id >= 0 && id <= LARGEST_FIELD_ID) fields[id] = value;
   }
   return fields;
@@ -93,6 +103,7 @@ export const bool = (value: boolean): Typed => ({ type: value ? TRUE : FALSE, wr
 export const i8 = (value: number): Typed => ({ type: I8, write: (writer) => writer.byte(value) });
 export const i32 = (value: number): Typed => ({ type: I32, write: (writer) => writer.zigzag(value) });
 export const i64 = (value: number): Typed => ({ type: I64, write: (writer) => writer.zigzag(value) });
+export const encodedStruct = (bytes: Uint8Array): Typed => ({ type: STRUCT, write: (writer) => writer.bytes(bytes) });
 
 export function binary(value: string | Uint8Array): Typed {
   return {

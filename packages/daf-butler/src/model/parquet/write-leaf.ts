@@ -3,7 +3,7 @@
 import { crc32 } from "../../support/checksums.ts";
 import { ByteWriter, bytesOf, wordsOf } from "./bytes.ts";
 import { ENCODINGS, wordsPerValue } from "./decode-values.ts";
-import { dictionaryOfStrings, dictionaryOfWords } from "./dictionary.ts";
+import { dictionaryOfCategories, dictionaryOfStrings, dictionaryOfWords } from "./dictionary.ts";
 import type { WrittenChunk } from "./footer.ts";
 import { leafTypeOf } from "./leaf-types.ts";
 import type { Leaf, LeafData } from "./nesting.ts";
@@ -54,12 +54,12 @@ function writePlain(writer: ByteWriter, physical: PhysicalType, values: Values, 
 
 /** The entries from one position to another. */
 export function sliceEntries(entries: LeafData, from: number, to: number): LeafData {
-  const { data, definitions, repetitions, categories } = entries;
+  const { data, definitions, repetitions } = entries;
   return {
+    ...entries,
     data: Array.isArray(data) ? data.slice(from, to) : data.subarray(from, to),
     definitions: definitions?.subarray(from, to),
     repetitions: repetitions?.subarray(from, to),
-    categories,
   };
 }
 
@@ -75,12 +75,15 @@ export function* writeChunk(
 ): Generator<Uint8Array, WrittenChunk> {
   const { maxDefinition, maxRepetition, node } = leaf;
   const physical = node.physical!;
-  const { definitions, repetitions } = entries;
+  const { definitions, repetitions, numericCategories } = entries;
   const { length } = entries.data;
   const values = valuesOf(entries, leaf);
   const dictionary =
     values instanceof Int32Array
-      ? physical !== "BOOLEAN" && dictionaryOfWords(values, wordsPerValue(physical))
+      ? physical !== "BOOLEAN" &&
+        (numericCategories
+          ? dictionaryOfCategories(values, wordsPerValue(physical), numericCategories)
+          : dictionaryOfWords(values, wordsPerValue(physical)))
       : leafTypeOf(node).isText && dictionaryOfStrings(values as string[], entries.categories);
   const body = new ByteWriter();
   let [size, unpackedSize] = [0, 0];

@@ -1,4 +1,5 @@
 import { TableError } from "./errors.ts";
+import { passOnJson } from "./json-cells.ts";
 
 export type IntegerType = `${"" | "u"}int${8 | 16 | 32 | 64}`;
 
@@ -202,5 +203,6 @@ export function checkCells(column: Column): void {
 export function pickCells<T>(values: Column<T>["values"], rows: readonly number[]): Column<T>["values"] {
   const picked = new (values.constructor as new (length: number) => T[])(rows.length);
   for (let at = 0; at < rows.length; at++) picked[at] = values[rows[at]!]!;
+  passOnJson(picked, [values], rows);
   return picked;
 }

@@ -3,6 +3,7 @@ import { checkOptions, type OptionNames } from "../../support/options.ts";
 import { didYouMean } from "../../support/suggest.ts";
 import { type Column, type ColumnSchema, type ColumnType, checkCells, inferType } from "./column.ts";
 import { TableError } from "./errors.ts";
+import { passOnJson } from "./json-cells.ts";
 import { lengthOf, packedOf, schemaOf, type TypedColumn, takeRows, typedColumnOf } from "./packed.ts";
 
 const BRAND = Symbol.for("skybutler.Table");
@@ -119,7 +120,9 @@ export class Table<Row extends object = TableRow> implements Iterable<Row> {
     const columns = first.columns.map((column): Column => {
       const parts = tables.map((table) => table.find(column.name));
       checkSameUnits(parts);
-      const values = joinCells(parts.map((part) => part.values));
+      const cells = parts.map((part) => part.values);
+      const values = joinCells(cells);
+      passOnJson(values, cells);
       return {
         ...column,
         ...(parts.some((part) => part.type !== column.type) && inferType(column.name, values)),
