@@ -11,7 +11,7 @@ import { browse } from "./serve.ts";
 
 async function startBrowse() {
   const { url, stop } = await browse(await sampleRepo());
-  return { url, stop, file: "repo/gen3.sqlite3" };
+  return { url, stop, file: "repo/butler.yaml" };
 }
 
 async function startView() {

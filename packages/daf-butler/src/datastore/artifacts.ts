@@ -30,7 +30,9 @@ export async function findArtifacts(
     const found = await store.recordsOf(missing);
     for (const ref of missing) {
       for (const record of found.get(ref.id) ?? []) {
-        const key = `${store.settings.name}\0${record.path}`;
+        // A server's paths are only suggestions, and two of its datastores may suggest the same one.
+        const content = store.hasLastingLocations ? "" : `${record.fileSize} ${record.checksum}`;
+        const key = `${store.settings.name}\0${record.path}\0${content}`;
         if (!artifacts.has(key)) artifacts.set(key, { store, record, refs: [], records: new Map() });
         artifacts.get(key)!.refs.push(ref);
         artifacts.get(key)!.records.set(ref.id, record);

@@ -19,6 +19,7 @@ export interface ServerLimits {
   readonly keepAliveSeconds: number;
 }
 
+/** The limits of a server that is given no others. */
 export const DEFAULT_LIMITS: ServerLimits = {
   bodyBytes: 16 << 20,
   queryDepth: 100,
