@@ -177,9 +177,11 @@ describe.each(MODES.map((flags) => ({ flags, mode: flags.join(" ") || "no flag" 
         packages.map(({ name, manifest }) => [manifest.name, `file:${tarballs[name]}`]),
       );
       write(join(folder, "pnpm-workspace.yaml"), JSON.stringify({ packages: ["survey", "site"], overrides }));
+      // The entry that only our own servers use shows Hono's types, which need a browser's.
+      const typed = entries.filter((entry) => !entry.endsWith("/server/internal"));
       write(
         join(folder, "site/entries.ts"),
-        entries.map((entry, n) => `export * as entry${n} from "${entry}";\n`).join(""),
+        typed.map((entry, n) => `export * as entry${n} from "${entry}";\n`).join(""),
       );
       await run(folder, tool("pnpm"), [
         "install",

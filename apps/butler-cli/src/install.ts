@@ -17,6 +17,7 @@ export function install(): void {
     "@skybutler/analysis-tools/internal": () => import("@skybutler/analysis-tools/internal"),
     "@skybutler/ctrl-mpexec/internal": () => import("@skybutler/ctrl-mpexec/internal"),
     "@skybutler/daf-butler/internal": () => import("@skybutler/daf-butler/internal"),
+    "@skybutler/daf-butler/server/internal": () => import("@skybutler/daf-butler/server/internal"),
     "@skybutler/pipe-base/internal": () => import("@skybutler/pipe-base/internal"),
   });
 }

@@ -1,4 +1,4 @@
 export type { LimitOptions, ServerLimits } from "./limits.ts";
-export type { TlsFiles } from "./listen.ts";
 export { type ButlerServer, type ServeOptions, serveRepositories } from "./serve.ts";
+export type { TlsFiles } from "./tls-files.ts";
 export { parseTokenFile, type TokenGrant } from "./tokens.ts";

@@ -6,17 +6,12 @@ import type { AddressInfo } from "node:net";
 import { createAdaptorServer, type HttpBindings } from "@hono/node-server";
 import type { Context, Hono } from "hono";
 import { InvalidArgumentError, messageOf } from "../support/errors.ts";
+import type { TlsFiles } from "./tls-files.ts";
 
 /** Handlers can reach Node's own request and response. */
 export type NodeEnv = { Bindings: HttpBindings };
 export type App = Hono<NodeEnv>;
 export type RequestContext = Context<NodeEnv>;
-
-/** A certificate, with its chain, and its key, both in PEM. */
-export interface TlsFiles {
-  readonly cert: string | Buffer;
-  readonly key: string | Buffer;
-}
 
 export interface Listener {
   /** Such as `http://127.0.0.1:8080`. */

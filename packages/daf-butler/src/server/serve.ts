@@ -9,12 +9,13 @@ import { checkOptions, type OptionNames } from "../support/options.ts";
 import { answerFailure } from "./answers.ts";
 import { Refusal } from "./failures.ts";
 import { type LimitOptions, withDefaultLimits } from "./limits.ts";
-import { type App, listen, type NodeEnv, type RequestContext, type TlsFiles } from "./listen.ts";
+import { type App, listen, type NodeEnv, type RequestContext } from "./listen.ts";
 import { protocolApp } from "./protocol-app.ts";
 import { QueryPool } from "./query-pool.ts";
 import { RequestLog } from "./request-log.ts";
 import { ServedRepository } from "./served-repository.ts";
 import type { ProtocolSettings } from "./settings.ts";
+import type { TlsFiles } from "./tls-files.ts";
 import { type Caller, SHORTEST_SAFE_TOKEN, type TokenGrant, Tokens } from "./tokens.ts";
 
 export interface ServeOptions {
