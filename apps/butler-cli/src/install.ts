@@ -6,6 +6,7 @@ export function install(): void {
   setWorkerEntry(new URL("../bin/worker.js", import.meta.url));
   registerBuiltinModules({
     "@skybutler/analysis-tools": () => import("@skybutler/analysis-tools"),
+    "@skybutler/analysis-tools/cutouts": () => import("@skybutler/analysis-tools/cutouts"),
     "@skybutler/analysis-tools/mosaic": () => import("@skybutler/analysis-tools/mosaic"),
     "@skybutler/analysis-tools/photometry": () => import("@skybutler/analysis-tools/photometry"),
     "@skybutler/analysis-tools/reduction": () => import("@skybutler/analysis-tools/reduction"),
