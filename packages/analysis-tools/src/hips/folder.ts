@@ -79,6 +79,11 @@ export class HipsFolder implements Disposable {
     this.#out.writeSmall(name, bytes instanceof Uint8Array ? [bytes] : bytes.lend(), this.#digest);
   }
 
+  /** The bytes must stay as they are until it has ended. */
+  writeInBackground(name: string, bytes: Uint8Array): Promise<void> {
+    return this.#out.writeInBackground(name, bytes, this.#digest);
+  }
+
   /** Gives a line for each file of the user's that had to be moved aside. */
   async publish(): Promise<string[]> {
     const { movedAside } = await this.#out.finish({ prune: true });

@@ -32,12 +32,12 @@ export interface ColorTiles {
 type Layers = (Float32Array | undefined)[];
 
 const ALLSKY_ORDER = 3;
-const PICTURES_IN_FLIGHT = 8;
+const FILES_IN_FLIGHT = 12;
 
 /** Writes every order in one walk down the tree of tiles, so it holds just one tile for each order and band. */
 export class Pyramid {
   readonly #cells: RangeSet[][];
-  readonly #pictures: Promise<void>[] = [];
+  readonly #writing: Promise<void>[] = [];
   /** For each order up to 3 and each band, small copies of its tiles. */
   readonly #thumbnails: Map<number, Float32Array>[][];
   readonly #thumbnailWidth: number;
@@ -61,9 +61,9 @@ export class Pyramid {
         await this.#visit(0, face, scratch);
       }
       for (const [order, thumbnails] of this.#thumbnails.entries()) await this.#writeAllsky(order, thumbnails);
-      await Promise.all(this.#pictures);
+      await Promise.all(this.#writing);
     } finally {
-      await Promise.allSettled(this.#pictures);
+      await Promise.allSettled(this.#writing);
     }
     return this.#cells.map((sets) => new RangeSet(sets.flatMap(({ ranges }) => ranges)));
   }
@@ -79,7 +79,8 @@ export class Pyramid {
       for (const [n, band] of this.bands.entries()) {
         if (!present[n]) continue;
         const { pixels, bytes } = await band.read(index, scratch);
-        band.folder?.write(tilePath(order, index, "fits"), bytes);
+        if (band.folder)
+          this.#follow(band.folder.writeInBackground(tilePath(order, index, "fits"), Buffer.from(bytes)));
         this.#cells[n]!.push(cellsWithData(pixels, index, width));
         layers[n] = pixels;
       }
@@ -113,18 +114,21 @@ export class Pyramid {
     }
   }
 
+  #follow(written: Promise<void>): void {
+    // Its failure is met when it is awaited, later.
+    written.catch(() => {});
+    this.#writing.push(written);
+  }
+
   async #writePictures(name: string, shape: ImageShape, layers: Layers): Promise<void> {
     const channelOf = (n: number): Channel => ({ pixels: layers[n], stretch: this.bands[n]!.stretch });
     const draw = (folder: HipsFolder | undefined, channels: Channel[]): void => {
       if (!folder || channels.every(({ pixels }) => !pixels)) return;
-      const written = encodePng(shape, channels).then((bytes) => folder.write(name, bytes));
-      // Its failure is met when it is awaited, later.
-      written.catch(() => {});
-      this.#pictures.push(written);
+      this.#follow(encodePng(shape, channels).then((bytes) => folder.write(name, bytes)));
     };
     for (const [n, { folder }] of this.bands.entries()) draw(folder, [channelOf(n)]);
     draw(this.color?.folder, this.color?.channels.map(channelOf) ?? []);
-    while (this.#pictures.length > PICTURES_IN_FLIGHT) await this.#pictures.shift();
+    while (this.#writing.length > FILES_IN_FLIGHT) await this.#writing.shift();
   }
 
   /** All tiles of an order on one sheet, in rows from the top left of the picture. */

@@ -17,7 +17,7 @@ import type { ImageIngestOptions } from "./ingest.ts";
 import { type MosaicChoices, type MosaicPlan, planMosaic } from "./plan.ts";
 import { scanImages } from "./scan.ts";
 import { checkSize, DEFAULT_MAX_SIZE, mosaicBytes } from "./size.ts";
-import { MosaicSteps } from "./steps.ts";
+import { type CoaddExport, MosaicSteps } from "./steps.ts";
 import { type MosaicSummary, readMatchTables, summarize } from "./summary.ts";
 import { angleText } from "./wording.ts";
 
@@ -122,8 +122,12 @@ export async function mosaic(
   );
 
   const otherImages = await steps.ingest(locations, scan);
+  let exporting: CoaddExport | undefined;
+  // Whatever fails, that export must end before the repository is closed.
+  await using _ = { [Symbol.asyncDispose]: async () => void (await exporting?.ended) };
   try {
     await steps.makeCoadds(plan, otherImages > 0 ? visits : undefined);
+    if (folder !== undefined) exporting = steps.startCoaddExport(plan, folder);
     await steps.makeTiles(plan, tiling);
   } catch (error) {
     // A mosaic that stopped is the one whose report is wanted most, but its own error comes first.
@@ -133,7 +137,7 @@ export async function mosaic(
   const butler = await steps.butler();
   const summary = summarize(scan, await readMatchTables(butler, plan.coadds));
   await writeNote(butler, { type: "mosaic_summary", chain: plan.summary }, summary);
-  const exported = folder === undefined ? { coadds: [], hips: [] } : await steps.export(plan, folder, tiling.level);
+  const exported = exporting ? await steps.export(plan, exporting, tiling.level) : { coadds: [], hips: [] };
   await writeReport(steps, plan, options, options.report && (await mosaicFindings(summary, exported.coadds)));
   const collections = { coadds: plan.coadds, tiles: plan.tiles, summary: plan.summary };
   return { ...summary, ...exported, skyMap: plan.skyMapName, collections, otherImages };

@@ -26,6 +26,15 @@ export interface Tiling {
   readonly level: HipsLevel;
 }
 
+/** An export of coadds that is under way. */
+export interface CoaddExport {
+  readonly folder: string;
+  readonly notices: string[];
+  readonly written: Promise<MosaicResult["coadds"]>;
+  /** Settles with `written`, and never fails. */
+  readonly ended: Promise<unknown>;
+}
+
 /** The steps of a mosaic, each of which an ordinary command could do. */
 export class MosaicSteps extends Steps {
   readonly #options: MosaicOptions;
@@ -126,26 +135,32 @@ export class MosaicSteps extends Steps {
     );
   }
 
+  /** Begins to write the coadds, which this thread can do while the workers make the tiles. Pass it on to `export`. */
+  startCoaddExport(plan: MosaicPlan, folder: string): CoaddExport {
+    const notices: string[] = [];
+    const options = { collections: [plan.coadds], prune: true, onNotice: (text: string) => notices.push(text) };
+    const written = this.butler().then((butler) => exportCoadds(butler, folder, options));
+    return { folder, notices, written, ended: Promise.allSettled([written]) };
+  }
+
   async export(
     plan: MosaicPlan,
-    folder: string,
+    { folder, notices, written }: CoaddExport,
     { hipsOrder }: HipsLevel,
   ): Promise<Pick<MosaicResult, "coadds" | "hips">> {
     const { color = [] } = this.#options;
     const butler = await this.butler();
-    const notices: string[] = [];
-    const shared = { prune: true, onNotice: (text: string) => notices.push(text) };
     this.announce("butler", "export-coadds", this.repo, folder, "--collections", plan.coadds, "--prune");
     this.announce(
       ...["butler", "export-hips", this.repo, join(folder, "hips"), "--collections", plan.tiles],
       ...["--hips-order", String(hipsOrder), ...flag("--color", color.join(",") || undefined), "--prune"],
     );
-    // Both run at once, so that the tiles are drawn while the coadds wait for the disk.
     const writing = [
-      exportCoadds(butler, folder, { ...shared, collections: [plan.coadds] }),
+      written,
       this.track("Writing tiles", (onProgress) =>
         exportHips(butler, join(folder, "hips"), {
-          ...shared,
+          prune: true,
+          onNotice: (text) => notices.push(text),
           collections: [plan.tiles],
           hipsOrder,
           color,

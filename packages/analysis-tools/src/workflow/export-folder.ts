@@ -10,10 +10,12 @@ import {
   rmdirSync,
   rmSync,
   type Stats,
+  writeFile,
   writeFileSync,
 } from "node:fs";
 import { open } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, resolve, sep } from "node:path";
+import { promisify } from "node:util";
 import { crc32 } from "node:zlib";
 import { type FileContent, openSource } from "@skybutler/daf-butler";
 import { writeFileAtomically } from "@skybutler/daf-butler/internal";
@@ -168,6 +170,20 @@ export class ExportFolder implements Disposable {
         writeFileSync(file, chunk);
         crc = crc32(chunk, crc);
       }
+      const { size, mtimeMs } = fstatSync(file);
+      this.#written.set(name, { size, crc, modified: mtimeMs, tag });
+    } finally {
+      closeSync(file);
+    }
+  }
+
+  /** Like `writeSmall`, but another thread does the writing, so the bytes must stay as they are until it has ended. */
+  async writeInBackground(name: string, bytes: Uint8Array, tag?: string): Promise<void> {
+    const file = openSync(this.#draftOf(name), "w");
+    try {
+      const writing = promisify(writeFile)(file, bytes);
+      const crc = crc32(bytes);
+      await writing;
       const { size, mtimeMs } = fstatSync(file);
       this.#written.set(name, { size, crc, modified: mtimeMs, tag });
     } finally {
