@@ -62,14 +62,19 @@ export class EarlierAnswers {
     return new EarlierAnswers(file, new Map(lines.map((line) => [line.slice(0, 32), line.slice(33)])));
   }
 
+  /**
+   * Throws if the plan is to be dropped. Call it before a request is encoded: Python numbers the records that it is sent,
+   * so a request that has been encoded must be sent.
+   */
+  async checkBefore(name: string): Promise<void> {
+    if (this.isForecasting && this.#isWrong) throw new WrongForecast();
+    // Any other request may act on the plan or the repository.
+    if (!DESCRIPTIONS.has(name) && !HOOKS.has(name)) await this.#settle();
+  }
+
   /** Gives the forecast answer if there is one, and otherwise Python's. `ask` sends the request. */
   async answer(name: string, request: string, ask: () => Promise<string>): Promise<string> {
-    if (this.isForecasting && this.#isWrong) throw new WrongForecast();
-    if (!DESCRIPTIONS.has(name) && !HOOKS.has(name)) {
-      // Any other request may act on the plan or the repository.
-      await this.#settle();
-      return ask();
-    }
+    if (!DESCRIPTIONS.has(name) && !HOOKS.has(name)) return ask();
     const key = digest(request.replace(DATASET_ID, ""));
     const real = this.#descriptions.get(key) ?? ask().then((line) => this.#note(key, line));
     if (DESCRIPTIONS.has(name)) this.#descriptions.set(key, real);

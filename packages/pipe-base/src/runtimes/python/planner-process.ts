@@ -104,7 +104,10 @@ export class PlannerProcess {
 
   /** Requests are served in order. `makeArguments` is called when this one's turn has come. */
   request<T>(name: string, makeArguments: () => object, options: RequestOptions = {}): Promise<T> {
-    const answer = this.#latest.then(() => this.#exchange(name, makeArguments(), options));
+    const answer = this.#latest.then(async () => {
+      await this.earlier?.checkBefore(name);
+      return this.#exchange(name, makeArguments(), options);
+    });
     this.#latest = answer.catch(ignore);
     return answer as Promise<T>;
   }
