@@ -121,17 +121,21 @@ async function stream() {
       figure(`${who}: ${rows} datasets in ${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB in all its processes`);
       return { rate: rows / seconds, megabytes };
     });
-  const [part, whole] = [await measure("ours", 250_000), await measure("ours", 1_000_000)];
-  // Python's server needs minutes for a million, so its rate is taken from fewer.
-  const theirs = await measure("Python's", 250_000);
-  const [growth, ratio] = [whole.megabytes / part.megabytes, whole.rate / theirs.rate];
+  const rounds = [];
+  for (const _ of range(ROUNDS)) {
+    const [part, whole] = [await measure("ours", 250_000), await measure("ours", 1_000_000)];
+    // Python's server needs over ten minutes for a million, so its rate is taken from fewer.
+    rounds.push([whole.megabytes / part.megabytes, whole.rate / (await measure("Python's", 25_000)).rate]);
+  }
+  const [growth, ratio] = [0, 1].map((at) => median(rounds.map((round) => round[at])));
   figure(`four times the rows take ${growth.toFixed(2)} times the memory`, growth < 1.2);
   figure(`rows stream ${ratio.toFixed(1)} times as fast as from Python's server`, ratio >= 5);
 }
 
-async function load() {
+/** Gives the time within which 99% of the look-ups are answered, and how many requests fail. */
+async function loadOnce() {
   const [connections, seconds] = [200, 8];
-  await serving("ours", await fiveMillion(), async (post) => {
+  return serving("ours", await fiveMillion(), async (post) => {
     const stop = new AbortController();
     let [failures, longQueries] = [0, 0];
     const keepBusy = async () => {
@@ -171,11 +175,17 @@ async function load() {
     figure(
       `${connections} connections beside ${longQueries} query of 5 million rows: ${Math.round(times.length / seconds)} look-ups a second`,
     );
-    figure(
-      `median ${median(times).toFixed(0)} ms, 99% within ${tail.toFixed(0)} ms, ${failures} failed`,
-      tail < 250 && failures === 0,
-    );
+    figure(`median ${median(times).toFixed(0)} ms, 99% within ${tail.toFixed(0)} ms, ${failures} failed`);
+    return { tail, failures };
   });
+}
+
+async function load() {
+  const rounds = [];
+  for (const _ of range(ROUNDS)) rounds.push(await loadOnce());
+  const tail = median(rounds.map((round) => round.tail));
+  const failures = rounds.reduce((sum, round) => sum + round.failures, 0);
+  figure(`99% of look-ups take under ${tail.toFixed(0)} ms, and ${failures} failed`, tail < 250 && failures === 0);
 }
 
 async function browse() {

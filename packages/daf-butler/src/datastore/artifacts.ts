@@ -8,7 +8,7 @@ import type { Datastore } from "./datastore.ts";
 import type { FileDatastore } from "./file-datastore.ts";
 import { artifactPath, zipMember } from "./records.ts";
 import { type FileTransfer, placeFile } from "./transfer-modes.ts";
-import { verify } from "./verify.ts";
+import { verifiedAtEnd, verify } from "./verify.ts";
 
 /** One file, or one member of an archive, with every dataset that it serves. */
 export interface Artifact {
@@ -43,15 +43,19 @@ export async function findArtifacts(
   return { artifacts: [...artifacts.values()], missing };
 }
 
+/** The bytes of an artifact, to be read in order. If they are damaged, the last read fails. */
+export async function sourceToCopy({ store, record, refs }: Artifact): Promise<ByteSource> {
+  return verifiedAtEnd(await store.openUnverified(record, refs[0]!), record, refs[0]!);
+}
+
 /**
- * The bytes of an artifact, once they are known to be good. They are not held in memory, so this suits many files.
+ * Verifies an artifact that is to be copied or linked. A server's file is left to `placeArtifact`, which verifies what
+ * it downloads.
  *
  * @throws DatasetNotStoredError, CorruptDatasetError
  */
-export async function verifiedSource({ store, record, refs }: Artifact): Promise<ByteSource> {
-  const source = await store.openUnverified(record, refs[0]!);
-  await verify(source, record, refs[0]!);
-  return source;
+export async function checkBeforePlacing({ store, record, refs }: Artifact): Promise<void> {
+  if (store.hasLastingLocations) await verify(await store.openUnverified(record, refs[0]!), record, refs[0]!);
 }
 
 /** Whether an artifact is a whole file at a place that can be copied from or linked to. Any other has to be read. */
@@ -68,10 +72,10 @@ export function checkReachable({ store }: Artifact, mode: string): void {
 
 /** Copies or links an artifact to `target`, and does not sync it. A member of an archive is always copied. */
 export async function placeArtifact(artifact: Artifact, target: string, mode: FileTransfer): Promise<void> {
-  const { store, record, refs } = artifact;
+  const { store, record } = artifact;
   checkReachable(artifact, mode);
   if (isPlainFile(artifact)) return placeFile(store.locationOf(record), target, mode);
-  await storageFor(target).write(target, chunksOfSource(await store.openUnverified(record, refs[0]!)));
+  await storageFor(target).write(target, chunksOfSource(await sourceToCopy(artifact)));
 }
 
 /** The name of an artifact, without any folder. */

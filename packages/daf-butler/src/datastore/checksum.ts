@@ -10,7 +10,7 @@ const PIECE = 1 << 18;
 
 let library: typeof import("../support/checksums.ts") | undefined;
 
-async function startChecksum(): Promise<Checksum> {
+export async function startChecksum(): Promise<Checksum> {
   // Loaded on first use, since a command that only queries has no need of it.
   library ??= await import("../support/checksums.ts");
   return library.newBlake2b();

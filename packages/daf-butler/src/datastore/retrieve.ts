@@ -1,7 +1,7 @@
 import type { RetrieveOptions } from "../api/transfer-options.ts";
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { StorageError } from "../storage/errors.ts";
-import { sizeOf, storageFor, syncFiles } from "../storage/files.ts";
+import { filesAtOnce, sizeOf, storageFor, syncFiles } from "../storage/files.ts";
 import { makeLocalFolder } from "../storage/local.ts";
 import {
   containedPath,
@@ -14,8 +14,9 @@ import {
   toLocation,
   withoutQuery,
 } from "../storage/locations.ts";
+import { mapConcurrently } from "../support/concurrency.ts";
 import { ConflictingDefinitionError } from "../support/errors.ts";
-import { type Artifact, fileNameOf, findArtifacts, placeArtifact, verifiedSource } from "./artifacts.ts";
+import { type Artifact, checkBeforePlacing, fileNameOf, findArtifacts, placeArtifact } from "./artifacts.ts";
 import { type Datastore, describeRef, notStored } from "./datastore.ts";
 import { PathTemplate } from "./path-template.ts";
 import { artifactPath, zipMember } from "./records.ts";
@@ -73,7 +74,7 @@ function distinct(named: readonly [string, Artifact][], { template }: RetrieveOp
   return files;
 }
 
-/** Copies or links the files of datasets into a folder. Everything is checked before anything is written. */
+/** Copies or links the files of datasets into a folder. No damaged file is left there. */
 export async function retrieveArtifacts(
   datastore: Datastore,
   refs: readonly DatasetRef[],
@@ -89,7 +90,7 @@ export async function retrieveArtifacts(
   const files = distinct(nameFiles(artifacts, options), options);
   for (const [name, artifact] of files) {
     const { store, record } = artifact;
-    await verifiedSource(artifact);
+    await checkBeforePlacing(artifact);
     const target = destinationIn(folder, name);
     if (isSameFile(store.locationOf(record), target)) {
       throw new ConflictingDefinitionError(`${target} is the repository's own file. Name another folder.`);
@@ -102,11 +103,15 @@ export async function retrieveArtifacts(
   }
   if (isLocal(folder)) await makeLocalFolder(folder);
   let done = 0;
-  for (const [name, artifact] of files) {
+  const atOnce = Math.max(
+    filesAtOnce(folder),
+    ...datastore.fileStores.map(({ settings }) => filesAtOnce(settings.root)),
+  );
+  await mapConcurrently([...files], atOnce, async ([name, artifact]) => {
     await placeArtifact(artifact, joinLocation(folder, name), transfer as FileTransfer);
     done++;
     options.onProgress?.(done, files.size);
-  }
+  });
   const locations = [...files.keys()].map((name) => joinLocation(folder, name));
   await syncFiles(locations, folder);
   if (writeIndex && files.size > 0)

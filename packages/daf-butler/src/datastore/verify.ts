@@ -3,11 +3,13 @@ import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
 import type { ByteSource } from "../storage/byte-source.ts";
 import { CorruptDatasetError } from "../storage/errors.ts";
-import { checksumOf, recordedChecksum } from "./checksum.ts";
+import type { Checksum } from "../support/checksums.ts";
+import { checksumOf, recordedChecksum, startChecksum } from "./checksum.ts";
 import { describeRef } from "./datastore.ts";
 
 /** A remote file up to this size is held in memory once it has been verified, so that it is fetched only once. */
 const LARGEST_HELD = 1 << 28;
+const CHANGED = "has changed since it was stored: its checksum differs";
 
 export function damaged(ref: DatasetRef, uri: string, problem: string): CorruptDatasetError {
   return new CorruptDatasetError(
@@ -23,8 +25,7 @@ export async function verify(
   content: ByteSource | Uint8Array = source,
 ): Promise<void> {
   const wanted = recordedChecksum(record);
-  if (wanted !== undefined && (await checksumOf(content)) !== wanted)
-    throw damaged(ref, source.uri, "has changed since it was stored: its checksum differs");
+  if (wanted !== undefined && (await checksumOf(content)) !== wanted) throw damaged(ref, source.uri, CHANGED);
 }
 
 /** The source of a record's file, after all of it has been verified. */
@@ -59,4 +60,19 @@ export function verifiedWhenWhole(source: ByteSource, record: DatastoreRecord, r
     read: (offset, length) => checked(source.read(offset, length)),
     ...(source.readInto && { readInto: (...request) => checked(source.readInto!(...request)) }),
   };
+}
+
+/** The source of a record's file, for reading from its start to its end. The last read fails if the file is damaged. */
+export function verifiedAtEnd(source: ByteSource, record: DatastoreRecord, ref: DatasetRef): ByteSource {
+  const [{ uri, size }, wanted] = [source, recordedChecksum(record)];
+  if (wanted === undefined) return source;
+  let checksum: Checksum;
+  async function read(offset = 0, length = size): Promise<Uint8Array> {
+    const bytes = await source.read(offset, length);
+    if (offset === 0) checksum = await startChecksum();
+    checksum.update(bytes);
+    if (offset + length >= size && checksum.finish() !== wanted) throw damaged(ref, uri, CHANGED);
+    return bytes;
+  }
+  return { uri, size, read };
 }

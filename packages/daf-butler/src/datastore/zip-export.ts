@@ -6,7 +6,7 @@ import { joinLocation, toLocation } from "../storage/locations.ts";
 import { zipFiles } from "../storage/zip/writer.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../support/errors.ts";
 import { groupBy } from "../support/lists.ts";
-import { type Artifact, fileNameOf, findArtifacts, verifiedSource } from "./artifacts.ts";
+import { type Artifact, fileNameOf, findArtifacts, sourceToCopy } from "./artifacts.ts";
 import { type Datastore, notStored } from "./datastore.ts";
 import { INDEX_NAME, zipIndexText, zipNameFor } from "./zip-index.ts";
 
@@ -37,7 +37,7 @@ export async function writeZip(
     const short = `${ref.id.slice(0, 8)}-${own}`;
     const name = files.has(short) ? `${ref.id}-${own}` : short;
     files.set(name, artifact);
-    sources.push([name, await verifiedSource(artifact)]);
+    sources.push([name, await sourceToCopy(artifact)]);
   }
   const path = joinLocation(toLocation(folder), zipNameFor(files.keys()));
   if (!overwrite && (await sizeOf(path)) !== undefined) {

@@ -85,12 +85,13 @@ export class Connection {
   /**
    * Sends a POST whose answer is a line of JSON for each page, and gives each page's rows. A caller that stops early
    * closes the connection, which ends the query.
+   * @param waitsForTurn Whether to try again when the token has as many queries running as it may.
    * @throws ServerError if the answer is cut short.
    */
-  async *pages(path: string, body: object): AsyncGenerator<unknown[]> {
+  async *pages(path: string, body: object, waitsForTurn = true): AsyncGenerator<unknown[]> {
     const control = new AbortController();
     try {
-      const response = await this.#request(path, body, control, async (answer) => answer);
+      const response = await this.#request(path, body, control, async (answer) => answer, waitsForTurn);
       let isEndDue = response.headers.has(END_HEADER);
       if (!isEndDue && canHideBreak(response)) {
         throw new ServerError(
@@ -99,7 +100,6 @@ export class Connection {
       }
       for await (const line of this.#linesOf(response)) {
         const page = this.#parse(line);
-        if (page.type === "error") throw this.#userError(page.error as ErrorJson);
         if (page.end === true) isEndDue = false;
         if (page.type === "keep-alive") continue;
         if (!Array.isArray(page.rows)) throw this.#notTheProtocol();
@@ -141,6 +141,7 @@ export class Connection {
     body: object | undefined,
     control: AbortController,
     read: (response: Response) => Promise<T>,
+    waitsForTurn = true,
   ): Promise<T> {
     if (this.#isClosed) throw this.#closed();
     this.requestCount++;
@@ -159,7 +160,7 @@ export class Connection {
       return await this.#server.request(`ask ${this.url}`, async () => {
         const response = await fetch(`${this.url}/v1/${path}`, request);
         if (response.status === 200) return read(response);
-        throw this.#refusal(response, await response.text());
+        throw this.#refusal(response, await response.text(), waitsForTurn);
       });
     } catch (error) {
       if (!(error instanceof StorageError)) throw error;
@@ -169,14 +170,14 @@ export class Connection {
     }
   }
 
-  #refusal(response: Response, text: string): Error {
+  #refusal(response: Response, text: string, waitsForTurn: boolean): Error {
     const { status } = response;
     const json = tryToParse(text);
     if (status === USER_ERROR_STATUS && typeof json?.error_type === "string")
       return this.#userError(json as unknown as ErrorJson);
     const said = typeof json?.detail === "string" ? json.detail : json?.detail ? stringifyJson(json.detail) : "";
     const detail = this.#withoutToken(said).slice(0, LONGEST_DETAIL);
-    if (BUSY_STATUSES.includes(status)) return new Busy(response, detail);
+    if (BUSY_STATUSES.includes(status) && (waitsForTurn || status !== 429)) return new Busy(response, detail);
     const refuse = (message: string): Error => new ServerError(message.trim(), { status });
     if (status === 401 || status === 403) {
       if (this.#token === undefined) return refuse(`${this.url} needs a token. ${TOKEN_ADVICE}`);
@@ -191,10 +192,12 @@ export class Connection {
     return refuse(`${this.url} answers ${status}. ${detail || advice}`);
   }
 
+  /** A failure that comes after the status has been sent takes the place of the answer, or of a line. */
   #parse(text: string): Record<string, unknown> {
     const json = tryToParse(text);
-    if (json) return json;
-    throw this.#notTheProtocol();
+    if (!json) throw this.#notTheProtocol();
+    if (json.type === "error") throw this.#userError(json.error as ErrorJson);
+    return json;
   }
 
   /** A server may repeat the request's headers in its error. A token of a few letters would match ordinary words. */

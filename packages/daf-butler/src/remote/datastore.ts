@@ -42,7 +42,7 @@ export class RemoteDatastore extends FileDatastore {
 
   /** A name for the file in messages. It cannot be read from there. */
   override locationOf({ path }: Pick<DatastoreRecord, "path">): string {
-    return `${this.settings.root}/files/${artifactPath(path)}`;
+    return `${this.settings.root}/files/${artifactPath(path).replaceAll("?", "%3F")}`;
   }
 
   /** Fetches ranges of a record's file. No request for a file has the token. */

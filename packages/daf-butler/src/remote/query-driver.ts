@@ -36,6 +36,7 @@ interface Prepared extends Reduction {
   readonly parts: readonly QueryTree[];
   /** Whether the server's rows have to be reduced here. */
   readonly isReduced: boolean;
+  readonly waitsForTurn?: boolean;
 }
 
 /** Splits a tree until each of its lists of data IDs fits in a request. */
@@ -81,10 +82,12 @@ export class RemoteQueryDriver implements QueryDriver {
     yield* this.#results(query, await this.#prepare(query));
   }
 
-  all(query: BoundQuery): Promise<QueryResult[]> {
+  /** @param waitsForTurn If false, a token that has no query to spare gets a ServerError with the status 429. */
+  all(query: BoundQuery, waitsForTurn = true): Promise<QueryResult[]> {
     return this.#inTurn(async () => {
       const pages: QueryResult[][] = [];
-      for await (const page of this.pages(query)) pages.push(page);
+      for await (const page of this.#results(query, { ...(await this.#prepare(query)), waitsForTurn }))
+        pages.push(page);
       return pages.flat();
     });
   }
@@ -197,7 +200,7 @@ export class RemoteQueryDriver implements QueryDriver {
   }
 
   async *#rows<Result extends QueryResult>(
-    { parts, types }: Prepared,
+    { parts, types, waitsForTurn }: Prepared,
     result: SentKind,
     orderBy: readonly SortKey[],
     limit?: number,
@@ -205,7 +208,7 @@ export class RemoteQueryDriver implements QueryDriver {
     const read = rowReader(result, types) as (row: unknown) => Result;
     for (const part of parts) {
       const request = this.#request(part, result, types, orderBy, limit);
-      for await (const rows of this.connection.pages("query/execute", request)) yield rows.map(read);
+      for await (const rows of this.connection.pages("query/execute", request, waitsForTurn)) yield rows.map(read);
     }
   }
 

@@ -4,11 +4,11 @@ import {
   type CollectionQueryOptions,
   type CollectionSummary,
 } from "../api/collections.ts";
-import { DatasetTypeError, MissingCollectionError, MissingDatasetTypeError } from "../api/errors.ts";
+import { DatasetTypeError, MissingCollectionError, MissingDatasetTypeError, ServerError } from "../api/errors.ts";
 import { expandAsGiven, loadRecords } from "../api/expand-data-ids.ts";
 import { EXPAND } from "../api/option-names.ts";
 import { Query } from "../api/query.ts";
-import type { DatasetAssociation, QueryDriver } from "../api/query-driver.ts";
+import type { DatasetAssociation } from "../api/query-driver.ts";
 import type { ExpandOptions, FindDatasetOptions, Registry, SummaryOptions } from "../api/registry.ts";
 import { type ResolveOptions, resolveDataId } from "../api/resolve-data-id.ts";
 import { type DatasetId, parseDatasetId } from "../model/datasets/dataset-id.ts";
@@ -46,6 +46,8 @@ import { RefusedWrites } from "./refused-writes.ts";
 type Names = string | readonly string[];
 
 const REQUESTS_AT_ONCE = 8;
+/** A page of a stream needs at most so many records of one element. */
+const MOST_LOOKED_UP = 2000;
 
 function collectionFromJson({ name, type, doc, children }: CollectionJson): CollectionInfo {
   return { name, type: collectionTypeFromJson(type), doc: doc || undefined, children };
@@ -54,7 +56,7 @@ function collectionFromJson({ name, type, doc, children }: CollectionJson): Coll
 /** The registry of a repository on a Butler server. */
 export class RemoteRegistry extends RefusedWrites implements Registry {
   readonly isWriteable = false;
-  readonly queryDriver: QueryDriver;
+  readonly queryDriver: RemoteQueryDriver;
   readonly #connection: Connection;
   readonly #types = new Map<string, DatasetType>();
 
@@ -230,11 +232,31 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
     const positions = dimensions.required.map((name) => element.required.indexOf(name));
     const list = { names: dimensions.required, rows: rows.map((row) => positions.map((at) => row[at]!)) };
     const tree = { dimensions, conditions: [], searches: [], dataIds: [list] };
-    return (await this.queryDriver.all({
-      tree,
-      result: { kind: "records", element },
-      orderBy: [],
-    })) as DimensionRecord[];
+    const query = { tree, result: { kind: "records", element }, orderBy: [] } as const;
+    try {
+      return (await this.queryDriver.all(query, rows.length > MOST_LOOKED_UP)) as DimensionRecord[];
+    } catch (error) {
+      if (!(error instanceof ServerError) || error.status !== 429 || rows.length > MOST_LOOKED_UP) throw error;
+    }
+    // The token's queries may all be streams that wait for these very records. Look-ups do not count against it.
+    const found = await mapConcurrently(list.rows, REQUESTS_AT_ONCE, async (row) => {
+      const records = await this.#recordsOf(DataCoordinate.fromValues(dimensions, row)).catch((error: unknown) => {
+        if (!isButlerError(error, "DATA_ID_VALUE")) throw error;
+      });
+      return records?.get(element) ?? [];
+    });
+    return found.flat();
+  }
+
+  /** One request gives all the records of one data ID, where a query gives those of one element. */
+  async #recordsOf({ mapping }: DataCoordinate): Promise<Map<DimensionElement, DimensionRecord>> {
+    const answer = await this.#connection.ask<{ data_coordinate: DataIdJson }>("expand_data_id", { data_id: mapping });
+    return new Map(
+      Object.entries(answer.data_coordinate.records ?? {}).flatMap(([name, { record }]) => {
+        const element = this.universe.element(name);
+        return element.hasOwnTable ? [[element, recordFromJson(element, record)] as const] : [];
+      }),
+    );
   }
 
   async fetchDimensionRecords<Name extends string>(
@@ -255,13 +277,7 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
   async #expand(dataIds: readonly DataCoordinate[], store: DimensionRecordStore): Promise<DataCoordinate[]> {
     const bare = dataIds.filter(({ hasRecords }) => !hasRecords);
     if (bare.length === 1) {
-      // One data ID takes one request this way, where the other takes a query for each element.
-      const request = { data_id: bare[0]!.mapping };
-      const answer = await this.#connection.ask<{ data_coordinate: DataIdJson }>("expand_data_id", request);
-      for (const [name, { record }] of Object.entries(answer.data_coordinate.records ?? {})) {
-        const element = this.universe.element(name);
-        if (element.hasOwnTable) store.add(name, [recordFromJson(element, record)]);
-      }
+      for (const [{ name }, record] of await this.#recordsOf(bare[0]!)) store.add(name, [record]);
     } else {
       for (const group of groupBy(bare, ({ dimensions }) => dimensions).values())
         await loadRecords((element, keys) => this.#recordsWithKeys(element, keys), store, group);

@@ -10,7 +10,7 @@ import type { ProtocolSettings } from "./settings.ts";
 type Warn = (message: string) => void;
 
 // The last header keeps nginx from holding pages back.
-const STREAM_HEADERS = { "content-type": "application/jsonlines", [END_HEADER]: "1", "x-accel-buffering": "no" };
+const STREAM_HEADERS = { [END_HEADER]: "1", "x-accel-buffering": "no" };
 
 /** The body as text. One that is too large is refused by its stated length, or else as soon as it passes the limit. */
 export function readBody(c: RequestContext, mostBytes: number): Promise<string> {
@@ -66,9 +66,17 @@ async function within<T>(seconds: number, promise: Promise<T>): Promise<T | unde
   }
 }
 
+/** All the pieces as one. It comes only when the query has ended, and so no longer counts against its token. */
+async function* joined(pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const all: Uint8Array[] = [];
+  for await (const piece of pieces) all.push(piece);
+  yield Buffer.concat(all);
+}
+
 /**
  * Answers with what a query gives. A stream takes a piece from the query only when the client has room for it. A
- * failure has its own status if it comes before anything is sent, and is the last line otherwise.
+ * failure has its own status if it comes before anything is sent, and is the last line otherwise. A single value that is
+ * slow to come has blank lines before it, which keep the connection open.
  *
  * @param start Starts the query. Its signal says that the client has left.
  */
@@ -82,12 +90,8 @@ export async function answerQuery(
   const { outgoing } = c.env;
   if (outgoing.destroyed) throw Refusal.of(499, "The client has left.");
   outgoing.once("close", () => left.abort());
-  const pieces = start(left.signal);
-  if (!isStream) {
-    const all: Uint8Array[] = [];
-    for await (const piece of pieces) all.push(piece);
-    return answerJson(c, Buffer.concat(all));
-  }
+  const pieces = isStream ? start(left.signal) : joined(start(left.signal));
+  const [keepAlive, end] = isStream ? [KEEP_ALIVE_LINE, END_LINE] : ["\n", "\n"];
   let pending: ReturnType<typeof pieces.next> | undefined;
   /** The next piece, or `undefined` if it is time for a keep-alive. */
   const next = async (): Promise<IteratorResult<Uint8Array> | undefined> => {
@@ -97,14 +101,15 @@ export async function answerQuery(
     return result;
   };
   const first = [await next()];
+  if (!isStream && first[0]) return answerJson(c, first[0].value);
   const body = new ReadableStream<Uint8Array>(
     {
       async pull(controller): Promise<void> {
-        let [text, isLast] = [KEEP_ALIVE_LINE, false];
+        let [text, isLast] = [keepAlive, false];
         try {
           const result = first.length > 0 ? first.pop() : await next();
           if (result && !result.done) return controller.enqueue(result.value);
-          if (result) [text, isLast] = [END_LINE, true];
+          if (result) [text, isLast] = [end, true];
         } catch (error) {
           if (left.signal.aborted) return;
           const { error_type, detail } = disclose(error, warn);
@@ -116,5 +121,5 @@ export async function answerQuery(
     },
     { highWaterMark: 0 },
   );
-  return c.body(body, 200, STREAM_HEADERS);
+  return c.body(body, 200, { ...STREAM_HEADERS, "content-type": `application/${isStream ? "jsonlines" : "json"}` });
 }

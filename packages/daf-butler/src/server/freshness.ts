@@ -31,5 +31,6 @@ export async function refreshDatasetTypes(butler: Butler): Promise<void> {
 export function withFreshView<T>(butler: Butler, work: () => Promise<T>): Promise<T> {
   const { registry } = butler;
   if (!(registry instanceof SqlRegistry)) return work();
+  registry.database.shareReadLock();
   return registry.database.cache.afterOneLook(() => refreshDatasetTypes(butler).then(work));
 }

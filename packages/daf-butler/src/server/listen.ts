@@ -51,6 +51,8 @@ export async function listen(app: App, host: string, port: number, tls?: TlsFile
   return {
     origin: `${tls ? "https" : "http"}://${name}:${(server.address() as AddressInfo).port}`,
     async close(graceSeconds): Promise<void> {
+      // A client that keeps its connection busy is told to take the next request elsewhere.
+      server.prependListener("request", (_, response) => response.setHeader("connection", "close"));
       // Node closes only the connections that are idle at this moment, and not those that become so.
       const sweep = setInterval(() => server.closeIdleConnections(), IDLE_CHECK_MS);
       const deadline = setTimeout(() => server.closeAllConnections(), graceSeconds * 1000);

@@ -74,6 +74,8 @@ export function protocolApp(settings: ProtocolSettings): App {
   for (const path of QUERY_PATHS) {
     app.post(`/v1/${path}`, async (c) => {
       const visit = settings.admit(c);
+      // Before the body is read, so that a token cannot fill the memory with queries that will be refused.
+      pool.checkRoom(visit.caller);
       return query(c, visit, path, await readBody(c, limits.bodyBytes));
     });
   }

@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { EventEmitter, on, once } from "node:events";
+import { constants, getPriority, setPriority } from "node:os";
 import { queryWorkerEntry } from "../support/query-worker-entry.ts";
 import { Refusal } from "./failures.ts";
 import type { ServerLimits } from "./limits.ts";
@@ -80,15 +81,20 @@ export class QueryPool {
     await Promise.allSettled(exits);
   }
 
-  /** Counts a query as running, and gives the function that undoes that. */
-  #admit(caller: Caller): () => void {
+  /** @throws Refusal if the caller may not start a query now. */
+  checkRoom(caller: Caller): void {
     const { queriesPerToken, queriesAtOnce } = this.limits;
     const own = this.#running.get(caller) ?? 0;
     if (own >= queriesPerToken)
       throw Refusal.of(429, `This token has ${own} queries running, which is the limit. Wait for one to end.`, 1);
     if ([...this.#running.values()].reduce((sum, count) => sum + count, 0) >= queriesAtOnce)
       throw Refusal.of(503, `The server has ${queriesAtOnce} queries running, which is its limit. Try again soon.`, 2);
-    this.#running.set(caller, own + 1);
+  }
+
+  /** Counts a query as running, and gives the function that undoes that. */
+  #admit(caller: Caller): () => void {
+    this.checkRoom(caller);
+    this.#running.set(caller, (this.#running.get(caller) ?? 0) + 1);
     return () => void this.#running.set(caller, this.#running.get(caller)! - 1);
   }
 
@@ -100,6 +106,8 @@ export class QueryPool {
       execArgv: ["--max-semi-space-size=4"],
       stdio: ["ignore", "ignore", "inherit", "ipc"],
     });
+    // Where cores are short, look-ups come first.
+    if (worker.pid) setPriority(worker.pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
     const forget = (): void => {
       clearTimeout(this.#idle.get(worker));
       this.#idle.delete(worker);

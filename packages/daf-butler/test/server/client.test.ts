@@ -1,5 +1,7 @@
 // The client against servers that misbehave. They are stubs of `fetch`, so no request leaves this process.
-import { readFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { basename } from "node:path";
 import { inspect } from "node:util";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { Butler, DatasetRef, DatasetType, DimensionUniverse, type OpenOptions } from "../../src/index.ts";
@@ -111,6 +113,25 @@ describe("files", () => {
     });
     const paths = await (await open()).retrieveArtifacts(refs, scratch());
     expect(paths.map((path) => readFileSync(path, "utf8"))).toEqual(["a: one\n", "a: two\n"]);
+  });
+
+  it("are fetched once to be retrieved, keep their extension after a question mark, and are not kept if damaged", async () => {
+    const checksum = createHash("blake2b512").update("a: 1\n").digest("hex");
+    const info = {
+      url: "https://files.invalid/a",
+      datastoreRecords: { ...datastoreRecords, path: "a?.yaml", checksum },
+    };
+    const retrieve = async (content: string, folder: string) => {
+      const requests = stub((url) =>
+        url.includes("/v1/") ? Response.json({ artifact: { file_info: [info] } }) : new Response(content),
+      );
+      const paths = await (await open()).retrieveArtifacts([ref], folder, { preservePath: false });
+      return [paths.map((path) => basename(path)), requests.filter(({ url }) => url === info.url).length];
+    };
+    expect(await retrieve("a: 1\n", scratch())).toEqual([["a%3F.yaml"], 1]);
+    const folder = scratch();
+    await expect(retrieve("a: 2\n", folder)).rejects.toMatchObject({ code: "CORRUPT_DATASET" });
+    expect(readdirSync(folder)).toEqual([]);
   });
 
   it("are read only from the web, and a refusal does not show their signature", async () => {

@@ -324,6 +324,41 @@ describe("long queries", () => {
     await expect.poll(async () => (await send("query/count", small)).json(), { timeout: 30_000 }).toEqual({ count: 4 });
   });
 
+  it("leave a token that has no query to spare its dimension records", async () => {
+    const { send, open } = await limited({ queriesPerToken: 1 });
+    await using butler = await open();
+    const reader = (await send("query/execute", endless)).body!.getReader();
+    const dataIds = [10, 20].map((exposure) => ({ ...cam, exposure, detector: 0 }));
+    await using direct = await Butler.open(root);
+    const [got, wanted] = await Promise.all([butler, direct].map(({ registry }) => registry.expandDataIds(dataIds)));
+    expect(got!.map((dataId) => dataId.record("exposure"))).toEqual(wanted!.map((one) => one.record("exposure")));
+    const absent = butler.registry.expandDataIds([...dataIds, { ...cam, exposure: 999, detector: 0 }]);
+    await expect(absent).rejects.toMatchObject({ code: "DATA_ID_VALUE" });
+    await reader.cancel();
+  });
+
+  it("keep the connection open while they count, and give the count or the failure after that", async () => {
+    const { send, open } = await limited({ querySeconds: 30, keepAliveSeconds: 0.001 });
+    expect(await (await send("query/count", combinations(3, pair))).text()).toMatch(/^\n+{"count":9}\n$/);
+    const brief = await limited({ querySeconds: 0.005, keepAliveSeconds: 0.001 });
+    await using butler = await open();
+    await using hurried = await brief.open();
+    expect(await butler.query().dataIds(["instrument"]).count()).toBe(2);
+    await expect(hurried.query().dataIds(["instrument"]).count()).rejects.toThrow(/after 0.005 s/);
+  });
+
+  it("are read no faster than their client takes them", async () => {
+    const { send } = await limited({ queriesPerToken: 1 });
+    // Some 25 MB, which is more than the sockets between the two can hold.
+    const reader = (await send("query/execute", combinations(600, pair))).body!.getReader();
+    while (!Buffer.from((await reader.read()).value!).includes("rows"));
+    // Meanwhile another token reads as much, in which time a server that did not wait would have finished both.
+    await (await send("query/execute", combinations(600, pair), { token: SECOND })).arrayBuffer();
+    expect((await send("query/count", combinations(2, pair))).status).toBe(429);
+    while (!(await reader.read()).done);
+    expect((await send("query/count", combinations(2, pair))).status).toBe(200);
+  });
+
   it("end when their server is killed, even in the middle of a statement", async () => {
     const script = `
       const { serveRepositories } = await import(process.argv[1]);

@@ -1,11 +1,11 @@
 import type { TransferMode } from "../../api/transfer-options.ts";
 import {
   type Artifact,
+  checkBeforePlacing,
   checkReachable,
   fileNameOf,
   findArtifacts,
   placeArtifact,
-  verifiedSource,
 } from "../../datastore/artifacts.ts";
 import { type Datastore, describeRef, notStored } from "../../datastore/datastore.ts";
 import { artifactPath, zipMember } from "../../datastore/records.ts";
@@ -58,7 +58,7 @@ export async function planFiles(
   const files = artifacts.map((artifact) => ({ ...artifact, path: pathOf(artifact, transfer) }));
   // An export file has no checksums, so whoever imports it could not tell a damaged file from a good one.
   for (const file of files)
-    if (!leavesFilesInPlace(transfer) || file.record.checksum !== null) await verifiedSource(file);
+    if (!leavesFilesInPlace(transfer) || file.record.checksum !== null) await checkBeforePlacing(file);
   return files;
 }
 

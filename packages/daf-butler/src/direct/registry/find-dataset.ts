@@ -14,9 +14,6 @@ import type { RegistryTables } from "./tables.ts";
 
 type Found = [collection: number, id: string, run: string];
 
-/** In a long path so many collections are tried before an index is asked, since the newest outputs come first. */
-const HEAD = 4;
-
 /** The collections of a search, by their ids. */
 interface SearchPath {
   readonly tagged: readonly number[];
@@ -65,15 +62,12 @@ export async function findDataset(
       ${THEN_JOIN} dataset d ON d.id = t.dataset_id ${THEN_JOIN} collection c ON c.collection_id = d.run_id
       WHERE ${allOf([sql`t.dataset_type_id = ${type.id}`, isIn(sql`t.collection_id`, ids), ...matches, ...conditions])}`);
   };
-  const isLong = tagged.length > SHORT_PATH;
-  const rows = await search(type.tagsTable, isLong ? tagged.slice(0, HEAD) : tagged);
-  if (rows.length === 0 && isLong) {
-    const holders = await holdersOf(tables, type, dataId);
-    const rest = holders ? [...holders].filter((id) => places.has(id)).sort(inOrder) : tagged.slice(HEAD);
-    // In growing steps, since the search ends with the first that has it.
-    for (let done = 0; rows.length === 0 && done < rest.length; done = 4 * done + SHORT_PATH)
-      rows.push(...(await search(type.tagsTable, rest.slice(done, 4 * done + SHORT_PATH))));
-  }
+  const holders = tagged.length > SHORT_PATH && (await holdersOf(tables, type, dataId));
+  const ids = holders ? [...holders].filter((id) => places.has(id)).sort(inOrder) : tagged;
+  const rows: Found[] = [];
+  // In growing steps, since the search ends with the first that has it.
+  for (let done = 0; rows.length === 0 && done < ids.length; done = 4 * done + SHORT_PATH)
+    rows.push(...(await search(type.tagsTable, ids.slice(done, 4 * done + SHORT_PATH))));
 
   let timespan = options.timespan;
   if (type.calibsTable && certified.length > 0) {

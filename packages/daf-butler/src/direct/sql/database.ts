@@ -57,6 +57,11 @@ export class Database {
     return (await this.#driver.query(statement.render(this.dialect))) as unknown as R[];
   }
 
+  /** For a busy reader: its reads share one lock until this turn of the event loop ends. Writers wait that long. */
+  shareReadLock(): void {
+    if (!this.isWriteable && !this.#isClosed) this.#driver.shareReadLock?.();
+  }
+
   /** The first column of every row. */
   async column<T extends SqlValue>(statement: Sql): Promise<T[]> {
     return (await this.query<[T]>(statement)).map(([value]) => value);

@@ -27,6 +27,8 @@ export interface SqlDriver {
   packedPages?(statement: Statement): AsyncIterable<string>;
   /** A value that changes whenever another connection commits. Absent where there is no cheap way to tell. */
   foreignVersion?(): Promise<unknown>;
+  /** Lets the reads of this turn of the event loop share one lock. Absent where a read takes none. */
+  shareReadLock?(): void;
   /** Resolves to the number of rows changed. */
   execute(statement: Statement): Promise<number>;
   /** Starts a transaction that already holds the right to write, waiting for it if need be. */

@@ -42,7 +42,7 @@ export const NOTHING: Sql = raw("");
 export const THEN_JOIN: Sql = sql`${(dialect) => raw(dialect.orderedJoin)}`;
 
 export function quote(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
+  return `"${name.includes('"') ? name.replaceAll('"', '""') : name}"`;
 }
 
 /** A table or column name, or `table.column`. */

@@ -124,6 +124,15 @@ export class NativeDriver implements SqlDriver {
     return (await this.query({ text: "PRAGMA data_version", params: [] }))[0]![0];
   }
 
+  /** Taking and dropping the lock costs more than a look-up by key. */
+  shareReadLock(): void {
+    if (this.#db.inTransaction) return;
+    this.#db.exec("BEGIN");
+    const end = (): unknown => this.#db.isOpen && this.#db.inTransaction && this.#db.exec("COMMIT");
+    // Only a temporary table can fail to commit. SQLite then rolls back, and the table's reader gets the error.
+    setImmediate(() => this.#whenFree(end).catch(() => {}));
+  }
+
   async execute({ text, params }: Statement): Promise<number> {
     // After a full disk SQLite may end the transaction itself. Writing on would commit half of it.
     if (this.#hasBegun && !this.#db.inTransaction) throw earlierFailure(this.location);
