@@ -532,7 +532,7 @@ night(
 );
 
 night(
-  "makes masters and matches in parts, and a master whole if one of its frames is odd",
+  "makes masters and matches in parts, which all leave out a frame that is odd",
   "many",
   (camera) => {
     camera.biases({ count: 16 });
@@ -550,7 +550,7 @@ night(
       const countOf = async (type: string) =>
         (await butler.queryDatasets(type, { collections: "*", where: "instrument = 'many'", findFirst: false })).length;
       expect(await Promise.all(["bias_part", "dark_part", "flat_part", "frame_links"].map(countOf))).toEqual([
-        2, 1, 2, 2,
+        2, 2, 2, 2,
       ]);
     };
   },
@@ -583,6 +583,47 @@ night("does not scale the bias in a dark that is nearly as long as the frame", "
   return async () => {
     expect(Math.abs(median(skyPixels(await stackOf("nearly-V"), camera.stars)) / SKY - 1)).toBeLessThan(0.02);
   };
+});
+
+night("applies no dark in another unit, and no flat whose rows run the other way", "flipped", (camera) => {
+  const cards = { BUNIT: "ADU", ROWORDER: "TOP-DOWN" };
+  camera.biases({ cards });
+  camera.darks({ cards: { ...cards, BUNIT: "electron" }, dark: constant(9) });
+  camera.flats({ cards: { ...cards, ROWORDER: "BOTTOM-UP" } });
+  camera.lights({ cards, flat: constant(1), dark: constant(0) });
+  return async () => {
+    await expectField("flipped-V", camera.stars);
+    expect(summaryOf("flipped")).toMatch(/no darks that fit \(they have unit.*they have row order/s);
+  };
+});
+
+night(
+  "leaves out a saturated flat whose rows lose different overscans, from amplifiers with no DATASEC",
+  "rows",
+  (camera) => {
+    camera.layout = (at) =>
+      [0, 60].map((left) => {
+        const levels = Array.from({ length: 96 }, () => 100 + 30 * camera.random.normal());
+        const counts: Surface = (x, y) => (x < 60 ? at(left + x, y) : 500 + camera.random.normal()) + levels[y];
+        const cards = { BIASSEC: "[61:80,1:96]", DETSEC: `[${left + 1}:${left + 60},1:96]` };
+        return { cards, width: 80, height: 96, at: (x, y) => Math.min(40_000, counts(x, y)) };
+      });
+    camera.calibrations();
+    const [burnt] = camera.flats({ count: 1, scene: () => constant(40_000) });
+    camera.lights();
+    return async () => {
+      expect(await expectField("rows-V", camera.stars)).toMatchObject({ width: 120 });
+      expect(causeOf(burnt)).toBe("This flat is saturated.");
+    };
+  },
+);
+
+night("takes a PEDESTAL that is given from 0 to 1 off frames that are", "lifted", (camera) => {
+  const { width, height } = camera;
+  const cards = { PEDESTAL: 900 / 65535 };
+  camera.layout = (at) => [{ cards, width, height, at: (x, y) => Math.round(at(x, y)) / 65535, isFloat: true }];
+  camera.lights({ bias: 900, flat: constant(1), dark: constant(0) });
+  return async () => void (await expectField("lifted-V", camera.stars));
 });
 
 it("exports nothing but stacks and pictures", () => {

@@ -1,5 +1,6 @@
 // Campaigns on a stand-in for Slurm's three commands, which runs no job and ends each as it is told to. Whole runs on
 // the real one are in test/interop/slurm.test.ts.
+import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { afterEach, expect, it, vi } from "vitest";
@@ -30,6 +31,7 @@ state=PENDING reason=None mem=\${mem%M} count=$((\${array:+\${array#0-}} + 1))
 mapfile calls < calls; id=$((\${#calls[@]} + 1))
 echo "\${job_name%%-*} x$count \${mem}M \${time}min" >> calls
 cat > script
+[[ $job_name == *-coordinator ]] && { export -p; cat script; } > coordinator
 for ((n = 0; n < count; n++)); do
   [[ $array ]] && names="$id|$n \${id}_$n" || names="$id|N/A $id"
   echo "\${names% *}|$state|node|$job_name|$reason" > "jobs/\${names#* }"
@@ -224,6 +226,43 @@ it("counts as cancelled from the moment of Ctrl-C, in case the command does not 
   expect([stopped, existsSync(seen), cluster.pending()]).toEqual(["interrupted", true, []]);
   expect((await cluster.run({ detach: true })).stopped).toBe("detached");
   expect((await campaignStatus(cluster.butler, "out")).state).toBe("running");
+});
+
+it("cancels the jobs that it knows at Ctrl-C, though squeue does not answer", async () => {
+  const cluster = await makeCluster("");
+  const stop = new AbortController();
+  const jobs = () => {
+    writeFileSync(join(cluster.bin, "squeue"), "#!/bin/bash\nexit 1\n");
+    stop.abort();
+  };
+  const { stopped } = await cluster.run({}, { signal: stop.signal, observer: { jobs } });
+  // That one is the stand-in, which finds the campaign cancelled.
+  expect([stopped, cluster.pending()]).toEqual(["interrupted", ["1"]]);
+});
+
+it("leaves the jobs to its successor when a coordinator's job cannot write", async () => {
+  const cluster = await makeCluster("");
+  await cluster.run({ detach: true });
+  const before = cluster.pending();
+  const progress = `"${cluster.repo}"/.skybutler/campaigns/*/progress.json`;
+  const squeue = readFileSync(join(cluster.bin, "squeue"), "utf8");
+  writeFileSync(join(cluster.bin, "squeue"), `${squeue}file=$(ls -d ${progress}); mv "$file" saved; mkdir "$file"\n`);
+  const env = { ...process.env, SLURM_JOB_ID: before.at(-1) };
+  const job = spawnSync("bash", [join(cluster.bin, "coordinator")], { env, encoding: "utf8" });
+  expect([job.status, job.stdout + job.stderr]).toEqual([1, expect.stringContaining("progress.json")]);
+  expect(cluster.pending()).toEqual([...before, String(Number(before.at(-1)) + 1)]);
+});
+
+it("gives the stand-in the first room in a queue that was full", async () => {
+  const cluster = await makeCluster("", "", ONE);
+  const sbatch = readFileSync(join(cluster.bin, "sbatch"), "utf8");
+  const refuseOnce = '[[ $testing || -e refused ]] || { touch refused; refuse "QOSMaxSubmitJobPerUserLimit"; }';
+  writeFileSync(
+    join(cluster.bin, "sbatch"),
+    sbatch.replace("[[ $testing ]] && exit 0", () => `${refuseOnce}\n[[ $testing ]] && exit 0`),
+  );
+  await cluster.run({ detach: true, site: { ...cluster.site, poll: 600 } });
+  expect(readFileSync(join(cluster.bin, "calls"), "utf8")).toMatch(/^skybutler /);
 });
 
 it("leaves one coordinator's job, though the stand-in has queued another since the last poll", async () => {

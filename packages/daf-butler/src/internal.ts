@@ -19,6 +19,7 @@ export { concatenate } from "./storage/memory.ts";
 export { openZip, type ZipReader } from "./storage/zip/reader.ts";
 export { zipChunks } from "./storage/zip/writer.ts";
 export { crc32 } from "./support/checksums.ts";
+export { mapConcurrently } from "./support/concurrency.ts";
 export { messageOf, urlWithoutSecrets, withoutSecrets } from "./support/errors.ts";
 export { globMatcher, isGlob } from "./support/globs.ts";
 export { groupBy } from "./support/lists.ts";

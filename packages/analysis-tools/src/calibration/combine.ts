@@ -41,26 +41,33 @@ function combineStrips(strips: readonly Float32Array[], reach: number, out: Floa
   for (const at of placesOf((found) => loops().findNaN(out, found))) out[at] = clippedMean(strips, at, reach, values);
 }
 
+/** The mean of some frames, and the noise of one of them, which is 0 if there is only one. */
+export interface Combined {
+  readonly pixels: Float32Array;
+  readonly noise: number;
+}
+
 /**
- * The mean of frames of one scene, without values more than `sigmas` from the median, and the noise of one frame, which
- * is 0 if there is only one. Memory does not grow with their number.
+ * Some rows of the mean of frames of one scene, without values more than `sigmas` from the median. Memory does not grow
+ * with the number of frames.
  */
 export async function combine(
   shape: ImageShape,
   frames: readonly ImageRows["read"][],
   sigmas: number,
-): Promise<{ pixels: Float32Array; noise: number }> {
+  [first, last]: readonly [start: number, stop: number] = [0, shape.height],
+): Promise<Combined> {
   const noises: number[] = [];
-  const out = new Float32Array(shape.width * shape.height);
+  const out = new Float32Array(shape.width * (last - first));
   const rows = stripHeight(shape, frames.length);
-  for (let start = 0; start < shape.height; start += rows) {
+  for (let start = first; start < last; start += rows) {
     using scratch = new Scratch();
-    const size = Math.min(rows, shape.height - start) * shape.width;
+    const size = Math.min(rows, last - start) * shape.width;
     const [strips, mean] = [frames.map(() => scratch.floats(size)), scratch.floats(size)];
     for (const [n, read] of frames.entries()) await readRows({ width: shape.width, read }, start, strips[n]!);
     noises.push(frameNoise(strips));
     combineStrips(strips, sigmas * noises.at(-1)!, mean);
-    out.set(mean, start * shape.width);
+    out.set(mean, (start - first) * shape.width);
   }
   return { pixels: out, noise: median(noises) / CLIPPED_WIDTH };
 }

@@ -6,7 +6,7 @@ import { concatenate, finiteMedian, levelOf, median, noiseOf, sample } from "../
 import { loops } from "../loops/index.ts";
 import { flagDefects, flagHotPixels } from "./bad-pixels.ts";
 import { type Color, colorLevels, scaleColors } from "./bayer.ts";
-import { combine } from "./combine.ts";
+import type { Combined } from "./combine.ts";
 import { slopeOfFlats } from "./noise.ts";
 import { bandLevel, offsetsFor } from "./offsets.ts";
 import type { Readout } from "./readout.ts";
@@ -22,14 +22,17 @@ export interface CalibrationFrame {
 /** A frame that was not used, and why. */
 export type LeftOutFrame = { exposure: number; cause: string };
 
-export interface Master {
-  /** Absent if no frame was usable. */
-  readonly image: FitsImage | undefined;
-  readonly used: number[];
-  readonly leftOut: LeftOutFrame[];
-}
-
 type Reader = ImageRows["read"];
+
+/** Which frames a master is made of, and how. Working this out reads only a few rows of each. */
+export interface MasterPlan {
+  readonly used: readonly CalibrationFrame[];
+  readonly leftOut: readonly LeftOutFrame[];
+  /** The frames to average, for each plane of the master. There are none if no frame is usable. */
+  readonly sets: readonly (readonly Reader[])[];
+  /** Makes the master out of the mean of each set. */
+  finish(means: readonly Combined[]): Promise<FitsImage>;
+}
 
 /** Splits frames into those that pass and those for which `fault` gives a cause. */
 function withoutFaulty<T extends CalibrationFrame>(
@@ -67,10 +70,9 @@ function sharedSettings(frames: readonly CalibrationFrame[]): FitsHeader {
 function masterOf(
   kind: string,
   frames: readonly CalibrationFrame[],
-  leftOut: LeftOutFrame[],
   pixels: Float32Array,
   own: Parameters<FitsHeader["with"]>[0],
-): Master {
+): FitsImage {
   const { width, height, overscan } = frames[0]!.readout;
   const count = (frame: CalibrationFrame): number =>
     isReadyMade(frame) ? (frame.readout.header.number("NCOMBINE") ?? frame.readout.header.number("STACKCNT") ?? 1) : 1;
@@ -83,16 +85,14 @@ function masterOf(
     OVERSCAN: [overscan !== undefined, "overscan level subtracted"],
     CREATOR: "Skybutler",
   });
-  const image = { header: cards, width, height, planes: pixels.length / (width * height), pixels };
-  return { image, used: frames.map(({ exposure }) => exposure), leftOut };
+  return { header: cards, width, height, planes: pixels.length / (width * height), pixels };
 }
 
-/** Combines frames that should show the same thing, each moved to their common level. One far off it saw light. */
-async function combineUnlit(
+/** Moves frames that should show the same thing to their common level. One that is far off it saw light. */
+async function levelUnlit(
   frames: readonly CalibrationFrame[],
   leftOut: LeftOutFrame[],
-  sigmas: number,
-): Promise<{ kept: CalibrationFrame[]; pixels: Float32Array; level: number; noise: number }> {
+): Promise<{ kept: CalibrationFrame[]; readers: Reader[]; level: number }> {
   const measured = [];
   for (const frame of frames) measured.push({ ...frame, ...(await bandLevel(frame.readout)) });
   const levels = measured.map(({ level }) => level).filter(Number.isFinite);
@@ -110,10 +110,9 @@ async function combineUnlit(
       `Its level is ${level.toPrecision(5)} ADU, and the others' ${usual.toPrecision(5)}: did light reach it?`
     );
   });
-  if (kept.length === 0) return { kept, pixels: new Float32Array(), level: NaN, noise: 0 };
   const common = kept.reduce((sum, { level }) => sum + level, 0) / kept.length;
   const readers = kept.map(({ readout, level }) => rescaled(readout.read, 1, common - level));
-  return { kept, level: common, ...(await combine(kept[0]!.readout, readers, sigmas)) };
+  return { kept, readers, level: common };
 }
 
 function rescaled(read: Reader, factor: number, constant: number): Reader {
@@ -125,17 +124,20 @@ function rescaled(read: Reader, factor: number, constant: number): Reader {
 }
 
 /** The master bias, in ADU above the overscan. Bad pixels are NaN, as in all masters. */
-export async function makeBias(frames: readonly CalibrationFrame[], sigmas: number): Promise<Master> {
+export async function planBias(frames: readonly CalibrationFrame[]): Promise<MasterPlan> {
   const leftOut: LeftOutFrame[] = [];
-  const { kept, pixels, level, noise } = await combineUnlit(sameShape(frames, leftOut), leftOut, sigmas);
-  if (kept.length === 0) return { image: undefined, used: [], leftOut };
-  const master = masterOf("bias", kept, leftOut, pixels, {
-    LEVEL: [level, "[adu] typical pixel"],
-    FRAMERMS: [noise || undefined, "[adu] noise of one frame"],
-    NOISE: [noise / Math.sqrt(kept.length), "[adu] noise of this master"],
-  });
-  flagHotPixels(master.image!, 100);
-  return master;
+  const { kept, readers, level } = await levelUnlit(sameShape(frames, leftOut), leftOut);
+  async function finish([mean]: readonly Combined[]): Promise<FitsImage> {
+    const { pixels, noise } = mean!;
+    const master = masterOf("bias", kept, pixels, {
+      LEVEL: [level, "[adu] typical pixel"],
+      FRAMERMS: [noise || undefined, "[adu] noise of one frame"],
+      NOISE: [noise / Math.sqrt(kept.length), "[adu] noise of this master"],
+    });
+    flagHotPixels(master, 100);
+    return master;
+  }
+  return { used: kept, leftOut, sets: kept.length > 0 ? [readers] : [], finish };
 }
 
 /**
@@ -159,36 +161,33 @@ async function subtractBias(
 }
 
 /** The master dark, in ADU: a plane for each exposure time (EXPTIMn), since a dark of the right time needs no scaling. */
-export async function makeDark(
-  frames: readonly CalibrationFrame[],
-  bias: ImageRows | undefined,
-  sigmas: number,
-): Promise<Master> {
+export async function planDark(frames: readonly CalibrationFrame[], bias: ImageRows | undefined): Promise<MasterPlan> {
   const leftOut: LeftOutFrame[] = [];
-  const sets: CalibrationFrame[][] = [];
+  const byTime: CalibrationFrame[][] = [];
   for (const frame of sameShape(frames, leftOut).sort((a, b) => b.seconds - a.seconds)) {
-    const last = sets.at(-1);
+    const last = byTime.at(-1);
     if (last && frame.seconds >= 0.98 * last[0]!.seconds) last.push(frame);
-    else sets.push([frame]);
+    else byTime.push([frame]);
   }
-  const used: CalibrationFrame[] = [];
-  const planes: Float32Array[] = [];
-  const cards: Record<string, [number | boolean, string]> = {};
-  for (const set of sets) {
-    const { kept, pixels, level, noise } = await combineUnlit(set, leftOut, sigmas);
-    if (kept.length === 0) continue;
-    const { width, height } = kept[0]!.readout;
-    if (bias) await subtractBias(kept[0]!, pixels, level, bias);
-    flagHotPixels({ width, height, pixels }, 1000);
-    used.push(...kept);
-    planes.push(pixels);
-    cards[`EXPTIM${planes.length}`] = [median(kept.map(({ seconds }) => seconds)), "[s] of this plane"];
-    cards[`NOISE${planes.length}`] = [noise / Math.sqrt(kept.length), "[adu] noise of this plane"];
-    cards.LEVEL = [level, "[adu] typical pixel, before any bias was subtracted"];
-    cards.BIASSUB = [bias !== undefined || stepsDone(kept[0]!.readout.header).bias, "bias subtracted"];
+  const levelled = [];
+  for (const set of byTime) levelled.push(await levelUnlit(set, leftOut));
+  const sets = levelled.filter(({ kept }) => kept.length > 0);
+  const used = sets.flatMap(({ kept }) => kept);
+  async function finish(means: readonly Combined[]): Promise<FitsImage> {
+    const cards: Record<string, [number | boolean, string]> = {};
+    for (const [n, { kept, level }] of sets.entries()) {
+      const [{ pixels, noise }, { width, height, header }] = [means[n]!, kept[0]!.readout];
+      if (bias) await subtractBias(kept[0]!, pixels, level, bias);
+      flagHotPixels({ width, height, pixels }, 1000);
+      cards[`EXPTIM${n + 1}`] = [median(kept.map(({ seconds }) => seconds)), "[s] of this plane"];
+      cards[`NOISE${n + 1}`] = [noise / Math.sqrt(kept.length), "[adu] noise of this plane"];
+      cards.LEVEL = [level, "[adu] typical pixel, before any bias was subtracted"];
+      cards.BIASSUB = [bias !== undefined || stepsDone(header).bias, "bias subtracted"];
+    }
+    const planes = means.map(({ pixels }) => pixels);
+    return masterOf("dark", used, planes.length === 1 ? planes[0]! : concatenate(planes), cards);
   }
-  if (used.length === 0) return { image: undefined, used: [], leftOut };
-  return masterOf("dark", used, leftOut, planes.length === 1 ? planes[0]! : concatenate(planes), cards);
+  return { used, leftOut, sets: sets.map(({ readers }) => readers), finish };
 }
 
 /** Whether a good part of the frame's middle sits at its highest value, or above the stated saturation. */
@@ -264,12 +263,11 @@ async function slopeOf(flats: readonly LitFrame[], bias: ImageRows | undefined):
 }
 
 /** The master flat, with a median of 1. Saturated frames and frames that saw no light are left out. */
-export async function makeFlat(
+export async function planFlat(
   frames: readonly CalibrationFrame[],
   bias: ImageRows | undefined,
   darks: readonly ImageRows[],
-  sigmas: number,
-): Promise<Master> {
+): Promise<MasterPlan> {
   const leftOut: LeftOutFrame[] = [];
   const measured: LitFrame[] = [];
   for (const frame of sameShape(frames, leftOut)) measured.push(await measureFlat(frame, bias, darks));
@@ -278,20 +276,21 @@ export async function makeFlat(
     if (saturated) return "This flat is saturated.";
     return !(level > 5 * noise && level > 0.05 * brightest) && `This flat is too faint: ${level.toPrecision(3)} ADU.`;
   });
-  if (kept.length === 0) return { image: undefined, used: [], leftOut };
   const readers: Reader[] = [];
   for (const { readout, read, level } of kept) readers.push(await normalised(readout, read, level));
-  const { readout, hasZero } = kept[0]!;
-  const { pixels, noise } = await combine(readout, readers, sigmas);
-  loops().rescale(pixels, 1 / finiteMedian(sample(pixels, 200_000)), 0);
-  const master = masterOf("flat", kept, leftOut, pixels, {
-    BIASSUB: [hasZero, "bias subtracted"],
-    NOISE: [noise / Math.sqrt(kept.length), "relative noise of this master"],
-    ADUPERE: [await slopeOf(kept, bias), "ADU per electron, from the scatter of the flats"],
-    BUNIT: undefined,
-    BAYERPAT: readout.header.text("BAYERPAT"),
-  });
-  flagDefects(master.image!, 0, 0.5);
-  blankBelow(pixels, 0.05);
-  return master;
+  async function finish([mean]: readonly Combined[]): Promise<FitsImage> {
+    const [{ pixels, noise }, { readout, hasZero }] = [mean!, kept[0]!];
+    loops().rescale(pixels, 1 / finiteMedian(sample(pixels, 200_000)), 0);
+    const master = masterOf("flat", kept, pixels, {
+      BIASSUB: [hasZero, "bias subtracted"],
+      NOISE: [noise / Math.sqrt(kept.length), "relative noise of this master"],
+      ADUPERE: [await slopeOf(kept, bias), "ADU per electron, from the scatter of the flats"],
+      BUNIT: undefined,
+      BAYERPAT: readout.header.text("BAYERPAT"),
+    });
+    flagDefects(master, 0, 0.5);
+    blankBelow(pixels, 0.05);
+    return master;
+  }
+  return { used: kept, leftOut, sets: kept.length > 0 ? [readers] : [], finish };
 }

@@ -1,46 +1,31 @@
-// A master of many frames is made as several masters of some frames each, which are then averaged.
-import type { FitsHeader } from "../fits/header.ts";
+// The rows of a large master are shared out among several quanta. Each sees every frame, and so finds the same outliers.
+import { FitsHeader } from "../fits/header.ts";
 import { type FitsImage, type ImageRows, readRows } from "../fits/image.ts";
-import { loops, Scratch } from "../loops/index.ts";
+import { concatenate, median } from "../images/statistics.ts";
+import type { Combined } from "./combine.ts";
 
-/** With fewer frames than this in a part, outliers would be found less surely than among all frames. */
-const LEAST_FRAMES = 8;
+/** With fewer frames than this, and fewer pixels in them all, storing the parts takes longer than sharing saves. */
+const [LEAST_FRAMES, LEAST_PIXELS] = [16, 2 ** 24];
 
-/** How many parts a master is made in, given its frames' exposure times. It does not depend on the cores. */
-export function masterPartCount(type: string, seconds: readonly number[]): number {
-  // Darks are combined for each exposure time apart.
-  const sizes = type.endsWith("dark")
-    ? [...new Set(seconds)].map((time) => seconds.filter((other) => Math.abs(other - time) <= 0.01 * time).length)
-    : [seconds.length];
-  const smallest = Math.min(...sizes);
-  return sizes.length === 0 || smallest < 2 * LEAST_FRAMES ? 1 : smallest < 6 * LEAST_FRAMES ? 2 : 4;
+/** How many parts a master is made in. `format` is a detector's name, which has its size. It does not depend on the cores. */
+export function masterPartCount(frames: number, format: string): number {
+  const [, width = 0, height = 0] = /(\d+)x(\d+)/.exec(format)?.map(Number) ?? [];
+  const work = Math.max(frames / LEAST_FRAMES, (frames * width * height) / LEAST_PIXELS);
+  return Math.min(frames, work < 1 ? 1 : work < 8 ? 2 : 4);
 }
 
-/** The mean of masters of one shape, each weighted by its number of frames. A pixel that is bad in any is bad in it. */
-export async function averageMasters(parts: readonly ImageRows[]): Promise<FitsImage> {
-  const { header, width, height, planes } = parts[0]!;
-  const counts = parts.map((part) => part.header.number("NCOMBINE")!);
-  const total = counts.reduce((a, b) => a + b);
-  const pixels = new Float32Array(width * height * planes);
-  const rows = Math.ceil(2 ** 18 / width);
-  for (let plane = 0; plane < planes; plane++) {
-    for (let start = 0; start < height; start += rows) {
-      using scratch = new Scratch();
-      const size = Math.min(rows, height - start) * width;
-      const [sum, strip] = [scratch.floats(size).fill(0), scratch.floats(size)];
-      for (const [n, part] of parts.entries())
-        loops().addScaled(sum, await readRows(part, start, strip, plane), counts[n]! / total, 0);
-      pixels.set(sum, (plane * height + start) * width);
-    }
-  }
-  const cards: Parameters<FitsHeader["with"]>[0] = Object.fromEntries(
-    header.cards.flatMap(({ keyword, comment = "" }) => {
-      const terms = parts.map((part, n) => ((part.header.number(keyword) ?? NaN) * counts[n]!) / total);
-      if (keyword === "NCOMBINE") return [[keyword, [total, comment]]];
-      if (terms.some(Number.isNaN)) return [];
-      if (/^NOISE\d*$/.test(keyword)) return [[keyword, [Math.hypot(...terms), comment]]];
-      return /^(LEVEL|FRAMERMS|ADUPERE)$/.test(keyword) ? [[keyword, [terms.reduce((a, b) => a + b), comment]]] : [];
-    }),
-  );
-  return { header: header.with(cards), width, height, planes, pixels };
+/** The same rows of each of a master's means, as the planes of one image. */
+export function partOf(means: readonly Combined[], width: number): FitsImage {
+  const header = new FitsHeader().with(Object.fromEntries(means.map(({ noise }, n) => [`NOISE${n + 1}`, noise])));
+  const pixels = means.length === 1 ? means[0]!.pixels : concatenate(means.map((mean) => mean.pixels));
+  return { header, width, height: means[0]!.pixels.length / width, planes: means.length, pixels };
+}
+
+/** One of those means, from all the parts in order. */
+export async function joinMean(parts: readonly ImageRows[], plane: number): Promise<Combined> {
+  const pixels = new Float32Array(parts.reduce((size, { width, height }) => size + width * height, 0));
+  let at = 0;
+  for (const part of parts)
+    at += (await readRows(part, 0, pixels.subarray(at, at + part.width * part.height), plane)).length;
+  return { pixels, noise: median(parts.map(({ header }) => header.number(`NOISE${plane + 1}`)!)) };
 }

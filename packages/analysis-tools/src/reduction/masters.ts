@@ -100,13 +100,7 @@ export async function makeMasters(steps: Steps, plan: ReductionPlan, map: Header
       const { collection, inputs } = run;
       await dropOldInputs(steps, collection, inputs);
       const label = MASTER_LABELS[type];
-      const hasParts = run.sets.some(
-        ({ frames }) =>
-          masterPartCount(
-            type,
-            frames.map(({ seconds }) => seconds),
-          ) > 1,
-      );
+      const hasParts = run.sets.some(({ frames, typical }) => masterPartCount(frames.length, typical.format) > 1);
       const config = (hasParts ? [label, `${label}Parts`] : [label]).flatMap((own) => mapSettings(own, map));
       await steps.runPipeline({
         pipeline: shippedPipeline(type) + (hasParts ? "" : `#${label}`),

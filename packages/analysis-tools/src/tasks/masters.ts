@@ -1,22 +1,24 @@
 import { createHash } from "node:crypto";
-import { type DataCoordinate, type DatasetRef, type DeferredDatasetHandle, isButlerError } from "@skybutler/daf-butler";
+import { type DataCoordinate, type DeferredDatasetHandle, isButlerError } from "@skybutler/daf-butler";
 import { defineTask, input, output, prerequisiteInput, type QuantaAdjuster } from "@skybutler/pipe-base";
 import { z } from "zod";
 import { joinChannels, masterFor } from "../calibration/channels.ts";
+import { type Combined, combine } from "../calibration/combine.ts";
 import {
   type CalibrationFrame,
   type LeftOutFrame,
-  type Master,
-  makeBias,
-  makeDark,
-  makeFlat,
+  type MasterPlan,
+  planBias,
+  planDark,
+  planFlat,
 } from "../calibration/masters.ts";
-import { averageMasters, masterPartCount } from "../calibration/parts.ts";
+import { joinMean, masterPartCount, partOf } from "../calibration/parts.ts";
 import type { Readout } from "../calibration/readout.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { areAlike, type CalibrationKind, settingsOf, withoutSettings } from "../frames/settings.ts";
+import { rowsOfPart } from "../stacking/parts.ts";
 import { FitsImage, ReductionReport } from "../storage/index.ts";
-import { deal, keepParts } from "./parts.ts";
+import { keepParts, partsOfAll } from "./parts.ts";
 import {
   BIAS,
   CAMERA,
@@ -72,128 +74,122 @@ function sameSettings(kind: CalibrationKind, frames: readonly Frame[], { ignoreS
   return sets.reduce((a, b) => (b.length > a.length ? b : a));
 }
 
-/** Combines each colour by itself. A frame that is left out in one colour is left out in all. */
-async function combineChannels(
+/** Treats each colour by itself. A frame that is left out in one colour is left out in all. */
+async function planChannels(
   kind: CalibrationKind,
   frames: readonly Frame[],
   masters: { bias: ImageRows | undefined; darks: readonly ImageRows[] },
-  sigmas: number,
-): Promise<Master> {
+): Promise<MasterPlan> {
   const count = frames[0]!.channels.length;
-  const made: Master[] = [];
+  const plans: MasterPlan[] = [];
   for (let channel = 0; channel < count; channel++) {
     const forChannel = (master: ImageRows): ImageRows => masterFor(master, count > 1 ? channel : undefined);
     const [bias, darks] = [masters.bias && forChannel(masters.bias), masters.darks.map(forChannel)];
     const own = frames.map((frame) => ({ ...frame, readout: frame.channels[channel]! }));
-    if (kind === "flat") made.push(await makeFlat(own, bias, darks, sigmas));
-    else made.push(await (kind === "dark" ? makeDark(own, bias, sigmas) : makeBias(own, sigmas)));
+    plans.push(
+      await (kind === "flat" ? planFlat(own, bias, darks) : kind === "dark" ? planDark(own, bias) : planBias(own)),
+    );
   }
-  if (count === 1) return made[0]!;
-  const leftOut = [...new Map(made.flatMap((master) => master.leftOut).map((one) => [one.exposure, one])).values()];
-  const rest = frames.filter(({ exposure }) => made.every(({ used }) => used.includes(exposure)));
-  if (rest.length === 0) return { image: undefined, used: [], leftOut };
-  if (made.some(({ used }) => used.length > rest.length)) {
-    const again = await combineChannels(kind, rest, masters, sigmas);
+  const first = plans[0]!;
+  if (count === 1) return first;
+  const leftOut = [...new Map(plans.flatMap((plan) => plan.leftOut).map((one) => [one.exposure, one])).values()];
+  const rest = frames.filter(({ exposure }) => !leftOut.some((one) => one.exposure === exposure));
+  if (rest.length === 0) return { ...first, used: [], sets: [], leftOut };
+  if (plans.some(({ used }) => used.length > rest.length)) {
+    const again = await planChannels(kind, rest, masters);
     return { ...again, leftOut: [...leftOut, ...again.leftOut] };
   }
-  const cube = joinChannels(made.map(({ image }) => image!));
-  const header = cube.header.with({ COLORS: [count, "the planes of red, then green, then blue"] });
-  return { image: { ...cube, header }, used: made[0]!.used, leftOut };
+  async function finish([...means]: readonly Combined[]): Promise<FitsImage> {
+    const images: FitsImage[] = [];
+    for (const plan of plans) images.push(await plan.finish(means.splice(0, plan.sets.length)));
+    const cube = joinChannels(images);
+    return { ...cube, header: cube.header.with({ COLORS: [count, "the planes of red, then green, then blue"] }) };
+  }
+  return { used: first.used, leftOut, sets: plans.flatMap(({ sets }) => sets), finish };
 }
 
-/** Makes a master of all the raws, with those of the earlier masters that fit them. */
-async function build(kind: CalibrationKind, inputs: Inputs, settings: Settings, dataId: DataCoordinate): Promise<Made> {
+const causeFor = (frames: readonly { exposure: number }[], cause: string): LeftOutFrame[] =>
+  frames.map(({ exposure }) => ({ exposure, cause }));
+
+/** Plans a master of all the raws, with those of the earlier masters that fit them. @throws UnusableFrameError */
+async function planMaster(kind: CalibrationKind, inputs: Inputs, settings: Settings): Promise<MasterPlan> {
   const frames: Frame[] = [];
   for (const raw of inputs.raws) frames.push({ ...exposureOf(raw), channels: await openChannels(raw, settings) });
   frames.sort((a, b) => a.exposure - b.exposure);
-  const causeFor = (some: readonly Frame[], cause: string): LeftOutFrame[] =>
-    some.map(({ exposure }) => ({ exposure, cause }));
-  try {
-    const alike = sameSettings(kind, frames, settings);
-    const fitting = async (of: CalibrationKind, ...handles: (Handle | undefined)[]): Promise<ImageRows[]> =>
-      (await openMasters(...handles)).filter((master) => !misfitOf(of, master, alike[0]!.channels[0]!, settings));
-    const [[bias], darks] = [await fitting("bias", inputs.bias), await fitting("dark", inputs.flatDark, inputs.dark)];
-    const { image, used, leftOut } = await combineChannels(kind, alike, { bias, darks }, settings.clipSigmas);
-    const master = image && {
-      ...image,
-      header: image.header.with({ DAYOBS: [Number(dataId.get("day_obs")), "night of its frames"] }),
-    };
-    const others = causeFor(
-      frames.filter((frame) => !alike.includes(frame)),
-      "It was taken with other settings than most frames of this master. Give each set a run of its own.",
-    );
-    return { master, report: { used, leftOut: [...others, ...leftOut] } };
-  } catch (error) {
-    if (!isButlerError(error, "UNUSABLE_FRAME")) throw error;
-    return { master: undefined, report: { used: [], leftOut: causeFor(frames, error.message) } };
-  }
+  const alike = sameSettings(kind, frames, settings);
+  const fitting = async (of: CalibrationKind, ...handles: (Handle | undefined)[]): Promise<ImageRows[]> =>
+    (await openMasters(...handles)).filter((master) => !misfitOf(of, master, alike[0]!.channels[0]!, settings));
+  const [[bias], darks] = [await fitting("bias", inputs.bias), await fitting("dark", inputs.flatDark, inputs.dark)];
+  const plan = await planChannels(kind, alike, { bias, darks });
+  const others = causeFor(
+    frames.filter((frame) => !alike.includes(frame)),
+    "It was taken with other settings than most frames of this master. Give each set a run of its own.",
+  );
+  return { ...plan, leftOut: [...others, ...plan.leftOut] };
 }
 
-/** Deals frames out so that each part gets its share of every exposure time. Few frames give no parts. */
-function sharesOf<T>(
-  kind: CalibrationKind,
-  items: readonly T[],
-  frameOf: (item: T) => Pick<DatasetRef, "dataId">,
-): T[][] {
-  const frames = items.map((item) => ({ item, ...exposureOf(frameOf(item)) }));
-  frames.sort((a, b) => a.seconds - b.seconds || a.exposure - b.exposure);
-  const count = masterPartCount(
-    kind,
-    frames.map(({ seconds }) => seconds),
-  );
-  return count === 1
-    ? []
-    : deal(
-        frames.map(({ item }) => item),
-        count,
-      );
-}
+const partCountOf = (frames: readonly DataCoordinate[]): number =>
+  masterPartCount(frames.length, String(frames[0]?.record("detector")?.full_name));
 
 function planParts(adjuster: QuantaAdjuster, kind: CalibrationKind, ...types: string[]): Promise<void> {
   return keepParts(adjuster, "raws", kind === "flat" ? NIGHT_AND_FILTER : NIGHT, (all) => {
     const frames = all.filter((dataId) => isOfType(dataId, types));
-    return sharesOf(kind, frames, (dataId) => ({ dataId })).map((share) => ({ owner: share[0]!, frames: share }));
+    return partsOfAll(frames, partCountOf(frames));
   });
 }
 
-/** Equal for a part and its master only if both are made from the same datasets, in the same way. */
-function markOf({ raws, bias, dark, flatDark }: Inputs, settings: Settings): string {
+/** A mark for each part of a master, which is another if that is made from other datasets, or in another way. */
+function marksOf({ raws, bias, dark, flatDark }: Inputs, settings: Settings): string[] {
   const ids = [...raws, bias, dark, flatDark].flatMap((handle) => handle?.ref.id ?? []).sort();
-  return createHash("sha1")
+  const whole = createHash("sha1")
     .update(JSON.stringify([VERSION, settings, ids]))
     .digest("hex");
+  return Array.from({ length: partCountOf(raws.map(({ dataId }) => dataId)) }, (_, part) => `${whole} ${part}`);
 }
 
-/** A part that leaves out a frame is of no use: only all frames together show which are the odd ones. */
-async function buildPart(...args: Parameters<typeof build>): Promise<{ part: FitsImage | undefined }> {
-  const [, inputs, settings] = args;
-  const { master, report } = await build(...args);
-  const header = master?.header.with({ PARTOF: markOf(inputs, settings) });
-  return { part: master && header && report.leftOut.length === 0 ? { ...master, header } : undefined };
+/** Averages the rows that fall to this quantum. What keeps it from that is left for the master's own task to report. */
+async function buildPart(
+  kind: CalibrationKind,
+  inputs: Inputs,
+  settings: Settings,
+  dataId: DataCoordinate,
+): Promise<{ part: FitsImage | undefined }> {
+  const plan = await planMaster(kind, inputs, settings).catch((error: unknown) => {
+    if (!isButlerError(error, "UNUSABLE_FRAME")) throw error;
+  });
+  const [shape, marks] = [plan?.used[0]?.readout, marksOf(inputs, settings)];
+  if (!plan || !shape || shape.height < marks.length) return { part: undefined };
+  const own = inputs.raws.filter((raw) => exposureOf(raw).exposure < Number(dataId.get("exposure"))).length;
+  const means: Combined[] = [];
+  for (const set of plan.sets)
+    means.push(await combine(shape, set, settings.clipSigmas, rowsOfPart(shape, own, marks.length)));
+  const part = partOf(means, shape.width);
+  return { part: { ...part, header: part.header.with({ PARTOF: marks[own] }) } };
 }
 
-/** Averages the parts if they are all there and agree, and otherwise makes the master from the raws. */
+/** Joins the parts if they are all there, and otherwise averages the raws itself. */
 async function buildWhole(
   kind: CalibrationKind,
   inputs: Inputs & { parts: readonly Handle[] },
   settings: Settings,
   dataId: DataCoordinate,
 ): Promise<Made> {
-  const marks = sharesOf(kind, inputs.raws, (raw) => raw).map((raws) => markOf({ ...inputs, raws }, settings));
-  const found = marks.length > 0 ? await Promise.all(inputs.parts.map(openRows)) : [];
-  const parts = marks.flatMap((mark) => found.find(({ header }) => header.text("PARTOF") === mark) ?? []);
-  const settingsIn = ({ header }: ImageRows): ReturnType<typeof settingsOf> =>
-    withoutSettings(settingsOf(header), settings.ignoreSettings);
-  const agrees = (part: ImageRows): boolean => {
-    const first = parts[0]!;
-    const hasSameShape = part.width === first.width && part.height === first.height && part.planes === first.planes;
-    return hasSameShape && areAlike(kind, settingsIn(part), settingsIn(first));
-  };
-  if (parts.length === 0 || parts.length < marks.length || !parts.every(agrees))
-    return build(kind, inputs, settings, dataId);
-  const mean = await averageMasters(parts);
-  const used = inputs.raws.map((raw) => exposureOf(raw).exposure).sort((a, b) => a - b);
-  return { master: { ...mean, header: mean.header.with({ PARTOF: undefined }) }, report: { used, leftOut: [] } };
+  const found = await Promise.all(inputs.parts.map(openRows));
+  const parts = marksOf(inputs, settings).map((mark) => found.find(({ header }) => header.text("PARTOF") === mark));
+  const hasParts = parts.every((part) => part !== undefined);
+  try {
+    const { used, leftOut, sets, finish } = await planMaster(kind, inputs, settings);
+    const means: Combined[] = [];
+    for (const [n, set] of sets.entries())
+      means.push(await (hasParts ? joinMean(parts, n) : combine(used[0]!.readout, set, settings.clipSigmas)));
+    const image = sets.length > 0 ? await finish(means) : undefined;
+    const night = Number(dataId.get("day_obs"));
+    const master = image && { ...image, header: image.header.with({ DAYOBS: [night, "night of its frames"] }) };
+    return { master, report: { used: used.map(({ exposure }) => exposure), leftOut: [...leftOut] } };
+  } catch (error) {
+    if (!isButlerError(error, "UNUSABLE_FRAME")) throw error;
+    return { master: undefined, report: { used: [], leftOut: causeFor(inputs.raws.map(exposureOf), error.message) } };
+  }
 }
 
 const RAWS = input({ ...RAW, multiple: true });
@@ -212,7 +208,7 @@ const PARTS = {
 const darkName = ({ forFlats }: { forFlats: boolean }): string => (forFlats ? "flat_dark" : "dark");
 const darkTypes = ({ forFlats }: { forFlats: boolean }): string[] => (forFlats ? ["dark", "dark_flat"] : ["dark"]);
 
-/** Combines a share of a night's biases, if there are many, so that several cores can make the master. */
+/** Averages some rows of a night's biases, if they are many or large, so that several cores can make the master. */
 export const masterBiasParts = defineTask({
   name: "masterBiasParts",
   version: VERSION,
@@ -239,7 +235,7 @@ export const masterBias = defineTask({
   run: ({ inputs, config, dataId }) => buildWhole("bias", inputs, config, dataId),
 });
 
-/** Combines a share of a night's darks, if there are many, so that several cores can make the master. */
+/** Averages some rows of a night's darks, if they are many or large, so that several cores can make the master. */
 export const masterDarkParts = defineTask({
   name: "masterDarkParts",
   version: VERSION,
@@ -266,7 +262,7 @@ export const masterDark = defineTask({
   run: ({ inputs, config, dataId }) => buildWhole("dark", inputs, config, dataId),
 });
 
-/** Combines a share of a night's flats of one filter, if there are many, so that several cores can make the master. */
+/** Averages some rows of a night's flats of one filter, if they are many or large, so that several cores can make the master. */
 export const masterFlatParts = defineTask({
   name: "masterFlatParts",
   version: VERSION,

@@ -58,6 +58,11 @@ export class RunState {
     return this.#stop.signal;
   }
 
+  /** The first error that stopped the run. */
+  get error(): unknown {
+    return this.#ending.error;
+  }
+
   /** Prepares the run, lets `work` run its quanta, and registers what is left. An error of `work` is in the result. */
   async follow(slots: number, work: () => Promise<void>): Promise<ExecutionResult> {
     const { graph, writer, earlier } = this.setup;

@@ -19,3 +19,5 @@ export function newBlake2b(): Checksum {
   const hash = blake2b.create();
   return { update: (chunk) => void hash.update(chunk), finish: () => toHex(hash.digest()) };
 }
+
+export const blake2bOfFile = (): Promise<string> => Promise.reject(new Error("A browser has no local files."));

@@ -52,3 +52,9 @@ export async function summedOnTheWay(content: FileContent): Promise<[content: Fi
   }
   return [summingStream(), finish];
 }
+
+/** The checksum of a large local file, worked out on another thread. If that fails, this one finds the cause. */
+export async function checksumOnThread(file: ByteSource): Promise<string> {
+  library ??= await import("../support/checksums.ts");
+  return library.blake2bOfFile(file.uri).catch(() => checksumOf(file));
+}

@@ -1,4 +1,6 @@
 import { createHash } from "node:crypto";
+import { once } from "node:events";
+import type { Worker } from "node:worker_threads";
 import { crc32 as nativeCrc32 } from "node:zlib";
 
 /** The checksum of zip members, continued from `previous`. */
@@ -23,4 +25,32 @@ export function newBlake2b(): Checksum {
     },
     finish: () => hash.digest("hex"),
   };
+}
+
+/** The script of a thread that sums files. It is given as text, so that it survives bundling. */
+const SUM_FILES = `
+const [fs, crypto, { parentPort }] = ["fs", "crypto", "worker_threads"].map((name) => require(name));
+const piece = new Uint8Array(1 << 18);
+parentPort.on("message", (path) => {
+  const [file, hash] = [fs.openSync(path, "r"), crypto.createHash("blake2b512")];
+  for (let count; (count = fs.readSync(file, piece)) > 0; ) hash.update(piece.subarray(0, count));
+  fs.closeSync(file);
+  parentPort.postMessage(hash.digest("hex"));
+});`;
+
+const idle: Worker[] = [];
+
+/**
+ * The BLAKE2b of a local file. One core sums less than a disk delivers, so each call that is under way has a thread of
+ * its own, which is kept for the next.
+ */
+export async function blake2bOfFile(path: string): Promise<string> {
+  const thread =
+    idle.pop() ?? new (await import("node:worker_threads")).Worker(SUM_FILES, { eval: true, execArgv: [] });
+  thread.ref();
+  thread.postMessage(path);
+  const [checksum] = await once(thread, "message");
+  thread.unref();
+  idle.push(thread);
+  return checksum;
 }

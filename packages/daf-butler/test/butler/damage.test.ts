@@ -46,6 +46,15 @@ describe("a new repository records the checksum", () => {
     expect(records.map(({ checksum }) => checksum).sort()).toEqual([blake2b("v: 0\n"), blake2b("v: 1\n")].sort());
   });
 
+  it("of large files, which other threads sum", async () => {
+    const [butler, folder] = [await repo(), scratch()];
+    const texts = [0, 1].map((detector) => `v: ${detector}\n${" ".repeat(5 << 20)}`);
+    const refs = await Promise.all(texts.map((_, detector) => refOf(butler, "stats", { detector })));
+    await butler.ingest(texts.map((text, n) => ({ path: writeFile(join(folder, `${n}.yaml`), text), refs: refs[n]! })));
+    for (const [n, ref] of refs.entries())
+      expect((await butler.exportRecords([ref]))[0]!.checksum).toBe(blake2b(texts[n]!));
+  });
+
   it("of what is put, and of what comes from a repository without checksums", async () => {
     const [old, butler] = [await repo({ config: { datastore: { checksum: false } } }), await repo()];
     const [transferred, archived] = await putStats(old, 0, 1);

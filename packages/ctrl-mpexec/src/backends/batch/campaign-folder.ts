@@ -9,7 +9,7 @@ import {
   storageFor,
   stringifyJson,
 } from "@skybutler/daf-butler";
-import { datastoreOf, syncFiles } from "@skybutler/daf-butler/internal";
+import { datastoreOf, mapConcurrently, syncFiles } from "@skybutler/daf-butler/internal";
 import { exists, filesUnder, isUrl, removeAllQuietly, removeQuietly } from "../../writing/files.ts";
 import type { AddedDependencies, CampaignRecord, HistoryEntry, JobPart, JobReport, ProgressRecord } from "./records.ts";
 
@@ -53,15 +53,8 @@ async function write(location: string, value: unknown, atomic: boolean): Promise
 }
 
 /** Works on several at a time, which hides the delay of remote storage. It throws only when none is under way. */
-export async function mapInBatches<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
-  const results: R[] = [];
-  for (let first = 0; first < items.length; first += FILES_AT_ONCE) {
-    for (const outcome of await Promise.allSettled(items.slice(first, first + FILES_AT_ONCE).map(work))) {
-      if (outcome.status === "rejected") throw outcome.reason;
-      results.push(outcome.value);
-    }
-  }
-  return results;
+export function mapInBatches<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
+  return mapConcurrently(items, FILES_AT_ONCE, work);
 }
 
 async function removeFolder(folder: string): Promise<void> {

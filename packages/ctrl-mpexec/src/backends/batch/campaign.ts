@@ -90,7 +90,7 @@ export class Campaign {
       await this.#drive().catch((error: unknown) => state.halt("error", error));
       await noted;
       try {
-        if (state.signal.aborted && !this.#hasLeft) await this.#stop();
+        if (state.signal.aborted && !this.#hasLeft && !this.#isForSuccessor) await this.#stop();
       } catch (error) {
         // The jobs now belong to the coordinator that took over while this one was suspended.
         if (!isButlerError(error, "RUN_LOCKED")) throw error;
@@ -99,7 +99,15 @@ export class Campaign {
     });
     const result = await following.finally(() => signal?.removeEventListener("abort", noteCancel));
     await noted;
+    if (this.#isForSuccessor) throw state.error;
     return this.#hasLeft && !result.ok ? { ...result, stopped: "detached" } : result;
+  }
+
+  /** A registry or a disk that fails may soon be back. Nobody is there to resume, so a job leaves all to its successor. */
+  get #isForSuccessor(): boolean {
+    const { error } = this.#state;
+    const mayPass = isButlerError(error) && ["DATABASE", "STORAGE", "WRITE_FAILED"].includes(error.code);
+    return mayPass && this.setup.standby.ownJob !== undefined;
   }
 
   get #isOver(): boolean {
@@ -224,8 +232,10 @@ export class Campaign {
   }
 
   async #submit(): Promise<void> {
-    const { setbacks, progress } = this.setup;
+    const { setbacks, progress, standby } = this.setup;
     const queue = this.#queue;
+    // Where the site's limit has kept the stand-in out, it has the first claim on the room that comes free.
+    if (standby.wasCrowdedOut && this.#waiting.ready.length > 0 && queue.roomFor(1) > 0) await standby.submit();
     for (const array of arraysOf(await this.#takeReady())) {
       let rest = array;
       try {

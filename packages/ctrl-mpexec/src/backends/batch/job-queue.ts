@@ -162,10 +162,13 @@ export class JobQueue {
     return jobs.length;
   }
 
-  /** Cancels every job of quanta, whether or not this coordinator knows of it. */
+  /** Cancels every job of quanta. If the batch system cannot list them, those are the ones that this coordinator knows. */
   async cancelAll(isOwn: (job: QueuedJob) => boolean): Promise<void> {
-    const listed = await this.system.status();
-    await this.system.cancel(listed.filter((job) => isLiving(job) && isOwn(job)).map(({ id }) => id));
+    const ids = await this.system.status().then(
+      (listed) => listed.filter((job) => isLiving(job) && isOwn(job)).map(({ id }) => id),
+      () => this.jobs.flatMap(({ id }) => id ?? []),
+    );
+    await this.system.cancel(ids);
   }
 
   #learnLimit(error: unknown, count: number): void {

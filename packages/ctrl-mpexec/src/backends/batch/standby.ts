@@ -10,6 +10,8 @@ export const isCoordinator = ({ tag }: QueuedJob): boolean => tag === COORDINATO
 export class Standby {
   /** The job that is known to be waiting, if there is one. */
   id: string | undefined;
+  /** Whether the last one was refused because the queue was full. */
+  wasCrowdedOut = false;
 
   /** `ownJob` is the id of the job that this process runs in, if it is not a command in a terminal. */
   constructor(
@@ -23,8 +25,10 @@ export class Standby {
   async submit(delay: number = this.takeover): Promise<boolean> {
     try {
       [this.id] = await this.system.submit({ ...this.request, delay, after: this.ownJob });
+      this.wasCrowdedOut = false;
       return true;
     } catch (error) {
+      this.wasCrowdedOut = error instanceof Refusal && error.kind === "full";
       if (error instanceof Refusal && (error.kind === "full" || error.kind === "no-answer")) return false;
       throw error;
     }

@@ -13,6 +13,8 @@ import { MEBIBYTE, wholeMinutes } from "../batch/site.ts";
 import { type Answer, type Environment, runCommand, withoutSlurmState } from "./commands.ts";
 
 const IDS_AT_ONCE = 2000;
+/** Many sites keep no accounts, and some do not install sacct. After so many failures in a row it is not asked again. */
+const MOST_SACCT_FAILURES = 3;
 
 /** Any state that is in neither of these holds its node, or soon will again: COMPLETING, SUSPENDED and the like. */
 const PENDING = /^(PENDING|REQUEUE|RESV_DEL_HOLD|SPECIAL_EXIT)/;
@@ -89,7 +91,7 @@ export interface SlurmCampaign {
 export class Slurm implements BatchSystem {
   readonly name = "Slurm";
   readonly #env: Environment;
-  #hasAccounts = true;
+  #sacctFailures = 0;
 
   /** The jobs get `env`. */
   constructor(
@@ -152,14 +154,13 @@ export class Slurm implements BatchSystem {
 
   async recall(ids: readonly string[]): Promise<Map<string, JobEnding>> {
     const endings = new Map<string, JobEnding>();
-    if (ids.length === 0 || !this.#hasAccounts) return endings;
+    if (ids.length === 0 || this.#sacctFailures >= MOST_SACCT_FAILURES) return endings;
     const words = ["--noheader", "--parsable2", "--allocations", "--format=JobID,State"];
-    const listing = await this.#ask("sacct", [...words, `--jobs=${ids.slice(0, IDS_AT_ONCE).join()}`]).catch(() => {
-      // Many sites keep no accounts, and some do not install the command.
-      this.#hasAccounts = false;
-      return "";
-    });
-    for (const [, id, word] of listing.matchAll(/^([\d_]+)\|(\w+)/gm))
+    const listing = await this.#ask("sacct", [...words, `--jobs=${ids.slice(0, IDS_AT_ONCE).join()}`]).catch(
+      () => undefined,
+    );
+    this.#sacctFailures = listing === undefined ? this.#sacctFailures + 1 : 0;
+    for (const [, id, word] of listing?.matchAll(/^([\d_]+)\|(\w+)/gm) ?? [])
       if (ENDINGS[word!]) endings.set(id!, ENDINGS[word!]!);
     return endings;
   }

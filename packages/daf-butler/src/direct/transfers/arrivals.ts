@@ -1,5 +1,5 @@
 import type { ProgressOptions } from "../../api/transfer-options.ts";
-import { checksumOf, summedOnTheWay } from "../../datastore/checksum.ts";
+import { checksumOf, checksumOnThread, summedOnTheWay } from "../../datastore/checksum.ts";
 import type { Datastore } from "../../datastore/datastore.ts";
 import type { FileDatastore } from "../../datastore/file-datastore.ts";
 import { artifactPath } from "../../datastore/records.ts";
@@ -17,8 +17,8 @@ import { checkSources, datasetPathOf, pathWithin } from "./sources.ts";
 
 /** Even on one disk, some files can be copied and summed while others are being written out. */
 const COPIES_AT_ONCE = 4;
-/** A copy of this size is written out while the next ones are made. Smaller ones are quicker to sync all together. */
-const SYNCED_EARLY = 4 * 2 ** 20;
+/** A copy of this size is summed and written out while the next ones are made. Smaller ones are quicker all together. */
+const LARGE = 4 * 2 ** 20;
 
 /** A file on its way into a datastore. */
 export interface Arrival {
@@ -55,8 +55,12 @@ function accepted({ source, checksum: wanted }: Arrival, size: number, checksum:
   );
 }
 
-async function examine(arrival: Arrival, file: ByteSource): Promise<string | null> {
-  return accepted(arrival, file.size, needsSum(arrival) ? await checksumOf(file) : null);
+async function examine(
+  arrival: Arrival,
+  file: ByteSource,
+  sum: typeof checksumOnThread = checksumOf,
+): Promise<string | null> {
+  return accepted(arrival, file.size, needsSum(arrival) ? await sum(file) : null);
 }
 
 /** Puts one file in its place, and gives its checksum. Where it can, it sums the copy and not the original. */
@@ -80,10 +84,10 @@ async function bringIn(
   }
   const make = async (draft: string): Promise<string | null> => {
     await placeFile(from, draft, mode);
-    const isLarge = mode === "copy" && source.size >= SYNCED_EARLY;
+    const isLarge = source.size >= LARGE;
     const [checksum, synced] = await Promise.allSettled([
-      openSource(draft).then((copy) => examine(arrival, copy)),
-      isLarge && syncFiles([draft], undefined, "contents"),
+      openSource(draft).then((copy) => examine(arrival, copy, isLarge ? checksumOnThread : checksumOf)),
+      isLarge && mode === "copy" && syncFiles([draft], undefined, "contents"),
     ]);
     if (checksum.status === "rejected") throw checksum.reason;
     if (synced.status === "rejected") throw synced.reason;
