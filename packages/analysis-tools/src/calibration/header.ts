@@ -1,6 +1,6 @@
 // The header of a calibrated frame.
-import { formatCard } from "../fits/cards.ts";
-import { type FitsCard, FitsHeader } from "../fits/header.ts";
+import { isWritable } from "../fits/cards.ts";
+import { FitsHeader } from "../fits/header.ts";
 import type { CalibrationSteps } from "./calibrate.ts";
 import { SATURATION_KEYWORDS } from "./counts.ts";
 
@@ -18,15 +18,6 @@ export function unitOf(raw: FitsHeader): { unit: string; isCount: boolean } {
   if (/^(photons?|ph)$/i.test(stated)) return { unit: "photon/s", isCount: true };
   const isRate = /(\/\s*s(ec(ond)?)?\b|\bs(\*\*|\^)?-1\b|Jy|nanomagg|erg\b)/i.test(stated);
   return isRate ? { unit: stated, isCount: false } : { unit: "adu/s", isCount: true };
-}
-
-/** Cameras write cards that break the standard, and one of those must not cost the frame. */
-function isWritable(card: FitsCard): boolean {
-  try {
-    return formatCard(card).length > 0;
-  } catch {
-    return false;
-  }
 }
 
 /** The raw header with what calibration changed. `shared` is the share of the sky's variance that comes from the masters. */

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
-import { formatCard } from "../fits/cards.ts";
-import { type FitsCard, FitsHeader } from "../fits/header.ts";
+import { isWritable } from "../fits/cards.ts";
+import { FitsHeader } from "../fits/header.ts";
 import type { ExactImage, FitsImage } from "../fits/image.ts";
 import { type MaskPixels, maskArray, maskValue } from "../fits/mask.ts";
 import { shiftWcs } from "../fits/shift-wcs.ts";
@@ -33,15 +33,6 @@ type Pixels = Float32Array | Float64Array | MaskPixels;
 function paste(from: Pixels, part: PixelBox, to: Pixels, width: number): void {
   for (let row = 0; row < part.height; row++)
     to.set(from.subarray(row * part.width, (row + 1) * part.width), (part.y + row) * width + part.x);
-}
-
-/** A card that another program squeezed into its 80 characters may not fit them as we write it. */
-function canBeWritten(card: FitsCard): boolean {
-  try {
-    return formatCard(card).length > 0;
-  } catch {
-    return false;
-  }
 }
 
 function haveSameFlags(a: FitsImage, b: FitsImage): boolean {
@@ -100,7 +91,7 @@ export async function cutStamp(
   };
   const exactPixels = exactly("pixels", "exactPixels", pixels);
   const exactVariance = variance && exactly("variance", "exactVariance", variance);
-  const header = new FitsHeader(shiftWcs(own.header, relativeTo(box, covered)).cards.filter(canBeWritten));
+  const header = new FitsHeader(shiftWcs(own.header, relativeTo(box, covered)).cards.filter(isWritable));
   const stamp = { header, width, height, planes: 1, pixels, mask, variance, exactPixels, exactVariance };
   return { stamp, neighboursUsed: pieces.length - 1 };
 }

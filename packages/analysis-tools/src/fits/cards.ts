@@ -114,3 +114,12 @@ export function formatCard({ keyword, value, comment }: FitsCard): string[] {
   }
   return [...lines, line(`${current}'${note}`)];
 }
+
+/** Cameras write cards that break the standard, or that fit 80 characters only in their own layout. */
+export function isWritable(card: FitsCard): boolean {
+  try {
+    return formatCard(card).length > 0;
+  } catch {
+    return false;
+  }
+}

@@ -24,7 +24,7 @@ function parseDataId(words: readonly string[]): Record<string, string> {
 
 const quote = (value: DataIdValue): string => (/^-?\d+$/.test(String(value)) ? String(value) : `'${value}'`);
 
-function spell(dataId: DataIdMapping): string {
+function formatValues(dataId: DataIdMapping): string {
   return `{${Object.entries(dataId)
     .map(([name, value]) => `${name}=${quote(value)}`)
     .join(", ")}}`;
@@ -34,14 +34,14 @@ function* lines(
   { taskLabel, dataId, isInGraph, diagnosis, inputs, outputs }: QuantumExplanation,
   asked: Readonly<Record<string, string>>,
 ): Generator<string> {
-  yield `${taskLabel} ${spell(dataId?.required ?? asked)} is ${isInGraph ? "" : "not "}in the graph.`;
+  yield `${taskLabel} ${formatValues(dataId?.required ?? asked)} is ${isInGraph ? "" : "not "}in the graph.`;
   if (diagnosis) yield formatDiagnosis(diagnosis);
   else yield "Its data ID passes the query, and it has all the inputs that it needs.";
   if (inputs.length > 0) yield "Inputs:";
   for (const input of inputs)
-    yield `  ${input.datasetType}${input.dataId ? ` ${spell(input.dataId.required)}` : ""}: ${input.origin}`;
+    yield `  ${input.datasetType}${input.dataId ? ` ${formatValues(input.dataId.required)}` : ""}: ${input.origin}`;
   if (outputs.length > 0) yield "Outputs:";
-  for (const ref of outputs) yield `  ${ref.datasetType.name} ${spell(ref.dataId.required)}: in run ${ref.run}`;
+  for (const ref of outputs) yield `  ${ref.datasetType.name} ${formatValues(ref.dataId.required)}: in run ${ref.run}`;
 }
 
 /** These flags are accepted but hidden, so that a `qgraph` command line can be reused as it is. */

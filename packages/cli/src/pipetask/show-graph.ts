@@ -47,7 +47,7 @@ async function showUris(graph: QuantumGraph, { print }: CommandContext, butler: 
     const found = new Map(
       Array.from(await butler.getManyUris(refs, { predict: true }), ([ref, uris]) => [ref.id, uris]),
     );
-    const spell = (ref: DatasetRef): string[] => {
+    const linesOf = (ref: DatasetRef): string[] => {
       const { primary, components } = found.get(ref.id)!;
       if (primary !== undefined) return [`    ${urlWithoutSecrets(primary)}`];
       return [
@@ -58,7 +58,7 @@ async function showUris(graph: QuantumGraph, { print }: CommandContext, butler: 
     for (const { node, quantum } of batch) {
       print(`Quantum ${node.nodeId}: ${node.taskNode.taskClassName}`);
       print(
-        ["  inputs:", ...quantum.inputRefs.flatMap(spell), "  outputs:", ...quantum.outputRefs.flatMap(spell)].join(
+        ["  inputs:", ...quantum.inputRefs.flatMap(linesOf), "  outputs:", ...quantum.outputRefs.flatMap(linesOf)].join(
           "\n",
         ),
       );

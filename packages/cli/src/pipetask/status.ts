@@ -6,12 +6,12 @@ import { campaignFlags, campaignOf } from "./campaign-flags.ts";
 import { describeCampaign } from "./campaign-text.ts";
 import { queueOption } from "./queue-flags.ts";
 
-const spellTime = (time: number): string => new Date(time).toISOString().replace(/\.\d+/, "");
+const formatUtc = (time: number): string => new Date(time).toISOString().replace(/\.\d+/, "");
 
 function runTable({ runs, workers }: QueueStatus): string {
   const columns = ["Run", "Submitter", "Since", "Quanta", "Succeeded", "Failures", "Running", "Queued", "Workers"];
   const rows = runs.map((run) => [
-    ...[run.outputRun, run.submitter, spellTime(run.since)],
+    ...[run.outputRun, run.submitter, formatUtc(run.since)],
     ...[run.quanta, run.succeeded, run.failedAttempts, run.running, run.queued].map(String),
     String(workers.filter((worker) => worker.run === run.id).length),
   ]);
@@ -20,7 +20,7 @@ function runTable({ runs, workers }: QueueStatus): string {
 
 function workerTable({ runs, workers }: QueueStatus): string {
   const rows = workers.map(({ host, pid, since, slots, jobs, finished, isDraining, run }) => [
-    ...[`${host}:${pid}`, spellTime(since)],
+    ...[`${host}:${pid}`, formatUtc(since)],
     ...[slots, Math.min(slots, jobs.length), finished].map(String),
     isDraining ? "draining" : run === undefined ? "idle" : "serving",
     runs.find(({ id }) => id === run)?.outputRun ?? "",

@@ -59,7 +59,7 @@ export function findCodeChange(
 export async function findRecordChange({ registry }: Butler, plan: QuantumGraph): Promise<Change | undefined> {
   const stored = plan.dimensionRecords;
   const present = new DimensionRecordStore(stored.universe);
-  const spell = (element: DimensionElement, record: DimensionRecord | undefined): string | undefined =>
+  const recordText = (element: DimensionElement, record: DimensionRecord | undefined): string | undefined =>
     record && stringifyJson(recordToJson(element, record));
   for (const element of stored.elements.map((name) => stored.universe.element(name))) {
     if (!element.hasOwnTable) continue;
@@ -70,7 +70,7 @@ export async function findRecordChange({ registry }: Butler, plan: QuantumGraph)
     });
     if (dataIds.length > 0) present.add(element.name, await registry.fetchDimensionRecords(element.name, dataIds));
     const changed = dataIds.find(
-      (id) => spell(element, stored.find(element, id)) !== spell(element, present.find(element, id)),
+      (id) => recordText(element, stored.find(element, id)) !== recordText(element, present.find(element, id)),
     );
     if (changed)
       return {

@@ -77,10 +77,12 @@ export function commandDifferences(plan: QuantumGraph, command: CommandFingerpri
 
 /** The tasks that two graphs do not share with the same class and config. */
 export function taskDifferences(plan: QuantumGraph, graph: QuantumGraph): string[] {
-  const spell = ({ pipelineGraph }: QuantumGraph, label: string): string | undefined => {
+  const definitionText = ({ pipelineGraph }: QuantumGraph, label: string): string | undefined => {
     const task = pipelineGraph.tasks.get(label);
     return task && task.taskClassName + configWithoutSecrets(task.configText);
   };
   const labels = new Set([...plan.pipelineGraph.tasks.keys(), ...graph.pipelineGraph.tasks.keys()]);
-  return [...labels].flatMap((label) => (spell(plan, label) === spell(graph, label) ? [] : `the task "${label}"`));
+  return [...labels].flatMap((label) =>
+    definitionText(plan, label) === definitionText(graph, label) ? [] : `the task "${label}"`,
+  );
 }

@@ -24,8 +24,9 @@ function bareName(scope: NameScope, name: string): Column {
   const owners = elements.filter((element) => universe.element(element).fields.some((field) => field.name === name));
   if (isDatasetField(name)) owners.push(...scope.datasetTypes);
   if (owners.length === 1) return prefixedName(scope, owners[0]!, name);
-  const spell = (prefixes: readonly string[]): string => prefixes.map((owner) => `${owner}.${name}`).join(" or ");
-  if (owners.length > 1) throw new InvalidQueryError(`"${name}" is ambiguous here. Write ${spell(owners)}.`);
+  const formatChoices = (prefixes: readonly string[]): string =>
+    prefixes.map((owner) => `${owner}.${name}`).join(" or ");
+  if (owners.length > 1) throw new InvalidQueryError(`"${name}" is ambiguous here. Write ${formatChoices(owners)}.`);
   const elsewhere = universe.elements.filter(
     ({ fields, skypix }) => !skypix && fields.some((field) => field.name === name),
   );
@@ -35,7 +36,7 @@ function bareName(scope: NameScope, name: string): Column {
   ];
   const hint =
     elsewhere.length > 0
-      ? ` Write ${spell(elsewhere.map((element) => element.name))}.`
+      ? ` Write ${formatChoices(elsewhere.map((element) => element.name))}.`
       : didYouMean(
           name,
           known.filter((other) => other !== name),

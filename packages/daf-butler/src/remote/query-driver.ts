@@ -5,6 +5,7 @@ import type { DataCoordinate } from "../model/dimensions/data-coordinate.ts";
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import { InvalidQueryError } from "../query/errors.ts";
 import type { BoundQuery, QueryTree, SortKey } from "../query/tree.ts";
+import { Semaphore } from "../support/concurrency.ts";
 import { batchesOf } from "../support/lists.ts";
 import type { Connection } from "./connection.ts";
 import { rowReader } from "./decode-results.ts";
@@ -59,8 +60,8 @@ function splitLists(tree: QueryTree): QueryTree[] {
 /** Answers queries by asking a Butler server. */
 export class RemoteQueryDriver implements QueryDriver {
   readonly universe: DimensionUniverse;
-  #running = 0;
-  readonly #waiting: (() => void)[] = [];
+  /** Only work that ends by itself takes a turn. A stream takes none, since its reader may start a query. */
+  readonly #turns = new Semaphore(QUERIES_AT_ONCE);
 
   constructor(
     private readonly connection: Connection,
@@ -84,7 +85,7 @@ export class RemoteQueryDriver implements QueryDriver {
 
   /** @param waitsForTurn If false, a token that has no query to spare gets a ServerError with the status 429. */
   all(query: BoundQuery, waitsForTurn = true): Promise<QueryResult[]> {
-    return this.#inTurn(async () => {
+    return this.#turns.run(async () => {
       const pages: QueryResult[][] = [];
       for await (const page of this.#results(query, { ...(await this.#prepare(query)), waitsForTurn }))
         pages.push(page);
@@ -93,7 +94,7 @@ export class RemoteQueryDriver implements QueryDriver {
   }
 
   count(query: BoundQuery): Promise<number> {
-    return this.#inTurn(async () => {
+    return this.#turns.run(async () => {
       const prepared = await this.#prepare(query);
       const { types, parts, general, isReduced } = prepared;
       let total = 0;
@@ -111,7 +112,7 @@ export class RemoteQueryDriver implements QueryDriver {
   }
 
   any(tree: QueryTree): Promise<boolean> {
-    return this.#inTurn(async () => {
+    return this.#turns.run(async () => {
       const query: BoundQuery = { tree, result: { kind: "dataIds", dimensions: tree.dimensions }, orderBy: [] };
       const prepared = await this.#prepare(query);
       if (!this.isOurServer && boxTests(tree).length > 0) {
@@ -128,7 +129,7 @@ export class RemoteQueryDriver implements QueryDriver {
 
   async explainNoResults(tree: QueryTree): Promise<string[]> {
     if (await this.any(tree)) return [];
-    return this.#inTurn(async () => {
+    return this.#turns.run(async () => {
       const result = { kind: "dataIds", dimensions: tree.dimensions } as const;
       const { types, parts } = await this.#prepare({ tree, result, orderBy: [] });
       if (!parts[0]) return ["The list of data IDs is empty."];
@@ -136,19 +137,6 @@ export class RemoteQueryDriver implements QueryDriver {
       const { messages } = await this.connection.ask<{ messages: string[] }>("query/explain", request);
       return messages.length > 0 ? messages : ["The server gives no reason. Drop or widen one condition at a time."];
     });
-  }
-
-  /** Runs work that ends by itself when its turn comes. A stream takes no turn, since its reader may start a query. */
-  async #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    if (this.#running < QUERIES_AT_ONCE) this.#running++;
-    else await new Promise<void>((start) => this.#waiting.push(start));
-    try {
-      return await work();
-    } finally {
-      const next = this.#waiting.shift();
-      if (next) next();
-      else this.#running--;
-    }
   }
 
   async #prepare(query: BoundQuery): Promise<Prepared> {

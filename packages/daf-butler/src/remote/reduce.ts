@@ -117,11 +117,11 @@ type Pages = AsyncIterable<readonly GeneralValues[]>;
 async function* distinctRows(pages: Pages, { dimensions, fields }: GeneralKind): Pages {
   // The fields of records follow from the data ID, so only those of datasets can tell two rows apart.
   const names = fields.flatMap((column) => (column.kind === "datasetField" ? columnName(column) : []));
-  const spell = (value: unknown): string => String((value as Timespan | null)?.nsec ?? value);
+  const keyText = (value: unknown): string => String((value as Timespan | null)?.nsec ?? value);
   const seen = new Set<string>();
   for await (const page of pages) {
     yield page.filter(({ dataId, values }) => {
-      const key = [dataId.subset(dimensions).key, ...names.map((name) => spell(values[name]))].join("\0");
+      const key = [dataId.subset(dimensions).key, ...names.map((name) => keyText(values[name]))].join("\0");
       return !seen.has(key) && seen.add(key);
     });
   }

@@ -1,3 +1,5 @@
+import { BaseRegistry } from "../butlers/base-registry.ts";
+import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import { ReadOnlyError } from "../support/errors.ts";
 
 /** The error for any change to a repository on a server. */
@@ -17,8 +19,13 @@ export const refusal =
     Promise.reject(serverIsReadOnly(url));
 
 /** The calls of a `Registry` that write, none of which the protocol has. */
-export class RefusedWrites {
-  constructor(private readonly url: string) {}
+export abstract class RefusedWrites extends BaseRegistry {
+  protected constructor(
+    private readonly url: string,
+    universe: DimensionUniverse,
+  ) {
+    super(universe);
+  }
 
   readonly #refuse: Refused = () => refusal(this.url)();
 

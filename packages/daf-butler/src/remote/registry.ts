@@ -5,23 +5,18 @@ import {
   type CollectionSummary,
 } from "../api/collections.ts";
 import { DatasetTypeError, MissingCollectionError, MissingDatasetTypeError, ServerError } from "../api/errors.ts";
-import { expandAsGiven, loadRecords } from "../api/expand-data-ids.ts";
-import { EXPAND } from "../api/option-names.ts";
-import { Query } from "../api/query.ts";
-import type { DatasetAssociation } from "../api/query-driver.ts";
-import type { ExpandOptions, FindDatasetOptions, Registry, SummaryOptions } from "../api/registry.ts";
-import { type ResolveOptions, resolveDataId } from "../api/resolve-data-id.ts";
+import { loadRecords } from "../api/expand-data-ids.ts";
+import type { FindDatasetOptions, Registry, SummaryOptions } from "../api/registry.ts";
 import { type DatasetId, parseDatasetId } from "../model/datasets/dataset-id.ts";
 import { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { DatasetType, registeredName } from "../model/datasets/dataset-type.ts";
-import { DataCoordinate, type DataId, type DataIdMapping, toMapping } from "../model/dimensions/data-coordinate.ts";
+import { DataCoordinate, type DataId, toMapping } from "../model/dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../model/dimensions/element.ts";
-import type { DimensionRecord, RecordOf } from "../model/dimensions/record.ts";
+import type { DimensionRecord } from "../model/dimensions/record.ts";
 import { recordFromJson } from "../model/dimensions/record-json.ts";
 import { DimensionRecordStore } from "../model/dimensions/record-store.ts";
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import type { DataIdValue } from "../model/dimensions/values.ts";
-import type { QueryDefaults } from "../query/spec.ts";
 import { mapConcurrently } from "../support/concurrency.ts";
 import { isButlerError } from "../support/errors.ts";
 import { isGlob } from "../support/globs.ts";
@@ -61,12 +56,8 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
   readonly #types = new Map<string, DatasetType>();
 
   /** @param isOurServer Whether the server is ours, and not Python's. */
-  constructor(
-    connection: Connection,
-    readonly universe: DimensionUniverse,
-    isOurServer: boolean,
-  ) {
-    super(connection.url);
+  constructor(connection: Connection, universe: DimensionUniverse, isOurServer: boolean) {
+    super(connection.url, universe);
     this.#connection = connection;
     this.queryDriver = new RemoteQueryDriver(connection, this, isOurServer);
   }
@@ -77,15 +68,6 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
 
   async close(): Promise<void> {
     this.#connection.close();
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
-  }
-
-  query(defaults: QueryDefaults = {}): Query {
-    checkOptions("query", defaults, { collections: true, dataId: true });
-    return new Query(this.queryDriver, { defaults, dimensions: [], wheres: [], searches: [], uploads: [] });
   }
 
   // Collections
@@ -224,7 +206,7 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
 
   // Dimension records
 
-  async #recordsWithKeys(
+  protected async recordsWithKeys(
     element: DimensionElement,
     rows: readonly (readonly DataIdValue[])[],
   ): Promise<DimensionRecord[]> {
@@ -259,55 +241,18 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
     );
   }
 
-  async fetchDimensionRecords<Name extends string>(
-    element: Name,
-    dataIds: Iterable<DataId>,
-  ): Promise<RecordOf<Name>[]> {
-    const [dimensions, definition] = [this.universe.conform([element]), this.universe.element(element)];
-    const standard = Array.from(dataIds, (dataId) => DataCoordinate.standardize(dataId, { dimensions }));
-    const distinct = [...new Map(standard.map((dataId) => [dataId.key, dataId])).values()];
-    if (definition.hasOwnTable) {
-      const query = this.query().joinDataCoordinates(distinct);
-      return distinct.length > 0 ? query.dimensionRecords(element).toArray() : [];
-    }
-    const computed = new DimensionRecordStore(this.universe);
-    return distinct.map((dataId) => computed.find(definition, dataId)) as RecordOf<Name>[];
-  }
-
-  async #expand(dataIds: readonly DataCoordinate[], store: DimensionRecordStore): Promise<DataCoordinate[]> {
+  protected async expand(
+    dataIds: readonly DataCoordinate[],
+    store: DimensionRecordStore = new DimensionRecordStore(this.universe),
+  ): Promise<DataCoordinate[]> {
     const bare = dataIds.filter(({ hasRecords }) => !hasRecords);
     if (bare.length === 1) {
       for (const [{ name }, record] of await this.#recordsOf(bare[0]!)) store.add(name, [record]);
     } else {
       for (const group of groupBy(bare, ({ dimensions }) => dimensions).values())
-        await loadRecords((element, keys) => this.#recordsWithKeys(element, keys), store, group);
+        await loadRecords((element, keys) => this.recordsWithKeys(element, keys), store, group);
     }
     return dataIds.map((dataId) => (dataId.hasRecords ? dataId : store.expand(dataId)));
-  }
-
-  async expandDataId(dataId: DataId, options?: ExpandOptions): Promise<DataCoordinate> {
-    checkOptions("expandDataId", options, EXPAND);
-    return (await this.expandDataIds([dataId], options))[0]!;
-  }
-
-  async expandDataIds(dataIds: Iterable<DataId>, options: ExpandOptions = {}): Promise<DataCoordinate[]> {
-    checkOptions("expandDataIds", options, EXPAND);
-    const { records = new DimensionRecordStore(this.universe) } = options;
-    return expandAsGiven(this.universe, dataIds, options, (standard) => this.#expand(standard, records));
-  }
-
-  async resolveDataId(dataId: DataId, options: ResolveOptions = {}): Promise<DataIdMapping> {
-    checkOptions("resolveDataId", options, { dimensions: true, defaults: true });
-    return resolveDataId(this.query({ dataId: options.defaults }), this.universe, dataId, options);
-  }
-
-  async expandRefs(refs: readonly DatasetRef[], options?: Pick<ExpandOptions, "records">): Promise<DatasetRef[]> {
-    checkOptions("expandRefs", options, { records: true });
-    const dataIds = await this.expandDataIds(
-      refs.map(({ dataId }) => dataId),
-      options,
-    );
-    return refs.map((ref, position) => ref.withDataId(dataIds[position]!));
   }
 
   // Datasets
@@ -359,10 +304,6 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
     if (!found) return undefined;
     const type = typeof datasetType === "string" ? registered : datasetType;
     return new DatasetRef({ datasetType: type, dataId, run: found.run, id: found.id });
-  }
-
-  queryDatasetAssociations(datasetType: string | DatasetType, collections: Names = "*"): Promise<DatasetAssociation[]> {
-    return this.query().datasetAssociations(datasetType, collections).toArray();
   }
 }
 

@@ -1,3 +1,4 @@
+import { Semaphore } from "../support/concurrency.ts";
 import { messageOf } from "../support/errors.ts";
 import { StorageError } from "./errors.ts";
 import { numberSetting } from "./remote-settings.ts";
@@ -37,10 +38,7 @@ export function diagnoseNetworkError(error: unknown): Diagnosis {
 /** One remote server. It limits the requests under way, and repeats those that fail for a temporary reason. */
 export class Server {
   #hasAnswered = false;
-  #running = 0;
-  readonly #waiting: (() => void)[] = [];
-  #served = 0;
-  readonly #limit = maxConcurrentRequests();
+  readonly #requests = new Semaphore(maxConcurrentRequests());
   readonly #retryForMs = numberSetting("SKYBUTLER_STORAGE_PATIENCE", 120) * 1000;
 
   /** `name` goes into messages, so it must hold no password. */
@@ -50,17 +48,8 @@ export class Server {
   ) {}
 
   /** `send` must be safe to repeat. `action` completes "Cannot …". */
-  async request<T>(action: string, send: () => Promise<T>): Promise<T> {
-    if (this.#running < this.#limit) this.#running++;
-    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    try {
-      return await this.#retryWithBackoff(action, send);
-    } finally {
-      const next = this.#waiting[this.#served++];
-      if (this.#served >= this.#waiting.length) [this.#served, this.#waiting.length] = [0, 0];
-      if (next) next();
-      else this.#running--;
-    }
+  request<T>(action: string, send: () => Promise<T>): Promise<T> {
+    return this.#requests.run(() => this.#retryWithBackoff(action, send));
   }
 
   async #retryWithBackoff<T>(action: string, send: () => Promise<T>): Promise<T> {

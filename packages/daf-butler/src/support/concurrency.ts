@@ -28,3 +28,26 @@ export async function mapConcurrently<T, R>(
   if (errors.length > 0) throw errors[0];
   return results;
 }
+
+/** Lets at most `limit` pieces of work be under way at once. The others start in the order in which they came. */
+export class Semaphore {
+  #running = 0;
+  readonly #waiting: (() => void)[] = [];
+  #served = 0;
+
+  constructor(private readonly limit: number) {}
+
+  async run<T>(work: () => Promise<T>): Promise<T> {
+    if (this.#running < this.limit) this.#running++;
+    else await new Promise<void>((start) => this.#waiting.push(start));
+    try {
+      return await work();
+    } finally {
+      // Shifting would take time in proportion to the length of the line.
+      const next = this.#waiting[this.#served++];
+      if (this.#served >= this.#waiting.length) [this.#served, this.#waiting.length] = [0, 0];
+      if (next) next();
+      else this.#running--;
+    }
+  }
+}

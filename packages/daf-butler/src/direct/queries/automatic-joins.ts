@@ -18,7 +18,7 @@ function familyOf(term: Term, space: Space): string | undefined {
   return term.kind === "field" ? term.element[space]?.name : undefined;
 }
 
-function spell(column: Column): string {
+function formatColumn(column: Column): string {
   return `${column.kind === "datasetField" ? column.datasetType : column.element.name}.${column.type}`;
 }
 
@@ -46,7 +46,7 @@ function joinFamilies(
     const families = [familyOf(left, space), familyOf(right, space)];
     if (families[0] && families[0] === families[1]) {
       throw new InvalidQueryError(
-        `${spell(left as Column)} and ${spell(right as Column)} are related already. Drop that OVERLAPS.`,
+        `${formatColumn(left as Column)} and ${formatColumn(right as Column)} are related already. Drop that OVERLAPS.`,
       );
     }
     connect(families);
@@ -61,9 +61,10 @@ function joinFamilies(
   }
   if (islands.length < 2) return [];
   const [left, right] = ends as [Column, Column];
-  if (ends.length === 2) return [{ predicate: { kind, left, right }, text: `${spell(left)} OVERLAPS ${spell(right)}` }];
+  if (ends.length === 2)
+    return [{ predicate: { kind, left, right }, text: `${formatColumn(left)} OVERLAPS ${formatColumn(right)}` }];
   throw new InvalidQueryError(
-    `The query has ${ends.map(spell).join(", ")}, and it is not clear which should overlap. Say so with terms such as ${spell(islands[0]![0]!)} OVERLAPS ${spell(islands[1]![0]!)}.`,
+    `The query has ${ends.map(formatColumn).join(", ")}, and it is not clear which should overlap. Say so with terms such as ${formatColumn(islands[0]![0]!)} OVERLAPS ${formatColumn(islands[1]![0]!)}.`,
   );
 }
 

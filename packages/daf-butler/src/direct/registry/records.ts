@@ -137,10 +137,10 @@ export async function syncRecord(
   const record = prepare(element, [input])[0]!;
   return tables.db.transaction(async () => {
     const [old] = await fetchRecords(tables.db, element, [recordKey(element, record)]);
-    const spelled = (type: FieldType, value: RecordValue): string =>
+    const storedText = (type: FieldType, value: RecordValue): string =>
       encodeField(tables.db.dialect, type, value).map(quoteValue).join();
     const changed = element.fields.filter(
-      ({ name, type }) => old && spelled(type, old[name]!) !== spelled(type, record[name]!),
+      ({ name, type }) => old && storedText(type, old[name]!) !== storedText(type, record[name]!),
     );
     if (old && changed.length === 0) return { kind: "unchanged" };
     if (old && !update) {

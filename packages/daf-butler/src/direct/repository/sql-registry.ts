@@ -5,30 +5,27 @@ import type {
   CollectionSummary,
   CollectionType,
 } from "../../api/collections.ts";
-import { expandAsGiven } from "../../api/expand-data-ids.ts";
 import type { ObsCoreTableManager } from "../../api/obscore.ts";
 import type { RegistryOptions } from "../../api/open-options.ts";
-import { EXPAND } from "../../api/option-names.ts";
-import { Query } from "../../api/query.ts";
-import type { DatasetAssociation, QueryDriver } from "../../api/query-driver.ts";
+import type { QueryDriver } from "../../api/query-driver.ts";
 import type {
-  ExpandOptions,
   FindDatasetOptions,
   InsertRecordsOptions,
   Registry,
   SummaryOptions,
   SyncOutcome,
 } from "../../api/registry.ts";
-import { type ResolveOptions, resolveDataId } from "../../api/resolve-data-id.ts";
+import { BaseRegistry } from "../../butlers/base-registry.ts";
 import type { DatasetTypeOverrides } from "../../config/registry-settings.ts";
 import type { DatasetId } from "../../model/datasets/dataset-id.ts";
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../../model/datasets/dataset-type.ts";
-import { DataCoordinate, type DataId, type DataIdMapping } from "../../model/dimensions/data-coordinate.ts";
-import type { DimensionRecordInput, RecordOf } from "../../model/dimensions/record.ts";
-import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
+import type { DataCoordinate, DataId } from "../../model/dimensions/data-coordinate.ts";
+import type { DimensionElement } from "../../model/dimensions/element.ts";
+import type { DimensionRecord, DimensionRecordInput } from "../../model/dimensions/record.ts";
+import type { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import { DimensionUniverse } from "../../model/dimensions/universe.ts";
-import type { QueryDefaults } from "../../query/spec.ts";
+import type { DataIdValue } from "../../model/dimensions/values.ts";
 import { listOf } from "../../support/lists.ts";
 import { checkChoice, checkOptions, type OptionNames } from "../../support/options.ts";
 import type { Timespan } from "../../time/index.ts";
@@ -66,13 +63,12 @@ const REGISTRY_OPTIONS: OptionNames<RegistryOptions> = {
 type Names = string | readonly string[];
 
 /** A registry in the tables that Python Butler lays out, in SQLite or PostgreSQL. */
-export class SqlRegistry implements Registry {
-  readonly universe: DimensionUniverse;
+export class SqlRegistry extends BaseRegistry implements Registry {
   readonly #tables: RegistryTables;
   readonly queryDriver: QueryDriver;
 
   private constructor(db: Database, layout: RegistryLayout, overrides: DatasetTypeOverrides) {
-    this.universe = layout.universe;
+    super(layout.universe);
     this.#tables = {
       ...layout,
       db,
@@ -148,15 +144,6 @@ export class SqlRegistry implements Registry {
 
   close(): Promise<void> {
     return this.#tables.db.close();
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
-  }
-
-  query(defaults: QueryDefaults = {}): Query {
-    checkOptions("query", defaults, { collections: true, dataId: true });
-    return new Query(this.queryDriver, { defaults, dimensions: [], wheres: [], searches: [], uploads: [] });
   }
 
   async registerCollection(
@@ -262,50 +249,15 @@ export class SqlRegistry implements Registry {
     return syncRecord(this.#tables, this.universe.element(element), record, options.update ?? false);
   }
 
-  async fetchDimensionRecords<Name extends string>(
-    element: Name,
-    dataIds: Iterable<DataId>,
-  ): Promise<RecordOf<Name>[]> {
-    const dimensions = this.universe.conform([element]);
-    const definition = this.universe.element(element);
-    const distinct = new Map(
-      Array.from(dataIds, (dataId) => DataCoordinate.standardize(dataId, { dimensions })).map((dataId) => [
-        dataId.key,
-        dataId,
-      ]),
-    );
-    const keys = [...distinct.values()].map((dataId) => definition.required.map((name) => dataId.get(name)!));
-    if (!definition.hasOwnTable) {
-      const computed = new DimensionRecordStore(this.universe);
-      return keys.map((key) => computed.get(definition, key)) as RecordOf<Name>[];
-    }
-    return (await fetchRecords(this.#tables.db, definition, keys)) as RecordOf<Name>[];
+  protected recordsWithKeys(
+    element: DimensionElement,
+    keys: readonly (readonly DataIdValue[])[],
+  ): Promise<DimensionRecord[]> {
+    return fetchRecords(this.#tables.db, element, keys);
   }
 
-  async expandDataId(dataId: DataId, options?: ExpandOptions): Promise<DataCoordinate> {
-    checkOptions("expandDataId", options, EXPAND);
-    return (await this.expandDataIds([dataId], options))[0]!;
-  }
-
-  async expandDataIds(dataIds: Iterable<DataId>, options: ExpandOptions = {}): Promise<DataCoordinate[]> {
-    checkOptions("expandDataIds", options, EXPAND);
-    return expandAsGiven(this.universe, dataIds, options, (standard) =>
-      expandDataIds(this.#tables, standard, options.records),
-    );
-  }
-
-  async resolveDataId(dataId: DataId, options: ResolveOptions = {}): Promise<DataIdMapping> {
-    checkOptions("resolveDataId", options, { dimensions: true, defaults: true });
-    return resolveDataId(this.query({ dataId: options.defaults }), this.universe, dataId, options);
-  }
-
-  async expandRefs(refs: readonly DatasetRef[], options?: Pick<ExpandOptions, "records">): Promise<DatasetRef[]> {
-    checkOptions("expandRefs", options, { records: true });
-    const dataIds = await this.expandDataIds(
-      refs.map(({ dataId }) => dataId),
-      options,
-    );
-    return refs.map((ref, position) => ref.withDataId(dataIds[position]!));
+  protected expand(dataIds: readonly DataCoordinate[], store?: DimensionRecordStore): Promise<DataCoordinate[]> {
+    return expandDataIds(this.#tables, dataIds, store);
   }
 
   insertDatasets(refs: Iterable<DatasetRef>): Promise<void> {
@@ -340,10 +292,6 @@ export class SqlRegistry implements Registry {
   ): Promise<DatasetRef | undefined> {
     checkOptions("findDataset", options, { collections: true, timespan: true });
     return findDataset(this.#tables, datasetType, dataId, options);
-  }
-
-  queryDatasetAssociations(datasetType: string | DatasetType, collections: Names = "*"): Promise<DatasetAssociation[]> {
-    return this.query().datasetAssociations(datasetType, collections).toArray();
   }
 
   associate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {

@@ -5,7 +5,7 @@ import type { Diagnosis } from "../context/errors.ts";
 import type { Draft } from "../skeleton/draft.ts";
 import { timespanOf } from "../steps/bounds.ts";
 import { CalibrationIndex } from "../steps/calibrations.ts";
-import { diagnoseDataset, diagnoseQuantum, formatQuantum, spellValidity } from "./removals.ts";
+import { diagnoseDataset, diagnoseQuantum, formatQuantum, formatValidity } from "./removals.ts";
 
 /** One dataset that a quantum would read, or the lack of one. */
 export interface InputExplanation {
@@ -74,7 +74,7 @@ export async function explainQuantum(
       const match = calibrations
         ?.matches(dataId, timespanOf(draft, context, task, quantum))
         .find((m) => m.ref.id === ref?.id);
-      if (match?.validity) origin += `, valid ${spellValidity(match.validity)} in ${match.collection}`;
+      if (match?.validity) origin += `, valid ${formatValidity(match.validity)} in ${match.collection}`;
       inputs.push({ datasetType, dataId, ref, origin });
     }
   }

@@ -12,11 +12,11 @@ import { CalibrationIndex } from "../steps/calibrations.ts";
 import { dataIdsOf } from "../steps/dimension-records.ts";
 import { wantedDataIds } from "../steps/prerequisites.ts";
 
-const spellTime = (time: bigint): string => `${formatTime(time, { scale: "tai", precision: 0, separator: "T" })} TAI`;
+const formatTai = (time: bigint): string => `${formatTime(time, { scale: "tai", precision: 0, separator: "T" })} TAI`;
 
-export function spellValidity({ begin, end }: Timespan): string {
-  if (begin === null) return end === null ? "at all times" : `until ${spellTime(end)}`;
-  return `from ${spellTime(begin)}${end === null ? " on" : ` to ${spellTime(end)}`}`;
+export function formatValidity({ begin, end }: Timespan): string {
+  if (begin === null) return end === null ? "at all times" : `until ${formatTai(end)}`;
+  return `from ${formatTai(begin)}${end === null ? " on" : ` to ${formatTai(end)}`}`;
 }
 
 export function formatQuantum({ store: { quanta } }: Draft, quantum: number): string {
@@ -59,14 +59,14 @@ async function diagnosePrerequisite(
     if (candidates.length > 0) {
       const ranges = candidates.map(({ validity }) => validity!).sort((a, b) => (a.nsec[0] < b.nsec[0] ? -1 : 1));
       return {
-        cause: `no ${type.name} for ${formatDataId(dataId)} is valid ${spellValidity(timespan)}; ${candidates[0]!.collection} has it only ${someOf(ranges.map(spellValidity), 3)}.`,
+        cause: `no ${type.name} for ${formatDataId(dataId)} is valid ${formatValidity(timespan)}; ${candidates[0]!.collection} has it only ${someOf(ranges.map(formatValidity), 3)}.`,
         advice: `certify one for that date with "butler certify-calibrations", or leave that data out with -d.`,
       };
     }
   }
   const during =
     type.datasetType.isCalibration && task.dimensions.temporal.length > 0
-      ? ` and are valid ${spellValidity(timespanOf(draft, context, task, quantum))}`
+      ? ` and are valid ${formatValidity(timespanOf(draft, context, task, quantum))}`
       : "";
   if (!dataId && (present.size > 0 || (await holdsAny(context, type.datasetType, context.inputCollections)))) {
     return {

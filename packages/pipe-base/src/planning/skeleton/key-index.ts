@@ -3,7 +3,7 @@ import { NotInGraphError } from "../../graphs/contents/errors.ts";
 import type { InitQuantum } from "../../graphs/store/graph-store.ts";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { Draft } from "./draft.ts";
-import { type InputKey, type QuantumKey, type SkeletonKey, spellKey, type TaskInitKey } from "./keys.ts";
+import { formatKey, type InputKey, type QuantumKey, type SkeletonKey, type TaskInitKey } from "./keys.ts";
 
 /** Translates between keys and a draft's integers. Keys are made on demand, once for each node. */
 export class KeyIndex {
@@ -62,7 +62,7 @@ export class KeyIndex {
 
   require(key: QuantumKey | InputKey): number {
     const node = this.find(key);
-    if (node === NONE) throw new NotInGraphError(`The skeleton has no node for ${spellKey(key)}. Add it first.`);
+    if (node === NONE) throw new NotInGraphError(`The skeleton has no node for ${formatKey(key)}. Add it first.`);
     return node;
   }
 

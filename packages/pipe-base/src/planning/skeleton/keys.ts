@@ -31,7 +31,7 @@ export type InputKey = DatasetKey | PrerequisiteDatasetKey;
 /** Keys are values: one written by hand names the same node as the one that the skeleton gave. */
 export type SkeletonKey = TaskKey | InputKey;
 
-export function spellKey(key: SkeletonKey): string {
+export function formatKey(key: SkeletonKey): string {
   if (key.kind === "init") return `the initialisation of ${key.taskLabel}`;
   return `${key.kind === "quantum" ? key.taskLabel : key.parentDatasetTypeName}@${key.dataId}`;
 }

@@ -1,6 +1,6 @@
 import { type Butler, DatasetNotFoundError, type DatasetRef, formatDataId } from "@skybutler/daf-butler";
 import type { DatasetFacts } from "../protocol.ts";
-import { spellTimespan } from "./cells.ts";
+import { formatTimespan } from "./cells.ts";
 import { observationColumns, observationsOf } from "./observations.ts";
 import { textOf } from "./tables.ts";
 
@@ -30,6 +30,6 @@ export async function describeDataset(butler: Butler, id: string): Promise<Datas
     ],
     collections: associations
       .filter(({ ref }) => ref.id === id)
-      .map(({ collection, timespan }) => [collection, timespan ? `valid ${spellTimespan(timespan)}` : "tagged"]),
+      .map(({ collection, timespan }) => [collection, timespan ? `valid ${formatTimespan(timespan)}` : "tagged"]),
   };
 }

@@ -1,5 +1,5 @@
 import type { Butler, DataCoordinate, RecordOf } from "@skybutler/daf-butler";
-import { spellTime } from "./cells.ts";
+import { formatMoment } from "./cells.ts";
 import type { HeldColumn } from "./tables.ts";
 
 type Observation = RecordOf<"exposure">;
@@ -28,7 +28,7 @@ export function observationColumns(observations: readonly (Observation | undefin
     {
       title: "start (TAI)",
       value: (row) => observations[row]?.timespan?.begin,
-      spell: (time) => spellTime(time as bigint),
+      spell: (time) => formatMoment(time as bigint),
       isText: true,
     },
   ];

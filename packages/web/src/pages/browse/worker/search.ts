@@ -8,7 +8,7 @@ import {
 } from "@skybutler/daf-butler";
 import { isGlob, recordDataId } from "@skybutler/daf-butler/internal";
 import type { Answer, Question } from "../protocol.ts";
-import { compareValues, spellTime } from "./cells.ts";
+import { compareValues, formatMoment } from "./cells.ts";
 import { allRuns } from "./contents.ts";
 import { observationColumns, observationsOf } from "./observations.ts";
 import { type HeldColumn, type HeldTable, holdTable } from "./tables.ts";
@@ -103,7 +103,7 @@ function searchRecords(butler: Butler, { subject, where }: Question): Promise<An
           title: type === "timespan" || type === "datetime" ? `${name} (TAI)` : name,
           value: (row) => records[row]![name],
           isText: type === "datetime",
-          spell: type === "datetime" ? (value) => spellTime(value as bigint) : undefined,
+          spell: type === "datetime" ? (value) => formatMoment(value as bigint) : undefined,
         })),
       dataIds: () => records.map((record) => recordDataId(butler.dimensions, subject, record)),
     };

@@ -1,7 +1,7 @@
 // The worker keeps the tables that the page is showing, and the page asks only for the rows in view.
 import type { DataCoordinate, Table } from "@skybutler/daf-butler";
 import type { ColumnHead, Order, TableHead, TableRow } from "../protocol.ts";
-import { compareValues, isMissing, isNumber, sortKeyOf, spellCell } from "./cells.ts";
+import { compareValues, formatCell, isMissing, isNumber, sortKeyOf } from "./cells.ts";
 
 export interface HeldColumn {
   readonly title: string;
@@ -26,7 +26,7 @@ const held = new Map<number, HeldTable & { sorted?: { readonly key: string; read
 // The value is random, so that a table of a stopped worker is never mistaken for a table of the next worker.
 let handles = Math.floor(Math.random() * 2 ** 40);
 
-export const textOf = ({ value, spell = spellCell }: HeldColumn, row: number): string =>
+export const textOf = ({ value, spell = formatCell }: HeldColumn, row: number): string =>
   value(row) === null || value(row) === undefined ? "" : spell(value(row));
 
 function headOf(column: HeldColumn, length: number): ColumnHead {
@@ -47,8 +47,8 @@ export function holdTable(table: HeldTable): TableHead {
 
 /** Holds a dataset that is a table. */
 export function holdValues({ columns, length }: Table): TableHead {
-  const spellings: Partial<Record<string, (value: unknown) => string>> = {
-    float32: (value) => spellCell(Number((value as number).toPrecision(7))),
+  const formatters: Partial<Record<string, (value: unknown) => string>> = {
+    float32: (value) => formatCell(Number((value as number).toPrecision(7))),
     datetime: (value) => new Date(Number((value as bigint) / 1_000_000n)).toISOString().replace("T", " ").slice(0, -1),
   };
   return holdTable({
@@ -56,7 +56,7 @@ export function holdValues({ columns, length }: Table): TableHead {
     columns: columns.map(({ name, unit, values, type, shape }) => ({
       title: unit ? `${name} [${unit}]` : name,
       value: (row) => values[row],
-      spell: shape ? undefined : spellings[type],
+      spell: shape ? undefined : formatters[type],
     })),
   });
 }

@@ -9,7 +9,7 @@ import {
 import { groupBy } from "@skybutler/daf-butler/internal";
 import { formatCount } from "../../../shared/format.ts";
 import type { Lane, TimedExposure, ValidCalibrations, Validity, ValidityRange } from "../protocol.ts";
-import { compareValues, spellTimespan } from "./cells.ts";
+import { compareValues, formatTimespan } from "./cells.ts";
 
 const milliseconds = (time: bigint): number => Number(time / 1_000_000n);
 
@@ -37,7 +37,7 @@ function rangeOf(alike: readonly DatasetAssociation[]): ValidityRange {
   return {
     begin: begin === null ? Number.NEGATIVE_INFINITY : milliseconds(begin),
     end: end === null ? Number.POSITIVE_INFINITY : milliseconds(end),
-    text: spellTimespan(timespan!),
+    text: formatTimespan(timespan!),
     where: [...edge("begin", begin), ...edge("end", end)].join(" AND "),
     runs: [...new Set(alike.map((each) => each.ref.run))],
     dataset: alike.length === 1 ? ref.id : undefined,
