@@ -165,7 +165,8 @@ it("finds quanta by a data ID in each form that it prints, and by the text of an
 it("shows what any task publishes, and says what is wrong with a malformed finding", async () => {
   expect(await page.locator("#results h2").allInnerTexts()).toEqual(["Ours", "A malformed finding"]);
   expect(await page.locator("#results .headline").last().innerText()).toContain("plots[0].title");
-  expect(await page.locator("#charts figcaption").allInnerTexts()).toEqual(["Focus", "measure: Gain"]);
+  expect(await page.locator("#results .charts figcaption").allInnerTexts()).toEqual(["Focus"]);
+  expect(await page.locator("#charts figcaption").allInnerTexts()).toEqual(["measure: Gain"]);
   const dots = (chart: number) => page.locator(`[data-chart="${chart}"] circle`);
   expect([await dots(0).count(), await dots(1).count()]).toEqual([2, 111]);
   await dots(1).last().hover({ force: true });
@@ -358,6 +359,18 @@ describe("the report of a night", () => {
     // The quanta are those of a new repository, whichever run they are in.
     expect(await search("calibrate exposure=")).toBe("1–6 of 6");
     expect(await search("align group=")).toBe("1–1 of 1");
+  });
+
+  it("shows the light curve with its verdict, and nothing as outdated once photometry has caught up", async () => {
+    const words = ["-b", "night", "--pixel", `${stars[0]!.x},${stars[0]!.y}`, "--export", "export"];
+    await ours("pipetask", ["photometry", ...words], { cwd });
+    expose(8);
+    await reduce();
+    expect((await ours("pipetask", ["photometry", ...words], { cwd })).stdout).toMatch(/Reusing \d+ of/);
+    await tab.visit(urlOf("export/report.html"));
+    expect(await page.locator("#results [data-chart] svg").count()).toBe(1);
+    expect(await page.locator(".finding .badge").allInnerTexts()).toEqual([]);
+    expect(await search("outdated")).toBe("Nothing matches.");
   });
 
   it("shows the masters and the stack of the demo", async () => {

@@ -10,6 +10,7 @@ import { icrsPointingOf, siteOf } from "../src/photometry/coordinates.ts";
 import { PHOTOMETRY_FLAGS } from "../src/photometry/flags.ts";
 import { makeLightCurve } from "../src/photometry/light-curve.ts";
 import { measureFrame } from "../src/photometry/measure-frame.ts";
+import { measurable, measurePlaces } from "../src/photometry/measure-stars.ts";
 import { readReference } from "../src/photometry/reference.ts";
 import { starListOf, whyOutdated } from "../src/photometry/star-list.ts";
 import { Random } from "../src/simulation/random.ts";
@@ -119,6 +120,26 @@ describe("one frame", () => {
     expect(Math.abs(mean(pulls))).toBeLessThan(0.4);
     expect(Math.abs(deviation(pulls) - 1)).toBeLessThan(0.15);
   });
+});
+
+it("measures a star on the slope of a nebula as steadily as its errors say", async () => {
+  const [random, side] = [new Random(5), 64];
+  const [fluxes, errors]: number[][] = [[], []];
+  for (let frame = 0; frame < 60; frame++) {
+    const [x, y] = [32 + random.uniform(-3, 3), 32 + random.uniform(-3, 3)];
+    const pixels = Float32Array.from({ length: side * side }, (_, at) => {
+      const [dx, dy] = [(at % side) - x, Math.floor(at / side) - y];
+      const nebula = 12 * Math.exp(-((dx + 30) ** 2 + dy ** 2) / 700);
+      return nebula + 20 * Math.exp(-(dx * dx + dy * dy) / 4) + 0.3 * random.normal();
+    });
+    const mask = { bits: MASK_BITS, pixels: new Uint8Array(pixels.length) };
+    const image = { header: header({}), width: side, height: side, planes: 1, pixels, mask };
+    const rows = measurable(rowsOf({ ...image, variance: pixels.map(() => 0.09) }));
+    const { apertures } = await measurePlaces(rows, [{ x, y, flux: 1 }], { radii: [5], annulus: [13, 23], fwhm: 3.3 });
+    fluxes.push(apertures[0].flux[0]);
+    errors.push(apertures[0].error[0]);
+  }
+  expect(deviation(fluxes) / mean(errors)).toBeLessThan(2);
 });
 
 it("measures a binned frame whose stack lies on a finer grid", async () => {

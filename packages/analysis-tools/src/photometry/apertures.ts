@@ -26,6 +26,8 @@ const FEWEST_SKY_PIXELS = 20;
 /** About so many pixels of a ring say where to clip it. */
 const SKY_SAMPLES = 100;
 const CLIP_SIGMAS = 3;
+/** A ring whose pixels spread by this many times their noise has structure in it. */
+const UNEVEN_SKY = 1.3;
 
 /** Sets `nearStar` within a radius of a place, which may lie outside the strip. */
 export function markStar({ width, height, nearStar }: Strip, x: number, y: number, radius: number): void {
@@ -68,14 +70,15 @@ export class SkyRing {
     return used;
   }
 
-  /** The sky around a place, or `undefined` if too little of the ring has data. */
-  measure(strip: Strip, x: number, y: number, avoidsStars: boolean): LocalSky | undefined {
-    const { pixels, variance, nearStar } = strip;
+  /** The middle and the spread of every `stride`th pixel of the ring, and the variance of one of them. */
+  #sample(
+    { pixels, variance, nearStar }: Strip,
+    used: number,
+    barred: number,
+    stride: number,
+  ): { middle: number; spread: number; pixelVariance: number } | undefined {
     const runs = this.#runs;
     const samples = this.#samples;
-    const used = this.#trace(strip, x, y);
-    const barred = avoidsStars ? 1 : 0;
-    const stride = Math.ceil((Math.PI * (this.#outer ** 2 - this.#inner ** 2)) / SKY_SAMPLES) | 0;
     let sampled = 0;
     let variances = 0;
     for (let n = 0, skipped = 0; n < used; n += 2) {
@@ -88,14 +91,26 @@ export class SkyRing {
       skipped = at - runs[n + 1]!;
     }
     if (sampled * stride < FEWEST_SKY_PIXELS || sampled < 5) return undefined;
-    const pixelVariance = variances / sampled;
     const middle = select(samples, sampled, sampled >> 1);
-    // Stars only add light, so the lower half shows the spread best. In a nebula it is more than the noise.
-    const spread = Math.max(
-      Math.sqrt(pixelVariance),
-      middle - select(samples, sampled >> 1, Math.floor(0.16 * sampled)),
-    );
-    const reach = CLIP_SIGMAS * spread;
+    // Stars only add light, so the lower half shows the spread best.
+    const spread = middle - select(samples, sampled >> 1, Math.floor(0.16 * sampled));
+    return { middle, spread, pixelVariance: variances / sampled };
+  }
+
+  /** The sky around a place, or `undefined` if too little of the ring has data. */
+  measure(strip: Strip, x: number, y: number, avoidsStars: boolean): LocalSky | undefined {
+    const { pixels, nearStar } = strip;
+    const runs = this.#runs;
+    const used = this.#trace(strip, x, y);
+    const barred = avoidsStars ? 1 : 0;
+    const stride = Math.ceil((Math.PI * (this.#outer ** 2 - this.#inner ** 2)) / SKY_SAMPLES) | 0;
+    let sample = this.#sample(strip, used, barred, stride);
+    // In a nebula the clipping cuts into the sky itself, so the chance of a small sample would move its level.
+    if (sample && sample.spread > UNEVEN_SKY * Math.sqrt(sample.pixelVariance))
+      sample = this.#sample(strip, used, barred, 1);
+    if (!sample) return undefined;
+    const { middle, spread, pixelVariance } = sample;
+    const reach = CLIP_SIGMAS * Math.max(Math.sqrt(pixelVariance), spread);
 
     let count = 0;
     let sum = 0;

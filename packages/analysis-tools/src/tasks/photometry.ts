@@ -26,7 +26,7 @@ import { LightCurveReport, StarFluxes, StarList } from "../storage/photometry.ts
 import { exposureOf, FRAME, openRows, STACK } from "./shared.ts";
 
 /** Raise this with any change to what these tasks compute, so that `--reuse` does not keep the older results. */
-const VERSION = "2";
+const VERSION = "3";
 
 const STACKED = { name: "stack", storageClass: FitsImage, dimensions: STACK } as const;
 const CATALOG = { name: "stack_catalog", storageClass: ArrowAstropy, dimensions: STACK } as const;
@@ -75,7 +75,8 @@ export const listStars = defineTask({
   name: "listStars",
   version: VERSION,
   dimensions: STACK,
-  inputs: { catalog: input(CATALOG) },
+  // The list is meant to outlast its catalogue. A report does not call a result outdated for the change of such an input.
+  inputs: { catalog: input({ ...CATALOG, deferGraphConstraint: true }) },
   outputs: { list: output(LIST) },
   run: ({ inputs }) => ({ list: starListOf(catalogFrom(inputs.catalog)) }),
 });

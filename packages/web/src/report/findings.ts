@@ -114,7 +114,11 @@ function sourceOf({ row }: Card): Content {
   return html`${outdated}<p class="small"><a href="#quantum-${row.index}">${row.info.taskLabel} ${formatDataId(row.info.dataId, "words")}</a></p>`;
 }
 
-function summaryOf(card: Card, pictures: readonly Html[]): Content {
+/** A verdict that has no picture is shown with its first plot. */
+const leadingPlots = ({ finding: { verdict, pictures = [], plots = [] } }: Card): readonly Chart[] =>
+  verdict && pictures.length === 0 ? plots.slice(0, 1) : [];
+
+function summaryOf(card: Card, pictures: readonly Html[], all: Chart[]): Content {
   const { verdict, metrics = [], tables = [] } = card.finding;
   const prominent = tables.filter(({ isProminent }) => isProminent);
   if (!verdict && pictures.length + metrics.length + prominent.length === 0) return undefined;
@@ -122,7 +126,7 @@ function summaryOf(card: Card, pictures: readonly Html[]): Content {
   return html`<article class="card finding ${tone && `verdict ${tone}`}">${pictures.length > 0 && html`<div class="pictures">${pictures}</div>`}
 <div><h2>${card.title}</h2>${tone && html`<p class="headline">${verdictMark(tone)}${verdict.text}</p>`}
 ${metrics.length > 0 && figures(metrics.map((metric) => [metric.name, formatMetric(metric)]))}
-${prominent.map((each) => html`<h3>${each.title}</h3>${tableOf(each)}`)}${sourceOf(card)}</div></article>`;
+${chartPlaces(leadingPlots(card), all)}${prominent.map((each) => html`<h3>${each.title}</h3>${tableOf(each)}`)}${sourceOf(card)}</div></article>`;
 }
 
 /** Adds some charts to `all`, and gives the places where the script draws them. */
@@ -135,7 +139,8 @@ function chartPlaces(charts: readonly Chart[], all: Chart[]): Content {
 }
 
 function detailsOf(card: Card, all: Chart[]): Content {
-  const { plots = [], tables = [] } = card.finding;
+  const { tables = [] } = card.finding;
+  const plots = card.finding.plots?.slice(leadingPlots(card).length) ?? [];
   const folded = tables.filter(({ isProminent }) => !isProminent);
   if (plots.length + folded.length === 0) return undefined;
   return html`<article class="card"><h3>${card.title}</h3>${chartPlaces(plots, all)}
@@ -174,11 +179,11 @@ export async function findingSections(
   const limits = { bytes, longestSide: Math.min(LONGEST_SIDE, Math.round(Math.sqrt(bytes))) };
   const pictures = new Map(cards.map((card): [Card, Html[]] => [card, []]));
   for (const { card, picture } of wanted) pictures.get(card)!.push(await drawPicture(picture, card, limits, butler));
-  const summaries = cards.map((card) => summaryOf(card, pictures.get(card)!)).filter(Boolean);
+  const plots: Chart[] = [];
+  const summaries = cards.map((card) => summaryOf(card, pictures.get(card)!, plots)).filter(Boolean);
   const beyond =
     all.length > cards.length &&
     html`<p class="muted">There are ${formatCount(all.length - cards.length, "more finding")}, with no worse verdicts. Each quantum shows its own.</p>`;
-  const plots: Chart[] = [];
   const details = cards.map((card) => detailsOf(card, plots)).filter(Boolean);
   const metrics = chartPlaces(metricCharts(published), plots);
   if (metrics) details.push(html`<article class="card"><h3>Metrics</h3>${metrics}</article>`);
