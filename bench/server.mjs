@@ -13,6 +13,8 @@ import { DETECTORS, EXPOSURES_PER_RUN, fiveMillion, instrument, RUNS, range } fr
 import { ENV, figure, median, ours, PEER, PYTHON, ROOT, scratch, spread } from "./harness.mjs";
 
 const TOKEN = "a-token-for-the-benchmark";
+const tokens = join(scratch(), "tokens");
+writeFileSync(tokens, TOKEN, { mode: 0o600 });
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const PER_RUN = EXPOSURES_PER_RUN * DETECTORS;
 const runsOf = (rows) => range(rows / PER_RUN).map((night) => `nights/${night}`);
@@ -28,8 +30,6 @@ async function freePort() {
 /** Starts our server or Python's, and stops it when `work` is done. */
 async function serving(who, repo, work) {
   const port = await freePort();
-  const tokens = join(scratch(), "tokens");
-  writeFileSync(tokens, TOKEN, { mode: 0o600 });
   const [program, ...words] =
     who === "ours"
       ? [...ours("butler"), "serve", `main=${repo}`, "--port", port, "--token-file", tokens]
@@ -123,12 +123,13 @@ async function stream() {
     });
   const rounds = [];
   for (const _ of range(ROUNDS)) {
-    const [part, whole] = [await measure("ours", 250_000), await measure("ours", 1_000_000)];
+    // V8 first collects the buffers that have been sent at about half a million rows, so growth is measured beyond that.
+    const [million, more] = [await measure("ours", 1_000_000), await measure("ours", 3_000_000)];
     // Python's server needs over ten minutes for a million, so its rate is taken from fewer.
-    rounds.push([whole.megabytes / part.megabytes, whole.rate / (await measure("Python's", 25_000)).rate]);
+    rounds.push([more.megabytes / million.megabytes, million.rate / (await measure("Python's", 25_000)).rate]);
   }
   const [growth, ratio] = [0, 1].map((at) => median(rounds.map((round) => round[at])));
-  figure(`four times the rows take ${growth.toFixed(2)} times the memory`, growth < 1.2);
+  figure(`three times the rows take ${growth.toFixed(2)} times the memory`, growth < 1.2);
   figure(`rows stream ${ratio.toFixed(1)} times as fast as from Python's server`, ratio >= 5);
 }
 

@@ -211,6 +211,7 @@ export async function serveRepositories(
     for (const name of names) served.set(name, await ServedRepository.open(name, repositories[name]!, onWarning));
     // A missing package should stop the server now, and not its first reader.
     if (!relayS3 && [...served.values()].some(({ isOnS3 }) => isOnS3)) await presigner();
+    pool.warm();
     const app = serverApp(served, tokens, options, { limits, pool, presigner: relayS3 ? undefined : presigner });
     const listener = await listen(app, host, port, options.tls);
     const url = options.publicUrl?.replace(/\/+$/, "") ?? listener.origin;

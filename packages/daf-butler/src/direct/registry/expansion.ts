@@ -6,7 +6,8 @@ import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import type { DataIdValue } from "../../model/dimensions/values.ts";
 import { groupBy } from "../../support/lists.ts";
 import type { Database } from "../sql/database.ts";
-import { allOf, identifier, join, lookUp, sql } from "../sql/fragment.ts";
+import type { Dialect } from "../sql/dialect.ts";
+import { allOf, identifier, join, lookUp, raw, type Sql, sql } from "../sql/fragment.ts";
 import { queryPacked } from "../sql/packed-rows.ts";
 import { keyColumns } from "./dimension-schema.ts";
 import { decodeRecord, selectField } from "./record-rows.ts";
@@ -15,6 +16,20 @@ import type { RegistryTables } from "./tables.ts";
 const FEW = 8;
 /** After so many uses the store of recent records is dropped, lest it grow without end. */
 const RECENT_USES = 5000;
+
+type Selection = { readonly dialect: Dialect; readonly list: Sql; readonly names: readonly string[] };
+const selections = new WeakMap<DimensionElement, Selection>();
+
+/** The columns of an element's records. Writing them out takes longer than fetching one record, so the text is kept. */
+function selectionOf({ dialect }: Database, element: DimensionElement): Selection {
+  if (selections.get(element)?.dialect !== dialect) {
+    const fields = element.fields.flatMap(({ name, type }) => selectField("t", name, type));
+    const names = fields.map((_, position) => `c${position}`);
+    const { text } = join(fields.map((field, at) => sql`${field} AS ${identifier(names[at]!)}`)).render(dialect);
+    selections.set(element, { dialect, list: raw(text), names });
+  }
+  return selections.get(element)!;
+}
 
 /** The records with these values of `element.required`, in one query. Keys without a record are passed over. */
 export async function fetchRecords(
@@ -28,9 +43,8 @@ export async function fetchRecords(
     keys.length > 1
       ? lookUp(element.name, columns, keys)
       : sql`${identifier(element.name)} t WHERE ${allOf(columns.map((name, position) => sql`${identifier(name)} = ${keys[0]![position]!}`))}`;
-  const fields = element.fields.flatMap(({ name, type }) => selectField("t", name, type));
-  const names = fields.map((_, position) => `c${position}`);
-  const select = sql`SELECT ${join(fields.map((field, at) => sql`${field} AS ${identifier(names[at]!)}`))} FROM ${from}`;
+  const { list, names } = selectionOf(db, element);
+  const select = sql`SELECT ${list} FROM ${from}`;
   const isPlain = element.fields.every(({ type }) => type === "int" || type === "string" || type === "region");
   const rows = await (isPlain && keys.length > FEW ? queryPacked(db, select, names) : db.query(select));
   return rows.map((row) => decodeRecord(element, row));
