@@ -3,10 +3,11 @@
 // Every server is started here, on loopback. Memory is read from /proc, so that needs Linux.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { createReadStream, readFileSync, writeFileSync } from "node:fs";
 import { Agent, request } from "node:http";
 import { createServer } from "node:net";
 import { delimiter, join } from "node:path";
+import { finished } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 import { DETECTORS, EXPOSURES_PER_RUN, fiveMillion, instrument, RUNS, range } from "./five-million.mjs";
@@ -182,6 +183,8 @@ async function loadOnce() {
 }
 
 async function load() {
+  // A server that is in use has its registry in the system's cache.
+  await finished(createReadStream(join(await fiveMillion(), "gen3.sqlite3")).resume());
   const rounds = [];
   for (const _ of range(ROUNDS)) rounds.push(await loadOnce());
   const tail = median(rounds.map((round) => round.tail));

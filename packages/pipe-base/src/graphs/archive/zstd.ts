@@ -83,6 +83,20 @@ export class Zstd {
   }
 }
 
+/** What we use of Node's Zstandard, which came with 22.15. */
+interface NativeZstd {
+  readonly constants: { readonly ZSTD_c_compressionLevel: number };
+  zstdCompressSync?(bytes: Uint8Array, options: object): Uint8Array;
+}
+
+/** The library would first copy the document into its own memory, which never shrinks. For a large plan that is 800 MB. */
+function nativeFrame(bytes: Uint8Array): Uint8Array | undefined {
+  const zlib = globalThis.process?.getBuiltinModule?.("node:zlib") as unknown as NativeZstd | undefined;
+  // Python reads only a frame that states its size.
+  const options = zlib && { pledgedSrcSize: bytes.length, params: { [zlib.constants.ZSTD_c_compressionLevel]: 1 } };
+  return options && zlib.zstdCompressSync?.(bytes, { ...options, chunkSize: 1 << 20 });
+}
+
 /** A frame that any dictionary opens. A short document is left as it is, since loading the library takes longest. */
 export async function documentFrame(bytes: Uint8Array): Promise<Uint8Array> {
   if (bytes.length <= LARGEST_BLOCK) {
@@ -90,6 +104,8 @@ export async function documentFrame(bytes: Uint8Array): Promise<Uint8Array> {
     appendPlainFrame(out, bytes);
     return out.view();
   }
+  const frame = nativeFrame(bytes);
+  if (frame) return frame;
   const zstd = await Zstd.open();
   try {
     return zstd.compress(bytes);
