@@ -16,6 +16,11 @@ const USES: Readonly<Record<string, readonly RegExp[]>> = {
   plan: [/cli.dist.pipetask.qgraph\.js$/, ...OPEN],
   run: [/cli.dist.pipetask.run\.js$/, ...OPEN],
   worker: [/src.worker\.ts$/],
+  tasks: [
+    /pipe-base.dist.runtimes.typescript.define-task\.js$/,
+    /pipe-base.dist.*connection-types\.js$/,
+    /pipe-base.dist.provenance.findings\.js$/,
+  ],
   pixels: [/analysis-tools.dist.index\.js\?whole$/],
 };
 

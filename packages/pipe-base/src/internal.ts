@@ -26,6 +26,7 @@ export { aggregateSummaries } from "./provenance/reports/campaign-summary.ts";
 export { formatCampaignSummary } from "./provenance/reports/campaign-text.ts";
 export { SupersededOutputs } from "./provenance/superseded.ts";
 export { isPythonClass, taskLanguageOf } from "./runtimes/language.ts";
+export { preloadTaskRuntime } from "./runtimes/preload.ts";
 export { runPythonButler } from "./runtimes/python/butler-command.ts";
 export { registerPythonInstrument } from "./runtimes/python/instrument.ts";
 export { pythonUnusable, startPython } from "./runtimes/python/process.ts";

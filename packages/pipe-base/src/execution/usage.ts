@@ -38,9 +38,13 @@ function utcNow(): string {
   return `${clock.text}${String(Math.floor((now % 1000) * 1000)).padStart(6, "0")}+00:00`;
 }
 
+/** Phases that follow each other so closely share one reading, which itself takes a tenth as long. */
+const SHARED_READING_MS = 0.5;
+
 /** Notes time and memory at each phase of one quantum. Figures count from its start, not from that of the process. */
 export class UsageRecorder {
   readonly #start = process.resourceUsage();
+  #latest = { time: performance.now(), usage: this.#start };
   #peak: number;
 
   constructor(
@@ -55,7 +59,9 @@ export class UsageRecorder {
 
   mark(phase: "prep" | "init" | "start" | "end"): void {
     const { metadata } = this;
-    const now = phase === "prep" ? this.#start : process.resourceUsage();
+    if (phase === "end" || (phase !== "prep" && performance.now() - this.#latest.time > SHARED_READING_MS))
+      this.#latest = { time: performance.now(), usage: process.resourceUsage() };
+    const now = this.#latest.usage;
     const user = (now.userCPUTime - this.#start.userCPUTime) / 1e6;
     const system = (now.systemCPUTime - this.#start.systemCPUTime) / 1e6;
     // The system's own peak is exact, but it is this quantum's only if this quantum raised it.

@@ -70,7 +70,7 @@ export class LocalPool implements Transport {
 
   /** Starts workers ahead of need: by default, on the cores that planning leaves free. They import `classes`. */
   warmUp(processes: number = spareCores(), classes: readonly string[] = []): void {
-    for (const worker of this.#groups.typescript.warmUp(processes)) if (classes.length > 0) worker.preload(classes);
+    for (const worker of this.#groups.typescript.warmUp(processes)) worker.preload(classes);
   }
 
   /** Starts Python workers on the cores that planning leaves free, and has them import some task classes. */

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { Socket } from "node:net";
 import { messageOf } from "@skybutler/daf-butler/internal";
-import { exceptionInfoOf, loadPipelineTask } from "@skybutler/pipe-base/internal";
+import { exceptionInfoOf, loadPipelineTask, preloadTaskRuntime } from "@skybutler/pipe-base/internal";
 import {
   ANSWER_DESCRIPTOR,
   encodeMessage,
@@ -89,6 +89,7 @@ export async function runWorker(): Promise<never> {
       return;
     }
     if (message.kind === "preload") {
+      await preloadTaskRuntime();
       // A class that cannot be loaded is reported by the session that needs it.
       for (const name of message.classes) await loadPipelineTask(name).catch(() => {});
       return;

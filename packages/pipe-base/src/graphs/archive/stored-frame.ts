@@ -52,6 +52,18 @@ export class StoredFrame {
   }
 }
 
+/** A whole frame, of any size. */
+export function storedFrame(bytes: Uint8Array): Uint8Array {
+  if (bytes.length > LARGEST_BLOCK) {
+    const frame = new StoredFrame();
+    frame.append(bytes);
+    return concatenate(frame.finish());
+  }
+  const out = new ByteBuilder(PLAIN_HEADER + bytes.length);
+  appendPlainFrame(out, bytes);
+  return out.view();
+}
+
 export function storedContent(blocks: Uint8Array): Uint8Array {
   const parts: Uint8Array[] = [];
   for (let at = 0; at < blocks.length; ) {

@@ -1,6 +1,5 @@
-import { ByteBuilder } from "../../support/bytes.ts";
 import { checkDocumentSize } from "./limits.ts";
-import { appendPlainFrame, LARGEST_BLOCK, PLAIN_HEADER } from "./stored-frame.ts";
+import { LARGEST_BLOCK, PLAIN_HEADER, storedFrame } from "./stored-frame.ts";
 import { type Library, start } from "./zstd-library.ts";
 
 // Starting the library a second time would discard the memory of contexts in use, so the whole process shares one start.
@@ -99,11 +98,7 @@ function nativeFrame(bytes: Uint8Array): Uint8Array | undefined {
 
 /** A frame that any dictionary opens. A short document is left as it is, since loading the library takes longest. */
 export async function documentFrame(bytes: Uint8Array): Promise<Uint8Array> {
-  if (bytes.length <= LARGEST_BLOCK) {
-    const out = new ByteBuilder(PLAIN_HEADER + bytes.length);
-    appendPlainFrame(out, bytes);
-    return out.view();
-  }
+  if (bytes.length <= LARGEST_BLOCK) return storedFrame(bytes);
   const frame = nativeFrame(bytes);
   if (frame) return frame;
   const zstd = await Zstd.open();

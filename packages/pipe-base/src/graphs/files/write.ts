@@ -6,6 +6,7 @@ import { addressChunks } from "../archive/addresses.ts";
 import { DICTIONARY_MEMBER } from "../archive/archive.ts";
 import { multiblockChunks } from "../archive/multiblock.ts";
 import { withPageChecksums } from "../archive/page-checksums.ts";
+import { storedFrame } from "../archive/stored-frame.ts";
 import { documentMember, Zstd } from "../archive/zstd.ts";
 import type { GraphContents } from "../contents/contents.ts";
 import { dimensionMembers } from "./dimension-data.ts";
@@ -15,6 +16,8 @@ import { QuantumEncoder } from "./quantum-json.ts";
 const BLOCK_LEVEL = -1;
 /** The library reads the dictionary anew for each block. */
 const SAMPLE_SIZE = 1500;
+/** Quanta of so few bytes together are written sooner than the library is loaded. */
+const MOST_UNCOMPRESSED = 1 << 19;
 
 /** The bytes of a `.qg` file, made as they are taken. */
 export async function* graphChunks(contents: GraphContents): AsyncGenerator<Uint8Array> {
@@ -42,9 +45,13 @@ export async function* graphChunks(contents: GraphContents): AsyncGenerator<Uint
     return text.view();
   };
   // Any one quantum has most of the words that the others use, so the end of the first serves as the dictionary.
-  const zstd = await Zstd.open(quanta.length > 0 ? jsonOf(0).slice(-SAMPLE_SIZE) : undefined);
+  const dictionary = quanta.length > 0 ? jsonOf(0).slice(-SAMPLE_SIZE) : new Uint8Array();
+  let size = 0;
+  for (let index = 0; index < quanta.length && size <= MOST_UNCOMPRESSED; index++) size += jsonOf(index).length;
+  const zstd = size > MOST_UNCOMPRESSED ? await Zstd.open(dictionary) : undefined;
   function* frames(): Generator<Uint8Array> {
-    for (let index = 0; index < quanta.length; index++) yield zstd.compress(jsonOf(index), BLOCK_LEVEL);
+    for (let index = 0; index < quanta.length; index++)
+      yield zstd ? zstd.compress(jsonOf(index), BLOCK_LEVEL) : storedFrame(jsonOf(index));
   }
   const ends: number[] = [];
   const addresses = addressChunks(store.quantumIds, quanta, { intSize: header.int_size, columns: 1 }, (index) => {
@@ -54,12 +61,12 @@ export async function* graphChunks(contents: GraphContents): AsyncGenerator<Uint
   const blocks = multiblockChunks(frames(), header.int_size, ends);
   try {
     yield* zipChunks([
-      [DICTIONARY_MEMBER, [zstd.dictionary]],
+      [DICTIONARY_MEMBER, [dictionary]],
       ...documents,
       ...withPageChecksums(["quantum_datasets.mb", blocks]),
       ...withPageChecksums(["quanta.addr", addresses]),
     ]);
   } finally {
-    zstd.close();
+    zstd?.close();
   }
 }
