@@ -123,7 +123,7 @@ describe("pipetask run", () => {
     const flags = ["--profile", profile, "--start-method", "spawn", "--memory-per-quantum", "1.5GiB", "-n", "2"];
     const { status, stderr } = await pipetask(...bench.words, "--output-run", "out", ...flags);
     expect([status, stderr]).toEqual([0, expect.stringContaining("--start-method has no effect")]);
-    expect(JSON.stringify(JSON.parse(readFileSync(profile, "utf8")).nodes)).toContain("runQuantum");
+    expect(JSON.stringify(JSON.parse(readFileSync(profile, "utf8")).nodes)).toContain('"functionName":"toil"');
     expect(await pipetask(...bench.words, "-o", "x", "--memory-per-quantum", "lots")).toMatchObject({ status: 2 });
     expect(await pipetask("run", "-b", bench.repo, "-o", "x")).toMatchObject({ status: 2 });
   });
