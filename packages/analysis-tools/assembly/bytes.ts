@@ -44,16 +44,30 @@ export function decodeShorts(bytes: Span, out: Span, width: i32, stride: i32, ze
     decodeShortRow(from, to, to + 4 * width, zero);
 }
 
+function valuesOf(integers: v128, zeros: v128, steps: v128): v128 {
+  const counts = floatsOf(integers, zeros);
+  // Only the blank is negative, and its sign spreads into a NaN.
+  return v128.or(f32x4.mul(counts, steps), i32x4.shr_s(counts, 31));
+}
+
 export function decodeSteps(bytes: Span, out: Span, width: i32, stride: i32, step: f32): void {
   const order = held(i8x16(1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14));
   const zeros = held(all(32767));
   const steps = held(all(step));
   for (let row = out.at, from = bytes.at; row < out.at + out.size; row += 4 * width, from += 2 * stride) {
-    for (let to = row, at = from, end = row + 4 * width; to < end; to += 16, at += 8) {
-      const counts = floatsOf(i32x4.extend_low_i16x8_s(i8x16.swizzle(v128.load64_zero(at), order)), zeros);
-      // Only the blank is negative, and its sign spreads into a NaN.
-      put(to, v128.or(f32x4.mul(counts, steps), i32x4.shr_s(counts, 31)), end - to);
+    const end = row + 4 * width;
+    let to = row;
+    let at = from;
+    for (const stop = wholeFours(to, end); to < stop; to += 64, at += 32) {
+      const first = i8x16.swizzle(v128.load(at), order);
+      const second = i8x16.swizzle(v128.load(at + 16), order);
+      v128.store(to, valuesOf(i32x4.extend_low_i16x8_s(first), zeros, steps));
+      v128.store(to + 16, valuesOf(i32x4.extend_high_i16x8_s(first), zeros, steps));
+      v128.store(to + 32, valuesOf(i32x4.extend_low_i16x8_s(second), zeros, steps));
+      v128.store(to + 48, valuesOf(i32x4.extend_high_i16x8_s(second), zeros, steps));
     }
+    for (; to < end; to += 16, at += 8)
+      put(to, valuesOf(i32x4.extend_low_i16x8_s(i8x16.swizzle(v128.load64_zero(at), order)), zeros, steps), end - to);
   }
 }
 

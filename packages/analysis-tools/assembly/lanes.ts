@@ -53,6 +53,11 @@ export function mulAdd(a: v128, b: v128, c: v128): v128 {
   return f32x4.add(f32x4.mul(a, b), c);
 }
 
+export function sumOfFloats(values: v128): f64 {
+  const pairs = f32x4.add(values, v128.shuffle<i32>(values, values, 2, 3, 0, 1));
+  return f64(f32x4.extract_lane(pairs, 0)) + f64(f32x4.extract_lane(pairs, 1));
+}
+
 export function distance(a: v128, b: v128): v128 {
   return f32x4.abs(f32x4.sub(a, b));
 }

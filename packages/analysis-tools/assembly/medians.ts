@@ -3,11 +3,11 @@
 import { Span } from "./lanes";
 
 /** It is its own inverse. */
-function ordered(bits: i32): i32 {
+export function ordered(bits: i32): i32 {
   return bits ^ ((bits >> 31) >>> 1);
 }
 
-function sumOfLanes(counts: v128): i32 {
+export function sumOfLanes(counts: v128): i32 {
   const pairs = i32x4.add(counts, v128.shuffle<i32>(counts, counts, 2, 3, 0, 1));
   return i32x4.extract_lane(pairs, 0) + i32x4.extract_lane(pairs, 1);
 }
@@ -33,23 +33,28 @@ function largestBelow(keys: usize, end: usize, limit: i32): i32 {
   return max(i32x4.extract_lane(most, 0), i32x4.extract_lane(most, 1));
 }
 
-/** There must be room for 16 more keys. */
-function medianOfKeys(keys: usize, count: i32): f64 {
-  if (count === 0) return f64.NaN;
+/** The key that has `rank` others before it. There must be room for 16 more keys. */
+export function keyAtRank(keys: usize, count: i32, rank: i32): i32 {
   const end = keys + 4 * count;
   for (let i: usize = 0; i < 64; i += 16) v128.store(end + i, i32x4.splat(i32.MAX_VALUE));
-  const half = count >> 1;
-  // At most `half` keys are below `low`, and more are below `high`.
+  // At most `rank` keys are below `low`, and more are below `high`.
   let low = i64(i32.MIN_VALUE);
   let high = i64(i32.MAX_VALUE);
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     const below = countBelow(keys, end, i32(middle));
-    if (below > half) high = middle;
-    else low = middle;
-    if (below === half + 1) low = high = largestBelow(keys, end, i32(middle));
+    if (below === rank + 1) return largestBelow(keys, end, i32(middle));
+    high = select(middle, high, below > rank);
+    low = select(low, middle, below > rank);
   }
-  const upper = i32(low);
+  return i32(low);
+}
+
+function medianOfKeys(keys: usize, count: i32): f64 {
+  if (count === 0) return f64.NaN;
+  const end = keys + 4 * count;
+  const half = count >> 1;
+  const upper = keyAtRank(keys, count, half);
   const lower = count & 1 || countBelow(keys, end, upper) < half ? upper : largestBelow(keys, end, upper);
   return (f64(reinterpret<f32>(ordered(lower))) + f64(reinterpret<f32>(ordered(upper)))) / 2;
 }

@@ -34,6 +34,7 @@ class Draw {
   clean = (length: number, low = -20, high = 20) => Float32Array.from({ length }, () => this.eighths(low, high));
   pixels = (length = this.size, flaws: Flaws = [NaN, NaN, Infinity, -Infinity, 0, -0]) =>
     this.clean(length).map((value) => (this.real(0, 1) < this.#flawed ? this.pick(flaws) : value));
+  places = (count: number) => Float64Array.from({ length: 2 * count }, (_, n) => this.real(-0.5, (n % 2 ? this.height : this.width) - 0.5));
   found = () => new Int32Array(this.pick([0, 3, this.size]));
 
   /** Stretches that wander over the image and off it, and leave gaps in the output. */
@@ -96,6 +97,20 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
       d.whole(1, 3),
     ];
   },
+  centroids: (d) => {
+    const stars = [0, 1, 2].map(() => [d.real(0, 40), d.real(0, 30)] as const);
+    const light = (x: number, y: number) =>
+      stars.reduce((sum, star) => sum + 4000 * Math.exp(-((x - star[0]) ** 2 + (y - star[1]) ** 2) / 4), x + y / 2);
+    const pixels = d.clean(1200, -2, 2).map((noise, at) => noise + light(at % 40, Math.floor(at / 40)));
+    pixels[d.whole(0, 1199)] = NaN;
+    const places = Float64Array.of(...stars.flat().map((place) => place + d.real(-1, 1)), NaN, 5);
+    return [pixels, places, d.clean(72), new Float64Array(16), 40, d.real(1, 2)];
+  },
+  circleSums: (d) => {
+    const planes = [d.pixels(d.size, HOLES), d.pixels(d.size, HOLES).map(Math.abs)] as const;
+    const [skies, radii] = [new Float64Array(d.clean(9)), Float64Array.of(d.real(1, 3), d.real(3, 6))];
+    return [...planes, d.places(3), skies, radii, new Float64Array(18), d.width, d.pick([0, 0.25])];
+  },
   decodeFloats: (d) => [d.bytes(4 * (d.size + 3 * d.height - 3)), d.clean(d.size), d.width, d.width + d.whole(0, 3)],
   decodeShorts: (d) => [
     d.bytes(2 * (d.size + 3 * d.height)),
@@ -136,6 +151,12 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
   resampleSixTaps: (d) => [d.pixels(d.size, HOLES), d.clean(6 * 17, -1, 1), d.lines(), d.clean(60), d.width],
   rescale: (d) => [d.pixels(), d.eighths(-2, 2), d.eighths(-2, 2)],
   scaleCells: (d) => [d.pixels(), d.width, d.eighths(0, 4), d.eighths(0, 4), d.eighths(0, 4), d.eighths(0, 4)],
+  skyRings: (d) => {
+    const planes = [d.pixels(), d.clean(d.size, 1, d.pick([9, 900])), d.bytes(d.size).map((byte) => byte & 1)] as const;
+    const [avoids, inner] = [d.bytes(3).map((byte) => byte & 1), d.real(0, 4)];
+    const room = [new Int32Array(4 * 26), d.clean(26 * 26 + 16)] as const;
+    return [...planes, d.places(3), avoids, ...room, new Float64Array(9), d.width, inner, inner + d.real(1, 8)];
+  },
   smooth: (d) => [d.pixels(), d.clean(d.size), d.clean(3 * d.width), d.width],
   hashRows: (d) => [d.pixels(), new Int32Array(d.bytes(64).buffer), d.width],
   subtractBlend: (d) => [d.pixels(), d.clean(d.width), d.clean(d.width), d.real(-1, 1), d.real(0, 0.2)],
@@ -151,14 +172,16 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
 };
 
 /** The places of the arguments that are only room to work in. */
-const ROOM: Record<string, number> = {
-  allowance: 2,
-  bin: 2,
-  cellMedians: 1,
-  finiteMedian: 1,
-  resampleCubic: 4,
-  smooth: 2,
-  weightedMean: 3,
+const ROOM: Record<string, number[]> = {
+  allowance: [2],
+  bin: [2],
+  cellMedians: [1],
+  centroids: [2],
+  finiteMedian: [1],
+  resampleCubic: [4],
+  skyRings: [5, 6],
+  smooth: [2],
+  weightedMean: [3],
 };
 const FENCE = 0xa5;
 
@@ -205,7 +228,7 @@ describe("the WebAssembly loops", () => {
       expect(got === wanted || Object.is(got, wanted), `${got} is not ${wanted}`).toBe(true);
       const tolerance = /^(de|en)code|^find|^paint|^hashRows|Medians$/.test(name) ? 0 : 1e-5;
       for (const [n, array] of theirs.entries()) {
-        if (!ArrayBuffer.isView(array) || n === ROOM[name]) continue;
+        if (!ArrayBuffer.isView(array) || ROOM[name]?.includes(n)) continue;
         const defined = array instanceof Int32Array ? array.subarray(0, wanted) : array;
         expect(differences(ours[n] as Float32Array, defined, tolerance)).toEqual([]);
       }

@@ -1,10 +1,18 @@
-// How a butler reads a dataset of the storage class FitsImage.
-import { type ByteSource, InvalidArgumentError, type ReadParameters } from "@skybutler/daf-butler";
+// How a butler writes and reads a dataset of the storage class FitsImage.
+import { type ByteSource, type DatasetRef, InvalidArgumentError, type LendingChunks, type ReadParameters } from "@skybutler/daf-butler";
 import type { PixelBox } from "../geometry/box.ts";
 import { componentOfImage } from "./components.ts";
 import { viewBox } from "./cut-out.ts";
 import type { FitsImage, ImageRows } from "./image.ts";
 import { loadImage, loadMask, openFitsImage } from "./read.ts";
+import { sealed } from "./seal.ts";
+import { storedChunks } from "./uniform-planes.ts";
+
+/** Frames are many, and are read again and again. Other images are exported as they lie, and should not vary by run. */
+export function writeStored(image: FitsImage, ref: DatasetRef | undefined): LendingChunks {
+  const file = storedChunks(image);
+  return ref?.dataId.has("exposure") ? sealed(file, ref.id) : file;
+}
 
 async function openPart(source: ByteSource, { rows, bbox }: ReadParameters): Promise<ImageRows> {
   const image = await openFitsImage(source);

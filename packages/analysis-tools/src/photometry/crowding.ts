@@ -4,8 +4,8 @@ import { distance, type Point } from "../geometry/transform.ts";
 /** A star is crowded when its neighbours add more than this share to its own light. */
 export const MOST_CONTAMINATION = 0.02;
 
-/** Stars are taken to have a Moffat profile of this index, whose wings are about those that the air gives. */
-const BETA = 4;
+/** Stars are taken to have a Moffat profile of index 4, whose wings are about those that the air gives. */
+const CORE_IN_WIDTHS = 1 / (2 * Math.sqrt(2 ** (1 / 4) - 1));
 const DISTANCE_STEPS = 48;
 const RING_STEPS = 16;
 
@@ -16,8 +16,9 @@ export interface PlacedStar extends Point {
 
 /** The share of a star's light that lies within a radius of its centre. */
 function enclosed(radius: number, fwhm: number): number {
-  const coreSquared = (fwhm * fwhm) / (4 * (2 ** (1 / BETA) - 1));
-  return 1 - (1 + (radius * radius) / coreSquared) ** (1 - BETA);
+  const inCores = radius / (CORE_IN_WIDTHS * fwhm);
+  const base = 1 + inCores * inCores;
+  return 1 - 1 / (base * base * base);
 }
 
 /** The share of a star's light that falls in an aperture whose centre is `apart` from it, summed over rings about the star. */
@@ -37,16 +38,26 @@ function spill(apart: number, radius: number, fwhm: number): number {
   return share;
 }
 
+/** The positions of stars in their list, by the whole part of y. Numbers alone sort far quicker than with a comparison. */
+export function inOrderOfRows(stars: readonly Point[]): Int32Array {
+  const { length } = stars;
+  const [keys, order] = [new Float64Array(length), new Int32Array(length)];
+  for (let n = 0; n < length; n++) keys[n] = Math.floor(stars[n]!.y) * length + n;
+  keys.sort();
+  for (let n = 0; n < length; n++) order[n] = keys[n]! - Math.floor(keys[n]! / length) * length;
+  return order;
+}
+
 /** Calls `visit` once for each two stars that are closer than `reach`, with their positions in the list. */
 function forEachPair(
   stars: readonly Point[],
   reach: number,
   visit: (a: number, b: number, distance: number) => void,
 ): void {
-  const byRow = [...stars.keys()].sort((a, b) => stars[a]!.y - stars[b]!.y);
+  const byRow = inOrderOfRows(stars);
   for (let i = 0; i < byRow.length; i++) {
     const first = stars[byRow[i]!]!;
-    for (let j = i + 1; j < byRow.length && stars[byRow[j]!]!.y - first.y < reach; j++) {
+    for (let j = i + 1; j < byRow.length && stars[byRow[j]!]!.y - first.y < reach + 1; j++) {
       const second = stars[byRow[j]!]!;
       if (Math.abs(second.x - first.x) >= reach) continue;
       const apart = distance(first, second);
@@ -58,20 +69,17 @@ function forEachPair(
 /** For each radius and each star, the light of its neighbours in that aperture as a share of its own. */
 export function contaminationOf(stars: readonly PlacedStar[], radii: readonly number[], fwhm: number): Float32Array[] {
   const reach = Math.max(...radii) + 4 * fwhm;
-  const tables = radii.map((radius) => {
-    const own = enclosed(radius, fwhm);
-    return Float64Array.from(
-      { length: DISTANCE_STEPS + 2 },
-      (_, n) => spill((n * reach) / DISTANCE_STEPS, radius, fwhm) / own,
-    );
-  });
+  // A sparse field needs few of a table's entries, so each is worked out when it is first used.
+  const tables = radii.map(() => new Float64Array(DISTANCE_STEPS + 2));
+  const shareAt = (k: number, step: number): number =>
+    (tables[k]![step] ||= spill((step * reach) / DISTANCE_STEPS, radii[k]!, fwhm) / enclosed(radii[k]!, fwhm));
   const shares = radii.map(() => new Float32Array(stars.length));
   forEachPair(stars, reach, (a, b, apart) => {
     const place = (apart * DISTANCE_STEPS) / reach;
     const below = Math.floor(place);
     const ratio = stars[b]!.flux / stars[a]!.flux;
     for (let k = 0; k < tables.length; k++) {
-      const share = tables[k]![below]! + (place - below) * (tables[k]![below + 1]! - tables[k]![below]!);
+      const share = shareAt(k, below) + (place - below) * (shareAt(k, below + 1) - shareAt(k, below));
       shares[k]![a]! += share * ratio;
       shares[k]![b]! += share / ratio;
     }

@@ -11,6 +11,7 @@ import {
   ObserverVector,
   RotateVector,
   Rotation_EQJ_HOR,
+  type StateVector,
   Vector,
 } from "astronomy-engine";
 import type { Pointing } from "../frames/pointing.ts";
@@ -22,6 +23,18 @@ const TT_AHEAD_OF_TAI = 32.184;
 const MJD_OF_J2000 = 51_544.5;
 const JD_OF_J2000 = 2_451_545;
 
+/** The Earth keeps so nearly to a straight line for half an hour that the light's time is right to 10 microseconds. */
+const STEPS_PER_DAY = 48;
+let nearest: { day: number; state: StateVector } | undefined;
+
+/** Where the Earth is about the barycentre, at a time in days of TT from J2000. */
+function earthAt(time: number): Record<"x" | "y" | "z", number> {
+  const day = Math.round(time * STEPS_PER_DAY) / STEPS_PER_DAY;
+  if (nearest?.day !== day) nearest = { day, state: BaryState(Body.Earth, AstroTime.FromTerrestrialTime(day)) };
+  const { x, y, z, vx, vy, vz } = nearest.state;
+  return { x: x + vx * (time - day), y: y + vy * (time - day), z: z + vz * (time - day) };
+}
+
 /**
  * When the light that reached a site at `time`, in milliseconds since 1970 UTC, passed the solar system's barycentre,
  * as a Julian date in TDB. Without a site it is for the Earth's centre, which is at most 22 ms off.
@@ -31,7 +44,7 @@ export function barycentricDate(time: number, [ra, dec]: Pointing, site?: Site):
   const terrestrial =
     timeToMjd(timeFromDate(new Date(Math.round(time)))) - MJD_OF_J2000 + TT_AHEAD_OF_TAI / SECONDS_PER_DAY;
   const tdbAhead = 0.001657 * Math.sin((357.53 + 0.98560028 * terrestrial) * DEGREE);
-  const earth = BaryState(Body.Earth, AstroTime.FromTerrestrialTime(terrestrial));
+  const earth = earthAt(terrestrial);
   const offset = site && ObserverVector(new Date(time), new Observer(site[0], site[1], 0), false);
   const [x, y, z] = vectorFromDegrees(ra, dec);
   const towardsStar = [earth, offset].reduce(

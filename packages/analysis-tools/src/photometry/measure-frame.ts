@@ -22,8 +22,8 @@ const SMALLEST_RADIUS = 1.5;
 /** Interpolating a mosaic's colours blurs an aperture's rim, which takes the noise of a rim this wide out of the sum. */
 const MOSAIC_INSET = 0.25;
 
-/** One number for each star of the list, or `null` where there is none. */
-type PerStar = (number | null)[];
+/** One number for each star of the list, or NaN where there is none. */
+type PerStar = Float32Array;
 
 /** What one frame says of when and how it was taken, and of its stars as a whole. */
 export type FrameConditions = {
@@ -51,7 +51,7 @@ export type StarFluxes =
       y: PerStar;
       sky: PerStar;
       peak: PerStar;
-      apertures: { radius: number; flux: PerStar; error: PerStar; flags: number[] }[];
+      apertures: { radius: number; flux: PerStar; error: PerStar; flags: Uint8Array }[];
     };
 
 export interface FrameOptions {
@@ -91,19 +91,6 @@ function placeList(ofStack: StarList, field: StarField): { list: StarList; mappi
 function colorOf(image: MeasurableImage, channel: Color | undefined): MeasurableImage {
   const cell = cellOf(image)!;
   return { ...viewColor(image, cell, channel), mask: image.mask, variance: viewColor(image.variance, cell, channel) };
-}
-
-/** Rounds to so many digits, since JSON would otherwise spend most of its space and time on noise. */
-function rounded(values: Float64Array, digits: number): PerStar {
-  const out: PerStar = [];
-  const least = 10 ** (digits - 1);
-  for (let n = 0; n < values.length; n++) {
-    const value = values[n]!;
-    let scale = 1;
-    while (Math.abs(value) * scale < least && scale < 1e20) scale *= 10;
-    out.push(Number.isFinite(value) ? Math.round(value * scale) / scale : null);
-  }
-  return out;
 }
 
 /** Measures the stars of a list on a calibrated frame. `field` holds the stars that were detected on that frame. */
@@ -149,13 +136,13 @@ export async function measureFrame(
   return {
     conditions,
     annulus,
-    ...{ x: rounded(measured.x, 6), y: rounded(measured.y, 6) },
-    ...{ sky: rounded(measured.sky, 6), peak: rounded(measured.peak, 4) },
+    ...{ x: new Float32Array(measured.x), y: new Float32Array(measured.y) },
+    ...{ sky: new Float32Array(measured.sky), peak: new Float32Array(measured.peak) },
     apertures: measured.apertures.map(({ flux, error, flags }, k) => ({
       radius: radii[k]!,
-      flux: rounded(flux, 6),
-      error: rounded(error, 3),
-      flags: [...flags],
+      flux: new Float32Array(flux),
+      error: new Float32Array(error),
+      flags,
     })),
   };
 }

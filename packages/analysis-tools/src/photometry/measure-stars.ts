@@ -2,11 +2,9 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
 import { type ImageRows, readRows } from "../fits/image.ts";
 import { type MaskRows, maskValue } from "../fits/mask.ts";
-import { Scratch } from "../loops/index.ts";
-import { discOf } from "../stars/aperture.ts";
-import { centroid, Window } from "../stars/centroid.ts";
-import { ApertureSums, markStar, SkyRing, type Strip } from "./apertures.ts";
-import { contaminationOf, MOST_CONTAMINATION, type PlacedStar, ringCoverOf } from "./crowding.ts";
+import { loops, placesOf, Scratch } from "../loops/index.ts";
+import { centresNear, flawsAt, markStar, peakAt, type Strip, skiesAt, sumsAt } from "./apertures.ts";
+import { contaminationOf, inOrderOfRows, MOST_CONTAMINATION, type PlacedStar, ringCoverOf } from "./crowding.ts";
 import { PHOTOMETRY_FLAGS } from "./flags.ts";
 
 const { SATURATED, BAD_PIXELS, EDGE, CROWDED, OFF_CENTER } = PHOTOMETRY_FLAGS;
@@ -36,7 +34,7 @@ export interface MeasureOptions {
   readonly layout?: { readonly stars: readonly PlacedStar[]; readonly fwhm: number };
   /** By how much the variance of a sum of pixels exceeds the sum of their variances. */
   readonly varianceFactor?: number;
-  /** See `ApertureSums`. */
+  /** See `sumsAt`. */
   readonly varianceInset?: number;
 }
 
@@ -52,7 +50,7 @@ export function annulusFor(fwhm: number, largestRadius: number): [number, number
 }
 
 /** The FWHM of the Gaussian star that shows this second moment under a Gaussian window. */
-function widthOf(moment: number, { sigma }: Window): number {
+function widthOf(moment: number, sigma: number): number {
   return moment > 0 && moment < 0.9 * sigma ** 2 ? 2.3548 * Math.sqrt(1 / (1 / moment - 1 / sigma ** 2)) : NaN;
 }
 
@@ -61,16 +59,13 @@ class StarMeter {
   readonly #stars: readonly PlacedStar[];
   readonly #options: MeasureOptions;
   readonly #height: number;
-  readonly #window: Window;
-  readonly #sums: ApertureSums;
-  readonly #ring: SkyRing;
   /** For each star: its neighbours' light in each aperture and in its core, and how much of its ring of sky they cover. */
   readonly #contamination: Float32Array[];
   readonly #coreContamination: Float32Array;
   readonly #ringCover: Float32Array;
 
   constructor(stars: readonly PlacedStar[], height: number, options: MeasureOptions) {
-    const { radii, annulus, fwhm, varianceInset = 0, layout = { stars, fwhm } } = options;
+    const { radii, annulus, fwhm, layout = { stars, fwhm } } = options;
     const blank = (): Float64Array => new Float64Array(stars.length).fill(NaN);
     this.results = {
       ...{ x: Float64Array.from(stars, ({ x }) => x), y: Float64Array.from(stars, ({ y }) => y) },
@@ -81,56 +76,80 @@ class StarMeter {
     this.#stars = stars;
     this.#options = options;
     this.#height = height;
-    this.#window = new Window(Math.max(1, fwhm / 2.2));
-    this.#sums = new ApertureSums(radii, fwhm, varianceInset);
-    this.#ring = new SkyRing(annulus);
     this.#contamination = contaminationOf(stars, radii, fwhm);
     this.#coreContamination = contaminationOf(layout.stars, [layout.fwhm], layout.fwhm)[0]!;
     this.#ringCover = ringCoverOf(layout.stars, annulus, STAR_REACH * layout.fwhm);
   }
 
-  /** Measures the star `n` on a strip that begins at the row `top`. */
-  measure(n: number, strip: Strip, top: number): void {
+  /** Measures the stars at these positions of the list, on a strip that begins at the row `top`. */
+  measure(chosen: readonly number[], strip: Strip, top: number): void {
+    const { radii, annulus, varianceInset } = this.#options;
+    const [places, avoidsStars] = [new Float64Array(2 * chosen.length), new Uint8Array(chosen.length)];
+    for (let i = 0; i < chosen.length; i++) {
+      places[2 * i] = this.#stars[chosen[i]!]!.x;
+      places[2 * i + 1] = this.#stars[chosen[i]!]!.y - top;
+      avoidsStars[i] = Number(this.#ringCover[chosen[i]!]! < MOST_RING_COVER);
+    }
+    const skies = skiesAt(strip, places, avoidsStars, annulus);
+    const isLost = this.#recenter(chosen, strip, places, skies);
+    const sums = sumsAt(strip, places, skies, radii, varianceInset);
+    for (let i = 0; i < chosen.length; i++) {
+      if (Number.isNaN(skies[3 * i])) continue;
+      const n = chosen[i]!;
+      this.results.x[n] = places[2 * i]!;
+      this.results.y[n] = places[2 * i + 1]! + top;
+      this.results.sky[n] = skies[3 * i]!;
+      this.#record(n, strip, top, sums, 3 * i * radii.length, skies[3 * i + 1]! / skies[3 * i + 2]!, isLost[i] === 1);
+    }
+  }
+
+  /** Moves the bright and lone stars of `places` to their centroids, and notes their shapes. It gives 1 for each that has none. */
+  #recenter(chosen: readonly number[], strip: Strip, places: Float64Array, skies: Float64Array): Uint8Array {
+    const { fwhm, varianceFactor = 1 } = this.#options;
+    const sigma = Math.max(1, fwhm / 2.2);
+    const cores = sumsAt(strip, places, skies, [fwhm]);
+    const snrOf = (i: number): number => cores[3 * i]! / Math.sqrt(cores[3 * i + 2]! * skies[3 * i + 1]! * varianceFactor);
+    const starts = places.slice();
+    for (let i = 0; i < chosen.length; i++) if (!(snrOf(i) > LEAST_SNR_TO_RECENTER / 3)) starts[2 * i] = NaN;
+    const centres = centresNear(strip, starts, sigma);
+    const isLost = new Uint8Array(chosen.length);
+    for (let i = 0; i < chosen.length; i++) {
+      const n = chosen[i]!;
+      const long = widthOf(centres[4 * i + 2]!, sigma);
+      const short = widthOf(centres[4 * i + 3]!, sigma);
+      this.results.fwhm[n] = Math.sqrt(long * short);
+      this.results.ellipticity[n] = 1 - short / long;
+      if (!(snrOf(i) > LEAST_SNR_TO_RECENTER && this.#coreContamination[n]! < MOST_CONTAMINATION_TO_RECENTER)) continue;
+      isLost[i] = Number(Number.isNaN(centres[4 * i]));
+      if (isLost[i]) continue;
+      places[2 * i] = centres[4 * i]!;
+      places[2 * i + 1] = centres[4 * i + 1]!;
+    }
+    return isLost;
+  }
+
+  /** Gives the star `n` its peak, and its flux, error and flags in each aperture. Its `sums` begin `at` this place. */
+  #record(n: number, strip: Strip, top: number, sums: Float64Array, at: number, skyVariance: number, isLost: boolean): void {
     const { results } = this;
     const { radii, fwhm, varianceFactor = 1 } = this.#options;
-    let x = this.#stars[n]!.x;
-    let y = this.#stars[n]!.y - top;
-    const withoutStars = this.#ringCover[n]! < MOST_RING_COVER && this.#ring.measure(strip, x, y, true);
-    const sky = withoutStars || this.#ring.measure(strip, x, y, false);
-    if (!sky) return;
-
-    const core = discOf(strip, x, y, fwhm);
-    const snr = (core.sum - core.area * sky.level) / Math.sqrt(core.area * sky.pixelVariance * varianceFactor);
-    const isAlone = this.#coreContamination[n]! < MOST_CONTAMINATION_TO_RECENTER;
-    const shouldRecenter = snr > LEAST_SNR_TO_RECENTER && isAlone;
-    const centre = snr > LEAST_SNR_TO_RECENTER / 3 ? centroid(strip, x, y, this.#window) : undefined;
-    if (centre) {
-      const [long, short] = [widthOf(centre.major, this.#window), widthOf(centre.minor, this.#window)];
-      results.fwhm[n] = Math.sqrt(long * short);
-      results.ellipticity[n] = 1 - short / long;
-      if (shouldRecenter) ({ x, y } = centre);
-    }
-
-    const sums = this.#sums;
-    sums.add(strip, x, y, sky.level);
-    results.x[n] = x;
-    results.y[n] = y + top;
-    results.sky[n] = sky.level;
-    results.peak[n] = sums.peak;
-    const toEdge = 0.5 + Math.min(x, y + top, strip.width - 1 - x, this.#height - 1 - y - top);
-    for (let k = 0; k < radii.length; k++) {
+    const x = results.x[n]!;
+    const y = results.y[n]!;
+    results.peak[n] = peakAt(strip, x, y - top, radii[0]! + 0.5) - results.sky[n]!;
+    const { toSaturated, interpolatedShare } = flawsAt(strip, x, y - top, radii.at(-1)! + 1, fwhm);
+    const toEdge = 0.5 + Math.min(x, y, strip.width - 1 - x, this.#height - 1 - y);
+    for (let k = 0; k < radii.length; k++, at += 3) {
       const { flux, error, flags } = results.apertures[k]!;
-      const isWhole = toEdge >= radii[k]! + 0.5 && Number.isFinite(sums.flux[k]! + sums.variance[k]!);
+      const isWhole = toEdge >= radii[k]! + 0.5 && Number.isFinite(sums[at]! + sums[at + 1]!);
       const isNearEdge = !isWhole || toEdge < radii[k]! + fwhm;
       flags[n] =
-        (sums.toSaturated < radii[k]! + 1 ? SATURATED : 0) |
-        (sums.interpolatedShare > MOST_INTERPOLATED_SHARE ? BAD_PIXELS : 0) |
+        (toSaturated < radii[k]! + 1 ? SATURATED : 0) |
+        (interpolatedShare > MOST_INTERPOLATED_SHARE ? BAD_PIXELS : 0) |
         (isNearEdge ? EDGE : 0) |
         (this.#contamination[k]![n]! > MOST_CONTAMINATION ? CROWDED : 0) |
-        (shouldRecenter && !centre && !isNearEdge ? OFF_CENTER : 0);
+        (isLost && !isNearEdge ? OFF_CENTER : 0);
       if (!isWhole) continue;
-      flux[n] = sums.flux[k]!;
-      error[n] = Math.sqrt(varianceFactor * (sums.variance[k]! + sums.area[k]! ** 2 * sky.levelVariance));
+      flux[n] = sums[at]!;
+      error[n] = Math.sqrt(varianceFactor * (sums[at + 1]! + sums[at + 2]! * sums[at + 2]! * skyVariance));
     }
   }
 }
@@ -138,14 +157,15 @@ class StarMeter {
 async function readStrip(image: MeasurableImage, top: number, height: number, scratch: Scratch): Promise<Strip> {
   const { width, mask, variance } = image;
   const size = width * height;
+  const [saturated, interpolated] = [maskValue(mask, "SAT"), maskValue(mask, "BAD", "INTRP", "CR")];
+  const flags = await mask.read({ x: 0, y: top, width, height }, 0, scratch.bytes(size));
+  const flaws = saturated | interpolated;
+  const bytes = flags instanceof Uint8Array ? flags : Uint8Array.from(flags, (value) => (value & flaws ? 255 : 0));
   return {
-    width,
-    height,
+    ...{ width, height, mask: flags, saturated, interpolated },
+    flawed: placesOf((found) => loops().findFlagged(bytes, found, bytes === flags ? flaws & 255 : 1)),
     pixels: await readRows(image, top, scratch.floats(size)),
     variance: await readRows(variance, top, scratch.floats(size)),
-    mask: await mask.read({ x: 0, y: top, width, height }, 0, scratch.bytes(size)),
-    saturated: maskValue(mask, "SAT"),
-    interpolated: maskValue(mask, "BAD", "INTRP", "CR"),
     nearStar: scratch.bytes(size).fill(0),
   };
 }
@@ -160,18 +180,18 @@ export async function measurePlaces(
   const { radii, annulus, fwhm } = options;
   const meter = new StarMeter(stars, height, options);
   // Recentring moves a star by little more than its width, and its window reaches as far again.
-  const reach = Math.ceil(Math.max(annulus[1], radii.at(-1)! + 1.2 * fwhm + 3, 2.6 * fwhm + 6)) + 1;
+  const reach = Math.ceil(Math.max(annulus[1], radii.at(-1)! + 1.2 * fwhm + 3, 2.6 * fwhm + 6)) + 2;
   const rows = Math.max(6 * reach, Math.ceil(STRIP_PIXELS / width));
   const isOnImage = ({ x, y }: PlacedStar): boolean => x > -0.5 && y > -0.5 && x < width - 0.5 && y < height - 0.5;
-  const byRow = [...stars.keys()].filter((n) => isOnImage(stars[n]!)).sort((a, b) => stars[a]!.y - stars[b]!.y);
-  const rowOf = (position: number): number => Math.round(stars[byRow[position]!]!.y);
+  const byRow = [...inOrderOfRows(stars)].filter((n) => isOnImage(stars[n]!));
+  const rowOf = (position: number): number => Math.floor(stars[byRow[position]!]!.y);
   for (let first = 0, stop = 0; first < byRow.length; first = stop) {
     const top = Math.max(0, rowOf(first) - reach);
     while (stop < byRow.length && Math.min(height, rowOf(stop) + reach + 1) <= top + rows) stop++;
     using scratch = new Scratch();
     const strip = await readStrip(image, top, Math.min(height, rowOf(stop - 1) + reach + 1) - top, scratch);
     for (const { x, y } of stars) markStar(strip, x, y - top, STAR_REACH * (options.layout ?? options).fwhm);
-    for (let position = first; position < stop; position++) meter.measure(byRow[position]!, strip, top);
+    meter.measure(byRow.slice(first, stop), strip, top);
   }
   return meter.results;
 }

@@ -1,4 +1,5 @@
 // Gathers the measurements of some stars from all frames. One frame's photometry is in memory at a time.
+import { digits } from "./columns.ts";
 import type { FrameConditions, StarFluxes } from "./measure-frame.ts";
 
 /** A frame whose photometry has yet to be read. */
@@ -76,12 +77,12 @@ export async function readSeries(
     for (const [k, { flux, error, flags }] of apertures.entries()) {
       for (let n = 0; n < stars.length; n++) {
         const track = tracks[k]![n]!;
-        track.flux[frames.length] = flux[stars[n]!] ?? NaN;
-        track.error[frames.length] = error[stars[n]!] ?? NaN;
+        track.flux[frames.length] = flux[stars[n]!]!;
+        track.error[frames.length] = error[stars[n]!]!;
         track.flags[frames.length] = flags[stars[n]!]!;
       }
     }
-    const first = (name: "x" | "y" | "sky" | "peak"): number => measured[name][stars[0]!] ?? NaN;
+    const first = (name: "x" | "y" | "sky" | "peak"): number => digits(measured[name][stars[0]!] ?? NaN, 6);
     details.push({ x: first("x"), y: first("y"), sky: first("sky"), peak: first("peak") });
     frames.push({ ...source, ...measured.conditions, time: middleOf(source) });
   }

@@ -56,6 +56,10 @@ function misfitOf(pairs: readonly Pair[], mapping: Mapping): number {
   return pairs.reduce((sum, pair) => sum + weightOf(pair) * missOf(mapping, pair) ** 2, 0);
 }
 
+function usualMiss(pairs: readonly Pair[], mapping: Mapping): number {
+  return median(pairs.slice(0, 40).map((pair) => missOf(mapping, pair)));
+}
+
 /** Whether a mapping of `order` explains the pairs better than one of `lower` order by more than its freedom does. */
 function isBetter(
   pairs: readonly Pair[],
@@ -72,13 +76,16 @@ function isBetter(
   // A bend that is certain is worth following closely.
   const least = fwhm * (lower === 1 ? LEAST_GAIN : LEAST_GAIN / 5);
   // A bend moves most of the bright stars, whereas a few blended ones can account for a large gain alone.
-  const usualMiss = (tried: Mapping): number => median(pairs.slice(0, 40).map((pair) => missOf(tried, pair)));
-  const isGeneral = lower > 1 || (usualMiss(other) > least && usualMiss(mapping) < 0.7 * usualMiss(other));
+  const missed = usualMiss(pairs, other);
+  const isGeneral = lower > 1 || (missed > least && usualMiss(pairs, mapping) < 0.7 * missed);
   return isGeneral && gain > SIGNIFICANCE * byChance && gain > weight * least ** 2;
 }
 
 /** Gives a match the lowest order of distortion that its stars call for, which is usually none. */
 export function withDistortion(from: StarField, to: StarField, match: MappedPairs, reach: number): MappedPairs {
+  // Nearly every star was found, and the bright ones lie where they should: no bend is left to look for.
+  const isComplete = match.pairs.length >= 0.9 * Math.min(from.stars.length, to.stars.length);
+  if (isComplete && usualMiss(match.pairs, match.mapping) <= LEAST_GAIN * from.fwhm) return match;
   const grown = grow(from, new StarIndex(to.stars, 1.5 * reach), match.pairs);
   const loose = fit(grown, from, 3) ?? fit(grown, from, 2) ?? fit(grown, from, 1);
   if (!loose) return match;

@@ -66,7 +66,8 @@ function search(from: StarField, to: StarField, count: number, reach: number): M
           if (hits < Math.max(3, mostHits)) continue;
           mostHits = hits;
           let pairs = bright.pairs(probes, transform);
-          for (let round = 0; round < 3 && pairs.length > 0; round++) {
+          for (let round = 0, before = 0; round < 3 && pairs.length > 0 && pairs.length !== before; round++) {
+            before = round > 0 ? pairs.length : 0;
             transform = fitTransform(pairs);
             pairs = index.pairs(from.stars, transform);
           }

@@ -1,7 +1,7 @@
 import type { Image } from "../fits/image.ts";
 import type { Scratch } from "../loops/index.ts";
+import { centroid, Window } from "../loops/plain/centroid.ts";
 import { Aperture } from "./aperture.ts";
-import { centroid, Window } from "./centroid.ts";
 import { isSpike } from "./peaks.ts";
 
 export type Measured = { x: number; y: number; flux: number; snr: number; peak: number };

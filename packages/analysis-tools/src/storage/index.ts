@@ -27,7 +27,8 @@ const fitsFormatter: Formatter<FitsImage> = {
   extension: ".fits",
   otherExtensions: [".fit", ".fts", ".fz", ".fits.fz", ".fits.gz", ".fit.gz"],
   readParameters: ["rows", "bbox"],
-  write: async (image) => (await import("../fits/uniform-planes.ts")).storedChunks(image),
+  write: async (image, { ref }) => (await import("../fits/stored.ts")).writeStored(image, ref),
+  isIntact: async (source, { id }) => (await import("../fits/seal.ts")).hasIntactSeal(source, id),
   read: async (source, { parameters }) => (await import("../fits/stored.ts")).readStored(source, parameters),
   readComponent: async (source, component, { parameters }) =>
     (await import("../fits/stored.ts")).readStoredComponent(source, component, parameters),

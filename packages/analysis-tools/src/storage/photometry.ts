@@ -10,8 +10,16 @@ const json = { pytype: "dict", formatter: jsonFormatter };
 export const StarList: StorageClass<StarList> = defineStorageClass<StarList>({ name: "StarList", ...json });
 export type StarList = StarListValue;
 
-/** The photometry of those stars on one frame, as JSON. */
-export const StarFluxes: StorageClass<StarFluxes> = defineStorageClass<StarFluxes>({ name: "StarFluxes", ...json });
+/** The photometry of those stars on one frame, as a small FITS image. */
+export const StarFluxes: StorageClass<StarFluxes> = defineStorageClass<StarFluxes>({
+  name: "StarFluxes",
+  formatter: {
+    name: "skybutler.analysis_tools.StarFluxesFormatter",
+    extension: ".fits",
+    write: async (fluxes: StarFluxes) => (await import("../photometry/fluxes-file.ts")).writeFluxes(fluxes),
+    read: async (source) => (await import("../photometry/fluxes-file.ts")).readFluxes(source),
+  },
+});
 export type StarFluxes = StarFluxesValue;
 
 /** How a light curve was made, or why there is none, as JSON. */

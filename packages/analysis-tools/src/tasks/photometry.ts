@@ -26,7 +26,7 @@ import { LightCurveReport, StarFluxes, StarList } from "../storage/photometry.ts
 import { exposureOf, FRAME, openRows, STACK } from "./shared.ts";
 
 /** Raise this with any change to what these tasks compute, so that `--reuse` does not keep the older results. */
-const VERSION = "3";
+const VERSION = "4";
 
 const STACKED = { name: "stack", storageClass: FitsImage, dimensions: STACK } as const;
 const CATALOG = { name: "stack_catalog", storageClass: ArrowAstropy, dimensions: STACK } as const;
@@ -81,6 +81,9 @@ export const listStars = defineTask({
   run: ({ inputs }) => ({ list: starListOf(catalogFrom(inputs.catalog)) }),
 });
 
+/** The list of the last frame that this process measured. The next frame will want the same. */
+let lastList: { readonly id: string; readonly list: StarList } | undefined;
+
 /** Measures every star of the list on one calibrated frame, in several apertures. */
 export const measureStars = defineTask({
   name: "measureStars",
@@ -105,12 +108,14 @@ export const measureStars = defineTask({
   inputs: {
     image: input({ name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME, deferLoad: true }),
     field: input({ name: "stars", storageClass: StarTable, dimensions: FRAME }),
-    list: input(LIST),
+    list: input({ ...LIST, deferLoad: true }),
   },
   outputs: { fluxes: output(FLUXES) },
-  run: async ({ inputs: { image, field, list }, config }) => ({
-    fluxes: await measureFrame(await openRows(image), field, list, config),
-  }),
+  async run({ inputs: { image, field, list }, config }) {
+    if (lastList?.id !== list.ref.id) lastList = { id: list.ref.id, list: await list.get() };
+    const stars = lastList.list;
+    return { fluxes: await measureFrame(await openRows(image), field, stars, config) };
+  },
 });
 
 /** Ranks the stars of a stack by how much they vary from frame to frame. */

@@ -30,7 +30,7 @@ import {
   type TransactionHooks,
   zipMember,
 } from "./records.ts";
-import { damaged, verifiedNow, verifiedWhenWhole, verify } from "./verify.ts";
+import { damaged, verifiedNow, verifiedWhenWhole, verifyForReading } from "./verify.ts";
 
 /** What `butler.yaml` says of one file datastore. */
 export interface FileDatastoreSettings {
@@ -230,7 +230,7 @@ export class FileDatastore implements Datastore {
     if (!verified || !isLocal(this.locationOf(record)) || record.checksum === null)
       return verifiedWhenWhole(source, record, ref);
     const key = `${record.checksum} ${source.uri}`;
-    if (!verified.has(key)) await verify(source, record, ref);
+    if (!verified.has(key)) await verifyForReading(source, record, ref);
     verified.add(key);
     return source;
   }

@@ -1,6 +1,8 @@
 // What became of each output that a run set out to write, from its provenance or, if it never ended, from its plan.
 import { type Butler, DataCoordinate, type DatasetRef } from "@skybutler/daf-butler";
+import { GraphArchive } from "../graphs/archive/archive.ts";
 import type { GraphHeader } from "../graphs/contents/header.ts";
+import { readArchiveHeader } from "../graphs/files/archive-header.ts";
 import { QuantumGraph } from "../graphs/quantum-graph.ts";
 import type { Edge } from "../model/edge.ts";
 import type { TaskNode } from "../model/task-node.ts";
@@ -48,6 +50,18 @@ function whyUnwritten(status: QuantumAttemptStatus): OutputOutcome["status"] {
 
 function outputTypesOf({ tasks }: PipelineGraph): string[] {
   return [...tasks.values()].flatMap(({ allOutputs }) => allOutputs.map((edge) => edge.parentDatasetTypeName));
+}
+
+/** Whether a run's provenance says that it wrote all it planned to. This reads a small part of what `RunOutcomes` does. */
+export async function wroteEverything(butler: Butler, provenance: DatasetRef): Promise<boolean> {
+  const archive = await GraphArchive.open(await butler.openSource(provenance));
+  try {
+    const { metadata } = await readArchiveHeader(archive, provenance.run, "provenance");
+    const unwritten = metadata?.[UNWRITTEN_KEY];
+    return Array.isArray(unwritten) && unwritten.length + Object.keys(metadata?.[NO_WORK_KEY] ?? {}).length === 0;
+  } finally {
+    archive.close();
+  }
 }
 
 /** One run's account of its outputs. Opening it reads only headers; the rest is read at the first question. */

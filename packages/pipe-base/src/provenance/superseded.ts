@@ -11,6 +11,7 @@ import {
   RunOutcomes,
   requiredEdges,
   timeOfId,
+  wroteEverything,
 } from "./run-outcomes.ts";
 
 /** Why a dataset that a search finds first is out of date. */
@@ -33,6 +34,7 @@ interface SearchPath {
 export class SupersededOutputs {
   #path: Promise<SearchPath> | undefined;
   readonly #opened = new Map<string, Promise<RunOutcomes | undefined>>();
+  readonly #complete = new Map<string, Promise<boolean>>();
   readonly #doubted = new Map<string, Promise<ReadonlySet<string>>>();
   readonly #verdicts = new Map<string, Promise<Supersession | undefined>>();
 
@@ -104,11 +106,21 @@ export class SupersededOutputs {
     });
   }
 
-  async #runsAhead(run: string): Promise<RunOutcomes[]> {
+  /** Nearly every run is complete. Any trouble in finding that out is left for `#outcomesOf` to deal with. */
+  #isComplete(run: string): Promise<boolean> {
+    return entryOf(this.#complete, run, async () => {
+      const path = await this.#searchPath();
+      const [provenance, plan] = [path.provenance.get(run), path.plans.get(run)];
+      if (!provenance || (plan && !isPlanRecorded(plan, provenance))) return false;
+      return wroteEverything(this.butler, provenance).catch(() => false);
+    });
+  }
+
+  async #runsAhead(run: string, { incompleteOnly = false } = {}): Promise<RunOutcomes[]> {
     const { runs } = await this.#searchPath();
     const ahead: RunOutcomes[] = [];
     for (const name of runs.slice(0, Math.max(0, runs.indexOf(run)))) {
-      const outcomes = await this.#outcomesOf(name);
+      const outcomes = incompleteOnly && (await this.#isComplete(name)) ? undefined : await this.#outcomesOf(name);
       if (outcomes) ahead.push(outcomes);
     }
     return ahead;
@@ -117,7 +129,8 @@ export class SupersededOutputs {
   /** The types of which a run may hold superseded datasets. Only for those is more than a header read. */
   #doubtedTypes(run: string): Promise<ReadonlySet<string>> {
     return entryOf(this.#doubted, run, async () => {
-      const types = new Set((await this.#runsAhead(run)).flatMap(({ unwrittenTypes }) => [...unwrittenTypes]));
+      const ahead = await this.#runsAhead(run, { incompleteOnly: true });
+      const types = new Set(ahead.flatMap(({ unwrittenTypes }) => [...unwrittenTypes]));
       const pipelines = [];
       for (const name of types.size > 0 ? (await this.#searchPath()).runs : [])
         pipelines.push(...((await this.#outcomesOf(name))?.pipelines ?? []));

@@ -2,6 +2,8 @@
 // where those cannot run. Arrays come before numbers, and `room` is an array that a loop may use as it likes.
 export * from "./arithmetic.ts";
 export * from "./bytes.ts";
+export * from "./centroids.ts";
+export * from "./circles.ts";
 export * from "./filters.ts";
 export * from "./hashing.ts";
 export * from "./layers.ts";
@@ -9,4 +11,5 @@ export * from "./medians.ts";
 export * from "./outliers.ts";
 export * from "./resampling.ts";
 export * from "./searches.ts";
+export * from "./sky-rings.ts";
 export * from "./variance.ts";

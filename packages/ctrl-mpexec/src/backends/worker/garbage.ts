@@ -13,8 +13,9 @@ async function collectGarbage(): Promise<void> {
 
 /** The size of the process, and how much of it the collector looks after. */
 function sizes(): { resident: number; managed: number } {
-  const { rss, heapTotal, external } = process.memoryUsage();
-  return { resident: rss, managed: heapTotal + external };
+  // Node's `external` would count all the memory that WebAssembly has reserved.
+  const { rss, heapUsed, arrayBuffers } = process.memoryUsage();
+  return { resident: rss, managed: heapUsed + arrayBuffers };
 }
 
 /** Collects a quantum's garbage, so that it does not count against the next one. */
@@ -26,7 +27,7 @@ export class GarbageCollector {
     if (peak <= this.#settled.resident + SLACK_BYTES) return;
     const { resident, managed } = sizes();
     // Pages that WebAssembly has come to use are not garbage, and a collection takes some 40 ms.
-    if (managed < this.#settled.managed + SLACK_BYTES / 2) this.#settled = { ...this.#settled, resident };
+    if (managed < this.#settled.managed + SLACK_BYTES) this.#settled = { ...this.#settled, resident };
     else {
       await collectGarbage();
       this.#settled = sizes();

@@ -48,6 +48,11 @@ export interface Formatter<T = unknown> {
   extensionFor?(parameters: WriteContext["parameters"]): string;
   write(value: T, context: WriteContext): FileContent | Promise<FileContent>;
   read(source: ByteSource, context: ReadContext): Promise<T>;
+  /**
+   * Whether a file proves by a check of its own that every byte is as it was written for this dataset. If so, a read
+   * spares working out the checksum, which decides in every other case.
+   */
+  isIntact?(source: ByteSource, ref: DatasetRef): Promise<boolean>;
   /** Reads one component without the rest. On `undefined`, the whole value is read and the component taken from it. */
   readComponent?(source: ByteSource, component: string, context: ReadContext): Promise<unknown>;
 }

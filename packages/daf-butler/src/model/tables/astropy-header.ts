@@ -4,6 +4,7 @@ import { isButlerError } from "../../support/errors.ts";
 import { isPlainObject, setOwn } from "../../support/objects.ts";
 import { noSourceTypes, sourceTypes, withTypesOf } from "../../support/source-types.ts";
 import { parseYaml } from "../../yaml/parse.ts";
+import { plainScalarType } from "../../yaml/scalars.ts";
 import { stringifyYaml } from "../../yaml/stringify.ts";
 import { YamlTagged } from "../../yaml/values.ts";
 import { type Column, type ColumnSchema, type ColumnType, isIntegerType, type TimeUnit } from "./column.ts";
@@ -79,8 +80,19 @@ function tuple(items: unknown): unknown {
   return items;
 }
 
-function parse(text: string, file: string): Mapping & { datatype: Mapping[] } {
-  const tags = { "!!omap": orderedMapping, "!!python/tuple": tuple };
+/** The lines that name a table's inputs in a repository's stamp, as we or Python write them. */
+const STAMPED_INPUTS = /^(?:- \{?LSST\.BUTLER\.INPUT\.\d+\.[A-Z]+: \w[\w/.+-]*\}?\n)+(?=\S)/m;
+const IN_PLACE_OF_INPUTS = "LSST.BUTLER.INPUT";
+
+/** The stamp has up to 6,000 lines, on which the YAML library would spend longer than the rest of a table takes to read. */
+function parse(whole: string, file: string): Mapping & { datatype: Mapping[] } {
+  const lines = STAMPED_INPUTS.exec(whole)?.[0] ?? "";
+  const inputs = Array.from(lines.matchAll(/(LSST[^:]+): ([^}\n]+)/g), ([, key, value]) => ({ [key!]: value! }));
+  const isPlain = inputs.length > 0 && inputs.every((input) => plainScalarType(Object.values(input)[0]!) === "str");
+  const text = isPlain ? whole.replace(STAMPED_INPUTS, `- ${IN_PLACE_OF_INPUTS}: []\n`) : whole;
+  const omap = (pairs: unknown): Mapping =>
+    orderedMapping((pairs as object[]).flatMap((pair) => (isPlain && IN_PLACE_OF_INPUTS in pair ? inputs : pair)));
+  const tags = { "!!omap": omap, "!!python/tuple": tuple };
   const header = parseYaml(text, { file, unknownTags: "keep", tags, rememberTypes: true });
   if (isPlainObject(header) && Array.isArray(header.datatype) && header.datatype.every(isPlainObject))
     return header as Mapping & { datatype: Mapping[] };

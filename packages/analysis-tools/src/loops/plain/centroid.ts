@@ -1,6 +1,7 @@
 // The place and shape of one star of an image whose sky has been taken off.
-import type { Image } from "../fits/image.ts";
-import { medianInPlace } from "../loops/plain/select.ts";
+import { select } from "./select.ts";
+
+type Image = { readonly width: number; readonly height: number; readonly pixels: Float32Array };
 
 export interface Centroid {
   readonly x: number;
@@ -10,10 +11,13 @@ export interface Centroid {
   readonly minor: number;
 }
 
-/** The median of as many pixels as `values` holds, around `middle` and `stride` apart. */
+/** The median of as many pixels as `values` holds, around `middle` and `stride` apart. One without data counts as high. */
 function sideLevel(pixels: Float32Array, middle: number, stride: number, values: Float32Array): number {
-  for (let i = 0; i < values.length; i++) values[i] = pixels[middle + (i - (values.length >> 1)) * stride]!;
-  return medianInPlace(values, values.length);
+  for (let i = 0; i < values.length; i++) {
+    const value = pixels[middle + (i - (values.length >> 1)) * stride]!;
+    values[i] = Number.isNaN(value) ? Infinity : value;
+  }
+  return select(values, values.length, values.length >> 1);
 }
 
 /** The one nearer to zero, or zero if their signs differ. */
@@ -36,8 +40,7 @@ function groundAround(
   const top = sideLevel(pixels, at - reach * width, 1, values);
   const bottom = sideLevel(pixels, at + reach * width, 1, values);
   // A neighbouring star raises one side only, where a true slope lowers the opposite one as much. So these are medians.
-  const level =
-    (left + right + top + bottom - Math.min(left, right, top, bottom) - Math.max(left, right, top, bottom)) / 2;
+  const level = (Math.max(Math.min(left, right), Math.min(top, bottom)) + Math.min(Math.max(left, right), Math.max(top, bottom))) / 2;
   return {
     level,
     across: lesser(level - left, right - level) / reach,
@@ -118,7 +121,7 @@ export function centroid(image: Image, startX: number, startY: number, window: W
     // The window pulls the mean towards itself, so a longer step converges sooner.
     x += (1.5 * sx) / sum;
     y += (1.5 * sy) / sum;
-    if ((x - startX) ** 2 + (y - startY) ** 2 > (2.5 * sigma) ** 2) return undefined;
+    if (!((x - startX) ** 2 + (y - startY) ** 2 <= (2.5 * sigma) ** 2)) return undefined;
     if (Math.sqrt(sx * sx + sy * sy) < 0.002 * sum) {
       const skew = Math.hypot(xx - yy, 2 * xy);
       return { x, y, major: (xx + yy + skew) / (2 * sum), minor: (xx + yy - skew) / (2 * sum) };
