@@ -9,8 +9,7 @@ const [LEAST_FRAMES, LEAST_PIXELS] = [16, 2 ** 24];
 
 /** How many parts a master is made in. `format` is a detector's name, which has its size. It does not depend on the cores. */
 export function masterPartCount(frames: number, format: string): number {
-  const [, width = 0, height = 0] = /(\d+)x(\d+)/.exec(format)?.map(Number) ?? [];
-  const work = Math.max(frames / LEAST_FRAMES, (frames * width * height) / LEAST_PIXELS);
+  const work = Math.max(frames / LEAST_FRAMES, (frames * pixelsOfFormat(format)) / LEAST_PIXELS);
   return Math.min(frames, work < 1 ? 1 : work < 8 ? 2 : 4);
 }
 
@@ -28,4 +27,10 @@ export async function joinMean(parts: readonly ImageRows[], plane: number): Prom
   for (const part of parts)
     at += (await readRows(part, 0, pixels.subarray(at, at + part.width * part.height), plane)).length;
   return { pixels, noise: median(parts.map(({ header }) => header.number(`NOISE${plane + 1}`)!)) };
+}
+
+/** The pixels of a detector, from its name. It gives 0 for a name that does not say. */
+export function pixelsOfFormat(format: string): number {
+  const [, width = 0, height = 0] = /(\d+)x(\d+)/.exec(format)?.map(Number) ?? [];
+  return width * height;
 }

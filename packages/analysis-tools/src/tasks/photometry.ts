@@ -2,6 +2,7 @@
 import {
   ArrowAstropy,
   type DataCoordinate,
+  type DatasetRef,
   type DeferredDatasetHandle,
   isButlerError,
   type Table,
@@ -21,8 +22,10 @@ import { skyGridOf } from "../photometry/sky-grid.ts";
 import { starListOf } from "../photometry/star-list.ts";
 import { type RankedStar, rankingOf } from "../photometry/variables.ts";
 import { withMagnitudes } from "../photometry/zero-point.ts";
+import type { StarField } from "../stars/detect.ts";
 import { FitsImage, StarTable } from "../storage/index.ts";
 import { LightCurveReport, StarFluxes, StarList } from "../storage/photometry.ts";
+import { batchFrames } from "./batches.ts";
 import { exposureOf, FRAME, openRows, STACK } from "./shared.ts";
 
 /** Raise this with any change to what these tasks compute, so that `--reuse` does not keep the older results. */
@@ -34,6 +37,8 @@ const LIST = { name: "star_list", storageClass: StarList, dimensions: STACK } as
 const FLUXES = { name: "star_fluxes", storageClass: StarFluxes, dimensions: FRAME } as const;
 const VARIABLES = { name: "variables", storageClass: ArrowAstropy, dimensions: STACK } as const;
 export const REFERENCE = { name: "reference_catalog", storageClass: ArrowAstropy, dimensions: [] } as const;
+
+const BY_FRAME = { dimensions: FRAME, multiple: true, deferLoad: true } as const;
 
 const SERIES_INPUTS = {
   fluxes: input({ ...FLUXES, multiple: true, deferLoad: true }),
@@ -81,10 +86,7 @@ export const listStars = defineTask({
   run: ({ inputs }) => ({ list: starListOf(catalogFrom(inputs.catalog)) }),
 });
 
-/** The list of the last frame that this process measured. The next frame will want the same. */
-let lastList: { readonly id: string; readonly list: StarList } | undefined;
-
-/** Measures every star of the list on one calibrated frame, in several apertures. */
+/** Measures every star of the list on a calibrated frame, in several apertures. In a long series, a quantum takes several frames. */
 export const measureStars = defineTask({
   name: "measureStars",
   version: VERSION,
@@ -106,15 +108,20 @@ export const measureStars = defineTask({
       .describe("The colour of a colour camera's frames to measure. By default, their grey."),
   }),
   inputs: {
-    image: input({ name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME, deferLoad: true }),
-    field: input({ name: "stars", storageClass: StarTable, dimensions: FRAME }),
-    list: input({ ...LIST, deferLoad: true }),
+    images: input({ name: "calibrated_image", storageClass: FitsImage, ...BY_FRAME }),
+    fields: input({ name: "stars", storageClass: StarTable, ...BY_FRAME }),
+    list: input(LIST),
   },
-  outputs: { fluxes: output(FLUXES) },
-  async run({ inputs: { image, field, list }, config }) {
-    if (lastList?.id !== list.ref.id) lastList = { id: list.ref.id, list: await list.get() };
-    const stars = lastList.list;
-    return { fluxes: await measureFrame(await openRows(image), field, stars, config) };
+  outputs: { fluxes: output({ ...FLUXES, multiple: true }) },
+  adjustAllQuanta: (adjuster) => batchFrames(adjuster, ["images", "fields"], "fluxes"),
+  async runQuantum({ context, inputRefs, outputRefs, config }) {
+    const list = await context.get<StarList>(inputRefs.list);
+    for (const ref of outputRefs.fluxes) {
+      const isOwn = ({ dataId }: DatasetRef): boolean => dataId.key === ref.dataId.key;
+      const image = await context.get<DeferredDatasetHandle<FitsImage>>(inputRefs.images.find(isOwn));
+      const field = await context.get<DeferredDatasetHandle<StarField>>(inputRefs.fields.find(isOwn));
+      if (image && field) await context.put(await measureFrame(await openRows(image), await field.get(), list, config), ref);
+    }
   },
 });
 

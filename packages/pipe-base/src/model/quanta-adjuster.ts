@@ -16,6 +16,8 @@ export interface QuantaAdjuster {
   getInputs(dataId: DataCoordinate): ReadonlyMap<string, readonly DataCoordinate[]>;
   /** The data IDs of a quantum's prerequisites, by connection name and then by dataset id. */
   getPrerequisiteInputs(dataId: DataCoordinate): ReadonlyMap<string, ReadonlyMap<string, DataCoordinate>>;
+  /** The run in which an input was found, or `undefined` if this graph is to make it. */
+  getInputRun(connectionName: string, datasetDataId: DataCoordinate): string | undefined;
   getOutputs(dataId: DataCoordinate): ReadonlyMap<string, readonly DataCoordinate[]>;
   /** Gives a quantum one more input, which some quantum of the graph must already read or write. */
   addInput(dataId: DataCoordinate, connectionName: string, datasetDataId: DataCoordinate): void;

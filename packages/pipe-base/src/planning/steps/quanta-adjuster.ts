@@ -54,6 +54,13 @@ export class DraftAdjuster implements QuantaAdjuster {
     );
   }
 
+  getInputRun(connectionName: string, datasetDataId: DataCoordinate): string | undefined {
+    const { refs } = this.#draft.store;
+    const dataset = this.#dataset(this.taskNode.inputs, connectionName, datasetDataId);
+    this.#producers ??= this.#draft.producers();
+    return this.#producers[dataset] === NONE && refs.has(dataset) ? refs.run(dataset) : undefined;
+  }
+
   getOutputs(dataId: DataCoordinate): Map<string, DataCoordinate[]> {
     const datasets = this.#draft.outputsOf(this.#quantum(dataId));
     return this.#byConnection(this.taskNode.outputs, datasets, (own) => own.map((dataset) => this.#dataId(dataset)));
