@@ -158,6 +158,7 @@ const CASES: { [Name in Exclude<keyof Loops, "layerMedians">]: (draw: Draw) => P
     return [...planes, d.places(3), avoids, ...room, new Float64Array(9), d.width, inner, inner + d.real(1, 8)];
   },
   smooth: (d) => [d.pixels(), d.clean(d.size), d.clean(3 * d.width), d.width],
+  hashBlocks: (d) => [d.bytes(64 * d.size), new Int32Array(d.height), d.whole(-(2 ** 31), 2 ** 31 + 9)],
   hashRows: (d) => [d.pixels(), new Int32Array(d.bytes(64).buffer), d.width],
   subtractBlend: (d) => [d.pixels(), d.clean(d.width), d.clean(d.width), d.real(-1, 1), d.real(0, 0.2)],
   varianceOfCounts: (d) => {
@@ -226,7 +227,7 @@ describe("the WebAssembly loops", () => {
         Reflect.apply(Reflect.get(plain, name), null, theirs),
       ];
       expect(got === wanted || Object.is(got, wanted), `${got} is not ${wanted}`).toBe(true);
-      const tolerance = /^(de|en)code|^find|^paint|^hashRows|Medians$/.test(name) ? 0 : 1e-5;
+      const tolerance = /^(de|en)code|^find|^paint|^hash|Medians$/.test(name) ? 0 : 1e-5;
       for (const [n, array] of theirs.entries()) {
         if (!ArrayBuffer.isView(array) || ROOM[name]?.includes(n)) continue;
         const defined = array instanceof Int32Array ? array.subarray(0, wanted) : array;

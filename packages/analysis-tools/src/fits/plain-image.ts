@@ -1,6 +1,7 @@
 import type { ByteSource } from "@skybutler/daf-butler";
 import type { PixelBox } from "../geometry/box.ts";
 import { Scratch } from "../loops/index.ts";
+import { BLOCK, padded } from "./cards.ts";
 import { decodeRows, scalingOf } from "./decode.ts";
 import { FitsError } from "./errors.ts";
 import { bitpixOf, type Hdu } from "./hdus.ts";
@@ -23,7 +24,10 @@ export async function readPlainBox<Pixels extends Float32Array | Float64Array>(
     const count = Math.min(rows, height - row);
     const [offset, length] = [dataOffset + ((y + row) * stride + x) * size, ((count - 1) * stride + width) * size];
     using scratch = new Scratch();
-    const bytes = await (source.readInto?.(offset, scratch.bytes(length)) ?? source.read(offset, length));
+    // A sealed file is verified by whole blocks, and would have to copy any other range.
+    const before = source.readInto ? offset % BLOCK : 0;
+    const blocks = source.readInto?.(offset - before, scratch.bytes(padded(before + length)));
+    const bytes = (await (blocks ?? source.read(offset, length))).subarray(before, before + length);
     if (bytes.length < length) throw new FitsError("It is truncated: it shrank while being read.");
     decodeRows(bytes, bitpix, scaling, { width, stride }, out.subarray(row * width, (row + count) * width));
   }

@@ -1,80 +1,102 @@
-// A task that reads a stored frame must know that it is undamaged, and the repository's BLAKE2b takes longer than most
-// tasks do. So the file's first card carries a hash of the rest, which is some twenty times as quick to work out.
-// It starts from the dataset's id, so the file of another dataset does not pass, and no other program renews it.
+// Whoever reads a stored frame must know that it is undamaged, but the repository's checksum is of the whole file, and
+// takes longer than most tasks do. So the file ends with an extension that holds a quick hash of each block before it,
+// and a read verifies the blocks that it takes. The hashes start from the dataset's id, so another's file does not pass.
 import type { ByteSource, LendingChunks } from "@skybutler/daf-butler";
 import { loops, Scratch } from "../loops/index.ts";
-import { CARD } from "./cards.ts";
+import { viewOf } from "../loops/plain/view.ts";
+import { BLOCK, padded } from "./cards.ts";
+import { headerBytes } from "./write.ts";
 
-const PIECE = 2 ** 20;
-const START = `${"SIMPLE  =".padEnd(29)}T / seal `;
+const HASHES_PER_BLOCK = BLOCK / 4;
+const BLOCKS_AT_ONCE = 64;
 
-/** Hashes a file piece by piece. Its first card is left out. */
-class Seal extends Scratch {
-  readonly piece = this.bytes(PIECE);
-  readonly #state = this.integers(16).fill(0);
-  #isFirst = true;
+/** A version 7 id ends in random bits, and a version 5 id is all hash. */
+const seedOf = (datasetId: string): number => Number.parseInt(datasetId.slice(-8), 16) | 0;
 
-  constructor(datasetId: string) {
-    super();
-    this.#state.set(datasetId.replaceAll("-", "").match(/.{8}/g)!.map((hex) => Number.parseInt(hex, 16)));
-  }
-
-  /** Takes in so many bytes of `piece`. Only the last piece of a file may be short. */
-  add(length: number): void {
-    if (this.#isFirst) this.piece.fill(0, 0, CARD);
-    this.#isFirst = false;
-    const words = new Float32Array(this.piece.buffer, this.piece.byteOffset, length >> 2);
-    if (words.length > 0) loops().hashRows(words, this.#state, words.length);
-  }
-
-  get card(): string {
-    const folded = new Int32Array(16);
-    loops().hashRows(new Float32Array(this.#state.buffer, this.#state.byteOffset, 16), folded, 4);
-    const hex = Array.from(folded.subarray(0, 4), (word) => (word >>> 0).toString(16).padStart(8, "0"));
-    return (START + hex.join("")).padEnd(CARD);
-  }
+function headerFor(blocks: number): Uint8Array {
+  const values = { XTENSION: "IMAGE", BITPIX: 32, NAXIS: 1, NAXIS1: blocks, PCOUNT: 0, GCOUNT: 1, EXTNAME: "SEALS" };
+  return headerBytes(Object.entries(values).map(([keyword, value]) => ({ keyword, value })));
 }
 
-function cardFor(chunks: Iterable<Uint8Array>, datasetId: string): Uint8Array {
-  using seal = new Seal(datasetId);
+/** `bytes` are whole blocks, from the block `first` on. */
+function hashesOf(bytes: Uint8Array, first: number, seed: number): Int32Array {
+  const hashes = new Int32Array(bytes.length / BLOCK);
+  loops().hashBlocks(bytes, hashes, seed + first);
+  return hashes;
+}
+
+function* withSeals(chunks: Iterable<Uint8Array>, seed: number): Generator<Uint8Array> {
+  using scratch = new Scratch();
+  const [piece, hashes] = [scratch.bytes(BLOCKS_AT_ONCE * BLOCK), [] as number[]];
   let filled = 0;
   for (const chunk of chunks) {
     for (let done = 0; done < chunk.length; ) {
-      const part = chunk.subarray(done, done + PIECE - filled);
-      seal.piece.set(part, filled);
+      const part = chunk.subarray(done, done + piece.length - filled);
+      piece.set(part, filled);
       done += part.length;
-      filled = (filled + part.length) % PIECE;
-      if (filled === 0) seal.add(PIECE);
+      filled = (filled + part.length) % piece.length;
+      if (filled === 0) hashes.push(...hashesOf(piece, hashes.length, seed));
     }
+    yield chunk;
   }
-  seal.add(filled);
-  return new TextEncoder().encode(seal.card);
+  hashes.push(...hashesOf(piece.subarray(0, filled), hashes.length, seed));
+  const table = new Uint8Array(padded(4 * hashes.length));
+  for (let n = 0, view = viewOf(table); n < hashes.length; n++) view.setInt32(4 * n, hashes[n]!);
+  yield* [headerFor(hashes.length), table];
 }
 
-/** The same FITS file, with the seal as the comment of its card SIMPLE. */
+/** The same FITS file, with the extension SEALS at its end. */
 export function sealed(file: LendingChunks, datasetId: string): LendingChunks {
-  const card = cardFor(file.lend(), datasetId);
-  function* withCard(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
-    let isFirst = true;
-    for (const chunk of chunks) {
-      if (isFirst) chunk.set(card);
-      isFirst = false;
-      yield chunk;
-    }
-  }
-  return { [Symbol.iterator]: () => withCard(file), lend: () => withCard(file.lend()) };
+  const seed = seedOf(datasetId);
+  return { [Symbol.iterator]: () => withSeals(file, seed), lend: () => withSeals(file.lend(), seed) };
 }
 
-/** Whether a local file has a seal, and is to its last byte what was sealed for this dataset. */
-export async function hasIntactSeal(source: ByteSource, datasetId: string): Promise<boolean> {
-  if (!source.readInto) return false;
-  using seal = new Seal(datasetId);
-  let card: string | undefined;
-  for (let offset = 0; offset < source.size; offset += PIECE) {
-    const bytes = await source.readInto(offset, seal.piece);
-    card ??= String.fromCharCode(...bytes.subarray(0, CARD));
-    if (!card.startsWith(START)) return false;
-    seal.add(bytes.length);
+/** The hashes at the end of a file. Their place follows from its size. */
+async function readSeals(source: ByteSource): Promise<DataView | undefined> {
+  const others = source.size / BLOCK - 1;
+  const blocks = others - Math.ceil(others / (HASHES_PER_BLOCK + 1));
+  if (!Number.isInteger(blocks) || blocks < 1) return undefined;
+  const bytes = await source.read(blocks * BLOCK);
+  const header = headerFor(blocks);
+  for (let at = 0; at < BLOCK; at++) if (bytes[at] !== header[at]) return undefined;
+  return viewOf(bytes.subarray(BLOCK, BLOCK + 4 * blocks));
+}
+
+/** A local file whose every read is compared with its seals, or nothing if it has none. See `Formatter.guard`. */
+export async function guardBySeals(
+  source: ByteSource,
+  datasetId: string,
+  verifyWhole: () => Promise<void>,
+): Promise<ByteSource | undefined> {
+  const { uri, size, readInto: readUnchecked } = source;
+  const seals = readUnchecked && (await readSeals(source));
+  if (!seals) return undefined;
+  const [seed, end] = [seedOf(datasetId), (seals.byteLength / 4) * BLOCK];
+  let verified: Promise<void> | undefined;
+
+  function matchesSeals(bytes: Uint8Array, offset: number): boolean {
+    const first = offset / BLOCK;
+    const hashes = bytes.length % BLOCK === 0 && hashesOf(bytes.subarray(0, Math.max(0, end - offset)), first, seed);
+    if (!hashes) return false;
+    for (let n = 0; n < hashes.length; n++) if (hashes[n] !== seals!.getInt32(4 * (first + n))) return false;
+    return true;
   }
-  return card === seal.card;
+
+  const readInto: NonNullable<ByteSource["readInto"]> = async (offset, target, options) => {
+    const before = offset % BLOCK;
+    using scratch = new Scratch();
+    const blocks = before === 0 && target.length % BLOCK === 0 ? target : scratch.bytes(padded(before + target.length));
+    const bytes = await readUnchecked!(offset - before, blocks, options);
+    if (verified || !matchesSeals(bytes, offset - before)) {
+      verified ??= verifyWhole();
+      await verified;
+    }
+    if (blocks === target) return bytes;
+    const wanted = bytes.subarray(before, before + target.length);
+    target.set(wanted);
+    return target.subarray(0, wanted.length);
+  };
+  const read: ByteSource["read"] = (offset = 0, length = size) =>
+    readInto(offset, new Uint8Array(Math.max(0, Math.min(length, size - offset))));
+  return { uri, size, read, readInto };
 }

@@ -8,10 +8,10 @@ import { loadImage, loadMask, openFitsImage } from "./read.ts";
 import { sealed } from "./seal.ts";
 import { storedChunks } from "./uniform-planes.ts";
 
-/** Frames are many, and are read again and again. Other images are exported as they lie, and should not vary by run. */
+/** Calibrated frames are many, and are read in parts. Other images are exported as they lie, and should not vary by run. */
 export function writeStored(image: FitsImage, ref: DatasetRef | undefined): LendingChunks {
   const file = storedChunks(image);
-  return ref?.dataId.has("exposure") ? sealed(file, ref.id) : file;
+  return image.variance && ref?.dataId.has("exposure") ? sealed(file, ref.id) : file;
 }
 
 async function openPart(source: ByteSource, { rows, bbox }: ReadParameters): Promise<ImageRows> {

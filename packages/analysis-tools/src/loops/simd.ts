@@ -43,6 +43,7 @@ const USES: Readonly<Record<keyof Loops, readonly Use[]>> = {
   scaleCells: ["change"],
   skyRings: ["read", "read", "read", "read", "read", "room", "room", "fill"],
   smooth: ["read", "fill", "room"],
+  hashBlocks: ["read", "fill"],
   hashRows: ["read", "change"],
   subtractBlend: ["change", "read", "read"],
   varianceOfCounts: ["change", "read", "read"],

@@ -28,7 +28,7 @@ const fitsFormatter: Formatter<FitsImage> = {
   otherExtensions: [".fit", ".fts", ".fz", ".fits.fz", ".fits.gz", ".fit.gz"],
   readParameters: ["rows", "bbox"],
   write: async (image, { ref }) => (await import("../fits/stored.ts")).writeStored(image, ref),
-  isIntact: async (source, { id }) => (await import("../fits/seal.ts")).hasIntactSeal(source, id),
+  guard: async (source, { id }, verifyWhole) => (await import("../fits/seal.ts")).guardBySeals(source, id, verifyWhole),
   read: async (source, { parameters }) => (await import("../fits/stored.ts")).readStored(source, parameters),
   readComponent: async (source, component, { parameters }) =>
     (await import("../fits/stored.ts")).readStoredComponent(source, component, parameters),

@@ -30,7 +30,7 @@ import {
   type TransactionHooks,
   zipMember,
 } from "./records.ts";
-import { damaged, verifiedNow, verifiedWhenWhole, verifyForReading } from "./verify.ts";
+import { damaged, verifiedNow, verifiedWhenWhole, verify } from "./verify.ts";
 
 /** What `butler.yaml` says of one file datastore. */
 export interface FileDatastoreSettings {
@@ -222,15 +222,16 @@ export class FileDatastore implements Datastore {
 
   /**
    * The bytes behind a record, for reading by ranges. Their size is checked now, and their checksum by any read of the
-   * whole: a part cannot be verified without reading the rest.
+   * whole: unless the format has checks of its own, a part cannot be verified without reading the rest.
    */
   async open(record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
     const source = await this.openUnverified(record, ref);
+    if (record.checksum === null) return source;
+    const guarded = await findFormatter(record.formatter)?.guard?.(source, ref, () => verify(source, record, ref));
     const { verified } = this.#context;
-    if (!verified || !isLocal(this.locationOf(record)) || record.checksum === null)
-      return verifiedWhenWhole(source, record, ref);
+    if (guarded || !verified || !isLocal(this.locationOf(record))) return verifiedWhenWhole(guarded ?? source, record, ref);
     const key = `${record.checksum} ${source.uri}`;
-    if (!verified.has(key)) await verifyForReading(source, record, ref);
+    if (!verified.has(key)) await verify(source, record, ref);
     verified.add(key);
     return source;
   }

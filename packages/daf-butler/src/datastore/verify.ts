@@ -1,7 +1,6 @@
 // Keeps a damaged file from being read as a good one.
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
-import { findFormatter } from "../model/storage-classes/known.ts";
 import type { ByteSource } from "../storage/byte-source.ts";
 import { CorruptDatasetError } from "../storage/errors.ts";
 import type { Checksum } from "../support/checksums.ts";
@@ -29,17 +28,11 @@ export async function verify(
   if (wanted !== undefined && (await checksumOf(content)) !== wanted) throw damaged(ref, source.uri, CHANGED);
 }
 
-/** Like `verify`, for a file that is only to be read. It is quicker where the file's format has a check of its own. */
-export async function verifyForReading(source: ByteSource, record: DatastoreRecord, ref: DatasetRef): Promise<void> {
-  if (record.checksum === null || (await findFormatter(record.formatter)?.isIntact?.(source, ref))) return;
-  await verify(source, record, ref);
-}
-
 /** The source of a record's file, after all of it has been verified. */
 export async function verifiedNow(source: ByteSource, record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
   const { uri, size } = source;
   if (record.checksum === null || source.readInto || size > LARGEST_HELD) {
-    await verifyForReading(source, record, ref);
+    await verify(source, record, ref);
     return source;
   }
   const bytes = await source.read();

@@ -49,10 +49,10 @@ export interface Formatter<T = unknown> {
   write(value: T, context: WriteContext): FileContent | Promise<FileContent>;
   read(source: ByteSource, context: ReadContext): Promise<T>;
   /**
-   * Whether a file proves by a check of its own that every byte is as it was written for this dataset. If so, a read
-   * spares working out the checksum, which decides in every other case.
+   * For a file that carries checks of its own parts: a source that verifies what is read of it, so that the rest need
+   * not be read for its checksum. Where a check fails it must wait for `verifyWhole`, which throws if the file is damaged.
    */
-  isIntact?(source: ByteSource, ref: DatasetRef): Promise<boolean>;
+  guard?(source: ByteSource, ref: DatasetRef, verifyWhole: () => Promise<void>): Promise<ByteSource | undefined>;
   /** Reads one component without the rest. On `undefined`, the whole value is read and the component taken from it. */
   readComponent?(source: ByteSource, component: string, context: ReadContext): Promise<unknown>;
 }
