@@ -70,6 +70,7 @@ export function parseCards(lines: readonly string[]): FitsCard[] {
 
 /** Headers hold printable ASCII only: accents are dropped, and anything else becomes a question mark. */
 function ascii(text: string): string {
+  if (!/[^ -~]/.test(text)) return text;
   return text
     .normalize("NFKD")
     .replace(/\p{M}/gu, "")

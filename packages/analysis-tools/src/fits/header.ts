@@ -26,10 +26,13 @@ export interface DistortionTable {
 
 export const COMMENTARY: readonly string[] = ["COMMENT", "HISTORY", ""];
 
+const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+
 /** Reads a number as people write it in headers: also with a `D` exponent or a decimal comma. */
 export function parseNumber(text: string): number | undefined {
+  if (NUMBER.test(text)) return Number(text);
   const plain = text.trim().replace(",", ".").replace(/d/i, "e");
-  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : undefined;
+  return NUMBER.test(plain) ? Number(plain) : undefined;
 }
 
 /** An immutable FITS header. Keywords are upper case, HIERARCH ones without that word. The first of a name counts. */

@@ -57,8 +57,8 @@ async function readSeals(source: ByteSource): Promise<DataView | undefined> {
   const blocks = others - Math.ceil(others / (HASHES_PER_BLOCK + 1));
   if (!Number.isInteger(blocks) || blocks < 1) return undefined;
   const bytes = await source.read(blocks * BLOCK);
-  const header = headerFor(blocks);
-  for (let at = 0; at < BLOCK; at++) if (bytes[at] !== header[at]) return undefined;
+  const decoder = new TextDecoder();
+  if (decoder.decode(bytes.subarray(0, BLOCK)) !== decoder.decode(headerFor(blocks))) return undefined;
   return viewOf(bytes.subarray(BLOCK, BLOCK + 4 * blocks));
 }
 

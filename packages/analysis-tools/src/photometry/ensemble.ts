@@ -1,6 +1,7 @@
 // A comparison ensemble. The flux of each of its stars in each frame is taken to be the star's level times the frame's
 // transparency. Each star counts by how little it scatters about the others, as in Broeg and others (2005).
 import { finiteMedian, median } from "../images/statistics.ts";
+import { loops, Scratch } from "../loops/index.ts";
 import { PHOTOMETRY_FLAGS } from "./flags.ts";
 import { excessOf, type Scatter, scatterOf, slowPartOf } from "./scatter.ts";
 import { shareFlagged, type Track } from "./series.ts";
@@ -84,41 +85,63 @@ function clipWorst(values: Float64Array, weights: Float64Array): boolean {
   return true;
 }
 
+/** For each frame, the median of the stars' fluxes over their levels. */
+function roughTransparency(stars: readonly Pick<Member, "flux" | "level">[]): Float64Array {
+  using scratch = new Scratch();
+  const rough = new Float64Array(stars[0]!.flux.length);
+  const ratios = scratch.floats(stars.length * rough.length);
+  for (let j = 0; j < stars.length; j++) {
+    const { flux, level } = stars[j]!;
+    for (let i = 0; i < flux.length; i++) ratios[i * stars.length + j] = flux[i]! / level;
+  }
+  loops().cellMedians(ratios, scratch.floats(stars.length + 16), rough, stars.length, 1, 1);
+  return rough;
+}
+
+/** Fills in the frame `i` of an ensemble. `values` and `own` are room for each member's value and weight. */
+function combineFrame(
+  { members, transparency, variance, weight, coverage, weights }: Ensemble,
+  i: number,
+  rough: number,
+  shares: Float64Array,
+  values: Float64Array,
+  own: Float64Array,
+): void {
+  for (let j = 0; j < members.length; j++) {
+    const { flux, track, level, penalty } = members[j]!;
+    const error = track.error[i]! / level;
+    values[j] = flux[i]! / level;
+    own[j] = Number.isNaN(values[j]) ? 0 : 1 / (error * error + penalty * rough * rough);
+  }
+  while (clipWorst(values, own));
+  let sum = 0;
+  let noise = 0;
+  for (let j = 0; j < members.length; j++) {
+    if (own[j] === 0) continue;
+    const share = Math.fround(own[j]!);
+    const error = (share * members[j]!.track.error[i]!) / members[j]!.level;
+    weights[j]![i] = share;
+    weight[i]! += share;
+    coverage[i]! += shares[j]!;
+    sum += share * values[j]!;
+    noise += error * error;
+  }
+  transparency[i] = sum / weight[i]!;
+  variance[i] = noise / (weight[i]! * weight[i]!);
+}
+
 /** The transparency of each frame, as the weighted mean of what the members say. */
 export function combine(members: readonly Member[]): Ensemble {
-  const frames = members[0]!.flux.length;
-  const zeros = (): Float64Array => new Float64Array(frames);
-  const [transparency, variance, weight, coverage] = [zeros(), zeros(), zeros(), zeros()];
-  const weights = members.map(() => new Float32Array(frames));
-  const usual = members.map(({ scatter, penalty }) => 1 / (scatter.expected + penalty));
+  const rough = roughTransparency(members);
+  const zeros = (): Float64Array => new Float64Array(rough.length);
+  const weights = members.map(() => new Float32Array(rough.length));
+  const ensemble = { members, transparency: zeros(), variance: zeros(), weight: zeros(), coverage: zeros(), weights };
+  const usual = Float64Array.from(members, ({ scatter, penalty }) => 1 / (scatter.expected + penalty));
   const allUsual = usual.reduce((sum, share) => sum + share, 0);
-  const [values, own, room] = [
-    new Float64Array(members.length),
-    new Float64Array(members.length),
-    new Float32Array(members.length),
-  ];
-  for (let i = 0; i < frames; i++) {
-    for (let j = 0; j < members.length; j++) room[j] = values[j] = members[j]!.flux[i]! / members[j]!.level;
-    const rough = finiteMedian(room);
-    for (let j = 0; j < members.length; j++) {
-      const { track, level, penalty } = members[j]!;
-      own[j] = Number.isNaN(values[j]) ? 0 : 1 / ((track.error[i]! / level) ** 2 + penalty * rough * rough);
-    }
-    while (clipWorst(values, own));
-    let sum = 0;
-    let noise = 0;
-    for (let j = 0; j < members.length; j++) {
-      if (own[j] === 0) continue;
-      weights[j]![i] = own[j]!;
-      weight[i]! += weights[j]![i]!;
-      coverage[i]! += usual[j]! / allUsual;
-      sum += weights[j]![i]! * values[j]!;
-      noise += ((weights[j]![i]! * members[j]!.track.error[i]!) / members[j]!.level) ** 2;
-    }
-    transparency[i] = sum / weight[i]!;
-    variance[i] = noise / weight[i]! ** 2;
-  }
-  return { members, transparency, variance, weight, coverage, weights };
+  const shares = usual.map((share) => share / allUsual);
+  const [values, own] = [new Float64Array(members.length), new Float64Array(members.length)];
+  for (let i = 0; i < rough.length; i++) combineFrame(ensemble, i, rough[i]!, shares, values, own);
+  return ensemble;
 }
 
 /** A star's flux at a transparency of 1. A member is compared with the others alone, or it would seem steadier than it is. */
@@ -156,13 +179,18 @@ export function steadiest(members: readonly Member[], count = 9): Member[] {
   return members.toSorted((a, b) => a.scatter.expected - b.scatter.expected).slice(0, count);
 }
 
+/** Members that are all made in one place have one shape, for which the loops over them are compiled once. */
+function memberOf({ star, track, flux }: Pick<Member, "star" | "track" | "flux">, level: number, scatter: Scatter, penalty: number): Member {
+  return { star, track, flux, level, scatter, penalty };
+}
+
 function withPenalties(members: readonly Member[]): Member[] {
   const floor = median(steadiest(members).map(({ scatter }) => excessOf(scatter, 1)));
   // Slow errors do not average out, and look like a signal, so they count for more.
-  return members.map((member) => ({
-    ...member,
-    penalty: Math.max(floor, excessOf(member.scatter, 2)) + 2 * slowPartOf(member.scatter, 2),
-  }));
+  return members.map((member) => {
+    const { level, scatter } = member;
+    return memberOf(member, level, scatter, Math.max(floor, excessOf(scatter, 2)) + 2 * slowPartOf(scatter, 2));
+  });
 }
 
 /** The mean of a member's flux over the transparency, in the frames where it was used. */
@@ -181,33 +209,29 @@ function levelIn({ transparency, weights }: Ensemble, { flux, level }: Member, p
 /** Finds the level and the weight of each candidate. One that has no positive flux is dropped. */
 export function fitMembers(candidates: readonly Candidate[]): Member[] {
   const usable = candidates
-    .map((candidate) => ({ ...candidate, flux: trustedFlux(candidate.track) }))
-    .map((candidate) => ({ ...candidate, level: finiteMedian(candidate.flux) }))
+    .map(({ star, track }) => {
+      const flux = trustedFlux(track);
+      return { star, track, flux, level: finiteMedian(flux) };
+    })
     .filter(({ level }) => level > 0);
   if (usable.length === 0) return [];
   // Medians come first, so that one bright variable cannot make all the other stars seem to vary.
-  const room = new Float32Array(usable.length);
-  const rough = usable[0]!.flux.map((_, i) => {
-    for (let j = 0; j < usable.length; j++) room[j] = usable[j]!.flux[i]! / usable[j]!.level;
-    return finiteMedian(room);
-  });
+  const rough = roughTransparency(usable);
   let members = usable.map((member): Member => {
     const [values, variances] = [new Float64Array(rough.length), new Float64Array(rough.length)];
     for (let i = 0; i < rough.length; i++) {
       values[i] = rough[i]! > 0 ? member.flux[i]! / rough[i]! : NaN;
       variances[i] = (member.track.error[i]! / rough[i]!) ** 2;
     }
-    return { ...member, ...summarize({ values, variances }), penalty: 0 };
+    const { level, scatter } = summarize({ values, variances });
+    return memberOf(member, level, scatter, 0);
   });
   for (let round = 0; round < ROUNDS && members.length > 1; round++) {
     const ensemble = combine(withPenalties(members));
     members = ensemble.members.map((member, position) => {
       const { scatter } = summarize(ratioTo(ensemble, member, member.flux));
-      return {
-        ...member,
-        level: levelIn(ensemble, member, position),
-        scatter: scatter.count > 0 ? scatter : member.scatter,
-      };
+      const level = levelIn(ensemble, member, position);
+      return memberOf(member, level, scatter.count > 0 ? scatter : member.scatter, member.penalty);
     });
   }
   return withPenalties(members);

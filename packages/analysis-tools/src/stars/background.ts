@@ -17,7 +17,8 @@ export function measureSky({ width, height, pixels }: Image): SkyMesh {
   const room = scratch.floats((Math.ceil(width / columns / step) + 1) * (Math.ceil(height / rows / step) + 1) + 16);
   const medians = new Float64Array(columns * rows);
   loops().cellMedians(pixels, room, medians, width, columns, step);
-  const levels = [...medians];
+  // The pixels have no more digits than these, and each frame's levels are stored as text.
+  const levels = Array.from(medians, (level) => Number(level.toPrecision(8)));
   const usual = median(levels) || 0;
   return { columns, rows, levels: levels.map((level) => (Number.isNaN(level) ? usual : level)) };
 }

@@ -60,7 +60,9 @@ function ranked(found: readonly Measured[], image: Image, fwhm: number): Star[] 
   const linear = found.filter(({ peak, snr }) => peak < 0.5 * highest && snr > 25);
   const standards = new Set((linear.length >= 8 ? linear : found).slice(0, 35));
   return [...new Set([...lead, ...found])].map((star): Star => {
-    const { x, y, flux, snr } = star;
+    // The further digits are noise, which would double the time that a frame's list takes to be read.
+    const [x, y] = [Math.round(1e4 * star.x) / 1e4, Math.round(1e4 * star.y) / 1e4];
+    const [flux, snr] = [Number(star.flux.toPrecision(7)), Number(star.snr.toPrecision(5))];
     return standards.has(star) ? { x, y, flux, snr, growth: growthCurve(image, star, 5 * fwhm) } : { x, y, flux, snr };
   });
 }
