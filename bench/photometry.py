@@ -8,12 +8,17 @@ timed apart. photometry-photutils.py says what the other does. Memory is compare
 It takes about 5 GB of disk.
 """
 
-import json
 import sys
 import tempfile
 from pathlib import Path
 
 from pixels_timing import BENCH, PIPETASK, check, check_speed, measure, parse_options, summarise
+
+
+def radii_of(fluxes: Path) -> list[float]:
+    from astropy.io import fits
+
+    return list(fits.getheader(fluxes)["RADIUS*"].values())
 
 
 def compare_fluxes(out: Path, their_file: Path, radii: list[float]) -> list[bool]:
@@ -63,8 +68,7 @@ def main() -> bool:
         ours, theirs = [], []
         for _ in range(options.runs):
             ours.append(measure(*command))
-            apertures = json.loads(max(repo.glob("photometry/*/star_fluxes/**/*.json")).read_text())["apertures"]
-            radii = [aperture["radius"] for aperture in apertures]
+            radii = radii_of(max(repo.glob("photometry/*/star_fluxes/**/*.fits")))
             script = BENCH / "photometry-photutils.py"
             theirs.append(
                 measure(sys.executable, script, repo, out / "catalog-Field-V.ecsv", their_file, options.cores, *radii)

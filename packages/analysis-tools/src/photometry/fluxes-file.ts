@@ -2,7 +2,7 @@
 // has thousands of these, and they are read ten times as quickly as the same numbers in JSON.
 import type { ByteSource } from "@skybutler/daf-butler";
 import { FitsHeader } from "../fits/header.ts";
-import { readFitsImage } from "../fits/read.ts";
+import { openFitsImage } from "../fits/read.ts";
 import { writeFitsImage } from "../fits/write.ts";
 import type { StarFluxes } from "./measure-frame.ts";
 
@@ -28,7 +28,8 @@ export function writeFluxes(fluxes: StarFluxes): Uint8Array {
 }
 
 export async function readFluxes(source: ByteSource): Promise<StarFluxes> {
-  const { header, width, height, pixels } = await readFitsImage(await source.read());
+  const { header, width, height, read } = await openFitsImage(source);
+  const pixels = await read(0, height);
   const problem = header.text("PROBLEM");
   if (problem !== undefined) return { problem };
   const row = (n: number): Float32Array => pixels.subarray(n * width, (n + 1) * width);

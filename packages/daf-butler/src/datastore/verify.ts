@@ -9,6 +9,8 @@ import { describeRef } from "./datastore.ts";
 
 /** A remote file up to this size is held in memory once it has been verified, so that it is fetched only once. */
 const LARGEST_HELD = 1 << 28;
+/** A local one is read again, unless it is so small that opening it takes longer than copying it. */
+const LARGEST_HELD_OF_DISK = 1 << 16;
 const CHANGED = "has changed since it was stored: its checksum differs";
 
 export function damaged(ref: DatasetRef, uri: string, problem: string): CorruptDatasetError {
@@ -31,7 +33,7 @@ export async function verify(
 /** The source of a record's file, after all of it has been verified. */
 export async function verifiedNow(source: ByteSource, record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
   const { uri, size } = source;
-  if (record.checksum === null || source.readInto || size > LARGEST_HELD) {
+  if (record.checksum === null || size > (source.readInto ? LARGEST_HELD_OF_DISK : LARGEST_HELD)) {
     await verify(source, record, ref);
     return source;
   }
