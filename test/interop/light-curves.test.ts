@@ -42,8 +42,11 @@ it("finds a 1% transit through drift, clouds, changing seeing and a meridian fli
   expect(scatterBy((n) => night.photonLimit(n))).toBeLessThan(1.2);
   expect(Math.abs(scatterBy((n) => points[n].flux_err) - 1)).toBeLessThan(0.2);
   expect(printed).toMatch(/not used +1 saturated, 1 variable/);
-  expect(printed).toMatch(/variables +2 among/);
   expect(readFileSync(join(out, "report.html"), "utf8")).toContain("Light curve of WASP 12 in V");
+});
+
+it("finds the two variables of the field when no star is named", async () => {
+  expect((await ours("pipetask", ["photometry", "-b", repo])).stdout).toMatch(/variables +2 among/);
 });
 
 it("gives astropy's times and airmass, in a file that astropy reads", async () => {

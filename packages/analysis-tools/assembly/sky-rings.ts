@@ -44,7 +44,7 @@ function sample(
     for (; at < stop; at += stride) {
       const value = load<f32>(pixels + 4 * at);
       const own = load<f32>(variance + 4 * at);
-      if (load<u8>(nearStar + at) & barred || !isFinite(value + own)) continue;
+      if (load<u8>(nearStar + at) & barred || !(abs(value + own) < Infinity)) continue;
       store<i32>(keys + 4 * count++, ordered(reinterpret<i32>(value)));
       variances += own;
     }

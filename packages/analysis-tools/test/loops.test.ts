@@ -34,7 +34,8 @@ class Draw {
   clean = (length: number, low = -20, high = 20) => Float32Array.from({ length }, () => this.eighths(low, high));
   pixels = (length = this.size, flaws: Flaws = [NaN, NaN, Infinity, -Infinity, 0, -0]) =>
     this.clean(length).map((value) => (this.real(0, 1) < this.#flawed ? this.pick(flaws) : value));
-  places = (count: number) => Float64Array.from({ length: 2 * count }, (_, n) => this.real(-0.5, (n % 2 ? this.height : this.width) - 0.5));
+  places = (count: number) =>
+    Float64Array.from({ length: 2 * count }, (_, n) => this.real(-0.5, (n % 2 ? this.height : this.width) - 0.5));
   found = () => new Int32Array(this.pick([0, 3, this.size]));
 
   /** Stretches that wander over the image and off it, and leave gaps in the output. */

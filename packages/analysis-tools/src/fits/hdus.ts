@@ -56,7 +56,8 @@ function* splitLines(bytes: Uint8Array): Generator<string> {
     for (let at = 0; at + CARD <= block.length; at += CARD) {
       const line = latin.slice(at, at + CARD);
       // The standard allows only ASCII, but names come in UTF-8 and in Latin-1.
-      const utf8 = !isAscii && /[\x80-\xff]/.test(line) ? new TextDecoder().decode(block.subarray(at, at + CARD)) : undefined;
+      const utf8 =
+        !isAscii && /[\x80-\xff]/.test(line) ? new TextDecoder().decode(block.subarray(at, at + CARD)) : undefined;
       yield utf8 === undefined || utf8.includes("\ufffd") ? line : utf8.replaceAll("\0", " ");
     }
   }

@@ -1,5 +1,11 @@
 // How a butler writes and reads a dataset of the storage class FitsImage.
-import { type ByteSource, type DatasetRef, InvalidArgumentError, type LendingChunks, type ReadParameters } from "@skybutler/daf-butler";
+import {
+  type ByteSource,
+  type DatasetRef,
+  InvalidArgumentError,
+  type LendingChunks,
+  type ReadParameters,
+} from "@skybutler/daf-butler";
 import type { PixelBox } from "../geometry/box.ts";
 import { componentOfImage } from "./components.ts";
 import { viewBox } from "./cut-out.ts";

@@ -19,8 +19,7 @@ import { checkPhotometryOptions, type PhotometryOptions, settingsFor } from "./o
 import { readLightCurve, readResult, type StackPhotometry } from "./results.ts";
 import { findStacks, noStacks, type TargetStack, whereOf } from "./stacks.ts";
 
-const SERIES_LABELS = ["measureStars", "rankVariables", "lightCurve"];
-const LABELS = ["catalogStars", "listStars", ...SERIES_LABELS];
+const LABELS = ["catalogStars", "listStars", "measureStars", "rankVariables", "lightCurve"];
 
 /** What `photometry` made. */
 export interface Photometry {
@@ -111,14 +110,22 @@ async function runTasks(steps: Steps, stacks: readonly TargetStack[], options: P
   const stacksOf = (some: readonly Prepared[]): TargetStack[] => some.map(({ stack }) => stack);
   const allNeedLists = needing.length === usable.length;
   if (!allNeedLists && needing.length > 0) await run(["listStars"], stacksOf(needing));
-  await run(allNeedLists ? ["listStars", ...SERIES_LABELS] : SERIES_LABELS, stacksOf(usable));
+  // A ranking that was made before must not fall behind the frames.
+  const rankings = await newestIn(butler, "variables", PHOTOMETRY);
+  const ranks = !options.star || stacks.some(({ ref }) => rankings.has(ref.dataId.key));
+  const labels = [allNeedLists && "listStars", "measureStars", ranks && "rankVariables", "lightCurve"];
+  await run(
+    labels.filter((label) => label !== false),
+    stacksOf(usable),
+  );
+  steps.stopWorkers();
   await hideOutdatedResults(steps);
   return prepared;
 }
 
 /**
- * Makes a catalogue of each stack of a target, measures its stars on every frame, ranks those that vary, and makes the
- * light curve of one, as `pipetask photometry` does. `reduce` must have made the stacks. Called again after frames were
+ * Makes a catalogue of each stack of a target, measures its stars on every frame, and makes the light curve of one or,
+ * if none is named, ranks those that vary, as `pipetask photometry` does. `reduce` must have made the stacks. Called again after frames were
  * added, it measures only those.
  *
  * @throws PhotometryError if no stack gives the star a light curve, and StepFailedError if a task fails.

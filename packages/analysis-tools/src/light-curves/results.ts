@@ -23,7 +23,7 @@ export interface StackPhotometry {
   /** The filter, or the channel of a colour camera if one was asked for. */
   readonly band: string;
   readonly catalog: Table<CatalogStar> & { readonly meta: CatalogMeta };
-  /** Absent if the frames were not measured, since the named star is not on this stack. */
+  /** Absent if a star was named in this and every earlier call, or if that star is not on this stack. */
   readonly variables: Table<RankedStar> | undefined;
   /** Absent if there is a `problem`, or if no star was named and none varies. */
   readonly lightCurve: LightCurve | undefined;
@@ -32,20 +32,22 @@ export interface StackPhotometry {
   readonly files: Readonly<Record<string, string>>;
 }
 
-/** A stack's table of this type, without what a repository notes in its metadata. */
+/** A stack's table of this type, if it has one, without what a repository notes in its metadata. */
 export async function readResult<Row extends object>(
   butler: Butler,
   type: string,
   stack: TargetStack,
-): Promise<Table<Row>> {
-  const { columns, meta } = await butler.get<Table>(await resultOf(butler, type, stack));
+): Promise<Table<Row> | undefined> {
+  const ref = await resultOf(butler, type, stack);
+  if (!ref) return undefined;
+  const { columns, meta } = await butler.get<Table>(ref);
   return new Table(columns, {
     meta: Object.fromEntries(Object.entries(meta).filter(([key]) => !key.startsWith("LSST."))),
   });
 }
 
-async function resultOf(butler: Butler, type: string, { ref }: TargetStack): Promise<DatasetRef> {
-  return (await newestIn(butler, type, PHOTOMETRY)).get(ref.dataId.key)!;
+async function resultOf(butler: Butler, type: string, { ref }: TargetStack): Promise<DatasetRef | undefined> {
+  return (await newestIn(butler, type, PHOTOMETRY)).get(ref.dataId.key);
 }
 
 /**
@@ -71,7 +73,7 @@ export async function readLightCurve(
   butler: Butler,
   stack: TargetStack,
 ): Promise<Pick<StackPhotometry, "lightCurve" | "problem">> {
-  const report = await butler.get(await resultOf(butler, "light_curve_report", stack), {
+  const report = await butler.get((await resultOf(butler, "light_curve_report", stack))!, {
     storageClass: LightCurveReport,
   });
   const { summary, problem } = report;
@@ -79,7 +81,7 @@ export async function readLightCurve(
   const rows = table?.toRows() ?? [];
   const names = await fileNames(butler, [...rows, ...report.leftOut]);
   const leftOut = report.leftOut.map((frame) => ({ ...frame, file: names.get(frame.exposure)! }));
-  if (!table)
+  if (!summary || !table)
     return { lightCurve: undefined, problem: problem && new PhotometryError(problem.kind, problem.message, leftOut) };
   const columns = table.columns.map((column) =>
     column.name === "file" ? { ...column, values: rows.map(({ exposure }) => names.get(exposure)!) } : column,

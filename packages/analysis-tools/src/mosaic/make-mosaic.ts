@@ -105,6 +105,7 @@ export async function mosaic(
   checkChoices(locations, repo, options);
   const { export: folder, band, color, maxSize = DEFAULT_MAX_SIZE } = options;
   await using steps = new MosaicSteps(repo, options);
+  steps.startWorkers();
   const exclude = folder === undefined ? [] : [folder];
   const scan = await steps.track("Reading images", (onProgress) =>
     scanImages(locations, { band, exclude, onProgress }),

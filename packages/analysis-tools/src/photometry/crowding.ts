@@ -6,6 +6,8 @@ export const MOST_CONTAMINATION = 0.02;
 
 /** Stars are taken to have a Moffat profile of index 4, whose wings are about those that the air gives. */
 const CORE_IN_WIDTHS = 1 / (2 * Math.sqrt(2 ** (1 / 4) - 1));
+/** The pixels within so many widths of a star are no sky. */
+const STAR_REACH = 1.8;
 const DISTANCE_STEPS = 48;
 const RING_STEPS = 16;
 
@@ -88,11 +90,7 @@ export function contaminationOf(stars: readonly PlacedStar[], radii: readonly nu
 }
 
 /** For each star, about how many times discs of a radius around its neighbours would cover its ring of sky. */
-export function ringCoverOf(
-  stars: readonly Point[],
-  [inner, outer]: readonly [number, number],
-  radius: number,
-): Float32Array {
+function ringCoverOf(stars: readonly Point[], [inner, outer]: readonly [number, number], radius: number): Float32Array {
   const cover = new Float32Array(stars.length);
   forEachPair(stars, outer + radius, (a, b, apart) => {
     const overlap = Math.max(0, Math.min(outer, apart + radius) - Math.max(inner, apart - radius));
@@ -101,4 +99,27 @@ export function ringCoverOf(
     cover[b]! += share;
   });
   return cover;
+}
+
+/** Stars in the pixels of a stack, and their width there. */
+export type Layout = { readonly stars: readonly PlacedStar[]; readonly fwhm: number };
+
+/** For each star of a layout, its neighbours' light in its core, and how much of its ring of sky lies within their reach. */
+export interface Neighbors {
+  readonly annulus: readonly [number, number];
+  readonly starReach: number;
+  readonly coreContamination: Float32Array;
+  readonly ringCover: Float32Array;
+}
+
+/** The frames of a series share a layout. */
+const known = new WeakMap<Layout, Neighbors>();
+
+export function neighborsIn(layout: Layout, annulus: readonly [number, number]): Neighbors {
+  if (String(known.get(layout)?.annulus) !== String(annulus)) {
+    const { stars, fwhm } = layout;
+    const [starReach, coreContamination] = [STAR_REACH * fwhm, contaminationOf(stars, [fwhm], fwhm)[0]!];
+    known.set(layout, { annulus, starReach, coreContamination, ringCover: ringCoverOf(stars, annulus, starReach) });
+  }
+  return known.get(layout)!;
 }

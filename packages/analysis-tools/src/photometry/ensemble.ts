@@ -180,7 +180,12 @@ export function steadiest(members: readonly Member[], count = 9): Member[] {
 }
 
 /** Members that are all made in one place have one shape, for which the loops over them are compiled once. */
-function memberOf({ star, track, flux }: Pick<Member, "star" | "track" | "flux">, level: number, scatter: Scatter, penalty: number): Member {
+function memberOf(
+  { star, track, flux }: Pick<Member, "star" | "track" | "flux">,
+  level: number,
+  scatter: Scatter,
+  penalty: number,
+): Member {
   return { star, track, flux, level, scatter, penalty };
 }
 

@@ -4,7 +4,15 @@ import { type ImageRows, readRows } from "../fits/image.ts";
 import { type MaskRows, maskValue } from "../fits/mask.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 import { centresNear, flawsAt, markStar, peakAt, type Strip, skiesAt, sumsAt } from "./apertures.ts";
-import { contaminationOf, inOrderOfRows, MOST_CONTAMINATION, type PlacedStar, ringCoverOf } from "./crowding.ts";
+import {
+  contaminationOf,
+  inOrderOfRows,
+  type Layout,
+  MOST_CONTAMINATION,
+  type Neighbors,
+  neighborsIn,
+  type PlacedStar,
+} from "./crowding.ts";
 import { PHOTOMETRY_FLAGS } from "./flags.ts";
 
 const { SATURATED, BAD_PIXELS, EDGE, CROWDED, OFF_CENTER } = PHOTOMETRY_FLAGS;
@@ -14,8 +22,8 @@ const STRIP_PIXELS = 2 ** 20;
 const LEAST_SNR_TO_RECENTER = 15;
 /** A star with more of its neighbours' light than this in its core would be pulled towards them. */
 const MOST_CONTAMINATION_TO_RECENTER = 0.1;
-/** The pixels within so many widths of a star are no sky, unless that would leave under a third of a ring. */
-const [STAR_REACH, MOST_RING_COVER] = [1.8, 1];
+/** The pixels near a star are no sky, unless that would leave under a third of a ring. */
+const MOST_RING_COVER = 1;
 const MOST_INTERPOLATED_SHARE = 0.005;
 
 /** An image with all that photometry needs. */
@@ -31,7 +39,7 @@ export interface MeasureOptions {
    * The same stars in the stack's pixels, and their width there. Which of them are recentred, and which pixels count as
    * sky, is decided from these. If it changed from frame to frame, a crowded star's flux would jump with it.
    */
-  readonly layout?: { readonly stars: readonly PlacedStar[]; readonly fwhm: number };
+  readonly layout?: Layout;
   /** By how much the variance of a sum of pixels exceeds the sum of their variances. */
   readonly varianceFactor?: number;
   /** See `sumsAt`. */
@@ -59,10 +67,9 @@ class StarMeter {
   readonly #stars: readonly PlacedStar[];
   readonly #options: MeasureOptions;
   readonly #height: number;
-  /** For each star: its neighbours' light in each aperture and in its core, and how much of its ring of sky they cover. */
+  /** For each aperture and star, its neighbours' light. */
   readonly #contamination: Float32Array[];
-  readonly #coreContamination: Float32Array;
-  readonly #ringCover: Float32Array;
+  readonly #neighbors: Neighbors;
 
   constructor(stars: readonly PlacedStar[], height: number, options: MeasureOptions) {
     const { radii, annulus, fwhm, layout = { stars, fwhm } } = options;
@@ -77,18 +84,20 @@ class StarMeter {
     this.#options = options;
     this.#height = height;
     this.#contamination = contaminationOf(stars, radii, fwhm);
-    this.#coreContamination = contaminationOf(layout.stars, [layout.fwhm], layout.fwhm)[0]!;
-    this.#ringCover = ringCoverOf(layout.stars, annulus, STAR_REACH * layout.fwhm);
+    this.#neighbors = neighborsIn(layout, annulus);
   }
 
   /** Measures the stars at these positions of the list, on a strip that begins at the row `top`. */
   measure(chosen: readonly number[], strip: Strip, top: number): void {
     const { radii, annulus, varianceInset } = this.#options;
+    const { ringCover, starReach } = this.#neighbors;
+    for (const [n, { x, y }] of this.#stars.entries())
+      if (ringCover[n]! > 0 || starReach >= annulus[0]) markStar(strip, x, y - top, starReach);
     const [places, avoidsStars] = [new Float64Array(2 * chosen.length), new Uint8Array(chosen.length)];
     for (let i = 0; i < chosen.length; i++) {
       places[2 * i] = this.#stars[chosen[i]!]!.x;
       places[2 * i + 1] = this.#stars[chosen[i]!]!.y - top;
-      avoidsStars[i] = Number(this.#ringCover[chosen[i]!]! < MOST_RING_COVER);
+      avoidsStars[i] = Number(ringCover[chosen[i]!]! < MOST_RING_COVER);
     }
     const skies = skiesAt(strip, places, avoidsStars, annulus);
     const isLost = this.#recenter(chosen, strip, places, skies);
@@ -108,7 +117,8 @@ class StarMeter {
     const { fwhm, varianceFactor = 1 } = this.#options;
     const sigma = Math.max(1, fwhm / 2.2);
     const cores = sumsAt(strip, places, skies, [fwhm]);
-    const snrOf = (i: number): number => cores[3 * i]! / Math.sqrt(cores[3 * i + 2]! * skies[3 * i + 1]! * varianceFactor);
+    const snrOf = (i: number): number =>
+      cores[3 * i]! / Math.sqrt(cores[3 * i + 2]! * skies[3 * i + 1]! * varianceFactor);
     const starts = places.slice();
     for (let i = 0; i < chosen.length; i++) if (!(snrOf(i) > LEAST_SNR_TO_RECENTER / 3)) starts[2 * i] = NaN;
     const centres = centresNear(strip, starts, sigma);
@@ -119,7 +129,8 @@ class StarMeter {
       const short = widthOf(centres[4 * i + 3]!, sigma);
       this.results.fwhm[n] = Math.sqrt(long * short);
       this.results.ellipticity[n] = 1 - short / long;
-      if (!(snrOf(i) > LEAST_SNR_TO_RECENTER && this.#coreContamination[n]! < MOST_CONTAMINATION_TO_RECENTER)) continue;
+      if (!(snrOf(i) > LEAST_SNR_TO_RECENTER && this.#neighbors.coreContamination[n]! < MOST_CONTAMINATION_TO_RECENTER))
+        continue;
       isLost[i] = Number(Number.isNaN(centres[4 * i]));
       if (isLost[i]) continue;
       places[2 * i] = centres[4 * i]!;
@@ -129,7 +140,15 @@ class StarMeter {
   }
 
   /** Gives the star `n` its peak, and its flux, error and flags in each aperture. Its `sums` begin `at` this place. */
-  #record(n: number, strip: Strip, top: number, sums: Float64Array, at: number, skyVariance: number, isLost: boolean): void {
+  #record(
+    n: number,
+    strip: Strip,
+    top: number,
+    sums: Float64Array,
+    at: number,
+    skyVariance: number,
+    isLost: boolean,
+  ): void {
     const { results } = this;
     const { radii, fwhm, varianceFactor = 1 } = this.#options;
     const x = results.x[n]!;
@@ -190,7 +209,6 @@ export async function measurePlaces(
     while (stop < byRow.length && Math.min(height, rowOf(stop) + reach + 1) <= top + rows) stop++;
     using scratch = new Scratch();
     const strip = await readStrip(image, top, Math.min(height, rowOf(stop - 1) + reach + 1) - top, scratch);
-    for (const { x, y } of stars) markStar(strip, x, y - top, STAR_REACH * (options.layout ?? options).fwhm);
     meter.measure(byRow.slice(first, stop), strip, top);
   }
   return meter.results;

@@ -172,6 +172,7 @@ export async function reduce(
     ...options,
     config,
   });
+  steps.startWorkers();
   const exists = await Butler.exists(repo);
   const headerMap = await headerMapFor(steps, exists, options.headerMap);
   const exclude = folder !== undefined && locations.some((location) => isWithin(folder, location)) ? [folder] : [];

@@ -120,7 +120,8 @@ export const measureStars = defineTask({
       const isOwn = ({ dataId }: DatasetRef): boolean => dataId.key === ref.dataId.key;
       const image = await context.get<DeferredDatasetHandle<FitsImage>>(inputRefs.images.find(isOwn));
       const field = await context.get<DeferredDatasetHandle<StarField>>(inputRefs.fields.find(isOwn));
-      if (image && field) await context.put(await measureFrame(await openRows(image), await field.get(), list, config), ref);
+      if (image && field)
+        await context.put(await measureFrame(await openRows(image), await field.get(), list, config), ref);
     }
   },
 });

@@ -96,8 +96,18 @@ export class Steps implements AsyncDisposable {
     }
     [this.repo, this.#job, this.#labels, this.#options] = [repo, job, labels, options];
     this.#pool = new WorkerPool({ processes: options.processes });
-    // The workers start now, so that they load while the files are read.
-    if (!options.slurm) this.#pool.warmUp(this.#pool.slots, [SHIPPED_TASK]);
+    // Workers load while the first run is planned, on the cores which that leaves free.
+    if (!options.slurm) this.#pool.warmUp(undefined, [SHIPPED_TASK]);
+  }
+
+  /** Starts the rest of the workers. The first run does that, but a job that reads files before it can do so sooner. */
+  startWorkers(): void {
+    if (!this.#options.slurm) this.#pool.warmUp(this.#pool.slots, [SHIPPED_TASK]);
+  }
+
+  /** Lets the workers end while the results are read, once nothing is left to run. */
+  stopWorkers(): void {
+    void this.#pool.close();
   }
 
   /** Tells the observer the command that would do what the caller does next. */
@@ -202,6 +212,7 @@ export class Steps implements AsyncDisposable {
 
     let result: ExecutionResult | undefined;
     const execute: Parameters<NonNullable<WorkObserver["execution"]>>[0] = async (watch) => {
+      if (size > 0) this.startWorkers();
       const options = { signal, ...watch, transport: this.#pool, registerDatasetTypes: true };
       result = await executeRun(butler, prepared, {
         ...options,

@@ -32,7 +32,7 @@ async function readReference(file: string): Promise<Table> {
 
 export default defineCommand({
   description:
-    "Measure every star of a target's stacks on every frame, and make a catalogue, a ranking of the variable stars, and the light curve of one star. " +
+    "Measure every star of a target's stacks on every frame, and make a catalogue and the light curve of one star. With no star named, rank the variable stars. " +
     'The frames must have been through "pipetask reduce". Run again after frames were added, it measures only those.',
   examples: [
     "pipetask photometry -b repo --target WASP-12 --star 06:30:32.8,+29:40:20 --export out",

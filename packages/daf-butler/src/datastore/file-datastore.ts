@@ -229,7 +229,8 @@ export class FileDatastore implements Datastore {
     if (record.checksum === null) return source;
     const guarded = await findFormatter(record.formatter)?.guard?.(source, ref, () => verify(source, record, ref));
     const { verified } = this.#context;
-    if (guarded || !verified || !isLocal(this.locationOf(record))) return verifiedWhenWhole(guarded ?? source, record, ref);
+    if (guarded || !verified || !isLocal(this.locationOf(record)))
+      return verifiedWhenWhole(guarded ?? source, record, ref);
     const key = `${record.checksum} ${source.uri}`;
     if (!verified.has(key)) await verify(source, record, ref);
     verified.add(key);

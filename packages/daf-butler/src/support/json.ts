@@ -24,25 +24,28 @@ function mayHaveSpecialNumbers(text: string): boolean {
   return text.includes("NaN") || text.includes("Infinity") || (MANY_DIGITS.test(text) && LONG_INTEGER.test(text));
 }
 
-/** Numbers that native JSON cannot hold pass through it as strings with this random prefix, which no data has. */
-function newMarker(): string {
-  return `@${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}:`;
-}
+const newMarker = (): string => `@${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}:`;
+/**
+ * Numbers that native JSON cannot hold pass through it as strings with a random prefix, which no data has. Bad text can
+ * make the reader's prefix show in a key, so the writer has another.
+ */
+const [READ_MARKER, WRITE_MARKER] = [newMarker(), newMarker()];
+const MARKED = new RegExp(`"${WRITE_MARKER}([^"]+)"`, "g");
 
-function unmask(value: unknown, marker: string): unknown {
-  if (typeof value === "string" && value.startsWith(marker)) {
-    const token = value.slice(marker.length);
+function unmask(value: unknown): unknown {
+  if (typeof value === "string" && value.startsWith(READ_MARKER)) {
+    const token = value.slice(READ_MARKER.length);
     return /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? BigInt(token) : Number(token);
   }
   if (typeof value !== "object" || value === null) return value;
   const items = value as Record<string, unknown>;
   for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
     const item = items[key];
-    if (typeof item === "string" && item.startsWith(marker) && item.endsWith(".0")) {
+    if (typeof item === "string" && item.startsWith(READ_MARKER) && item.endsWith(".0")) {
       if (!sourceTypes.has(value)) sourceTypes.set(value, noSourceTypes());
       sourceTypes.get(value)!.floats.add(String(key));
     }
-    setOwn(items, key as string, unmask(item, marker));
+    setOwn(items, key as string, unmask(item));
   }
   return value;
 }
@@ -58,19 +61,15 @@ export function parseJson(
 ): unknown {
   checkOptions("parseJson", options, { file: true, rememberTypes: true });
   const text = textOf(input, options.file);
-  let marker: string | undefined;
-  const mask = (token: string): string => {
-    if (token.startsWith('"')) return token;
-    marker ??= newMarker();
-    return `"${marker}${token}"`;
-  };
+  const mask = (token: string): string => (token.startsWith('"') ? token : `"${READ_MARKER}${token}"`);
   try {
     const hasWhole = options.rememberTypes && /\.0(?!\d)/.test(text);
     const special = hasWhole ? STRING_SPECIAL_OR_WHOLE : mayHaveSpecialNumbers(text) && STRING_OR_SPECIAL;
-    const value: unknown = JSON.parse(special ? text.replace(special, mask) : text);
-    return marker === undefined ? value : unmask(value, marker);
+    const masked = special ? text.replace(special, mask) : text;
+    const value: unknown = JSON.parse(masked);
+    return masked.length === text.length ? value : unmask(value);
   } catch (cause) {
-    const reason = marker === undefined ? messageOf(cause) : messageOf(cause).replaceAll(marker, "");
+    const reason = messageOf(cause).replaceAll(READ_MARKER, "");
     throw new JsonError(`${options.file ?? "The text"} is not valid JSON: ${reason}`, { cause });
   }
 }
@@ -102,22 +101,21 @@ export function stringifyJson(value: unknown, options: StringifyJsonOptions = {}
   checkOptions("stringifyJson", options, { indent: true, nonFinite: true });
   const { indent, nonFinite = "constants" } = options;
   if (isOrdinary(value, 0)) return JSON.stringify(value, undefined, indent) ?? "null";
-  const marker = newMarker();
   function mask(this: object, key: string, item: unknown): unknown {
     if (Number.isSafeInteger(item) && sourceTypes.get(this)?.floats.has(key))
-      return `${marker}${Object.is(item, -0) ? "-0" : item}.0`;
-    if (typeof item === "bigint") return marker + item;
+      return `${WRITE_MARKER}${Object.is(item, -0) ? "-0" : item}.0`;
+    if (typeof item === "bigint") return WRITE_MARKER + item;
     if (typeof item === "number" && !Number.isFinite(item)) {
-      return nonFinite === "null" ? null : `${nonFinite === "constants" ? marker : ""}${item}`;
+      return nonFinite === "null" ? null : `${nonFinite === "constants" ? WRITE_MARKER : ""}${item}`;
     }
     // Without an exponent, a large float would be read back as a bigint.
     if (typeof item === "number")
-      return Math.abs(item) > Number.MAX_SAFE_INTEGER ? marker + item.toExponential() : item;
+      return Math.abs(item) > Number.MAX_SAFE_INTEGER ? WRITE_MARKER + item.toExponential() : item;
     if (item instanceof Map) return Object.fromEntries(item);
     return item instanceof Set || ArrayBuffer.isView(item) ? Array.from(item as Iterable<unknown>) : item;
   }
   try {
-    return (JSON.stringify(value, mask, indent) ?? "null").replace(new RegExp(`"${marker}([^"]+)"`, "g"), "$1");
+    return (JSON.stringify(value, mask, indent) ?? "null").replace(MARKED, "$1");
   } catch (cause) {
     throw new JsonError(`The value cannot be written as JSON: ${messageOf(cause)}`, { cause });
   }

@@ -315,6 +315,27 @@ it("stamps an astropy table with its own provenance, in place of any other", asy
   });
 });
 
+it("reads a stamp's inputs in their order and with their types, however they are spelt", () => {
+  for (const [run, value] of [
+    ["u/me/run-1.a", "u/me/run-1.a"],
+    ["2025", 2025],
+    ["'2025'", "2025"],
+  ]) {
+    const pairs = ["a: 1", "LSST.BUTLER.INPUT.0.ID: x1", `LSST.BUTLER.INPUT.0.RUN: ${run}`, "z: 2.5"];
+    for (const spell of [(pair: string) => pair, (pair: string) => `{${pair}}`]) {
+      const header = ["%ECSV 1.0", "---", "datatype:", "- {name: a, datatype: int64}", "meta: !!omap"];
+      const lines = [...header, ...pairs.map((pair) => `- ${spell(pair)}`), "schema: astropy-2.0"];
+      const { meta } = parseEcsv(`${lines.map((line) => `# ${line}\n`).join("")}a\n1\n`);
+      expect(Object.entries(meta)).toEqual([
+        ["a", 1],
+        ["LSST.BUTLER.INPUT.0.ID", "x1"],
+        ["LSST.BUTLER.INPUT.0.RUN", value],
+        ["z", 2.5],
+      ]);
+    }
+  }
+});
+
 it("keeps the whole floats of JSON that Python wrote", () => {
   const text = '{"a":[2.0,2,-0.0,10.05,"2.0"],"b":{"c":1234567890123456.0,"d":12345678901234567890}}';
   expect(stringifyJson(parseJson(text, { rememberTypes: true }))).toBe(text);

@@ -40,7 +40,9 @@ function groundAround(
   const top = sideLevel(pixels, at - reach * width, 1, values);
   const bottom = sideLevel(pixels, at + reach * width, 1, values);
   // A neighbouring star raises one side only, where a true slope lowers the opposite one as much. So these are medians.
-  const level = (Math.max(Math.min(left, right), Math.min(top, bottom)) + Math.min(Math.max(left, right), Math.max(top, bottom))) / 2;
+  const level =
+    (Math.max(Math.min(left, right), Math.min(top, bottom)) + Math.min(Math.max(left, right), Math.max(top, bottom))) /
+    2;
   return {
     level,
     across: lesser(level - left, right - level) / reach,

@@ -15,7 +15,15 @@ interface Planes {
 }
 
 /** Lists a ring as runs of pixels: the place of each one's first pixel, then that after its last. */
-function trace(runs: Int32Array, x: number, y: number, width: number, height: number, inner: number, outer: number): Int32Array {
+function trace(
+  runs: Int32Array,
+  x: number,
+  y: number,
+  width: number,
+  height: number,
+  inner: number,
+  outer: number,
+): Int32Array {
   let used = 0;
   for (let row = Math.max(0, Math.ceil(y - outer)); row <= Math.min(height - 1, y + outer); row++) {
     const down = (row - y) * (row - y);
@@ -53,7 +61,13 @@ function sample(
   return { middle, spread, pixelVariance: variances / count };
 }
 
-function skyOf(planes: Planes, runs: Int32Array, room: Float32Array, barred: number, stride: number): number[] | undefined {
+function skyOf(
+  planes: Planes,
+  runs: Int32Array,
+  room: Float32Array,
+  barred: number,
+  stride: number,
+): number[] | undefined {
   let found = sample(planes, runs, room, barred, stride);
   // In a nebula the clipping cuts into the sky itself, so the chance of a small sample would move its level.
   if (found && found.spread > UNEVEN * Math.sqrt(found.pixelVariance)) found = sample(planes, runs, room, barred, 1);
