@@ -1,5 +1,5 @@
 // A small frame is measured in less time than its quantum takes to be handed out, logged and recorded. So in a long
-// series, several frames share a quantum, which is filed under the first of them.
+// series, several frames share a quantum, which is filed under one of them.
 import type { DataCoordinate } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
 import type { QuantaAdjuster } from "@skybutler/pipe-base";
