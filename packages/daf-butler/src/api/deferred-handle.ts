@@ -8,7 +8,7 @@ import type { LimitedButler, ReadOptions } from "./limited-butler.ts";
 import { READ } from "./option-names.ts";
 
 /** The ref of one component of a dataset. */
-export function componentRef(ref: DatasetRef, component: string): DatasetRef {
+function componentRef(ref: DatasetRef, component: string): DatasetRef {
   const { datasetType } = ref;
   return ref.withDatasetType(
     datasetType.makeComponent(component, componentStorageClass(datasetType.storageClass, component)),

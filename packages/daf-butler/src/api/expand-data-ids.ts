@@ -1,22 +1,14 @@
 // The part of expanding data IDs that is the same wherever the records come from.
 
-import {
-  DataCoordinate,
-  type DataId,
-  type DataIdMapping,
-  formatDataId,
-  isDataCoordinate,
-} from "../model/dimensions/data-coordinate.ts";
+import { type DataCoordinate, type DataIdMapping, formatDataId } from "../model/dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../model/dimensions/element.ts";
 import { InconsistentDataIdError } from "../model/dimensions/errors.ts";
 import type { DimensionRecord } from "../model/dimensions/record.ts";
 import type { DimensionRecordStore } from "../model/dimensions/record-store.ts";
-import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import { type DataIdValue, keyOfValues, quoteValue } from "../model/dimensions/values.ts";
-import type { ExpandOptions } from "./registry.ts";
 
 /** Gives the records with these values of `element.required`, and passes over keys that have none. */
-export type FetchRecords = (
+type FetchRecords = (
   element: DimensionElement,
   keys: readonly (readonly DataIdValue[])[],
 ) => Promise<DimensionRecord[]>;
@@ -45,35 +37,11 @@ export async function loadRecords(
 }
 
 /** A data ID keeps all of its implied values or none, so those that a user gave only some of are checked apart. */
-function checkImpliedValues(given: DataIdMapping, expanded: DataCoordinate): void {
+export function checkImpliedValues(given: DataIdMapping, expanded: DataCoordinate): void {
   for (const name of expanded.dimensions.implied) {
     if (given[name] === undefined || String(given[name]) === String(expanded.get(name))) continue;
     throw new InconsistentDataIdError(
       `The data ID ${formatDataId(given, "mapping")} contradicts its records, which have ${name} = ${quoteValue(expanded.get(name))}.`,
     );
   }
-}
-
-/** Standardizes data IDs as a user gave them, has `expand` attach their records, and checks the two against each other. */
-export async function expandAsGiven(
-  universe: DimensionUniverse,
-  dataIds: Iterable<DataId>,
-  { dimensions, defaults }: ExpandOptions,
-  expand: (standard: readonly DataCoordinate[]) => Promise<DataCoordinate[]>,
-): Promise<DataCoordinate[]> {
-  const group = dimensions && universe.conform(dimensions);
-  const given = [...dataIds];
-  const expanded = await expand(
-    given.map((dataId) =>
-      DataCoordinate.standardize(dataId, {
-        universe,
-        defaults,
-        dimensions: group ?? (isDataCoordinate(dataId) ? universe.conform(dataId.dimensions) : undefined),
-      }),
-    ),
-  );
-  given.forEach((dataId, position) => {
-    if (!isDataCoordinate(dataId)) checkImpliedValues(dataId, expanded[position]!);
-  });
-  return expanded;
 }

@@ -1,4 +1,4 @@
-import { expandAsGiven } from "../api/expand-data-ids.ts";
+import { checkImpliedValues } from "../api/expand-data-ids.ts";
 import { EXPAND } from "../api/option-names.ts";
 import { Query } from "../api/query.ts";
 import type { DatasetAssociation, QueryDriver } from "../api/query-driver.ts";
@@ -6,7 +6,12 @@ import type { ExpandOptions } from "../api/registry.ts";
 import { type ResolveOptions, resolveDataId } from "../api/resolve-data-id.ts";
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../model/datasets/dataset-type.ts";
-import { DataCoordinate, type DataId, type DataIdMapping } from "../model/dimensions/data-coordinate.ts";
+import {
+  DataCoordinate,
+  type DataId,
+  type DataIdMapping,
+  isDataCoordinate,
+} from "../model/dimensions/data-coordinate.ts";
 import type { DimensionElement } from "../model/dimensions/element.ts";
 import type { DimensionRecord, RecordOf } from "../model/dimensions/record.ts";
 import { DimensionRecordStore } from "../model/dimensions/record-store.ts";
@@ -71,7 +76,18 @@ export abstract class BaseRegistry {
 
   async expandDataIds(dataIds: Iterable<DataId>, options: ExpandOptions = {}): Promise<DataCoordinate[]> {
     checkOptions("expandDataIds", options, EXPAND);
-    return expandAsGiven(this.universe, dataIds, options, (standard) => this.expand(standard, options.records));
+    const { universe } = this;
+    const group = options.dimensions && universe.conform(options.dimensions);
+    const given = [...dataIds];
+    const standard = given.map((dataId) => {
+      const dimensions = group ?? (isDataCoordinate(dataId) ? universe.conform(dataId.dimensions) : undefined);
+      return DataCoordinate.standardize(dataId, { universe, defaults: options.defaults, dimensions });
+    });
+    const expanded = await this.expand(standard, options.records);
+    given.forEach((dataId, position) => {
+      if (!isDataCoordinate(dataId)) checkImpliedValues(dataId, expanded[position]!);
+    });
+    return expanded;
   }
 
   async resolveDataId(dataId: DataId, options: ResolveOptions = {}): Promise<DataIdMapping> {

@@ -30,9 +30,9 @@ async function soleGovernors(registry: Registry, collections: readonly string[])
 export async function resolveDefaults(registry: Registry, given: ButlerDefaults): Promise<Defaults> {
   const { run, dataId = {}, inferDefaults = true } = given;
   const { governors } = registry.universe;
-  const stranger = Object.keys(dataId).find((name) => !governors.includes(name));
-  if (stranger) {
-    throw new InvalidArgumentError(`Only ${governors.join(" and ")} can have a default value; "${stranger}" cannot.`);
+  const unknown = Object.keys(dataId).find((name) => !governors.includes(name));
+  if (unknown) {
+    throw new InvalidArgumentError(`Only ${governors.join(" and ")} can have a default value; "${unknown}" cannot.`);
   }
   if (run !== undefined && registry.isWriteable) await registry.registerRun(run);
   const collections = listOf(given.collections ?? run ?? []);

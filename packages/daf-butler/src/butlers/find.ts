@@ -1,13 +1,11 @@
-import type { FindOptions } from "../api/butler.ts";
 import { DatasetNotFoundError, DatasetTypeError } from "../api/errors.ts";
 import type { Registry } from "../api/registry.ts";
-import { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { DatasetType } from "../model/datasets/dataset-type.ts";
 import type { DataId } from "../model/dimensions/data-coordinate.ts";
-import { formatDataId, isDataCoordinate, toMapping } from "../model/dimensions/data-coordinate.ts";
+import { formatDataId, toMapping } from "../model/dimensions/data-coordinate.ts";
 import { componentStorageClass } from "../model/storage-classes/components.ts";
 import { canConvert } from "../model/storage-classes/conversion.ts";
-import { type Defaults, searchPath } from "./defaults.ts";
 
 /** Tells by shape, which also holds for a ref made by another copy of this package. */
 export const isRef = (value: unknown): value is DatasetRef =>
@@ -30,30 +28,6 @@ export async function registeredType(registry: Registry, given: DatasetType): Pr
   const sameKeys = registered.dimensions.required.toSorted().join() === given.dimensions.required.toSorted().join();
   if (sameKeys && (ours === theirs || canConvert(theirs, ours))) return registered;
   throw new DatasetTypeError(`The dataset type ${given} does not fit the registered ${registered}. Use another name.`);
-}
-
-/** A data ID as the caller gave it, with default governors added and record fields such as `obs_id` looked up. */
-async function completeDataId(
-  registry: Registry,
-  defaults: Defaults,
-  type: DatasetType,
-  dataId: DataId,
-): Promise<DataId> {
-  const { dimensions } = type;
-  if (isDataCoordinate(dataId) && dimensions.governors.every((name) => dataId.has(name))) return dataId;
-  return { ...defaults.dataId, ...(await registry.resolveDataId(dataId, { dimensions, defaults: defaults.dataId })) };
-}
-
-export async function findRef(
-  registry: Registry,
-  defaults: Defaults,
-  datasetType: string | DatasetType,
-  given: DataId,
-  { collections, timespan }: FindOptions,
-): Promise<DatasetRef | undefined> {
-  const type = await resolveType(registry, datasetType);
-  const dataId = await completeDataId(registry, defaults, type, given);
-  return registry.findDataset(type, dataId, { collections: searchPath(defaults, collections), timespan });
 }
 
 /** Says why a search found nothing, and where such datasets are. */
@@ -83,16 +57,4 @@ export async function notFound(
   return new DatasetNotFoundError(
     `There is no "${name}" for ${formatDataId(toMapping(dataId), "mapping")} in ${where}. ${advice}`,
   );
-}
-
-/** The ref of a dataset that has yet to be written. */
-export async function newRef(
-  registry: Registry,
-  defaults: Defaults,
-  datasetType: string | DatasetType,
-  given: DataId,
-  run: string,
-): Promise<DatasetRef> {
-  const type = await resolveType(registry, datasetType);
-  return new DatasetRef({ datasetType: type, dataId: await completeDataId(registry, defaults, type, given), run });
 }

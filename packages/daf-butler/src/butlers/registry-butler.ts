@@ -14,15 +14,20 @@ import type { Registry } from "../api/registry.ts";
 import type { ButlerConfig } from "../config/butler-config.ts";
 import type { Datastore } from "../datastore/datastore.ts";
 import type { DatasetId } from "../model/datasets/dataset-id.ts";
-import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
+import { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../model/datasets/dataset-type.ts";
-import type { DataCoordinate, DataId, DataIdMapping } from "../model/dimensions/data-coordinate.ts";
+import {
+  type DataCoordinate,
+  type DataId,
+  type DataIdMapping,
+  isDataCoordinate,
+} from "../model/dimensions/data-coordinate.ts";
 import type { RecordOf } from "../model/dimensions/record.ts";
 import { InvalidArgumentError } from "../support/errors.ts";
 import { checkOptions, type OptionNames } from "../support/options.ts";
 import { DatastoreButler } from "./datastore-butler.ts";
 import { type Defaults, searchPath } from "./defaults.ts";
-import { findRef, isRef, newRef, notFound, resolveType } from "./find.ts";
+import { isRef, notFound, resolveType } from "./find.ts";
 import { queryAllDatasets, queryDatasets, runQuery } from "./short-queries.ts";
 
 type TypeOrName = string | DatasetType;
@@ -67,7 +72,10 @@ export abstract class RegistryButler<OwnRegistry extends Registry> extends Datas
 
   async findDataset(type: TypeOrName, dataId: DataId = {}, options: FindOptions = {}): Promise<DatasetRef | undefined> {
     this.checkOptions("findDataset", options, optionsOf.FIND, "argument");
-    return findRef(this.registry, this.defaults, type, dataId, options);
+    const datasetType = await resolveType(this.registry, type);
+    const complete = await this.#completeDataId(datasetType, dataId);
+    const collections = searchPath(this.defaults, options.collections);
+    return this.registry.findDataset(datasetType, complete, { collections, timespan: options.timespan });
   }
 
   async getDataset(id: DatasetId): Promise<DatasetRef | undefined> {
@@ -102,52 +110,28 @@ export abstract class RegistryButler<OwnRegistry extends Registry> extends Datas
     return runQuery(this.query().dimensionRecords(element), options);
   }
 
-  override get<T = unknown>(ref: DatasetRef, options?: ReadOptions<T>): Promise<T>;
-  override get<T = unknown>(type: TypeOrName, dataId?: DataId, options?: ReadOptions<T> & FindOptions): Promise<T>;
-  override async get<T>(...naming: Naming<ReadOptions<T>>): Promise<T> {
+  override async get<T = unknown>(...naming: Naming<ReadOptions<T>>): Promise<T> {
     return super.get(...(await this.#resolve("get", naming, optionsOf.FIND_AND_READ)));
   }
 
-  override getDeferred<T = unknown>(ref: DatasetRef, options?: ReadOptions<T>): Promise<DeferredDatasetHandle<T>>;
-  override getDeferred<T = unknown>(
-    type: TypeOrName,
-    dataId?: DataId,
-    options?: ReadOptions<T> & FindOptions,
-  ): Promise<DeferredDatasetHandle<T>>;
-  override async getDeferred<T>(...naming: Naming<ReadOptions<T>>): Promise<DeferredDatasetHandle<T>> {
+  override async getDeferred<T = unknown>(...naming: Naming<ReadOptions<T>>): Promise<DeferredDatasetHandle<T>> {
     return super.getDeferred(...(await this.#resolve("getDeferred", naming, optionsOf.FIND_AND_READ)));
   }
 
-  override getBytes(ref: DatasetRef): Promise<Uint8Array>;
-  override getBytes(type: TypeOrName, dataId?: DataId, options?: FindOptions): Promise<Uint8Array>;
   override async getBytes(...naming: Naming<object>): Promise<Uint8Array> {
     const [ref, options] = await this.#resolve<object>("getBytes", naming, optionsOf.FIND);
     checkOptions("getBytes of a ref", options, {});
     return super.getBytes(ref);
   }
 
-  override getURIs(ref: DatasetRef, options?: UriOptions): Promise<DatasetUris>;
-  override getURIs(
-    type: TypeOrName,
-    dataId?: DataId,
-    options?: UriOptions & FindOptions & { readonly run?: string },
-  ): Promise<DatasetUris>;
   override async getURIs(...naming: Naming<UriOptions>): Promise<DatasetUris> {
     return super.getURIs(...(await this.#resolve("getURIs", naming, optionsOf.FIND_URI)));
   }
 
-  override getURI(ref: DatasetRef, options?: UriOptions): Promise<string>;
-  override getURI(
-    type: TypeOrName,
-    dataId?: DataId,
-    options?: UriOptions & FindOptions & { readonly run?: string },
-  ): Promise<string>;
   override async getURI(...naming: Naming<UriOptions>): Promise<string> {
     return super.getURI(...(await this.#resolve("getURI", naming, optionsOf.FIND_URI)));
   }
 
-  exists(ref: DatasetRef): Promise<boolean>;
-  exists(type: TypeOrName, dataId?: DataId, options?: FindOptions): Promise<boolean>;
   async exists(what: DatasetRef | TypeOrName, dataId?: DataId, options?: FindOptions): Promise<boolean> {
     if (isRef(what)) checkOptions<object>("exists of a ref", { ...dataId, ...options }, {});
     else this.checkOptions("exists", options, optionsOf.FIND, "argument");
@@ -175,9 +159,19 @@ export abstract class RegistryButler<OwnRegistry extends Registry> extends Datas
     return this.registry.expandRefs(refs);
   }
 
-  protected runOf({ run = this.run }: { readonly run?: string }): string {
-    if (run !== undefined) return run;
-    throw new InvalidArgumentError("There is no run to write to. Pass { run } here or to Butler.open.");
+  /** The ref of a dataset that has yet to be written. */
+  protected async newRef(type: TypeOrName, dataId: DataId, run: string | undefined = this.run): Promise<DatasetRef> {
+    if (run === undefined)
+      throw new InvalidArgumentError("There is no run to write to. Pass { run } here or to Butler.open.");
+    const datasetType = await resolveType(this.registry, type);
+    return new DatasetRef({ datasetType, dataId: await this.#completeDataId(datasetType, dataId), run });
+  }
+
+  /** A data ID as the caller gave it, with default governors added and record fields such as `obs_id` looked up. */
+  async #completeDataId({ dimensions }: DatasetType, dataId: DataId): Promise<DataId> {
+    if (isDataCoordinate(dataId) && dimensions.governors.every((name) => dataId.has(name))) return dataId;
+    const defaults = this.defaults.dataId;
+    return { ...defaults, ...(await this.registry.resolveDataId(dataId, { dimensions, defaults })) };
   }
 
   /** `place` says where this call takes a data ID, for the caller who gave one of its keys as an option. */
@@ -205,8 +199,7 @@ export abstract class RegistryButler<OwnRegistry extends Registry> extends Datas
     const { collections, timespan, run, ...rest } = options as FindOptions & UriOptions & { readonly run?: string };
     const ref = await this.findDataset(type, dataId, { collections, timespan });
     if (ref) return [ref, rest as Options];
-    if (rest.predict)
-      return [await newRef(this.registry, this.defaults, type, dataId, this.runOf({ run })), rest as Options];
+    if (rest.predict) return [await this.newRef(type, dataId, run), rest as Options];
     const searched = searchPath(this.defaults, collections);
     throw await notFound(this.registry, await resolveType(this.registry, type), dataId, searched);
   }

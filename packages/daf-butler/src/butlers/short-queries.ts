@@ -10,7 +10,7 @@ import { isGlob } from "../support/globs.ts";
 import { listOf } from "../support/lists.ts";
 
 /** Gives `fetch` a limit from 0 up, or none, and warns if a negative `limit` leaves results out. */
-export async function withinLimit<Result>(
+async function withinLimit<Result>(
   { limit, onWarning = console.warn }: Pick<QueryOptions, "limit" | "onWarning">,
   fetch: (limit: number | undefined) => Promise<Result[]>,
 ): Promise<Result[]> {

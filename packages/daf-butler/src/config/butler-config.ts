@@ -50,21 +50,18 @@ async function findConfigFile(repository: string): Promise<string> {
   );
 }
 
-/** The folders that may hold a site's own defaults. */
-export function siteFolders({ searchPaths = [] }: ConfigOptions): string[] {
-  return [...searchPaths, ...(environmentVariable("DAF_BUTLER_CONFIG_PATH")?.split(":").filter(Boolean) ?? [])];
-}
-
-/** A site's defaults for one section. Earlier folders win. */
-async function siteDefaults(folders: readonly string[], name: string, section: string): Promise<ConfigData> {
-  const layers: unknown[] = [];
+/** The files of this name among a site's own defaults. Earlier ones win. */
+export async function siteFiles({ searchPaths = [] }: ConfigOptions, name: string): Promise<string[]> {
+  const folders = [
+    ...searchPaths,
+    ...(environmentVariable("DAF_BUTLER_CONFIG_PATH")?.split(":").filter(Boolean) ?? []),
+  ];
+  const files: string[] = [];
   for (const folder of folders) {
     const file = joinLocation(toLocation(folder), name);
-    if ((await sizeOf(file)) === undefined) continue;
-    const data = await readConfig(file);
-    layers.unshift(data[section] ?? data);
+    if ((await sizeOf(file)) !== undefined) files.push(file);
   }
-  return mergeConfigs(...layers);
+  return files;
 }
 
 /** The configuration of a repository: its `butler.yaml`, over the defaults. */
@@ -105,9 +102,10 @@ export class ButlerConfig {
     checkOptions("ButlerConfig.fromData", options, { root: true, file: true, searchPaths: true });
     const { root, file } = options;
     checkButlerSettings(given, file ?? root);
-    const folders = siteFolders(options);
-    const site = (section: string, name = `${section}.yaml`): Promise<ConfigData> =>
-      siteDefaults(folders, name, section);
+    const site = async (section: string, name = `${section}.yaml`): Promise<ConfigData> => {
+      const layers = await Promise.all((await siteFiles(options, name)).map(readConfig));
+      return mergeConfigs(...layers.map((data) => data[section] ?? data).reverse());
+    };
     const datastore = mergeConfigs(await site("datastore"), given.datastore);
     const datastoreDefaults = {
       FileDatastore: await site("datastore", "datastores/fileDatastore.yaml"),

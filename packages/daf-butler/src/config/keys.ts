@@ -12,10 +12,10 @@ export function mappingAt(path: string, value: unknown): Readonly<Record<string,
 /** Like `mappingAt`, and refuses any key but the `known` ones. */
 export function checkKeys(path: string, value: unknown, known: readonly string[]): Readonly<Record<string, unknown>> {
   const mapping = mappingAt(path, value);
-  const stranger = Object.keys(mapping).find((key) => !known.includes(key));
-  if (stranger === undefined) return mapping;
-  const advice = didYouMean(stranger, known) || ` It takes ${known.join(", ") || "none"}.`;
-  throw new ButlerConfigError(`The setting ${path} has the unknown key "${stranger}".${advice}`);
+  const unknown = Object.keys(mapping).find((key) => !known.includes(key));
+  if (unknown === undefined) return mapping;
+  const advice = didYouMean(unknown, known) || ` It takes ${known.join(", ") || "none"}.`;
+  throw new ButlerConfigError(`The setting ${path} has the unknown key "${unknown}".${advice}`);
 }
 
 export const sectionOf = (value: unknown): Readonly<Record<string, unknown>> => (isPlainObject(value) ? value : {});

@@ -4,6 +4,7 @@ import { removeFiles, sizeOf, syncFiles } from "../storage/files.ts";
 import { transferLocally } from "../storage/local.ts";
 import { isAbsolute, isLocal, relativeTo, toLocation } from "../storage/locations.ts";
 import { messageOf } from "../support/errors.ts";
+import { batchesOf } from "../support/lists.ts";
 import { entryOf } from "./borrowers.ts";
 import type { FileDatastore } from "./file-datastore.ts";
 import { RESERVED } from "./free-paths.ts";
@@ -19,24 +20,28 @@ function isOwned(root: string, path: string): boolean {
 }
 
 /**
- * Lets the borrowers of a doomed file outlive it. A link is replaced by the file itself. A dataset that names the
+ * Lets the borrowers of a file in the trash outlive it. A link is replaced by the file itself. A dataset that names the
  * file by another path becomes its owner, in which case the answer is that the file must stay.
  */
 async function handOver(store: FileDatastore, path: string, borrowers: readonly DatastoreRecord[]): Promise<boolean> {
   const location = store.locationOf({ path });
-  const heirs = borrowers.filter((one) => isAbsolute(one.path) || entryOf(store.locationOf(one)) === entryOf(location));
-  for (const link of new Set(borrowers.filter((one) => !heirs.includes(one)).map((one) => store.locationOf(one)))) {
+  const newOwners = borrowers.filter(
+    (one) => isAbsolute(one.path) || entryOf(store.locationOf(one)) === entryOf(location),
+  );
+  for (const link of new Set(borrowers.filter((one) => !newOwners.includes(one)).map((one) => store.locationOf(one)))) {
     if ((await sizeOf(location)) === undefined) break;
     await transferLocally(location, link, "share");
     await syncFiles([link]);
   }
-  for (const heir of heirs.filter((one) => isAbsolute(one.path))) {
-    const records = await store.records.fetch([heir.datasetId]);
-    const member = heir.path.slice(artifactPath(heir.path).length);
-    await store.records.forget([heir.datasetId]);
-    await store.records.insert(records.map((one) => (one.path === heir.path ? { ...one, path: path + member } : one)));
+  for (const newOwner of newOwners.filter((one) => isAbsolute(one.path))) {
+    const records = await store.records.fetch([newOwner.datasetId]);
+    const member = newOwner.path.slice(artifactPath(newOwner.path).length);
+    await store.records.forget([newOwner.datasetId]);
+    await store.records.insert(
+      records.map((one) => (one.path === newOwner.path ? { ...one, path: path + member } : one)),
+    );
   }
-  return heirs.length > 0;
+  return newOwners.length > 0;
 }
 
 /**
@@ -48,13 +53,13 @@ export async function emptyTrash(store: FileDatastore, others: readonly FileData
   const trashed = await store.records.trashed();
   if (trashed.length === 0) return;
   const { root } = store.settings;
-  const doomed = new Map(trashed.map(({ path, fileSize }) => [artifactPath(path), fileSize]));
-  for (const path of doomed.keys()) if (!isOwned(root, path)) doomed.delete(path);
+  const toDelete = new Map(trashed.map(({ path, fileSize }) => [artifactPath(path), fileSize]));
+  for (const path of toDelete.keys()) if (!isOwned(root, path)) toDelete.delete(path);
   // A shared file goes with its last user.
-  const owned = trashed.map(({ path }) => path).filter((path) => doomed.has(artifactPath(path)));
-  for (const { path } of await store.records.atPaths(owned)) doomed.delete(artifactPath(path));
+  const owned = trashed.map(({ path }) => path).filter((path) => toDelete.has(artifactPath(path)));
+  for (const { path } of await store.records.atPaths(owned)) toDelete.delete(artifactPath(path));
   const files = [];
-  for (const [path, recorded] of doomed) {
+  for (const [path, recorded] of toDelete) {
     const location = store.locationOf({ path });
     const size = recorded < 0 && isLocal(location) ? await sizeOf(location) : recorded;
     files.push({ path, location, size: size ?? -1 });
@@ -68,9 +73,9 @@ export async function emptyTrash(store: FileDatastore, others: readonly FileData
     if (!mustStay) unused.push(location);
   }
   const failures: unknown[] = [];
-  for (let start = 0; start < unused.length; start += BATCH) {
+  for (const batch of batchesOf(unused, BATCH)) {
     await store.hooks.confirmLock();
-    failures.push(...(await removeFiles(unused.slice(start, start + BATCH))));
+    failures.push(...(await removeFiles(batch)));
   }
   if (failures.length > 0) {
     const advice = `The datasets are pruned, but ${failures.length} of their files remain; "butler check --repair" tries again.`;

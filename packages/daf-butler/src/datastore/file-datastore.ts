@@ -18,7 +18,7 @@ import { alreadyStored, type Datastore, describeRef, notStored } from "./datasto
 import { emptyTrash } from "./empty-trash.ts";
 import { encode, valueToStore } from "./encode.ts";
 import type { FilePlan, FileRules } from "./file-rules.ts";
-import { type NewFile, recordedPaths, withFreePaths, withIdInName } from "./free-paths.ts";
+import { type NewFile, withFreePaths, withIdInName } from "./free-paths.ts";
 import { Guesser } from "./guess.ts";
 import { NewFiles } from "./new-files.ts";
 import { readFiles } from "./read-files.ts";
@@ -180,7 +180,11 @@ export class FileDatastore implements Datastore {
   /** Those of the paths that belong to a dataset, or to one in the trash, or whose files a dataset borrows. */
   async recordedPaths(paths: readonly string[]): Promise<Set<string>> {
     const { root } = this.settings;
-    const taken = await recordedPaths(this.records, root, paths);
+    // A record names a file relatively or by its URI.
+    const byName = new Map<string, string>();
+    for (const path of paths) byName.set(path, path).set(toUri(joinLocation(root, path)), path);
+    const records = await this.records.atPaths([...byName.keys()], { withTrash: true });
+    const taken = new Set(records.map(({ path }) => byName.get(artifactPath(path)) ?? path));
     const strays = [];
     for (const path of isLocal(root) ? paths.filter((one) => !taken.has(one)) : []) {
       const location = joinLocation(root, path);
@@ -202,12 +206,12 @@ export class FileDatastore implements Datastore {
     const records = (await this.recordsOf([ref])).get(ref.id);
     if (!records) throw notStored(ref);
     const isNarrowed = Object.keys(options.parameters ?? {}).length > 0;
-    return readFiles(ref, records, options, (record) => {
+    return readFiles(ref, records, options, async (record) => {
       const isPart =
         isNarrowed ||
         (ref.isComponent && record.component === null) ||
         findFormatter(record.formatter)?.holdsManyClasses;
-      return isPart ? this.open(record, ref) : this.openVerified(record, ref);
+      return isPart ? this.open(record, ref) : verifiedNow(await this.openUnverified(record, ref), record, ref);
     });
   }
 
@@ -235,11 +239,6 @@ export class FileDatastore implements Datastore {
     if (!verified.has(key)) await verify(source, record, ref);
     verified.add(key);
     return source;
-  }
-
-  /** The bytes behind a record, after a check of their size and their checksum. */
-  async openVerified(record: DatastoreRecord, ref: DatasetRef): Promise<ByteSource> {
-    return verifiedNow(await this.openUnverified(record, ref), record, ref);
   }
 
   /** The bytes behind a record, after a check of their size alone. */

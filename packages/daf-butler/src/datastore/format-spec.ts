@@ -1,6 +1,7 @@
 // Python's "format specification mini-language", which the fields of a path template use. Both programs must give a
 // dataset the same path, so this follows Python to the character, including how it rounds.
 import { formatPythonFloat } from "../yaml/scalars.ts";
+import { YamlFloat } from "../yaml/values.ts";
 
 /** What follows the colon in `{detector:03d}`. */
 export interface FormatSpec {
@@ -145,6 +146,21 @@ function formatText(text: string, spec: FormatSpec): string | undefined {
 export function applyFormatSpec(value: string | bigint | number, spec: FormatSpec): string | undefined {
   if (typeof value === "string") return formatText(value, spec);
   return typeof value === "bigint" ? formatInteger(value, spec) : formatFloat(value, spec);
+}
+
+/** A value as Python's `str` shows it. A `YamlFloat` is a float, and a plain number an integer. */
+export function pythonText(value: unknown): string {
+  if (value instanceof YamlFloat) return formatPythonFloat(value.value);
+  return value === null ? "None" : value === true ? "True" : value === false ? "False" : `${value}`;
+}
+
+/** Like `applyFormatSpec`, for any value that `pythonText` takes. */
+export function formatPythonValue(value: unknown, spec: FormatSpec | undefined): string | undefined {
+  if (spec === undefined) return pythonText(value);
+  if (typeof value === "string") return formatText(value, spec);
+  if (value instanceof YamlFloat) return formatFloat(value.value, spec);
+  const isInteger = typeof value === "number" || typeof value === "bigint" || typeof value === "boolean";
+  return isInteger ? formatInteger(BigInt(value), spec) : undefined;
 }
 
 const ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };

@@ -1,8 +1,3 @@
-// The one rule that says where a new file goes when the path that its template gives belongs to another dataset.
-
-import { joinLocation, toUri } from "../storage/locations.ts";
-import { artifactPath, type RecordStore } from "./records.ts";
-
 /** A repository's own files, which usually share the datastore's root. No dataset may replace or delete one. */
 export const RESERVED: RegExp = /^(butler\.yaml|gen3\.sqlite3[^/]*)$/i;
 
@@ -17,18 +12,6 @@ export const withIdInName = <T extends NewFile>(file: T): T => ({
   ...file,
   path: file.path.replace(/(\.[^/]*)?$/, (extension) => `_${file.datasetId}${extension}`),
 });
-
-/** Those of the paths that a record names, relatively or by their URIs. A file in the trash is about to be deleted. */
-export async function recordedPaths(
-  records: RecordStore,
-  root: string,
-  paths: readonly string[],
-): Promise<Set<string>> {
-  const spellings = new Map<string, string>();
-  for (const path of paths) spellings.set(path, path).set(toUri(joinLocation(root, path)), path);
-  const found = await records.atPaths([...spellings.keys()], { withTrash: true });
-  return new Set(found.map(({ path }) => spellings.get(artifactPath(path)) ?? path));
-}
 
 /**
  * Gives new files paths that no other dataset has. Data IDs that differ only in characters that a template replaces,

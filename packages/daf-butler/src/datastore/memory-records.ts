@@ -9,10 +9,10 @@ export class MemoryRecordStore implements RecordStore {
   #trash: DatastoreRecord[] = [];
 
   constructor(records: readonly DatastoreRecord[] = []) {
-    this.add(records);
+    this.#add(records);
   }
 
-  add(records: readonly DatastoreRecord[]): void {
+  #add(records: readonly DatastoreRecord[]): void {
     for (const record of records) {
       const others = this.#records.get(record.datasetId)?.filter(({ component }) => component !== record.component);
       this.#records.set(record.datasetId, others ? [...others, record] : [record]);
@@ -21,7 +21,7 @@ export class MemoryRecordStore implements RecordStore {
     }
   }
 
-  of(datasetIds: Iterable<string>): DatastoreRecord[] {
+  #of(datasetIds: Iterable<string>): DatastoreRecord[] {
     const found: DatastoreRecord[] = [];
     for (const id of datasetIds) {
       const own = this.#records.get(id);
@@ -31,14 +31,14 @@ export class MemoryRecordStore implements RecordStore {
   }
 
   async fetch(datasetIds: readonly string[]): Promise<DatastoreRecord[]> {
-    return this.of(datasetIds);
+    return this.#of(datasetIds);
   }
 
   async atPaths(paths: readonly string[]): Promise<DatastoreRecord[]> {
     const wanted = new Set(paths.map(artifactPath).filter((path) => this.#users.has(path)));
     if (wanted.size === 0) return [];
     const ids = new Set([...wanted].flatMap((path) => this.#users.get(path)!));
-    return this.of(ids).filter(({ path }) => wanted.has(artifactPath(path)));
+    return this.#of(ids).filter(({ path }) => wanted.has(artifactPath(path)));
   }
 
   async ofSizes(sizes: readonly number[]): Promise<DatastoreRecord[]> {
@@ -47,11 +47,11 @@ export class MemoryRecordStore implements RecordStore {
   }
 
   async insert(records: readonly DatastoreRecord[]): Promise<void> {
-    this.add(records);
+    this.#add(records);
   }
 
   async trash(datasetIds: readonly string[]): Promise<void> {
-    this.#trash = this.#trash.concat(this.of(datasetIds));
+    this.#trash = this.#trash.concat(this.#of(datasetIds));
     for (const id of datasetIds) this.#records.delete(id);
   }
 

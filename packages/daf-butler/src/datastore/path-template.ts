@@ -3,9 +3,8 @@ import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { DatasetType } from "../model/datasets/dataset-type.ts";
 import { containedPath } from "../storage/locations.ts";
 import { didYouMean } from "../support/suggest.ts";
-import { formatPythonFloat } from "../yaml/scalars.ts";
 import { YamlFloat } from "../yaml/values.ts";
-import { applyFormatSpec, type FormatSpec, parseFormatSpec, quotePythonString } from "./format-spec.ts";
+import { type FormatSpec, formatPythonValue, parseFormatSpec, pythonText, quotePythonString } from "./format-spec.ts";
 
 interface Field {
   /** The text before the field. */
@@ -26,21 +25,11 @@ const SPECIAL = ["datasetType", "component", "run", "id"];
 const PLAIN_PATH = /^[\w-]+(?:\/[\w-]+)*$/;
 const FIELD = /^(?<names>[^!:]+)(?:!(?<conversion>[sra]))?(?::(?<flags>.*))?$/s;
 
-/** A value as Python's `str` shows it. */
-function plainText(value: unknown): string {
-  if (value instanceof YamlFloat) return formatPythonFloat(value.value);
-  return value === null ? "None" : value === true ? "True" : value === false ? "False" : `${value}`;
-}
-
 /** Gives `undefined` if the field's format does not suit the value. */
 function formatValue(value: unknown, { conversion, spec }: Field): string | undefined {
-  const isQuoted = typeof value === "string" && (conversion === "r" || conversion === "a");
-  const text = isQuoted ? quotePythonString(value, conversion === "a") : plainText(value);
-  if (spec === undefined) return text;
-  if (conversion !== undefined || typeof value === "string") return applyFormatSpec(text, spec);
-  if (value instanceof YamlFloat) return applyFormatSpec(value.value, spec);
-  const isInteger = typeof value === "number" || typeof value === "bigint" || typeof value === "boolean";
-  return isInteger ? applyFormatSpec(BigInt(value), spec) : undefined;
+  if (conversion === undefined) return formatPythonValue(value, spec);
+  const isQuoted = typeof value === "string" && conversion !== "s";
+  return formatPythonValue(isQuoted ? quotePythonString(value, conversion === "a") : pythonText(value), spec);
 }
 
 /** A record's field, marked if it is a float: Python writes an exposure time of 30 as `30.0`. */
@@ -129,7 +118,7 @@ export class PathTemplate {
       }
       const text = formatValue(typeof value === "string" ? safe(value, field) : value, field);
       if (text === undefined) {
-        throw this.#error(`cannot write ${plainText(value)} as ${field.token}; use a format for that kind of value`);
+        throw this.#error(`cannot write ${pythonText(value)} as ${field.token}; use a format for that kind of value`);
       }
       path += field.literal + text;
     }

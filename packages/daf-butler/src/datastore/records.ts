@@ -32,7 +32,7 @@ export interface TransactionHooks {
   onRollback(undo: () => Promise<void>): void;
   onRollbackUnderLock(undo: () => Promise<void>): void;
   confirmLock(): Promise<void>;
-  requireTurn(): void;
+  requireExclusive(): void;
 }
 
 /** Without a registry, every step is final at once. */
@@ -44,7 +44,7 @@ export const noTransactions: TransactionHooks = {
   onRollback: () => {},
   onRollbackUnderLock: () => {},
   confirmLock: async () => {},
-  requireTurn: () => {},
+  requireExclusive: () => {},
 };
 
 export const byDataset = (records: Iterable<DatastoreRecord>): Map<string, DatastoreRecord[]> =>

@@ -49,7 +49,6 @@ export async function verifiedNow(source: ByteSource, record: DatastoreRecord, r
 
 /** The source of a record's file, for reading by ranges. A read that takes in the whole file is verified. */
 export function verifiedWhenWhole(source: ByteSource, record: DatastoreRecord, ref: DatasetRef): ByteSource {
-  if (record.checksum === null) return source;
   const { uri, size } = source;
   const checked = async (reading: Promise<Uint8Array>): Promise<Uint8Array> => {
     const bytes = await reading;

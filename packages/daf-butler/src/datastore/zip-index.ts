@@ -140,8 +140,8 @@ function fromJson({ index_version, refs: container, artifact_map }: IndexJson, u
   );
   if (odd) throw new Error(`what it says of "${odd.name}" is malformed`);
   const listed = new Set(refs.map(({ id }) => id));
-  const stranger = members.find(({ ids }) => !ids.every((id) => listed.has(id)));
-  if (stranger) throw new Error(`"${stranger.name}" belongs to a dataset that it does not list`);
+  const unlisted = members.find(({ ids }) => !ids.every((id) => listed.has(id)));
+  if (unlisted) throw new Error(`"${unlisted.name}" belongs to a dataset that it does not list`);
   return { refs, members };
 }
 

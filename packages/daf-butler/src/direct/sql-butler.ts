@@ -11,38 +11,55 @@ import type { ButlerDefaults } from "../api/open-options.ts";
 import * as optionsOf from "../api/option-names.ts";
 import type { FileDataset, IngestOptions, IngestZipOptions, TransferOptions } from "../api/transfer-options.ts";
 import { type Defaults, resolveDefaults } from "../butlers/defaults.ts";
-import { isRef, newRef } from "../butlers/find.ts";
+import { isRef } from "../butlers/find.ts";
 import { RegistryButler } from "../butlers/registry-butler.ts";
 import type { ButlerConfig } from "../config/butler-config.ts";
+import { sectionOf } from "../config/keys.ts";
 import { checkTransferFormat } from "../config/supported.ts";
+import type { Datastore } from "../datastore/datastore.ts";
+import { prepareDatastore } from "../datastore/from-config.ts";
 import type { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import type { DatasetType } from "../model/datasets/dataset-type.ts";
 import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
 import type { DataCoordinate, DataId } from "../model/dimensions/data-coordinate.ts";
 import { getStorageClass, registerStorageClass } from "../model/storage-classes/known.ts";
 import type { StorageClass } from "../model/storage-classes/storage-class.ts";
+import { removeFile, storageFor } from "../storage/files.ts";
 import { groupBy, listOf } from "../support/lists.ts";
 import { checkOptions } from "../support/options.ts";
+import { RegistryRecordStore } from "./registry/datastore-records.ts";
 import { declare } from "./repository/declare.ts";
 import type { DirectButler } from "./repository/direct-butler.ts";
-import { Repository } from "./repository/repository.ts";
 import type { SqlRegistry } from "./repository/sql-registry.ts";
 import { prune, putAll, registerStored, removeRuns } from "./repository/writes.ts";
 
 /** A butler that works on a repository's database and files itself. */
 export class SqlButler extends RegistryButler<SqlRegistry> implements DirectButler {
-  readonly #repository: Repository;
+  /** This butler and its clones, which share an open repository. It closes with the last of them. */
+  readonly #users: Set<SqlButler>;
 
-  private constructor(repository: Repository, defaults: Defaults) {
-    super(repository.config, repository.registry, repository.datastore, defaults);
-    this.#repository = repository;
-    repository.acquire(this);
+  private constructor(
+    config: ButlerConfig,
+    registry: SqlRegistry,
+    datastore: Datastore,
+    defaults: Defaults,
+    users: Set<SqlButler>,
+  ) {
+    super(config, registry, datastore, defaults);
+    this.#users = users.add(this);
   }
 
   /** Takes over a registry, and closes it if the rest cannot be opened. */
   static async on(config: ButlerConfig, registry: SqlRegistry, defaults: ButlerDefaults): Promise<Butler> {
     try {
-      return new SqlButler(new Repository(config, registry), await resolveDefaults(registry, defaults));
+      const { database } = registry;
+      const makeDatastore = prepareDatastore(sectionOf(config.data.datastore), config.root, registry.universe);
+      const datastore = makeDatastore({
+        hooks: database.transactions,
+        expand: (refs) => registry.expandRefs(refs),
+        recordsFor: ({ name, table }) => new RegistryRecordStore(database, name, table),
+      });
+      return new SqlButler(config, registry, datastore, await resolveDefaults(registry, defaults), new Set());
     } catch (error) {
       await registry.close();
       throw error;
@@ -51,18 +68,19 @@ export class SqlButler extends RegistryButler<SqlRegistry> implements DirectButl
 
   async clone(defaults: ButlerDefaults = {}): Promise<Butler> {
     this.checkOptions("clone", defaults, optionsOf.DEFAULTS, "option");
-    return new SqlButler(
-      this.#repository,
-      await resolveDefaults(this.registry, { ...this.defaults.given, ...defaults }),
-    );
+    const resolved = await resolveDefaults(this.registry, { ...this.defaults.given, ...defaults });
+    return new SqlButler(this.config, this.registry, this.datastore, resolved, this.#users);
   }
 
   transaction<T>(work: (butler: this) => Promise<T>): Promise<T> {
     return this.registry.transaction(() => work(this));
   }
 
-  override close(): Promise<void> {
-    return this.#repository.release(this);
+  override async close(): Promise<void> {
+    if (!this.#users.delete(this) || this.#users.size > 0) return;
+    await this.registry.close();
+    const { root } = this;
+    if (root.startsWith("memory://")) for await (const file of storageFor(root).list(root)) await removeFile(file);
   }
 
   async registerDatasetType(datasetType: DatasetType): Promise<boolean> {
@@ -79,13 +97,6 @@ export class SqlButler extends RegistryButler<SqlRegistry> implements DirectButl
     await declare(this.config, this.registry, storageClass);
   }
 
-  put(value: unknown, ref: DatasetRef): Promise<DatasetRef>;
-  put(
-    value: unknown,
-    type: string | DatasetType,
-    dataId?: DataId,
-    options?: { readonly run?: string },
-  ): Promise<DatasetRef>;
   async put(
     value: unknown,
     what: DatasetRef | string | DatasetType,
@@ -95,14 +106,14 @@ export class SqlButler extends RegistryButler<SqlRegistry> implements DirectButl
     this.checkWriteable();
     if (isRef(what)) checkOptions<object>("put of a ref", { ...dataId, ...options }, {});
     else this.checkOptions("put", options, { run: true }, "argument");
-    const ref = isRef(what) ? what : await newRef(this.registry, this.defaults, what, dataId, this.runOf(options));
+    const ref = isRef(what) ? what : await this.newRef(what, dataId, options.run);
     return (await this.putMany([[value, ref]]))[0]!;
   }
 
   async putMany(items: Iterable<readonly [value: unknown, ref: DatasetRef]>): Promise<DatasetRef[]> {
     const all = [...items];
     for (const [, ref] of all) this.checkPut(ref);
-    return putAll(this.registry, this.datastore, all);
+    return putAll(this, all);
   }
 
   async registerStored(refs: readonly DatasetRef[], records: readonly DatastoreRecord[]): Promise<void> {
@@ -114,7 +125,7 @@ export class SqlButler extends RegistryButler<SqlRegistry> implements DirectButl
   }
 
   async pruneDatasets(refs: Iterable<DatasetRef>, options: PruneOptions = {}): Promise<void> {
-    return prune(this.registry, this.datastore, this.checkPrune(refs, options), options);
+    return prune(this, this.checkPrune(refs, options), options);
   }
 
   async removeRuns(
@@ -122,7 +133,7 @@ export class SqlButler extends RegistryButler<SqlRegistry> implements DirectButl
     options: { readonly unlinkFromChains?: boolean } = {},
   ): Promise<void> {
     checkOptions("removeRuns", options, { unlinkFromChains: true });
-    return removeRuns(this.registry, this.datastore, listOf(names), options.unlinkFromChains ?? false);
+    return removeRuns(this, listOf(names), options.unlinkFromChains ?? false);
   }
 
   async ingest(files: Iterable<FileDataset>, options: IngestOptions = {}): Promise<DatasetRef[]> {

@@ -1,8 +1,15 @@
-import type { DimensionElement, Field } from "../model/dimensions/element.ts";
 import type { DimensionGroup } from "../model/dimensions/group.ts";
 import { didYouMean } from "../support/suggest.ts";
 import { InvalidQueryError } from "./errors.ts";
-import { type Column, DATASET_FIELDS, type DatasetField, datasetColumn, keyColumn, type Term } from "./terms.ts";
+import {
+  type Column,
+  DATASET_FIELDS,
+  type DatasetField,
+  datasetColumn,
+  keyColumn,
+  recordColumn,
+  type Term,
+} from "./terms.ts";
 
 /** What a name without a prefix can refer to. */
 export interface NameScope {
@@ -13,10 +20,6 @@ export interface NameScope {
 }
 
 const isDatasetField = (name: string): name is DatasetField => Object.hasOwn(DATASET_FIELDS, name);
-
-function recordColumn({ dimensions }: NameScope, element: DimensionElement, { name, type, dimension }: Field): Column {
-  return dimension ? keyColumn(dimensions.universe.element(dimension)) : { kind: "field", element, field: name, type };
-}
 
 function bareName(scope: NameScope, name: string): Column {
   const { universe, elements } = scope.dimensions;
@@ -51,7 +54,7 @@ function prefixedName(scope: NameScope, prefix: string, name: string): Column {
   if (universe.has(prefix)) {
     const element = universe.element(prefix);
     const field = element.fields.find((other) => other.name === name);
-    if (field) return recordColumn(scope, element, field);
+    if (field) return recordColumn(universe, element, field);
     const names = element.fields.map((other) => other.name);
     throw new InvalidQueryError(
       `${prefix} records have no field "${name}".${didYouMean(name, names) || ` They have ${names.join(", ")}.`}`,

@@ -1,5 +1,6 @@
-import type { DimensionElement, FieldType } from "../model/dimensions/element.ts";
+import type { DimensionElement, Field, FieldType } from "../model/dimensions/element.ts";
 import type { RecordValue } from "../model/dimensions/record.ts";
+import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import type { ArithmeticOperator, ComparisonOperator } from "../model/expressions/tree.ts";
 
 export const DATASET_FIELDS = {
@@ -69,12 +70,21 @@ export const keyColumn = (element: DimensionElement): Column => ({
   type: element.primaryKey!.type,
 });
 
-export function fieldColumn(element: DimensionElement, field: "region" | "timespan"): Column {
+export function fieldColumn(element: DimensionElement, field: "region" | "timespan"): FieldColumn {
   return { kind: "field", element, field, type: field };
 }
 
-export function datasetColumn(datasetType: string, field: DatasetField): Column {
+export function datasetColumn(datasetType: string, field: DatasetField): FieldColumn {
   return { kind: "datasetField", datasetType, field, type: DATASET_FIELDS[field] };
+}
+
+/** The column of a record's field. A field that holds a dimension is that dimension's key. */
+export function recordColumn(
+  universe: DimensionUniverse,
+  element: DimensionElement,
+  { name, type, dimension }: Field,
+): Column {
+  return dimension ? keyColumn(universe.element(dimension)) : { kind: "field", element, field: name, type };
 }
 
 /** A field's name with its prefix, as in `visit.region` or `raw.run`. */
@@ -120,10 +130,14 @@ export function datasetTypesOf(node: Term | Predicate): string[] {
   return columnsOf(node).flatMap((column) => (column.kind === "datasetField" ? [column.datasetType] : []));
 }
 
-/** The dimension and its value, if the predicate says `dimension = value`. */
-export function fixedValue(predicate: Predicate): readonly [DimensionElement, Literal] | undefined {
-  if (predicate.kind !== "compare" || predicate.operator !== "=") return undefined;
-  const { left, right } = predicate;
-  if (left.kind === "key" && right.kind === "literal") return [left.element, right];
-  return right.kind === "key" && left.kind === "literal" ? [right.element, left] : undefined;
+/** The dimensions that conditions of the form `dimension = value` pin to one value. */
+export function fixedValues(conditions: readonly Condition[]): Map<string, Literal> {
+  const fixed = new Map<string, Literal>();
+  for (const { predicate } of conditions) {
+    if (predicate.kind !== "compare" || predicate.operator !== "=") continue;
+    const { left, right } = predicate;
+    if (left.kind === "key" && right.kind === "literal") fixed.set(left.element.name, right);
+    if (right.kind === "key" && left.kind === "literal") fixed.set(right.element.name, left);
+  }
+  return fixed;
 }

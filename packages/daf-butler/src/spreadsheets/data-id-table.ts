@@ -1,6 +1,6 @@
 // Tables of data IDs, as people keep them in spreadsheets.
 import type { Butler } from "../api/butler.ts";
-import type { DataIdValue } from "../model/dimensions/values.ts";
+import { type DataIdValue, narrowInteger } from "../model/dimensions/values.ts";
 import type { Column } from "../model/tables/column.ts";
 import { TableError } from "../model/tables/errors.ts";
 import type { Table } from "../model/tables/table.ts";
@@ -48,7 +48,7 @@ class DataIdSheet {
   }
 
   isDimension(name: string): boolean {
-    return this.butler.dimensions.has(name) && this.butler.dimensions.element(name).primaryKey !== undefined;
+    return this.butler.dimensions.hasDimension(name);
   }
 
   get dimensions(): string[] {
@@ -75,7 +75,7 @@ class DataIdSheet {
     const read = (row: number): DataIdValue => {
       const number = readWholeNumber(values[row]);
       if (typeof number === "string") this.fail(`The ${name} "${values[row]}" ${number}.`, row);
-      return Number.isSafeInteger(Number(number)) ? Number(number) : number;
+      return narrowInteger(number);
     };
     if (isInteger) return this.rows.map((row) => (isBlank(values[row]) ? null : read(row)));
     const texts = this.rows.map((row) => (isBlank(values[row]) ? null : withoutFormulaGuard(values[row])));

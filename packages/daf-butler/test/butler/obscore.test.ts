@@ -35,6 +35,16 @@ it("lists the datasets of the chosen runs, for as long as they are registered", 
   expect(await table.query()).toEqual([]);
 });
 
+it("leaves a column empty if its template formats a number that the record lacks", async () => {
+  const extra_columns = { dark: { template: "{records[exposure].dark_time:.1f}", type: "float" } };
+  const made = await emptyRepo({ config: obsCoreSeed({ extra_columns, indices: {} }) });
+  await using butler = await Butler.open(made.root, { run: "raws" });
+  await addSurvey(butler.registry);
+  await addType(butler.registry, "raw", ["exposure", "detector"]);
+  await butler.put({}, "raw", { ...cam, exposure: 10, detector: 0 });
+  expect(await butler.registry.obsCoreTableManager!.query()).toMatchObject([{ dark: null }]);
+});
+
 it("stops listing the datasets of a tagged collection that is removed", async () => {
   const made = await emptyRepo({ config: obsCoreSeed({ collection_type: "TAGGED", collections: ["public"] }) });
   await using butler = await Butler.open(made.root, { run: "raws" });

@@ -1,8 +1,8 @@
 import { expect, it, onTestFinished, vi } from "vitest";
 import { SqlQueryDriver } from "../../src/direct/queries/sql-query-driver.ts";
 import { Circle, Registry, Timespan } from "../../src/index.ts";
-import { boundQueryFromJson, boundQueryToJson } from "../../src/query/tree-json.ts";
 import { addSurveyWithDatasets, cam, hour } from "./fixture.ts";
+import { boundQueryFromJson, boundQueryToJson } from "./tree-json.ts";
 
 it("gives the same answers after a bound query has travelled as JSON", async () => {
   await using registry = await Registry.create(Registry.IN_MEMORY);

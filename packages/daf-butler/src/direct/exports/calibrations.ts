@@ -1,10 +1,11 @@
 import type { Butler } from "../../api/butler.ts";
 import type { TransferMode } from "../../api/transfer-options.ts";
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
-import { sizeOf, storageFor } from "../../storage/files.ts";
+import { sizeOf } from "../../storage/files.ts";
 import { toLocation } from "../../storage/locations.ts";
 import { ConflictingDefinitionError } from "../../support/errors.ts";
 import { checkOptions } from "../../support/options.ts";
+import { holdsAnything } from "../transfers/reach.ts";
 
 export interface ExportCalibrationsOptions {
   /** Names or patterns of calibration collections, or of chains that hold them. All by default. */
@@ -12,12 +13,6 @@ export interface ExportCalibrationsOptions {
   /** Names or patterns. All calibration types by default. */
   readonly datasetTypes?: readonly string[] | undefined;
   readonly transfer?: TransferMode | undefined;
-}
-
-async function holdsFiles(location: string): Promise<boolean> {
-  if ((await sizeOf(location)) !== undefined) return true;
-  for await (const _ of storageFor(location).list(location)) return true;
-  return false;
 }
 
 /**
@@ -32,7 +27,8 @@ export async function exportCalibrations(
   checkOptions("exportCalibrations", options, { collections: true, datasetTypes: true, transfer: true });
   const { registry } = butler;
   const orAll = (names: readonly string[] | undefined): readonly string[] => (names?.length ? names : ["*"]);
-  if (await holdsFiles(toLocation(directory)))
+  const folder = toLocation(directory);
+  if ((await sizeOf(folder)) !== undefined || (await holdsAnything(folder)))
     throw new ConflictingDefinitionError(`${directory} exists already. Name a new folder.`);
   const found = await registry.queryCollections(orAll(options.collections), {
     flattenChains: true,

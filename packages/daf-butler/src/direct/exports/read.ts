@@ -1,5 +1,5 @@
 import { v3 } from "uuid";
-import type { CollectionInfo, CollectionType } from "../../api/collections.ts";
+import { COLLECTION_TYPES, type CollectionInfo, type CollectionType } from "../../api/collections.ts";
 import { type DatasetId, parseDatasetId } from "../../model/datasets/dataset-id.ts";
 import type { DataIdMapping } from "../../model/dimensions/data-coordinate.ts";
 import type { DimensionRecordInput } from "../../model/dimensions/record.ts";
@@ -11,7 +11,6 @@ import type { ExportContents, ExportedFile, ExportedMembers, ExportedType } from
 import { ExportFileError } from "./errors.ts";
 import { exportTags, timespanBetween } from "./tags.ts";
 
-const COLLECTION_TYPES = ["RUN", "TAGGED", "CHAINED", "CALIBRATION"];
 const LEGACY_ID_NAMESPACE = "4d4851f4-2890-4d41-8779-5f38a3f5062b";
 
 /** Old repositories numbered their datasets. Python derives a version 3 UUID from the number, and so must we. */
@@ -61,8 +60,8 @@ class Section {
   }
 
   collectionType(): CollectionType {
-    const type = this.text("collection_type").toUpperCase();
-    if (COLLECTION_TYPES.includes(type)) return type as CollectionType;
+    const type = this.text("collection_type").toUpperCase() as CollectionType;
+    if (COLLECTION_TYPES.includes(type)) return type;
     return this.fail("collection_type", `A collection is one of ${COLLECTION_TYPES.join(", ")}; not ${type}.`);
   }
 }

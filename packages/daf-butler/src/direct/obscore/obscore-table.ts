@@ -3,15 +3,15 @@
 import type { ExposureRegion, ObsCoreTableManager, ObsCoreValue } from "../../api/obscore.ts";
 import { ButlerConfigError } from "../../config/errors.ts";
 import { OBSCORE_KEY, type ObsCoreConfig, parseObsCoreConfig } from "../../config/obscore-config.ts";
-import { decodeRegion, type Region } from "../../geometry/index.ts";
+import type { Region } from "../../geometry/index.ts";
 import { hyphenate } from "../../model/datasets/dataset-id.ts";
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import type { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
 import type { DimensionUniverse } from "../../model/dimensions/universe.ts";
 import { type DataIdValue, keyOfValues } from "../../model/dimensions/values.ts";
-import { fromBase64 } from "../../support/bytes.ts";
 import { InvalidArgumentError } from "../../support/errors.ts";
 import { didYouMean } from "../../support/suggest.ts";
+import { storedId, storedRegion } from "../registry/record-rows.ts";
 import type { Database } from "../sql/database.ts";
 import type { SqlValue } from "../sql/driver.ts";
 import { allOf, identifier, identifiers, isIn, join, lookUp, NOTHING, type Sql, sql } from "../sql/fragment.ts";
@@ -22,7 +22,6 @@ import { spatialValues } from "./spatial.ts";
 
 const toSql = (value: ObsCoreValue | undefined): SqlValue =>
   typeof value === "boolean" ? Number(value) : Number.isNaN(value) ? null : (value ?? null);
-const bareId = (id: string): string => id.replaceAll("-", "");
 
 /** A Python regular expression that must match a whole name. */
 function runPattern(pattern: string): RegExp {
@@ -110,7 +109,7 @@ export class ObsCoreTable implements ObsCoreTableManager {
     }
     return (dataId) => {
       const stored = regions.get(keyOfValues(keyOf(dataId, "detector")));
-      return stored ? decodeRegion(fromBase64(stored)) : undefined;
+      return stored ? storedRegion(stored) : undefined;
     };
   }
 
@@ -126,7 +125,7 @@ export class ObsCoreTable implements ObsCoreTableManager {
     const rows = refs.map((ref) => {
       const region = ref.dataId.has("exposure") ? regionOf(ref.dataId) : ref.dataId.region;
       const row = Object.assign(this.#rows.make(ref), spatialValues(region, spheres), {
-        [DATASET_COLUMN]: bareId(ref.id),
+        [DATASET_COLUMN]: storedId(ref.id),
       });
       return columns.map((name) => toSql(Object.hasOwn(row, name) ? row[name] : null));
     });
@@ -134,7 +133,7 @@ export class ObsCoreTable implements ObsCoreTableManager {
   }
 
   async remove(refs: readonly DatasetRef[]): Promise<void> {
-    const ids = refs.map(({ id }) => bareId(id));
+    const ids = refs.map(({ id }) => storedId(id));
     await this.db.execute(sql`DELETE FROM ${this.#table} WHERE ${isIn(identifier(DATASET_COLUMN), ids)}`);
   }
 
@@ -174,7 +173,7 @@ export class ObsCoreTable implements ObsCoreTableManager {
       if (!names.includes(name))
         throw new InvalidArgumentError(`The ObsCore table has no column "${name}".${didYouMean(name, names)}`);
       if (value === null) return sql`${identifier(name)} IS NULL`;
-      return sql`${identifier(name)} = ${name === DATASET_COLUMN ? bareId(String(value)) : toSql(value)}`;
+      return sql`${identifier(name)} = ${name === DATASET_COLUMN ? storedId(String(value)) : toSql(value)}`;
     });
     const rows = await this.db.query(sql`SELECT ${identifiers(names)} FROM ${this.#table} WHERE ${allOf(matches)}`);
     const decode = (value: SqlValue, type: string): ObsCoreValue =>

@@ -13,7 +13,8 @@ import type { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
 import { narrowInteger } from "../../model/dimensions/values.ts";
 import { MJD_OF_1970 } from "../../time/calendar.ts";
 import { taiToUtc, utcDayLength } from "../../time/leap-seconds.ts";
-import { type Lookup, parseTemplate, type Template, type TemplateValue } from "./template.ts";
+import { YamlFloat } from "../../yaml/values.ts";
+import { type Lookup, parseTemplate, type Template } from "./template.ts";
 
 export type ObsCoreRow = Record<string, ObsCoreValue>;
 
@@ -27,7 +28,7 @@ function utcMjd(time: bigint | null | undefined): number | null {
   return MJD_OF_1970 + day + Number(nsec) / Number(utcDayLength(day));
 }
 
-function recordField(dataId: DataCoordinate, element: string, name: string): TemplateValue | undefined {
+function recordField(dataId: DataCoordinate, element: string, name: string): unknown {
   const { elements, universe } = dataId.dimensions;
   if (!elements.includes(element)) return undefined;
   const type = universe.element(element).fields.find((field) => field.name === name)?.type;
@@ -36,8 +37,8 @@ function recordField(dataId: DataCoordinate, element: string, name: string): Tem
       `A template in the setting ${OBSCORE_KEY} has {records[${element}].${name}}, which is not a number or a text of ${element} records.`,
     );
   }
-  const record: Readonly<Record<string, unknown>> | undefined = dataId.record(element);
-  return record && { value: record[name] as ObsCoreValue, isFloat: type === "float" };
+  const value = dataId.record(element)?.[name];
+  return type === "float" && typeof value === "number" ? new YamlFloat(value) : value;
 }
 
 function converted(text: string, name: string, { type }: TemplateColumn, ref: DatasetRef): ObsCoreValue {
@@ -91,11 +92,8 @@ export class RowMaker {
       dataset_type: datasetType.name,
       ...row,
     };
-    const lookUp: Lookup = (name, element) => {
-      if (element !== undefined) return recordField(dataId, element, name);
-      const value = own(names, name);
-      return value === undefined ? undefined : { value };
-    };
+    const lookUp: Lookup = (name, element) =>
+      element === undefined ? own(names, name) : recordField(dataId, element, name);
     const required = (template: string): string => {
       const text = this.#templates.get(template)!(lookUp);
       if (typeof text === "string") return text;

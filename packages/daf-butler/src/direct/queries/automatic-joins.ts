@@ -1,9 +1,10 @@
 import type { DimensionGroup } from "../../model/dimensions/group.ts";
 import { InvalidQueryError } from "../../query/errors.ts";
 import {
-  type Column,
   type Condition,
+  columnName,
   datasetColumn,
+  type FieldColumn,
   fieldColumn,
   type Predicate,
   type Term,
@@ -18,10 +19,6 @@ function familyOf(term: Term, space: Space): string | undefined {
   return term.kind === "field" ? term.element[space]?.name : undefined;
 }
 
-function formatColumn(column: Column): string {
-  return `${column.kind === "datasetField" ? column.datasetType : column.element.name}.${column.type}`;
-}
-
 function overlapsIn(predicate: Predicate, kind: Overlap["kind"]): Overlap[] {
   if (predicate.kind === kind) return [predicate];
   if (predicate.kind === "not") return overlapsIn(predicate.operand, kind);
@@ -32,7 +29,7 @@ function overlapsIn(predicate: Predicate, kind: Overlap["kind"]): Overlap[] {
 
 function joinFamilies(
   space: Space,
-  ends: readonly Column[],
+  ends: readonly FieldColumn[],
   conditions: readonly Condition[],
   given: readonly DimensionGroup[],
 ): Condition[] {
@@ -46,7 +43,7 @@ function joinFamilies(
     const families = [familyOf(left, space), familyOf(right, space)];
     if (families[0] && families[0] === families[1]) {
       throw new InvalidQueryError(
-        `${formatColumn(left as Column)} and ${formatColumn(right as Column)} are related already. Drop that OVERLAPS.`,
+        `${columnName(left as FieldColumn)} and ${columnName(right as FieldColumn)} are related already. Drop that OVERLAPS.`,
       );
     }
     connect(families);
@@ -60,11 +57,11 @@ function joinFamilies(
     );
   }
   if (islands.length < 2) return [];
-  const [left, right] = ends as [Column, Column];
+  const [left, right] = ends as [FieldColumn, FieldColumn];
   if (ends.length === 2)
-    return [{ predicate: { kind, left, right }, text: `${formatColumn(left)} OVERLAPS ${formatColumn(right)}` }];
+    return [{ predicate: { kind, left, right }, text: `${columnName(left)} OVERLAPS ${columnName(right)}` }];
   throw new InvalidQueryError(
-    `The query has ${ends.map(formatColumn).join(", ")}, and it is not clear which should overlap. Say so with terms such as ${formatColumn(islands[0]![0]!)} OVERLAPS ${formatColumn(islands[1]![0]!)}.`,
+    `The query has ${ends.map(columnName).join(", ")}, and it is not clear which should overlap. Say so with terms such as ${columnName(islands[0]![0]!)} OVERLAPS ${columnName(islands[1]![0]!)}.`,
   );
 }
 

@@ -109,8 +109,8 @@ async function emptyElement(tables: RegistryTables, names: Iterable<string>): Pr
 /** Why a plan has no rows, as sentences; none if it has some. */
 export async function explainNoResults(tables: RegistryTables, plan: Plan): Promise<string[]> {
   if (await hasRows(tables, plan)) return [];
-  const doomed = plan.searches.filter(({ collections }) => collections.length === 0);
-  if (doomed.length > 0) return Promise.all(doomed.map((search) => explainSearch(tables, search)));
+  const empty = plan.searches.filter(({ collections }) => collections.length === 0);
+  if (empty.length > 0) return Promise.all(empty.map((search) => explainSearch(tables, search)));
   const missing = await emptyElement(tables, plan.dimensions);
   if (missing)
     return [`The repository has no ${missing} records, which this query needs. Ingest or import some first.`];

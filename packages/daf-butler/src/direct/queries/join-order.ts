@@ -1,5 +1,5 @@
 import type { DimensionUniverse } from "../../model/dimensions/universe.ts";
-import { columnsOf, fixedValue } from "../../query/terms.ts";
+import { columnsOf, fixedValues } from "../../query/terms.ts";
 import type { TableIndex } from "../sql/driver.ts";
 import type { Plan } from "./plan.ts";
 import { recordsAlias, type Source } from "./sources.ts";
@@ -13,7 +13,7 @@ const isSelective = (universe: DimensionUniverse, name: string): boolean => univ
 /** The sources in the order that they should be joined in. */
 export function orderSources(plan: Plan, sources: readonly Source[]): Source[] {
   const { universe } = plan.dimensions;
-  const known = new Set(plan.conditions.flatMap(({ predicate }) => fixedValue(predicate)?.[0].name ?? []));
+  const known = new Set(fixedValues(plan.conditions).keys());
   const tested = plan.conditions
     .map(({ predicate }) => columnsOf(predicate))
     .filter((columns) => new Set(columns.map((column) => column.kind !== "datasetField" && column.element)).size === 1)

@@ -1,4 +1,4 @@
-import { type Column, columnsOf, type DatasetField, fixedValue } from "../../query/terms.ts";
+import { type Column, columnsOf, type DatasetField, fixedValues } from "../../query/terms.ts";
 import { ingestDateAsTai } from "../registry/ingest-date.ts";
 import { selectField } from "../registry/record-rows.ts";
 import type { RegistryTables } from "../registry/tables.ts";
@@ -60,19 +60,17 @@ async function fromItem(
 export async function buildJoins(tables: RegistryTables, plan: Plan, wanted: readonly Column[]): Promise<Joins> {
   const predicates = plan.conditions.map(({ predicate }) => predicate);
   const sources = orderSources(plan, sourcesOf(plan, [...wanted, ...predicates.flatMap(columnsOf)]));
-  const constants = new Map(
-    predicates.map(fixedValue).flatMap((pair) => (pair ? [[pair[0].name, compileLiteral(pair[1])] as const] : [])),
-  );
+  const fixed = fixedValues(plan.conditions);
   const keys = new Map<string, Sql>();
   const items: Sql[] = [];
   const conditions: Sql[] = [];
   for (const source of sources) {
-    items.push(await fromItem(tables, source, new Set([...constants.keys(), ...keys.keys()]), items.length > 0));
+    items.push(await fromItem(tables, source, new Set([...fixed.keys(), ...keys.keys()]), items.length > 0));
     for (const [column, test] of source.filters ?? [])
       conditions.push(sql`${identifier(source.alias, column)} ${test}`);
     for (const [dimension, name] of source.columns) {
       const column = identifier(source.alias, name);
-      const value = constants.get(dimension) ?? keys.get(dimension);
+      const value = fixed.has(dimension) ? compileLiteral(fixed.get(dimension)!) : keys.get(dimension);
       if (value) conditions.push(sql`${column} = ${value}`);
       if (!keys.has(dimension)) keys.set(dimension, column);
     }

@@ -1,7 +1,6 @@
 import type { DimensionGroup } from "../../model/dimensions/group.ts";
 import type { DimensionUniverse } from "../../model/dimensions/universe.ts";
-import type { DataIdValue } from "../../model/dimensions/values.ts";
-import { type Condition, elementsOf, fixedValue } from "../../query/terms.ts";
+import { type Condition, elementsOf, fixedValues } from "../../query/terms.ts";
 import type { QueryTree } from "../../query/tree.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import { type Sql, selectRows } from "../sql/fragment.ts";
@@ -33,12 +32,6 @@ export function planOf(universe: DimensionUniverse, names: Iterable<string>, par
     ...parts.uploads.flatMap((upload) => upload.names),
   ]);
   return { ...parts, dimensions };
-}
-
-/** The dimensions that the conditions pin to one value. */
-function fixedValues(conditions: readonly Condition[]): Map<string, DataIdValue> {
-  const pairs = conditions.map(({ predicate }) => fixedValue(predicate)).filter((pair) => pair !== undefined);
-  return new Map(pairs.map(([element, { value }]) => [element.name, value as DataIdValue]));
 }
 
 /** Adds to a tree what only the database can tell: which collections to look in, and so which joins are implied. */

@@ -1,5 +1,6 @@
 import { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
 import type { DataIdValue } from "../../model/dimensions/values.ts";
+import type { Literal } from "../../query/terms.ts";
 import type { DatasetSearch } from "../../query/tree.ts";
 import type { CollectionRecord } from "../registry/collections.ts";
 import type { DatasetTypeRecord } from "../registry/dataset-types.ts";
@@ -27,12 +28,12 @@ export const hasValidityRanges = ({ collections }: Search): boolean =>
 export async function narrowSearch(
   tables: RegistryTables,
   search: Search,
-  fixed: ReadonlyMap<string, DataIdValue>,
+  fixed: ReadonlyMap<string, Literal>,
 ): Promise<Search> {
   let { collections } = search;
   const { dimensions } = search.type.datasetType;
   if (collections.length > SHORT_PATH && dimensions.required.every((name) => fixed.has(name))) {
-    const values = dimensions.required.map((name) => fixed.get(name)!);
+    const values = dimensions.required.map((name) => fixed.get(name)!.value as DataIdValue);
     const holders = await holdersOf(tables, search.type, DataCoordinate.fromValues(dimensions, values));
     const kept = holders && collections.filter(({ id, type }) => type === "CALIBRATION" || holders.has(id));
     // With none left, an explanation would blame the collections for what may be the fault of the data ID.
@@ -40,7 +41,7 @@ export async function narrowSearch(
   }
   for (const governor of dimensions.governors) {
     if (!fixed.has(governor) || collections.length < 2) continue;
-    const holders = await collectionsWith(tables, [governor, fixed.get(governor)!]);
+    const holders = await collectionsWith(tables, [governor, fixed.get(governor)!.value as DataIdValue]);
     collections = collections.filter(({ id }) => holders.has(id));
   }
   return { ...search, collections };

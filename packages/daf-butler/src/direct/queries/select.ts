@@ -1,6 +1,7 @@
 import type { DimensionGroup } from "../../model/dimensions/group.ts";
 import { type Column, columnsOf, keyColumn } from "../../query/terms.ts";
 import type { BoundQuery } from "../../query/tree.ts";
+import { batchesOf } from "../../support/lists.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import { identifier, join, NOTHING, rowKey, type Sql, sql } from "../sql/fragment.ts";
 import { compileTerm } from "./compile.ts";
@@ -35,9 +36,7 @@ const labelled = (prefix: string, parts: readonly Sql[]): Sql[] =>
 /** A collection's place in a search. CASE tries its branches in turn, so a long chain is split into stretches by id. */
 function placeOf(id: Sql, { collections }: Search): Sql {
   const places = collections.map((collection, place) => [collection.id, place] as const).sort(([a], [b]) => a - b);
-  const length = Math.ceil(Math.sqrt(places.length));
-  const stretches = Array.from({ length: Math.ceil(places.length / length) }, (_, at) => {
-    const stretch = places.slice(at * length, (at + 1) * length);
+  const stretches = batchesOf(places, Math.ceil(Math.sqrt(places.length))).map((stretch) => {
     const branches = stretch.map(([key, place]) => sql`WHEN ${rowKey(key)} THEN ${rowKey(place)}`);
     return sql`WHEN ${id} <= ${rowKey(stretch.at(-1)![0])} THEN CASE ${id} ${join(branches, " ")} END`;
   });
@@ -67,10 +66,10 @@ function selectFirst(
   const results = outputs.map((_, position) => named("c", position));
   // Only calibrations can tie, and only sort keys need the grouping. Doing without saves sorting all rows twice more.
   if (!hasValidityRanges(search!) && sorts.length === 0)
-    return sql`SELECT ${join(results)}, 1 AS rivals FROM (${ranked(sql`row_number()`)}) ranked WHERE standing = 1`;
+    return sql`SELECT ${join(results)}, 1 AS ties FROM (${ranked(sql`row_number()`)}) ranked WHERE standing = 1`;
 
   return sql`
-    SELECT ${join(results)}, count(*) OVER (${sameDataId}) AS rivals FROM (${ranked(sql`rank()`)}) ranked
+    SELECT ${join(results)}, count(*) OVER (${sameDataId}) AS ties FROM (${ranked(sql`rank()`)}) ranked
     WHERE standing = 1 GROUP BY ${join([...results, ...keyNames])}`;
 }
 
@@ -82,7 +81,7 @@ function selectDistinct(joins: Joins, outputs: readonly Sql[], sorts: readonly S
 }
 
 /** Whether a find-first search has any choice to make. */
-export const isContested = (search: Search): boolean => search.collections.length > 1 || hasValidityRanges(search);
+export const needsRanking = (search: Search): boolean => search.collections.length > 1 || hasValidityRanges(search);
 
 /** The statement that gives a plan's results. */
 export async function buildSelect(
@@ -112,7 +111,7 @@ export async function buildSelect(
 export function packableColumns({ columns, findFirst }: Projection): string[] | undefined {
   if (columns.length === 0 || !columns.every(({ type }) => ["int", "string", "uuid", "region"].includes(type)))
     return undefined;
-  return [...columns.map((_, position) => `c${position}`), ...(findFirst ? ["rivals"] : [])];
+  return [...columns.map((_, position) => `c${position}`), ...(findFirst ? ["ties"] : [])];
 }
 
 export async function hasRows(tables: RegistryTables, whole: Plan): Promise<boolean> {

@@ -8,12 +8,12 @@ import type { DimensionGroup } from "../../model/dimensions/group.ts";
 import type { DimensionRecord, RecordValue } from "../../model/dimensions/record.ts";
 import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import type { DataIdValue } from "../../model/dimensions/values.ts";
-import { type Column, columnName, datasetColumn, keyColumn } from "../../query/terms.ts";
+import { type Column, columnName, datasetColumn, keyColumn, recordColumn } from "../../query/terms.ts";
 import type { GeneralKind, ResultKind } from "../../query/tree.ts";
 import { decodeField, decodeRecord, storedTimespan } from "../registry/record-rows.ts";
 import type { Row } from "../sql/driver.ts";
 import type { Plan } from "./plan.ts";
-import { isContested, type Projection } from "./select.ts";
+import { needsRanking, type Projection } from "./select.ts";
 
 /** One kind of result: which columns it needs, and how a row becomes one. */
 export interface Shape<Result> extends Projection {
@@ -36,15 +36,13 @@ function recordShape({ dimensions: { universe } }: Plan, element: DimensionEleme
   const computed = new DimensionRecordStore(universe);
   return {
     dimensions: universe.conform([element.name]),
-    columns: fields.map(({ name, type, dimension }) =>
-      dimension ? keyColumn(universe.element(dimension)) : { kind: "field", element, field: name, type },
-    ),
+    columns: fields.map((field) => recordColumn(universe, element, field)),
     read: (row) => (element.hasOwnTable ? decodeRecord(element, row) : computed.get(element, row as DataIdValue[])!),
   };
 }
 
 /** A row of a find-first search ends with the number of datasets that tie for first place. */
-function checkUnrivalled(row: Row, datasetType: string, dataId: DataCoordinate): void {
+function checkNoTie(row: Row, datasetType: string, dataId: DataCoordinate): void {
   if (row.at(-1) === 1) return;
   throw new CalibrationLookupError(
     `${row.at(-1)} ${datasetType} datasets match ${dataId}, each valid at another time, so none is first. Constrain the query to one exposure or time, or turn find-first off.`,
@@ -56,7 +54,7 @@ function datasetShape(plan: Plan, asked: string, findFirst: boolean): Shape<Data
   const { datasetType } = search.type;
   const { dimensions } = datasetType;
   const { size } = dimensions;
-  const isRanked = findFirst && isContested(search);
+  const isRanked = findFirst && needsRanking(search);
   const [only] = search.collections.length === 1 && search.collections[0]!.type === "RUN" ? search.collections : [];
   return {
     dimensions,
@@ -69,7 +67,7 @@ function datasetShape(plan: Plan, asked: string, findFirst: boolean): Shape<Data
     ],
     read(row): DatasetRef {
       const dataId = DataCoordinate.fromValues(dimensions, row.slice(0, size) as DataIdValue[]);
-      if (isRanked) checkUnrivalled(row, search.name, dataId);
+      if (isRanked) checkNoTie(row, search.name, dataId);
       return new DatasetRef({
         datasetType,
         dataId,
@@ -102,7 +100,7 @@ function associationShape(plan: Plan, asked: string): Shape<DatasetAssociation> 
 
 function generalShape(plan: Plan, { dimensions, fields, findFirst }: GeneralKind): Shape<GeneralValues> {
   const search = plan.searches.find(({ name }) => name === findFirst);
-  const isRanked = search !== undefined && isContested(search);
+  const isRanked = search !== undefined && needsRanking(search);
   const { keys, size } = dimensions;
   const names = fields.map(columnName);
   return {
@@ -113,7 +111,7 @@ function generalShape(plan: Plan, { dimensions, fields, findFirst }: GeneralKind
     columns: [...keyColumns(dimensions), ...fields, ...(isRanked ? [datasetColumn(search.name, "dataset_id")] : [])],
     read(row): GeneralValues {
       const dataId = DataCoordinate.fromValues(dimensions, row.slice(0, size) as DataIdValue[]);
-      if (isRanked) checkUnrivalled(row, search.name, dataId);
+      if (isRanked) checkNoTie(row, search.name, dataId);
       const values: Record<string, RecordValue> = Object.fromEntries(keys.map((name, at) => [name, row[at] as string]));
       let column = size;
       for (const [at, { type }] of fields.entries()) {

@@ -75,12 +75,12 @@ export function certify(
     for (const batch of await batchesFor(tables, collection, await registeredDatasets(tables, refs))) {
       const taken = groupBy(await overlapping(tables, batch.type, collection, timespan), ({ dataIdKey }) => dataIdKey);
       for (const [key, [ref, twin]] of groupBy(batch.refs, ({ dataId }) => dataId.key)) {
-        const rival = twin
+        const conflict = twin
           ? `${twin} is among those given`
           : taken.has(key) && `one is valid for ${taken.get(key)![0]!.validity}`;
-        if (!rival) continue;
+        if (!conflict) continue;
         throw new ConflictingDefinitionError(
-          `Cannot certify ${ref} in "${name}" for ${timespan}: it would overlap another, since ${rival}. Decertify that one, or choose other dates.`,
+          `Cannot certify ${ref} in "${name}" for ${timespan}: it would overlap another, since ${conflict}. Decertify that one, or choose other dates.`,
         );
       }
       await noteInSummary(tables, collection, batch.type, batch.refs);

@@ -27,7 +27,7 @@ export function editChain(
   { mode = "redefine", flatten = false }: ChainOptions,
 ): Promise<void> {
   return db.transaction(async () => {
-    // Python takes its turn at a chain by locking this row.
+    // Python locks this row before it edits a chain, so the two programs wait for each other.
     await db.execute(sql`UPDATE collection SET type = type WHERE name = ${parent}`);
     const chain = await collections.get(parent, { type: "CHAINED", purpose: "have children" });
     const given = await (flatten ? collections.flatten(children) : collections.getMany([...new Set(children)]));

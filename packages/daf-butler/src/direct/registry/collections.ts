@@ -149,15 +149,12 @@ export class Collections {
     this.db.cache.forget();
   }
 
-  /** For each collection, the chains that list it directly. */
-  async parents(names: readonly string[]): Promise<Map<string, string[]>> {
-    const records = await this.getMany(names);
-    const ids = records.map(({ id }) => id);
-    const links = await this.db.query<[number, string]>(sql`
-      SELECT child, name FROM collection_chain JOIN collection ON collection_id = parent
-      WHERE ${isIn(sql`child`, ids)} ORDER BY name`);
-    const byChild = groupBy(links, ([child]) => child);
-    return new Map(records.map(({ id, name }) => [name, byChild.get(id)?.map(([, parent]) => parent) ?? []]));
+  /** The chains that list a collection directly. */
+  async parents(name: string): Promise<string[]> {
+    const [record] = await this.getMany([name]);
+    return this.db.column<string>(sql`
+      SELECT name FROM collection_chain JOIN collection ON collection_id = parent
+      WHERE child = ${record!.id} ORDER BY name`);
   }
 
   async remove(name: string): Promise<void> {
@@ -172,7 +169,7 @@ export class Collections {
       });
     } catch (cause) {
       if (!violates(cause, "FOREIGN KEY")) throw cause;
-      const parents = (await this.parents([name])).get(name)!;
+      const parents = await this.parents(name);
       const problem =
         parents.length > 0
           ? `it is a member of ${parents.join(", ")}. Take it out with "butler collection-chain --mode remove"`

@@ -25,6 +25,8 @@ export interface Batch {
   readonly refs: readonly DatasetRef[];
 }
 
+const idsOf = (refs: readonly DatasetRef[]): DatasetId[] => refs.map(({ id }) => id);
+
 /** The columns that the tags and calibs tables share. */
 export function membershipColumns({ datasetType }: DatasetTypeRecord): string[] {
   return ["dataset_type_id", "collection_id", ...datasetType.dimensions.required, "dataset_id"];
@@ -62,7 +64,7 @@ async function batchesByRun(tables: RegistryTables, refs: Iterable<DatasetRef>):
 }
 
 /** Throws if the batch would give its collection two datasets with one data ID. */
-export async function checkDataIdsAreFree({ db }: RegistryTables, batch: Batch): Promise<void> {
+async function checkDataIdsAreFree({ db }: RegistryTables, batch: Batch): Promise<void> {
   const { type, collection, refs } = batch;
   const columns = membershipColumns(type).slice(0, -1);
   const keys = refs.map((ref) => membershipRow(batch, ref).slice(0, -1));
@@ -91,12 +93,7 @@ async function explainFailedInsert(tables: RegistryTables, batches: readonly Bat
   );
   for (const batch of batches) await checkDataIdsAreFree(tables, batch);
   const repeated = [...groupBy(refs, ({ id }) => id).values()].find((same) => same.length > 1);
-  const [existing] =
-    repeated ??
-    (await getDatasets(
-      tables,
-      refs.map(({ id }) => id),
-    ));
+  const [existing] = repeated ?? (await getDatasets(tables, idsOf(refs)));
   if (existing)
     throw new ConflictingDefinitionError(
       `The dataset ${existing} exists already. Remove it first, or use another run.`,
@@ -109,16 +106,10 @@ export async function addToObsCore(tables: RegistryTables, { type, collection, r
   if (wanted.length === 0) return;
   // The row is made from this registry's records, whatever records the references carry.
   const { datasetType } = type;
-  const { dimensions } = datasetType;
-  const dataIds = await expandDataIds(
-    tables,
-    wanted.map(({ dataId }) =>
-      DataCoordinate.fromValues(
-        dimensions,
-        dimensions.required.map((name) => dataId.get(name)!),
-      ),
-    ),
+  const bare = wanted.map(({ dataId }) =>
+    DataCoordinate.standardize(dataId.required, { dimensions: datasetType.dimensions }),
   );
+  const dataIds = await expandDataIds(tables, bare);
   await tables.obsCore!.add(
     wanted.map(({ id, run }, at) => new DatasetRef({ datasetType, id, run, dataId: dataIds[at]! })),
   );
@@ -157,14 +148,7 @@ export async function insertDatasets(tables: RegistryTables, refs: readonly Data
 /** Like `insertDatasets`, but passes over those that are registered already. Resolves to the new ones. */
 export function importDatasets(tables: RegistryTables, refs: readonly DatasetRef[]): Promise<DatasetRef[]> {
   return tables.db.transaction(async () => {
-    const known = new Map(
-      (
-        await getDatasets(
-          tables,
-          refs.map(({ id }) => id),
-        )
-      ).map((ref) => [ref.id, ref]),
-    );
+    const known = new Map((await getDatasets(tables, idsOf(refs))).map((ref) => [ref.id, ref]));
     const fresh = refs.filter((ref) => {
       const old = known.get(ref.id);
       if (!old) known.set(ref.id, ref);
@@ -236,6 +220,7 @@ export async function removeDatasets({ db }: RegistryTables, refs: Iterable<Data
     });
 }
 
+/** The ids of all the datasets of some runs. */
 export async function datasetIdsIn({ db }: RegistryTables, runs: readonly string[]): Promise<DatasetId[]> {
   const ids = await db.column<string>(sql`
     SELECT d.id FROM collection c ${THEN_JOIN} dataset d ON d.run_id = c.collection_id WHERE ${isIn(sql`c.name`, runs)}`);

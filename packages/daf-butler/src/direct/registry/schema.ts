@@ -14,7 +14,7 @@ const owner = (name: string, table: string, key: string): ForeignKeySpec => ({
 const IN_COLLECTION: ForeignKeySpec = { columns: ["collection_id"], table: "collection", cascade: true };
 const OF_TYPE: ForeignKeySpec = { columns: ["dataset_type_id"], table: "dataset_type", references: ["id"] };
 
-export const summaryTable = (governor: string): string => `collection_summary_${governor}`;
+const summaryTable = (governor: string): string => `collection_summary_${governor}`;
 
 const collectionId = column("collection_id", "BIGINT");
 

@@ -39,10 +39,10 @@ export function associate(tables: RegistryTables, name: string, refs: Iterable<D
       const table = identifier(batch.type.tagsTable);
       await noteInSummary(tables, collection, batch.type, batch.refs);
       await takeOut(tables, batch);
-      const rivals = await db.query(
+      const conflicts = await db.query(
         sql`SELECT 1 FROM ${table} WHERE (${identifiers(key)}) IN (${selectRows(key, rows)})`,
       );
-      if (rivals.length > 0 || new Set(batch.refs.map(({ dataId }) => dataId.key)).size < rows.length) {
+      if (conflicts.length > 0 || new Set(batch.refs.map(({ dataId }) => dataId.key)).size < rows.length) {
         throw new ConflictingDefinitionError(
           `"${name}" would hold two ${batch.type.datasetType.name} datasets with the same data ID. Add only one for each, and disassociate any that it is to replace.`,
         );

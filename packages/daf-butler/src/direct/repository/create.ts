@@ -1,5 +1,5 @@
 import type { CreateOptions } from "../../api/open-options.ts";
-import { ButlerConfig, type ConfigOptions, configFileOf, siteFolders } from "../../config/butler-config.ts";
+import { ButlerConfig, configFileOf, siteFiles } from "../../config/butler-config.ts";
 import { datastoreKind, membersOf, ROOT_TAG } from "../../config/datastore-settings.ts";
 import { declarationsFor } from "../../config/declarations.ts";
 import { defaultRegistry } from "../../config/defaults.ts";
@@ -25,15 +25,6 @@ import { ConflictingDefinitionError } from "../../support/errors.ts";
 import { stringifyYaml } from "../../yaml/index.ts";
 import { RegistryRecordStore } from "../registry/datastore-records.ts";
 import { SqlRegistry } from "./sql-registry.ts";
-
-/** The first `dimensions.yaml` of the site's own defaults, which Python too gives a new repository. */
-async function siteDimensions(options: ConfigOptions): Promise<string | undefined> {
-  for (const folder of siteFolders(options)) {
-    const file = joinLocation(toLocation(folder), "dimensions.yaml");
-    if ((await sizeOf(file)) !== undefined) return file;
-  }
-  return undefined;
-}
 
 export async function universeOf(config: CreateOptions["dimensionConfig"]): Promise<DimensionUniverse> {
   if (config === undefined) return DimensionUniverse.default();
@@ -118,7 +109,8 @@ export async function createRepository(path: string, options: CreateOptions): Pr
     throw new ConflictingDefinitionError(`${file} exists already. Use that repository, or name another folder.`);
   }
   const { searchPaths, engine, onBusy, onWarning = console.warn } = options;
-  const universe = await universeOf(options.dimensionConfig ?? (await siteDimensions(options)));
+  // Python too gives a new repository the first dimensions.yaml of the site's own defaults.
+  const universe = await universeOf(options.dimensionConfig ?? (await siteFiles(options, "dimensions.yaml"))[0]);
   const data = {
     ...(await initialConfig(root, options)),
     ...(options.outfile !== undefined && { root: `${toUri(root)}/` }),

@@ -6,22 +6,17 @@ import { openSource, writeFileAtomically } from "../../storage/files.ts";
 import { decodeText } from "../../support/text.ts";
 import type { SqlRegistry } from "./sql-registry.ts";
 
-/** Adds a storage class to `butler.yaml` unless Python Butler knows it already. Resolves to whether it did. */
-export async function declare(
-  config: ButlerConfig,
-  registry: SqlRegistry,
-  storageClass: StorageClass,
-): Promise<boolean> {
+/** Adds a storage class to `butler.yaml` unless Python Butler knows it already. */
+export async function declare(config: ButlerConfig, registry: SqlRegistry, storageClass: StorageClass): Promise<void> {
   const { file } = config;
-  if (file === undefined || !declarationsFor(storageClass, config.data).storageClasses) return false;
+  if (file === undefined || !declarationsFor(storageClass, config.data).storageClasses) return;
   // The registry's write lock also keeps two processes from editing the file at once.
   return registry.transaction(async () => {
     const additions = declarationsFor(storageClass, await readConfig(file));
-    if (!additions.storageClasses) return false;
+    if (!additions.storageClasses) return;
     const { withAdditions } = await import("../../config/edit-config.ts");
     const before = await (await openSource(file)).read();
     await writeFileAtomically(file, withAdditions(decodeText(before, file), additions, file));
     registry.database.transactions.onRollback(() => writeFileAtomically(file, before));
-    return true;
   });
 }

@@ -35,15 +35,7 @@ import { certify, decertify } from "../registry/calibrations.ts";
 import { editChain } from "../registry/chains.ts";
 import { Collections } from "../registry/collections.ts";
 import { DatasetTypes } from "../registry/dataset-types.ts";
-import {
-  datasetIdsIn,
-  getDatasets,
-  importDatasets,
-  insertDatasetRows,
-  insertDatasets,
-  prepareRuns,
-  removeDatasets,
-} from "../registry/datasets.ts";
+import { getDatasets, importDatasets, insertDatasets, removeDatasets } from "../registry/datasets.ts";
 import { expandDataIds, fetchRecords } from "../registry/expansion.ts";
 import { findDataset } from "../registry/find-dataset.ts";
 import { insertRecords, syncRecord } from "../registry/records.ts";
@@ -64,18 +56,18 @@ type Names = string | readonly string[];
 
 /** A registry in the tables that Python Butler lays out, in SQLite or PostgreSQL. */
 export class SqlRegistry extends BaseRegistry implements Registry {
-  readonly #tables: RegistryTables;
+  readonly tables: RegistryTables;
   readonly queryDriver: QueryDriver;
 
   private constructor(db: Database, layout: RegistryLayout, overrides: DatasetTypeOverrides) {
     super(layout.universe);
-    this.#tables = {
+    this.tables = {
       ...layout,
       db,
       collections: new Collections(db),
       datasetTypes: new DatasetTypes(db, layout.universe, overrides),
     };
-    this.queryDriver = new SqlQueryDriver(this.#tables);
+    this.queryDriver = new SqlQueryDriver(this.tables);
   }
 
   static async #on(
@@ -119,31 +111,27 @@ export class SqlRegistry extends BaseRegistry implements Registry {
   }
 
   get obsCoreTableManager(): ObsCoreTableManager | undefined {
-    return this.#tables.obsCore;
+    return this.tables.obsCore;
   }
 
   get database(): Database {
-    return this.#tables.db;
-  }
-
-  prepareRuns(refs: readonly DatasetRef[]): Promise<void> {
-    return prepareRuns(this.#tables, refs);
+    return this.tables.db;
   }
 
   get isWriteable(): boolean {
-    return this.#tables.db.isWriteable;
+    return this.tables.db.isWriteable;
   }
 
   get statementCount(): number {
-    return this.#tables.db.statementCount;
+    return this.tables.db.statementCount;
   }
 
   transaction<T>(work: (registry: this) => Promise<T>): Promise<T> {
-    return this.#tables.db.transactions.runOnce(() => work(this));
+    return this.tables.db.transactions.runOnce(() => work(this));
   }
 
   close(): Promise<void> {
-    return this.#tables.db.close();
+    return this.tables.db.close();
   }
 
   async registerCollection(
@@ -152,7 +140,7 @@ export class SqlRegistry extends BaseRegistry implements Registry {
     options: { readonly doc?: string } = {},
   ): Promise<boolean> {
     checkOptions("registerCollection", options, { doc: true });
-    return this.#tables.collections.register(name, type, options.doc);
+    return this.tables.collections.register(name, type, options.doc);
   }
 
   registerRun(name: string, options?: { readonly doc?: string }): Promise<boolean> {
@@ -160,38 +148,38 @@ export class SqlRegistry extends BaseRegistry implements Registry {
   }
 
   removeCollection(name: string): Promise<void> {
-    return this.#tables.collections.remove(name);
+    return this.tables.collections.remove(name);
   }
 
   getCollection(name: string): Promise<CollectionInfo> {
-    return this.#tables.collections.get(name);
+    return this.tables.collections.get(name);
   }
 
   findCollection(name: string): Promise<CollectionInfo | undefined> {
-    return this.#tables.collections.find(name);
+    return this.tables.collections.find(name);
   }
 
   async queryCollections(expressions: Names = "*", options?: CollectionQueryOptions): Promise<CollectionInfo[]> {
     checkOptions("queryCollections", options, { types: true, flattenChains: true, includeChains: true });
-    return this.#tables.collections.query(listOf(expressions), options);
+    return this.tables.collections.query(listOf(expressions), options);
   }
 
   flattenCollections(names: Names): Promise<CollectionInfo[]> {
-    return this.#tables.collections.flatten(listOf(names));
+    return this.tables.collections.flatten(listOf(names));
   }
 
   async setCollectionChain(parent: string, children: Names, options: ChainOptions = {}): Promise<void> {
     checkOptions("setCollectionChain", options, { mode: true, flatten: true });
     checkChoice("mode", options.mode, ["redefine", "prepend", "extend", "remove"]);
-    return editChain(this.#tables, parent, listOf(children), options);
+    return editChain(this.tables, parent, listOf(children), options);
   }
 
   setCollectionDocumentation(name: string, doc: string | undefined): Promise<void> {
-    return this.#tables.collections.setDoc(name, doc);
+    return this.tables.collections.setDoc(name, doc);
   }
 
-  async getCollectionParentChains(name: string): Promise<string[]> {
-    return (await this.#tables.collections.parents([name])).get(name)!;
+  getCollectionParentChains(name: string): Promise<string[]> {
+    return this.tables.collections.parents(name);
   }
 
   async getCollectionSummary(name: string): Promise<CollectionSummary> {
@@ -203,19 +191,19 @@ export class SqlRegistry extends BaseRegistry implements Registry {
     options?: SummaryOptions,
   ): Promise<Map<string, CollectionSummary>> {
     checkOptions("getCollectionSummaries", options, { governors: true });
-    return fetchSummaries(this.#tables, names);
+    return fetchSummaries(this.tables, names);
   }
 
   registerDatasetType(datasetType: DatasetType): Promise<boolean> {
-    return this.#tables.datasetTypes.register(datasetType);
+    return this.tables.datasetTypes.register(datasetType);
   }
 
   async getDatasetType(name: string): Promise<DatasetType> {
-    return (await this.#tables.datasetTypes.get(name)).datasetType;
+    return (await this.tables.datasetTypes.get(name)).datasetType;
   }
 
   async findDatasetType(name: string): Promise<DatasetType | undefined> {
-    return (await this.#tables.datasetTypes.find(name))?.datasetType;
+    return (await this.tables.datasetTypes.find(name))?.datasetType;
   }
 
   async queryDatasetTypes(
@@ -223,11 +211,11 @@ export class SqlRegistry extends BaseRegistry implements Registry {
     options: { readonly missing?: string[] } = {},
   ): Promise<DatasetType[]> {
     checkOptions("queryDatasetTypes", options, { missing: true });
-    return this.#tables.datasetTypes.query(listOf(expressions), options.missing);
+    return this.tables.datasetTypes.query(listOf(expressions), options.missing);
   }
 
   removeDatasetType(expressions: Names): Promise<void> {
-    return this.#tables.datasetTypes.remove(listOf(expressions));
+    return this.tables.datasetTypes.remove(listOf(expressions));
   }
 
   async insertDimensionData(
@@ -237,7 +225,7 @@ export class SqlRegistry extends BaseRegistry implements Registry {
   ): Promise<number> {
     checkOptions("insertDimensionData", options, { onConflict: true });
     checkChoice("onConflict", options.onConflict, ["fail", "skip", "replace"]);
-    return insertRecords(this.#tables, this.universe.element(element), records, options);
+    return insertRecords(this.tables, this.universe.element(element), records, options);
   }
 
   async syncDimensionData(
@@ -246,43 +234,34 @@ export class SqlRegistry extends BaseRegistry implements Registry {
     options: { readonly update?: boolean } = {},
   ): Promise<SyncOutcome> {
     checkOptions("syncDimensionData", options, { update: true });
-    return syncRecord(this.#tables, this.universe.element(element), record, options.update ?? false);
+    return syncRecord(this.tables, this.universe.element(element), record, options.update ?? false);
   }
 
   protected recordsWithKeys(
     element: DimensionElement,
     keys: readonly (readonly DataIdValue[])[],
   ): Promise<DimensionRecord[]> {
-    return fetchRecords(this.#tables.db, element, keys);
+    return fetchRecords(this.tables.db, element, keys);
   }
 
   protected expand(dataIds: readonly DataCoordinate[], store?: DimensionRecordStore): Promise<DataCoordinate[]> {
-    return expandDataIds(this.#tables, dataIds, store);
+    return expandDataIds(this.tables, dataIds, store);
   }
 
   insertDatasets(refs: Iterable<DatasetRef>): Promise<void> {
-    return insertDatasets(this.#tables, [...refs]);
-  }
-
-  /** The ids of all the datasets of some runs. */
-  datasetIdsIn(runs: readonly string[]): Promise<DatasetId[]> {
-    return datasetIdsIn(this.#tables, runs);
-  }
-
-  insertDatasetRows(refs: readonly DatasetRef[]): Promise<void> {
-    return insertDatasetRows(this.#tables, refs);
+    return insertDatasets(this.tables, [...refs]);
   }
 
   importDatasets(refs: Iterable<DatasetRef>): Promise<DatasetRef[]> {
-    return importDatasets(this.#tables, [...refs]);
+    return importDatasets(this.tables, [...refs]);
   }
 
   removeDatasets(refs: Iterable<DatasetRef>): Promise<void> {
-    return removeDatasets(this.#tables, refs);
+    return removeDatasets(this.tables, refs);
   }
 
   getDatasets(ids: Iterable<DatasetId>): Promise<DatasetRef[]> {
-    return getDatasets(this.#tables, [...ids]);
+    return getDatasets(this.tables, [...ids]);
   }
 
   async findDataset(
@@ -291,19 +270,19 @@ export class SqlRegistry extends BaseRegistry implements Registry {
     options: FindDatasetOptions,
   ): Promise<DatasetRef | undefined> {
     checkOptions("findDataset", options, { collections: true, timespan: true });
-    return findDataset(this.#tables, datasetType, dataId, options);
+    return findDataset(this.tables, datasetType, dataId, options);
   }
 
   associate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
-    return associate(this.#tables, collection, [...refs]);
+    return associate(this.tables, collection, [...refs]);
   }
 
   disassociate(collection: string, refs: Iterable<DatasetRef>): Promise<void> {
-    return disassociate(this.#tables, collection, [...refs]);
+    return disassociate(this.tables, collection, [...refs]);
   }
 
   certify(collection: string, refs: Iterable<DatasetRef>, timespan: Timespan): Promise<void> {
-    return certify(this.#tables, collection, [...refs], timespan);
+    return certify(this.tables, collection, [...refs], timespan);
   }
 
   async decertify(
@@ -314,6 +293,6 @@ export class SqlRegistry extends BaseRegistry implements Registry {
   ): Promise<void> {
     checkOptions("decertify", options, { dataIds: true });
     const { dataIds } = options;
-    return decertify(this.#tables, collection, datasetType, timespan, dataIds && [...dataIds]);
+    return decertify(this.tables, collection, datasetType, timespan, dataIds && [...dataIds]);
   }
 }

@@ -17,8 +17,10 @@ import { isLocal } from "../../storage/locations.ts";
 import { mapConcurrently } from "../../support/concurrency.ts";
 import { ConflictingDefinitionError } from "../../support/errors.ts";
 import { groupBy } from "../../support/lists.ts";
+import { datasetIdsIn, insertDatasetRows } from "../registry/datasets.ts";
 import { violates } from "../sql/errors.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
+import type { DirectButler } from "./direct-butler.ts";
 import type { SqlRegistry } from "./sql-registry.ts";
 
 /** The same datasets, as the repository defines their types and with records for the path template. */
@@ -31,8 +33,7 @@ export async function asRegistered(registry: Registry, refs: readonly DatasetRef
 }
 
 export async function putAll(
-  registry: SqlRegistry,
-  datastore: Datastore,
+  { registry, datastore }: DirectButler,
   items: readonly (readonly [unknown, DatasetRef])[],
 ): Promise<DatasetRef[]> {
   let hasRegistered = false;
@@ -50,7 +51,7 @@ export async function putAll(
       return items.map(([, ref], at) => ref.withDataId(refs[at]!.dataId));
     }, ONLY_ADDS);
   try {
-    return await put((refs) => registry.insertDatasetRows(refs));
+    return await put((refs) => insertDatasetRows(registry.tables, refs));
   } catch (error) {
     if (hasRegistered || !violates(error)) throw error;
     // Some are registered already, or else are in conflict. The slower way allows the one and explains the other.
@@ -118,8 +119,7 @@ function emptyTrashOnCommit(registry: SqlRegistry, datastore: Datastore): Promis
 }
 
 export function prune(
-  registry: SqlRegistry,
-  datastore: Datastore,
+  { registry, datastore }: DirectButler,
   refs: readonly DatasetRef[],
   options: PruneOptions,
 ): Promise<void> {
@@ -133,8 +133,7 @@ export function prune(
 }
 
 export function removeRuns(
-  registry: SqlRegistry,
-  datastore: Datastore,
+  { registry, datastore }: DirectButler,
   names: readonly string[],
   unlinkFromChains: boolean,
 ): Promise<void> {
@@ -146,7 +145,11 @@ export function removeRuns(
         `"${other.name}" is a ${other.type} collection, not a RUN. Use "butler remove-collections".`,
       );
     }
-    await datastore.trash(await registry.getDatasets(await registry.datasetIdsIn(runs.map(({ name }) => name))));
+    const ids = await datasetIdsIn(
+      registry.tables,
+      runs.map(({ name }) => name),
+    );
+    await datastore.trash(await registry.getDatasets(ids));
     // Each chain is rewritten once, however many of its runs go.
     const links: { run: string; chain: string }[] = [];
     for (const { name: run } of unlinkFromChains ? runs : [])

@@ -1,4 +1,5 @@
 import { readLayout } from "../registry/attributes.ts";
+import { DatasetTypes } from "../registry/dataset-types.ts";
 import { RegistryRecordStore } from "../registry/datastore-records.ts";
 import { calibsTable, staticTables, tagsTable } from "../registry/schema.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
@@ -51,16 +52,10 @@ async function copyRows(
 /** Only the registry's own tables, since a PostgreSQL schema may hold others. */
 async function copyTables({ registry, datastore }: DirectButler, from: Database, to: Database): Promise<void> {
   const tables = new Map(staticTables(registry.universe).map((table) => [table.name, table]));
-  const keys = await from.query<[number, string]>(
-    sql`SELECT dimension_graph_id, dimension_name FROM dimension_graph_definition`,
-  );
-  const types = await from.query<[number, string, string | null]>(
-    sql`SELECT DISTINCT dimensions_key, tag_association_table, calibration_association_table FROM dataset_type`,
-  );
-  for (const [key, tags, calibs] of types) {
-    const dimensions = registry.universe.conform(keys.flatMap(([id, name]) => (id === key ? name : [])));
-    tables.set(tags, tagsTable(tags, dimensions));
-    if (calibs !== null) tables.set(calibs, calibsTable(calibs, dimensions));
+  for (const type of await new DatasetTypes(from, registry.universe, {}).all()) {
+    const { datasetType, tagsTable: tags, calibsTable: calibs } = type;
+    tables.set(tags, tagsTable(tags, datasetType.dimensions));
+    if (calibs) tables.set(calibs, calibsTable(calibs, datasetType.dimensions));
   }
   const { obsCore } = await readLayout(from);
   if (obsCore) tables.set(obsCore.spec.name, obsCore.spec);

@@ -46,13 +46,13 @@ export class Database {
   }
 
   async #foreignVersion(): Promise<unknown> {
-    while (this.transactions.inTheWay) await this.transactions.inTheWay;
+    while (this.transactions.blocker) await this.transactions.blocker;
     this.#count();
     return this.#driver.foreignVersion!();
   }
 
   async query<R extends readonly SqlValue[] = Row>(statement: Sql): Promise<R[]> {
-    while (this.transactions.inTheWay) await this.transactions.inTheWay;
+    while (this.transactions.blocker) await this.transactions.blocker;
     this.#count();
     return (await this.#driver.query(statement.render(this.dialect))) as unknown as R[];
   }
@@ -75,19 +75,19 @@ export class Database {
     const [driver, { dialect }] = [this.#driver, this];
     if (!driver.pages)
       return yield await (plainColumns ? queryPacked(this, statement, plainColumns) : this.query(statement));
-    while (this.transactions.inTheWay) await this.transactions.inTheWay;
+    while (this.transactions.blocker) await this.transactions.blocker;
     this.#count();
     const packed = plainColumns && dialect.packRows?.(statement, plainColumns).render(dialect);
     for await (const page of (packed && driver.packedPages?.(packed)) ?? driver.pages(statement.render(dialect))) {
       yield typeof page === "string" ? unpackRows(page) : page;
-      while (this.transactions.inTheWay) await this.transactions.inTheWay;
+      while (this.transactions.blocker) await this.transactions.blocker;
     }
   }
 
   /** Runs a statement that writes, and resolves to the number of rows changed. */
   async execute(statement: Sql | Statement): Promise<number> {
     if (!this.transactions.inTransaction) return this.transaction(() => this.execute(statement));
-    while (this.transactions.inTheWay) await this.transactions.inTheWay;
+    while (this.transactions.blocker) await this.transactions.blocker;
     this.#count();
     return this.#driver.execute("render" in statement ? statement.render(this.dialect) : statement);
   }
@@ -101,13 +101,13 @@ export class Database {
   async contents(): Promise<Uint8Array | undefined> {
     if (this.transactions.inTransaction)
       throw new DatabaseError("A registry cannot be copied within a transaction. Copy it afterwards.");
-    while (this.transactions.inTheWay) await this.transactions.inTheWay;
+    while (this.transactions.blocker) await this.transactions.blocker;
     this.#count();
     return this.#driver.contents?.();
   }
 
   async close(): Promise<void> {
-    while (this.transactions.inTheWay) await this.transactions.inTheWay;
+    while (this.transactions.blocker) await this.transactions.blocker;
     if (this.#isClosed) return;
     this.#isClosed = true;
     await this.#driver.close();

@@ -6,10 +6,10 @@ const MOST_KEPT = 1000;
 export class ReadCache {
   #values = new Map<string, unknown>();
   #version: unknown;
-  /** The transaction, by its generation, in which the version was last looked at. */
-  #lookedIn: number | undefined;
+  /** The transaction, by its generation, in which the version was last checked. */
+  #checkedIn: number | undefined;
   /** How many calls of `afterOneLook` are under way. */
-  #trusting = 0;
+  #skippingChecks = 0;
 
   /** @param foreignVersion Changes when another connection commits. Without it, nothing can be kept. */
   constructor(
@@ -21,10 +21,10 @@ export class ReadCache {
   async get<T>(key: string, read: () => Promise<T>): Promise<T> {
     const { transactions, foreignVersion } = this;
     if (!foreignVersion) return read();
-    while (transactions.inTheWay) await transactions.inTheWay;
-    // A transaction keeps other writers out, so one look serves for all of it.
-    if (transactions.inTransaction ? this.#lookedIn !== transactions.generation : this.#trusting === 0)
-      await this.#look(foreignVersion);
+    while (transactions.blocker) await transactions.blocker;
+    // A transaction keeps other writers out, so one check serves for all of it.
+    if (transactions.inTransaction ? this.#checkedIn !== transactions.generation : this.#skippingChecks === 0)
+      await this.#checkVersion(foreignVersion);
     // What is forgotten while `read` is under way must not come back with its result.
     const values = this.#values;
     if (!values.has(key)) values.set(key, await read());
@@ -32,25 +32,25 @@ export class ReadCache {
   }
 
   /**
-   * Runs `work` after one look for other connections' commits, instead of one for each read. It suits a connection
+   * Runs `work` after one check for other connections' commits, instead of one for each read. It suits a connection
    * whose every user comes through here, and needs to see only what was committed before it began.
    */
   async afterOneLook<T>(work: () => Promise<T>): Promise<T> {
-    if (this.foreignVersion) await this.#look(this.foreignVersion);
-    this.#trusting++;
+    if (this.foreignVersion) await this.#checkVersion(this.foreignVersion);
+    this.#skippingChecks++;
     try {
       return await work();
     } finally {
-      this.#trusting--;
+      this.#skippingChecks--;
     }
   }
 
-  async #look(foreignVersion: () => Promise<unknown>): Promise<void> {
+  async #checkVersion(foreignVersion: () => Promise<unknown>): Promise<void> {
     const { transactions } = this;
     const version = await foreignVersion();
     if (version !== this.#version || this.#values.size > MOST_KEPT) this.forget();
     this.#version = version;
-    this.#lookedIn = transactions.inTransaction ? transactions.generation : undefined;
+    this.#checkedIn = transactions.inTransaction ? transactions.generation : undefined;
   }
 
   forget(): void {

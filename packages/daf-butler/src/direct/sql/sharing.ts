@@ -1,4 +1,4 @@
-// Transactions that only add rows run side by side where the database allows it. Every other one has a turn to itself.
+// Transactions that only add rows run side by side where the database allows it. Every other one is exclusive.
 import { DatabaseError } from "./errors.ts";
 
 const SHARED_TRIES = 4;
@@ -24,7 +24,7 @@ export interface Sharing {
 }
 
 /** Ends a shared transaction that turns out to do more than add. */
-export class TurnNeeded extends DatabaseError {}
+export class ExclusiveLockNeeded extends DatabaseError {}
 
 /** Runs `work` beside other writers. Where one gets in its way, the outcome is that of running after it. */
 export async function runShared<T>(
@@ -45,7 +45,7 @@ export async function runShared<T>(
         }
       }, true);
     } catch (error) {
-      if (error instanceof TurnNeeded || met.obstacle === "deadlock") break;
+      if (error instanceof ExclusiveLockNeeded || met.obstacle === "deadlock") break;
       // The second time, the work could see the row and still clashed with it: that conflict is a real one.
       if (!met.obstacle || takenKeys.has(met.obstacle.key)) throw error;
       takenKeys.add(met.obstacle.key);

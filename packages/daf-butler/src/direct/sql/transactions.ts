@@ -3,7 +3,7 @@ import { ReadOnlyError } from "../../support/errors.ts";
 import type { SqlDriver } from "./driver.ts";
 import { TransientError, UnknownOutcomeError } from "./errors.ts";
 import type { TransactionOptions } from "./sharing.ts";
-import { runShared, TurnNeeded } from "./sharing.ts";
+import { ExclusiveLockNeeded, runShared } from "./sharing.ts";
 
 const TRIES = 4;
 
@@ -78,7 +78,7 @@ export class Transactions {
   }
 
   /** Settles when the transaction that the caller must wait for has ended. Ask again then: another may have begun. */
-  get inTheWay(): Promise<void> | undefined {
+  get blocker(): Promise<void> | undefined {
     return this.#scope.child;
   }
 
@@ -99,7 +99,7 @@ export class Transactions {
   async runOnce<T>(work: () => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const { onlyAdds } = options;
     const { sharing } = this.#driver;
-    if (!onlyAdds) this.requireTurn();
+    if (!onlyAdds) this.requireExclusive();
     if (!onlyAdds || !sharing || this.inTransaction) return this.#transact(work, false);
     return runShared(sharing, (attempt, isShared) => this.#transact(attempt, isShared), work);
   }
@@ -114,9 +114,9 @@ export class Transactions {
     return this.#scope.isShared;
   }
 
-  /** Makes a transaction that runs beside other writers start again, with a turn to itself. */
-  requireTurn(): void {
-    if (this.isShared) throw new TurnNeeded("This change cannot be made beside other writers.");
+  /** Makes a transaction that runs beside other writers start again as an exclusive one. */
+  requireExclusive(): void {
+    if (this.isShared) throw new ExclusiveLockNeeded("This change cannot be made beside other writers.");
   }
 
   /** Keeps names, such as the paths of new files, from other writers until the open transaction ends. */
@@ -229,7 +229,7 @@ export class Transactions {
     if (scope.parent === this.#root) return quietly(() => this.#driver.rollback());
     await quietly(() => this.#savepoint("ROLLBACK TO", scope).then(() => this.#savepoint("RELEASE", scope)));
     // A failed statement leaves a transaction unable to answer until its savepoint is undone. That frees the claims of
-    // a shared transaction, but not the lock of one that has a turn to itself.
+    // a shared transaction, but not the lock of an exclusive one.
     if (!isShared) await undoFiles();
   }
 }

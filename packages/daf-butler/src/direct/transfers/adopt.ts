@@ -5,6 +5,7 @@ import type { Registry } from "../../api/registry.ts";
 import { registeredType } from "../../butlers/find.ts";
 import { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import { DatasetType } from "../../model/datasets/dataset-type.ts";
+import type { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
 import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import { findStorageClass } from "../../model/storage-classes/known.ts";
 
@@ -22,14 +23,6 @@ async function adoptType(butler: Butler, foreign: DatasetType, mayRegister: bool
   return registeredType(registry, foreign);
 }
 
-/** The records that expanded data IDs carry. */
-export function recordsOfRefs(refs: readonly DatasetRef[]): DimensionRecordStore | undefined {
-  if (!refs[0]) return undefined;
-  const records = new DimensionRecordStore(refs[0].dataId.dimensions.universe);
-  for (const { dataId } of refs) records.addFrom(dataId);
-  return records;
-}
-
 /** Inserts the records that are new, keeping the fields that this repository's universe has. */
 export async function insertMissingRecords(registry: Registry, records: DimensionRecordStore): Promise<void> {
   for (const { name, fields, hasOwnTable } of registry.universe.elements) {
@@ -39,6 +32,14 @@ export async function insertMissingRecords(registry: Registry, records: Dimensio
       .map((record) => Object.fromEntries(fields.map((field) => [field.name, record[field.name] ?? null])));
     await registry.insertDimensionData(name, rows, { onConflict: "skip" });
   }
+}
+
+/** Inserts the new ones among the records that expanded data IDs carry. */
+export async function insertCarriedRecords(registry: Registry, dataIds: readonly DataCoordinate[]): Promise<void> {
+  if (!dataIds[0]) return;
+  const records = new DimensionRecordStore(dataIds[0].dimensions.universe);
+  for (const dataId of dataIds) records.addFrom(dataId);
+  await insertMissingRecords(registry, records);
 }
 
 /** Registers datasets and their runs, and gives their refs as this repository has them, expanded. */

@@ -108,7 +108,7 @@ async function recordInPlace(store: FileDatastore, arrival: Arrival): Promise<st
   const location = store.locationOf(arrival);
   await store.newFiles.syncBeforeCommit(location);
   // To any other writer, a file that is inside the datastore and has no record yet is a stray one, to be replaced.
-  if (pathWithin(store, location) !== undefined) store.hooks.requireTurn();
+  if (pathWithin(store, location) !== undefined) store.hooks.requireExclusive();
   const shared = isAbsolute(path) ? await datasetPathOf(store, location) : undefined;
   return shared === undefined ? path : shared + path.slice(artifactPath(path).length);
 }

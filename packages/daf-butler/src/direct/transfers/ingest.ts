@@ -11,6 +11,7 @@ import { findSource } from "../../storage/files.ts";
 import { extensionOf, nameOf, toLocation, toUri } from "../../storage/locations.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../../support/errors.ts";
 import { listOf } from "../../support/lists.ts";
+import { prepareRuns } from "../registry/datasets.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
 import { asRegistered } from "../repository/writes.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
@@ -152,7 +153,10 @@ export async function ingest(
   const { registry } = butler;
   const { transfer = "auto" } = options;
   checkMode(transfer, [], "ingest");
-  await registry.prepareRuns(files.flatMap((file) => listOf(file.refs)));
+  await prepareRuns(
+    registry.tables,
+    files.flatMap((file) => listOf(file.refs)),
+  );
   return registry.database.transaction(async () => {
     const fresh = await notYetStored(butler, files, options.skipExisting ?? false);
     const refs = await asRegistered(

@@ -6,8 +6,7 @@ import { isEmptyFolder, isLocalFolder, isSymbolicLink } from "../../storage/loca
 import { folderOf, isAbsolute, isLocal } from "../../storage/locations.ts";
 import { groupBy } from "../../support/lists.ts";
 
-async function holdsAnything(root: string): Promise<boolean> {
-  if (/^https?:/.test(root)) return false;
+export async function holdsAnything(root: string): Promise<boolean> {
   for await (const _ of storageFor(root).list(root)) return true;
   return false;
 }
@@ -23,7 +22,7 @@ export async function surelyGone(
   const { root } = store.settings;
   const own = missing.filter(({ path }) => !isAbsolute(path));
   if (own.length === 0) return [];
-  if (!isLocal(root)) return (await holdsAnything(root)) ? own : [];
+  if (!isLocal(root)) return !/^https?:/.test(root) && (await holdsAnything(root)) ? own : [];
   const files = own.filter((record) => !isSymbolicLink(store.locationOf(record)));
   return [...groupBy(files, (record) => folderOf(store.locationOf(record)))].flatMap(([folder, records]) => {
     if (!isLocalFolder(folder)) return [];

@@ -23,7 +23,7 @@ function possiblePathWithin(store: FileDatastore, location: string): string | un
 export async function datasetPathOf(store: FileDatastore, location: string): Promise<string | undefined> {
   const spellings = isLocal(location) ? [location, realPath(location)] : [location];
   for (const path of new Set(spellings.flatMap((spelling) => pathWithin(store, spelling) ?? []))) {
-    store.hooks.requireTurn();
+    store.hooks.requireExclusive();
     if ((await store.records.atPaths([path])).length > 0) return path;
   }
   return undefined;
@@ -31,7 +31,7 @@ export async function datasetPathOf(store: FileDatastore, location: string): Pro
 
 async function refuseToMoveUsed(store: FileDatastore, files: { location: string; size: number }[]): Promise<void> {
   const inside = files.flatMap(({ location }) => possiblePathWithin(store, location) ?? []);
-  if (inside.length > 0) store.hooks.requireTurn();
+  if (inside.length > 0) store.hooks.requireExclusive();
   const refuse = (file: string, owner: string): never => {
     throw new ConflictingDefinitionError(`${file} belongs to ${owner}, so it cannot be moved. Copy it.`);
   };
@@ -53,7 +53,7 @@ export async function checkSources(
   const pathOf = mode === "move" ? possiblePathWithin : pathWithin;
   const inside = new Set(files.flatMap(({ location }) => pathOf(store, location) ?? []));
   if (inside.size === 0) return;
-  store.hooks.requireTurn();
+  store.hooks.requireExclusive();
   const clash = moving.find(
     ({ from, path }) => inside.has(path) && (from === undefined || pathWithin(store, from) !== path),
   );

@@ -11,12 +11,11 @@ import { artifactPath, zipMember } from "../../datastore/records.ts";
 import { checkMode, type FileTransfer } from "../../datastore/transfer-modes.ts";
 import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import type { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
-import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import type { ByteSource } from "../../storage/byte-source.ts";
 import { containedPath, extensionOf, isAbsolute, toUri } from "../../storage/locations.ts";
 import { InvalidArgumentError } from "../../support/errors.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
-import { adopt, insertMissingRecords } from "./adopt.ts";
+import { adopt, insertCarriedRecords, insertMissingRecords } from "./adopt.ts";
 import { type Arrival, receive, transactionUnlessDry } from "./arrivals.ts";
 import { relatedRecords } from "./related-records.ts";
 import { pathWithin } from "./sources.ts";
@@ -42,13 +41,9 @@ export async function copyDimensions(
 ): Promise<void> {
   const registry = registryOf(source);
   if (registry) return insertMissingRecords(target.registry, await relatedRecords(registry, dataIds));
-  const records = new DimensionRecordStore(source.dimensions);
-  for (const dataId of dataIds) {
-    if (!dataId.hasRecords)
-      throw new InvalidArgumentError(`${dataId} carries no dimension records, and its butler has no registry.`);
-    records.addFrom(dataId);
-  }
-  await insertMissingRecords(target.registry, records);
+  const bare = dataIds.find(({ hasRecords }) => !hasRecords);
+  if (bare) throw new InvalidArgumentError(`${bare} carries no dimension records, and its butler has no registry.`);
+  await insertCarriedRecords(target.registry, dataIds);
 }
 
 /** A file that is opened when it is first read, and let go when its end has been read. */

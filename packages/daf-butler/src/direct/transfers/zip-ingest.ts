@@ -11,7 +11,7 @@ import { openZip } from "../../storage/zip/reader.ts";
 import { ConflictingDefinitionError } from "../../support/errors.ts";
 import { decodeText } from "../../support/text.ts";
 import type { DirectButler } from "../repository/direct-butler.ts";
-import { adopt, insertMissingRecords, recordsOfRefs } from "./adopt.ts";
+import { adopt, insertCarriedRecords } from "./adopt.ts";
 import { type Arrival, receive, transactionUnlessDry } from "./arrivals.ts";
 import { locate, pathInPlace, storesFor } from "./ingest.ts";
 
@@ -60,10 +60,8 @@ export async function ingestZip(butler: DirectButler, path: string, options: Ing
       );
     }
     if (fresh.length === 0) return [];
-    const records = options.transferDimensions
-      ? recordsOfRefs(fresh.filter(({ dataId }) => dataId.hasRecords))
-      : undefined;
-    if (records) await insertMissingRecords(butler.registry, records);
+    const expanded = fresh.map(({ dataId }) => dataId).filter(({ hasRecords }) => hasRecords);
+    if (options.transferDimensions) await insertCarriedRecords(butler.registry, expanded);
     const refs = await adopt(butler, fresh, options.registerDatasetTypes ?? true);
     const name = zipNameFor(index.members.map((member) => member.name));
     for (const store of storesFor(butler, refs, archive.uri, transfer)) {

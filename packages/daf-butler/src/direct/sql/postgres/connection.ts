@@ -16,7 +16,7 @@ const KEEP_ALIVE_MS = 10_000;
 /** The codes of a broken connection, a shutdown, a session that was idle for too long, and too many clients. */
 const ENDS_CONNECTION = /^(08|57P|25P0[34]|53300)/;
 /** The codes of a transaction that lost a deadlock, or a race with another. */
-const LOSERS = ["40P01", "40001"];
+const RETRY_CODES = ["40P01", "40001"];
 const IN_FAILED_TRANSACTION = "25P02";
 
 /** By type id. Values come back as SQLite would give them: flags as 0 or 1, and UUIDs without hyphens. */
@@ -55,16 +55,16 @@ export interface ConnectionSettings {
 }
 
 /** Only the server's own errors have a severity. Its word for it may be in any language, so the code decides. */
-const isServers = (error: unknown): error is pg.DatabaseError => (error as pg.DatabaseError).severity !== undefined;
+const isServerError = (error: unknown): error is pg.DatabaseError => (error as pg.DatabaseError).severity !== undefined;
 
 export function isDisconnection(error: unknown): boolean {
-  return !isServers(error) || ENDS_CONNECTION.test(error.code ?? "");
+  return !isServerError(error) || ENDS_CONNECTION.test(error.code ?? "");
 }
 
 /** What a failed statement shows of another writer. */
 export function obstacleIn(error: unknown): Sharing["obstacle"] {
-  if (!isServers(error)) return undefined;
-  if (LOSERS.includes(error.code!)) return "deadlock";
+  if (!isServerError(error)) return undefined;
+  if (RETRY_CODES.includes(error.code!)) return "deadlock";
   return CONSTRAINTS[error.code!] === "UNIQUE" ? { key: `${error.message} ${error.detail}` } : undefined;
 }
 
@@ -79,7 +79,7 @@ export function translateError(error: unknown, location: string): Error {
   if (/certificate|SSL|CRL/.test(messageOf(error)))
     return new DatabaseError(`${message} Check sslmode and sslrootcert, in registry.db or the PGSSL* variables.`);
   if (/password/i.test(messageOf(error))) return new DatabaseError(`${message} ${ADVICE["28P01"]}`);
-  if (LOSERS.includes(code)) return new TransientError(`${message} Run the command again.`);
+  if (RETRY_CODES.includes(code)) return new TransientError(`${message} Run the command again.`);
   return isDisconnection(error)
     ? new TransientError(`${message} Check that the server is running and can be reached.`)
     : new DatabaseError(message);
@@ -143,7 +143,7 @@ async function connectBy(
         "SET extra_float_digits = 3",
         // A commit that the server acknowledges must survive its crash. Every other value already ensures that.
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'",
-        // A writer that has waited for its turn must see what was committed meanwhile, whatever the site's default.
+        // A writer that has waited for the lock must see what was committed meanwhile, whatever the site's default.
         "SET default_transaction_isolation = 'read committed'",
         `SET default_transaction_read_only = ${!isWriteable}`,
         ...(namespace ? [`SET search_path TO ${quote(namespace)}`] : []),
@@ -164,7 +164,7 @@ export async function connect(settings: ConnectionSettings): Promise<pg.Client> 
     return await connectBy(library, address, first, settings);
   } catch (error) {
     // The server has no TLS, or its pg_hba.conf wants the other kind of connection.
-    const isKindRefused = isServers(error) ? error.code === "28000" : /SSL|TLS|certificate/.test(messageOf(error));
+    const isKindRefused = isServerError(error) ? error.code === "28000" : /SSL|TLS|certificate/.test(messageOf(error));
     if (second === undefined || isButlerError(error) || !isKindRefused) throw error;
     return connectBy(library, address, second, settings);
   }

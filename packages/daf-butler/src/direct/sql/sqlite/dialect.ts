@@ -1,3 +1,4 @@
+import { stringifyJson } from "../../../support/json.ts";
 import { MAX_TIME, MIN_TIME } from "../../../time/index.ts";
 import {
   type ColumnSpec,
@@ -11,7 +12,6 @@ import {
 import type { Dialect } from "../dialect.ts";
 import type { SqlValue } from "../driver.ts";
 import { identifier, identifiers, join, quote, raw, sql } from "../fragment.ts";
-
 import { asNumbers } from "../numbered-rows.ts";
 
 const TIMESPAN_COLUMNS = ["timespan_begin", "timespan_end"];
@@ -21,11 +21,7 @@ function toJson(values: readonly (SqlValue | readonly SqlValue[])[]): string {
     return JSON.stringify(values);
   } catch {
     // Only a bigint makes it throw, and those are rare.
-    const itemToJson = (value: SqlValue | readonly SqlValue[]): string => {
-      if (Array.isArray(value)) return `[${value.map(itemToJson).join()}]`;
-      return typeof value === "bigint" ? String(value) : JSON.stringify(value);
-    };
-    return `[${values.map(itemToJson).join()}]`;
+    return stringifyJson(values);
   }
 }
 

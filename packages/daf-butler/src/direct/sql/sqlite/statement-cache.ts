@@ -12,19 +12,19 @@ export class StatementCache<Prepared> {
   get(text: string): Prepared {
     const known = this.#statements.get(text);
     if (known) return known;
-    if (this.#statements.size >= CAPACITY) this.forget(this.#statements.keys().next().value!);
+    if (this.#statements.size >= CAPACITY) this.#forget(this.#statements.keys().next().value!);
     const statement = this.prepare(text);
     this.#statements.set(text, statement);
     return statement;
   }
 
-  forget(text: string): void {
+  #forget(text: string): void {
     const statement = this.#statements.get(text);
     if (statement) this.discard?.(statement);
     this.#statements.delete(text);
   }
 
   clear(): void {
-    for (const text of this.#statements.keys()) this.forget(text);
+    for (const text of this.#statements.keys()) this.#forget(text);
   }
 }

@@ -1,12 +1,12 @@
 // A bound query as JSON. The tree is plain data but for dimensions, which go by name, and values that JSON lacks.
-import { decodeRegion } from "../geometry/decode.ts";
-import type { Region } from "../geometry/region.ts";
-import type { DimensionElement } from "../model/dimensions/element.ts";
-import type { DimensionGroup } from "../model/dimensions/group.ts";
-import type { DimensionUniverse } from "../model/dimensions/universe.ts";
-import { fromHex, toHex } from "../support/bytes.ts";
-import { Timespan } from "../time/timespan.ts";
-import type { BoundQuery } from "./tree.ts";
+import { decodeRegion } from "../../src/geometry/decode.ts";
+import type { Region } from "../../src/geometry/region.ts";
+import type { DimensionElement } from "../../src/model/dimensions/element.ts";
+import type { DimensionGroup } from "../../src/model/dimensions/group.ts";
+import type { DimensionUniverse } from "../../src/model/dimensions/universe.ts";
+import type { BoundQuery } from "../../src/query/tree.ts";
+import { fromHex, toHex } from "../../src/support/bytes.ts";
+import { Timespan } from "../../src/time/timespan.ts";
 
 type Tagged = { readonly $: string; readonly value: never };
 
