@@ -68,7 +68,7 @@ export interface ValidateOptions {
   readonly ignore?: readonly string[] | undefined;
 }
 
-type TypeOrName = string | DatasetType;
+export type TypeOrName = string | DatasetType;
 
 /**
  * A data repository: datasets are put and got by their type and data ID, wherever and however they are stored.

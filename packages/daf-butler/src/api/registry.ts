@@ -49,7 +49,7 @@ export interface FindDatasetOptions {
   readonly timespan?: Timespan;
 }
 
-type Names = string | readonly string[];
+export type Names = string | readonly string[];
 
 /** The catalogue of a repository: what exists and what it means. It knows nothing of files. */
 export interface Registry extends AsyncDisposable {

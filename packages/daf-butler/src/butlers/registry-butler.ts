@@ -4,6 +4,7 @@ import type {
   DatasetQueryOptions,
   FindOptions,
   QueryOptions,
+  TypeOrName,
   ValidateOptions,
 } from "../api/butler.ts";
 import type { DeferredDatasetHandle } from "../api/deferred-handle.ts";
@@ -30,7 +31,6 @@ import { type Defaults, searchPath } from "./defaults.ts";
 import { isRef, notFound, resolveType } from "./find.ts";
 import { queryAllDatasets, queryDatasets, runQuery } from "./short-queries.ts";
 
-type TypeOrName = string | DatasetType;
 /** The two ways to name a dataset: by its ref, or by its type and data ID. */
 type Naming<Options> =
   [ref: DatasetRef, options?: Options] | [type: TypeOrName, dataId?: DataId, options?: Options & FindOptions];

@@ -61,16 +61,10 @@ async function gatherMembers(
 ): Promise<ExportedMembers[]> {
   const perType = [];
   for (const datasetType of types) {
-    const holders = collections.filter(
-      ({ type }) => type === "TAGGED" || (type === "CALIBRATION" && datasetType.isCalibration),
-    );
-    if (holders.length > 0)
-      perType.push(
-        await registry.queryDatasetAssociations(
-          datasetType,
-          holders.map(({ name }) => name),
-        ),
-      );
+    const holders = collections
+      .filter(({ type }) => type === "TAGGED" || (type === "CALIBRATION" && datasetType.isCalibration))
+      .map(({ name }) => name);
+    if (holders.length > 0) perType.push(await registry.queryDatasetAssociations(datasetType, holders));
   }
   const saved = perType.flat().filter(({ ref }) => request.refs.has(ref.id));
   const keyOf = ({ collection, timespan }: (typeof saved)[number]): (string | bigint)[] => [

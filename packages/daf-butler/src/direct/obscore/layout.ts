@@ -7,7 +7,6 @@ import type { Database } from "../sql/database.ts";
 import type { ColumnSpec, TableSpec } from "../sql/ddl.ts";
 import { identifier, sql } from "../sql/fragment.ts";
 import { SQLITE } from "../sql/sqlite/dialect.ts";
-import { createTable } from "../sql/tables.ts";
 
 export const DATASET_COLUMN = "registry_dataset_id";
 
@@ -104,7 +103,11 @@ export function layoutOf(config: ObsCoreConfig): ObsCoreLayout {
   return { table, spheres: spheresOf(config), dimensionColumns };
 }
 
-async function addSphereColumns(db: Database, table: string, { region, position }: SphereColumns): Promise<void> {
+export async function addSphereColumns(
+  db: Database,
+  table: string,
+  { region, position }: SphereColumns,
+): Promise<void> {
   // The extension's types are in its own schema, which need not be the registry's.
   const installed = sql`SELECT nspname FROM pg_extension e JOIN pg_namespace n ON n.oid = e.extnamespace WHERE extname = 'pg_sphere'`;
   const [schema] = db.dialect === SQLITE ? [] : await db.column<string>(installed);
@@ -122,9 +125,4 @@ async function addSphereColumns(db: Database, table: string, { region, position 
     );
     await db.execute(sql`CREATE INDEX ON ${identifier(table)} USING gist (${identifier(column)})`);
   }
-}
-
-export async function createObsCoreTable(db: Database, { table, spheres }: ObsCoreLayout): Promise<void> {
-  await createTable(db, table);
-  for (const sphere of spheres) await addSphereColumns(db, table.name, sphere);
 }

@@ -11,12 +11,13 @@ import type { DimensionUniverse } from "../../model/dimensions/universe.ts";
 import { type DataIdValue, keyOfValues } from "../../model/dimensions/values.ts";
 import { InvalidArgumentError } from "../../support/errors.ts";
 import { didYouMean } from "../../support/suggest.ts";
-import { storedId, storedRegion } from "../registry/record-rows.ts";
 import type { Database } from "../sql/database.ts";
 import type { SqlValue } from "../sql/driver.ts";
 import { allOf, identifier, identifiers, isIn, join, lookUp, NOTHING, type Sql, sql } from "../sql/fragment.ts";
 import { insertMany } from "../sql/insert.ts";
-import { createObsCoreTable, DATASET_COLUMN, layoutOf, type ObsCoreLayout } from "./layout.ts";
+import { storedId, storedRegion } from "../sql/record-rows.ts";
+import { createTable } from "../sql/tables.ts";
+import { addSphereColumns, DATASET_COLUMN, layoutOf, type ObsCoreLayout } from "./layout.ts";
 import { RowMaker } from "./rows.ts";
 import { spatialValues } from "./spatial.ts";
 
@@ -70,8 +71,10 @@ export class ObsCoreTable implements ObsCoreTableManager {
     return this.#layout.table;
   }
 
-  create(): Promise<void> {
-    return createObsCoreTable(this.db, this.#layout);
+  async create(): Promise<void> {
+    const { table, spheres } = this.#layout;
+    await createTable(this.db, table);
+    for (const sphere of spheres) await addSphereColumns(this.db, table.name, sphere);
   }
 
   /** Those of some datasets that get a row when they are registered, or with `tag`, when they join that collection. */

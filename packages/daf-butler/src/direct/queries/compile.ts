@@ -1,8 +1,8 @@
 import type { Column, Literal, Predicate, Term } from "../../query/terms.ts";
 import type { Timespan } from "../../time/index.ts";
-import { encodeValue } from "../registry/record-rows.ts";
 import type { SqlValue } from "../sql/driver.ts";
 import { allOf, anyOf, integer, isIn, overlaps, raw, type Sql, sql } from "../sql/fragment.ts";
+import { encodeValue } from "../sql/record-rows.ts";
 
 /** Where the query's tables hold a column: one expression, or for a timespan its begin and its end. */
 export type ColumnLocator = (column: Column) => readonly Sql[];

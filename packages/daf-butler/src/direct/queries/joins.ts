@@ -1,8 +1,8 @@
 import { type Column, columnsOf, type DatasetField, fixedValues } from "../../query/terms.ts";
 import { ingestDateAsTai } from "../registry/ingest-date.ts";
-import { selectField } from "../registry/record-rows.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import { allOf, identifier, join, NOTHING, type Sql, sql } from "../sql/fragment.ts";
+import { selectField } from "../sql/record-rows.ts";
 import { indexesOf } from "../sql/tables.ts";
 import { type ColumnLocator, compileLiteral, compilePredicate } from "./compile.ts";
 import { chooseIndex, orderSources } from "./join-order.ts";

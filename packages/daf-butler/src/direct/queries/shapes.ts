@@ -10,8 +10,8 @@ import { DimensionRecordStore } from "../../model/dimensions/record-store.ts";
 import type { DataIdValue } from "../../model/dimensions/values.ts";
 import { type Column, columnName, datasetColumn, keyColumn, recordColumn } from "../../query/terms.ts";
 import type { GeneralKind, ResultKind } from "../../query/tree.ts";
-import { decodeField, decodeRecord, storedTimespan } from "../registry/record-rows.ts";
 import type { Row } from "../sql/driver.ts";
+import { decodeField, decodeRecord, storedTimespan } from "../sql/record-rows.ts";
 import type { Plan } from "./plan.ts";
 import { needsRanking, type Projection } from "./select.ts";
 

@@ -12,11 +12,12 @@ import {
   type Term,
 } from "../../query/terms.ts";
 import { overlapTable } from "../registry/dimension-schema.ts";
-import { storedRegion } from "../registry/record-rows.ts";
 import type { RegistryTables } from "../registry/tables.ts";
 import type { Row } from "../sql/driver.ts";
 import { identifier, identifiers, join, NOTHING, selectRows, sql } from "../sql/fragment.ts";
 import { queryPacked } from "../sql/packed-rows.ts";
+import { storedRegion } from "../sql/record-rows.ts";
+import { countRows } from "../sql/tables.ts";
 import { buildJoins } from "./joins.ts";
 import { type Plan, planOf, type Upload } from "./plan.ts";
 import { RegionIndex } from "./region-index.ts";
@@ -74,15 +75,12 @@ async function readSide(tables: RegistryTables, { element, plan }: Side): Promis
 /** Roughly how many records a side has, counting no further than `bound`. */
 async function countUpTo(tables: RegistryTables, { element, plan }: Side, bound: number): Promise<number> {
   const joins = await buildJoins(tables, plan, [fieldColumn(element, "region")]);
-  return (
-    await tables.db.column<number>(sql`SELECT count(*) FROM (${joins.select(sql`1`)} LIMIT ${bound}) counted`)
-  )[0]!;
+  return countRows(tables.db, sql`${joins.select(sql`1`)} LIMIT ${bound}`);
 }
 
 /** Asks the element's own table first, which is quick to count and usually settles it. */
 async function hasAtLeast(tables: RegistryTables, side: Side, bound: number): Promise<boolean> {
-  const all = sql`SELECT 1 FROM ${identifier(side.element.name)} LIMIT ${bound}`;
-  const [stored] = await tables.db.column<number>(sql`SELECT count(*) FROM (${all}) counted`);
+  const stored = await countRows(tables.db, sql`SELECT 1 FROM ${identifier(side.element.name)} LIMIT ${bound}`);
   return stored === bound && (await countUpTo(tables, side, bound)) === bound;
 }
 

@@ -5,8 +5,9 @@ import type { DimensionUniverse } from "../../model/dimensions/universe.ts";
 import type { BoundQuery, QueryTree } from "../../query/tree.ts";
 import { expandDataIds } from "../registry/expansion.ts";
 import type { RegistryTables } from "../registry/tables.ts";
-import { type Sql, sql } from "../sql/fragment.ts";
+import type { Sql } from "../sql/fragment.ts";
 import { queryPacked } from "../sql/packed-rows.ts";
+import { countRows } from "../sql/tables.ts";
 import { makePlan } from "./plan.ts";
 import { buildSelect, hasRows, packableColumns } from "./select.ts";
 import type { Shape } from "./shapes.ts";
@@ -44,7 +45,7 @@ export class SqlQueryDriver implements QueryDriver {
 
   async count(query: BoundQuery): Promise<number> {
     const { select } = await this.#prepare(query);
-    return (await this.tables.db.column<number>(sql`SELECT count(*) FROM (${select}) counted`))[0]!;
+    return countRows(this.tables.db, select);
   }
 
   async any(tree: QueryTree): Promise<boolean> {

@@ -9,12 +9,12 @@ import type { Row } from "../sql/driver.ts";
 import { violates } from "../sql/errors.ts";
 import { identifier, identifiers, isIn, join, lookUp, sql, THEN_JOIN } from "../sql/fragment.ts";
 import { insertMany } from "../sql/insert.ts";
+import { storedId } from "../sql/record-rows.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
 import type { CollectionRecord } from "./collections.ts";
 import type { DatasetTypeRecord } from "./dataset-types.ts";
 import { expandDataIds } from "./expansion.ts";
 import { ingestDateNow } from "./ingest-date.ts";
-import { storedId } from "./record-rows.ts";
 import { noteInSummary } from "./summaries.ts";
 import type { RegistryTables } from "./tables.ts";
 
@@ -106,8 +106,12 @@ export async function addToObsCore(tables: RegistryTables, { type, collection, r
   if (wanted.length === 0) return;
   // The row is made from this registry's records, whatever records the references carry.
   const { datasetType } = type;
+  const { dimensions } = datasetType;
   const bare = wanted.map(({ dataId }) =>
-    DataCoordinate.standardize(dataId.required, { dimensions: datasetType.dimensions }),
+    DataCoordinate.fromValues(
+      dimensions,
+      dimensions.required.map((name) => dataId.get(name)!),
+    ),
   );
   const dataIds = await expandDataIds(tables, bare);
   await tables.obsCore!.add(

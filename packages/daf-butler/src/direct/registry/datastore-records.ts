@@ -6,9 +6,9 @@ import type { Database } from "../sql/database.ts";
 import type { TableSpec } from "../sql/ddl.ts";
 import { identifier, identifiers, isIn, NOTHING, type Sql, selectRows, sql, THEN_JOIN } from "../sql/fragment.ts";
 import { insertMany } from "../sql/insert.ts";
+import { storedId } from "../sql/record-rows.ts";
 import { ONLY_ADDS } from "../sql/sharing.ts";
 import { createTable, hasTable } from "../sql/tables.ts";
-import { storedId } from "./record-rows.ts";
 
 const COLUMNS = ["dataset_id", "path", "formatter", "storage_class", "component", "checksum", "file_size"];
 const LOCATION = ["datastore_name", "dataset_id"];

@@ -9,8 +9,8 @@ import type { Database } from "../sql/database.ts";
 import type { Dialect } from "../sql/dialect.ts";
 import { allOf, identifier, join, lookUp, raw, type Sql, sql } from "../sql/fragment.ts";
 import { queryPacked } from "../sql/packed-rows.ts";
+import { decodeRecord, selectField } from "../sql/record-rows.ts";
 import { keyColumns } from "./dimension-schema.ts";
-import { decodeRecord, selectField } from "./record-rows.ts";
 import type { RegistryTables } from "./tables.ts";
 
 const FEW = 8;

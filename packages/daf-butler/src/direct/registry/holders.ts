@@ -1,6 +1,6 @@
 import type { DataCoordinate } from "../../model/dimensions/data-coordinate.ts";
 import { allOf, identifier, sql } from "../sql/fragment.ts";
-import { indexesOf } from "../sql/tables.ts";
+import { countRows, indexesOf } from "../sql/tables.ts";
 import type { DatasetTypeRecord } from "./dataset-types.ts";
 import type { RegistryTables } from "./tables.ts";
 
@@ -26,9 +26,7 @@ export async function holdersOf(
   const match = (names: readonly string[]): ReturnType<typeof allOf> =>
     allOf(names.map((name) => sql`${identifier(name)} = ${dataId.get(name)!}`));
   const entries = sql`FROM ${identifier(type.tagsTable)} INDEXED BY ${identifier(index.name)}`;
-  const [count] = await db.column<number>(
-    sql`SELECT count(*) FROM (SELECT 1 ${entries} WHERE ${match(index.columns)} LIMIT ${MOST_ENTRIES}) counted`,
-  );
+  const count = await countRows(db, sql`SELECT 1 ${entries} WHERE ${match(index.columns)} LIMIT ${MOST_ENTRIES}`);
   if (count === MOST_ENTRIES) return undefined;
   return new Set(
     await db.column<number>(

@@ -16,10 +16,10 @@ import { LONGEST_CHECKED_STRING } from "../sql/ddl.ts";
 import { violates } from "../sql/errors.ts";
 import { quote } from "../sql/fragment.ts";
 import { insertMany } from "../sql/insert.ts";
+import { encodeField, encodeRecord, recordColumns } from "../sql/record-rows.ts";
 import { keyColumns } from "./dimension-schema.ts";
 import { expandDataIds, fetchRecords } from "./expansion.ts";
 import { deleteOverlaps, insertOverlaps } from "./overlaps.ts";
-import { encodeField, encodeRecord, recordColumns } from "./record-rows.ts";
 import type { RegistryTables } from "./tables.ts";
 
 function prepare(element: DimensionElement, inputs: Iterable<DimensionRecordInput>): DimensionRecord[] {

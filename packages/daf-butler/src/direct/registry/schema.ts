@@ -2,6 +2,7 @@ import type { DimensionGroup } from "../../model/dimensions/group.ts";
 import type { DimensionUniverse } from "../../model/dimensions/universe.ts";
 import type { ColumnSpec, ForeignKeySpec, TableSpec } from "../sql/ddl.ts";
 import { dimensionTables, references } from "./dimension-schema.ts";
+import { summaryTable } from "./summaries.ts";
 
 const column = (name: string, type: ColumnSpec["type"]): ColumnSpec => ({ name, type, notNull: true });
 const optional = (name: string, type: ColumnSpec["type"]): ColumnSpec => ({ name, type });
@@ -13,8 +14,6 @@ const owner = (name: string, table: string, key: string): ForeignKeySpec => ({
 });
 const IN_COLLECTION: ForeignKeySpec = { columns: ["collection_id"], table: "collection", cascade: true };
 const OF_TYPE: ForeignKeySpec = { columns: ["dataset_type_id"], table: "dataset_type", references: ["id"] };
-
-const summaryTable = (governor: string): string => `collection_summary_${governor}`;
 
 const collectionId = column("collection_id", "BIGINT");
 

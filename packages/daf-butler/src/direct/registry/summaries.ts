@@ -11,7 +11,8 @@ import type { RegistryTables } from "./tables.ts";
 
 /** The column that a summary table is about: a governor's name, or this. */
 const TYPE_COLUMN = "dataset_type_id";
-const tableOf = (column: string): string => `collection_summary_${column === TYPE_COLUMN ? "dataset_type" : column}`;
+export const summaryTable = (subject: string): string => `collection_summary_${subject}`;
+const tableOf = (column: string): string => summaryTable(column === TYPE_COLUMN ? "dataset_type" : column);
 
 /** Must come before the datasets' own rows, which refer to these. */
 export async function noteInSummary(

@@ -2,8 +2,8 @@ import type { DatasetRef } from "../../model/datasets/dataset-ref.ts";
 import { ConflictingDefinitionError, InvalidArgumentError } from "../../support/errors.ts";
 import { identifier, identifiers, isIn, selectRows, sql } from "../sql/fragment.ts";
 import { insertMany } from "../sql/insert.ts";
+import { storedId } from "../sql/record-rows.ts";
 import { addToObsCore, type Batch, batchesFor, getDatasets, membershipColumns, membershipRow } from "./datasets.ts";
-import { storedId } from "./record-rows.ts";
 import { noteInSummary } from "./summaries.ts";
 import type { RegistryTables } from "./tables.ts";
 

@@ -11,6 +11,7 @@ import type { QueryDriver } from "../../api/query-driver.ts";
 import type {
   FindDatasetOptions,
   InsertRecordsOptions,
+  Names,
   Registry,
   SummaryOptions,
   SyncOutcome,
@@ -51,8 +52,6 @@ const REGISTRY_OPTIONS: OptionNames<RegistryOptions> = {
   onBusy: true,
   datasetTypeOverrides: true,
 };
-
-type Names = string | readonly string[];
 
 /** A registry in the tables that Python Butler lays out, in SQLite or PostgreSQL. */
 export class SqlRegistry extends BaseRegistry implements Registry {

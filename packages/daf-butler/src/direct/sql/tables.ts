@@ -3,7 +3,7 @@
 import type { Database } from "./database.ts";
 import type { TableSpec } from "./ddl.ts";
 import type { TableIndex } from "./driver.ts";
-import { raw, sql } from "./fragment.ts";
+import { raw, type Sql, sql } from "./fragment.ts";
 
 const knownIndexes = new WeakMap<Database, Map<string, TableIndex[]>>();
 
@@ -30,4 +30,9 @@ export async function indexesOf(db: Database, table: string): Promise<TableIndex
   }));
   if (!db.transactions.inTransaction) indexesByTable.set(table, indexes);
   return indexes;
+}
+
+/** How many rows a SELECT gives. */
+export async function countRows(db: Database, select: Sql): Promise<number> {
+  return (await db.column<number>(sql`SELECT count(*) FROM (${select}) counted`))[0]!;
 }

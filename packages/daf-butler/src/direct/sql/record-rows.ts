@@ -4,9 +4,9 @@ import type { DimensionElement, FieldType } from "../../model/dimensions/element
 import type { DimensionRecord, RecordValue } from "../../model/dimensions/record.ts";
 import { fromBase64, toBase64 } from "../../support/bytes.ts";
 import { Timespan } from "../../time/index.ts";
-import type { Dialect } from "../sql/dialect.ts";
-import type { Row, SqlValue } from "../sql/driver.ts";
-import { identifier, type Sql, timespanOf } from "../sql/fragment.ts";
+import type { Dialect } from "./dialect.ts";
+import type { Row, SqlValue } from "./driver.ts";
+import { identifier, type Sql, timespanOf } from "./fragment.ts";
 
 /** The database holds a UUID without its hyphens. */
 export const storedId = (id: string): string => id.replaceAll("-", "");
