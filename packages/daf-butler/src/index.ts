@@ -75,20 +75,8 @@ export { type RepositorySnapshot, snapshotRepository } from "./direct/snapshots/
 export { DatabaseError } from "./direct/sql/errors.ts";
 export { type CheckOptions, type CheckReport, checkRepository, type FileProblem } from "./direct/transfers/check.ts";
 export { type IngestTableOptions, ingestFromTable } from "./direct/transfers/ingest-table.ts";
-export { Box } from "./geometry/box.ts";
-export { Circle } from "./geometry/circle.ts";
-export { IntersectionRegion, UnionRegion } from "./geometry/compound.ts";
-export { ConvexPolygon } from "./geometry/convex-polygon.ts";
-export { decodeRegion } from "./geometry/decode.ts";
 export { Ellipse } from "./geometry/ellipse.ts";
-export { GeometryError } from "./geometry/errors.ts";
-export { HealpixPixelization } from "./geometry/healpix.ts";
-export { HtmPixelization } from "./geometry/htm.ts";
-export type { EnvelopeOptions, Pixelization } from "./geometry/pixelization.ts";
-export { regionFromPos } from "./geometry/pos.ts";
-export { type IndexRange, RangeSet } from "./geometry/range-set.ts";
-export { Region, type RegionKind } from "./geometry/region.ts";
-export { angleBetween, unitVector, type Vector3, vectorFromDegrees, vectorToDegrees } from "./geometry/vector.ts";
+export * from "./geometry/index.ts";
 export {
   type DatasetId,
   type DatasetIdMode,
@@ -215,21 +203,5 @@ export type { ProgressScreen } from "./support/status-area.ts";
 export { decodeText, TextEncodingError } from "./support/text.ts";
 export { type Cell, formatTable, type TextTableLayout } from "./support/text-table.ts";
 export { unpackedLimit } from "./support/unpacking.ts";
-export {
-  type FormatTimeOptions,
-  formatTime,
-  MAX_TIME,
-  MIN_TIME,
-  timeFromDate,
-  timeToDate,
-  timeToMjd,
-} from "./time/convert.ts";
-export { InvalidTimeError } from "./time/errors.ts";
-export { parseTime } from "./time/parse.ts";
-export type { TimeScale } from "./time/scales.ts";
-export { type TimeLike, Timespan, toTime } from "./time/timespan.ts";
-export type { YamlOptions } from "./yaml/builder.ts";
-export { type TextPosition, YamlError } from "./yaml/errors.ts";
-export { parseYaml, parseYamlDocument, type YamlDocument, type YamlPath } from "./yaml/parse.ts";
-export { type StringifyYamlOptions, stringifyYaml } from "./yaml/stringify.ts";
-export { YamlFloat, YamlTagged } from "./yaml/values.ts";
+export * from "./time/index.ts";
+export * from "./yaml/index.ts";

@@ -1,7 +1,7 @@
 import { ANGLE_TOLERANCE, Circle } from "./circle.ts";
 import type { ConvexPolygon } from "./convex-polygon.ts";
 import { GeometryError } from "./errors.ts";
-import { clipOutline, type Interval, outlineLatitudes, polygonExtent } from "./extent.ts";
+import { clipOutline, type Interval, latitudesOf, longitudesOf } from "./extent.ts";
 import { encodeNumbers, Region } from "./region.ts";
 import {
   angleBetween,
@@ -55,8 +55,7 @@ export class Box extends Region {
 
   /** The smallest box around a polygon. */
   static bounding(polygon: ConvexPolygon): Box {
-    const { lon, lat } = polygonExtent(polygon.vertices);
-    return new Box(lon, lat);
+    return new Box(longitudesOf(polygon), latitudesOf(polygon));
   }
 
   get isEmpty(): boolean {
@@ -145,13 +144,7 @@ export class Box extends Region {
       for (const inward of [west + QUARTER_TURN, east - QUARTER_TURN, (west + east) / 2]) {
         outline = clipOutline(outline, vectorFromRadians(inward, 0), ANGLE_TOLERANCE);
       }
-      if (outline.length === 0) continue;
-      const [low, high] = outlineLatitudes(outline);
-      const reach: Interval = [
-        polygon.contains([0, 0, -1]) ? -QUARTER_TURN : low,
-        polygon.contains([0, 0, 1]) ? QUARTER_TURN : high,
-      ];
-      if (this.meetsLatitudes(reach)) return true;
+      if (outline.length > 0 && this.meetsLatitudes(latitudesOf(polygon, outline))) return true;
     }
     return false;
   }

@@ -1,32 +1,62 @@
 import { ANGLE_TOLERANCE, Circle } from "./circle.ts";
 import type { ConvexPolygon } from "./convex-polygon.ts";
-import { Region } from "./region.ts";
+import { Region, type RegionKind } from "./region.ts";
 import { angleBetween, combine, dot, unitVector, type Vector3 } from "./vector.ts";
 
-/** A type letter, then each operand after its length as 64 bits. */
-function encodeOperands(letter: string, operands: readonly Region[]): Uint8Array {
-  const parts = operands.map((operand) => operand.encode());
-  const bytes = new Uint8Array(parts.reduce((size, part) => size + 8 + part.length, 1));
-  bytes[0] = letter.charCodeAt(0);
-  let offset = 1;
-  for (const part of parts) {
-    new DataView(bytes.buffer).setUint32(offset, part.length, true);
-    bytes.set(part, offset + 8);
-    offset += 8 + part.length;
+/** A region that is made of others. */
+abstract class CompoundRegion extends Region {
+  readonly operands: readonly Region[];
+
+  /** An operand of the same kind is replaced by its own operands. */
+  constructor(kind: RegionKind, operands: readonly Region[]) {
+    super();
+    this.operands = operands.flatMap((one) => (one.kind === kind ? (one as CompoundRegion).operands : one));
   }
-  return bytes;
+
+  /** Whether enough of the operands pass a test: any for a union, and all for an intersection. */
+  protected abstract holds(test: (operand: Region) => boolean): boolean;
+
+  contains(point: Vector3): boolean {
+    return this.holds((operand) => operand.contains(point));
+  }
+
+  overlaps(other: Region): boolean {
+    return this.holds((operand) => operand.overlaps(other));
+  }
+
+  mayOverlap(other: Region): boolean {
+    return this.holds((operand) => operand.mayOverlap(other));
+  }
+
+  covers(polygon: ConvexPolygon): boolean {
+    return this.holds((operand) => operand.covers(polygon));
+  }
+
+  /** The first letter of the kind, then each operand after its length as 64 bits. */
+  encode(): Uint8Array {
+    const parts = this.operands.map((operand) => operand.encode());
+    const bytes = new Uint8Array(parts.reduce((size, part) => size + 8 + part.length, 1));
+    bytes[0] = this.kind.charCodeAt(0);
+    let offset = 1;
+    for (const part of parts) {
+      new DataView(bytes.buffer).setUint32(offset, part.length, true);
+      bytes.set(part, offset + 8);
+      offset += 8 + part.length;
+    }
+    return bytes;
+  }
+
+  override toString(): string {
+    return `${this.kind.toUpperCase()} (${this.operands.join(", ")})`;
+  }
 }
 
 /** The points that are in any of several regions. */
-export class UnionRegion extends Region {
+export class UnionRegion extends CompoundRegion {
   readonly kind = "union";
-  readonly operands: readonly Region[];
 
   constructor(operands: readonly Region[]) {
-    super();
-    this.operands = operands.flatMap((operand) =>
-      operand.kind === "union" ? (operand as UnionRegion).operands : operand,
-    );
+    super("union", operands);
   }
 
   get boundingCircle(): Circle {
@@ -41,41 +71,17 @@ export class UnionRegion extends Region {
     return new Circle(center, Math.min(radius + ANGLE_TOLERANCE, Math.PI));
   }
 
-  contains(point: Vector3): boolean {
-    return this.operands.some((operand) => operand.contains(point));
-  }
-
-  overlaps(other: Region): boolean {
-    return this.operands.some((operand) => operand.overlaps(other));
-  }
-
-  mayOverlap(other: Region): boolean {
-    return this.operands.some((operand) => operand.mayOverlap(other));
-  }
-
-  covers(polygon: ConvexPolygon): boolean {
-    return this.operands.some((operand) => operand.covers(polygon));
-  }
-
-  encode(): Uint8Array {
-    return encodeOperands("u", this.operands);
-  }
-
-  override toString(): string {
-    return `UNION (${this.operands.join(", ")})`;
+  protected holds(test: (operand: Region) => boolean): boolean {
+    return this.operands.some(test);
   }
 }
 
 /** The points that are in all of several regions. It counts as overlapping whatever overlaps each of them. */
-export class IntersectionRegion extends Region {
+export class IntersectionRegion extends CompoundRegion {
   readonly kind = "intersection";
-  readonly operands: readonly Region[];
 
   constructor(operands: readonly Region[]) {
-    super();
-    this.operands = operands.flatMap((operand) =>
-      operand.kind === "intersection" ? (operand as IntersectionRegion).operands : operand,
-    );
+    super("intersection", operands);
   }
 
   get boundingCircle(): Circle {
@@ -83,27 +89,7 @@ export class IntersectionRegion extends Region {
     return circles.reduce((least, circle) => (circle.radius < least.radius ? circle : least), Circle.full());
   }
 
-  contains(point: Vector3): boolean {
-    return this.operands.every((operand) => operand.contains(point));
-  }
-
-  overlaps(other: Region): boolean {
-    return this.operands.every((operand) => operand.overlaps(other));
-  }
-
-  mayOverlap(other: Region): boolean {
-    return this.operands.every((operand) => operand.mayOverlap(other));
-  }
-
-  covers(polygon: ConvexPolygon): boolean {
-    return this.operands.every((operand) => operand.covers(polygon));
-  }
-
-  encode(): Uint8Array {
-    return encodeOperands("i", this.operands);
-  }
-
-  override toString(): string {
-    return `INTERSECTION (${this.operands.join(", ")})`;
+  protected holds(test: (operand: Region) => boolean): boolean {
+    return this.operands.every(test);
   }
 }

@@ -1,5 +1,5 @@
 // How far convex outlines reach in latitude and longitude.
-import { orientation } from "./orientation.ts";
+import type { ConvexPolygon } from "./convex-polygon.ts";
 import {
   combine,
   cross,
@@ -19,8 +19,11 @@ export type Interval = readonly [low: number, high: number];
 const NORTH: Vector3 = [0, 0, 1];
 const SOUTH: Vector3 = [0, 0, -1];
 
-/** The latitudes that a closed chain of arcs passes through. An arc can bulge beyond both of its ends. */
-export function outlineLatitudes(vertices: readonly Vector3[]): Interval {
+/**
+ * The latitudes of a polygon, or of the wedge of it that has the corners `vertices`. An edge can bulge beyond both of
+ * its ends.
+ */
+export function latitudesOf(polygon: ConvexPolygon, vertices = polygon.vertices): Interval {
   let low = Infinity;
   let high = -Infinity;
   vertices.forEach((to, at) => {
@@ -33,23 +36,18 @@ export function outlineLatitudes(vertices: readonly Vector3[]): Interval {
     high = Math.max(high, latitudeOf(to), isLong && leaving > 0 && arriving < 0 ? peak : high);
     low = Math.min(low, latitudeOf(to), isLong && leaving < 0 && arriving > 0 ? -peak : low);
   });
-  return [low, high];
+  return [polygon.contains(SOUTH) ? -QUARTER_TURN : low, polygon.contains(NORTH) ? QUARTER_TURN : high];
 }
 
-/** The longitudes (from the first eastward to the second) and latitudes of a convex polygon. */
-export function polygonExtent(vertices: readonly Vector3[]): { lon: Interval; lat: Interval } {
-  const holds = (pole: Vector3): boolean =>
-    vertices.every((to, at) => orientation(vertices.at(at - 1)!, to, pole) >= 0);
-  const [low, high] = outlineLatitudes(vertices);
-  const [north, south] = [holds(NORTH), holds(SOUTH)];
-  const lat: Interval = [south ? -QUARTER_TURN : low, north ? QUARTER_TURN : high];
-  if (north || south) return { lon: [0, FULL_TURN], lat };
+/** The longitudes of a polygon, from the first eastward to the second. */
+export function longitudesOf(polygon: ConvexPolygon): Interval {
+  if (polygon.contains(NORTH) || polygon.contains(SOUTH)) return [0, FULL_TURN];
   // Without a pole inside, the polygon spans less than half a turn.
-  const reference = longitudeOf(vertices[0]!);
-  const longitudes = vertices.map(longitudeOf);
+  const longitudes = polygon.vertices.map(longitudeOf);
+  const reference = longitudes[0]!;
   const eastOf = (lon: number): number => wrapLongitude(lon - reference + Math.PI);
   longitudes.sort((a, b) => eastOf(a) - eastOf(b));
-  return { lon: [longitudes[0]!, longitudes.at(-1)!], lat };
+  return [longitudes[0]!, longitudes.at(-1)!];
 }
 
 /** The part of a convex outline on the side of a great circle that `normal` points to, give or take `tolerance`. */

@@ -21,6 +21,15 @@ export function facePoint(face: number, x: number, y: number): Vector3 {
   return [radius * Math.cos(lon), radius * Math.sin(lon), Math.sign(height) * (1 - drop)];
 }
 
+export function centerOf({ face, x, y }: HealpixCell, side: number): Vector3 {
+  return facePoint(face, (x + 0.5) / side, (y + 0.5) / side);
+}
+
+/** The four parts of a cell, in the grid of the next level. */
+export function childrenOf({ face, x, y }: HealpixCell): HealpixCell[] {
+  return [0, 1, 2, 3].map((child) => ({ face, x: 2 * x + (child & 1), y: 2 * y + (child >> 1) }));
+}
+
 /** The cell that holds a point, where a face is `side` cells wide. */
 export function cellOf(point: Vector3, side: number): HealpixCell {
   const z = point[2];

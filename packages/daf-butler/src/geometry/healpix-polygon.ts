@@ -1,7 +1,7 @@
 // HEALPix's own test of whether a pixel may touch a polygon. It errs slightly on the generous side, and plans hold
 // the same quanta as Python's only if envelopes err in the same way.
 import type { ConvexPolygon } from "./convex-polygon.ts";
-import { facePoint, type HealpixCell } from "./healpix-grid.ts";
+import { centerOf, childrenOf, type HealpixCell } from "./healpix-grid.ts";
 import { angleBetween, combine, cross, dot, edgeNormal, QUARTER_TURN, unitVector, type Vector3 } from "./vector.ts";
 
 /** A doubtful cell is decided by its sixteen parts. */
@@ -39,7 +39,7 @@ function enclosingDisc(points: readonly Vector3[], rim: readonly Vector3[] = [])
 }
 
 /** A polygon as the hemispheres of its edges, and a disc that cuts off what they leave beyond its corners. */
-export class PolygonGauge {
+export class PolygonDiscs {
   readonly #discs: readonly Disc[];
   readonly #margins: number[] = [];
 
@@ -48,9 +48,9 @@ export class PolygonGauge {
     this.#discs = [enclosingDisc(vertices), ...normals.map((center) => ({ center, radius: QUARTER_TURN }))];
   }
 
-  nearness({ face, x, y }: HealpixCell, depth: number): Nearness {
+  nearness(cell: HealpixCell, depth: number): Nearness {
     const side = 2 ** depth;
-    const point = facePoint(face, (x + 0.5) / side, (y + 0.5) / side);
+    const point = centerOf(cell, side);
     this.#margins[depth] ??= largestRadius(side);
     const margin = this.#margins[depth];
     let outside = -Math.PI;
@@ -64,9 +64,6 @@ export class PolygonGauge {
   mayTouch(cell: HealpixCell, depth: number, levels = DOUBT_LEVELS): boolean {
     const nearness = this.nearness(cell, depth);
     if (nearness !== "near" || levels === 0) return nearness !== "clear";
-    const { face, x, y } = cell;
-    return [0, 1, 2, 3].some((part) =>
-      this.mayTouch({ face, x: 2 * x + (part & 1), y: 2 * y + (part >> 1) }, depth + 1, levels - 1),
-    );
+    return childrenOf(cell).some((child) => this.mayTouch(child, depth + 1, levels - 1));
   }
 }

@@ -1,8 +1,16 @@
-import { checkOptions } from "../support/options.ts";
 import { ConvexPolygon } from "./convex-polygon.ts";
-import { cellOf, cellOfIndex, cellOutline, facePoint, type HealpixCell, indexOfCell } from "./healpix-grid.ts";
-import { type Nearness, PolygonGauge } from "./healpix-polygon.ts";
-import { checkIndex, checkLevel, type EnvelopeOptions, limitedEnvelope, type Pixelization } from "./pixelization.ts";
+import {
+  cellOf,
+  cellOfIndex,
+  cellOutline,
+  centerOf,
+  childrenOf,
+  facePoint,
+  type HealpixCell,
+  indexOfCell,
+} from "./healpix-grid.ts";
+import { type Nearness, PolygonDiscs } from "./healpix-polygon.ts";
+import { Pixelization } from "./pixelization.ts";
 import { type IndexRange, RangeSet } from "./range-set.ts";
 import type { Region } from "./region.ts";
 import { angleBetween, combine, FULL_TURN, tangentFrame, unitVector, type Vector3 } from "./vector.ts";
@@ -17,10 +25,6 @@ function ring(center: Vector3, tangent: number, count: number): Vector3[] {
     const turn = (FULL_TURN * (at + 0.5)) / count;
     return unitVector(...combine(1, center, tangent, combine(Math.cos(turn), u, Math.sin(turn), v)));
   });
-}
-
-function centerOf({ face, x, y }: HealpixCell, side: number): Vector3 {
-  return facePoint(face, (x + 0.5) / side, (y + 0.5) / side);
 }
 
 /** A square that holds all of a cell, whose own edges are not great circles. */
@@ -42,61 +46,13 @@ function neighbourhood(cell: HealpixCell, side: number): HealpixCell[] {
   );
 }
 
-function search(region: Region, level: number, wanted: "envelope" | "interior"): RangeSet {
-  const found: IndexRange[] = [];
-  const singles = new Set<number>();
-  const gauge =
-    wanted === "envelope" && region.kind === "polygon" ? new PolygonGauge(region as ConvexPolygon) : undefined;
-  const nearnessOf = (cell: HealpixCell, depth: number): Nearness => {
-    if (gauge) return gauge.nearness(cell, depth);
-    const square = squareAround(cell, 2 ** depth);
-    if (!region.overlaps(square)) return "clear";
-    return depth <= level && region.covers(square) ? "inside" : "near";
-  };
-  const pixelOf = ({ face, x, y }: HealpixCell, depth: number): number =>
-    indexOfCell({ face, x: x >> (depth - level), y: y >> (depth - level) }, level);
-  const visit = (cell: HealpixCell, depth: number): void => {
-    const side = 2 ** depth;
-    if (depth > level) {
-      // Away from its pixel's rim, a cell can add nothing but that pixel.
-      const last = 2 ** (depth - level) - 1;
-      const isOnRim = [cell.x & last, cell.y & last].some((place) => place === 0 || place === last);
-      if (!isOnRim && singles.has(pixelOf(cell, depth))) return;
-    }
-    if (depth === level + FINE_LEVELS) {
-      if (!(gauge?.mayTouch(cell, depth) ?? region.overlaps(new ConvexPolygon(cellOutline(cell, side, 1))))) return;
-      for (const near of neighbourhood(cell, side)) singles.add(pixelOf(near, depth));
-      return;
-    }
-    const nearness = nearnessOf(cell, depth);
-    if (nearness === "clear") return;
-    if (depth <= level && nearness === "inside") {
-      const index = indexOfCell(cell, depth);
-      found.push([index * 4 ** (level - depth), (index + 1) * 4 ** (level - depth)]);
-    } else if (depth === level && wanted === "interior") {
-      if (region.covers(ConvexPolygon.hull(cellOutline(cell, side, 4)))) singles.add(indexOfCell(cell, depth));
-    } else {
-      for (let child = 0; child < 4; child++) {
-        visit({ face: cell.face, x: 2 * cell.x + (child & 1), y: 2 * cell.y + (child >> 1) }, depth + 1);
-      }
-    }
-  };
-  for (let face = 0; face < 12; face++) visit({ face, x: 0, y: 0 }, 0);
-  return new RangeSet([...found, ...singles]);
-}
-
 /** HEALPix in the NESTED numbering, where `level` is the order and a face is `2 ** level` pixels wide. */
-export class HealpixPixelization implements Pixelization {
-  constructor(readonly level: number) {
-    checkLevel(level);
-  }
+export class HealpixPixelization extends Pixelization {
+  protected readonly system = "healpix";
+  protected readonly roots: IndexRange = [0, 12];
 
   get nside(): number {
     return 2 ** this.level;
-  }
-
-  get universe(): RangeSet {
-    return new RangeSet([[0, 12]]).refined(this.level);
   }
 
   index(point: Vector3): number {
@@ -104,7 +60,7 @@ export class HealpixPixelization implements Pixelization {
   }
 
   private cell(index: number): HealpixCell {
-    checkIndex(`healpix${this.level}`, index, 0, 12 * 4 ** this.level);
+    this.checkIndex(index);
     return cellOfIndex(index, this.level);
   }
 
@@ -119,14 +75,44 @@ export class HealpixPixelization implements Pixelization {
     return facePoint(cell.face, (cell.x + x) / this.nside, (cell.y + y) / this.nside);
   }
 
-  envelope(region: Region, options: EnvelopeOptions = {}): RangeSet {
-    checkOptions("envelope", options, { maxRanges: true });
-    const { maxRanges } = options;
-    const envelopeAt = (level: number): RangeSet => search(region, level, "envelope");
-    return maxRanges ? limitedEnvelope(this.level, maxRanges, envelopeAt, this.universe) : envelopeAt(this.level);
-  }
-
-  interior(region: Region): RangeSet {
-    return search(region, this.level, "interior");
+  protected search(region: Region, level: number, wanted: "envelope" | "interior"): RangeSet {
+    const found: IndexRange[] = [];
+    const singles = new Set<number>();
+    const discs =
+      wanted === "envelope" && region.kind === "polygon" ? new PolygonDiscs(region as ConvexPolygon) : undefined;
+    const nearnessOf = (cell: HealpixCell, depth: number): Nearness => {
+      if (discs) return discs.nearness(cell, depth);
+      const square = squareAround(cell, 2 ** depth);
+      if (!region.overlaps(square)) return "clear";
+      return depth <= level && region.covers(square) ? "inside" : "near";
+    };
+    const pixelOf = ({ face, x, y }: HealpixCell, depth: number): number =>
+      indexOfCell({ face, x: x >> (depth - level), y: y >> (depth - level) }, level);
+    const visit = (cell: HealpixCell, depth: number): void => {
+      const side = 2 ** depth;
+      if (depth > level) {
+        // Away from its pixel's rim, a cell can add nothing but that pixel.
+        const last = 2 ** (depth - level) - 1;
+        const isOnRim = [cell.x & last, cell.y & last].some((place) => place === 0 || place === last);
+        if (!isOnRim && singles.has(pixelOf(cell, depth))) return;
+      }
+      if (depth === level + FINE_LEVELS) {
+        if (!(discs?.mayTouch(cell, depth) ?? region.overlaps(new ConvexPolygon(cellOutline(cell, side, 1))))) return;
+        for (const near of neighbourhood(cell, side)) singles.add(pixelOf(near, depth));
+        return;
+      }
+      const nearness = nearnessOf(cell, depth);
+      if (nearness === "clear") return;
+      if (depth <= level && nearness === "inside") {
+        const index = indexOfCell(cell, depth);
+        found.push([index * 4 ** (level - depth), (index + 1) * 4 ** (level - depth)]);
+      } else if (depth === level && wanted === "interior") {
+        if (region.covers(ConvexPolygon.hull(cellOutline(cell, side, 4)))) singles.add(indexOfCell(cell, depth));
+      } else {
+        for (const child of childrenOf(cell)) visit(child, depth + 1);
+      }
+    };
+    for (let face = 0; face < 12; face++) visit({ face, x: 0, y: 0 }, 0);
+    return new RangeSet([...found, ...singles]);
   }
 }

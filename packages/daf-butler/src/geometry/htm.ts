@@ -1,7 +1,6 @@
-import { checkOptions } from "../support/options.ts";
 import { ConvexPolygon } from "./convex-polygon.ts";
 import { orientation } from "./orientation.ts";
-import { checkIndex, checkLevel, type EnvelopeOptions, limitedEnvelope, type Pixelization } from "./pixelization.ts";
+import { Pixelization } from "./pixelization.ts";
 import { type IndexRange, RangeSet } from "./range-set.ts";
 import type { Region } from "./region.ts";
 import { unitVector, type Vector3 } from "./vector.ts";
@@ -57,36 +56,10 @@ function childrenOf({ index, triangle }: Cell): readonly Cell[] {
   return split(triangle.vertices as Triangle).map((corners, child) => cellOf(4 * index + child, corners));
 }
 
-function search(region: Region, level: number, wanted: "envelope" | "interior"): RangeSet {
-  if (!mesh || mesh.splits >= MOST_SPLITS)
-    mesh = { roots: Array.from({ length: 8 }, (_, at) => cellOf(8 + at, rootTriangle(8 + at))), splits: 0 };
-  const kept = mesh;
-  const found: IndexRange[] = [];
-  const visit = (cells: readonly Cell[], levelsLeft: number): void => {
-    for (let at = 0; at < cells.length; at++) {
-      const cell = cells[at]!;
-      if (!region.mayOverlap(cell.triangle)) continue;
-      if ((levelsLeft === 0 && wanted === "envelope") || region.covers(cell.triangle)) {
-        found.push([cell.index * 4 ** levelsLeft, (cell.index + 1) * 4 ** levelsLeft]);
-      } else if (levelsLeft > 0) {
-        if (!cell.children && kept.splits++ < MOST_SPLITS) cell.children = childrenOf(cell);
-        visit(cell.children ?? childrenOf(cell), levelsLeft - 1);
-      }
-    }
-  };
-  visit(kept.roots, level);
-  return new RangeSet(found);
-}
-
 /** The Hierarchical Triangular Mesh, numbered as in `lsst.sphgeom`. */
-export class HtmPixelization implements Pixelization {
-  constructor(readonly level: number) {
-    checkLevel(level);
-  }
-
-  get universe(): RangeSet {
-    return new RangeSet([[8, 16]]).refined(this.level);
-  }
+export class HtmPixelization extends Pixelization {
+  protected readonly system = "htm";
+  protected readonly roots: IndexRange = [8, 16];
 
   index(point: Vector3): number {
     const [x, y, z] = point;
@@ -104,20 +77,30 @@ export class HtmPixelization implements Pixelization {
   }
 
   pixel(index: number): ConvexPolygon {
-    checkIndex(`htm${this.level}`, index, 8 * 4 ** this.level, 16 * 4 ** this.level);
+    this.checkIndex(index);
     let triangle = rootTriangle(Math.floor(index / 4 ** this.level));
     for (let left = this.level - 1; left >= 0; left--) triangle = split(triangle)[Math.floor(index / 4 ** left) % 4]!;
     return new ConvexPolygon(triangle);
   }
 
-  envelope(region: Region, options: EnvelopeOptions = {}): RangeSet {
-    checkOptions("envelope", options, { maxRanges: true });
-    const { maxRanges } = options;
-    const envelopeAt = (level: number): RangeSet => search(region, level, "envelope");
-    return maxRanges ? limitedEnvelope(this.level, maxRanges, envelopeAt, this.universe) : envelopeAt(this.level);
-  }
-
-  interior(region: Region): RangeSet {
-    return search(region, this.level, "interior");
+  protected search(region: Region, level: number, wanted: "envelope" | "interior"): RangeSet {
+    if (!mesh || mesh.splits >= MOST_SPLITS)
+      mesh = { roots: Array.from({ length: 8 }, (_, at) => cellOf(8 + at, rootTriangle(8 + at))), splits: 0 };
+    const kept = mesh;
+    const found: IndexRange[] = [];
+    const visit = (cells: readonly Cell[], levelsLeft: number): void => {
+      for (let at = 0; at < cells.length; at++) {
+        const cell = cells[at]!;
+        if (!region.mayOverlap(cell.triangle)) continue;
+        if ((levelsLeft === 0 && wanted === "envelope") || region.covers(cell.triangle)) {
+          found.push([cell.index * 4 ** levelsLeft, (cell.index + 1) * 4 ** levelsLeft]);
+        } else if (levelsLeft > 0) {
+          if (!cell.children && kept.splits++ < MOST_SPLITS) cell.children = childrenOf(cell);
+          visit(cell.children ?? childrenOf(cell), levelsLeft - 1);
+        }
+      }
+    };
+    visit(kept.roots, level);
+    return new RangeSet(found);
   }
 }

@@ -1,5 +1,5 @@
 import { GeometryError } from "./errors.ts";
-import { orientation } from "./orientation.ts";
+import { isSamePoint, orientation } from "./orientation.ts";
 import type { Vector3 } from "./vector.ts";
 
 /** Each point is tested against every edge. */
@@ -7,7 +7,7 @@ const MAX_CORNERS = 1000;
 
 function firstTriangle(points: readonly Vector3[]): Vector3[] {
   const a = points[0];
-  const b = a && points.find((point) => point.some((value, axis) => value !== a[axis]));
+  const b = a && points.find((point) => !isSamePoint(point, a));
   const c = b && points.find((point) => orientation(a, b, point) !== 0);
   if (!c) throw new GeometryError("A polygon needs at least three points that are not on one great circle.");
   return orientation(a, b, c) > 0 ? [a, b, c] : [b, a, c];

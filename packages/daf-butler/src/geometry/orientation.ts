@@ -15,12 +15,12 @@ function toIntegers(vector: Vector3): [bigint, bigint, bigint] {
   return parts.map((part) => part.integer << BigInt(most - part.doublings)) as [bigint, bigint, bigint];
 }
 
-function same(a: Vector3, b: Vector3): boolean {
+export function isSamePoint(a: Vector3, b: Vector3): boolean {
   return a[0] === b[0] && a[1] === b[1] && a[2] === b[2];
 }
 
 function exactOrientation(a: Vector3, b: Vector3, c: Vector3): number {
-  if (same(a, b) || same(b, c) || same(c, a)) return 0;
+  if (isSamePoint(a, b) || isSamePoint(b, c) || isSamePoint(c, a)) return 0;
   const [ax, ay, az] = toIntegers(a);
   const [bx, by, bz] = toIntegers(b);
   const [cx, cy, cz] = toIntegers(c);

@@ -32,11 +32,6 @@ function diagnose(error: unknown): Diagnosis {
   if (error instanceof Busy)
     return { kind: "busy", reason: error.message, waitMs: error.waitMs, advice: error.detail || "Try again later." };
   if (isButlerError(error)) return { kind: "final", reason: error.message };
-  // A browser does not say why a request failed.
-  if (error instanceof TypeError && error.cause === undefined && "location" in globalThis) {
-    const advice = "Check the address and the network. A server of another origin must allow this page by CORS.";
-    return { kind: "final", reason: "the request failed", advice };
-  }
   return diagnoseNetworkError(error);
 }
 
@@ -102,7 +97,7 @@ export class Connection {
         const page = this.#parse(line);
         if (page.end === true) isEndDue = false;
         if (page.type === "keep-alive") continue;
-        if (!Array.isArray(page.rows)) throw this.#notTheProtocol();
+        if (!Array.isArray(page.rows)) throw this.notTheProtocol();
         yield page.rows;
       }
       if (isEndDue) throw this.#cutShort("its last line is missing");
@@ -195,7 +190,7 @@ export class Connection {
   /** A failure that comes after the status has been sent takes the place of the answer, or of a line. */
   #parse(text: string): Record<string, unknown> {
     const json = tryToParse(text);
-    if (!json) throw this.#notTheProtocol();
+    if (!json) throw this.notTheProtocol();
     if (json.type === "error") throw this.#userError(json.error as ErrorJson);
     return json;
   }
@@ -211,7 +206,7 @@ export class Connection {
     return errorFromJson({ error_type, detail: this.#withoutToken(String(detail)) });
   }
 
-  #notTheProtocol(): ServerError {
+  notTheProtocol(): ServerError {
     return new ServerError(`The answer of ${this.url} is not that of a Butler server. Check the address.`);
   }
 

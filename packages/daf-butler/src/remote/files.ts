@@ -2,11 +2,11 @@ import { ServerError } from "../api/errors.ts";
 import type { RecordStore } from "../datastore/records.ts";
 import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
 import { fileInfoFromJson, type SerializedFileInfo } from "../model/datasets/datastore-record-json.ts";
-import { InvalidArgumentError, isButlerError } from "../support/errors.ts";
+import { InvalidArgumentError, ignoring } from "../support/errors.ts";
 import { batchesOf } from "../support/lists.ts";
 import type { Connection } from "./connection.ts";
 import { type FileAccess, type FilesJson, MOST_IDS } from "./protocol/values.ts";
-import { refusal } from "./refused-writes.ts";
+import { type Refused, refusal } from "./refused-writes.ts";
 
 /** A URL that has just come with a record is kept for the read that follows. It is not worth keeping for longer. */
 const FRESH_MS = 10_000;
@@ -51,10 +51,9 @@ export class ServedFiles implements RecordStore {
   }
 
   async #list(id: string): Promise<Listing> {
-    const answer = await this.connection.ask<FilesJson>(`get_file/${encodeURIComponent(id)}`).catch((error) => {
-      if (isButlerError(error, "DATASET_NOT_FOUND")) return undefined;
-      throw error;
-    });
+    const answer = await this.connection
+      .ask<FilesJson>(`get_file/${encodeURIComponent(id)}`)
+      .catch(ignoring("DATASET_NOT_FOUND"));
     const files = (answer?.artifact?.file_info ?? []).map(({ url, auth = "none", datastoreRecords }) => {
       // Any other scheme would let the server have us read a file of this machine, or use our S3 credentials.
       if (!/^https?:\/\//i.test(url))
@@ -76,16 +75,16 @@ export class ServedFiles implements RecordStore {
     return fileInfoFromJson({ ...info, path }, { datasetId, datastore: this.datastore, table: "" });
   }
 
-  async #cannotSearch(): Promise<never> {
+  readonly #cannotSearch: Refused = async () => {
     throw new InvalidArgumentError(
       `${this.connection.url} is on a Butler server, which finds files only by their datasets. Name the dataset by its id, or by its type and data ID.`,
     );
-  }
+  };
 
-  readonly atPaths = (): Promise<never> => this.#cannotSearch();
-  readonly ofSizes = (): Promise<never> => this.#cannotSearch();
-  readonly all = (): Promise<never> => this.#cannotSearch();
-  readonly trashed = (): Promise<never> => this.#cannotSearch();
+  readonly atPaths = this.#cannotSearch;
+  readonly ofSizes = this.#cannotSearch;
+  readonly all = this.#cannotSearch;
+  readonly trashed = this.#cannotSearch;
   readonly insert = (): Promise<never> => refusal(this.connection.url)();
   readonly trash = this.insert;
   readonly forget = this.insert;

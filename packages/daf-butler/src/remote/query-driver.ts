@@ -1,3 +1,4 @@
+import type { CollectionInfo } from "../api/collections.ts";
 import type { GeneralValues, QueryDriver, QueryResult } from "../api/query-driver.ts";
 import type { Registry } from "../api/registry.ts";
 import type { DatasetType } from "../model/datasets/dataset-type.ts";
@@ -25,7 +26,7 @@ import {
 const QUERIES_AT_ONCE = 2;
 
 /** What the driver asks of its registry. */
-interface Catalogue extends Pick<Registry, "universe" | "queryCollections" | "expandDataIds"> {
+interface DriverRegistry extends Pick<Registry, "universe" | "queryCollections" | "expandDataIds"> {
   registeredType(datasetType: string | DatasetType): Promise<DatasetType>;
 }
 
@@ -65,18 +66,18 @@ export class RemoteQueryDriver implements QueryDriver {
 
   constructor(
     private readonly connection: Connection,
-    private readonly catalogue: Catalogue,
+    private readonly registry: DriverRegistry,
     private readonly isOurServer: boolean,
   ) {
-    this.universe = catalogue.universe;
+    this.universe = registry.universe;
   }
 
   registeredType(datasetType: string | DatasetType): Promise<DatasetType> {
-    return this.catalogue.registeredType(datasetType);
+    return this.registry.registeredType(datasetType);
   }
 
   expandDataIds(dataIds: readonly DataCoordinate[]): Promise<DataCoordinate[]> {
-    return this.catalogue.expandDataIds(dataIds);
+    return this.registry.expandDataIds(dataIds);
   }
 
   async *pages(query: BoundQuery): AsyncGenerator<QueryResult[]> {
@@ -142,15 +143,14 @@ export class RemoteQueryDriver implements QueryDriver {
   async #prepare(query: BoundQuery): Promise<Prepared> {
     const types = new Map<string, DatasetType>();
     for (const { datasetType } of query.tree.searches) types.set(datasetType, await this.registeredType(datasetType));
-    const paths = new Map<string, Awaited<ReturnType<Catalogue["queryCollections"]>>>();
+    const paths = new Map<string, CollectionInfo[]>();
     const isSplit = query.tree.dataIds.some(({ rows }) => rows.length > MOST_UPLOADED_ROWS);
     if (!this.isOurServer || isSplit || query.result.kind === "associations") {
       // The searches of a plan all have the same collections, which need to be looked up only once.
-      const known = new Map<string, NonNullable<ReturnType<typeof paths.get>>>();
+      const known = new Map<string, CollectionInfo[]>();
       for (const { datasetType, collections } of query.tree.searches) {
         const key = collections.join("\0");
-        if (!known.has(key))
-          known.set(key, await this.catalogue.queryCollections(collections, { flattenChains: true }));
+        if (!known.has(key)) known.set(key, await this.registry.queryCollections(collections, { flattenChains: true }));
         paths.set(datasetType, known.get(key)!);
       }
     }

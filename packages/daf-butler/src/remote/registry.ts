@@ -7,6 +7,7 @@ import {
 import { DatasetTypeError, MissingCollectionError, MissingDatasetTypeError, ServerError } from "../api/errors.ts";
 import { loadRecords } from "../api/expand-data-ids.ts";
 import type { FindDatasetOptions, Registry, SummaryOptions } from "../api/registry.ts";
+import { BaseRegistry } from "../butlers/base-registry.ts";
 import { type DatasetId, parseDatasetId } from "../model/datasets/dataset-id.ts";
 import { DatasetRef } from "../model/datasets/dataset-ref.ts";
 import { DatasetType, registeredName } from "../model/datasets/dataset-type.ts";
@@ -18,7 +19,7 @@ import { DimensionRecordStore } from "../model/dimensions/record-store.ts";
 import type { DimensionUniverse } from "../model/dimensions/universe.ts";
 import type { DataIdValue } from "../model/dimensions/values.ts";
 import { mapConcurrently } from "../support/concurrency.ts";
-import { isButlerError } from "../support/errors.ts";
+import { ignoring } from "../support/errors.ts";
 import { isGlob } from "../support/globs.ts";
 import { batchesOf, groupBy, listOf } from "../support/lists.ts";
 import { checkOptions } from "../support/options.ts";
@@ -36,7 +37,7 @@ import {
   refFromJson,
 } from "./protocol/values.ts";
 import { RemoteQueryDriver } from "./query-driver.ts";
-import { RefusedWrites } from "./refused-writes.ts";
+import { type Refused, refusal } from "./refused-writes.ts";
 
 type Names = string | readonly string[];
 
@@ -49,7 +50,7 @@ function collectionFromJson({ name, type, doc, children }: CollectionJson): Coll
 }
 
 /** The registry of a repository on a Butler server. */
-export class RemoteRegistry extends RefusedWrites implements Registry {
+export class RemoteRegistry extends BaseRegistry implements Registry {
   readonly isWriteable = false;
   readonly queryDriver: RemoteQueryDriver;
   readonly #connection: Connection;
@@ -57,7 +58,7 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
 
   /** @param isOurServer Whether the server is ours, and not Python's. */
   constructor(connection: Connection, universe: DimensionUniverse, isOurServer: boolean) {
-    super(connection.url, universe);
+    super(universe);
     this.#connection = connection;
     this.queryDriver = new RemoteQueryDriver(connection, this, isOurServer);
   }
@@ -101,10 +102,7 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
   }
 
   findCollection(name: string): Promise<CollectionInfo | undefined> {
-    return this.getCollection(name).catch((error: unknown) => {
-      if (isButlerError(error, "MISSING_COLLECTION")) return undefined;
-      throw error;
-    });
+    return this.getCollection(name).catch(ignoring("MISSING_COLLECTION"));
   }
 
   async queryCollections(expressions: Names = "*", options: CollectionQueryOptions = {}): Promise<CollectionInfo[]> {
@@ -170,10 +168,7 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
   }
 
   findDatasetType(name: string): Promise<DatasetType | undefined> {
-    return this.getDatasetType(name).catch((error: unknown) => {
-      if (isButlerError(error, "MISSING_DATASET_TYPE")) return undefined;
-      throw error;
-    });
+    return this.getDatasetType(name).catch(ignoring("MISSING_DATASET_TYPE"));
   }
 
   /** The definition of a type, or of the whole if it is a component. A given one must agree with it in its dimensions. */
@@ -222,9 +217,9 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
     }
     // The token's queries may all be streams that wait for these very records. Look-ups do not count against it.
     const found = await mapConcurrently(list.rows, REQUESTS_AT_ONCE, async (row) => {
-      const records = await this.#recordsOf(DataCoordinate.fromValues(dimensions, row)).catch((error: unknown) => {
-        if (!isButlerError(error, "DATA_ID_VALUE")) throw error;
-      });
+      const records = await this.#recordsOf(DataCoordinate.fromValues(dimensions, row)).catch(
+        ignoring("DATA_ID_VALUE"),
+      );
       return records?.get(element) ?? [];
     });
     return found.flat();
@@ -305,6 +300,28 @@ export class RemoteRegistry extends RefusedWrites implements Registry {
     const type = typeof datasetType === "string" ? registered : datasetType;
     return new DatasetRef({ datasetType: type, dataId, run: found.run, id: found.id });
   }
+
+  // The protocol has no writes.
+
+  readonly #refuse: Refused = () => refusal(this.#connection.url)();
+
+  readonly transaction = this.#refuse;
+  readonly registerCollection = this.#refuse;
+  readonly registerRun = this.#refuse;
+  readonly removeCollection = this.#refuse;
+  readonly setCollectionChain = this.#refuse;
+  readonly setCollectionDocumentation = this.#refuse;
+  readonly registerDatasetType = this.#refuse;
+  readonly removeDatasetType = this.#refuse;
+  readonly insertDimensionData = this.#refuse;
+  readonly syncDimensionData = this.#refuse;
+  readonly insertDatasets = this.#refuse;
+  readonly importDatasets = this.#refuse;
+  readonly removeDatasets = this.#refuse;
+  readonly associate = this.#refuse;
+  readonly disassociate = this.#refuse;
+  readonly certify = this.#refuse;
+  readonly decertify = this.#refuse;
 }
 
 /** A server would expand a pattern, in no particular order, where the direct registry refuses it. */

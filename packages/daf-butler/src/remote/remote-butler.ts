@@ -43,8 +43,7 @@ export class RemoteButler extends RegistryButler<RemoteRegistry> implements Butl
       if (error instanceof ServerError && error.status === 404) throw new RepositoryNotFoundError(error.message);
       throw error;
     });
-    if (!answer.universe?.elements)
-      throw new ServerError(`The answer of ${server.url} is not that of a Butler server. Check the address.`);
+    if (!answer.universe?.elements) throw connection.notTheProtocol();
     describeDeclared(answer.skybutler?.storage_classes);
     const registry = new RemoteRegistry(connection, universeFromJson(answer.universe), answer.skybutler !== undefined);
     const datastore = new RemoteDatastore(connection, config, registry.universe);

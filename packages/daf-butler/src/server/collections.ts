@@ -3,6 +3,7 @@
 import type { Butler } from "../api/butler.ts";
 import type { CollectionInfo } from "../api/collections.ts";
 import { type CollectionJson, collectionTypeToJson } from "../remote/protocol/values.ts";
+import { stringifyJson } from "../support/json.ts";
 import type { Body } from "./requests.ts";
 
 function search(
@@ -15,11 +16,11 @@ function search(
 }
 
 export const COLLECTION_SEARCHES = {
-  async query_collections(butler: Butler, body: Body<"query_collections">): Promise<object> {
-    return { collections: (await search(butler, body.search, body)).map(({ name }) => name) };
+  async query_collections(butler: Butler, body: Body<"query_collections">): Promise<string> {
+    return stringifyJson({ collections: (await search(butler, body.search, body)).map(({ name }) => name) });
   },
 
-  async query_collection_info(butler: Butler, body: Body<"query_collection_info">): Promise<object> {
+  async query_collection_info(butler: Butler, body: Body<"query_collection_info">): Promise<string> {
     const { registry } = butler;
     const found = await search(butler, body.expression, body);
     const names = found.map(({ name }) => name);
@@ -39,6 +40,6 @@ export const COLLECTION_SEARCHES = {
         dataset_types: held?.filter((one) => wanted?.has(one) ?? true) ?? null,
       });
     }
-    return { collections };
+    return stringifyJson({ collections });
   },
 };

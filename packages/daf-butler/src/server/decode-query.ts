@@ -64,11 +64,6 @@ export class QueryDecoder {
     this.#universe = driver.universe;
   }
 
-  /** The request's tree, with `more` dimensions. */
-  tree(more: Iterable<string> = []): Promise<QueryTree> {
-    return this.#tree(this.json.tree, more);
-  }
-
   async query(spec: ResultSpecJson): Promise<BoundQuery> {
     const scope = this.#scopeOf(this.json.tree);
     const [result, dimensions] = await this.#result(spec, scope);
@@ -81,7 +76,7 @@ export class QueryDecoder {
         `The results have only ${dimensions.names.join(", ")}, and can be ordered by no more.`,
       );
     });
-    return { tree: await this.tree(dimensions), result, orderBy, limit: spec.limit ?? undefined };
+    return { tree: await this.tree(this.json.tree, dimensions), result, orderBy, limit: spec.limit ?? undefined };
   }
 
   #scopeOf({ datasets }: TreeJson): TermScope {
@@ -146,7 +141,8 @@ export class QueryDecoder {
     };
   }
 
-  async #tree(json: TreeJson, more: Iterable<string>): Promise<QueryTree> {
+  /** One of the request's trees, by default its main one, with `more` dimensions. */
+  async tree(json: TreeJson = this.json.tree, more: Iterable<string> = []): Promise<QueryTree> {
     const scope = this.#scopeOf(json);
     const keys = [...Object.keys(json.data_coordinate_uploads), ...Object.keys(json.materializations)];
     if (keys.length + scope.datasetTypes.length > MOST_JOINS)
@@ -220,7 +216,7 @@ export class QueryDecoder {
       throw Refusal.userError("unimplemented_query", "in_query can select a column, but not a calculation.");
     const dimensions = groupOf(this.#universe, elementsOf(column));
     const result = { kind: "general", dimensions, fields: column.kind === "key" ? [] : [column] } as const;
-    const rows = await this.#run<GeneralValues>(await this.#tree(json.query_tree, dimensions), result);
+    const rows = await this.#run<GeneralValues>(await this.tree(json.query_tree, dimensions), result);
     const name = column.kind === "key" ? column.element.name : columnName(column);
     const values = [...new Set(rows.map((row) => row.values[name] ?? null))].filter((value) => value !== null);
     return membership(
@@ -248,7 +244,7 @@ export class QueryDecoder {
     let rows: (readonly DataIdValue[])[];
     if (input.type === "upload") rows = distinctRows(dimensions, input.rows);
     else {
-      const found = await this.#run<DataCoordinate>(await this.#tree(input.tree, dimensions), {
+      const found = await this.#run<DataCoordinate>(await this.tree(input.tree, dimensions), {
         kind: "dataIds",
         dimensions,
       });

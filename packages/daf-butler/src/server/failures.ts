@@ -1,6 +1,6 @@
 // What a client is told when its request fails.
 
-import { ERROR_TYPES, type ErrorJson, USER_ERROR_STATUS } from "../remote/protocol/errors.ts";
+import { type ErrorJson, errorTypeOf, USER_ERROR_STATUS } from "../remote/protocol/errors.ts";
 import { isButlerError, messageOf, withoutSecrets } from "../support/errors.ts";
 
 /** A failure as plain data, so that it can come from the process that ran a query. */
@@ -48,22 +48,16 @@ export function failureOf(error: unknown): Failure {
     return { status: 500, error_type: "unknown", detail: "The server failed. Its log says why.", cause };
   }
   const { code, message } = error;
-  const type = ERROR_TYPES[code] ?? (OTHER_MISTAKES.includes(code) ? "unknown" : undefined);
+  const type = errorTypeOf(code) ?? (OTHER_MISTAKES.includes(code) ? "unknown" : undefined);
   if (type !== undefined) return { status: USER_ERROR_STATUS, error_type: type, detail: message };
   if (code === "DATABASE" && TOO_MUCH_FOR_DATABASE.test(message)) {
     const detail =
       "The query has too many parts or values for the database, or a number in it is too large. Simplify it.";
     return { status: USER_ERROR_STATUS, error_type: "invalid_query", detail };
   }
+  const failure = { error_type: "unknown", cause: message };
+  if (code !== "DATABASE") return { ...failure, status: 424, detail: "The server cannot read that. Its log says why." };
   // Clients repeat a request that gets a 503, which helps only where the database may come back.
-  if (code === "DATABASE") {
-    const detail = "The server cannot read the registry just now. Its log says why.";
-    return { status: 503, error_type: "unknown", detail, retryAfter: 5, cause: message };
-  }
-  return {
-    status: 424,
-    error_type: "unknown",
-    detail: "The server cannot read that. Its log says why.",
-    cause: message,
-  };
+  const detail = "The server cannot read the registry just now. Its log says why.";
+  return { ...failure, status: 503, detail, retryAfter: 5 };
 }

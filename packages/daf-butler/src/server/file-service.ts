@@ -11,7 +11,7 @@ import { idBatches } from "./lookups.ts";
 import { fileInfoOf, filesOf, type PublishedFile, reasonToWithhold, versionOf } from "./published-files.ts";
 import { parseParameter } from "./requests.ts";
 import { sendBytes } from "./send-bytes.ts";
-import type { ProtocolSettings, Visit } from "./settings.ts";
+import type { Admission, ProtocolSettings } from "./settings.ts";
 import { checkSignature, signedPath } from "./signed-urls.ts";
 
 const FILE_HEADERS = {
@@ -27,17 +27,17 @@ export class FileService {
   constructor(private readonly settings: ProtocolSettings) {}
 
   /** A dataset, with a signed URL for each of its files. */
-  async describe(butler: Butler, ref: DatasetRef, visit: Visit): Promise<string> {
+  async describe(butler: Butler, ref: DatasetRef, admission: Admission): Promise<string> {
     const infos: object[] = [];
     for (const file of (await filesOf(butler, [ref.id])).get(ref.id) ?? [])
-      infos.push({ url: await this.#urlOf(file, visit), auth: "none", datastoreRecords: fileInfoOf(file) });
+      infos.push({ url: await this.#urlOf(file, admission), auth: "none", datastoreRecords: fileInfoOf(file) });
     const artifact = infos.length > 0 ? { datastore_type: "file", file_info: infos } : null;
     return `{"dataset_ref":${refText(ref, false)},"artifact":${stringifyJson(artifact)}}`;
   }
 
   /** A transfer may outlast any signature, so its URLs lead back here, take the token, and redirect to a fresh one. */
-  async listForTransfer(butler: Butler, ids: readonly string[], visit: Visit): Promise<string> {
-    const base = visit.baseUrl();
+  async listForTransfer(butler: Butler, ids: readonly string[], admission: Admission): Promise<string> {
+    const base = admission.baseUrl();
     const files: Record<string, object[]> = {};
     for await (const batch of idBatches(ids)) {
       for (const [id, own] of await filesOf(butler, batch)) {
@@ -51,11 +51,11 @@ export class FileService {
     return stringifyJson({ files });
   }
 
-  async downloadUrl(butler: Butler, id: string, component: string | undefined, visit: Visit): Promise<string> {
+  async downloadUrl(butler: Butler, id: string, component: string | undefined, admission: Admission): Promise<string> {
     const files = (await filesOf(butler, [id])).get(id);
     if (!files) throw Refusal.of(404, `There is no dataset with the id ${id}, or it has no file.`);
     const file = files.find(({ record }) => record.component === (component ?? null));
-    if (file) return this.#urlOf(file, visit);
+    if (file) return this.#urlOf(file, admission);
     const components = files.flatMap(({ record }) => record.component ?? []).join(", ");
     if (component === undefined)
       throw Refusal.userError("unknown", `The dataset has several files. Add ?component= with one of ${components}.`);
@@ -85,7 +85,7 @@ export class FileService {
     return sendBytes(c, source, { ...FILE_HEADERS, ...(etag && { etag }) }, (error) => settings.warn(messageOf(error)));
   }
 
-  async #urlOf(file: PublishedFile, { caller, repository, baseUrl }: Visit): Promise<string> {
+  async #urlOf(file: PublishedFile, { caller, repository, baseUrl }: Admission): Promise<string> {
     const { presigner, limits } = this.settings;
     const { store, record, path, fragment } = file;
     const location = store.locationOf(record);

@@ -7,9 +7,10 @@ import { createAdaptorServer, type HttpBindings } from "@hono/node-server";
 import type { Context, Hono } from "hono";
 import { InvalidArgumentError, messageOf } from "../support/errors.ts";
 import type { TlsFiles } from "./tls-files.ts";
+import type { Caller } from "./tokens.ts";
 
-/** Handlers can reach Node's own request and response. */
-export type NodeEnv = { Bindings: HttpBindings };
+/** Handlers can reach Node's own request and response, and note for the log whose request it is. */
+export type NodeEnv = { Bindings: HttpBindings; Variables: { caller?: Caller } };
 export type App = Hono<NodeEnv>;
 export type RequestContext = Context<NodeEnv>;
 

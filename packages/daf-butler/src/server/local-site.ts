@@ -1,6 +1,7 @@
-import { randomBytes, timingSafeEqual } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { Hono } from "hono";
 import { type App, listen, type NodeEnv } from "./listen.ts";
+import { isSameSecret } from "./tokens.ts";
 
 const LOCAL_HOST = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;
 
@@ -15,12 +16,6 @@ export interface LocalSite {
   /** It holds a random token, without which nothing is served, and ends with a slash. */
   readonly url: string;
   close(): Promise<void>;
-}
-
-/** Compares in constant time, so that timing does not reveal how much of a guess is right. */
-function isToken(given: string, token: string): boolean {
-  const [a, b] = [Buffer.from(given), Buffer.from(token)];
-  return a.length === b.length && timingSafeEqual(a, b);
 }
 
 /**
@@ -43,7 +38,7 @@ export async function serveLocally(
     // Checking the host stops DNS rebinding, where another site points its own name at this machine to read the data.
     if (!LOCAL_HOST.test(c.req.header("host") ?? "")) return c.text("Use localhost.\n", 403);
     const [, given = "", rest] = c.req.path.split("/");
-    if (!isToken(given, token)) return c.text(`Open the whole address that "${command}" printed.\n`, 403);
+    if (!isSameSecret(given, token)) return c.text(`Open the whole address that "${command}" printed.\n`, 403);
     // The page's addresses are relative, so they keep the token only if a slash follows it.
     return rest === undefined ? c.redirect(`/${token}/`, 307) : next();
   });

@@ -8,7 +8,7 @@ import type { FileDatastore } from "../datastore/file-datastore.ts";
 import { PRIVATE_FILE } from "../datastore/private-files.ts";
 import { artifactPath, byDataset, zipMember } from "../datastore/records.ts";
 import type { DatastoreRecord } from "../model/datasets/datastore-record.ts";
-import type { SerializedFileInfo } from "../model/datasets/datastore-record-json.ts";
+import { fileInfoToJson, type SerializedFileInfo } from "../model/datasets/datastore-record-json.ts";
 import { realPath } from "../storage/local.ts";
 import {
   canonicalLocation,
@@ -84,8 +84,7 @@ export async function filesOf(butler: Butler, ids: readonly string[]): Promise<M
 }
 
 export function fileInfoOf({ record, path, fragment }: PublishedFile): SerializedFileInfo {
-  const { formatter, storageClass, component, checksum, fileSize } = record;
-  return { formatter, path: path + fragment, storage_class: storageClass, component, checksum, file_size: fileSize };
+  return fileInfoToJson({ ...record, path: path + fragment });
 }
 
 /** Why a file is not given out, if it is not. Links are followed each time, since one can be changed at any moment. */

@@ -11,6 +11,7 @@ import type { BindValues } from "../query/literals.ts";
 import type { BoundQuery, GeneralKind } from "../query/tree.ts";
 import type { ResultSpecJson } from "../remote/protocol/queries.ts";
 import { isGlob } from "../support/globs.ts";
+import { stringifyJson } from "../support/json.ts";
 import { COLLECTION_SEARCHES } from "./collections.ts";
 import { isCached, QueryDecoder } from "./decode-query.ts";
 import { decodeLiteral } from "./decode-terms.ts";
@@ -102,19 +103,19 @@ async function* allDatasets({ registry }: Butler, body: Body<"query/all_datasets
 /** The requests whose answer is a line for each page of results. */
 export const STREAMS = { "query/execute": execute, "query/all_datasets": allDatasets };
 
-/** The requests whose answer is one value. */
+/** The requests whose answer is one value. Each gives the text of that. */
 export const QUESTIONS = {
-  async "query/count"(butler: Butler, { query, result_spec }: Body<"query/count">): Promise<object> {
+  async "query/count"(butler: Butler, { query, result_spec }: Body<"query/count">): Promise<string> {
     const driver = driverOf(butler);
-    return { count: await driver.count(await new QueryDecoder(driver, query).query(result_spec)) };
+    return stringifyJson({ count: await driver.count(await new QueryDecoder(driver, query).query(result_spec)) });
   },
-  async "query/any"(butler: Butler, { query }: Body<"query/any">): Promise<object> {
+  async "query/any"(butler: Butler, { query }: Body<"query/any">): Promise<string> {
     const driver = driverOf(butler);
-    return { found_rows: await driver.any(await new QueryDecoder(driver, query).tree()) };
+    return stringifyJson({ found_rows: await driver.any(await new QueryDecoder(driver, query).tree()) });
   },
-  async "query/explain"(butler: Butler, { query }: Body<"query/explain">): Promise<object> {
+  async "query/explain"(butler: Butler, { query }: Body<"query/explain">): Promise<string> {
     const driver = driverOf(butler);
-    return { messages: await driver.explainNoResults(await new QueryDecoder(driver, query).tree()) };
+    return stringifyJson({ messages: await driver.explainNoResults(await new QueryDecoder(driver, query).tree()) });
   },
   ...COLLECTION_SEARCHES,
 };

@@ -24,7 +24,7 @@ export class QueryPool {
 
   /** Starts a process now, so that the first query need not wait for one. */
   warm(): void {
-    this.#rest(this.#start());
+    this.#makeIdle(this.#start());
   }
 
   /**
@@ -33,7 +33,8 @@ export class QueryPool {
    */
   run(job: Job, caller: Caller, left: AbortSignal): AsyncGenerator<Uint8Array> {
     left.throwIfAborted();
-    const release = this.#admit(caller);
+    this.checkRoom(caller);
+    this.#running.set(caller, (this.#running.get(caller) ?? 0) + 1);
     const worker = this.#take();
     const ending = new AbortController();
     // The job has a channel of its own, since the process may start another while this answer is still being read.
@@ -49,11 +50,11 @@ export class QueryPool {
       clearTimeout(timer);
       left.removeEventListener("abort", onLeaving);
       worker.off("exit", onExit).off("error", onExit).off("message", onMessage);
-      release();
+      this.#running.set(caller, this.#running.get(caller)! - 1);
       if (reason) {
         worker.kill("SIGKILL");
         ending.abort(reason);
-      } else this.#rest(worker);
+      } else this.#makeIdle(worker);
     };
     const { querySeconds } = this.limits;
     const tooLong = `The query was ended after ${querySeconds} s, which is this server's limit. Narrow it.`;
@@ -91,13 +92,6 @@ export class QueryPool {
       throw Refusal.of(503, `The server has ${queriesAtOnce} queries running, which is its limit. Try again soon.`, 2);
   }
 
-  /** Counts a query as running, and gives the function that undoes that. */
-  #admit(caller: Caller): () => void {
-    this.checkRoom(caller);
-    this.#running.set(caller, (this.#running.get(caller) ?? 0) + 1);
-    return () => void this.#running.set(caller, this.#running.get(caller)! - 1);
-  }
-
   #start(): ChildProcess {
     const worker = fork(queryWorkerEntry() ?? new URL("./worker-main.js", import.meta.url), [], {
       serialization: "advanced",
@@ -126,7 +120,7 @@ export class QueryPool {
     return worker;
   }
 
-  #rest(worker: ChildProcess): void {
+  #makeIdle(worker: ChildProcess): void {
     const retire = (): void => {
       if (this.#idle.size === 1) return;
       this.#idle.delete(worker);

@@ -4,7 +4,6 @@ import { Worker } from "node:worker_threads";
 import type { Butler as OpenButler } from "../api/butler.ts";
 import { sql } from "../direct/sql/fragment.ts";
 import { Butler } from "../open.ts";
-import { stringifyJson } from "../support/json.ts";
 import { failureOf } from "./failures.ts";
 import { postgresRegistryOf, refreshDatasetTypes } from "./freshness.ts";
 import { QUESTIONS, STREAMS } from "./queries.ts";
@@ -35,7 +34,7 @@ async function* answer(butler: OpenButler, { path, body, mostDepth }: Job): Asyn
   await postgresRegistryOf(butler)?.database.query(WATCH_CONNECTION);
   await refreshDatasetTypes(butler);
   if (path === "query/execute" || path === "query/all_datasets") yield* STREAMS[path](butler, parsed);
-  else yield stringifyJson(await QUESTIONS[path](butler, parsed));
+  else yield await QUESTIONS[path](butler, parsed);
 }
 
 /** Serves the process that started this one, until that leaves. */

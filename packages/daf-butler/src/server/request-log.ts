@@ -1,6 +1,6 @@
 import type { MiddlewareHandler } from "hono";
-import type { NodeEnv, RequestContext } from "./listen.ts";
-import type { Caller, Tokens } from "./tokens.ts";
+import type { NodeEnv } from "./listen.ts";
+import type { Tokens } from "./tokens.ts";
 
 /** Python's client shows this in its errors, so that they can be found in the log. */
 const REQUEST_ID = "x-butler-client-request-id";
@@ -8,36 +8,24 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const LONGEST_PATH = 300;
 
 /** Writes one line for each request, when its answer has ended. */
-export class RequestLog {
-  readonly #callers = new WeakMap<object, Caller>();
-
-  constructor(
-    private readonly tokens: Tokens,
-    private readonly write: (line: string) => void,
-  ) {}
-
-  /** Notes whose request this is. */
-  note(c: RequestContext, caller: Caller): void {
-    this.#callers.set(c.env.incoming, caller);
-  }
-
-  readonly middleware: MiddlewareHandler<NodeEnv> = (c, next) => {
+export function logRequests(tokens: Tokens, write: (line: string) => void): MiddlewareHandler<NodeEnv> {
+  return (c, next) => {
     const { incoming, outgoing } = c.env;
     const [start, address] = [performance.now(), incoming.socket.remoteAddress];
     outgoing.once("close", () => {
       // The query is left out, since it may hold a signature, and so is any user and password before a host.
       const path = (incoming.url ?? "").replace(/\?.*/s, "").replace(/^\w+:\/\/[^/]*/, "");
-      const [caller, id] = [this.#callers.get(incoming), String(incoming.headers[REQUEST_ID])];
+      const [caller, id] = [c.get("caller"), String(incoming.headers[REQUEST_ID])];
       const words = [
         address,
         incoming.method,
-        this.tokens.hideIn(path).slice(0, LONGEST_PATH),
+        tokens.hideIn(path).slice(0, LONGEST_PATH),
         outgoing.writableFinished ? outgoing.statusCode : "unfinished",
         `${Math.round(performance.now() - start)} ms`,
         ...(caller ? [`(token of ${caller.label})`] : []),
-        ...(UUID.test(id) ? [this.tokens.hideIn(id)] : []),
+        ...(UUID.test(id) ? [tokens.hideIn(id)] : []),
       ];
-      this.write(words.join(" "));
+      write(words.join(" "));
     });
     return next();
   };

@@ -12,7 +12,7 @@ import { type LimitOptions, withDefaultLimits } from "./limits.ts";
 import { type App, listen, type NodeEnv, type RequestContext } from "./listen.ts";
 import { protocolApp } from "./protocol-app.ts";
 import { QueryPool } from "./query-pool.ts";
-import { RequestLog } from "./request-log.ts";
+import { logRequests } from "./request-log.ts";
 import { ServedRepository } from "./served-repository.ts";
 import type { ProtocolSettings } from "./settings.ts";
 import type { TlsFiles } from "./tls-files.ts";
@@ -130,12 +130,11 @@ function serverApp(
   shared: Pick<ProtocolSettings, "limits" | "pool" | "presigner">,
 ): App {
   const { onRequest = () => {}, onWarning = console.warn, outsideFiles = true, privateFiles = [] } = options;
-  const log = new RequestLog(tokens, onRequest);
   const warn = (message: string): void => onWarning(tokens.hideIn(message));
   const repositoryNameOf = (c: RequestContext): string => c.req.param("repository")!;
 
   function repositoryFor(c: RequestContext, caller: Caller): ServedRepository {
-    log.note(c, caller);
+    c.set("caller", caller);
     const name = repositoryNameOf(c);
     // A token that is limited to some repositories learns nothing of the others, not even whether they exist.
     if (!caller.mayUse(name)) throw Refusal.of(403, "The token is not for this repository.");
@@ -160,7 +159,7 @@ function serverApp(
     admitSigned: repositoryFor,
     warn,
   });
-  const app = new Hono<NodeEnv>().use(log.middleware, allowAnyPage);
+  const app = new Hono<NodeEnv>().use(logRequests(tokens, onRequest), allowAnyPage);
   app.on("GET", ["/", "/health"], (c) => c.json({ status: "ok" }));
   app.route(`${PREFIX}/:repository`, protocol);
   app.notFound((c) =>

@@ -7,7 +7,7 @@ import type { ServedRepository } from "./served-repository.ts";
 import type { Caller } from "./tokens.ts";
 
 /** A request that has been let in. */
-export interface Visit {
+export interface Admission {
   readonly caller: Caller;
   readonly repository: ServedRepository;
   /** The repository's address as the client reaches it, with no final slash. */
@@ -21,7 +21,7 @@ export interface ProtocolSettings extends FilePolicy {
   /** Gives the signer of S3's own URLs. Without it, files on S3 pass through the server as others do. */
   readonly presigner: (() => Promise<Presign>) | undefined;
   /** Who has sent a request, and for which repository. @throws Refusal */
-  admit(c: RequestContext): Visit;
+  admit(c: RequestContext): Admission;
   /** The name of the repository that a request's address names, whether or not there is one. */
   repositoryNameOf(c: RequestContext): string;
   /** The caller whose key signed a URL, if it is still let in. */

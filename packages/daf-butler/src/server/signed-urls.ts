@@ -1,8 +1,8 @@
 // The expiring URLs of the files that a server sends itself. All that is needed to check one is in the URL.
 
-import { createHmac, timingSafeEqual } from "node:crypto";
+import { createHmac } from "node:crypto";
 import { Refusal } from "./failures.ts";
-import type { Caller } from "./tokens.ts";
+import { type Caller, isSameSecret } from "./tokens.ts";
 
 /** The clocks of the servers behind one load balancer may differ by this much. */
 const CLOCK_SLACK_SECONDS = 300;
@@ -39,11 +39,10 @@ export function checkSignature(
   seconds: number,
 ): [FileAddress, Caller] {
   const [address, caller] = [{ ...place, datasetId: dataset }, signerOf(key)];
-  const [given, wanted] = [Buffer.from(signature), caller && Buffer.from(signatureOf(caller, address, expires))];
   const left = Number(expires) - Date.now() / 1000;
   // The holder of a token can work out its key, so the signature alone must not widen what that token may do.
   const isAllowed = caller?.mayUse(place.repository) && left <= seconds + CLOCK_SLACK_SECONDS;
-  if (!isAllowed || given.length !== wanted!.length || !timingSafeEqual(given, wanted!))
+  if (!isAllowed || !isSameSecret(signature, signatureOf(caller!, address, expires)))
     throw Refusal.of(403, "The URL's signature is not valid. Ask the server for the file's URL again.");
   if (left < 0) throw Refusal.of(403, "The URL has expired. Ask the server for the file's URL again.");
   return [address, caller!];

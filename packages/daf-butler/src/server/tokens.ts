@@ -1,6 +1,6 @@
 // Who may ask a server for what.
 
-import { createHash, createHmac } from "node:crypto";
+import { createHash, createHmac, timingSafeEqual } from "node:crypto";
 import { isWellFormedToken } from "../remote/token.ts";
 import { InvalidArgumentError } from "../support/errors.ts";
 import { textOf } from "../support/text.ts";
@@ -28,6 +28,12 @@ export interface Caller {
 export const SHORTEST_SAFE_TOKEN = 16;
 
 const digestOf = (token: string): string => createHash("sha256").update(token).digest("hex");
+
+/** Compares in constant time, so that timing does not reveal how much of a guess is right. */
+export function isSameSecret(given: string, secret: string): boolean {
+  const [a, b] = [Buffer.from(given), Buffer.from(secret)];
+  return a.length === b.length && timingSafeEqual(a, b);
+}
 
 export function callerFor({ token, repositories, label = "" }: TokenGrant): Caller {
   const derive = (purpose: string): Buffer => createHmac("sha256", token).update(`skybutler ${purpose}`).digest();

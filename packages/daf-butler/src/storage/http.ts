@@ -14,11 +14,6 @@ class Refusal extends Error {
 }
 
 function diagnose(error: unknown): Diagnosis {
-  // A browser does not say why a request failed.
-  if (error instanceof TypeError && error.cause === undefined && "location" in globalThis) {
-    const advice = "Check the address and the network. A server of another origin must allow this page by CORS.";
-    return { kind: "final", reason: "the request failed", advice };
-  }
   if (!(error instanceof Refusal)) return diagnoseNetworkError(error);
   if (isBusyStatus(error.response.status))
     return { kind: "busy", reason: error.message, waitMs: requestedWait(error.response) };

@@ -69,7 +69,7 @@ async function replaceAtomically<T>(path: string, create: (temporary: string) =>
     fs.renameSync(temporary, path);
     return result;
   } catch (error) {
-    fs.rmSync(temporary, { force: true, recursive: false, maxRetries: 0 });
+    fs.rmSync(temporary, { force: true });
     throw error;
   }
 }

@@ -27,6 +27,11 @@ export const isBusyStatus = (status: number): boolean => [408, 429, 500, 502, 50
 
 /** The diagnosis of an error that came without an HTTP response. */
 export function diagnoseNetworkError(error: unknown): Diagnosis {
+  // A browser does not say why a request failed.
+  if (error instanceof TypeError && error.cause === undefined && "location" in globalThis) {
+    const advice = "Check the address and the network. A server of another origin must allow this page by CORS.";
+    return { kind: "final", reason: "the request failed", advice };
+  }
   let root = error as Error & { code?: unknown };
   while (root.cause instanceof Error) root = root.cause;
   const code = typeof root.code === "string" ? root.code : "";

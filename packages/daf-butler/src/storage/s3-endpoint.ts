@@ -20,27 +20,20 @@ import { configuredRegion } from "./s3-region.ts";
 /** Some services say nothing until they have copied or joined gigabytes. Asking again would only start that anew. */
 const LONG_IDLE_TIMEOUT_MS = 30 * 60_000;
 
-export type S3Sdk = typeof Sdk;
+type S3Sdk = typeof Sdk;
 
-export async function loadSdk(): Promise<S3Sdk> {
-  // Without this, every command and worker prints nine lines about the Node that future releases of the SDK will need.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
-  try {
-    return await import("@aws-sdk/client-s3");
-  } catch (error) {
-    if (!String((error as NodeJS.ErrnoException).code).endsWith("MODULE_NOT_FOUND")) throw error;
-    const advice = 'Run "npm install @aws-sdk/client-s3" where Skybutler is installed.';
-    throw new StorageError(`s3:// locations need the AWS SDK. ${advice}`, { cause: error });
-  }
+/** Makes the handler for a failed import of an optional package. `need` is a sentence that says what needs it. */
+export function explainMissing(name: string, need: string): (error: NodeJS.ErrnoException) => never {
+  return (error) => {
+    if (!String(error.code).endsWith("MODULE_NOT_FOUND")) throw error;
+    throw new StorageError(`${need} Run "npm install ${name}" where Skybutler is installed.`, { cause: error });
+  };
 }
 
-const LOCATION = /^s3:\/\/(?:([^/@:]+)@)?([^/@]+)(?:\/(.*))?$/is;
-
-/** The profile, the bucket and the key in `s3://profile@bucket/key`. */
-export function addressOf(location: string): { profile: string | undefined; at: { Bucket: string; Key: string } } {
-  const [, profile, Bucket, Key = ""] = LOCATION.exec(location) ?? [];
-  if (Bucket !== undefined) return { profile, at: { Bucket, Key } };
-  throw new InvalidArgumentError(`"${location.replace(/\/\/.*@/, "//")}" is not of the form s3://bucket/key.`);
+function loadSdk(): Promise<S3Sdk> {
+  // Without this, every command and worker prints nine lines about the Node that future releases of the SDK will need.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
+  return import("@aws-sdk/client-s3").catch(explainMissing("@aws-sdk/client-s3", "s3:// locations need the AWS SDK."));
 }
 
 export const md5Of = (body: Uint8Array | string): string => createHash("md5").update(body).digest("base64");
@@ -101,12 +94,19 @@ export function diagnose(error: unknown): Diagnosis {
 }
 
 /** One S3 service, reached with one set of credentials. */
-export interface Endpoint {
+interface Endpoint {
+  readonly sdk: S3Sdk;
   readonly name: string;
   readonly client: Sdk.S3Client;
   /** For copying and for joining parts, during which the service may be silent for long. */
   readonly longTimeoutClient: Sdk.S3Client;
   readonly server: Server;
+}
+
+/** An object, with the clients that reach it. */
+export interface S3Object extends Endpoint {
+  readonly location: string;
+  readonly at: { readonly Bucket: string; readonly Key: string };
 }
 
 function parseEndpoint(variable: string, setting: string): URL {
@@ -118,7 +118,7 @@ function parseEndpoint(variable: string, setting: string): URL {
   );
 }
 
-export function connect(sdk: S3Sdk, profile: string | undefined): Endpoint {
+function connect(sdk: S3Sdk, profile: string | undefined): Endpoint {
   const [variable, setting] = endpointSetting(profile);
   const url = setting === undefined ? undefined : parseEndpoint(variable, setting);
   const endpoint = url && (url.origin + url.pathname).replace(/\/$/, "");
@@ -154,9 +154,27 @@ export function connect(sdk: S3Sdk, profile: string | undefined): Endpoint {
   };
   const name = endpoint ? `the S3 server ${endpoint}` : "S3";
   return {
+    sdk,
     name,
     client: newClient(IDLE_TIMEOUT_MS),
     longTimeoutClient: newClient(LONG_IDLE_TIMEOUT_MS),
     server: new Server(name, diagnose),
+  };
+}
+
+const LOCATION = /^s3:\/\/(?:([^/@:]+)@)?([^/@]+)(?:\/(.*))?$/is;
+
+/** Loads the SDK, and gives a function that finds `s3://profile@bucket/key`. It connects to each service once. */
+export async function objectFinder(): Promise<(location: string) => S3Object> {
+  const sdk = await loadSdk();
+  const endpoints = new Map<string, Endpoint>();
+  return (location) => {
+    const [, profile, Bucket, Key = ""] = LOCATION.exec(location) ?? [];
+    if (Bucket === undefined)
+      throw new InvalidArgumentError(`"${location.replace(/\/\/.*@/, "//")}" is not of the form s3://bucket/key.`);
+    const identity = `${profile} ${endpointSetting(profile)[1]}`;
+    const endpoint = endpoints.get(identity) ?? connect(sdk, profile);
+    endpoints.set(identity, endpoint);
+    return { ...endpoint, location, at: { Bucket, Key } };
   };
 }

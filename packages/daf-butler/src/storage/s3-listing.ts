@@ -1,5 +1,5 @@
 import { StorageError } from "./errors.ts";
-import type { S3Object } from "./s3-upload.ts";
+import type { S3Object } from "./s3-endpoint.ts";
 
 /** Where a page begins: at a token, or after a key on a service that gives no tokens. */
 interface Position {

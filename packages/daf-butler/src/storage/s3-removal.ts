@@ -1,7 +1,6 @@
 import { StorageError } from "./errors.ts";
 import { IncompleteResponse } from "./s3-answers.ts";
-import { diagnose, isAbsent, md5Of, TRANSIENT_CODES } from "./s3-endpoint.ts";
-import type { S3Object } from "./s3-upload.ts";
+import { diagnose, isAbsent, md5Of, type S3Object, TRANSIENT_CODES } from "./s3-endpoint.ts";
 
 const LARGEST_BATCH = 1000;
 /** Keys that must be removed singly. XML cannot hold every character, and a server may trim blanks from a key. */
@@ -62,8 +61,9 @@ async function removeEach(batch: readonly PendingRemoval[]): Promise<void> {
 
 async function removeBatch(batch: readonly PendingRemoval[]): Promise<void> {
   const { sdk, client, server, at, location } = batch[0]!.object;
+  const keys = new Set(batch.map(({ object }) => object.at.Key));
   const refused = await server.request(`remove ${location}`, async () => {
-    const Objects = [...new Set(batch.map(({ object }) => object.at.Key))].map((Key) => ({ Key }));
+    const Objects = [...keys].map((Key) => ({ Key }));
     const command = new sdk.DeleteObjectsCommand({ Bucket: at.Bucket, Delete: { Objects, Quiet: true } });
     // Older services insist on Content-MD5, which the SDK no longer sends, and refuse the checksum that it does send.
     command.middlewareStack.add(
@@ -87,7 +87,6 @@ async function removeBatch(batch: readonly PendingRemoval[]): Promise<void> {
     if (transient) throw Object.assign(new Error(transient.Message), { name: transient.Code });
     return Errors.filter(({ Code }) => Code !== "NoSuchKey");
   });
-  const keys = new Set(batch.map(({ object }) => object.at.Key));
   // If the answer does not show which objects were not removed, each is removed by a request of its own.
   if (!refused?.every(({ Key }) => keys.has(Key!))) return removeEach(batch);
   const reasons = new Map(refused.map(({ Key, Code }) => [Key, Code]));

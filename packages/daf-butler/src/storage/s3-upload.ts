@@ -5,7 +5,7 @@ import { mapConcurrently } from "../support/concurrency.ts";
 import type { FileContent } from "./byte-source.ts";
 import { concatenate } from "./memory.ts";
 import { requireETag } from "./s3-answers.ts";
-import { type Endpoint, md5Of, type S3Sdk, statusOf } from "./s3-endpoint.ts";
+import { md5Of, type S3Object, statusOf } from "./s3-endpoint.ts";
 import { chunksOf } from "./storage.ts";
 
 const PARTS_AT_ONCE = 4;
@@ -14,13 +14,6 @@ const partSize = (done: number): number => 2 ** (23 + Math.floor(done / 1000));
 const COPIED_PART = 2 ** 30;
 /** A random value under this metadata key shows whether an object came from this very upload. */
 const UPLOAD_ID_KEY = "skybutler-upload";
-
-/** An object, with the clients that reach it. */
-export interface S3Object extends Endpoint {
-  readonly sdk: S3Sdk;
-  readonly location: string;
-  readonly at: { readonly Bucket: string; readonly Key: string };
-}
 
 /** Cuts content into parts. The last may be short, and is empty only if it is the first too. */
 async function* partsOf(content: FileContent): AsyncGenerator<{ bytes: Uint8Array; isLast: boolean }> {

@@ -2,13 +2,13 @@ import type { Readable } from "node:stream";
 import { InvalidArgumentError } from "../support/errors.ts";
 import type { ByteSource } from "./byte-source.ts";
 import { StorageError } from "./errors.ts";
-import { canonicalLocation, endpointSetting, isSameLocation } from "./locations.ts";
+import { canonicalLocation, isSameLocation } from "./locations.ts";
 import { EMPTY, openRanged, parseRange, type RangeResponse, rangeHeader } from "./ranged-source.ts";
 import { NonS3Response, requireETag } from "./s3-answers.ts";
-import { addressOf, connect, type Endpoint, isAbsent, loadSdk, statusOf } from "./s3-endpoint.ts";
+import { isAbsent, objectFinder, type S3Object, statusOf } from "./s3-endpoint.ts";
 import { list } from "./s3-listing.ts";
 import { BatchRemover } from "./s3-removal.ts";
-import { copyInParts, copySource, type S3Object, upload } from "./s3-upload.ts";
+import { copyInParts, copySource, upload } from "./s3-upload.ts";
 import { chunksOfSource, type Storage } from "./storage.ts";
 
 const LARGEST_COPY = 5e9;
@@ -97,18 +97,11 @@ async function copy(from: S3Object, to: S3Object): Promise<void> {
 
 /** Objects at `s3://bucket/key`, or `s3://profile@bucket/key`. */
 export async function s3Storage(): Promise<Required<Storage>> {
-  const sdk = await loadSdk();
-  const endpoints = new Map<string, Endpoint & { removers: Map<string, BatchRemover> }>();
+  const find = await objectFinder();
+  /** By service, and then by bucket. */
+  const removers = new Map<object, Map<string, BatchRemover>>();
 
-  function find(location: string): S3Object & { removers: Map<string, BatchRemover> } {
-    const { profile, at } = addressOf(location);
-    const identity = `${profile} ${endpointSetting(profile)[1]}`;
-    const endpoint = endpoints.get(identity) ?? { ...connect(sdk, profile), removers: new Map() };
-    endpoints.set(identity, endpoint);
-    return { ...endpoint, sdk, location, at };
-  }
-
-  function findFile(location: string): ReturnType<typeof find> {
+  function findFile(location: string): S3Object {
     const object = find(location);
     // Without a key, a request would be one about the bucket.
     if (object.at.Key === "") throw new InvalidArgumentError(`${location} is a bucket, not a file in one.`);
@@ -117,8 +110,9 @@ export async function s3Storage(): Promise<Required<Storage>> {
 
   async function remove(location: string): Promise<void> {
     const object = findFile(location);
-    const remover = object.removers.get(object.at.Bucket) ?? new BatchRemover();
-    object.removers.set(object.at.Bucket, remover);
+    const byBucket = removers.get(object.client) ?? new Map<string, BatchRemover>();
+    const remover = byBucket.get(object.at.Bucket) ?? new BatchRemover();
+    removers.set(object.client, byBucket.set(object.at.Bucket, remover));
     return remover.remove(object);
   }
 

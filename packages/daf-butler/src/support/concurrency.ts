@@ -8,10 +8,6 @@ export async function mapConcurrently<T, R>(
   work: (item: T, index: number) => Promise<R>,
 ): Promise<R[]> {
   const results: R[] = new Array(items.length);
-  if (limit === 1) {
-    for (let index = 0; index < items.length; index++) results[index] = await work(items[index]!, index);
-    return results;
-  }
   const errors: unknown[] = [];
   let next = 0;
   const lane = async (): Promise<void> => {

@@ -50,6 +50,13 @@ export function isButlerError(error: unknown, code?: string): error is ButlerErr
   return error instanceof Error && BRAND in error && (code === undefined || (error as ButlerError).code === code);
 }
 
+/** Makes a handler for `catch` that gives `undefined` for our error with this code, and throws any other. */
+export function ignoring(code: string): (error: unknown) => undefined {
+  return (error) => {
+    if (!isButlerError(error, code)) throw error;
+  };
+}
+
 /** An argument that cannot be right whatever the repository holds. */
 export class InvalidArgumentError extends ButlerError {
   override readonly name = "InvalidArgumentError";

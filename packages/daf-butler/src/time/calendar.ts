@@ -3,7 +3,7 @@ import { InvalidTimeError } from "./errors.ts";
 export const SECOND = 1_000_000_000n;
 export const DAY = 86_400n * SECOND;
 export const MJD_OF_1970 = 40_587;
-const MS_PER_DAY = 86_400_000;
+export const MS_PER_DAY = 86_400_000;
 
 /** Days from 1970-01-01 to a Gregorian date. A day or month past its end carries over. */
 export function dayNumber(year: number, month: number, day: number): number {

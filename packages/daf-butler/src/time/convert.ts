@@ -1,5 +1,5 @@
 import { checkChoice, checkOptions } from "../support/options.ts";
-import { DAY, dateText, floorDivide, MJD_OF_1970, SECOND } from "./calendar.ts";
+import { DAY, dateText, floorDivide, MJD_OF_1970, MS_PER_DAY, SECOND } from "./calendar.ts";
 import { InvalidTimeError } from "./errors.ts";
 import { taiToUtc, utcDayLength, utcToTai } from "./leap-seconds.ts";
 
@@ -16,14 +16,14 @@ export function clampTime(time: bigint): bigint {
 /** TAI nanoseconds for a `Date`, which counts in UTC. */
 export function timeFromDate(date: Date): bigint {
   if (Number.isNaN(date.getTime())) throw new InvalidTimeError("The Date is invalid, so it names no time.");
-  const day = Math.floor(date.getTime() / 86_400_000);
-  return utcToTai(day, BigInt(date.getTime() - day * 86_400_000) * 1_000_000n);
+  const day = Math.floor(date.getTime() / MS_PER_DAY);
+  return utcToTai(day, BigInt(date.getTime() - day * MS_PER_DAY) * 1_000_000n);
 }
 
 /** The `Date` of a time, rounded down to the millisecond. A leap second becomes the last millisecond of its day. */
 export function timeToDate(time: bigint): Date {
   const { day, nsec } = taiToUtc(time);
-  return new Date(day * 86_400_000 + Math.min(Number(nsec / 1_000_000n), 86_399_999));
+  return new Date(day * MS_PER_DAY + Math.min(Number(nsec / 1_000_000n), MS_PER_DAY - 1));
 }
 
 /** The modified Julian date of a time, in TAI. */

@@ -1,5 +1,4 @@
 export {
-  clampTime,
   type FormatTimeOptions,
   formatTime,
   MAX_TIME,

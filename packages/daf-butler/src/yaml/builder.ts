@@ -32,6 +32,8 @@ export interface YamlOptions {
 /** For each list and mapping, the offset in the text of each item or key. */
 export type Offsets = WeakMap<object, Map<string, number>>;
 
+type Entry = readonly [key: unknown, value: unknown];
+
 /** Aliases share their value, but whoever walks or writes the result pays for every copy. */
 const ALIASED_VALUES_ALWAYS_ALLOWED = 1_000_000;
 /** When aliases are measured, a long text counts as several values. */
@@ -149,18 +151,16 @@ export class ValueBuilder {
   }
 
   private mapping(node: YAMLMap.Parsed): object {
-    const keys: unknown[] = [];
-    const values: unknown[] = [];
+    const entries: Entry[] = [];
     const offsets = this.offsets && new Map<string, number>();
     const seen = this.options.duplicateKeys === "refuse" ? new Set<unknown>() : undefined;
     const types = this.options.rememberTypes ? noSourceTypes() : undefined;
-    let merged: [unknown, unknown][] | undefined;
+    const merged: Entry[] = [];
     for (const { key: keyNode, value: valueNode } of node.items) {
       const key = this.build(keyNode, true);
       const value = this.build(valueNode);
       if (key === MERGE) {
         // The last entry for a key wins, so merged entries go first, and the first of several sources after the others.
-        merged ??= [];
         for (const source of Array.isArray(value) ? value.toReversed() : [value])
           for (const entry of this.entriesOf(keyNode, source)) merged.push(entry);
         continue;
@@ -175,32 +175,28 @@ export class ValueBuilder {
         if (typeof key !== "string") types.keys.set(String(key), isWholeFloat(key, keyNode) ? new YamlFloat(key) : key);
         if (valueNode) noteValue(types, key, value, valueNode);
       }
-      keys.push(key);
-      values.push(value);
+      entries.push([key, value]);
     }
-    const result = merged
-      ? this.assemble([...merged.map(([key]) => key), ...keys], [...merged.map(([, item]) => item), ...values])
-      : this.assemble(keys, values);
+    const result = this.assemble(merged.concat(entries));
     if (offsets) this.offsets?.set(result, offsets);
     if (types) {
       // An object can hold only one of the keys 1 and "1".
-      const clash = !(result instanceof Map) && keys.find((key) => typeof key === "string" && types.keys.has(key));
+      const clash =
+        !(result instanceof Map) && entries.find(([key]) => typeof key === "string" && types.keys.has(key))?.[0];
       if (clash) this.fail(node, `The key ${clash} appears both with and without quotes. Keep one.`);
       remember(result, types);
     }
     return result;
   }
 
-  private assemble(keys: unknown[], values: unknown[]): object {
-    if (this.options.typedKeys && keys.some((key) => typeof key !== "string")) {
-      return new Map(keys.map((key, at) => [key, values[at]]));
-    }
+  private assemble(entries: readonly Entry[]): object {
+    if (this.options.typedKeys && entries.some(([key]) => typeof key !== "string")) return new Map(entries);
     const result: Record<string, unknown> = {};
-    for (let at = 0; at < keys.length; at++) setOwn(result, String(keys[at]), values[at]);
+    for (const entry of entries) setOwn(result, String(entry[0]), entry[1]);
     return result;
   }
 
-  private entriesOf(node: ParsedNode, source: unknown): [unknown, unknown][] {
+  private entriesOf(node: ParsedNode, source: unknown): Entry[] {
     if (source instanceof Map) return [...source];
     if (isPlainObject(source)) return Object.entries(source);
     return this.fail(node, '"<<" merges a mapping or a list of mappings.');

@@ -6,6 +6,7 @@ import type { Region } from "../../geometry/region.ts";
 import { vectorsFromDegrees } from "../../geometry/vector.ts";
 import { InvalidArgumentError } from "../../support/errors.ts";
 import { didYouMean } from "../../support/suggest.ts";
+import { hyphenate } from "../datasets/dataset-id.ts";
 import type { Expression, ExpressionNode, RegionFunction } from "./tree.ts";
 
 const USAGE: Readonly<Record<string, string>> = {
@@ -34,8 +35,7 @@ export function nodeOfCall(written: string, args: readonly Expression[]): Expres
   }
   if (name === "UUID") {
     const digits = args.length === 1 && first?.kind === "string" ? first.value.replace(/^urn:uuid:|[{}-]/g, "") : "";
-    const parts = /^([\da-f]{8})([\da-f]{4})([\da-f]{4})([\da-f]{4})([\da-f]{12})$/.exec(digits.toLowerCase());
-    return parts ? { kind: "uuid", value: parts.slice(1).join("-") } : misuse;
+    return /^[\da-f]{32}$/i.test(digits) ? { kind: "uuid", value: hyphenate(digits.toLowerCase()) } : misuse;
   }
   const fits = name === "POLYGON" ? args.length >= 6 && args.length % 2 === 0 : args.length === REGION_ARITY[name];
   return fits ? { kind: "region", name: name as RegionFunction, args } : misuse;

@@ -1,7 +1,7 @@
 // Makes columns of a file's leaves, and leaves of columns.
 
 import * as arrow from "@uwdata/flechette";
-import { finestTimeUnit, settleDatetimes } from "../tables/cells.ts";
+import { finestTimeUnit, isMissing, settleDatetimes } from "../tables/cells.ts";
 import {
   type Column,
   type ColumnSchema,
@@ -95,17 +95,11 @@ export function columnFromLeaves(stored: StoredColumn, entries: readonly LeafDat
     const toCells: Packed["toCells"] = (raw, present) => flatCells(leaf, raw, present);
     return packedColumn(described(false), { data, present: definitions, isNumbers: leaf.isNumbers, toCells });
   }
-  let values = assemble(
-    nesting,
-    entries,
-    types.map(({ toCell }) => toCell),
-    rows,
-  );
+  let values = assemble(nesting, entries, types, rows);
   if (types.some(({ type }) => type === "object")) {
-    const toTexts = types.map(({ type, toCell }) =>
-      type === "object" ? (text: string) => new JsonText(text) : toCell,
-    );
-    rememberJson(values, assemble(nesting, entries, toTexts, rows));
+    const toText = { toCell: (text: string) => new JsonText(text) };
+    const asTexts = types.map((leaf) => (leaf.type === "object" ? toText : leaf));
+    rememberJson(values, assemble(nesting, entries, asTexts, rows));
   }
   if (isFlattened(schema, nesting)) {
     const shape = schema.shape!;
@@ -139,7 +133,7 @@ function flatEntries({ values }: Column, { root }: Nesting, leaf: LeafType): Lea
   return { data, definitions };
 }
 
-function settle({ data, definitions, repetitions }: Shreds, leaf: LeafType, isRepeated: boolean): LeafData {
+function toLeafData({ data, definitions, repetitions }: Shreds, leaf: LeafType, isRepeated: boolean): LeafData {
   const raw = rawArray(leaf, data.length);
   for (const [at, value] of data.entries()) if (value !== undefined) raw[at] = value;
   return {
@@ -161,16 +155,11 @@ function entriesOf(given: Column, nesting: Nesting): LeafData[] | undefined {
   const cells = isFlattened(column, nesting)
     ? Array.from(column.values, (cell) => cell && flattenCell(cell, column.shape!.length))
     : column.values;
-  const shreds = shred(
-    nesting,
-    cells,
-    types.map(({ toRaw }) => toRaw),
-  );
-  return shreds?.map((one, at) => settle(one, types[at]!, nesting.leaves[at]!.maxRepetition > 0));
+  const shreds = shred(nesting, cells, types);
+  return shreds?.map((one, at) => toLeafData(one, types[at]!, nesting.leaves[at]!.maxRepetition > 0));
 }
 
-const hasMissing = ({ values }: Column): boolean =>
-  Array.isArray(values) && values.some((cell) => (cell ?? null) === null);
+const hasMissing = ({ values }: Column): boolean => Array.isArray(values) && values.some(isMissing);
 
 function newLeaf(column: Column): Pick<SchemaNode, "physical" | "meaning" | "length"> {
   const { type, timeUnit, timeZone, origin } = column;

@@ -3,6 +3,7 @@
 
 import { isPlainObject, setOwn } from "../../support/objects.ts";
 import type { Raw } from "../tables/packed.ts";
+import type { LeafType } from "./leaf-types.ts";
 import type { SchemaNode } from "./schema.ts";
 
 export interface Leaf {
@@ -115,7 +116,7 @@ function pairsOf(cell: unknown): readonly unknown[] | undefined {
 export function assemble(
   { root, leaves }: Nesting,
   entries: readonly LeafData[],
-  toCells: readonly ((raw: never) => unknown)[],
+  types: readonly Pick<LeafType, "toCell">[],
   rows: number,
 ): unknown[] {
   const next = entries.map(() => 0);
@@ -136,7 +137,7 @@ export function assemble(
       for (let leaf = first; leaf < end; leaf++) next[leaf]!++;
       return isMissing ? null : part.kind === "map" ? {} : [];
     }
-    if (part.kind === "leaf") return toCells[first]!(entries[first]!.data[next[first]!++] as never);
+    if (part.kind === "leaf") return types[first]!.toCell(entries[first]!.data[next[first]!++] as never);
     if (part.kind === "struct") {
       const cell: Record<string, unknown> = {};
       for (const field of part.fields) setOwn(cell, field.node.name, read(field));
@@ -162,12 +163,8 @@ export interface Shreds {
 }
 
 /** Takes cells apart into their leaves. It gives nothing if a cell is not of the field's form. */
-export function shred(
-  { root }: Nesting,
-  cells: Iterable<unknown>,
-  toRaws: readonly ((cell: unknown) => unknown)[],
-): Shreds[] | undefined {
-  const leaves = toRaws.map((): Shreds => ({ data: [], definitions: [], repetitions: [] }));
+export function shred({ root }: Nesting, cells: Iterable<unknown>, types: readonly LeafType[]): Shreds[] | undefined {
+  const leaves = types.map((): Shreds => ({ data: [], definitions: [], repetitions: [] }));
 
   function add({ first, end }: Part, raw: unknown, level: number, depth: number): true {
     for (let leaf = first; leaf < end; leaf++) {
@@ -181,7 +178,7 @@ export function shred(
   function write(part: Part, cell: unknown, depth: number): boolean {
     if (cell === null || cell === undefined) return part.isNullable && add(part, undefined, part.level - 1, depth);
     if (part.kind === "leaf") {
-      const raw = toRaws[part.first]!(cell);
+      const raw = types[part.first]!.toRaw(cell);
       return raw !== undefined && add(part, raw, part.level, depth);
     }
     if (part.kind === "struct") {

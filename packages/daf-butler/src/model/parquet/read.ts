@@ -22,7 +22,7 @@ const BATCH_BYTES = 1 << 24;
 const LARGEST_GAP = 1 << 10;
 const READS_AT_ONCE = 8;
 
-async function explained<T>(source: ByteSource, work: () => Promise<T>): Promise<T> {
+async function explainingDamage<T>(source: ByteSource, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (cause) {
@@ -154,7 +154,7 @@ class TableReader {
 
 /** Reads only the footer. A column of decimals or of categories may turn out to have more to it. */
 export function readParquetLayout(source: ByteSource): Promise<{ length: number; columns: ColumnSchema[] }> {
-  return explained(source, async () => {
+  return explainingDamage(source, async () => {
     const footer = await readFooter(source);
     const layout = new Layout(footer, source.uri);
     const stored = new Map(
@@ -166,7 +166,7 @@ export function readParquetLayout(source: ByteSource): Promise<{ length: number;
 
 /** Reads only the bytes of the columns that the selection needs. */
 export function readParquetTable(source: ByteSource, selection: TableSelection): Promise<Table> {
-  return explained(source, async () => {
+  return explainingDamage(source, async () => {
     const footer = await readFooter(source);
     checkRows(source.uri, footer.rows);
     return new TableReader(source, footer, new Layout(footer, source.uri), selection).read(footer.rowGroups, 0);
@@ -174,16 +174,16 @@ export function readParquetTable(source: ByteSource, selection: TableSelection):
 }
 
 export async function* readRowGroups(source: ByteSource, selection: TableSelection): AsyncGenerator<Table> {
-  const reader = await explained(source, async () => {
+  const reader = await explainingDamage(source, async () => {
     const footer = await readFooter(source);
     return new TableReader(source, footer, new Layout(footer, source.uri), selection);
   });
   const { rowGroups } = reader.footer;
   // A file without rows still gives one table, which has its columns.
-  if (rowGroups.length === 0) yield await explained(source, () => reader.read([], 0));
+  if (rowGroups.length === 0) yield await explainingDamage(source, () => reader.read([], 0));
   let from = 0;
   for (const group of rowGroups) {
-    yield await explained(source, () => reader.read([group], from));
+    yield await explainingDamage(source, () => reader.read([group], from));
     from += group.rows;
   }
 }

@@ -3,6 +3,11 @@ import { StorageClassError } from "./errors.ts";
 import { storageClassOrOpaque } from "./known.ts";
 import type { ReadParameters, StorageClass } from "./storage-class.ts";
 
+function lacks({ name }: StorageClass, kind: string, wanted: string, names: readonly string[]): StorageClassError {
+  const hint = didYouMean(wanted, names) || ` It has ${names.join(", ") || "none"}.`;
+  return new StorageClassError(`The storage class ${name} has no ${kind} "${wanted}".${hint}`);
+}
+
 /** The stored and the derived components of a class, each with the name of its own class. */
 export function allComponents(storageClass: string | StorageClass): Record<string, string> {
   const { components, derivedComponents } = storageClassOrOpaque(storageClass);
@@ -17,11 +22,7 @@ export function allComponents(storageClass: string | StorageClass): Record<strin
 export function componentStorageClass(parent: string | StorageClass, component: string): string {
   const components = allComponents(parent);
   if (Object.hasOwn(components, component)) return components[component]!;
-  const names = Object.keys(components);
-  throw new StorageClassError(
-    `The storage class ${storageClassOrOpaque(parent).name} has no component "${component}".` +
-      (didYouMean(component, names) || ` It has ${names.join(", ") || "none"}.`),
-  );
+  throw lacks(storageClassOrOpaque(parent), "component", component, Object.keys(components));
 }
 
 export function componentOf(value: unknown, storageClass: StorageClass, component: string): unknown {
@@ -30,13 +31,8 @@ export function componentOf(value: unknown, storageClass: StorageClass, componen
 }
 
 export function checkParameters(storageClass: StorageClass, parameters: ReadParameters): void {
-  for (const name of Object.keys(parameters)) {
-    if (storageClass.parameters.includes(name)) continue;
-    throw new StorageClassError(
-      `The storage class ${storageClass.name} has no read parameter "${name}".` +
-        (didYouMean(name, storageClass.parameters) || ` It has ${storageClass.parameters.join(", ") || "none"}.`),
-    );
-  }
+  const unknown = Object.keys(parameters).find((name) => !storageClass.parameters.includes(name));
+  if (unknown !== undefined) throw lacks(storageClass, "read parameter", unknown, storageClass.parameters);
 }
 
 export function applyParameters(value: unknown, storageClass: StorageClass, parameters: ReadParameters): unknown {

@@ -70,20 +70,13 @@ function inherit(own: StorageClass, parent: StorageClass | undefined): StorageCl
   };
 }
 
-function fromDescription(
-  name: string,
-  { accepts: _accepts, declaration: _declaration, ...definition }: RubinClass,
-): StorageClass {
-  return defineStorageClass({ name, ...definition });
-}
-
 function resolve(name: string, descendants: readonly string[]): StorageClass | undefined {
   const { implemented, described, resolved } = known();
   const cached = resolved.get(name);
   if (cached || descendants.includes(name)) return cached;
-  const description = described.get(name);
-  const own = implemented.get(name) ?? (description && fromDescription(name, description));
-  if (!own) return undefined;
+  if (!implemented.has(name) && !described.has(name)) return undefined;
+  const { accepts: _accepts, declaration: _declaration, ...definition } = described.get(name) ?? {};
+  const own = implemented.get(name) ?? defineStorageClass({ name, ...definition });
   const result = inherit(own, own.inheritsFrom ? resolve(own.inheritsFrom, [...descendants, name]) : undefined);
   resolved.set(name, result);
   return result;

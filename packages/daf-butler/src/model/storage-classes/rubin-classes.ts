@@ -13,57 +13,45 @@ export interface RubinClass {
   readonly declaration?: unknown;
 }
 
+const PARQUET = "lsst.daf.butler.formatters.parquet";
+/** Python converts each of these types to any other of its list. */
+const TABLE_TYPES = [
+  "pyarrow.lib.Table",
+  "pandas.core.frame.DataFrame",
+  "astropy.table.Table",
+  "numpy.ndarray",
+  "dict",
+];
+const SCHEMA_TYPES = [
+  "pyarrow.Schema",
+  `${PARQUET}.DataFrameSchema`,
+  `${PARQUET}.ArrowAstropySchema`,
+  `${PARQUET}.ArrowNumpySchema`,
+];
+
+/** `columns` and `schema` name the classes of those components. */
+const tableClass = (pytype: string, columns: string, schema: string): RubinClass => ({
+  pytype,
+  derivedComponents: { columns, rowcount: "int", schema },
+  parameters: ["columns", "filters", ...(schema === "ArrowNumpySchema" ? [] : ["strip_astropy_meta_yaml"])],
+  accepts: TABLE_TYPES.filter((other) => other !== pytype),
+});
+
+const schemaClass = (pytype: string): RubinClass => ({
+  pytype,
+  accepts: SCHEMA_TYPES.filter((other) => other !== pytype),
+});
+
 export const rubinClasses = (): Record<string, RubinClass> => ({
   ApCorr: { pytype: "lsst.afw.image.ApCorrMap" },
-  ArrowAstropy: {
-    pytype: "astropy.table.Table",
-    derivedComponents: { columns: "ArrowColumnList", rowcount: "int", schema: "ArrowAstropySchema" },
-    parameters: ["columns", "filters", "strip_astropy_meta_yaml"],
-    accepts: ["pyarrow.lib.Table", "pandas.core.frame.DataFrame", "numpy.ndarray", "dict"],
-  },
-  ArrowAstropySchema: {
-    pytype: "lsst.daf.butler.formatters.parquet.ArrowAstropySchema",
-    accepts: [
-      "pyarrow.Schema",
-      "lsst.daf.butler.formatters.parquet.DataFrameSchema",
-      "lsst.daf.butler.formatters.parquet.ArrowNumpySchema",
-    ],
-  },
+  ArrowAstropy: tableClass("astropy.table.Table", "ArrowColumnList", "ArrowAstropySchema"),
+  ArrowAstropySchema: schemaClass(`${PARQUET}.ArrowAstropySchema`),
   ArrowColumnList: { pytype: "list", accepts: ["pyarrow.Schema", "pandas.Index"] },
-  ArrowNumpy: {
-    pytype: "numpy.ndarray",
-    derivedComponents: { columns: "ArrowColumnList", rowcount: "int", schema: "ArrowNumpySchema" },
-    parameters: ["columns", "filters"],
-    accepts: ["pyarrow.lib.Table", "pandas.core.frame.DataFrame", "astropy.table.Table", "dict"],
-  },
-  ArrowNumpyDict: {
-    pytype: "dict",
-    derivedComponents: { columns: "ArrowColumnList", rowcount: "int", schema: "ArrowNumpySchema" },
-    parameters: ["columns", "filters"],
-    accepts: ["pyarrow.lib.Table", "pandas.core.frame.DataFrame", "astropy.table.Table", "numpy.ndarray"],
-  },
-  ArrowNumpySchema: {
-    pytype: "lsst.daf.butler.formatters.parquet.ArrowNumpySchema",
-    accepts: [
-      "pyarrow.Schema",
-      "lsst.daf.butler.formatters.parquet.DataFrameSchema",
-      "lsst.daf.butler.formatters.parquet.ArrowAstropySchema",
-    ],
-  },
-  ArrowSchema: {
-    pytype: "pyarrow.Schema",
-    accepts: [
-      "lsst.daf.butler.formatters.parquet.DataFrameSchema",
-      "lsst.daf.butler.formatters.parquet.ArrowAstropySchema",
-      "lsst.daf.butler.formatters.parquet.ArrowNumpySchema",
-    ],
-  },
-  ArrowTable: {
-    pytype: "pyarrow.lib.Table",
-    derivedComponents: { columns: "ArrowColumnList", rowcount: "int", schema: "ArrowSchema" },
-    parameters: ["columns", "filters", "strip_astropy_meta_yaml"],
-    accepts: ["pandas.core.frame.DataFrame", "astropy.table.Table", "numpy.ndarray", "dict"],
-  },
+  ArrowNumpy: tableClass("numpy.ndarray", "ArrowColumnList", "ArrowNumpySchema"),
+  ArrowNumpyDict: tableClass("dict", "ArrowColumnList", "ArrowNumpySchema"),
+  ArrowNumpySchema: schemaClass(`${PARQUET}.ArrowNumpySchema`),
+  ArrowSchema: schemaClass("pyarrow.Schema"),
+  ArrowTable: tableClass("pyarrow.lib.Table", "ArrowColumnList", "ArrowSchema"),
   AstropyQTable: { pytype: "astropy.table.QTable", inheritsFrom: "AstropyTable" },
   AstropyTable: { pytype: "astropy.table.Table", accepts: ["lsst.afw.table.BaseCatalog"] },
   Background: { pytype: "lsst.afw.math.BackgroundList" },
@@ -101,21 +89,9 @@ export const rubinClasses = (): Record<string, RubinClass> => ({
   Config: { pytype: "lsst.pex.config.Config" },
   ConvolutionKernel: { pytype: "lsst.images.convolution_kernels.ConvolutionKernel" },
   CrosstalkCalib: { pytype: "lsst.ip.isr.CrosstalkCalib", inheritsFrom: "IsrCalib" },
-  DataFrame: {
-    pytype: "pandas.core.frame.DataFrame",
-    derivedComponents: { columns: "DataFrameIndex", rowcount: "int", schema: "DataFrameSchema" },
-    parameters: ["columns", "filters", "strip_astropy_meta_yaml"],
-    accepts: ["pyarrow.lib.Table", "astropy.table.Table", "numpy.ndarray", "dict"],
-  },
+  DataFrame: tableClass("pandas.core.frame.DataFrame", "DataFrameIndex", "DataFrameSchema"),
   DataFrameIndex: { pytype: "pandas.Index", accepts: ["pyarrow.Schema", "list"] },
-  DataFrameSchema: {
-    pytype: "lsst.daf.butler.formatters.parquet.DataFrameSchema",
-    accepts: [
-      "pyarrow.Schema",
-      "lsst.daf.butler.formatters.parquet.ArrowAstropySchema",
-      "lsst.daf.butler.formatters.parquet.ArrowNumpySchema",
-    ],
-  },
+  DataFrameSchema: schemaClass(`${PARQUET}.DataFrameSchema`),
   DecoratedImage: { pytype: "lsst.afw.image.DecoratedImage" },
   DecoratedImageU: { pytype: "lsst.afw.image.DecoratedImageU", inheritsFrom: "DecoratedImage" },
   Defects: { pytype: "lsst.ip.isr.Defects", inheritsFrom: "IsrCalib" },

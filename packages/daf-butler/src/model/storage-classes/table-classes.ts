@@ -8,12 +8,12 @@ import { applySelection, type TableSelection } from "../tables/selection.ts";
 import { Table, type TableOptions } from "../tables/table.ts";
 import type { Formatter, WriteContext } from "./formatter.ts";
 import { withoutStamp, withStamp } from "./provenance-stamp.ts";
-import { defineStorageClass, type StorageClass } from "./storage-class.ts";
+import { rubinClasses } from "./rubin-classes.ts";
+import { defineStorageClass, type StorageClass, type StorageClassDefinition } from "./storage-class.ts";
 
 type AnyTable = Table<object>;
 type Schema = readonly ColumnSchema[];
 
-const PYTHON_MODULE = "lsst.daf.butler.formatters.parquet";
 const TABLES = [
   "DataFrame",
   "ArrowTable",
@@ -24,6 +24,7 @@ const TABLES = [
   "AstropyQTable",
 ];
 const SCHEMAS = ["ArrowSchema", "DataFrameSchema", "ArrowAstropySchema", "ArrowNumpySchema"];
+const COLUMN_LISTS = ["ArrowColumnList", "DataFrameIndex"];
 const PARAMETERS = ["columns", "filters", "strip_astropy_meta_yaml"];
 
 function unchangedFrom<T>(names: readonly string[]): Record<string, (value: T) => T> {
@@ -67,7 +68,7 @@ function schemaWithOrigins(table: AnyTable): Schema {
 }
 
 const parquetFormatter: Formatter<AnyTable | Schema> = {
-  name: `${PYTHON_MODULE}.ParquetFormatter`,
+  name: "lsst.daf.butler.formatters.parquet.ParquetFormatter",
   extension: ".parq",
   otherExtensions: [".parquet"],
   readParameters: PARAMETERS,
@@ -96,12 +97,17 @@ const ecsvFormatter: Formatter<AnyTable> = {
   read: async (source) => (await import("../tables/ecsv.ts")).parseEcsv(await source.read(), { file: source.uri }),
 };
 
-function parquetClass(name: string, pytype: string, columns: string, schema: string): StorageClass<Table> {
-  return defineStorageClass<Table>({
-    name,
-    pytype,
+const described = rubinClasses();
+
+/** One of Python's classes, with its Python type, parent and components as they are described there. */
+function implement<T>(name: string, own: Omit<StorageClassDefinition<T>, "name">): StorageClass<T> {
+  const { pytype, inheritsFrom, derivedComponents = {} } = described[name]!;
+  return defineStorageClass({ name, pytype, inheritsFrom, derivedComponents, ...own });
+}
+
+function parquetClass(name: string): StorageClass<Table> {
+  return implement<Table>(name, {
     formatter: parquetFormatter as Formatter,
-    derivedComponents: { columns, rowcount: "int", schema },
     parameters: PARAMETERS,
     converters: unchangedFrom(TABLES),
     is: Table.isTable,
@@ -110,84 +116,36 @@ function parquetClass(name: string, pytype: string, columns: string, schema: str
   });
 }
 
-function ecsvClass(name: string, pytype: string, inheritsFrom?: string): StorageClass<Table> {
+function ecsvClass(name: string): StorageClass<Table> {
   const formatter = ecsvFormatter as Formatter;
-  return defineStorageClass<Table>({
-    name,
-    pytype,
-    inheritsFrom,
-    formatter,
-    converters: unchangedFrom(TABLES),
-    is: Table.isTable,
-  });
+  return implement<Table>(name, { formatter, converters: unchangedFrom(TABLES), is: Table.isTable });
 }
 
 /** A table in Parquet, which Python reads as a pandas DataFrame. */
-export const DataFrame: StorageClass<Table> = parquetClass(
-  "DataFrame",
-  "pandas.core.frame.DataFrame",
-  "DataFrameIndex",
-  "DataFrameSchema",
-);
+export const DataFrame: StorageClass<Table> = parquetClass("DataFrame");
 /** A table in Parquet, which Python reads as a pyarrow Table. */
-export const ArrowTable: StorageClass<Table> = parquetClass(
-  "ArrowTable",
-  "pyarrow.lib.Table",
-  "ArrowColumnList",
-  "ArrowSchema",
-);
+export const ArrowTable: StorageClass<Table> = parquetClass("ArrowTable");
 /** A table in Parquet, which Python reads as an astropy Table. */
-export const ArrowAstropy: StorageClass<Table> = parquetClass(
-  "ArrowAstropy",
-  "astropy.table.Table",
-  "ArrowColumnList",
-  "ArrowAstropySchema",
-);
+export const ArrowAstropy: StorageClass<Table> = parquetClass("ArrowAstropy");
 /** A table in Parquet, which Python reads as a NumPy record array. */
-export const ArrowNumpy: StorageClass<Table> = parquetClass(
-  "ArrowNumpy",
-  "numpy.ndarray",
-  "ArrowColumnList",
-  "ArrowNumpySchema",
-);
+export const ArrowNumpy: StorageClass<Table> = parquetClass("ArrowNumpy");
 /** A table in Parquet, which Python reads as a dict of NumPy arrays. */
-export const ArrowNumpyDict: StorageClass<Table> = parquetClass(
-  "ArrowNumpyDict",
-  "dict",
-  "ArrowColumnList",
-  "ArrowNumpySchema",
-);
+export const ArrowNumpyDict: StorageClass<Table> = parquetClass("ArrowNumpyDict");
 /** A table in ECSV text, which Python reads as an astropy Table. */
-export const AstropyTable: StorageClass<Table> = ecsvClass("AstropyTable", "astropy.table.Table");
+export const AstropyTable: StorageClass<Table> = ecsvClass("AstropyTable");
 
 /** The classes of tables and of their components. */
 export function tableStorageClasses(): StorageClass[] {
+  const tables = [DataFrame, ArrowTable, ArrowAstropy, ArrowNumpy, ArrowNumpyDict, AstropyTable];
   const schemas = SCHEMAS.map((name) =>
-    defineStorageClass<Schema>({
-      name,
-      pytype: name === "ArrowSchema" ? "pyarrow.Schema" : `${PYTHON_MODULE}.${name}`,
+    implement<Schema>(name, {
       formatter: name === "ArrowSchema" ? (parquetFormatter as Formatter) : undefined,
       converters: unchangedFrom(SCHEMAS),
       is: Array.isArray,
     }),
   );
-  const columnLists = Object.entries({ ArrowColumnList: "list", DataFrameIndex: "pandas.Index" }).map(
-    ([name, pytype]) => {
-      const fromSchema = SCHEMAS.map((source) => [source, (schema: Schema) => schema.map((column) => column.name)]);
-      const converters = { ...unchangedFrom(["ArrowColumnList", "DataFrameIndex"]), ...Object.fromEntries(fromSchema) };
-      return defineStorageClass<string[]>({ name, pytype, converters, is: Array.isArray });
-    },
-  );
-  const quantities = ecsvClass("AstropyQTable", "astropy.table.QTable", "AstropyTable");
-  return [
-    DataFrame,
-    ArrowTable,
-    ArrowAstropy,
-    ArrowNumpy,
-    ArrowNumpyDict,
-    AstropyTable,
-    quantities,
-    ...schemas,
-    ...columnLists,
-  ];
+  const fromSchemas = SCHEMAS.map((source) => [source, (schema: Schema) => schema.map((column) => column.name)]);
+  const converters = { ...unchangedFrom(COLUMN_LISTS), ...Object.fromEntries(fromSchemas) };
+  const columnLists = COLUMN_LISTS.map((name) => implement<string[]>(name, { converters, is: Array.isArray }));
+  return [...tables, ecsvClass("AstropyQTable"), ...schemas, ...columnLists];
 }

@@ -5,6 +5,7 @@
 import { isPlainObject } from "../../support/objects.ts";
 import { withTypesOf } from "../../support/source-types.ts";
 import { YamlTagged } from "../../yaml/values.ts";
+import { isMissing, mapItems } from "./cells.ts";
 import { type Column, type ColumnOrigin, type ColumnSchema, checkCells } from "./column.ts";
 import { TableError } from "./errors.ts";
 import { lengthOf, type Packed, packedColumn, packedOf, schemaOf } from "./packed.ts";
@@ -60,18 +61,6 @@ export const masksOf = (byColumn: ReadonlyMap<string, Serialized>): Map<string, 
 export const isMaskedColumn = ({ name, origin }: ColumnSchema): boolean =>
   origin?.serialized?.name === name && origin.serialized.note.__class__ === MASKED_COLUMN;
 
-/** Maps the items of a cell of some depth, along with those of a second cell of the same shape. */
-function mapItems(
-  cell: unknown,
-  other: unknown,
-  depth: number,
-  map: (item: unknown, other: unknown) => unknown,
-): unknown {
-  if (depth === 0) return map(cell, other);
-  if (cell === null || cell === undefined) return null;
-  return Array.from(cell as unknown[], (item, at) => mapItems(item, (other as unknown[] | null)?.[at], depth - 1, map));
-}
-
 /** Plain cells that were read from text, in the form that can keep the values under a mask. */
 function packedCells(column: Column): Packed | undefined {
   const data = column.values;
@@ -98,12 +87,11 @@ export function applyMask(column: Column, mask: Column): Column {
     return packedColumn({ ...schema, origin: { ...schema.origin, hidden: { type: column.type, fill } } }, masked);
   }
   let fill: unknown;
-  const values = Array.from(column.values, (cell, row) =>
-    mapItems(cell, flags[row], depth, (item, isMasked) => {
-      if (isMasked) fill ??= item;
-      return isMasked ? null : item;
-    }),
-  );
+  const hide = (item: unknown, isMasked: unknown): unknown => {
+    if (isMasked) fill ??= item;
+    return isMasked ? null : item;
+  };
+  const values = Array.from(column.values, (cell, row) => mapItems(cell, depth, hide, flags[row]));
   return { ...schema, origin: { ...schema.origin, hidden: { type: column.type, fill } }, values };
 }
 
@@ -122,10 +110,9 @@ function splitMask(column: Column, name: string): [data: Column, mask: Column] {
     const values = Array.from({ length: lengthOf(column) }, (_, row) => packed.present?.[row] === 0);
     return [packedColumn(schema, { ...packed, present: undefined }), { name, type: "bool", values }];
   }
-  const isMissing = (item: unknown): boolean => item === null || item === undefined;
   const empty = (shape ?? []).reduceRight<unknown>((item, length) => Array(length ?? 0).fill(item), null);
   const map = (convert: (item: unknown) => unknown): unknown[] =>
-    Array.from(column.values, (cell) => mapItems(cell ?? empty, undefined, shape?.length ?? 0, convert));
+    Array.from(column.values, (cell) => mapItems(cell ?? empty, shape?.length ?? 0, convert));
   const hidden = column.origin?.hidden;
   const fill = (hidden?.type === column.type ? hidden.fill : undefined) ?? blankOf(column);
   return [
@@ -143,9 +130,7 @@ function maskedNote(column: Column, taken: ReadonlyMap<string, Column>): Seriali
   if (before && masksIn(before).length > 0) return before;
   const note = withTypesOf(before?.note, { __class__: MASKED_COLUMN, ...before?.note, data: reference(name) });
   const packed = packedOf(column);
-  const hasMissing = packed
-    ? packed.present
-    : Array.prototype.some.call(column.values, (cell) => (cell ?? null) === null);
+  const hasMissing = packed ? packed.present : Array.prototype.some.call(column.values, isMissing);
   if (!hasMissing) return { name, note };
   let mask = `${name}.mask`;
   while (taken.has(mask)) mask += "_";

@@ -1,5 +1,5 @@
 // Cells as text, in the spelling that astropy reads and writes.
-import { toHex } from "../../support/bytes.ts";
+import { fromHex, toHex } from "../../support/bytes.ts";
 import { parseJson, stringifyJson } from "../../support/json.ts";
 import { floorDivide } from "../../time/calendar.ts";
 import { formatPythonFloat } from "../../yaml/scalars.ts";
@@ -25,6 +25,8 @@ export const NANOSECONDS_IN = {
   ns: 1n,
 } as const;
 
+export const isMissing = (cell: unknown): boolean => cell === null || cell === undefined;
+
 /** The fewest digits that give the same 32-bit float. */
 function shortestFloat32(value: number): number {
   for (let digits = 6; digits < 9; digits++) {
@@ -48,9 +50,9 @@ export function settleDatetimes(cells: readonly (bigint | null)[]): (Date | bigi
 /** The items of a column's cells that are not missing, however deep they lie. */
 export function* itemsOf({ values, shape }: Column): Generator<unknown> {
   for (const cell of values) {
-    if (cell === null || cell === undefined) continue;
+    if (isMissing(cell)) continue;
     if (!shape) yield cell;
-    else for (const item of flattenCell(cell, shape.length)) if (item !== null && item !== undefined) yield item;
+    else for (const item of flattenCell(cell, shape.length)) if (!isMissing(item)) yield item;
   }
 }
 
@@ -65,16 +67,25 @@ export function finestTimeUnit(column: Column): "ms" | "us" | "ns" {
   return unit;
 }
 
-/** JSON has no times or bytes, so within an array they are text. */
-function mapItems(cell: unknown, depth: number, map: (item: unknown) => unknown): unknown {
-  if (cell === null || cell === undefined) return null;
-  return depth === 0 ? map(cell) : Array.from(cell as unknown[], (item) => mapItems(item, depth - 1, map));
+/** Maps the items of a cell of some depth, missing or not, each with its counterpart in `other` if that is given. */
+export function mapItems(
+  cell: unknown,
+  depth: number,
+  map: (item: unknown, other: unknown) => unknown,
+  other?: unknown,
+): unknown {
+  if (depth === 0) return map(cell, other);
+  if (isMissing(cell)) return null;
+  return Array.from(cell as unknown[], (item, at) => mapItems(item, depth - 1, map, (other as unknown[] | null)?.[at]));
 }
 
 export function cellToText(cell: unknown, { name, type, shape }: ColumnSchema): string {
-  if (cell === null || cell === undefined) return "";
+  if (isMissing(cell)) return "";
+  // JSON has no times or bytes, so within an array they are text.
   if (shape && (type === "datetime" || type === "bytes"))
-    return stringifyJson(mapItems(cell, shape.length, (item) => cellToText(item, { name, type })));
+    return stringifyJson(
+      mapItems(cell, shape.length, (item) => (isMissing(item) ? null : cellToText(item, { name, type }))),
+    );
   // JSON has no negative zero, and Python reads `-0` as an integer.
   if (shape && isFloatType(type)) {
     const items = mapItems(cell, shape.length, (item) => (Object.is(item, -0) ? "-0.0" : item));
@@ -113,10 +124,7 @@ export function cellFromText(text: string, { name, type, shape, timeUnit }: Colu
     return type === "float32" ? Math.fround(value) : value;
   }
   if (type === "bool") return /^(?:true|1)$/i.test(text) ? true : /^(?:false|0)$/i.test(text) ? false : undefined;
-  if (type === "bytes")
-    return /^(?:[\da-f]{2})+$/i.test(text)
-      ? Uint8Array.from(text.match(/../g)!, (pair) => Number.parseInt(pair, 16))
-      : undefined;
+  if (type === "bytes") return /^(?:[\da-f]{2})+$/i.test(text) ? fromHex(text) : undefined;
   if (type !== "datetime") return text;
   if (text === "NaT") return null;
   const [, year = "", month = "-01", day = "-01", hour = "00", clock = ":00", fraction = "", zoneHour, zoneMinute] =

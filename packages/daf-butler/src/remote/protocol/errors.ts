@@ -21,22 +21,7 @@ export interface ErrorJson {
   readonly detail: string;
 }
 
-/** The protocol's type for each of our codes that has one. */
-export const ERROR_TYPES: Readonly<Record<string, string>> = {
-  CALIBRATION_LOOKUP: "calibration_lookup",
-  COLLECTION_CYCLE: "collection_cycle",
-  COLLECTION_TYPE: "collection_type",
-  DATA_ID_VALUE: "data_id_value",
-  DATASET_NOT_FOUND: "dataset_not_found",
-  DIMENSION_NAME: "dimension_name",
-  INCONSISTENT_DATA_ID: "inconsistent_data_id",
-  INVALID_EXPRESSION: "invalid_query",
-  INVALID_GEOMETRY: "invalid_query",
-  INVALID_QUERY: "invalid_query",
-  MISSING_COLLECTION: "missing_collection",
-  MISSING_DATASET_TYPE: "missing_dataset_type",
-};
-
+/** The class for each type of the protocol that needs only a message. */
 const CLASSES = new Map<string, new (message: string) => ButlerError>([
   ["calibration_lookup", CalibrationLookupError],
   ["collection_cycle", CollectionCycleError],
@@ -50,14 +35,25 @@ const CLASSES = new Map<string, new (message: string) => ButlerError>([
   ["unimplemented_query", InvalidQueryError],
 ]);
 
+/** The types whose errors carry the name that is missing. */
+const MISSING_CLASSES = new Map<string, new (name: string) => ButlerError>([
+  ["missing_collection", MissingCollectionError],
+  ["missing_dataset_type", MissingDatasetTypeError],
+]);
+
+/** The protocol's type for one of our codes, if it has one. Most are the code in lower case. */
+export function errorTypeOf(code: string): string | undefined {
+  const type = code === "INVALID_EXPRESSION" || code === "INVALID_GEOMETRY" ? "invalid_query" : code.toLowerCase();
+  return CLASSES.has(type) || MISSING_CLASSES.has(type) ? type : undefined;
+}
+
 /** The error that the same mistake gives with direct access, in the server's words. */
 export function errorFromJson({ error_type: type, detail }: ErrorJson): ButlerError {
   const Class = CLASSES.get(type);
   if (Class) return new Class(detail);
-  if (type !== "missing_collection" && type !== "missing_dataset_type")
-    return new ServerError(`The server refuses the request: ${detail}`, { status: USER_ERROR_STATUS });
-  // These two carry the name that is missing, which both servers quote before anything else.
+  const Missing = MISSING_CLASSES.get(type);
+  if (!Missing) return new ServerError(`The server refuses the request: ${detail}`, { status: USER_ERROR_STATUS });
+  // Both servers quote the name before anything else.
   const name = /(["'])(.*?)\1/.exec(detail)?.[2] ?? "";
-  const error = type === "missing_collection" ? new MissingCollectionError(name) : new MissingDatasetTypeError(name);
-  return Object.assign(error, { message: withoutSecrets(detail) });
+  return Object.assign(new Missing(name), { message: withoutSecrets(detail) });
 }

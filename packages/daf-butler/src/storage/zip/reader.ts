@@ -68,7 +68,7 @@ export class ZipReader {
       if (summed === size && found !== crc) throw this.refuse(`its member "${name}" fails its checksum`);
       return bytes;
     };
-    return { uri: `${this.source.uri ?? "memory"}#zip-path=${name}`, size, read };
+    return { uri: `${this.source.uri}#zip-path=${name}`, size, read };
   }
 
   async #content(
