@@ -75,7 +75,6 @@ export { type RepositorySnapshot, snapshotRepository } from "./direct/snapshots/
 export { DatabaseError } from "./direct/sql/errors.ts";
 export { type CheckOptions, type CheckReport, checkRepository, type FileProblem } from "./direct/transfers/check.ts";
 export { type IngestTableOptions, ingestFromTable } from "./direct/transfers/ingest-table.ts";
-export { Ellipse } from "./geometry/ellipse.ts";
 export * from "./geometry/index.ts";
 export {
   type DatasetId,
