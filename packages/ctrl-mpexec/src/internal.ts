@@ -4,3 +4,4 @@ export { formatDuration, printable } from "./reporting/wording.ts";
 export { findCampaign } from "./runs/find-campaign.ts";
 export { provenanceSoFar } from "./runs/record-run.ts";
 export { importFixup } from "./scheduler/fixup.ts";
+export { digestOf } from "./writing/files.ts";

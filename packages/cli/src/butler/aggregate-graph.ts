@@ -2,17 +2,19 @@ import { appendFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { aggregateGraph } from "@skybutler/ctrl-mpexec";
 import { QuantumGraph } from "@skybutler/pipe-base";
-import { pythonOnly } from "../framework/declare.ts";
 import {
   argument,
   type CommandContext,
   defineCommand,
   option,
   optionGroup,
+  pythonOnly,
   type ValuesOf,
 } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
+
+const LOG_LEVELS = ["DEBUG", "VERBOSE", "INFO", "WARNING", "ERROR", "CRITICAL"];
 
 const statusFlags = optionGroup("Status", {
   interactiveStatus: option.toggle(
@@ -24,9 +26,7 @@ const statusFlags = optionGroup("Status", {
     .default(60),
   workerLogDir: option.text("--worker-log-dir <folder>", "Also write the progress to aggregate-graph.log there."),
   workerLogLevel: option
-    .choice("--worker-log-level <level>", "With DEBUG, that file gets a line for each quantum.", [
-      ...(["DEBUG", "VERBOSE", "INFO", "WARNING", "ERROR", "CRITICAL"] as const),
-    ])
+    .choice("--worker-log-level <level>", "With DEBUG, that file gets a line for each quantum.", LOG_LEVELS)
     .default("VERBOSE"),
 });
 

@@ -4,7 +4,7 @@ import { CommandError, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
 import { withProgress } from "../shared/progress.ts";
-import { untilInterrupted } from "../shared/until-interrupted.ts";
+import { portOption, showUntilInterrupted } from "../shared/serving.ts";
 
 export default defineCommand({
   description:
@@ -15,7 +15,7 @@ export default defineCommand({
   examples: ["butler browse repo", "butler browse repo --port 8080", "butler browse repo --export site"],
   arguments: { repo: repoArgument },
   options: {
-    port: option.integer("--port <n>", "The port; by default any free one.", { min: 0, max: 65_535 }),
+    port: portOption,
     folder: option.text("--export <dir>", "Write a static site into this folder, instead of serving."),
     files: option
       .toggle("--files", "Copy the datasets' files into the site; previews and provenance need them.")
@@ -42,9 +42,6 @@ export default defineCommand({
       return context.print("Upload it to any static host. It needs a web server, and does not open as a file.");
     }
     const server = await serveSite(repo, { title, port, warn: (message) => context.log.warning(message) });
-    await untilInterrupted(() =>
-      context.print(`Showing the repository at ${server.url}\nOpen that in a browser. Press Ctrl-C to stop.`),
-    );
-    await server.close();
+    await showUntilInterrupted(context, "the repository", server);
   },
 });

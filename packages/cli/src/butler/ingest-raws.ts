@@ -1,15 +1,10 @@
 import { describeIngest, RAW_RUN, rememberedHeaderMap } from "@skybutler/analysis-tools/internal";
-import { ingestRaws } from "@skybutler/analysis-tools/reduction";
+import { ingestRaws, scanFrames } from "@skybutler/analysis-tools/reduction";
 import { argument, CommandError, defineCommand, option } from "../framework/index.ts";
-import {
-  frameTransferOption,
-  headerMapOption,
-  printLeftOut,
-  readHeaderMap,
-  scanWithProgress,
-} from "../shared/frame-options.ts";
+import { frameTransferOption, headerMapOption, printLeftOut, readHeaderMap } from "../shared/frame-options.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";
+import { withProgress } from "../shared/progress.ts";
 
 export default defineCommand({
   description:
@@ -31,10 +26,12 @@ export default defineCommand({
     await using butler = await openButler(repo, context, { writeable: true });
     const map = given ?? (await rememberedHeaderMap(butler, run));
     if (map && !given) context.print(`Using the header map that was given before, as ${map.source.file} was then.`);
-    const ingested = await ingestRaws(butler, await scanWithProgress(locations, map, exclude, context), {
-      run,
-      transfer,
-    });
+    const warnings: string[] = [];
+    const scan = await withProgress(context, "Reading frames", (onProgress) =>
+      scanFrames(locations, { headerMap: map, exclude, onProgress, onWarning: (message) => warnings.push(message) }),
+    );
+    for (const message of warnings) context.log.warning(message);
+    const ingested = await ingestRaws(butler, scan, { run, transfer });
     printLeftOut(ingested.leftOut, context);
     if (ingested.added + ingested.corrected + ingested.restored + ingested.known === 0) {
       throw new CommandError(`There is no usable raw frame in ${locations.join(", ")}.`);

@@ -1,6 +1,5 @@
 import { sortRecords } from "@skybutler/daf-butler/internal";
-import { pythonOnly } from "../framework/declare.ts";
-import { argument, defineCommand, option } from "../framework/index.ts";
+import { argument, defineCommand, option, pythonOnly } from "../framework/index.ts";
 import { elementNames } from "../shared/completers.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { repoArgument } from "../shared/options.ts";

@@ -3,7 +3,7 @@ import { messageOf } from "@skybutler/daf-butler/internal";
 import { parseTokenFile, serveRepositories, type TokenGrant } from "@skybutler/daf-butler/server";
 import { DEFAULT_LIMITS } from "@skybutler/daf-butler/server/internal";
 import { argument, type CommandContext, CommandError, defineCommand, option, UsageError } from "../framework/index.ts";
-import { untilInterrupted } from "../shared/until-interrupted.ts";
+import { portOption, untilInterrupted } from "../shared/serving.ts";
 
 const MEBIBYTE = 1 << 20;
 const READABLE_BY_ALL = 0o004;
@@ -49,7 +49,7 @@ export default defineCommand({
     repositories: argument.repeated("NAME=REPO", "A repository, and the name that it gets in the URLs.").required(),
   },
   options: {
-    port: option.integer("--port <n>", "The port; by default any free one.", { min: 0, max: 65_535 }),
+    port: portOption,
     host: option.text("--host <address>", "Where to listen. Beyond loopback it needs TLS.").default("127.0.0.1"),
     tokenFile: option.text(
       "--token-file <file>",
@@ -102,15 +102,13 @@ export default defineCommand({
       onRequest: (line) => context.log.info(line),
       onWarning: (message) => context.log.warning(message),
     });
-    await untilInterrupted(() => {
-      const lines = Object.entries(server.repositories).map(([name, url]) => `Serving ${name} at ${url}`);
-      if (server.token !== undefined)
-        lines.push(
-          "Clients need this token, which is new at each start:",
-          `export BUTLER_RUBIN_ACCESS_TOKEN=${server.token}`,
-        );
-      context.print([...lines, "Press Ctrl-C to stop."].join("\n"));
-    });
+    const lines = Object.entries(server.repositories).map(([name, url]) => `Serving ${name} at ${url}`);
+    if (server.token !== undefined)
+      lines.push(
+        "Clients need this token, which is new at each start:",
+        `export BUTLER_RUBIN_ACCESS_TOKEN=${server.token}`,
+      );
+    await untilInterrupted(context, [...lines, "Press Ctrl-C to stop."].join("\n"));
     context.log.info(`Stopping. Requests that are under way get ${graceSeconds} s to finish.`);
     await server.close({ graceSeconds });
   },

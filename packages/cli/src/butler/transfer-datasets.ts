@@ -20,10 +20,8 @@ export default defineCommand({
     transferDimensions: transferDimensionsOption.default(true),
     dryRun: dryRunOption,
   },
-  async run(
-    { source, destination, transfer, registerDatasetTypes, transferDimensions, dryRun, ...selection },
-    context,
-  ) {
+  async run({ source, destination, ...flags }, context) {
+    const { transfer, registerDatasetTypes, transferDimensions, dryRun, ...selection } = flags;
     await using from = await openButler(source, context);
     await using to = await openButler(destination, context, { writeable: true });
     const refs = (await selectDatasets(from, selection, context)).flat();

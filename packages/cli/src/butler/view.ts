@@ -1,6 +1,6 @@
 import { serveHips } from "@skybutler/analysis-tools/mosaic";
-import { argument, defineCommand, option } from "../framework/index.ts";
-import { untilInterrupted } from "../shared/until-interrupted.ts";
+import { argument, defineCommand } from "../framework/index.ts";
+import { portOption, showUntilInterrupted } from "../shared/serving.ts";
 
 export default defineCommand({
   description:
@@ -8,14 +8,9 @@ export default defineCommand({
     "The page asks no other host for anything. It needs the optional package aladin-lite.",
   examples: ["butler view out", "butler view out/hips/r --port 8080"],
   arguments: { folder: argument.text("FOLDER", 'The export folder of "pipetask mosaic", or one HiPS.') },
-  options: { port: option.integer("--port <n>", "The port; by default any free one.", { min: 0, max: 65_535 }) },
+  options: { port: portOption },
   async run({ folder, port }, context) {
     const viewer = await serveHips(folder, { port });
-    await untilInterrupted(() => {
-      context.print(
-        `Showing ${viewer.surveys.join(", ")} at ${viewer.url}\nOpen that in a browser. Press Ctrl-C to stop.`,
-      );
-    });
-    await viewer.close();
+    await showUntilInterrupted(context, viewer.surveys.join(", "), viewer);
   },
 });

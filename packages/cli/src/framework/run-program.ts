@@ -1,6 +1,7 @@
 import { isButlerError } from "@skybutler/daf-butler";
 import { messageOf, withoutSecrets } from "@skybutler/daf-butler/internal";
 import type { ProgramDefinition } from "./command.ts";
+import { StatusLine } from "./progress.ts";
 import { Session } from "./session.ts";
 import { processTerminal, type Terminal } from "./terminal.ts";
 
@@ -27,7 +28,7 @@ export async function runProgram(
   terminal: Partial<Terminal> = {},
 ): Promise<number> {
   const surroundings = { ...processTerminal(), ...terminal };
-  const session = Session.start(program, surroundings);
+  const session = new Session(program, new StatusLine(surroundings));
   try {
     return await session.run(words);
   } catch (error) {

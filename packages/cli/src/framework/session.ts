@@ -5,7 +5,7 @@ import { CommandError, UsageError } from "./errors.ts";
 import { CommandLog, globalOptions } from "./log.ts";
 import { labelOf } from "./parameter.ts";
 import type { CommandCatalogue } from "./plugins.ts";
-import { StatusLine } from "./progress.ts";
+import type { StatusLine } from "./progress.ts";
 import { assignOperands, readValues, refuseUnknownOption, scan } from "./scan.ts";
 import { optionsOf, programOptions, STANDARD } from "./standard-options.ts";
 import { quoteCommandLine, type Terminal } from "./terminal.ts";
@@ -26,10 +26,6 @@ export class Session {
     this.#terminal = { ...status.terminal, out };
     this.topic = program.name;
     this.log = new CommandLog(program.name, readValues(globalOptions, [], {}), this.#terminal);
-  }
-
-  static start(program: ProgramDefinition, terminal: Terminal): Session {
-    return new Session(program, new StatusLine(terminal));
   }
 
   async run(words: readonly string[]): Promise<number> {

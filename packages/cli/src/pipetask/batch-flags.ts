@@ -1,8 +1,6 @@
-import type { QuantumGraph } from "@skybutler/pipe-base";
-import { argument, type CommandContext, option, type ValuesOf } from "../framework/index.ts";
+import { argument, option } from "../framework/index.ts";
 import { pythonOption, repoArgument } from "../shared/options.ts";
-import { loadGraph } from "./planning.ts";
-import { type GraphFileFlags, graphFileFlags } from "./planning-flags.ts";
+import { graphFileFlags } from "./planning-flags.ts";
 
 export const batchArguments = {
   repo: repoArgument,
@@ -15,11 +13,3 @@ export const batchFlags = {
   python: pythonOption,
   configSearchPath: option.list("--config-search-path <folder>", "More folders to search for Butler configuration."),
 };
-
-export function loadGraphFile(
-  flags: ValuesOf<typeof batchArguments & typeof batchFlags> & { readonly qgraphNodeId?: string[] },
-  context: CommandContext,
-): Promise<QuantumGraph> {
-  const file = { qgraphNodeId: [], ...flags } as Partial<GraphFileFlags> as GraphFileFlags;
-  return loadGraph({ ...file, pipeline: undefined, task: [] }, context);
-}

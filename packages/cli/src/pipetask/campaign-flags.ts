@@ -1,4 +1,5 @@
-import { option, UsageError, type ValuesOf } from "../framework/index.ts";
+import { urlWithoutSecrets } from "@skybutler/daf-butler/internal";
+import { option, quoteCommandLine, UsageError, type ValuesOf } from "../framework/index.ts";
 import { collectionNames } from "../shared/completers.ts";
 
 /** The flags by which `status` and `cancel` find a campaign on Slurm. */
@@ -16,7 +17,7 @@ export function campaignOf({ repo, output, outputRun = output }: ValuesOf<typeof
   throw new UsageError("Name the campaign with -b REPO and -o OUTPUT.");
 }
 
-/** The words that finish a campaign's run. */
-export const resumeWords = (repo: string, run: string): string[] => [
-  ...["pipetask", "run", "-b", repo, "--output-run", run, "--resume", "--slurm"],
-];
+/** The command line that finishes a campaign's run. */
+export function resumeCommand(repo: string, run: string): string {
+  return `pipetask run ${quoteCommandLine(["-b", urlWithoutSecrets(repo), "--output-run", run])} --resume --slurm`;
+}

@@ -2,9 +2,7 @@
 import type { CampaignStatus } from "@skybutler/ctrl-mpexec";
 import { formatDuration, printable } from "@skybutler/ctrl-mpexec/internal";
 import { formatTable } from "@skybutler/daf-butler";
-import { urlWithoutSecrets } from "@skybutler/daf-butler/internal";
-import { quoteCommandLine } from "../framework/index.ts";
-import { resumeWords } from "./campaign-flags.ts";
+import { resumeCommand } from "./campaign-flags.ts";
 
 const STATES = {
   running: "is under way",
@@ -34,8 +32,8 @@ function describeJobs({ jobs, submitted, logs }: CampaignStatus): string {
 export function describeCampaign(status: CampaignStatus, repo: string): string {
   const { run, state, tasks, quanta, failures, summary, problem } = status;
   const rows = [...tasks, { ...quanta, label: "all", quanta: quanta.total }].map((task) => {
-    const counts = [task.quanta, task.succeeded, task.failed, task.blocked];
-    return [task.label, ...[...counts, task.quanta - task.succeeded - task.failed - task.blocked].map(String)];
+    const left = task.quanta - task.succeeded - task.failed - task.blocked;
+    return [task.label, task.quanta, task.succeeded, task.failed, task.blocked, left];
   });
   const columns = ["Task", "Quanta", "Succeeded", "Failed", "Blocked", "Left"];
   const lines = [
@@ -48,7 +46,6 @@ export function describeCampaign(status: CampaignStatus, repo: string): string {
   for (const { task, dataId, error, job } of summary.length > 0 ? [] : failures)
     lines.push(`${task} ${dataId} failed${job ? ` in job ${job}` : ""}: ${error}`);
   lines.push(...summary);
-  if (state !== "running" && state !== "succeeded")
-    lines.push("To finish it:", `  ${quoteCommandLine(resumeWords(urlWithoutSecrets(repo), run))}`);
+  if (state !== "running" && state !== "succeeded") lines.push("To finish it:", `  ${resumeCommand(repo, run)}`);
   return printable(lines.join("\n"));
 }

@@ -1,8 +1,8 @@
 import { cancelCampaigns } from "@skybutler/ctrl-mpexec";
-import { counted, urlWithoutSecrets } from "@skybutler/daf-butler/internal";
-import { defineCommand, quoteCommandLine } from "../framework/index.ts";
+import { counted } from "@skybutler/daf-butler/internal";
+import { defineCommand } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
-import { campaignFlags, campaignOf, resumeWords } from "./campaign-flags.ts";
+import { campaignFlags, campaignOf, resumeCommand } from "./campaign-flags.ts";
 
 export default defineCommand({
   description:
@@ -17,7 +17,7 @@ export default defineCommand({
     if (cancelled.length === 0) context.print(`Nothing to cancel: no campaign of "${collection}" is under way.`);
     for (const { run, jobs } of cancelled) {
       context.print(`Cancelled the run "${run}", which had ${counted(jobs, "job")} out. To finish it:`);
-      context.print(`  ${quoteCommandLine(resumeWords(urlWithoutSecrets(repo), run))}`);
+      context.print(`  ${resumeCommand(repo, run)}`);
     }
   },
 });

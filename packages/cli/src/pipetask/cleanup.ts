@@ -12,10 +12,5 @@ export default defineCommand({
   arguments: { collection: argument.text("COLLECTION", "A CHAINED collection.") },
   options: { butlerConfig: butlerFlags.butlerConfig, confirm: confirmOption },
   run: (flags, context) =>
-    confirmRemoval(
-      flags,
-      context,
-      (butler) => planCleanup(butler, flags.collection),
-      ({ runs, chains, others }) => ({ runs, others: [...chains, ...others] }),
-    ),
+    confirmRemoval(flags, context, (butler) => planCleanup(butler, flags.collection), ["runs", "others"]),
 });

@@ -3,12 +3,12 @@ import type { Butler } from "@skybutler/daf-butler";
 import type { CommandContext } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 
-/** Shows what `plan` would remove under the headings of `group`, asks if `confirm` is set, and removes it. */
+/** Shows what `plan` would remove of the given `kinds`, asks if `confirm` is set, and removes it. */
 export async function confirmRemoval(
   { butlerConfig, confirm }: { readonly butlerConfig: string; readonly confirm: boolean },
   context: CommandContext,
   plan: (butler: Butler) => Promise<Removal>,
-  group: (removal: Removal) => Readonly<Record<string, readonly string[]>>,
+  kinds: readonly ("runs" | "chains" | "others")[],
 ): Promise<void> {
   await using butler = await openButler(butlerConfig, context, { writeable: true });
   const removal = await plan(butler);
@@ -18,9 +18,8 @@ export async function confirmRemoval(
         '"butler remove-runs" and "butler remove-collections" remove what you name.',
     );
   }
-  const groups = Object.entries(group(removal));
-  if (groups.every(([, names]) => names.length === 0)) return context.print("There are no collections to remove.");
-  const listing = groups.map(([heading, names]) => `  ${heading}: ${names.join(", ")}`).join("\n");
+  if (kinds.every((kind) => removal[kind].length === 0)) return context.print("There are no collections to remove.");
+  const listing = kinds.map((kind) => `  ${kind}: ${removal[kind].join(", ")}`).join("\n");
   if (confirm) {
     context.print(`Will remove:\n${listing}`);
     if (!(await context.confirm("Continue?"))) return context.print("Aborted.");

@@ -1,10 +1,5 @@
 import { formatDataId, formatTable } from "@skybutler/daf-butler";
-import {
-  type DifferenceGroup,
-  diffRuns,
-  type ProvenanceQuantumGraphReader,
-  type RunDifferences,
-} from "@skybutler/pipe-base";
+import { type DifferenceGroup, diffRuns, type RunDifferences } from "@skybutler/pipe-base";
 import { formatBytes, formatSeconds } from "#web/format";
 import { argument, defineCommand, option } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
@@ -56,29 +51,24 @@ export default defineCommand({
     limit: option.integer("--limit <n>", "How many data IDs to list for each difference.", { min: 0 }).default(3),
   },
   async run({ repo, first, second, limit }, context): Promise<void> {
-    const butler = await openButler(repo, context);
-    const readers: ProvenanceQuantumGraphReader[] = [];
-    try {
-      for (const name of [first, second]) readers.push(await openRunProvenance(butler, name, context));
-      const differences = await diffRuns(readers[0]!, readers[1]!);
-      const sections = {
-        Tasks: differences.tasks.map(({ label, classes }) => `${label}: ${change(classes)}`),
-        "Configs (A != B)": differences.configs.flatMap(({ label, differences }) =>
-          differences.map((line) => `${label}:${line}`),
-        ),
-        Versions: differences.versions.map(({ name, versions }) => `${name}: ${change(versions)}`),
-        Inputs: groupLines(differences.inputs, limit),
-        Outcomes: groupLines(differences.outcomes, limit),
-      };
-      context.print(`A: ${readers[0]!.header.outputRun}\nB: ${readers[1]!.header.outputRun}\n`);
-      for (const [title, lines] of Object.entries(sections))
-        context.print(
-          plainText(lines.length > 0 ? [`${title}:`, ...lines].join("\n  ") : `${title.replace(/ .*/, "")}: the same.`),
-        );
-      context.print(`\n${timeTable(differences)}`);
-    } finally {
-      for (const reader of readers) reader.close();
-      await butler.close();
-    }
+    await using butler = await openButler(repo, context);
+    using a = await openRunProvenance(butler, first, context);
+    using b = await openRunProvenance(butler, second, context);
+    const differences = await diffRuns(a, b);
+    const sections = {
+      Tasks: differences.tasks.map(({ label, classes }) => `${label}: ${change(classes)}`),
+      "Configs (A != B)": differences.configs.flatMap(({ label, differences }) =>
+        differences.map((line) => `${label}:${line}`),
+      ),
+      Versions: differences.versions.map(({ name, versions }) => `${name}: ${change(versions)}`),
+      Inputs: groupLines(differences.inputs, limit),
+      Outcomes: groupLines(differences.outcomes, limit),
+    };
+    context.print(`A: ${a.header.outputRun}\nB: ${b.header.outputRun}\n`);
+    for (const [title, lines] of Object.entries(sections))
+      context.print(
+        plainText(lines.length > 0 ? [`${title}:`, ...lines].join("\n  ") : `${title.replace(/ .*/, "")}: the same.`),
+      );
+    context.print(`\n${timeTable(differences)}`);
   },
 });

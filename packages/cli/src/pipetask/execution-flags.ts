@@ -2,8 +2,7 @@
 
 import { basename, dirname, resolve } from "node:path";
 import type { ExecutionOptions, LocalPoolOptions } from "@skybutler/ctrl-mpexec";
-import { pythonOnly } from "../framework/declare.ts";
-import { type CommandContext, option, optionGroup, UsageError, type ValuesOf } from "../framework/index.ts";
+import { type CommandContext, option, optionGroup, pythonOnly, UsageError, type ValuesOf } from "../framework/index.ts";
 
 const UNITS = "KMGTP";
 

@@ -3,9 +3,7 @@ import { counted } from "@skybutler/daf-butler/internal";
 import { type LintFinding, lintPipeline } from "@skybutler/pipe-base";
 import { formatLocation } from "@skybutler/pipe-base/internal";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
-import { pipelineFlags, readPipeline, requirePipeline } from "./pipeline-flags.ts";
-
-const { pipeline, task, deleteTask, config, configFile, instrument, python, selectTasks } = pipelineFlags;
+import { definitionFlags, readPipeline, requirePipeline } from "./pipeline-flags.ts";
 
 function byPlace({ location: a }: LintFinding, { location: b }: LintFinding): number {
   return (a?.file ?? "").localeCompare(b?.file ?? "") || (a?.line ?? 0) - (b?.line ?? 0);
@@ -20,14 +18,7 @@ export default defineCommand({
     'pipetask lint -p survey.yaml#frames -b repo -i Cam/defaults -d "tract = 1"',
   ],
   options: {
-    pipeline,
-    task,
-    deleteTask,
-    config,
-    configFile,
-    instrument,
-    python,
-    selectTasks,
+    ...definitionFlags,
     butlerConfig: option.text("-b, --butler-config <repo>", "A repository in which to look for the inputs."),
     input: option.list("-i, --input <collection>", "The collections that must hold the inputs."),
     dataQuery: option.text("-d, --data-query <where>", "The constraint that the pipeline will be planned with."),
@@ -38,14 +29,9 @@ export default defineCommand({
     if (flags.input.length > 0 && flags.butlerConfig === undefined)
       throw new UsageError("--input needs a repository: add -b.");
     const subject = await readPipeline(flags, context);
-    const butler = flags.butlerConfig === undefined ? undefined : await Butler.open(flags.butlerConfig);
-    const options = {
-      registry: butler?.registry,
-      collections: flags.input,
-      where: flags.dataQuery,
-      selectTasks: flags.selectTasks,
-    };
-    const findings = await lintPipeline(subject, options).finally(() => butler?.close());
+    await using butler = flags.butlerConfig === undefined ? undefined : await Butler.open(flags.butlerConfig);
+    const { input: collections, dataQuery: where, selectTasks } = flags;
+    const findings = await lintPipeline(subject, { registry: butler?.registry, collections, where, selectTasks });
     for (const { location, severity, message, rule } of findings.toSorted(byPlace)) {
       context.print(`${location ? `${formatLocation(location)}: ` : ""}${severity}: ${message} [${rule}]`);
     }

@@ -10,6 +10,7 @@ import {
 import { openSource, type Table } from "@skybutler/daf-butler";
 import { defineCommand, option, UsageError } from "../framework/index.ts";
 import { printLeftOut, workOptions } from "../shared/frame-options.ts";
+import { plainLine } from "../shared/plain-text.ts";
 import { readTable } from "../shared/read-table.ts";
 import { reportWriter } from "../shared/report-writer.ts";
 import { slurmFlags, slurmOptions } from "./slurm-flags.ts";
@@ -94,22 +95,8 @@ export default defineCommand({
     ...slurmFlags,
   },
   async run(options, context) {
-    const {
-      repo,
-      target,
-      bands,
-      name,
-      aperture,
-      channel,
-      site,
-      referenceColumn,
-      out,
-      observer,
-      chart,
-      processes,
-      config,
-      reuse,
-    } = options;
+    const { repo, out, observer, chart, processes, config, reuse } = options;
+    const { target, bands, name, aperture, channel, site, referenceColumn } = options;
     if (chart !== undefined && observer === undefined)
       throw new UsageError("--aavso-chart needs --aavso, with your observer code.");
     const { stacks, report } = await photometry(repo, {
@@ -130,8 +117,7 @@ export default defineCommand({
       throw error;
     });
     context.print();
-    // A name from a disk or a header must not move the cursor.
-    for (const line of stacks.flatMap(describePhotometry)) context.print(line.replace(/\p{Cc}/gu, "?"));
+    for (const line of stacks.flatMap(describePhotometry)) context.print(plainLine(line));
     if (report) context.print(`The report is ${report}`);
     if (!options.star && !options.pixel) {
       const made = stacks.some(({ lightCurve }) => lightCurve)

@@ -16,7 +16,8 @@ import {
 import { pythonOption } from "../shared/options.ts";
 import { checkShowItem, showPipelineItems } from "./show-pipeline.ts";
 
-export const pipelineFlags = optionGroup("Pipeline", {
+/** The flags that define the pipeline, without those that save, draw or show it. */
+export const definitionFlags = optionGroup("Pipeline", {
   pipeline: option.text("-p, --pipeline <file>", "A pipeline's YAML file; FILE#a,b keeps those tasks or subsets."),
   task: option.repeated(
     "-t, --task <class[:label]>",
@@ -31,6 +32,10 @@ export const pipelineFlags = optionGroup("Pipeline", {
   instrument: option.repeated("--instrument <class>", "The instrument whose config overrides apply."),
   python: pythonOption,
   selectTasks: option.text("--select-tasks <expression>", 'Keep the tasks that match, such as ">=isr & ~coadds".'),
+});
+
+export const pipelineFlags = optionGroup("Pipeline", {
+  ...definitionFlags,
   savePipeline: option.text("-s, --save-pipeline <file>", "Write the pipeline as one YAML file."),
   pipelineDot: option.text("--pipeline-dot <file>", "Draw the pipeline for GraphViz."),
   pipelineMermaid: option.text("--pipeline-mermaid <file>", "Draw the pipeline for Mermaid."),
@@ -77,8 +82,8 @@ export function selectedTasks(graph: PipelineGraph, { selectTasks: expression }:
 }
 
 /** Whether the flags name any pipeline or task. */
-export function hasPipeline(flags: Pick<PipelineFlags, "pipeline" | "task">): boolean {
-  return flags.pipeline !== undefined || flags.task.length > 0;
+export function hasPipeline({ pipeline, task = [] }: Partial<PipelineFlags>): boolean {
+  return pipeline !== undefined || task.length > 0;
 }
 
 export function requirePipeline(flags: Pick<PipelineFlags, "pipeline" | "task">): void {
@@ -145,14 +150,8 @@ export async function buildPipeline(
   return { pipeline, isImported: made !== undefined, graph: selected };
 }
 
-/** Like `buildPipeline`, but it gives the graph, resolved if there is a registry. */
-export async function loadPipelineGraph(
-  flags: PipelineFlags,
-  context: CommandContext,
-  registry?: Registry,
-): Promise<PipelineGraph> {
-  requirePipeline(flags);
+/** For a command that only shows its pipeline: `buildPipeline`, then a check of the tasks and their dataset types. */
+export async function showPipeline(flags: PipelineFlags, context: CommandContext, registry?: Registry): Promise<void> {
   const graph = await (await buildPipeline(flags, context, registry)).graph();
   if (registry) await graph.resolve(registry);
-  return graph;
 }

@@ -1,8 +1,7 @@
 import type { Butler } from "@skybutler/daf-butler";
 import type { Pipeline } from "@skybutler/pipe-base";
 import { type PipelineToPlan, planAhead, settledPipeline } from "@skybutler/pipe-base/internal";
-import type { CommandContext, LogMessage } from "../framework/index.ts";
-import { CommandLog } from "../framework/log.ts";
+import { type CommandContext, CommandLog, type LogMessage } from "../framework/index.ts";
 import { applyMockFlags, type MockFlags } from "./mock-flags.ts";
 import { buildPipeline, type PipelineFlags, requirePipeline, selectedTasks } from "./pipeline-flags.ts";
 

@@ -58,7 +58,7 @@ export async function makeBuilder(
 
 /** The graph of `-g`. Its tasks are imported unless `importTasks` is false. */
 export async function loadGraph(
-  flags: GraphFileFlags & Pick<PipelineFlags, "pipeline" | "task">,
+  flags: Pick<GraphFileFlags, "qgraph" | "qgraphId" | "taskPath"> & Partial<GraphFileFlags & PipelineFlags>,
   context: CommandContext,
   { universe, importTasks = true }: { universe?: DimensionUniverse; importTasks?: boolean } = {},
 ): Promise<QuantumGraph> {
@@ -69,7 +69,7 @@ export async function loadGraph(
   if (flags.qgraphId !== undefined && !hasId)
     context.log.warning("--qgraph-id applies only to .qgraph files, and is ignored.");
   return QuantumGraph.loadUri(file, {
-    nodes: flags.qgraphNodeId.length > 0 ? flags.qgraphNodeId : undefined,
+    nodes: flags.qgraphNodeId?.length ? flags.qgraphNodeId : undefined,
     graphId: hasId ? flags.qgraphId : undefined,
     taskPath: flags.taskPath && resolve(flags.taskPath),
     universe,

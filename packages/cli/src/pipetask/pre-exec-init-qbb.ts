@@ -1,7 +1,8 @@
 import { initBatch } from "@skybutler/ctrl-mpexec";
 import { defineCommand } from "../framework/index.ts";
-import { batchArguments, batchFlags, loadGraphFile } from "./batch-flags.ts";
+import { batchArguments, batchFlags } from "./batch-flags.ts";
 import { unusedCoverageFlags } from "./execution-flags.ts";
+import { loadGraph } from "./planning.ts";
 
 export default defineCommand({
   description:
@@ -11,7 +12,7 @@ export default defineCommand({
   arguments: batchArguments,
   options: { ...batchFlags, ...unusedCoverageFlags },
   async run(flags, context): Promise<void> {
-    const graph = await loadGraphFile(flags, context);
+    const graph = await loadGraph(flags, context);
     await initBatch(graph, flags.repo, { configSearchPaths: flags.configSearchPath });
   },
 });

@@ -15,11 +15,8 @@ export default defineCommand({
     confirm: confirmOption,
     recursive: option.flag("--recursive", "Do the same for the chains COLLECTION/... that it holds."),
   },
-  run: (flags, context) =>
-    confirmRemoval(
-      flags,
-      context,
-      (butler) => planPurge(butler, flags.collection, { recursive: flags.recursive }),
-      ({ runs, chains, others }) => ({ runs, chains, others }),
-    ),
+  run({ collection, recursive, ...flags }, context) {
+    const kinds = ["runs", "chains", "others"] as const;
+    return confirmRemoval(flags, context, (butler) => planPurge(butler, collection, { recursive }), kinds);
+  },
 });

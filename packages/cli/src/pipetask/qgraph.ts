@@ -1,10 +1,10 @@
 import { resolveCollections } from "@skybutler/ctrl-mpexec";
-import { Butler, stringifyJson } from "@skybutler/daf-butler";
-import { writeFileAtomically } from "@skybutler/daf-butler/internal";
+import { Butler } from "@skybutler/daf-butler";
 import { EmptyGraphError, type QuantumGraph } from "@skybutler/pipe-base";
 import { type CommandContext, defineCommand, option, UsageError, type ValuesOf } from "../framework/index.ts";
+import { writeJson } from "../shared/write-json.ts";
 import { unusedCoverageFlags } from "./execution-flags.ts";
-import { hasPipeline, loadPipelineGraph, pipelineFlags } from "./pipeline-flags.ts";
+import { hasPipeline, pipelineFlags, showPipeline } from "./pipeline-flags.ts";
 import { withPipelineToPlan } from "./pipeline-to-plan.ts";
 import { checkGraphFlags, loadGraph, planGraph, presentGraph } from "./planning.ts";
 import { butlerFlags, collectionOptions, planningFlags } from "./planning-flags.ts";
@@ -49,7 +49,7 @@ async function obtain(
       "There is nothing to plan. Name a pipeline with -p, a task with -t, or a saved graph with -g.",
     );
   if (showsOnlyPipeline(flags.show)) {
-    await loadPipelineGraph(flags, context, butler?.registry);
+    await showPipeline(flags, context, butler?.registry);
     context.log.info("No graph was planned, since --show asked only about the pipeline.");
     return undefined;
   }
@@ -74,11 +74,6 @@ export default defineCommand({
         ? undefined
         : await Butler.open(flags.butlerConfig, { onBusy: (message) => context.log.warning(message) });
     const graph = await obtain(flags, context, butler);
-    if (graph && flags.summary !== undefined) {
-      await writeFileAtomically(
-        flags.summary,
-        `${stringifyJson({ qgraphSummary: graph.getSummary() }, { indent: 2 })}\n`,
-      );
-    }
+    if (graph && flags.summary !== undefined) await writeJson(flags.summary, { qgraphSummary: graph.getSummary() });
   },
 });

@@ -10,6 +10,7 @@ import {
   readHeaderMap,
   workOptions,
 } from "../shared/frame-options.ts";
+import { plainLine } from "../shared/plain-text.ts";
 import { progressOf } from "../shared/progress.ts";
 import { reportWriter } from "../shared/report-writer.ts";
 import { slurmFlags, slurmOptions } from "./slurm-flags.ts";
@@ -19,7 +20,7 @@ const report = reportWriter("From raw frames to stacks");
 
 function printStacks({ stacks }: Reduction, out: string | undefined, { print }: CommandContext): void {
   for (const stack of stacks) {
-    for (const line of describeReduction(stack)) print(line.replace(/\p{Cc}/gu, "?"));
+    for (const line of describeReduction(stack)) print(plainLine(line));
     for (const { name } of out === undefined ? [] : stack.files)
       print(`  ${name.endsWith(".png") ? "picture" : "stack  "}  ${join(out!, name)}`);
   }
@@ -54,7 +55,7 @@ export default defineCommand({
       slurm: await slurmOptions(flags, context),
       observer: workObserver(context, processes),
       onProgress: progressOf(context, "Reading frames"),
-    }).catch(async (error: unknown) => {
+    }).catch((error: unknown) => {
       if (error instanceof NothingToStackError) printLeftOut(error.leftOut, context);
       throw error;
     });

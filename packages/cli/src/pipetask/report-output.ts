@@ -1,5 +1,5 @@
-import { type DataIdMapping, formatTable, stringifyJson } from "@skybutler/daf-butler";
-import { writeFileAtomically } from "@skybutler/daf-butler/internal";
+import { type DataIdMapping, formatTable } from "@skybutler/daf-butler";
+import { quoteValue } from "@skybutler/daf-butler/internal";
 import {
   type CampaignSummary,
   type PipelineGraph,
@@ -9,6 +9,7 @@ import {
 import { formatCampaignSummary } from "@skybutler/pipe-base/internal";
 import { type CommandContext, option } from "../framework/index.ts";
 import { plainText } from "../shared/plain-text.ts";
+import { writeJson } from "../shared/write-json.ts";
 
 export const briefOption = option.flag("--brief", "Print only the counts.");
 
@@ -19,7 +20,7 @@ export async function presentSummary(
   context: CommandContext,
 ): Promise<void> {
   context.print(formatCampaignSummary(summary, { brief: brief || Boolean(file) }));
-  if (file) await writeFileAtomically(file, `${stringifyJson(summary, { indent: 2 })}\n`);
+  if (file) await writeJson(file, summary);
 }
 
 /** The pipeline as `--show pipeline-graph` draws it, with counts in place of dimensions. */
@@ -34,14 +35,9 @@ export function annotatedPipeline(pipeline: PipelineGraph, { tasks, datasets }: 
     (line, mark: string, gap: string, name: string) => {
       const [task, type] = mark === "■" ? [tasks[name], undefined] : [undefined, datasets[name]];
       if (task) {
-        const {
-          n_successful: successful,
-          n_failed: failed,
-          n_blocked: blocked,
-          n_wonky: wonky,
-          n_unknown: unknown,
-        } = task;
-        return `${mark}${gap}${name}: ${counts(task.n_expected, { successful, failed, blocked, wonky, unknown })}`;
+        const { n_successful: successful, n_failed: failed, n_blocked: blocked } = task;
+        const parts = { successful, failed, blocked, wonky: task.n_wonky, unknown: task.n_unknown };
+        return `${mark}${gap}${name}: ${counts(task.n_expected, parts)}`;
       }
       if (!type) return line;
       const { n_visible: visible, n_shadowed: shadowed, n_cursed: cursed, n_unsuccessful: unsuccessful } = type;
@@ -52,9 +48,7 @@ export function annotatedPipeline(pipeline: PipelineGraph, { tasks, datasets }: 
 }
 
 function pythonDict(dataId: DataIdMapping): string {
-  const items = Object.entries(dataId).map(
-    ([name, value]) => `'${name}': ${typeof value === "string" ? `'${value}'` : value}`,
-  );
+  const items = Object.entries(dataId).map(([name, value]) => `'${name}': ${quoteValue(value)}`);
   return `{${items.join(", ")}}`;
 }
 

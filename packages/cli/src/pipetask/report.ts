@@ -1,8 +1,7 @@
 import { stringifyYaml } from "@skybutler/daf-butler";
 import { writeFileAtomically } from "@skybutler/daf-butler/internal";
 import { QuantumGraph, reportExecution, summarizeCampaign } from "@skybutler/pipe-base";
-import { pythonOnly } from "../framework/declare.ts";
-import { argument, defineCommand, option } from "../framework/index.ts";
+import { argument, defineCommand, option, pythonOnly } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { collectionsOption, repoArgument, whereOption } from "../shared/options.ts";
 import { annotatedPipeline, briefOption, presentSummary, printExecutionReport } from "./report-output.ts";
@@ -41,21 +40,15 @@ export default defineCommand({
     useQbb: pythonOnly(option.toggle("--use-qbb", "the report is the same either way")),
     processes: pythonOnly(option.integer("-j, --processes <n>", "one process does the work", { min: 1 })),
   },
-  async run({ repo, files, ...flags }, context): Promise<void> {
-    const { collections, where, curseFailedLogs, forceV2, viewGraph, file, brief, logs, readCaveats } = flags;
+  async run({ repo, files, file, brief, forceV2, viewGraph, useQbb, processes, ...options }, context): Promise<void> {
+    const { collections, where, curseFailedLogs, logs } = options;
     await using butler = await openButler(repo, context);
     const graphs: QuantumGraph[] = [];
     for (const path of files) graphs.push(await QuantumGraph.loadUri(path, { universe: butler.dimensions }));
     if (forceV2 || files.length > 1 || collections.length > 0 || where || curseFailedLogs || viewGraph) {
-      const summary = await summarizeCampaign(butler, graphs, {
-        collections,
-        where,
-        logs,
-        curseFailedLogs,
-        readCaveats,
-      });
+      const summary = await summarizeCampaign(butler, graphs, options);
       if (viewGraph) context.print(annotatedPipeline(graphs[0]!.pipelineGraph, summary));
-      else await presentSummary(summary, flags, context);
+      else await presentSummary(summary, { file, brief }, context);
       return;
     }
     const report = await reportExecution(butler, graphs[0]!, { logs });

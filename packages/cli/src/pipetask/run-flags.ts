@@ -1,6 +1,6 @@
-import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import type { CommandFingerprint } from "@skybutler/ctrl-mpexec";
+import { digestOf } from "@skybutler/ctrl-mpexec/internal";
 import type { PipelineGraph, QuantumGraph } from "@skybutler/pipe-base";
 import { option, optionGroup, type ValuesOf } from "../framework/index.ts";
 import { registerDatasetTypesOption } from "../shared/options.ts";
@@ -42,12 +42,9 @@ export const runFlags = {
 
 export type RunFlags = ValuesOf<typeof runFlags>;
 
-const digest = (content: string | Uint8Array): string =>
-  createHash("sha256").update(content).digest("hex").slice(0, 24);
-
 function fileDigest(path: string): string {
   try {
-    return digest(readFileSync(path));
+    return digestOf(readFileSync(path));
   } catch {
     // It is a URL, or else planning says what is wrong with it.
     return path;
@@ -62,9 +59,9 @@ export function fingerprint(
   const tasks = [...(source.pipeline?.tasks.values() ?? [])];
   return {
     "the graph": source.graph?.graphId ?? "",
-    "--qgraph-node-id": flags.qgraphNodeId.length > 0 ? digest(flags.qgraphNodeId.toSorted().join()) : "",
+    "--qgraph-node-id": flags.qgraphNodeId.length > 0 ? digestOf(flags.qgraphNodeId.toSorted().join()) : "",
     ...Object.fromEntries(
-      tasks.map((task) => [`the task "${task.label}"`, digest(task.taskClassName + task.configText)]),
+      tasks.map((task) => [`the task "${task.label}"`, digestOf(task.taskClassName + task.configText)]),
     ),
     "--extend-run": String(flags.extendRun),
     "--replace-run": String(flags.replaceRun),

@@ -2,8 +2,9 @@ import { LocalPool, runBatch } from "@skybutler/ctrl-mpexec";
 import { QuantumGraph } from "@skybutler/pipe-base";
 import { taskLanguageOf } from "@skybutler/pipe-base/internal";
 import { defineCommand, option } from "../framework/index.ts";
-import { batchArguments, batchFlags, loadGraphFile } from "./batch-flags.ts";
+import { batchArguments, batchFlags } from "./batch-flags.ts";
 import { coverageFlags, debuggingFlags, executionFlags, executionOptions, poolOptions } from "./execution-flags.ts";
+import { loadGraph } from "./planning.ts";
 import { graphFileFlags } from "./planning-flags.ts";
 import { supervise } from "./supervise.ts";
 
@@ -26,7 +27,7 @@ export default defineCommand({
     try {
       if (!flags.pdb) pool.warmUp();
       const started = performance.now();
-      const graph = await loadGraphFile(flags, context);
+      const graph = await loadGraph(flags, context);
       const tasks = [...graph.pipelineGraph.tasks.values()];
       const python = tasks.filter(
         (task) => graph.getNumberOfQuantaForTask(task.label) > 0 && taskLanguageOf(task) === "python",

@@ -13,7 +13,7 @@ import { urlWithoutSecrets } from "@skybutler/daf-butler/internal";
 import { type CommandContext, defineCommand, quoteCommandLine, UsageError } from "../framework/index.ts";
 import { openButler } from "../shared/open-butler.ts";
 import { executionOptions, poolOptions } from "./execution-flags.ts";
-import { hasPipeline, loadPipelineGraph } from "./pipeline-flags.ts";
+import { hasPipeline, showPipeline } from "./pipeline-flags.ts";
 import { checkGraphFlags, presentGraph } from "./planning.ts";
 import { prepareFromFlags } from "./prepare-run.ts";
 import { type RunFlags, runFlags } from "./run-flags.ts";
@@ -43,21 +43,15 @@ async function isCampaignResumed({ graph, resumed }: PreparedRun, flags: RunFlag
 
 function printHowToFollow({ graph }: PreparedRun, flags: RunFlags, { print }: CommandContext): void {
   const output = flags.output === undefined ? ["--output-run", graph.header.outputRun] : ["-o", flags.output];
-  const words = (command: string): string[] => [
-    "pipetask",
-    command,
-    "-b",
-    urlWithoutSecrets(flags.butlerConfig),
-    ...output,
-  ];
-  print(`To follow it: ${quoteCommandLine(words("status"))}`);
-  print(`To end it:    ${quoteCommandLine(words("cancel"))}`);
+  const campaign = quoteCommandLine(["-b", urlWithoutSecrets(flags.butlerConfig), ...output]);
+  print(`To follow it: pipetask status ${campaign}`);
+  print(`To end it:    pipetask cancel ${campaign}`);
 }
 
 async function run(flags: RunFlags, context: CommandContext, butler: Butler, pool: Transport): Promise<number> {
   const asked = await slurmOptions(flags, context);
   if (hasPipeline(flags) && showsOnlyPipeline(flags.show)) {
-    await loadPipelineGraph(flags, context, butler.registry);
+    await showPipeline(flags, context, butler.registry);
     context.log.info("Nothing was planned or run, since --show asked only about the pipeline.");
     return 0;
   }

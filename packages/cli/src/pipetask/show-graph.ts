@@ -56,12 +56,9 @@ async function showUris(graph: QuantumGraph, { print }: CommandContext, butler: 
       ];
     };
     for (const { node, quantum } of batch) {
+      const [inputs, outputs] = [quantum.inputRefs.flatMap(linesOf), quantum.outputRefs.flatMap(linesOf)];
       print(`Quantum ${node.nodeId}: ${node.taskNode.taskClassName}`);
-      print(
-        ["  inputs:", ...quantum.inputRefs.flatMap(linesOf), "  outputs:", ...quantum.outputRefs.flatMap(linesOf)].join(
-          "\n",
-        ),
-      );
+      print(["  inputs:", ...inputs, "  outputs:", ...outputs].join("\n"));
     }
   }
 }

@@ -85,12 +85,8 @@ const ITEMS: Record<string, (sources: Sources, argument: string) => Promise<stri
     );
     const found = fields.filter(({ field }) => globMatcher(pattern)(field));
     if (found.length === 0) {
-      throw new CommandError(
-        `No config field matches "${pattern}".${didYouMean(
-          pattern,
-          fields.map(({ field }) => field),
-        )}`,
-      );
+      const known = fields.map(({ field }) => field);
+      throw new CommandError(`No config field matches "${pattern}".${didYouMean(pattern, known)}`);
     }
     return found.flatMap(({ label, field, history }) => {
       const width = Math.max(...history.map(({ value }) => value.length));

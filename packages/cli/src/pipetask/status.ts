@@ -12,8 +12,8 @@ function runTable({ runs, workers }: QueueStatus): string {
   const columns = ["Run", "Submitter", "Since", "Quanta", "Succeeded", "Failures", "Running", "Queued", "Workers"];
   const rows = runs.map((run) => [
     ...[run.outputRun, run.submitter, formatUtc(run.since)],
-    ...[run.quanta, run.succeeded, run.failedAttempts, run.running, run.queued].map(String),
-    String(workers.filter((worker) => worker.run === run.id).length),
+    ...[run.quanta, run.succeeded, run.failedAttempts, run.running, run.queued],
+    workers.filter((worker) => worker.run === run.id).length,
   ]);
   return formatTable(columns, rows);
 }
@@ -21,7 +21,7 @@ function runTable({ runs, workers }: QueueStatus): string {
 function workerTable({ runs, workers }: QueueStatus): string {
   const rows = workers.map(({ host, pid, since, slots, jobs, finished, isDraining, run }) => [
     ...[`${host}:${pid}`, formatUtc(since)],
-    ...[slots, Math.min(slots, jobs.length), finished].map(String),
+    ...[slots, Math.min(slots, jobs.length), finished],
     isDraining ? "draining" : run === undefined ? "idle" : "serving",
     runs.find(({ id }) => id === run)?.outputRun ?? "",
   ]);

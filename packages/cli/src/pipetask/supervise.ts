@@ -10,10 +10,10 @@ import {
   ProgressDisplay,
   summarizeExecution,
 } from "@skybutler/ctrl-mpexec";
-import { stringifyJson } from "@skybutler/daf-butler";
-import { messageOf, writeFileAtomically } from "@skybutler/daf-butler/internal";
+import { messageOf } from "@skybutler/daf-butler/internal";
 import { type CommandContext, quoteCommandLine } from "../framework/index.ts";
-import type { ExecutionFlags } from "./execution-flags.ts";
+import { writeJson } from "../shared/write-json.ts";
+import type { RunFlags } from "./run-flags.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -45,11 +45,7 @@ function observe(
 
 /** Shows the progress and the end of an execution, lets Ctrl-C stop it, and gives the exit status. */
 export async function supervise(
-  flags: Pick<ExecutionFlags, "processes"> & {
-    readonly pdb?: boolean;
-    readonly summary?: string | undefined;
-    readonly queue?: string | undefined;
-  },
+  flags: Pick<RunFlags, "processes"> & Partial<Pick<RunFlags, "pdb" | "summary" | "queue">>,
   context: CommandContext,
   resumeWords: readonly string[],
   execute: (options: Pick<ExecutionOptions, "observer" | "signal">) => Promise<ExecutionResult | undefined>,
@@ -84,11 +80,7 @@ export async function supervise(
   const { seconds, error } = result.provenance ?? {};
   if (error) context.log.warning(`The provenance was not stored; --resume tries again. ${messageOf(error)}`);
   else if (seconds) context.log.verbose(`Stored the provenance in ${seconds.toFixed(3)} s.`);
-  if (flags.summary !== undefined && result.stopped !== "detached") {
-    await writeFileAtomically(
-      flags.summary,
-      `${stringifyJson(makeReport(result, context.commandLine), { indent: 2 })}\n`,
-    );
-  }
+  if (flags.summary !== undefined && result.stopped !== "detached")
+    await writeJson(flags.summary, makeReport(result, context.commandLine));
   return exitStatus(result, flags.processes);
 }

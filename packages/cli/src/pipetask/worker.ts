@@ -34,9 +34,8 @@ export default defineCommand({
       "Where this machine keeps a pipeline's ./file.ts tasks; implies --allow-tasks.",
     ),
   },
-  async run({ queue, processes, taskFolders, taskPath, pythonPackages, pythonThreads }, { log }) {
-    const options = { processes, taskFolders, taskPath, pythonPackages, pythonThreads };
-    for (const folder of [...taskFolders, taskPath ?? "."]) {
+  async run({ queue, python, ...options }, { log }) {
+    for (const folder of [...options.taskFolders, options.taskPath ?? "."]) {
       if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
         throw new UsageError(`There is no folder ${folder}.`);
     }

@@ -3,13 +3,11 @@ import {
   type IngestedRaws,
   type LeftOutFile,
   parseHeaderMap,
-  type Scan,
-  scanFrames,
 } from "@skybutler/analysis-tools/reduction";
 import { openSource } from "@skybutler/daf-butler";
 import { counted } from "@skybutler/daf-butler/internal";
 import { type CommandContext, option } from "../framework/index.ts";
-import { withProgress } from "./progress.ts";
+import { plainLine } from "./plain-text.ts";
 
 export const headerMapOption = option.text(
   "--header-map <file>",
@@ -39,21 +37,6 @@ export async function readHeaderMap(file: string | undefined): Promise<HeaderMap
   return file === undefined ? undefined : parseHeaderMap(await (await openSource(file)).read(), file);
 }
 
-/** Reads the frames behind a progress bar. */
-export async function scanWithProgress(
-  locations: readonly string[],
-  headerMap: HeaderMap | undefined,
-  exclude: readonly string[],
-  context: CommandContext,
-): Promise<Scan> {
-  const warnings: string[] = [];
-  const scan = await withProgress(context, "Reading frames", (onProgress) =>
-    scanFrames(locations, { headerMap, exclude, onProgress, onWarning: (message) => warnings.push(message) }),
-  );
-  for (const message of warnings) context.log.warning(message);
-  return scan;
-}
-
 /** More are only counted, since a user who clears old nights away has hundreds. */
 const MOST_DEPARTED = 30;
 
@@ -61,7 +44,7 @@ const MOST_DEPARTED = 30;
 export function printDeparted({ departed }: IngestedRaws, { print }: CommandContext): void {
   if (departed.length === 0) return;
   print(`No longer in the folder, but still in the repository and used: ${counted(departed.length, "frame")}.`);
-  for (const { file } of departed.slice(0, MOST_DEPARTED)) print(`  ${file.replace(/\p{Cc}/gu, "?")}`);
+  for (const { file } of departed.slice(0, MOST_DEPARTED)) print(`  ${plainLine(file)}`);
   if (departed.length > MOST_DEPARTED) print(`  and ${departed.length - MOST_DEPARTED} more`);
   print('To drop one, give a header map with: files: { "NAME.fits": { type: ignore } }');
 }
@@ -69,8 +52,6 @@ export function printDeparted({ departed }: IngestedRaws, { print }: CommandCont
 /** Names every file with its cause. */
 export function printLeftOut(leftOut: readonly LeftOutFile[], { print }: CommandContext): void {
   if (leftOut.length === 0) return;
-  // A name from a disk or a header must not move the cursor.
-  const show = (line: string): void => print(line.replace(/\p{Cc}/gu, "?"));
   print(`Left out ${counted(leftOut.length, "file")}:`);
-  for (const { file, cause } of leftOut) show(`  ${file}: ${cause}`);
+  for (const { file, cause } of leftOut) print(plainLine(`  ${file}: ${cause}`));
 }

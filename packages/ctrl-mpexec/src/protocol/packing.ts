@@ -12,13 +12,8 @@ import { recordFromJson, recordToJson } from "@skybutler/daf-butler/internal";
 import type { TaskNode } from "@skybutler/pipe-base";
 import type { Job, PackedRefs, PackedType, Session } from "./jobs.ts";
 
-export function packType({
-  name,
-  dimensions,
-  storageClass,
-  isCalibration,
-  parentStorageClass,
-}: DatasetType): PackedType {
+function packType(type: DatasetType): PackedType {
+  const { name, dimensions, storageClass, isCalibration, parentStorageClass } = type;
   return { name, dimensions: dimensions.required, storageClass, isCalibration, parentStorageClass };
 }
 

@@ -3,7 +3,7 @@ import { formatProgress, StatusArea } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph, QuantumNode } from "@skybutler/pipe-base";
 import type { Attempt } from "../protocol/jobs.ts";
 import type { ExecutionObserver, JobCounts } from "../scheduler/options.ts";
-import type { QuantumOutcome } from "../scheduler/outcomes.ts";
+import { countOutcome, newProgress, type QuantumOutcome, type TaskProgress } from "../scheduler/outcomes.ts";
 import { countQuanta, formatDuration, printable, printableDataId } from "./wording.ts";
 
 const REDRAW_MS = 150;
@@ -12,18 +12,13 @@ const MOST_ROWS = 14;
 /** For each task; the summary at the end covers the rest. */
 const FAILURES_TOLD = 3;
 
-interface Tally {
-  readonly label: string;
-  readonly total: number;
+interface Tally extends TaskProgress {
   running: number;
-  done: number;
-  failed: number;
-  blocked: number;
   attempts: number;
   seconds: number;
 }
 
-const left = ({ total, done, failed, blocked }: Tally): number => total - done - failed - blocked;
+const left = ({ quanta, succeeded, failed, blocked }: Tally): number => quanta - succeeded - failed - blocked;
 
 function notes({ running, failed, blocked }: Tally): string {
   const counts = Object.entries({ running, failed, blocked }).filter(([, quanta]) => quanta > 0);
@@ -47,10 +42,8 @@ export class ProgressDisplay implements ExecutionObserver {
   }
 
   began(graph: QuantumGraph, slots: number): void {
-    for (const label of graph.taskLabels) {
-      const total = graph.getNumberOfQuantaForTask(label);
-      this.#tasks.set(label, { label, total, running: 0, done: 0, failed: 0, blocked: 0, attempts: 0, seconds: 0 });
-    }
+    for (const label of graph.taskLabels)
+      this.#tasks.set(label, { ...newProgress(graph, label), running: 0, attempts: 0, seconds: 0 });
     this.#slots = slots;
     this.#isLive = this.screen.columns() !== undefined;
     const tick = this.#isLive ? (): void => this.#draw() : (): void => this.screen.write(`${this.#status()}\n`);
@@ -78,11 +71,11 @@ export class ProgressDisplay implements ExecutionObserver {
     );
   }
 
-  settled({ node, status }: QuantumOutcome): void {
-    const tally = this.#tasks.get(node.taskLabel)!;
-    tally[status === "succeeded" || status === "kept" ? "done" : status === "blocked" ? "blocked" : "failed"]++;
-    if (this.#isLive || left(tally) > 0 || (tally.attempts === 0 && tally.done === tally.total)) return;
-    this.screen.write(`${tally.label}: ${tally.done} of ${tally.total} done${notes(tally)}\n`);
+  settled(outcome: QuantumOutcome): void {
+    const tally = this.#tasks.get(outcome.node.taskLabel)!;
+    countOutcome(tally, outcome);
+    if (this.#isLive || left(tally) > 0 || (tally.attempts === 0 && tally.succeeded === tally.quanta)) return;
+    this.screen.write(`${tally.label}: ${tally.succeeded} of ${tally.quanta} done${notes(tally)}\n`);
   }
 
   jobs({ pending, running, reasons }: JobCounts): void {
@@ -112,7 +105,7 @@ export class ProgressDisplay implements ExecutionObserver {
   #status(): string {
     const tallies = [...this.#tasks.values()];
     const sum = (of: (tally: Tally) => number): number => tallies.reduce((total, tally) => total + of(tally), 0);
-    const [total, remaining] = [sum(({ total }) => total), sum(left)];
+    const [total, remaining] = [sum(({ quanta }) => quanta), sum(left)];
     const average = sum(({ seconds }) => seconds) / sum(({ attempts }) => attempts);
     const work = (tally: Tally): number =>
       (left(tally) - tally.running / 2) * (tally.attempts ? tally.seconds / tally.attempts : average);
@@ -128,7 +121,7 @@ export class ProgressDisplay implements ExecutionObserver {
       : all;
     const width = Math.max(...shown.map(({ label }) => label.length));
     const rows = shown.map(
-      (tally) => `${tally.label.padEnd(width)} ${formatProgress(tally.done, tally.total)}${notes(tally)}`,
+      (tally) => `${tally.label.padEnd(width)} ${formatProgress(tally.succeeded, tally.quanta)}${notes(tally)}`,
     );
     this.#area.draw(withStatus ? [...rows, this.#status()] : rows);
   }

@@ -44,8 +44,7 @@ export function makeReport(result: ExecutionResult, cmdLine: readonly string[] =
  * invalid, and 20 if a repeatable error stopped the job.
  */
 export function exitStatus({ ok, stopped, outcomes }: ExecutionResult, processes: number): number {
-  if (ok) return 0;
-  if (stopped === "detached") return 0;
+  if (ok || stopped === "detached") return 0;
   if (stopped === "interrupted") return 130;
   if (processes > 1) return 1;
   if (stopped === "invalid-quantum") return 21;

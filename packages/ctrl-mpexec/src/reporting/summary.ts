@@ -1,7 +1,7 @@
 import { checkOptions, messageOf } from "@skybutler/daf-butler/internal";
 import { describeCaveats, failureCause } from "@skybutler/pipe-base/internal";
 import type { ExecutionResult, QuantumOutcome } from "../scheduler/outcomes.ts";
-import { countQuanta, formatDuration, hostOf, printable, printableDataId } from "./wording.ts";
+import { countQuanta, formatDuration, printable, printableDataId } from "./wording.ts";
 
 const MOST_GROUPS = 10;
 const MOST_HOSTS = 10;
@@ -91,7 +91,7 @@ function describeHosts({ outcomes }: ExecutionResult): string[] {
   const tallies = new Map<string, { succeeded: number; failed: number }>();
   for (const { worker, failure, job } of outcomes.flatMap(({ attempts }) => attempts)) {
     if (failure?.kind === "cancelled") continue;
-    const host = job?.node || hostOf(worker);
+    const host = job?.node || worker.replace(/:\d+$/, "");
     const tally = tallies.get(host) ?? { succeeded: 0, failed: 0 };
     tallies.set(host, tally);
     tally[failure ? "failed" : "succeeded"]++;

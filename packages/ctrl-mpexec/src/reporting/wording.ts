@@ -15,6 +15,3 @@ export function formatDuration(seconds: number): string {
 
 /** Text from a task or a header, without the characters that would command a terminal. */
 export const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, "?");
-
-/** The host in an attempt's `worker`. */
-export const hostOf = (worker: string): string => worker.replace(/:\d+$/, "");

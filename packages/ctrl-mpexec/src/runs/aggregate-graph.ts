@@ -2,7 +2,7 @@ import { type Butler, type DatasetRef, type DatastoreRecord, MissingDatasetTypeE
 import { checkOptions, type OptionNames, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import type { CompressionOptions, QuantumGraph } from "@skybutler/pipe-base";
 import { gatherProvenance } from "@skybutler/pipe-base/internal";
-import { checkBatchOutputs, metadataOf } from "./batch-outputs.ts";
+import { checkBatchOutputs, metadataOf, storedAmong } from "./batch-outputs.ts";
 import { openGraphButler, repositoryOf } from "./graph-butler.ts";
 import { updateChain } from "./graph-transfers.ts";
 import { initOutputsOf, registeredOutputs } from "./record-run.ts";
@@ -116,8 +116,7 @@ export async function aggregateGraph(
     );
     const fresh = nodes.filter((node) => !outputs.has(metadataOf(node).id));
     // A job moves its metadata into place last, so the other files are then whole.
-    const stored = await files.storedMany(fresh.map(metadataOf));
-    const finished = new Set([...stored].flatMap(([{ id }, isStored]) => (isStored ? [id] : [])));
+    const finished = new Set((await storedAmong(files, fresh.map(metadataOf))).map(({ id }) => id));
     for (const node of nodes) {
       const { id } = metadataOf(node);
       succeeded[node.index] = Number(outputs.has(id) || finished.has(id));

@@ -12,6 +12,11 @@ import { existing } from "../writing/files.ts";
 export const metadataOf = ({ quantum, taskNode }: QuantumNode): DatasetRef =>
   quantum.outputs.get(taskNode.metadataOutput.datasetTypeName)![0]!;
 
+/** Those of some datasets that are stored. */
+export async function storedAmong(butler: LimitedButler, refs: Iterable<DatasetRef>): Promise<DatasetRef[]> {
+  return [...(await butler.storedMany(refs))].flatMap(([ref, isStored]) => (isStored ? [ref] : []));
+}
+
 /** Python writes data IDs that share a path into one file, of which nobody can tell whose it is. */
 async function refuseSharedFiles(files: LimitedButler, unfinished: readonly DatasetRef[]): Promise<void> {
   const plainPath = (record: DatastoreRecord): string => record.path.replace(`_${record.datasetId}`, "");
@@ -39,14 +44,13 @@ export async function checkBatchOutputs(
 ): Promise<void> {
   const isFinished = await files.storedMany(nodes.map(metadataOf));
   const written: DatasetRef[] = [];
+  const unfinished: DatasetRef[] = [];
   for (const [at, [metadata, isStored]] of [...isFinished].entries()) {
+    if (!isStored) unfinished.push(metadata);
     const own = isStored ? await outputsWritten(files, nodes[at]!.quantum, metadata) : [];
     for (const ref of own) if (!isLeftOut(ref)) written.push(ref);
   }
-  await refuseSharedFiles(
-    files,
-    [...isFinished].flatMap(([metadata, isStored]) => (isStored ? [] : [metadata])),
-  );
+  await refuseSharedFiles(files, unfinished);
   const lost = [...(await files.storedMany(written))].flatMap(([ref, isStored]) => (isStored ? [] : [ref]));
   if (!lost[0]) return;
   const [expected] = files.predictRecords([lost[0]]);

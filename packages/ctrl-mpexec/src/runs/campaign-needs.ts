@@ -1,6 +1,6 @@
 // Sizes a run's jobs from the site file, the tasks, and what earlier runs measured.
 import { type Butler, InvalidArgumentError, isButlerError } from "@skybutler/daf-butler";
-import { didYouMean } from "@skybutler/daf-butler/internal";
+import { didYouMean, someOf } from "@skybutler/daf-butler/internal";
 import { findProvenance, ProvenanceQuantumGraphReader, type QuantumGraph } from "@skybutler/pipe-base";
 import { readTaskUsage, type TaskUsage } from "@skybutler/pipe-base/internal";
 import { Needs } from "../backends/batch/needs.ts";
@@ -60,11 +60,7 @@ function checkSite({ tasks }: Site, graph: QuantumGraph, { taskLabels, notice }:
       );
     }
   }
-  const others = unused.splice(3).length;
-  if (unused.length > 0)
-    notice?.(
-      `The site file names tasks that are not in this pipeline: ${unused.join(", ")}${others ? ` and ${others} more` : ""}.`,
-    );
+  if (unused.length > 0) notice?.(`The site file names tasks that are not in this pipeline: ${someOf(unused, 3)}.`);
 }
 
 /** What a command's quanta need. Without a site file, a run that was on Slurm before keeps the one that it had. */

@@ -1,5 +1,6 @@
 import type { Butler, DatasetType } from "@skybutler/daf-butler";
 import type { QuantumGraph } from "@skybutler/pipe-base";
+import { searchKey } from "./find-datasets.ts";
 
 /** Every run has these of its own, so it makes no difference whose a chain shows. */
 const BOOKKEEPING = /^(packages|run_provenance|skybutler_.*|.*_config)$/;
@@ -17,7 +18,7 @@ export async function hidesOtherResults(
   let written: Set<string> | undefined;
   const keysIn = async (type: DatasetType, collections: readonly string[]): Promise<string[]> => {
     const refs = await registry.query().datasets(type, collections, { findFirst: false }).toArray();
-    return refs.map(({ dataId }) => `${type.name} ${dataId.key}`);
+    return refs.map(searchKey);
   };
   for (const [position, run] of runs.entries()) {
     const ahead = chain.includes(run) ? chain.slice(0, chain.indexOf(run)) : chain;
@@ -29,9 +30,7 @@ export async function hidesOtherResults(
         summaries.get(name)!.datasetTypes.some((own) => own.name === type.name),
       );
       if (holders.length === 0 || BOOKKEEPING.test(type.name)) continue;
-      written ??= new Set(
-        Array.from(graph.outputRefs(), ({ datasetType, dataId }) => `${datasetType.name} ${dataId.key}`),
-      );
+      written ??= new Set(Array.from(graph.outputRefs(), searchKey));
       const others = new Set((await keysIn(type, holders)).filter((key) => !written!.has(key)));
       if (others.size > 0 && (await keysIn(type, [run])).some((key) => others.has(key))) return true;
     }

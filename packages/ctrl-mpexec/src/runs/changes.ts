@@ -27,10 +27,9 @@ export interface Change {
   readonly needsPlanning: boolean;
 }
 
-const quoted = (labels: readonly string[]): string => labels.map((label) => `"${label}"`).join(", ");
-
 function codeChange(tasks: readonly string[]): Change {
-  const text = `the code of the ${tasks.length > 1 ? "tasks" : "task"} ${quoted(tasks)} has changed`;
+  const quoted = tasks.map((label) => `"${label}"`).join(", ");
+  const text = `the code of the ${tasks.length > 1 ? "tasks" : "task"} ${quoted} has changed`;
   return { text, tasks, needsPlanning: false };
 }
 

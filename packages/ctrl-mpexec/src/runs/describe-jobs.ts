@@ -25,7 +25,7 @@ export async function describeJobs(
     const own = (array.length * cores * seconds) / 3600;
     [jobs, hours] = [jobs + array.length, hours + own];
     const counts = [array.length, array.reduce((sum, { quanta }) => sum + quanta.length, 0), cores];
-    return [label, ...counts.map(String), formatMemory(memory), formatDuration(seconds), formatHours(own)];
+    return [label, ...counts, formatMemory(memory), formatDuration(seconds), formatHours(own)];
   });
   const columns = ["Tasks", "Jobs", "Quanta", "Cores", "Memory", "Time limit", "Core-hours"];
   const table = formatTable(columns, rows, { align: columns.map((_, at) => (at === 0 ? "left" : "right")) });

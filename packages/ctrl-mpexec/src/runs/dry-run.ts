@@ -1,5 +1,5 @@
 import type { Butler } from "@skybutler/daf-butler";
-import { checkOptions } from "@skybutler/daf-butler/internal";
+import { checkOptions, groupBy } from "@skybutler/daf-butler/internal";
 import type { QuantumNode } from "@skybutler/pipe-base";
 import { countQuanta, printableDataId } from "../reporting/wording.ts";
 import { earlierOutputsOf, type RunOptions } from "./execute-run.ts";
@@ -35,11 +35,7 @@ export async function describeRun(
       `${label}: ${pending.length} to run${reused ? `, ${reused} reused` : ""}${kept ? `, ${kept} done` : ""}`,
     );
     total += pending.length;
-    const groups = new Map<string, QuantumNode[]>();
-    for (const node of pending) {
-      if (!groups.get(reasonFor(node))?.push(node)) groups.set(reasonFor(node), [node]);
-    }
-    for (const [reason, group] of groups) {
+    for (const [reason, group] of groupBy(pending, reasonFor)) {
       lines.push(`  ${group.length} because ${reason}`);
       for (const { dataId } of group.slice(0, limit)) lines.push(`    ${printableDataId(dataId)}`);
       if (group.length > limit) lines.push(`    and ${group.length - limit} more`);

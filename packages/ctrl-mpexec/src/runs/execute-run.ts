@@ -5,8 +5,7 @@ import { provenanceType, RECORDED_PROVENANCE } from "@skybutler/pipe-base/intern
 import { LocalPool } from "../backends/local/local-pool.ts";
 import { storageRemedy, WriteFailedError } from "../protocol/errors.ts";
 import { type EarlierOutputs, findEarlierOutputs } from "../scheduler/earlier-work.ts";
-import type { ExecutionSetup } from "../scheduler/execution.ts";
-import { Execution } from "../scheduler/execution.ts";
+import { type ExecutionSetup, executeGraph } from "../scheduler/execution.ts";
 import { dependents } from "../scheduler/fixup.ts";
 import type { ExecutionOptions } from "../scheduler/options.ts";
 import type { ExecutionResult } from "../scheduler/outcomes.ts";
@@ -168,7 +167,7 @@ export async function executeOnBackEnd(
     const provenance = collections.extendRun || holdsObjects(butler) ? undefined : new LiveProvenance(butler, graph);
     const setup = { graph, successors, writer, earlier, clobber, provenance };
     const executed = await (campaign?.execute(setup, workspace, options) ??
-      new Execution({ ...setup, transport, pause }, options).run());
+      executeGraph({ ...setup, transport, pause }, options));
     options.onExecuted?.();
     // Whoever drives a campaign to its end stores its provenance.
     if (executed.stopped === "detached") return executed;

@@ -1,6 +1,9 @@
 import type { Butler, DatasetRef } from "@skybutler/daf-butler";
 import type { OutputFinder } from "../scheduler/earlier-work.ts";
 
+/** Equal for datasets of one type and data ID, of which a search finds only the first. */
+export const searchKey = ({ datasetType, dataId }: DatasetRef): string => `${datasetType.name} ${dataId.key}`;
+
 /** Finds what a search of `collections` gives first for each predicted output, with one query for each dataset type. */
 export function finderIn(butler: Butler, collections: readonly string[]): OutputFinder {
   async function byDataId(name: string): Promise<Map<string, DatasetRef>> {

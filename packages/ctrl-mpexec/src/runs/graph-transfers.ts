@@ -1,7 +1,7 @@
 import type { Butler, DatasetRef, RetrieveOptions } from "@skybutler/daf-butler";
 import { checkOptions, datastoreOf, globMatcher, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
-import { checkBatchOutputs, metadataOf } from "./batch-outputs.ts";
+import { checkBatchOutputs, metadataOf, storedAmong } from "./batch-outputs.ts";
 import { flatten } from "./collections.ts";
 import { openGraphButler, repositoryOf } from "./graph-butler.ts";
 import { forgetSharingPaths } from "./shared-paths.ts";
@@ -83,11 +83,7 @@ export async function zipFromGraph(
   const butler = await openGraphButler(graph, repository);
   const isWanted = typeFilter(options);
   await checkBatchOutputs(butler, [...graph], (ref) => !isWanted(ref));
-  const stored = await butler.storedMany([...graph.outputRefs()].filter(isWanted));
-  return butler.retrieveArtifactsZip(
-    [...stored.keys()].filter((ref) => stored.get(ref)),
-    folder,
-  );
+  return butler.retrieveArtifactsZip(await storedAmong(butler, [...graph.outputRefs()].filter(isWanted)), folder);
 }
 
 export interface RetrieveForQuantaOptions extends RetrieveOptions {
@@ -112,10 +108,5 @@ export async function retrieveArtifactsForQuanta(
   );
   const datastoreRecords = quanta.flatMap((quantum) => quantum.datastoreRecords);
   const butler = await openGraphButler(graph, repository, { datastoreRecords, wholeGraph });
-  const stored = await butler.storedMany(refs.values());
-  return butler.retrieveArtifacts(
-    [...stored.keys()].filter((ref) => stored.get(ref)),
-    folder,
-    options,
-  );
+  return butler.retrieveArtifacts(await storedAmong(butler, refs.values()), folder, options);
 }

@@ -3,6 +3,7 @@
 import { Butler, type DatasetRef } from "@skybutler/daf-butler";
 import { checkOptions, groupBy } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
+import { searchKey } from "./find-datasets.ts";
 
 export interface LocalButlerOptions {
   /** Register the dataset types of the inputs. True unless given. */
@@ -20,8 +21,7 @@ async function outputChain(source: Butler, { header }: QuantumGraph): Promise<st
 
 /** A tagged collection holds one dataset for each data ID, so calibrations of several periods are left out of it. */
 function unrivalled(refs: readonly DatasetRef[]): DatasetRef[] {
-  const groups = groupBy(refs, ({ datasetType, dataId }) => `${datasetType.name} ${dataId.key}`);
-  return [...groups.values()].flatMap((group) => (group.length === 1 ? group : []));
+  return [...groupBy(refs, searchKey).values()].flatMap((group) => (group.length === 1 ? group : []));
 }
 
 /**

@@ -172,7 +172,7 @@ async function resumeRun(
       return startAnew(butler, options, messageOf(error).split(". To go on", 1)[0]!);
     });
   const planWhole = plan && (async (): Promise<QuantumGraph | undefined> => whole ?? planToCheck(butler, inPlace));
-  const change = await findChangeSincePlan(butler, stored, { taskPath, planWhole });
+  const change = await findChangeSincePlan(butler, stored, taskPath, planWhole);
   if (!change)
     return { graph: stored, resumed: "stored", collections: collectionOptionsOf(inPlace), command, reuse: undefined };
   const problem = sinceBegun(run, change);

@@ -38,26 +38,19 @@ function isDamage(error: unknown): boolean {
   return isButlerError(error, "INVALID_GRAPH_FILE") || isButlerError(error, "CORRUPT_DATASET");
 }
 
-async function openEarlier(butler: Butler, run: string): Promise<ProvenanceQuantumGraphReader | undefined> {
-  const [ref] = await findProvenance(butler, [run]);
-  return ref && ProvenanceQuantumGraphReader.open(await butler.openSource(ref));
-}
-
 /** Gathers on top of what the run had recorded. If that is damaged, the files of the quanta serve alone. */
 async function gatherOnEarlier(
   butler: Butler,
   graph: QuantumGraph,
   options: Pick<Parameters<typeof gatherProvenance>[2], "outputs" | "observed">,
-): ReturnType<typeof gatherProvenance> {
-  let earlier: ProvenanceQuantumGraphReader | undefined;
+): Promise<GatheredBytes> {
   try {
-    earlier = await openEarlier(butler, graph.header.outputRun);
+    const [ref] = await findProvenance(butler, [graph.header.outputRun]);
+    using earlier = ref && (await ProvenanceQuantumGraphReader.open(await butler.openSource(ref)));
     return await gatherProvenance(graph, butler, { ...options, unseen: "UNKNOWN", earlier });
   } catch (error) {
     if (!isDamage(error)) throw error;
     return gatherProvenance(graph, butler, { ...options, unseen: "UNKNOWN" });
-  } finally {
-    earlier?.close();
   }
 }
 

@@ -104,7 +104,8 @@ export async function applyRemoval(butler: Butler, { runs, chains, others }: Rem
     });
     for (const run of runs) await CampaignFolder.of(butler, run)?.remove();
   } finally {
-    await Workspace.releaseAll(locks);
+    // A sweep looks at every other workspace, so only the last release makes one.
+    for (const lock of locks) await lock.release({ sweeps: lock === locks.at(-1) });
   }
 }
 

@@ -3,7 +3,7 @@ import { messageOf } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { type Change, findChangedResult, findCodeChange, findRecordChange } from "./changes.ts";
 import { type CollectionOptions, collectionType, outputChain } from "./collections.ts";
-import { finderIn } from "./find-datasets.ts";
+import { finderIn, searchKey } from "./find-datasets.ts";
 import { loadPlan, originOf } from "./stored-plan.ts";
 
 /** A run that may be finished. Without a plan, one has to be made again. */
@@ -31,10 +31,8 @@ export async function findBegunRun(butler: Butler, options: CollectionOptions): 
 export async function findChangeSincePlan(
   butler: Butler,
   plan: QuantumGraph,
-  {
-    taskPath,
-    planWhole,
-  }: { taskPath: string | undefined; planWhole: (() => Promise<QuantumGraph | undefined>) | undefined },
+  taskPath: string | undefined,
+  planWhole: (() => Promise<QuantumGraph | undefined>) | undefined,
 ): Promise<Change | undefined> {
   try {
     await plan.pipelineGraph.importTasks({ taskPath });
@@ -53,12 +51,9 @@ export async function findChangeSincePlan(
   const existing: string[] = [];
   for (const name of runs) if (await collectionType(butler, name)) existing.push(name);
   // The older results of the quanta that the plan holds are out of date already, which is why it holds them.
-  const planned = new Set(
-    Array.from(plan.outputRefs(), ({ datasetType, dataId }) => `${datasetType.name} ${dataId.key}`),
-  );
+  const planned = new Set(Array.from(plan.outputRefs(), searchKey));
   const findReused = finderIn(butler, existing);
-  const find: typeof findReused = (refs) =>
-    findReused(refs.filter(({ datasetType, dataId }) => !planned.has(`${datasetType.name} ${dataId.key}`)));
+  const find: typeof findReused = (refs) => findReused(refs.filter((ref) => !planned.has(searchKey(ref))));
   const check = (graph: QuantumGraph): Promise<Change | undefined> =>
     findChangedResult(graph, butler, find, ["imports", "records", "content"]);
   const whole = await planWhole?.();

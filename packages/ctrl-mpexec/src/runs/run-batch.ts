@@ -1,16 +1,15 @@
-import type { DatasetRef, LimitedButler } from "@skybutler/daf-butler";
 import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { LocalPool } from "../backends/local/local-pool.ts";
-import { findEarlierOutputs } from "../scheduler/earlier-work.ts";
-import { Execution } from "../scheduler/execution.ts";
+import { findEarlierOutputs, type OutputFinder } from "../scheduler/earlier-work.ts";
+import { executeGraph } from "../scheduler/execution.ts";
 import { dependents } from "../scheduler/fixup.ts";
 import { EXECUTION_OPTIONS, type ExecutionOptions } from "../scheduler/options.ts";
 import type { ExecutionResult } from "../scheduler/outcomes.ts";
 import { outputsWritten } from "../writing/batch-metadata.ts";
 import { FileWriter } from "../writing/file-writer.ts";
 import { checkReachableByWorkers, Workspace } from "../writing/workspace.ts";
-import { metadataOf } from "./batch-outputs.ts";
+import { metadataOf, storedAmong } from "./batch-outputs.ts";
 import { refuseChangedBatch } from "./changes.ts";
 import { openGraphButler } from "./graph-butler.ts";
 import { makeSession } from "./session.ts";
@@ -33,11 +32,6 @@ const BATCH_OPTIONS: OptionNames<BatchOptions> = {
   jobMetadata: true,
   wholeGraph: true,
 };
-
-async function findFiles(butler: LimitedButler, refs: readonly DatasetRef[]): Promise<Map<string, DatasetRef>> {
-  const stored = await butler.storedMany(refs);
-  return new Map(refs.filter((ref) => stored.get(ref)).map((ref) => [ref.id, ref]));
-}
 
 /** Writes a graph's configs, software versions and init outputs without opening the registry, once before any job. */
 export async function initBatch(
@@ -70,15 +64,13 @@ export async function runBatch(
   const transport = options.transport ?? new LocalPool({ processes: options.processes });
   try {
     transport.open(makeSession(graph, { location: repository, searchPaths }, options, options.jobMetadata));
-    const earlier = options.assumeNoExistingOutputs
-      ? new Map()
-      : await findEarlierOutputs(graph, (refs) => findFiles(butler, refs), butler);
+    const find: OutputFinder = async (refs) => new Map((await storedAmong(butler, refs)).map((ref) => [ref.id, ref]));
+    const earlier = options.assumeNoExistingOutputs ? new Map() : await findEarlierOutputs(graph, find, butler);
     for (const [index, { isFinished }] of earlier)
       if (isFinished) await outputsWritten(butler, graph.node(index).quantum, metadataOf(graph.node(index)));
-    if ([...earlier.values()].some(({ isFinished }) => isFinished))
-      await refuseChangedBatch(graph, butler, (refs) => findFiles(butler, refs));
+    if ([...earlier.values()].some(({ isFinished }) => isFinished)) await refuseChangedBatch(graph, butler, find);
     const writer = new FileWriter(butler, workspace);
-    return await new Execution({ graph, successors, transport, writer, earlier, clobber: true }, options).run();
+    return await executeGraph({ graph, successors, transport, writer, earlier, clobber: true }, options);
   } finally {
     if (!options.transport) await transport.close();
     await workspace.release();

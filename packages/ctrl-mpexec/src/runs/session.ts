@@ -1,7 +1,6 @@
 import type { QuantumGraph, TaskNode } from "@skybutler/pipe-base";
 import { codeDigestOf } from "@skybutler/pipe-base/internal";
-import type { QuantumSettings, Session, SessionTask } from "../protocol/jobs.ts";
-import { PROTOCOL_VERSION } from "../protocol/jobs.ts";
+import { PROTOCOL_VERSION, type QuantumSettings, type Session, type SessionTask } from "../protocol/jobs.ts";
 import { packRecords } from "../protocol/packing.ts";
 import type { ExecutionOptions } from "../scheduler/options.ts";
 

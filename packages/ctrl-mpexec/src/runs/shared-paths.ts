@@ -1,11 +1,10 @@
 // Batch jobs have no registry to ask whether a path is free. So where a template gives several outputs of a graph one
 // path, as it does for the groups "M 31" and "M_31", each of them gets its id in its name, and any job can tell which.
 
-import { createHash } from "node:crypto";
 import { type LimitedButler, openSource } from "@skybutler/daf-butler";
 import { datastoreOf, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
-import { exists, removeQuietly } from "../writing/files.ts";
+import { digestOf, exists, removeQuietly } from "../writing/files.ts";
 
 /** The ids of the outputs of a whole graph that would share a file. */
 export function findSharingPaths(graph: QuantumGraph, butler: LimitedButler): Set<string> {
@@ -24,7 +23,7 @@ export function findSharingPaths(graph: QuantumGraph, butler: LimitedButler): Se
 }
 
 function noteOf({ graphId, header }: QuantumGraph, butler: LimitedButler): string | undefined {
-  const name = createHash("sha256").update(`${graphId} ${header.outputRun}`).digest("hex").slice(0, 24);
+  const name = digestOf(`${graphId} ${header.outputRun}`);
   const [store] = datastoreOf(butler).fileStores;
   return store?.locationOf({ path: `.skybutler/shared-paths-${name}.json` });
 }

@@ -5,10 +5,11 @@ import { messageOf } from "@skybutler/daf-butler/internal";
 import { isLiving, type QueuedJob } from "../backends/batch/batch-system.ts";
 import { outputTail } from "../backends/batch/job-results.ts";
 import { isBeingDriven } from "../backends/batch/progress-file.ts";
-import type { FailedQuantum, ProgressRecord, TaskProgress } from "../backends/batch/records.ts";
+import type { FailedQuantum, ProgressRecord } from "../backends/batch/records.ts";
 import { isCoordinator } from "../backends/batch/standby.ts";
 import { Slurm } from "../backends/slurm/slurm.ts";
 import { BatchSystemError } from "../protocol/errors.ts";
+import type { TaskProgress } from "../scheduler/outcomes.ts";
 import { type FoundCampaign, findCampaign } from "./find-campaign.ts";
 import { isOwnRun } from "./own-runs.ts";
 

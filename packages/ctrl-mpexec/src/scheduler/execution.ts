@@ -16,60 +16,24 @@ export interface ExecutionSetup extends RunSetup {
 }
 
 /** One pass over a graph, quantum by quantum. It is the same for every transport, with a registry or without. */
-export class Execution {
-  readonly #state: RunState;
-  readonly #runner: AttemptRunner;
+export function executeGraph(setup: ExecutionSetup, options: ExecutionOptions): Promise<ExecutionResult> {
+  const { graph, successors, transport, writer, pause } = setup;
+  const { retries = 0, coresPerQuantum = 1, memoryPerQuantum } = options;
+  const state = new RunState(setup, options);
+  const { signal } = state;
+  const stagingPrefix = (attempt: number): string => writer.workspace.stagingPrefix(attempt);
+  const hasher = new QuantumHasher(graph);
+  const runner = new AttemptRunner({ transport, butler: writer.butler, hasher, signal, stagingPrefix }, options);
 
-  constructor(
-    private readonly setup: ExecutionSetup,
-    private readonly options: ExecutionOptions,
-  ) {
-    const { graph, transport, writer } = setup;
-    this.#state = new RunState(setup, options);
-    this.#runner = new AttemptRunner(
-      {
-        transport,
-        butler: writer.butler,
-        hasher: new QuantumHasher(graph),
-        signal: this.#state.signal,
-        stagingPrefix: (attempt) => writer.stagingPrefix(attempt),
-      },
-      options,
-    );
-  }
+  const demandOf = ({ taskNode: { traits, label } }: QuantumNode): Demand => ({
+    taskLabel: label,
+    language: traits.language,
+    cores: traits.resources?.cores ?? coresPerQuantum,
+    memory: traits.resources?.memory ?? memoryPerQuantum,
+    exclusive: !traits.canMultiprocess,
+  });
 
-  run(): Promise<ExecutionResult> {
-    const { graph, successors, transport } = this.setup;
-    const state = this.#state;
-    return state.follow(transport.slots, () =>
-      runSchedule({
-        successors,
-        signal: state.signal,
-        reserve: async (index) => (state.isDone(index) ? () => {} : transport.reserve(this.#demand(graph.node(index)))),
-        run: (index, release) =>
-          this.#runNode(graph.node(index), release).catch((error) => {
-            state.halt("error", error);
-            return false;
-          }),
-        blocked: (index, failure) => state.block(index, failure),
-      }),
-    );
-  }
-
-  #demand({ taskNode: { traits, label } }: QuantumNode): Demand {
-    return {
-      taskLabel: label,
-      language: traits.language,
-      cores: traits.resources?.cores ?? this.options.coresPerQuantum ?? 1,
-      memory: traits.resources?.memory ?? this.options.memoryPerQuantum,
-      exclusive: !traits.canMultiprocess,
-    };
-  }
-
-  async #runNode(node: QuantumNode, release: () => void): Promise<boolean> {
-    const { writer, pause } = this.setup;
-    const { retries = 0 } = this.options;
-    const state = this.#state;
+  async function runNode(node: QuantumNode, release: () => void): Promise<boolean> {
     if (state.isDone(node.index)) return true;
     if (state.isInTheWay(node.index)) {
       await state.fail(node, IN_THE_WAY);
@@ -79,7 +43,7 @@ export class Execution {
     const history = state.history.get(node.index) ?? [];
     const attempts: Attempt[] = [];
     state.setAttempts(node.index, attempts);
-    const files = await this.#runner.run({ node, quantum, demand: this.#demand(node), retries, history, attempts });
+    const files = await runner.run({ node, quantum, demand: demandOf(node), retries, history, attempts });
     const { failure } = attempts.at(-1)!;
     if (failure) {
       // A job that was given up before any worker took it was no attempt.
@@ -94,4 +58,18 @@ export class Execution {
     if (pause) await writer.flush().then(pause);
     return true;
   }
+
+  return state.follow(transport.slots, () =>
+    runSchedule({
+      successors,
+      signal,
+      reserve: async (index) => (state.isDone(index) ? () => {} : transport.reserve(demandOf(graph.node(index)))),
+      run: (index, release) =>
+        runNode(graph.node(index), release).catch((error) => {
+          state.halt("error", error);
+          return false;
+        }),
+      blocked: (index, failure) => state.block(index, failure),
+    }),
+  );
 }

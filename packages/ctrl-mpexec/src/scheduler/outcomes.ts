@@ -32,6 +32,24 @@ export interface ExecutionResult {
   readonly provenance?: { readonly seconds: number; readonly error: unknown } | undefined;
 }
 
+/** How many quanta of a task have come how far. */
+export interface TaskProgress {
+  readonly label: string;
+  readonly quanta: number;
+  succeeded: number;
+  failed: number;
+  blocked: number;
+}
+
+export function newProgress(graph: QuantumGraph, label: string): TaskProgress {
+  return { label, quanta: graph.getNumberOfQuantaForTask(label), succeeded: 0, failed: 0, blocked: 0 };
+}
+
+/** Counts a quantum that has come to an end. One that was kept has succeeded, and one that timed out has failed. */
+export function countOutcome(progress: TaskProgress, { status, failure }: QuantumOutcome): void {
+  progress[failure ? "failed" : status === "blocked" ? "blocked" : "succeeded"]++;
+}
+
 export function countStatuses(outcomes: readonly QuantumOutcome[]): Record<QuantumStatus, number> {
   const counts = { succeeded: 0, kept: 0, failed: 0, "timed-out": 0, blocked: 0, "not-run": 0 };
   for (const { status } of outcomes) counts[status]++;

@@ -8,6 +8,7 @@ import { type EarlierOutputs, readAttempts } from "./earlier-work.ts";
 import { InputRecords } from "./input-records.ts";
 import type { ExecutionOptions } from "./options.ts";
 import { countStatuses, type ExecutionResult, type QuantumOutcome } from "./outcomes.ts";
+import type { Successors } from "./schedule.ts";
 
 /** The failure of a quantum whose partial outputs may not be replaced. */
 export const IN_THE_WAY: Failure = {
@@ -19,7 +20,7 @@ export const IN_THE_WAY: Failure = {
 
 export interface RunSetup {
   readonly graph: QuantumGraph;
-  readonly successors: readonly (readonly number[])[];
+  readonly successors: Successors;
   readonly writer: OutputWriter;
   /** Finished quanta are kept. */
   readonly earlier: ReadonlyMap<number, EarlierOutputs>;

@@ -1,6 +1,9 @@
+/** For each quantum, those that wait for it. A fixup may have added to what the graph says. */
+export type Successors = readonly (readonly number[])[];
+
 /** A graph of work over the integers from zero, and what to do at each node. */
 export interface Schedule {
-  readonly successors: readonly (readonly number[])[];
+  readonly successors: Successors;
   /** Once aborted, nothing more starts and nothing more is blocked. */
   readonly signal: AbortSignal;
   /** Waits until there is room for the node, and gives a function that frees it. */
@@ -11,14 +14,14 @@ export interface Schedule {
   blocked(node: number, failure: number): void;
 }
 
-function countPredecessors(successors: Schedule["successors"]): Int32Array {
+function countPredecessors(successors: Successors): Int32Array {
   const counts = new Int32Array(successors.length);
   for (const next of successors) for (const node of next) counts[node]!++;
   return counts;
 }
 
 /** The nodes in an order that respects every edge. Nodes on or behind a cycle are left out. */
-export function topologicalOrder(successors: Schedule["successors"]): number[] {
+export function topologicalOrder(successors: Successors): number[] {
   const waiting = countPredecessors(successors);
   const order = [...waiting.keys()].filter((node) => waiting[node] === 0);
   for (const node of order) for (const next of successors[node]!) if (--waiting[next]! === 0) order.push(next);
@@ -27,7 +30,7 @@ export function topologicalOrder(successors: Schedule["successors"]): number[] {
 
 /** Visits the descendants of a node that are not yet marked in `seen`, and marks them. */
 export function visitDescendants(
-  successors: Schedule["successors"],
+  successors: Successors,
   start: number,
   seen: Uint8Array,
   visit: (node: number) => void,

@@ -21,12 +21,8 @@ export class FileWriter implements OutputWriter {
   /** `butler` must look for files that it has no record of. */
   constructor(
     readonly butler: LimitedButler,
-    private readonly workspace: Workspace,
+    readonly workspace: Workspace,
   ) {}
-
-  stagingPrefix(job: number): string {
-    return this.workspace.stagingPrefix(job);
-  }
 
   async accept(
     _success: number | undefined,

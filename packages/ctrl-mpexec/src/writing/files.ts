@@ -1,10 +1,17 @@
 // What the writer does to single files, on a disk or in an object store. A disk gets synchronous calls, which cost least.
+
+import { createHash } from "node:crypto";
 import { existsSync, unlinkSync } from "node:fs";
 import { storageFor } from "@skybutler/daf-butler";
+import { mapConcurrently } from "@skybutler/daf-butler/internal";
 
 const AT_ONCE = 1000;
 
 export const isUrl = (location: string): boolean => /^[a-z][a-z0-9+.-]+:\/\//i.test(location);
+
+/** A short hash, fit for the name of a file. Repositories hold these, so it must never change. */
+export const digestOf = (content: string | Uint8Array): string =>
+  createHash("sha256").update(content).digest("hex").slice(0, 24);
 
 export async function exists(location: string): Promise<boolean> {
   return isUrl(location) ? (await storageFor(location).size(location)) !== undefined : existsSync(location);
@@ -12,13 +19,8 @@ export async function exists(location: string): Promise<boolean> {
 
 /** Those of the items whose files exist. */
 export async function existing<T>(items: readonly T[], locationOf: (item: T) => string): Promise<T[]> {
-  const found: T[] = [];
-  for (let start = 0; start < items.length; start += AT_ONCE) {
-    const batch = items.slice(start, start + AT_ONCE);
-    const present = await Promise.all(batch.map((item) => exists(locationOf(item))));
-    found.push(...batch.filter((_, index) => present[index]));
-  }
-  return found;
+  const present = await mapConcurrently(items, AT_ONCE, (item) => exists(locationOf(item)));
+  return items.filter((_, index) => present[index]);
 }
 
 /** Removes a file that nothing refers to. A failure is ignored, since the file only takes up space. */

@@ -40,14 +40,10 @@ export class RegistryWriter implements OutputWriter {
 
   constructor(
     readonly butler: Butler,
-    private readonly workspace: Workspace,
+    readonly workspace: Workspace,
     private readonly pipeline: PipelineGraph,
   ) {
     this.#chosen = new Map(datastoreOf(butler).fileStores.map(({ settings }) => [settings.name, new Set()]));
-  }
-
-  stagingPrefix(job: number): string {
-    return this.workspace.stagingPrefix(job);
   }
 
   async remove(refs: readonly DatasetRef[]): Promise<void> {

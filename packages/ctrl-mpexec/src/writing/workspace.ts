@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import { fileURLToPath } from "node:url";
 import { type Butler, InvalidArgumentError, type LimitedButler } from "@skybutler/daf-butler";
 import { DiskWorkspace } from "./disk-workspace.ts";
+import { digestOf } from "./files.ts";
 
 /**
  * A command's private folder in the datastore, where its workers put files until the writer moves them into place.
@@ -14,8 +14,6 @@ export interface Workspace {
   /** Unless told otherwise, it also clears away what dead commands have left of other runs. */
   release(options?: { readonly sweeps?: boolean }): void | Promise<void>;
 }
-
-const digestOf = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 24);
 
 /** Whether some datastore of a butler keeps the objects themselves, and not files. */
 export function holdsObjects(butler: LimitedButler): boolean {
@@ -45,10 +43,5 @@ export const Workspace = {
     if (root.startsWith("file:")) return DiskWorkspace.claim(fileURLToPath(parent), run, exclusive);
     const { ObjectWorkspace } = await import("./object-workspace.ts");
     return ObjectWorkspace.claim(decodeURIComponent(parent), run, exclusive);
-  },
-
-  /** A sweep looks at every other workspace, so only the last release makes one. */
-  async releaseAll(workspaces: readonly Workspace[]): Promise<void> {
-    for (const workspace of workspaces) await workspace.release({ sweeps: workspace === workspaces.at(-1) });
   },
 };

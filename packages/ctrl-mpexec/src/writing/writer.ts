@@ -1,5 +1,6 @@
 import type { DatasetRef, DatastoreRecord, LimitedButler, Quantum } from "@skybutler/daf-butler";
 import type { StagedFile } from "../protocol/jobs.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** The one party in a run that puts files in their places, registers them, or deletes anything. */
 export interface OutputWriter {
@@ -9,8 +10,8 @@ export interface OutputWriter {
   readonly hasRegistry: boolean;
   /** Told of a failure that no call is waiting for. */
   onError: (error: unknown) => void;
-  /** Starts the names of the files of one job. */
-  stagingPrefix(job: number): string;
+  /** Where workers put the files that it is to take. */
+  readonly workspace: Workspace;
   /** Takes the files of one attempt, and gives their records. Readers may use them at once. `success` is a node's index. */
   accept(success: number | undefined, quantum: Quantum, files: readonly StagedFile[]): Promise<DatastoreRecord[]>;
   remove(refs: readonly DatasetRef[]): Promise<void>;

@@ -1,8 +1,13 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { type Butler, InvalidArgumentError, snapshotRepository } from "@skybutler/daf-butler";
-import { datastoreOf, messageOf, writeFileAtomically } from "@skybutler/daf-butler/internal";
-import { chunksOf } from "./chunks.ts";
+import {
+  chunksOfSource,
+  datastoreOf,
+  mapConcurrently,
+  messageOf,
+  writeFileAtomically,
+} from "@skybutler/daf-butler/internal";
 import { GENERATOR, pageFiles, REPOSITORY } from "./page.ts";
 
 export interface ExportOptions {
@@ -76,16 +81,13 @@ export async function exportSite(
   try {
     for (const [path, text] of pageFiles(butler.root, title)) await write(path, text);
     for (const path of ["butler.yaml", "gen3.sqlite3"])
-      await write(join(REPOSITORY, path), chunksOf((await snapshot.open(path))!));
-    for (let start = 0; start < artifacts.length; start += COPIES_AT_ONCE) {
-      const copies = artifacts.slice(start, start + COPIES_AT_ONCE).map(async (path) => {
-        const source = await snapshot.open(path);
-        if (source) await write(join(REPOSITORY, path), chunksOf(source));
-        copied += source ? 1 : 0;
-        onProgress?.(++done, artifacts.length);
-      });
-      for (const copy of await Promise.allSettled(copies)) if (copy.status === "rejected") throw copy.reason;
-    }
+      await write(join(REPOSITORY, path), chunksOfSource((await snapshot.open(path))!));
+    await mapConcurrently(artifacts, COPIES_AT_ONCE, async (path) => {
+      const source = await snapshot.open(path);
+      if (source) await write(join(REPOSITORY, path), chunksOfSource(source));
+      copied += source ? 1 : 0;
+      onProgress?.(++done, artifacts.length);
+    });
     for (const part of PARTS) {
       if (part !== "index.html") rmSync(join(folder, part), { recursive: true, force: true });
       renameSync(join(staging, part), join(folder, part));

@@ -16,6 +16,9 @@ export interface ChainedRun {
 /** The quanta that count, by run with the oldest first. Each is mapped to whether its inputs have been replaced since. */
 export type CurrentQuanta = ReadonlyMap<Reader, ReadonlyMap<Quantum, boolean>>;
 
+const isProvenance = ({ datasetType }: DatasetRef): boolean =>
+  datasetType.name === RECORDED_PROVENANCE || datasetType.name === FINAL_PROVENANCE;
+
 async function datasetsTagged(butler: Butler, name: string): Promise<DatasetRef[]> {
   const refs: DatasetRef[][] = [];
   for (const type of (await butler.registry.getCollectionSummary(name)).datasetTypes)
@@ -39,14 +42,8 @@ export async function openChains(
     const chain: ChainedRun[] = [];
     for (const { name, type } of await butler.registry.flattenCollections([collection])) {
       const tagged = type === "TAGGED" ? await datasetsTagged(butler, name) : undefined;
-      const isProvenance = ({ datasetType }: DatasetRef): boolean =>
-        datasetType.name === RECORDED_PROVENANCE || datasetType.name === FINAL_PROVENANCE;
-      const refs = tagged
-        ? await findProvenance(
-            butler,
-            tagged.filter(isProvenance).map(({ run }) => run),
-          )
-        : inRuns.filter(({ run }) => run === name);
+      const taggedRuns = tagged?.filter(isProvenance).map(({ run }) => run);
+      const refs = taggedRuns ? await findProvenance(butler, taggedRuns) : inRuns.filter(({ run }) => run === name);
       for (const ref of refs.filter(({ run }) => !opened.has(run))) {
         const reader = await ProvenanceQuantumGraphReader.open(await butler.openSource(ref));
         opened.set(ref.run, reader);
@@ -58,7 +55,8 @@ export async function openChains(
   return chains;
 }
 
-const outputsOf = ({ outputs }: Quantum): string[] => Object.values(outputs).flat();
+export const inputsOf = ({ inputs }: Quantum): string[] => Object.values(inputs).flat();
+export const outputsOf = ({ outputs }: Quantum): string[] => Object.values(outputs).flat();
 
 /** Its other inputs are optional, and a task may have been given old ones that it then set aside. */
 const requiredInputsOf = ({ pipelineNode, inputs }: Quantum): string[] =>
@@ -126,6 +124,3 @@ export async function currentQuanta(
   }
   return current;
 }
-
-/** All the quanta of one run, which is a record of what happened whatever has happened since. */
-export const quantaOfRun = (reader: Reader): Promise<CurrentQuanta> => currentQuanta([[{ reader }]]);

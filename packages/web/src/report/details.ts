@@ -15,6 +15,7 @@ import {
   type QuantumDetail,
   type Timeline,
 } from "../shared/page-data.ts";
+import { inputsOf, outputsOf } from "./chains.ts";
 import type { Published } from "./findings.ts";
 import { type Model, noteOf, type Row, wasBegun } from "./model.ts";
 import { findingsIn } from "./published.ts";
@@ -93,14 +94,10 @@ async function detailOf(
   blockers: Map<Row, Row[]>,
 ): Promise<[QuantumDetail, Finding[]]> {
   const { info, reader, children } = row;
-  const { id, inputs, outputs, logId, metadataId } = info;
-  const readers = new Map<string, number[]>(
-    Object.values(outputs)
-      .flat()
-      .map((output) => [output, []]),
-  );
+  const { id, logId, metadataId } = info;
+  const readers = new Map<string, number[]>(outputsOf(info).map((output) => [output, []]));
   for (const child of children)
-    for (const input of new Set(Object.values(child.info.inputs).flat())) readers.get(input)?.push(child.index);
+    for (const input of new Set(inputsOf(child.info))) readers.get(input)?.push(child.index);
   const describe = (ids: readonly string[], linked: (dataset: string) => number[]): DatasetDetail[] =>
     [...new Set(ids)].flatMap((dataset) => {
       const found = dataset === logId || dataset === metadataId ? undefined : reader.graph.getDataset(dataset);
@@ -112,10 +109,8 @@ async function detailOf(
   const findings = findingsIn(metadata?.at(-1));
   const detail: QuantumDetail = {
     run: reader.header.outputRun,
-    inputs: describe(Object.values(inputs).flat(), (input) =>
-      producers.has(input) ? [producers.get(input)!.index] : [],
-    ),
-    outputs: describe(Object.values(outputs).flat(), (output) => readers.get(output)!),
+    inputs: describe(inputsOf(info), (input) => (producers.has(input) ? [producers.get(input)!.index] : [])),
+    outputs: describe(outputsOf(info), (output) => readers.get(output)!),
     attempts: info.attempts.flatMap((attempt, at) =>
       wasBegun(attempt) ? attemptDetail(attempt, logs?.[at], metadata?.[at]) : [],
     ),

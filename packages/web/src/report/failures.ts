@@ -1,4 +1,5 @@
 import { formatDataId } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { failureCause } from "@skybutler/pipe-base/internal";
 import { formatCount } from "../shared/format.ts";
 import { type Html, html, section } from "../shared/html.ts";
@@ -40,9 +41,8 @@ function blockedBy(failures: readonly Row[]): Html {
   for (const { children } of reached) for (const child of children) if (child.outcome === "blocked") reached.add(child);
   const blocked = [...reached].slice(failures.length).sort((a, b) => a.index - b.index);
   if (blocked.length === 0) return html`<p class="muted">It blocked no other quantum.</p>`;
-  const counts = new Map<string, number>();
-  for (const { info } of blocked) counts.set(info.taskLabel, (counts.get(info.taskLabel) ?? 0) + 1);
-  const byTask = Array.from(counts, ([label, count]) => `${formatCount(count)} ${label}`).join(", ");
+  const tasks = groupBy(blocked, ({ info }) => info.taskLabel);
+  const byTask = Array.from(tasks, ([label, own]) => `${formatCount(own.length)} ${label}`).join(", ");
   return html`<details><summary>Blocked ${formatCount(blocked.length, "quantum", "quanta")}: ${byTask}</summary>
 ${listOf(blocked, (row) => html`${row.info.taskLabel} ${link(row)}`)}</details>`;
 }
@@ -67,9 +67,8 @@ ${listOf(rows, linkWithJob)}${tails}${blockedBy(rows)}
 
 /** The section on failures. Readers need it most, so it is plain HTML that works without scripts. */
 export async function failures({ rows }: Model): Promise<Html | undefined> {
-  const groups = new Map<string, Row[]>();
-  for (const row of rows)
-    if (row.outcome === "failed" && !groups.get(causeOf(row))?.push(row)) groups.set(causeOf(row), [row]);
+  const failed = rows.filter(({ outcome }) => outcome === "failed");
+  const groups = groupBy(failed, causeOf);
   const troubled = rows.filter(({ info }) => info.attempts.at(-1)?.problem);
   if (groups.size + troubled.length === 0) return undefined;
   const causes = [...groups.values()].sort((a, b) => b.length - a.length);

@@ -6,7 +6,7 @@ import {
 } from "@skybutler/pipe-base";
 import { describeCaveats, ENDINGS } from "@skybutler/pipe-base/internal";
 import { OUTCOMES, type Outcome } from "../shared/page-data.ts";
-import type { CurrentQuanta, Reader } from "./chains.ts";
+import { type CurrentQuanta, inputsOf, outputsOf, type Reader } from "./chains.ts";
 
 export interface Row {
   readonly index: number;
@@ -105,13 +105,9 @@ export function makeModel(current: CurrentQuanta): Model {
     return { ...definition, rows: rows.slice(first) };
   });
   const producers = new Map<string, Row>();
-  for (const row of rows) for (const id of Object.values(row.info.outputs).flat()) producers.set(id, row);
+  for (const row of rows) for (const id of outputsOf(row.info)) producers.set(id, row);
   for (const row of rows) {
-    for (const parent of new Set(
-      Object.values(row.info.inputs)
-        .flat()
-        .map((id) => producers.get(id)),
-    )) {
+    for (const parent of new Set(inputsOf(row.info).map((id) => producers.get(id)))) {
       if (!parent) continue;
       row.parents.push(parent);
       parent.children.push(row);

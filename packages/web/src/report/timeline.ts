@@ -1,3 +1,4 @@
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { ENDINGS } from "@skybutler/pipe-base/internal";
 import type { Timeline } from "../shared/page-data.ts";
 import { type Model, type Row, wasBegun } from "./model.ts";
@@ -63,8 +64,7 @@ function closePauses(spans: readonly Span[]): [at: number, seconds: number][] {
 }
 
 function assignLanes(spans: readonly Span[]): [name: string, spans: Span[]][] {
-  const workers = new Map<string | Span, Span[]>();
-  for (const span of spans) if (!workers.get(span.worker ?? span)?.push(span)) workers.set(span.worker ?? span, [span]);
+  const workers = groupBy(spans, (span) => span.worker ?? span);
   const named = [...workers].flatMap(([worker, own]): [string, Span[]][] =>
     typeof worker === "string" ? [[worker, own]] : [],
   );

@@ -5,7 +5,7 @@ import type { Finding } from "@skybutler/pipe-base";
 import { script, styles } from "#report-assets";
 import { formatCount, formatSeconds } from "../shared/format.ts";
 import { Html, html, section } from "../shared/html.ts";
-import { type CurrentQuanta, currentQuanta, openChains, quantaOfRun, type Reader } from "./chains.ts";
+import { type CurrentQuanta, currentQuanta, openChains, type Reader } from "./chains.ts";
 import { packedIndex, readDetails } from "./details.ts";
 import { diagram } from "./diagram.ts";
 import { failures } from "./failures.ts";
@@ -97,9 +97,9 @@ async function writePage(quanta: CurrentQuanta, file: string, options: ReportOpt
   await writeFileAtomically(file, bytes());
 }
 
-/** Writes the page of one run. */
+/** Writes the page of one run, with all its quanta, whatever has happened since. */
 export async function writeReport(reader: Reader, file: string, options: ReportOptions = {}): Promise<void> {
-  await writePage(await quantaOfRun(reader), file, options);
+  await writePage(await currentQuanta([[{ reader }]]), file, options);
 }
 
 /** Writes a report on every run in some collections. Returns false, and writes nothing, if none has provenance. */

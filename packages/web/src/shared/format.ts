@@ -1,4 +1,5 @@
-// Node and the browser both use this file, so it imports nothing.
+// Node and the browser both use this file, so it imports only types.
+import type { FindingMetric } from "@skybutler/pipe-base";
 
 function threeDigits(value: number): string {
   return value >= 100 ? value.toFixed(0) : String(Number(value.toPrecision(3)));
@@ -39,13 +40,7 @@ export function formatValue(value: number | string | null): string {
   return String(Math.abs(value) >= 1e5 ? Number(value.toFixed(5)) : Number(value.toPrecision(6)));
 }
 
-export function formatMetric({
-  value,
-  unit,
-}: {
-  readonly value: number | string | null;
-  readonly unit?: string | undefined;
-}): string {
+export function formatMetric({ value, unit }: Pick<FindingMetric, "value" | "unit">): string {
   return formatValue(value) === "" ? "none" : `${formatValue(value)}${unit ? ` ${unit}` : ""}`;
 }
 

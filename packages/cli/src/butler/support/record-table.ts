@@ -1,5 +1,5 @@
-import type { Cell } from "@skybutler/daf-butler";
 import {
+  type Cell,
   type ColumnType,
   type DimensionElement,
   type DimensionRecord,

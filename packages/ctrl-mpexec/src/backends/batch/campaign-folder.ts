@@ -1,5 +1,3 @@
-// Jobs, coordinators and commands on any machine talk only through files, in a folder of the datastore.
-import { createHash } from "node:crypto";
 import { rmSync } from "node:fs";
 import {
   decodeText,
@@ -10,7 +8,7 @@ import {
   stringifyJson,
 } from "@skybutler/daf-butler";
 import { datastoreOf, mapConcurrently, syncFiles } from "@skybutler/daf-butler/internal";
-import { exists, filesUnder, isUrl, removeAllQuietly, removeQuietly } from "../../writing/files.ts";
+import { digestOf, exists, filesUnder, isUrl, removeAllQuietly, removeQuietly } from "../../writing/files.ts";
 import type { AddedDependencies, CampaignRecord, HistoryEntry, JobPart, JobReport, ProgressRecord } from "./records.ts";
 
 const FILES_AT_ONCE = 16;
@@ -71,9 +69,8 @@ export class CampaignFolder {
 
   /** The folder of a run's campaign, which need not exist. A datastore that has no files has none. */
   static of(butler: LimitedButler, run: string): CampaignFolder | undefined {
-    const name = createHash("sha256").update(run).digest("hex").slice(0, 24);
     const [store] = datastoreOf(butler).fileStores;
-    return store && new CampaignFolder(store.locationOf({ path: `.skybutler/campaigns/${name}` }));
+    return store && new CampaignFolder(store.locationOf({ path: `.skybutler/campaigns/${digestOf(run)}` }));
   }
 
   read<K extends keyof Documents>(name: K): Promise<Documents[K] | undefined> {

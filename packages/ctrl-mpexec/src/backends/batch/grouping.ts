@@ -2,8 +2,9 @@
 
 import { groupBy } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
+import type { Successors } from "../../scheduler/schedule.ts";
 import type { Needs } from "./needs.ts";
-import { divideIntoStages, type Successors } from "./stages.ts";
+import { divideIntoStages } from "./stages.ts";
 
 /** However brief its quanta are, a job holds no more than this, since all of them are registered only when it ends. */
 const MOST_QUANTA = 1000;

@@ -3,9 +3,9 @@ import { urlWithoutSecrets } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { BatchSystemError } from "../../protocol/errors.ts";
 import type { InputRecords } from "../../scheduler/input-records.ts";
+import type { Successors } from "../../scheduler/schedule.ts";
 import type { PlannedJob } from "./grouping.ts";
 import type { JobPart } from "./records.ts";
-import type { Successors } from "./stages.ts";
 
 export interface PartSource {
   readonly graph: QuantumGraph;

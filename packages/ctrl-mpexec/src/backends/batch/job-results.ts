@@ -26,6 +26,10 @@ const FALSE_STARTS = 3;
 const LOSSES_TOLD = 10;
 const TAIL_BYTES = 8192;
 
+const KILLS = {
+  memory: { kind: "crash", className: "OutOfMemory" },
+  time: { kind: "timeout", className: "Timeout" },
+} as const;
 const LOSSES = {
   preempted: "was pre-empted",
   node: "lost its node",
@@ -47,19 +51,11 @@ export async function outputTail(file: string): Promise<string[]> {
 }
 
 function killedFor(resource: Resource, { memory, seconds }: SubmittedJob["planned"]): Failure {
-  return resource === "memory"
-    ? {
-        kind: "crash",
-        className: "OutOfMemory",
-        message: `It needed more than its job's ${formatMemory(memory)}.`,
-        logTail: [],
-      }
-    : {
-        kind: "timeout",
-        className: "Timeout",
-        message: `Its job reached its limit of ${formatDuration(seconds)}.`,
-        logTail: [],
-      };
+  const message =
+    resource === "memory"
+      ? `It needed more than its job's ${formatMemory(memory)}.`
+      : `Its job reached its limit of ${formatDuration(seconds)}.`;
+  return { ...KILLS[resource], message, logTail: [] };
 }
 
 export interface ResultsSetup {
@@ -141,11 +137,7 @@ export class JobResults {
         : `Raise ${key} in the site file to give it more.`;
     const logTail = state.outcomes[index]!.attempts.at(-1)?.failure?.logTail ?? [];
     const message = `It needed more ${resource} than ${cap}. ${advice}`;
-    const kind =
-      resource === "memory"
-        ? ({ kind: "crash", className: "OutOfMemory" } as const)
-        : ({ kind: "timeout", className: "Timeout" } as const);
-    await this.fail(index, { ...kind, message, logTail }, files);
+    await this.fail(index, { ...KILLS[resource], message, logTail }, files);
     return true;
   }
 

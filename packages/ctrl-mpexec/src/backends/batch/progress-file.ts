@@ -1,9 +1,9 @@
 import { hostname } from "node:os";
 import type { QuantumGraph } from "@skybutler/pipe-base";
 import { printableDataId } from "../../reporting/wording.ts";
-import type { QuantumOutcome } from "../../scheduler/outcomes.ts";
+import { countOutcome, newProgress, type QuantumOutcome, type TaskProgress } from "../../scheduler/outcomes.ts";
 import type { CampaignFolder } from "./campaign-folder.ts";
-import type { FailedQuantum, ProgressRecord, TaskProgress } from "./records.ts";
+import type { FailedQuantum, ProgressRecord } from "./records.ts";
 
 const FAILURES_KEPT = 20;
 
@@ -26,14 +26,12 @@ export class ProgressFile {
     private submitted: number,
     private readonly job: string | undefined,
   ) {
-    const empty = { succeeded: 0, failed: 0, blocked: 0 };
-    this.#tasks = new Map(
-      graph.taskLabels.map((label) => [label, { label, quanta: graph.getNumberOfQuantaForTask(label), ...empty }]),
-    );
+    this.#tasks = new Map(graph.taskLabels.map((label) => [label, newProgress(graph, label)]));
   }
 
-  count({ node, status, failure, attempts }: QuantumOutcome): void {
-    this.#tasks.get(node.taskLabel)![failure ? "failed" : status === "blocked" ? "blocked" : "succeeded"]++;
+  count(outcome: QuantumOutcome): void {
+    const { node, failure, attempts } = outcome;
+    countOutcome(this.#tasks.get(node.taskLabel)!, outcome);
     this.#hasChanged = true;
     if (!failure || this.#failures.length >= FAILURES_KEPT) return;
     const { id, output } = attempts.at(-1)?.job ?? {};

@@ -2,6 +2,7 @@
 import type { DatastoreRecord } from "@skybutler/daf-butler";
 import type { EarlierAttempt } from "@skybutler/pipe-base";
 import type { Attempt, Failure, Session, StagedFile } from "../../protocol/jobs.ts";
+import type { TaskProgress } from "../../scheduler/outcomes.ts";
 import type { JobSize } from "./grouping.ts";
 import type { KilledWith } from "./needs.ts";
 
@@ -97,15 +98,6 @@ export interface HistoryEntry {
   /** The jobs whose results are counted in it. */
   readonly jobs: readonly string[];
   readonly setbacks: readonly (readonly [quantumId: string, setback: Setback])[];
-}
-
-/** How many quanta of a task have come how far. */
-export interface TaskProgress {
-  readonly label: string;
-  readonly quanta: number;
-  succeeded: number;
-  failed: number;
-  blocked: number;
 }
 
 /** A failed quantum, with the job that it last ran in and the file of that job's output. */

@@ -4,12 +4,10 @@
 // It may join only if nothing else that it needs comes after that stage, so the stages have no cycle. Chains of one
 // stage exchange no datasets, so any packing of them into jobs has no cycle either.
 import { isDeepStrictEqual } from "node:util";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { QuantumGraph } from "@skybutler/pipe-base";
-import { topologicalOrder } from "../../scheduler/schedule.ts";
+import { type Successors, topologicalOrder } from "../../scheduler/schedule.ts";
 import type { Needs, TaskNeeds } from "./needs.ts";
-
-/** For each quantum, those that wait for it. A fixup may have added to what the graph says. */
-export type Successors = readonly (readonly number[])[];
 
 /** A quantum may join a few chains into one, as that of a visit does those of the visit's two exposures. */
 const MOST_JOINED = 4;
@@ -99,11 +97,6 @@ export function divideIntoStages(
       roundOf[to] = Math.max(roundOf[to]!, roundOf[from]! + (isRegular ? 0 : 1));
     }
   }
-  const rounds = new Map(distinct.map((stage) => [stage, new Map<number, number[]>()]));
-  for (let index = 0; index < graph.size; index++) {
-    if (!isWanted(index)) continue;
-    const own = rounds.get(stageOf(index))!;
-    if (!own.get(roundOf[index]!)?.push(index)) own.set(roundOf[index]!, [index]);
-  }
-  return [...rounds.values()].flatMap((own) => [...own.values()]);
+  const byStage = groupBy([...roundOf.keys()].filter(isWanted), stageOf);
+  return distinct.flatMap((stage) => [...groupBy(byStage.get(stage) ?? [], (index) => roundOf[index]).values()]);
 }

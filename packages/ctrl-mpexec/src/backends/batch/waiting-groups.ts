@@ -1,4 +1,4 @@
-import type { Successors } from "./stages.ts";
+import type { Successors } from "../../scheduler/schedule.ts";
 
 const NONE = -1;
 

@@ -1,7 +1,6 @@
 import type { Butler, Quantum } from "@skybutler/daf-butler";
 import type { ExecutionResources, QuantumGraph } from "@skybutler/pipe-base";
-import type { Job, JobResult, Session } from "../../protocol/jobs.ts";
-import { quantaIn } from "../../protocol/jobs.ts";
+import { type Job, type JobResult, quantaIn, type Session } from "../../protocol/jobs.ts";
 import type { Demand, JobControl, Transport } from "../../scheduler/transport.ts";
 import { checkReachableByWorkers } from "../../writing/workspace.ts";
 import { Admission } from "../admission.ts";

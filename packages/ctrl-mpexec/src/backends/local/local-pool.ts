@@ -1,12 +1,10 @@
 import { availableParallelism, totalmem } from "node:os";
 import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { TaskLanguage } from "@skybutler/pipe-base";
-import type { Job, JobResult, Session } from "../../protocol/jobs.ts";
-import { CANCELLED, failedResult, quantaIn } from "../../protocol/jobs.ts";
+import { CANCELLED, failedResult, type Job, type JobResult, quantaIn, type Session } from "../../protocol/jobs.ts";
 import type { Demand, JobControl, Transport } from "../../scheduler/transport.ts";
 import { Admission } from "../admission.ts";
-import type { WorkerOptions } from "./start-worker.ts";
-import { startWorker } from "./start-worker.ts";
+import { startWorker, type WorkerOptions } from "./start-worker.ts";
 import { TaskDurations } from "./task-durations.ts";
 import { WorkerGroup } from "./worker-group.ts";
 import { WorkerProcess } from "./worker-process.ts";

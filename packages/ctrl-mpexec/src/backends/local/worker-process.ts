@@ -4,8 +4,7 @@ import type { Duplex } from "node:stream";
 import { withoutSecrets } from "@skybutler/daf-butler/internal";
 import { pythonUnusable } from "@skybutler/pipe-base/internal";
 import { WorkerStartError } from "../../protocol/errors.ts";
-import type { Failure, Job, JobResult, Session } from "../../protocol/jobs.ts";
-import { CANCELLED, failedResult } from "../../protocol/jobs.ts";
+import { CANCELLED, type Failure, failedResult, type Job, type JobResult, type Session } from "../../protocol/jobs.ts";
 import {
   ANSWER_DESCRIPTOR,
   encodeMessage,
@@ -72,7 +71,6 @@ export class WorkerProcess {
   readonly #interpreter: string | undefined;
   /** Why it takes no job, if it has said so. */
   #refusal: string | undefined;
-  #joined: { session: Session; ready: Promise<void> } | undefined;
   #starting: { ready(): void; fail(reason: string): void } | undefined;
   /** The first is running, and the others wait in the worker. */
   readonly #jobs: Sent[] = [];
@@ -123,15 +121,12 @@ export class WorkerProcess {
 
   /** Resolves when the worker can take the session's jobs. */
   join(session: Session): Promise<void> {
-    if (this.#joined?.session === session) return this.#joined.ready;
-    const ready = new Promise<void>((resolve, reject) => {
+    this.#sessions++;
+    return new Promise<void>((resolve, reject) => {
       const fail = (reason: string): void => reject(new WorkerStartError(`A worker could not start: ${reason}`));
       this.#starting = { ready: resolve, fail };
       this.#send({ kind: "session", session });
     });
-    this.#joined = { session, ready };
-    this.#sessions++;
-    return ready;
   }
 
   /** It has refused its first session, as any other new worker would. */

@@ -1,5 +1,4 @@
-import type { Job, JobResult } from "../../protocol/jobs.ts";
-import { CANCELLED, failedResult } from "../../protocol/jobs.ts";
+import { CANCELLED, failedResult, type Job, type JobResult } from "../../protocol/jobs.ts";
 import type { JobControl } from "../../scheduler/transport.ts";
 import type { Message } from "./protocol.ts";
 

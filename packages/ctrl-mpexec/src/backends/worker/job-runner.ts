@@ -69,9 +69,9 @@ async function loadPipeline(session: Session, universe: DimensionUniverse): Prom
     throw new WorkerStartError("Its script is of another release of Skybutler. Install the same one for both.");
   if (session.taskFolders) limitTaskFolders(session.taskFolders);
   const pipeline = PipelineGraph.fromJSON(session.pipelineGraph, { universe });
-  // Those without quanta too, since a task may read a storage class that only its producer defines.
   // A task may read metadata or a log that ingest-graph has folded into a provenance file.
   registerPipeBaseStorage();
+  // Tasks without quanta are loaded too, since a task may read a storage class that only its producer defines.
   const labels = Object.keys(session.tasks).filter((label) => session.tasks[label]!.language === "typescript");
   // A worker's aliases may differ from the submitter's, and importing a Python task here would run its config.
   const foreign = labels.find((label) => taskLanguageOf(pipeline.task(label)) !== "typescript");
