@@ -10,7 +10,7 @@ export const COLORS = ["R", "G", "B"] as const;
 export type Color = (typeof COLORS)[number];
 
 /** Multiplies each colour of the rows from `start` on by its own factor. */
-export function scaleColors(
+function scaleColors(
   pixels: Float32Array,
   width: number,
   start: number,
@@ -21,11 +21,11 @@ export function scaleColors(
   loops().scaleCells(pixels, width, ...(factors as [number, number, number, number]));
 }
 
-/** The typical value of each colour, from bands that are spread over the image. */
-export async function colorLevels(
+/** Reads a mosaic with each colour divided by its typical value, which comes from bands spread over the image. */
+export async function normalisedColors(
   { width, height, read }: Pick<ImageRows, "width" | "height" | "read">,
   cell: Cell,
-): Promise<Record<Color, number>> {
+): Promise<ImageRows["read"]> {
   const parts: Record<string, Float32Array[]> = { R: [], G: [], B: [] };
   const bands = Math.min(64, height >> 1);
   for (let band = 0; band < bands; band++) {
@@ -36,8 +36,12 @@ export async function colorLevels(
       parts[color]!.push(sample(own, 500));
     }
   }
-  const [R, G, B] = COLORS.map((color) => levelOf(concatenate(parts[color]!)).level);
-  return { R: R!, G: G!, B: B! };
+  const levels = COLORS.map((color) => levelOf(concatenate(parts[color]!)).level);
+  return async (start, stop, plane, into) => {
+    const pixels = await read(start, stop, plane, into);
+    scaleColors(pixels, width, start, cell, (color) => 1 / levels[COLORS.indexOf(color)]!);
+    return pixels;
+  };
 }
 
 /** The share of the variance of single pixels that interpolation and resampling leave, where one pixel in four has the colour. */

@@ -9,7 +9,7 @@ import { noiseOf } from "../images/statistics.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 import { flagBadColumns } from "./bad-columns.ts";
 import { fillHoles, flagSpikes } from "./bad-pixels.ts";
-import { colorLevels, scaleColors } from "./bayer.ts";
+import { normalisedColors } from "./bayer.ts";
 import { joinChannels, masterFor } from "./channels.ts";
 import { calibratedHeader, unitOf } from "./header.ts";
 import { fitNoise, type NoiseModel } from "./noise.ts";
@@ -72,17 +72,7 @@ function describe(kind: CalibrationKind, master: ImageRows | undefined, frame: R
 
 /** A flat whose frames did not say that they are a mosaic still has the colour of its lamp, which this takes out. */
 async function neutralFlat(flat: ImageRows, { cell }: Readout): Promise<ImageRows> {
-  if (!cell || cellOf(flat)) return flat;
-  const levels = await colorLevels(flat, cell);
-  return {
-    ...flat,
-    lend: undefined,
-    async read(start, stop, plane, into): Promise<Float32Array> {
-      const pixels = await flat.read(start, stop, plane, into);
-      scaleColors(pixels, flat.width, start, cell, (color) => 1 / levels[color]);
-      return pixels;
-    },
-  };
+  return !cell || cellOf(flat) ? flat : { ...flat, lend: undefined, read: await normalisedColors(flat, cell) };
 }
 
 /** All that the rows of one frame are calibrated with. */
@@ -114,11 +104,8 @@ async function measureNoise(recipe: Recipe, bias: ImageRows | undefined, hasZero
   const { header, width, height } = recipe.readout;
   const [bands, size] = [Math.min(height >> 1, Math.max(12, Math.ceil(10_000 / width))), 2 * width];
   using scratch = new Scratch();
-  const [calibrated, counts, flat] = [0, 1, 2].map(() => scratch.floats(bands * size)) as [
-    Float32Array,
-    Float32Array,
-    Float32Array,
-  ];
+  const floats = (): Float32Array => scratch.floats(bands * size);
+  const [calibrated, counts, flat] = [floats(), floats(), floats()];
   for (let band = 0, at = 0; band < bands; band++, at += size) {
     const start = Math.floor(((band + 0.5) * (height - 2)) / bands);
     const rows = [calibrated.subarray(at, at + size), counts.subarray(at, at + size)] as const;
@@ -197,10 +184,8 @@ async function calibrateFrame(
   requireSkyAboveZero(noise, offsets);
 
   const size = width * height;
-  const [pixels, variance] = [0, 1].map(() => memory?.floats(size) ?? new Float32Array(size)) as [
-    Float32Array,
-    Float32Array,
-  ];
+  const floats = (): Float32Array => memory?.floats(size) ?? new Float32Array(size);
+  const [pixels, variance] = [floats(), floats()];
   const mask = memory?.bytes(size).fill(0) ?? new Uint8Array(size);
   const seconds = unitOf(readout.header).isCount ? exposureTime : 1;
   const flatVariance = flatVarianceOf(flat?.header);

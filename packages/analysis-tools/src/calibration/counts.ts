@@ -1,6 +1,8 @@
 // What the numbers of a raw image mean: how they become ADU, and where they saturate.
+import type { FitsHeader } from "../fits/header.ts";
 import { readRows } from "../fits/image.ts";
 import type { Amplifier } from "../frames/amplifiers.ts";
+import { stripsOf } from "../geometry/box.ts";
 import { concatenate, sample } from "../images/statistics.ts";
 import { loops, placesOf, Scratch } from "../loops/index.ts";
 
@@ -23,18 +25,16 @@ const bitpixOf = ({ own }: Amplifier): number => own.number("ZBITPIX") ?? own.nu
 /** The factor that undoes the scaling of counts to floats from 0 to 1, or 1 for any other image. */
 async function fullScaleOf(amplifier: Amplifier): Promise<number> {
   const { image } = amplifier;
-  const { width, height } = image;
   if (
     bitpixOf(amplifier) > 0 ||
     !/^(|adus?|dn|counts?|data ?value|normali[sz]ed)$/i.test(image.header.text("BUNIT") ?? "")
   )
     return 1;
-  const rows = Math.ceil(2 ** 17 / width);
   const parts: Float32Array[] = [];
   for (let plane = 0; plane < image.planes; plane++) {
-    for (let start = 0; start < height; start += rows) {
+    for (const { y, width, height } of stripsOf(image, 2 ** 17)) {
       using scratch = new Scratch();
-      const pixels = await readRows(image, start, scratch.floats(Math.min(rows, height - start) * width), plane);
+      const pixels = await readRows(image, y, scratch.floats(width * height), plane);
       // Dividing by a flat takes the brightest pixels a little past 1.
       if (loops().maximum(pixels) > 1.5) return 1;
       parts.push(sample(pixels, 200));
@@ -47,21 +47,25 @@ async function fullScaleOf(amplifier: Amplifier): Promise<number> {
   return FULL_SCALES.find(givesWholeNumbers) ?? FULL_SCALES[0]!;
 }
 
-/** `saturation` is the user's word on the ceiling. */
+/** The level at which a header says that pixels saturate, or Infinity. */
+export function statedSaturation(header: FitsHeader): number {
+  return SATURATION_KEYWORDS.map((keyword) => header.number(keyword)).find((level) => level! > 0) ?? Infinity;
+}
+
+/** `saturation` is the level that the user gave, which replaces the header's. */
 export async function countsOf(amplifier: Amplifier, saturation: number | undefined): Promise<Counts> {
   const { image, own } = amplifier;
   const scale = await fullScaleOf(amplifier);
   const bitpix = bitpixOf(amplifier);
   const highestStored = bitpix === 8 ? 255 : 2 ** (bitpix - 1) - 1;
   const highest = bitpix > 0 ? highestStored * (own.number("BSCALE") ?? 1) + (own.number("BZERO") ?? 0) : Infinity;
-  const stated = SATURATION_KEYWORDS.map((keyword) => image.header.number(keyword)).find((level) => level! > 0);
   const inAdu = (level: number): number => (level <= 1 ? level * scale : level);
   return {
     scale,
     // Some programs write what was added, and others what must be added to undo it.
     pedestal: inAdu(Math.abs(image.header.number("PEDESTAL") ?? 0)),
     ceiling: Math.min(
-      saturation ?? inAdu(stated ?? Infinity),
+      saturation ?? inAdu(statedSaturation(image.header)),
       scale > 1 ? scale - 0.5 : highest > 0 ? highest : Infinity,
     ),
   };

@@ -1,11 +1,12 @@
 import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImage, ImageRows } from "../fits/image.ts";
+import { groupByFit } from "../frames/groups.ts";
 import { signOfProduct, stepsDone } from "../frames/processed.ts";
 import { commonSettings, settingCards, settingsOf } from "../frames/settings.ts";
 import { concatenate, finiteMedian, levelOf, median, noiseOf, sample } from "../images/statistics.ts";
 import { loops } from "../loops/index.ts";
 import { flagDefects, flagHotPixels } from "./bad-pixels.ts";
-import { type Color, colorLevels, scaleColors } from "./bayer.ts";
+import { normalisedColors } from "./bayer.ts";
 import type { Combined } from "./combine.ts";
 import { slopeOfFlats } from "./noise.ts";
 import { bandLevel, offsetsFor } from "./offsets.ts";
@@ -163,12 +164,8 @@ async function subtractBias(
 /** The master dark, in ADU: a plane for each exposure time (EXPTIMn), since a dark of the right time needs no scaling. */
 export async function planDark(frames: readonly CalibrationFrame[], bias: ImageRows | undefined): Promise<MasterPlan> {
   const leftOut: LeftOutFrame[] = [];
-  const byTime: CalibrationFrame[][] = [];
-  for (const frame of sameShape(frames, leftOut).sort((a, b) => b.seconds - a.seconds)) {
-    const last = byTime.at(-1);
-    if (last && frame.seconds >= 0.98 * last[0]!.seconds) last.push(frame);
-    else byTime.push([frame]);
-  }
+  const longestFirst = sameShape(frames, leftOut).sort((a, b) => b.seconds - a.seconds);
+  const byTime = groupByFit(longestFirst, ({ seconds }, [longest]) => seconds >= 0.98 * longest!.seconds);
   const levelled = [];
   for (const set of byTime) levelled.push(await levelUnlit(set, leftOut));
   const sets = levelled.filter(({ kept }) => kept.length > 0);
@@ -239,17 +236,6 @@ async function measureFlat(
   return { ...frame, read, level, noise: noiseOf(middle), saturated, hasZero: isDone || offsets.removesBias };
 }
 
-/** Brings an image to a level of 1. Each colour of a mosaic gets there by itself, or the lamp would tint the stack. */
-async function normalised({ width, height, cell }: Readout, read: Reader, level: number): Promise<Reader> {
-  if (!cell) return rescaled(read, 1 / level, 0);
-  const levels = await colorLevels({ width, height, read }, cell);
-  return async (start, stop, plane, into) => {
-    const pixels = await read(start, stop, plane, into);
-    scaleColors(pixels, width, start, cell, (color: Color) => 1 / levels[color]);
-    return pixels;
-  };
-}
-
 /** The ADU for an electron, from the middle rows of the two brightest flats. */
 async function slopeOf(flats: readonly LitFrame[], bias: ImageRows | undefined): Promise<number | undefined> {
   const pair = flats.toSorted((a, b) => b.level - a.level).slice(0, 2);
@@ -277,7 +263,11 @@ export async function planFlat(
     return !(level > 5 * noise && level > 0.05 * brightest) && `This flat is too faint: ${level.toPrecision(3)} ADU.`;
   });
   const readers: Reader[] = [];
-  for (const { readout, read, level } of kept) readers.push(await normalised(readout, read, level));
+  // Each flat is brought to a level of 1. Each colour of a mosaic gets there by itself, or the lamp would tint the stack.
+  for (const { readout, read, level } of kept)
+    readers.push(
+      readout.cell ? await normalisedColors({ ...readout, read }, readout.cell) : rescaled(read, 1 / level, 0),
+    );
   async function finish([mean]: readonly Combined[]): Promise<FitsImage> {
     const [{ pixels, noise }, { readout, hasZero }] = [mean!, kept[0]!];
     loops().rescale(pixels, 1 / finiteMedian(sample(pixels, 200_000)), 0);

@@ -1,5 +1,5 @@
 // A WCS is too slow to evaluate at every pixel, so a map between two grids is cut into cells where it is bilinear.
-import type { ImageShape, PixelBox } from "../geometry/box.ts";
+import { type ImageShape, type PixelBox, partsOf } from "../geometry/box.ts";
 import type { Point } from "../geometry/transform.ts";
 
 /** Where a point of the output lies in the source, if anywhere. */
@@ -24,17 +24,6 @@ function isOutside(points: readonly Point[], { width, height }: ImageShape, marg
     points.every(({ x }) => x > width + margin) ||
     points.every(({ y }) => y > height + margin)
   );
-}
-
-/** The parts of a box that is cut every `width` and `height` pixels. */
-export function partsOf(box: PixelBox, width: number, height = width): PixelBox[] {
-  const parts: PixelBox[] = [];
-  const [right, top] = [box.x + box.width, box.y + box.height];
-  for (let y = box.y; y < top; y += height) {
-    for (let x = box.x; x < right; x += width)
-      parts.push({ x, y, width: Math.min(width, right - x), height: Math.min(height, top - y) });
-  }
-  return parts;
 }
 
 /**

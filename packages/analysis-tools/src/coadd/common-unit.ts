@@ -1,4 +1,5 @@
 // Which unit a tract's coadd is in, and how each image's header says to bring it there.
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { FitsHeader } from "../fits/header.ts";
 import { conversionFactor, type Unit, unitOf } from "../fits/units.ts";
 import { type Cards, cardsIn, UNIT_KEYWORDS } from "./origin.ts";
@@ -28,12 +29,7 @@ function chooseReference(
   images: readonly Stated[],
   factorOf: (from: Stated, to: Stated) => number | undefined,
 ): Stated {
-  const spellings = new Map<string | undefined, Stated[]>();
-  for (const image of images) {
-    const text = image.unit && image.header.text("BUNIT");
-    if (!spellings.has(text)) spellings.set(text, []);
-    spellings.get(text)!.push(image);
-  }
+  const spellings = groupBy(images, ({ unit, header }) => unit && header.text("BUNIT"));
   const ranked = [...spellings.values()].map((same) => {
     const { unit } = same[0]!;
     const suited = images.filter((image) => factorOf(image, same[0]!) !== undefined).length;
@@ -72,20 +68,18 @@ export function commonUnit(
   const usual = upperMedian(suited.filter(Number.isFinite)) ?? NaN;
   // Counts mean another flux in each image, which zero points give. A calibrated unit needs none.
   const byZeroPoints = suited.every(Number.isFinite) && !reference.unit?.isPhysical;
-  const [theirs, quoted] = [
-    reference.header.text("BUNIT"),
-    ({ header }: Stated): string => `"${header.text("BUNIT")}"`,
-  ];
+  const theirs = reference.header.text("BUNIT");
   const scales = images.map((image, n): StatedScale => {
+    const own = image.header.text("BUNIT");
     const fromZeroPoint = (image.logGain ?? NaN) - usual;
     const log = byZeroPoints || Number.isNaN(logs[n]) ? fromZeroPoint : logs[n]!;
     if (!Number.isNaN(log)) return { kind: "known", log };
     if (image.unit && reference.unit) {
-      const cause = `Its unit, ${quoted(image)}, cannot be converted to the "${theirs}" of the other images.`;
+      const cause = `Its unit, "${own}", cannot be converted to the "${theirs}" of the other images.`;
       return { kind: "refused", cause: `${cause} Convert it, or give every image a MAGZERO.` };
     }
     const difference = image.unit
-      ? `Its unit is ${quoted(image)} while most images have no BUNIT`
+      ? `Its unit is "${own}" while most images have no BUNIT`
       : `It has no BUNIT while the other images are in "${theirs}"`;
     return { kind: "unknown", cause: `${difference}, and no shared stars give its scale. Give every image a BUNIT.` };
   });

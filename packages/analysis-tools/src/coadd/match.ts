@@ -1,3 +1,4 @@
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { type PixelBox, uniteBoxes } from "../geometry/box.ts";
 import { median } from "../images/statistics.ts";
 import { commonUnit, type StatedScale, upperMedian } from "./common-unit.ts";
@@ -146,9 +147,8 @@ export function matchImages(
   patches: readonly Overlaps[],
   { background = "plane", scaleFluxes = true }: MatchOptions = {},
 ): Match {
-  const byName = new Map<string, WarpFacts[]>();
-  for (const warp of patches.flatMap(({ warps }) => warps))
-    byName.set(warp.name, [...(byName.get(warp.name) ?? []), warp]);
+  const warps = patches.flatMap((patch) => patch.warps);
+  const byName = groupBy(warps, ({ name }) => name);
   const names = [...byName.keys()].sort();
   const numbers = new Map(names.map((name, image) => [name, image]));
   const pieces = names.map((name) => byName.get(name)!);

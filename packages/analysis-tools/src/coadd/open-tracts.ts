@@ -1,4 +1,5 @@
 import type { DeferredDatasetHandle } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { FitsImage, ImageRows } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
 import { joinPieces } from "./pieces.ts";
@@ -15,12 +16,10 @@ export interface TractImage {
 
 /** Joins coadds by tract and band, reading only their headers. The order does not depend on that of `handles`. */
 export async function openTracts(handles: readonly DeferredDatasetHandle<FitsImage>[]): Promise<TractImage[]> {
-  const groups = new Map<string, DeferredDatasetHandle<FitsImage>[]>();
-  for (const handle of handles.toSorted((a, b) => Number(a.dataId.get("patch")) - Number(b.dataId.get("patch")))) {
-    const key = JSON.stringify(["band", "skymap", "tract"].map((name) => String(handle.dataId.get(name)).padStart(9)));
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)!.push(handle);
-  }
+  const byPatch = handles.toSorted((a, b) => Number(a.dataId.get("patch")) - Number(b.dataId.get("patch")));
+  const groups = groupBy(byPatch, ({ dataId }) =>
+    JSON.stringify(["band", "skymap", "tract"].map((name) => String(dataId.get(name)).padStart(9))),
+  );
   const tracts: TractImage[] = [];
   for (const key of [...groups.keys()].sort()) {
     const group = groups.get(key)!;

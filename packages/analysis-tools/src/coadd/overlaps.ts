@@ -1,6 +1,6 @@
 import type { ImageRows } from "../fits/image.ts";
 import { MASK } from "../fits/mask.ts";
-import { boxOf, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
+import { boxOf, intersectBoxes, type PixelBox, padBox, partsOf, relativeTo, uniteBoxes } from "../geometry/box.ts";
 import { distance, type Point } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
 import { Scratch } from "../loops/index.ts";
@@ -8,7 +8,6 @@ import { medianInPlace } from "../loops/plain/select.ts";
 import { Aperture } from "../stars/aperture.ts";
 import { findStars, type Star } from "../stars/detect.ts";
 import { Wcs } from "../wcs/wcs.ts";
-import { partsOf } from "./cells.ts";
 import { fillThinHoles } from "./holes.ts";
 import { noiseModelOf, relativeVariance } from "./noise.ts";
 import { type Cards, originOfWarp } from "./origin.ts";
@@ -79,10 +78,7 @@ function skyIn(
 async function fluxAt(warp: ImageRows, { x, y }: Point, radius: number): Promise<number> {
   const reach = Math.ceil(1.3 * radius + 3);
   const place = placeOf(warp);
-  const box = boxOf(
-    { width: 2 * reach + 1, height: 2 * reach + 1 },
-    { x: Math.round(x) - reach, y: Math.round(y) - reach },
-  );
+  const box = padBox({ x: Math.round(x), y: Math.round(y), width: 1, height: 1 }, reach);
   const shared = intersectBoxes(box, place);
   if (shared?.width !== box.width || shared.height !== box.height) return NaN;
   const pixels = await readTrusted(warp, relativeTo(box, place));

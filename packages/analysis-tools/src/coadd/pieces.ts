@@ -2,7 +2,7 @@
 
 import { readBox } from "../fits/cut-out.ts";
 import type { FitsHeader } from "../fits/header.ts";
-import type { FitsImageInfo, ImageRows } from "../fits/image.ts";
+import { type FitsImageInfo, type ImageRows, rowsFromBoxes } from "../fits/image.ts";
 import { MASK, MASK_BITS } from "../fits/mask.ts";
 import { varianceHeader } from "../fits/plane-headers.ts";
 import { boxOf, copyOverlap, intersectBoxes, type PixelBox, relativeTo, uniteBoxes } from "../geometry/box.ts";
@@ -55,16 +55,9 @@ export async function readPieces(
 /** The coadds of some patches of a tract as one image, which reads from them on demand. It has the planes that all have. */
 export function joinPieces(pieces: readonly ImageRows[]): ImageRows {
   const whole = uniteBoxes(pieces.map(placeOf));
-  const { width, height } = whole;
   const inTract = (box: PixelBox): PixelBox => boxOf(box, { x: whole.x + box.x, y: whole.y + box.y });
-  const joined = (parts: readonly ImageRows[], header: FitsHeader): ImageRows => ({
-    header,
-    width,
-    height,
-    planes: 1,
-    read: (start, stop, _, into) => readPieces(parts, inTract({ x: 0, y: start, width, height: stop - start }), into),
-    readBox: (box, into) => readPieces(parts, inTract(box), into),
-  });
+  const joined = (parts: readonly ImageRows[], header: FitsHeader): ImageRows =>
+    rowsFromBoxes({ ...whole, header }, (box, into) => readPieces(parts, inTract(box), into));
   const header = movedTo(pieces[0]!.header, whole);
   const variances = pieces.flatMap(({ variance, header }) => (variance ? [{ ...variance, header }] : []));
   return {

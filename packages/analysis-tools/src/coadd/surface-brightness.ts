@@ -1,8 +1,7 @@
 // A flux per pixel means one brightness only where all pixels cover the same area. On a wide map they do not.
 import { readBox } from "../fits/cut-out.ts";
-import type { ImageRows } from "../fits/image.ts";
+import { type ImageRows, rowsFromBoxes } from "../fits/image.ts";
 import { surfaceUnitOf, unitOf } from "../fits/units.ts";
-import type { PixelBox } from "../geometry/box.ts";
 import type { Wcs } from "../wcs/wcs.ts";
 import { ZERO_POINTS } from "./origin.ts";
 
@@ -29,7 +28,7 @@ function perArea(image: ImageRows, wcs: Wcs, power: number): ImageRows {
   const factorAt = (x: number, y: number): number => (nominal * wcs.relativeAreaAt(x, y)) ** -power;
   // The area changes slowly, so it is worked out about every half degree, and interpolated between.
   const step = Math.max(1, Math.min(64, Math.floor(1800 / wcs.pixelScale)));
-  const read = async (box: PixelBox, into?: Float32Array): Promise<Float32Array> => {
+  return rowsFromBoxes(image, async (box, into) => {
     const pixels = await readBox(image, box, into?.length === box.width * box.height ? into : undefined);
     for (let row = 0; row < box.height; row++) {
       for (let start = 0, left = factorAt(box.x, box.y + row); start < box.width; start += step) {
@@ -42,10 +41,7 @@ function perArea(image: ImageRows, wcs: Wcs, power: number): ImageRows {
       }
     }
     return pixels;
-  };
-  const { header, width, height } = image;
-  const rows: ImageRows["read"] = (start, stop, _, into) => read({ x: 0, y: start, width, height: stop - start }, into);
-  return { header, width, height, planes: 1, read: rows, readBox: read };
+  });
 }
 
 /**

@@ -2,9 +2,9 @@ import { InvalidArgumentError } from "@skybutler/daf-butler";
 import { isWritable } from "../fits/cards.ts";
 import { FitsHeader } from "../fits/header.ts";
 import type { ExactImage, FitsImage } from "../fits/image.ts";
-import { type MaskPixels, maskArray, maskValue } from "../fits/mask.ts";
+import { maskArray, maskValue } from "../fits/mask.ts";
 import { shiftWcs } from "../fits/shift-wcs.ts";
-import { boxOf, intersectBoxes, type PixelBox, relativeTo } from "../geometry/box.ts";
+import { boxOf, copyOverlap, intersectBoxes, type PixelBox, relativeTo, type Values } from "../geometry/box.ts";
 import type { SkyPlace } from "../rubin/patches.ts";
 import type { ImageOnSky } from "./sky-image.ts";
 
@@ -25,14 +25,6 @@ export function stampBox({ box, wcs }: ImageOnSky, { ra, dec }: SkyPlace, size: 
     );
   }
   return { x: Math.round(centre.x - (width - 1) / 2), y: Math.round(centre.y - (height - 1) / 2), width, height };
-}
-
-type Pixels = Float32Array | Float64Array | MaskPixels;
-
-/** Copies the pixels of `part`, a box inside an image that is `width` wide, to their place in that image. */
-function paste(from: Pixels, part: PixelBox, to: Pixels, width: number): void {
-  for (let row = 0; row < part.height; row++)
-    to.set(from.subarray(row * part.width, (row + 1) * part.width), (part.y + row) * width + part.x);
 }
 
 function haveSameFlags(a: FitsImage, b: FitsImage): boolean {
@@ -63,34 +55,27 @@ export async function cutStamp(
     if (haveSameFlags(own, piece)) pieces.unshift({ part, piece });
   }
 
-  const pixels = new Float32Array(width * height).fill(NaN);
-  const variance = own.variance && new Float32Array(width * height).fill(NaN);
-  const mask = own.mask && {
-    bits: own.mask.bits,
-    pixels: maskArray(own.mask.pixels.BYTES_PER_ELEMENT, width * height).fill(maskValue(own.mask, "NO_DATA")),
-  };
-  for (const { part, piece } of pieces) {
-    const place = relativeTo(part, box);
-    paste(piece.pixels, place, pixels, width);
-    if (variance && piece.variance) paste(piece.variance, place, variance, width);
-    if (mask && piece.mask) paste(piece.mask.pixels, place, mask.pixels, width);
-  }
-  /** A plane as doubles, if its 32-bit floats have rounded any value. */
-  const exactly = (
-    name: "pixels" | "variance",
-    exactName: "exactPixels" | "exactVariance",
-    floats: Float32Array,
-  ): Float64Array | undefined => {
-    if (!pieces.some(({ piece }) => piece[exactName])) return undefined;
-    const doubles = new Float64Array(width * height).fill(NaN);
+  /** Fills one plane of the stamp from the pieces that have that plane. */
+  const joined = <Pixels extends Values>(out: Pixels, planeOf: (piece: ExactImage) => Values | undefined): Pixels => {
     for (const { part, piece } of pieces) {
-      const values = piece[exactName] ?? piece[name];
-      if (values) paste(values, relativeTo(part, box), doubles, width);
+      const values = planeOf(piece);
+      if (values) copyOverlap(values, part, out, box);
     }
+    return out;
+  };
+  const size = width * height;
+  const pixels = joined(new Float32Array(size).fill(NaN), (piece) => piece.pixels);
+  const variance = own.variance && joined(new Float32Array(size).fill(NaN), (piece) => piece.variance);
+  const blank = own.mask && maskArray(own.mask.pixels.BYTES_PER_ELEMENT, size).fill(maskValue(own.mask, "NO_DATA"));
+  const mask = blank && { bits: own.mask!.bits, pixels: joined(blank, (piece) => piece.mask?.pixels) };
+  /** A plane as doubles, if its 32-bit floats have rounded any value. */
+  const exactly = (name: "pixels" | "variance", floats: Float32Array): Float64Array | undefined => {
+    const exactName = name === "pixels" ? "exactPixels" : "exactVariance";
+    if (!pieces.some(({ piece }) => piece[exactName])) return undefined;
+    const doubles = joined(new Float64Array(size).fill(NaN), (piece) => piece[exactName] ?? piece[name]);
     return doubles.some((value, i) => !Object.is(value, floats[i])) ? doubles : undefined;
   };
-  const exactPixels = exactly("pixels", "exactPixels", pixels);
-  const exactVariance = variance && exactly("variance", "exactVariance", variance);
+  const [exactPixels, exactVariance] = [exactly("pixels", pixels), variance && exactly("variance", variance)];
   const header = new FitsHeader(shiftWcs(own.header, relativeTo(box, covered)).cards.filter(isWritable));
   const stamp = { header, width, height, planes: 1, pixels, mask, variance, exactPixels, exactVariance };
   return { stamp, neighboursUsed: pieces.length - 1 };

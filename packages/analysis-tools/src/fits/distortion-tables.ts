@@ -1,6 +1,8 @@
 // Look-up tables of distortion lie in extensions of their own, which cards of the image's WCS name. Each table is
 // attached to the card that names it, so that copying the WCS copies the table too.
+
 import type { ByteSource } from "@skybutler/daf-butler";
+import { boxOf } from "../geometry/box.ts";
 import { recordField, recordOf } from "./distortion-cards.ts";
 import { FitsError } from "./errors.ts";
 import { axesOf, type Hdu } from "./hdus.ts";
@@ -24,23 +26,9 @@ async function readTable(source: ByteSource, hdu: Hdu, name: string, version: nu
     header.number(`${keyword}1`) ?? fallback,
     header.number(`${keyword}2`) ?? fallback,
   ];
-  const values = await readPlainBox(
-    source,
-    hdu,
-    width,
-    { x: 0, y: 0, width, height },
-    new Float32Array(width * height),
-  );
-  return {
-    name,
-    version,
-    width,
-    height,
-    values,
-    crpix: pair("CRPIX", 0),
-    crval: pair("CRVAL", 0),
-    cdelt: pair("CDELT", 1),
-  };
+  const values = await readPlainBox(source, hdu, width, boxOf({ width, height }), new Float32Array(width * height));
+  const [crpix, crval, cdelt] = [pair("CRPIX", 0), pair("CRVAL", 0), pair("CDELT", 1)];
+  return { name, version, width, height, values, crpix, crval, cdelt };
 }
 
 /** Gives a function that attaches the file's tables to a header. The file is not searched until a header names one. */

@@ -1,4 +1,4 @@
-import type { ImageShape, PixelBox } from "../geometry/box.ts";
+import { boxOf, copyOverlap, type ImageShape, type PixelBox } from "../geometry/box.ts";
 import type { Scratch } from "../loops/index.ts";
 import type { FitsHeader } from "./header.ts";
 import { type Mask, type MaskPixels, type MaskRows, maskArray } from "./mask.ts";
@@ -70,11 +70,7 @@ function maskRowsOf({ bits, pixels }: Mask, { width, height }: ImageShape): Mask
     bytes,
     async read(box, plane = 0, into = undefined): Promise<MaskPixels> {
       const out = maskArray(bytes, box.width * box.height, into);
-      for (let row = 0; row < box.height; row++) {
-        const start = (plane * height + box.y + row) * width + box.x;
-        out.set(pixels.subarray(start, start + box.width), row * box.width);
-      }
-      return out;
+      return copyOverlap(pixels.subarray(plane * height * width), boxOf({ width, height }), out, box);
     },
   };
 }
@@ -95,15 +91,22 @@ export function rowsOf({ pixels, mask, variance, ...info }: FitsImage): ImageRow
   };
 }
 
+/** An image of one plane, without mask or variance, whose pixels come from a function that reads any box of it. */
+export function rowsFromBoxes(
+  { header, width, height }: Omit<FitsImageInfo, "planes">,
+  readBox: NonNullable<ImageRows["readBox"]>,
+): ImageRows {
+  const read: ImageRows["read"] = (start, stop, _, into) =>
+    readBox({ x: 0, y: start, width, height: stop - start }, into);
+  return { header, width, height, planes: 1, read, readBox };
+}
+
 /** Like `rowsOf`, but readers may also get views of the pixels instead of copies, so nobody may change them. */
 export function lendingRowsOf(image: FitsImage): ImageRows {
-  const { width, height, planes, pixels } = image;
+  const { width, height, pixels } = image;
   const lend = (start: number, length: number, plane: number): Float32Array =>
     pixels.subarray((plane * height + start) * width).subarray(0, length);
-  const rows = rowsOf(image);
-  const variance =
-    rows.variance && lendingRowsOf({ width, height, planes, header: rows.variance.header, pixels: image.variance! });
-  return { ...rows, ...(variance && { variance }), lend };
+  return { ...rowsOf(image), lend };
 }
 
 /** @internal `length` pixels from the row `start` on. They must not be changed, and last as long as `scratch`. */

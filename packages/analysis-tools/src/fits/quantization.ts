@@ -1,11 +1,9 @@
 // Floats that were rounded to integers before compression (FITS standard 4.0, section 10.2).
 
+import type { Scaling } from "./decode.ts";
+
 /** How the integers of one tile stand for floats. */
-export interface Quantization {
-  readonly scale: number;
-  readonly zero: number;
-  /** The integer that stands for NaN, or NaN if there is none. */
-  readonly blank: number;
+export interface Quantization extends Scaling {
   /** The tile's place in the sequence of random offsets, unless it was rounded without them. */
   readonly ditherSeed: number | undefined;
   /** Whether a special integer stands for exactly 0. */

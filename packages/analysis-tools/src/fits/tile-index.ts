@@ -3,7 +3,7 @@ import type { ByteSource } from "@skybutler/daf-butler";
 import type { ImageShape, PixelBox } from "../geometry/box.ts";
 import { viewOf } from "../loops/plain/view.ts";
 import { cellExtent, cellNumber, columnsOf } from "./columns.ts";
-import { scalingOf } from "./decode.ts";
+import { type Scaling, scalingOf } from "./decode.ts";
 import { FitsError } from "./errors.ts";
 import { bitpixOf, countOf, type Hdu } from "./hdus.ts";
 import type { FitsHeader } from "./header.ts";
@@ -11,18 +11,14 @@ import type { Quantization } from "./quantization.ts";
 
 export type Codec = "rice" | "plio" | "gzip" | "shuffledGzip" | "none";
 
-/** One tile: its pixels in the image, its bytes in the file, and how those become these. */
-export interface Tile extends PixelBox {
+/** One tile: its pixels in the image, its bytes in the file, and how to decode them. Scaling follows any quantization. */
+export interface Tile extends PixelBox, Scaling {
   readonly offset: number;
   readonly length: number;
   readonly codec: Codec;
   /** Whether the stored numbers are floats. */
   readonly holdsFloats: boolean;
   readonly quantization: Quantization | undefined;
-  /** These apply after any quantization. */
-  readonly scale: number;
-  readonly zero: number;
-  readonly blank: number;
 }
 
 const CODECS = new Map<string | undefined, Codec>([

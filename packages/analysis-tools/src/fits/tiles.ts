@@ -1,6 +1,6 @@
 // Tile-compressed images, as fpack, astropy and Rubin's stack write them (FITS standard 4.0, section 10).
 import type { ByteSource } from "@skybutler/daf-butler";
-import { type ImageShape, intersectBoxes, type PixelBox } from "../geometry/box.ts";
+import { type ImageShape, intersectBoxes, type PixelBox, type Values } from "../geometry/box.ts";
 import { Scratch } from "../loops/index.ts";
 import { viewOf } from "../loops/plain/view.ts";
 import { decodePixels } from "./decode.ts";
@@ -8,13 +8,10 @@ import { FitsError } from "./errors.ts";
 import type { Hdu } from "./hdus.ts";
 import type { FitsHeader } from "./header.ts";
 import { inflateMembers } from "./inflate.ts";
-import type { MaskPixels } from "./mask.ts";
 import { decodePlio } from "./plio.ts";
 import { dequantize } from "./quantization.ts";
 import { decodeRice } from "./rice.ts";
 import { findTiles, riceSettingsOf, type Tile } from "./tile-index.ts";
-
-type Pixels = Float32Array | Float64Array | MaskPixels;
 
 const UNSCALED = { scale: 1, zero: 0, blank: NaN };
 /** Tiles are fetched and unpacked in groups of this many pixels, which bounds the memory in use. */
@@ -130,7 +127,7 @@ class TileDecoder {
   constructor(
     private readonly header: FitsHeader,
     private readonly box: PixelBox,
-    private readonly out: Pixels,
+    private readonly out: Values,
   ) {
     this.#values = new Float64Array(box.width);
   }
@@ -197,7 +194,7 @@ export async function readTiledBox(
   shape: ImageShape,
   box: PixelBox,
   plane: number,
-  out: Pixels,
+  out: Values,
 ): Promise<void> {
   const tiles = await findTiles(source, hdu, shape, box, plane);
   const decoder = new TileDecoder(hdu.header, box, out);

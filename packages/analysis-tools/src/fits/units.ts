@@ -136,13 +136,9 @@ function format(scale: number, terms: Unit["terms"]): string {
 /** The unit of an image's variance. */
 export function squaredUnitOf(header: FitsHeader): string | undefined {
   const unit = unitOf(header);
-  return (
-    unit &&
-    format(
-      unit.scale ** 2,
-      unit.terms.map(([name, power]) => [name, 2 * power]),
-    )
-  );
+  if (!unit) return undefined;
+  const terms: Unit["terms"] = unit.terms.map(([name, power]) => [name, 2 * power]);
+  return format(unit.scale ** 2, terms);
 }
 
 /** The surface brightness that a value of 1 means in a pixel of so many square arcseconds, such as `4 Jy arcsec-2`. */

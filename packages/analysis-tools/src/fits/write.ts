@@ -1,4 +1,5 @@
 import { InvalidArgumentError, type LendingChunks } from "@skybutler/daf-butler";
+import { type PixelBox, stripsOf } from "../geometry/box.ts";
 import { loops, Scratch } from "../loops/index.ts";
 import { viewOf } from "../loops/plain/view.ts";
 import { CARD, formatCard, padded } from "./cards.ts";
@@ -178,16 +179,19 @@ export function fitsChunks(image: FitsImage, planes?: readonly Uint8Array[]): Le
   };
 }
 
-async function* floatStrips(image: ImageRows, rows: number, isLent: boolean): AsyncGenerator<Uint8Array> {
-  const { width, height } = image;
-  for (let start = 0; start < height; start += rows) {
+async function* floatStrips(
+  image: ImageRows,
+  strips: readonly PixelBox[],
+  isLent: boolean,
+): AsyncGenerator<Uint8Array> {
+  for (const { y, width, height } of strips) {
     using scratch = new Scratch();
-    const pixels = await readRows(image, start, scratch.floats(Math.min(rows, height - start) * width));
+    const pixels = await readRows(image, y, scratch.floats(width * height));
     const bytes = isLent ? scratch.bytes(pixels.byteLength) : new Uint8Array(pixels.byteLength);
     encodeFloatsInto(bytes, pixels);
     yield bytes;
   }
-  yield paddingAfter(4 * width * height);
+  yield paddingAfter(4 * image.width * image.height);
 }
 
 /**
@@ -197,18 +201,17 @@ async function* floatStrips(image: ImageRows, rows: number, isLent: boolean): As
 export async function* writeFitsStrips(cube: ImageRows, step = 1, isLent = false): AsyncGenerator<Uint8Array> {
   const image = { ...cube, planes: 1 };
   const { width, height, mask, variance } = image;
-  const rows = step * Math.ceil(2 ** 19 / (width * step));
+  const strips = stripsOf(image, 2 ** 19, step);
   yield scienceHeaderBytes(image, -32);
-  yield* floatStrips(image, rows, isLent);
+  yield* floatStrips(image, strips, isLent);
   if (mask) {
     yield maskHeaderBytes(image, mask.bits, mask.bytes);
-    for (let y = 0; y < height; y += rows)
-      yield flagBytes(await mask.read({ x: 0, y, width, height: Math.min(rows, height - y) }));
+    for (const strip of strips) yield flagBytes(await mask.read(strip));
     yield paddingAfter(mask.bytes * width * height);
   }
   if (variance) {
     yield varianceHeaderBytes(image);
-    yield* floatStrips(variance, rows, isLent);
+    yield* floatStrips(variance, strips, isLent);
   }
   yield* tableChunks(image.header);
 }

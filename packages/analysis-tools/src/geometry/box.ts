@@ -45,7 +45,23 @@ export function uniteBoxes(boxes: readonly PixelBox[]): PixelBox {
   return boxAround(boxes.flatMap((box) => [box, { x: box.x + box.width - 1, y: box.y + box.height - 1 }]));
 }
 
-type Values = Float32Array | Uint8Array | Uint16Array | Uint32Array;
+/** The parts of a box that is cut every `width` and `height` pixels. */
+export function partsOf(box: PixelBox, width: number, height = width): PixelBox[] {
+  const parts: PixelBox[] = [];
+  const [right, top] = [box.x + box.width, box.y + box.height];
+  for (let y = box.y; y < top; y += height) {
+    for (let x = box.x; x < right; x += width)
+      parts.push({ x, y, width: Math.min(width, right - x), height: Math.min(height, top - y) });
+  }
+  return parts;
+}
+
+/** Cuts an image into strips of whole rows, each of about so many `pixels` and a multiple of `step` rows high. */
+export function stripsOf(shape: ImageShape, pixels = 2 ** 18, step = 1): PixelBox[] {
+  return partsOf(boxOf(shape), shape.width, step * Math.ceil(pixels / (shape.width * step)));
+}
+
+export type Values = Float32Array | Float64Array | Uint8Array | Uint16Array | Uint32Array;
 
 /** Copies what two boxes share, from the values of one to those of the other, and gives the latter. */
 export function copyOverlap<T extends Values>(from: Values, fromBox: PixelBox, to: T, toBox: PixelBox): T {

@@ -58,12 +58,9 @@ export function inverseOf(mapping: Mapping): (point: Point) => Point {
 
 /** How many pixels of the second image a pixel of the first covers at a place. */
 export function areaAt(mapping: Mapping, { x, y }: Point): number {
-  const [here, right, up] = [
-    { x, y },
-    { x: x + 1, y },
-    { x, y: y + 1 },
-  ].map((point) => mapPoint(mapping, point));
-  return Math.abs((right!.x - here!.x) * (up!.y - here!.y) - (right!.y - here!.y) * (up!.x - here!.x));
+  const at = (dx: number, dy: number): Point => mapPoint(mapping, { x: x + dx, y: y + dy });
+  const [here, right, up] = [at(0, 0), at(1, 0), at(0, 1)];
+  return Math.abs((right.x - here.x) * (up.y - here.y) - (right.y - here.y) * (up.x - here.x));
 }
 
 /** A point of the first image, its place in the second, and how much that counts. */

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { type Butler, type DatasetRef, InvalidArgumentError } from "@skybutler/daf-butler";
 import { RangeSet } from "@skybutler/daf-butler/geometry";
-import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
+import { checkOptions, groupBy, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { FitsHeader } from "../fits/header.ts";
 import { readRows } from "../fits/image.ts";
 import { openFitsImage } from "../fits/read.ts";
@@ -52,6 +52,7 @@ export interface ExportedHips extends HipsLevel {
   readonly isNew: boolean;
 }
 
+/** The tiles of one band, in order of their HEALPix index. */
 type Tiles = ReadonlyMap<number, DatasetRef>;
 
 interface Planned {
@@ -66,16 +67,15 @@ interface Planned {
 async function findTiles(butler: Butler, options: HipsExportOptions): Promise<[number, Map<string, Tiles>]> {
   const { collections, hipsOrder } = options;
   for (let order = hipsOrder ?? DEEPEST_ORDER; order >= (hipsOrder ?? LOWEST_ORDER); order--) {
-    if (!(await butler.registry.findDatasetType(TILE_TYPE + order))) continue;
-    const bands = new Map<string, Map<number, DatasetRef>>();
-    for (const ref of await butler
-      .query()
-      .datasets(TILE_TYPE + order, collections)
-      .toArray()) {
-      const band = String(ref.dataId.get("band"));
-      bands.set(band, (bands.get(band) ?? new Map()).set(Number(ref.dataId.get(`healpix${order}`)), ref));
-    }
-    if (bands.size > 0) return [order, new Map([...bands].sort(([a], [b]) => (a < b ? -1 : 1)))];
+    const type = TILE_TYPE + order;
+    if (!(await butler.registry.findDatasetType(type))) continue;
+    const refs = await butler.query().datasets(type, collections).toArray();
+    if (refs.length === 0) continue;
+    const tiles = refs
+      .map((ref) => [Number(ref.dataId.get(`healpix${order}`)), ref] as const)
+      .sort(([a], [b]) => a - b);
+    const bands = [...groupBy(tiles, ([, ref]) => String(ref.dataId.get("band")))].sort(([a], [b]) => (a < b ? -1 : 1));
+    return [order, new Map(bands.map(([band, own]) => [band, new Map(own)]))];
   }
   throw new InvalidArgumentError(
     `There are no HiPS tiles${hipsOrder ? ` of order ${hipsOrder}` : ""} in ${collections.join(", ")}. ` +
@@ -85,7 +85,7 @@ async function findTiles(butler: Butler, options: HipsExportOptions): Promise<[n
 
 /** Rows from all over a band, for its stretch. */
 async function samplePixels(butler: Butler, tiles: Tiles, factors: ReadonlyMap<number, number>): Promise<Float32Array> {
-  const indexes = [...tiles.keys()].sort((a, b) => a - b);
+  const indexes = [...tiles.keys()];
   const chosen = indexes.filter((_, i) => i % Math.ceil(indexes.length / 48) === 0);
   const parts: Float32Array[] = [];
   for (const [i, index] of chosen.entries()) {
@@ -105,7 +105,7 @@ async function openBand(
   tileWidth: number,
   folder: HipsFolder | undefined,
 ): Promise<BandTiles & { values: HipsFacts["values"] }> {
-  const indexes = [...tiles.keys()].sort((a, b) => a - b);
+  const indexes = [...tiles.keys()];
   const headers: FitsHeader[] = [];
   for (const index of indexes) headers.push((await openFitsImage(await butler.openSource(tiles.get(index)!))).header);
   const { cards: unit, factors: inOrder } = sharedUnit(headers);
@@ -194,12 +194,8 @@ export async function exportHips(butler: Butler, folder: string, options: HipsEx
   } finally {
     for (const { target } of fresh) target[Symbol.dispose]();
   }
-  for (const path of options.prune
-    ? await pruneHips(
-        folder,
-        all.map(({ name }) => name),
-      )
-    : [])
+  const kept = all.map(({ name }) => name);
+  for (const path of options.prune ? await pruneHips(folder, kept) : [])
     options.onNotice?.(`Removed the outdated files of ${path}.`);
   return all.map(({ target, bands, indexes, isNew }) => ({
     ...level,

@@ -48,26 +48,14 @@ export const HighResolutionHipsTask = defineTask({
     const { cards, factors } = sharedUnit(images.map(({ header }) => unitOnAnyGrid(header)));
     using scratch = new Scratch();
     const whole = scratch.floats(width * width);
-    await resampleToTile(
-      images,
-      factors,
-      { order, index: Number(dataId.get(`healpix${order}`)), width },
-      kernel,
-      whole,
-    );
+    const tile = { order, index: Number(dataId.get(`healpix${order}`)), width };
+    await resampleToTile(images, factors, tile, kernel, whole);
     for (const ref of outputRefs.tiles) {
       const index = Number(ref.dataId.get(`healpix${hipsOrder}`));
       const block = blockOf(index, hipsOrder - order, tileWidth);
       const header = cards.with({ ORDER: hipsOrder, NPIX: index });
-      const tile = {
-        header,
-        width: tileWidth,
-        height: tileWidth,
-        planes: 1,
-        pixels: scratch.floats(tileWidth * tileWidth),
-      };
-      copyOverlap(whole, boxOf({ width, height: width }), tile.pixels, block);
-      if (hasData(tile.pixels)) await context.put(tile, ref);
+      const pixels = copyOverlap(whole, boxOf({ width, height: width }), scratch.floats(tileWidth * tileWidth), block);
+      if (hasData(pixels)) await context.put({ header, width: tileWidth, height: tileWidth, planes: 1, pixels }, ref);
     }
     if (context.outputsPut.size === 0) throw new NoWorkFound("The coadds have no data in this pixel.");
   },

@@ -1,4 +1,5 @@
 import { type Image, type ImageRows, readRows } from "../fits/image.ts";
+import { stripsOf } from "../geometry/box.ts";
 import { loops, Scratch } from "../loops/index.ts";
 import { select } from "../loops/plain/select.ts";
 import { binImage } from "./bin.ts";
@@ -63,13 +64,10 @@ export async function renderThumbnail(image: ImageRows, longestSide: number): Pr
   const factor = Math.ceil(Math.max(image.width, image.height) / longestSide);
   const [width, height] = [Math.ceil(image.width / factor), Math.ceil(image.height / factor)];
   const pixels = new Float32Array(width * height);
-  const rows = factor * Math.ceil(2 ** 17 / (image.width * factor));
-  for (let start = 0; start < image.height; start += rows) {
-    const stop = Math.min(start + rows, image.height);
+  for (const strip of stripsOf(image, 2 ** 17, factor)) {
     using scratch = new Scratch();
-    const values = await readRows(image, start, scratch.floats((stop - start) * image.width));
-    const strip = { width: image.width, height: stop - start, pixels: values };
-    pixels.set(binImage(strip, factor).pixels, (start / factor) * width);
+    const values = await readRows(image, strip.y, scratch.floats(strip.width * strip.height));
+    pixels.set(binImage({ ...strip, pixels: values }, factor).pixels, (strip.y / factor) * width);
   }
   return renderPng({ width, height, pixels });
 }

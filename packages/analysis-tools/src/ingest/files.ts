@@ -29,6 +29,11 @@ export function causeOf(error: unknown): string {
   return `It cannot be read: ${code === "ENOENT" ? "it is a link to nothing" : messageOf(error)}.`;
 }
 
+/** For a `catch`: gives `undefined` for an error that is about the file, and throws any other on. */
+export function ignoreUnreadable(error: unknown): undefined {
+  causeOf(error);
+}
+
 /** The files in some places, in order and each once. What cannot be listed is added to `leftOut`. */
 export function listFiles(locations: readonly string[], exclude: readonly string[], leftOut: LeftOutFile[]): Found[] {
   const roots = locations.map((location) => {

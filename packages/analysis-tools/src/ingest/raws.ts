@@ -10,7 +10,7 @@ import { type IdentifiedFrame, identifyFrames } from "./identify.ts";
 import { type FrameNote, RAW_RUN, readRawNotes, writeRawNotes } from "./notes.ts";
 import { isDescribedAs, isNamedAs, knownCameras, recordFrames, regroup } from "./records.ts";
 import type { Scan } from "./scan.ts";
-import { ingestContents } from "./steps.ts";
+import { ingestContents, purge } from "./steps.ts";
 import { findPredecessors, isIntact, isSameContent, rawsIn, type StoredFrame, storedFrames } from "./stored-frames.ts";
 
 export interface IngestRawsOptions {
@@ -69,10 +69,7 @@ async function takeIn(
   for (const { frame, refs } of files.filter(({ unpack }) => unpack)) {
     const unpacked = await unpackFits(await openSource(resolve(frame.file)));
     const content = await unpacked.read(0, unpacked.size);
-    await ingestContents(
-      butler,
-      refs.map((ref) => [ref, content]),
-    );
+    await ingestContents(butler, refs, () => content);
   }
   return new Map(files.map(({ frame, refs }) => [frame, refs[0]!.id]));
 }
@@ -86,9 +83,7 @@ async function retire(butler: Butler, frames: readonly StoredFrame[], run: strin
       doc: "Raw frames that were replaced, or excluded after their file had gone.",
     });
     if (await butler.findDataset(datasetType, dataId, { collections: [run] })) continue;
-    await ingestContents(butler, [
-      [new DatasetRef({ datasetType, dataId, run }), await butler.getBytes(frame.refs[0]!)],
-    ]);
+    await ingestContents(butler, [new DatasetRef({ datasetType, dataId, run })], () => butler.getBytes(frame.refs[0]!));
   }
 }
 
@@ -162,16 +157,12 @@ export async function ingestScan(
   const dropped = [...outdated, ...replaced, ...excluded];
   const retouched = [...predecessors].filter(([frame, { note }]) => frame.pixelHash !== note?.pixelHash);
   await retire(butler, [...retouched.map(([, old]) => old), ...excluded], `retired/${run}`);
-  const purge = { purge: true, unstore: true, disassociate: true };
-  if (dropped.length > 0)
-    await butler.pruneDatasets(
-      dropped.flatMap(({ refs }) => refs),
-      purge,
-    );
+  const droppedRefs = dropped.flatMap(({ refs }) => refs);
+  await purge(butler, droppedRefs);
 
   const isNew = new Set(fresh);
   const renamed = frames.filter((frame) => !isNew.has(frame) && !isNamedAs(byExposure.get(frame.exposure)!, frame));
-  if (fresh.length + renamed.length > 0) await recordFrames(butler, [...fresh, ...renamed]);
+  await recordFrames(butler, [...fresh, ...renamed]);
   if (fresh.length + renamed.length + dropped.length > 0 && held.length > 0) {
     const targets = [
       ...[...fresh, ...renamed].map(({ group }) => group),

@@ -9,7 +9,7 @@ import {
 import { isUndated, UNDATED } from "../frames/nights.ts";
 import { DAY } from "../frames/start-time.ts";
 import type { Camera, IdentifiedFrame } from "./identify.ts";
-import { insertNew, instrumentRecord, observationName, span } from "./steps.ts";
+import { insertRecords, instrumentRecord, observationName, type Records, span } from "./steps.ts";
 import type { StoredFrame } from "./stored-frames.ts";
 
 /**
@@ -79,41 +79,31 @@ export function isNamedAs({ record }: StoredFrame, frame: IdentifiedFrame): bool
   return hasPointing && record.obs_id === observationName(frame.file, frame.exposure);
 }
 
-export async function recordFrames(butler: Butler, frames: readonly IdentifiedFrame[]): Promise<void> {
-  const { registry } = butler;
-  const parents: Record<string, (frame: IdentifiedFrame, instrument: string) => DimensionRecordInput[]> = {
-    instrument: (_, name) => [instrumentRecord(name)],
-    detector: ({ camera, detectors }, instrument) =>
-      detectors.map((id) => {
-        const { format, chip } = camera.detectors.get(id)!;
-        return { instrument, id, full_name: format, name_in_raft: chip ?? null, purpose: "SCIENCE" };
-      }),
-    physical_filter: ({ physicalFilter }, instrument) => [{ instrument, name: physicalFilter, band: physicalFilter }],
-    group: ({ group }, instrument) => [{ instrument, name: group }],
+function recordsOf(frame: IdentifiedFrame): Records {
+  const { camera, detectors, physicalFilter, group, night } = frame;
+  const instrument = camera.name;
+  return {
+    instrument: [instrumentRecord(instrument)],
+    detector: detectors.map((id) => {
+      const { format, chip } = camera.detectors.get(id)!;
+      return { instrument, id, full_name: format, name_in_raft: chip ?? null, purpose: "SCIENCE" };
+    }),
+    physical_filter: [{ instrument, name: physicalFilter, band: physicalFilter }],
+    group: [{ instrument, name: group }],
+    day_obs: [{ instrument, id: night.id, timespan: span(night.begin, night.end) }],
+    exposure: [exposureRecord(frame)],
   };
-  const nights = new Map(
-    frames.map(({ camera, night }) => [
-      `${camera.name} ${night.id}`,
-      { instrument: camera.name, id: night.id, timespan: span(night.begin, night.end) },
-    ]),
-  );
-  await registry.transaction(async () => {
-    for (const [element, recordsOf] of Object.entries(parents)) {
-      const records = frames.flatMap((frame) => recordsOf(frame, frame.camera.name));
-      await insertNew(butler, element, records);
-    }
-    await registry.insertDimensionData("day_obs", nights.values(), { onConflict: "replace" });
-    await registry.insertDimensionData("exposure", frames.map(exposureRecord), { onConflict: "replace" });
-  });
+}
+
+export function recordFrames(butler: Butler, frames: readonly IdentifiedFrame[]): Promise<void> {
+  return insertRecords(butler, frames.map(recordsOf), ["day_obs", "exposure"]);
 }
 
 /** Moves exposures to other groups. Their datasets stay as they are. */
 export async function regroup(butler: Butler, moves: readonly (readonly [DimensionRecord, string])[]): Promise<void> {
-  if (moves.length === 0) return;
-  await butler.transaction(async ({ registry }) => {
-    const groups = moves.map(([{ instrument }, name]) => ({ instrument, name }));
-    await insertNew(butler, "group", groups);
-    const exposures = moves.map(([record, group]) => ({ ...record, group }));
-    await registry.insertDimensionData("exposure", exposures, { onConflict: "replace" });
-  });
+  const records = moves.map(([record, group]) => ({
+    group: [{ instrument: record.instrument, name: group }],
+    exposure: [{ ...record, group }],
+  }));
+  await insertRecords(butler, records, ["exposure"]);
 }

@@ -24,27 +24,41 @@ export function observationName(file: string, id: number): string {
   return `${registryName(basename(file).replace(/[^\p{L}\p{N}.+-]+/gu, "_"), 52)}~${id.toString(36)}`;
 }
 
-/** Inserts each record once, unless the registry has it. */
-export async function insertNew(
+/** The dimension records of one file, by element, in the order in which they can be inserted. */
+export type Records = Record<string, DimensionRecordInput[]>;
+
+/** Inserts the records of some files, all or none. One that exists is kept, unless its element is among `replaced`. */
+export async function insertRecords(
   { registry }: Butler,
-  element: string,
-  records: readonly DimensionRecordInput[],
+  files: readonly Records[],
+  replaced: readonly string[] = [],
 ): Promise<void> {
-  const keyOf = ({ instrument, name, id, visit, detector }: DimensionRecordInput): string =>
-    JSON.stringify([instrument, name, id, visit, detector]);
-  const distinct = new Map(records.map((record) => [keyOf(record), record]));
-  await registry.insertDimensionData(element, distinct.values(), { onConflict: "skip" });
+  if (files.length === 0) return;
+  await registry.transaction(async () => {
+    for (const element of Object.keys(files[0]!)) {
+      const records = files.flatMap((own) => own[element]!);
+      await registry.insertDimensionData(element, records, {
+        onConflict: replaced.includes(element) ? "replace" : "skip",
+      });
+    }
+  });
+}
+
+/** Removes datasets from the registry, with their files. */
+export async function purge(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
+  if (refs.length > 0) await butler.pruneDatasets(refs, { purge: true, unstore: true, disassociate: true });
 }
 
 /** Ingests FITS files that exist nowhere yet, all or none. */
 export async function ingestContents(
   butler: Butler,
-  contents: readonly (readonly [DatasetRef, FileContent])[],
+  refs: readonly DatasetRef[],
+  contentOf: (index: number) => FileContent | Promise<FileContent>,
 ): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), "skybutler-ingest-"));
   try {
-    const files = contents.map(([ref, content], n) => ({ path: join(folder, `${n}.fits`), refs: [ref], content }));
-    for (const { path, content } of files) await writeFileAtomically(path, content);
+    const files = refs.map((ref, n) => ({ path: join(folder, `${n}.fits`), refs: [ref] }));
+    for (const [n, { path }] of files.entries()) await writeFileAtomically(path, await contentOf(n));
     await butler.ingest(files, { transfer: "copy" });
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -10,7 +10,7 @@ import { type Fingerprint, readFingerprint } from "../frames/exposure-id.ts";
 import { UNDATED } from "../frames/nights.ts";
 import { signOfProduct } from "../frames/processed.ts";
 import { mismatchOf, settingsOf } from "../frames/settings.ts";
-import { causeOf } from "./files.ts";
+import { ignoreUnreadable } from "./files.ts";
 import type { IdentifiedFrame } from "./identify.ts";
 import type { FrameNote, RawNotes } from "./notes.ts";
 import { observationName } from "./steps.ts";
@@ -51,9 +51,7 @@ async function readCopy(butler: Butler, ref: DatasetRef, name: string): Promise<
       cube: images[0]!.planes > 1,
     };
   } catch (error) {
-    // This throws whatever is not about the file.
-    causeOf(error);
-    return undefined;
+    return ignoreUnreadable(error);
   }
 }
 

@@ -31,10 +31,8 @@ function partnerOf(
   candidates: readonly Hdu[],
   isSameFile: boolean,
 ): Hdu | undefined {
-  const [names, theirs] = [science, candidates].map((hdus) => hdus.map(({ header }) => extensionStem(header))) as [
-    string[],
-    string[],
-  ];
+  const stemOf = ({ header }: Hdu): string => extensionStem(header);
+  const [names, theirs] = [science.map(stemOf), candidates.map(stemOf)];
   const areTelling = [names, theirs].every((stems) => new Set(stems).size === stems.length);
   const place = science.indexOf(own);
   if (areTelling && theirs.every((stem) => names.includes(stem))) return candidates[theirs.indexOf(names[place]!)];

@@ -1,6 +1,6 @@
 // Reading an image and its companions through once, to decide what each of them means. Damage is so found at once, and
 // not halfway through a mosaic.
-import { SATURATION_KEYWORDS } from "../calibration/counts.ts";
+import { statedSaturation } from "../calibration/counts.ts";
 import { LAG, sampledRows, spreadOnSky } from "../coadd/noise.ts";
 import { readWindow } from "../coadd/window.ts";
 import { readBox, viewPlane } from "../fits/cut-out.ts";
@@ -8,8 +8,7 @@ import { bitpixOf, type Hdu, isTiled } from "../fits/hdus.ts";
 import type { ImageRows } from "../fits/image.ts";
 import { conversionFactor, unitOf } from "../fits/units.ts";
 import { UnusableFrameError } from "../frames/errors.ts";
-import type { ImageShape } from "../geometry/box.ts";
-import { hasData, type PixelBox } from "../geometry/box.ts";
+import { hasData, stripsOf } from "../geometry/box.ts";
 import { causeOf } from "../ingest/files.ts";
 import { Scratch } from "../loops/index.ts";
 import type { Companion } from "./companions.ts";
@@ -25,23 +24,12 @@ const NOISE_ROLES: readonly Role[] = ["variance", "sigma", "inverseVariance", "w
 /** An image in which more pixels than this share are 0 holds counts, and its zeros are measurements. */
 const COUNTED_ZEROS = 0.02;
 
-function stripsOf({ width, height }: ImageShape): PixelBox[] {
-  const rows = Math.ceil(2 ** 18 / width);
-  return Array.from({ length: Math.ceil(height / rows) }, (_, n) => ({
-    x: 0,
-    y: n * rows,
-    width,
-    height: Math.min(rows, height - n * rows),
-  }));
-}
-
 /** The level that a header gives, or else the most that a camera's 8 or 16 bits can hold. */
 function saturationOf({ header }: ImageRows, hdu: Hdu): number {
-  const stated = SATURATION_KEYWORDS.map((keyword) => header.number(keyword)).find((level) => level! > 0);
   const bitpix = bitpixOf(hdu.header, isTiled(hdu) ? "ZBITPIX" : "BITPIX");
   const isCamera = (bitpix === 8 || bitpix === 16) && (hdu.header.number("BSCALE") ?? 1) === 1;
   const most = isCamera ? (bitpix === 8 ? 255 : 32_767) + (hdu.header.number("BZERO") ?? 0) : Infinity;
-  return Math.min(most, SATURATED_SHARE * (stated ?? Infinity));
+  return Math.min(most, SATURATED_SHARE * statedSaturation(header));
 }
 
 function countFrom(pixels: Float32Array, level: number): number {

@@ -43,9 +43,11 @@ export function isOurCoadd(header: FitsHeader): boolean {
   return header.get("SBCOADD") === true || header.card("SBDIGEST") !== undefined;
 }
 
-async function headerIn(path: string): Promise<FitsHeader | undefined> {
+/** The header of a file, if that is a coadd which this program exported. */
+async function coaddHeaderIn(path: string): Promise<FitsHeader | undefined> {
   try {
-    return (await openFitsImage(await openSource(resolve(path)))).header;
+    const { header } = await openFitsImage(await openSource(resolve(path)));
+    return isOurCoadd(header) ? header : undefined;
   } catch {
     return undefined;
   }
@@ -55,8 +57,7 @@ async function headerIn(path: string): Promise<FitsHeader | undefined> {
 async function adoptCoadds(out: ExportFolder): Promise<void> {
   for (const name of existsSync(out.path) ? readdirSync(out.path) : []) {
     const band = /^coadd-(.+?)_*(-tract\d+)?\.fits$/.exec(name)?.[1];
-    const header = band === undefined ? undefined : await headerIn(join(out.path, name));
-    if (!header || !isOurCoadd(header) || header.text("FILTER") !== band) continue;
+    if (band === undefined || (await coaddHeaderIn(join(out.path, name)))?.text("FILTER") !== band) continue;
     await out.adopt(name);
     await out.adopt(name.replace(/fits$/, "png"));
   }
@@ -119,12 +120,7 @@ export async function exportCoadds(
   if (out.isUnlisted) await adoptCoadds(out);
   for (const name of tracts.map((tract) => `${stemOf(tract)}.fits`)) {
     const path = join(folder, name);
-    if (
-      !existsSync(path) ||
-      out.names.includes(name) ||
-      (await headerIn(path).then((header) => header && isOurCoadd(header)))
-    )
-      continue;
+    if (!existsSync(path) || out.names.includes(name) || (await coaddHeaderIn(path))) continue;
     throw new InvalidArgumentError(`${path} is not a coadd that this program wrote. Move it, or export elsewhere.`);
   }
   const exported: ExportedCoadd[] = [];

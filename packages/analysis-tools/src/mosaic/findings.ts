@@ -3,13 +3,11 @@ import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { counted, groupBy } from "@skybutler/daf-butler/internal";
 import type { Finding, FindingPicture, FindingPlot } from "@skybutler/pipe-base";
-import { leftOutTable } from "../stacking/findings.ts";
+import { leftOutFindings, rounded } from "../stacking/findings.ts";
 import type { ExportedCoadd } from "./export-coadds.ts";
 import type { MosaicSummary, UsedImage } from "./summary.ts";
 
 const MEASURES = { gain: "Gain", offset: "Offset", noise: "Noise" } as const;
-
-const rounded = (value: number | null): number | null => (value === null ? null : Number(value.toPrecision(4)));
 
 /** The repository holds a coadd only in patches, so the picture of the whole is the one that was exported. */
 async function pictureOf({ path, width, height }: ExportedCoadd): Promise<FindingPicture> {
@@ -49,11 +47,5 @@ export async function mosaicFindings(
       ],
     });
   }
-  if (leftOut.length > 0)
-    findings.push({
-      title: "Other files",
-      verdict: { level: "warning", text: `${counted(leftOut.length, "file")} left out.` },
-      tables: leftOutTable(leftOut.map(({ file, cause }) => ({ name: file, cause }))),
-    });
-  return findings;
+  return [...findings, ...leftOutFindings(leftOut)];
 }

@@ -1,11 +1,5 @@
 import { resolve } from "node:path";
-import {
-  type Butler,
-  DatasetRef,
-  DatasetType,
-  type DimensionRecordInput,
-  type FileContent,
-} from "@skybutler/daf-butler";
+import { type Butler, DatasetRef, DatasetType } from "@skybutler/daf-butler";
 import { Circle, type ConvexPolygon, type Region } from "@skybutler/daf-butler/geometry";
 import { groupBy } from "@skybutler/daf-butler/internal";
 import { registryName } from "../frames/names.ts";
@@ -13,12 +7,20 @@ import { nightOf, UNDATED } from "../frames/nights.ts";
 import { DAY, startOf } from "../frames/start-time.ts";
 import { firstText, secondsOf, TARGETS } from "../frames/translate.ts";
 import type { IngestRawsOptions } from "../ingest/raws.ts";
-import { ingestContents, insertNew, instrumentRecord, observationName, span } from "../ingest/steps.ts";
+import {
+  ingestContents,
+  insertRecords,
+  instrumentRecord,
+  observationName,
+  purge,
+  type Records,
+  span,
+} from "../ingest/steps.ts";
 import { registerAnalysisTools } from "../storage/index.ts";
 import { regionAround } from "../wcs/footprint.ts";
 import { fileOpener } from "./image-file.ts";
 import type { ImageScan, ScannedVisit } from "./scan.ts";
-import { forget, isHeldIntact, preparedFile, retireReplaced } from "./stored-images.ts";
+import { isHeldIntact, preparedFile, retireReplaced } from "./stored-images.ts";
 
 /** The RUN that calibrated images go to by default. */
 export const IMAGE_RUN = "images/all";
@@ -34,7 +36,7 @@ function regionOf({ images }: ScannedVisit): Region {
   return regionAround(images.flatMap(({ region }) => (region as ConvexPolygon).vertices));
 }
 
-function recordsOf(scanned: ScannedVisit): Record<string, DimensionRecordInput[]> {
+function recordsOf(scanned: ScannedVisit): Records {
   const { file, instrument, band, visit, images } = scanned;
   const { header } = images[0]!;
   const [seconds, target] = [secondsOf(header), firstText(header, TARGETS)];
@@ -66,9 +68,7 @@ function recordsOf(scanned: ScannedVisit): Record<string, DimensionRecordInput[]
 /** Stores each image as a plain file of its own, so that a dataset reads as just that image, with its planes. */
 async function ingestApart(butler: Butler, { images }: ScannedVisit, refs: readonly DatasetRef[]): Promise<void> {
   const open = fileOpener();
-  const contents: [DatasetRef, FileContent][] = [];
-  for (const [n, { recipe }] of images.entries()) contents.push([refs[n]!, await preparedFile(open, recipe)]);
-  await ingestContents(butler, contents);
+  await ingestContents(butler, refs, (n) => preparedFile(open, images[n]!.recipe));
 }
 
 /** The calibrated images in some collections. */
@@ -98,24 +98,12 @@ export async function ingestImages(
   const fresh: ScannedVisit[] = [];
   for (const visit of visits) if (!(await isHeldIntact(butler, visit, held.get(visit.visit) ?? []))) fresh.push(visit);
   const again = fresh.filter(({ visit }) => held.has(visit));
-  if (again.length > 0)
-    await forget(
-      butler,
-      again.flatMap(({ visit }) => held.get(visit)!),
-    );
-  const records = fresh.map(recordsOf);
+  const outdated = again.flatMap(({ visit }) => held.get(visit)!);
+  await purge(butler, outdated);
   await registry.transaction(async () => {
-    for (const element of Object.keys(records[0] ?? {})) {
-      await insertNew(
-        butler,
-        element,
-        records.flatMap((own) => own[element]!),
-      );
-    }
+    await insertRecords(butler, fresh.map(recordsOf));
     // An earlier version may have read the WCS of these less exactly.
-    for (const own of again.map(recordsOf))
-      for (const element of ["visit", "visit_detector_region"])
-        await registry.insertDimensionData(element, own[element]!, { onConflict: "replace" });
+    await insertRecords(butler, again.map(recordsOf), ["visit", "visit_detector_region"]);
   });
   const dataIds = await registry.expandDataIds(
     fresh.flatMap(({ instrument, visit, images }) => images.map((_, detector) => ({ instrument, visit, detector }))),
@@ -129,8 +117,7 @@ export async function ingestImages(
     { transfer },
   );
   for (const { visit, refs } of files) if (!visit.isWhole) await ingestApart(butler, visit, refs);
-  const dated = visits.map((visit) => ({ ...visit, start: startOf(visit.images[0]!.header) }));
-  const replaced = await retireReplaced(butler, run, held, dated);
+  const replaced = await retireReplaced(butler, run, held, visits);
   const count = (some: readonly ScannedVisit[]): number => some.reduce((sum, { images }) => sum + images.length, 0);
   return { added: count(fresh) - count(again), known: count(visits) - count(fresh), renewed: count(again), replaced };
 }

@@ -1,20 +1,18 @@
-import { join } from "node:path";
 import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
 import { checkOptions, type OptionNames } from "@skybutler/daf-butler/internal";
 import type { Finding } from "@skybutler/pipe-base";
 import type { ExportedHips } from "../hips/export.ts";
 import { colorBands } from "../images/band-colors.ts";
 import { parseSkyMapConfig } from "../skymap/config.ts";
-import { describeChanges } from "../workflow/export-folder.ts";
-import { exportReport, REPORT_NAME, type ReportWriter } from "../workflow/export-report.ts";
+import { exportReport, type ReportWriter } from "../workflow/export-report.ts";
 import { writeNote } from "../workflow/notes.ts";
 import { checkPlaces } from "../workflow/places.ts";
-import type { LargeWorkOptions } from "../workflow/steps.ts";
+import { type LargeWorkOptions, WORK_OPTIONS } from "../workflow/steps.ts";
 import { NoUsableImageError } from "./errors.ts";
 import type { ExportedCoadd } from "./export-coadds.ts";
 import { mosaicFindings } from "./findings.ts";
 import type { ImageIngestOptions } from "./ingest.ts";
-import { type MosaicChoices, type MosaicPlan, planMosaic } from "./plan.ts";
+import { type MosaicChoices, planMosaic } from "./plan.ts";
 import { scanImages } from "./scan.ts";
 import { checkSize, DEFAULT_MAX_SIZE, mosaicBytes } from "./size.ts";
 import { type CoaddExport, MosaicSteps } from "./steps.ts";
@@ -51,16 +49,9 @@ export interface MosaicResult extends MosaicSummary {
 
 const OPTIONS: OptionNames<MosaicOptions> = {
   ...{ export: true, band: true, color: true, maxSize: true, transfer: true, report: true, track: true },
-  ...{
-    skyMap: true,
-    pixelScale: true,
-    processes: true,
-    slurm: true,
-    config: true,
-    reuse: true,
-    signal: true,
-    observer: true,
-  },
+  skyMap: true,
+  pixelScale: true,
+  ...WORK_OPTIONS,
 };
 
 function checkChoices(locations: readonly string[], repo: string, options: MosaicOptions): void {
@@ -72,20 +63,6 @@ function checkChoices(locations: readonly string[], repo: string, options: Mosai
   if (skyMap !== undefined && pixelScale !== undefined)
     throw new InvalidArgumentError("A skymap has its own pixel scale. Give skyMap or pixelScale, but not both.");
   parseSkyMapConfig({ pixelScale });
-}
-
-async function writeReport(
-  steps: MosaicSteps,
-  plan: MosaicPlan,
-  { export: folder, report }: MosaicOptions,
-  findings: readonly Finding[] = [],
-): Promise<void> {
-  if (folder === undefined || !report) return;
-  const butler = await steps.butler();
-  const changes = await exportReport(folder, (file) => report(butler, [plan.coadds, plan.tiles], file, findings));
-  if (!changes) return;
-  for (const line of describeChanges(folder, changes)) steps.say(line);
-  steps.say(`The report is ${join(folder, REPORT_NAME)}`);
 }
 
 /**
@@ -123,6 +100,10 @@ export async function mosaic(
   );
 
   const otherImages = await steps.ingest(locations, scan);
+  const writeReport = async (findings?: readonly Finding[]): Promise<void> => {
+    const path = await exportReport(steps, options, [plan.coadds, plan.tiles], findings);
+    if (path) steps.say(`The report is ${path}`);
+  };
   let exporting: CoaddExport | undefined;
   // Whatever fails, that export must end before the repository is closed.
   await using _ = { [Symbol.asyncDispose]: async () => void (await exporting?.ended) };
@@ -132,14 +113,14 @@ export async function mosaic(
     await steps.makeTiles(plan, tiling);
   } catch (error) {
     // A mosaic that stopped is the one whose report is wanted most, but its own error comes first.
-    await writeReport(steps, plan, options).catch(() => {});
+    await writeReport().catch(() => {});
     throw error;
   }
   const butler = await steps.butler();
   const summary = summarize(scan, await readMatchTables(butler, plan.coadds));
   await writeNote(butler, { type: "mosaic_summary", chain: plan.summary }, summary);
   const exported = exporting ? await steps.export(plan, exporting, tiling.level) : { coadds: [], hips: [] };
-  await writeReport(steps, plan, options, options.report && (await mosaicFindings(summary, exported.coadds)));
+  await writeReport(options.report && (await mosaicFindings(summary, exported.coadds)));
   const collections = { coadds: plan.coadds, tiles: plan.tiles, summary: plan.summary };
   return { ...summary, ...exported, skyMap: plan.skyMapName, collections, otherImages };
 }

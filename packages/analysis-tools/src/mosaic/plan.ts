@@ -1,7 +1,9 @@
 // What `pipetask mosaic` decides between its commands.
+
 import { type Butler, InvalidArgumentError } from "@skybutler/daf-butler";
-import { didYouMean } from "@skybutler/daf-butler/internal";
+import { didYouMean, groupBy } from "@skybutler/daf-butler/internal";
 import { openFitsImage } from "../fits/read.ts";
+import { anyOf, datasetsIn } from "../reduction/queries.ts";
 import type { SkyImage } from "../skymap/fields.ts";
 import { makeSkyMap } from "../skymap/fit.ts";
 import type { SkyMap } from "../skymap/sky-map.ts";
@@ -18,8 +20,8 @@ export interface MosaicPlan {
   readonly coadds: string;
   readonly tiles: string;
   readonly summary: string;
-  /** Chains that hold images which are no longer wanted, and so must start afresh. */
-  readonly outdated: readonly string[];
+  /** Whether the coadds hold images which are no longer wanted, so that they and the tiles must start afresh. */
+  readonly isOutdated: boolean;
 }
 
 export interface MosaicChoices {
@@ -51,11 +53,10 @@ export async function readSkyImages(
 
 /** A where expression for just these visits. Instruments' names need no quoting beyond the quotes. */
 export function whereVisits(visits: readonly ScannedVisit[]): string {
-  const clauses = [...new Set(visits.map(({ instrument }) => instrument))].map((name) => {
-    const ids = visits.filter(({ instrument }) => instrument === name).map(({ visit }) => visit);
-    return `instrument = '${name}' AND visit IN (${ids.join(", ")})`;
-  });
-  return clauses.length === 1 ? clauses[0]! : `(${clauses.map((clause) => `(${clause})`).join(" OR ")})`;
+  const clauses = [...groupBy(visits, ({ instrument }) => instrument)].map(
+    ([name, own]) => `instrument = '${name}' AND visit IN (${own.map(({ visit }) => visit).join(", ")})`,
+  );
+  return clauses.length === 1 ? clauses[0]! : `(${anyOf(clauses)})`;
 }
 
 /**
@@ -65,36 +66,22 @@ export function whereVisits(visits: readonly ScannedVisit[]): string {
 export async function planMosaic(
   butler: Butler | undefined,
   visits: readonly ScannedVisit[],
-  { skyMap: named, pixelScale }: MosaicChoices = {},
+  { skyMap: named, pixelScale }: MosaicChoices,
 ): Promise<MosaicPlan> {
   const known = butler ? await readSkyMaps(butler) : new Map<string, SkyMap>();
-  const chains = new Set((await butler?.registry.queryCollections())?.map(({ name }) => name));
-  const wanted = new Set<unknown>(visits.map(({ visit }) => visit));
-  const planOn = async (skyMapName: string, skyMap: SkyMap): Promise<MosaicPlan> => {
-    const [coadds, tiles] = [`mosaic/${skyMapName}/coadds`, `mosaic/${skyMapName}/hips`];
-    const isUsed = chains.has(coadds) && (await butler!.registry.findDatasetType("warp"));
-    const warps = isUsed ? await butler!.query().datasets("warp", [coadds]).toArray() : [];
-    const isOutdated = warps.some(({ dataId }) => !wanted.has(dataId.get("visit")));
-    const outdated = isOutdated ? [tiles, coadds].filter((name) => chains.has(name)) : [];
-    return {
-      skyMapName,
-      skyMap,
-      isRegistered: known.has(skyMapName),
-      coadds,
-      tiles,
-      summary: `mosaic/${skyMapName}/summary`,
-      outdated,
-    };
-  };
-  if (named !== undefined) {
-    if (known.has(named)) return planOn(named, known.get(named)!);
+  if (named !== undefined && !known.has(named))
     throw new InvalidArgumentError(
       `There is no skymap "${named}".${didYouMean(named, known.keys()) || ' Make it with "butler register-skymap".'}`,
     );
-  }
-  const images = inOrder(
-    visits.flatMap(({ visit, images }) => images.map((image, detector) => ({ ...image, visit, detector }))),
+  const images = visits.flatMap(({ visit, images }) =>
+    images.map((image, detector) => ({ ...image, visit, detector })),
   );
-  const fitted = makeSkyMap(images, { pixelScale });
-  return planOn(fittedName(fitted), fitted);
+  const skyMap = named === undefined ? makeSkyMap(inOrder(images), { pixelScale }) : known.get(named)!;
+  const skyMapName = named ?? fittedName(skyMap);
+  const chainOf = (name: string): string => `mosaic/${skyMapName}/${name}`;
+  const [coadds, tiles, summary] = [chainOf("coadds"), chainOf("hips"), chainOf("summary")];
+  const wanted = new Set<unknown>(visits.map(({ visit }) => visit));
+  const warps = butler ? await datasetsIn(butler, "warp", coadds, true) : [];
+  const isOutdated = warps.some(({ dataId }) => !wanted.has(dataId.get("visit")));
+  return { skyMapName, skyMap, isRegistered: known.has(skyMapName), coadds, tiles, summary, isOutdated };
 }

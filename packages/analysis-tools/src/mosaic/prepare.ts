@@ -3,7 +3,7 @@ import { type Color, viewColor } from "../calibration/bayer.ts";
 import { spreadFlags } from "../coadd/resample-flags.ts";
 import { readWindow, translateFlags } from "../coadd/window.ts";
 import { readBox, viewPlane } from "../fits/cut-out.ts";
-import type { ImageRows } from "../fits/image.ts";
+import { type ImageRows, rowsFromBoxes } from "../fits/image.ts";
 import { MASK, MASK_BITS, maskBitsOf } from "../fits/mask.ts";
 import { varianceHeader } from "../fits/plane-headers.ts";
 import { maskOf } from "../fits/read-mask.ts";
@@ -83,21 +83,10 @@ export function toVariance(values: Float32Array, role: Companion["role"], factor
   return values;
 }
 
-function rowsFrom({ header, width, height }: ImageRows, read: BoxReader<Float32Array>): ImageRows {
-  return {
-    header,
-    width,
-    height,
-    planes: 1,
-    read: (start, stop) => read({ x: 0, y: start, width, height: stop - start }),
-    readBox: read,
-  };
-}
-
 async function withPlanes(open: FileOpener, recipe: Recipe): Promise<ImageRows> {
   const { file, hdu, plane, padding, saturation, noise } = recipe;
   const science = viewPlane((await open(file)).image(hdu), plane);
-  const image = rowsFrom(science, async (box) => {
+  const image = rowsFromBoxes(science, async (box) => {
     const pixels = await readBox(science, box);
     if (padding) blankPadding(pixels, box, padding);
     return pixels;
@@ -105,7 +94,7 @@ async function withPlanes(open: FileOpener, recipe: Recipe): Promise<ImageRows> 
   const spread = noise && (await openCompanion(open, noise.from, plane));
   const variance =
     spread &&
-    rowsFrom({ ...science, header: varianceHeader(science.header) }, async (box) =>
+    rowsFromBoxes({ ...science, header: varianceHeader(science.header) }, async (box) =>
       toVariance(await readBox(spread, box), noise.from.role, noise.factor),
     );
   if (recipe.flags.length === 0 && saturation === undefined) return { ...image, variance };
@@ -127,7 +116,7 @@ async function withPlanes(open: FileOpener, recipe: Recipe): Promise<ImageRows> 
 
 /** One colour of a mosaic. It is interpolated from the neighbours, so their bad and saturated pixels reach it too. */
 function colorOf(mosaic: ImageRows, color: Color): ImageRows {
-  const cleaned = rowsFrom(mosaic, async (box) => (await readWindow(mosaic, box)).pixels);
+  const cleaned = rowsFromBoxes(mosaic, async (box) => (await readWindow(mosaic, box)).pixels);
   const read: BoxReader<Uint8Array> = async (box) => {
     const wider = intersectBoxes(padBox(box, 1), boxOf(mosaic))!;
     const flags = spreadFlags((await mosaic.mask!.read(wider)) as Uint8Array, wider, 1, 1);

@@ -85,23 +85,19 @@ export class MosaicSteps extends Steps {
       this.say(describeSkyMap(skyMapName, skyMap, await registerSkyMap(butler, skyMapName, skyMap)));
     }
     const where = [`skymap = '${skyMapName}'`, ...(visits ? [visits] : [])].join(" AND ");
-    const runAfresh = async (outdated: readonly string[]): Promise<void> => {
-      for (const chain of outdated) await this.removeCollection(chain);
-      await this.runPipeline({
-        pipeline: shippedPipeline("coadd"),
-        inputs: [IMAGE_RUN, SKYMAP_RUN],
-        output: coadds,
-        where,
-      });
+    const step = { pipeline: shippedPipeline("coadd"), inputs: [IMAGE_RUN, SKYMAP_RUN], output: coadds, where };
+    const run = async (isOutdated: boolean): Promise<void> => {
+      if (isOutdated) for (const chain of [tiles, coadds]) await this.removeCollection(chain);
+      await this.runPipeline(step);
     };
-    await runAfresh(plan.outdated);
+    await run(plan.isOutdated);
     // New images may have changed the unit that most agree on. The coadds and tiles of those that have now lost their
     // place would still show, where nothing new lies over them.
     const leftOut = new Set(
       (await readMatchTables(butler, coadds)).flatMap((match) => match.leftOut ?? []).map(({ name }) => name),
     );
     const earlier = leftOut.size > 0 ? await readMatchTables(butler, coadds, true) : [];
-    if (earlier.some(({ images }) => images.some(({ name }) => leftOut.has(name)))) await runAfresh([tiles, coadds]);
+    if (earlier.some(({ images }) => images.some(({ name }) => leftOut.has(name)))) await run(true);
   }
 
   /** Whether a chain has tiles of this order but of another width, which the new ones might not all hide. */

@@ -1,10 +1,12 @@
 // Keeping the images that a repository holds in step with the user's files.
+
 import { createHash } from "node:crypto";
 import { realpathSync } from "node:fs";
 import { type Butler, DatasetRef } from "@skybutler/daf-butler";
 import { writeFitsStrips } from "../fits/write.ts";
-import { causeOf } from "../ingest/files.ts";
-import { ingestContents } from "../ingest/steps.ts";
+import { startOf } from "../frames/start-time.ts";
+import { ignoreUnreadable } from "../ingest/files.ts";
+import { ingestContents, purge } from "../ingest/steps.ts";
 import { readNote, writeNote } from "../workflow/notes.ts";
 import { digestOf, type FileOpener, fileOpener } from "./image-file.ts";
 import { prepareImage, type Recipe } from "./prepare.ts";
@@ -16,16 +18,6 @@ type Sources = Record<string, { path: string; start: number | null }>;
 /** The file of an image that is not stored as it came. */
 export async function preparedFile(open: FileOpener, recipe: Recipe): Promise<AsyncGenerator<Uint8Array>> {
   return writeFitsStrips(await prepareImage(open, recipe));
-}
-
-async function storedDigest(butler: Butler, ref: DatasetRef): Promise<Buffer | undefined> {
-  try {
-    return await digestOf(await butler.openSource(ref));
-  } catch (error) {
-    // This throws whatever is not about the file.
-    causeOf(error);
-    return undefined;
-  }
 }
 
 /**
@@ -41,17 +33,13 @@ export async function isHeldIntact(
   const open = fileOpener();
   for (const ref of refs) {
     const image = images[Number(ref.dataId.get("detector"))];
-    const stored = image && (await storedDigest(butler, ref));
+    const stored = image && (await butler.openSource(ref).then(digestOf).catch(ignoreUnreadable));
     if (!stored) return false;
     const hash = createHash("sha1");
     if (!isWhole) for await (const chunk of await preparedFile(open, image.recipe)) hash.update(chunk);
     if (!stored.equals(isWhole ? await digestOf((await open(file)).source) : hash.digest())) return false;
   }
   return true;
-}
-
-export function forget(butler: Butler, refs: readonly DatasetRef[]): Promise<void> {
-  return butler.pruneDatasets(refs, { purge: true, unstore: true, disassociate: true });
 }
 
 /** The repository may hold the only copy of an older version, so that moves to another run instead of being deleted. */
@@ -61,10 +49,10 @@ async function retire(butler: Butler, refs: readonly DatasetRef[], run: string):
     const { datasetType, dataId } = ref;
     if (await butler.findDataset(datasetType, dataId, { collections: [run] })) continue;
     // Where the file was left in place, the older version is gone already.
-    const bytes = await butler.getBytes(ref).catch((error: unknown) => void causeOf(error));
-    if (bytes) await ingestContents(butler, [[new DatasetRef({ datasetType, dataId, run }), bytes]]);
+    const bytes = await butler.getBytes(ref).catch(ignoreUnreadable);
+    if (bytes) await ingestContents(butler, [new DatasetRef({ datasetType, dataId, run })], () => bytes);
   }
-  await forget(butler, refs);
+  await purge(butler, refs);
 }
 
 /**
@@ -75,14 +63,17 @@ export async function retireReplaced(
   butler: Butler,
   run: string,
   held: ReadonlyMap<number, readonly DatasetRef[]>,
-  scanned: readonly (ScannedVisit & { readonly start: number | undefined })[],
+  scanned: readonly ScannedVisit[],
 ): Promise<number> {
   const place = { type: "image_sources", chain: `${run}/sources` };
   const noted = Object.entries((await readNote<Sources>(butler, place)) ?? {}).filter(([visit]) =>
     held.has(Number(visit)),
   );
   const now: Sources = Object.fromEntries(
-    scanned.map(({ visit, file, start }) => [visit, { path: realpathSync(file), start: start ?? null }]),
+    scanned.map(({ visit, file, images }) => [
+      visit,
+      { path: realpathSync(file), start: startOf(images[0]!.header) ?? null },
+    ]),
   );
   const byPath = new Map(Object.values(now).map(({ path, start }) => [path, start]));
   // Capture programs use the same names each night, so a file with another time is another image.

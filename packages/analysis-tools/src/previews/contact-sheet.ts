@@ -1,7 +1,10 @@
 // Many stamps of one place side by side, each with north up and east to the left so that they can be compared.
+
 import type { FitsImage } from "../fits/image.ts";
+import { boxOf, copyOverlap } from "../geometry/box.ts";
 import type { Point } from "../geometry/transform.ts";
 import { binImage } from "../images/bin.ts";
+import type { SkyPlace } from "../rubin/patches.ts";
 import { Wcs } from "../wcs/wcs.ts";
 import { greysOf } from "./greys.ts";
 import { type Canvas, CHARACTER_WIDTH, drawText, fillRectangle, LINE_HEIGHT } from "./lettering.ts";
@@ -22,10 +25,7 @@ export interface SheetEntry {
 }
 
 /** The part of a stamp that lies in a square of `size` arcseconds around a place, as a picture for a sheet. */
-export function sheetPicture(
-  stamp: FitsImage,
-  { ra, dec, size }: { ra: number; dec: number; size: number },
-): Uint8Array {
+export function sheetPicture(stamp: FitsImage, { ra, dec, size }: SkyPlace & { size: number }): Uint8Array {
   const wcs = new Wcs(stamp.header, stamp);
   const middle = (SIDE - 1) / 2;
   const view = Wcs.northUp({ ra, dec, centre: { x: middle, y: middle }, pixelScale: size / SIDE });
@@ -79,8 +79,7 @@ export async function renderContactSheet(
   drawText(canvas, subtitle, GAP, GAP + 18);
   for (const [n, { picture }] of entries.entries()) {
     const [x, y] = [GAP + (n % columns) * (SIDE + GAP), TITLE_HEIGHT + Math.floor(n / columns) * cellHeight];
-    for (let row = 0; row < SIDE; row++)
-      canvas.data.set(picture.subarray(row * SIDE, (row + 1) * SIDE), (y + row) * width + x);
+    copyOverlap(picture, { x, y, width: SIDE, height: SIDE }, canvas.data, boxOf(canvas));
     fillRectangle(canvas, x + SIDE / 2, y, 1, GAP, 255);
     fillRectangle(canvas, x, y + SIDE / 2, GAP, 1, 255);
     for (const [line, text] of captions[n]!.entries()) drawText(canvas, text, x, y + SIDE + 4 + line * LINE_HEIGHT);

@@ -4,7 +4,7 @@ import { checkOptions } from "@skybutler/daf-butler/internal";
 import { type Image, type ImageRows, readRows } from "../fits/image.ts";
 import { type MaskPixels, type MaskRows, maskBitsOf } from "../fits/mask.ts";
 import { openFitsImage } from "../fits/read.ts";
-import type { ImageShape } from "../geometry/box.ts";
+import { type ImageShape, stripsOf } from "../geometry/box.ts";
 import { binImage } from "../images/bin.ts";
 import { renderPng } from "../images/png.ts";
 import { Scratch } from "../loops/index.ts";
@@ -76,14 +76,12 @@ async function readBinned(
   const counts = new Float64Array(32);
   // A lone mask has no light to show, and its flags as numbers would only hide the colours.
   const isMask = Object.keys(maskBitsOf(image.header)).length > 0 && image.mask !== undefined && !image.variance;
-  const rows = binning * Math.ceil(STRIP_PIXELS / (image.width * binning));
-  for (let y = 0; y < image.height; y += rows) {
-    const strip = { x: 0, y, width: image.width, height: Math.min(rows, image.height - y) };
-    const start = (y / binning) * width;
+  for (const strip of stripsOf(image, STRIP_PIXELS, binning)) {
+    const start = (strip.y / binning) * width;
     if (image.mask) binFlags(await image.mask.read(strip), image.width, binning, flags.subarray(start), counts);
     if (isMask) continue;
     using scratch = new Scratch();
-    const values = await readRows(image, y, scratch.floats(strip.width * strip.height));
+    const values = await readRows(image, strip.y, scratch.floats(strip.width * strip.height));
     pixels.set(binImage({ ...strip, pixels: values }, binning).pixels, start);
   }
   return { width, height, pixels, flags, counts };
@@ -139,11 +137,6 @@ export async function renderPreview(
     }
   }
   const { encode } = await import("fast-png");
-  return {
-    png: encode({ width: small.width, height: small.height, data, channels: 3 }),
-    width,
-    height,
-    binning,
-    planes,
-  };
+  const png = encode({ width: small.width, height: small.height, data, channels: 3 });
+  return { png, width, height, binning, planes };
 }

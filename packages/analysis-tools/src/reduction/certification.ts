@@ -84,16 +84,8 @@ function announce(steps: Steps, collection: string, ranges: readonly Range[], ma
   );
   const isWhole = masters.filter((other) => other.collection === master.collection).length === ranges.length;
   steps.announce(
-    ...[
-      "butler",
-      "certify-calibrations",
-      steps.repo,
-      master.collection,
-      collection,
-      master.type,
-      "--search-all-inputs",
-    ],
-    ...[...flag("--begin-date", date(span.begin)), ...flag("--end-date", date(span.end))],
+    ...["butler", "certify-calibrations", steps.repo, master.collection, collection, master.type],
+    ...["--search-all-inputs", ...flag("--begin-date", date(span.begin)), ...flag("--end-date", date(span.end))],
     ...flag("--where", isWhole ? undefined : anyOf(clauses)),
   );
 }

@@ -101,15 +101,9 @@ function announce(steps: Steps, folder: string, files: readonly ResultFile[], fr
     const { name, ref } = same[0]!;
     const where = [cameraClause(frame), `group = ${literal(frame.target)}`];
     if (ref.dataId.get("physical_filter") !== undefined) where.push(`physical_filter = ${literal(frame.filter)}`);
+    const types = same.map((file) => file.ref.datasetType.name);
     steps.announce(
-      ...[
-        "butler",
-        "retrieve-artifacts",
-        steps.repo,
-        folder,
-        "-d",
-        same.map((file) => file.ref.datasetType.name).join(","),
-      ],
+      ...["butler", "retrieve-artifacts", steps.repo, folder, "-d", types.join(",")],
       ...["--collections", STACKS, "--find-first", "--clobber", "--where", where.join(" AND ")],
       ...["--template", name.replace(/\.\w+$/, "").replace(/[{}]/g, "$&$&")],
     );

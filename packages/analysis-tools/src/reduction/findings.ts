@@ -1,5 +1,6 @@
 // What the report of a night says. It is made from the same results as the terminal's summary, and not from the quanta
 // that have just run, so the two agree however much was reused.
+
 import { type Butler, timeToDate } from "@skybutler/daf-butler";
 import { counted, groupBy } from "@skybutler/daf-butler/internal";
 import type { Finding, FindingPicture } from "@skybutler/pipe-base";
@@ -9,10 +10,11 @@ import type { LeftOutFile } from "../ingest/files.ts";
 import { RAW_RUN } from "../ingest/notes.ts";
 import type { IngestedRaws } from "../ingest/raws.ts";
 import { rawsIn } from "../ingest/stored-frames.ts";
-import { leftOutTable, type RejectedFrame, stackFinding } from "../stacking/findings.ts";
+import { leftOutFindings, type RejectedFrame, stackFinding } from "../stacking/findings.ts";
 import { exposureOf } from "../tasks/shared.ts";
 import { describeReduction } from "./describe.ts";
 import type { NamedStack } from "./export.ts";
+import type { RawFrame } from "./plan.ts";
 
 /** What a reduction made and left out. */
 interface Results {
@@ -21,21 +23,13 @@ interface Results {
   readonly ingested: Pick<IngestedRaws, "departed">;
 }
 
-/** A science frame that was left out, on one of its chips. */
-type RejectedChip = RejectedFrame & {
-  readonly file: LeftOutFile;
-  readonly instrument: string;
-  readonly detector: number;
-  readonly target: string;
-  readonly filter: string;
-};
+/** What tells one stack from another. */
+type StackId = Pick<RawFrame, "instrument" | "detector" | "target" | "filter">;
 
-const stackKey = ({
-  instrument,
-  detector,
-  target,
-  filter,
-}: Pick<RejectedChip, "instrument" | "detector" | "target" | "filter">): string =>
+/** A science frame that was left out, on one of its chips. */
+type RejectedChip = RejectedFrame & StackId & { readonly file: LeftOutFile };
+
+const stackKey = ({ instrument, detector, target, filter }: StackId): string =>
   JSON.stringify([instrument, detector, target, filter]);
 
 /** The registry knows which stack a frame was meant for. */
@@ -107,26 +101,6 @@ function colorPictureOf({ files, colorPicture }: NamedStack): FindingPicture | u
   return file && { dataset: file.ref.id, caption: file.name };
 }
 
-function otherFiles(leftOut: readonly LeftOutFile[], { departed }: Results["ingested"]): Finding[] {
-  const findings: Finding[] = [];
-  if (leftOut.length > 0)
-    findings.push({
-      title: "Other files",
-      verdict: {
-        level: leftOut.every(({ ignored }) => ignored) ? "good" : "warning",
-        text: `${counted(leftOut.length, "file")} left out.`,
-      },
-      tables: leftOutTable(leftOut.map(({ file, cause }) => ({ name: file, cause }))),
-    });
-  if (departed.length > 0)
-    findings.push({
-      title: "Frames that have left the folder",
-      verdict: { level: "good", text: `Still in the repository, and used: ${counted(departed.length, "frame")}.` },
-      tables: [{ title: "No longer in the folder", columns: ["File"], rows: departed.map(({ file }) => [file]) }],
-    });
-  return findings;
-}
-
 /** A finding for each stack and colour picture, for each stack that could not be made, and for the other files. */
 export async function nightFindings(butler: Butler, { stacks, leftOut, ingested }: Results): Promise<Finding[]> {
   const rejected = groupBy(await rejectedChips(butler, leftOut), stackKey);
@@ -146,11 +120,13 @@ export async function nightFindings(butler: Butler, { stacks, leftOut, ingested 
   }
   for (const [key, [first]] of rejected)
     findings.push(stackFinding(first!, { sky: 0, frames: [], leftOut: [] }, [], take(key)));
-  return [
-    ...findings,
-    ...otherFiles(
-      leftOut.filter((file) => !told.has(file)),
-      ingested,
-    ),
-  ];
+  findings.push(...leftOutFindings(leftOut.filter((file) => !told.has(file))));
+  const { departed } = ingested;
+  if (departed.length > 0)
+    findings.push({
+      title: "Frames that have left the folder",
+      verdict: { level: "good", text: `Still in the repository, and used: ${counted(departed.length, "frame")}.` },
+      tables: [{ title: "No longer in the folder", columns: ["File"], rows: departed.map(({ file }) => [file]) }],
+    });
+  return findings;
 }

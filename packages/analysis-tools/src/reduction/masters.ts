@@ -109,11 +109,8 @@ export async function makeMasters(steps: Steps, plan: ReductionPlan, map: Header
         where: whereOf(run, plan),
         config,
       });
-      const types = [type, `${type}_report`] as const;
-      const [masterOf, reportOf] = [
-        await newest(butler, types[0], collection),
-        await newest(butler, types[1], collection),
-      ];
+      const masterOf = await newest(butler, type, collection);
+      const reportOf = await newest(butler, `${type}_report`, collection);
       const current = [];
       for (const set of run.sets) {
         const [ref, reportRef] = [masterOf(set.typical), reportOf(set.typical)!];
@@ -129,7 +126,7 @@ export async function makeMasters(steps: Steps, plan: ReductionPlan, map: Header
           collection,
         });
       }
-      await hideOutdated(steps, collection, types, current);
+      await hideOutdated(steps, collection, [type, `${type}_report`], current);
       collections.push(collection);
     }
   }

@@ -1,7 +1,9 @@
 // Decides, from the raw frames of a repository, which masters to make and which frames to stack.
+
 import type { Butler, Timespan } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
 import type { LeftOutFrame } from "../calibration/masters.ts";
+import { groupByFit } from "../frames/groups.ts";
 import {
   areAlike,
   type CalibrationKind,
@@ -9,9 +11,9 @@ import {
   describeMismatch,
   mismatchOf,
   type Setting,
-  type Settings,
   withoutSettings,
 } from "../frames/settings.ts";
+import type { FrameFacts } from "../frames/translate.ts";
 import { RAW_RUN, readRawNotes } from "../ingest/notes.ts";
 import { type StoredFrame, storedFrames } from "../ingest/stored-frames.ts";
 
@@ -25,7 +27,7 @@ export const kindOf = (type: MasterType): CalibrationKind => (type === "flat_dar
 export const STACKS = "stacks";
 
 /** One chip of a raw frame, as the repository knows it. */
-export interface RawFrame {
+export interface RawFrame extends Pick<FrameFacts, "settings" | "readyMade" | "bayer" | "cube"> {
   readonly instrument: string;
   readonly detector: number;
   /** The detector's name, such as `1024x1024_bin2x2`. */
@@ -45,11 +47,6 @@ export interface RawFrame {
   readonly nightStart: bigint;
   /** The name of the file that it came from. */
   readonly name: string;
-  readonly settings: Settings;
-  readonly readyMade: boolean;
-  readonly bayer: boolean;
-  /** Whether it has a plane for each of red, green and blue. */
-  readonly cube: boolean;
 }
 
 /** The frames of one master: those of one night, camera, filter and set of settings. */
@@ -114,12 +111,9 @@ function chipsOf({ exposure, refs, record, name, note }: StoredFrame, ignored: r
 
 /** Splits the frames of one night and camera by their settings. */
 function alikeSets(type: MasterType, frames: readonly RawFrame[]): MasterSet[] {
-  const sets: RawFrame[][] = [];
-  for (const frame of frames) {
-    const set = sets.find((others) => others.every(({ settings }) => areAlike(kindOf(type), settings, frame.settings)));
-    if (set) set.push(frame);
-    else sets.push([frame]);
-  }
+  const sets = groupByFit(frames, (frame, others) =>
+    others.every(({ settings }) => areAlike(kindOf(type), settings, frame.settings)),
+  );
   return sets.map((own) => {
     const settings = commonSettings(own.map((frame) => frame.settings));
     return { type, frames: own, typical: { ...own[own.length >> 1]!, settings } };

@@ -12,14 +12,14 @@ import { StepFailedError } from "../workflow/errors.ts";
 import type { ReportWriter } from "../workflow/export-report.ts";
 import { writeNote } from "../workflow/notes.ts";
 import { checkPlaces } from "../workflow/places.ts";
-import { flag, type LargeWorkOptions, Steps } from "../workflow/steps.ts";
+import { flag, type LargeWorkOptions, Steps, WORK_OPTIONS } from "../workflow/steps.ts";
 import { removeUnused } from "./chains.ts";
 import { NothingToStackError } from "./errors.ts";
 import { exportStacks, type NamedStack, nameStacks } from "./export.ts";
 import { nightFindings } from "./findings.ts";
 import { MASTER_LABELS, makeMasters } from "./masters.ts";
 import { planReduction, STACKS, setsBy } from "./plan.ts";
-import { writeNightReport } from "./report.ts";
+import { SUMMARY_NOTE, writeNightReport } from "./report.ts";
 import { makeStacks, STACK_LABELS, separateFields } from "./stacks.ts";
 
 export interface ReduceOptions extends LargeWorkOptions {
@@ -36,7 +36,7 @@ export interface ReduceOptions extends LargeWorkOptions {
 
 const OPTIONS: OptionNames<ReduceOptions> = {
   ...{ export: true, headerMap: true, transfer: true, onProgress: true, report: true },
-  ...{ processes: true, slurm: true, config: true, reuse: true, signal: true, observer: true },
+  ...WORK_OPTIONS,
 };
 
 /** What a reduction made, and what it did without. */
@@ -131,7 +131,7 @@ function storeSummary(
     frames: frames.map(({ exposure, name, steps }) => ({ exposure, name, steps })),
   }));
   const summary = { stacks: made, leftOut, departed: ingested.departed, findings };
-  return writeNote(butler, { type: "reduction_summary", chain: `notes/${STACKS}` }, summary);
+  return writeNote(butler, SUMMARY_NOTE, summary);
 }
 
 async function headerMapFor(

@@ -3,7 +3,7 @@ import { InvalidArgumentError, type ReadParameters, StorageClassError } from "@s
 import type { FitsHeader } from "../fits/header.ts";
 import type { FitsImage } from "../fits/image.ts";
 import { shiftWcs } from "../fits/shift-wcs.ts";
-import { boxOf, type PixelBox, relativeTo } from "../geometry/box.ts";
+import { boxOf, copyOverlap, type PixelBox, relativeTo, type Values } from "../geometry/box.ts";
 import type { Point } from "../geometry/transform.ts";
 
 /** A `FitsImage` that knows where it lies in its parent, as each of Rubin's images does. */
@@ -52,17 +52,12 @@ export function requestedBox(whole: PixelBox, { bbox, origin = "PARENT", ...othe
 /** What the read parameters ask of an image that is already in memory. */
 export function cropImage(image: ParentImage, parameters: ReadParameters): ParentImage {
   const box = requestedBox(boxOf(image, image.xy0), parameters);
-  const { x, y, width, height } = relativeTo(box, image.xy0);
-  const crop = <Pixels extends Float32Array | Float64Array | Uint8Array | Uint16Array | Uint32Array>(
-    pixels: Pixels,
-  ): Pixels => {
-    const part = pixels.slice(0, width * height) as Pixels;
-    for (let row = 0; row < height; row++)
-      part.set(pixels.subarray((y + row) * image.width + x).subarray(0, width), row * width);
-    return part;
-  };
+  const part = relativeTo(box, image.xy0);
+  const { width, height } = part;
+  const crop = <Pixels extends Values>(pixels: Pixels): Pixels =>
+    copyOverlap(pixels, boxOf(image), pixels.slice(0, width * height) as Pixels, part);
   return {
-    header: shiftWcs(image.header, { x, y }),
+    header: shiftWcs(image.header, part),
     width,
     height,
     planes: 1,

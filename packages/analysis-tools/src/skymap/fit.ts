@@ -7,8 +7,6 @@ import { type SkyMapConfig, SkyMapError } from "./config.ts";
 import { type Field, fieldsOf, type SkyImage } from "./fields.ts";
 import { SkyMap, type TractLayout } from "./sky-map.ts";
 
-export type { SkyImage };
-
 /** Up to this radius a gnomonic grid changes its scale by only 3%. */
 const NARROW = 10 * DEGREE;
 /** A patch's region must be a polygon, whatever the size of its pixels. In arcseconds. */

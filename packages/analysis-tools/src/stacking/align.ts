@@ -9,8 +9,6 @@ import { type Field, type FrameStars, findFields, type Link } from "./fields.ts"
 import { clearStars, ENOUGH_STARS } from "./matches.ts";
 import { levelSkies, type SkyLevels } from "./sky.ts";
 
-export type { FrameStars };
-
 export type AlignedFrame = {
   exposure: number;
   /** From the stack's pixels to this frame's. */
@@ -110,7 +108,8 @@ export function referenceOf(field: Field): Link {
   return usableIn(field, {}, new Map()).reference;
 }
 
-function gridOf({ frame, mapping }: Link, anchor: FrameStars): SharedGrid {
+/** The pixels of a linked frame as the grid of its field. */
+export function gridOf({ frame, mapping }: Link, anchor: FrameStars): SharedGrid {
   const { width, height, wcs } = frame.field;
   const grid = { exposure: frame.exposure, width, height, wcs };
   return { grid, anchor: anchor.exposure, toAnchor: invertMapping(mapping, grid) };

@@ -1,8 +1,8 @@
 // Gives the stacks of a target one grid, though its filters were taken at different binnings or in different subframes.
-import { composeMappings, invertMapping, type Mapping } from "../geometry/mapping.ts";
+import { composeMappings, type Mapping } from "../geometry/mapping.ts";
 import { IDENTITY, type Transform } from "../geometry/transform.ts";
 import type { StarField } from "../stars/detect.ts";
-import { type Grid, referenceOf, type SharedGrid } from "./align.ts";
+import { gridOf, referenceOf, type SharedGrid } from "./align.ts";
 import { type Field, type FrameStars, LEAST_OVERLAP, type Link, link, overlapOf } from "./fields.ts";
 
 /** The main field of one format of a chip. */
@@ -74,14 +74,12 @@ export async function shareGrid(
   ) as [Format, ...Format[]];
   const first = referenceOf(finest.field);
   const reference = await starsOf(finest.detector, first.frame);
-  const { width, height, wcs } = reference.field;
-  const grid: Grid = { exposure: reference.exposure, width, height, wcs };
-  const toAnchor = invertMapping(first.mapping, grid);
-  const shared = [{ detector: finest.detector, grid, anchor: finest.field.anchor.exposure, toAnchor }];
+  const own = gridOf({ ...first, frame: reference }, finest.field.anchor);
+  const shared = [{ detector: finest.detector, ...own }];
   for (const other of others) {
     const anchor = await starsOf(other.detector, other.field.anchor);
     const mapping = mappingTo(reference, anchor, likelyRatios(finest, other));
-    if (mapping) shared.push({ detector: other.detector, grid, anchor: anchor.exposure, toAnchor: mapping });
+    if (mapping) shared.push({ detector: other.detector, grid: own.grid, anchor: anchor.exposure, toAnchor: mapping });
   }
   return shared.length > 1 ? shared : [];
 }

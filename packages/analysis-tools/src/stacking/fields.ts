@@ -1,5 +1,7 @@
 // Sorts frames into the fields that they show, and finds how those of each field lie on each other.
+
 import { groupBy } from "@skybutler/daf-butler/internal";
+import { groupByFit } from "../frames/groups.ts";
 import { areApart } from "../frames/pointing.ts";
 import { areaAt, composeMappings, invertMapping, latticeOf, type Mapping, mapPoint } from "../geometry/mapping.ts";
 import { IDENTITY } from "../geometry/transform.ts";
@@ -136,15 +138,10 @@ function matchingSets(frames: readonly FrameStars[], linker: typeof link): Field
 
 /** Failing to match two frames takes far longer than matching them, so frames are first tried with those like them. */
 function likelyGroups(frames: readonly FrameStars[]): FrameStars[][] {
-  const groups: FrameStars[][] = [];
-  for (const frame of frames) {
-    const isLike = ([first]: FrameStars[]): boolean =>
-      first!.band === frame.band && !areApart(first!.field.pointing, frame.field.pointing);
-    const group = groups.find(isLike);
-    if (group) group.push(frame);
-    else groups.push([frame]);
-  }
-  return groups;
+  return groupByFit(
+    frames,
+    ({ band, field }, [first]) => first!.band === band && !areApart(first!.field.pointing, field.pointing),
+  );
 }
 
 /** The pairs of an anchor and a frame that `findFields` links first. On a clear night they are nearly all its work. */
@@ -168,12 +165,7 @@ export function overlapOf(a: Link, b: Link): number {
 
 /** Splits a field into panels that hardly overlap. A single frame that is far off stays with the largest, unless it was aimed elsewhere. */
 function panelsOf({ anchor, links }: Field): Field[] {
-  const panels: Link[][] = [];
-  for (const found of links) {
-    const panel = panels.find(([first]) => overlapOf(first!, found) >= LEAST_OVERLAP);
-    if (panel) panel.push(found);
-    else panels.push([found]);
-  }
+  const panels = groupByFit(links, (found, [first]) => overlapOf(first!, found) >= LEAST_OVERLAP);
   const [largest, ...others] = panels.sort((a, b) => b.length - a.length) as [Link[], ...Link[][]];
   const isStray = (panel: Link[]): boolean =>
     panel.length === 1 && !areApart(panel[0]!.frame.field.pointing, largest[0]!.frame.field.pointing);

@@ -28,7 +28,8 @@ interface Measure {
   of(frame: UsedFrame): number | null;
 }
 
-const rounded = (value: number | null): number | null => (value === null ? null : Number(value.toPrecision(4)));
+/** A figure as a report shows it. */
+export const rounded = (value: number | null): number | null => (value === null ? null : Number(value.toPrecision(4)));
 
 function measuresOf({ sky, grid, frames }: Alignment): Measure[] {
   const centre = { x: (grid?.width ?? 0) / 2, y: (grid?.height ?? 0) / 2 };
@@ -85,9 +86,17 @@ function tableOf(measures: readonly Measure[], used: readonly UsedFrame[]): Find
 }
 
 /** The table of the files that were not used, or none if there are no such files. */
-export function leftOutTable(files: readonly { readonly name: string; readonly cause: string }[]): FindingTable[] {
+function leftOutTable(files: readonly { readonly name: string; readonly cause: string }[]): FindingTable[] {
   const rows = files.map(({ name, cause }) => [name, cause]);
   return rows.length > 0 ? [{ title: "Left out", columns: ["File", "Cause"], rows, isProminent: true }] : [];
+}
+
+/** The finding on the files that belong to no result, or none if there are no such files. */
+export function leftOutFindings(files: readonly { file: string; cause: string; ignored?: boolean }[]): Finding[] {
+  if (files.length === 0) return [];
+  const level = files.every(({ ignored }) => ignored) ? "good" : "warning";
+  const tables = leftOutTable(files.map(({ file, cause }) => ({ name: file, cause })));
+  return [{ title: "Other files", verdict: { level, text: `${counted(files.length, "file")} left out.` }, tables }];
 }
 
 /**

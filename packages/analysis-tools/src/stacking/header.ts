@@ -6,6 +6,7 @@ import { BAYER_KEYWORDS } from "../frames/bayer-pattern.ts";
 import { isTimeKeyword } from "../frames/time-keywords.ts";
 import { dateCardOf, mjdOf } from "../frames/time-text.ts";
 import type { Grid } from "./align.ts";
+import type { KnownFrame } from "./findings.ts";
 
 /** Conditions that change from frame to frame, of which a stack has the mean. */
 const AVERAGED = ["AIRMASS", "SECZ", "CCD-TEMP", "CCDTEMP"];
@@ -23,12 +24,8 @@ export function gridCards(header: FitsHeader): FitsCard[] {
   return cards.filter(({ keyword, value }) => header.text(keyword) !== undefined && typeof value !== "bigint");
 }
 
-export interface StackedFrame {
-  readonly exposure: number;
+export interface StackedFrame extends Omit<KnownFrame, "name"> {
   readonly header: FitsHeader;
-  /** In milliseconds since 1970 UTC. */
-  readonly start: number | undefined;
-  readonly seconds: number;
   /** Its share of the stack. */
   readonly weight: number;
 }

@@ -18,7 +18,7 @@ export function rowsOfPart({ height }: ImageShape, part: number, count: number):
   return [Math.round((part * height) / count), Math.round(((part + 1) * height) / count)];
 }
 
-function emptyImage(width: number, height: number, planes: number, hasVariance: boolean): StackedImage {
+export function emptyImage(width: number, height: number, planes: number, hasVariance: boolean): StackedImage {
   const size = width * height * planes;
   const variance = hasVariance ? new Float32Array(size) : undefined;
   return {

@@ -7,7 +7,7 @@ import { median, noiseOf } from "../images/statistics.ts";
 import { Scratch } from "../loops/index.ts";
 import { measureSky, type SkyMesh, subtractSky } from "./background.ts";
 import { growthCurve } from "./growth.ts";
-import { type Measured, StarMeter } from "./measure.ts";
+import { type Measured, measurePeaks } from "./measure.ts";
 import { findPeaks, starWidth } from "./peaks.ts";
 
 /** The first pixel's centre is (0, 0). `flux` is summed within 2.5 FWHM, above the sky around. The stars that are fit for
@@ -85,6 +85,6 @@ export function findStarsInPlace(image: Image, { sigmas = 5, limit = 400 }: Dete
   // In a crowded field the smoothed image varies mostly by its stars, so the noise of single pixels sets a bound.
   const floor = sigmas * Math.min(noiseOf(smooth.pixels) || 0, (0.7 * noise) / factor);
   const peaks = findPeaks(smooth, floor, 4 * limit, true);
-  const found = new StarMeter(image, noise, fwhm, scratch).measureAll(peaks, smooth.width, factor, limit);
+  const found = measurePeaks(image, peaks, { noise, fwhm, factor, limit });
   return { width, height, noise, fwhm, sky, stars: ranked(found, image, fwhm) };
 }

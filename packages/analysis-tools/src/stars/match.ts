@@ -1,3 +1,4 @@
+import { groupBy } from "@skybutler/daf-butler/internal";
 import { apply, distance, IDENTITY, invert, type Point, rigid, type Transform } from "../geometry/transform.ts";
 import { median } from "../images/statistics.ts";
 import type { Star, StarField } from "./detect.ts";
@@ -44,12 +45,7 @@ function search(from: StarField, to: StarField, count: number, reach: number): M
   const index = new StarIndex(to.stars, reach);
   const bright = new StarIndex(to.stars.slice(0, 3 * count), reach);
   const probes = from.stars.slice(0, 2 * count);
-  const byLength = new Map<number, Side[]>();
-  for (const side of sidesOf(to.stars, count)) {
-    const key = Math.round(side.length);
-    if (byLength.has(key)) byLength.get(key)!.push(side);
-    else byLength.set(key, [side]);
-  }
+  const byLength = groupBy(sidesOf(to.stars, count), ({ length }) => Math.round(length));
   const heading = (a: Point, b: Point): number => Math.atan2(b.y - a.y, b.x - a.x);
   const middle = (a: Point, b: Point): Point => ({ x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
   let best: Match | undefined;

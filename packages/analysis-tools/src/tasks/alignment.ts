@@ -5,14 +5,13 @@ import { z } from "zod";
 import { alignBand, type SharedGrid } from "../stacking/align.ts";
 import { type Format, shareGrid } from "../stacking/common-grid.ts";
 import { type FrameStars, findFields, firstPairs, type Link, link } from "../stacking/fields.ts";
-import { stackFinding } from "../stacking/findings.ts";
+import { type KnownFrame, stackFinding } from "../stacking/findings.ts";
 import { type FrameMatches, fieldsOf, matchFrames } from "../stacking/matches.ts";
 import type { StarField } from "../stars/detect.ts";
 import { AlignmentTable, StarTable } from "../storage/index.ts";
 import { deal, keepParts, partsOfAll } from "./parts.ts";
-import { chipOf, exposureOf, FRAME, STACK, TARGET, VERSION } from "./shared.ts";
+import { chipOf, exposureOf, FRAME, IF_ANY, STACK, TARGET, VERSION } from "./shared.ts";
 
-type Exposure = ReturnType<typeof exposureOf>;
 type StarsHandle = DeferredDatasetHandle<StarField>;
 /** The links between pairs of frames, by the keys of `keysFor`. It is null for frames that do not match. */
 type FrameLinks = Record<string, Omit<Link, "frame"> | null>;
@@ -20,8 +19,8 @@ type FrameLinks = Record<string, Omit<Link, "frame"> | null>;
 type TargetGrid = { detectors: (SharedGrid & { detector: number; matches: string })[] };
 
 /** By time, then by file name with numbers in their order. Frames without a date come last. */
-function inOrder(a: Exposure, b: Exposure): number {
-  const key = ({ name }: Exposure): string => name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
+function inOrder(a: KnownFrame, b: KnownFrame): number {
+  const key = ({ name }: KnownFrame): string => name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
   const byTime = (a.start ?? Infinity) - (b.start ?? Infinity);
   return byTime || (key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : a.exposure - b.exposure);
 }
@@ -30,7 +29,6 @@ const STARS = { name: "stars", storageClass: StarTable, dimensions: FRAME, multi
 const MATCHES = { name: "frame_matches", storageClass: AlignmentTable.name, dimensions: TARGET } as const;
 const LINKS = { name: "frame_links", storageClass: AlignmentTable.name, dimensions: FRAME } as const;
 const GRID = { name: "target_grid", storageClass: AlignmentTable.name, dimensions: ["instrument", "group"] } as const;
-const IF_ANY = { minimum: 0, deferGraphConstraint: true } as const;
 
 /** The frames in order of time. Those that have only a date come last, so that none of them gives the grid. */
 async function readStars(handles: readonly StarsHandle[]): Promise<FrameStars[]> {

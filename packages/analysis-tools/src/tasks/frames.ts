@@ -17,10 +17,11 @@ import { Scratch } from "../loops/index.ts";
 import { gridCards } from "../stacking/header.ts";
 import { measureSky } from "../stars/background.ts";
 import { type DetectOptions, findStarsInPlace, type StarField } from "../stars/detect.ts";
-import { FitsImage, ReductionReport, StarTable } from "../storage/index.ts";
+import { type FitsImage, ReductionReport, StarTable } from "../storage/index.ts";
 import { withMasters } from "./cached-masters.ts";
 import {
   BIAS,
+  CALIBRATED,
   DARK,
   exposureOf,
   FLAT,
@@ -115,7 +116,7 @@ export const calibrate = defineTask({
     flat: prerequisiteInput(FLAT),
   },
   outputs: {
-    image: output({ name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME, optional: true }),
+    image: output({ ...CALIBRATED, optional: true }),
     report: output({ name: "calibration_report", storageClass: ReductionReport, dimensions: FRAME }),
   },
   adjustQuantum: ({ inputs }) => ({ inputs: { raw: ofType(inputs.raw, "science") } }),
@@ -161,7 +162,7 @@ export const detectStars = defineTask({
     sigmas: z.number().positive().default(5).describe("The least height of a star, in units of the noise."),
     limit: z.int().min(10).default(400).describe("How many of the brightest stars to keep."),
   }),
-  inputs: { image: input({ name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME }) },
+  inputs: { image: input(CALIBRATED) },
   outputs: { stars: output({ name: "stars", storageClass: StarTable, dimensions: FRAME }) },
   run: async ({ inputs, config }) => ({ stars: await measureFrame(rowsOf(inputs.image), config) }),
   // This reads the pixels alone, without their mask and variance.

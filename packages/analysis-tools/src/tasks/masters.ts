@@ -27,11 +27,12 @@ import {
   FLAT,
   FLAT_DARK,
   FRAME,
+  IF_ANY,
   isOfType,
   misfitOf,
+  OUTLIER_SIGMAS,
   ofType,
   openChannels,
-  openMasters,
   openRows,
   RAW,
   RAW_SETTINGS,
@@ -44,14 +45,7 @@ const NIGHT = [...CAMERA, "day_obs"] as const;
 const NIGHT_AND_FILTER = [...NIGHT, "physical_filter"] as const;
 const MASTER = { storageClass: FitsImage, dimensions: CAMERA, isCalibration: true, optional: true } as const;
 
-const config = z.strictObject({
-  ...RAW_SETTINGS,
-  clipSigmas: z
-    .number()
-    .positive()
-    .default(4)
-    .describe("How far from the median a value is left out, in units of the noise."),
-});
+const config = z.strictObject({ ...RAW_SETTINGS, clipSigmas: OUTLIER_SIGMAS });
 
 const darkConfig = config.extend({
   forFlats: z.boolean().default(false).describe("Make flat_dark, and take dark flats too."),
@@ -117,8 +111,10 @@ async function planMaster(kind: CalibrationKind, inputs: Inputs, settings: Setti
   for (const raw of inputs.raws) frames.push({ ...exposureOf(raw), channels: await openChannels(raw, settings) });
   frames.sort((a, b) => a.exposure - b.exposure);
   const alike = sameSettings(kind, frames, settings);
-  const fitting = async (of: CalibrationKind, ...handles: (Handle | undefined)[]): Promise<ImageRows[]> =>
-    (await openMasters(...handles)).filter((master) => !misfitOf(of, master, alike[0]!.channels[0]!, settings));
+  const fitting = async (of: CalibrationKind, ...handles: (Handle | undefined)[]): Promise<ImageRows[]> => {
+    const masters = await Promise.all(handles.filter((handle) => handle !== undefined).map(openRows));
+    return masters.filter((master) => !misfitOf(of, master, alike[0]!.channels[0]!, settings));
+  };
   const [[bias], darks] = [await fitting("bias", inputs.bias), await fitting("dark", inputs.flatDark, inputs.dark)];
   const plan = await planChannels(kind, alike, { bias, darks });
   const others = causeFor(
@@ -196,14 +192,7 @@ const RAWS = input({ ...RAW, multiple: true });
 const DARK_INPUTS = { raws: RAWS, bias: prerequisiteInput(BIAS) };
 const FLAT_INPUTS = { ...DARK_INPUTS, dark: prerequisiteInput(DARK), flatDark: prerequisiteInput(FLAT_DARK) };
 const PART = { storageClass: FitsImage, dimensions: FRAME, optional: true } as const;
-const PARTS = {
-  storageClass: FitsImage,
-  dimensions: FRAME,
-  multiple: true,
-  minimum: 0,
-  deferLoad: true,
-  deferGraphConstraint: true,
-} as const;
+const PARTS = { ...IF_ANY, storageClass: FitsImage, dimensions: FRAME, multiple: true, deferLoad: true } as const;
 
 const darkName = ({ forFlats }: { forFlats: boolean }): string => (forFlats ? "flat_dark" : "dark");
 const darkTypes = ({ forFlats }: { forFlats: boolean }): string[] => (forFlats ? ["dark", "dark_flat"] : ["dark"]);

@@ -16,6 +16,7 @@ import {
   settingsOf,
   withoutSettings,
 } from "../frames/settings.ts";
+import type { KnownFrame } from "../stacking/findings.ts";
 import { FitsImage } from "../storage/index.ts";
 
 /** Raise this with any change to what the tasks compute, so that `--reuse` does not keep the older results. */
@@ -27,6 +28,10 @@ export const TARGET = [...CAMERA, "group"] as const;
 export const STACK = [...TARGET, "physical_filter"] as const;
 
 export const RAW = { name: "raw", storageClass: FitsImage, dimensions: FRAME, deferLoad: true } as const;
+
+export const CALIBRATED = { name: "calibrated_image", storageClass: FitsImage, dimensions: FRAME } as const;
+/** Makes an input one that a quantum can do without, and that does not limit which quanta are planned. */
+export const IF_ANY = { minimum: 0, deferGraphConstraint: true } as const;
 
 /** Any master may be missing: the frames are then reduced without it. */
 const MASTER = {
@@ -40,6 +45,12 @@ export const BIAS = { ...MASTER, name: "bias" } as const;
 export const DARK = { ...MASTER, name: "dark" } as const;
 export const FLAT_DARK = { ...MASTER, name: "flat_dark" } as const;
 export const FLAT = { ...MASTER, name: "flat", dimensions: [...CAMERA, "physical_filter"] } as const;
+
+export const OUTLIER_SIGMAS = z
+  .number()
+  .positive()
+  .default(4)
+  .describe("How far from the median a value is left out, in units of the noise.");
 
 /** The settings of every task that reads raw frames. */
 export const RAW_SETTINGS = {
@@ -91,19 +102,7 @@ export function misfitOf(
   return mismatchOf(kind, withoutSettings(settingsOf(master.header), ignoreSettings), settingsOf(frame.header));
 }
 
-/** Those of the masters that exist. */
-export function openMasters(...handles: (Handle | undefined)[]): Promise<ImageRows[]> {
-  return Promise.all(handles.filter((handle) => handle !== undefined).map(openRows));
-}
-
-export function exposureOf({ dataId }: Pick<DatasetRef, "dataId">): {
-  exposure: number;
-  seconds: number;
-  /** In milliseconds since 1970 UTC, if the frame has a date. */
-  start: number | undefined;
-  /** The name of its file. */
-  name: string;
-} {
+export function exposureOf({ dataId }: Pick<DatasetRef, "dataId">): KnownFrame {
   const record = dataId.record("exposure");
   const start = dataId.timespan?.begin ? timeToDate(dataId.timespan.begin).getTime() : UNDATED;
   return {

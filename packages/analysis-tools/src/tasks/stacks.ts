@@ -17,23 +17,29 @@ import { inBackground } from "../images/read-ahead.ts";
 import { loops } from "../loops/index.ts";
 import { type Alignment, pixelSizeOf } from "../stacking/align.ts";
 import { stackHeader } from "../stacking/header.ts";
-import { joinParts, partCount, rowsOfPart, stackPart } from "../stacking/parts.ts";
+import { emptyImage, joinParts, partCount, rowsOfPart, stackPart } from "../stacking/parts.ts";
 import { weightsOf } from "../stacking/sky.ts";
 import type { StackedImage } from "../stacking/stack.ts";
 import { AlignmentTable, FitsImage, PngImage } from "../storage/index.ts";
 import { keepParts, partsOfAll } from "./parts.ts";
-import { chipOf, exposureOf, FRAME, openRows, STACK, TARGET, VERSION } from "./shared.ts";
+import {
+  CALIBRATED,
+  chipOf,
+  exposureOf,
+  FRAME,
+  IF_ANY,
+  OUTLIER_SIGMAS,
+  openRows,
+  STACK,
+  TARGET,
+  VERSION,
+} from "./shared.ts";
 
 type Handle = DeferredDatasetHandle<FitsImage>;
 
 /** Adds a colour's share to the grey (R + 2G + B) / 4. */
 function addToGrey(grey: StackedImage | undefined, color: StackedImage, share: number): StackedImage {
-  const sum = grey ?? {
-    ...color,
-    pixels: new Float32Array(color.pixels.length),
-    variance: color.variance && new Float32Array(color.pixels.length),
-    mask: { ...color.mask, pixels: new Uint8Array(color.pixels.length) },
-  };
+  const sum = grey ?? emptyImage(color.width, color.height, 1, color.variance !== undefined);
   loops().addScaled(sum.pixels, color.pixels, share, 0);
   if (sum.variance) loops().addScaled(sum.variance, color.variance!, share ** 2, 0);
   for (let at = 0; at < sum.pixels.length; at++) sum.mask.pixels[at]! |= color.mask.pixels[at]!;
@@ -43,20 +49,9 @@ function addToGrey(grey: StackedImage | undefined, color: StackedImage, share: n
 const STACKED = { storageClass: FitsImage, dimensions: STACK } as const;
 const PART = { name: "stack_part", storageClass: FitsImage, dimensions: FRAME } as const;
 const STACK_INPUTS = {
-  images: input({
-    name: "calibrated_image",
-    storageClass: FitsImage,
-    dimensions: FRAME,
-    multiple: true,
-    deferLoad: true,
-  }),
+  images: input({ ...CALIBRATED, multiple: true, deferLoad: true }),
   alignment: input({ name: "alignment", storageClass: AlignmentTable, dimensions: STACK, deferLoad: true }),
 };
-const sigmas = z
-  .number()
-  .positive()
-  .default(4)
-  .describe("How far from the median a value is left out, in units of the noise.");
 
 /** The frames of a stack in the alignment's order, and a mark that is the same for all parts of that very stack. */
 async function openStack(
@@ -78,7 +73,7 @@ export const stackParts = defineTask({
   name: "stackParts",
   version: VERSION,
   dimensions: FRAME,
-  config: z.strictObject({ sigmas }),
+  config: z.strictObject({ sigmas: OUTLIER_SIGMAS }),
   inputs: STACK_INPUTS,
   outputs: { part: output(PART) },
   adjustAllQuanta: (adjuster) =>
@@ -104,12 +99,12 @@ export const stack = defineTask({
   version: VERSION,
   dimensions: STACK,
   config: z.strictObject({
-    sigmas,
+    sigmas: OUTLIER_SIGMAS,
     colors: z.boolean().default(false).describe("Also write the red, green and blue of colour frames."),
   }),
   inputs: {
     ...STACK_INPUTS,
-    parts: input({ ...PART, multiple: true, minimum: 0, deferLoad: true, deferGraphConstraint: true }),
+    parts: input({ ...PART, ...IF_ANY, multiple: true, deferLoad: true }),
   },
   outputs: ({ colors }) => ({
     stack: output({ ...STACKED, name: "stack" }),
@@ -145,7 +140,7 @@ export const stack = defineTask({
   },
 });
 
-const COLOR_STACK = { ...STACKED, minimum: 0, deferLoad: true, deferGraphConstraint: true } as const;
+const COLOR_STACK = { ...STACKED, ...IF_ANY, deferLoad: true } as const;
 
 /** Draws a stack as a stretched PNG, which is in colour if its frames are. */
 export const preview = defineTask({

@@ -2,7 +2,8 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Butler } from "@skybutler/daf-butler";
 import type { Finding } from "@skybutler/pipe-base";
-import { type ExportChanges, ExportFolder } from "./export-folder.ts";
+import { describeChanges, ExportFolder } from "./export-folder.ts";
+import type { Steps } from "./steps.ts";
 
 /**
  * Writes the web page of what has run in some collections to `file`, and says whether there was anything to show. The
@@ -15,17 +16,28 @@ export type ReportWriter = (
   findings: readonly Finding[],
 ) => Promise<boolean>;
 
-export const REPORT_NAME = "report.html";
+export type ReportOptions = { readonly export?: string | undefined; readonly report?: ReportWriter | undefined };
 
-/** Puts what `write` makes in a folder as its report, without losing a file of the user's that has that name. */
+const REPORT_NAME = "report.html";
+
+/**
+ * Writes the report of some collections into the export's folder, without losing a file of the user's that has that
+ * name. It gives the path if there was anything to show.
+ */
 export async function exportReport(
-  folder: string,
-  write: (file: string) => Promise<boolean>,
-): Promise<ExportChanges | undefined> {
+  steps: Steps,
+  { export: folder, report }: ReportOptions,
+  collections: readonly string[],
+  findings: readonly Finding[] = [],
+): Promise<string | undefined> {
+  if (folder === undefined || !report) return undefined;
+  const butler = await steps.butler();
   using out = new ExportFolder(folder, "report");
   if (out.isUnlisted) {
     const page = await readFile(join(folder, REPORT_NAME), "utf8").catch(() => "");
     if (page.includes('<a class="brand" href="#top">Skybutler</a>')) await out.adopt(REPORT_NAME);
   }
-  return (await out.writeWith(REPORT_NAME, write)) ? await out.finish({ prune: false }) : undefined;
+  if (!(await out.writeWith(REPORT_NAME, (file) => report(butler, collections, file, findings)))) return undefined;
+  for (const line of describeChanges(folder, await out.finish({ prune: false }))) steps.say(line);
+  return join(folder, REPORT_NAME);
 }

@@ -48,6 +48,16 @@ export interface LargeWorkOptions extends WorkOptions {
   readonly slurm?: Pick<SlurmOptions, "site" | "notice"> | undefined;
 }
 
+/** The names of those options, for `checkOptions`. */
+export const WORK_OPTIONS = {
+  processes: true,
+  slurm: true,
+  config: true,
+  reuse: true,
+  signal: true,
+  observer: true,
+} as const;
+
 /** The collections of a step: it searches `inputs`, and adds a run to the chain `output`. */
 export interface StepCollections {
   readonly inputs: readonly string[];
