@@ -33,7 +33,6 @@ export { pythonUnusable, startPython } from "./runtimes/python/process.ts";
 export { defaultPythonLabel } from "./runtimes/python/runtime.ts";
 export { applyConfigText } from "./runtimes/typescript/apply-config-text.ts";
 export { writeConfigText } from "./runtimes/typescript/config-text.ts";
-export { describeConfig } from "./runtimes/typescript/describe-config.ts";
 export { importModule, loadPipelineTask } from "./runtimes/typescript/load-on-demand.ts";
 export { registerBuiltinModules } from "./runtimes/typescript/loading/builtin-modules.ts";
 export { limitTaskFolders } from "./runtimes/typescript/loading/task-folders.ts";

@@ -13,12 +13,23 @@ export const QuantumSuccessCaveats = {
   PARTIAL_OUTPUTS_ERROR: 64,
 } as const;
 
+/** The reasons for a caveat, the most telling first, each with its letter in tables. */
+const REASONS = [
+  { bit: QuantumSuccessCaveats.ADJUST_QUANTUM_RAISED, letter: "A", words: "no inputs" },
+  { bit: QuantumSuccessCaveats.UNPROCESSABLE_DATA, letter: "D", words: "unprocessable data" },
+  { bit: QuantumSuccessCaveats.UPSTREAM_FAILURE_NO_WORK, letter: "U", words: "a failure upstream" },
+  { bit: QuantumSuccessCaveats.PARTIAL_OUTPUTS_ERROR, letter: "P", words: "partial outputs" },
+  { bit: QuantumSuccessCaveats.NO_WORK, letter: "N", words: "no work" },
+];
+
 /** The most telling of a quantum's caveats, in a few words; `undefined` if it has none. */
 export function describeCaveats(caveats: number): string | undefined {
-  if (caveats & QuantumSuccessCaveats.ADJUST_QUANTUM_RAISED) return "no inputs";
-  if (caveats & QuantumSuccessCaveats.UNPROCESSABLE_DATA) return "unprocessable data";
-  if (caveats & QuantumSuccessCaveats.UPSTREAM_FAILURE_NO_WORK) return "a failure upstream";
-  if (caveats & QuantumSuccessCaveats.PARTIAL_OUTPUTS_ERROR) return "partial outputs";
-  if (caveats & QuantumSuccessCaveats.NO_WORK) return "no work";
-  return caveats === 0 ? undefined : "missing outputs";
+  return caveats === 0 ? undefined : (REASONS.find(({ bit }) => caveats & bit)?.words ?? "missing outputs");
+}
+
+/** The caveats as tables show them: how much is missing, then why, such as `*N`. */
+export function conciseCaveats(caveats: number): string {
+  const { ALL_OUTPUTS_MISSING, ANY_OUTPUTS_MISSING } = QuantumSuccessCaveats;
+  const missing = caveats & ALL_OUTPUTS_MISSING ? "*" : caveats & ANY_OUTPUTS_MISSING ? "+" : "";
+  return missing + (REASONS.find(({ bit }) => caveats & bit)?.letter ?? "");
 }

@@ -1,9 +1,7 @@
 import type { DatasetRef, LimitedButler, Quantum, RefsByType } from "@skybutler/daf-butler";
 import { InvalidQuantumError } from "../model/errors/outcomes.ts";
-import type { TaskNode } from "../model/task-node.ts";
+import type { Edges, TaskNode } from "../model/task-node.ts";
 import { connectionsOf } from "../runtimes/typescript/runtime.ts";
-
-type Edges = TaskNode["inputs"];
 
 /** The one ref of a quantum's log or metadata. */
 export function automaticOutput(quantum: Quantum, datasetTypeName: string): DatasetRef {

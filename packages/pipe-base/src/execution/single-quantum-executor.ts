@@ -13,6 +13,7 @@ import { isNoWorkFound, isRepeatableQuantumError } from "../model/errors/outcome
 import type { TaskMetadata } from "../model/metadata.ts";
 import { TaskMetadataStorage } from "../model/metadata-storage.ts";
 import type { TaskNode } from "../model/task-node.ts";
+import { isFullButler } from "../model/task-runtime.ts";
 import { checkLoadedCode } from "../runtimes/typescript/code-version.ts";
 import { importModule } from "../runtimes/typescript/load-on-demand.ts";
 import type { PipelineTask, PipelineTaskOptions } from "../runtimes/typescript/pipeline-task.ts";
@@ -37,8 +38,6 @@ import { exceptionInfoOf, type QuantumReport } from "./reports.ts";
 
 const NOTHING_WRITTEN = Caveats.ANY_OUTPUTS_MISSING | Caveats.ALL_OUTPUTS_MISSING;
 
-const isFull = (butler: LimitedButler | undefined): butler is Butler => butler !== undefined && "registry" in butler;
-
 function knownExitCode(error: unknown): number | undefined {
   return isButlerError(error, "INVALID_QUANTUM") ? 21 : isRepeatableQuantumError(error) ? 20 : undefined;
 }
@@ -59,7 +58,7 @@ export class SingleQuantumExecutor {
     if (!options.butler && !options.limitedButlerFactory) {
       throw new InvalidArgumentError("A SingleQuantumExecutor needs a butler or a limitedButlerFactory.");
     }
-    if (options.mock && !isFull(options.butler)) {
+    if (options.mock && !isFullButler(options.butler)) {
       throw new InvalidArgumentError("Mock execution registers dataset types, so it needs a full Butler.");
     }
     this.#options = options;
@@ -186,7 +185,7 @@ export class SingleQuantumExecutor {
   async #skips(run: string): Promise<boolean> {
     const { skipExisting, skipExistingIn = [], butler } = this.#options;
     if (skipExisting || skipExistingIn.includes(run)) return true;
-    if (!isFull(butler) || skipExistingIn.length === 0) return false;
+    if (!isFullButler(butler) || skipExistingIn.length === 0) return false;
     const collections = await butler.registry.queryCollections(skipExistingIn, { flattenChains: true });
     return collections.some(({ name }) => name === run);
   }

@@ -47,10 +47,9 @@ export async function withoutReused(original: GraphContents, decide: ReuseDecide
     for (let index = begin; index < end; index++) {
       // A reused quantum may have written less than was predicted, which can leave those after it without work.
       const inputs = working.datasetsOf(index, "inputs");
-      const count = (name: string): number => inputs.filter((dataset) => store.typeNameOf(dataset) === name).length;
       const lostSome = inputs.length < original.datasetsOf(index, "inputs").length;
       const lacks = (edge: Edge): boolean =>
-        count(edge.parentDatasetTypeName) < traits.connections[edge.connectionName]!.minimum;
+        store.ofType(inputs, edge.parentDatasetTypeName).length < traits.connections[edge.connectionName]!.minimum;
       if (lostSome && [...edges.values()].some(lacks)) {
         for (const dataset of working.datasetsOf(index, "outputs")) store.datasets.remove(dataset);
       } else nodes.push(new NodeView(working, index));

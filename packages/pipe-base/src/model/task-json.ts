@@ -30,6 +30,10 @@ export interface SerializedTask {
   skybutler_folder?: string;
 }
 
+export function plainEdge(name: string, storageClass: string, dimensions: readonly string[]): SerializedEdge {
+  return { dataset_type_name: name, storage_class: storageClass, raw_dimensions: dimensions };
+}
+
 export function readTask(label: string, json: SerializedTask, runtime?: TaskRuntime): TaskNode {
   const edge = (connectionName: string, from: SerializedEdge, traits?: Partial<EdgeDefinition>): Edge =>
     new Edge({

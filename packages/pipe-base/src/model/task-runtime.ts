@@ -102,4 +102,4 @@ export interface TaskRuntime {
   describeConfig(): Promise<ConfigReport>;
 }
 
-export const isFullButler = (butler: LimitedButler): butler is Butler => "registry" in butler;
+export const isFullButler = (butler?: LimitedButler): butler is Butler => butler !== undefined && "registry" in butler;

@@ -11,10 +11,10 @@ import { PythonInstrument } from "../runtimes/python/instrument.ts";
 import { PlannerProcess, type PythonFailure, tracebackOf } from "../runtimes/python/planner-process.ts";
 import { type DescribedTask, pythonTaskNode } from "../runtimes/python/runtime.ts";
 import type { Instrument } from "../runtimes/typescript/instrument.ts";
-import { contractSubject } from "./contracts.ts";
+import { brokenContract, unusableContract } from "./contracts.ts";
 import type { Contract, PipelineDefinition, TaskEntry } from "./yaml/definition.ts";
 import { isRemote, locate, shortName } from "./yaml/locations.ts";
-import { yamlValueOf } from "./yaml/write.ts";
+import { yamlParameters, yamlValueOf } from "./yaml/write.ts";
 
 /** One config file, `python` block or setting. A value goes as YAML, which keeps apart `1` and `1.0`, unlike JSON. */
 type ConfigStep = { readonly location: SourceLocation | undefined } & (
@@ -68,9 +68,9 @@ export class PythonConfigurer {
   readonly #process: PlannerProcess;
   readonly #parameters: string;
 
-  constructor({ parameters }: PipelineDefinition, process: PlannerProcess = new PlannerProcess()) {
+  constructor(definition: PipelineDefinition, process: PlannerProcess = new PlannerProcess()) {
     this.#process = process;
-    this.#parameters = stringifyYaml(new Map(Array.from(parameters, ([name, each]) => [name, yamlValueOf(each)])));
+    this.#parameters = stringifyYaml(yamlParameters(definition));
   }
 
   loadInstrument({ className, location }: NonNullable<PipelineDefinition["instrument"]>): Promise<Instrument> {
@@ -100,18 +100,14 @@ export class PythonConfigurer {
 
   /** Gives an error unless the contract holds. It sees the stored fields of the given TypeScript tasks too. */
   async checkContract(contract: Contract, typeScriptTasks: readonly TaskNode[]): Promise<ContractError | undefined> {
-    const { expression, message, location } = contract;
+    const { expression, location } = contract;
     refuseRemote(location?.file, location);
     const others = typeScriptTasks.map(({ label, storedConfig }) => [label, Object.fromEntries(storedConfig.fields)]);
-    const subject = contractSubject(contract);
-    const explain = (failure: PythonFailure): Error =>
-      new ContractError(`${subject} cannot be evaluated: ${failure.message}`, location, {
-        cause: tracebackOf(failure),
-      });
+    const explain = (failure: PythonFailure): Error => unusableContract(contract, tracebackOf(failure));
     const request = (): object => ({ expression: expression.trim(), other_configs: Object.fromEntries(others) });
     try {
       if (await this.#process.request<boolean>("contract", request, { explain })) return undefined;
-      return new ContractError(`${subject} does not hold.${message ? ` ${message}` : ""}`, location);
+      return brokenContract(contract);
     } catch (error) {
       if (error instanceof ContractError) return error;
       throw error;

@@ -13,7 +13,7 @@ import { Instrument } from "../runtimes/typescript/instrument.ts";
 import { loadPipelineTaskClass } from "../runtimes/typescript/load-class.ts";
 import { connectionsOf, isTypeScriptTask, taskNodeOf } from "../runtimes/typescript/runtime.ts";
 import { TaskConfig } from "../runtimes/typescript/task-config.ts";
-import { brokenContracts } from "./contracts.ts";
+import { checkContract } from "./contracts.ts";
 import { type PipelineDefinition, parameterValues, type Setting, type TaskEntry } from "./yaml/definition.ts";
 import { folderOf, locate, readLocated, shortName } from "./yaml/locations.ts";
 
@@ -134,13 +134,11 @@ export async function configurePipeline(
   for (const contract of definition.contracts) {
     const words: string[] = contract.expression.match(/\w+/g) ?? [];
     if (words.some((word) => definition.tasks.has(word) && !nodes.has(word))) continue;
-    if (words.some((word) => inPython.has(word))) {
-      const error = await python!.checkContract(
-        contract,
-        typeScriptTasks.filter(({ label }) => words.includes(label)),
-      );
-      if (error) report(error);
-    } else for (const error of brokenContracts([contract], configs)) report(error);
+    const mentioned = typeScriptTasks.filter(({ label }) => words.includes(label));
+    const error = words.some((word) => inPython.has(word))
+      ? await python!.checkContract(contract, mentioned)
+      : checkContract(contract, configs);
+    if (error) report(error);
   }
   return { tasks: [...nodes.values()], instrument };
 }

@@ -14,30 +14,28 @@ function explain(node: Node, scope: Scope): string {
   return ` (${show(evaluate(node.left, scope))} ${node.operator} ${show(evaluate(node.right, scope))} is false)`;
 }
 
-export function contractSubject({ expression }: Contract): string {
+function subjectOf({ expression }: Contract): string {
   return `The contract "${excerpt(expression.trim()).replace(/\s*\n\s*/g, " ")}"`;
 }
 
-/** An error for each contract that does not hold over the configs, by task label. */
-export function brokenContracts(
-  contracts: readonly Contract[],
-  configs: ReadonlyMap<string, TaskConfig>,
-): ContractError[] {
-  if (contracts.length === 0) return [];
+export function brokenContract(contract: Contract, detail = ""): ContractError {
+  const { message, location } = contract;
+  return new ContractError(`${subjectOf(contract)} does not hold${detail}.${message ? ` ${message}` : ""}`, location);
+}
+
+export function unusableContract(contract: Contract, cause: Error): ContractError {
+  const problem = `${subjectOf(contract)} cannot be evaluated: ${cause.message}`;
+  return new ContractError(problem, contract.location, { cause });
+}
+
+/** Gives an error unless a contract holds over the configs, which are by task label. */
+export function checkContract(contract: Contract, configs: ReadonlyMap<string, TaskConfig>): ContractError | undefined {
   const scope = new Map([...configs].map(([label, config]) => [label, viewOf(config)]));
-  return contracts.flatMap((contract) => {
-    const { expression, message, location } = contract;
-    const subject = contractSubject(contract);
-    try {
-      const node = parsePython(expression);
-      if (isTruthy(evaluate(node, scope))) return [];
-      return new ContractError(
-        `${subject} does not hold${explain(node, scope)}.${message ? ` ${message}` : ""}`,
-        location,
-      );
-    } catch (error) {
-      if (!(error instanceof PythonError)) throw error;
-      return new ContractError(`${subject} cannot be evaluated: ${error.message}`, location, { cause: error });
-    }
-  });
+  try {
+    const node = parsePython(contract.expression);
+    return isTruthy(evaluate(node, scope)) ? undefined : brokenContract(contract, explain(node, scope));
+  } catch (error) {
+    if (!(error instanceof PythonError)) throw error;
+    return unusableContract(contract, error);
+  }
 }

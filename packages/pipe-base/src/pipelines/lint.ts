@@ -4,8 +4,9 @@ import type { Edge } from "../model/edge.ts";
 import type { SourceLocation } from "../model/errors/configs.ts";
 import { PipelineGraphError } from "../model/errors/pipelines.ts";
 import { connectionsOf, isTypeScriptTask } from "../runtimes/typescript/runtime.ts";
+import type { Report } from "./configure.ts";
 import type { PipelineGraph } from "./graph/pipeline-graph.ts";
-import { definitionOf, graphOf, type Pipeline } from "./pipeline.ts";
+import { graphOf, type Pipeline } from "./pipeline.ts";
 import { elementsIn } from "./where-elements.ts";
 
 export interface LintFinding {
@@ -38,7 +39,7 @@ export interface LintOptions {
 function* unusedSubsets(pipeline: Pipeline): Iterable<LintFinding> {
   const steps = new Set(pipeline.steps.map(({ label }) => label));
   const seen = new Map<string, string>();
-  const subsets = [...definitionOf(pipeline).subsets].sort(([a], [b]) => +steps.has(b) - +steps.has(a));
+  const subsets = [...pipeline.definition.subsets].sort(([a], [b]) => +steps.has(b) - +steps.has(a));
   for (const [label, { tasks, location, description }] of subsets) {
     const members = String([...tasks.keys()].sort());
     const twin = seen.get(members);
@@ -59,7 +60,7 @@ function* unusedSubsets(pipeline: Pipeline): Iterable<LintFinding> {
 }
 
 function placeOfEdge(pipeline: Pipeline, graph: PipelineGraph, edge: Edge): SourceLocation | undefined {
-  const task = definitionOf(pipeline).tasks.get(edge.taskLabel)!;
+  const task = pipeline.definition.tasks.get(edge.taskLabel)!;
   const mentions = (value: unknown): boolean =>
     value === edge.datasetTypeName || (value instanceof Object && Object.hasOwn(value, edge.connectionName));
   const setting = task.blocks.flatMap(({ settings }) => settings).findLast(({ value }) => mentions(value));
@@ -122,7 +123,7 @@ function* unusedConstraints(graph: PipelineGraph, where: string): Iterable<LintF
 /** Everything that is or may be wrong with a pipeline. Unlike `toGraph`, it does not stop at the first mistake. */
 export async function lintPipeline(pipeline: Pipeline, options: LintOptions = {}): Promise<LintFinding[]> {
   checkOptions("lintPipeline", options, { registry: true, collections: true, where: true, selectTasks: true });
-  const { tasks } = definitionOf(pipeline);
+  const { tasks } = pipeline.definition;
   const findings: LintFinding[] = pipeline.warnings.map(({ message, location }) => ({
     severity: "warning",
     rule: "yaml",
@@ -131,10 +132,11 @@ export async function lintPipeline(pipeline: Pipeline, options: LintOptions = {}
   }));
   findings.push(...unusedSubsets(pipeline));
   try {
-    const whole = await graphOf(pipeline, (error) => {
-      const rule = error.code === "INVALID_CONFIG" ? "config" : error.code === "BROKEN_CONTRACT" ? "contract" : "task";
-      findings.push({ severity: "error", rule, message: error.problem, location: error.location });
-    });
+    const report: Report = ({ code, problem, location }) => {
+      const rule = code === "INVALID_CONFIG" ? "config" : code === "BROKEN_CONTRACT" ? "contract" : "task";
+      findings.push({ severity: "error", rule, message: problem, location });
+    };
+    const whole = await graphOf(pipeline, { report });
     // With a task missing, its outputs would all look like missing inputs.
     if (whole.tasks.size < tasks.size) return findings;
     const graph = options.selectTasks ? whole.select(options.selectTasks) : whole;

@@ -20,23 +20,17 @@ import { folderOf, locateWithFragment } from "./yaml/locations.ts";
 import { parseDefinition, readDefinition } from "./yaml/read.ts";
 import { writeDefinition } from "./yaml/write.ts";
 
-const definitions = /* @__PURE__ */ new WeakMap<Pipeline, PipelineDefinition>();
+const throwError: Report = (error) => {
+  throw error;
+};
 
-/** The parts of a pipeline with their places in its files, for the rest of this package. */
-export function definitionOf(pipeline: Pipeline): PipelineDefinition {
-  return definitions.get(pipeline)!;
-}
-
-function wrap(definition: PipelineDefinition, folder: string): Pipeline {
-  const pipeline = new Pipeline(definition.description, { folder });
-  definitions.set(pipeline, definition);
-  return pipeline;
-}
-
-/** The graph of a pipeline's tasks, with each mistake in them passed to `report`. */
-export async function graphOf(pipeline: Pipeline, report: Report, python?: PlannerProcess): Promise<PipelineGraph> {
+/** The graph of a pipeline's tasks. Each mistake in them is passed to `report`, which by default throws it. */
+export async function graphOf(
+  pipeline: Pipeline,
+  { report = throwError, python }: { report?: Report; python?: PlannerProcess } = {},
+): Promise<PipelineGraph> {
   const { description, folder: taskPath, subsets, steps } = pipeline;
-  const { tasks, instrument } = await configurePipeline(definitionOf(pipeline), taskPath, report, python);
+  const { tasks, instrument } = await configurePipeline(pipeline.definition, taskPath, report, python);
   const dataId = instrument && { instrument: instrument.getName() };
   return new PipelineGraph({ description, dataId, taskPath, tasks, subsets, steps });
 }
@@ -48,19 +42,25 @@ export async function graphOf(pipeline: Pipeline, report: Report, python?: Plann
 export class Pipeline {
   /** The folder of the pipeline's file. */
   readonly folder: string;
+  #own: PipelineDefinition;
 
   constructor(description = "anonymous", options: { folder?: string } = {}) {
     checkOptions("Pipeline", options, { folder: true });
     const { folder = "." } = options;
     this.folder = resolve(folder);
-    definitions.set(this, emptyDefinition(description));
+    this.#own = emptyDefinition(description);
+  }
+
+  /** @internal The parts of the pipeline, with their places in its files. */
+  get definition(): PipelineDefinition {
+    return this.#own;
   }
 
   /** Reads a file and its imports. `file.yaml#a,b` keeps those tasks or subsets, and `#a..b` the tasks between two. */
   static async fromUri(uri: string | URL): Promise<Pipeline> {
     const origin = { folder: resolve(), location: undefined };
     const { file, fragment } = locateWithFragment(String(uri), origin);
-    const pipeline = wrap(await readDefinition(file, origin), folderOf(file));
+    const pipeline = Pipeline.#from(await readDefinition(file, origin), folderOf(file));
     if (!fragment) return pipeline;
     const range = /^([^.,]*)\.\.([^.,]*)$/.exec(fragment);
     if (range) return pipeline.subsetFromLabels(await pipeline.#between(range[1]!, range[2]!));
@@ -76,7 +76,7 @@ export class Pipeline {
   static async fromString(text: string, options: { folder?: string } = {}): Promise<Pipeline> {
     checkOptions("Pipeline.fromString", options, { folder: true });
     const { folder = "." } = options;
-    return wrap(await parseDefinition(text, "pipeline", resolve(folder)), folder);
+    return Pipeline.#from(await parseDefinition(text, "pipeline", resolve(folder)), folder);
   }
 
   get description(): string {
@@ -130,19 +130,14 @@ export class Pipeline {
     }
     const part = keepTasks(this.#own, expandLabels(this.#own, wanted), mode);
     // Steps must cover every task, which a choice that cuts through one of them cannot do.
-    if (
-      expandLabels(
-        part,
-        part.steps.map(({ label }) => label),
-      ).size < part.tasks.size
-    )
-      part.steps = [];
-    return wrap(part, this.folder);
+    const stepLabels = part.steps.map(({ label }) => label);
+    if (expandLabels(part, stepLabels).size < part.tasks.size) part.steps = [];
+    return Pipeline.#from(part, this.folder);
   }
 
   /** Adds the tasks of another pipeline, as an import would. */
   mergePipeline(other: Pipeline): void {
-    definitions.set(this, combine(this.#own, [[other.#own, undefined]]));
+    this.#own = combine(this.#own, [[other.#own, undefined]]);
   }
 
   /** Sets the instrument. Here and below, a relative path starts from the current folder. */
@@ -160,10 +155,7 @@ export class Pipeline {
   /** Removes a task, from subsets too, with the contracts that mention it. */
   removeTask(label: string, location?: SourceLocation): void {
     this.#task(label, location);
-    definitions.set(
-      this,
-      keepTasks(this.#own, new Set([...this.#own.tasks.keys()].filter((each) => each !== label)), "EDIT"),
-    );
+    this.#own = keepTasks(this.#own, new Set([...this.#own.tasks.keys()].filter((each) => each !== label)), "EDIT");
   }
 
   /** Sets a config field of a task or, with the label `parameters`, a parameter. Text is read as in YAML config. */
@@ -185,9 +177,7 @@ export class Pipeline {
 
   /** Imports and configures the tasks and checks the contracts. With a registry, the graph is also resolved. */
   async toGraph(registry?: Registry): Promise<PipelineGraph> {
-    const graph = await graphOf(this, (error) => {
-      throw error;
-    });
+    const graph = await graphOf(this);
     if (registry) await graph.resolve(registry);
     return graph;
   }
@@ -202,8 +192,10 @@ export class Pipeline {
     return this.#toYaml(this.folder);
   }
 
-  get #own(): PipelineDefinition {
-    return definitionOf(this);
+  static #from(definition: PipelineDefinition, folder: string): Pipeline {
+    const pipeline = new Pipeline(definition.description, { folder });
+    pipeline.#own = definition;
+    return pipeline;
   }
 
   #toYaml(folder: string): string {
@@ -227,7 +219,7 @@ export class Pipeline {
   /** The tasks on any path from one to the other; an empty label leaves that end open. Only the graph can tell. */
   async #between(first: string, last: string): Promise<string[]> {
     for (const label of [first, last].filter(Boolean)) this.#task(label);
-    const graph = await wrap({ ...this.#own, contracts: [] }, this.folder).toGraph();
+    const graph = await Pipeline.#from({ ...this.#own, contracts: [] }, this.folder).toGraph();
     const after = first ? graph.descendantsOf([first], { init: true }).add(first) : graph.tasks;
     const before = last ? graph.ancestorsOf([last], { init: true }).add(last) : graph.tasks;
     return [...graph.tasks.keys()].filter((label) => after.has(label) && before.has(label));

@@ -47,14 +47,7 @@ export async function planAhead<T>(
   const { pythonInterpreter } = await import("../runtimes/python/process.ts");
   const earlier = await EarlierAnswers.open(JSON.stringify([pythonInterpreter(), pipeline.folder, ...pipeline.tasks]));
   const python = new PlannerProcess(earlier);
-  const describe = (): Promise<PipelineGraph> =>
-    graphOf(
-      pipeline,
-      (error) => {
-        throw error;
-      },
-      python,
-    );
+  const describe = (): Promise<PipelineGraph> => graphOf(pipeline, { python });
   const verify = (): Promise<void> => earlier.verify();
   const save = async (graph: QuantumGraph, uri: string): Promise<void> => {
     const verified = verify();

@@ -10,6 +10,7 @@ import type { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
 import { NO_WORK_KEY, type NoWorkOutputs, UNWRITTEN_KEY } from "./files/models.ts";
 import { ENDINGS, type QuantumAttemptStatus } from "./files/status.ts";
 import { ProvenanceQuantumGraphReader } from "./reading/reader.ts";
+import { datasetsInRuns } from "./reading/stored.ts";
 
 /** A dataset, by all that is needed to ask whether it is superseded. */
 export interface DatasetIdentity {
@@ -102,13 +103,9 @@ export class RunOutcomes {
     return outcomes;
   }
 
-  makes(datasetTypeName: string): boolean {
-    return this.pipelines.some((pipeline) => pipeline.producerOf(datasetTypeName));
-  }
-
   /** It gives nothing for an output that the run did not plan. */
   async outcomeOf({ datasetTypeName, dataId }: DatasetIdentity): Promise<OutputOutcome | undefined> {
-    if (!this.makes(datasetTypeName)) return undefined;
+    if (!this.pipelines.some((pipeline) => pipeline.producerOf(datasetTypeName))) return undefined;
     this.#outcomes ??= this.#read();
     return (await this.#outcomes).get(keyOf(datasetTypeName, dataId));
   }
@@ -147,9 +144,7 @@ export class RunOutcomes {
     const graph = await QuantumGraph.load(await butler.openSource(ref));
     const registered = new Set<string>();
     for (const name of outputTypesOf(graph.pipelineGraph)) {
-      const type = await butler.registry.findDatasetType(name);
-      for (const { dataId } of type ? await butler.registry.query().datasets(type, [run]).toArray() : [])
-        registered.add(keyOf(name, dataId));
+      for (const { dataId } of await datasetsInRuns(butler, name, [run])) registered.add(keyOf(name, dataId));
     }
     noteDropped(graph.header, graph.pipelineGraph, outcomes);
     for (const node of graph) {

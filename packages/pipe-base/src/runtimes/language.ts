@@ -1,11 +1,11 @@
 import type { TaskNode } from "../model/task-node.ts";
 import type { TaskLanguage } from "../model/task-runtime.ts";
-import { isDottedName } from "./typescript/config-text.ts";
+import { isPythonName } from "./typescript/config-text.ts";
 import { findAlias, MOCK_TASK_NAMES } from "./typescript/loading/aliases.ts";
 
 /** A dotted name is Python's, unless an alias file maps it to a TypeScript port. */
 export function isPythonClass(className: string): boolean {
-  return isDottedName(className) && !/\.[mc]?[jt]s$/.test(className) && !findAlias(className);
+  return isPythonName(className) && !findAlias(className);
 }
 
 /** The language that runs a task. It imports nothing. A mock is in the language of the task that it stands for. */

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import * as z from "zod";
 import { defineTask, StoredConfig, TaskConfig } from "../../src/index.ts";
-import { applyConfigText, describeConfig, registerBuiltinModules, writeConfigText } from "../../src/internal.ts";
+import { applyConfigText, registerBuiltinModules, writeConfigText } from "../../src/internal.ts";
+import { describeConfig } from "../../src/runtimes/typescript/describe-config.ts";
 
 const detect = defineTask({ dimensions: [], config: z.strictObject({ sigma: z.number().default(5) }), run() {} });
 const count = defineTask({ dimensions: [], config: z.strictObject({ least: z.int().default(1) }), run() {} });

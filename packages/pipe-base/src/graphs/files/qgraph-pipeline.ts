@@ -1,6 +1,6 @@
 import type { DatasetRef, DatasetType, DimensionGroup } from "@skybutler/daf-butler";
-import { Edge } from "../../model/edge.ts";
-import { TaskNode } from "../../model/task-node.ts";
+import { plainEdge, readTask, type SerializedEdge, type SerializedEdges } from "../../model/task-json.ts";
+import type { TaskNode } from "../../model/task-node.ts";
 import { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 
 /** What a `.qgraph` file tells of a task. */
@@ -15,52 +15,30 @@ export interface OldTask {
 }
 
 function guessTask(label: string, task: OldTask): TaskNode {
-  const edge = (
-    connectionName: string,
-    type: Pick<DatasetType, "name" | "storageClass"> & Partial<DatasetType>,
-    isInit: boolean,
-  ): Edge =>
-    new Edge({
-      taskLabel: label,
-      connectionName,
-      datasetTypeName: type.name,
-      storageClass: type.storageClass,
-      rawDimensions: isInit ? [] : (type.dimensions ?? task.dimensions).required,
-      isCalibration: type.isCalibration,
-      isInit,
-    });
+  const edge = ({ name, storageClass, dimensions, isCalibration }: DatasetType): SerializedEdge => ({
+    ...plainEdge(name, storageClass, dimensions.required),
+    is_calibration: isCalibration,
+  });
   const automatic = ["_config", "_metadata", "_log"].map((suffix) => label + suffix);
-  const edges = (types: readonly DatasetType[], isInit = false): Map<string, Edge> =>
-    new Map(
-      types.filter(({ name }) => !automatic.includes(name)).map((type) => [type.name, edge(type.name, type, isInit)]),
-    );
+  const edges = (types: readonly DatasetType[]): SerializedEdges =>
+    Object.fromEntries(types.filter(({ name }) => !automatic.includes(name)).map((type) => [type.name, edge(type)]));
+  const initEdges = (refs: readonly DatasetRef[]): SerializedEdges => edges(refs.map((ref) => ref.datasetType));
   const output = (suffix: string): DatasetType | undefined => task.outputs.find(({ name }) => name === label + suffix);
-  const log = output("_log");
-  return new TaskNode({
-    label,
-    taskClassName: task.taskName,
-    configText: task.config,
-    rawDimensions: task.dimensions.required,
+  const [metadata, log, dimensions] = [output("_metadata"), output("_log"), task.dimensions.required];
+  return readTask(label, {
+    task_class: task.taskName,
+    config_str: task.config,
+    dimensions,
     init: {
-      inputs: edges(
-        task.initInputs.map((ref) => ref.datasetType),
-        true,
-      ),
-      outputs: edges(
-        task.initOutputs.map((ref) => ref.datasetType),
-        true,
-      ),
-      configOutput: edge("_config", { name: `${label}_config`, storageClass: "Config" }, true),
+      inputs: initEdges(task.initInputs),
+      outputs: initEdges(task.initOutputs),
+      config_output: plainEdge(`${label}_config`, "Config", []),
     },
     inputs: edges(task.inputs),
-    prerequisiteInputs: new Map(),
+    prerequisite_inputs: {},
     outputs: edges(task.outputs),
-    metadataOutput: edge(
-      "_metadata",
-      output("_metadata") ?? { name: `${label}_metadata`, storageClass: "TaskMetadata" },
-      false,
-    ),
-    logOutput: log && edge("_log", log, false),
+    metadata_output: metadata ? edge(metadata) : plainEdge(`${label}_metadata`, "TaskMetadata", dimensions),
+    log_output: log && edge(log),
   });
 }
 

@@ -46,7 +46,7 @@ export class Adjacency {
   }
 }
 
-/** Every node that `starts` lead to along any of `links`, themselves included. Nodes marked in `seen` are walls. */
+/** Every node that `starts` lead to along any of `links`, themselves included. It skips those marked in `seen`. */
 export function reachable(starts: Iterable<number>, links: readonly Adjacency[], seen?: Uint8Array): number[] {
   const marks = seen ?? new Uint8Array(links[0]!.nodeCount);
   const found: number[] = [];

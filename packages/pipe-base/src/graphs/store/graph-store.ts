@@ -1,4 +1,5 @@
 import { type DataCoordinate, DatasetRef, type DatasetType } from "@skybutler/daf-butler";
+import { entryOf } from "../../support/maps.ts";
 import { DataIdPool } from "./data-id-pool.ts";
 import { EdgeLists } from "./edge-lists.ts";
 import { IntList, NONE } from "./int-list.ts";
@@ -40,8 +41,7 @@ export class GraphStore {
   }
 
   init(label: string): InitQuantum {
-    if (!this.inits.has(label)) this.inits.set(label, { inputs: new Set(), outputs: new Set() });
-    return this.inits.get(label)!;
+    return entryOf(this.inits, label, () => ({ inputs: new Set(), outputs: new Set() }));
   }
 
   /** The node of a dataset that is known by its id rather than by its data ID, or `NONE`. */
@@ -78,6 +78,11 @@ export class GraphStore {
 
   typeNameOf(dataset: number): string {
     return this.datasets.familyOf(dataset).name;
+  }
+
+  /** Those of some datasets that have one type. */
+  ofType(datasets: readonly number[], name: string): number[] {
+    return datasets.filter((dataset) => this.typeNameOf(dataset) === name);
   }
 
   ref(dataset: number, from: RefColumn = this.refs, dataId = this.datasets.dataId(dataset)): DatasetRef {

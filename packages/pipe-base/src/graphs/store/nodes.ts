@@ -115,6 +115,11 @@ export class Nodes {
     return nodes;
   }
 
+  /** Every node that has not been removed. */
+  all(): Int32Array {
+    return new Int32Array(this.bound).map((_, node) => node).filter((node) => this.has(node));
+  }
+
   /** The nodes that `find` knows for a name, in no special order. */
   of(name: string, options: { removedToo?: boolean } = {}): Int32Array {
     const nodes = this.#byName.get(name)?.nodeByRow.view() ?? new Int32Array();

@@ -33,15 +33,15 @@ export class TupleSet {
   }
 
   /** The row of a tuple, or `NONE`. */
-  find(tuple: Int32Array, offset = 0): number {
-    return this.#slots[this.#slotOf(tuple, offset)]! + NONE;
+  find(tuple: Int32Array): number {
+    return this.#slots[this.#slotOf(tuple, 0)]! + NONE;
   }
 
-  add(tuple: Int32Array, offset = 0): number {
-    const slot = this.#slotOf(tuple, offset);
+  add(tuple: Int32Array): number {
+    const slot = this.#slotOf(tuple, 0);
     if (this.#slots[slot] !== 0) return this.#slots[slot]! - 1;
     const row = this.size++;
-    for (let i = 0; i < this.width; i++) this.cells[row * this.width + i] = tuple[offset + i]!;
+    for (let i = 0; i < this.width; i++) this.cells[row * this.width + i] = tuple[i]!;
     this.#slots[slot] = row + 1;
     if (this.size * 2 >= this.#slots.length) this.#grow();
     return row;

@@ -41,13 +41,12 @@ function chosenTasks(source: PipelineDefinition, item: Field): Set<string> {
   const isInclusive = !include.isAbsent && exclude.items().length === 0;
   const listed = (isInclusive ? include : exclude).items();
   const known = [...source.tasks.keys(), ...source.subsets.keys()];
-  for (const label of listed.filter((each) => !known.includes(each.text()))) {
-    const message = `The imported pipeline has no task or subset "${label.text()}".${didYouMean(label.text(), known)}`;
-    source.warnings.push({
-      message,
-      location: label.location,
-      minor: !isInclusive && !didYouMean(label.text(), known),
-    });
+  for (const entry of listed) {
+    const label = entry.text();
+    if (known.includes(label)) continue;
+    const hint = didYouMean(label, known);
+    const message = `The imported pipeline has no task or subset "${label}".${hint}`;
+    source.warnings.push({ message, location: entry.location, minor: !isInclusive && !hint });
   }
   const named = expandLabels(
     source,

@@ -8,6 +8,9 @@ import type { ConfigBlock, PipelineDefinition, Setting } from "./definition.ts";
 export const yamlValueOf = ({ value, isWholeFloat }: Pick<Setting, "value" | "isWholeFloat">): unknown =>
   isWholeFloat ? new YamlFloat(value as number) : value;
 
+export const yamlParameters = ({ parameters }: PipelineDefinition): Map<string, unknown> =>
+  new Map(Array.from(parameters, ([name, each]) => [name, yamlValueOf(each)]));
+
 function writeBlock({ python, dataId, files, settings }: ConfigBlock, folder: string): Map<string, unknown> {
   const paths = files.map(({ path, folder: own }) =>
     /^[^$~/]/.test(path) && existsSync(resolve(own, path)) ? relative(folder, resolve(own, path)) : path,
@@ -37,8 +40,7 @@ export function writeDefinition(definition: PipelineDefinition, folder: string):
   return stringifyYaml({
     description,
     instrument: instrument && rebaseClassName(instrument.className, instrument.folder, folder),
-    parameters:
-      parameters.size > 0 ? new Map(Array.from(parameters, ([name, each]) => [name, yamlValueOf(each)])) : undefined,
+    parameters: parameters.size > 0 ? yamlParameters(definition) : undefined,
     tasks: new Map(tasks),
     contracts: contracts.length > 0 ? contracts : undefined,
     subsets: lists.length > 0 ? new Map(lists) : undefined,

@@ -1,5 +1,4 @@
 import type { DimensionGroup } from "@skybutler/daf-butler";
-import type { EdgeLists } from "../../graphs/store/edge-lists.ts";
 import type { GraphStore } from "../../graphs/store/graph-store.ts";
 import type { TaskNode } from "../../model/task-node.ts";
 import type { DatasetTypeNode } from "../../pipelines/graph/dataset-type-node.ts";
@@ -33,7 +32,7 @@ export function connect(store: GraphStore, links: readonly Link[]): void {
     const datasets = store.datasets.declare(type.name, type.dimensions);
     const pairs = store.pool.table(dimensions);
     const [quantumRow, datasetRow] = [pairs.projector(quanta.table), pairs.projector(datasets.table)];
-    const edges: EdgeLists = store[side];
+    const edges = store[side];
     for (let row = 0; row < pairs.size; row++) {
       edges.add(store.quanta.add(quanta, quantumRow(row)), store.datasets.add(datasets, datasetRow(row)));
     }

@@ -21,10 +21,10 @@ export class EmptyQueryDiagnoser {
 
   /** Nothing if they can all hold. */
   async diagnose(suspects: readonly Constraint[]): Promise<Diagnosis | undefined> {
-    const hopeless: Diagnosis[] = [];
+    const failingAlone: Diagnosis[] = [];
     for (const suspect of suspects)
-      if (!(await this.#holds([suspect], []))) hopeless.push(await this.#describe([suspect], []));
-    if (hopeless.length > 0) return mergeDiagnoses(hopeless);
+      if (!(await this.#holds([suspect], []))) failingAlone.push(await this.#describe([suspect], []));
+    if (failingAlone.length > 0) return mergeDiagnoses(failingAlone);
     const holds = (some: readonly Constraint[]): Promise<boolean> => this.#holds(some, this.dimensions.names);
     if (await holds(suspects)) return undefined;
     const found: Diagnosis[] = [];

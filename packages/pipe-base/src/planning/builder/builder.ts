@@ -12,7 +12,7 @@ import { explainQuantum, type QuantumExplanation } from "../explain/quantum.ts";
 import { diagnoseQuantum } from "../explain/removals.ts";
 import type { Draft } from "../skeleton/draft.ts";
 import { QuantumGraphSkeleton } from "../skeleton/skeleton.ts";
-import { findEmptyDimensionsDatasets, findExistingDatasets } from "../steps/existing-datasets.ts";
+import { findExistingDatasets } from "../steps/existing-datasets.ts";
 import { type Anchoring, pruneUnanchored } from "../steps/unanchored.ts";
 import { PhaseClock, type PhaseTimes } from "./phases.ts";
 import { freeze, makeContext, prune, resolveRefs } from "./plan.ts";
@@ -70,7 +70,7 @@ export abstract class QuantumGraphBuilder {
   readonly log: PlanningLog;
   readonly #options: QuantumGraphBuilderOptions;
   readonly #clock = new PhaseClock();
-  #state: { context: PlanContext; existing: EmptyDimensionsDatasets } | undefined;
+  #context: PlanContext | undefined;
   #draft: Draft | undefined;
   #subgraphs: PipelineGraph[] = [];
 
@@ -101,7 +101,8 @@ export abstract class QuantumGraphBuilder {
 
   /** @internal What the steps of the current build share. */
   get planContext(): PlanContext {
-    return this.#started().context;
+    if (this.#context) return this.#context;
+    throw new QuantumGraphBuilderError("This is known only once planning has begun. Call build first.");
   }
 
   get universe(): DimensionUniverse {
@@ -115,15 +116,15 @@ export abstract class QuantumGraphBuilder {
 
   /** Those of the option's collections that exist. Like the next two, it is known once planning has begun. */
   get skipExistingIn(): readonly string[] {
-    return this.#started().context.skipExistingIn;
+    return this.planContext.skipExistingIn;
   }
 
   get outputRunExists(): boolean {
-    return this.#started().context.outputRunExists;
+    return this.planContext.outputRunExists;
   }
 
   get emptyDimensionsDatasets(): EmptyDimensionsDatasets {
-    return this.#started().existing;
+    return this.planContext.existing;
   }
 
   /**
@@ -135,8 +136,8 @@ export abstract class QuantumGraphBuilder {
 
   /** Marks the overall inputs of a skeleton that exist, and its outputs that could be skipped or are in the way. */
   protected findExistingDatasets(skeleton: QuantumGraphSkeleton): Promise<void> {
-    const { context, existing } = this.#started();
-    return this.#clock.during("resolveDatasetRefs", () => findExistingDatasets(skeleton.draft, context, existing));
+    const context = this.planContext;
+    return this.#clock.during("resolveDatasetRefs", () => findExistingDatasets(skeleton.draft, context));
   }
 
   /** Why `processSubgraph` gave no quantum at all, or none of one task with the given values. */
@@ -167,8 +168,8 @@ export abstract class QuantumGraphBuilder {
         command,
         metadata,
       });
-      const graph = graphOf(freeze(draft, this.#started().context, header));
-      const declined = await findDeclinedOutputs(draft, this.#started().context);
+      const graph = graphOf(freeze(draft, this.planContext, header));
+      const declined = await findDeclinedOutputs(draft, this.planContext);
       if (Object.keys(declined).length > 0) graph.metadata[NO_WORK_KEY] = declined;
       if (attachDatastoreRecords) await graph.attachDatastoreRecords(this.butler);
       return graph;
@@ -181,7 +182,7 @@ export abstract class QuantumGraphBuilder {
   /** Why the plan has no quanta, or nothing if it has some. It plans first unless `build` has. */
   async explainEmpty(): Promise<Diagnosis | undefined> {
     const draft = this.#draft ?? (await this.#plan(true));
-    const { context } = this.#started();
+    const context = this.planContext;
     const { quanta } = draft.store;
     if ([...draft.labels].some((label) => quanta.of(label).length > 0)) return undefined;
     if (this.pipelineGraph.tasks.size === 0)
@@ -245,31 +246,25 @@ export abstract class QuantumGraphBuilder {
     const producers = draft.producers({ removedToo: true });
     const explained: QuantumExplanation[] = [];
     for (const quantum of matches.sort(quanta.compare).slice(0, limit)) {
-      explained.push(await explainQuantum(draft, this.#started().context, quantum, producers));
+      explained.push(await explainQuantum(draft, this.planContext, quantum, producers));
     }
     return { matches: matches.length, quanta: explained };
   }
 
-  #started(): { context: PlanContext; existing: EmptyDimensionsDatasets } {
-    if (!this.#state)
-      throw new QuantumGraphBuilderError("This is known only once planning has begun. Call build first.");
-    return this.#state;
-  }
-
   async #plan(explain: boolean): Promise<Draft> {
-    if (this.#state)
+    if (this.#context)
       throw new QuantumGraphBuilderError("This builder has planned already. Make a new one to plan again.");
     const {
       skipExistingIn = [],
+      acceptOlderOutputs = false,
       retainedDatasetTypes,
       pruneUnanchoredQuanta,
-      acceptOlderOutputs = false,
     } = this.#options;
     const { butler, pipelineGraph, inputCollections, outputRun, log } = this;
-    const { context, existing } = await this.#clock.during("categorize", async () => {
-      // Outputs in the way would stop a run, but should not stop an explanation.
-      const clobber = this.clobber || explain;
-      const context = await makeContext({
+    // Outputs in the way would stop a run, but should not stop an explanation.
+    const clobber = this.clobber || explain;
+    const context = await this.#clock.during("categorize", () =>
+      makeContext({
         butler,
         pipelineGraph,
         inputCollections,
@@ -278,11 +273,10 @@ export abstract class QuantumGraphBuilder {
         skipExistingIn,
         clobber,
         acceptOlderOutputs,
-      });
-      this.#subgraphs = pipelineGraph.tasks.size > 0 ? pipelineGraph.splitIndependent() : [];
-      this.#state = { context, existing: await findEmptyDimensionsDatasets(context) };
-      return this.#state;
-    });
+      }),
+    );
+    this.#context = context;
+    this.#subgraphs = pipelineGraph.splitIndependent();
     const draft = await this.#clock.during("connectDataIds", async () => {
       let whole: Draft | undefined;
       for (const subgraph of this.#subgraphs) {
@@ -297,7 +291,7 @@ export abstract class QuantumGraphBuilder {
     });
     await this.#clock.during("resolveDatasetRefs", () => resolveRefs(draft, context, retainedDatasetTypes));
     await this.#clock.during("makeQuantumGraph", async () => {
-      await prune(draft, context, existing, explain);
+      await prune(draft, context, explain);
       if (pruneUnanchoredQuanta) pruneUnanchored(draft, context, pruneUnanchoredQuanta);
       if (!explain) refuseUnreplacedInputs(draft, context);
     });

@@ -1,34 +1,29 @@
-import type { Butler } from "@skybutler/daf-butler";
 import { DimensionRecordStore, InvalidArgumentError } from "@skybutler/daf-butler";
 import { counted, didYouMean, globMatcher } from "@skybutler/daf-butler/internal";
 import { GraphContents } from "../../graphs/contents/contents.ts";
 import type { GraphHeader } from "../../graphs/contents/header.ts";
-import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
-import type { EmptyDimensionsDatasets, PlanContext, PlanningLog } from "../context/context.ts";
+import type { PlanContext } from "../context/context.ts";
 import { PrerequisiteMissingError, QuantumGraphBuilderError } from "../context/errors.ts";
 import { SupersededFilter } from "../context/superseded-inputs.ts";
 import { diagnoseQuantum, formatQuantum } from "../explain/removals.ts";
 import type { Draft } from "../skeleton/draft.ts";
 import { adjustTask } from "../steps/adjust.ts";
 import { RecordLoader } from "../steps/dimension-records.ts";
+import { findEmptyDimensionsDatasets } from "../steps/existing-datasets.ts";
 import { resolveTaskDatasets, skipExisting } from "../steps/existing-outputs.ts";
 import { addInitOutput, resolveInit } from "../steps/init-datasets.ts";
 import { findPrerequisites } from "../steps/prerequisites.ts";
 import { reportTask } from "../steps/report.ts";
 
-/** Resolves the pipeline, and settles which of the named collections exist. */
-export async function makeContext(
-  request: { butler: Butler; pipelineGraph: PipelineGraph; log: PlanningLog } & Pick<
-    PlanContext,
-    "inputCollections" | "outputRun" | "skipExistingIn" | "clobber" | "acceptOlderOutputs"
-  >,
-): Promise<PlanContext> {
-  const {
-    butler: { registry },
-    pipelineGraph,
-    outputRun,
-    log,
-  } = request;
+type PlanRequest = Omit<
+  PlanContext,
+  "outputRunExists" | "registered" | "existing" | "records" | "inputFilter" | "skipFilter"
+>;
+
+/** Resolves the pipeline, and settles which of the named collections and of the datasets without dimensions exist. */
+export async function makeContext(request: PlanRequest): Promise<PlanContext> {
+  const { pipelineGraph, outputRun, log } = request;
+  const { registry } = request.butler;
   await registry.flattenCollections(request.inputCollections);
   const run = await registry.findCollection(outputRun);
   if (run && run.type !== "RUN") {
@@ -48,7 +43,19 @@ export async function makeContext(
   const inputFilter = new SupersededFilter(request.butler, request.inputCollections, log);
   const skipFilter = new SupersededFilter(request.butler, skipExistingIn, log);
   const outputRunExists = run !== undefined;
-  return { ...request, skipExistingIn, outputRunExists, registered, records, inputFilter, skipFilter };
+  const existing = { inputs: new Map(), outputsForSkip: new Map(), outputsInTheWay: new Map() };
+  const context = {
+    ...request,
+    skipExistingIn,
+    outputRunExists,
+    registered,
+    existing,
+    records,
+    inputFilter,
+    skipFilter,
+  };
+  await findEmptyDimensionsDatasets(context);
+  return context;
 }
 
 function retainedTypes({ pipelineGraph, log }: PlanContext, patterns: readonly string[]): Set<string> {
@@ -108,12 +115,7 @@ async function refuseMissingPrerequisites(draft: Draft, context: PlanContext, la
 }
 
 /** Removes, task by task, the quanta that have no work. To `explain` a plan, missing prerequisites are let pass. */
-export async function prune(
-  draft: Draft,
-  context: PlanContext,
-  existing: EmptyDimensionsDatasets,
-  explain: boolean,
-): Promise<void> {
+export async function prune(draft: Draft, context: PlanContext, explain: boolean): Promise<void> {
   const writers = new Int32Array(draft.store.datasets.bound);
   for (const task of context.pipelineGraph.tasks.values()) {
     await adjustTask(draft, context, task);
@@ -121,10 +123,10 @@ export async function prune(
       await refuseMissingPrerequisites(draft, context, task.label);
       reportTask(draft, context, task.label, writers);
     }
-    await resolveInit(draft, context, task, existing);
+    await resolveInit(draft, context, task);
   }
   const packages = context.pipelineGraph.packagesDatasetType;
-  draft.globalInitOutputs.add(addInitOutput(draft, context, packages, existing.outputsInTheWay.get(packages.name)));
+  draft.globalInitOutputs.add(addInitOutput(draft, context, packages));
 }
 
 export function freeze(
@@ -132,9 +134,7 @@ export function freeze(
   { pipelineGraph, records }: PlanContext,
   header: GraphHeader,
 ): GraphContents {
-  const quanta = new Int32Array(store.quanta.bound)
-    .map((_, quantum) => quantum)
-    .filter((quantum) => store.quanta.has(quantum) && labels.has(store.quanta.familyOf(quantum).name));
+  const quanta = store.quanta.all().filter((quantum) => labels.has(store.quanta.familyOf(quantum).name));
   const contents = new GraphContents({
     store,
     quanta,

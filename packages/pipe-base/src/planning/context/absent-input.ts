@@ -37,11 +37,8 @@ export async function holdsAny(
 
 /** The collections outside the search path that hold datasets of a type. */
 async function otherHolders(context: PlanContext, type: DatasetType, only?: Restriction): Promise<string[]> {
-  const {
-    butler: { registry },
-    inputCollections,
-  } = context;
-  const searched = new Set((await registry.flattenCollections(inputCollections)).map(({ name }) => name));
+  const { registry } = context.butler;
+  const searched = new Set((await registry.flattenCollections(context.inputCollections)).map(({ name }) => name));
   const others = (await registry.queryCollections()).filter(
     ({ name, type }) => type !== "CHAINED" && !searched.has(name),
   );

@@ -34,6 +34,8 @@ export interface PlanContext {
   readonly skipFilter: SupersededFilter;
   /** The names of the pipeline's dataset types that the repository knows. */
   readonly registered: ReadonlySet<string>;
+  /** The datasets with empty data IDs, which are searched for once, as the context is made. */
+  readonly existing: Record<keyof EmptyDimensionsDatasets, Map<string, DatasetRef>>;
   readonly records: DimensionRecordStore;
   readonly log: PlanningLog;
 }

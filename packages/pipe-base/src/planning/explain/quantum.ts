@@ -48,7 +48,7 @@ export async function explainQuantum(
     [...task.inputs.values(), ...task.prerequisiteInputs.values()].map((edge) => edge.parentDatasetTypeName),
   )) {
     const type = context.pipelineGraph.datasetTypes.get(datasetType)!;
-    const own = linked.filter((dataset) => store.typeNameOf(dataset) === datasetType);
+    const own = store.ofType(linked, datasetType);
     if (own.length === 0) {
       const origin = reason?.kind === "skipped" ? "not looked up" : "none found";
       inputs.push({ datasetType, dataId: undefined, ref: undefined, origin });

@@ -1,8 +1,6 @@
 import { formatDataId, formatTime, type Timespan } from "@skybutler/daf-butler";
 import { someOf } from "@skybutler/daf-butler/internal";
 import { NONE } from "../../graphs/store/int-list.ts";
-import type { TaskNode } from "../../model/task-node.ts";
-import type { DatasetTypeNode } from "../../pipelines/graph/dataset-type-node.ts";
 import { diagnoseAbsent, holdsAny, onlyDataId } from "../context/absent-input.ts";
 import type { PlanContext } from "../context/context.ts";
 import type { Diagnosis } from "../context/errors.ts";
@@ -26,10 +24,12 @@ export function formatQuantum({ store: { quanta } }: Draft, quantum: number): st
 async function diagnosePrerequisite(
   draft: Draft,
   context: PlanContext,
-  task: TaskNode,
-  type: DatasetTypeNode,
   quantum: number,
+  datasetType: string,
 ): Promise<Diagnosis> {
+  const { store } = draft;
+  const task = context.pipelineGraph.task(store.quanta.familyOf(quantum).name);
+  const type = context.pipelineGraph.datasetTypes.get(datasetType)!;
   const edge = type.consumingEdges.find(({ taskLabel }) => taskLabel === task.label)!;
   if (context.registered.has(type.name) && task.traits.connections[edge.connectionName]!.hasLookupFunction) {
     return {
@@ -37,11 +37,7 @@ async function diagnosePrerequisite(
       advice: `see what there is with "butler query-datasets REPO ${type.name}".`,
     };
   }
-  const present = new Set(
-    draft
-      .inputsOf(quantum)
-      .flatMap((d) => (draft.store.typeNameOf(d) === type.name ? draft.store.datasets.dataId(d).key : [])),
-  );
+  const present = new Set(store.ofType(draft.inputsOf(quantum), type.name).map((d) => store.datasets.dataId(d).key));
   const wished = dataIdsOf((await wantedDataIds(draft, context, task, type, Int32Array.of(quantum))).table);
   const dataId = wished.find(({ key }) => !present.has(key));
   const withdrawn = dataId && context.inputFilter.diagnose(type.name, dataId);
@@ -121,25 +117,15 @@ export async function diagnoseQuantum(
       };
     }
     case "too-few": {
-      const lost = store.inputs
-        .all(quantum)
-        .filter((d) => store.typeNameOf(d) === reason.datasetType && !store.datasets.has(d));
+      const lost = store.ofType(store.inputs.all(quantum), reason.datasetType).filter((d) => !store.datasets.has(d));
       if (lost.length > 0) return diagnoseDataset(draft, context, lost.sort(store.datasets.compare)[0]!, producers);
       return {
         cause: `${who} needs at least ${reason.minimum} ${reason.datasetType}, and the query selects fewer.`,
         advice: "widen -d, or add input collections.",
       };
     }
-    case "no-prerequisite": {
-      const task = context.pipelineGraph.task(store.quanta.familyOf(quantum).name);
-      return diagnosePrerequisite(
-        draft,
-        context,
-        task,
-        context.pipelineGraph.datasetTypes.get(reason.datasetType)!,
-        quantum,
-      );
-    }
+    case "no-prerequisite":
+      return diagnosePrerequisite(draft, context, quantum, reason.datasetType);
     case "no-work":
       return {
         cause: `${who} found no work: ${reason.detail.replace(/\s+/g, " ")}`,

@@ -2,6 +2,7 @@ import type { DatasetRef } from "@skybutler/daf-butler";
 import { GLOBAL_INIT, GraphStore } from "../../graphs/store/graph-store.ts";
 import { NONE } from "../../graphs/store/int-list.ts";
 import { RefColumn } from "../../graphs/store/ref-column.ts";
+import { entryOf } from "../../support/maps.ts";
 
 /** Why a quantum left the plan. */
 export type RemovalReason =
@@ -50,9 +51,8 @@ export class Draft {
 
   /** Without `removeOutputs`, its outputs become overall inputs. */
   removeQuantum(quantum: number, reason: RemovalReason, removeOutputs: boolean): void {
-    const key = JSON.stringify(reason);
-    if (!this.#reasonNumbers.has(key)) this.#reasonNumbers.set(key, this.#reasons.push(reason) - 1);
-    this.store.quanta.remove(quantum, this.#reasonNumbers.get(key));
+    const number = entryOf(this.#reasonNumbers, JSON.stringify(reason), () => this.#reasons.push(reason) - 1);
+    this.store.quanta.remove(quantum, number);
     if (removeOutputs) for (const dataset of this.outputsOf(quantum)) this.store.datasets.remove(dataset);
   }
 
@@ -71,8 +71,8 @@ export class Draft {
     return producers;
   }
 
-  /** Copies in the nodes and edges of another draft, and tells what numbers its nodes have here. */
-  absorb(other: Draft): { quanta: Int32Array; datasets: Int32Array } {
+  /** Copies in the nodes and edges of another draft. */
+  absorb(other: Draft): void {
     const [mine, theirs] = [this.store, other.store];
     for (const [name, type] of theirs.datasetTypes) mine.datasetTypes.set(name, type);
     const datasets = new Int32Array(theirs.datasets.bound).map((_, dataset) => {
@@ -84,19 +84,16 @@ export class Draft {
       this.inTheWay.take(copy, other.inTheWay, dataset);
       return copy;
     });
-    const quanta = new Int32Array(theirs.quanta.bound).map((_, quantum) => {
-      if (!theirs.quanta.has(quantum)) return NONE;
+    for (const quantum of theirs.quanta.all()) {
       const copy = mine.quanta.addDataId(theirs.quanta.familyOf(quantum).name, theirs.quanta.dataId(quantum));
       for (const dataset of other.inputsOf(quantum)) mine.inputs.add(copy, datasets[dataset]!);
       for (const dataset of other.outputsOf(quantum)) mine.outputs.add(copy, datasets[dataset]!);
-      return copy;
-    });
+    }
     for (const [label, init] of theirs.inits) {
       for (const side of ["inputs", "outputs"] as const) {
         for (const dataset of init[side])
           if (datasets[dataset] !== NONE) mine.init(label)[side].add(datasets[dataset]!);
       }
     }
-    return { quanta, datasets };
   }
 }

@@ -2,6 +2,7 @@ import { didYouMean } from "@skybutler/daf-butler/internal";
 import { NotInGraphError } from "../../graphs/contents/errors.ts";
 import type { InitQuantum } from "../../graphs/store/graph-store.ts";
 import { NONE } from "../../graphs/store/int-list.ts";
+import { entryOf } from "../../support/maps.ts";
 import type { Draft } from "./draft.ts";
 import { formatKey, type InputKey, type QuantumKey, type SkeletonKey, type TaskInitKey } from "./keys.ts";
 
@@ -15,33 +16,26 @@ export class KeyIndex {
 
   quantumKey(quantum: number): QuantumKey {
     const { quanta } = this.draft.store;
-    if (!this.#quanta.has(quantum)) {
-      const key = {
-        kind: "quantum",
-        taskLabel: quanta.familyOf(quantum).name,
-        dataId: quanta.dataId(quantum),
-      } as const;
-      this.#quanta.set(quantum, key);
-    }
-    return this.#quanta.get(quantum)!;
+    return entryOf(this.#quanta, quantum, () => ({
+      kind: "quantum",
+      taskLabel: quanta.familyOf(quantum).name,
+      dataId: quanta.dataId(quantum),
+    }));
   }
 
   datasetKey(dataset: number): InputKey {
     const { store, prerequisites } = this.draft;
-    if (!this.#datasets.has(dataset)) {
+    return entryOf(this.#datasets, dataset, () => {
       const common = { parentDatasetTypeName: store.typeNameOf(dataset), dataId: store.datasets.dataId(dataset) };
-      const key: InputKey = prerequisites.has(dataset)
+      return prerequisites.has(dataset)
         ? { kind: "prerequisite", ...common, ref: store.ref(dataset) }
         : { kind: "dataset", ...common };
-      this.#datasets.set(dataset, key);
-    }
-    return this.#datasets.get(dataset)!;
+    });
   }
 
   initKey(taskLabel: string): TaskInitKey {
     this.init(taskLabel);
-    if (!this.#inits.has(taskLabel)) this.#inits.set(taskLabel, { kind: "init", taskLabel });
-    return this.#inits.get(taskLabel)!;
+    return entryOf(this.#inits, taskLabel, () => ({ kind: "init", taskLabel }));
   }
 
   init(label: string): InitQuantum {

@@ -2,6 +2,7 @@ import { type DataCoordinate, type DatasetRef, InvalidArgumentError } from "@sky
 import { checkOptions } from "@skybutler/daf-butler/internal";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { RefColumn } from "../../graphs/store/ref-column.ts";
+import { entryOf } from "../../support/maps.ts";
 import { Draft } from "./draft.ts";
 import { KeyIndex } from "./key-index.ts";
 import type {
@@ -38,7 +39,8 @@ export class QuantumGraphSkeleton {
 
   /** The number of quanta, datasets and task initialisations. */
   get nNodes(): number {
-    return this.#draft.labels.size + this.#liveQuanta().length + this.#liveDatasets().length;
+    const { labels, store } = this.#draft;
+    return labels.size + store.quanta.all().length + store.datasets.all().length;
   }
 
   get nEdges(): number {
@@ -48,7 +50,7 @@ export class QuantumGraphSkeleton {
   }
 
   get hasAnyQuanta(): boolean {
-    return this.#liveQuanta().length > 0;
+    return this.#draft.store.quanta.all().length > 0;
   }
 
   /** The datasets that no task writes, such as `packages`. */
@@ -62,9 +64,7 @@ export class QuantumGraphSkeleton {
 
   /** A node's free-form attributes, which may be changed. Planning ignores them. */
   attributes(key: SkeletonKey): Attributes {
-    const node = this.#keys.canonical(key);
-    if (!this.#attributes.has(node)) this.#attributes.set(node, {});
-    return this.#attributes.get(node)!;
+    return entryOf(this.#attributes, this.#keys.canonical(key), () => ({}));
   }
 
   hasTask(taskLabel: string): boolean {
@@ -154,7 +154,8 @@ export class QuantumGraphSkeleton {
   removeOrphanDatasets(): void {
     const used = new Set(this.#draft.globalInitOutputs);
     this.#forEachEdge((dataset) => used.add(dataset));
-    for (const dataset of this.#liveDatasets()) if (!used.has(dataset)) this.#draft.store.datasets.remove(dataset);
+    const { datasets } = this.#draft.store;
+    for (const dataset of datasets.all()) if (!used.has(dataset)) datasets.remove(dataset);
   }
 
   /** @throws InvalidArgumentError if it still has quanta or init outputs. */
@@ -249,20 +250,10 @@ export class QuantumGraphSkeleton {
     return live.map((dataset) => this.#keys.datasetKey(dataset));
   }
 
-  #liveQuanta(): Int32Array {
-    const { quanta } = this.#draft.store;
-    return new Int32Array(quanta.bound).map((_, node) => node).filter((node) => quanta.has(node));
-  }
-
-  #liveDatasets(): Int32Array {
-    const { datasets } = this.#draft.store;
-    return new Int32Array(datasets.bound).map((_, node) => node).filter((node) => datasets.has(node));
-  }
-
   #forEachEdge(visit: (dataset: number, side: "inputs" | "outputs") => void): void {
     const { store, labels } = this.#draft;
     for (const side of ["inputs", "outputs"] as const) {
-      for (const quantum of this.#liveQuanta()) for (const d of store.linked(store[side], quantum)) visit(d, side);
+      for (const quantum of store.quanta.all()) for (const d of store.linked(store[side], quantum)) visit(d, side);
       for (const label of labels) for (const d of this.#linked(this.getTaskInitNode(label), side)) visit(d, side);
     }
   }

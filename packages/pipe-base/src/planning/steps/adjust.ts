@@ -12,20 +12,19 @@ import { DraftAdjuster } from "./quanta-adjuster.ts";
 /** Checks a quantum's numbers of datasets against its connections, regular inputs first. No ref is made. */
 function countChecker({ store }: Draft, task: TaskNode): (quantum: number) => RemovalReason | undefined {
   const counts = new Int32Array(store.datasets.families.length);
-  const checks = [...task.inputs.values(), ...task.prerequisiteInputs.values(), ...task.outputs.values()].map(
-    (edge) => {
-      const { minimum, multiple } = task.traits.connections[edge.connectionName]!;
-      const datasetType = edge.parentDatasetTypeName;
-      const reason: RemovalReason = { kind: edge.isPrerequisite ? "no-prerequisite" : "too-few", datasetType, minimum };
-      return {
-        edge,
-        multiple,
-        reason,
-        minimum: task.outputs.has(edge.connectionName) ? 0 : minimum,
-        family: store.datasets.family(datasetType)?.index,
-      };
-    },
-  );
+  const connections = [...task.inputs.values(), ...task.prerequisiteInputs.values(), ...task.outputs.values()];
+  const checks = connections.map((edge) => {
+    const { minimum, multiple } = task.traits.connections[edge.connectionName]!;
+    const datasetType = edge.parentDatasetTypeName;
+    const reason: RemovalReason = { kind: edge.isPrerequisite ? "no-prerequisite" : "too-few", datasetType, minimum };
+    return {
+      edge,
+      multiple,
+      reason,
+      minimum: task.outputs.has(edge.connectionName) ? 0 : minimum,
+      family: store.datasets.family(datasetType)?.index,
+    };
+  });
   return (quantum) => {
     counts.fill(0);
     for (const edges of [store.inputs, store.outputs]) {
@@ -56,9 +55,7 @@ function datasetsOf(draft: Draft, { records }: PlanContext, task: TaskNode, quan
   const byConnection = (edges: Iterable<Edge>, datasets: number[]): RefsByConnection => {
     datasets.sort(store.datasets.compare);
     const refsOf = (edge: Edge): DatasetRef[] =>
-      datasets
-        .filter((dataset) => store.typeNameOf(dataset) === edge.parentDatasetTypeName)
-        .map((dataset) => edge.adaptDatasetRef(refOf(dataset)));
+      store.ofType(datasets, edge.parentDatasetTypeName).map((dataset) => edge.adaptDatasetRef(refOf(dataset)));
     return new Map(Array.from(edges, (edge) => [edge.connectionName, refsOf(edge)]));
   };
   return {
@@ -133,10 +130,10 @@ function lacking(
   quantum: number,
   edges: ReadonlyMap<string, Edge>,
 ): RemovalReason | undefined {
-  const names = draft.inputsOf(quantum).map((dataset) => draft.store.typeNameOf(dataset));
+  const inputs = draft.inputsOf(quantum);
   for (const [connection, { parentDatasetTypeName: datasetType, isPrerequisite }] of edges) {
     const { minimum } = task.traits.connections[connection]!;
-    if (names.filter((name) => name === datasetType).length >= minimum) continue;
+    if (draft.store.ofType(inputs, datasetType).length >= minimum) continue;
     return { kind: isPrerequisite ? "no-prerequisite" : "too-few", datasetType, minimum };
   }
   return undefined;

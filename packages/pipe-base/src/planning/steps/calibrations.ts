@@ -1,4 +1,5 @@
 import type { DataCoordinate, DatasetRef, DatasetType, Timespan } from "@skybutler/daf-butler";
+import { groupBy } from "@skybutler/daf-butler/internal";
 import type { PlanContext } from "../context/context.ts";
 
 /** A dataset in one collection of the search path. Outside CALIBRATION collections it is valid at all times. */
@@ -18,18 +19,14 @@ export class CalibrationIndex {
   ): Promise<CalibrationIndex> {
     const path = (await registry.flattenCollections(inputCollections)).map(({ name }) => name);
     const rank = new Map(path.map((name, position) => [name, position]));
-    const byDataId = new Map<string, Candidate[]>();
     const associations = await registry.queryDatasetAssociations(type, path);
     const inRuns = associations.flatMap(({ ref, collection }) => (collection === ref.run ? ref : []));
     const current = new Set((await inputFilter.withoutWithdrawn(inRuns)).map(({ id }) => id));
-    for (const { ref, collection, timespan } of associations) {
-      if (collection === ref.run && !current.has(ref.id)) continue;
-      const candidate = { ref, collection, validity: timespan ?? undefined };
-      if (!byDataId.get(ref.dataId.key)?.push(candidate)) byDataId.set(ref.dataId.key, [candidate]);
-    }
-    for (const candidates of byDataId.values())
-      candidates.sort((a, b) => rank.get(a.collection)! - rank.get(b.collection)!);
-    return new CalibrationIndex(byDataId);
+    const candidates = associations
+      .filter(({ ref, collection }) => collection !== ref.run || current.has(ref.id))
+      .map(({ ref, collection, timespan }) => ({ ref, collection, validity: timespan ?? undefined }))
+      .sort((a, b) => rank.get(a.collection)! - rank.get(b.collection)!);
+    return new CalibrationIndex(groupBy(candidates, ({ ref }) => ref.dataId.key));
   }
 
   /** In search order. */

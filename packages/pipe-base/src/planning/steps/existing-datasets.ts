@@ -1,6 +1,5 @@
 import type { DataCoordinate, DatasetRef, DatasetType } from "@skybutler/daf-butler";
 import { NONE } from "../../graphs/store/int-list.ts";
-import type { RefColumn } from "../../graphs/store/ref-column.ts";
 import type { EmptyDimensionsDatasets, PlanContext } from "../context/context.ts";
 import type { Draft } from "../skeleton/draft.ts";
 
@@ -50,9 +49,9 @@ function searchesFor({ pipelineGraph }: PlanContext, name: string): Role[] {
   return isWritten ? ["outputsForSkip", "outputsInTheWay"] : ["inputs"];
 }
 
-export async function findEmptyDimensionsDatasets(context: PlanContext): Promise<EmptyDimensionsDatasets> {
-  const { pipelineGraph } = context;
-  const found = { inputs: new Map(), outputsForSkip: new Map(), outputsInTheWay: new Map() };
+/** Fills in `context.existing`. */
+export async function findEmptyDimensionsDatasets(context: PlanContext): Promise<void> {
+  const { pipelineGraph, existing } = context;
   const types = Array.from(pipelineGraph.datasetTypes.values()).filter((node) => !node.isPrerequisite);
   for (const type of [...types.map((node) => node.datasetType), pipelineGraph.packagesDatasetType]) {
     if (type.dimensions.size > 0) continue;
@@ -62,25 +61,16 @@ export async function findEmptyDimensionsDatasets(context: PlanContext): Promise
         type,
         role,
         () => [],
-        (ref) => found[role].set(type.name, ref),
+        (ref) => existing[role].set(type.name, ref),
       );
     }
   }
-  return found;
 }
 
 /** Notes which of a draft's overall inputs exist, and which of its outputs. */
-export async function findExistingDatasets(
-  draft: Draft,
-  context: PlanContext,
-  empty: EmptyDimensionsDatasets,
-): Promise<void> {
+export async function findExistingDatasets(draft: Draft, context: PlanContext): Promise<void> {
   const { datasets, refs, datasetTypes } = draft.store;
-  const columns: Record<keyof EmptyDimensionsDatasets, RefColumn> = {
-    inputs: refs,
-    outputsForSkip: draft.forSkip,
-    outputsInTheWay: draft.inTheWay,
-  };
+  const columns = { inputs: refs, outputsForSkip: draft.forSkip, outputsInTheWay: draft.inTheWay };
   for (const { name } of datasets.families) {
     const node = context.pipelineGraph.datasetTypes.get(name);
     if (!node || node.isPrerequisite) continue;
@@ -91,7 +81,7 @@ export async function findExistingDatasets(
         const dataset = ref ? datasets.find(name, ref.dataId) : NONE;
         if (ref && dataset !== NONE) columns[role].set(dataset, ref.run, ref.id);
       };
-      if (node.dimensions.size === 0) note(empty[role].get(name));
+      if (node.dimensions.size === 0) note(context.existing[role].get(name));
       else await searchDatasets(context, node.datasetType, role, dataIds, note);
     }
   }

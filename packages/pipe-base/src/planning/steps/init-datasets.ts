@@ -1,8 +1,8 @@
-import { DataCoordinate, type DatasetRef, type DatasetType } from "@skybutler/daf-butler";
+import { DataCoordinate, type DatasetType } from "@skybutler/daf-butler";
 import type { TaskNode } from "../../model/task-node.ts";
 import { initEdges } from "../../model/task-node.ts";
 import { diagnoseAbsent } from "../context/absent-input.ts";
-import type { EmptyDimensionsDatasets, PlanContext } from "../context/context.ts";
+import type { PlanContext } from "../context/context.ts";
 import { InitInputMissingError } from "../context/errors.ts";
 import type { Draft } from "../skeleton/draft.ts";
 
@@ -12,25 +12,16 @@ function nodeOf({ store }: Draft, type: DatasetType): number {
 }
 
 /** An init output that the run has already keeps its id: a run holds only one, which will be compared. */
-export function addInitOutput(
-  draft: Draft,
-  { outputRun }: PlanContext,
-  type: DatasetType,
-  existing: DatasetRef | undefined,
-): number {
+export function addInitOutput(draft: Draft, { outputRun, existing }: PlanContext, type: DatasetType): number {
   const dataset = nodeOf(draft, type);
-  draft.store.refs.set(dataset, outputRun, existing?.id);
+  draft.store.refs.set(dataset, outputRun, existing.outputsInTheWay.get(type.name)?.id);
   return dataset;
 }
 
 /** Resolves a task's init inputs and outputs, or takes the task out if it has no quanta. */
-export async function resolveInit(
-  draft: Draft,
-  context: PlanContext,
-  task: TaskNode,
-  existing: EmptyDimensionsDatasets,
-): Promise<void> {
+export async function resolveInit(draft: Draft, context: PlanContext, task: TaskNode): Promise<void> {
   const { store } = draft;
+  const { existing } = context;
   const typeOf = (name: string): DatasetType => context.pipelineGraph.datasetTypes.get(name)!.datasetType;
   const outputs = initEdges(task.init, "outputs").map((edge) => edge.parentDatasetTypeName);
   if (store.quanta.of(task.label).length === 0) {
@@ -57,6 +48,5 @@ export async function resolveInit(
     }
     init.inputs.add(dataset);
   }
-  for (const name of outputs)
-    init.outputs.add(addInitOutput(draft, context, typeOf(name), existing.outputsInTheWay.get(name)));
+  for (const name of outputs) init.outputs.add(addInitOutput(draft, context, typeOf(name)));
 }

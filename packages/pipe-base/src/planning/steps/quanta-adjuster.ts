@@ -83,10 +83,8 @@ export class DraftAdjuster implements QuantaAdjuster {
   }
 
   moveOutput(dataId: DataCoordinate, connectionName: string, datasetDataId: DataCoordinate): void {
-    const [quantum, dataset] = [
-      this.#quantum(dataId),
-      this.#dataset(this.taskNode.outputs, connectionName, datasetDataId),
-    ];
+    const quantum = this.#quantum(dataId);
+    const dataset = this.#dataset(this.taskNode.outputs, connectionName, datasetDataId);
     const { outputs } = this.#draft.store;
     this.#producers ??= this.#draft.producers();
     if (this.#producers[dataset] !== NONE) outputs.remove(this.#producers[dataset]!, (other) => other === dataset);
@@ -128,8 +126,8 @@ export class DraftAdjuster implements QuantaAdjuster {
   #byConnection<T>(edges: ReadonlyMap<string, Edge>, datasets: number[], make: (own: number[]) => T): Map<string, T> {
     const { store } = this.#draft;
     datasets.sort(store.datasets.compare);
-    const own = (edge: Edge): number[] =>
-      datasets.filter((dataset) => store.typeNameOf(dataset) === edge.parentDatasetTypeName);
-    return new Map(Array.from(edges, ([name, edge]) => [name, make(own(edge))]));
+    return new Map(
+      Array.from(edges, ([name, edge]) => [name, make(store.ofType(datasets, edge.parentDatasetTypeName))]),
+    );
   }
 }

@@ -2,7 +2,7 @@ import type { ByteSource } from "@skybutler/daf-butler";
 import { isButlerError } from "@skybutler/daf-butler";
 import { messageOf } from "@skybutler/daf-butler/internal";
 import { GraphArchive } from "../../graphs/archive/archive.ts";
-import { checked, type Shape } from "../../graphs/archive/shapes.ts";
+import { checked } from "../../graphs/archive/shapes.ts";
 import { InvalidGraphFileError } from "../../graphs/contents/errors.ts";
 import type { HeaderJson } from "../../graphs/contents/header.ts";
 import { readArchiveHeader } from "../../graphs/files/archive-header.ts";
@@ -10,7 +10,7 @@ import { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import type { SerializedPipelineGraph } from "../../pipelines/graph/serialized.ts";
 import { entryOf } from "../../support/maps.ts";
 import { MEMBERS, type Member } from "./models.ts";
-import { blockShape, initQuantaShape } from "./shapes.ts";
+import { BLOCK_SHAPES, INIT_QUANTA_SHAPE } from "./shapes.ts";
 
 const PAGE_SIZE = 1 << 16;
 const PAGES_KEPT = 8;
@@ -47,7 +47,6 @@ async function guarded<T>(name: string, work: () => Promise<T>): Promise<T> {
 /** The documents and blocks of a provenance file, as JSON. Any fault in it is an `InvalidGraphFileError`. */
 export class ProvenanceFile {
   readonly #finders = new Map<Member, Promise<(id: string) => Promise<unknown>>>();
-  readonly #shapes = new Map<Member, Shape>();
 
   private constructor(
     readonly name: string,
@@ -81,12 +80,12 @@ export class ProvenanceFile {
     if (!this.archive.has(name)) return undefined;
     return guarded(this.name, async () => {
       const json = await this.archive.document(name);
-      return name === "init_quanta" ? checked<T>(json, initQuantaShape(), name) : (json as T);
+      return name === "init_quanta" ? checked<T>(json, INIT_QUANTA_SHAPE, name) : (json as T);
     });
   }
 
   forEach<T>(member: Member, visit: (json: T) => void): Promise<void> {
-    const shape = blockShape(member);
+    const shape = BLOCK_SHAPES[member];
     return guarded(this.name, () =>
       this.archive.forEachBlock(member, this.header.int_size, (json) => visit(checked<T>(json, shape, member))),
     );
@@ -98,13 +97,7 @@ export class ProvenanceFile {
     return guarded(this.name, async () => {
       const find = await entryOf(this.#finders, member, () => this.archive.blockFinder(member, layout));
       const json = await find(id);
-      return json === undefined
-        ? undefined
-        : checked<T>(
-            json,
-            entryOf(this.#shapes, member, () => blockShape(member)),
-            member,
-          );
+      return json === undefined ? undefined : checked<T>(json, BLOCK_SHAPES[member], member);
     });
   }
 

@@ -1,5 +1,3 @@
-import { QuantumSuccessCaveats as Caveats } from "../../execution/caveats.ts";
-
 /**
  * How an attempt at a quantum ended, with the number that files hold for it.
  *
@@ -93,22 +91,6 @@ export const CAVEAT_LEGEND: Readonly<Record<string, string>> = {
   P: "the task failed after writing partial outputs, which counted as a success",
   N: "the task found no work",
 };
-
-/** `QuantumSuccessCaveats` bits as tables show them: how much is missing, then why, such as `*N`. */
-export function conciseCaveats(caveats: number): string {
-  const first = (...choices: [bit: number, mark: string][]): string =>
-    choices.find(([bit]) => caveats & bit)?.[1] ?? "";
-  return (
-    first([Caveats.ALL_OUTPUTS_MISSING, "*"], [Caveats.ANY_OUTPUTS_MISSING, "+"]) +
-    first(
-      [Caveats.ADJUST_QUANTUM_RAISED, "A"],
-      [Caveats.UNPROCESSABLE_DATA, "D"],
-      [Caveats.UPSTREAM_FAILURE_NO_WORK, "U"],
-      [Caveats.PARTIAL_OUTPUTS_ERROR, "P"],
-      [Caveats.NO_WORK, "N"],
-    )
-  );
-}
 
 /** The cell of a table for the caveats of a task, from a count for each concise form. */
 export function caveatCell(counts: readonly (readonly [code: string, count: number])[]): string {

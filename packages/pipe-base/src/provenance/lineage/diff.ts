@@ -1,6 +1,6 @@
 import type { DataCoordinate } from "@skybutler/daf-butler";
 import { describeCaveats } from "../../execution/caveats.ts";
-import { StoredConfig } from "../../model/stored-config.ts";
+import type { StoredConfig } from "../../model/stored-config.ts";
 import { entryOf } from "../../support/maps.ts";
 import type { ProvenanceQuantumGraph } from "../reading/graph.ts";
 import type { ProvenanceQuantumInfo } from "../reading/info.ts";
@@ -128,7 +128,7 @@ export async function diffRuns(
     (own) => new Map(Object.entries(own)),
   );
   const configOf = ({ pipelineGraph }: ProvenanceQuantumGraphReader, label: string): StoredConfig =>
-    new StoredConfig(pipelineGraph.task(label).configText);
+    pipelineGraph.task(label).storedConfig;
   return {
     tasks: labels
       .map((label) => ({ label, classes: both(({ pipelineGraph }) => pipelineGraph.tasks.get(label)?.taskClassName) }))

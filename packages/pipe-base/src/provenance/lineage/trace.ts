@@ -63,37 +63,31 @@ function stepOf(reader: Reader, quantum: ProvenanceQuantumInfo, datasets: readon
   return [reader, { id, taskLabel, dataId, status, start: attempts.at(-1)?.start }, datasets];
 }
 
-function initOf(reader: Reader, id: string): { taskLabel: string; inputs: string[]; outputs: string[] } | undefined {
-  const init = reader.graph.loadedNodes.inits.get(id);
-  if (!init) return undefined;
-  const outputs = Object.values(init.outputs)
-    .flat()
-    .filter((output) => output !== init.configId);
-  return { taskLabel: init.taskLabel, inputs: Object.values(init.inputs).flat(), outputs };
+/** The ids of the datasets on some connections, without those in `except`. */
+function idsOf(byConnection: ProvenanceQuantumInfo["inputs"] = {}, ...except: (string | undefined)[]): string[] {
+  return Object.values(byConnection).flatMap((ids) => ids.filter((id) => !except.includes(id)));
 }
 
 /** The steps through a quantum, or through the construction of a task. */
 async function stepsThrough(reader: Reader, id: string, downstream: boolean): Promise<Step[]> {
+  const { inits } = reader.graph.loadedNodes;
   const quantum = await reader.findQuantum(id);
   if (quantum) {
     const { inputs, outputs, logId, metadataId, taskLabel } = quantum;
-    const results = Object.values(outputs)
-      .flat()
-      .filter((output) => output !== logId && output !== metadataId);
-    const initInputs = initOf(reader, reader.graph.initQuanta.get(taskLabel) ?? "")?.inputs ?? [];
-    return [stepOf(reader, quantum, downstream ? results : [...Object.values(inputs).flat(), ...initInputs])];
+    if (downstream) return [stepOf(reader, quantum, idsOf(outputs, logId, metadataId))];
+    const init = inits.get(reader.graph.initQuanta.get(taskLabel) ?? "");
+    return [stepOf(reader, quantum, [...idsOf(inputs), ...idsOf(init?.inputs)])];
   }
-  const init = initOf(reader, id);
+  const init = inits.get(id);
   if (!init) return [];
-  const dataId = reader.graph.loadedNodes.inits.get(id)!.dataId;
-  const own = { id, taskLabel: init.taskLabel, dataId, status: "SUCCESSFUL", start: undefined } as const;
-  if (!downstream) return [[reader, own, init.inputs]];
+  const own = { id, taskLabel: init.taskLabel, dataId: init.dataId, status: "SUCCESSFUL", start: undefined } as const;
+  if (!downstream) return [[reader, own, idsOf(init.inputs)]];
   // What a task reads when it is constructed goes into every one of its quanta.
   await reader.readQuanta();
   const quanta = await Promise.all(
     reader.graph.getQuanta(init.taskLabel).map((each) => stepsThrough(reader, each.id, true)),
   );
-  return [[reader, own, init.outputs], ...quanta.flat()];
+  return [[reader, own, idsOf(init.outputs, init.configId)], ...quanta.flat()];
 }
 
 class Tracer {

@@ -9,6 +9,7 @@ import {
   LOG_CONNECTION,
   METADATA_CONNECTION,
   type QuantumModel,
+  type UsageModel,
 } from "../files/models.ts";
 import { QuantumAttemptStatus, statusOf } from "../files/status.ts";
 import type {
@@ -16,6 +17,7 @@ import type {
   ProvenanceInitQuantumInfo,
   ProvenanceQuantumInfo,
   QuantumAttempt,
+  QuantumResourceUsage,
 } from "./info.ts";
 
 function attemptOf(json: AttemptModel): QuantumAttempt {
@@ -47,6 +49,17 @@ function attemptOf(json: AttemptModel): QuantumAttempt {
   };
 }
 
+export function usageToJson({
+  memory,
+  start,
+  prepTime,
+  initTime,
+  runTime,
+  runTimeCpu,
+}: QuantumResourceUsage): UsageModel {
+  return { memory, start, prep_time: prepTime, init_time: initTime, run_time: runTime, run_time_cpu: runTimeCpu };
+}
+
 /** An attempt under Python's names, without what only we record. */
 export function attemptToJson(attempt: QuantumAttempt): Omit<AttemptModel, "skybutler"> {
   const { exception, resourceUsage: usage } = attempt;
@@ -57,16 +70,7 @@ export function attemptToJson(attempt: QuantumAttempt): Omit<AttemptModel, "skyb
     exception: exception
       ? { type_name: exception.typeName, message: exception.message, metadata: exception.metadata }
       : null,
-    resource_usage: usage
-      ? {
-          memory: usage.memory,
-          start: usage.start,
-          prep_time: usage.prepTime,
-          init_time: usage.initTime,
-          run_time: usage.runTime,
-          run_time_cpu: usage.runTimeCpu,
-        }
-      : null,
+    resource_usage: usage ? usageToJson(usage) : null,
     previous_process_quanta: attempt.previousProcessQuanta,
   };
 }

@@ -1,4 +1,5 @@
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
+import { entryOf } from "../../support/maps.ts";
 import { CONFIG_CONNECTION } from "../files/models.ts";
 import { hasLog, hasMetadata } from "../files/status.ts";
 import type {
@@ -28,8 +29,7 @@ export class LoadedNodes {
   }
 
   derived<T>(name: string, make: () => T): T {
-    if (!this.#derived.has(name)) this.#derived.set(name, make());
-    return this.#derived.get(name) as T;
+    return entryOf(this.#derived, name, make) as T;
   }
 
   /** The datasets that were not read, but that a quantum tells enough of: logs, metadata and init outputs. */

@@ -6,17 +6,10 @@ import { TaskMetadata } from "../../model/metadata.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import type { GraphSource } from "../../support/bytes.ts";
 import { asByteSource } from "../../support/bytes.ts";
-import type {
-  DatasetModel,
-  InitQuantumModel,
-  LogsModel,
-  Member,
-  MetadataModel,
-  QuantumModel,
-} from "../files/models.ts";
+import type { InitQuantumModel, LogsModel, Member, MetadataModel } from "../files/models.ts";
 import { ProvenanceFile } from "../files/provenance-file.ts";
 import { type ProvenanceHeader, ProvenanceQuantumGraph } from "./graph.ts";
-import type { ProvenanceDatasetInfo, ProvenanceQuantumInfo } from "./info.ts";
+import type { ProvenanceDatasetInfo, ProvenanceNodeInfo, ProvenanceQuantumInfo } from "./info.ts";
 import { datasetInfoOf, initInfoOf, quantumInfoOf } from "./info-json.ts";
 
 /**
@@ -76,11 +69,8 @@ export class ProvenanceQuantumGraphReader implements Disposable {
    * @throws NotInGraphError
    */
   async readQuanta(ids?: Iterable<string>): Promise<void> {
-    for (const id of ids ?? []) if (!(await this.findQuantum(id))) throw this.#absent("quantum", id);
-    if (ids || this.#complete.has("quanta")) return;
-    const nodes = this.graph.loadedNodes;
-    await this.#file.forEach<QuantumModel>("quanta", (json) => nodes.add(quantumInfoOf(json, this.pipelineGraph)));
-    this.#complete.add("quanta");
+    if (!ids) await this.#readAll("quanta", quantumInfoOf);
+    else for (const id of ids) if (!(await this.findQuantum(id))) throw this.#absent("quantum", id);
   }
 
   /**
@@ -88,11 +78,8 @@ export class ProvenanceQuantumGraphReader implements Disposable {
    * @throws NotInGraphError
    */
   async readDatasets(ids?: Iterable<string>): Promise<void> {
-    for (const id of ids ?? []) if (!(await this.findDataset(id))) throw this.#absent("dataset", id);
-    if (ids || this.#complete.has("datasets")) return;
-    const nodes = this.graph.loadedNodes;
-    await this.#file.forEach<DatasetModel>("datasets", (json) => nodes.add(datasetInfoOf(json, this.pipelineGraph)));
-    this.#complete.add("datasets");
+    if (!ids) await this.#readAll("datasets", datasetInfoOf);
+    else for (const id of ids) if (!(await this.findDataset(id))) throw this.#absent("dataset", id);
   }
 
   /** Loads one quantum and gives it, if the file has it. */
@@ -136,6 +123,15 @@ export class ProvenanceQuantumGraphReader implements Disposable {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  async #readAll<Json>(
+    member: Member,
+    convert: (json: Json, pipeline: PipelineGraph) => ProvenanceNodeInfo,
+  ): Promise<void> {
+    if (this.#complete.has(member)) return;
+    await this.#file.forEach<Json>(member, (json) => this.graph.loadedNodes.add(convert(json, this.pipelineGraph)));
+    this.#complete.add(member);
   }
 
   #block<Json>(member: Member, id: string): Promise<Json | undefined> {

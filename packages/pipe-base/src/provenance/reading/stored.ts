@@ -17,25 +17,35 @@ export function provenanceType({ dimensions }: Butler, name: string): DatasetTyp
   return new DatasetType({ name, dimensions: dimensions.empty, storageClass: ProvenanceStorage.name });
 }
 
+/** The datasets of one type in some runs. A type that is not registered has none. */
+export async function datasetsInRuns(
+  { registry }: Butler,
+  name: string,
+  runs: readonly string[],
+): Promise<DatasetRef[]> {
+  const type = runs.length > 0 ? await registry.findDatasetType(name) : undefined;
+  return type ? registry.query().datasets(type, runs, { findFirst: false }).toArray() : [];
+}
+
+async function storedInRuns(butler: Butler, name: string, runs: readonly string[]): Promise<DatasetRef[]> {
+  const stored = await butler.storedMany(await datasetsInRuns(butler, name, runs));
+  return [...stored].flatMap(([ref, isStored]) => (isStored ? [ref] : []));
+}
+
 /** The provenance dataset of each run that has one, in the order of the search; by default, of all runs. */
 export async function findProvenance(butler: Butler, collections?: readonly string[]): Promise<DatasetRef[]> {
   const { registry } = butler;
   const all = collections ? await registry.flattenCollections(collections) : await registry.queryCollections();
   const runs = all.flatMap(({ name, type }) => (type === "RUN" ? [name] : []));
   const byRun = new Map<string, DatasetRef>();
-  for (const name of [RECORDED_PROVENANCE, FINAL_PROVENANCE]) {
-    const type = runs.length > 0 ? await registry.findDatasetType(name) : undefined;
-    const refs = type ? await registry.query().datasets(type, runs, { findFirst: false }).toArray() : [];
-    for (const [ref, stored] of await butler.storedMany(refs)) if (stored) byRun.set(ref.run, ref);
-  }
+  for (const name of [RECORDED_PROVENANCE, FINAL_PROVENANCE])
+    for (const ref of await storedInRuns(butler, name, runs)) byRun.set(ref.run, ref);
   return runs.flatMap((run) => byRun.get(run) ?? []);
 }
 
 /** The stored plan of each of some runs that has one. */
-export async function findPlans(butler: Butler, runs: readonly string[]): Promise<DatasetRef[]> {
-  const type = await butler.registry.findDatasetType(STORED_PLAN);
-  const refs = type ? await butler.registry.query().datasets(type, runs, { findFirst: false }).toArray() : [];
-  return [...(await butler.storedMany(refs))].flatMap(([ref, isStored]) => (isStored ? [ref] : []));
+export function findPlans(butler: Butler, runs: readonly string[]): Promise<DatasetRef[]> {
+  return storedInRuns(butler, STORED_PLAN, runs);
 }
 
 /** Whether a run's provenance was stored after its plan, and so tells what became of that plan. */

@@ -1,7 +1,9 @@
 import { type ColumnType, Table, type TableRow } from "@skybutler/daf-butler";
 import { groupBy } from "@skybutler/daf-butler/internal";
-import { caveatCell, conciseCaveats, type QuantumAttemptStatus, STATUSES } from "../files/status.ts";
+import { conciseCaveats } from "../../execution/caveats.ts";
+import { caveatCell, type QuantumAttemptStatus, STATUSES } from "../files/status.ts";
 import type { ProvenanceQuantumGraph } from "./graph.ts";
+import { usageToJson } from "./info-json.ts";
 
 const RARE: readonly QuantumAttemptStatus[] = ["ABORTED", "UNKNOWN", "ABORTED_SUCCESS"];
 
@@ -59,12 +61,8 @@ export function resourceUsageTable(graph: ProvenanceQuantumGraph, label: string,
       ? {
           quantum_id: id,
           ...Object.fromEntries(names.map((name) => [name, dataId.get(name)])),
-          memory: usage.memory,
+          ...usageToJson(usage),
           start: Date.parse(usage.start) / 1000,
-          prep_time: usage.prepTime,
-          init_time: usage.initTime,
-          run_time: usage.runTime,
-          run_time_cpu: usage.runTimeCpu,
         }
       : [],
   );

@@ -106,8 +106,7 @@ class Gathering {
     if (datasets.length > edges.length) datasets.sort(store.datasets.compare);
     const ids: Record<string, string[]> = {};
     for (const { connectionName, parentDatasetTypeName } of edges) {
-      const own = datasets.filter((dataset) => store.typeNameOf(dataset) === parentDatasetTypeName);
-      ids[connectionName] = own.map((dataset) => this.#idOf(dataset));
+      ids[connectionName] = store.ofType(datasets, parentDatasetTypeName).map((dataset) => this.#idOf(dataset));
     }
     return ids;
   }

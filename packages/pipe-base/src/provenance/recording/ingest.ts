@@ -14,7 +14,7 @@ import { hasLog, hasMetadata } from "../files/status.ts";
 import type { ProvenanceQuantumGraph } from "../reading/graph.ts";
 import { ProvenanceQuantumGraphReader } from "../reading/reader.ts";
 import { provenanceFormatter, registerPipeBaseStorage } from "../reading/storage.ts";
-import { FINAL_PROVENANCE, findProvenance, openProvenance, provenanceType } from "../reading/stored.ts";
+import { datasetsInRuns, FINAL_PROVENANCE, findProvenance, openProvenance, provenanceType } from "../reading/stored.ts";
 
 export interface IngestGraphOptions {
   /** The provenance file. Without one, the provenance that `outputRun` holds is used. */
@@ -45,8 +45,7 @@ async function refuseStale(butler: Butler, graph: ProvenanceQuantumGraph): Promi
   const run = graph.header.outputRun;
   if (!(await butler.registry.findCollection(run))) return;
   for (const { label, metadataOutput } of graph.pipelineGraph.tasks.values()) {
-    const type = await butler.registry.findDatasetType(metadataOutput.datasetTypeName);
-    for (const { id, dataId } of type ? await butler.registry.query().datasets(type, [run]).toArray() : []) {
+    for (const { id, dataId } of await datasetsInRuns(butler, metadataOutput.datasetTypeName, [run])) {
       const known = graph.quantaByTask.get(label)!.get(dataId);
       if (known === undefined || graph.getDataset(id)?.produced) continue;
       throw new ConflictingDefinitionError(
@@ -82,7 +81,7 @@ async function fold(butler: Butler, batch: readonly DatasetRef[], graphFile: Dat
       .fileStores.find(({ settings }) => settings.name === graphFile.datastore)!
       .records.insert(records);
   });
-  // Under the write lock, so that no file that goes is a newcomer's.
+  // Under the write lock, so that a file which another writer has just stored at the same path is not removed.
   await butler.transaction(async () => {
     for (const store of datastoreOf(butler).fileStores) {
       const own = originals.filter(({ datastore }) => datastore === store.settings.name);

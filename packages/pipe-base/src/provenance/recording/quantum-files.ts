@@ -9,7 +9,7 @@ import {
   readText,
   stringifyJson,
 } from "@skybutler/daf-butler";
-import { messageOf, parseLogRecords } from "@skybutler/daf-butler/internal";
+import { isPlainObject, messageOf, parseLogRecords } from "@skybutler/daf-butler/internal";
 import type { TaskMetadata, TaskMetadataJson } from "../../model/metadata.ts";
 import type { Found, StoredMetadata } from "./attempts.ts";
 
@@ -38,7 +38,7 @@ export class QuantumFiles {
   metadata(record: DatastoreRecord, ref: () => DatasetRef): Promise<Found<StoredMetadata> | undefined> {
     const fromText = (text: string): StoredMetadata => {
       const json = parseJson(text, { file: "it" });
-      if (typeof json !== "object" || json === null || Array.isArray(json)) throw new Error("it is not a JSON object");
+      if (!isPlainObject(json)) throw new Error("it is not a JSON object");
       return { json: json as TaskMetadataJson, text };
     };
     return this.#read(record, ref, fromText, (value) => fromText(stringifyJson((value as TaskMetadata).toJSON())));

@@ -6,11 +6,11 @@ import {
   isButlerError,
 } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
-import { QuantumSuccessCaveats } from "../../execution/caveats.ts";
+import { conciseCaveats, QuantumSuccessCaveats } from "../../execution/caveats.ts";
 import type { QuantumGraph } from "../../graphs/quantum-graph.ts";
 import type { TaskMetadata } from "../../model/metadata.ts";
 import { entryOf } from "../../support/maps.ts";
-import { conciseCaveats, type QuantumAttemptStatus } from "../files/status.ts";
+import type { QuantumAttemptStatus } from "../files/status.ts";
 import { registerPipeBaseStorage } from "../reading/storage.ts";
 import { notedException } from "../recording/attempts.ts";
 import {

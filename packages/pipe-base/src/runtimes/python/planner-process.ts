@@ -26,18 +26,16 @@ export function tracebackOf({ message, traceback }: PythonFailure): Error {
   return Object.assign(new Error(message), { stack: traceback.trimEnd() });
 }
 
+export type PythonCall = { method: string; arguments: unknown[] };
+
 export interface RequestOptions {
   /** Makes the error to throw for an exception. */
   readonly explain?: (failure: PythonFailure) => Error;
   /** Answers the calls that Python makes while it works on the request. */
-  readonly onCall?: (call: { method: string; arguments: unknown[] }) => Promise<object>;
+  readonly onCall?: (call: PythonCall) => Promise<object>;
 }
 
-type Message =
-  | { result: unknown }
-  | { error: PythonFailure }
-  | { call: { method: string; arguments: unknown[] } }
-  | { kind: "unusable"; problem: string };
+type Message = { result: unknown } | { error: PythonFailure } | { call: PythonCall } | { problem: string };
 
 function importError({ importing, executable, message }: PythonFailure, cause: Error): TaskLoadError {
   return new TaskLoadError(

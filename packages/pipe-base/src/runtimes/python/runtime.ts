@@ -26,7 +26,13 @@ import type {
 } from "../../model/task-runtime.ts";
 import { isFullButler } from "../../model/task-runtime.ts";
 import { Encoder } from "./encoding.ts";
-import { PlannerProcess, type PythonFailure, type RequestOptions, tracebackOf } from "./planner-process.ts";
+import {
+  PlannerProcess,
+  type PythonCall,
+  type PythonFailure,
+  type RequestOptions,
+  tracebackOf,
+} from "./planner-process.ts";
 
 /** What Python answers for a task that it has configured. */
 export interface DescribedTask {
@@ -86,7 +92,7 @@ export class PythonRuntime implements TaskRuntime {
       if (value instanceof Map) return Object.fromEntries(Array.from(value, ([key, item]) => [key, encode(item)]));
       return value === undefined ? null : encoder.dataId(value as DataCoordinate);
     };
-    const onCall = async (call: { method: string; arguments: unknown[] }): Promise<object> => {
+    const onCall = async (call: PythonCall): Promise<object> => {
       try {
         const method = adjuster[call.method as keyof QuantaAdjuster] as (...given: unknown[]) => unknown;
         const result = encode(await method.apply(adjuster, call.arguments.map(decode)));

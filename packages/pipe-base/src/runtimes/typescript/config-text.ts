@@ -13,9 +13,12 @@ export interface ConfigLine {
 }
 
 /** Whether a class name is Python's `module.Class`, as opposed to `package#Export`. */
-export function isDottedName(name: string): boolean {
+function isDottedName(name: string): boolean {
   return /^[A-Za-z_]\w*(\.[A-Za-z_]\w*)+$/.test(name);
 }
+
+/** A dotted name that is not that of a file, such as `tasks.ts`. */
+export const isPythonName = (name: string): boolean => isDottedName(name) && !/\.[mc]?[jt]s$/.test(name);
 
 /** The Python config class to name in the text: the alias's, or else one made up from the task's name. */
 function configClassOf({ names, taskClass }: TaskConfig): string {

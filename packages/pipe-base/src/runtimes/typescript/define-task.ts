@@ -109,7 +109,7 @@ function makeClass(definition: AnyDefinition): PipelineTaskClass {
     }
 
     override async initialize(): Promise<void> {
-      await this.#surroundings();
+      await this.#sharedArguments();
     }
 
     override run(inputs: object, quantum?: QuantumArguments): Promise<unknown> {
@@ -122,15 +122,15 @@ function makeClass(definition: AnyDefinition): PipelineTaskClass {
       outputRefs: QuantizedConnection,
     ): Promise<void> {
       if (!definition.runQuantum) return super.runQuantum(context, inputRefs, outputRefs);
-      await definition.runQuantum(addQuantum(await this.#surroundings(), { context, inputRefs, outputRefs }));
+      await definition.runQuantum(addQuantum(await this.#sharedArguments(), { context, inputRefs, outputRefs }));
     }
 
     async #call(inputs: object, quantum: QuantumArguments | undefined, dataId?: DataCoordinate): Promise<unknown> {
       if (!definition.run) return super.run(inputs);
-      return (await definition.run(addQuantum({ ...(await this.#surroundings()), inputs }, quantum, dataId))) ?? {};
+      return (await definition.run(addQuantum({ ...(await this.#sharedArguments()), inputs }, quantum, dataId))) ?? {};
     }
 
-    async #surroundings(): Promise<object> {
+    async #sharedArguments(): Promise<object> {
       const { config, log, metadata, subtasks, initInputs } = this;
       const shared = { config, log, metadata, subtasks, task: this };
       this.#ready ??= Promise.resolve(definition.init?.({ ...shared, initInputs })).then((made) => {

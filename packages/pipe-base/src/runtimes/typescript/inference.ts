@@ -33,7 +33,7 @@ type Instances<Subtasks> = {
 };
 
 /** What `init`, `run` and `runQuantum` all get. */
-interface Surroundings<Config, Subtasks> {
+interface SharedArguments<Config, Subtasks> {
   readonly config: Config;
   readonly log: TaskLogger;
   readonly metadata: TaskMetadata;
@@ -41,7 +41,7 @@ interface Surroundings<Config, Subtasks> {
   readonly task: PipelineTask<Config>;
 }
 
-interface InQuantum<Config, Inputs, Outputs, Subtasks, Init> extends Surroundings<Config, Subtasks> {
+interface InQuantum<Config, Inputs, Outputs, Subtasks, Init> extends SharedArguments<Config, Subtasks> {
   readonly dataId: DataCoordinate;
   readonly inputRefs: Refs<Inputs>;
   readonly outputRefs: Refs<Outputs>;
@@ -64,7 +64,7 @@ export interface TaskDefinition<Config, Inputs, Outputs, InitInputs, InitOutputs
   readonly resources?: TaskResources;
   /** Runs before any quantum. It returns the init outputs, and anything else that `run` should get as `init`. */
   init?(
-    args: Surroundings<Config, Subtasks> & { readonly initInputs: Values<InitInputs> },
+    args: SharedArguments<Config, Subtasks> & { readonly initInputs: Values<InitInputs> },
   ): Awaitable<Init & NoInfer<Values<InitOutputs>>>;
   /** From input values to output values. */
   run?(

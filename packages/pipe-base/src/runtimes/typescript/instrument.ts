@@ -12,7 +12,7 @@ import {
 import { checkOptions } from "@skybutler/daf-butler/internal";
 import { TaskLoadError } from "../../model/errors/tasks.ts";
 import { applyConfigText, type ConfigTextOptions } from "./apply-config-text.ts";
-import { isDottedName } from "./config-text.ts";
+import { isPythonName } from "./config-text.ts";
 import { loadClass } from "./load-class.ts";
 import { builtinModules } from "./loading/builtin-modules.ts";
 import { ObservationDimensionPacker } from "./observation-packer.ts";
@@ -53,10 +53,10 @@ export abstract class Instrument {
     if (registry && !/[.#]/.test(name)) return Instrument.fromName(name, registry, { collectionPrefix });
     const accept = (value: object): boolean =>
       "makeCollectionTimestamp" in value && (value as typeof Instrument).prototype.getName !== undefined;
-    const { value } = await loadClass<new (options: InstrumentOptions) => Instrument>(name, "instrument", accept, {
+    const loaded = await loadClass<new (options: InstrumentOptions) => Instrument>(name, "instrument", accept, {
       folder,
     });
-    return new value({ collectionPrefix, className: name });
+    return new loaded.taskClass({ collectionPrefix, className: name });
   }
 
   /** The instrument of a record. A repository cannot name code to run, so its class must be built in or have an alias. */
@@ -66,8 +66,7 @@ export abstract class Instrument {
     const [record] = await registry.fetchDimensionRecords("instrument", [{ instrument: name }]);
     if (!record) throw new TaskLoadError(`The repository has no instrument "${name}". Name its class to register it.`);
     const className = String(record.class_name ?? "");
-    const isAlias = isDottedName(className) && !/\.[mc]?[jt]s$/.test(className);
-    if (isAlias || builtinModules().has(className.split("#")[0]!))
+    if (isPythonName(className) || builtinModules().has(className.split("#")[0]!))
       return Instrument.fromString(className, { collectionPrefix });
     const problem = className ? `its class ${className} is neither built in nor an alias` : "it records no class";
     throw new TaskLoadError(

@@ -1,7 +1,7 @@
 import { relative, resolve, sep } from "node:path";
 import { didYouMean } from "@skybutler/daf-butler/internal";
 import { TaskLoadError } from "../../model/errors/tasks.ts";
-import { isDottedName } from "./config-text.ts";
+import { isPythonName } from "./config-text.ts";
 import { resolveAlias } from "./loading/aliases.ts";
 import { builtinModules } from "./loading/builtin-modules.ts";
 import type { TaskCode } from "./loading/task-code.ts";
@@ -14,8 +14,8 @@ export interface LoadOptions {
   readonly folder?: string | undefined;
 }
 
-/** A task class with the names that it was loaded under. */
-export interface LoadedTask<T extends TaskClass = TaskClass> extends TaskNames {
+/** A task or instrument class with the names that it was loaded under. */
+export interface LoadedTask<T = TaskClass> extends TaskNames {
   readonly taskClass: T;
 }
 
@@ -50,9 +50,8 @@ export async function loadClass<T>(
   kind: string,
   accept: (value: object) => boolean,
   { folder = "." }: LoadOptions,
-): Promise<TaskNames & { value: T }> {
-  const isFile = /\.[mc]?[jt]s$/.test(className);
-  const alias = isDottedName(className) && !isFile ? resolveAlias(className) : undefined;
+): Promise<LoadedTask<T>> {
+  const alias = isPythonName(className) ? resolveAlias(className) : undefined;
   const target = alias?.target ?? className;
   const hash = target.lastIndexOf("#");
   const [specifier, name] = hash < 0 ? [target, "default"] : [target.slice(0, hash), target.slice(hash + 1)];
@@ -70,20 +69,18 @@ export async function loadClass<T>(
       hash < 0 ? `Write ${specifier}#Export to name a ${kind}.` : `${specifier} exports no ${kind} "${name}".`;
     throw new TaskLoadError(problem + hint);
   }
-  return { value: value as T, className, configClass: alias?.configClass, code };
+  return { taskClass: value as T, className, configClass: alias?.configClass, code };
 }
 
 export async function loadTask(className: string, options: LoadOptions = {}): Promise<LoadedTask> {
-  const { value, ...names } = await loadClass<TaskClass>(className, "task", (c) => "makeField" in c, options);
-  return { taskClass: value, ...names };
+  return loadClass<TaskClass>(className, "task", (c) => "makeField" in c, options);
 }
 
 export async function loadPipelineTaskClass(
   name: string,
   options: LoadOptions = {},
 ): Promise<LoadedTask<PipelineTaskClass>> {
-  const found = await loadClass<PipelineTaskClass>(name, "pipeline task", (c) => "makeConnections" in c, options);
-  return { taskClass: found.value, className: name, configClass: found.configClass, code: found.code };
+  return loadClass<PipelineTaskClass>(name, "pipeline task", (c) => "makeConnections" in c, options);
 }
 
 /** A relative path or class name as seen from another folder. Any other name is returned as it is. */

@@ -1,10 +1,9 @@
 import { type DataCoordinate, type DatasetRef, InvalidArgumentError, type Packages } from "@skybutler/daf-butler";
 import { checkOptions } from "@skybutler/daf-butler/internal";
-import { Edge } from "../../model/edge.ts";
 import { TaskDefinitionError } from "../../model/errors/tasks.ts";
 import type { QuantaAdjuster } from "../../model/quanta-adjuster.ts";
-import type { Edges } from "../../model/task-node.ts";
-import { TaskNode } from "../../model/task-node.ts";
+import { plainEdge, readTask, type SerializedEdge, type SerializedEdges } from "../../model/task-json.ts";
+import type { TaskNode } from "../../model/task-node.ts";
 import type {
   ConfigReport,
   InitDatasets,
@@ -137,39 +136,34 @@ export async function instantiateTask(
 export function taskNodeOf(label: string, config: TaskConfig, folder?: string): TaskNode {
   config.validate();
   const connections = (config.taskClass as PipelineTaskClass).makeConnections(config);
-  const edge = (connectionName: string, connection: Connection): Edge => {
+  const edge = (connection: Connection): SerializedEdge => {
     const { kind, name, storageClass, dimensions, isCalibration, deferGraphConstraint, minimum } = connection;
     if (name.includes(".") && /output/i.test(kind)) {
       throw new TaskDefinitionError(`The task "${label}" cannot write the component "${name}": only whole datasets.`);
     }
-    const traits = { isCalibration, isInit: kind.startsWith("init"), isPrerequisite: kind === "prerequisiteInput" };
-    const names = { taskLabel: label, connectionName, datasetTypeName: name, storageClass };
     // Data IDs that lack an optional input still count, so it must not constrain them.
-    const deferQueryConstraint = deferGraphConstraint || (minimum === 0 && (kind === "input" || traits.isPrerequisite));
-    return new Edge({ ...names, ...traits, rawDimensions: dimensions, deferQueryConstraint });
+    const isOptional = minimum === 0 && (kind === "input" || kind === "prerequisiteInput");
+    const flags = { is_calibration: isCalibration, defer_query_constraint: deferGraphConstraint || isOptional };
+    return { ...plainEdge(name, storageClass, dimensions), ...flags };
   };
-  const edges = (group: ReadonlyMap<string, Connection>): Edges =>
-    new Map([...group].map(([name, connection]) => [name, edge(name, connection)]));
-  const automatic = (connectionName: string, storageClass: string, isInit = false): Edge => {
-    const names = { taskLabel: label, connectionName, datasetTypeName: label + connectionName, storageClass };
-    return new Edge({ ...names, isInit, rawDimensions: isInit ? [] : connections.dimensions });
-  };
-  const definition = {
-    label,
-    taskClassName: config.names?.className ?? config.taskClass.name,
-    configText: writeConfigText(config),
-    folder,
-    rawDimensions: connections.dimensions,
+  const edges = (group: ReadonlyMap<string, Connection>): SerializedEdges =>
+    Object.fromEntries([...group].map(([name, connection]) => [name, edge(connection)]));
+  const { dimensions } = connections;
+  const task = {
+    task_class: config.names?.className ?? config.taskClass.name,
+    config_str: writeConfigText(config),
+    skybutler_folder: folder,
+    dimensions,
     init: {
       inputs: edges(connections.initInputs),
       outputs: edges(connections.initOutputs),
-      configOutput: automatic("_config", "Config", true),
+      config_output: plainEdge(`${label}_config`, "Config", []),
     },
     inputs: edges(connections.inputs),
-    prerequisiteInputs: edges(connections.prerequisiteInputs),
+    prerequisite_inputs: edges(connections.prerequisiteInputs),
     outputs: edges(connections.outputs),
-    metadataOutput: automatic("_metadata", "TaskMetadata"),
-    logOutput: config.saveLogOutput ? automatic("_log", "ButlerLogRecords") : undefined,
+    metadata_output: plainEdge(`${label}_metadata`, "TaskMetadata", dimensions),
+    log_output: config.saveLogOutput ? plainEdge(`${label}_log`, "ButlerLogRecords", dimensions) : undefined,
   };
-  return new TaskNode(definition, new TypeScriptRuntime(label, connections));
+  return readTask(label, task, new TypeScriptRuntime(label, connections));
 }

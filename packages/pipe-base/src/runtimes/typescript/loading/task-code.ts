@@ -14,24 +14,6 @@ import {
 import { findSource, importFile } from "./import-file.ts";
 import { followNativeImports, loadedFiles, requireCache } from "./loaded-modules.ts";
 
-/** The code that importing a task's file brought in. */
-export interface TaskCode {
-  /** Of every file that the task's file names, however indirectly, and of the versions of the packages among them. */
-  readonly digest: string;
-  /** Of the packages alone. It is empty if there are none. */
-  readonly packageDigest: string;
-  /** The text that the hashes of release 0.1 were made from, to check a run which that release began. */
-  relativeSource(): string;
-  /**
-   * With `isVersioned`, only packages are checked.
-   * @throws TaskCodeChangedError if a file that is loaded on demand is no longer the one that `digest` counts.
-   */
-  checkUnchanged(isVersioned: boolean): void;
-  /** What has been loaded so far under computed names, which `digest` cannot know of. Each is a digest and a path. */
-  lateImports(): readonly string[];
-  isLateImportUnchanged(entry: string): boolean;
-}
-
 /** The files of every task that this process has imported, as they were then. */
 const imported = new Map<string, CodeFile>();
 /** Modules that Node keeps for as long as the process lives, and that hold code which has since been changed. */
@@ -76,8 +58,11 @@ function relativeSource(file: string, seen: Set<string> = new Set()): string {
   return [text, ...helpers.map((helper) => relativeSource(helper, seen))].join("\n");
 }
 
-class FileCode implements TaskCode {
+/** The code that importing a task's file brought in. */
+export class TaskCode {
+  /** Of every file that the task's file names, however indirectly, and of the versions of the packages among them. */
   readonly digest: string;
+  /** Of the packages alone. It is empty if there are none. */
   readonly packageDigest: string;
   readonly hasComputedImports: boolean;
   readonly files: readonly CodeFile[];
@@ -103,10 +88,15 @@ class FileCode implements TaskCode {
     this.#counted = new Set(this.files.map(({ path }) => path));
   }
 
+  /** The text that the hashes of release 0.1 were made from, to check a run which that release began. */
   relativeSource(): string {
     return relativeSource(this.entry);
   }
 
+  /**
+   * With `isVersioned`, only packages are checked.
+   * @throws TaskCodeChangedError if a file that is loaded on demand is no longer the one that `digest` counts.
+   */
   checkUnchanged(isVersioned: boolean): void {
     const cache = this.#unloaded.size > 0 ? requireCache() : {};
     for (const file of this.#unloaded) {
@@ -117,6 +107,7 @@ class FileCode implements TaskCode {
     }
   }
 
+  /** What has been loaded so far under computed names, which `digest` cannot know of. Each is a digest and a path. */
   lateImports(): readonly string[] {
     if (!this.hasComputedImports) return [];
     const loaded = loadedFiles();
@@ -144,7 +135,7 @@ class FileCode implements TaskCode {
 
 /** Imports a file. The code is read before and after, so that what is returned describes what was really loaded. */
 export async function importTaskFile(file: string): Promise<{ exports: object; code: TaskCode }> {
-  const code = new FileCode(realpathSync.native(file));
+  const code = new TaskCode(realpathSync.native(file));
   forgetChanged(code.files);
   for (const each of code.files) imported.set(each.path, each);
   if (code.hasComputedImports) followNativeImports();
