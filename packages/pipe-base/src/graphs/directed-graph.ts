@@ -1,3 +1,4 @@
+import { cycleBehind } from "../support/cycles.ts";
 import { NotInGraphError } from "./contents/errors.ts";
 import { type Adjacency, reachable } from "./store/adjacency.ts";
 
@@ -32,6 +33,8 @@ export function directedGraph<Node>(
     if (index < 0) throw new NotInGraphError(`The graph does not hold ${node}.`);
     return index;
   };
+  const beyond = (node: Node, links: Adjacency): Node[] =>
+    Array.from(reachable([known(node)], [links]).slice(1), (index) => nodeAt(index));
   return {
     nodeCount: forward.nodeCount,
     edgeCount: forward.edgeCount,
@@ -47,14 +50,8 @@ export function directedGraph<Node>(
     hasEdge: (from, to) => indexOf(from) >= 0 && forward.of(indexOf(from)).includes(indexOf(to)),
     predecessors: (node) => Array.from(backward.of(known(node)), (index) => nodeAt(index)),
     successors: (node) => Array.from(forward.of(known(node)), (index) => nodeAt(index)),
-    ancestors: (node) =>
-      reachable([known(node)], [backward])
-        .slice(1)
-        .map((index) => nodeAt(index)),
-    descendants: (node) =>
-      reachable([known(node)], [forward])
-        .slice(1)
-        .map((index) => nodeAt(index)),
+    ancestors: (node) => beyond(node, backward),
+    descendants: (node) => beyond(node, forward),
   };
 }
 
@@ -64,12 +61,6 @@ export function findCycle({ forward, backward }: Links): number[] {
   const free = [...waiting.keys()].filter((node) => waiting[node] === 0);
   for (const node of free) for (const next of forward.of(node)) if (--waiting[next]! === 0) free.push(next);
   // Each node that never came free has a predecessor that did not either, so walking back must close a loop.
-  const steps = new Map<number, number>();
-  let node = waiting.findIndex((count) => count > 0);
-  if (node < 0) return [];
-  while (!steps.has(node)) {
-    steps.set(node, steps.size);
-    node = backward.of(node).find((before) => waiting[before]! > 0)!;
-  }
-  return [...steps.keys()].slice(steps.get(node)).reverse();
+  const stuck = waiting.findIndex((count) => count > 0);
+  return stuck < 0 ? [] : cycleBehind(stuck, (node) => backward.of(node).find((before) => waiting[before]! > 0)!);
 }

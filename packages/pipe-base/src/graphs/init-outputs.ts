@@ -23,6 +23,9 @@ const repositories = /* @__PURE__ */ new WeakMap<LimitedButler, InitDatasets["re
 const repositoryOf = ({ config }: Butler): InitDatasets["repository"] =>
   config.file ? { uri: config.file } : undefined;
 
+const byName = (refs: DatasetRef[], name: string): DatasetRef | undefined =>
+  refs.find(({ datasetType }) => datasetType.name === name);
+
 function tasksWithInit({ pipelineGraph, store }: GraphContents): TaskNode[] {
   return [...pipelineGraph.tasks.values()].filter(({ label }) => store.inits.has(label));
 }
@@ -41,8 +44,7 @@ export function globalInitOutputs(contents: GraphContents): DatasetRef[] {
 export async function writeConfigs(contents: GraphContents, butler: LimitedButler, compare: boolean): Promise<void> {
   const missing: [string, DatasetRef][] = [];
   for (const task of tasksWithInit(contents)) {
-    const name = task.init.configOutput.datasetTypeName;
-    const ref = contents.initRefs(task.label, "outputs").find(({ datasetType }) => datasetType.name === name);
+    const ref = byName(contents.initRefs(task.label, "outputs"), task.init.configOutput.datasetTypeName);
     if (!ref) continue;
     const text = configWithoutSecrets(task.configText);
     if (!(await butler.stored(ref))) missing.push([text, ref]);
@@ -60,7 +62,7 @@ export async function writeConfigs(contents: GraphContents, butler: LimitedButle
 }
 
 export async function writePackages(contents: GraphContents, butler: LimitedButler, compare: boolean): Promise<void> {
-  const ref = globalInitOutputs(contents).find(({ datasetType }) => datasetType.name === "packages");
+  const ref = byName(globalInitOutputs(contents), "packages");
   if (!ref) return;
   await contents.pipelineGraph.importTasks({ language: "python" });
   const current: Packages = {};
@@ -88,8 +90,6 @@ export async function writePackages(contents: GraphContents, butler: LimitedButl
 /** Constructs, in order, just the tasks that have init outputs still to write. */
 export async function writeInitOutputs(contents: GraphContents, butler: LimitedButler, skip: boolean): Promise<void> {
   const pending = new Map<TaskNode, [connection: string, ref: DatasetRef][]>();
-  const byName = (refs: DatasetRef[], name: string): DatasetRef | undefined =>
-    refs.find(({ datasetType }) => datasetType.name === name);
   for (const task of tasksWithInit(contents)) {
     for (const [connection, edge] of task.init.outputs) {
       const ref = byName(contents.initRefs(task.label, "outputs"), edge.datasetTypeName);

@@ -5,6 +5,8 @@ import { writeLiteral } from "./python-text/literals.ts";
 import { pathOf } from "./python-text/parser.ts";
 import { readStatements, type Statement } from "./python-text/statements.ts";
 
+type Parsed = { fields: Map<string, unknown>; unread: string[]; configClass: string | undefined };
+
 function canonical(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(canonical);
   if (!isPlainObject(value)) return value;
@@ -20,7 +22,7 @@ function canonical(value: unknown): unknown {
  * class, so the configs of Python tasks can be read and compared too. The text is kept exactly.
  */
 export class StoredConfig {
-  #parsed: { fields: Map<string, unknown>; unread: string[]; configClass: string | undefined } | undefined;
+  #parsed: Parsed | undefined;
 
   constructor(readonly text: string) {}
 
@@ -59,7 +61,7 @@ export class StoredConfig {
     return this.text;
   }
 
-  #parse(): { fields: Map<string, unknown>; unread: string[]; configClass: string | undefined } {
+  #parse(): Parsed {
     if (this.#parsed) return this.#parsed;
     const fields = new Map<string, unknown>();
     const unread: string[] = [];

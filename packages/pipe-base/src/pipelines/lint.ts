@@ -87,10 +87,8 @@ async function missingInputs(
     let problem: string | undefined;
     if (!registry) {
       // Without a repository any name may be a real input, so only a near miss of an unread output is suspect.
-      const hint = didYouMean(
-        name,
-        others.filter((other) => graph.consumingEdgesOf(other).length === 0),
-      );
+      const unread = others.filter((other) => graph.consumingEdgesOf(other).length === 0);
+      const hint = didYouMean(name, unread);
       if (hint && !edge.isPrerequisite) problem = `no task produces.${hint}`;
     } else if (!registered.has(name)) {
       problem = `no task produces and the repository does not know.${didYouMean(name, [...others, ...registered])}`;

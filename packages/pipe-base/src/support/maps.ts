@@ -7,3 +7,11 @@ export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => 
   }
   return value;
 }
+
+/** An object with the same keys, and each value changed. */
+export function mapValues<From, To>(
+  object: Readonly<Record<string, From>>,
+  change: (value: From, key: string) => To,
+): Record<string, To> {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
+}

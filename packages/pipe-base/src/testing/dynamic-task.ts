@@ -8,6 +8,7 @@ import {
   prerequisiteInput,
 } from "../runtimes/typescript/connection-types.ts";
 import type { ConnectionsDeclaration } from "../runtimes/typescript/declaration.ts";
+import { mapValues } from "../support/maps.ts";
 import { mockStorageClass } from "./mock-datasets.ts";
 import { BaseTestPipelineTask, TestTaskConfig } from "./test-task.ts";
 
@@ -40,12 +41,11 @@ function connect<C extends Connection>(
   configs: Config["inputs"],
   make: (options: Parameters<typeof input>[0]) => C,
 ): Record<string, C> {
-  const entries = Object.entries(configs).map(([key, config]) => {
+  return mapValues(configs, (config) => {
     const { dataset_type_name: name, is_calibration: isCalibration, dimensions, multiple, minimum } = config;
     const storageClass = config.mock_storage_class ? mockStorageClass(config.storage_class) : config.storage_class;
-    return [key, make({ name, storageClass, dimensions, isCalibration, multiple, minimum })];
+    return make({ name, storageClass, dimensions, isCalibration, multiple, minimum });
   });
-  return Object.fromEntries(entries);
 }
 
 /** A task for tests whose connections, of all five kinds, are set in its config. Its outputs are `MockDataset`s. */

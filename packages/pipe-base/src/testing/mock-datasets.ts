@@ -10,6 +10,7 @@ import {
 import { canConvert, findStorageClass, isPlainObject, storageClassNames } from "@skybutler/daf-butler/internal";
 import { getMockName, getOriginalName, isMockName } from "../model/mock-names.ts";
 import { writeLiteral } from "../model/python-text/literals.ts";
+import { mapValues } from "../support/maps.ts";
 
 /** What a mock task stores in place of real data: a record of how it was made. The keys are those of Python's mocks. */
 export interface MockDataset {
@@ -80,8 +81,6 @@ export function mockStorageClass(original: string): StorageClass<MockDataset> {
   // One that is merely declared in a butler.yaml has no code behind it.
   if (known?.getComponent) return known as StorageClass<MockDataset>;
   const real = findStorageClass(original) ?? defineStorageClass({ name: original });
-  const mocked = (parts: Readonly<Record<string, string>>): Record<string, string> =>
-    Object.fromEntries(Object.entries(parts).map(([key, part]) => [key, getMockName(part)]));
   const parts = { ...real.components, ...real.derivedComponents };
   const convert = (value: MockDataset): MockDataset => derive(value, { storageClass: name }, { converted_from: value });
   const sources = storageClassNames().filter(
@@ -92,7 +91,7 @@ export function mockStorageClass(original: string): StorageClass<MockDataset> {
     pytype: "lsst.pipe.base.tests.mocks.MockDataset",
     formatter: jsonFormatter,
     // Derived, so that a datastore never tries to store them apart.
-    derivedComponents: mocked(parts),
+    derivedComponents: mapValues(parts, getMockName),
     parameters: real.parameters,
     converters: Object.fromEntries(sources.map((other) => [getMockName(other), convert])),
     is: (value) => isPlainObject(value) && "dataset_type" in value,
@@ -100,10 +99,8 @@ export function mockStorageClass(original: string): StorageClass<MockDataset> {
       const type = { name: `${value.dataset_type.name}.${component}`, storageClass: getMockName(parts[component]!) };
       return derive(value, { ...type, parentStorageClass: name }, { parent: value });
     },
-    applyParameters: (value, given) => {
-      const parameters = Object.fromEntries(Object.entries(given).map(([key, item]) => [key, writeLiteral(item)]));
-      return derive(value, {}, { parameters });
-    },
+    applyParameters: (value, given) =>
+      derive(value, {}, { parameters: mapValues(given, (item) => writeLiteral(item)) }),
   });
   registerStorageClass(mock);
   for (const part of Object.values(parts)) mockStorageClass(part);

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { NoWorkFound } from "../model/errors/outcomes.ts";
 import { type Connection, input, output, prerequisiteInput } from "../runtimes/typescript/connection-types.ts";
 import { defineTask } from "../runtimes/typescript/define-task.ts";
+import { mapValues } from "../support/maps.ts";
 import { conditionField } from "./test-task.ts";
 
 const MODULUS = 1_000_003n;
@@ -17,9 +18,9 @@ function connect<C extends Connection>(
   specs: Record<string, string>,
   make: (options: Parameters<typeof input>[0]) => C,
 ): Record<string, C> {
-  const entries = Object.entries(specs).map(([name, spec]) => {
+  return mapValues(specs, (spec, name) => {
     const words = spec.split(/\s+/).filter(Boolean);
-    const connection = make({
+    return make({
       name,
       storageClass: StructuredDataDict,
       dimensions: words.filter((word) => !FLAGS.includes(word)),
@@ -28,9 +29,7 @@ function connect<C extends Connection>(
       isCalibration: words.includes("calibration"),
       deferGraphConstraint: words.includes("unconstraining"),
     });
-    return [name, connection];
   });
-  return Object.fromEntries(entries);
 }
 
 const specs = (doc: string): z.ZodDefault<z.ZodRecord<z.ZodString, z.ZodString>> =>

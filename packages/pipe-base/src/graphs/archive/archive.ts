@@ -3,7 +3,7 @@ import { parseJson } from "@skybutler/daf-butler";
 import { openZip, type ZipReader } from "@skybutler/daf-butler/internal";
 import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import { AddressReader } from "./addresses.ts";
-import { documentShape } from "./documents.ts";
+import { DOCUMENT_SHAPES } from "./documents.ts";
 import { checkDocumentSize, checkGrowth } from "./limits.ts";
 import { forEachBlock, readBlock } from "./multiblock.ts";
 import { checksumsName, verifiedRanges } from "./page-checksums.ts";
@@ -52,7 +52,8 @@ export class GraphArchive {
   }
 
   async document(name: string): Promise<unknown> {
-    return checked(this.#parse(await readWhole(this.zip, `${name}.json.zst`)), documentShape(name), name);
+    const json = this.#parse(await readWhole(this.zip, `${name}.json.zst`));
+    return checked(json, DOCUMENT_SHAPES[name] ?? (() => true), name);
   }
 
   /** A document as it is stored. */

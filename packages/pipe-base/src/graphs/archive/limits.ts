@@ -4,11 +4,9 @@ import { unpackedLimit } from "@skybutler/daf-butler";
 const LARGEST_DOCUMENT = 500 << 20;
 const LARGEST_GROWTH = 500;
 
-/** The most that a document or block of this packed size may unpack to. */
-const documentLimit = (packedSize: number): number => Math.min(LARGEST_DOCUMENT, unpackedLimit(packedSize));
-
+/** Throws if a document or block unpacks to more than one of its packed size may. */
 export function checkDocumentSize(size: number, packedSize = size): void {
-  const limit = documentLimit(packedSize);
+  const limit = Math.min(LARGEST_DOCUMENT, unpackedLimit(packedSize));
   if (size > limit) throw new Error(`a part of it unpacks to more than the limit of ${Math.ceil(limit / 2 ** 20)} MiB`);
 }
 

@@ -32,10 +32,8 @@ export function selectTasks(graph: PipelineGraph, expression: string): Labels {
       const spellings = kinds.map((kind) => `${kind}:${name} for the ${KINDS[kind]}`);
       fail(`"${name}" is ambiguous. Write ${spellings.join(" or ")}.`, token);
     }
-    const hint = didYouMean(
-      name,
-      allowed.flatMap((kind) => names[kind]),
-    );
+    const known = allowed.flatMap((kind) => names[kind]);
+    const hint = didYouMean(name, known);
     return fail(`there is no ${allowed.map((kind) => KINDS[kind]).join(" or ")} "${name}".${hint}`, token);
   }
 

@@ -1,6 +1,7 @@
 import type { Edge } from "../../model/edge.ts";
 import { PipelineGraphError } from "../../model/errors/pipelines.ts";
 import type { TaskNode } from "../../model/task-node.ts";
+import { cycleBehind } from "../../support/cycles.ts";
 import { entryOf } from "../../support/maps.ts";
 
 /** A node of the graph that has both tasks and dataset types. A task's init stage is a node of its own. */
@@ -79,13 +80,7 @@ export class Wiring {
 
   /** Each node that still waits has a predecessor that waits too, so walking backwards must come round. */
   #cycleAmong(stuck: readonly string[]): PipelineGraphError {
-    const trail: string[] = [];
-    let key = stuck[0]!;
-    while (!trail.includes(key)) {
-      trail.push(key);
-      key = stuck.find((before) => this.#after.get(before)!.includes(trail.at(-1)!))!;
-    }
-    const cycle = trail.slice(trail.indexOf(key)).reverse();
+    const cycle = cycleBehind(stuck[0]!, (key) => stuck.find((before) => this.#after.get(before)!.includes(key))!);
     const start = cycle.findIndex((each) => each[0] !== "0");
     const names = [...cycle.slice(start), ...cycle.slice(0, start + 1)].map((each) =>
       each[0] === "0" ? `[${each.slice(1)}]` : each.slice(1),

@@ -93,14 +93,8 @@ function datasetConstraints(
     wanted === "all" ? node.isInitialQueryConstraint : wanted.includes(node.name),
   );
   if (wanted !== "all" && chosen.length === 0) {
-    const hint = wanted
-      .map((name) =>
-        didYouMean(
-          name,
-          whole.overallInputs().filter((other) => other !== name),
-        ),
-      )
-      .join("");
+    const others = (name: string): string[] => whole.overallInputs().filter((other) => other !== name);
+    const hint = wanted.map((name) => didYouMean(name, others(name))).join("");
     throw new QuantumGraphBuilderError(
       `The dataset query constraint names none of the inputs of ${[...subgraph.tasks.keys()].join(", ")}. ` +
         `Add one of: ${inputs.map(({ name }) => name).join(", ") || "(there are none; use off)"}.${hint}`,

@@ -187,7 +187,6 @@ export abstract class QuantumGraphBuilder {
     if ([...draft.labels].some((label) => quanta.of(label).length > 0)) return undefined;
     if (this.pipelineGraph.tasks.size === 0)
       return { cause: "the pipeline has no tasks.", advice: "give one with -p or -t, or select fewer away." };
-    const producers = draft.producers({ removedToo: true });
     const found: Diagnosis[] = [];
     for (const subgraph of this.#subgraphs) {
       const all = [...subgraph.tasks.keys()].flatMap((label) => [
@@ -196,7 +195,7 @@ export abstract class QuantumGraphBuilder {
       const undone = all.find((quantum) => draft.removalReasonOf(quantum)?.kind !== "skipped");
       if (all.length === 0) found.push(await this.diagnoseAbsence(subgraph));
       else if (undone !== undefined && !all.some((quantum) => draft.removalReasonOf(quantum)?.kind === "skipped")) {
-        found.push(await diagnoseQuantum(draft, context, undone, producers));
+        found.push(await diagnoseQuantum(draft, context, undone));
       } else {
         const cause = `every quantum that has work has succeeded already, in ${someOf(context.skipExistingIn)}.`;
         found.push({
@@ -243,10 +242,9 @@ export abstract class QuantumGraphBuilder {
         quanta: [{ taskLabel, dataId: undefined, isInGraph: false, diagnosis, inputs: [], outputs: [] }],
       };
     }
-    const producers = draft.producers({ removedToo: true });
     const explained: QuantumExplanation[] = [];
     for (const quantum of matches.sort(quanta.compare).slice(0, limit)) {
-      explained.push(await explainQuantum(draft, this.planContext, quantum, producers));
+      explained.push(await explainQuantum(draft, this.planContext, quantum));
     }
     return { matches: matches.length, quanta: explained };
   }

@@ -110,7 +110,7 @@ async function refuseMissingPrerequisites(draft: Draft, context: PlanContext, la
   if (first === undefined) return;
   const others =
     lacking.length > 1 ? `, like ${counted(lacking.length - 1, "other quantum", "other quanta")} of that task` : "";
-  const diagnosis = await diagnoseQuantum(draft, context, first, new Int32Array());
+  const diagnosis = await diagnoseQuantum(draft, context, first);
   throw new PrerequisiteMissingError(`${formatQuantum(draft, first)} lacks a prerequisite${others}.`, diagnosis);
 }
 

@@ -62,10 +62,8 @@ export async function diagnoseAbsent(context: PlanContext, type: DatasetType, on
   const { name } = type;
   const { registry } = context.butler;
   if (!context.registered.has(name)) {
-    const hint = didYouMean(
-      name,
-      (await registry.queryDatasetTypes()).map((other) => other.name),
-    );
+    const known = (await registry.queryDatasetTypes()).map((other) => other.name);
+    const hint = didYouMean(name, known);
     return {
       cause: `the input ${name} is not a dataset type of this repository, and no task of the pipeline makes it.`,
       advice: `check the name, or ingest it, or add the task that makes it.${hint}`,

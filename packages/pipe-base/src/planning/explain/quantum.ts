@@ -33,12 +33,7 @@ export interface QuantumExplanation {
 /** Each missing input costs a few queries, and the first few tell the story. */
 const MOST_DIAGNOSED = 5;
 
-export async function explainQuantum(
-  draft: Draft,
-  context: PlanContext,
-  quantum: number,
-  producers: Int32Array,
-): Promise<QuantumExplanation> {
+export async function explainQuantum(draft: Draft, context: PlanContext, quantum: number): Promise<QuantumExplanation> {
   const { store } = draft;
   const task = context.pipelineGraph.task(store.quanta.familyOf(quantum).name);
   const reason = draft.removalReasonOf(quantum);
@@ -59,13 +54,13 @@ export async function explainQuantum(
         : undefined;
     let diagnosed = 0;
     for (const dataset of own) {
-      const [dataId, producer] = [store.datasets.dataId(dataset), producers[dataset]!];
+      const [dataId, producer] = [store.datasets.dataId(dataset), draft.plannedProducerOf(dataset)];
       const ref = store.datasets.has(dataset) && store.refs.has(dataset) ? store.ref(dataset) : undefined;
       let origin = `exists in run ${ref?.run}`;
       if (!ref)
         origin =
           diagnosed++ < MOST_DIAGNOSED
-            ? `missing: ${(await diagnoseDataset(draft, context, dataset, producers)).cause}`
+            ? `missing: ${(await diagnoseDataset(draft, context, dataset)).cause}`
             : "missing";
       else if (producer !== NONE)
         origin = `${store.quanta.has(producer) ? "to be made" : `${origin}, made`} by ${formatQuantum(draft, producer)}`;
@@ -82,7 +77,7 @@ export async function explainQuantum(
     taskLabel: task.label,
     dataId: store.quanta.dataId(quantum),
     isInGraph: !reason,
-    diagnosis: reason && (await diagnoseQuantum(draft, context, quantum, producers)),
+    diagnosis: reason && (await diagnoseQuantum(draft, context, quantum)),
     inputs,
     outputs: draft
       .outputsOf(quantum)

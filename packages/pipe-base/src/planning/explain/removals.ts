@@ -74,21 +74,17 @@ async function diagnosePrerequisite(
 }
 
 /** Why a dataset that the data IDs called for is not in the plan, followed upstream to its first cause. */
-export async function diagnoseDataset(
-  draft: Draft,
-  context: PlanContext,
-  dataset: number,
-  producers: Int32Array,
-): Promise<Diagnosis> {
+export async function diagnoseDataset(draft: Draft, context: PlanContext, dataset: number): Promise<Diagnosis> {
   const { store } = draft;
-  const [name, dataId, producer] = [store.typeNameOf(dataset), store.datasets.dataId(dataset), producers[dataset]!];
+  const [name, dataId] = [store.typeNameOf(dataset), store.datasets.dataId(dataset)];
+  const producer = draft.plannedProducerOf(dataset);
   const type = store.datasetTypes.get(name)!;
   if (producer === NONE)
     return (
       context.inputFilter.diagnose(name, dataId) ?? diagnoseAbsent(context, type, onlyDataId(context, type, dataId))
     );
   const reason = draft.removalReasonOf(producer);
-  if (reason && reason.kind !== "skipped") return diagnoseQuantum(draft, context, producer, producers);
+  if (reason && reason.kind !== "skipped") return diagnoseQuantum(draft, context, producer);
   const who = formatQuantum(draft, producer);
   return reason
     ? {
@@ -98,13 +94,8 @@ export async function diagnoseDataset(
     : { cause: `${who} chose not to write ${name}.`, advice: "look at that task's adjustQuantum and its config." };
 }
 
-/** Why a quantum was removed. `producers` must include removed quanta. */
-export async function diagnoseQuantum(
-  draft: Draft,
-  context: PlanContext,
-  quantum: number,
-  producers: Int32Array,
-): Promise<Diagnosis> {
+/** Why a quantum was removed. */
+export async function diagnoseQuantum(draft: Draft, context: PlanContext, quantum: number): Promise<Diagnosis> {
   const { store } = draft;
   const reason = draft.removalReasonOf(quantum)!;
   const who = formatQuantum(draft, quantum);
@@ -118,7 +109,7 @@ export async function diagnoseQuantum(
     }
     case "too-few": {
       const lost = store.ofType(store.inputs.all(quantum), reason.datasetType).filter((d) => !store.datasets.has(d));
-      if (lost.length > 0) return diagnoseDataset(draft, context, lost.sort(store.datasets.compare)[0]!, producers);
+      if (lost.length > 0) return diagnoseDataset(draft, context, lost.sort(store.datasets.compare)[0]!);
       return {
         cause: `${who} needs at least ${reason.minimum} ${reason.datasetType}, and the query selects fewer.`,
         advice: "widen -d, or add input collections.",

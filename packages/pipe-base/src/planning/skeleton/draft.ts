@@ -20,6 +20,7 @@ export class Draft {
   readonly prerequisites = new Set<number>();
   readonly #reasons: RemovalReason[] = [{ kind: "removed" }];
   readonly #reasonNumbers = new Map<string, number>();
+  #plannedProducers: Int32Array | undefined;
 
   addTask(label: string): void {
     this.labels.add(label);
@@ -69,6 +70,12 @@ export class Draft {
       if (options.removedToo || quanta.has(quantum)) for (const d of outputs.all(quantum)) producers[d] = quantum;
     }
     return producers;
+  }
+
+  /** The quantum that writes a dataset or was to write it, or `NONE`. Ask only once planning has ended. */
+  plannedProducerOf(dataset: number): number {
+    this.#plannedProducers ??= this.producers({ removedToo: true });
+    return this.#plannedProducers[dataset]!;
   }
 
   /** Copies in the nodes and edges of another draft. */

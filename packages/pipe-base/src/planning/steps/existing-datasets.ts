@@ -22,14 +22,13 @@ async function current(context: PlanContext, role: Role, refs: readonly DatasetR
   return acceptOlderOutputs ? left : left.filter(({ id }) => !skipFilter.unreplaced.has(id));
 }
 
-/** Visits the dataset that a search finds first for each of some data IDs, in one query. */
-export async function searchDatasets(
+/** Gives, in pages, the dataset that a search finds first for each of some data IDs, in one query. */
+export async function* searchDatasets(
   context: PlanContext,
   type: DatasetType,
   role: Role,
   dataIds: () => readonly DataCoordinate[],
-  visit: (ref: DatasetRef) => void,
-): Promise<void> {
+): AsyncGenerator<readonly DatasetRef[]> {
   const { butler, registered } = context;
   const collections = collectionsFor(context, role);
   if (!registered.has(type.name) || collections.length === 0) return;
@@ -39,8 +38,7 @@ export async function searchDatasets(
     if (wanted.length === 0) return;
     query = query.joinDataCoordinates(wanted);
   }
-  for await (const page of query.datasets(type, collections).pages())
-    for (const ref of await current(context, role, page)) visit(ref);
+  for await (const page of query.datasets(type, collections).pages()) yield await current(context, role, page);
 }
 
 /** The searches to make for the datasets of a type. */
@@ -56,13 +54,8 @@ export async function findEmptyDimensionsDatasets(context: PlanContext): Promise
   for (const type of [...types.map((node) => node.datasetType), pipelineGraph.packagesDatasetType]) {
     if (type.dimensions.size > 0) continue;
     for (const role of searchesFor(context, type.name)) {
-      await searchDatasets(
-        context,
-        type,
-        role,
-        () => [],
-        (ref) => existing[role].set(type.name, ref),
-      );
+      for await (const page of searchDatasets(context, type, role, () => []))
+        for (const ref of page) existing[role].set(type.name, ref);
     }
   }
 }
@@ -82,7 +75,7 @@ export async function findExistingDatasets(draft: Draft, context: PlanContext): 
         if (ref && dataset !== NONE) columns[role].set(dataset, ref.run, ref.id);
       };
       if (node.dimensions.size === 0) note(context.existing[role].get(name));
-      else await searchDatasets(context, node.datasetType, role, dataIds, note);
+      else for await (const page of searchDatasets(context, node.datasetType, role, dataIds)) page.forEach(note);
     }
   }
 }

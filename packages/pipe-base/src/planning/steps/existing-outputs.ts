@@ -19,14 +19,14 @@ function findSucceeded({ store, forSkip }: Draft, tasks: Iterable<TaskNode>): Ma
 }
 
 /** A quantum that must run needs its inputs made again unless their type was retained, and so on upstream. */
-function rerunProducers(draft: Draft, skipped: Map<number, string>, isRetained: (type: string) => boolean): void {
+function rerunProducers(draft: Draft, skipped: Map<number, string>, retained: ReadonlySet<string>): void {
   const producers = draft.producers();
   const running = [...draft.labels]
     .flatMap((label) => [...draft.store.quanta.of(label)])
     .filter((q) => !skipped.has(q));
   for (const quantum of running) {
     for (const dataset of draft.inputsOf(quantum)) {
-      if (!isRetained(draft.store.typeNameOf(dataset)) && skipped.delete(producers[dataset]!)) {
+      if (!retained.has(draft.store.typeNameOf(dataset)) && skipped.delete(producers[dataset]!)) {
         running.push(producers[dataset]!);
       }
     }
@@ -38,7 +38,7 @@ export function skipExisting(draft: Draft, context: PlanContext, retained: Reado
   if (context.skipExistingIn.length === 0) return;
   const skipped = findSucceeded(draft, context.pipelineGraph.tasks.values());
   const before = skipped.size;
-  if (retained) rerunProducers(draft, skipped, (type) => retained.has(type));
+  if (retained) rerunProducers(draft, skipped, retained);
   if (skipped.size < before) {
     context.log.info(
       `${counted(before - skipped.size, "quantum", "quanta")} will rerun to remake outputs that were not retained.`,

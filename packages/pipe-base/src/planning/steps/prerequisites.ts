@@ -67,15 +67,8 @@ async function linkPlain(
   { table, quanta, rows }: WantedDataIds,
 ): Promise<void> {
   const found = new IntList();
-  await searchDatasets(
-    context,
-    type.datasetType,
-    "inputs",
-    () => dataIdsOf(table),
-    (ref) => {
-      found.set(table.find(ref.dataId.values), draft.addPrerequisite(ref));
-    },
-  );
+  for await (const page of searchDatasets(context, type.datasetType, "inputs", () => dataIdsOf(table)))
+    for (const ref of page) found.set(table.find(ref.dataId.values), draft.addPrerequisite(ref));
   for (let i = 0; i < quanta.length; i++) {
     if (found.get(rows.get(i)) !== NONE) draft.store.inputs.add(quanta.get(i), found.get(rows.get(i)));
   }

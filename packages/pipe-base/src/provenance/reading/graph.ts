@@ -32,6 +32,8 @@ export interface OpenedProvenance extends AsyncDisposable {
   readonly butler: Butler | undefined;
 }
 
+const STATUS_OPTIONS = { states: true, also: true, withCaveats: true, dataIdTableDir: true } as const;
+
 export interface ManyReportsOptions extends StatusReportOptions {
   /** Where to write the status report, as JSON. */
   readonly statusReportFile?: string | undefined;
@@ -151,17 +153,14 @@ export class ProvenanceQuantumGraph {
 
   /** The quanta in some states, by task, status and type of exception. It writes the data ID tables, if asked to. */
   async makeStatusReport(options: StatusReportOptions = {}): Promise<StatusReport> {
-    checkOptions("makeStatusReport", options, { states: true, also: true, withCaveats: true, dataIdTableDir: true });
+    checkOptions("makeStatusReport", options, STATUS_OPTIONS);
     return statusReport(this, options);
   }
 
   /** Writes and prints any of the reports. Here `withCaveats` has no default, and implies the state `SUCCESSFUL`. */
   async makeManyReports(options: ManyReportsOptions = {}): Promise<void> {
     checkOptions("makeManyReports", options, {
-      states: true,
-      also: true,
-      withCaveats: true,
-      dataIdTableDir: true,
+      ...STATUS_OPTIONS,
       statusReportFile: true,
       printQuantumTable: true,
       printExceptionTable: true,

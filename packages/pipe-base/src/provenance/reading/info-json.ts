@@ -1,6 +1,7 @@
 import { DataCoordinate } from "@skybutler/daf-butler";
 import { checkedValues } from "../../graphs/archive/shapes.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
+import { mapValues } from "../../support/maps.ts";
 import {
   type AttemptModel,
   CONFIG_CONNECTION,
@@ -99,16 +100,14 @@ export function quantumInfoOf(json: QuantumModel, pipeline: PipelineGraph): Prov
 }
 
 export function initInfoOf(json: InitQuantumModel, pipeline: PipelineGraph): ProvenanceInitQuantumInfo {
-  const listed = (ids: InitQuantumModel["inputs"] = {}): Record<string, string[]> =>
-    Object.fromEntries(Object.entries(ids).map(([connection, id]) => [connection, [id]]));
   return {
     kind: "init",
     id: json.quantum_id,
     taskLabel: json.task_label,
     pipelineNode: pipeline.task(json.task_label).init,
     dataId: DataCoordinate.fromValues(pipeline.universe.empty, []),
-    inputs: listed(json.inputs),
-    outputs: listed(json.outputs),
+    inputs: mapValues(json.inputs ?? {}, (id) => [id]),
+    outputs: mapValues(json.outputs ?? {}, (id) => [id]),
     configId: json.outputs?.[CONFIG_CONNECTION],
   };
 }

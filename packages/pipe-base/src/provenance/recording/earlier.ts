@@ -1,6 +1,7 @@
 import { type DataIdValue, isButlerError, stringifyJson } from "@skybutler/daf-butler";
 import type { TaskNode } from "../../model/task-node.ts";
 import { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
+import { mapValues } from "../../support/maps.ts";
 import type { DatasetModel, InitQuantumModel, LogsModel, MetadataModel, QuantumModel } from "../files/models.ts";
 import type { ProvenanceFile } from "../files/provenance-file.ts";
 import type { Assembly } from "./assembly.ts";
@@ -86,17 +87,15 @@ export class EarlierProvenance {
       return anew || id;
     };
     const isKnown = (id: string): boolean => pipeline.datasetTypes.has(this.#datasets.get(id)?.dataset_type_name ?? "");
-    const mapped = <T>(byConnection: Readonly<Record<string, T>>, change: (value: T) => T): Record<string, T> =>
-      Object.fromEntries(Object.entries(byConnection).map(([name, value]) => [name, change(value)]));
     const carryAll = (ids: readonly string[]): readonly string[] => ids.filter(isKnown).map(carry);
 
     for (const init of (await this.file.document<InitQuantumModel[]>("init_quanta")) ?? []) {
       if (!pipeline.tasks.has(init.task_label) || assembly.inits.has(init.task_label)) continue;
-      assembly.addInit({ ...init, inputs: mapped(init.inputs, carry), outputs: mapped(init.outputs, carry) });
+      assembly.addInit({ ...init, inputs: mapValues(init.inputs, carry), outputs: mapValues(init.outputs, carry) });
     }
     for (const quantum of this.#quanta.values()) {
       if (!pipeline.tasks.has(quantum.task_label)) continue;
-      const links = { inputs: mapped(quantum.inputs, carryAll), outputs: mapped(quantum.outputs, carryAll) };
+      const links = { inputs: mapValues(quantum.inputs, carryAll), outputs: mapValues(quantum.outputs, carryAll) };
       await assembly.addQuantum({ ...quantum, ...links }, await this.attemptsOf(quantum));
     }
     return pipeline;

@@ -1,6 +1,7 @@
 // A quantum's files are not all that is known of it: a worker that dies leaves none.
 
 import type { ButlerLogRecord } from "@skybutler/daf-butler";
+import type { ExceptionInfo } from "../../execution/reports.ts";
 import { LEVELS } from "../../runtimes/typescript/logger.ts";
 import type { BatchJobModel } from "../files/models.ts";
 import { QuantumAttemptStatus as Status, statusWithoutFiles } from "../files/status.ts";
@@ -13,14 +14,7 @@ export interface ObservedAttempt {
   readonly start: number;
   readonly end: number;
   readonly job?: BatchJobModel | undefined;
-  readonly failure?:
-    | {
-        readonly kind: string;
-        readonly className: string;
-        readonly message: string;
-        readonly logTail: readonly string[];
-      }
-    | undefined;
+  readonly failure?: (ExceptionInfo & { readonly kind: string; readonly logTail: readonly string[] }) | undefined;
 }
 
 function recordOf(line: string, time: number): ButlerLogRecord {

@@ -27,12 +27,7 @@ export class QuantumFiles {
   ) {}
 
   log(record: DatastoreRecord, ref: () => DatasetRef): Promise<Found<ButlerLogRecords> | undefined> {
-    return this.#read(
-      record,
-      ref,
-      (text) => checkedLog(parseLogRecords(text)),
-      (value) => checkedLog(value as ButlerLogRecords),
-    );
+    return this.#read(record, ref, (text) => checkedLog(parseLogRecords(text)), checkedLog);
   }
 
   metadata(record: DatastoreRecord, ref: () => DatasetRef): Promise<Found<StoredMetadata> | undefined> {
@@ -41,7 +36,7 @@ export class QuantumFiles {
       if (!isPlainObject(json)) throw new Error("it is not a JSON object");
       return { json: json as TaskMetadataJson, text };
     };
-    return this.#read(record, ref, fromText, (value) => fromText(stringifyJson((value as TaskMetadata).toJSON())));
+    return this.#read(record, ref, fromText, (value: TaskMetadata) => fromText(stringifyJson(value.toJSON())));
   }
 
   /** A store that is away for a while in a long run must not cost its logs, so a failure is tried again at the end. */
@@ -56,11 +51,11 @@ export class QuantumFiles {
     }
   }
 
-  async #read<T>(
+  async #read<T, Value>(
     record: DatastoreRecord,
     predicted: () => DatasetRef,
     fromText: (text: string) => T,
-    fromValue: (value: unknown) => T,
+    fromValue: (value: Value) => T,
   ): Promise<Found<T> | undefined> {
     try {
       const location = this.butler.locationOf(record);
@@ -73,7 +68,7 @@ export class QuantumFiles {
       const { datasetType, dataId, run } = predicted();
       const ref = new DatasetRef({ datasetType, dataId, run, id: record.datasetId });
       await this.ending();
-      return { value: fromValue(await this.butler.get(ref)) };
+      return { value: fromValue(await this.butler.get<Value>(ref)) };
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
       return { problem: `${messageOf(error).replace(/\.$/, "")}.` };

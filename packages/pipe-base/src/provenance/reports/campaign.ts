@@ -161,11 +161,8 @@ export async function summarizeCampaign(
     readCaveats: true,
   });
   const { collections = [], where, logs = true, curseFailedLogs = false, readCaveats = "lazy" } = options;
-  if (
-    graphs.some(
-      ({ header }, at) => at > 0 && Date.parse(header.timestamp) < Date.parse(graphs[at - 1]!.header.timestamp),
-    )
-  )
+  const times = graphs.map(({ header }) => Date.parse(header.timestamp));
+  if (times.some((time, at) => at > 0 && time < times[at - 1]!))
     throw new InvalidArgumentError("The graphs are out of order. Give the oldest first.");
   if (curseFailedLogs && collections.length === 0)
     throw new InvalidArgumentError("Failed logs can be cursed only in a final collection. Name it with --collections.");

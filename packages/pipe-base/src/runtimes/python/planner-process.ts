@@ -26,7 +26,7 @@ export function tracebackOf({ message, traceback }: PythonFailure): Error {
   return Object.assign(new Error(message), { stack: traceback.trimEnd() });
 }
 
-export type PythonCall = { method: string; arguments: unknown[] };
+type PythonCall = { method: string; arguments: unknown[] };
 
 export interface RequestOptions {
   /** Makes the error to throw for an exception. */

@@ -26,13 +26,7 @@ import type {
 } from "../../model/task-runtime.ts";
 import { isFullButler } from "../../model/task-runtime.ts";
 import { Encoder } from "./encoding.ts";
-import {
-  PlannerProcess,
-  type PythonCall,
-  type PythonFailure,
-  type RequestOptions,
-  tracebackOf,
-} from "./planner-process.ts";
+import { PlannerProcess, type PythonFailure, type RequestOptions, tracebackOf } from "./planner-process.ts";
 
 /** What Python answers for a task that it has configured. */
 export interface DescribedTask {
@@ -92,7 +86,7 @@ export class PythonRuntime implements TaskRuntime {
       if (value instanceof Map) return Object.fromEntries(Array.from(value, ([key, item]) => [key, encode(item)]));
       return value === undefined ? null : encoder.dataId(value as DataCoordinate);
     };
-    const onCall = async (call: PythonCall): Promise<object> => {
+    const onCall: RequestOptions["onCall"] = async (call) => {
       try {
         const method = adjuster[call.method as keyof QuantaAdjuster] as (...given: unknown[]) => unknown;
         const result = encode(await method.apply(adjuster, call.arguments.map(decode)));
@@ -163,7 +157,7 @@ export class PythonRuntime implements TaskRuntime {
   #request<T>(name: string, part: string, makeArguments: () => object, onCall?: RequestOptions["onCall"]): Promise<T> {
     return this.process.request(name, () => ({ label: this.label, ...makeArguments() }), {
       explain: (failure) => this.#hookError(part, failure),
-      ...(onCall && { onCall }),
+      onCall,
     });
   }
 

@@ -2,6 +2,7 @@
 import { isPlainObject } from "@skybutler/daf-butler/internal";
 import type { $ZodType, $ZodTypes } from "zod/v4/core";
 import type { LiteralHint } from "../../model/python-text/literals.ts";
+import { mapValues } from "../../support/maps.ts";
 
 /** A zod schema whose parsed value is `T`. */
 export type ConfigSchema<T = unknown> = $ZodType<T>;
@@ -77,7 +78,7 @@ export function conformValue(schema: ConfigSchema, value: unknown): unknown {
     return type === "set" ? new Set(items) : items;
   }
   if (!isPlainObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, item(key, inner)]));
+  return mapValues(value, (inner, key) => item(key, inner));
 }
 
 /** What a schema would be given if the user set nothing. Groups of fields are filled in, with or without a default. */
@@ -91,11 +92,7 @@ export function initialValue(schema: ConfigSchema): unknown {
   }
   const fields = fieldsOf(schema);
   if (!fields || value === null || (value === undefined && hasLayer(schema, "optional"))) return value;
-  return { ...initialFields(fields), ...(value as object | undefined) };
-}
-
-export function initialFields(fields: Readonly<Record<string, ConfigSchema>>): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, initialValue(field)]));
+  return { ...mapValues(fields, initialValue), ...(value as object | undefined) };
 }
 
 export type Checked = { readonly value: unknown } | { readonly path: string[]; readonly problem: string };

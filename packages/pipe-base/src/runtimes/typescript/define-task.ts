@@ -37,16 +37,8 @@ const DEFINITION_KEYS: OptionNames<AnyDefinition> = {
   temporalBounds: true,
 };
 
-function checkDefinition({
-  name,
-  config,
-  subtasks = {},
-  dimensions,
-  run,
-  runQuantum,
-  init,
-  initOutputs,
-}: AnyDefinition): void {
+function checkDefinition(definition: AnyDefinition): void {
+  const { name, config, subtasks = {}, dimensions, run, runQuantum, init, initOutputs } = definition;
   const refuse = (problem: string): never => {
     throw new TaskDefinitionError(`${name ? `The task "${name}"` : "A task"} ${problem}.`);
   };

@@ -2,15 +2,8 @@ import { checkOptions, didYouMean, isPlainObject } from "@skybutler/daf-butler/i
 import { ConfigError, type SourceLocation } from "../../model/errors/configs.ts";
 import { readLooseLiteral } from "../../model/python-text/evaluate.ts";
 import { show } from "../../model/python-text/operators.ts";
-import {
-  type ConfigSchema,
-  check,
-  childOf,
-  conformValue,
-  fieldsOf,
-  initialFields,
-  initialValue,
-} from "./config-schema.ts";
+import { mapValues } from "../../support/maps.ts";
+import { type ConfigSchema, check, childOf, conformValue, fieldsOf, initialValue } from "./config-schema.ts";
 import type { TaskCode } from "./loading/task-code.ts";
 import type { TaskClass } from "./task.ts";
 
@@ -40,7 +33,7 @@ export interface ConfigChange {
 function parsedText(value: unknown): unknown {
   const one = (item: unknown): unknown => (typeof item === "string" ? readLooseLiteral(item) : item);
   if (Array.isArray(value)) return value.map(one);
-  if (isPlainObject(value)) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, one(item)]));
+  if (isPlainObject(value)) return mapValues(value, one);
   return one(value);
 }
 
@@ -236,7 +229,8 @@ export class TaskConfig<Values = unknown> {
     let [parent, schema] = [this.#given, this.taskClass.configSchema!];
     for (const key of path.slice(0, -1)) {
       schema = childOf(schema, key)!;
-      if (!Object.hasOwn(parent, key) || parent[key] == null) parent[key] = initialFields(fieldsOf(schema) ?? {});
+      if (!Object.hasOwn(parent, key) || parent[key] == null)
+        parent[key] = mapValues(fieldsOf(schema) ?? {}, initialValue);
       parent = parent[key] as Record<string, unknown>;
     }
     parent[path.at(-1)!] = value;
