@@ -9,8 +9,7 @@ import {
 import manifest from "@skybutler/pipe-base/package.json" with { type: "json" };
 import { StoredConfig } from "../model/stored-config.ts";
 import type { TaskNode } from "../model/task-node.ts";
-import type { InitDatasets } from "../model/task-runtime.ts";
-import { isFullButler } from "../model/task-runtime.ts";
+import { type InitDatasets, isFullButler } from "../model/task-runtime.ts";
 import { configWithoutSecrets } from "../support/secrets.ts";
 import type { GraphContents } from "./contents/contents.ts";
 import { GLOBAL_INIT } from "./store/graph-store.ts";

@@ -13,8 +13,7 @@ import {
 import { checkOptions, concatenate, type OptionNames, writeFileAtomically } from "@skybutler/daf-butler/internal";
 import type { TaskNode } from "../model/task-node.ts";
 import type { PipelineGraph } from "../pipelines/graph/pipeline-graph.ts";
-import type { GraphSource } from "../support/bytes.ts";
-import { asByteSource } from "../support/bytes.ts";
+import { asByteSource, type GraphSource } from "../support/bytes.ts";
 import { writeDot, writeMermaid } from "../support/diagram.ts";
 import { GraphContents } from "./contents/contents.ts";
 import { NotInGraphError } from "./contents/errors.ts";

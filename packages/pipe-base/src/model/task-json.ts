@@ -1,9 +1,7 @@
 // One task as Python's graph files hold it. Keys that start with `skybutler_` are ours.
 
-import type { EdgeDefinition } from "./edge.ts";
-import { Edge } from "./edge.ts";
-import type { Edges } from "./task-node.ts";
-import { TaskNode } from "./task-node.ts";
+import { Edge, type EdgeDefinition } from "./edge.ts";
+import { type Edges, TaskNode } from "./task-node.ts";
 import type { TaskRuntime } from "./task-runtime.ts";
 
 export interface SerializedEdge {

@@ -3,8 +3,7 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { stringifyYaml } from "@skybutler/daf-butler";
-import type { SourceLocation } from "../model/errors/configs.ts";
-import { ConfigError, formatLocation } from "../model/errors/configs.ts";
+import { ConfigError, formatLocation, type SourceLocation } from "../model/errors/configs.ts";
 import { ContractError } from "../model/errors/pipelines.ts";
 import type { TaskNode } from "../model/task-node.ts";
 import { PythonInstrument } from "../runtimes/python/instrument.ts";

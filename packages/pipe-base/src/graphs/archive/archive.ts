@@ -1,5 +1,4 @@
-import type { ByteSource } from "@skybutler/daf-butler";
-import { parseJson } from "@skybutler/daf-butler";
+import { type ByteSource, parseJson } from "@skybutler/daf-butler";
 import { openZip, type ZipReader } from "@skybutler/daf-butler/internal";
 import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import { AddressReader } from "./addresses.ts";

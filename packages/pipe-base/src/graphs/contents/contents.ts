@@ -7,8 +7,7 @@ import {
 } from "@skybutler/daf-butler";
 import { didYouMean } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../../model/edge.ts";
-import type { TaskNode } from "../../model/task-node.ts";
-import { initEdges } from "../../model/task-node.ts";
+import { initEdges, type TaskNode } from "../../model/task-node.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import type { Links } from "../directed-graph.ts";
 import { Adjacency } from "../store/adjacency.ts";

@@ -10,8 +10,7 @@ import {
   type Quantum,
 } from "@skybutler/daf-butler";
 import type { Edge } from "../../model/edge.ts";
-import type { TaskNode } from "../../model/task-node.ts";
-import { initEdges } from "../../model/task-node.ts";
+import { initEdges, type TaskNode } from "../../model/task-node.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
 import { GLOBAL_INIT, GraphStore } from "../store/graph-store.ts";
 import { GraphContents } from "./contents.ts";

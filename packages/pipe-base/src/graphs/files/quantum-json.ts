@@ -1,5 +1,4 @@
-import type { DataIdValue } from "@skybutler/daf-butler";
-import { newDatasetId, type SerializedDatastoreRecords, stringifyJson } from "@skybutler/daf-butler";
+import { type DataIdValue, newDatasetId, type SerializedDatastoreRecords, stringifyJson } from "@skybutler/daf-butler";
 import { datastoreRecordsToJson } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../../model/edge.ts";
 import { initEdges } from "../../model/task-node.ts";

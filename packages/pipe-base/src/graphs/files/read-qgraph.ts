@@ -1,5 +1,5 @@
-import type { ByteSource } from "@skybutler/daf-butler";
 import {
+  type ByteSource,
   DataCoordinate,
   type DataIdMapping,
   DatasetRef,

@@ -1,5 +1,4 @@
-import type { ByteSource } from "@skybutler/daf-butler";
-import { type DimensionUniverse, isButlerError } from "@skybutler/daf-butler";
+import { type ByteSource, type DimensionUniverse, isButlerError } from "@skybutler/daf-butler";
 import { messageOf } from "@skybutler/daf-butler/internal";
 import { GraphArchive } from "../archive/archive.ts";
 import type { GraphContents } from "../contents/contents.ts";

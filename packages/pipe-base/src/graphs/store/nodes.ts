@@ -1,5 +1,4 @@
-import type { DataCoordinate, DimensionGroup } from "@skybutler/daf-butler";
-import { InvalidArgumentError } from "@skybutler/daf-butler";
+import { type DataCoordinate, type DimensionGroup, InvalidArgumentError } from "@skybutler/daf-butler";
 import type { DataIdPool, DataIdTable } from "./data-id-pool.ts";
 import { IntList, NONE } from "./int-list.ts";
 

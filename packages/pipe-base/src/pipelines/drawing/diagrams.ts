@@ -1,6 +1,5 @@
 import { checkOptions } from "@skybutler/daf-butler/internal";
-import type { Diagram } from "../../support/diagram.ts";
-import { writeDot, writeMermaid } from "../../support/diagram.ts";
+import { type Diagram, writeDot, writeMermaid } from "../../support/diagram.ts";
 import type { PipelineGraph } from "../graph/pipeline-graph.ts";
 import { type DrawingOptions, type FigureNode, figureOf } from "./figure.ts";
 

@@ -3,8 +3,7 @@ import { type DataIdValue, DatasetType, type DimensionConfig, DimensionUniverse 
 import { messageOf } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../../model/edge.ts";
 import { PipelineGraphError } from "../../model/errors/pipelines.ts";
-import type { SerializedEdge, SerializedEdges, SerializedTask } from "../../model/task-json.ts";
-import { readTask } from "../../model/task-json.ts";
+import { readTask, type SerializedEdge, type SerializedEdges, type SerializedTask } from "../../model/task-json.ts";
 import type { Edges, TaskNode } from "../../model/task-node.ts";
 import type { PipelineGraph, PipelineGraphParts } from "./pipeline-graph.ts";
 

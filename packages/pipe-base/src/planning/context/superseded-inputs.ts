@@ -1,6 +1,5 @@
 // Keeps a plan from reading what a newer run has superseded, and notes what this plan supersedes in its turn.
-import type { Butler, DataCoordinate, DatasetRef } from "@skybutler/daf-butler";
-import { formatDataId } from "@skybutler/daf-butler";
+import { type Butler, type DataCoordinate, type DatasetRef, formatDataId } from "@skybutler/daf-butler";
 import { counted } from "@skybutler/daf-butler/internal";
 import { NONE } from "../../graphs/store/int-list.ts";
 import type { NoWorkOutputs } from "../../provenance/files/models.ts";

@@ -1,6 +1,5 @@
 import { DataCoordinate, type DatasetType } from "@skybutler/daf-butler";
-import type { TaskNode } from "../../model/task-node.ts";
-import { initEdges } from "../../model/task-node.ts";
+import { initEdges, type TaskNode } from "../../model/task-node.ts";
 import { diagnoseAbsent } from "../context/absent-input.ts";
 import type { PlanContext } from "../context/context.ts";
 import { InitInputMissingError } from "../context/errors.ts";

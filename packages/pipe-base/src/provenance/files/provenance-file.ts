@@ -1,5 +1,4 @@
-import type { ByteSource } from "@skybutler/daf-butler";
-import { isButlerError } from "@skybutler/daf-butler";
+import { type ByteSource, isButlerError } from "@skybutler/daf-butler";
 import { messageOf } from "@skybutler/daf-butler/internal";
 import { GraphArchive } from "../../graphs/archive/archive.ts";
 import { checked } from "../../graphs/archive/shapes.ts";

@@ -1,8 +1,7 @@
 import { type ButlerLogRecord, type ButlerLogRecords, stringifyJson } from "@skybutler/daf-butler";
 import type { TaskMetadataJson } from "../../model/metadata.ts";
 import type { AttemptModel, BatchJobModel, ExceptionModel, UsageModel } from "../files/models.ts";
-import type { FileState } from "../files/status.ts";
-import { QuantumAttemptStatus as Status, statusFromFiles } from "../files/status.ts";
+import { type FileState, QuantumAttemptStatus as Status, statusFromFiles } from "../files/status.ts";
 
 /** An attempt, with its messages and the JSON text of its metadata. */
 export interface AttemptEntry {

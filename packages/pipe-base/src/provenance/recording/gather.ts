@@ -17,8 +17,7 @@ import {
 import { GraphStatuses, QuantumAttemptStatus as Status, statusOf, type UnseenStatus } from "../files/status.ts";
 import { type CompressionOptions, ProvenanceWriter } from "../files/writer.ts";
 import type { ProvenanceQuantumGraphReader } from "../reading/reader.ts";
-import type { ProvenanceBytes } from "../reading/storage.ts";
-import { registerPipeBaseStorage } from "../reading/storage.ts";
+import { type ProvenanceBytes, registerPipeBaseStorage } from "../reading/storage.ts";
 import { Assembly } from "./assembly.ts";
 import { type AttemptEntry, attemptsInFiles, bareAttempt } from "./attempts.ts";
 import { EarlierProvenance } from "./earlier.ts";

@@ -11,20 +11,19 @@ import { datastoreRecordsFromJson, datastoreRecordsToJson, messageOf } from "@sk
 import { NoWorkFound } from "../../model/errors/outcomes.ts";
 import { MissingPrerequisiteError, PythonTaskError } from "../../model/errors/tasks.ts";
 import type { QuantaAdjuster } from "../../model/quanta-adjuster.ts";
-import type { SerializedTask } from "../../model/task-json.ts";
-import { readTask } from "../../model/task-json.ts";
+import { readTask, type SerializedTask } from "../../model/task-json.ts";
 import type { TaskNode } from "../../model/task-node.ts";
-import type {
-  ConfigReport,
-  InitDatasets,
-  PrerequisiteSearch,
-  QuantumAdjustment,
-  QuantumDatasets,
-  RefsByConnection,
-  TaskRuntime,
-  TaskTraits,
+import {
+  type ConfigReport,
+  type InitDatasets,
+  isFullButler,
+  type PrerequisiteSearch,
+  type QuantumAdjustment,
+  type QuantumDatasets,
+  type RefsByConnection,
+  type TaskRuntime,
+  type TaskTraits,
 } from "../../model/task-runtime.ts";
-import { isFullButler } from "../../model/task-runtime.ts";
 import { Encoder } from "./encoding.ts";
 import { PlannerProcess, type PythonFailure, type RequestOptions, tracebackOf } from "./planner-process.ts";
 
