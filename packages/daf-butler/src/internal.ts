@@ -15,14 +15,15 @@ export { findStorageClass, storageClassNames } from "./model/storage-classes/kno
 export { parseLogRecords, stringifyLogRecords } from "./model/storage-classes/log-records.ts";
 export { readDataIds, readFileTable } from "./spreadsheets/data-id-table.ts";
 export { chunksOfSource, syncFiles, writeFileAtomically } from "./storage/files.ts";
-export { concatenate } from "./storage/memory.ts";
 export { openZip, type ZipReader } from "./storage/zip/reader.ts";
 export { zipChunks } from "./storage/zip/writer.ts";
+export { ByteBuilder } from "./support/byte-builder.ts";
+export { concatenate, viewOf } from "./support/bytes.ts";
 export { crc32 } from "./support/checksums.ts";
 export { mapConcurrently } from "./support/concurrency.ts";
 export { messageOf, urlWithoutSecrets, withoutSecrets } from "./support/errors.ts";
 export { globMatcher, isGlob } from "./support/globs.ts";
-export { groupBy } from "./support/lists.ts";
+export { batchesOf, groupBy } from "./support/lists.ts";
 export { isPlainObject } from "./support/objects.ts";
 export { checkOptions, type OptionNames } from "./support/options.ts";
 export { type LockOwner, ProcessLock } from "./support/process-lock.ts";

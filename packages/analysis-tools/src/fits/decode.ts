@@ -1,5 +1,5 @@
+import { viewOf } from "@skybutler/daf-butler/internal";
 import { loops } from "../loops/index.ts";
-import { viewOf } from "../loops/plain/view.ts";
 import type { FitsHeader } from "./header.ts";
 
 /** How stored numbers become physical values. */

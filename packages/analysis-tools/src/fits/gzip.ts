@@ -1,5 +1,5 @@
 import type { ByteSource } from "@skybutler/daf-butler";
-import { messageOf } from "@skybutler/daf-butler/internal";
+import { concatenate, messageOf } from "@skybutler/daf-butler/internal";
 import { FitsError } from "./errors.ts";
 import { checkGrowth } from "./limits.ts";
 
@@ -31,11 +31,5 @@ export async function gunzip(source: ByteSource, inspect: (start: Uint8Array) =>
     if (cause instanceof FitsError) throw cause;
     throw new FitsError(`Its gzip data is truncated or damaged (${messageOf(cause)}).`, { cause });
   }
-  const whole = new Uint8Array(size);
-  let end = 0;
-  for (const chunk of chunks) {
-    whole.set(chunk, end);
-    end += chunk.length;
-  }
-  return whole;
+  return concatenate(chunks);
 }

@@ -1,4 +1,4 @@
-import { viewOf } from "../loops/plain/view.ts";
+import { viewOf } from "@skybutler/daf-butler/internal";
 import { FitsError } from "./errors.ts";
 
 /** An instruction is a 16-bit word: one of these in its top four bits, and a number in the other twelve. */

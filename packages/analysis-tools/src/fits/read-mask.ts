@@ -1,6 +1,6 @@
 import type { ByteSource } from "@skybutler/daf-butler";
+import { viewOf } from "@skybutler/daf-butler/internal";
 import type { ImageShape, PixelBox } from "../geometry/box.ts";
-import { viewOf } from "../loops/plain/view.ts";
 import { FitsError } from "./errors.ts";
 import { bitpixOf, type Hdu, isTiled } from "./hdus.ts";
 import { type MaskPixels, type MaskRows, maskArray, maskBitsOf } from "./mask.ts";

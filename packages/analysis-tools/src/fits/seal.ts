@@ -1,9 +1,10 @@
 // Whoever reads a stored frame must know that it is undamaged, but the repository's checksum is of the whole file, and
 // takes longer than most tasks do. So the file ends with an extension that holds a quick hash of each block before it,
 // and a read verifies the blocks that it takes. The hashes start from the dataset's id, so another's file does not pass.
+
 import type { ByteSource, LendingChunks } from "@skybutler/daf-butler";
+import { viewOf } from "@skybutler/daf-butler/internal";
 import { loops, Scratch } from "../loops/index.ts";
-import { viewOf } from "../loops/plain/view.ts";
 import { BLOCK, padded } from "./cards.ts";
 import { headerBytes } from "./write.ts";
 

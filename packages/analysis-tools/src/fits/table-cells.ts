@@ -1,6 +1,7 @@
 // The columns of FITS tables (FITS standard 4.0, sections 7.2 and 7.3).
+
 import type { ColumnSchema, ColumnType } from "@skybutler/daf-butler";
-import { viewOf } from "../loops/plain/view.ts";
+import { viewOf } from "@skybutler/daf-butler/internal";
 import { cellExtent, WIDTHS } from "./columns.ts";
 import { FitsError } from "./errors.ts";
 import { countOf } from "./hdus.ts";

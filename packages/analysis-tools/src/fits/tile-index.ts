@@ -1,7 +1,8 @@
 // Finds the tiles of a compressed image that hold a box of pixels (FITS standard 4.0, section 10.1).
+
 import type { ByteSource } from "@skybutler/daf-butler";
+import { viewOf } from "@skybutler/daf-butler/internal";
 import type { ImageShape, PixelBox } from "../geometry/box.ts";
-import { viewOf } from "../loops/plain/view.ts";
 import { cellExtent, cellNumber, columnsOf } from "./columns.ts";
 import { type Scaling, scalingOf } from "./decode.ts";
 import { FitsError } from "./errors.ts";

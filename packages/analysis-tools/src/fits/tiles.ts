@@ -1,8 +1,9 @@
 // Tile-compressed images, as fpack, astropy and Rubin's stack write them (FITS standard 4.0, section 10).
+
 import type { ByteSource } from "@skybutler/daf-butler";
+import { viewOf } from "@skybutler/daf-butler/internal";
 import { type ImageShape, intersectBoxes, type PixelBox, type Values } from "../geometry/box.ts";
 import { Scratch } from "../loops/index.ts";
-import { viewOf } from "../loops/plain/view.ts";
 import { decodePixels } from "./decode.ts";
 import { FitsError } from "./errors.ts";
 import type { Hdu } from "./hdus.ts";

@@ -1,9 +1,10 @@
 // Where a coadd has just one plain image, its mask and its variance each hold a single value. They would more than
 // double its file, so they are stored as tile-compressed extensions whose rows all point at the same few bytes.
+
 import type { LendingChunks } from "@skybutler/daf-butler";
+import { viewOf } from "@skybutler/daf-butler/internal";
 import { gzipSync } from "fflate";
 import type { ImageShape } from "../geometry/box.ts";
-import { viewOf } from "../loops/plain/view.ts";
 import { padded } from "./cards.ts";
 import { FitsHeader } from "./header.ts";
 import type { FitsImage } from "./image.ts";
@@ -15,7 +16,7 @@ const MAX_PIXELS = 2 ** 25;
 
 /** It compares the bytes four at a time, which is several times as quick as comparing values. */
 function isUniform(values: Float32Array | Uint8Array): boolean {
-  const view = new DataView(values.buffer, values.byteOffset, values.byteLength);
+  const view = viewOf(values);
   if (view.byteLength < 8 || values[0] !== values[1]) return false;
   const [first, last] = [view.getInt32(0, true), view.byteLength - 4];
   for (let at = 4; at <= last; at += 4) if (view.getInt32(at, true) !== first) return false;

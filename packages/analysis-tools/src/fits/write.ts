@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type LendingChunks } from "@skybutler/daf-butler";
+import { viewOf } from "@skybutler/daf-butler/internal";
 import { type PixelBox, stripsOf } from "../geometry/box.ts";
 import { loops, Scratch } from "../loops/index.ts";
-import { viewOf } from "../loops/plain/view.ts";
 import { CARD, formatCard, padded } from "./cards.ts";
 import { tableImages } from "./distortion-tables.ts";
 import type { FitsCard, FitsHeader } from "./header.ts";

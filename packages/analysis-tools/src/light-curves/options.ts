@@ -5,7 +5,7 @@ import { COLORS, type Color } from "../calibration/bayer.ts";
 import { isSite, isSkyPosition } from "../photometry/coordinates.ts";
 import type { NamedStars, StarPlace } from "../photometry/find-star.ts";
 import type { ReportWriter } from "../workflow/export-report.ts";
-import type { LargeWorkOptions } from "../workflow/steps.ts";
+import { type LargeWorkOptions, WORK_OPTIONS } from "../workflow/steps.ts";
 import type { AavsoOptions } from "./aavso.ts";
 
 export interface PhotometryOptions extends LargeWorkOptions, NamedStars {
@@ -36,7 +36,7 @@ export interface PhotometryOptions extends LargeWorkOptions, NamedStars {
 const OPTIONS: OptionNames<PhotometryOptions> = {
   ...{ target: true, bands: true, star: true, comparisons: true, check: true, name: true, aperture: true },
   ...{ channel: true, site: true, reference: true, referenceColumn: true, export: true, aavso: true, report: true },
-  ...{ processes: true, slurm: true, config: true, reuse: true, signal: true, observer: true },
+  ...WORK_OPTIONS,
 };
 
 function refuse(message: string): never {

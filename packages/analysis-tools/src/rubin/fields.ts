@@ -1,13 +1,12 @@
 // The tables of Rubin's `afw.table`. They are FITS binary tables whose boolean fields are the bits of one column.
 import type { ByteSource, Column, ColumnSchema, ColumnType } from "@skybutler/daf-butler";
-import { concatenate } from "@skybutler/daf-butler/internal";
+import { concatenate, viewOf } from "@skybutler/daf-butler/internal";
 import { cellExtent, WIDTHS } from "../fits/columns.ts";
 import { FitsError } from "../fits/errors.ts";
 import { countOf, type Hdu } from "../fits/hdus.ts";
 import type { FitsHeader } from "../fits/header.ts";
 import { checkGrowth, FITS_LIMITS } from "../fits/limits.ts";
 import { binaryCells, memoryOf } from "../fits/table-cells.ts";
-import { viewOf } from "../loops/plain/view.ts";
 
 /** One field of a table, and where its cells are. */
 export interface Field {

@@ -102,7 +102,7 @@ function describeHosts({ outcomes }: ExecutionResult): string[] {
       printable(`On ${host}: ${succeeded} succeeded${failed ? `, ${failed} failed` : ""}.`),
     );
   const others = lines.splice(MOST_HOSTS).length;
-  return others > 0 ? [...lines, `There are ${others} more hosts; --summary FILE names each quantum's.`] : lines;
+  return others > 0 ? [...lines, `There are ${others} more hosts; the run's provenance names each quantum's.`] : lines;
 }
 
 /** The closing lines of a run: failures by cause, the counts, and how to go on. */

@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, unlinkSync } from "node:fs";
 import { storageFor } from "@skybutler/daf-butler";
-import { mapConcurrently } from "@skybutler/daf-butler/internal";
+import { batchesOf, mapConcurrently } from "@skybutler/daf-butler/internal";
 
 const AT_ONCE = 1000;
 
@@ -35,9 +35,7 @@ export async function removeQuietly(location: string): Promise<void> {
 
 /** Asked for together, so that an object store can take them in one request. */
 export async function removeAllQuietly(locations: readonly string[]): Promise<void> {
-  for (let start = 0; start < locations.length; start += AT_ONCE) {
-    await Promise.all(locations.slice(start, start + AT_ONCE).map(removeQuietly));
-  }
+  for (const batch of batchesOf(locations, AT_ONCE)) await Promise.all(batch.map(removeQuietly));
 }
 
 export async function filesUnder(folder: string): Promise<string[]> {

@@ -7,7 +7,7 @@ export { Ellipse } from "./ellipse.ts";
 export { GeometryError } from "./errors.ts";
 export { HealpixPixelization } from "./healpix.ts";
 export { HtmPixelization } from "./htm.ts";
-export { type EnvelopeOptions, Pixelization } from "./pixelization.ts";
+export type { EnvelopeOptions, Pixelization } from "./pixelization.ts";
 export { regionFromPos } from "./pos.ts";
 export { type IndexRange, RangeSet } from "./range-set.ts";
 export { Region, type RegionKind } from "./region.ts";

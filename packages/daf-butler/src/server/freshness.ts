@@ -32,5 +32,5 @@ export function withFreshView<T>(butler: Butler, work: () => Promise<T>): Promis
   const { registry } = butler;
   if (!(registry instanceof SqlRegistry)) return work();
   registry.database.shareReadLock();
-  return registry.database.cache.afterOneLook(() => refreshDatasetTypes(butler).then(work));
+  return registry.database.cache.withOneVersionCheck(() => refreshDatasetTypes(butler).then(work));
 }

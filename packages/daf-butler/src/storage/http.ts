@@ -1,8 +1,8 @@
 import type { IncomingMessage } from "node:http";
+import { concatenate } from "../support/bytes.ts";
 import { InvalidArgumentError } from "../support/errors.ts";
 import type { ByteSource } from "./byte-source.ts";
 import { StorageError } from "./errors.ts";
-import { concatenate } from "./memory.ts";
 import { EMPTY, openRanged, parseRange, type RangeResponse, rangeHeader } from "./ranged-source.ts";
 import { type Diagnosis, diagnoseNetworkError, IDLE_TIMEOUT_MS, isBusyStatus, Server } from "./retry.ts";
 import type { Storage } from "./storage.ts";

@@ -1,15 +1,6 @@
+import { concatenate } from "../support/bytes.ts";
 import { StorageError } from "./errors.ts";
 import { chunksOf, type Storage } from "./storage.ts";
-
-export function concatenate(chunks: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    whole.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return whole;
-}
 
 /** Files under `memory://`, for repositories that live in one process. */
 export function memoryStorage(): Storage {

@@ -1,8 +1,8 @@
+import { concatenate } from "../support/bytes.ts";
 import { mapConcurrently } from "../support/concurrency.ts";
 import type { ByteSource } from "./byte-source.ts";
 import { BlockCache } from "./download-cache.ts";
 import { StorageError } from "./errors.ts";
-import { concatenate } from "./memory.ts";
 
 /** The request that finds a file brings this much of it: all of most logs, metadata and FITS headers. */
 const HEAD_BYTES = 1 << 14;

@@ -1,9 +1,10 @@
 // The SDK's `lib-storage` does not fit here. It cannot send a Content-MD5 with each part, which is the only checksum
 // that every service accepts, its parts cannot grow for content of unknown size, and it cannot copy in parts.
+
 import type { CompletedPart } from "@aws-sdk/client-s3";
+import { concatenate } from "../support/bytes.ts";
 import { mapConcurrently } from "../support/concurrency.ts";
 import type { FileContent } from "./byte-source.ts";
-import { concatenate } from "./memory.ts";
 import { requireETag } from "./s3-answers.ts";
 import { md5Of, type S3Object, statusOf } from "./s3-endpoint.ts";
 import { chunksOf } from "./storage.ts";

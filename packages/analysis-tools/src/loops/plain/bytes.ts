@@ -1,5 +1,6 @@
+import { viewOf } from "@skybutler/daf-butler/internal";
+
 // Between FITS's big-endian numbers and floats. Decoding fills rows of `width` from stored rows `stride` numbers apart.
-import { viewOf } from "./view.ts";
 
 /** Floats are moved as integers, which keeps the bits of a NaN: a frame's identity is a hash of them. */
 function wordsOf(floats: Float32Array): Int32Array {

@@ -1,4 +1,4 @@
-import { viewOf } from "./view.ts";
+import { viewOf } from "@skybutler/daf-butler/internal";
 
 /** The round of xxHash32. If just one of its arguments changes, so does its result. */
 function mix(state: number, word: number): number {

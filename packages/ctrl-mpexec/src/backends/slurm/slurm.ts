@@ -1,4 +1,5 @@
 // All that is particular to Slurm. The options and states are those of the manuals of sbatch, squeue and scancel.
+import { batchesOf } from "@skybutler/daf-butler/internal";
 import { BatchSystemError } from "../../protocol/errors.ts";
 import {
   type BatchSystem,
@@ -148,8 +149,7 @@ export class Slurm implements BatchSystem {
   }
 
   async cancel(ids: readonly string[]): Promise<void> {
-    for (let first = 0; first < ids.length; first += IDS_AT_ONCE)
-      await this.#ask("scancel", ["--quiet", ...ids.slice(first, first + IDS_AT_ONCE)]);
+    for (const batch of batchesOf(ids, IDS_AT_ONCE)) await this.#ask("scancel", ["--quiet", ...batch]);
   }
 
   async recall(ids: readonly string[]): Promise<Map<string, JobEnding>> {

@@ -8,7 +8,7 @@ export class ReadCache {
   #version: unknown;
   /** The transaction, by its generation, in which the version was last checked. */
   #checkedIn: number | undefined;
-  /** How many calls of `afterOneLook` are under way. */
+  /** How many calls of `withOneVersionCheck` are under way. */
   #skippingChecks = 0;
 
   /** @param foreignVersion Changes when another connection commits. Without it, nothing can be kept. */
@@ -35,7 +35,7 @@ export class ReadCache {
    * Runs `work` after one check for other connections' commits, instead of one for each read. It suits a connection
    * whose every user comes through here, and needs to see only what was committed before it began.
    */
-  async afterOneLook<T>(work: () => Promise<T>): Promise<T> {
+  async withOneVersionCheck<T>(work: () => Promise<T>): Promise<T> {
     if (this.foreignVersion) await this.#checkVersion(this.foreignVersion);
     this.#skippingChecks++;
     try {

@@ -2,9 +2,8 @@
 // categories, the fixed length of a list, and the labels of a field.
 
 import * as arrow from "@uwdata/flechette";
-import { fromBase64, toBase64 } from "../../support/bytes.ts";
+import { fromBase64, toBase64, viewOf } from "../../support/bytes.ts";
 import type { TimeUnit } from "../tables/column.ts";
-import { viewOf } from "./bytes.ts";
 import { leafTypeOf } from "./leaf-types.ts";
 import type { Part } from "./nesting.ts";
 import type { SchemaNode } from "./schema.ts";

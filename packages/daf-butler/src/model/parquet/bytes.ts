@@ -1,5 +1,7 @@
 // Reads and writes the numbers that Parquet's structures are made of. Nothing is read past the end of its bytes.
 
+import { ByteBuilder } from "../../support/byte-builder.ts";
+
 export class ByteReader {
   offset = 0;
 
@@ -53,42 +55,9 @@ export class ByteReader {
   }
 }
 
-const encoder = new TextEncoder();
-
-export class ByteWriter {
-  #bytes = new Uint8Array(256);
-  #length = 0;
-
-  /** What has been written, which is not copied. */
-  get written(): Uint8Array {
-    return this.#bytes.subarray(0, this.#length);
-  }
-
-  /** Starts again, in the same memory. */
-  clear(): void {
-    this.#length = 0;
-  }
-
-  #reserve(count: number): void {
-    if (this.#length + count <= this.#bytes.length) return;
-    const larger = new Uint8Array(Math.max(2 * this.#length, this.#length + count));
-    larger.set(this.written);
-    this.#bytes = larger;
-  }
-
-  byte(value: number): void {
-    this.#reserve(1);
-    this.#bytes[this.#length++] = value;
-  }
-
-  bytes(values: Uint8Array): void {
-    this.#reserve(values.length);
-    this.#bytes.set(values, this.#length);
-    this.#length += values.length;
-  }
-
-  uint32(value: number): void {
-    for (let shift = 0; shift < 32; shift += 8) this.byte(value >>> shift);
+export class ByteWriter extends ByteBuilder {
+  constructor() {
+    super(256);
   }
 
   varint(value: number): void {
@@ -103,25 +72,17 @@ export class ByteWriter {
 
   /** Writes what `fill` writes, after its length in four bytes. */
   sized(fill: () => void): void {
-    this.uint32(0);
-    const start = this.#length;
+    this.littleEndian(0, 4);
+    const start = this.length;
     fill();
-    const length = this.#length - start;
-    for (let at = 0; at < 4; at++) this.#bytes[start - 4 + at] = length >>> (8 * at);
-  }
-
-  utf8(text: string): void {
-    this.#reserve(3 * text.length);
-    this.#length += encoder.encodeInto(text, this.#bytes.subarray(this.#length)).written;
+    const length = this.length - start;
+    for (let at = 0; at < 4; at++) this.bytes[start - 4 + at] = length >>> (8 * at);
   }
 }
 
 /** The bytes under a typed array. */
 export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);
-
-export const viewOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView =>
-  new DataView(buffer, byteOffset, byteLength);
 
 /** Numbers of four or eight bytes as 32-bit words, in which they can be moved about without changing a bit. */
 export const wordsOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Int32Array =>

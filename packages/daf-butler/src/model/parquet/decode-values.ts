@@ -1,7 +1,8 @@
 // The encodings of the values in a page. Each reads just as many as the page's levels say that it has.
 
+import { viewOf } from "../../support/bytes.ts";
 import { unpackedLimit } from "../../support/unpacking.ts";
-import { ByteReader, bytesOf, viewOf } from "./bytes.ts";
+import { ByteReader, bytesOf } from "./bytes.ts";
 import { readRuns, unpackBits } from "./runs.ts";
 import type { PhysicalType, SchemaNode } from "./schema.ts";
 

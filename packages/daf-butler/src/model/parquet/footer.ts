@@ -174,7 +174,7 @@ export function writeFooter(
     5: pairs.length > 0 ? list(pairs) : undefined,
     6: binary("skybutler"),
   }).write(writer);
-  writer.uint32(writer.written.length);
-  writer.bytes(MAGIC);
-  return writer.written;
+  writer.littleEndian(writer.length, 4);
+  writer.append(MAGIC);
+  return writer.view();
 }

@@ -1,6 +1,6 @@
 // How the numbers and bytes that a leaf stores become cells, and back.
 
-import { fromHex, toHex } from "../../support/bytes.ts";
+import { fromHex, toHex, viewOf } from "../../support/bytes.ts";
 import { parseJson, stringifyJson } from "../../support/json.ts";
 import { floorDivide } from "../../time/calendar.ts";
 import { hyphenate } from "../datasets/dataset-id.ts";
@@ -9,7 +9,7 @@ import { datetimeToNanoseconds, NANOSECONDS_IN } from "../tables/cells.ts";
 import { type ColumnType, cellTest, type NumberArrayClass, TYPED_ARRAYS } from "../tables/column.ts";
 import { fromHalf, toHalf } from "../tables/half-floats.ts";
 import { JsonText } from "../tables/json-cells.ts";
-import { bytesOf, viewOf } from "./bytes.ts";
+import { bytesOf } from "./bytes.ts";
 import type { PhysicalType, SchemaNode } from "./schema.ts";
 
 export interface LeafType {

@@ -1,7 +1,7 @@
 // The ways into the Parquet code, which loads on first use.
 
 import { type ByteSource, sourceOfBytes } from "../../storage/byte-source.ts";
-import { concatenate } from "../../storage/memory.ts";
+import { concatenate } from "../../support/bytes.ts";
 import { checkOptions } from "../../support/options.ts";
 import type { TableSelection } from "../tables/selection.ts";
 import type { Table } from "../tables/table.ts";

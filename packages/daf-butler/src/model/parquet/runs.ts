@@ -1,6 +1,7 @@
 // Parquet's mixture of repeated runs and bit-packed ones, which holds levels and the positions in a dictionary.
 
-import { type ByteReader, type ByteWriter, viewOf } from "./bytes.ts";
+import { viewOf } from "../../support/bytes.ts";
+import type { ByteReader, ByteWriter } from "./bytes.ts";
 
 type Small = Uint8Array | Int32Array;
 

@@ -1,7 +1,8 @@
 // Snappy, which nearly every Parquet file uses. Measured floats hardly compress, so such a file is mostly long literals.
 // Those are copied here in one call, where the libraries go byte by byte or through WebAssembly's memory.
 
-import { ByteReader, viewOf } from "./bytes.ts";
+import { viewOf } from "../../support/bytes.ts";
+import { ByteReader } from "./bytes.ts";
 
 /** Below this length a loop is faster than making a view and copying it. */
 const SHORT = 48;

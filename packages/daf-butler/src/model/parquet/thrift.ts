@@ -103,7 +103,7 @@ export const bool = (value: boolean): Typed => ({ type: value ? TRUE : FALSE, wr
 export const i8 = (value: number): Typed => ({ type: I8, write: (writer) => writer.byte(value) });
 export const i32 = (value: number): Typed => ({ type: I32, write: (writer) => writer.zigzag(value) });
 export const i64 = (value: number): Typed => ({ type: I64, write: (writer) => writer.zigzag(value) });
-export const encodedStruct = (bytes: Uint8Array): Typed => ({ type: STRUCT, write: (writer) => writer.bytes(bytes) });
+export const encodedStruct = (bytes: Uint8Array): Typed => ({ type: STRUCT, write: (writer) => writer.append(bytes) });
 
 export function binary(value: string | Uint8Array): Typed {
   return {
@@ -111,7 +111,7 @@ export function binary(value: string | Uint8Array): Typed {
     write(writer): void {
       const bytes = typeof value === "string" ? new TextEncoder().encode(value) : value;
       writer.varint(bytes.length);
-      writer.bytes(bytes);
+      writer.append(bytes);
     },
   };
 }

@@ -41,12 +41,12 @@ function writePlain(writer: ByteWriter, physical: PhysicalType, values: Values, 
     const stride = wordsPerValue(physical);
     const words = values.subarray(from * stride, to * stride);
     if (physical === "BOOLEAN") packBits(writer, 1, words);
-    else writer.bytes(bytesOf(words));
+    else writer.append(bytesOf(words));
     return;
   }
   for (let at = from; at < to; at++) {
     const value = values[at]!;
-    const write = (): void => (typeof value === "string" ? writer.utf8(value) : writer.bytes(value));
+    const write = (): void => (typeof value === "string" ? writer.text(value) : writer.append(value));
     if (physical === "BYTES") writer.sized(write);
     else write();
   }
@@ -89,14 +89,14 @@ export function* writeChunk(
   let [size, unpackedSize] = [0, 0];
 
   function* finishPage(type: number, details: Record<number, Typed>): Generator<Uint8Array> {
-    const packed = snappyCompress(body.written);
+    const packed = snappyCompress(body.view());
     const header = new ByteWriter();
-    const sizes = { 2: i32(body.written.length), 3: i32(packed.length), 4: i32(crc32(packed) | 0) };
+    const sizes = { 2: i32(body.length), 3: i32(packed.length), 4: i32(crc32(packed) | 0) };
     struct({ 1: i32(type), ...sizes, ...details }).write(header);
-    size += header.written.length + packed.length;
-    unpackedSize += header.written.length + body.written.length;
-    body.clear();
-    yield header.written;
+    size += header.length + packed.length;
+    unpackedSize += header.length + body.length;
+    body.length = 0;
+    yield header.view();
     yield packed;
   }
 

@@ -1,3 +1,4 @@
+import { viewOf } from "../../support/bytes.ts";
 import { SEE_ZIP64, SIGNATURES, ZIP64_FIELD } from "./format.ts";
 
 /** What the directory at the end of an archive says of a member. */
@@ -13,7 +14,6 @@ export interface Listing {
 const END_SIZE = 22;
 const LOCATOR_SIZE = 20;
 
-export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 const wide = (view: DataView, offset: number): number => Number(view.getBigUint64(offset, true));
 
 /** The bytes of the directory, or nothing if the archive has no end. */

@@ -1,11 +1,12 @@
 // A quantum or a cut-out is a small range within one member of an archive that may be far larger than memory. The zip
 // libraries that run in a browser too give only whole members, so this reads the format itself.
 
+import { viewOf } from "../../support/bytes.ts";
 import { crc32 } from "../../support/checksums.ts";
 import { describeSize, unpackedLimit } from "../../support/unpacking.ts";
 import { type ByteSource, sourceOfBytes } from "../byte-source.ts";
 import { CorruptDatasetError } from "../errors.ts";
-import { findDirectory, type Listing, parseDirectory, viewOf } from "./directory.ts";
+import { findDirectory, type Listing, parseDirectory } from "./directory.ts";
 import { SIGNATURES } from "./format.ts";
 
 const [STORED, DEFLATED] = [0, 8];

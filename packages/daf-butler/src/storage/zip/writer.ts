@@ -1,9 +1,9 @@
 // An archive of images or a large graph soon passes 4 GB, and so needs Zip64. fflate does not write that, and zip.js and
 // client-zip take five to seven times as long for each byte. Members are stored uncompressed, to be read by ranges.
 
+import { concatenate } from "../../support/bytes.ts";
 import { crc32 } from "../../support/checksums.ts";
 import type { ByteSource } from "../byte-source.ts";
-import { concatenate } from "../memory.ts";
 import { chunksOfSource } from "../storage.ts";
 import { SEE_ZIP64, SIGNATURES, ZIP64_FIELD } from "./format.ts";
 

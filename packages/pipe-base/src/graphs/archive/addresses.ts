@@ -1,5 +1,6 @@
 import type { ByteSource } from "@skybutler/daf-butler";
-import { ByteBuilder, checkIntSize, readBigEndian } from "../../support/bytes.ts";
+import { ByteBuilder } from "@skybutler/daf-butler/internal";
+import { checkIntSize, readBigEndian } from "../../support/bytes.ts";
 import { UuidColumn } from "../store/uuid-column.ts";
 
 /** Where one block lies in a multi-block member, its length prefix included. A size of 0 means that there is none. */

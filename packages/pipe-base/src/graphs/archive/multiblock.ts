@@ -1,6 +1,6 @@
 import type { ByteSource } from "@skybutler/daf-butler";
-import { chunksOfSource, concatenate } from "@skybutler/daf-butler/internal";
-import { ByteBuilder, checkIntSize, readBigEndian } from "../../support/bytes.ts";
+import { ByteBuilder, chunksOfSource, concatenate } from "@skybutler/daf-butler/internal";
+import { checkIntSize, readBigEndian } from "../../support/bytes.ts";
 import type { Address } from "./addresses.ts";
 import { checkDocumentSize } from "./limits.ts";
 

@@ -1,6 +1,5 @@
 // Zstandard frames whose blocks are not compressed (RFC 8878, 3.1.1.2), so that any part can be read on its own.
-import { concatenate } from "@skybutler/daf-butler/internal";
-import { ByteBuilder } from "../../support/bytes.ts";
+import { ByteBuilder, concatenate } from "@skybutler/daf-butler/internal";
 
 export const LARGEST_BLOCK = 1 << 17;
 const BLOCK_HEADER = 3;

@@ -11,8 +11,8 @@ import {
   parseJson,
   stringifyJson,
 } from "@skybutler/daf-butler";
-import { messageOf, recordFromJson, recordToJson, sortRecords } from "@skybutler/daf-butler/internal";
-import { ByteBuilder, utf8 } from "../../support/bytes.ts";
+import { ByteBuilder, messageOf, recordFromJson, recordToJson, sortRecords } from "@skybutler/daf-butler/internal";
+import { utf8 } from "../../support/bytes.ts";
 import type { GraphArchive } from "../archive/archive.ts";
 import { StoredFrame, storedContent } from "../archive/stored-frame.ts";
 import { documentMember } from "../archive/zstd.ts";

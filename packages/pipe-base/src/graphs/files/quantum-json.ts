@@ -1,8 +1,8 @@
 import { type DataIdValue, newDatasetId, type SerializedDatastoreRecords, stringifyJson } from "@skybutler/daf-butler";
-import { datastoreRecordsToJson } from "@skybutler/daf-butler/internal";
+import { ByteBuilder, datastoreRecordsToJson } from "@skybutler/daf-butler/internal";
 import type { Edge } from "../../model/edge.ts";
 import { initEdges } from "../../model/task-node.ts";
-import { ByteBuilder, utf8 } from "../../support/bytes.ts";
+import { utf8 } from "../../support/bytes.ts";
 import type { GraphContents } from "../contents/contents.ts";
 import type { DataIdTable } from "../store/data-id-pool.ts";
 import { GLOBAL_INIT } from "../store/graph-store.ts";

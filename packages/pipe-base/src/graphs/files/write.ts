@@ -1,6 +1,6 @@
 import { InvalidArgumentError, stringifyJson } from "@skybutler/daf-butler";
-import { zipChunks } from "@skybutler/daf-butler/internal";
-import { ByteBuilder, utf8 } from "../../support/bytes.ts";
+import { ByteBuilder, zipChunks } from "@skybutler/daf-butler/internal";
+import { utf8 } from "../../support/bytes.ts";
 import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import { addressChunks } from "../archive/addresses.ts";
 import { DICTIONARY_MEMBER } from "../archive/archive.ts";

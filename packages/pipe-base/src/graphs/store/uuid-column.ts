@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "@skybutler/daf-butler";
-import type { ByteBuilder } from "../../support/bytes.ts";
+import type { ByteBuilder } from "@skybutler/daf-butler/internal";
 
 const HYPHEN = 45;
 /** As many ids as the 12-bit counter tells apart. */

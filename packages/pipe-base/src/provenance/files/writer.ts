@@ -1,5 +1,5 @@
 import { type Packages, stringifyJson } from "@skybutler/daf-butler";
-import { zipChunks } from "@skybutler/daf-butler/internal";
+import { ByteBuilder, zipChunks } from "@skybutler/daf-butler/internal";
 import { addressChunks } from "../../graphs/archive/addresses.ts";
 import { DICTIONARY_MEMBER } from "../../graphs/archive/archive.ts";
 import { appendPlainFrame, LARGEST_BLOCK, PLAIN_HEADER } from "../../graphs/archive/stored-frame.ts";
@@ -8,7 +8,7 @@ import type { HeaderJson } from "../../graphs/contents/header.ts";
 import { UuidColumn } from "../../graphs/store/uuid-column.ts";
 import { UuidIndex } from "../../graphs/store/uuid-index.ts";
 import type { PipelineGraph } from "../../pipelines/graph/pipeline-graph.ts";
-import { ByteBuilder, utf8 } from "../../support/bytes.ts";
+import { utf8 } from "../../support/bytes.ts";
 import { jsonWithoutSecrets } from "../../support/secrets.ts";
 import { type InitQuantumModel, MEMBERS, type Member } from "./models.ts";
 
