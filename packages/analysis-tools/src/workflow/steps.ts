@@ -8,7 +8,7 @@ import {
   type SlurmOptions,
 } from "@skybutler/ctrl-mpexec";
 import { Butler, InvalidArgumentError } from "@skybutler/daf-butler";
-import { didYouMean } from "@skybutler/daf-butler/internal";
+import { counted, didYouMean } from "@skybutler/daf-butler/internal";
 import { AllDimensionsQuantumGraphBuilder, EmptyGraphError, Pipeline } from "@skybutler/pipe-base";
 import { StepFailedError } from "./errors.ts";
 import { WorkerPool } from "./worker-pool.ts";
@@ -217,7 +217,8 @@ export class Steps implements AsyncDisposable {
     });
     const reused = [...(prepared.reuse?.reused.values() ?? [])].reduce((sum, quanta) => sum + quanta, 0);
     const { size } = prepared.graph;
-    if (size === 0) this.say(`Nothing to do: everything is reused from ${output} (${reused} quanta).`);
+    if (size === 0)
+      this.say(`Nothing to do: everything is reused from ${output} (${counted(reused, "quantum", "quanta")}).`);
     else if (reused > 0) this.say(`Reusing ${reused} of ${reused + size} quanta from ${output}.`);
 
     let result: ExecutionResult | undefined;
