@@ -13,6 +13,7 @@ import { measureFrame } from "../src/photometry/measure-frame.ts";
 import { measurable, measurePlaces } from "../src/photometry/measure-stars.ts";
 import { readReference } from "../src/photometry/reference.ts";
 import { starListOf, whyOutdated } from "../src/photometry/star-list.ts";
+import { rankingOf } from "../src/photometry/variables.ts";
 import { Random } from "../src/simulation/random.ts";
 
 const header = (cards: Parameters<FitsHeader["with"]>[0]) => new FitsHeader().with(cards);
@@ -159,8 +160,8 @@ describe("a series", () => {
   type Behaviour = { flux: number; change?: (frame: number) => number; flags?: (frame: number) => number };
   const dip = (frame: number) => (frame >= 40 && frame < 80 ? 0.99 : 1);
 
-  /** The light curve of the first of some stars, whose errors are 0.1% at a flux of a million. */
-  async function curveOf(behaviours: Behaviour[], { twinkle = 0, conditions = {}, comparisons = [] as number[] } = {}) {
+  /** The frames of some stars, whose errors are 0.1% at a flux of a million. */
+  function seriesOf(behaviours: Behaviour[], { twinkle = 0, conditions = {} } = {}) {
     const random = new Random(3);
     const catalog = catalogOf(behaviours.map(({ flux }, n) => ({ x: 30 * (n % 8), y: 30 * (n >> 3), flux })));
     const sources = Array.from({ length: FRAMES }, (_, frame) => {
@@ -182,6 +183,12 @@ describe("a series", () => {
       const start = Date.parse("2025-01-10T04:00:00Z") + 60_000 * frame;
       return { exposure: frame, name: `${frame}.fits`, start, seconds: 50, read: async () => measured as StarFluxes };
     });
+    return { catalog, sources };
+  }
+
+  /** The light curve of the first of those stars. */
+  async function curveOf(behaviours: Behaviour[], { twinkle = 0, conditions = {}, comparisons = [] as number[] } = {}) {
+    const { catalog, sources } = seriesOf(behaviours, { twinkle, conditions });
     const found = { star: 0, comparisons, check: undefined, notes: [] };
     const { table, report } = await makeLightCurve(sources, starListOf(catalog), catalog, found, {});
     const points = table.toRows() as { flux: number; flux_err: number; flags: number; airmass: number }[];
@@ -190,6 +197,18 @@ describe("a series", () => {
     return { ...report.summary, points, depth, scatter: deviation(outside) };
   }
   const steady = (count: number): Behaviour[] => Array.from({ length: count }, () => ({ flux: 1e6 }));
+
+  it("does not call a source variable whose centre is not found, as a nebula's peak's is not", async () => {
+    const changing = { flux: 1e6, change: (frame: number) => 1 + 0.05 * Math.sin(frame / 9) };
+    const { catalog, sources } = seriesOf([
+      { ...changing, flags: () => PHOTOMETRY_FLAGS.OFF_CENTER },
+      changing,
+      ...steady(10),
+    ]);
+    const ranking = (await rankingOf(sources, starListOf(catalog), catalog)).toRows();
+    expect(ranking.filter(({ variable }) => variable).map(({ id }) => id)).toEqual([2]);
+    expect(ranking.find(({ id }) => id === 1)!.excess).toBeGreaterThan(10);
+  });
 
   it("leaves out a variable that outshines all the other comparisons", async () => {
     const { depth, rejected } = await curveOf([

@@ -12,7 +12,7 @@ import { excessOf, type Scatter } from "./scatter.ts";
 import { type FrameSource, readSeries, type Series, type SeriesFrame, shareFlagged } from "./series.ts";
 import { positionsIn, type StarList } from "./star-list.ts";
 
-const { CROWDED, BAD_PIXELS } = PHOTOMETRY_FLAGS;
+const { CROWDED, BAD_PIXELS, OFF_CENTER } = PHOTOMETRY_FLAGS;
 
 /** The frames are read again for each so many measurements, which bounds the memory however long the series is. */
 const MOST_MEASUREMENTS = 2 ** 22;
@@ -157,7 +157,8 @@ function ranked(measured: readonly Measured[], { stars }: Catalog): RankedStar[]
         expected: digits(Math.sqrt(expected), 3),
       },
       ...{ excess: digits(Math.sqrt(scatter.total / expected), 3), amplitude: digits(amplitude, 3), flags },
-      variable: scatter.count >= FEWEST_FRAMES_TO_TELL && scatter.total > bar,
+      // What is bright and has no centre, such as the peak of a nebula, changes with the seeing and is no star.
+      variable: scatter.count >= FEWEST_FRAMES_TO_TELL && scatter.total > bar && !(flags & OFF_CENTER),
     };
   });
   rows.sort((a, b) => Number(b.variable) - Number(a.variable) || b.excess - a.excess);
